@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import railsim
-from railsim.model.run import Subject, problem_of
 from railsim.planning.budget import Budget
+from railsim.results.run import Subject, problem_of
 
 SHARED = Path(os.environ.get("RAILSIM_SHARED", Path(__file__).parents[2] / "shared"))
 DATA = SHARED / "data"

@@ -12,19 +12,19 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from railsim.core.errors import InputError, NoPlanError
+    from railsim.core.jobshop import JobShop
+    from railsim.core.plan import Orders, Plan
+    from railsim.core.problem import Problem
     from railsim.formats.examples import example, examples
     from railsim.formats.files import export, read, read_plan, write, write_plan
-    from railsim.formats.importing.gtfs import import_gtfs
-    from railsim.formats.importing.spreadsheet import import_csv
-    from railsim.formats.scenario_schema import json_schema
-    from railsim.model.conflicts import Check, check
-    from railsim.model.errors import InputError, NoPlanError
-    from railsim.model.jobshop import JobShop
-    from railsim.model.plan import Orders, Plan
-    from railsim.model.problem import Problem
-    from railsim.model.run import Run
-    from railsim.model.scenario import Scenario
-    from railsim.model.stress import Stress
+    from railsim.formats.importers.gtfs import import_gtfs
+    from railsim.formats.importers.spreadsheet import import_csv
+    from railsim.formats.scenario.schema import json_schema
+    from railsim.railway.scenario import Scenario
+    from railsim.results.conflicts import Check, check
+    from railsim.results.run import Run
+    from railsim.results.stress import Stress
     from railsim.studies.compare import compare
     from railsim.studies.experiments import experiments
     from railsim.studies.generate import generate_jobshop, generate_line
@@ -35,17 +35,17 @@ if TYPE_CHECKING:
 _MODULES = {
     "formats.examples": "example examples",
     "formats.files": "export read read_plan write write_plan",
-    "formats.importing.gtfs": "import_gtfs",
-    "formats.importing.spreadsheet": "import_csv",
-    "formats.scenario_schema": "json_schema",
-    "model.conflicts": "Check check",
-    "model.errors": "InputError NoPlanError",
-    "model.jobshop": "JobShop",
-    "model.plan": "Orders Plan",
-    "model.problem": "Problem",
-    "model.run": "Run",
-    "model.scenario": "Scenario",
-    "model.stress": "Stress",
+    "formats.importers.gtfs": "import_gtfs",
+    "formats.importers.spreadsheet": "import_csv",
+    "formats.scenario.schema": "json_schema",
+    "results.conflicts": "Check check",
+    "core.errors": "InputError NoPlanError",
+    "core.jobshop": "JobShop",
+    "core.plan": "Orders Plan",
+    "core.problem": "Problem",
+    "results.run": "Run",
+    "railway.scenario": "Scenario",
+    "results.stress": "Stress",
     "studies.compare": "compare",
     "studies.experiments": "experiments",
     "studies.generate": "generate_jobshop generate_line",

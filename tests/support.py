@@ -10,7 +10,7 @@ from pathlib import Path
 from hypothesis import strategies as st
 
 import railsim
-from railsim.model.scenario import Scenario, Section, Start, Station, Stop, TrackWork, Train
+from railsim.railway.scenario import Scenario, Section, Start, Station, Stop, TrackWork, Train
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"

@@ -1,18 +1,34 @@
 import re
+import tomllib
 
 import railsim
 from tests.support import ROOT
 
+PACKAGE = ROOT / "railsim"
+BASE = {"core", "railway", "results"}
 MIDDLE = {"planning", "simulation", "report", "formats"}
-MAY_IMPORT = {"model": set(), **{name: {"model"} for name in MIDDLE}, "studies": {"model", *MIDDLE}}
+MAY_IMPORT = {
+    "core": set(),
+    "railway": {"core"},
+    "results": {"core", "railway"},
+    **dict.fromkeys(MIDDLE, BASE),
+    "studies": BASE | MIDDLE,
+    "cli": BASE | MIDDLE | {"studies"},
+}
 
 
 def test_imports_go_one_way():
+    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == MAY_IMPORT.keys()
     for layer, allowed in MAY_IMPORT.items():
-        for path in (ROOT / "railsim" / layer).rglob("*.py"):
-            assert set(re.findall(r"(?:from|import) railsim\.(\w+)", path.read_text("utf-8"))) <= {layer, *allowed}, (
-                path
-            )
+        for path in (PACKAGE / layer).rglob("*.py"):
+            imported = set(re.findall(r"(?:from|import) railsim\.(\w+)", path.read_text("utf-8")))
+            assert imported <= {layer, *allowed}, path
+
+
+def test_every_package_is_installed():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    found = {".".join(path.parent.relative_to(ROOT).parts) for path in PACKAGE.rglob("__init__.py")}
+    assert set(listed) == found | {"railsim.scenarios"}
 
 
 def test_every_name_of_the_api_exists_and_is_known_to_type_checkers():

@@ -24,7 +24,7 @@ from railsim.cli import (
     simulate,
     stress,
 )
-from railsim.model.errors import InputError, NoPlanError
+from railsim.core.errors import InputError, NoPlanError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (run.run, simulate.simulate, stress.stress, compare.compare, check.check, draw.draw, export.export):

@@ -30,9 +30,9 @@ def draw(
     delay: options.Delay = None,
 ) -> None:
     """Draw the time–distance diagram as SVG, PNG or PDF. Without --plan, it plans first."""
+    from railsim.core.errors import one_of
     from railsim.formats.text import refuse_overwrite
     from railsim.formats.values import time_window
-    from railsim.model.errors import one_of
     from railsim.report.corridors import corridors
     from railsim.report.pictures.canvas import format_of
 

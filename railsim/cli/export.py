@@ -13,8 +13,8 @@ def export(
     objective: options.Objective = None,
 ) -> None:
     """Write a scenario as a DISPLIB problem. `simulate --plan` judges another solver's answer."""
+    from railsim.core.errors import one_of
     from railsim.formats.text import refuse_overwrite
-    from railsim.model.errors import one_of
 
     one_of(to.lower(), ["displib"], "format")
     refuse_overwrite([output], [file])

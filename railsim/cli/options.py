@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from railsim.model.errors import InputError
+from railsim.core.errors import InputError
 
 File = Annotated[
     Path, Argument(metavar="FILE", help="A scenario (.yaml), a DISPLIB problem (.json) or a job shop (.txt).")

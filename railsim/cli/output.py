@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
-from railsim.model.errors import InputError
+from railsim.core.errors import InputError
 
 if TYPE_CHECKING:
-    from railsim.model.run import Run, Subject
+    from railsim.results.run import Run, Subject
 
 
 def print_json(value: Any) -> None:

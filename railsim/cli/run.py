@@ -37,8 +37,8 @@ def run(
                 **watch,
             )
     except railsim.NoPlanError as error:
-        from railsim.model.plan import Source
-        from railsim.model.run import outcome
+        from railsim.core.plan import Source
+        from railsim.results.run import outcome
         from railsim.studies.outputs import write_json
 
         failure = outcome(subject, Source(method, objective), [str(error)]) | {"infeasible": error.proven}

@@ -3,11 +3,11 @@
 import re
 from pathlib import Path
 
+from railsim.core.errors import InputError, suggestion
 from railsim.formats.table import read_table
 from railsim.formats.text import key_of
 from railsim.formats.values import duration, shown
-from railsim.model.delays import SHAPES, Spec
-from railsim.model.errors import InputError, suggestion
+from railsim.railway.delays import SHAPES, Spec
 
 _FORMS = "5m, exp:5m, uniform:0..10m, lognormal:5m,3m or from:FILE.csv"
 

@@ -6,12 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from railsim.core.errors import InputError, suggestion
+from railsim.core.plan import Plan
+from railsim.core.problem import NEVER, Cost, Operation, Problem
 from railsim.formats import limits
 from railsim.formats.text import key_of, read_text
 from railsim.formats.values import shown
-from railsim.model.errors import InputError, suggestion
-from railsim.model.plan import Plan
-from railsim.model.problem import NEVER, Cost, Operation, Problem
 
 Where = tuple[str | int, ...]
 _LARGEST = 2**32

@@ -6,11 +6,11 @@ from typing import Annotated, Any, ClassVar, Generic, TypeVar
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, TypeAdapter, ValidationError, WithJsonSchema
 
+from railsim.core.errors import InputError, suggestion
 from railsim.formats import limits
 from railsim.formats.text import key_of, printable
 from railsim.formats.values import shown
 from railsim.formats.yaml_tree import Map, Mistakes, Seq, line_of
-from railsim.model.errors import InputError, suggestion
 
 
 def scalar(convert: Callable[[str], Any]) -> PlainValidator:

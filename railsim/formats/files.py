@@ -3,14 +3,14 @@
 from os import PathLike
 from pathlib import Path
 
+from railsim.core.errors import InputError
+from railsim.core.jobshop import JobShop
+from railsim.core.plan import Orders, Plan
+from railsim.core.problem import Problem
 from railsim.formats import displib
 from railsim.formats.text import write_text
-from railsim.model.errors import InputError
-from railsim.model.jobshop import JobShop
-from railsim.model.plan import Orders, Plan
-from railsim.model.problem import Problem
-from railsim.model.run import Subject, problem_of
-from railsim.model.scenario import Scenario
+from railsim.railway.scenario import Scenario
+from railsim.results.run import Subject, problem_of
 
 File = str | PathLike[str]
 
@@ -22,7 +22,7 @@ def read(file: File) -> Subject:
     if suffix == ".json":
         return displib.read_problem(path)
     if suffix in (".yaml", ".yml"):
-        from railsim.formats.scenario_file import read_scenario
+        from railsim.formats.scenario.reader import read_scenario
 
         return read_scenario(path)
     if suffix in (".txt", "", ".jsp", ".jss") or not path.is_file():
@@ -48,7 +48,7 @@ def read_plan(file: File, subject: Subject) -> Plan | Orders:
 def write(file: File, subject: Scenario | JobShop) -> None:
     """Write a job shop or a scenario as `read` reads it."""
     from railsim.formats.jobshop_file import jobshop_text
-    from railsim.formats.scenario_text import scenario_text
+    from railsim.formats.scenario.writer import scenario_text
 
     write_text(Path(file), jobshop_text(subject) if isinstance(subject, JobShop) else scenario_text(subject))
 
@@ -60,7 +60,7 @@ def write_plan(file: File, subject: Subject, plan: Plan) -> None:
     from railsim.formats import jobshop_plan, plan_file
 
     if isinstance(subject, Problem) or Path(file).suffix.lower() == ".json":
-        from railsim.model.longest_paths import longest_paths
+        from railsim.core.longest_paths import longest_paths
 
         text = displib.solution_text(problem_of(subject), plan, longest_paths(problem_of(subject), plan).tolist())
     elif isinstance(subject, JobShop):

@@ -3,11 +3,11 @@
 import re
 from pathlib import Path
 
+from railsim.core.jobshop import JobShop
 from railsim.formats import limits
 from railsim.formats.text import read_text
 from railsim.formats.values import shown
 from railsim.formats.yaml_tree import Mistakes
-from railsim.model.jobshop import JobShop
 
 
 def read_jobshop(path: Path) -> JobShop:

@@ -3,10 +3,10 @@
 from collections import Counter
 from pathlib import Path
 
+from railsim.core.jobshop import JobShop
+from railsim.core.plan import Orders, Plan
 from railsim.formats.entries import Entry, Name, Read
 from railsim.formats.yaml_tree import Mistakes, flow, load
-from railsim.model.jobshop import JobShop
-from railsim.model.plan import Orders, Plan
 
 
 class _PlanFile(Entry):

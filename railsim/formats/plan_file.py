@@ -7,13 +7,13 @@ from typing import Any
 
 from pydantic import Field
 
+from railsim.core.errors import suggestion
+from railsim.core.plan import Orders, Plan
 from railsim.formats.entries import Entry, Name, Read
-from railsim.formats.scenario_schema import Count, Pair
+from railsim.formats.scenario.schema import Count, Pair
 from railsim.formats.values import shown
 from railsim.formats.yaml_tree import Mistakes, flow, load, quoted
-from railsim.model.errors import suggestion
-from railsim.model.plan import Orders, Plan
-from railsim.model.scenario import Scenario, Section, Station
+from railsim.railway.scenario import Scenario, Section, Station
 
 _MOST_READINGS = 64
 Passage = tuple[int, int]  # a resource, and the operation on it

@@ -11,10 +11,10 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from railsim.core.errors import InputError, one_of
 from railsim.formats import limits
 from railsim.formats.text import read_bytes, read_text, replacing, tidy
-from railsim.model.clock import clock
-from railsim.model.errors import InputError, one_of
+from railsim.railway.clock import clock
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 

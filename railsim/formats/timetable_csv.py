@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
-from railsim.model.clock import clock
-from railsim.model.jobshop import JobShop
-from railsim.model.run import Run
-from railsim.model.scenario import Scenario
+from railsim.core.jobshop import JobShop
+from railsim.railway.clock import clock
+from railsim.railway.scenario import Scenario
+from railsim.results.run import Run
 
 
 def timetable_rows(run: Run) -> Iterator[list[Any]]:

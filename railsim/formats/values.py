@@ -3,9 +3,9 @@
 import re
 import unicodedata
 
+from railsim.core.errors import InputError
 from railsim.formats import limits
-from railsim.model.clock import DAY
-from railsim.model.errors import InputError
+from railsim.railway.clock import DAY
 
 _NUMBER = r"(?:[0-9]{1,12}(?:[.,][0-9]{0,20})?|[.,][0-9]{1,20})"
 _UNITS = {

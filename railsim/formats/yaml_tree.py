@@ -7,10 +7,10 @@ from typing import Any
 
 import yaml
 
+from railsim.core.errors import InputError
 from railsim.formats import limits
 from railsim.formats.text import read_text, tidy
 from railsim.formats.values import shown
-from railsim.model.errors import InputError
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _PLAIN_TAGS = {None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "map", "seq"))}

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-from railsim.model.errors import InputError
+from railsim.core.errors import InputError
 
 DEFAULT_SECONDS = 10.0
 

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
 
-from railsim.model.errors import NoPlanError
-from railsim.model.escape import escape, new_escape
-from railsim.model.jobshop import JobShop
-from railsim.model.plan import Orders, Plan
-from railsim.model.problem import NEVER, Problem
+from railsim.core.errors import NoPlanError
+from railsim.core.escape import escape, new_escape
+from railsim.core.jobshop import JobShop
+from railsim.core.plan import Orders, Plan
+from railsim.core.problem import NEVER, Problem
 from railsim.planning.budget import Budget
 from railsim.planning.graph.bottleneck import shifting_bottleneck
 from railsim.planning.graph.rules import by_rule

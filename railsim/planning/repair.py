@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from railsim.model.errors import NoPlanError
-from railsim.model.plan import Orders, Plan
-from railsim.model.problem import NEVER, Problem, ints
+from railsim.core.errors import NoPlanError
+from railsim.core.plan import Orders, Plan
+from railsim.core.problem import NEVER, Problem, ints
 from railsim.planning.graph.mixed import MixedGraph
 from railsim.planning.search.build import Builder, by_departure, load_times, plan_of
 from railsim.planning.search.state import SECOND, new_state

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from railsim.model.errors import InputError, suggestion
-from railsim.model.scenario import Scenario
+from railsim.core.errors import InputError, suggestion
+from railsim.railway.scenario import Scenario
 
 Hop = tuple[str, str]
 

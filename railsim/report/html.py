@@ -5,15 +5,15 @@ from typing import Any
 
 import jinja2
 
-from railsim.model.jobshop import JobShop
-from railsim.model.meets import meets
-from railsim.model.run import Run
-from railsim.model.scenario import Scenario
-from railsim.model.stress import Stress
-from railsim.model.verdict import deadlock_time
+from railsim.core.jobshop import JobShop
+from railsim.railway.scenario import Scenario
 from railsim.report import summary
 from railsim.report.corridors import Corridor, corridors
 from railsim.report.traces import Trace, traces
+from railsim.results.meets import meets
+from railsim.results.run import Run
+from railsim.results.stress import Stress
+from railsim.results.verdict import deadlock_time
 
 _MOST_ROWS = 2000  # of a table other than the trains'
 

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from railsim.model.clock import clock, span
-from railsim.model.conflicts import Check
-from railsim.model.jobshop import JobShop
-from railsim.model.meets import loads, meets
-from railsim.model.run import Run
-from railsim.model.scenario import Scenario
-from railsim.model.series import Series
-from railsim.model.stress import Stress
+from railsim.core.jobshop import JobShop
+from railsim.railway.clock import clock, span
+from railsim.railway.scenario import Scenario
+from railsim.results.conflicts import Check
+from railsim.results.meets import loads, meets
+from railsim.results.run import Run
+from railsim.results.series import Series
+from railsim.results.stress import Stress
 
 Format = Callable[[Any], str] | None  # None is for text; other columns hold numbers
 

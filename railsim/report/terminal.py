@@ -7,8 +7,8 @@ from rich import box, table
 from rich.console import Console
 from rich.text import Text
 
-from railsim.model.run import Run
 from railsim.report import summary
+from railsim.results.run import Run
 
 
 def console() -> Console:

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from railsim.model.meets import Hold, holds
-from railsim.model.run import Run
-from railsim.model.scenario import Scenario, Train
-from railsim.model.verdict import deadlock_time
+from railsim.railway.scenario import Scenario, Train
 from railsim.report.corridors import Corridor
+from railsim.results.meets import Hold, holds
+from railsim.results.run import Run
+from railsim.results.verdict import deadlock_time
 
 Point = tuple[float, float]
 Times = Sequence[tuple[int | None, int | None]]  # arrival and departure at each call

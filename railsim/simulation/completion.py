@@ -4,8 +4,8 @@ from collections import deque
 from collections.abc import Sequence
 from functools import cached_property
 
-from railsim.model.plan import Orders
-from railsim.model.problem import NEVER, Problem
+from railsim.core.plan import Orders
+from railsim.core.problem import NEVER, Problem
 from railsim.simulation.line import NOBODY, Dispatcher, Line, Obstacle
 from railsim.simulation.lookahead import Call, Lookahead
 

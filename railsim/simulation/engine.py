@@ -5,8 +5,8 @@ from typing import Any
 
 import simpy
 
-from railsim.model.problem import Problem
-from railsim.model.timetable import CLOSED, Timetable, Wait
+from railsim.core.problem import Problem
+from railsim.core.timetable import CLOSED, Timetable, Wait
 from railsim.simulation.line import NOBODY, Dispatcher, Line, Obstacle
 
 Process = Generator[simpy.Event, Any, None]

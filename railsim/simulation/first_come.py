@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from railsim.model.escape import escape, new_escape
+from railsim.core.escape import escape, new_escape
 from railsim.simulation.line import NOBODY, Dispatcher, Line, Obstacle
 
 _TRIES = 300  # at a way out for the trains that start on the line

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Sequence
 
-from railsim.model.plan import Plan
+from railsim.core.plan import Plan
 from railsim.simulation.line import Dispatcher, Line, Obstacle
 
 

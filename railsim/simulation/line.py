@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from railsim.model.problem import Problem
+from railsim.core.problem import Problem
 
 NOBODY = -1
 

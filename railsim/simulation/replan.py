@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from railsim.model.plan import Plan
-from railsim.model.problem import Problem
+from railsim.core.plan import Plan
+from railsim.core.problem import Problem
 from railsim.simulation.keep_order import KeepOrder
 from railsim.simulation.line import Line
 

@@ -4,10 +4,10 @@ import time
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from railsim.model.errors import NoPlanError, one_of
-from railsim.model.run import Subject, problem_of
-from railsim.model.timetable import CRITERIA
+from railsim.core.errors import NoPlanError, one_of
+from railsim.core.timetable import CRITERIA
 from railsim.planning.methods import METHODS, compile_ahead
+from railsim.results.run import Subject, problem_of
 from railsim.studies.running import run
 
 

@@ -2,10 +2,10 @@
 
 from functools import partial
 
-from railsim.model.errors import NoPlanError
-from railsim.model.plan import Plan
-from railsim.model.problem import Problem
-from railsim.model.timetable import Timetable
+from railsim.core.errors import NoPlanError
+from railsim.core.plan import Plan
+from railsim.core.problem import Problem
+from railsim.core.timetable import Timetable
 from railsim.planning.budget import Budget
 from railsim.planning.search.driver import Search
 from railsim.simulation.engine import simulate

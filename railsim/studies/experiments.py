@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
+from railsim.core.errors import InputError
 from railsim.formats.table import write_table
-from railsim.model.errors import InputError
-from railsim.model.run import Subject, problem_of
-from railsim.model.series import Series
+from railsim.results.run import Subject, problem_of
+from railsim.results.series import Series
 from railsim.studies import outputs, running
 from railsim.studies.generate import generate_jobshop, generate_line
 

@@ -4,12 +4,12 @@ import random
 from dataclasses import replace
 from itertools import accumulate, pairwise
 
+from railsim.core.errors import InputError
+from railsim.core.jobshop import JobShop
 from railsim.formats import limits
 from railsim.formats.values import duration
-from railsim.model.errors import InputError
-from railsim.model.jobshop import JobShop
-from railsim.model.layout import any_length
-from railsim.model.scenario import Scenario, Section, Station, Stop, Train
+from railsim.railway.layout import any_length
+from railsim.railway.scenario import Scenario, Section, Station, Stop, Train
 
 _CLASSES = (("express", 120, 0, 3), ("local", 90, 60, 2), ("freight", 70, 0, 1))  # speed, dwell, weight
 _MARGIN = 0.05  # of a train's own time, in its planned arrival

@@ -7,17 +7,17 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from railsim.core.problem import Problem
 from railsim.formats.displib import solution_text
 from railsim.formats.files import File, write_plan
 from railsim.formats.table import write_table
 from railsim.formats.text import refuse_overwrite, replacing, write_text
 from railsim.formats.timetable_csv import timetable_rows
 from railsim.formats.values import time_window
-from railsim.model.conflicts import Check
-from railsim.model.problem import Problem
-from railsim.model.run import Run, Subject
-from railsim.model.scenario import Scenario
-from railsim.model.stress import Stress
+from railsim.railway.scenario import Scenario
+from railsim.results.conflicts import Check
+from railsim.results.run import Run, Subject
+from railsim.results.stress import Stress
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -6,16 +6,16 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from railsim.core.delay_slots import starting_late
+from railsim.core.errors import InputError, NoPlanError, one_of, suggestion
+from railsim.core.plan import Orders, Plan, Source
+from railsim.core.problem import Problem
+from railsim.core.timetable import Timetable
 from railsim.formats.values import duration, shown
-from railsim.model.delay_slots import starting_late
-from railsim.model.errors import InputError, NoPlanError, one_of, suggestion
-from railsim.model.plan import Orders, Plan, Source
-from railsim.model.problem import Problem
-from railsim.model.run import Run, Subject, problem_of
-from railsim.model.timetable import Timetable
 from railsim.planning import repair as repairing
 from railsim.planning.budget import Budget, all_cores
 from railsim.planning.methods import METHODS, compile_ahead, tabu
+from railsim.results.run import Run, Subject, problem_of
 from railsim.simulation import engine
 from railsim.simulation.completion import Completion, Stations
 from railsim.simulation.keep_order import KeepOrder

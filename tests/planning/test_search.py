@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import railsim
-from railsim.model.longest_paths import longest_paths
-from railsim.model.problem import OBJECTIVES
+from railsim.core.longest_paths import longest_paths
+from railsim.core.problem import OBJECTIVES
 from railsim.planning.budget import Budget
 from railsim.planning.exact.solver import optimise
 from railsim.planning.search.driver import Search

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import railsim
-from railsim.model.statistics import mean_ci95
+from railsim.results.statistics import mean_ci95
 from railsim.studies.stress import spread
 from tests.support import CASES, case, example, networks
 

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
-from railsim.model.longest_paths import longest_paths
-from railsim.model.plan import Plan
-from railsim.model.problem import NEVER, Problem
+from railsim.core.longest_paths import longest_paths
+from railsim.core.plan import Plan
+from railsim.core.problem import NEVER, Problem
 from railsim.planning.exact.windows import latest_starts
 
 MOST_PAIRS = 150_000  # more would take gigabytes, and lead nowhere

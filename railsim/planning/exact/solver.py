@@ -8,10 +8,10 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from railsim.model.errors import NoPlanError
-from railsim.model.longest_paths import longest_paths
-from railsim.model.plan import Orders, Plan, Source
-from railsim.model.problem import Problem
+from railsim.core.errors import NoPlanError
+from railsim.core.longest_paths import longest_paths
+from railsim.core.plan import Orders, Plan, Source
+from railsim.core.problem import Problem
 from railsim.planning.budget import Budget
 from railsim.planning.exact.model import Model, TooLarge
 

@@ -1,6 +1,6 @@
 """How late each operation can start in a plan worth finding. Narrow windows leave few pairs to order."""
 
-from railsim.model.problem import NEVER, Problem
+from railsim.core.problem import NEVER, Problem
 
 
 def latest_starts(problem: Problem, cost: int | None) -> list[int]:

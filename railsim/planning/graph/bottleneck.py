@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from railsim.model.jit import tight_kernel
-from railsim.model.plan import Orders, Plan, Source
-from railsim.model.problem import Ints, Problem
+from railsim.core.jit import tight_kernel
+from railsim.core.plan import Orders, Plan, Source
+from railsim.core.problem import Ints, Problem
 from railsim.planning.borrow import borrow
 from railsim.planning.budget import Budget
 from railsim.planning.graph import one_machine

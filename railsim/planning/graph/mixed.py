@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from railsim.model.jit import helper, tight_kernel
-from railsim.model.plan import Orders, Plan, Source
-from railsim.model.problem import NEVER, Ints, Problem, ints, offsets
+from railsim.core.jit import helper, tight_kernel
+from railsim.core.plan import Orders, Plan, Source
+from railsim.core.problem import NEVER, Ints, Problem, ints, offsets
 from railsim.planning.borrow import Records, borrow, record
 
 NO_TAIL = -4 * NEVER

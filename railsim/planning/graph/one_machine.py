@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railsim.model.jit import helper, tight_kernel
-from railsim.model.problem import Ints
+from railsim.core.jit import helper, tight_kernel
+from railsim.core.problem import Ints
 from railsim.planning.borrow import borrow
 
 _HUGE = 2**61

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railsim.model.jit import helper, tight_kernel
-from railsim.model.plan import Orders, Plan, Source
-from railsim.model.problem import Ints, Problem, ints
+from railsim.core.jit import helper, tight_kernel
+from railsim.core.plan import Orders, Plan, Source
+from railsim.core.problem import Ints, Problem, ints
 from railsim.planning.borrow import borrow
 from railsim.planning.graph.mixed import Graph, MixedGraph, sort_and_head
 

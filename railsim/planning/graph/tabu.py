@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railsim.model.plan import Orders, Plan, Source
-from railsim.model.problem import Ints, Problem
+from railsim.core.plan import Orders, Plan, Source
+from railsim.core.problem import Ints, Problem
 from railsim.planning.budget import Budget
 from railsim.planning.graph.mixed import Graph, MixedGraph, follow, longest_paths
 from railsim.planning.graph.tabu_moves import new_work, walk

@@ -7,11 +7,11 @@ from itertools import groupby
 
 import numpy as np
 
-from railsim.model.escape import escape, new_escape
-from railsim.model.jit import tight_kernel
-from railsim.model.longest_paths import longest_paths
-from railsim.model.plan import Plan
-from railsim.model.problem import NEVER, Ints, Problem, ints
+from railsim.core.escape import escape, new_escape
+from railsim.core.jit import tight_kernel
+from railsim.core.longest_paths import longest_paths
+from railsim.core.plan import Plan
+from railsim.core.problem import NEVER, Ints, Problem, ints
 from railsim.planning.borrow import borrow
 from railsim.planning.search.edit import begin, find, put, seed
 from railsim.planning.search.insert import insert

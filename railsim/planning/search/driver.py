@@ -5,9 +5,9 @@ import random
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
-from railsim.model.errors import NoPlanError
-from railsim.model.plan import Plan, Source
-from railsim.model.problem import Problem
+from railsim.core.errors import NoPlanError
+from railsim.core.plan import Plan, Source
+from railsim.core.problem import Problem
 from railsim.planning.budget import Budget
 from railsim.planning.search.build import Builder, by_departure, hogs, load_plan, plan_of
 from railsim.planning.search.fusion import fuse

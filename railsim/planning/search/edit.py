@@ -4,7 +4,7 @@ A step may see the timetable *shifted*: every event from `shift_from` on is `shi
 that. The shift is added when a time is read, except for events placed in this step, which are born shifted.
 """
 
-from railsim.model.jit import helper
+from railsim.core.jit import helper
 from railsim.planning.search.state import FOREVER, SHIFT, Scratch, State
 
 

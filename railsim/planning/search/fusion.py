@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from ortools.graph.python.max_flow import SimpleMaxFlow
 
-from railsim.model.problem import Ints
+from railsim.core.problem import Ints
 from railsim.planning.search.state import FOREVER, SHIFT, State
 
 

@@ -4,7 +4,7 @@ A label says that an operation can start at `time`, in a free interval that must
 spent so far. Operations are numbered in topological order, so one sweep finds all labels.
 """
 
-from railsim.model.jit import helper
+from railsim.core.jit import helper
 from railsim.planning.search.edit import cost_at, find, lift, put, save, seed, seen_end, seen_start, uniform
 from railsim.planning.search.state import FOREVER, Scratch, State
 

@@ -3,7 +3,7 @@
 import time
 from typing import NamedTuple
 
-from railsim.model.problem import Ints
+from railsim.core.problem import Ints
 from railsim.planning.budget import Budget
 from railsim.planning.search.build import load_times
 from railsim.planning.search.state import Scratch, State, twin

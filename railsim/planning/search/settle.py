@@ -1,6 +1,6 @@
 """Compaction: make every event as early as its orders allow, looking only at those that a change can reach."""
 
-from railsim.model.jit import helper
+from railsim.core.jit import helper
 from railsim.planning.search.edit import book, cost_at, next_of_another, save, seen_start
 from railsim.planning.search.state import Scratch, State
 

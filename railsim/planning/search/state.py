@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from railsim.model.jit import tight_kernel
-from railsim.model.problem import NEVER, Ints, Problem, ints, offsets
+from railsim.core.jit import tight_kernel
+from railsim.core.problem import NEVER, Ints, Problem, ints, offsets
 from railsim.planning.borrow import Records, record
 
 SHIFT = 24

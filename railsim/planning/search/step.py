@@ -2,7 +2,7 @@
 
 import math
 
-from railsim.model.jit import helper, tight_kernel
+from railsim.core.jit import helper, tight_kernel
 from railsim.planning.borrow import borrow
 from railsim.planning.search.edit import begin, below, lift, save, seen_start, undo, uniform
 from railsim.planning.search.insert import insert

@@ -11,13 +11,13 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from railsim.model.errors import InputError
-from railsim.model.run import Run
-from railsim.model.scenario import Scenario
+from railsim.core.errors import InputError
+from railsim.railway.scenario import Scenario
 from railsim.report.pictures import canvas
 from railsim.report.pictures.labels import Labeller
 from railsim.report.pictures.sheets import Window, padded
 from railsim.report.traces import class_styles
+from railsim.results.run import Run
 
 _MOST_ROWS = 150  # of a Gantt chart; the busiest resources are shown
 _MOST_LABELS = 1500

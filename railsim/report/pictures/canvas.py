@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
-from railsim.model.clock import DAY, clock
-from railsim.model.errors import InputError
+from railsim.core.errors import InputError
+from railsim.railway.clock import DAY, clock
 
 FORMATS = ("svg", "png", "pdf")
 INK, FAINT = "#222222", "#777777"

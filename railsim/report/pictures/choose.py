@@ -6,17 +6,17 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from railsim.model.conflicts import Check
-from railsim.model.errors import InputError, one_of
-from railsim.model.meets import meets, occupations
-from railsim.model.run import Run
-from railsim.model.scenario import Scenario
-from railsim.model.stress import Stress
+from railsim.core.errors import InputError, one_of
+from railsim.railway.scenario import Scenario
 from railsim.report.pictures import bars, canvas, stress_plots
 from railsim.report.pictures.diagram import Content
 from railsim.report.pictures.schematic import schematic
 from railsim.report.pictures.sheets import Sheets, Window
 from railsim.report.summary import headline
+from railsim.results.conflicts import Check
+from railsim.results.meets import meets, occupations
+from railsim.results.run import Run
+from railsim.results.stress import Stress
 
 Drawable = Run | Scenario | Check | Stress
 _STRESS_PLOTS = {

@@ -11,15 +11,15 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from railsim.model.conflicts import Conflict
-from railsim.model.meets import Meet, Occupation
-from railsim.model.run import Run
-from railsim.model.scenario import Scenario, Station
-from railsim.model.verdict import deadlock_time, deadlocked
+from railsim.railway.scenario import Scenario, Station
 from railsim.report.corridors import Corridor
 from railsim.report.pictures.canvas import FAINT, INK, clock_axis, legend, plain, short, size_in_points
 from railsim.report.pictures.lettering import Lettering, oriented
 from railsim.report.traces import ALARM_COLOR, WAIT_COLOR, Point, Style, Trace, clipped
+from railsim.results.conflicts import Conflict
+from railsim.results.meets import Meet, Occupation
+from railsim.results.run import Run
+from railsim.results.verdict import deadlock_time, deadlocked
 
 _CROWDED = 3.0  # trains per inch of time axis, beyond which lines are drawn thinner
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from matplotlib.axes import Axes
 
-from railsim.model.run import Run
 from railsim.report.pictures.canvas import short
 from railsim.report.pictures.labels import Labeller
 from railsim.report.traces import ALARM_COLOR, Point, Trace
+from railsim.results.run import Run
 
 _MOST_FIGURES = 260  # minute figures in one diagram: more are clutter
 _THRONG = 400  # trains in one diagram, beyond which only their names are written

@@ -5,7 +5,7 @@ from itertools import groupby
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from railsim.model.scenario import Scenario
+from railsim.railway.scenario import Scenario
 from railsim.report.corridors import covering_paths
 from railsim.report.pictures import canvas
 

@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from railsim.model.series import Series
 from railsim.report.pictures import canvas
+from railsim.results.series import Series
 
 
 def series_figure(group: list[Series]) -> Figure:

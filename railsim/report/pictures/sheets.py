@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from railsim.model.clock import clock
+from railsim.railway.clock import clock
 from railsim.report.corridors import Corridor, corridors
 from railsim.report.pictures.canvas import heading, name_margin, panel, picture, short
 from railsim.report.pictures.diagram import Content, Diagram

@@ -4,10 +4,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from railsim.model.clock import span
-from railsim.model.errors import InputError
-from railsim.model.stress import Stress
+from railsim.core.errors import InputError
+from railsim.railway.clock import span
 from railsim.report.pictures import canvas
+from railsim.results.stress import Stress
 
 _MOST_TRAINS = 60
 

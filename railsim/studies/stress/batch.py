@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railsim.model.jit import helper, tight_kernel
-from railsim.model.longest_paths import Sweep, new_sweep, sweep
-from railsim.model.plan import Plan
-from railsim.model.problem import Flat, Ints, Problem
-from railsim.model.stress import RUN_COLUMNS, TRAIN_COLUMNS
+from railsim.core.jit import helper, tight_kernel
+from railsim.core.longest_paths import Sweep, new_sweep, sweep
+from railsim.core.plan import Plan
+from railsim.core.problem import Flat, Ints, Problem
+from railsim.results.stress import RUN_COLUMNS, TRAIN_COLUMNS
 from railsim.studies.dispatching import dispatch_run
 from railsim.studies.stress.draws import Slots, disturbed, draw
 

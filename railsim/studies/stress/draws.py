@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from railsim.core.delay_slots import departure_ops
+from railsim.core.jit import helper, tight_kernel
+from railsim.core.jobshop import JobShop
+from railsim.core.problem import Ints, Problem, ints, offsets
 from railsim.formats.limits import SECONDS
-from railsim.model.delay_slots import departure_ops
-from railsim.model.delays import SHAPES, Disturbance, Spec
-from railsim.model.jit import helper, tight_kernel
-from railsim.model.jobshop import JobShop
-from railsim.model.problem import Ints, Problem, ints, offsets
-from railsim.model.scenario import Scenario
+from railsim.railway.delays import SHAPES, Disturbance, Spec
+from railsim.railway.scenario import Scenario
 
 _FIXED, _EXP, _UNIFORM, _LOGNORMAL = map(SHAPES.index, ("fixed", "exp", "uniform", "lognormal"))
 # A slot is one chance of a delay. It adds to a start if `departure` is set, else to a duration. `key` tells it from

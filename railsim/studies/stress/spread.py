@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from railsim.model.errors import InputError
+from railsim.core.errors import InputError
 from railsim.studies.stress.batch import Job, Tally, run_batch
 
 _BATCH_SECONDS = 0.25

@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
+from railsim.core.delay_slots import starting_late
+from railsim.core.errors import InputError, one_of
+from railsim.core.plan import Orders, Plan, Source
+from railsim.core.problem import Problem
 from railsim.formats import limits
 from railsim.formats.delay_spec import read_range, read_spec, with_observations
 from railsim.formats.values import duration
-from railsim.model.delay_slots import starting_late
-from railsim.model.delays import Disturbance
-from railsim.model.errors import InputError, one_of
-from railsim.model.plan import Orders, Plan, Source
-from railsim.model.problem import Problem
-from railsim.model.run import Run, Subject
-from railsim.model.stress import Outcome, Slip, Stress
 from railsim.planning.budget import all_cores
+from railsim.railway.delays import Disturbance
+from railsim.results.run import Run, Subject
+from railsim.results.stress import Outcome, Slip, Stress
 from railsim.studies import running
 from railsim.studies.dispatching import DISPATCHERS, dispatch_run
 from railsim.studies.stress.batch import Job

@@ -1,0 +1,28 @@
+"""The classic job shop: a line whose stations hold any number of trains."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from railsim.core.problem import Goal, Operation, Problem
+
+
+@dataclass(frozen=True)
+class JobShop:
+    name: str
+    machines: int
+    jobs: tuple[tuple[tuple[int, int], ...], ...]  # for each job, its (machine, time) steps
+
+    @cached_property
+    def problem(self) -> Problem:
+        """Step `k` of a job is its operation `2k + 1`. A job is due at its own total time."""
+        trains, goals, count = [], [], 0
+        for job in self.jobs:
+            ops: list[Operation] = []
+            for machine, time in job:
+                ops.append(Operation(successors=(len(ops) + 1,)))
+                ops.append(Operation(time, uses=((machine, 0),), successors=(len(ops) + 1,)))
+            trains.append([*ops, Operation()])
+            count += len(ops) + 1
+            goals.append(Goal((count - 1,), sum(time for _, time in job), 1))
+        problem = Problem.of(trains, (f"J{j}" for j in range(len(self.jobs))), (f"M{m}" for m in range(self.machines)))
+        return replace(problem, goals=tuple(goals)).minimising("makespan")

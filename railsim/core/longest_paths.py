@@ -1,0 +1,94 @@
+"""The longest paths of a plan's graph: its timetable, without a simulation."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from railsim.core.jit import helper, tight_kernel
+from railsim.core.plan import Plan
+from railsim.core.problem import Flat, Ints, Problem, ints
+from railsim.core.timetable import CLOSED
+
+
+class Sweep(NamedTuple):
+    """The inputs, workspace and results of `sweep`. Arrays are by operation unless they say otherwise."""
+
+    events: Ints
+    closures: Ints  # rows of (resource, start, end)
+    duration: Ints
+    earliest: Ints
+    floor: Ints  # the earliest start, raised by closures
+    start: Ints
+    waited: Ints
+    waited_at: Ints  # the resource
+    waited_for: Ints  # the train, or CLOSED
+    position: Ints  # by train: its current operation
+    clear: Ints  # by resource: when its last user has released it
+    user: Ints  # by resource: its last user
+
+
+def new_sweep(problem: Problem, plan: Plan) -> Sweep:
+    network = problem.network
+    sizes = [len(problem.duration)] * 5 + [len(network.trains)] + [len(network.resources)] * 2
+    return Sweep(
+        ints(plan.events),
+        np.array(problem.closures, np.int64).reshape(-1, 3),
+        problem.duration.copy(),
+        problem.earliest.copy(),
+        *(np.full(size, -1, np.int64) for size in sizes),
+    )
+
+
+def longest_paths(problem: Problem, plan: Plan) -> Ints:
+    """Each operation's start under a plan that can run; −1 off the paths."""
+    work = new_sweep(problem, plan)
+    sweep(problem.network.flat, work)
+    return work.start
+
+
+@tight_kernel
+def sweep(flat: Flat, work: Sweep) -> None:
+    """Start every event as early as the orders allow.
+
+    A train that a closure would catch is held until it ends, and the pass is repeated. Times only grow from pass to
+    pass, so each such hold is necessary.
+    """
+    for op in work.events:
+        work.floor[op] = work.earliest[op]
+    while _one_pass(flat, work):
+        pass
+
+
+@helper
+def _one_pass(flat: Flat, work: Sweep) -> bool:
+    work.position[:] = -1
+    work.user[:] = -1
+    work.clear[:] = 0
+    caught = False
+    for op in work.events:
+        train = flat.train[op]
+        previous = work.position[train]
+        ready = work.earliest[op]
+        if previous >= 0:
+            ready = max(ready, work.start[previous] + work.duration[previous])
+        time, place, cause = ready, -1, CLOSED
+        if work.floor[op] > time:
+            time, place = work.floor[op], flat.resource[flat.use_at[op]]
+        for use in range(flat.use_at[op], flat.use_at[op + 1]):
+            resource = flat.resource[use]
+            if work.user[resource] != train and work.clear[resource] > time:
+                time, place, cause = work.clear[resource], resource, work.user[resource]
+            work.user[resource] = train
+        work.start[op], work.position[train] = time, op
+        work.waited[op], work.waited_at[op], work.waited_for[op] = time - ready, place, cause
+        if previous < 0:
+            continue
+        for use in range(flat.use_at[previous], flat.use_at[previous + 1]):
+            resource, clear = flat.resource[use], time + flat.release[use]
+            work.clear[resource] = max(work.clear[resource], clear)
+            for row in range(len(work.closures)):
+                end = work.closures[row, 2]
+                if work.closures[row, 0] == resource and work.start[previous] < end and clear > work.closures[row, 1]:
+                    work.floor[previous] = max(work.floor[previous], end)
+                    caught = True
+    return caught

@@ -1,0 +1,56 @@
+"""Plans: who goes first."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from railsim.core.problem import Network
+
+
+class Source(NamedTuple):
+    """Where a plan came from, and what is known of its cost."""
+
+    method: str = "given"
+    objective: str | None = None  # None: the file's own
+    repaired: bool = False
+    optimal: bool = False
+    lower_bound: int | None = None
+    steps: int = 0  # how many steps a search took
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Each train's path and each resource's order, kept as one sequence of the operations on the paths.
+
+    The sequence is a topological order of the plan's graph. Any two with the same paths and orders are the same plan.
+    """
+
+    events: tuple[int, ...] = field(repr=False)
+    source: Source = field(default_factory=Source)
+
+    def paths(self, network: Network) -> list[list[int]]:
+        paths: list[list[int]] = [[] for _ in network.trains]
+        for op in self.events:
+            paths[network.train_of[op]].append(op)
+        return paths
+
+    def orders(self, network: Network) -> list[list[int]]:
+        """For each resource, the operations that use it, in order."""
+        orders: list[list[int]] = [[] for _ in network.resources]
+        for op in self.events:
+            for resource, _ in network.uses[op]:
+                orders[resource].append(op)
+        return orders
+
+
+@dataclass(frozen=True)
+class Orders:
+    """The orders of some resources, as a rule or a plan file gives them. They may be unable to run.
+
+    Every resource outside a pool has an order. A pool has orders for all its resources, or for none.
+    An operation is listed under its first resource only.
+    """
+
+    of: Mapping[int, tuple[int, ...]] = field(repr=False)
+    source: Source = field(default_factory=Source)
+    other_readings: tuple["Orders", ...] = field(default=(), repr=False)  # of an ambiguous plan file

@@ -1,0 +1,250 @@
+"""The one core that scenarios, job shops and DISPLIB problems all become."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railsim.core.errors import InputError, one_of
+
+Ints = NDArray[np.int64]
+NEVER = 2**36  # seconds; later than any time in a problem
+OBJECTIVES = ("tardiness", "max-tardiness", "makespan", "completion")
+
+
+def ints(values: Iterable[int]) -> Ints:
+    return np.fromiter(values, np.int64)
+
+
+def offsets(rows: Iterable[Sequence[object]]) -> Ints:
+    """Where each row starts, and the last one ends, once the rows are laid end to end."""
+    return np.cumsum(ints([0, *map(len, rows)]))
+
+
+class Operation(NamedTuple):
+    """One thing that a train does. It holds its resources until the train's next operation starts."""
+
+    duration: int = 0
+    earliest: int = 0
+    latest: int = NEVER
+    uses: tuple[tuple[int, int], ...] = ()  # (resource, release time), each resource once
+    successors: tuple[int, ...] = ()  # indices in its train, all higher than its own
+
+
+class Cost(NamedTuple):
+    """`coeff × (start − threshold) + increment`, if the operation starts at or after the threshold."""
+
+    operation: int
+    threshold: int = 0
+    coeff: int = 0
+    increment: int = 0
+
+
+class Closure(NamedTuple):
+    resource: int
+    start: int
+    end: int
+
+
+class Goal(NamedTuple):
+    """What the classic criteria need to know of a train."""
+
+    arrivals: tuple[int, ...]  # the train has arrived when one of these operations starts
+    due: int
+    weight: int
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """What delays and objectives leave alone: the trains' graphs of operations, and the resources they use.
+
+    Operations are numbered through all trains; train `t` has `first[t]` up to `first[t + 1]`.
+    """
+
+    trains: tuple[str, ...]
+    resources: tuple[str, ...]
+    first: list[int]
+    successors: list[tuple[int, ...]]
+    uses: list[tuple[tuple[int, int], ...]]
+    pools: tuple[tuple[int, ...], ...] = ()  # groups of resources that stand in for each other
+
+    @cached_property
+    def train_of(self) -> list[int]:
+        return [t for t, (start, end) in enumerate(pairwise(self.first)) for _ in range(start, end)]
+
+    @cached_property
+    def predecessors(self) -> list[list[int]]:
+        before: list[list[int]] = [[] for _ in self.successors]
+        for op, successors in enumerate(self.successors):
+            for successor in successors:
+                before[successor].append(op)
+        return before
+
+    @cached_property
+    def pool_of(self) -> dict[int, int]:
+        return {resource: p for p, pool in enumerate(self.pools) for resource in pool}
+
+    @cached_property
+    def unavoidable(self) -> list[bool]:
+        """For each operation, whether every path of its train has it."""
+        flags, reach = [], 0
+        for op, successors in enumerate(self.successors):
+            flags.append(reach <= op)
+            reach = max(reach, max(successors, default=0))
+        return flags
+
+    @cached_property
+    def flat(self) -> "Flat":
+        aside = []
+        for start, end in pairwise(self.first):
+            needed = {r for op in range(start, end) if self.unavoidable[op] for r, _ in self.uses[op]}
+            aside += [all(r not in needed for r, _ in self.uses[op]) for op in range(start, end)]
+        return Flat(
+            ints(self.first),
+            ints(self.train_of),
+            offsets(self.successors),
+            ints(op for row in self.successors for op in row),
+            offsets(self.uses),
+            ints(r for row in self.uses for r, _ in row),
+            ints(release for row in self.uses for _, release in row),
+            np.array(aside, np.bool_),
+        )
+
+
+class Flat(NamedTuple):
+    """A Network as arrays, for compiled code. Row `op` of `x` is `x[x_at[op] : x_at[op + 1]]`."""
+
+    first: Ints
+    train: Ints
+    successor_at: Ints
+    successor: Ints
+    use_at: Ints
+    resource: Ints
+    release: Ints
+    aside: NDArray[np.bool_]  # the operation holds only what the train could have gone round: a loop, or nothing
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Trains that compete for exclusive resources, and what lateness costs. Times are whole seconds."""
+
+    network: Network
+    duration: Ints
+    earliest: Ints
+    latest: Ints
+    costs: tuple[Cost, ...] = ()
+    worst_counts: bool = False  # the cost is the dearest train's, not the sum over trains
+    closures: tuple[Closure, ...] = ()  # sorted, and apart on each resource
+    goals: tuple[Goal, ...] = field(default=(), repr=False)  # empty where the file brings its own costs
+
+    @classmethod
+    def of(
+        cls,
+        trains: Sequence[Sequence[Operation]],
+        names: Iterable[str],
+        resources: Iterable[str],
+        pools: Iterable[tuple[int, ...]] = (),
+    ) -> "Problem":
+        first = offsets(trains).tolist()
+        ops = [op for train in trains for op in train]
+        successors = [tuple(first[t] + s for s in op.successors) for t, train in enumerate(trains) for op in train]
+        network = Network(tuple(names), tuple(resources), first, successors, [op.uses for op in ops], tuple(pools))
+        return cls(
+            network, ints(op.duration for op in ops), ints(op.earliest for op in ops), ints(op.latest for op in ops)
+        )
+
+    def minimising(self, objective: str | None) -> "Problem":
+        """The same problem with one of OBJECTIVES as its cost; None keeps the cost it has."""
+        if objective is None:
+            return self
+        one_of(objective, OBJECTIVES, "objective")
+        if not self.goals:
+            raise InputError("a DISPLIB problem brings its own objective: choose none")
+        costs = tuple(
+            Cost(op, goal.due if "tardiness" in objective else 0, goal.weight if objective == "tardiness" else 1)
+            for goal in self.goals
+            for op in goal.arrivals
+        )
+        return replace(self, costs=costs, worst_counts=objective in ("max-tardiness", "makespan"))
+
+    def cost(self, starts: Sequence[int] | Ints) -> int:
+        """The cost of these start times, one for each operation and −1 off the trains' paths."""
+        by_train = [0] * len(self.network.trains)
+        for op, threshold, coeff, increment in self.costs:
+            if starts[op] >= max(threshold, 0):
+                by_train[self.network.train_of[op]] += coeff * (int(starts[op]) - threshold) + increment
+        return max(by_train, default=0) if self.worst_counts else sum(by_train)
+
+    @cached_property
+    def soonest(self) -> list[int]:
+        """Each operation's earliest start when its train is alone on an open line; NEVER if out of reach."""
+        earliest, latest, duration = self.earliest.tolist(), self.latest.tolist(), self.duration.tolist()
+        times: list[int] = []
+        for op, before in enumerate(self.network.predecessors):
+            time = max(earliest[op], min((times[p] + duration[p] for p in before), default=0))
+            times.append(time if time <= latest[op] else NEVER)
+        return times
+
+    @cached_property
+    def least_costs(self) -> list[int]:
+        """For each train, a cost that no plan can go below."""
+        least = [0] * len(self.soonest)
+        for op, threshold, coeff, increment in self.costs:
+            if self.soonest[op] >= threshold:
+                least[op] += coeff * (self.soonest[op] - threshold) + increment
+        for op, before in enumerate(self.network.predecessors):
+            least[op] += min((least[p] for p in before), default=0)
+        return [least[end - 1] for end in self.network.first[1:]]
+
+    @property
+    def lower_bound(self) -> int:
+        return max(self.least_costs, default=0) if self.worst_counts else sum(self.least_costs)
+
+    def anchors(self, train: int) -> tuple[int, ...]:
+        """Where the train may stand at its start, if it cannot wait outside the network; else nothing."""
+        ops: tuple[int, ...] = (self.network.first[train],)
+        while len(ops) == 1 and not self.network.uses[ops[0]] and self.latest[ops[0]] < NEVER:
+            ops = self.network.successors[ops[0]]
+        ops = tuple(op for op in ops if self.latest[op] >= self.earliest[op])
+        return ops if all(self.network.uses[op] and self.latest[op] < NEVER for op in ops) else ()
+
+    @cached_property
+    def _closures_of(self) -> dict[int, list[Closure]]:
+        found: dict[int, list[Closure]] = {}
+        for closure in self.closures:
+            found.setdefault(closure.resource, []).append(closure)
+        return found
+
+    def closure_met(self, op: int, start: int, end: int) -> Closure | None:
+        """The first closure that the operation runs into, if it lasts from `start` to `end`."""
+        for resource, release in self.network.uses[op]:
+            for closure in self._closures_of.get(resource, ()):
+                if start < closure.end and end + release > closure.start:
+                    return closure
+        return None
+
+    def closures_as_trains(self) -> "Problem":
+        """The same problem with each closure as a last, immovable train. Operations keep their numbers."""
+        if not self.closures:
+            return self
+        network, count = self.network, len(self.closures)
+        first, successors, uses = list(network.first), list(network.successors), list(network.uses)
+        for closure in self.closures:
+            successors += [(first[-1] + 1,), ()]
+            uses += [((closure.resource, 0),), ()]
+            first.append(first[-1] + 2)
+        times = ints(time for closure in self.closures for time in (closure.start, closure.end))
+        return replace(
+            self,
+            network=replace(
+                network, trains=network.trains + ("a closure",) * count, first=first, successors=successors, uses=uses
+            ),
+            duration=np.append(self.duration, ints(d for c in self.closures for d in (c.end - c.start, 0))),
+            earliest=np.append(self.earliest, times),
+            latest=np.append(self.latest, times),
+            closures=(),
+        )

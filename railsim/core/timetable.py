@@ -1,0 +1,59 @@
+"""What a simulation gives: when each operation started, and who waited for whom."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from railsim.core.problem import Problem
+
+CLOSED = -1  # in place of a train that is waited for
+CRITERIA = ("makespan", "total_completion", "total_tardiness", "weighted_tardiness", "max_tardiness")
+
+
+class Wait(NamedTuple):
+    """A train was ready for `operation` at `since`, and was kept from `resource` by `train`, or by a closure."""
+
+    operation: int
+    since: int
+    resource: int
+    train: int
+
+
+@dataclass(frozen=True, eq=False)
+class Timetable:
+    problem: Problem
+    events: list[int]  # the operations in the order they started
+    starts: list[int]  # for each operation; −1 if it never started
+    waits: list[Wait]
+    stuck: list[Wait]  # the waits that never ended
+
+    @cached_property
+    def missed(self) -> list[int]:
+        """The operations that started after their latest start."""
+        latest = self.problem.latest.tolist()
+        return [op for op in self.events if self.starts[op] > latest[op]]
+
+    @property
+    def feasible(self) -> bool:
+        return not self.stuck and not self.missed
+
+    @property
+    def cost(self) -> int:
+        return self.problem.cost(self.starts)
+
+    @cached_property
+    def arrivals(self) -> list[int]:
+        """Each train's arrival at its destination; −1 if it never came."""
+        return [max(self.starts[op] for op in goal.arrivals) for goal in self.problem.goals]
+
+    @cached_property
+    def tardiness(self) -> list[int]:
+        return [max(0, time - goal.due) for time, goal in zip(self.arrivals, self.problem.goals, strict=True)]
+
+    @cached_property
+    def criteria(self) -> dict[str, int]:
+        """The value of each of CRITERIA."""
+        late = self.tardiness
+        weighted = sum(goal.weight * seconds for goal, seconds in zip(self.problem.goals, late, strict=True))
+        values = max(self.arrivals), sum(self.arrivals), sum(late), weighted, max(late)
+        return dict(zip(CRITERIA, values, strict=True))

@@ -1,0 +1,86 @@
+"""What the headers and cells of a timetable spreadsheet mean."""
+
+import re
+
+from railsim.core.errors import InputError
+from railsim.formats.importers.gtfs_days import read_date
+from railsim.formats.importers.trips import Call, merged
+from railsim.formats.text import key_of
+from railsim.formats.values import after, clock_time, number, shown
+from railsim.formats.yaml_tree import Mistakes
+from railsim.railway.clock import DAY, clock
+
+_WORDS = {
+    "train": "train trains train_id train_no train_number train_name id trip trip_id service number no",
+    "station": "station stations station_name stop stops stop_name location place",
+    "arrive": "arrive arrives arrival arrival_time arrive_time arr arr_time",
+    "depart": "depart departs departure departure_time depart_time dep dep_time time",
+    "planned_arrive": "planned_arrive planned_arrival",
+    "planned_depart": "planned_depart planned_departure",
+    "km": "km kilometre kilometer kilometres kilometers distance distance_km",
+    "class": "class category type train_type train_class",
+    "track": "track platform",
+    "sequence": "sequence seq stop_sequence order",
+}
+_MEANING = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
+PASSES = re.compile(r"[|¦│↓↑]+|pass(es)?|x", re.I)  # the train goes through
+_NOTHING = re.compile(r"[-–—.…·\s]*|n/?a", re.I)
+
+
+def meaning(header: str) -> str | None:
+    return _MEANING.get(key_of(re.sub(r"[().#:]", " ", header)))
+
+
+def is_blank(cell: str) -> bool:
+    return bool(_NOTHING.fullmatch(cell) or PASSES.fullmatch(cell))
+
+
+def looks_like_time(cell: str) -> bool:
+    return bool(re.search(r"\d[:.,]\d\d|^\d{1,2}\s*[ap]\.?m\b", cell, re.I))
+
+
+class Times:
+    """Reads time cells, and notes what is wrong with them. Dates count from the first one seen."""
+
+    def __init__(self, mistakes: Mistakes) -> None:
+        self._mistakes, self._first_day = mistakes, 0
+
+    def read(self, cell: str, line: int) -> int | None:
+        try:
+            return None if is_blank(cell) else self._time(cell)
+        except InputError as error:
+            self._mistakes.add(line, str(error))
+            return None
+
+    def _time(self, cell: str) -> int:
+        if dated := re.fullmatch(r"(\d{4}-\d\d-\d\d)[ T](.+)", cell):
+            self._first_day = self._first_day or read_date(dated[1])
+            if not 0 <= read_date(dated[1]) - self._first_day < 400:
+                raise InputError(
+                    f"{shown(cell)}: the table must start with its earliest date, and last under 400 days."
+                )
+            return (read_date(dated[1]) - self._first_day) * DAY + clock_time(dated[2])
+        if re.fullmatch(r"[0-2][.,]\d{3,}", cell):  # a spreadsheet's time that lost its format: a share of the day
+            return round(number(cell) * DAY)
+        if re.fullmatch(r"[\d.,]+", cell):
+            raise InputError(f"{shown(cell)} is ambiguous: write a clock time with a colon, such as 8:05.")
+        return clock_time(cell)
+
+    def in_order(self, train: str, calls: list[tuple[int, Call]]) -> list[Call]:
+        """Calls, each with its line, made to run on past midnight."""
+        found, last = [], 0
+        for line, call in calls:
+            if call.arrive is not None and call.depart is not None:
+                arrive = after(last, call.arrive + last // DAY * DAY * (call.arrive < DAY))
+                depart = after(arrive, call.depart + arrive // DAY * DAY * (call.depart < DAY))
+                if not last <= arrive <= depart:
+                    self._mistakes.add(
+                        line,
+                        f"train {train} goes back in time at {call.station}: it was at {clock(max(last, arrive))}.",
+                    )
+                call, last = call._replace(arrive=arrive, depart=depart), depart
+            found.append(call)
+        found = merged(found)
+        if len(found) < 2:
+            self._mistakes.add(calls[0][0], f"train {train} needs times at two stations.")
+        return found

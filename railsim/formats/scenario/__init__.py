@@ -1,0 +1,1 @@
+"""The scenario file: its keys, its reader and its writer."""

@@ -1,0 +1,123 @@
+"""The stations and sections of a scenario file, and routes and running times over them."""
+
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from railsim.core.errors import suggestion
+from railsim.formats import limits
+from railsim.formats.entries import Read
+from railsim.formats.scenario.schema import DefaultsEntry, ScenarioFile, SectionEntry, StationEntry
+from railsim.formats.values import shown
+from railsim.railway.scenario import Section, Station
+
+
+class Link(NamedTuple):
+    section: Section
+    speed: float | None
+    run: int | None
+
+    def running_time(self, train_speed: float | None) -> int | None:
+        speeds = [speed for speed in (self.speed, train_speed) if speed]
+        times = [] if self.run is None else [self.run]
+        if speeds and self.section.km is not None:
+            times.append(round(self.section.km / min(speeds) * 3600))
+        return max(times, default=None)
+
+
+class NetworkReader:
+    def __init__(self, file: Read[ScenarioFile]) -> None:
+        given = file.one("defaults", DefaultsEntry)
+        self._defaults = given.value if given else DefaultsEntry.model_construct()
+        self.stations: dict[str, Station] = {}
+        self.links: dict[tuple[str, str], Link] = {}  # under both orders of its ends
+        self._routes: dict[tuple[str, str], list[str] | None] = {}
+        entries = file.many("stations", StationEntry)
+        if len(entries) > limits.STATIONS:
+            file.complain(f"over the limit of {limits.STATIONS:,} stations.", "stations")
+        for entry in entries:
+            self._add_station(entry)
+        if len(entries) < 2 and "stations" not in file.bad:
+            file.complain("a scenario needs at least two stations.", "stations")
+        sections = file.many("sections", SectionEntry)
+        joined = [self._add_section(entry) for entry in sections]
+        if not sections:
+            for ends in pairwise(self.stations):
+                self._link(ends, SectionEntry.model_construct(between=list(ends)))
+        # After a mistake in the network, a missing route or running time is only its echo.
+        named = len(entries) > 1 and not any("name" in entry.bad for entry in entries)
+        self.sound = named and all(joined) and "sections" not in file.bad
+        parts: list[Read[Any]] = [*entries, *sections, *filter(None, [given])]
+        self.timed = self.sound and not any(entry.bad for entry in parts)
+
+    @property
+    def sections(self) -> tuple[Section, ...]:
+        return tuple(link.section for ends, link in self.links.items() if ends == link.section.ends)
+
+    def _add_station(self, entry: Read[StationEntry]) -> None:
+        station = entry.value
+        if station.name in self.stations:
+            entry.complain("this name is repeated.", "name")
+        elif station.name:
+            tracks = station.tracks if "tracks" in entry.raw else self._defaults.tracks
+            self.stations[station.name] = Station(station.name, station.km, tracks)
+
+    def _add_section(self, entry: Read[SectionEntry]) -> bool:
+        if not entry.value.between or not self.knows(entry, "between", entry.value.between):
+            return False
+        a, b = entry.value.between
+        if a == b:
+            entry.complain(f"a section cannot join {a} to itself.", "between")
+        elif (a, b) in self.links:
+            entry.complain(f"the section {a}–{b} is repeated. For double track, write `tracks: 2`.", "between")
+        else:
+            self._link((a, b), entry.value)
+        return a != b
+
+    def _link(self, ends: tuple[str, str], entry: SectionEntry) -> None:
+        a, b = (self.stations[name].km for name in ends)
+        km = abs(a - b) if entry.km is None and a is not None and b is not None else entry.km
+        headway = self._defaults.headway if entry.headway is None else entry.headway
+        speed = self._defaults.speed if entry.speed is None and entry.run is None else entry.speed
+        link = Link(Section(ends, entry.tracks == 2, headway, km), speed, entry.run)
+        self.links[ends] = self.links[ends[1], ends[0]] = link
+
+    def knows(self, entry: Read[Any], key: str, names: list[str]) -> bool:
+        """Are all the names under a key stations? Complains of those that are not."""
+        unknown = [(at, name) for at, name in enumerate(names) if name not in self.stations]
+        for at, name in unknown if self.stations else ():
+            entry.complain(f"no station {shown(name)}.{suggestion(name, self.stations)}", key, at)
+        return not unknown
+
+    def joins(self, entry: Read[Any], key: str, names: list[str]) -> bool:
+        """Is each of the stations under a key joined to the next? Complains where not."""
+        known = self.knows(entry, key, names)
+        gaps = [(at, hop) for at, hop in enumerate(pairwise(names), 1) if hop not in self.links]
+        for at, (a, b) in gaps if self.sound else ():
+            if a in self.stations and b in self.stations:
+                entry.complain(f"no section joins {a} and {b}.", key, at)
+        return known and not gaps
+
+    def shortest(self, origin: str, destination: str) -> list[str] | None:
+        import networkx
+
+        if (origin, destination) not in self._routes:
+            try:
+                route = networkx.shortest_path(self._graph, origin, destination, weight="weight")
+            except networkx.NetworkXNoPath:
+                route = None
+            self._routes[origin, destination] = route
+        return self._routes[origin, destination]
+
+    @cached_property
+    def _graph(self) -> Any:
+        """Weighted by length; failing that by running time; failing that by the number of sections."""
+        import networkx
+
+        links = self.links.values()
+        measures: list[list[Any]] = [[link.section.km for link in links], [link.running_time(None) for link in links]]
+        weights = next((m for m in measures if None not in m), [1] * len(links))
+        graph = networkx.Graph()
+        graph.add_nodes_from(self.stations)
+        graph.add_weighted_edges_from((*ends, weight) for ends, weight in zip(self.links, weights, strict=True))
+        return graph

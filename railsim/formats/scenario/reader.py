@@ -1,0 +1,114 @@
+"""Reading a scenario file."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from railsim.core.errors import InputError, suggestion
+from railsim.formats import limits
+from railsim.formats.delay_spec import with_observations
+from railsim.formats.entries import Read
+from railsim.formats.scenario.network import NetworkReader
+from railsim.formats.scenario.schema import ClassEntry, ClosureEntry, DelayEntry, RepeatEntry, ScenarioFile, TrainEntry
+from railsim.formats.scenario.trains import read_train, repeated
+from railsim.formats.values import after, shown
+from railsim.formats.yaml_tree import Mistakes, load
+from railsim.railway.delays import KINDS, Disturbance
+from railsim.railway.scenario import Scenario, TrackWork, Train
+
+
+def read_scenario(path: Path) -> Scenario:
+    mistakes = Mistakes(path)
+    file = Read(ScenarioFile, load(path, mistakes), 1, mistakes)
+    network = NetworkReader(file)
+    classes = file.named("classes", ClassEntry, "class")
+    trains = _trains(file, network, classes)
+    closures = _closures(file, network)
+    rules = _delay_rules(
+        file, {"class": set(classes), "train": {*trains, *(t.id for g in trains.values() for t in g)}}, path
+    )
+    mistakes.raise_any()
+
+    def with_delays(train: Train, entry_id: str) -> Train:
+        delays = Disturbance()
+        for key in (("", ""), ("class", train.category), ("train", entry_id), ("train", train.id)):
+            delays = rules[key].over(delays) if key in rules else delays
+        return replace(train, delays=delays) if rules else train
+
+    return Scenario(
+        file.value.name or path.stem,
+        tuple(network.stations.values()),
+        network.sections,
+        tuple(with_delays(train, entry_id) for entry_id, group in trains.items() for train in group),
+        closures,
+    )
+
+
+def _trains(
+    file: Read[ScenarioFile], network: NetworkReader, classes: dict[str, Read[ClassEntry]]
+) -> dict[str, list[Train]]:
+    """The trains of each entry, by its id."""
+    groups: dict[str, list[Train]] = {}
+    lines: dict[str, int] = {}
+    operations = 0
+    entries = file.many("trains", TrainEntry)
+    if not entries and "trains" not in file.bad:
+        file.complain("a scenario needs at least one train.", "trains")
+    for entry in entries:
+        train, repeat, name = read_train(entry, network, classes), entry.one("repeat", RepeatEntry), entry.value.id
+        count = repeat.value.count or 1 if repeat else 1
+        if train:
+            operations += count * sum(1 + len(network.stations[at].tracks or [0]) for at in train.route)
+        if len(lines) + count > limits.TRAINS or operations > limits.OPERATIONS:
+            entry.complain(f"over the limit of {limits.TRAINS:,} trains or {limits.OPERATIONS:,} operations.")
+            break
+        ids = [f"{name}-{n + 1}" for n in range(count)] if repeat else [name]
+        if name and (clash := next((each for each in ids if each in lines), None)):
+            entry.complain(f"the id {shown(clash)} is repeated; it is also on line {lines[clash]}.", "id")
+        lines.update(dict.fromkeys(ids, entry.line))
+        group = groups.setdefault(name or "", [])
+        if train and not repeat:
+            group.append(train)
+        elif train and repeat and not repeat.bad:
+            if train.start or not 0 < repeat.value.every * count <= limits.SECONDS:
+                repeat.complain(
+                    f"needs a train without `start`, and must last from 1s to {limits.SECONDS // 86400} days."
+                )
+            group += repeated(train, repeat.value)
+    return groups
+
+
+def _closures(file: Read[ScenarioFile], network: NetworkReader) -> tuple[TrackWork, ...]:
+    closures = []
+    for entry in file.many("closures", ClosureEntry):
+        given = entry.value
+        if not given.between or not network.joins(entry, "between", given.between) or entry.bad:
+            continue
+        end = after(given.start, given.to)
+        if end <= given.start:
+            entry.complain("a closure must end after it starts.", "to")
+        closures.append(TrackWork(network.links[given.between[0], given.between[1]].section, given.start, end))
+    return tuple(closures)
+
+
+def _delay_rules(
+    file: Read[ScenarioFile], known: dict[str, set[str]], path: Path
+) -> dict[tuple[str, str], Disturbance]:
+    """The `delays:` block, by ("class", name), ("train", id), or ("", "") for all trains."""
+    rules: dict[tuple[str, str], Disturbance] = {}
+    for entry in file.many("delays", DelayEntry):
+        given = entry.value
+        kind, name = (
+            ("train", given.train) if given.train else ("class", given.category) if given.category else ("", "")
+        )
+        if given.train and given.category:
+            entry.complain("delays: give either `class` or `train`.")
+        elif kind and name not in known[kind]:
+            entry.complain(f"delays: no {kind} {shown(name)}.{suggestion(name, known[kind])}", kind)
+        elif (kind, name) in rules and not entry.bad:
+            entry.complain(f"delays: {name or 'all trains'} is repeated.")
+        try:
+            specs = {k: with_observations(getattr(given, k), path.parent) for k in KINDS if getattr(given, k)}
+            rules[kind, name] = Disturbance(**specs, share=given.share)
+        except InputError as error:
+            entry.complain(f"delays: {error}")
+    return rules

@@ -1,0 +1,178 @@
+"""The keys of a scenario file. The reader validates with these models, and the JSON Schema is made from them."""
+
+import math
+import re
+from typing import Annotated, Any
+
+from pydantic import Field, PlainValidator
+
+from railsim.core.errors import InputError
+from railsim.formats import limits, values
+from railsim.formats.delay_spec import read_spec
+from railsim.formats.entries import Entry, Name, scalar, schema
+from railsim.railway.delays import Spec
+from railsim.railway.layout import any_length
+
+
+def _measure(text: str, unit: str, least: float) -> float:
+    value = values.amount(text, unit)
+    if not least <= value <= 100_000:
+        raise InputError(f"{values.shown(text)} must be from {least:g} to 100000 {unit}.")
+    return value
+
+
+def _tracks(given: Any) -> tuple[float, ...] | None:
+    if isinstance(given, str):
+        return None if given.lower() == "unlimited" else any_length(values.whole(given, 1, limits.TRACKS))
+    if not isinstance(given, list) or not 0 < len(given) <= limits.TRACKS or not all(isinstance(t, str) for t in given):
+        raise InputError(f"expected a number of tracks, or a list of 1 to {limits.TRACKS} lengths.")
+    return tuple(math.inf if text.lower() == "any" else _measure(text, "m", 0) for text in given)
+
+
+def _color(text: str) -> str:
+    if not re.fullmatch("#[0-9a-fA-F]{6}", text):
+        from matplotlib.colors import is_color_like, to_hex
+
+        if not is_color_like(text.lower()):
+            raise InputError(f'{values.shown(text)} is not a colour such as teal or "#0072b2".')
+        return to_hex(text.lower())
+    return text
+
+
+def _share(text: str) -> float:
+    share = values.number(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    if not 0 <= share <= 1:
+        raise InputError(f"{values.shown(text)} is not a chance from 0 to 1.")
+    return share
+
+
+def _whole(least: int, most: int) -> tuple[Any, ...]:
+    return scalar(lambda text: values.whole(text, least, most)), schema("integer", minimum=least, maximum=most)
+
+
+def about(description: str, default: Any = None, **more: Any) -> Any:
+    return Field(default, description=description, **more)
+
+
+_TEXT_OR_NUMBER = schema("string", "number", minimum=0)
+Duration = Annotated[int, scalar(values.duration), _TEXT_OR_NUMBER]
+Clock = Annotated[int, scalar(values.clock_time), _TEXT_OR_NUMBER]
+Speed = Annotated[float, scalar(lambda text: _measure(text, "km/h", 0.1)), _TEXT_OR_NUMBER]
+Metres = Annotated[float, scalar(lambda text: _measure(text, "m", 0)), _TEXT_OR_NUMBER]
+Position = Annotated[float, scalar(lambda text: _measure(text, "km", -100_000)), schema("string", "number")]
+Distance = Annotated[float, scalar(lambda text: _measure(text, "km", 0)), _TEXT_OR_NUMBER]
+Tracks = Annotated[tuple[float, ...] | None, PlainValidator(_tracks), schema("integer", "array", "string", minimum=1)]
+Weight = Annotated[int, *_whole(0, limits.WEIGHT)]
+Count = Annotated[int, *_whole(1, limits.REPEAT)]
+Track = Annotated[int, *_whole(1, limits.TRACKS)]
+OneOrTwo = Annotated[int, *_whole(1, 2)]
+Color = Annotated[str, scalar(_color), schema("string")]
+Share = Annotated[float, scalar(_share), _TEXT_OR_NUMBER]
+Delay = Annotated[Spec, scalar(read_spec), _TEXT_OR_NUMBER]
+Pair = Annotated[list[Name], Field(min_length=2, max_length=2)]
+
+
+class DefaultsEntry(Entry):
+    headway: Duration = about("Time from one train leaving a section until the next may enter: 90s, 2m.", 0)
+    tracks: Tracks = about("Tracks of a station that gives none. Left out: unlimited.")
+    speed: Speed = about("km/h, for sections that give neither speed nor run.")
+
+
+class StationEntry(Entry):
+    named_by = ("station", "name")
+    name: Name = about("The station's name.", ...)
+    km: Position = about("Its kilometre.")
+    tracks: Tracks = about("A number, a list of usable lengths in metres (`any` fits all), or `unlimited`.")
+
+
+class SectionEntry(Entry):
+    between: Pair = about("The two stations that it joins.", ...)
+    tracks: OneOrTwo = about("1, or 2 for one track in each direction.", 1)
+    km: Distance = about("Its length. Left out: the difference of its stations' km.")
+    speed: Speed = about("The highest speed, in km/h.")
+    run: Duration = about("The least running time.")
+    headway: Duration = about("Time from one train leaving until the next may enter.")
+
+
+class ClassEntry(Entry):
+    speed: Speed = about("The highest speed, in km/h.")
+    length: Metres = about("The train's length, in metres.")
+    weight: Weight = about("How much a second of tardiness counts. 1 if left out.")
+    color: Color = about('The colour in diagrams: a name, or "#rrggbb" in quotes.')
+
+
+class StopEntry(Entry):
+    named_by = ("stop at", "at")
+    at: Name = about("A station of the route, after the origin.", ...)
+    dwell: Duration = about("The least stay.", 0)
+    depart: Clock = about("The earliest departure.")
+    arrive: Clock = about("A planned arrival, which is only reported.")
+
+
+class RepeatEntry(Entry):
+    every: Duration = about("The time between two of the trains.", ...)
+    count: Count = about("How many trains: ID-1, ID-2 and so on.", ...)
+
+
+class StartEntry(Entry):
+    time: Clock = about("When the train is there.", ...)
+    at: Name = about("The station of its route where it stands.")
+    track: Track = about("Its track there, counted from 1. Left out: the plan chooses.")
+    between: Pair = about("The section of its route that it is in.")
+    remaining: Duration = about("The running time left in that section. Left out: all of it.")
+
+
+class TrainEntry(ClassEntry):
+    named_by = ("train", "id")
+    nested = ("stops", "repeat", "start")
+    id: Name = about("The train's name.", ...)
+    category: Name = about("The class that gives its defaults.", alias="class")
+    origin: Name = about("The first station of the shortest route.", alias="from")
+    to: Name = about("The last station of the shortest route.")
+    via: list[Name] = about("Stations that the shortest route must pass, in order.")
+    route: list[Name] = about("Every station, in order, in place of from and to.", min_length=2)
+    run: list[Duration] = about("A running time for each section of the route.")
+    depart: Clock = about("The planned departure, and the earliest. Only a train with a start may leave it out.")
+    arrive: Clock = about("The planned arrival. Left out: its time alone on the line.")
+    stops: list[StopEntry] = about("Calls after the origin, in route order.")
+    repeat: RepeatEntry = about("Makes several trains of this entry.")
+    start: StartEntry = about("Where the train already is.")
+
+
+class ClosureEntry(Entry):
+    between: Pair = about("The section that is closed.", ...)
+    start: Clock = about("When it closes.", ..., alias="from")
+    to: Clock = about("When it opens again.", ...)
+
+
+class DelayEntry(Entry):
+    category: Name = about("The class that these delays are for.", alias="class")
+    train: Name = about("The train that these delays are for. With neither class nor train: all trains.")
+    departure: Delay = about("At the origin: 5m, exp:5m, uniform:0..10m, lognormal:5m,3m or from:FILE.csv.")
+    run: Delay = about("On each section.")
+    dwell: Delay = about("At each stop on the way.")
+    share: Share = about("The chance that a delay strikes. 1 if left out.")
+
+
+class ScenarioFile(Entry):
+    """A railsim scenario: a network and its trains."""
+
+    nested = ("defaults", "stations", "sections", "classes", "trains", "closures", "delays")
+    stations: list[StationEntry] = about("The stations.", ...)
+    trains: list[TrainEntry] = about("The trains.", ...)
+    name: Name = about("A title for reports.")
+    defaults: DefaultsEntry = about("What stations and sections have unless they say otherwise.")
+    sections: list[SectionEntry] = about("Left out: each station joins the next one listed.")
+    classes: dict[str, ClassEntry] = about("Defaults for groups of trains, by name.")
+    closures: list[ClosureEntry] = about("Times when a section cannot be used.")
+    delays: list[DelayEntry] = about("The random delays of `railsim stress`.")
+
+
+def json_schema() -> dict[str, Any]:
+    document = ScenarioFile.model_json_schema()
+    for entry in (document, *document["$defs"].values()):
+        for key in entry["properties"].values():
+            key.pop("title", None)
+            if key.get("default", 0) is None:
+                del key["default"]
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **document}

@@ -1,0 +1,162 @@
+"""One entry under `trains:`, as the trains that it stands for."""
+
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+from railsim.core.errors import suggestion
+from railsim.formats import limits
+from railsim.formats.entries import Read
+from railsim.formats.scenario.network import NetworkReader
+from railsim.formats.scenario.schema import ClassEntry, RepeatEntry, StartEntry, StopEntry, TrainEntry
+from railsim.formats.values import after, shown
+from railsim.railway.scenario import Start, Stop, Train
+
+
+def read_train(entry: Read[TrainEntry], network: NetworkReader, classes: dict[str, Read[ClassEntry]]) -> Train | None:
+    """The train, or None if it has mistakes, which are then reported."""
+    given, group = entry.value, classes.get(entry.value.category)
+    if given.category and not group:
+        entry.complain(f"no class {shown(given.category)}.{suggestion(given.category, classes)}", "class")
+    if (given.category and not group) or (group and group.bad):
+        entry.bad.add("class")
+
+    def setting(key: str, default: Any = None) -> Any:
+        said = (getattr(source.value, key) for source in (entry, group) if source)
+        return next((value for value in said if value is not None), default)
+
+    start = entry.one("start", StartEntry)
+    depart = given.depart if given.depart is not None or not start else start.value.time
+    if "depart" not in entry.raw and "depart" not in entry.bad and not start:
+        entry.complain('the key "depart" is missing.')
+    route = _route(entry, network)
+    stops = _stops(entry, network, route, depart or 0)
+    run = _running_times(entry, network, route, setting("speed")) if route else None
+    if not stops or not run or depart is None or not given.id:
+        return None
+    train = Train(
+        given.id,
+        stops,
+        run,
+        None if given.arrive is None else after(depart, given.arrive),
+        setting("weight", 1),
+        setting("length", 0),
+        given.category or "",
+        setting("color"),
+    )
+    if train.alone[-1][1] > limits.SECONDS:
+        entry.complain(f"it runs past the limit of {limits.SECONDS // 86400} days.")
+    if not start:
+        return train
+    return _started(train if given.depart is None else replace(train, arrive=train.due), start, network)
+
+
+def _route(entry: Read[TrainEntry], network: NetworkReader) -> list[str] | None:
+    given = entry.value
+    if given.route:
+        if given.via or given.origin not in (None, given.route[0]) or given.to not in (None, given.route[-1]):
+            entry.complain("give either `route`, or `from` and `to`.", "route")
+        return given.route if network.joins(entry, "route", given.route) else None
+    named = {"from": [given.origin], "via": given.via or [], "to": [given.to]}
+    known = [network.knows(entry, key, list(filter(None, names))) for key, names in named.items()]
+    if entry.bad & {"route", *named}:
+        return None
+    if not given.origin or not given.to:
+        entry.complain("give `from` and `to`, or a `route`.")
+        return None
+    if not all(known) or not network.sound:
+        return None
+    route = [given.origin]
+    for a, b in pairwise(name for names in named.values() for name in names):
+        leg = network.shortest(a, b)
+        if not leg:
+            entry.complain(f"no sections join {a} and {b}.", "to")
+            return None
+        route += leg[1:]
+        if len(route) > limits.OPERATIONS:
+            entry.complain(f"its route is over the limit of {limits.OPERATIONS:,} operations.")
+            return None
+    if len(route) < 2:
+        entry.complain("it goes nowhere. For a round trip, name the far end under `via`.", "to")
+        return None
+    return route
+
+
+def _stops(
+    entry: Read[TrainEntry], network: NetworkReader, route: list[str] | None, depart: int
+) -> tuple[Stop, ...] | None:
+    stops, at = [Stop(name) for name in route or ()], 0
+    for stop in entry.many("stops", StopEntry):
+        given = stop.value
+        if not given.at or not network.knows(stop, "at", [given.at]) or not route:
+            continue
+        if given.at not in route[at + 1 :]:
+            if given.at not in route:
+                stop.complain("this station is not on the route." + " Name it under `via`." * (not entry.value.route))
+            else:
+                stop.complain("stops must come after the origin, and in route order.")
+            continue
+        at = route.index(given.at, at + 1)
+        leave, come = (None if time is None else after(depart, time) for time in (given.depart, given.arrive))
+        stops[at] = Stop(given.at, given.dwell, leave, come)
+    return (stops[0]._replace(depart=depart), *stops[1:]) if stops else None
+
+
+def _running_times(
+    entry: Read[TrainEntry], network: NetworkReader, route: list[str], speed: float | None
+) -> tuple[int, ...] | None:
+    own, hops = entry.value.run, list(pairwise(route))
+    if own is not None:
+        if len(own) == len(hops):
+            return tuple(own)
+        entry.complain(f"`run` needs one time for each section of the route: {len(hops)}, not {len(own)}.", "run")
+        return None
+    times = [network.links[hop].running_time(speed) for hop in hops]
+    if None not in times:
+        return tuple(time or 0 for time in times)
+    if network.timed and not entry.bad & {"run", "speed", "class"}:
+        missing = network.links[hops[times.index(None)]].section.name
+        entry.complain(f"no running time for {missing}. Give `run` times, or kilometres and a `speed`.")
+    return None
+
+
+def _started(train: Train, entry: Read[StartEntry], network: NetworkReader) -> Train | None:
+    """What is left of the train's run from the place where it is."""
+    given = entry.value
+    if entry.bad:
+        return None
+    if bool(given.at) == bool(given.between) or (given.track if given.between else given.remaining) is not None:
+        entry.complain("give either `at`, with a `track` if you like, or `between`, with the `remaining` time.")
+        return None
+    place = given.between or [given.at]
+    if not network.knows(entry, "between" if given.between else "at", place):
+        return None
+    at = next((i for i, hop in enumerate(pairwise(train.route)) if set(hop[: len(place)]) == set(place)), None)
+    if at is None:
+        entry.complain(f"{'–'.join(place)} is not on the route before the destination.")
+        return None
+    time, stop, run = after(train.depart, given.time), train.stops[at], train.run[at:]
+    if given.track and given.track > len(network.stations[given.at].tracks or ()):
+        entry.complain(f"{given.at} has no track {given.track}.", "track")
+    if given.between:
+        stop = Stop(stop.station, depart=time)
+        run = (run[0] if given.remaining is None else given.remaining, *run[1:])
+    else:
+        stop = Stop(stop.station, depart=time if stop.depart is None else stop.depart)
+    start = Start(time, bool(given.between), given.track)
+    return replace(train, stops=(stop, *train.stops[at + 1 :]), run=run, start=start)
+
+
+def repeated(train: Train, repeat: RepeatEntry) -> list[Train]:
+    def later(time: int | None, by: int) -> int | None:
+        return None if time is None else time + by
+
+    return [
+        replace(
+            train,
+            id=f"{train.id}-{n + 1}",
+            stops=tuple(Stop(s.station, s.dwell, later(s.depart, by), later(s.arrive, by)) for s in train.stops),
+            arrive=later(train.arrive, by),
+        )
+        for n, by in ((n, n * repeat.every) for n in range(repeat.count))
+    ]

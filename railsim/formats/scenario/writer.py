@@ -1,0 +1,109 @@
+"""Writing a scenario file, with every route and running time spelled out."""
+
+import math
+import textwrap
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from railsim.formats.yaml_tree import flow, quoted
+from railsim.railway.clock import clock, span
+from railsim.railway.delays import KINDS, Spec
+from railsim.railway.scenario import Scenario, Section, Station, Train
+
+
+def scenario_text(scenario: Scenario, notes: Mapping[Any, str] | None = None) -> str:
+    """`notes` become comments. Keys are ("station", name), ("section", ends), ("train", id), or "" for the file."""
+    notes = notes or {}
+
+    def noted(line: str, *key: Any) -> str:
+        return f"{line}   # {notes[key]}" if key in notes else line
+
+    headway = Counter(section.headway for section in scenario.sections).most_common(1)[0][0]
+    lines = [f"# {line}" for part in notes.get("", "").split("\n") for line in textwrap.wrap(part, 110)]
+    lines += [f"name: {quoted(scenario.name)}", f"defaults: {{headway: {span(headway)}}}", "", "stations:"]
+    lines += [noted(f"  - {_station(station)}", "station", station.name) for station in scenario.stations]
+    lines += ["", "sections:"]
+    lines += [noted(f"  - {_section(scenario, s, headway)}", "section", s.ends) for s in scenario.sections]
+    if classes := dict.fromkeys(train.category for train in scenario.trains if train.category):
+        lines += ["", "classes:", *(f"  {quoted(name)}: {{}}" for name in classes)]
+    lines += ["", "trains:"]
+    for train in scenario.trains:
+        lines += [noted(f"  - id: {quoted(train.id)}", "train", train.id), *(f"    {line}" for line in _train(train))]
+    closures = [
+        {"between": list(map(quoted, s.ends)), "from": clock(a), "to": clock(b)} for s, a, b in scenario.closures
+    ]
+    delays = [_delays(train) for train in scenario.trains if any(train.delays)]
+    for key, entries in (("closures", closures), ("delays", delays)):
+        lines += ["", f"{key}:", *(f"  - {flow(entry)}" for entry in entries)] if entries else []
+    return "\n".join(lines) + "\n"
+
+
+def _station(station: Station) -> str:
+    tracks: Any = station.tracks and ["any" if length == math.inf else length for length in station.tracks]
+    tracks = len(tracks) if tracks and set(tracks) == {"any"} else tracks
+    return flow({"name": quoted(station.name), "km": station.km, "tracks": tracks})
+
+
+def _section(scenario: Scenario, section: Section, headway: int) -> str:
+    a, b = (scenario.station[name].km for name in section.ends)
+    implied = a is not None and b is not None and math.isclose(abs(a - b), section.km or 0, abs_tol=1e-6)
+    entry = {"between": list(map(quoted, section.ends)), "tracks": 2 if section.double else None}
+    return flow(
+        entry
+        | {
+            "km": None if implied else section.km,
+            "headway": None if section.headway == headway else span(section.headway),
+        }
+    )
+
+
+def _train(train: Train) -> Iterator[str]:
+    settings = {
+        "class": train.category and quoted(train.category),
+        "weight": train.weight != 1 and str(train.weight),
+        "length": train.length and flow(train.length),
+        "color": train.color and quoted(train.color),
+        "depart": clock(train.depart),
+        "arrive": train.arrive is not None and clock(train.arrive),
+    }
+    yield from (f"{key}: {value}" for key, value in settings.items() if value)
+    if start := train.start:
+        place = {"between": list(map(quoted, train.route[:2]))} if start.in_section else {"at": quoted(train.route[0])}
+        yield "start: " + flow({"time": clock(start.time), **place, "track": start.track})
+    yield from _folded("route", list(map(quoted, train.route)))
+    yield from _folded("run", list(map(span, train.run)))
+    said = [n for n, stop in enumerate(train.stops) if n and (stop.dwell or stop[2:] != (None, None))]
+    named = {train.route[n] for n in said}  # an earlier call at such a station is listed too, or it would take the stop
+    if said:
+        yield "stops:"
+    for stop in train.stops[1 : max(said, default=0) + 1]:
+        if stop.station in named:
+            times = {
+                key: None if time is None else clock(time)
+                for key, time in (("arrive", stop.arrive), ("depart", stop.depart))
+            }
+            yield "  - " + flow(
+                {"at": quoted(stop.station), **times, "dwell": span(stop.dwell) if stop.dwell else None}
+            )
+
+
+def _folded(key: str, items: list[str]) -> Iterator[str]:
+    line = f"{key}: ["
+    for n, item in enumerate(items):
+        if n and len(line) + len(item) > 110:
+            yield line.rstrip()
+            line = " " * (len(key) + 3)
+        line += item + (", " if n + 1 < len(items) else "]")
+    yield line
+
+
+def _delays(train: Train) -> dict[str, Any]:
+    def text(spec: Spec) -> str:
+        if spec.shape == "from":
+            return f"from:{spec.file}"
+        values = (".." if spec.shape == "uniform" else ",").join(map(span, spec.values))
+        return values if spec.shape == "fixed" else f"{spec.shape}:{values}"
+
+    specs = {kind: quoted(text(spec)) for kind in KINDS if (spec := getattr(train.delays, kind))}
+    return {"train": quoted(train.id), **specs, "share": train.delays.share}

@@ -1,1 +1,0 @@
-"""Scenario, Problem, Plan and Timetable. Nothing here reads or writes a file."""

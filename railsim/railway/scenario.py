@@ -1,0 +1,144 @@
+"""A network and its trains, in the railway's words. Times are whole seconds, lengths metres."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import accumulate, pairwise
+from typing import TYPE_CHECKING, NamedTuple
+
+from railsim.railway.delays import Disturbance
+
+if TYPE_CHECKING:
+    from railsim.core.problem import Problem
+    from railsim.railway.layout import Layout
+
+
+class Station(NamedTuple):
+    name: str
+    km: float | None = None
+    tracks: tuple[float, ...] | None = None  # usable lengths; None holds any number of trains
+
+
+class Section(NamedTuple):
+    ends: tuple[str, str]
+    double: bool = False
+    headway: int = 0
+    km: float | None = None  # its length
+
+    @property
+    def name(self) -> str:
+        return "–".join(self.ends)
+
+
+class Stop(NamedTuple):
+    """What the timetable asks of a train at one station of its route."""
+
+    station: str
+    dwell: int = 0
+    depart: int | None = None  # the earliest departure
+    arrive: int | None = None  # only reported
+
+
+class Start(NamedTuple):
+    """The train is already on the line at `time`: in its first section, or at its first station."""
+
+    time: int
+    in_section: bool = False
+    track: int | None = None  # counted from 1
+
+
+@dataclass(frozen=True)
+class Train:
+    id: str
+    stops: tuple[Stop, ...]  # one for each station of the route; the first has the planned departure
+    run: tuple[int, ...]
+    arrive: int | None = None
+    weight: int = 1
+    length: float = 0
+    category: str = ""
+    color: str | None = None
+    start: Start | None = None
+    delays: Disturbance = field(default_factory=Disturbance)
+
+    @cached_property
+    def route(self) -> tuple[str, ...]:
+        return tuple(stop.station for stop in self.stops)
+
+    @property
+    def depart(self) -> int:
+        return self.stops[0].depart or 0
+
+    @cached_property
+    def alone(self) -> list[tuple[int, int]]:
+        """Arrival and departure at each station, with the line to itself."""
+        times, arrive = [], self.start.time if self.start else self.depart
+        for stop, running in zip(self.stops, (*self.run, 0), strict=True):
+            depart = max(arrive + stop.dwell, stop.depart or 0)
+            times.append((arrive, depart))
+            arrive = depart + running
+        return times
+
+    @property
+    def due(self) -> int:
+        """The planned arrival at the destination."""
+        return self.alone[-1][0] if self.arrive is None else self.arrive
+
+    @cached_property
+    def planned(self) -> list[tuple[int, int]]:
+        """Arrival and departure at each station as written. Between written times, any margin is spread evenly.
+
+        Where the next written time cannot be made, the times before it are those that would make it.
+        """
+        written = [(stop.arrive, stop.depart) for stop in self.stops[:-1]] + [(self.due, None)]
+        times = [time for pair in written for time in pair]
+        least = list(
+            accumulate(x for stop, run in zip(self.stops, (*self.run, 0), strict=True) for x in (stop.dwell, run))
+        )
+        least = [0, *least[:-1]]
+        times[0] = times[1] = self.depart
+        for first, last in pairwise(n for n, time in enumerate(times[:]) if time is not None):
+            end, need = times[last] or 0, least[last] - least[first]
+            stretch = max(1.0, (end - (times[first] or 0)) / need) if need and last % 2 == 0 else 1.0
+            for n in range(first + 1, last):
+                times[n] = end - round((least[last] - least[n]) * stretch)
+                if last % 2:  # a departure: the margin is spent standing there
+                    times[n] = min(times[n] or 0, (times[first] or 0) + least[n] - least[first])
+        times[-1] = self.due + self.stops[-1].dwell
+        return [
+            (max(0, arrive or 0), max(0, depart or 0)) for arrive, depart in zip(times[::2], times[1::2], strict=True)
+        ]
+
+
+class TrackWork(NamedTuple):
+    """A closure of a section, in both directions."""
+
+    section: Section
+    start: int
+    end: int
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str
+    stations: tuple[Station, ...]
+    sections: tuple[Section, ...]
+    trains: tuple[Train, ...]
+    closures: tuple[TrackWork, ...] = ()
+
+    @cached_property
+    def station(self) -> dict[str, Station]:
+        return {station.name: station for station in self.stations}
+
+    @cached_property
+    def section(self) -> dict[tuple[str, str], Section]:
+        """The section between two stations, named in either order."""
+        return {ends: s for s in self.sections for ends in (s.ends, (s.ends[1], s.ends[0]))}
+
+    @cached_property
+    def layout(self) -> "Layout":
+        from railsim.railway.layout import Layout
+
+        return Layout(self)
+
+    @property
+    def problem(self) -> "Problem":
+        return self.layout.problem

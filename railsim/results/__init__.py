@@ -1,0 +1,1 @@
+"""What is read off a timetable: runs, checks, stress tests, meets and verdicts."""

@@ -1,0 +1,115 @@
+"""The conflicts of a timetable as written, with every train running as if it were alone."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import groupby, pairwise
+from typing import Any, NamedTuple
+
+from railsim.railway.clock import clock, span
+from railsim.railway.scenario import Scenario, Section, Station, Train
+from railsim.results.verdict import listed
+
+
+class Conflict(NamedTuple):
+    trains: tuple[str, ...]
+    place: Station | Section
+    start: int
+    end: int
+    kind: str  # opposing, following, closure or tracks
+
+    @property
+    def cause(self) -> str:
+        if isinstance(self.place, Station):
+            count = len(self.place.tracks or ())
+            return f"{len(self.trains)} trains, {count} track{'s' * (count > 1)}"
+        return {"opposing": "opposite directions", "following": "same direction", "closure": "closed"}[self.kind]
+
+    def __str__(self) -> str:
+        return f"{clock(self.start)}–{clock(self.end)} {self.place.name}: {listed(list(self.trains))} ({self.cause})"
+
+
+class Check(NamedTuple):
+    scenario: Scenario
+    conflicts: list[Conflict]
+    late_alone: dict[str, int]  # the trains that miss their planned arrival even alone, and by how many seconds
+
+    @property
+    def warnings(self) -> list[str]:
+        return [
+            f"{train} is {span(late)} late even with the line to itself." for train, late in self.late_alone.items()
+        ]
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "conflicts": [
+                {"trains": list(c.trains), "where": c.place.name, "from": c.start, "to": c.end, "kind": c.kind}
+                for c in self.conflicts
+            ],
+            "late_alone": [{"id": train, "tardiness": late} for train, late in self.late_alone.items()],
+        }
+
+
+def check(scenario: Scenario) -> Check:
+    found = sorted([*_on_sections(scenario), *_in_stations(scenario)], key=lambda c: (c.start, c.end, c.trains))
+    late = {train.id: train.alone[-1][0] - train.due for train in scenario.trains if train.alone[-1][0] > train.due}
+    return Check(scenario, found, late)
+
+
+def _on_sections(scenario: Scenario) -> Iterator[Conflict]:
+    spans = defaultdict(list)
+    for train in scenario.trains:
+        for hop, ((_, enters), (arrives, departs)) in zip(pairwise(train.route), pairwise(train.alone), strict=True):
+            overhangs = max(scenario.station[hop[1]].tracks or [train.length]) < train.length
+            clear = (departs if overhangs else arrives) + scenario.section[hop].headway
+            spans[hop if scenario.section[hop].double else scenario.section[hop].ends].append(
+                (enters, clear, train.id, hop)
+            )
+    for own in spans.values():
+        inside: list[tuple[int, int, str, tuple[str, str]]] = []
+        for start, end, name, hop in sorted(own):
+            inside = [other for other in inside if other[1] > start]
+            for _, other_end, other, other_hop in inside:
+                if other != name:
+                    kind = "following" if hop == other_hop else "opposing"
+                    yield Conflict((other, name), scenario.section[hop], start, min(end, other_end), kind)
+            inside.append((start, end, name, hop))
+    for section, closes, opens in scenario.closures:
+        for start, end, name, _ in spans[section.ends] + spans[section.ends[1], section.ends[0]]:
+            if start < opens and end > closes:
+                yield Conflict((name,), section, max(start, closes), min(end, opens), "closure")
+
+
+class _Stay(NamedTuple):
+    arrive: int
+    depart: int
+    train: Train
+    comes: str | None
+    goes: str | None
+
+
+def _in_stations(scenario: Scenario) -> Iterator[Conflict]:
+    stays = defaultdict(list)
+    for train in scenario.trains:
+        sides = (None, *train.route, None)
+        for n, (station, times) in enumerate(zip(train.route, train.alone, strict=True)):
+            if scenario.station[station].tracks and not (n == 0 and train.start and train.start.in_section):
+                stays[station].append(_Stay(*times, train, sides[n], sides[n + 2]))
+    for name, own in stays.items():
+        present: list[_Stay] = []
+        for time, group in groupby(sorted(own, key=lambda stay: stay[:2]), key=lambda stay: stay.arrive):
+            present = [stay for stay in present if stay.depart >= time]
+            for stay in group:
+                together = [other for other in present if other.depart > time or _cross(scenario, name, stay, other)]
+                present.append(stay)
+                together = [*(other for other in together if other.train is not stay.train), stay]
+                if len(together) > len(scenario.station[name].tracks or ()):
+                    end = min(other.depart for other in together)
+                    yield Conflict(
+                        tuple(other.train.id for other in together), scenario.station[name], time, end, "tracks"
+                    )
+
+
+def _cross(scenario: Scenario, station: str, a: _Stay, b: _Stay) -> bool:
+    """One leaves in the second that the other comes. They are there together only if each needs the other's section."""
+    single = [side and not scenario.section[station, side].double for side in (a.comes, a.goes)]
+    return bool(a.comes == b.goes and single[0] and (a.depart > a.arrive or (a.goes == b.comes and single[1])))

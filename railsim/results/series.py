@@ -1,0 +1,44 @@
+"""The results of an experiment: one measure of some methods, over problems of growing size."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from railsim.results.statistics import mean_ci95
+
+Interval = tuple[float, float, float]  # a mean, and both ends of its 95 % interval
+
+
+class Series(NamedTuple):
+    experiment: int
+    family: str
+    measure: str
+    sizes: list[tuple[int, int]]  # jobs and machines
+    values: dict[str, Any]  # by method: an array with a row for each size and a column for each problem
+
+    @property
+    def title(self) -> str:
+        return f"{self.experiment}. {self.family}: {self.measure.replace('_', ' ')}"
+
+    def means(self, method: str) -> list[Interval]:
+        return [mean_ci95(row) for row in self.values[method]]
+
+    def against_first(self, method: str) -> list[Interval]:
+        """How far the method is above the first one on the same problems, as a share of the first one's mean."""
+        first = next(iter(self.values.values()))
+        return [
+            mean_ci95(row)
+            for row in (self.values[method] - first) / np.maximum(first.mean(axis=1, keepdims=True), 1e-9)
+        ]
+
+    def as_json(self) -> dict[str, Any]:
+        methods = {
+            name: {"mean_ci95": self.means(name), "against_first": self.against_first(name)} for name in self.values
+        }
+        return {
+            "experiment": self.experiment,
+            "family": self.family,
+            "measure": self.measure,
+            "sizes": self.sizes,
+            "methods": methods,
+        }

@@ -1,0 +1,150 @@
+"""What a stress test finds. Times are seconds; figures are means for one run."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from railsim.core.jobshop import JobShop
+from railsim.core.problem import Ints
+from railsim.railway.scenario import Scenario, Section
+from railsim.results.run import Run
+from railsim.results.statistics import mean_ci95
+
+RUN_COLUMNS = ("deadlock", "total_tardiness", "weighted_tardiness", "max_tardiness", "trains_on_time")
+TRAIN_COLUMNS = ("tardiness", "on_time", "own", "caused")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Outcome:
+    """The runs under one dispatcher. Those that got stuck count as deadlocks, and in no other figure."""
+
+    subject: Scenario | JobShop
+    dispatch: str
+    rows: Ints  # RUN_COLUMNS for each run
+    _by_train: Ints  # sums of TRAIN_COLUMNS
+    _by_resource: Ints
+    _starts: Ints  # of the first runs
+
+    @property
+    def runs(self) -> int:
+        return len(self.rows)
+
+    @cached_property
+    def deadlocks(self) -> int:
+        return int(self.rows[:, 0].sum())
+
+    @property
+    def _finished(self) -> int:
+        return max(1, self.runs - self.deadlocks)
+
+    @property
+    def totals(self) -> Ints:
+        """The total tardiness of each run that finished."""
+        return self.rows[self.rows[:, 0] == 0, 1]
+
+    @property
+    def punctuality(self) -> float:
+        return int(self._by_train[:, 1].sum()) / self._finished / len(self._by_train)
+
+    @cached_property
+    def total_tardiness(self) -> dict[str, Any]:
+        if self.deadlocks == self.runs:
+            return dict.fromkeys(("mean", "ci95", "p50", "p90", "p95", "max"))
+        mean, *interval = mean_ci95(self.totals)
+        points = dict(zip(("p50", "p90", "p95"), np.percentile(self.totals, (50, 90, 95)).tolist(), strict=True))
+        return {"mean": mean, "ci95": interval, **points, "max": int(self.totals.max())}
+
+    @cached_property
+    def trains(self) -> list[dict[str, Any]]:
+        """`own` is the tardiness that a train's own delays would give it alone, and `knock_on` the rest."""
+        means = (self._by_train / self._finished).tolist()
+        return [
+            {
+                "id": train,
+                "mean_tardiness": late,
+                "punctuality": on_time,
+                "own": own,
+                "knock_on": late - own,
+                "caused": caused,
+            }
+            for train, (late, on_time, own, caused) in zip(self.subject.problem.network.trains, means, strict=True)
+        ]
+
+    @cached_property
+    def places(self) -> list[dict[str, Any]]:
+        """How long trains waited to get into each section and station, the worst first."""
+        keys = [(name, "machine") for name in self.subject.problem.network.resources]
+        if isinstance(self.subject, Scenario):
+            keys = [(p.name, "section" if isinstance(p, Section) else "station") for p in self.subject.layout.places]
+        waiting: Counter[tuple[str, str]] = Counter()
+        for key, seconds in zip(keys, self._by_resource.tolist(), strict=True):
+            waiting[key] += seconds
+        return [
+            {"name": name, "kind": kind, "waiting": s / self._finished} for (name, kind), s in waiting.most_common()
+        ]
+
+    def bands(self) -> dict[str, Any]:
+        """By train: for each call, the 10 % and 90 % points of its arrival and of its departure."""
+        starts = self._starts[self.rows[: len(self._starts), 0] == 0]
+        if not isinstance(self.subject, Scenario) or not len(starts):
+            return {}
+        bands = {}
+        for train, visits in zip(self.subject.trains, self.subject.layout.visits, strict=True):
+            times = np.array([(starts[:, list(v.tracks)].max(axis=1), starts[:, v.leave]) for v in visits])
+            bands[train.id] = np.percentile(times, (10, 90), axis=2)
+        return bands
+
+    def as_json(self) -> dict[str, Any]:
+        keys = ("dispatch", "runs", "deadlocks", "punctuality", "total_tardiness", "trains", "places")
+        return {key: getattr(self, key) for key in keys}
+
+
+class Slip(NamedTuple):
+    """Total tardiness under each dispatcher, as one train starts later and later."""
+
+    train: str
+    delays: list[int]
+    total_tardiness: dict[str, list[int | None]]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Stress:
+    """It also has the figures of its first Outcome: `runs`, `punctuality`, `total_tardiness` and so on."""
+
+    base: Run  # the plan without delays
+    outcomes: list[Outcome]
+    on_time: int
+    sweep: Slip | None = None
+
+    def __getattr__(self, name: str) -> Any:
+        if not self.__dict__.get("outcomes") or name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(self.outcomes[0], name)
+
+    def difference(self, outcome: Outcome) -> tuple[float, float, float] | None:
+        """Its mean total tardiness less the first outcome's, run by run, with the 95 % interval."""
+        both = (outcome.rows[:, 0] | self.outcomes[0].rows[:, 0]) == 0
+        return mean_ci95((outcome.rows[:, 1] - self.outcomes[0].rows[:, 1])[both]) if both.any() else None
+
+    def histogram(self) -> tuple[Any, list[Any]]:
+        """Common bin edges of total tardiness, and each outcome's share of runs in each bin."""
+        every = np.concatenate([outcome.totals for outcome in self.outcomes])
+        edges = np.histogram_bin_edges(every, min(60, max(15, int(self.outcomes[0].runs ** 0.5))))
+        return edges, [np.histogram(outcome.totals, edges)[0] / outcome.runs for outcome in self.outcomes]
+
+    def run_rows(self) -> Iterator[list[Any]]:
+        yield ["run", "dispatch", *RUN_COLUMNS]
+        for outcome in self.outcomes:
+            for number, row in enumerate(outcome.rows, 1):
+                stuck, *figures = row.tolist()
+                yield [number, outcome.dispatch, stuck, *([None] * len(figures) if stuck else figures)]
+
+    def as_json(self) -> dict[str, Any]:
+        result = {"feasible": self.base.feasible, "problems": self.base.problems, "on_time": self.on_time}
+        each = [outcome.as_json() | {"difference": self.difference(outcome)} for outcome in self.outcomes]
+        first = self.outcomes[0].as_json() if each else {"runs": 0}
+        return first | result | {"dispatchers": each, "sweep": self.sweep and self.sweep._asdict()}

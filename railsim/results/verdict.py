@@ -1,0 +1,88 @@
+"""Why a plan cannot run, in sentences."""
+
+from collections import defaultdict
+
+from railsim.core.timetable import Timetable, Wait
+from railsim.railway.clock import clock
+from railsim.railway.scenario import Scenario, Section, Station
+
+_MOST_NAMES = 8
+
+
+def deadlocked(timetable: Timetable) -> dict[int, list[Wait]]:
+    """The stuck trains that wait for each other, without those that only queue behind them. The first knot first."""
+    import networkx
+
+    train_of, waits = timetable.problem.network.train_of, defaultdict(list)
+    for wait in timetable.stuck:
+        waits[train_of[wait.operation]].append(wait)
+    graph = networkx.DiGraph((train, wait.train) for train, own in waits.items() for wait in own)
+    knots = [knot & waits.keys() for knot in networkx.strongly_connected_components(graph) if len(knot) > 1]
+    knot = min(knots, key=lambda trains: max(waits[t][0].since for t in trains), default=waits.keys())
+    return {train: waits[train] for train in sorted(knot)}
+
+
+def deadlock_time(timetable: Timetable) -> int:
+    return max(waits[0].since for waits in deadlocked(timetable).values())
+
+
+def verdict(timetable: Timetable, scenario: Scenario | None) -> list[str]:
+    if timetable.feasible:
+        return []
+    words = _Words(timetable, scenario)
+    if not timetable.stuck:
+        return ["The plan cannot run.", *map(words.missed, timetable.missed[:_MOST_NAMES])]
+    knot = deadlocked(timetable)
+    lines = [f"The plan cannot run. At {words.time(deadlock_time(timetable))}:"]
+    lines += [words.stuck(train, waits) for train, waits in knot.items()]
+    network = timetable.problem.network
+    if behind := sorted({network.train_of[wait.operation] for wait in timetable.stuck} - knot.keys()):
+        names = [network.trains[train] for train in behind[:_MOST_NAMES]]
+        names += [f"{len(behind) - _MOST_NAMES} more"] * (len(behind) > _MOST_NAMES)
+        lines.append(f"{listed(names)} cannot finish either.")
+    return lines
+
+
+def listed(names: list[str]) -> str:
+    return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
+
+
+class _Words:
+    def __init__(self, timetable: Timetable, scenario: Scenario | None) -> None:
+        self._timetable, self._scenario, self._network = timetable, scenario, timetable.problem.network
+        self._position = {self._network.train_of[op]: op for op in timetable.events}
+        self._holder = {r: train for train, op in self._position.items() for r, _ in self._network.uses[op]}
+
+    def time(self, seconds: int) -> str:
+        return clock(seconds) if self._scenario else f"time {seconds}"
+
+    def missed(self, op: int) -> str:
+        train, problem = self._network.train_of[op], self._timetable.problem
+        start, latest = self.time(self._timetable.starts[op]), self.time(int(problem.latest[op]))
+        return f"{self._network.trains[train]} must be {self._where(train, op)} by {latest}, but cannot until {start}."
+
+    def stuck(self, train: int, waits: list[Wait]) -> str:
+        where = self._where(train, self._position.get(train, self._network.first[train]))
+        return f"{self._network.trains[train]} is {where} and waits for {self._wanted(waits)}."
+
+    def _where(self, train: int, op: int) -> str:
+        uses = self._network.uses[op]
+        if not self._scenario:
+            held = listed([self._network.resources[resource] for resource, _ in uses])
+            return f"at operation {op - self._network.first[train]}" + (f" in {held}" if held else "")
+        layout, route = self._scenario.layout, self._scenario.trains[train].route
+        for station, visit in zip(route, layout.visits[train], strict=True):
+            if op in visit.tracks:
+                return f"in {station}"
+        return f"in {layout.places[uses[0][0]].name}" if uses else f"ready to start from {route[0]}"
+
+    def _wanted(self, waits: list[Wait]) -> str:
+        names, resource, other = self._network.trains, waits[0].resource, self._network.trains[waits[0].train]
+        place = self._scenario.layout.places[resource] if self._scenario else None
+        if self._scenario and isinstance(place, Station):
+            tracks = self._scenario.layout.tracks[place.name]
+            if all(track in self._holder for track in tracks):
+                holders = listed([names[self._holder[track]] for track in tracks])
+                return f"a track at {place.name} ({len(tracks)} track{'s' * (len(tracks) > 1)}, held by {holders})"
+        name = place.name if isinstance(place, Section) else self._network.resources[resource]
+        return f"{name}, which {other} holds" if resource in self._holder else f"{name}, where {other} is to go first"
