@@ -7,10 +7,10 @@ from functools import cached_property
 from railsim.core.plan import Orders
 from railsim.core.problem import NEVER, Problem
 from railsim.simulation.line import NOBODY, Dispatcher, Line, Obstacle
-from railsim.simulation.lookahead import Call, Lookahead
+from railsim.simulation.lookahead import Lookahead, Stay
 
 
-class Stations:
+class Lookaheads:
     """A Lookahead for each pool of tracks that has no orders."""
 
     def __init__(self, problem: Problem, orders: Orders) -> None:
@@ -42,7 +42,7 @@ class Stations:
         for call, layer in enumerate(layers):
             overhung = {network.uses[op][0][0] for op in layer if len(network.uses[op]) > 1}
             overhangs = tuple(track in overhung for track in tracks)
-            calls.append(Call(queue_of.get((call, True)), queue_of.get((call, False)), overhangs))
+            calls.append(Stay(queue_of.get((call, True)), queue_of.get((call, False)), overhangs))
         return Lookahead(calls, list(queues.values()), len(tracks))
 
     @cached_property
@@ -57,7 +57,7 @@ class Completion(Dispatcher):
     def __init__(self, line: Line, orders: Orders) -> None:
         super().__init__(line)
         self._network = line.problem.network
-        self._stations = Stations(line.problem, orders)
+        self._stations = Lookaheads(line.problem, orders)
         self._queues = {resource: deque(order) for resource, order in orders.of.items()}
         self._listed = {op for order in orders.of.values() for op in order}
         self._standing: dict[int, int] = {}  # by train: its operation at a station that has a Lookahead

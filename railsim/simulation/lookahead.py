@@ -12,7 +12,7 @@ _MOST_STATES = 20_000  # in one question; a station that needs more is left to t
 FREE = -1
 
 
-class Call(NamedTuple):
+class Stay(NamedTuple):
     """A train's stay. It comes and goes by numbered queues; None is the start or the end of its run."""
 
     comes: int | None
@@ -20,34 +20,34 @@ class Call(NamedTuple):
     overhangs: tuple[bool, ...]  # for each track: the train would keep the section behind it
 
 
-class State(NamedTuple):
+class Progress(NamedTuple):
     done: tuple[int, ...]  # by queue: how many of its moves have been made
     standing: tuple[int, ...]  # by track: a call, or FREE
 
 
 class Lookahead:
-    def __init__(self, calls: list[Call], queues: list[list[tuple[int, bool]]], tracks: int) -> None:
+    def __init__(self, calls: list[Stay], queues: list[list[tuple[int, bool]]], tracks: int) -> None:
         """A queue lists (call, whether it arrives)."""
         self._calls, self._queues = calls, queues
         columns = list(zip(*(call.overhangs for call in calls), strict=True))
         self._kinds = [columns.index(column) for column in columns]  # equal for tracks that are alike
         self._known: dict[object, bool] = {}
-        self.state = State((0,) * len(queues), (FREE,) * tracks)
+        self.state = Progress((0,) * len(queues), (FREE,) * tracks)
         self.gave_up = False
 
-    def arrived(self, state: State, call: int, track: int) -> State:
+    def arrived(self, state: Progress, call: int, track: int) -> Progress:
         return self._changed(state, self._calls[call].comes, track, call)
 
-    def departed(self, state: State, call: int) -> State:
+    def departed(self, state: Progress, call: int) -> Progress:
         return self._changed(state, self._calls[call].goes, state.standing.index(call), FREE)
 
     @staticmethod
-    def _changed(state: State, queue: int | None, track: int, call: int) -> State:
+    def _changed(state: Progress, queue: int | None, track: int, call: int) -> Progress:
         done, standing = list(state.done), list(state.standing)
         if queue is not None:
             done[queue] += 1
         standing[track] = call
-        return State(tuple(done), tuple(standing))
+        return Progress(tuple(done), tuple(standing))
 
     def allows(self, call: int, track: int) -> bool:
         """Is this arrival safe? Where nothing is safe any more, everything is allowed, so that the deadlock shows."""
@@ -58,16 +58,16 @@ class Lookahead:
 
     def hopeless(self) -> bool:
         """Is it certain that no use of the tracks works off the queues?"""
-        state: State | None = State((0,) * len(self._queues), (FREE,) * len(self.state.standing))
+        state: Progress | None = Progress((0,) * len(self._queues), (FREE,) * len(self.state.standing))
         while state and (state := self._drained(state)).done != tuple(map(len, self._queues)):
             state = next(filter(None, (self._way_out(following, {}) for following in self._arrivals(state))), None)
         return not state and not self.gave_up
 
     @staticmethod
-    def _occupied(state: State) -> bool:
+    def _occupied(state: Progress) -> bool:
         return max(state.standing) != FREE
 
-    def _heads(self, state: State) -> Iterator[tuple[int, bool]]:
+    def _heads(self, state: Progress) -> Iterator[tuple[int, bool]]:
         """The first move of each queue, unless a train that overhangs into that section must depart first."""
         kept = {
             self._calls[call].comes: call
@@ -78,7 +78,7 @@ class Lookahead:
             if state.done[n] < len(queue) and kept.get(n, queue[state.done[n]][0]) == queue[state.done[n]][0]:
                 yield queue[state.done[n]]
 
-    def _drained(self, state: State) -> State:
+    def _drained(self, state: Progress) -> Progress:
         """The state after all moves that cannot hurt: departures, and trains that start or end here."""
         while True:
             ending = (call for call in state.standing if call != FREE and self._calls[call].goes is None)
@@ -96,19 +96,19 @@ class Lookahead:
             else:
                 return state
 
-    def _arrivals(self, state: State) -> Iterator[State]:
+    def _arrivals(self, state: Progress) -> Iterator[Progress]:
         free = {self._kinds[track]: track for track, call in enumerate(state.standing) if call == FREE}.values()
         for call, arrives in self._heads(state):
             if arrives:
                 for track in sorted(free, key=self._calls[call].overhangs.__getitem__):
                     yield self.arrived(state, call, track)
 
-    def _emptied(self, state: State) -> bool:
+    def _emptied(self, state: Progress) -> bool:
         return self._way_out(state, self._known) is not None
 
-    def _way_out(self, start: State, known: dict[object, bool]) -> State | None:
+    def _way_out(self, start: Progress, known: dict[object, bool]) -> Progress | None:
         """A state that is empty, or `known` to lead to one, by depth-first search."""
-        path: list[tuple[object, Iterator[State]]] = [(None, iter([start]))]
+        path: list[tuple[object, Iterator[Progress]]] = [(None, iter([start]))]
         states = 0
         while path:
             state = next(path[-1][1], None)

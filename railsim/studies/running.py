@@ -17,7 +17,7 @@ from railsim.planning.budget import Budget, all_cores
 from railsim.planning.methods import METHODS, compile_ahead, tabu
 from railsim.results.run import Run, Subject, problem_of
 from railsim.simulation import engine
-from railsim.simulation.completion import Completion, Stations
+from railsim.simulation.completion import Completion, Lookaheads
 from railsim.simulation.keep_order import KeepOrder
 from railsim.studies.dispatching import DISPATCHERS, dispatch_run
 
@@ -143,7 +143,7 @@ def complete(problem: Problem, plan: Plan | Orders) -> Timetable:
         if trials[-1].feasible:
             return trials[-1]
     for orders in readings:
-        stations = Stations(problem, orders)
+        stations = Lookaheads(problem, orders)
         if stations.lookaheads and not stations.hopeless:
             from railsim.planning.exact.solver import any_plan
 
@@ -163,7 +163,7 @@ def _follow(problem: Problem, plan: Plan | Orders) -> Timetable:
 def _runnable(problem: Problem, draft: Plan | Orders) -> Plan:
     """The draft if it runs, else its repair, else any plan."""
     try:
-        if isinstance(draft, Plan) or not Stations(problem, draft).hopeless:
+        if isinstance(draft, Plan) or not Lookaheads(problem, draft).hopeless:
             trial = complete(problem, draft)
             if trial.feasible:
                 return Plan(tuple(trial.events), draft.source)

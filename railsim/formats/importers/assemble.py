@@ -12,7 +12,7 @@ from railsim.formats import limits
 from railsim.formats.importers.infrastructure import Infrastructure, infer
 from railsim.formats.importers.leeway import Leeway
 from railsim.formats.importers.topology import Topology, pieces
-from railsim.formats.importers.trips import Call, Published, unique
+from railsim.formats.importers.trips import Published, Timing, unique
 from railsim.formats.scenario.writer import scenario_text
 from railsim.formats.values import duration
 from railsim.railway.clock import clock
@@ -24,7 +24,7 @@ from railsim.results.verdict import listed
 class _Journey(NamedTuple):
     id: str
     category: str
-    calls: list[Call]
+    calls: list[Timing]
     published: list[bool]
 
 

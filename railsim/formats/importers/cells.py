@@ -4,7 +4,7 @@ import re
 
 from railsim.core.errors import InputError
 from railsim.formats.importers.gtfs_days import read_date
-from railsim.formats.importers.trips import Call, merged
+from railsim.formats.importers.trips import Timing, merged
 from railsim.formats.text import key_of
 from railsim.formats.values import after, clock_time, number, shown
 from railsim.formats.yaml_tree import Mistakes
@@ -66,7 +66,7 @@ class Times:
             raise InputError(f"{shown(cell)} is ambiguous: write a clock time with a colon, such as 8:05.")
         return clock_time(cell)
 
-    def in_order(self, train: str, calls: list[tuple[int, Call]]) -> list[Call]:
+    def in_order(self, train: str, calls: list[tuple[int, Timing]]) -> list[Timing]:
         """Calls, each with its line, made to run on past midnight."""
         found, last = [], 0
         for line, call in calls:

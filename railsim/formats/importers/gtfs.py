@@ -16,7 +16,7 @@ from railsim.formats.importers.assemble import assemble
 from railsim.formats.importers.feed import Feed
 from railsim.formats.importers.gtfs_days import Calendar, read_date
 from railsim.formats.importers.gtfs_stops import Stations
-from railsim.formats.importers.trips import Call, Published, Trip, clean_name, merged
+from railsim.formats.importers.trips import Published, Timing, Trip, clean_name, merged
 from railsim.formats.values import after, clock_time, number, shown, whole
 from railsim.railway.clock import clock
 
@@ -25,7 +25,7 @@ _UNITS = (1.0, 1.609344, 0.001, 0.0003048)  # kilometres, miles, metres and feet
 
 class _Row(NamedTuple):
     sequence: int
-    call: Call  # with a stop's id for its station
+    call: Timing  # with a stop's id for its station
     place: str
 
 
@@ -115,14 +115,14 @@ def _stop_times(feed: Feed, trips: dict[str, tuple[str, str]]) -> dict[str, list
     for trip, stop, sequence, arrival, departure, distance in feed.rows("stop_times.txt", *columns, only=trips):
         arrive = feed.value(time, arrival or departure, "arrival_time") if arrival or departure else None
         depart = feed.value(time, departure, "departure_time") if departure else arrive
-        call = Call(stop, arrive, depart, feed.value(number, distance, "shape_dist_traveled") if distance else None)
+        call = Timing(stop, arrive, depart, feed.value(number, distance, "shape_dist_traveled") if distance else None)
         rows[trip].append(
             _Row(feed.value(lambda text: whole(text, 0, 10**11), sequence, "stop_sequence"), call, feed.place)
         )
     return rows
 
 
-def _calls(feed: Feed, rows: list[_Row], stations: Stations) -> list[Call]:
+def _calls(feed: Feed, rows: list[_Row], stations: Stations) -> list[Timing]:
     calls, last = [], 0
     for _, call, place in rows:
         if call.station not in stations.of:
@@ -149,7 +149,7 @@ def _in_km(trips: dict[str, Trip], stations: Stations) -> dict[str, Trip]:
     else:
         unit = 0.001 if speeds and median(speeds) > 2000 else 1.0
 
-    def converted(calls: list[Call]) -> Iterator[Call]:
+    def converted(calls: list[Timing]) -> Iterator[Timing]:
         reached: float | None = 0.0
         yield calls[0]._replace(km=reached)
         for a, b in pairwise(calls):

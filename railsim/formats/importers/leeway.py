@@ -8,7 +8,7 @@ Where it waits for the meet it may leave later still, since the real loop may li
 from collections.abc import Mapping
 from itertools import pairwise
 
-from railsim.formats.importers.trips import Call
+from railsim.formats.importers.trips import Timing
 from railsim.railway.scenario import Stop, Train
 
 _LATE_AT_STOPS, _LATE_AT_MEETS = 180, 600  # seconds
@@ -18,7 +18,7 @@ class Leeway:
     """`arrive` and `depart` begin as published, and move as meets demand."""
 
     def __init__(
-        self, name: str, calls: list[Call], published: list[bool], fastest: Mapping[frozenset[str], int]
+        self, name: str, calls: list[Timing], published: list[bool], fastest: Mapping[frozenset[str], int]
     ) -> None:
         self.id, self.route = name, [call.station for call in calls]
         self.arrive, self.depart = [call.arrive or 0 for call in calls], [call.depart or 0 for call in calls]

@@ -10,7 +10,7 @@ from railsim.core.errors import InputError
 from railsim.formats import limits
 from railsim.formats.importers.assemble import assemble
 from railsim.formats.importers.cells import PASSES, Times, is_blank, looks_like_time, meaning
-from railsim.formats.importers.trips import Call, Published, Trip, clean_name
+from railsim.formats.importers.trips import Published, Timing, Trip, clean_name
 from railsim.formats.table import Row, read_table
 from railsim.formats.values import amount
 from railsim.formats.yaml_tree import Mistakes
@@ -66,16 +66,16 @@ class _Reader:
             return name, None
         return name, amount(km, "km")
 
-    def _call(self, station: str, km: float | None, cells: tuple[str, str], line: int) -> tuple[int, Call]:
+    def _call(self, station: str, km: float | None, cells: tuple[str, str], line: int) -> tuple[int, Timing]:
         arrive, depart = (self._times.read(cell, line) for cell in cells)
-        return line, Call(station, depart if arrive is None else arrive, arrive if depart is None else depart, km)
+        return line, Timing(station, depart if arrive is None else arrive, arrive if depart is None else depart, km)
 
     def calls(self, columns: dict[str, int], header: Row, rows: list[Row]) -> list[Trip]:
         """A blank train is the one above. Rows are in the order of travel, or numbered."""
         time_keys = (
             ("arrive", "depart") if columns.keys() & {"arrive", "depart"} else ("planned_arrive", "planned_depart")
         )
-        found: dict[str, list[tuple[int, tuple[int, Call]]]] = {}
+        found: dict[str, list[tuple[int, tuple[int, Timing]]]] = {}
         classes, train = dict[str, str](), ""
         for row in (row for row in rows if row.cells != header.cells):
             cell = {key: row.cell(column) for key, column in columns.items()}
@@ -163,7 +163,7 @@ def _both_times(cell: str) -> tuple[str, str]:
     return (pair[1], pair[2]) if pair else (cell, "")
 
 
-def _forwards(calls: list[tuple[int, Call]]) -> list[tuple[int, Call]]:
+def _forwards(calls: list[tuple[int, Timing]]) -> list[tuple[int, Timing]]:
     """The calls in the order of travel. Either way, a station's two rows may have the arrival on top."""
     timed = [call for _, call in calls if call.depart is not None]
     steps = [((b.depart or 0) - (a.depart or 0)) % DAY for a, b in pairwise(timed) if a.station != b.station]

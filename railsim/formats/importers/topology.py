@@ -8,7 +8,7 @@ from statistics import median
 import networkx
 
 from railsim.core.errors import InputError, suggestion
-from railsim.formats.importers.trips import Call, Published, Trip
+from railsim.formats.importers.trips import Published, Timing, Trip
 
 # How much longer than a nonstop leg the way through other stations may be, and still be the same line.
 _DETOUR_BY_KM, _DETOUR_BY_TIME, _DETOUR_ON_MAP = 1.3, 2.5, 1.03
@@ -83,18 +83,18 @@ class Topology:
                 way.append(ahead.pop())
         return way[1:]
 
-    def routed(self, trip: Trip) -> tuple[list[Call], list[bool]]:
+    def routed(self, trip: Trip) -> tuple[list[Timing], list[bool]]:
         """A call with times at every station passed, and for each whether the times are published or interpolated."""
         calls = trip.calls[:1]
         for a, b in pairwise(trip.calls):
-            calls += [*(Call(name, None, None) for name in self._way(a.station, b.station)[:-1]), b]
+            calls += [*(Timing(name, None, None) for name in self._way(a.station, b.station)[:-1]), b]
         published = [call.depart is not None for call in calls]
         reached = list(accumulate((self.length(a.station, b.station) + 1e-9 for a, b in pairwise(calls)), initial=0.0))
         for first, last in pairwise(n for n, given in enumerate(published) if given):
             start, end = calls[first].depart or 0, calls[last].arrive or 0
             for n in range(first + 1, last):
                 time = start + round((end - start) * (reached[n] - reached[first]) / (reached[last] - reached[first]))
-                calls[n] = Call(calls[n].station, time, time)
+                calls[n] = Timing(calls[n].station, time, time)
         return calls, published
 
     def part(self, between: str) -> list[str]:
@@ -122,7 +122,7 @@ class Topology:
         raise InputError(f'between: these trains call at no one station "{name}".{hint}')
 
 
-def pieces(calls: list[Call], stations: set[str]) -> Iterator[slice]:
+def pieces(calls: list[Timing], stations: set[str]) -> Iterator[slice]:
     """The stretches of a trip that stay among some stations."""
     for inside, group in groupby(range(len(calls)), key=lambda n: calls[n].station in stations):
         numbers = list(group)

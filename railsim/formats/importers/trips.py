@@ -7,7 +7,7 @@ from railsim.formats import limits
 from railsim.formats.text import printable, tidy
 
 
-class Call(NamedTuple):
+class Timing(NamedTuple):
     """Both times are None where the source gives none. If it gives one, both are that."""
 
     station: str
@@ -19,7 +19,7 @@ class Call(NamedTuple):
 class Trip(NamedTuple):
     id: str
     category: str
-    calls: list[Call]
+    calls: list[Timing]
 
 
 class Published(NamedTuple):
@@ -46,9 +46,9 @@ def unique(name: str, taken: set[str]) -> str:
     return found
 
 
-def merged(calls: list[Call]) -> list[Call]:
+def merged(calls: list[Timing]) -> list[Timing]:
     """Calls in a row at one station become one. Those without times at either end are dropped."""
-    found: list[Call] = []
+    found: list[Timing] = []
     for call in calls:
         if found and found[-1].station == call.station:
             last = found.pop()
