@@ -14,7 +14,7 @@ class JobShop:
 
     @cached_property
     def problem(self) -> Problem:
-        """Step `k` of a job is its operation `2k + 1`. A job is due at its own total time."""
+        """A job waits before each step, holding nothing. It is due at its own total time."""
         trains, goals, count = [], [], 0
         for job in self.jobs:
             ops: list[Operation] = []
@@ -22,7 +22,12 @@ class JobShop:
                 ops.append(Operation(successors=(len(ops) + 1,)))
                 ops.append(Operation(time, uses=((machine, 0),), successors=(len(ops) + 1,)))
             trains.append([*ops, Operation()])
-            count += len(ops) + 1
-            goals.append(Goal((count - 1,), sum(time for _, time in job), 1))
+            way = tuple(range(count, count := count + len(trains[-1])))
+            goals.append(Goal(way[-1:], sum(time for _, time in job), 1, way))
         problem = Problem.of(trains, (f"J{j}" for j in range(len(self.jobs))), (f"M{m}" for m in range(self.machines)))
         return replace(problem, goals=tuple(goals)).minimising("makespan")
+
+    @cached_property
+    def steps(self) -> list[list[int]]:
+        """For each job, the operation of each step."""
+        return [[op for op in goal.way if self.problem.network.uses[op]] for goal in self.problem.goals]

@@ -48,7 +48,7 @@ class Orders:
     """The orders of some resources, as a rule or a plan file gives them. They may be unable to run.
 
     Every resource outside a pool has an order. A pool has orders for all its resources, or for none.
-    An operation is listed under its first resource only.
+    `Network.turns` says under which resources an operation is listed.
     """
 
     of: Mapping[int, tuple[int, ...]] = field(repr=False)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from railsim.core.errors import InputError, one_of
 
 Ints = NDArray[np.int64]
+Use = tuple[int, int]  # a resource, and for how long it stays closed to other trains after it is given up
 NEVER = 2**36  # seconds; later than any time in a problem
 OBJECTIVES = ("tardiness", "max-tardiness", "makespan", "completion")
 
@@ -31,7 +32,7 @@ class Operation(NamedTuple):
     duration: int = 0
     earliest: int = 0
     latest: int = NEVER
-    uses: tuple[tuple[int, int], ...] = ()  # (resource, release time), each resource once
+    uses: tuple[Use, ...] = ()  # each resource once
     successors: tuple[int, ...] = ()  # indices in its train, all higher than its own
 
 
@@ -56,6 +57,15 @@ class Goal(NamedTuple):
     arrivals: tuple[int, ...]  # the train has arrived when one of these operations starts
     due: int
     weight: int
+    way: tuple[int, ...] = ()  # its quickest operations from its first to its arrival
+
+
+class Passage(NamedTuple):
+    """Operations in a row that take one place in the order of trains on a `line`, which is named by a resource."""
+
+    line: int
+    headway: int
+    operations: tuple[int, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +79,7 @@ class Network:
     resources: tuple[str, ...]
     first: list[int]
     successors: list[tuple[int, ...]]
-    uses: list[tuple[tuple[int, int], ...]]
+    uses: list[tuple[Use, ...]]
     pools: tuple[tuple[int, ...], ...] = ()  # groups of resources that stand in for each other
 
     @cached_property
@@ -96,6 +106,14 @@ class Network:
             flags.append(reach <= op)
             reach = max(reach, max(successors, default=0))
         return flags
+
+    def passages(self, path: Sequence[int]) -> list[Passage]:
+        """What a method must order along a path, if it leaves pools aside. Each operation has its first resource."""
+        return [Passage(*self.uses[op][0], (op,)) for op in path if self.uses[op]]
+
+    def turns(self, op: int) -> tuple[tuple[int, int], ...]:
+        """The resources whose Orders an operation must keep, each with the operation that is listed for it there."""
+        return tuple((resource, op) for resource, _ in self.uses[op][:1])
 
     @cached_property
     def flat(self) -> "Flat":

@@ -1,7 +1,7 @@
 """Plan files: who goes first on each section, and on each station track."""
 
 from collections import Counter, defaultdict
-from itertools import islice, pairwise, permutations, product
+from itertools import islice, permutations, product
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ from railsim.formats.entries import Entry, Name, Read
 from railsim.formats.scenario.schema import Count, Pair
 from railsim.formats.values import shown
 from railsim.formats.yaml_tree import Mistakes, flow, load, quoted
+from railsim.railway.roles import Role
 from railsim.railway.scenario import Scenario, Section, Station
 
 _MOST_READINGS = 64
@@ -56,18 +57,21 @@ def read_plan(path: Path, scenario: Scenario) -> Orders:
 class _Reader:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, self._layout = scenario, scenario.layout
+        network = scenario.problem.network
         self._ids = {train.id for train in scenario.trains}
         self._passages: dict[Section, dict[str, list[Passage]]] = defaultdict(lambda: defaultdict(list))
         self._calls: dict[str, dict[str, list[dict[int, int]]]] = defaultdict(lambda: defaultdict(list))
         for train, visits in zip(scenario.trains, self._layout.visits, strict=True):
-            for hop, visit in zip(pairwise(train.route), visits, strict=False):
-                self._passages[scenario.section[hop]][train.id].append((self._layout.line[hop], visit.leave))
+            for hop, visit in zip(train.hops, visits, strict=False):
+                self._passages[scenario.section[hop]][train.id] += network.turns(visit.blocks[0])
             for station, visit in zip(train.route, visits, strict=True):
-                if tracks := {track: op for op, track in visit.tracks.items() if track}:
+                if tracks := {track: op for op in visit.stands if (track := self._layout.duty[op].track)}:
                     self._calls[station][train.id].append(tracks)
         self._seen: set[Station | Section] = set()
         self._sound = True
-        self.orders: dict[int, tuple[int, ...]] = dict.fromkeys(self._layout.line.values(), ())
+        self.orders: dict[int, tuple[int, ...]] = {
+            block.resource: () for blocks in self._layout.blocks.values() for block in blocks
+        }
         self.readings: list[list[dict[int, tuple[int, ...]]]] = []  # for each station, the ways to read its tracks
 
     def _known(self, entry: Read[Any], key: str, names: list[str]) -> bool:
@@ -174,19 +178,18 @@ def _numberings(given: _StationOrder) -> list[list[list[int]]]:
 
 
 def plan_text(scenario: Scenario, plan: Plan) -> str:
-    layout, network = scenario.layout, scenario.problem.network
+    layout = scenario.layout
     names = [quoted(train.id) for train in scenario.trains]
     passing, calling = defaultdict(list), defaultdict(list)
     made: Counter[tuple[int, str]] = Counter()
     for op in plan.events:
-        if network.uses[op]:
-            train, resource = network.train_of[op], network.uses[op][0][0]
-            place = layout.places[resource]
-            if isinstance(place, Section):
-                passing[place].append(names[train])
-            else:
-                made[train, place.name] += 1
-                calling[resource].append((names[train], made[train, place.name]))
+        role, train, call, track, _ = layout.duty[op]
+        if role is Role.BLOCK:
+            passing[scenario.section[scenario.trains[train].hops[call]]].append(names[train])
+        elif track:
+            station = scenario.trains[train].route[call]
+            made[train, station] += 1
+            calling[layout.tracks[station][track - 1]].append((names[train], made[train, station]))
     lines = ["# Who goes first. Remove `stations` after editing an order, and railsim chooses the tracks.", "sections:"]
     for section in scenario.sections:
         if section in passing:

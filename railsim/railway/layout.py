@@ -1,110 +1,85 @@
 """Scenario → Problem, and the way back from operations and resources to calls and places."""
 
-import math
-from dataclasses import replace
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from railsim.core.problem import NEVER, Closure, Goal, Operation, Problem
-from railsim.railway.scenario import Scenario, Section, Station, Train
+import numpy as np
+
+from railsim.core.problem import Goal, Network, Passage, Problem
+from railsim.railway.operations import Journey, Operations
+from railsim.railway.places import Kind, Places
+from railsim.railway.roles import Role, Visit
+from railsim.railway.scenario import Scenario
 
 
-class Visit(NamedTuple):
-    """The operations of one call."""
+class Tenure(NamedTuple):
+    """A train holds a block without a break. The headway comes after `end`."""
 
-    tracks: dict[int, int | None]  # operation → its track, counted from 1; None where no track is held
-    leave: int  # the operation that starts with the departure: the next section, or the train's exit
+    resource: int
+    operation: int  # the one with which it took the block
+    start: int
+    end: int
+    headway: int
 
 
 class Layout:
-    """A scenario's Problem, with the meaning of its numbers.
-
-    A train is an entry, then calls and sections in turn, then an exit. A call has one operation for each track.
-    """
+    """A scenario's Problem, with a `duty` for each operation and a `place` for each resource."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._scenario = scenario
-        self.places: list[Station | Section] = []  # for each resource
-        self._names: list[str] = []
-        self.line: dict[tuple[str, str], int] = {}  # the resource that a run from one station to the next needs
-        self.tracks: dict[str, tuple[int, ...]] = {}
-        self.visits: list[list[Visit]] = []
-        for section in scenario.sections:
-            a, b = section.ends
-            self.line[a, b] = self._resource(section, f"{a}→{b}" if section.double else section.name)
-            self.line[b, a] = self._resource(section, f"{b}→{a}") if section.double else self.line[a, b]
-        for station in scenario.stations:
-            if station.tracks:
-                names = (f"{station.name} track {n + 1}" for n in range(len(station.tracks)))
-                self.tracks[station.name] = tuple(self._resource(station, name) for name in names)
-        trains, first = [], 0
-        for train in scenario.trains:
-            trains.append(self._operations(train, first))
-            first += len(trains[-1])
+        places, ops, first = Places(scenario), Operations(), [0]
+        self.place, self.blocks, self.tracks, self.duty = places.all, places.blocks, places.tracks, ops.duty
+        self.visits: list[list[Visit]] = []  # by train and call
+        for number in range(len(scenario.trains)):
+            journey = Journey(ops, scenario, places, number)
+            journey.lay_out()
+            self.visits.append(journey.visits)
+            first.append(len(ops.duty))
+        names, resources = tuple(train.id for train in scenario.trains), tuple(place.name for place in self.place)
+        pools = tuple(self.tracks.values())
+        network = LineNetwork(names, resources, first, ops.successors, ops.uses, pools, layout=self)
         goals = tuple(
-            Goal(tuple(visits[-1].tracks), train.due, train.weight)
-            for train, visits in zip(scenario.trains, self.visits, strict=True)
+            Goal(tuple(visits[-1].arrivals), train.due, train.weight, _way(network, start, visits[-1].arrivals))
+            for train, visits, start in zip(scenario.trains, self.visits, first, strict=False)
         )
-        problem = Problem.of(trains, (train.id for train in scenario.trains), self._names, self.tracks.values())
-        self.problem = replace(problem, goals=goals, closures=self._closures()).minimising("tardiness")
+        duration, earliest, latest = np.array(ops.times, np.int64).T.copy()
+        problem = Problem(network, duration, earliest, latest, closures=places.closures(), goals=goals)
+        self.problem = problem.minimising("tardiness")
 
-    def _resource(self, place: Station | Section, name: str) -> int:
-        self.places.append(place)
-        self._names.append(name)
-        return len(self._names) - 1
+    def visit(self, op: int) -> Visit:
+        """The call that an operation belongs to."""
+        return self.visits[self.duty[op].train][self.duty[op].call]
 
-    def _operations(self, train: Train, first: int) -> list[Operation]:
-        ops: list[Operation] = []
-        visits = []
-        behind: tuple[tuple[int, int], ...] = ()
-        leading = Operation(latest=0)
-        for i, (stop, hop) in enumerate(zip(train.stops, (*pairwise(train.route), None), strict=True)):
-            choices = self._choices(train, i, behind)
-            at, leave = len(ops) + 1, len(ops) + 1 + len(choices)
-            ops.append(leading._replace(successors=tuple(range(at, leave))))
-            earliest, latest = 0, NEVER
-            if i == 0:
-                earliest, latest = (train.start.time,) * 2 if train.start else (train.depart, NEVER)
-            ops += [Operation(stop.dwell, earliest, latest, uses, (leave,)) for uses in choices.values()]
-            visits.append(Visit({first + at + n: track for n, track in enumerate(choices)}, first + leave))
-            behind = ((self.line[hop], self._scenario.section[hop].headway),) if hop else ()
-            pinned = i == 0 and train.start and train.start.in_section
-            leading = Operation(train.run[i] if hop else 0, stop.depart or 0, latest if pinned else NEVER, behind)
-        self.visits.append(visits)
-        return [*ops, leading]
-
-    def _choices(
-        self, train: Train, call: int, behind: tuple[tuple[int, int], ...]
-    ) -> dict[int | None, tuple[tuple[int, int], ...]]:
-        """What each track makes the train hold. The shortest track that fits comes first."""
-        station = self._scenario.station[train.route[call]]
-        start = train.start if call == 0 else None
-        if not station.tracks or (start and start.in_section):
-            return {None: ()}
-        lengths, resources = station.tracks, self.tracks[station.name]
-        order = sorted(range(len(lengths)), key=lambda n: (lengths[n] < train.length, lengths[n]))
-        return {
-            n + 1: ((resources[n], 0), *(behind if lengths[n] < train.length else ()))
-            for n in order
-            if not start or start.track in (None, n + 1)
-        }
-
-    def _closures(self) -> tuple[Closure, ...]:
-        written = {
-            Closure(self.line[hop], start, end)
-            for section, start, end in self._scenario.closures
-            for hop in (section.ends, (section.ends[1], section.ends[0]))
-        }
-        merged = [Closure(-1, 0, 0)]
-        for closure in sorted(written):
-            last = merged[-1]
-            if last.resource == closure.resource and closure.start < last.end:
-                merged[-1] = last._replace(end=max(last.end, closure.end))
-            else:
-                merged.append(closure)
-        return tuple(merged[1:])
+    def tenures(self, moves: Sequence[tuple[int, int]]) -> Iterator[Tenure]:
+        """The blocks that a train takes and gives up again in these moves, each an operation and its start."""
+        uses = self.problem.network.uses
+        held: dict[int, Tenure] = {}
+        for op, time in moves:
+            blocks = {resource: headway for resource, headway in uses[op] if self.place[resource].kind is Kind.BLOCK}
+            for resource in held.keys() - blocks.keys():
+                yield held.pop(resource)._replace(end=time)
+            for resource in blocks.keys() - held.keys():
+                held[resource] = Tenure(resource, op, time, time, blocks[resource])
 
 
-def any_length(count: int) -> tuple[float, ...]:
-    """That many tracks that fit every train."""
-    return (math.inf,) * count
+def _way(network: Network, op: int, arrivals: list[int]) -> tuple[int, ...]:
+    """Of the operations that can follow one, the first is the train's own choice, and none is quicker."""
+    way = [op]
+    while way[-1] not in arrivals:
+        way.append(network.successors[way[-1]][0])
+    return tuple(way)
+
+
+@dataclass(frozen=True, eq=False)
+class LineNetwork(Network):
+    """A scenario's Network, which answers from its Layout."""
+
+    layout: Layout = field(kw_only=True, repr=False)
+
+    def passages(self, path: Sequence[int]) -> list[Passage]:
+        return super().passages([op for op in path if self.layout.duty[op].role is Role.BLOCK])
+
+
+def layout_of(problem: Problem) -> Layout | None:
+    """The Layout that a problem came from; None for a job shop or a DISPLIB problem."""
+    return problem.network.layout if isinstance(problem.network, LineNetwork) else None

@@ -1,5 +1,6 @@
 """A network and its trains, in the railway's words. Times are whole seconds, lengths metres."""
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate, pairwise
@@ -10,6 +11,13 @@ from railsim.railway.delays import Disturbance
 if TYPE_CHECKING:
     from railsim.core.problem import Problem
     from railsim.railway.layout import Layout
+
+Hop = tuple[str, str]  # a section in one direction: the stations that a train comes from and goes to
+
+
+def any_length(count: int) -> tuple[float, ...]:
+    """That many tracks that fit every train."""
+    return (math.inf,) * count
 
 
 class Station(NamedTuple):
@@ -27,6 +35,11 @@ class Section(NamedTuple):
     @property
     def name(self) -> str:
         return "–".join(self.ends)
+
+    @property
+    def hops(self) -> tuple[Hop, Hop]:
+        """Both directions."""
+        return self.ends, (self.ends[1], self.ends[0])
 
 
 class Stop(NamedTuple):
@@ -62,6 +75,10 @@ class Train:
     @cached_property
     def route(self) -> tuple[str, ...]:
         return tuple(stop.station for stop in self.stops)
+
+    @cached_property
+    def hops(self) -> tuple[Hop, ...]:
+        return tuple(pairwise(self.route))
 
     @property
     def depart(self) -> int:
@@ -129,9 +146,9 @@ class Scenario:
         return {station.name: station for station in self.stations}
 
     @cached_property
-    def section(self) -> dict[tuple[str, str], Section]:
+    def section(self) -> dict[Hop, Section]:
         """The section between two stations, named in either order."""
-        return {ends: s for s in self.sections for ends in (s.ends, (s.ends[1], s.ends[0]))}
+        return {hop: section for section in self.sections for hop in section.hops}
 
     @cached_property
     def layout(self) -> "Layout":

@@ -6,9 +6,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from railsim.core.errors import InputError, suggestion
-from railsim.railway.scenario import Scenario
-
-Hop = tuple[str, str]
+from railsim.railway.scenario import Hop, Scenario
 
 
 class Corridor(NamedTuple):

@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import groupby, pairwise
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from railsim.railway.clock import clock, span
-from railsim.railway.scenario import Scenario, Section, Station, Train
+from railsim.railway.scenario import Hop, Scenario, Section, Station, Train
 from railsim.results.verdict import listed
 
 
@@ -55,17 +55,22 @@ def check(scenario: Scenario) -> Check:
     return Check(scenario, found, late)
 
 
+def _moves_alone(scenario: Scenario, number: int) -> list[tuple[int, int]]:
+    """The operations of a train that has the line to itself, each with its start."""
+    problem, train = scenario.problem, scenario.trains[number]
+    way = problem.goals[number].way
+    leave = scenario.layout.visits[number][-1].departures[-1]
+    return [*((op, problem.soonest[op]) for op in way), (leave, train.alone[-1][1])]
+
+
 def _on_sections(scenario: Scenario) -> Iterator[Conflict]:
-    spans = defaultdict(list)
-    for train in scenario.trains:
-        for hop, ((_, enters), (arrives, departs)) in zip(pairwise(train.route), pairwise(train.alone), strict=True):
-            overhangs = max(scenario.station[hop[1]].tracks or [train.length]) < train.length
-            clear = (departs if overhangs else arrives) + scenario.section[hop].headway
-            spans[hop if scenario.section[hop].double else scenario.section[hop].ends].append(
-                (enters, clear, train.id, hop)
-            )
+    layout, spans = scenario.layout, defaultdict(list)
+    for number, train in enumerate(scenario.trains):
+        for tenure in layout.tenures(_moves_alone(scenario, number)):
+            hop = train.hops[layout.duty[tenure.operation].call]
+            spans[tenure.resource].append((tenure.start, tenure.end + tenure.headway, train.id, hop))
     for own in spans.values():
-        inside: list[tuple[int, int, str, tuple[str, str]]] = []
+        inside: list[tuple[int, int, str, Hop]] = []
         for start, end, name, hop in sorted(own):
             inside = [other for other in inside if other[1] > start]
             for _, other_end, other, other_hop in inside:
@@ -74,9 +79,10 @@ def _on_sections(scenario: Scenario) -> Iterator[Conflict]:
                     yield Conflict((other, name), scenario.section[hop], start, min(end, other_end), kind)
             inside.append((start, end, name, hop))
     for section, closes, opens in scenario.closures:
-        for start, end, name, _ in spans[section.ends] + spans[section.ends[1], section.ends[0]]:
-            if start < opens and end > closes:
-                yield Conflict((name,), section, max(start, closes), min(end, opens), "closure")
+        for resource in {block.resource for hop in section.hops for block in layout.blocks[hop]}:
+            for start, end, name, _ in spans[resource]:
+                if start < opens and end > closes:
+                    yield Conflict((name,), section, max(start, closes), min(end, opens), "closure")
 
 
 class _Stay(NamedTuple):

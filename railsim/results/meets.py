@@ -1,11 +1,12 @@
 """What a planner reads off a timetable: the meets, the waits, and how busy each section is."""
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections import Counter, defaultdict
 from itertools import pairwise
 from typing import NamedTuple
 
 from railsim.core.timetable import CLOSED
+from railsim.railway.layout import Tenure
+from railsim.railway.roles import Role
 from railsim.railway.scenario import Scenario
 from railsim.results.run import Run
 
@@ -33,13 +34,6 @@ class Hold(NamedTuple):
     cause: str | None  # the other train; None for a closure
 
 
-class Occupation(NamedTuple):
-    train: str
-    hop: tuple[str, str]
-    start: int
-    end: int  # without the headway
-
-
 class Load(NamedTuple):
     section: str
     trains: int
@@ -49,18 +43,12 @@ class Load(NamedTuple):
 
 
 def holds(run: Run, scenario: Scenario) -> list[Hold]:
-    layout, network = scenario.layout, scenario.problem.network
-    found = []
+    """Every wait for another train or for a closure."""
+    layout, trains, found = scenario.layout, scenario.trains, []
     for op, since, resource, other in run.timetable.waits:
-        train = network.train_of[op]
-        call, visit = next((n, v) for n, v in enumerate(layout.visits[train]) if op <= v.leave)
-        cause = None if other == CLOSED else network.trains[other]
-        times = since, run.timetable.starts[op]
-        found.append(
-            Hold(
-                network.trains[train], call, call > 0 and op != visit.leave, *times, layout.places[resource].name, cause
-            )
-        )
+        duty, cause = layout.duty[op], None if other == CLOSED else trains[other].id
+        at_signal, place = duty.role is Role.STAND and duty.call > 0, layout.place[resource].where.name
+        found.append(Hold(trains[duty.train].id, duty.call, at_signal, since, run.timetable.starts[op], place, cause))
     return found
 
 
@@ -92,33 +80,30 @@ def meets(run: Run, scenario: Scenario) -> list[Meet]:
     return sorted(found)
 
 
-def occupations(run: Run, scenario: Scenario) -> Iterator[Occupation]:
-    """Each time that a train held a section, to its departure from a track that it overhung."""
-    for train in scenario.trains:
-        for here, there in pairwise(run.calls[train.id]):
-            lengths = scenario.station[there.station].tracks
-            overhangs = lengths and there.track and lengths[there.track - 1] < train.length
-            end = there.depart if overhangs else there.arrive
-            if here.depart is not None and end is not None:
-                yield Occupation(train.id, (here.station, there.station), here.depart, end)
+def occupations(run: Run, scenario: Scenario) -> list[Tenure]:
+    """Each time that a train held a block."""
+    paths, starts = run.plan.paths(scenario.problem.network), run.timetable.starts
+    return [tenure for path in paths for tenure in scenario.layout.tenures([(op, starts[op]) for op in path])]
 
 
 def loads(run: Run, scenario: Scenario) -> list[Load]:
     """Each section that is used, the busiest first."""
-    spans, waiting = defaultdict(list), defaultdict[str, int](int)
-    for _, hop, start, end in occupations(run, scenario):
-        spans[scenario.layout.line[hop]].append((start, end + scenario.section[hop].headway))
+    spans, waiting = defaultdict(list), Counter[str]()
+    for tenure in occupations(run, scenario):
+        spans[tenure.resource].append((tenure.start, tenure.end + tenure.headway))
     for hold in holds(run, scenario):
         waiting[hold.place] += hold.until - hold.since
+    runs = (pair for calls in run.calls.values() for pair in pairwise(calls) if pair[1].arrive is not None)
+    trains = Counter(scenario.section[here.station, there.station] for here, there in runs)
     every = [time for own in spans.values() for span in own for time in span]
     day = max(1, max(every, default=0) - min(every, default=0))
     found = []
     for section in scenario.sections:
-        tracks = [
-            spans[r] for r in {scenario.layout.line[hop] for hop in (section.ends, (section.ends[1], section.ends[0]))}
-        ]
-        if busy := max(map(_covered, tracks)):
-            found.append(Load(section.name, sum(map(len, tracks)), busy, busy / day, waiting[section.name]))
+        ways = (
+            [span for block in scenario.layout.blocks[hop] for span in spans[block.resource]] for hop in section.hops
+        )
+        if busy := max(map(_covered, ways)):
+            found.append(Load(section.name, trains[section], busy, busy / day, waiting[section.name]))
     return sorted(found, key=lambda load: -load.busy)
 
 

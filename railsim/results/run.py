@@ -1,6 +1,5 @@
 """A simulated timetable, in the words of the file that it came from."""
 
-import itertools
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -9,6 +8,8 @@ from railsim.core.jobshop import JobShop
 from railsim.core.plan import Plan, Source
 from railsim.core.problem import Problem
 from railsim.core.timetable import CRITERIA, Timetable
+from railsim.railway.layout import Layout
+from railsim.railway.roles import Visit
 from railsim.railway.scenario import Scenario
 from railsim.results.verdict import verdict
 
@@ -79,21 +80,24 @@ class Run:
         """For each train of a scenario, a call at each station of its route."""
         if not isinstance(self.subject, Scenario):
             return {}
-        starts, found = self.timetable.starts, {}
-        for train, visits in zip(self.subject.trains, self.subject.layout.visits, strict=True):
-            calls = []
-            for station, (tracks, leave) in zip(train.route, visits, strict=True):
-                op = max(tracks, key=starts.__getitem__)
-                arrive, depart = (None if time < 0 else time for time in (starts[op], starts[leave]))
-                calls.append(Call(station, arrive, depart, None if arrive is None else tracks[op]))
-            found[train.id] = calls
-        return found
+        return {
+            train.id: [self._call(self.subject.layout, visit) for visit in visits]
+            for train, visits in zip(self.subject.trains, self.subject.layout.visits, strict=True)
+        }
+
+    def _call(self, layout: Layout, visit: Visit) -> Call:
+        starts = self.timetable.starts
+        arrival = next((op for op in visit.arrivals if starts[op] >= 0), None)
+        if arrival is None:
+            return Call(visit.station, None, None, None)
+        depart = next((starts[op] for op in visit.departures if starts[op] >= 0), None)
+        return Call(visit.station, starts[arrival], depart, layout.duty[arrival].track)
 
     @property
     def starts(self) -> list[list[int]]:
         """For each job of a job shop, the start of each step."""
-        first = self.timetable.problem.network.first
-        return [self.timetable.starts[a + 1 : b : 2] for a, b in itertools.pairwise(first)]
+        steps = self.subject.steps if isinstance(self.subject, JobShop) else []
+        return [[self.timetable.starts[op] for op in job] for job in steps]
 
     def as_json(self) -> dict[str, Any]:
         """What `--json` prints."""

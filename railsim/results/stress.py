@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from railsim.core.jobshop import JobShop
-from railsim.core.problem import Ints
-from railsim.railway.scenario import Scenario, Section
+from railsim.core.problem import NEVER, Ints
+from railsim.railway.places import Kind
+from railsim.railway.scenario import Scenario
 from railsim.results.run import Run
 from railsim.results.statistics import mean_ci95
 
@@ -79,7 +80,7 @@ class Outcome:
         """How long trains waited to get into each section and station, the worst first."""
         keys = [(name, "machine") for name in self.subject.problem.network.resources]
         if isinstance(self.subject, Scenario):
-            keys = [(p.name, "section" if isinstance(p, Section) else "station") for p in self.subject.layout.places]
+            keys = [(p.where.name, "section" if p.kind is Kind.BLOCK else "station") for p in self.subject.layout.place]
         waiting: Counter[tuple[str, str]] = Counter()
         for key, seconds in zip(keys, self._by_resource.tolist(), strict=True):
             waiting[key] += seconds
@@ -94,13 +95,18 @@ class Outcome:
             return {}
         bands = {}
         for train, visits in zip(self.subject.trains, self.subject.layout.visits, strict=True):
-            times = np.array([(starts[:, list(v.tracks)].max(axis=1), starts[:, v.leave]) for v in visits])
+            times = np.array([(_first_of(starts, v.arrivals), _first_of(starts, v.departures)) for v in visits])
             bands[train.id] = np.percentile(times, (10, 90), axis=2)
         return bands
 
     def as_json(self) -> dict[str, Any]:
         keys = ("dispatch", "runs", "deadlocks", "punctuality", "total_tardiness", "trains", "places")
         return {key: getattr(self, key) for key in keys}
+
+
+def _first_of(starts: Ints, ops: list[int]) -> Ints:
+    """For each run, when the first of these operations started."""
+    return np.where(starts[:, ops] < 0, NEVER, starts[:, ops]).min(axis=1)
 
 
 class Slip(NamedTuple):

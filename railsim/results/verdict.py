@@ -4,7 +4,9 @@ from collections import defaultdict
 
 from railsim.core.timetable import Timetable, Wait
 from railsim.railway.clock import clock
-from railsim.railway.scenario import Scenario, Section, Station
+from railsim.railway.places import Kind
+from railsim.railway.roles import Role
+from railsim.railway.scenario import Scenario
 
 _MOST_NAMES = 8
 
@@ -59,30 +61,33 @@ class _Words:
     def missed(self, op: int) -> str:
         train, problem = self._network.train_of[op], self._timetable.problem
         start, latest = self.time(self._timetable.starts[op]), self.time(int(problem.latest[op]))
-        return f"{self._network.trains[train]} must be {self._where(train, op)} by {latest}, but cannot until {start}."
+        return f"{self._network.trains[train]} must be {self._where(op)} by {latest}, but cannot until {start}."
 
     def stuck(self, train: int, waits: list[Wait]) -> str:
-        where = self._where(train, self._position.get(train, self._network.first[train]))
+        where = self._where(self._position.get(train, self._network.first[train]))
         return f"{self._network.trains[train]} is {where} and waits for {self._wanted(waits)}."
 
-    def _where(self, train: int, op: int) -> str:
+    def _where(self, op: int) -> str:
         uses = self._network.uses[op]
         if not self._scenario:
             held = listed([self._network.resources[resource] for resource, _ in uses])
-            return f"at operation {op - self._network.first[train]}" + (f" in {held}" if held else "")
-        layout, route = self._scenario.layout, self._scenario.trains[train].route
-        for station, visit in zip(route, layout.visits[train], strict=True):
-            if op in visit.tracks:
-                return f"in {station}"
-        return f"in {layout.places[uses[0][0]].name}" if uses else f"ready to start from {route[0]}"
+            return f"at operation {op - self._network.first[self._network.train_of[op]]}" + (
+                f" in {held}" if held else ""
+            )
+        duty = self._scenario.layout.duty[op]
+        train = self._scenario.trains[duty.train]
+        if duty.role is Role.BLOCK:
+            return f"in {self._scenario.section[train.hops[duty.call]].name}"
+        return f"{'ready to start from' if duty.role is Role.READY else 'in'} {train.route[duty.call]}"
 
     def _wanted(self, waits: list[Wait]) -> str:
         names, resource, other = self._network.trains, waits[0].resource, self._network.trains[waits[0].train]
-        place = self._scenario.layout.places[resource] if self._scenario else None
-        if self._scenario and isinstance(place, Station):
-            tracks = self._scenario.layout.tracks[place.name]
-            if all(track in self._holder for track in tracks):
+        name = self._network.resources[resource]
+        if self._scenario:
+            kind, where, _ = self._scenario.layout.place[resource]
+            tracks = self._scenario.layout.tracks[where.name] if kind is Kind.TRACK else ()
+            if tracks and all(track in self._holder for track in tracks):
                 holders = listed([names[self._holder[track]] for track in tracks])
-                return f"a track at {place.name} ({len(tracks)} track{'s' * (len(tracks) > 1)}, held by {holders})"
-        name = place.name if isinstance(place, Section) else self._network.resources[resource]
+                return f"a track at {where.name} ({len(tracks)} track{'s' * (len(tracks) > 1)}, held by {holders})"
+            name = where.name if kind is Kind.BLOCK else name
         return f"{name}, which {other} holds" if resource in self._holder else f"{name}, where {other} is to go first"

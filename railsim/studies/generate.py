@@ -8,8 +8,7 @@ from railsim.core.errors import InputError
 from railsim.core.jobshop import JobShop
 from railsim.formats import limits
 from railsim.formats.values import duration
-from railsim.railway.layout import any_length
-from railsim.railway.scenario import Scenario, Section, Station, Stop, Train
+from railsim.railway.scenario import Scenario, Section, Station, Stop, Train, any_length
 
 _CLASSES = (("express", 120, 0, 3), ("local", 90, 60, 2), ("freight", 70, 0, 1))  # speed, dwell, weight
 _MARGIN = 0.05  # of a train's own time, in its planned arrival

@@ -17,8 +17,9 @@ from railsim.planning.budget import Budget, all_cores
 from railsim.planning.methods import METHODS, compile_ahead, tabu
 from railsim.results.run import Run, Subject, problem_of
 from railsim.simulation import engine
-from railsim.simulation.completion import Completion, Lookaheads
+from railsim.simulation.completion import Completion
 from railsim.simulation.keep_order import KeepOrder
+from railsim.simulation.open_stations import OpenStations
 from railsim.studies.dispatching import DISPATCHERS, dispatch_run
 
 Delays = Mapping[str, str | int]  # by train: a duration such as "10m", or seconds
@@ -143,8 +144,8 @@ def complete(problem: Problem, plan: Plan | Orders) -> Timetable:
         if trials[-1].feasible:
             return trials[-1]
     for orders in readings:
-        stations = Lookaheads(problem, orders)
-        if stations.lookaheads and not stations.hopeless:
+        stations = OpenStations(problem, orders)
+        if stations.lookaheads and not stations.hopeless():
             from railsim.planning.exact.solver import any_plan
 
             try:
@@ -163,7 +164,7 @@ def _follow(problem: Problem, plan: Plan | Orders) -> Timetable:
 def _runnable(problem: Problem, draft: Plan | Orders) -> Plan:
     """The draft if it runs, else its repair, else any plan."""
     try:
-        if isinstance(draft, Plan) or not Lookaheads(problem, draft).hopeless:
+        if isinstance(draft, Plan) or not OpenStations(problem, draft).hopeless():
             trial = complete(problem, draft)
             if trial.feasible:
                 return Plan(tuple(trial.events), draft.source)

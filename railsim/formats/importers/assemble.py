@@ -16,8 +16,7 @@ from railsim.formats.importers.trips import Published, Timing, unique
 from railsim.formats.scenario.writer import scenario_text
 from railsim.formats.values import duration
 from railsim.railway.clock import clock
-from railsim.railway.layout import any_length
-from railsim.railway.scenario import Scenario, Section, Station, Stop, Train
+from railsim.railway.scenario import Scenario, Section, Station, Stop, Train, any_length
 from railsim.results.verdict import listed
 
 

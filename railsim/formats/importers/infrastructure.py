@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from railsim.formats.importers.leeway import Leeway
-from railsim.railway.layout import any_length
-from railsim.railway.scenario import Scenario, Section, Station
+from railsim.railway.scenario import Scenario, Section, Station, any_length
 from railsim.results.conflicts import Conflict, check
 
 _ROUNDS = 8  # of settling conflicts, each of which may raise new ones

@@ -11,7 +11,7 @@ from railsim.formats import limits, values
 from railsim.formats.delay_spec import read_spec
 from railsim.formats.entries import Entry, Name, scalar, schema
 from railsim.railway.delays import Spec
-from railsim.railway.layout import any_length
+from railsim.railway.scenario import any_length
 
 
 def _measure(text: str, unit: str, least: float) -> float:

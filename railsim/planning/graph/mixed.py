@@ -60,14 +60,15 @@ class MixedGraph:
     def _add(self, train: int) -> tuple[int, int, int] | None:
         problem, network, path = self.problem, self.problem.network, self._paths[train]
         offset = dict(zip(path, accumulate(problem.duration[path].tolist(), initial=0), strict=False))
-        ops = [op for op in path if network.uses[op] and network.uses[op][0][0] not in network.pool_of]
+        passages = network.passages(path)
+        ops = [passage.operations[0] for passage in passages]
         if not ops:
             return None
         first, last, cost = len(self.ops), len(self.ops) + len(ops) - 1, self._last_cost.get(train)
         planned = problem.goals[train].due if problem.goals else cost.threshold if cost else problem.soonest[path[-1]]
         arrival = offset[cost.operation if cost else path[-1]]
         for node, (op, following) in enumerate(zip(ops, [*ops[1:], None], strict=True), first):
-            (section, headway), run = network.uses[op][0], int(problem.duration[op])
+            (section, headway, _), run = passages[node - first], int(problem.duration[op])
             step = run if following is None else offset[following] - offset[op]
             own_tail = arrival - offset[op] - cost.threshold if cost and node == last else NO_TAIL
             links = node - 1 if node > first else -1, node + 1 if node < last else -1, -1, -1, node
@@ -104,7 +105,7 @@ class MixedGraph:
         if network.pools:
             orders: dict[int, list[int]] = {r: [] for r in range(len(network.resources)) if r not in network.pool_of}
             for node in order:
-                orders[network.uses[self.ops[node]][0][0]].append(self.ops[node])
+                orders[int(nodes["section"][node])].append(self.ops[node])
             return Orders({resource: tuple(ops) for resource, ops in orders.items()}, source)
         rank, keyed = {self.ops[node]: n for n, node in enumerate(order)}, list[tuple[int, int]]()
         for path in self._paths:

@@ -59,7 +59,7 @@ def pages(
         scenario,
         run,
         meets(run, scenario) if run and run.feasible else (),
-        list(occupations(run, scenario)) if run and occupation else (),
+        occupations(run, scenario) if run and occupation else (),
         thing.conflicts if isinstance(thing, Check) else (),
         thing.outcomes[0].bands() if isinstance(thing, Stress) and thing.outcomes else {},
     )

@@ -11,13 +11,14 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from railsim.railway.layout import Tenure
 from railsim.railway.scenario import Scenario, Station
 from railsim.report.corridors import Corridor
 from railsim.report.pictures.canvas import FAINT, INK, clock_axis, legend, plain, short, size_in_points
 from railsim.report.pictures.lettering import Lettering, oriented
 from railsim.report.traces import ALARM_COLOR, WAIT_COLOR, Point, Style, Trace, clipped
 from railsim.results.conflicts import Conflict
-from railsim.results.meets import Meet, Occupation
+from railsim.results.meets import Meet
 from railsim.results.run import Run
 from railsim.results.verdict import deadlock_time, deadlocked
 
@@ -31,7 +32,7 @@ class Content:
     scenario: Scenario
     run: Run | None = None
     meets: Sequence[Meet] = ()
-    occupations: Sequence[Occupation] = ()
+    occupations: Sequence[Tenure] = ()
     conflicts: Sequence[Conflict] = ()
     bands: Mapping[str, Any] = field(default_factory=dict)  # as `Outcome.bands` gives them
 
@@ -154,12 +155,11 @@ class Diagram:
         )
 
     def _occupations(self) -> None:
-        section = self._content.scenario.section
-        here = [each for each in self._content.occupations if each.hop in self._hops]
-        held = [(start, end, *self._hops[hop]) for _, hop, start, end in here]
-        clearing = [
-            (end, end + section[hop].headway, *self._hops[hop]) for _, hop, _, end in here if section[hop].headway
-        ]
+        blocks = self._content.scenario.layout.blocks if self._content.occupations else {}
+        extents = {block.resource: self._hops[hop] for hop, row in blocks.items() if hop in self._hops for block in row}
+        here = [(each, extents[each.resource]) for each in self._content.occupations if each.resource in extents]
+        held = [(each.start, each.end, *extent) for each, extent in here]
+        clearing = [(each.end, each.end + each.headway, *extent) for each, extent in here if each.headway]
         self._boxes(held, "section held", facecolor="#0072b226", linewidth=0, zorder=1.2)
         self._boxes(clearing, "headway", facecolor="#00000038", linewidth=0, zorder=1.2)
 

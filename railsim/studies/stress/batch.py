@@ -7,10 +7,13 @@ import numpy as np
 from railsim.core.jit import helper, tight_kernel
 from railsim.core.longest_paths import Sweep, new_sweep, sweep
 from railsim.core.plan import Plan
-from railsim.core.problem import Flat, Ints, Problem
+from railsim.core.problem import Flat, Ints, Problem, ints, offsets
 from railsim.results.stress import RUN_COLUMNS, TRAIN_COLUMNS
 from railsim.studies.dispatching import dispatch_run
 from railsim.studies.stress.draws import Slots, disturbed, draw
+
+_DEADLOCK, _TOTAL, _WEIGHTED, _WORST, _TRAINS_ON_TIME = range(len(RUN_COLUMNS))
+_TARDINESS, _ON_TIME, _OWN, _CAUSED = range(len(TRAIN_COLUMNS))
 
 
 class Job(NamedTuple):
@@ -31,9 +34,29 @@ class Tally(NamedTuple):
 
 
 class _Goals(NamedTuple):
-    rows: Ints  # for each train: its first and last arrival operation, when it is due, and its weight
-    latest: Ints
+    """The problem's goals as arrays. Row `train` of `x` is `x[x_at[train] : x_at[train + 1]]`."""
+
+    due: Ints
+    weight: Ints
+    arrival_at: Ints
+    arrival: Ints
+    way_at: Ints
+    way: Ints
+    latest: Ints  # by operation
     on_time: int
+
+
+def _goals_of(job: Job) -> _Goals:
+    goals = job.problem.goals
+    arrivals, ways = [goal.arrivals for goal in goals], [goal.way for goal in goals]
+    return _Goals(
+        ints(goal.due for goal in goals),
+        ints(goal.weight for goal in goals),
+        *(offsets(arrivals), ints(op for row in arrivals for op in row)),
+        *(offsets(ways), ints(op for row in ways for op in row)),
+        job.problem.latest,
+        job.on_time,
+    )
 
 
 def run_batch(job: Job, first: int, count: int) -> Tally:
@@ -45,8 +68,7 @@ def run_batch(job: Job, first: int, count: int) -> Tally:
         np.zeros(len(problem.network.resources), np.int64),
         np.zeros((min(count, max(0, job.samples + 1 - first)), len(problem.duration)), np.int64),
     )
-    rows = np.array([(min(g.arrivals), max(g.arrivals), g.due, g.weight) for g in problem.goals], np.int64)
-    goals, work = _Goals(rows, problem.latest, job.on_time), new_sweep(problem, job.plan or Plan(()))
+    goals, work = _goals_of(job), new_sweep(problem, job.plan or Plan(()))
     if job.dispatch == "keep-order":
         _keep_order(flat, work, job.slots, goals, tally, job.seed, first)
         return tally
@@ -70,45 +92,53 @@ def _keep_order(flat: Flat, work: Sweep, slots: Slots, goals: _Goals, tally: Tal
 
 
 @helper
-def _arrival_alone(flat: Flat, work: Sweep, train: int, arrival: int) -> int:
-    """All tracks of a station take the same time, so the first stands for all."""
-    op = flat.first[train]
-    time = work.earliest[op]
-    while op < arrival:
-        time += work.duration[op]
-        op = flat.successor[flat.successor_at[op]]
-        time = max(time, work.earliest[op])
+def _arrival(work: Sweep, goals: _Goals, train: int) -> int:
+    time = -1
+    for at in range(goals.arrival_at[train], goals.arrival_at[train + 1]):
+        time = max(time, work.start[goals.arrival[at]])
     return time
+
+
+@helper
+def _arrival_alone(work: Sweep, goals: _Goals, train: int) -> int:
+    """With its own delays, and nobody in its way."""
+    start = ready = 0
+    for at in range(goals.way_at[train], goals.way_at[train + 1]):
+        start = max(ready, work.earliest[goals.way[at]])
+        ready = start + work.duration[goals.way[at]]
+    return start
+
+
+@helper
+def _is_stuck(flat: Flat, work: Sweep, goals: _Goals) -> bool:
+    stuck = False
+    for train in range(1, len(flat.first)):
+        stuck |= work.start[flat.first[train] - 1] < 0
+    for op in work.events:
+        stuck |= work.start[op] > goals.latest[op]
+    return stuck
 
 
 @tight_kernel
 def _count(flat: Flat, work: Sweep, goals: _Goals, tally: Tally, row: int) -> None:
-    """Fill a row of RUN_COLUMNS, and add to TRAIN_COLUMNS, in their order."""
+    """Fill a row of RUN_COLUMNS, and add to TRAIN_COLUMNS."""
     if row < len(tally.starts):
         for op in range(len(work.start)):
             tally.starts[row, op] = work.start[op]
-    stuck = False
-    for train in range(len(goals.rows)):
-        stuck |= work.start[flat.first[train + 1] - 1] < 0
-    for op in work.events:
-        stuck |= work.start[op] > goals.latest[op]
-    tally.runs[row, 0] = stuck
-    if stuck:
+    if _is_stuck(flat, work, goals):
+        tally.runs[row, _DEADLOCK] = 1
         return
     for op in work.events:
         if work.waited[op] > 0:
             tally.waiting[work.waited_at[op]] += work.waited[op]
             if work.waited_for[op] >= 0:
-                tally.trains[work.waited_for[op], 3] += work.waited[op]
-    for train in range(len(goals.rows)):
-        arrival, due = 0, goals.rows[train, 2]
-        for op in range(goals.rows[train, 0], goals.rows[train, 1] + 1):
-            arrival = max(arrival, work.start[op])
-        late = max(0, arrival - due)
-        tally.runs[row, 1] += late
-        tally.runs[row, 2] += late * goals.rows[train, 3]
-        tally.runs[row, 3] = max(tally.runs[row, 3], late)
-        tally.runs[row, 4] += late <= goals.on_time
-        tally.trains[train, 0] += late
-        tally.trains[train, 1] += late <= goals.on_time
-        tally.trains[train, 2] += max(0, _arrival_alone(flat, work, train, goals.rows[train, 0]) - due)
+                tally.trains[work.waited_for[op], _CAUSED] += work.waited[op]
+    for train in range(len(goals.due)):
+        late = max(0, _arrival(work, goals, train) - goals.due[train])
+        tally.runs[row, _TOTAL] += late
+        tally.runs[row, _WEIGHTED] += late * goals.weight[train]
+        tally.runs[row, _WORST] = max(tally.runs[row, _WORST], late)
+        tally.runs[row, _TRAINS_ON_TIME] += late <= goals.on_time
+        tally.trains[train, _TARDINESS] += late
+        tally.trains[train, _ON_TIME] += late <= goals.on_time
+        tally.trains[train, _OWN] += max(0, _arrival_alone(work, goals, train) - goals.due[train])

@@ -63,15 +63,14 @@ def slots_of(subject: Scenario | JobShop, given: Disturbance, late: Mapping[int,
 def _places(subject: Scenario | JobShop, train: int) -> Iterator[tuple[str, list[int]]]:
     yield "departure", departure_ops(subject.problem, train)
     if isinstance(subject, JobShop):
-        first, end = subject.problem.network.first[train : train + 2]
-        yield from (("run", [op]) for op in range(first + 1, end, 2))
+        yield from (("run", [op]) for op in subject.steps[train])
         return
     for n, (stop, visit) in enumerate(
         zip(subject.trains[train].stops[:-1], subject.layout.visits[train], strict=False)
     ):
         if n and (stop.dwell or stop.depart is not None or stop.arrive is not None):
-            yield "dwell", list(visit.tracks)
-        yield "run", [visit.leave]
+            yield "dwell", visit.stands
+        yield "run", visit.blocks[-1:]
 
 
 def _parameters(spec: Spec, observed: dict[Spec, int]) -> tuple[float, float]:

@@ -1,0 +1,103 @@
+"""The rules of the line, as operations. A train is ready, makes calls and runs through sections in turn, and leaves."""
+
+from railsim.core.problem import NEVER, Use
+from railsim.railway.places import Places
+from railsim.railway.roles import Duty, Role, Visit
+from railsim.railway.scenario import Scenario, Train
+
+Holding = tuple[Use, ...]
+
+
+class Operations:
+    """The operations of all trains, as columns. Each is added after those that it can follow."""
+
+    def __init__(self) -> None:
+        self.duty: list[Duty] = []
+        self.uses: list[Holding] = []
+        self.successors: list[tuple[int, ...]] = []
+        self.times: list[tuple[int, int, int]] = []  # the least duration, and the earliest and latest start
+
+    def add(
+        self,
+        duty: Duty,
+        after: list[int],
+        holds: Holding = (),
+        duration: int = 0,
+        earliest: int = 0,
+        latest: int = NEVER,
+    ) -> int:
+        """Returns the new operation's number."""
+        op = len(self.duty)
+        for before in after:
+            self.successors[before] += (op,)
+        self.duty.append(duty)
+        self.uses.append(holds)
+        self.successors.append(())
+        self.times.append((duration, earliest, latest))
+        return op
+
+
+class Journey:
+    """Adds one train's operations. Each rule takes the operations that can come before it, and returns its last."""
+
+    def __init__(self, ops: Operations, scenario: Scenario, places: Places, number: int) -> None:
+        self._ops, self._scenario, self._places, self._number = ops, scenario, places, number
+        self._train: Train = scenario.trains[number]
+        self.visits = [Visit(station) for station in self._train.route]
+
+    def lay_out(self) -> None:
+        """Add the whole journey."""
+        last = self._origin([self._ops.add(Duty(Role.READY, self._number, 0), [], latest=0)])
+        for call in range(1, len(self.visits)):
+            last = self._stand(call, self._section(call - 1, last))
+        self._leave(last)
+
+    def _origin(self, after: list[int]) -> list[int]:
+        """A train appears when it is to depart, or later. One with a `start` is there at that very time."""
+        start = self._train.start
+        return self._stand(0, after, *((start.time, start.time) if start else (self._train.depart, NEVER)))
+
+    def _stand(self, call: int, after: list[int], earliest: int = 0, latest: int = NEVER) -> list[int]:
+        """A train holds one track from its arrival to its departure."""
+        visit, dwell = self.visits[call], self._train.stops[call].dwell
+        for track, overhangs, holds in self._tracks(call):
+            duty = Duty(Role.STAND, self._number, call, track, overhangs)
+            visit.stands.append(self._ops.add(duty, after, holds, dwell, earliest, latest))
+        visit.arrivals += visit.stands
+        return visit.stands
+
+    def _tracks(self, call: int) -> list[tuple[int | None, bool, Holding]]:
+        """Each track that the train could take, whether it overhangs, and what it holds there.
+
+        The shortest track that fits comes first. A train that is too long keeps the block behind it.
+        """
+        train = self._train
+        station, start = self._scenario.station[train.route[call]], train.start if call == 0 else None
+        if not station.tracks or (start and start.in_section):
+            return [(None, False, ())]
+        behind = self._block(call - 1, -1) if call else ()
+        tracks = sorted((length < train.length, length, n) for n, length in enumerate(station.tracks, 1))
+        return [
+            (n, short and call > 0, ((self._places.tracks[station.name][n - 1], 0), *(behind if short else ())))
+            for short, _, n in tracks
+            if not start or start.track in (None, n)
+        ]
+
+    def _block(self, call: int, index: int) -> Holding:
+        """One block of the section after a call."""
+        block = self._places.blocks[self._train.hops[call]][index]
+        return ((block.resource, block.headway),)
+
+    def _section(self, call: int, after: list[int]) -> list[int]:
+        """A train holds a section from its departure to its next arrival."""
+        train, visit = self._train, self.visits[call]
+        latest = train.start.time if call == 0 and train.start and train.start.in_section else NEVER
+        duty, earliest = Duty(Role.BLOCK, self._number, call), train.stops[call].depart or 0
+        visit.blocks.append(self._ops.add(duty, after, self._block(call, 0), train.run[call], earliest, latest))
+        visit.departures.append(visit.blocks[0])
+        return visit.blocks[-1:]
+
+    def _leave(self, after: list[int]) -> None:
+        """After it has ended, a train holds nothing."""
+        duty, earliest = Duty(Role.LEAVE, self._number, len(self.visits) - 1), self._train.stops[-1].depart or 0
+        self.visits[-1].departures.append(self._ops.add(duty, after, earliest=earliest))

@@ -1,0 +1,102 @@
+"""The stations whose tracks some orders leave open, each with a Lookahead that follows a run."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from railsim.core.plan import Orders
+from railsim.core.problem import Problem
+from railsim.railway.layout import Layout, layout_of
+from railsim.railway.roles import Visit
+from railsim.simulation.line import Obstacle
+from railsim.simulation.lookahead import Lookahead, Stay
+
+
+class _Berth(NamedTuple):
+    """Where an operation puts a train."""
+
+    lookahead: Lookahead
+    stay: int  # its index in the Lookahead
+    track: int  # counted from 0
+    resource: int
+
+
+class _Call(NamedTuple):
+    """A stay at a station, with the operations on the blocks before and after it, if it has them."""
+
+    visit: Visit
+    comes: int | None
+    goes: int | None
+
+
+class OpenStations:
+    """There are none in a job shop or a DISPLIB problem."""
+
+    def __init__(self, problem: Problem, orders: Orders) -> None:
+        self._network = problem.network
+        self.lookaheads: list[Lookahead] = []
+        self._berths: dict[int, _Berth] = {}  # by operation
+        self._origins: dict[int, int] = {}  # by operation at an origin: the one on the first block
+        self._standing: dict[int, _Berth] = {}  # by train
+        if layout := layout_of(problem):
+            rank = {op: n for order in orders.of.values() for n, op in enumerate(order)}
+            for station, calls in _calls_by_station(layout).items():
+                if station in layout.tracks and layout.tracks[station][0] not in orders.of:
+                    self._add(layout, layout.tracks[station], calls, rank)
+
+    def _add(self, layout: Layout, tracks: tuple[int, ...], calls: list[_Call], rank: dict[int, int]) -> None:
+        moves = defaultdict(list)
+        for stay, (_, comes, goes) in enumerate(calls):
+            for op, arrives in ((comes, True), (goes, False)):
+                for block, turn in () if op is None else self._network.turns(op):
+                    moves[block].append((rank[turn], stay, arrives))
+        queues = [[(stay, arrives) for _, stay, arrives in sorted(moves[block])] for block in sorted(moves)]
+        queue_of = {move: n for n, queue in enumerate(queues) for move in queue}
+        stays = []
+        for stay, call in enumerate(calls):
+            overhung = {layout.duty[op].track for op in call.visit.stands if layout.duty[op].overhangs}
+            overhangs = tuple(n + 1 in overhung for n in range(len(tracks)))
+            stays.append(Stay(queue_of.get((stay, True)), queue_of.get((stay, False)), overhangs))
+        self.lookaheads.append(lookahead := Lookahead(stays, queues, len(tracks)))
+        for stay, (visit, comes, goes) in enumerate(calls):
+            for op in visit.stands:
+                if track := layout.duty[op].track:
+                    self._berths[op] = _Berth(lookahead, stay, track - 1, tracks[track - 1])
+                    if comes is None and goes is not None:
+                        self._origins[op] = goes
+
+    def hopeless(self) -> bool:
+        """Is it certain that some station cannot serve the orders?"""
+        return any(lookahead.hopeless() for lookahead in self.lookaheads)
+
+    def departure_from_origin(self, op: int) -> int | None:
+        """If the operation makes a train appear at an open station: the one that takes it onto its first block."""
+        return self._origins.get(op)
+
+    def objection(self, op: int) -> Obstacle | None:
+        """Why the operation would leave its station unable to serve the orders."""
+        berth = self._berths.get(op)
+        if not berth or berth.lookahead.allows(berth.stay, berth.track):
+            return None
+        others = (train for train, other in self._standing.items() if other.lookahead is berth.lookahead)
+        return Obstacle(berth.resource, next(others, self._network.train_of[op]), any_move=True)
+
+    def moved(self, op: int) -> None:
+        """An operation has started."""
+        train = self._network.train_of[op]
+        if left := self._standing.pop(train, None):
+            left.lookahead.state = left.lookahead.departed(left.lookahead.state, left.stay)
+        if berth := self._berths.get(op):
+            self._standing[train] = berth
+            berth.lookahead.state = berth.lookahead.arrived(berth.lookahead.state, berth.stay, berth.track)
+
+
+def _calls_by_station(layout: Layout) -> dict[str, list[_Call]]:
+    """The stays that hold a track."""
+    calls = defaultdict(list)
+    for visits in layout.visits:
+        comes = None
+        for visit in visits:
+            if layout.duty[visit.stands[0]].track:
+                calls[visit.station].append(_Call(visit, comes, visit.blocks[0] if visit.blocks else None))
+            comes = visit.blocks[-1] if visit.blocks else None
+    return calls
