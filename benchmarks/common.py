@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import railsim
 from railsim.planning.budget import Budget
-from railsim.results.run import Subject, problem_of
+from railsim.results.run import Subject
 
 SHARED = Path(os.environ.get("RAILSIM_SHARED", Path(__file__).parents[2] / "shared"))
 DATA = SHARED / "data"
@@ -57,7 +57,7 @@ def plain_cp_sat(subject: Subject, seconds: float) -> int | None:
     from railsim.planning.exact.solver import optimise
 
     try:
-        return railsim.simulate(subject, optimise(problem_of(subject), Budget(seconds))).objective_value
+        return railsim.simulate(subject, optimise(subject.problem, Budget(seconds))).objective_value
     except railsim.NoPlanError:
         return None
 

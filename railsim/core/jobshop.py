@@ -1,5 +1,6 @@
 """The classic job shop: a line whose stations hold any number of trains."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -31,3 +32,12 @@ class JobShop:
     def steps(self) -> list[list[int]]:
         """For each job, the operation of each step."""
         return [[op for op in goal.way if self.problem.network.uses[op]] for goal in self.problem.goals]
+
+    def delay_places(self, job: int) -> Iterator[tuple[str, list[int]]]:
+        """Where a job can be delayed on its way: each kind of delay, with the operations that it lengthens."""
+        return (("run", [op]) for op in self.steps[job])
+
+    @property
+    def places(self) -> list[tuple[str, str]]:
+        """For each resource, the name and the kind of place that a wait for it is booked to."""
+        return [(name, "machine") for name in self.problem.network.resources]

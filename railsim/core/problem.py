@@ -175,6 +175,11 @@ class Problem:
             network, ints(op.duration for op in ops), ints(op.earliest for op in ops), ints(op.latest for op in ops)
         )
 
+    @property
+    def problem(self) -> "Problem":
+        """Itself: every subject, be it a scenario, a job shop or this, has a `problem`."""
+        return self
+
     def minimising(self, objective: str | None) -> "Problem":
         """The same problem with one of OBJECTIVES as its cost; None keeps the cost it has."""
         if objective is None:

@@ -10,7 +10,7 @@ from railsim.core.problem import Problem
 from railsim.formats import displib
 from railsim.formats.text import write_text
 from railsim.railway.scenario import Scenario
-from railsim.results.run import Subject, problem_of
+from railsim.results.run import Subject
 
 File = str | PathLike[str]
 
@@ -37,7 +37,7 @@ def read_plan(file: File, subject: Subject) -> Plan | Orders:
     """A plan file, or a DISPLIB solution (`.json`), which may also answer an export."""
     path = Path(file)
     if isinstance(subject, Problem) or path.suffix.lower() == ".json":
-        return displib.read_solution(path, problem_of(subject))
+        return displib.read_solution(path, subject.problem)
     from railsim.formats import jobshop_plan, plan_file
 
     return (
@@ -62,7 +62,7 @@ def write_plan(file: File, subject: Subject, plan: Plan) -> None:
     if isinstance(subject, Problem) or Path(file).suffix.lower() == ".json":
         from railsim.core.longest_paths import longest_paths
 
-        text = displib.solution_text(problem_of(subject), plan, longest_paths(problem_of(subject), plan).tolist())
+        text = displib.solution_text(subject.problem, plan, longest_paths(subject.problem, plan).tolist())
     elif isinstance(subject, JobShop):
         text = jobshop_plan.plan_text(subject, plan)
     else:
@@ -72,4 +72,4 @@ def write_plan(file: File, subject: Subject, plan: Plan) -> None:
 
 def export(subject: Subject, file: File, objective: str | None = None) -> None:
     """Write the problem in DISPLIB's format. A job shop's makespan cannot be said there: choose a sum."""
-    write_text(Path(file), displib.problem_text(problem_of(subject).minimising(objective)))
+    write_text(Path(file), displib.problem_text(subject.problem.minimising(objective)))

@@ -27,6 +27,7 @@ class Layout:
     """A scenario's Problem, with a `duty` for each operation and a `place` for each resource."""
 
     def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
         places, ops, first = Places(scenario), Operations(), [0]
         self.place, self.blocks, self.tracks, self.duty = places.all, places.blocks, places.tracks, ops.duty
         self.visits: list[list[Visit]] = []  # by train and call

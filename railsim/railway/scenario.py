@@ -1,6 +1,7 @@
 """A network and its trains, in the railway's words. Times are whole seconds, lengths metres."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate, pairwise
@@ -159,3 +160,17 @@ class Scenario:
     @property
     def problem(self) -> "Problem":
         return self.layout.problem
+
+    def delay_places(self, train: int) -> Iterator[tuple[str, list[int]]]:
+        """Where a train can be delayed on its way: each kind of delay, with the operations that it lengthens."""
+        for n, (stop, visit) in enumerate(zip(self.trains[train].stops[:-1], self.layout.visits[train], strict=False)):
+            if n and (stop.dwell or stop.depart is not None or stop.arrive is not None):
+                yield "dwell", visit.stands
+            yield "run", visit.blocks[-1:]
+
+    @property
+    def places(self) -> list[tuple[str, str]]:
+        """For each resource, the name and the kind of place that a wait for it is booked to."""
+        return [
+            (where.name, "section" if isinstance(where, Section) else "station") for _, where, _ in self.layout.place
+        ]

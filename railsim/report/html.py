@@ -1,17 +1,17 @@
 """`report.html`: one page that works offline. The diagram is drawn in the browser, by plotly.js."""
 
+from functools import singledispatch
 from importlib.resources import files
 from typing import Any
 
 import jinja2
 
-from railsim.core.jobshop import JobShop
 from railsim.railway.scenario import Scenario
 from railsim.report import summary
 from railsim.report.corridors import Corridor, corridors
 from railsim.report.traces import Trace, traces
 from railsim.results.meets import meets
-from railsim.results.run import Run
+from railsim.results.run import LineRun, Run, ShopRun
 from railsim.results.stress import Stress
 from railsim.results.verdict import deadlock_time
 
@@ -20,15 +20,7 @@ _MOST_ROWS = 2000  # of a table other than the trains'
 
 def report_text(result: Run | Stress) -> str:
     run, stress = (result.base, result if result.outcomes else None) if isinstance(result, Stress) else (result, None)
-    data: dict[str, Any] = {
-        "clock": isinstance(run.subject, Scenario),
-        "diagrams": [],
-        "stress": stress and _stress(stress),
-    }
-    if isinstance(run.subject, Scenario):
-        data["diagrams"] = [_diagram(run, run.subject, corridor) for corridor in corridors(run.subject)]
-    elif isinstance(run.subject, JobShop):
-        data["diagrams"] = [_gantt(run, run.subject)]
+    data = {"clock": isinstance(run, LineRun), "diagrams": _diagrams(run), "stress": stress and _stress(stress)}
     page = files("railsim.report") / "page"
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
@@ -38,7 +30,7 @@ def report_text(result: Run | Stress) -> str:
         problems=run.problems,
         totals=summary.totals(run),
         trains=summary.train_table(run),
-        tables=[summary.load_table(run), summary.meet_table(run)],
+        tables=summary.line_tables(run, with_loads=True),
         stress_tables=summary.stress_tables(stress) if stress else [],
         most=_MOST_ROWS,
         data=data,
@@ -46,6 +38,16 @@ def report_text(result: Run | Stress) -> str:
         script=(page / "report.js").read_text("utf-8"),
         plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8"),
     )
+
+
+@singledispatch
+def _diagrams(run: Run) -> list[dict[str, Any]]:
+    return []
+
+
+@_diagrams.register
+def _corridors(run: LineRun) -> list[dict[str, Any]]:
+    return [_diagram(run, run.subject, corridor) for corridor in corridors(run.subject)]
 
 
 def _diagram(run: Run, scenario: Scenario, corridor: Corridor) -> dict[str, Any]:
@@ -82,8 +84,10 @@ def _train(run: Run, trace: Trace) -> dict[str, Any]:
     }
 
 
-def _gantt(run: Run, shop: JobShop) -> dict[str, Any]:
+@_diagrams.register
+def _gantt(run: ShopRun) -> list[dict[str, Any]]:
     """Machines take the place of stations, and each step is a stay."""
+    shop = run.subject
     names, rows = shop.problem.network, [round(m / max(1, shop.machines - 1), 4) for m in range(shop.machines)]
     trains = []
     for n, (job, steps, starts) in enumerate(zip(names.trains, shop.jobs, run.starts, strict=True)):
@@ -96,15 +100,8 @@ def _gantt(run: Run, shop: JobShop) -> dict[str, Any]:
         look = {"group": job, "color": f"hsl({n * 137.5 % 360:.0f},55%,55%)", "dashes": ()}
         trains.append({"id": job, "late": run.tardiness[job], "line": line, "calls": calls, "waits": [], **look})
     stations = [{"name": name, "y": y, "halt": False} for name, y in zip(names.resources, rows, strict=True)]
-    return {
-        "title": "",
-        "stations": stations,
-        "double": [],
-        "closures": [],
-        "meets": [],
-        "deadlock": None,
-        "trains": trains,
-    }
+    nothing: dict[str, Any] = {"title": "", "double": [], "closures": [], "meets": [], "deadlock": None}
+    return [{"stations": stations, "trains": trains, **nothing}]
 
 
 def _stress(stress: Stress) -> dict[str, Any]:

@@ -1,14 +1,13 @@
 """Results as sentences and plain tables. The terminal and the page both show these."""
 
 from collections.abc import Callable, Sequence
+from functools import singledispatch
 from typing import Any, NamedTuple
 
-from railsim.core.jobshop import JobShop
 from railsim.railway.clock import clock, span
-from railsim.railway.scenario import Scenario
 from railsim.results.conflicts import Check
 from railsim.results.meets import loads, meets
-from railsim.results.run import Run
+from railsim.results.run import LineRun, Run, ShopRun
 from railsim.results.series import Series
 from railsim.results.stress import Stress
 
@@ -31,17 +30,9 @@ def percent(share: float) -> str:
     return f"{100 * share:.1f} %"
 
 
-def _amount(run: Run) -> Callable[[Any], str]:
-    return span if isinstance(run.subject, Scenario) else lambda value: f"{round(value, 1):.12g}"
-
-
 def headline(run: Run) -> str:
     name = getattr(run.subject, "name", "DISPLIB problem")
-    if not run.feasible:
-        return f"{name}: the plan cannot run"
-    if isinstance(run.subject, Scenario):
-        return f"{name}: total tardiness {span(run.criteria['total_tardiness'])}"
-    return f"{name}: makespan {run.makespan}" if run.criteria else f"{name}: cost {run.objective_value}"
+    return f"{name}: {run.upshot if run.feasible else 'the plan cannot run'}"
 
 
 def notes(run: Run) -> list[str]:
@@ -60,24 +51,31 @@ def notes(run: Run) -> list[str]:
 def totals(run: Run) -> dict[str, str]:
     if not run.criteria:
         return {"Objective value": str(run.objective_value)} if run.feasible else {}
-    shown = {name.replace("_", " ").capitalize(): _amount(run)(value) for name, value in run.criteria.items()}
-    if isinstance(run.subject, Scenario):
+    shown = {name.replace("_", " ").capitalize(): run.amount(value) for name, value in run.criteria.items()}
+    if isinstance(run, LineRun):
         shown["Makespan"] = clock(run.criteria["makespan"])
     return shown
 
 
+@singledispatch
 def train_table(run: Run) -> Table:
-    subject, timetable = run.subject, run.timetable
-    if isinstance(subject, JobShop):
-        rows: list[Any] = [
-            (job, starts[0], end if end >= 0 else None, goal.due, run.tardiness[job])
-            for job, starts, end, goal in zip(
-                run.tardiness, run.starts, timetable.arrivals, timetable.problem.goals, strict=True
-            )
-        ]
-        return Table("Jobs", {"Job": None, "Starts": str, "Ends": str, "Due": str, "Tardiness": str}, rows)
+    """A row for each train or job. A DISPLIB problem has none."""
+    return Table("", {}, [])
+
+
+@train_table.register
+def _job_table(run: ShopRun) -> Table:
+    jobs = zip(run.tardiness, run.starts, run.timetable.arrivals, run.timetable.problem.goals, strict=True)
+    rows = [
+        (job, starts[0], end if end >= 0 else None, goal.due, run.tardiness[job]) for job, starts, end, goal in jobs
+    ]
+    return Table("Jobs", {"Job": None, "Starts": str, "Ends": str, "Due": str, "Tardiness": str}, rows)
+
+
+@train_table.register
+def _train_table(run: LineRun) -> Table:
     rows = []
-    for train in subject.trains if isinstance(subject, Scenario) else ():
+    for train in run.subject.trains:
         first, *_, last = run.calls[train.id]
         times = train.depart, first.depart, train.due, last.arrive, run.tardiness[train.id]
         rows.append((train.id, first.station, last.station, *times))
@@ -85,18 +83,25 @@ def train_table(run: Run) -> Table:
     return Table("Trains", {"Train": None, "From": None, "To": None, **times_of, "Tardiness": span}, rows)
 
 
-def meet_table(run: Run) -> Table:
-    found = meets(run, run.subject) if isinstance(run.subject, Scenario) else []
+def line_tables(run: Run, with_loads: bool) -> list[Table]:
+    """What else there is to say of a scenario's run."""
+    if not isinstance(run, LineRun):
+        return []
+    return [*([_load_table(run)] if with_loads else []), _meet_table(run)]
+
+
+def _meet_table(run: LineRun) -> Table:
     rows = [
-        (m.time, m.station, m.first, "is overtaken by" if m.overtake else "meets", m.second, m.waited) for m in found
+        (m.time, m.station, m.first, "is overtaken by" if m.overtake else "meets", m.second, m.waited)
+        for m in meets(run, run.subject)
     ]
     return Table(
         "Meets", {"Time": clock, "Station": None, "First in": None, "": None, "Second": None, "First waits": span}, rows
     )
 
 
-def load_table(run: Run) -> Table:
-    found = loads(run, run.subject) if isinstance(run.subject, Scenario) else []
+def _load_table(run: LineRun) -> Table:
+    found = loads(run, run.subject)
     title = f"Sections: the bottleneck is {found[0].section}" if found else ""
     return Table(
         title, {"Section": None, "Trains": str, "Occupied": span, "Utilisation": percent, "Waiting for it": span}, found
@@ -110,7 +115,7 @@ def conflict_table(check: Check) -> Table:
 
 def stress_tables(stress: Stress) -> list[Table]:
     """The dispatchers side by side; then the trains and places under the first."""
-    amount, first = _amount(stress.base), stress.outcomes[0]
+    amount, first = stress.base.amount, stress.outcomes[0]
 
     def signed(value: float) -> str:
         return "−" * (value < 0) + amount(abs(value))
@@ -118,12 +123,12 @@ def stress_tables(stress: Stress) -> list[Table]:
     def interval(ends: Sequence[float]) -> str:
         return " to ".join(map(signed, ends))
 
-    columns = {"Dispatcher": None, "Mean": amount, "95 % interval": interval}
+    columns: dict[str, Format] = {"Dispatcher": None, "Mean": amount, "95 % interval": interval}
     columns |= dict.fromkeys(("Median", "90 %", "95 %", "Worst"), amount)
     columns |= {f"Within {span(stress.on_time)}": percent, "Deadlocks": str}
     rows = [(o.dispatch, *o.total_tardiness.values(), o.punctuality, o.deadlocks) for o in stress.outcomes]
     gaps = [(o.dispatch, gap[0], gap[1:]) for o in stress.outcomes[1:] if (gap := stress.difference(o))]
-    by_train = {
+    by_train: dict[str, Format] = {
         "Train": None,
         "Mean tardiness": amount,
         "On time": percent,

@@ -43,5 +43,6 @@ def show_run(run: Run) -> None:
     console().print(summary.headline(run), style="bold")
     show_lines(summary.notes(run))
     show_table(summary.train_table(run))
-    show_table(summary.meet_table(run), most=60)
+    for content in summary.line_tables(run, with_loads=False):
+        show_table(content, most=60)
     show_lines(["", *(f"{name:20}{value}" for name, value in summary.totals(run).items())])

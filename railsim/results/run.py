@@ -2,22 +2,18 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from railsim.core.jobshop import JobShop
 from railsim.core.plan import Plan, Source
 from railsim.core.problem import Problem
 from railsim.core.timetable import CRITERIA, Timetable
-from railsim.railway.layout import Layout
+from railsim.railway.clock import span
 from railsim.railway.roles import Visit
 from railsim.railway.scenario import Scenario
 from railsim.results.verdict import verdict
 
 Subject = Scenario | JobShop | Problem
-
-
-def problem_of(subject: Subject) -> Problem:
-    return subject if isinstance(subject, Problem) else subject.problem
 
 
 class Call(NamedTuple):
@@ -36,6 +32,11 @@ class Run:
     subject: Subject
     timetable: Timetable
     source: Source
+    _times_key: ClassVar[str] = ""  # under which `as_json` gives the times
+
+    def __new__(cls, subject: Subject | None = None, *_: Any, **__: Any) -> "Run":
+        """A scenario and a job shop each get their own kind of Run."""
+        return object.__new__(_kind_of_run(subject) or cls)
 
     def __repr__(self) -> str:
         return f"Run(method={self.source.method!r}, feasible={self.feasible}, objective_value={self.objective_value})"
@@ -47,7 +48,7 @@ class Run:
     @cached_property
     def problems(self) -> list[str]:
         """Why the plan cannot run, in sentences."""
-        return verdict(self.timetable, self.subject if isinstance(self.subject, Scenario) else None)
+        return verdict(self.timetable)
 
     @property
     def plan(self) -> Plan:
@@ -75,47 +76,90 @@ class Run:
         rows = zip(timetable.problem.network.trains, timetable.arrivals, timetable.tardiness, strict=False)
         return {train: late if arrival >= 0 else None for train, arrival, late in rows}
 
-    @cached_property
+    @property
     def calls(self) -> dict[str, list[Call]]:
         """For each train of a scenario, a call at each station of its route."""
-        if not isinstance(self.subject, Scenario):
-            return {}
-        return {
-            train.id: [self._call(self.subject.layout, visit) for visit in visits]
-            for train, visits in zip(self.subject.trains, self.subject.layout.visits, strict=True)
-        }
-
-    def _call(self, layout: Layout, visit: Visit) -> Call:
-        starts = self.timetable.starts
-        arrival = next((op for op in visit.arrivals if starts[op] >= 0), None)
-        if arrival is None:
-            return Call(visit.station, None, None, None)
-        depart = next((starts[op] for op in visit.departures if starts[op] >= 0), None)
-        return Call(visit.station, starts[arrival], depart, layout.duty[arrival].track)
+        return {}
 
     @property
     def starts(self) -> list[list[int]]:
         """For each job of a job shop, the start of each step."""
-        steps = self.subject.steps if isinstance(self.subject, JobShop) else []
-        return [[self.timetable.starts[op] for op in job] for job in steps]
+        return []
+
+    def amount(self, seconds: float) -> str:
+        """A length of time as this kind of file counts it."""
+        return f"{round(seconds, 1):.12g}"
+
+    @property
+    def upshot(self) -> str:
+        """The figure that matters most, in words."""
+        return f"cost {self.objective_value}"
 
     def as_json(self) -> dict[str, Any]:
         """What `--json` prints."""
         result = outcome(self.subject, self.source, self.problems) | self.criteria
         result |= {"feasible": self.feasible, "objective_value": self.objective_value}
-        if isinstance(self.subject, Scenario):
-            result["trains"] = [
-                {"id": train, "tardiness": self.tardiness[train], "calls": [call._asdict() for call in calls]}
-                for train, calls in self.calls.items()
-            ]
-        elif isinstance(self.subject, JobShop):
-            result["starts"] = self.starts
-        return result
+        return result | ({self._times_key: self._times()} if self._times_key else {})
+
+    def _times(self) -> list[Any]:
+        return self.starts
+
+
+class ShopRun(Run):
+    """The Run of a job shop."""
+
+    subject: JobShop
+    _times_key = "starts"
+
+    @property
+    def starts(self) -> list[list[int]]:
+        return [[self.timetable.starts[op] for op in job] for job in self.subject.steps]
+
+    @property
+    def upshot(self) -> str:
+        return f"makespan {self.makespan}"
+
+
+class LineRun(Run):
+    """The Run of a scenario."""
+
+    subject: Scenario
+    _times_key = "trains"
+
+    @cached_property
+    def calls(self) -> dict[str, list[Call]]:
+        trains = zip(self.subject.trains, self.subject.layout.visits, strict=True)
+        return {train.id: list(map(self._call, visits)) for train, visits in trains}
+
+    def _call(self, visit: Visit) -> Call:
+        starts = self.timetable.starts
+        arrival = next((op for op in visit.arrivals if starts[op] >= 0), None)
+        if arrival is None:
+            return Call(visit.station, None, None, None)
+        depart = next((starts[op] for op in visit.departures if starts[op] >= 0), None)
+        return Call(visit.station, starts[arrival], depart, self.subject.layout.duty[arrival].track)
+
+    def amount(self, seconds: float) -> str:
+        return span(seconds)
+
+    @property
+    def upshot(self) -> str:
+        return f"total tardiness {span(self.total_tardiness)}"
+
+    def _times(self) -> list[Any]:
+        return [
+            {"id": train, "tardiness": self.tardiness[train], "calls": [call._asdict() for call in calls]}
+            for train, calls in self.calls.items()
+        ]
+
+
+def _kind_of_run(subject: Subject | None) -> type[Run] | None:
+    return LineRun if isinstance(subject, Scenario) else ShopRun if isinstance(subject, JobShop) else None
 
 
 def outcome(subject: Subject, source: Source, problems: list[str]) -> dict[str, Any]:
     """The JSON result of a run that has no timetable."""
     result = {"feasible": False, **source._asdict(), "problems": problems, "objective_value": None}
-    if not isinstance(subject, Problem):
-        result |= dict.fromkeys(CRITERIA) | {"trains" if isinstance(subject, Scenario) else "starts": []}
+    if kind := _kind_of_run(subject):
+        result |= dict.fromkeys(CRITERIA) | {kind._times_key: []}
     return result

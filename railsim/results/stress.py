@@ -10,7 +10,6 @@ import numpy as np
 
 from railsim.core.jobshop import JobShop
 from railsim.core.problem import NEVER, Ints
-from railsim.railway.places import Kind
 from railsim.railway.scenario import Scenario
 from railsim.results.run import Run
 from railsim.results.statistics import mean_ci95
@@ -78,11 +77,8 @@ class Outcome:
     @cached_property
     def places(self) -> list[dict[str, Any]]:
         """How long trains waited to get into each section and station, the worst first."""
-        keys = [(name, "machine") for name in self.subject.problem.network.resources]
-        if isinstance(self.subject, Scenario):
-            keys = [(p.where.name, "section" if p.kind is Kind.BLOCK else "station") for p in self.subject.layout.place]
         waiting: Counter[tuple[str, str]] = Counter()
-        for key, seconds in zip(keys, self._by_resource.tolist(), strict=True):
+        for key, seconds in zip(self.subject.places, self._by_resource.tolist(), strict=True):
             waiting[key] += seconds
         return [
             {"name": name, "kind": kind, "waiting": s / self._finished} for (name, kind), s in waiting.most_common()

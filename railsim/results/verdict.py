@@ -4,9 +4,9 @@ from collections import defaultdict
 
 from railsim.core.timetable import Timetable, Wait
 from railsim.railway.clock import clock
+from railsim.railway.layout import Layout, layout_of
 from railsim.railway.places import Kind
 from railsim.railway.roles import Role
-from railsim.railway.scenario import Scenario
 
 _MOST_NAMES = 8
 
@@ -28,10 +28,12 @@ def deadlock_time(timetable: Timetable) -> int:
     return max(waits[0].since for waits in deadlocked(timetable).values())
 
 
-def verdict(timetable: Timetable, scenario: Scenario | None) -> list[str]:
+def verdict(timetable: Timetable) -> list[str]:
+    """Why the plan cannot run; nothing if it can."""
     if timetable.feasible:
         return []
-    words = _Words(timetable, scenario)
+    layout = layout_of(timetable.problem)
+    words = _LineWords(timetable, layout) if layout else _Words(timetable)
     if not timetable.stuck:
         return ["The plan cannot run.", *map(words.missed, timetable.missed[:_MOST_NAMES])]
     knot = deadlocked(timetable)
@@ -50,13 +52,15 @@ def listed(names: list[str]) -> str:
 
 
 class _Words:
-    def __init__(self, timetable: Timetable, scenario: Scenario | None) -> None:
-        self._timetable, self._scenario, self._network = timetable, scenario, timetable.problem.network
+    """For a problem that has only operations and resources."""
+
+    def __init__(self, timetable: Timetable) -> None:
+        self._timetable, self._network = timetable, timetable.problem.network
         self._position = {self._network.train_of[op]: op for op in timetable.events}
         self._holder = {r: train for train, op in self._position.items() for r, _ in self._network.uses[op]}
 
     def time(self, seconds: int) -> str:
-        return clock(seconds) if self._scenario else f"time {seconds}"
+        return f"time {seconds}"
 
     def missed(self, op: int) -> str:
         train, problem = self._network.train_of[op], self._timetable.problem
@@ -65,29 +69,47 @@ class _Words:
 
     def stuck(self, train: int, waits: list[Wait]) -> str:
         where = self._where(self._position.get(train, self._network.first[train]))
-        return f"{self._network.trains[train]} is {where} and waits for {self._wanted(waits)}."
+        return f"{self._network.trains[train]} is {where} and waits for {self._wanted(waits[0])}."
 
     def _where(self, op: int) -> str:
-        uses = self._network.uses[op]
-        if not self._scenario:
-            held = listed([self._network.resources[resource] for resource, _ in uses])
-            return f"at operation {op - self._network.first[self._network.train_of[op]]}" + (
-                f" in {held}" if held else ""
-            )
-        duty = self._scenario.layout.duty[op]
+        network = self._network
+        held = listed([network.resources[resource] for resource, _ in network.uses[op]])
+        return f"at operation {op - network.first[network.train_of[op]]}" + (f" in {held}" if held else "")
+
+    def _name(self, resource: int) -> str:
+        return self._network.resources[resource]
+
+    def _wanted(self, wait: Wait) -> str:
+        name, other = self._name(wait.resource), self._network.trains[wait.train]
+        held = wait.resource in self._holder
+        return f"{name}, which {other} holds" if held else f"{name}, where {other} is to go first"
+
+
+class _LineWords(_Words):
+    """In the railway's words."""
+
+    def __init__(self, timetable: Timetable, layout: Layout) -> None:
+        super().__init__(timetable)
+        self._layout, self._scenario = layout, layout.scenario
+
+    def time(self, seconds: int) -> str:
+        return clock(seconds)
+
+    def _where(self, op: int) -> str:
+        duty = self._layout.duty[op]
         train = self._scenario.trains[duty.train]
         if duty.role is Role.BLOCK:
             return f"in {self._scenario.section[train.hops[duty.call]].name}"
         return f"{'ready to start from' if duty.role is Role.READY else 'in'} {train.route[duty.call]}"
 
-    def _wanted(self, waits: list[Wait]) -> str:
-        names, resource, other = self._network.trains, waits[0].resource, self._network.trains[waits[0].train]
-        name = self._network.resources[resource]
-        if self._scenario:
-            kind, where, _ = self._scenario.layout.place[resource]
-            tracks = self._scenario.layout.tracks[where.name] if kind is Kind.TRACK else ()
-            if tracks and all(track in self._holder for track in tracks):
-                holders = listed([names[self._holder[track]] for track in tracks])
-                return f"a track at {where.name} ({len(tracks)} track{'s' * (len(tracks) > 1)}, held by {holders})"
-            name = where.name if kind is Kind.BLOCK else name
-        return f"{name}, which {other} holds" if resource in self._holder else f"{name}, where {other} is to go first"
+    def _name(self, resource: int) -> str:
+        place = self._layout.place[resource]
+        return place.where.name if place.kind is Kind.BLOCK else place.name
+
+    def _wanted(self, wait: Wait) -> str:
+        kind, where, _ = self._layout.place[wait.resource]
+        tracks = self._layout.tracks[where.name] if kind is Kind.TRACK else ()
+        if tracks and all(track in self._holder for track in tracks):
+            holders = listed([self._network.trains[self._holder[track]] for track in tracks])
+            return f"a track at {where.name} ({len(tracks)} track{'s' * (len(tracks) > 1)}, held by {holders})"
+        return super()._wanted(wait)

@@ -7,7 +7,7 @@ from typing import Any
 from railsim.core.errors import NoPlanError, one_of
 from railsim.core.timetable import CRITERIA
 from railsim.planning.methods import METHODS, compile_ahead
-from railsim.results.run import Subject, problem_of
+from railsim.results.run import Subject
 from railsim.studies.running import run
 
 
@@ -41,7 +41,7 @@ def compare(
 def _measure(subject: Subject, method: str, options: dict[str, Any]) -> dict[str, Any]:
     row: dict[str, Any] = dict.fromkeys(("feasible", "repaired", "optimal"), False)
     row |= dict.fromkeys(("objective_value", "lower_bound", *CRITERIA))
-    compile_ahead(method, problem_of(subject).minimising(options.get("objective")))
+    compile_ahead(method, subject.problem.minimising(options.get("objective")))
     began = time.perf_counter()
     try:
         result = run(subject, method, **options)

@@ -10,7 +10,7 @@ import numpy as np
 
 from railsim.core.errors import InputError
 from railsim.formats.table import write_table
-from railsim.results.run import Subject, problem_of
+from railsim.results.run import Subject
 from railsim.results.series import Series
 from railsim.studies import outputs, running
 from railsim.studies.generate import generate_jobshop, generate_line
@@ -43,7 +43,7 @@ def experiments(samples: int = 20, seed: int = 0, progress: Callable[[float], No
     def measured(family: str, size: tuple[int, int], sample: int, method: str) -> dict[str, float]:
         subject = _FAMILIES[family](*size, seed * 10_000 + sample)
         zero = min((train.depart for train in getattr(subject, "trains", ())), default=0)
-        problem = problem_of(subject).minimising("makespan")
+        problem = subject.problem.minimising("makespan")
         began = time.perf_counter()
         plan = running.plan(problem, method, repair=False)
         figures = {"milliseconds": 1000 * (time.perf_counter() - began), **running.simulate(subject, plan).criteria}

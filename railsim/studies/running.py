@@ -15,7 +15,7 @@ from railsim.formats.values import duration, shown
 from railsim.planning import repair as repairing
 from railsim.planning.budget import Budget, all_cores
 from railsim.planning.methods import METHODS, compile_ahead, tabu
-from railsim.results.run import Run, Subject, problem_of
+from railsim.results.run import Run, Subject
 from railsim.simulation import engine
 from railsim.simulation.completion import Completion
 from railsim.simulation.keep_order import KeepOrder
@@ -48,7 +48,7 @@ def plan(
     cost; setting `stop` ends the work with the best plan so far. Only with `repair=False` may the result be unable to
     run.
     """
-    problem = delayed(problem_of(subject).minimising(objective), delays)
+    problem = delayed(subject.problem.minimising(objective), delays)
     solve = METHODS[one_of(method, METHODS, "method")]
     if start:
         if method != "tabu":
@@ -67,7 +67,7 @@ def plan(
 def run(subject: Subject, method: str = "search", *, delays: Delays | None = None, **options: Any) -> Run:
     """Plan, with the options of `plan`, and prove the plan in the simulation."""
     found = plan(subject, method, delays=delays, **options)
-    timetable = _follow(delayed(problem_of(subject).minimising(found.source.objective), delays), found)
+    timetable = _follow(delayed(subject.problem.minimising(found.source.objective), delays), found)
     bound = found.source.lower_bound
     optimal = timetable.feasible and bound is not None and timetable.cost <= bound
     return Run(subject, timetable, found.source._replace(optimal=optimal))
@@ -75,7 +75,7 @@ def run(subject: Subject, method: str = "search", *, delays: Delays | None = Non
 
 def repeatable_run(subject: Subject, seed: int) -> Run:
     """A run of a plan that depends on the seed alone: not on the clock, nor on the number of cores."""
-    steps = min(_MOST_STEPS, _STEPS_PER_TRAIN * len(problem_of(subject).network.trains))
+    steps = min(_MOST_STEPS, _STEPS_PER_TRAIN * len(subject.problem.network.trains))
     return run(subject, iterations=steps, workers=2, seed=seed)
 
 
@@ -96,7 +96,7 @@ def simulate(
         plan = repeatable_run(subject, seed).plan
     source = plan.source if plan else Source()
     source = Source(source.method if dispatch == "keep-order" else dispatch, source.objective, source.repaired)
-    expected = problem_of(subject).minimising(source.objective)
+    expected = subject.problem.minimising(source.objective)
     actual = delayed(expected, delays)
     if plan and dispatch != "first-come" and (isinstance(plan, Orders) or dispatch == "replan"):
         trial = complete(expected, plan)

@@ -1,7 +1,7 @@
 """The random delays of a run. They depend on the seed and the run's number, and on nothing else."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -38,7 +38,7 @@ def slots_of(subject: Scenario | JobShop, given: Disturbance, late: Mapping[int,
     observed: dict[Spec, int] = {}
     for train in range(len(problem.network.trains)):
         delays = given.over(subject.trains[train].delays) if isinstance(subject, Scenario) else given
-        for kind, ops in _places(subject, train):
+        for kind, ops in [("departure", departure_ops(problem, train)), *subject.delay_places(train)]:
             spec, departure = getattr(delays, kind), kind == "departure"
             always = late.get(train, 0) if departure else 0
             if ops and (spec or always):
@@ -58,19 +58,6 @@ def slots_of(subject: Scenario | JobShop, given: Disturbance, late: Mapping[int,
                 bases += [problem.soonest[op] if departure else problem.duration[op] for op in ops]
     values = ints(value for spec in observed for value in spec.values)
     return Slots(np.array(rows, _SLOT), offsets(groups), ints(op for ops in groups for op in ops), ints(bases), values)
-
-
-def _places(subject: Scenario | JobShop, train: int) -> Iterator[tuple[str, list[int]]]:
-    yield "departure", departure_ops(subject.problem, train)
-    if isinstance(subject, JobShop):
-        yield from (("run", [op]) for op in subject.steps[train])
-        return
-    for n, (stop, visit) in enumerate(
-        zip(subject.trains[train].stops[:-1], subject.layout.visits[train], strict=False)
-    ):
-        if n and (stop.dwell or stop.depart is not None or stop.arrive is not None):
-            yield "dwell", visit.stands
-        yield "run", visit.blocks[-1:]
 
 
 def _parameters(spec: Spec, observed: dict[Spec, int]) -> tuple[float, float]:
