@@ -38,11 +38,9 @@ def read_plan(file: File, subject: Subject) -> Plan | Orders:
     path = Path(file)
     if isinstance(subject, Problem) or path.suffix.lower() == ".json":
         return displib.read_solution(path, subject.problem)
-    from railsim.formats import jobshop_plan, plan_file
+    from railsim.formats.plan import jobshop, reader
 
-    return (
-        plan_file.read_plan(path, subject) if isinstance(subject, Scenario) else jobshop_plan.read_plan(path, subject)
-    )
+    return reader.read_plan(path, subject) if isinstance(subject, Scenario) else jobshop.read_plan(path, subject)
 
 
 def write(file: File, subject: Scenario | JobShop) -> None:
@@ -57,16 +55,16 @@ def write_plan(file: File, subject: Subject, plan: Plan) -> None:
     """Write a complete plan as `read_plan` reads it."""
     if not isinstance(plan, Plan):
         raise InputError("only a complete plan can be written: simulate this one, and write the run's `plan`.")
-    from railsim.formats import jobshop_plan, plan_file
+    from railsim.formats.plan import jobshop, writer
 
     if isinstance(subject, Problem) or Path(file).suffix.lower() == ".json":
         from railsim.core.longest_paths import longest_paths
 
         text = displib.solution_text(subject.problem, plan, longest_paths(subject.problem, plan).tolist())
     elif isinstance(subject, JobShop):
-        text = jobshop_plan.plan_text(subject, plan)
+        text = jobshop.plan_text(subject, plan)
     else:
-        text = plan_file.plan_text(subject, plan)
+        text = writer.plan_text(subject, plan)
     write_text(Path(file), text)
 
 

@@ -1,4 +1,4 @@
-"""Plan files: who goes first on each section, and on each station track."""
+"""Reading a scenario's plan file: who goes first on each section, and on each station track."""
 
 from collections import Counter, defaultdict
 from itertools import islice, permutations, product
@@ -8,12 +8,11 @@ from typing import Any
 from pydantic import Field
 
 from railsim.core.errors import suggestion
-from railsim.core.plan import Orders, Plan
+from railsim.core.plan import Orders
 from railsim.formats.entries import Entry, Name, Read
 from railsim.formats.scenario.schema import Count, Pair
 from railsim.formats.values import shown
-from railsim.formats.yaml_tree import Mistakes, flow, load, quoted
-from railsim.railway.roles import Role
+from railsim.formats.yaml_tree import Mistakes, load
 from railsim.railway.scenario import Scenario, Section, Station
 
 _MOST_READINGS = 64
@@ -175,32 +174,3 @@ def _numberings(given: _StationOrder) -> list[list[list[int]]]:
                 numbers[name, track].append(k)
         found.append([[numbers[name, track].pop(0) for name in row] for track, row in enumerate(given.tracks)])
     return found
-
-
-def plan_text(scenario: Scenario, plan: Plan) -> str:
-    layout = scenario.layout
-    names = [quoted(train.id) for train in scenario.trains]
-    passing, calling = defaultdict(list), defaultdict(list)
-    made: Counter[tuple[int, str]] = Counter()
-    for op in plan.events:
-        role, train, call, track, _ = layout.duty[op]
-        if role is Role.BLOCK:
-            passing[scenario.section[scenario.trains[train].hops[call]]].append(names[train])
-        elif track:
-            station = scenario.trains[train].route[call]
-            made[train, station] += 1
-            calling[layout.tracks[station][track - 1]].append((names[train], made[train, station]))
-    lines = ["# Who goes first. Remove `stations` after editing an order, and railsim chooses the tracks.", "sections:"]
-    for section in scenario.sections:
-        if section in passing:
-            lines.append("  - " + flow({"between": list(map(quoted, section.ends)), "order": passing[section]}))
-    stations = []
-    for station, resources in layout.tracks.items():
-        rows = [calling[resource] for resource in resources]
-        tracks, visits = ([[call[part] for call in row] for row in rows] for part in (0, 1))
-        ambiguous = max(Counter(name for row in tracks for name in set(row)).values(), default=0) > 1
-        if any(rows):
-            stations.append(
-                "  - " + flow({"at": quoted(station), "tracks": tracks, "visits": visits if ambiguous else None})
-            )
-    return "\n".join([*lines, *(["stations:", *stations] if stations else []), ""])

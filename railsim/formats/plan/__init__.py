@@ -1,0 +1,1 @@
+"""Plan files: who goes first."""
