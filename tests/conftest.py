@@ -1,4 +1,3 @@
-import importlib.util
 import json
 import logging
 import os
@@ -9,7 +8,7 @@ from hypothesis import HealthCheck, settings
 
 import railsim
 from railsim.cli import main
-from tests.support import SHARED
+from tests.support import SHARED, load_referee
 
 settings.register_profile(
     "quick", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
@@ -61,10 +60,4 @@ def data():
 
 @pytest.fixture(scope="session")
 def referee():
-    path = SHARED / "tools" / "referee.py"
-    if not path.is_file():
-        pytest.skip("the referee is not in ../shared/tools")
-    spec = importlib.util.spec_from_file_location("referee", path)
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
+    return load_referee() or pytest.skip("the referee is not in ../shared/tools")

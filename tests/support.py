@@ -1,7 +1,9 @@
 """Small lines, random networks, and a check of the rules that shares no code with the engine."""
 
+import importlib.util
 import json
 import math
+import tempfile
 from dataclasses import replace
 from functools import cache
 from itertools import combinations, pairwise
@@ -10,7 +12,9 @@ from pathlib import Path
 from hypothesis import strategies as st
 
 import railsim
+from railsim.planning.methods import METHODS
 from railsim.railway.scenario import Scenario, Section, Start, Station, Stop, TrackWork, Train
+from railsim.studies.dispatching import DISPATCHERS
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
@@ -36,51 +40,79 @@ def example(name):
     return railsim.read(ROOT / "scenarios" / f"{name}.yaml")
 
 
+def every_run(scenario):
+    """A run of each method, and of each dispatcher."""
+    runs = [railsim.run(scenario, method, iterations=2000, workers=1) for method in METHODS]
+    return runs + [railsim.simulate(scenario, runs[-1].plan, dispatch=name) for name in DISPATCHERS]
+
+
 def seconds(text):
     return sum(int(part) * unit for part, unit in zip(text.split(":"), (3600, 60, 1), strict=False))
 
 
+SMALL = st.sampled_from([0, 0, 1, 2, 5])
+
+
 @st.composite
 def networks(draw, stations=5, trains=5, hops=5, closures=2, starts=False):
-    """Trees and rings, with zero headways, zero running times, halts, short tracks and trains that turn back."""
+    """Trees and rings with all the rules, zero headways and running times, short tracks, and trains that turn back."""
     names = "ABCDEFGH"[: draw(st.integers(2, stations))]
-    tracks = st.sampled_from([None, (math.inf,), (math.inf,) * 2, (100,), (100, 300), (100, 100)])
-    places = tuple(Station(name, None, draw(tracks)) for name in names)
     pairs = {(names[draw(st.integers(max(0, n - 2), n - 1))], names[n]) for n in range(1, len(names))}
     pairs |= {(names[0], names[-1])} if draw(st.booleans()) else set()
-    small = st.sampled_from([0, 0, 1, 2, 5])
-    sections = tuple(Section(pair, draw(st.integers(0, 3)) == 3, draw(small)) for pair in sorted(pairs))
+    sections = tuple(Section(pair, draw(st.integers(0, 3)) == 3, draw(SMALL)) for pair in sorted(pairs))
+    places = tuple(draw(_stations(name)) for name in names)
     found = []
     for n in range(draw(st.integers(1, trains))):
-        route = [draw(st.sampled_from(names))]
-        for _ in range(draw(st.integers(1, hops))):
-            route.append(
-                draw(
-                    st.sampled_from(sorted({*pair}.difference(route[-1]).pop() for pair in pairs if route[-1] in pair))
-                )
-            )
-        depart = draw(st.integers(0, 8))
-        stops = (
-            Stop(route[0], depart=depart),
-            *(Stop(s, draw(small), draw(st.sampled_from([None, None, 9]))) for s in route[1:]),
-        )
-        run = tuple(draw(st.sampled_from([0, 1, 3, 6])) for _ in route[1:])
-        train = Train(
-            f"T{n}",
-            stops,
-            run,
-            draw(st.none() | st.integers(0, 20)),
-            draw(st.integers(1, 3)),
-            draw(st.sampled_from([0, 200])),
-        )
+        train = draw(_trains(f"T{n}", draw(st.sampled_from(names)), sections, hops))
         if starts and draw(st.booleans()):
-            train = replace(train, start=Start(depart, draw(st.booleans())))
+            train = replace(train, start=Start(train.depart, draw(st.booleans())))
         found.append(train)
     work = st.tuples(st.sampled_from(sections), st.integers(0, 15), st.integers(1, 8))
     closed = tuple(
         TrackWork(section, start, start + length) for section, start, length in draw(st.lists(work, max_size=closures))
     )
     return Scenario("random", places, sections, tuple(found), closed)
+
+
+@st.composite
+def _stations(draw, name):
+    tracks = st.sampled_from([None, (math.inf,), (math.inf,) * 2, (100,), (100, 300), (100, 100)])
+    return Station(name, None, draw(tracks), draw(st.sampled_from([0, 0, 3])))
+
+
+@st.composite
+def _trains(draw, name, origin, sections, hops):
+    route = [origin]
+    for _ in range(draw(st.integers(1, hops))):
+        route.append(draw(st.sampled_from([b for section in sections for a, b in section.hops if a == route[-1]])))
+    stops = [Stop(origin, depart=draw(st.integers(0, 8)))]
+    for before, at, after in zip(route, route[1:], [*route[2:], None], strict=False):
+        choices = [Stop(at), Stop(at), Stop(at, 1), Stop(at, 5), Stop(at, 2, 9), Stop(at, 0, 9)]
+        choices += [Stop(at), Stop(at, listed=True), Stop(at, 0, 9, passes=True)] * (after not in (None, before))
+        stops.append(draw(st.sampled_from(choices)))
+    run = tuple(draw(st.sampled_from([0, 1, 3, 6])) for _ in route[1:])
+    accelerate, brake = (costs if any(costs := draw(st.tuples(*[SMALL] * len(run)))) else () for _ in range(2))
+    due, weight, length = draw(st.none() | st.integers(0, 20)), draw(st.integers(1, 3)), draw(st.sampled_from([0, 200]))
+    return Train(name, tuple(stops), run, due, weight, length, accelerate=accelerate, brake=brake)
+
+
+@cache
+def load_referee():
+    """The independent judge in ../shared, or None."""
+    path = SHARED / "tools" / "referee.py"
+    if not path.is_file():
+        return None
+    spec = importlib.util.spec_from_file_location("referee", path)
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+def _assert_the_referee_agrees(run, delays):
+    if (referee := load_referee()) and not any(train.start for train in run.subject.trains):
+        with tempfile.TemporaryDirectory() as folder:
+            railsim.write(path := Path(folder, "line.yaml"), run.subject)
+            referee.judge_timetable(referee.read_scenario(path), run.as_json(), delays)
 
 
 def assert_rules_kept(run, delays=None):
@@ -110,6 +142,7 @@ def assert_rules_kept(run, delays=None):
     for a, b in combinations(held, 2):
         assert a[0] != b[0] or a[3] == b[3] or a[2] <= b[1] or b[2] <= a[1], (a, b)
     _assert_moves_are_possible_one_by_one(run.timetable)
+    _assert_the_referee_agrees(run, delays)
 
 
 def _assert_moves_are_possible_one_by_one(timetable):

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from railsim.core.problem import Network
@@ -47,10 +48,24 @@ class Plan:
 class Orders:
     """The orders of some resources, as a rule or a plan file gives them. They may be unable to run.
 
-    Every resource outside a pool has an order. A pool has orders for all its resources, or for none.
+    Every section has an order. A pool has orders for all its resources, or for none.
     `Network.turns` says under which resources an operation is listed.
     """
 
     of: Mapping[int, tuple[int, ...]] = field(repr=False)
     source: Source = field(default_factory=Source)
     other_readings: tuple["Orders", ...] = field(default=(), repr=False)  # of an ambiguous plan file
+    barred: frozenset[int] = field(default=frozenset(), repr=False)  # operations that no path may have
+
+    @cached_property
+    def _listed(self) -> set[tuple[int, int]]:
+        return {(resource, op) for resource, order in self.of.items() for op in order}
+
+    def allows(self, network: Network, op: int) -> bool:
+        """May a path have this operation?"""
+        return op not in self.barred and all(turn in self._listed for turn in network.turns[op] if turn[0] in self.of)
+
+    def leave_a_choice(self, network: Network) -> bool:
+        """Is a path or an order still to be decided?"""
+        ordered = all(resource in self.of for turns in network.turns for resource, _ in turns)
+        return not ordered or any(sum(self.allows(network, op) for op in ops) > 1 for ops in network.successors)

@@ -111,9 +111,10 @@ class Network:
         """What a method must order along a path, if it leaves pools aside. Each operation has its first resource."""
         return [Passage(*self.uses[op][0], (op,)) for op in path if self.uses[op]]
 
-    def turns(self, op: int) -> tuple[tuple[int, int], ...]:
-        """The resources whose Orders an operation must keep, each with the operation that is listed for it there."""
-        return tuple((resource, op) for resource, _ in self.uses[op][:1])
+    @cached_property
+    def turns(self) -> list[tuple[tuple[int, int], ...]]:
+        """For each operation: the resources whose Orders it must keep, each with the operation listed for it there."""
+        return [tuple((resource, op) for resource, _ in uses[:1]) for op, uses in enumerate(self.uses)]
 
     @cached_property
     def flat(self) -> "Flat":

@@ -59,6 +59,12 @@ def whole(text: str, least: int, most: int) -> int:
     return int(value)
 
 
+def yes_or_no(text: str) -> bool:
+    if text.lower() not in ("true", "yes", "on", "false", "no", "off"):
+        raise InputError(f"{shown(text)} is neither true nor false.")
+    return text.lower() in ("true", "yes", "on")
+
+
 def duration(text: str) -> int:
     """Seconds, from `90s`, `4m`, `1h30m`, `5 min`, `0:04:30` or a bare number of minutes."""
     plain = _plain(text, "a duration")

@@ -15,6 +15,7 @@ from railsim.planning.graph.bottleneck import shifting_bottleneck
 from railsim.planning.graph.rules import by_rule
 from railsim.planning.graph.tabu import tabu_search
 from railsim.planning.search.driver import Search
+from railsim.railway.layout import layout_of
 
 Method = Callable[[Problem, Budget], Plan | Orders]
 
@@ -49,7 +50,7 @@ def search(problem: Problem, budget: Budget) -> Plan:
 
 def _is_job_shop(problem: Problem) -> bool:
     """Then the mixed graph is the whole problem, and the tabu search is the stronger one for the worst train."""
-    return bool(problem.goals and not problem.network.pools and not problem.closures and not problem.earliest.any())
+    return bool(problem.goals) and not layout_of(problem)
 
 
 def exact(problem: Problem, budget: Budget) -> Plan:

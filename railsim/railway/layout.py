@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from railsim.core.problem import Goal, Network, Passage, Problem
 from railsim.railway.operations import Journey, Operations
-from railsim.railway.places import Kind, Places
+from railsim.railway.places import Block, Kind, Places
 from railsim.railway.roles import Role, Visit
 from railsim.railway.scenario import Scenario
 
@@ -30,6 +31,7 @@ class Layout:
         self.scenario = scenario
         places, ops, first = Places(scenario), Operations(), [0]
         self.place, self.blocks, self.tracks, self.duty = places.all, places.blocks, places.tracks, ops.duty
+        self.entries = places.entries
         self.visits: list[list[Visit]] = []  # by train and call
         for number in range(len(scenario.trains)):
             journey = Journey(ops, scenario, places, number)
@@ -50,6 +52,26 @@ class Layout:
     def visit(self, op: int) -> Visit:
         """The call that an operation belongs to."""
         return self.visits[self.duty[op].train][self.duty[op].call]
+
+    def block_of(self, op: int) -> Block:
+        """The block that an operation brakes in, runs through, or goes on to from its call."""
+        duty = self.duty[op]
+        hops = self.scenario.trains[duty.train].hops
+        return self.blocks[hops[duty.call - 1]][-1] if duty.role is Role.BRAKE else self.blocks[hops[duty.call]][0]
+
+    def turns(self, op: int) -> tuple[tuple[int, int], ...]:
+        """What an operation takes, each with the one operation that stands for that in a resource's order.
+
+        So an order says nothing of whether a train stops.
+        """
+        duty, visit, taken = self.duty[op], self.visit(op), []
+        if duty.track:
+            taken.append((self.tracks[visit.station][duty.track - 1], visit.stands[duty.track]))
+        if duty.role in (Role.ENTER, Role.PASS) and visit.station in self.entries:
+            taken.append((self.entries[visit.station], visit.arrivals[0]))
+        if duty.role in (Role.BLOCK, Role.PASS, Role.ACCELERATE):
+            taken.append((self.block_of(op).resource, visit.blocks[0]))
+        return tuple(taken)
 
     def tenures(self, moves: Sequence[tuple[int, int]]) -> Iterator[Tenure]:
         """The blocks that a train takes and gives up again in these moves, each an operation and its start."""
@@ -79,6 +101,10 @@ class LineNetwork(Network):
 
     def passages(self, path: Sequence[int]) -> list[Passage]:
         return super().passages([op for op in path if self.layout.duty[op].role is Role.BLOCK])
+
+    @cached_property
+    def turns(self) -> list[tuple[tuple[int, int], ...]]:
+        return list(map(self.layout.turns, range(len(self.layout.duty))))
 
 
 def layout_of(problem: Problem) -> Layout | None:

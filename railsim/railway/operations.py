@@ -49,7 +49,7 @@ class Journey:
         """Add the whole journey."""
         last = self._origin([self._ops.add(Duty(Role.READY, self._number, 0), [], latest=0)])
         for call in range(1, len(self.visits)):
-            last = self._stand(call, self._section(call - 1, last))
+            last = self._call(call, self._section(call - 1, last))
         self._leave(last)
 
     def _origin(self, after: list[int]) -> list[int]:
@@ -57,14 +57,49 @@ class Journey:
         start = self._train.start
         return self._stand(0, after, *((start.time, start.time) if start else (self._train.depart, NEVER)))
 
+    def _call(self, call: int, after: list[int]) -> list[int]:
+        """Where a stop is not planned and would cost time, the plan chooses between passing and stopping."""
+        if self._train.stands[call] or not any(self._train.stop_costs(call)):
+            return self._stand(call, after)
+        return self._pass(call, after) + self._unplanned_stop(call, after)
+
+    def _pass(self, call: int, after: list[int]) -> list[int]:
+        """A train that passes takes its track and the way ahead in one move."""
+        visit, earliest = self.visits[call], self._train.stops[call].depart or 0
+        for track, overhangs, holds in self._tracks(call):
+            duty = Duty(Role.PASS, self._number, call, track, overhangs)
+            holds = tuple(dict.fromkeys(holds + self._entry(call) + self._block(call, 0)))
+            visit.passes.append(self._ops.add(duty, after, holds, earliest=earliest))
+        visit.arrivals += visit.passes
+        return visit.passes
+
+    def _unplanned_stop(self, call: int, after: list[int]) -> list[int]:
+        """Braking falls in the last block before the station, and accelerating in the first one after it."""
+        visit, (brake, accelerate) = self.visits[call], self._train.stop_costs(call)
+        if brake:
+            after = [self._ops.add(Duty(Role.BRAKE, self._number, call), after, self._block(call - 1, -1), brake)]
+        last = self._stand(call, after)
+        visit.stopping += after if brake else [op for op in visit.arrivals if op not in visit.passes]
+        if accelerate:
+            duty, earliest = Duty(Role.ACCELERATE, self._number, call), self._train.stops[call].depart or 0
+            last = [self._ops.add(duty, last, self._block(call, 0), accelerate, earliest)]
+            visit.departures += last
+        return last
+
     def _stand(self, call: int, after: list[int], earliest: int = 0, latest: int = NEVER) -> list[int]:
         """A train holds one track from its arrival to its departure."""
-        visit, dwell = self.visits[call], self._train.stops[call].dwell
+        visit, dwell, entry = self.visits[call], self._train.stops[call].dwell, self._entry(call)
         for track, overhangs, holds in self._tracks(call):
             duty = Duty(Role.STAND, self._number, call, track, overhangs)
-            visit.stands.append(self._ops.add(duty, after, holds, dwell, earliest, latest))
-        visit.arrivals += visit.stands
-        return visit.stands
+            enter = [self._ops.add(duty._replace(role=Role.ENTER), after, holds + entry)] if entry else []
+            visit.stands[track] = self._ops.add(duty, enter or after, holds, dwell, earliest, latest)
+            visit.arrivals += enter or [visit.stands[track]]
+        return list(visit.stands.values())
+
+    def _entry(self, call: int) -> Holding:
+        """An arrival closes the station's entry for the separation. A train that starts there does not use it."""
+        station = self._scenario.station[self._train.route[call]]
+        return ((self._places.entries[station.name], station.separation),) if call and station.separation else ()
 
     def _tracks(self, call: int) -> list[tuple[int | None, bool, Holding]]:
         """Each track that the train could take, whether it overhangs, and what it holds there.
@@ -93,7 +128,7 @@ class Journey:
         train, visit = self._train, self.visits[call]
         latest = train.start.time if call == 0 and train.start and train.start.in_section else NEVER
         duty, earliest = Duty(Role.BLOCK, self._number, call), train.stops[call].depart or 0
-        visit.blocks.append(self._ops.add(duty, after, self._block(call, 0), train.run[call], earliest, latest))
+        visit.blocks.append(self._ops.add(duty, after, self._block(call, 0), train.least[call], earliest, latest))
         visit.departures.append(visit.blocks[0])
         return visit.blocks[-1:]
 

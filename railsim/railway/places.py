@@ -10,6 +10,7 @@ from railsim.railway.scenario import Hop, Scenario, Section, Station
 class Kind(Enum):
     BLOCK = auto()
     TRACK = auto()
+    ENTRY = auto()  # of a station that keeps arrivals apart
 
 
 class Place(NamedTuple):
@@ -28,7 +29,7 @@ class Block(NamedTuple):
 
 
 class Places:
-    """Numbers the resources: first the sections' blocks, then the stations' tracks."""
+    """Numbers the resources: first the sections' blocks, then the stations' tracks, then their entries."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
@@ -41,6 +42,11 @@ class Places:
             if station.tracks:
                 names = (f"{station.name} track {n + 1}" for n in range(len(station.tracks)))
                 self.tracks[station.name] = tuple(self._add(Kind.TRACK, station, name) for name in names)
+        self.entries = {
+            station.name: self._add(Kind.ENTRY, station, f"the entry of {station.name}")
+            for station in scenario.stations
+            if station.separation
+        }
 
     def _add(self, kind: Kind, where: Station | Section, name: str) -> int:
         self.all.append(Place(kind, where, name))

@@ -8,7 +8,11 @@ from typing import NamedTuple
 class Role(Enum):
     READY = auto()  # off the line, before the train starts
     BLOCK = auto()  # running through a block of a section
+    BRAKE = auto()  # in the last block, for a stop that the train need not make
+    ENTER = auto()  # coming onto a track to stop, at a station that keeps arrivals apart
     STAND = auto()  # at a station
+    PASS = auto()  # through a station at speed
+    ACCELERATE = auto()  # in the first block, after a stop that the train need not make
     LEAVE = auto()  # off the line, after the train has ended
 
 
@@ -17,7 +21,7 @@ class Duty(NamedTuple):
 
     role: Role
     train: int  # its index in the scenario
-    call: int  # its index in the route. In a section: the call that the train comes from
+    call: int  # its index in the route. For BLOCK and ACCELERATE: the call that the train comes from
     track: int | None = None  # counted from 1; None where no track is held
     overhangs: bool = False  # the train is too long for that track, and keeps the block behind it
 
@@ -28,6 +32,8 @@ class Visit:
 
     station: str
     arrivals: list[int] = field(default_factory=list)  # the start of any of these is the arrival
-    stands: list[int] = field(default_factory=list)  # one for each track
+    stands: dict[int | None, int] = field(default_factory=dict)  # by track
+    passes: list[int] = field(default_factory=list)  # one for each track, where passing saves time
+    stopping: list[int] = field(default_factory=list)  # those that begin a stop, where the train could pass instead
     departures: list[int] = field(default_factory=list)  # the first of these to start is the departure
     blocks: list[int] = field(default_factory=list)

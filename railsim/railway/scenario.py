@@ -25,6 +25,7 @@ class Station(NamedTuple):
     name: str
     km: float | None = None
     tracks: tuple[float, ...] | None = None  # usable lengths; None holds any number of trains
+    separation: int = 0  # the least time between two arrivals
 
 
 class Section(NamedTuple):
@@ -50,6 +51,13 @@ class Stop(NamedTuple):
     dwell: int = 0
     depart: int | None = None  # the earliest departure
     arrive: int | None = None  # only reported
+    passes: bool = False  # the times are those of a timing point, where the train need not stop
+    listed: bool = False  # the train must stop, though it has neither a dwell nor a time
+
+    @property
+    def timed(self) -> bool:
+        """Is there a dwell or a time?"""
+        return bool(self.dwell) or self.depart is not None or self.arrive is not None
 
 
 class Start(NamedTuple):
@@ -64,7 +72,7 @@ class Start(NamedTuple):
 class Train:
     id: str
     stops: tuple[Stop, ...]  # one for each station of the route; the first has the planned departure
-    run: tuple[int, ...]
+    run: tuple[int, ...]  # for each section: the time at speed
     arrive: int | None = None
     weight: int = 1
     length: float = 0
@@ -72,6 +80,8 @@ class Train:
     color: str | None = None
     start: Start | None = None
     delays: Disturbance = field(default_factory=Disturbance)
+    accelerate: tuple[int, ...] = ()  # for each section: what a stop before it adds. Empty if that is nothing
+    brake: tuple[int, ...] = ()  # likewise for a stop after it
 
     @cached_property
     def route(self) -> tuple[str, ...]:
@@ -86,12 +96,38 @@ class Train:
         return self.stops[0].depart or 0
 
     @cached_property
+    def stands(self) -> tuple[bool, ...]:
+        """For each call, whether the train must stop: at both ends, where it reverses, and at a planned stop."""
+        sides = zip(self.route, self.stops[1:], self.route[2:], strict=False)
+        between = (before == after or stop.listed or (stop.timed and not stop.passes) for before, stop, after in sides)
+        return not (self.start and self.start.in_section), *between, True
+
+    def stop_costs(self, call: int) -> tuple[int, int]:
+        """What a stop at this call adds to the section before it, and to the one after it."""
+        brake = self.brake[call - 1] if self.brake and call else 0
+        return brake, self.accelerate[call] if call < len(self.accelerate) else 0
+
+    def planned_costs(self, section: int) -> tuple[int, int]:
+        """What the stops that the train must make add to the start of a section, and to its end."""
+        if not self.accelerate and not self.brake:
+            return 0, 0
+        accelerate, brake = self.stop_costs(section)[1], self.stop_costs(section + 1)[0]
+        return accelerate * self.stands[section], brake * self.stands[section + 1]
+
+    @cached_property
+    def least(self) -> tuple[int, ...]:
+        """For each section, the least time with the stops that the train must make."""
+        return tuple(time + sum(self.planned_costs(n)) for n, time in enumerate(self.run))
+
+    @cached_property
     def alone(self) -> list[tuple[int, int]]:
-        """Arrival and departure at each station, with the line to itself."""
-        times, arrive = [], self.start.time if self.start else self.depart
-        for stop, running in zip(self.stops, (*self.run, 0), strict=True):
+        """Arrival and departure at each station, with the line to itself. It eases off for a timing point."""
+        times: list[tuple[int, int]] = []
+        arrive = self.start.time if self.start else self.depart
+        for call, (stop, running) in enumerate(zip(self.stops, (*self.least, 0), strict=True)):
             depart = max(arrive + stop.dwell, stop.depart or 0)
-            times.append((arrive, depart))
+            eases = stop.passes and not self.stands[call] and any(self.stop_costs(call))
+            times.append((depart if eases else arrive, depart))
             arrive = depart + running
         return times
 
@@ -106,10 +142,11 @@ class Train:
 
         Where the next written time cannot be made, the times before it are those that would make it.
         """
-        written = [(stop.arrive, stop.depart) for stop in self.stops[:-1]] + [(self.due, None)]
+        written = [(s.depart if s.passes and s.arrive is None else s.arrive, s.depart) for s in self.stops[:-1]]
+        written.append((self.due, None))
         times = [time for pair in written for time in pair]
         least = list(
-            accumulate(x for stop, run in zip(self.stops, (*self.run, 0), strict=True) for x in (stop.dwell, run))
+            accumulate(x for stop, run in zip(self.stops, (*self.least, 0), strict=True) for x in (stop.dwell, run))
         )
         least = [0, *least[:-1]]
         times[0] = times[1] = self.depart
@@ -164,8 +201,8 @@ class Scenario:
     def delay_places(self, train: int) -> Iterator[tuple[str, list[int]]]:
         """Where a train can be delayed on its way: each kind of delay, with the operations that it lengthens."""
         for n, (stop, visit) in enumerate(zip(self.trains[train].stops[:-1], self.layout.visits[train], strict=False)):
-            if n and (stop.dwell or stop.depart is not None or stop.arrive is not None):
-                yield "dwell", visit.stands
+            if n and stop.timed and not stop.passes:
+                yield "dwell", list(visit.stands.values())
             yield "run", visit.blocks[-1:]
 
     @property

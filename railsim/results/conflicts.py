@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
 from railsim.railway.clock import clock, span
@@ -15,10 +15,12 @@ class Conflict(NamedTuple):
     place: Station | Section
     start: int
     end: int
-    kind: str  # opposing, following, closure or tracks
+    kind: str  # opposing, following, closure, tracks or separation
 
     @property
     def cause(self) -> str:
+        if isinstance(self.place, Station) and self.kind == "separation":
+            return f"arrivals less than {span(self.place.separation)} apart"
         if isinstance(self.place, Station):
             count = len(self.place.tracks or ())
             return f"{len(self.trains)} trains, {count} track{'s' * (count > 1)}"
@@ -50,7 +52,9 @@ class Check(NamedTuple):
 
 
 def check(scenario: Scenario) -> Check:
-    found = sorted([*_on_sections(scenario), *_in_stations(scenario)], key=lambda c: (c.start, c.end, c.trains))
+    """The conflicts in order of time, and the trains that are late even alone."""
+    found = [conflict for rule in (_on_sections, _in_stations, _at_entries) for conflict in rule(scenario)]
+    found.sort(key=lambda conflict: (conflict.start, conflict.end, conflict.trains))
     late = {train.id: train.alone[-1][0] - train.due for train in scenario.trains if train.alone[-1][0] > train.due}
     return Check(scenario, found, late)
 
@@ -83,6 +87,17 @@ def _on_sections(scenario: Scenario) -> Iterator[Conflict]:
             for start, end, name, _ in spans[resource]:
                 if start < opens and end > closes:
                     yield Conflict((name,), section, max(start, closes), min(end, opens), "closure")
+
+
+def _at_entries(scenario: Scenario) -> Iterator[Conflict]:
+    arrivals = defaultdict(list)
+    for train in scenario.trains:
+        for name, (arrive, _) in zip(train.route[1:], train.alone[1:], strict=True):
+            arrivals[scenario.station[name]].append((arrive, train.id))
+    for station, own in arrivals.items():
+        for (earlier, first), (later, second) in pairwise(sorted(own)) if station.separation else ():
+            if later < earlier + station.separation and first != second:
+                yield Conflict((first, second), station, later, earlier + station.separation, "separation")
 
 
 class _Stay(NamedTuple):

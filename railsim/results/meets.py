@@ -47,7 +47,8 @@ def holds(run: Run, scenario: Scenario) -> list[Hold]:
     layout, trains, found = scenario.layout, scenario.trains, []
     for op, since, resource, other in run.timetable.waits:
         duty, cause = layout.duty[op], None if other == CLOSED else trains[other].id
-        at_signal, place = duty.role is Role.STAND and duty.call > 0, layout.place[resource].where.name
+        at_signal = duty.call > 0 and duty.role in (Role.BRAKE, Role.ENTER, Role.STAND, Role.PASS)
+        place = layout.place[resource].where.name
         found.append(Hold(trains[duty.train].id, duty.call, at_signal, since, run.timetable.starts[op], place, cause))
     return found
 

@@ -9,20 +9,30 @@ from railsim.core.plan import Plan, Source
 from railsim.core.problem import Problem
 from railsim.core.timetable import CRITERIA, Timetable
 from railsim.railway.clock import span
-from railsim.railway.roles import Visit
+from railsim.railway.roles import Role, Visit
 from railsim.railway.scenario import Scenario
 from railsim.results.verdict import verdict
 
 Subject = Scenario | JobShop | Problem
 
 
-class Call(NamedTuple):
-    """A train at a station. In a run that got stuck, times that never came are None."""
-
+class _Times(NamedTuple):
     station: str
     arrive: int | None
     depart: int | None
     track: int | None  # counted from 1; None where tracks are unlimited
+
+
+class Call(_Times):
+    """A train at a station. In a run that got stuck, times that never came are None.
+
+    It unpacks to its station, arrival, departure and track; the rest are attributes only.
+    """
+
+    stopped: bool | None = None
+
+    def as_json(self) -> dict[str, Any]:
+        return self._asdict() | {"stopped": self.stopped}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -137,7 +147,11 @@ class LineRun(Run):
         if arrival is None:
             return Call(visit.station, None, None, None)
         depart = next((starts[op] for op in visit.departures if starts[op] >= 0), None)
-        return Call(visit.station, starts[arrival], depart, self.subject.layout.duty[arrival].track)
+        duty = self.subject.layout.duty[arrival]
+        call = Call(visit.station, starts[arrival], depart, duty.track)
+        paid = bool(visit.passes) and duty.role is not Role.PASS
+        call.stopped = self.subject.trains[duty.train].stands[duty.call] or paid or depart != call.arrive
+        return call
 
     def amount(self, seconds: float) -> str:
         return span(seconds)
@@ -148,7 +162,7 @@ class LineRun(Run):
 
     def _times(self) -> list[Any]:
         return [
-            {"id": train, "tardiness": self.tardiness[train], "calls": [call._asdict() for call in calls]}
+            {"id": train, "tardiness": self.tardiness[train], "calls": [call.as_json() for call in calls]}
             for train, calls in self.calls.items()
         ]
 

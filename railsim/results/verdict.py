@@ -98,8 +98,8 @@ class _LineWords(_Words):
     def _where(self, op: int) -> str:
         duty = self._layout.duty[op]
         train = self._scenario.trains[duty.train]
-        if duty.role is Role.BLOCK:
-            return f"in {self._scenario.section[train.hops[duty.call]].name}"
+        if duty.role in (Role.BLOCK, Role.BRAKE, Role.ACCELERATE):
+            return f"in {self._name(self._layout.block_of(op).resource)}"
         return f"{'ready to start from' if duty.role is Role.READY else 'in'} {train.route[duty.call]}"
 
     def _name(self, resource: int) -> str:

@@ -7,6 +7,7 @@ from railsim.core.plan import Orders
 from railsim.core.problem import NEVER
 from railsim.simulation.line import NOBODY, Dispatcher, Line, Obstacle
 from railsim.simulation.open_stations import OpenStations
+from railsim.simulation.passing import reason_to_ease_off
 
 
 class Completion(Dispatcher):
@@ -17,20 +18,21 @@ class Completion(Dispatcher):
         self._network = line.problem.network
         self._stations = OpenStations(line.problem, orders)
         self._queues = {resource: deque(order) for resource, order in orders.of.items()}
-        self._listed = {op for order in orders.of.values() for op in order}
+        self._orders = orders
+        self._taken: set[tuple[int, int]] = set()  # the turns that have come
 
     def options(self, train: int) -> Sequence[int]:
-        options = self.line.next_operations(train)
-        return [op for op in options if op in self._listed] or options
+        return [op for op in self.line.next_operations(train) if self._orders.allows(self._network, op)]
 
     def objection(self, op: int) -> Obstacle | None:
-        if op in self._listed:
-            return self._not_its_turn(op)
-        if self.line.problem.latest[op] < NEVER:
-            return None
+        if (obstacle := self._not_its_turn(op)) or self.line.problem.latest[op] < NEVER:
+            return obstacle
         if (departure := self._stations.departure_from_origin(op)) is not None:
             return self._cannot_depart(departure)
-        return self._stations.objection(op)
+        return reason_to_ease_off(self.line, op, self._may_pass) or self._stations.objection(op)
+
+    def _may_pass(self, op: int) -> bool:
+        return self._orders.allows(self._network, op) and not self._not_its_turn(op)
 
     def _cannot_depart(self, departure: int) -> Obstacle | None:
         """A train appears at its origin only when it can depart."""
@@ -39,13 +41,17 @@ class Completion(Dispatcher):
                 return Obstacle(block, self.line.holder[block])
         return self._not_its_turn(departure)
 
+    def _turns_to_come(self, op: int) -> list[tuple[int, int]]:
+        return [turn for turn in self._network.turns[op] if turn[0] in self._queues and turn not in self._taken]
+
     def _not_its_turn(self, op: int) -> Obstacle | None:
-        for resource, turn in self._network.turns(op):
+        for resource, turn in self._turns_to_come(op):
             if (first := self._queues[resource][0]) != turn:
                 return Obstacle(resource, self._network.train_of[first])
         return None
 
     def moved(self, op: int) -> None:
-        for resource, _ in self._network.turns(op) if op in self._listed else ():
+        for resource, turn in self._turns_to_come(op):
             self._queues[resource].popleft()
+            self._taken.add((resource, turn))
         self._stations.moved(op)

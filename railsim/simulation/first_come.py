@@ -7,6 +7,7 @@ import numpy as np
 
 from railsim.core.escape import escape, new_escape
 from railsim.simulation.line import NOBODY, Dispatcher, Line, Obstacle
+from railsim.simulation.passing import reason_to_ease_off
 
 _TRIES = 300  # at a way out for the trains that start on the line
 
@@ -62,14 +63,21 @@ class FirstCome(Dispatcher):
         for resource, _ in network.uses[op] if self._reserved else ():
             if resource in self._reserved:
                 return Obstacle(resource, self._reserved[resource], any_move=True)
-        if witness and witness[0] == op:
-            witness.popleft()
+        if obstacle := reason_to_ease_off(self.line, op):
+            return obstacle
+        if witness and (witness[0] == op or self._only_gives_up(train, op)):
+            witness.remove(op)
         elif not network.uses[op]:
             if witness and self._standing[train] >= 0:
                 self._witness = deque(move for move in witness if network.train_of[move] != train)
         elif not self._find_witness(0, train, op) and witness is not None:
             return Obstacle(network.uses[op][0][0], self._in_the_way(op), any_move=True)
         return None
+
+    def _only_gives_up(self, train: int, op: int) -> bool:
+        """Is this the train's only way on, and does it take nothing new? Then it cannot come too early."""
+        uses, holder = self._network.uses[op], self.line.holder
+        return bool(uses) and len(self.line.next_operations(train)) == 1 and all(holder[r] == train for r, _ in uses)
 
     def _in_the_way(self, op: int) -> int:
         """The nearest train ahead, which is the one to blame for a refusal."""

@@ -33,7 +33,7 @@ class OpenStations:
 
     def __init__(self, problem: Problem, orders: Orders) -> None:
         self._network = problem.network
-        self.lookaheads: list[Lookahead] = []
+        self._lookaheads: list[Lookahead] = []
         self._berths: dict[int, _Berth] = {}  # by operation
         self._origins: dict[int, int] = {}  # by operation at an origin: the one on the first block
         self._standing: dict[int, _Berth] = {}  # by train
@@ -47,18 +47,18 @@ class OpenStations:
         moves = defaultdict(list)
         for stay, (_, comes, goes) in enumerate(calls):
             for op, arrives in ((comes, True), (goes, False)):
-                for block, turn in () if op is None else self._network.turns(op):
+                for block, turn in () if op is None else self._network.turns[op]:
                     moves[block].append((rank[turn], stay, arrives))
         queues = [[(stay, arrives) for _, stay, arrives in sorted(moves[block])] for block in sorted(moves)]
         queue_of = {move: n for n, queue in enumerate(queues) for move in queue}
         stays = []
         for stay, call in enumerate(calls):
-            overhung = {layout.duty[op].track for op in call.visit.stands if layout.duty[op].overhangs}
+            overhung = {layout.duty[op].track for op in call.visit.arrivals if layout.duty[op].overhangs}
             overhangs = tuple(n + 1 in overhung for n in range(len(tracks)))
             stays.append(Stay(queue_of.get((stay, True)), queue_of.get((stay, False)), overhangs))
-        self.lookaheads.append(lookahead := Lookahead(stays, queues, len(tracks)))
+        self._lookaheads.append(lookahead := Lookahead(stays, queues, len(tracks)))
         for stay, (visit, comes, goes) in enumerate(calls):
-            for op in visit.stands:
+            for op in {*visit.arrivals, *visit.stands.values()}:
                 if track := layout.duty[op].track:
                     self._berths[op] = _Berth(lookahead, stay, track - 1, tracks[track - 1])
                     if comes is None and goes is not None:
@@ -66,7 +66,7 @@ class OpenStations:
 
     def hopeless(self) -> bool:
         """Is it certain that some station cannot serve the orders?"""
-        return any(lookahead.hopeless() for lookahead in self.lookaheads)
+        return any(lookahead.hopeless() for lookahead in self._lookaheads)
 
     def departure_from_origin(self, op: int) -> int | None:
         """If the operation makes a train appear at an open station: the one that takes it onto its first block."""
@@ -75,7 +75,9 @@ class OpenStations:
     def objection(self, op: int) -> Obstacle | None:
         """Why the operation would leave its station unable to serve the orders."""
         berth = self._berths.get(op)
-        if not berth or berth.lookahead.allows(berth.stay, berth.track):
+        if not berth or berth == self._standing.get(self._network.train_of[op]):
+            return None
+        if berth.lookahead.allows(berth.stay, berth.track):
             return None
         others = (train for train, other in self._standing.items() if other.lookahead is berth.lookahead)
         return Obstacle(berth.resource, next(others, self._network.train_of[op]), any_move=True)
@@ -83,6 +85,8 @@ class OpenStations:
     def moved(self, op: int) -> None:
         """An operation has started."""
         train = self._network.train_of[op]
+        if self._berths.get(op) == self._standing.get(train):
+            return
         if left := self._standing.pop(train, None):
             left.lookahead.state = left.lookahead.departed(left.lookahead.state, left.stay)
         if berth := self._berths.get(op):
@@ -96,7 +100,7 @@ def _calls_by_station(layout: Layout) -> dict[str, list[_Call]]:
     for visits in layout.visits:
         comes = None
         for visit in visits:
-            if layout.duty[visit.stands[0]].track:
+            if any(visit.stands):
                 calls[visit.station].append(_Call(visit, comes, visit.blocks[0] if visit.blocks else None))
             comes = visit.blocks[-1] if visit.blocks else None
     return calls

@@ -135,7 +135,7 @@ def delayed(problem: Problem, delays: Delays | None) -> Problem:
 
 
 def complete(problem: Problem, plan: Plan | Orders) -> Timetable:
-    """A run of the plan, with tracks chosen where it leaves them open. If it is stuck, no choice would do."""
+    """A run of the plan, with whatever it leaves open decided. If it is stuck, no choice would do."""
     if isinstance(plan, Plan):
         return engine.simulate(problem, partial(KeepOrder, plan=plan))
     readings, trials = (plan, *plan.other_readings), []
@@ -144,8 +144,7 @@ def complete(problem: Problem, plan: Plan | Orders) -> Timetable:
         if trials[-1].feasible:
             return trials[-1]
     for orders in readings:
-        stations = OpenStations(problem, orders)
-        if stations.lookaheads and not stations.hopeless():
+        if orders.leave_a_choice(problem.network) and not OpenStations(problem, orders).hopeless():
             from railsim.planning.exact.solver import any_plan
 
             try:

@@ -1,18 +1,22 @@
 """Reading a scenario's plan file: who goes first on each section, and on each station track."""
 
 from collections import Counter, defaultdict
+from collections.abc import Callable
+from dataclasses import replace
 from itertools import islice, permutations, product
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import Field, PlainValidator
 
-from railsim.core.errors import suggestion
+from railsim.core.errors import InputError, suggestion
 from railsim.core.plan import Orders
+from railsim.formats import limits
 from railsim.formats.entries import Entry, Name, Read
 from railsim.formats.scenario.schema import Count, Pair
-from railsim.formats.values import shown
+from railsim.formats.values import shown, whole
 from railsim.formats.yaml_tree import Mistakes, load
+from railsim.railway.roles import Visit
 from railsim.railway.scenario import Scenario, Section, Station
 
 _MOST_READINGS = 64
@@ -24,10 +28,21 @@ class _SectionOrder(Entry):
     order: list[Name]
 
 
+def _stop(given: Any) -> tuple[str, int | None]:
+    """A train, and which of its calls at the station is meant; None for each."""
+    if isinstance(given, str):
+        return given, None
+    if not isinstance(given, list) or len(given) != 2 or not all(isinstance(part, str) for part in given):
+        raise InputError("expected a train, or a train and the number of its call here, such as [R1, 2].")
+    return given[0], whole(given[1], 1, limits.REPEAT)
+
+
 class _StationOrder(Entry):
     at: Name
-    tracks: list[list[Name]]
+    tracks: list[list[Name]] = Field([])
     visits: list[list[Count]] = Field([])  # like `tracks`: which of its calls here each train makes
+    stops: list[Annotated[tuple[str, int | None], PlainValidator(_stop)]] = Field([])  # the others pass, if they may
+    arrivals: list[Name] = Field([])
 
 
 class _PlanFile(Entry):
@@ -46,11 +61,12 @@ def read_plan(path: Path, scenario: Scenario) -> Orders:
         reader.station(station)
     reader.unlisted_sections(file)
     mistakes.raise_any()
+    barred = frozenset(reader.barred)
     first, *others = (
-        Orders(reader.orders | {r: order for tracks in reading for r, order in tracks.items()})
+        Orders(reader.orders | {r: order for tracks in reading for r, order in tracks.items()}, barred=barred)
         for reading in islice(product(*reader.readings), _MOST_READINGS)
     )
-    return Orders(first.of, other_readings=tuple(others))
+    return replace(first, other_readings=tuple(others))
 
 
 class _Reader:
@@ -59,18 +75,18 @@ class _Reader:
         network = scenario.problem.network
         self._ids = {train.id for train in scenario.trains}
         self._passages: dict[Section, dict[str, list[Passage]]] = defaultdict(lambda: defaultdict(list))
-        self._calls: dict[str, dict[str, list[dict[int, int]]]] = defaultdict(lambda: defaultdict(list))
+        self._calls: dict[str, dict[str, list[Visit]]] = defaultdict(lambda: defaultdict(list))
         for train, visits in zip(scenario.trains, self._layout.visits, strict=True):
             for hop, visit in zip(train.hops, visits, strict=False):
-                self._passages[scenario.section[hop]][train.id] += network.turns(visit.blocks[0])
-            for station, visit in zip(train.route, visits, strict=True):
-                if tracks := {track: op for op in visit.stands if (track := self._layout.duty[op].track)}:
-                    self._calls[station][train.id].append(tracks)
+                self._passages[scenario.section[hop]][train.id] += network.turns[visit.blocks[0]]
+            for visit in visits:
+                self._calls[visit.station][train.id].append(visit)
         self._seen: set[Station | Section] = set()
         self._sound = True
         self.orders: dict[int, tuple[int, ...]] = {
             block.resource: () for blocks in self._layout.blocks.values() for block in blocks
         }
+        self.barred: set[int] = set()
         self.readings: list[list[dict[int, tuple[int, ...]]]] = []  # for each station, the ways to read its tracks
 
     def _known(self, entry: Read[Any], key: str, names: list[str]) -> bool:
@@ -132,24 +148,58 @@ class _Reader:
         given = entry.value
         if entry.bad or not self._known(entry, "at", [given.at]):
             return
-        station, due = self._scenario.station[given.at], self._calls[given.at]
+        station = self._scenario.station[given.at]
         if not self._first_mention(entry, station):
             return
+        rules = {"tracks": self._track_orders, "stops": self._stops, "arrivals": self._arrivals}
+        if not rules.keys() & entry.raw.keys():
+            entry.complain(f"{station.name}: give its `tracks`, `stops` or `arrivals`.")
+        for key in (key for key in rules if key in entry.raw):
+            rules[key](entry, station)
+
+    def _calls_at(self, station: str, counts: Callable[[Visit], bool]) -> dict[str, list[Visit]]:
+        """By train: its calls at a station that count."""
+        return {name: own for name, visits in self._calls[station].items() if (own := list(filter(counts, visits)))}
+
+    def _stops(self, entry: Read[_StationOrder], station: Station) -> None:
+        calls, listed = self._calls[station.name], set(entry.value.stops)
+        for name, number in entry.value.stops:
+            if name not in self._ids:
+                entry.complain(f"{station.name}: no train {shown(name)}.{suggestion(name, calls)}", "stops")
+            elif len(calls.get(name, ())) < (number or 1):
+                entry.complain(f"{station.name}: train {name} calls here {len(calls.get(name, ()))}×.", "stops")
+        for name, visits in calls.items():
+            for number, visit in enumerate(visits, 1):
+                self.barred.update(visit.passes if listed & {(name, None), (name, number)} else visit.stopping)
+
+    def _arrivals(self, entry: Read[_StationOrder], station: Station) -> None:
+        due = self._calls_at(station.name, lambda visit: self._layout.duty[visit.arrivals[0]].call > 0)
+        if not station.separation:
+            entry.complain(f"{station.name} has no `separation`, so its `arrivals` need no order.", "arrivals")
+        elif self._right_trains(entry, "arrivals", station.name, entry.value.arrivals, due):
+            left = {name: iter(visits) for name, visits in due.items()}
+            order = tuple(next(left[name]).arrivals[0] for name in entry.value.arrivals)
+            self.orders[self._layout.entries[station.name]] = order
+
+    def _track_orders(self, entry: Read[_StationOrder], station: Station) -> None:
+        given, due = entry.value, self._calls_at(station.name, lambda visit: any(visit.stands))
         if len(given.tracks) > len(station.tracks or ()):
             has = len(station.tracks) if station.tracks else "unlimited"
             entry.complain(f"{station.name} has {has} tracks, but the plan lists {len(given.tracks)}.", "tracks")
         elif self._right_trains(entry, "tracks", station.name, [name for row in given.tracks for name in row], due):
-            readings = [orders for visits in _numberings(given) if (orders := self._tracks(given, visits)) is not None]
-            if not readings:
+            readings = [self._tracks(given, visits, due) for visits in _numberings(given)]
+            self.readings.append([orders for orders in readings if orders is not None])
+            if not self.readings[-1]:
                 cause = "a train is not on the track where it starts, or `visits` does not number each call once."
                 entry.complain(f"{station.name}: {cause}", "tracks")
-            self.readings.append(readings)
 
-    def _tracks(self, given: _StationOrder, visits: list[list[int]]) -> dict[int, tuple[int, ...]] | None:
-        resources, due = self._layout.tracks.get(given.at, ()), self._calls[given.at]
+    def _tracks(
+        self, given: _StationOrder, visits: list[list[int]], due: dict[str, list[Visit]]
+    ) -> dict[int, tuple[int, ...]] | None:
+        resources = self._layout.tracks.get(given.at, ())
         try:
             rows = [list(zip(*pair, strict=True)) for pair in zip(given.tracks, visits, strict=True)]
-            orders = [tuple(due[name][k - 1][track] for name, k in row) for track, row in enumerate(rows, 1)]
+            orders = [tuple(due[name][k - 1].stands[track] for name, k in row) for track, row in enumerate(rows, 1)]
         except (LookupError, ValueError):
             return None
         if len({call for row in rows for call in row}) < sum(map(len, rows)):

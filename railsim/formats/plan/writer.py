@@ -1,37 +1,68 @@
 """Writing a scenario's plan file."""
 
 from collections import Counter, defaultdict
+from typing import Any
 
 from railsim.core.plan import Plan
 from railsim.formats.yaml_tree import flow, quoted
-from railsim.railway.roles import Role
-from railsim.railway.scenario import Scenario
+from railsim.railway.roles import Duty, Role
+from railsim.railway.scenario import Scenario, Section, Station
+
+_HEAD = "# Who goes first. Remove `stations` after editing an order, and railsim decides the rest."
 
 
 def plan_text(scenario: Scenario, plan: Plan) -> str:
-    layout = scenario.layout
-    names = [quoted(train.id) for train in scenario.trains]
-    passing, calling = defaultdict(list), defaultdict(list)
-    made: Counter[tuple[int, str]] = Counter()
+    """The whole of a plan, so that it replays exactly."""
+    writer = _Writer(scenario)
     for op in plan.events:
-        role, train, call, track, _ = layout.duty[op]
-        if role is Role.BLOCK:
-            passing[scenario.section[scenario.trains[train].hops[call]]].append(names[train])
-        elif track:
-            station = scenario.trains[train].route[call]
-            made[train, station] += 1
-            calling[layout.tracks[station][track - 1]].append((names[train], made[train, station]))
-    lines = ["# Who goes first. Remove `stations` after editing an order, and railsim chooses the tracks.", "sections:"]
-    for section in scenario.sections:
-        if section in passing:
-            lines.append("  - " + flow({"between": list(map(quoted, section.ends)), "order": passing[section]}))
-    stations = []
-    for station, resources in layout.tracks.items():
-        rows = [calling[resource] for resource in resources]
-        tracks, visits = ([[call[part] for call in row] for row in rows] for part in (0, 1))
-        ambiguous = max(Counter(name for row in tracks for name in set(row)).values(), default=0) > 1
-        if any(rows):
-            stations.append(
-                "  - " + flow({"at": quoted(station), "tracks": tracks, "visits": visits if ambiguous else None})
-            )
-    return "\n".join([*lines, *(["stations:", *stations] if stations else []), ""])
+        writer.add(op)
+    stations = [f"  - {flow(entry)}" for station in scenario.stations if (entry := writer.station(station))]
+    sections = [
+        "  - " + flow({"between": list(map(quoted, section.ends)), "order": writer.passing[section]})
+        for section in scenario.sections
+        if section in writer.passing
+    ]
+    return "\n".join([_HEAD, "sections:", *sections, *(["stations:", *stations] if stations else []), ""])
+
+
+class _Writer:
+    """Sorts a plan's operations by place."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario, self._layout = scenario, scenario.layout
+        self._names = [quoted(train.id) for train in scenario.trains]
+        self.passing: dict[Section, list[str]] = defaultdict(list)
+        self._arrivals: dict[str, list[Duty]] = defaultdict(list)  # by station
+
+    def add(self, op: int) -> None:
+        duty, visit = self._layout.duty[op], self._layout.visit(op)
+        if op in visit.blocks[:1]:
+            hop = self._scenario.trains[duty.train].hops[duty.call]
+            self.passing[self._scenario.section[hop]].append(self._names[duty.train])
+        elif op in visit.arrivals:
+            self._arrivals[visit.station].append(duty)
+
+    def station(self, station: Station) -> dict[str, Any]:
+        """Its entry in the file; empty if nothing is decided there."""
+        calls = self._arrivals[station.name]
+        entry = self._tracks(station, [call for call in calls if call.track])
+        if choices := [call for call in calls if self._layout.visits[call.train][call.call].passes]:
+            entry["stops"] = [self._stop(station, call) for call in choices if call.role is not Role.PASS]
+        if station.separation and (arrivals := [self._names[call.train] for call in calls if call.call]):
+            entry["arrivals"] = arrivals
+        return entry and {"at": quoted(station.name), **entry}
+
+    def _tracks(self, station: Station, calls: list[Duty]) -> dict[str, Any]:
+        tracks: list[list[str]] = [[] for _ in station.tracks or ()]
+        visits: list[list[int]] = [[] for _ in tracks]
+        made: Counter[int] = Counter()
+        for call in calls:
+            made[call.train] += 1
+            tracks[(call.track or 1) - 1].append(self._names[call.train])
+            visits[(call.track or 1) - 1].append(made[call.train])
+        ambiguous = len({(call.train, call.track) for call in calls}) > len(made)
+        return {"tracks": tracks, "visits": visits if ambiguous else None} if calls else {}
+
+    def _stop(self, station: Station, call: Duty) -> str | list[Any]:
+        route, name = self._scenario.trains[call.train].route, self._names[call.train]
+        return name if route.count(station.name) == 1 else [name, route[: call.call + 1].count(station.name)]

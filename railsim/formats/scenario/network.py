@@ -28,7 +28,7 @@ class Link(NamedTuple):
 class NetworkReader:
     def __init__(self, file: Read[ScenarioFile]) -> None:
         given = file.one("defaults", DefaultsEntry)
-        self._defaults = given.value if given else DefaultsEntry.model_construct()
+        self.defaults = given.value if given else DefaultsEntry.model_construct()
         self.stations: dict[str, Station] = {}
         self.links: dict[tuple[str, str], Link] = {}  # under both orders of its ends
         self._routes: dict[tuple[str, str], list[str] | None] = {}
@@ -59,8 +59,9 @@ class NetworkReader:
         if station.name in self.stations:
             entry.complain("this name is repeated.", "name")
         elif station.name:
-            tracks = station.tracks if "tracks" in entry.raw else self._defaults.tracks
-            self.stations[station.name] = Station(station.name, station.km, tracks)
+            tracks = station.tracks if "tracks" in entry.raw else self.defaults.tracks
+            separation = self.defaults.separation if station.separation is None else station.separation
+            self.stations[station.name] = Station(station.name, station.km, tracks, separation)
 
     def _add_section(self, entry: Read[SectionEntry]) -> bool:
         if not entry.value.between or not self.knows(entry, "between", entry.value.between):
@@ -77,8 +78,8 @@ class NetworkReader:
     def _link(self, ends: tuple[str, str], entry: SectionEntry) -> None:
         a, b = (self.stations[name].km for name in ends)
         km = abs(a - b) if entry.km is None and a is not None and b is not None else entry.km
-        headway = self._defaults.headway if entry.headway is None else entry.headway
-        speed = self._defaults.speed if entry.speed is None and entry.run is None else entry.speed
+        headway = self.defaults.headway if entry.headway is None else entry.headway
+        speed = self.defaults.speed if entry.speed is None and entry.run is None else entry.speed
         link = Link(Section(ends, entry.tracks == 2, headway, km), speed, entry.run)
         self.links[ends] = self.links[ends[1], ends[0]] = link
 

@@ -29,6 +29,13 @@ def _tracks(given: Any) -> tuple[float, ...] | None:
     return tuple(math.inf if text.lower() == "any" else _measure(text, "m", 0) for text in given)
 
 
+def _durations(given: Any) -> int | tuple[int, ...]:
+    each = given if isinstance(given, list) else [given]
+    if not all(isinstance(text, str) and text for text in each):
+        raise InputError("expected a duration, or a list with one for each section.")
+    return tuple(map(values.duration, given)) if each is given else values.duration(given)
+
+
 def _color(text: str) -> str:
     if not re.fullmatch("#[0-9a-fA-F]{6}", text):
         from matplotlib.colors import is_color_like, to_hex
@@ -56,6 +63,8 @@ def about(description: str, default: Any = None, **more: Any) -> Any:
 
 _TEXT_OR_NUMBER = schema("string", "number", minimum=0)
 Duration = Annotated[int, scalar(values.duration), _TEXT_OR_NUMBER]
+Durations = Annotated[int | tuple[int, ...], PlainValidator(_durations), schema("string", "number", "array", minimum=0)]
+Flag = Annotated[bool, scalar(values.yes_or_no), schema("boolean")]
 Clock = Annotated[int, scalar(values.clock_time), _TEXT_OR_NUMBER]
 Speed = Annotated[float, scalar(lambda text: _measure(text, "km/h", 0.1)), _TEXT_OR_NUMBER]
 Metres = Annotated[float, scalar(lambda text: _measure(text, "m", 0)), _TEXT_OR_NUMBER]
@@ -72,10 +81,18 @@ Delay = Annotated[Spec, scalar(read_spec), _TEXT_OR_NUMBER]
 Pair = Annotated[list[Name], Field(min_length=2, max_length=2)]
 
 
-class DefaultsEntry(Entry):
+class _Handling(Entry):
+    """What `defaults`, a class and a train can each say of a train."""
+
+    accelerate: Duration = about("What a stop adds to the running time of the section after it.")
+    brake: Duration = about("What a stop adds to the running time of the section before it.")
+
+
+class DefaultsEntry(_Handling):
     headway: Duration = about("Time from one train leaving a section until the next may enter: 90s, 2m.", 0)
     tracks: Tracks = about("Tracks of a station that gives none. Left out: unlimited.")
     speed: Speed = about("km/h, for sections that give neither speed nor run.")
+    separation: Duration = about("The least time between two arrivals, for stations that give none.", 0)
 
 
 class StationEntry(Entry):
@@ -83,6 +100,7 @@ class StationEntry(Entry):
     name: Name = about("The station's name.", ...)
     km: Position = about("Its kilometre.")
     tracks: Tracks = about("A number, a list of usable lengths in metres (`any` fits all), or `unlimited`.")
+    separation: Duration = about("The least time between two arrivals. Passing counts; starting here does not.")
 
 
 class SectionEntry(Entry):
@@ -94,7 +112,7 @@ class SectionEntry(Entry):
     headway: Duration = about("Time from one train leaving until the next may enter.")
 
 
-class ClassEntry(Entry):
+class ClassEntry(_Handling):
     speed: Speed = about("The highest speed, in km/h.")
     length: Metres = about("The train's length, in metres.")
     weight: Weight = about("How much a second of tardiness counts. 1 if left out.")
@@ -107,6 +125,7 @@ class StopEntry(Entry):
     dwell: Duration = about("The least stay.", 0)
     depart: Clock = about("The earliest departure.")
     arrive: Clock = about("A planned arrival, which is only reported.")
+    passes: Flag = about("The train need not stop: this is a timing point.", False, alias="pass")
 
 
 class RepeatEntry(Entry):
@@ -131,7 +150,9 @@ class TrainEntry(ClassEntry):
     to: Name = about("The last station of the shortest route.")
     via: list[Name] = about("Stations that the shortest route must pass, in order.")
     route: list[Name] = about("Every station, in order, in place of from and to.", min_length=2)
-    run: list[Duration] = about("A running time for each section of the route.")
+    run: list[Duration] = about("A running time for each section of the route, at speed.")
+    accelerate: Durations = about("What a stop adds to the section after it: one duration, or one for each section.")  # type: ignore[assignment]
+    brake: Durations = about("What a stop adds to the section before it: one duration, or one for each section.")  # type: ignore[assignment]
     depart: Clock = about("The planned departure, and the earliest. Only a train with a start may leave it out.")
     arrive: Clock = about("The planned arrival. Left out: its time alone on the line.")
     stops: list[StopEntry] = about("Calls after the origin, in route order.")
@@ -161,7 +182,7 @@ class ScenarioFile(Entry):
     stations: list[StationEntry] = about("The stations.", ...)
     trains: list[TrainEntry] = about("The trains.", ...)
     name: Name = about("A title for reports.")
-    defaults: DefaultsEntry = about("What stations and sections have unless they say otherwise.")
+    defaults: DefaultsEntry = about("What stations, sections and trains have unless they say otherwise.")
     sections: list[SectionEntry] = about("Left out: each station joins the next one listed.")
     classes: dict[str, ClassEntry] = about("Defaults for groups of trains, by name.")
     closures: list[ClosureEntry] = about("Times when a section cannot be used.")

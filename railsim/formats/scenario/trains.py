@@ -1,5 +1,6 @@
 """One entry under `trains:`, as the trains that it stands for."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -22,7 +23,8 @@ def read_train(entry: Read[TrainEntry], network: NetworkReader, classes: dict[st
         entry.bad.add("class")
 
     def setting(key: str, default: Any = None) -> Any:
-        said = (getattr(source.value, key) for source in (entry, group) if source)
+        sources = given, group and group.value, None if key == "speed" else network.defaults  # that speed is the line's
+        said = (getattr(source, key, None) for source in sources)
         return next((value for value in said if value is not None), default)
 
     start = entry.one("start", StartEntry)
@@ -32,6 +34,7 @@ def read_train(entry: Read[TrainEntry], network: NetworkReader, classes: dict[st
     route = _route(entry, network)
     stops = _stops(entry, network, route, depart or 0)
     run = _running_times(entry, network, route, setting("speed")) if route else None
+    accelerate, brake = (_for_each_section(entry, key, setting(key, 0), route) for key in ("accelerate", "brake"))
     if not stops or not run or depart is None or not given.id:
         return None
     train = Train(
@@ -43,6 +46,8 @@ def read_train(entry: Read[TrainEntry], network: NetworkReader, classes: dict[st
         setting("length", 0),
         given.category or "",
         setting("color"),
+        accelerate=accelerate,
+        brake=brake,
     )
     if train.alone[-1][1] > limits.SECONDS:
         entry.complain(f"it runs past the limit of {limits.SECONDS // 86400} days.")
@@ -98,8 +103,39 @@ def _stops(
             continue
         at = route.index(given.at, at + 1)
         leave, come = (None if time is None else after(depart, time) for time in (given.depart, given.arrive))
+        must_stop = at + 1 == len(route) or route[at - 1] == route[at + 1]
+        if given.passes and given.dwell:
+            stop.complain("a train that passes has no `dwell`.", "pass")
+        elif given.passes and must_stop:
+            stop.complain(f"a train cannot pass where it {'ends' if at + 1 == len(route) else 'reverses'}.", "pass")
         stops[at] = Stop(given.at, given.dwell, leave, come)
+        if stops[at].timed:
+            stops[at] = stops[at]._replace(passes=given.passes)
+        elif not given.passes and not must_stop:
+            stops[at] = stops[at]._replace(listed=True)
     return (stops[0]._replace(depart=depart), *stops[1:]) if stops else None
+
+
+def _for_each_section(
+    entry: Read[TrainEntry], key: str, given: int | tuple[int, ...], route: list[str] | None
+) -> tuple[int, ...]:
+    """A time for each section of the route; nothing if all are 0."""
+    if not route:
+        return ()
+    times = given if isinstance(given, tuple) else (given,) * (len(route) - 1)
+    return _unless_zero(times) if _fits_route(entry, key, times, route) else ()
+
+
+def _unless_zero(times: tuple[int, ...]) -> tuple[int, ...]:
+    return times if any(times) else ()
+
+
+def _fits_route(entry: Read[TrainEntry], key: str, times: Sequence[int], route: list[str]) -> bool:
+    if len(times) != len(route) - 1:
+        entry.complain(
+            f"`{key}` needs one time for each section of the route: {len(route) - 1}, not {len(times)}.", key
+        )
+    return len(times) == len(route) - 1
 
 
 def _running_times(
@@ -107,10 +143,7 @@ def _running_times(
 ) -> tuple[int, ...] | None:
     own, hops = entry.value.run, list(pairwise(route))
     if own is not None:
-        if len(own) == len(hops):
-            return tuple(own)
-        entry.complain(f"`run` needs one time for each section of the route: {len(hops)}, not {len(own)}.", "run")
-        return None
+        return tuple(own) if _fits_route(entry, "run", own, route) else None
     times = [network.links[hop].running_time(speed) for hop in hops]
     if None not in times:
         return tuple(time or 0 for time in times)
@@ -144,7 +177,9 @@ def _started(train: Train, entry: Read[StartEntry], network: NetworkReader) -> T
     else:
         stop = Stop(stop.station, depart=time if stop.depart is None else stop.depart)
     start = Start(time, bool(given.between), given.track)
-    return replace(train, stops=(stop, *train.stops[at + 1 :]), run=run, start=start)
+    accelerate, brake = _unless_zero(train.accelerate[at:]), _unless_zero(train.brake[at:])
+    stops = stop, *train.stops[at + 1 :]
+    return replace(train, stops=stops, run=run, start=start, accelerate=accelerate, brake=brake)
 
 
 def repeated(train: Train, repeat: RepeatEntry) -> list[Train]:
@@ -155,7 +190,7 @@ def repeated(train: Train, repeat: RepeatEntry) -> list[Train]:
         replace(
             train,
             id=f"{train.id}-{n + 1}",
-            stops=tuple(Stop(s.station, s.dwell, later(s.depart, by), later(s.arrive, by)) for s in train.stops),
+            stops=tuple(s._replace(depart=later(s.depart, by), arrive=later(s.arrive, by)) for s in train.stops),
             arrive=later(train.arrive, by),
         )
         for n, by in ((n, n * repeat.every) for n in range(repeat.count))

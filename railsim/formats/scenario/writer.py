@@ -42,7 +42,8 @@ def scenario_text(scenario: Scenario, notes: Mapping[Any, str] | None = None) ->
 def _station(station: Station) -> str:
     tracks: Any = station.tracks and ["any" if length == math.inf else length for length in station.tracks]
     tracks = len(tracks) if tracks and set(tracks) == {"any"} else tracks
-    return flow({"name": quoted(station.name), "km": station.km, "tracks": tracks})
+    separation = span(station.separation) if station.separation else None
+    return flow({"name": quoted(station.name), "km": station.km, "tracks": tracks, "separation": separation})
 
 
 def _section(scenario: Scenario, section: Section, headway: int) -> str:
@@ -73,19 +74,26 @@ def _train(train: Train) -> Iterator[str]:
         yield "start: " + flow({"time": clock(start.time), **place, "track": start.track})
     yield from _folded("route", list(map(quoted, train.route)))
     yield from _folded("run", list(map(span, train.run)))
-    said = [n for n, stop in enumerate(train.stops) if n and (stop.dwell or stop[2:] != (None, None))]
-    named = {train.route[n] for n in said}  # an earlier call at such a station is listed too, or it would take the stop
-    if said:
+    for key, times in (("accelerate", train.accelerate), ("brake", train.brake)):
+        if len(set(times)) > 1:
+            yield from _folded(key, list(map(span, times)))
+        elif times:
+            yield f"{key}: {span(times[0])}"
+    yield from _stops(train)
+
+
+def _stops(train: Train) -> Iterator[str]:
+    last = {stop.station: n for n, stop in enumerate(train.stops) if n and (stop.timed or stop.listed)}
+    if last:
         yield "stops:"
-    for stop in train.stops[1 : max(said, default=0) + 1]:
-        if stop.station in named:
+    for n, stop in enumerate(train.stops):
+        if 0 < n <= last.get(stop.station, 0):  # an earlier call there is listed too, or it would take the stop
             times = {
                 key: None if time is None else clock(time)
                 for key, time in (("arrive", stop.arrive), ("depart", stop.depart))
             }
-            yield "  - " + flow(
-                {"at": quoted(stop.station), **times, "dwell": span(stop.dwell) if stop.dwell else None}
-            )
+            more = {"dwell": span(stop.dwell) if stop.dwell else None, "pass": None if train.stands[n] else "true"}
+            yield "  - " + flow({"at": quoted(stop.station), **times, **more})
 
 
 def _folded(key: str, items: list[str]) -> Iterator[str]:

@@ -1,14 +1,14 @@
 """The Problem as a CP-SAT model."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from itertools import pairwise
+from collections.abc import Iterator
+from itertools import pairwise, product
 from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
 from railsim.core.longest_paths import longest_paths
-from railsim.core.plan import Plan
+from railsim.core.plan import Orders, Plan
 from railsim.core.problem import NEVER, Problem
 from railsim.planning.exact.windows import latest_starts
 
@@ -34,13 +34,11 @@ class _Use(NamedTuple):
 
 
 class Model:
-    """Plans of at most `cost` that keep the given `orders` of some resources. Closures count as trains."""
+    """Plans of at most `cost` that keep the given `orders`. Closures count as trains."""
 
-    def __init__(
-        self, problem: Problem, cost: int | None = None, orders: Mapping[int, tuple[int, ...]] | None = None
-    ) -> None:
+    def __init__(self, problem: Problem, cost: int | None = None, orders: Orders | None = None) -> None:
         self._given, self._problem = problem, problem.closures_as_trains()
-        self._network, self._cost, self._orders = self._problem.network, cost, orders or {}
+        self._network, self._cost, self._orders = self._problem.network, cost, orders or Orders({})
         self._soonest, self._latest = self._problem.soonest, latest_starts(self._problem, cost)
         self._ops = [op for op, time in enumerate(self._soonest) if time <= self._latest[op]]
         self._duration = self._problem.duration.tolist()
@@ -129,9 +127,9 @@ class Model:
         for op in self._ops:
             for resource, release in self._network.uses[op]:
                 users[resource].append(_Use(op, release))
-        pairs = []
+        pairs, turns = [], self._turns()
         for resource, uses in users.items():
-            for pair in self._overlapping(uses, set(self._orders.get(resource, ()))):
+            for pair in self._overlapping(uses, {op for ops in turns[resource].values() for op in ops}):
                 pairs.append(pair)
                 if len(pairs) > MOST_PAIRS:
                     raise TooLarge
@@ -139,8 +137,20 @@ class Model:
             self._either_first(a, b)
         for uses in users.values():
             self._no_overlap(uses)
-        for resource, order in self._orders.items():
-            self._keep(resource, order)
+        for resource, order in self._orders.of.items():
+            self._keep(resource, [turns[resource][turn] for turn in order])
+
+    def _turns(self) -> dict[int, dict[int, list[int]]]:
+        """By resource and entry of its given order: the operations that may take that turn. Bars all the others."""
+        turns: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+        network, orders = self._given.network, self._orders
+        for op in (op for op in self._ops if op < len(network.uses)) if orders.of else ():
+            if not orders.allows(network, op):
+                self.cp.add(self._chosen([op]) == 0)
+            for resource, turn in network.turns[op]:
+                if resource in orders.of:
+                    turns[resource][turn].append(op)
+        return turns
 
     def _overlapping(self, uses: list[_Use], ordered: set[int]) -> Iterator[tuple[_Use, _Use]]:
         train_of = self._network.train_of
@@ -171,11 +181,15 @@ class Model:
             if self._duration[op] + release
         )
 
-    def _keep(self, resource: int, order: tuple[int, ...]) -> None:
-        self.cp.add(self._chosen(order) == len(order))
-        for a, b in pairwise(order):
-            if a in self._present and b in self._present and self._network.train_of[a] != self._network.train_of[b]:
-                self._precede(self._end[a], dict(self._network.uses[a])[resource], self._start[b], [])
+    def _keep(self, resource: int, turns: list[list[int]]) -> None:
+        for earlier, later in pairwise(turns):
+            for a, b in product(earlier, later):
+                same_train = self._network.train_of[a] == self._network.train_of[b]
+                gap, both = dict(self._network.uses[a])[resource], self._present[a] + self._present[b]
+                if not same_train:
+                    self._precede(self._end[a], gap, self._start[b], both)
+                elif a > b:  # against the train's own order
+                    self.cp.add_bool_or([~literal for literal in both])
 
     def minimise(self) -> None:
         by_train: dict[int, list[Any]] = defaultdict(list)

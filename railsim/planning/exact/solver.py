@@ -44,7 +44,7 @@ def optimise(problem: Problem, budget: Budget, start: Plan | None = None) -> Pla
 def any_plan(problem: Problem, budget: Budget, orders: Orders | None = None) -> Plan:
     """A plan that runs, and keeps the orders if some are given."""
     try:
-        model = Model(problem, orders=orders.of if orders else None)
+        model = Model(problem, orders=orders)
     except TooLarge:
         raise NoPlanError(proven=False) from None
     solver, status = _solve(model, budget)

@@ -13,6 +13,7 @@ from railsim.core.jit import helper, tight_kernel
 from railsim.core.plan import Orders, Plan, Source
 from railsim.core.problem import NEVER, Ints, Problem, ints, offsets
 from railsim.planning.borrow import Records, borrow, record
+from railsim.railway.layout import layout_of
 
 NO_TAIL = -4 * NEVER
 # Times count from a node's start: `run` to its end, `hold` until the next train may enter, `step` to the train's next
@@ -98,19 +99,24 @@ class MixedGraph:
         follow(self.graph, np.argsort(rank[self.ops], kind="stable"))
 
     def result(self, source: Source) -> Plan | Orders:
-        """The orders, once all are decided. Without stations to choose tracks in, that is a whole plan."""
+        """The orders, once all are decided. Where they leave nothing open, that is a whole plan."""
         nodes = self.graph.nodes
         order = self.graph.order[np.argsort(nodes["head"][self.graph.order], kind="stable")].tolist()
-        network = self.problem.network
-        if network.pools:
-            orders: dict[int, list[int]] = {r: [] for r in range(len(network.resources)) if r not in network.pool_of}
+        if not _is_whole(self.problem):
+            orders: dict[int, list[int]] = {}
             for node in order:
-                orders[int(nodes["section"][node])].append(self.ops[node])
+                orders.setdefault(int(nodes["section"][node]), []).append(self.ops[node])
             return Orders({resource: tuple(ops) for resource, ops in orders.items()}, source)
         rank, keyed = {self.ops[node]: n for n, node in enumerate(order)}, list[tuple[int, int]]()
         for path in self._paths:
             keyed += zip(accumulate((rank.get(op, -1) for op in path), max), path, strict=True)
         return Plan(tuple(op for _, op in sorted(keyed)), source)
+
+
+def _is_whole(problem: Problem) -> bool:
+    """Do the sections' orders decide everything? A DISPLIB problem's trains keep their quickest paths."""
+    layout = layout_of(problem)
+    return not layout or (not layout.tracks and not layout.entries and all(problem.network.unavoidable))
 
 
 def _quickest_path(problem: Problem, train: int) -> list[int]:

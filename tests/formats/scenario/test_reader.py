@@ -59,6 +59,15 @@ def test_via_makes_a_round_trip_and_any_fits_every_train(read):
         ("speed: 75", "headway: 1", ":7: train R: no running time for Alder–Birch."),
         ("id: R", "id: !!python/name:os.system R", ":7: the tag"),
         ("id: R,", "id: R, repeat: {every: 1, count: 10001},", "limit of 10000"),
+        (
+            "id: R,",
+            "id: R, brake: [1, 1, 1],",
+            ":7: train R: `brake` needs one time for each section of the route: 2, not 3.",
+        ),
+        ("id: R,", "id: R, accelerate: [[1]],", ":7: train R: accelerate: expected a duration, or a list"),
+        ("dwell: 5m", "dwell: 5m, pass: true", ":7: train R: stop at Birch: a train that passes has no `dwell`."),
+        ("Birch, dwell: 5m", "Cedar, pass: true", ":7: train R: stop at Cedar: a train cannot pass where it ends."),
+        ("dwell: 5m", "pass: maybe", ':7: train R: stop at Birch: pass: "maybe" is neither true nor false.'),
         (GOOD, "", ":1: the file is empty."),
     ],
 )
