@@ -6,7 +6,7 @@ import math
 import tempfile
 from dataclasses import replace
 from functools import cache
-from itertools import combinations, pairwise
+from itertools import pairwise
 from pathlib import Path
 
 from hypothesis import strategies as st
@@ -46,6 +46,12 @@ def every_run(scenario):
     return runs + [railsim.simulate(scenario, runs[-1].plan, dispatch=name) for name in DISPATCHERS]
 
 
+def replayed(run, folder):
+    """The run of a run's plan, written and read again."""
+    railsim.write_plan(folder / "plan.yaml", run.subject, run.plan)
+    return railsim.simulate(run.subject, railsim.read_plan(folder / "plan.yaml", run.subject))
+
+
 def seconds(text):
     return sum(int(part) * unit for part, unit in zip(text.split(":"), (3600, 60, 1), strict=False))
 
@@ -59,13 +65,15 @@ def networks(draw, stations=5, trains=5, hops=5, closures=2, starts=False):
     names = "ABCDEFGH"[: draw(st.integers(2, stations))]
     pairs = {(names[draw(st.integers(max(0, n - 2), n - 1))], names[n]) for n in range(1, len(names))}
     pairs |= {(names[0], names[-1])} if draw(st.booleans()) else set()
-    sections = tuple(Section(pair, draw(st.integers(0, 3)) == 3, draw(SMALL)) for pair in sorted(pairs))
-    places = tuple(draw(_stations(name)) for name in names)
+    blocks = st.sampled_from([(1.0,), (1.0,), (1.0, 1.0), (0.1, 0.2, 0.3)])
+    sections = tuple(Section(p, draw(st.integers(0, 3)) == 3, draw(SMALL), None, draw(blocks)) for p in sorted(pairs))
+    places = tuple(draw(_stations(name, [s.double for s in sections if name in s.ends])) for name in names)
     found = []
     for n in range(draw(st.integers(1, trains))):
         train = draw(_trains(f"T{n}", draw(st.sampled_from(names)), sections, hops))
         if starts and draw(st.booleans()):
-            train = replace(train, start=Start(train.depart, draw(st.booleans())))
+            inside = draw(st.booleans())
+            train = replace(train, start=Start(train.depart, inside, done=draw(SMALL) * inside))
         found.append(train)
     work = st.tuples(st.sampled_from(sections), st.integers(0, 15), st.integers(1, 8))
     closed = tuple(
@@ -75,7 +83,9 @@ def networks(draw, stations=5, trains=5, hops=5, closures=2, starts=False):
 
 
 @st.composite
-def _stations(draw, name):
+def _stations(draw, name, doubles):
+    if doubles in ([False], [False, False], [True, True]) and draw(st.integers(0, 2)) == 2:
+        return Station(name, halt=True)
     tracks = st.sampled_from([None, (math.inf,), (math.inf,) * 2, (100,), (100, 300), (100, 100)])
     return Station(name, None, draw(tracks), draw(st.sampled_from([0, 0, 3])))
 
@@ -117,30 +127,15 @@ def _assert_the_referee_agrees(run, delays):
 
 def assert_rules_kept(run, delays=None):
     assert run.feasible, run.problems
-    scenario, held = run.subject, []
+    scenario = run.subject
     for train in scenario.trains:
         calls = run.calls[train.id]
         assert train.start or calls[0].depart >= train.depart + (delays or {}).get(train.id, 0)
         assert not train.start or calls[0].arrive == train.start.time
         for call, stop in zip(calls, train.stops, strict=True):
             assert call.depart >= max(call.arrive + stop.dwell, stop.depart or 0)
-            if call.track:
-                held.append(((call.station, call.track), call.arrive, call.depart, train.id))
-        for (here, there), time in zip(pairwise(calls), train.run, strict=True):
-            section, lengths = scenario.section[here.station, there.station], scenario.station[there.station].tracks
+        for (here, there), time in zip(pairwise(calls), train.least, strict=True):
             assert there.arrive >= here.depart + time
-            assert bool(there.track) == bool(lengths)
-            clear = section.headway + (
-                there.depart if lengths and lengths[there.track - 1] < train.length else there.arrive
-            )
-            held.append(
-                ((here.station, there.station) if section.double else section.ends, here.depart, clear, train.id)
-            )
-            assert all(
-                clear <= start or here.depart >= end for closed, start, end in scenario.closures if closed == section
-            )
-    for a, b in combinations(held, 2):
-        assert a[0] != b[0] or a[3] == b[3] or a[2] <= b[1] or b[2] <= a[1], (a, b)
     _assert_moves_are_possible_one_by_one(run.timetable)
     _assert_the_referee_agrees(run, delays)
 

@@ -48,7 +48,7 @@ class Plan:
 class Orders:
     """The orders of some resources, as a rule or a plan file gives them. They may be unable to run.
 
-    Every section has an order. A pool has orders for all its resources, or for none.
+    Every block has an order, or several `partial` ones. A pool has orders for all its resources, or for none.
     `Network.turns` says under which resources an operation is listed.
     """
 
@@ -56,6 +56,12 @@ class Orders:
     source: Source = field(default_factory=Source)
     other_readings: tuple["Orders", ...] = field(default=(), repr=False)  # of an ambiguous plan file
     barred: frozenset[int] = field(default=frozenset(), repr=False)  # operations that no path may have
+    partial: tuple[tuple[int, tuple[int, ...]], ...] = field(default=(), repr=False)  # each of some users of a resource
+
+    @property
+    def chains(self) -> list[tuple[int, tuple[int, ...]]]:
+        """All orders, whole or partial, each with its resource."""
+        return [*self.of.items(), *self.partial]
 
     @cached_property
     def _listed(self) -> set[tuple[int, int]]:

@@ -101,6 +101,10 @@ class Read(Generic[E]):
     def complain(self, cause: str, *path: str | int) -> None:
         self._mistakes.add(line_of(self.raw, *path), self.label + cause)
 
+    def warn(self, cause: str, *path: str | int) -> None:
+        """Say what is guessed or ignored."""
+        self._mistakes.warn(line_of(self.raw, *path), self.label + cause)
+
     def one(self, key: str, kind: type[F]) -> "Read[F] | None":
         if self.raw.get(key, "") == "":
             return None

@@ -7,7 +7,7 @@ from typing import Any
 from railsim.railway.clock import clock
 from railsim.results.run import LineRun, Run, ShopRun
 
-_COLUMNS = "train", "class", "station", "km", "arrive", "depart", "track", "planned_arrive", "planned_depart", "stopped"
+_COLUMNS = "train class station km arrive depart track planned_arrive planned_depart stopped signals"
 _YES_OR_NO = {True: "yes", False: "no", None: None}
 
 
@@ -27,9 +27,19 @@ def _steps(run: ShopRun) -> Iterator[list[Any]]:
 
 @timetable_rows.register
 def _calls(run: LineRun) -> Iterator[list[Any]]:
-    yield list(_COLUMNS)
+    yield _COLUMNS.split()
     for train in run.subject.trains:
         for call, planned in zip(run.calls[train.id], train.planned, strict=True):
             times = [None if time is None else clock(time, full=True) for time in (call.arrive, call.depart, *planned)]
+            signals = " ".join("?" if time is None else clock(time, full=True) for time in call.signals)
             place = call.station, run.subject.station[call.station].km
-            yield [train.id, train.category, *place, *times[:2], call.track, *times[2:], _YES_OR_NO[call.stopped]]
+            yield [
+                train.id,
+                train.category,
+                *place,
+                *times[:2],
+                call.track,
+                *times[2:],
+                _YES_OR_NO[call.stopped],
+                signals,
+            ]

@@ -1,5 +1,6 @@
 """YAML as plain text, lists and mappings that know their lines. Nothing in a file is ever run or converted."""
 
+import logging
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -37,6 +38,9 @@ class Mistakes:
         self._found[line, cause] = None
         if len(self._found) >= limits.MISTAKES:
             raise InputError(*self._error().mistakes, f"{self.file}: stopped after {limits.MISTAKES} mistakes.")
+
+    def warn(self, line: int, cause: str) -> None:
+        logging.getLogger("railsim").warning(f"{self.file}:{line}: {cause}")
 
     def fatal(self, line: int, cause: str) -> InputError:
         self.add(line, cause)

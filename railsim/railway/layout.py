@@ -31,7 +31,7 @@ class Layout:
         self.scenario = scenario
         places, ops, first = Places(scenario), Operations(), [0]
         self.place, self.blocks, self.tracks, self.duty = places.all, places.blocks, places.tracks, ops.duty
-        self.entries = places.entries
+        self.entries, self.line = places.entries, places.line
         self.visits: list[list[Visit]] = []  # by train and call
         for number in range(len(scenario.trains)):
             journey = Journey(ops, scenario, places, number)
@@ -53,11 +53,19 @@ class Layout:
         """The call that an operation belongs to."""
         return self.visits[self.duty[op].train][self.duty[op].call]
 
+    def blocks_at(self, halt: str) -> set[int]:
+        """The block that a halt lies in, or on double track both."""
+        return {row[-end].resource for hop, row in self.blocks.items() for end in (0, 1) if hop[end] == halt}
+
     def block_of(self, op: int) -> Block:
         """The block that an operation brakes in, runs through, or goes on to from its call."""
         duty = self.duty[op]
         hops = self.scenario.trains[duty.train].hops
-        return self.blocks[hops[duty.call - 1]][-1] if duty.role is Role.BRAKE else self.blocks[hops[duty.call]][0]
+        return (
+            self.blocks[hops[duty.call - 1]][-1]
+            if duty.role is Role.BRAKE
+            else self.blocks[hops[duty.call]][duty.block]
+        )
 
     def turns(self, op: int) -> tuple[tuple[int, int], ...]:
         """What an operation takes, each with the one operation that stands for that in a resource's order.
@@ -69,9 +77,32 @@ class Layout:
             taken.append((self.tracks[visit.station][duty.track - 1], visit.stands[duty.track]))
         if duty.role in (Role.ENTER, Role.PASS) and visit.station in self.entries:
             taken.append((self.entries[visit.station], visit.arrivals[0]))
-        if duty.role in (Role.BLOCK, Role.PASS, Role.ACCELERATE):
-            taken.append((self.block_of(op).resource, visit.blocks[0]))
+        at_origin = duty.role is Role.STAND and not duty.call and not duty.track and self.problem.network.uses[op]
+        if at_origin or duty.role in (Role.BLOCK, Role.PASS, Role.ACCELERATE):
+            taken.append(
+                (self.block_of(op).resource, self._entering(op if duty.role is Role.BLOCK else visit.blocks[0]))
+            )
         return tuple(taken)
+
+    def _entering(self, op: int) -> int:
+        """Of the operations that run through one block, past halts, the first."""
+        while (before := self.before_halt(op)) is not None and self.block_of(before) == self.block_of(op):
+            op = before
+        return op
+
+    def before_halt(self, op: int) -> int | None:
+        """If an operation runs on from a halt: the one with which the same train came there."""
+        duty, visit = self.duty[op], self.visit(op)
+        if duty.call and op == visit.blocks[0] and self.scenario.station[visit.station].halt:
+            return self.visits[duty.train][duty.call - 1].blocks[-1]
+        return None
+
+    @cached_property
+    def plain(self) -> bool:
+        """Is the order on each section all that there is to decide?"""
+        scenario = self.scenario
+        simple = not any(station.tracks or station.separation or station.halt for station in scenario.stations)
+        return simple and all(len(s.blocks) == 1 for s in scenario.sections) and all(self.problem.network.unavoidable)
 
     def tenures(self, moves: Sequence[tuple[int, int]]) -> Iterator[Tenure]:
         """The blocks that a train takes and gives up again in these moves, each an operation and its start."""
@@ -100,7 +131,16 @@ class LineNetwork(Network):
     layout: Layout = field(kw_only=True, repr=False)
 
     def passages(self, path: Sequence[int]) -> list[Passage]:
-        return super().passages([op for op in path if self.layout.duty[op].role is Role.BLOCK])
+        """A passage runs from one station with signals to the next, so that one order serves all its blocks."""
+        layout, passages = self.layout, list[Passage]()
+        for op in path:
+            duty = layout.duty[op]
+            if duty.role is Role.BLOCK:
+                line = layout.line[layout.scenario.trains[duty.train].hops[duty.call]]
+                goes_on = op != layout.visit(op).blocks[0] or layout.before_halt(op) is not None
+                so_far = passages.pop().operations if goes_on and passages[-1].line == line else ()
+                passages.append(Passage(line, layout.block_of(op).headway, (*so_far, op)))
+        return passages
 
     @cached_property
     def turns(self) -> list[tuple[tuple[int, int], ...]]:

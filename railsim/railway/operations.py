@@ -1,9 +1,11 @@
 """The rules of the line, as operations. A train is ready, makes calls and runs through sections in turn, and leaves."""
 
+from itertools import pairwise
+
 from railsim.core.problem import NEVER, Use
 from railsim.railway.places import Places
 from railsim.railway.roles import Duty, Role, Visit
-from railsim.railway.scenario import Scenario, Train
+from railsim.railway.scenario import Scenario, Station, Train
 
 Holding = tuple[Use, ...]
 
@@ -59,9 +61,22 @@ class Journey:
 
     def _call(self, call: int, after: list[int]) -> list[int]:
         """Where a stop is not planned and would cost time, the plan chooses between passing and stopping."""
-        if self._train.stands[call] or not any(self._train.stop_costs(call)):
+        if self._train.stands[call]:
+            return self._stand(call, after)
+        if self._station(call).halt:
+            return self._pass_halt(call, after)
+        if not any(self._train.stop_costs(call)):
             return self._stand(call, after)
         return self._pass(call, after) + self._unplanned_stop(call, after)
+
+    def _station(self, call: int) -> Station:
+        return self._scenario.station[self._train.route[call]]
+
+    def _pass_halt(self, call: int, after: list[int]) -> list[int]:
+        """A stop at a halt makes way for nobody, so a train makes only those that it must."""
+        duty, earliest = Duty(Role.PASS, self._number, call), self._train.stops[call].depart or 0
+        self.visits[call].arrivals.append(self._ops.add(duty, after, self._block(call, 0), earliest=earliest))
+        return self.visits[call].arrivals
 
     def _pass(self, call: int, after: list[int]) -> list[int]:
         """A train that passes takes its track and the way ahead in one move."""
@@ -98,19 +113,22 @@ class Journey:
 
     def _entry(self, call: int) -> Holding:
         """An arrival closes the station's entry for the separation. A train that starts there does not use it."""
-        station = self._scenario.station[self._train.route[call]]
+        station = self._station(call)
         return ((self._places.entries[station.name], station.separation),) if call and station.separation else ()
 
     def _tracks(self, call: int) -> list[tuple[int | None, bool, Holding]]:
         """Each track that the train could take, whether it overhangs, and what it holds there.
 
-        The shortest track that fits comes first. A train that is too long keeps the block behind it.
+        The shortest track that fits comes first. A train that is too long keeps the block behind it. A train at a
+        halt holds the block that the halt lies in.
         """
         train = self._train
-        station, start = self._scenario.station[train.route[call]], train.start if call == 0 else None
-        if not station.tracks or (start and start.in_section):
-            return [(None, False, ())]
+        station, start = self._station(call), train.start if call == 0 else None
         behind = self._block(call - 1, -1) if call else ()
+        if start and start.in_section:
+            return [(None, False, ())]
+        if not station.tracks:
+            return [(None, False, (behind or self._block(call, 0)) if station.halt else ())]
         tracks = sorted((length < train.length, length, n) for n, length in enumerate(station.tracks, 1))
         return [
             (n, short and call > 0, ((self._places.tracks[station.name][n - 1], 0), *(behind if short else ())))
@@ -124,13 +142,33 @@ class Journey:
         return ((block.resource, block.headway),)
 
     def _section(self, call: int, after: list[int]) -> list[int]:
-        """A train holds a section from its departure to its next arrival."""
+        """A train holds each block in turn, from its departure to its next arrival."""
         train, visit = self._train, self.visits[call]
+        earliest = train.stops[call].depart or 0
         latest = train.start.time if call == 0 and train.start and train.start.in_section else NEVER
-        duty, earliest = Duty(Role.BLOCK, self._number, call), train.stops[call].depart or 0
-        visit.blocks.append(self._ops.add(duty, after, self._block(call, 0), train.least[call], earliest, latest))
+        for index, duration in self._block_times(call):
+            duty = Duty(Role.BLOCK, self._number, call, block=index)
+            after = [self._ops.add(duty, after, self._block(call, index), duration, earliest, latest)]
+            visit.blocks += after
+            earliest, latest = 0, NEVER
         visit.departures.append(visit.blocks[0])
-        return visit.blocks[-1:]
+        return after
+
+    def _block_times(self, call: int) -> list[tuple[int, int]]:
+        """The index of each block that lies ahead, with the least time in it.
+
+        The time up to a signal is the section's, in proportion to length, rounded down. Planned stops cost their time
+        in the first block and in the last.
+        """
+        train, hop = self._train, self._train.hops[call]
+        if not (signals := self._scenario.section[hop].signals(hop)):
+            return [(0, train.least[call])]
+        done = train.start.done if call == 0 and train.start else 0
+        whole, (accelerate, brake) = done + train.run[call], train.planned_costs(call)
+        marks = [whole * share.numerator // share.denominator for share in signals]
+        passed = sum(mark <= done for mark in marks) if done else 0
+        times = [done - accelerate, *marks[passed:], whole + brake]
+        return [(index, b - a) for index, (a, b) in enumerate(pairwise(times), passed)]
 
     def _leave(self, after: list[int]) -> None:
         """After it has ended, a train holds nothing."""

@@ -1,6 +1,9 @@
 """A scenario's resources: which there are, and where each lies."""
 
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
 from enum import Enum, auto
+from itertools import permutations
 from typing import NamedTuple
 
 from railsim.core.problem import Closure
@@ -36,8 +39,8 @@ class Places:
         self.all: list[Place] = []  # by resource
         self.blocks: dict[Hop, tuple[Block, ...]] = {}  # in the order of travel
         self.tracks: dict[str, tuple[int, ...]] = {}  # by station, unless it holds any number of trains
-        for section in scenario.sections:
-            self._add_blocks(section)
+        self.line: dict[Hop, int] = {}  # a block that stands for all from one station with signals to the next
+        self._add_blocks()
         for station in scenario.stations:
             if station.tracks:
                 names = (f"{station.name} track {n + 1}" for n in range(len(station.tracks)))
@@ -52,11 +55,26 @@ class Places:
         self.all.append(Place(kind, where, name))
         return len(self.all) - 1
 
-    def _add_blocks(self, section: Section) -> None:
-        for a, b in section.hops if section.double else [section.ends]:
-            name = f"{a}→{b}" if section.double else section.name
-            self.blocks[a, b] = (Block(self._add(Kind.BLOCK, section, name), section.headway),)
-        self.blocks.setdefault(section.hops[1], self.blocks[section.ends])
+    def _add_blocks(self) -> None:
+        """The blocks on the two sides of a halt are one, with the longer of their headways."""
+        scenario = self._scenario
+        pieces = {hop: _pieces(section, hop) for hop, section in scenario.section.items()}
+        same_block, same_line, halts = _Groups(), _Groups(), defaultdict(list)
+        for inwards, onwards in _through_halts(scenario):
+            same_block.join(pieces[inwards][-1], pieces[onwards][0])
+            same_line.join(pieces[inwards][-1].way, pieces[onwards][0].way)
+            halts[pieces[inwards][-1]].append(inwards[1])
+        members = defaultdict(list)
+        for piece in dict.fromkeys(piece for row in pieces.values() for piece in row):
+            members[same_block.find(piece)].append(piece)
+        blocks, lines = {}, dict[Hashable, int]()
+        for key, own in members.items():
+            sections = [scenario.section[piece.way] for piece in own]
+            name = _name(own[0], sections[0], list(dict.fromkeys(halt for piece in own for halt in halts[piece])))
+            blocks[key] = Block(self._add(Kind.BLOCK, sections[0], name), max(each.headway for each in sections))
+        for hop, row in pieces.items():
+            self.blocks[hop] = tuple(blocks[same_block.find(piece)] for piece in row)
+            self.line[hop] = lines.setdefault(same_line.find(row[0].way), self.blocks[hop][0].resource)
 
     def closures(self) -> tuple[Closure, ...]:
         """A closure closes every block of its section. Those that overlap on one block become one."""
@@ -73,3 +91,49 @@ class Places:
             else:
                 merged.append(closure)
         return tuple(merged)
+
+
+class _Piece(NamedTuple):
+    """A block as its section has it, before halts join some."""
+
+    way: Hop  # the direction on double track; on single track, the section's ends
+    number: int  # counted that way
+
+
+def _pieces(section: Section, hop: Hop) -> list[_Piece]:
+    """In the order of travel."""
+    way = hop if section.double else section.ends
+    return [_Piece(way, n) for n in range(len(section.blocks))][:: 1 if hop == way else -1]
+
+
+def _through_halts(scenario: Scenario) -> Iterator[tuple[Hop, Hop]]:
+    """Each way into a halt, with the way on from it."""
+    neighbours = defaultdict(list)
+    for a, b in scenario.section:
+        neighbours[a].append(b)
+    for halt in (station.name for station in scenario.stations if station.halt):
+        yield from (((a, halt), (halt, b)) for a, b in permutations(neighbours[halt], 2))
+
+
+def _name(piece: _Piece, section: Section, halts: list[str]) -> str:
+    way = ("→" if section.double else "–").join(piece.way)
+    if halts:
+        return f"the block through {' and '.join(halts)}" + f" ({way})" * section.double
+    return f"{way} block {piece.number + 1}" if len(section.blocks) > 1 else way
+
+
+class _Groups:
+    """Things that have been joined."""
+
+    def __init__(self) -> None:
+        self._parent: dict[Hashable, Hashable] = {}
+
+    def find(self, thing: Hashable) -> Hashable:
+        """The same member for all of a group."""
+        while thing in self._parent:
+            thing = self._parent[thing]
+        return thing
+
+    def join(self, a: Hashable, b: Hashable) -> None:
+        if (a := self.find(a)) != (b := self.find(b)):
+            self._parent[b] = a

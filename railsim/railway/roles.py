@@ -24,6 +24,7 @@ class Duty(NamedTuple):
     call: int  # its index in the route. For BLOCK and ACCELERATE: the call that the train comes from
     track: int | None = None  # counted from 1; None where no track is held
     overhangs: bool = False  # the train is too long for that track, and keeps the block behind it
+    block: int = 0  # for BLOCK: its index in the section, in the order of travel
 
 
 @dataclass(slots=True)

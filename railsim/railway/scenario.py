@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
+from fractions import Fraction
+from functools import cached_property, lru_cache
 from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -26,6 +27,7 @@ class Station(NamedTuple):
     km: float | None = None
     tracks: tuple[float, ...] | None = None  # usable lengths; None holds any number of trains
     separation: int = 0  # the least time between two arrivals
+    halt: bool = False  # it has no signals and no tracks of its own: a train there holds the block
 
 
 class Section(NamedTuple):
@@ -33,6 +35,7 @@ class Section(NamedTuple):
     double: bool = False
     headway: int = 0
     km: float | None = None  # its length
+    blocks: tuple[float, ...] = (1.0,)  # their lengths from the first end on, in any unit
 
     @property
     def name(self) -> str:
@@ -42,6 +45,17 @@ class Section(NamedTuple):
     def hops(self) -> tuple[Hop, Hop]:
         """Both directions."""
         return self.ends, (self.ends[1], self.ends[0])
+
+    def signals(self, hop: Hop) -> tuple[Fraction, ...]:
+        """How far along the section each signal stands, as a share, in the order of travel."""
+        return _shares(self.blocks if hop == self.ends else self.blocks[::-1])
+
+
+@lru_cache(maxsize=1024)
+def _shares(lengths: tuple[float, ...]) -> tuple[Fraction, ...]:
+    """Exact in the decimals as they were typed, since times are rounded down from these."""
+    *reached, total = accumulate(Fraction(str(length)) for length in lengths)
+    return tuple(length / total for length in reached)
 
 
 class Stop(NamedTuple):
@@ -66,6 +80,7 @@ class Start(NamedTuple):
     time: int
     in_section: bool = False
     track: int | None = None  # counted from 1
+    done: int = 0  # in a section: the running time that lies behind it. The train's `run` has what is left
 
 
 @dataclass(frozen=True)

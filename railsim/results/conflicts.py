@@ -67,26 +67,63 @@ def _moves_alone(scenario: Scenario, number: int) -> list[tuple[int, int]]:
     return [*((op, problem.soonest[op]) for op in way), (leave, train.alone[-1][1])]
 
 
-def _on_sections(scenario: Scenario) -> Iterator[Conflict]:
-    layout, spans = scenario.layout, defaultdict(list)
+class _Span(NamedTuple):
+    """A train keeps others from a block or a section, headway included."""
+
+    start: int
+    end: int
+    train: str
+    hop: Hop
+
+
+def _on_sections(scenario: Scenario) -> list[Conflict]:
+    """Trains conflict within a block. Opposing ones also conflict anywhere between the same two stations."""
+    layout, in_block, in_section = scenario.layout, defaultdict(list), defaultdict(list)
     for number, train in enumerate(scenario.trains):
         for tenure in layout.tenures(_moves_alone(scenario, number)):
-            hop = train.hops[layout.duty[tenure.operation].call]
-            spans[tenure.resource].append((tenure.start, tenure.end + tenure.headway, train.id, hop))
-    for own in spans.values():
-        inside: list[tuple[int, int, str, Hop]] = []
-        for start, end, name, hop in sorted(own):
-            inside = [other for other in inside if other[1] > start]
-            for _, other_end, other, other_hop in inside:
-                if other != name:
-                    kind = "following" if hop == other_hop else "opposing"
-                    yield Conflict((other, name), scenario.section[hop], start, min(end, other_end), kind)
-            inside.append((start, end, name, hop))
+            call = layout.duty[tenure.operation].call
+            in_block[tenure.resource].append(
+                _Span(tenure.start, tenure.end + tenure.headway, train.id, train.hops[call])
+            )
+        for hop, ((_, depart), (arrive, _)) in zip(train.hops, pairwise(train.alone), strict=True):
+            if len((section := scenario.section[hop]).blocks) > 1 and not section.double:
+                in_section[section].append(_Span(depart, arrive, train.id, hop))
+    found = [conflict for spans in in_block.values() for conflict in _overlaps(scenario, spans)]
+    found += [c for spans in in_section.values() for c in _overlaps(scenario, spans) if c.kind == "opposing"]
     for section, closes, opens in scenario.closures:
         for resource in {block.resource for hop in section.hops for block in layout.blocks[hop]}:
-            for start, end, name, _ in spans[resource]:
+            for start, end, name, _ in in_block[resource]:
                 if start < opens and end > closes:
-                    yield Conflict((name,), section, max(start, closes), min(end, opens), "closure")
+                    found.append(Conflict((name,), section, max(start, closes), min(end, opens), "closure"))
+    return _joined(found)
+
+
+def _overlaps(scenario: Scenario, spans: list[_Span]) -> Iterator[Conflict]:
+    inside: list[_Span] = []
+    for start, end, train, hop in sorted(spans):
+        inside = [other for other in inside if other.end > start]
+        for other in inside:
+            if other.train != train:
+                kind = "following" if hop == other.hop else "opposing"
+                yield Conflict((other.train, train), scenario.section[hop], start, min(end, other.end), kind)
+        inside.append(_Span(start, end, train, hop))
+
+
+def _joined(conflicts: list[Conflict]) -> list[Conflict]:
+    """A conflict that goes on from block to block of a section is one."""
+    groups: dict[Any, list[Conflict]] = defaultdict(list)
+    for conflict in sorted(conflicts, key=lambda conflict: conflict.start):
+        own = groups[frozenset(conflict.trains), conflict.place, conflict.kind]
+        if (
+            own
+            and isinstance(conflict.place, Section)
+            and len(conflict.place.blocks) > 1
+            and conflict.start <= own[-1].end
+        ):
+            own[-1] = own[-1]._replace(end=max(own[-1].end, conflict.end))
+        else:
+            own.append(conflict)
+    return [conflict for own in groups.values() for conflict in own]
 
 
 def _at_entries(scenario: Scenario) -> Iterator[Conflict]:

@@ -23,7 +23,7 @@ class Meet(NamedTuple):
 
 
 class Hold(NamedTuple):
-    """A train is kept waiting at call number `call`, or at that station's entry signal."""
+    """A train is kept waiting at call number `call`, or on its way there."""
 
     train: str
     call: int
@@ -47,9 +47,12 @@ def holds(run: Run, scenario: Scenario) -> list[Hold]:
     layout, trains, found = scenario.layout, scenario.trains, []
     for op, since, resource, other in run.timetable.waits:
         duty, cause = layout.duty[op], None if other == CLOSED else trains[other].id
-        at_signal = duty.call > 0 and duty.role in (Role.BRAKE, Role.ENTER, Role.STAND, Role.PASS)
+        at_block = op in layout.visit(op).blocks[1:]
+        at_signal = at_block or (duty.call > 0 and duty.role in (Role.BRAKE, Role.ENTER, Role.STAND, Role.PASS))
         place = layout.place[resource].where.name
-        found.append(Hold(trains[duty.train].id, duty.call, at_signal, since, run.timetable.starts[op], place, cause))
+        found.append(
+            Hold(trains[duty.train].id, duty.call + at_block, at_signal, since, run.timetable.starts[op], place, cause)
+        )
     return found
 
 
@@ -62,7 +65,7 @@ def meets(run: Run, scenario: Scenario) -> list[Meet]:
     for train in scenario.trains:
         sides = (None, *train.route, None)
         for n, call in enumerate(run.calls[train.id]):
-            if call.arrive is not None and call.depart is not None:
+            if call.arrive is not None and call.depart is not None and not scenario.station[call.station].halt:
                 stays[call.station].append((call.arrive, call.depart, train.id, n, sides[n], sides[n + 2]))
     found = []
     for station, own in stays.items():

@@ -30,9 +30,10 @@ class Call(_Times):
     """
 
     stopped: bool | None = None
+    signals: tuple[int | None, ...] = ()  # when it passes each signal in the section ahead
 
     def as_json(self) -> dict[str, Any]:
-        return self._asdict() | {"stopped": self.stopped}
+        return self._asdict() | {"stopped": self.stopped, "signals": list(self.signals)}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -142,15 +143,20 @@ class LineRun(Run):
         return {train.id: list(map(self._call, visits)) for train, visits in trains}
 
     def _call(self, visit: Visit) -> Call:
-        starts = self.timetable.starts
+        starts, layout = self.timetable.starts, self.subject.layout
         arrival = next((op for op in visit.arrivals if starts[op] >= 0), None)
         if arrival is None:
-            return Call(visit.station, None, None, None)
-        depart = next((starts[op] for op in visit.departures if starts[op] >= 0), None)
-        duty = self.subject.layout.duty[arrival]
-        call = Call(visit.station, starts[arrival], depart, duty.track)
-        paid = bool(visit.passes) and duty.role is not Role.PASS
-        call.stopped = self.subject.trains[duty.train].stands[duty.call] or paid or depart != call.arrive
+            call = Call(visit.station, None, None, None)
+        else:
+            depart, duty = next((starts[op] for op in visit.departures if starts[op] >= 0), None), layout.duty[arrival]
+            call = Call(
+                visit.station, starts[arrival], depart, 1 if self.subject.station[visit.station].halt else duty.track
+            )
+            paid = bool(visit.passes) and duty.role is not Role.PASS
+            call.stopped = self.subject.trains[duty.train].stands[duty.call] or paid or depart != call.arrive
+        if visit.blocks and (last := layout.duty[visit.blocks[-1]].block):
+            passed = {layout.duty[op].block: starts[op] for op in visit.blocks[1:] if starts[op] >= 0}
+            call.signals = tuple(map(passed.get, range(1, last + 1)))
         return call
 
     def amount(self, seconds: float) -> str:

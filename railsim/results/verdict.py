@@ -76,11 +76,8 @@ class _Words:
         held = listed([network.resources[resource] for resource, _ in network.uses[op]])
         return f"at operation {op - network.first[network.train_of[op]]}" + (f" in {held}" if held else "")
 
-    def _name(self, resource: int) -> str:
-        return self._network.resources[resource]
-
     def _wanted(self, wait: Wait) -> str:
-        name, other = self._name(wait.resource), self._network.trains[wait.train]
+        name, other = self._network.resources[wait.resource], self._network.trains[wait.train]
         held = wait.resource in self._holder
         return f"{name}, which {other} holds" if held else f"{name}, where {other} is to go first"
 
@@ -99,12 +96,8 @@ class _LineWords(_Words):
         duty = self._layout.duty[op]
         train = self._scenario.trains[duty.train]
         if duty.role in (Role.BLOCK, Role.BRAKE, Role.ACCELERATE):
-            return f"in {self._name(self._layout.block_of(op).resource)}"
+            return f"in {self._network.resources[self._layout.block_of(op).resource]}"
         return f"{'ready to start from' if duty.role is Role.READY else 'in'} {train.route[duty.call]}"
-
-    def _name(self, resource: int) -> str:
-        place = self._layout.place[resource]
-        return place.where.name if place.kind is Kind.BLOCK else place.name
 
     def _wanted(self, wait: Wait) -> str:
         kind, where, _ = self._layout.place[wait.resource]

@@ -17,9 +17,12 @@ class Completion(Dispatcher):
         super().__init__(line)
         self._network = line.problem.network
         self._stations = OpenStations(line.problem, orders)
-        self._queues = {resource: deque(order) for resource, order in orders.of.items()}
+        self._queues: dict[tuple[int, int], list[deque[int]]] = {}  # for each turn still to come: the orders it is in
+        for resource, order in orders.chains:
+            queue = deque(order)
+            for turn in dict.fromkeys(order):
+                self._queues.setdefault((resource, turn), []).append(queue)
         self._orders = orders
-        self._taken: set[tuple[int, int]] = set()  # the turns that have come
 
     def options(self, train: int) -> Sequence[int]:
         return [op for op in self.line.next_operations(train) if self._orders.allows(self._network, op)]
@@ -41,17 +44,15 @@ class Completion(Dispatcher):
                 return Obstacle(block, self.line.holder[block])
         return self._not_its_turn(departure)
 
-    def _turns_to_come(self, op: int) -> list[tuple[int, int]]:
-        return [turn for turn in self._network.turns[op] if turn[0] in self._queues and turn not in self._taken]
-
     def _not_its_turn(self, op: int) -> Obstacle | None:
-        for resource, turn in self._turns_to_come(op):
-            if (first := self._queues[resource][0]) != turn:
-                return Obstacle(resource, self._network.train_of[first])
+        for resource, turn in self._network.turns[op]:
+            for queue in self._queues.get((resource, turn), ()):
+                if queue[0] != turn:
+                    return Obstacle(resource, self._network.train_of[queue[0]])
         return None
 
     def moved(self, op: int) -> None:
-        for resource, turn in self._turns_to_come(op):
-            self._queues[resource].popleft()
-            self._taken.add((resource, turn))
+        for turn in self._network.turns[op]:
+            for queue in self._queues.pop(turn, ()):
+                queue.popleft()
         self._stations.moved(op)

@@ -1,6 +1,6 @@
 """The stations whose tracks some orders leave open, each with a Lookahead that follows a run."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import NamedTuple
 
 from railsim.core.plan import Orders
@@ -37,19 +37,31 @@ class OpenStations:
         self._berths: dict[int, _Berth] = {}  # by operation
         self._origins: dict[int, int] = {}  # by operation at an origin: the one on the first block
         self._standing: dict[int, _Berth] = {}  # by train
+        self._ranks: dict[tuple[int, int], dict[int, int]] = defaultdict(dict)  # by turn and order that lists it
         if layout := layout_of(problem):
-            rank = {op: n for order in orders.of.values() for n, op in enumerate(order)}
+            for chain, (resource, order) in enumerate(orders.chains):
+                for rank, turn in enumerate(order):
+                    self._ranks[resource, turn][chain] = rank
             for station, calls in _calls_by_station(layout).items():
                 if station in layout.tracks and layout.tracks[station][0] not in orders.of:
-                    self._add(layout, layout.tracks[station], calls, rank)
+                    self._add(layout, layout.tracks[station], calls)
 
-    def _add(self, layout: Layout, tracks: tuple[int, ...], calls: list[_Call], rank: dict[int, int]) -> None:
-        moves = defaultdict(list)
-        for stay, (_, comes, goes) in enumerate(calls):
-            for op, arrives in ((comes, True), (goes, False)):
-                for block, turn in () if op is None else self._network.turns[op]:
-                    moves[block].append((rank[turn], stay, arrives))
-        queues = [[(stay, arrives) for _, stay, arrives in sorted(moves[block])] for block in sorted(moves)]
+    def _queues(self, calls: list[_Call]) -> list[list[tuple[int, bool]]]:
+        """A station's arrivals and departures, as the orders of its blocks have them. Each is in the fullest order."""
+        ranks = {
+            (stay, arrives): self._ranks[turn]
+            for stay, (_, comes, goes) in enumerate(calls)
+            for op, arrives in ((comes, True), (goes, False))
+            for turn in (() if op is None else self._network.turns[op])
+        }
+        sizes, queues = Counter(chain for own in ranks.values() for chain in own), defaultdict(list)
+        for move, own in ranks.items():
+            chain = max(own, key=sizes.__getitem__)
+            queues[chain].append((own[chain], move))
+        return [[move for _, move in sorted(queues[chain])] for chain in sorted(queues)]
+
+    def _add(self, layout: Layout, tracks: tuple[int, ...], calls: list[_Call]) -> None:
+        queues = self._queues(calls)
         queue_of = {move: n for n, queue in enumerate(queues) for move in queue}
         stays = []
         for stay, call in enumerate(calls):

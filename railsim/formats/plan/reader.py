@@ -1,9 +1,9 @@
 """Reading a scenario's plan file: who goes first on each section, and on each station track."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from itertools import islice, permutations, product
+from itertools import groupby, islice, permutations, product
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -16,11 +16,12 @@ from railsim.formats.entries import Entry, Name, Read
 from railsim.formats.scenario.schema import Count, Pair
 from railsim.formats.values import shown, whole
 from railsim.formats.yaml_tree import Mistakes, load
+from railsim.railway.places import Block
 from railsim.railway.roles import Visit
-from railsim.railway.scenario import Scenario, Section, Station
+from railsim.railway.scenario import Hop, Scenario, Section, Station
 
 _MOST_READINGS = 64
-Passage = tuple[int, int]  # a resource, and the operation on it
+Turns = list[tuple[int, int]]  # resources, each with the operation that stands for the train in its order
 
 
 class _SectionOrder(Entry):
@@ -43,6 +44,7 @@ class _StationOrder(Entry):
     visits: list[list[Count]] = Field([])  # like `tracks`: which of its calls here each train makes
     stops: list[Annotated[tuple[str, int | None], PlainValidator(_stop)]] = Field([])  # the others pass, if they may
     arrivals: list[Name] = Field([])
+    order: list[Name] = Field([])  # at a halt: the trains that take its block
 
 
 class _PlanFile(Entry):
@@ -61,9 +63,13 @@ def read_plan(path: Path, scenario: Scenario) -> Orders:
         reader.station(station)
     reader.unlisted_sections(file)
     mistakes.raise_any()
-    barred = frozenset(reader.barred)
+    barred, partial = frozenset(reader.barred), tuple(reader.partial)
     first, *others = (
-        Orders(reader.orders | {r: order for tracks in reading for r, order in tracks.items()}, barred=barred)
+        Orders(
+            reader.orders | {r: order for tracks in reading for r, order in tracks.items()},
+            barred=barred,
+            partial=partial,
+        )
         for reading in islice(product(*reader.readings), _MOST_READINGS)
     )
     return replace(first, other_readings=tuple(others))
@@ -74,20 +80,24 @@ class _Reader:
         self._scenario, self._layout = scenario, scenario.layout
         network = scenario.problem.network
         self._ids = {train.id for train in scenario.trains}
-        self._passages: dict[Section, dict[str, list[Passage]]] = defaultdict(lambda: defaultdict(list))
+        self._passages: dict[Section, dict[str, list[Turns]]] = defaultdict(lambda: defaultdict(list))
         self._calls: dict[str, dict[str, list[Visit]]] = defaultdict(lambda: defaultdict(list))
         for train, visits in zip(scenario.trains, self._layout.visits, strict=True):
             for hop, visit in zip(train.hops, visits, strict=False):
-                self._passages[scenario.section[hop]][train.id] += network.turns[visit.blocks[0]]
+                self._passages[scenario.section[hop]][train.id].append([network.turns[op][0] for op in visit.blocks])
             for visit in visits:
                 self._calls[visit.station][train.id].append(visit)
         self._seen: set[Station | Section] = set()
         self._sound = True
-        self.orders: dict[int, tuple[int, ...]] = {
-            block.resource: () for blocks in self._layout.blocks.values() for block in blocks
-        }
+        sections_of = Counter(block.resource for s in scenario.sections for block in {*self._blocks(s.hops)})
+        self._shared = {resource for resource, count in sections_of.items() if count > 1}  # blocks that span a halt
+        self.orders: dict[int, tuple[int, ...]] = {}
+        self.partial: list[tuple[int, tuple[int, ...]]] = []
         self.barred: set[int] = set()
         self.readings: list[list[dict[int, tuple[int, ...]]]] = []  # for each station, the ways to read its tracks
+
+    def _blocks(self, hops: Iterable[Hop]) -> Iterator[Block]:
+        return (block for hop in hops for block in self._layout.blocks[hop])
 
     def _known(self, entry: Read[Any], key: str, names: list[str]) -> bool:
         unknown = [name for name in names if name not in self._scenario.station]
@@ -126,23 +136,35 @@ class _Reader:
             if ends and self._known(entry, "between", ends):
                 entry.complain(f"no section joins {ends[0]} and {ends[1]}.", "between")
         elif self._first_mention(entry, section) and entry.value.order is not None:
-            due = self._passages[section]
-            if self._right_trains(entry, "order", section.name, entry.value.order, due):
-                left = {name: iter(passages) for name, passages in due.items()}
-                self._take([next(left[name]) for name in entry.value.order])
+            self._take_order(entry, section.name, entry.value.order, self._passages[section])
 
-    def _take(self, passages: list[Passage]) -> None:
-        for resource in {resource for resource, _ in passages}:
-            self.orders[resource] = tuple(op for used, op in passages if used == resource)
+    def _take_order(self, entry: Read[Any], place: str, names: list[str], due: dict[str, list[Turns]]) -> None:
+        if self._right_trains(entry, "order", place, names, due):
+            left = {name: iter(passages) for name, passages in due.items()}
+            self._take([next(left[name]) for name in names])
+
+    def _take(self, passages: list[Turns]) -> None:
+        """One order serves all blocks. Of a block that spans a halt it orders only the trains on this side."""
+        orders = defaultdict(list)
+        for resource, turn in (turn for turns in passages for turn in turns):
+            orders[resource].append(turn)
+        for resource, turns in orders.items():
+            order = tuple(turn for turn, _ in groupby(turns))  # a train that reverses at a halt keeps the block
+            if resource in self._shared or resource in self.orders:
+                self.partial.append((resource, order))
+            else:
+                self.orders[resource] = order
 
     def unlisted_sections(self, file: Read[_PlanFile]) -> None:
         """A section may be left out only where there is nothing to decide."""
         for section, due in self._passages.items():
             if section not in self._seen:
-                users = Counter(r for passages in due.values() for r in {resource for resource, _ in passages})
+                passages = sorted((turns for own in due.values() for turns in own), key=lambda turns: turns[0][1])
+                train_of = self._scenario.problem.network.train_of
+                users = Counter(r for r, _ in {(r, train_of[turn]) for turns in passages for r, turn in turns})
                 if max(users.values(), default=0) > 1 and self._sound and "sections" not in file.bad:
                     file.complain(f"no order for {section.name}, which several trains use.", "sections")
-                self._take([passage for passages in due.values() for passage in passages])
+                self._take(passages)
 
     def station(self, entry: Read[_StationOrder]) -> None:
         given = entry.value
@@ -152,10 +174,24 @@ class _Reader:
         if not self._first_mention(entry, station):
             return
         rules = {"tracks": self._track_orders, "stops": self._stops, "arrivals": self._arrivals}
-        if not rules.keys() & entry.raw.keys():
-            entry.complain(f"{station.name}: give its `tracks`, `stops` or `arrivals`.")
-        for key in (key for key in rules if key in entry.raw):
+        if station.halt:
+            rules = {"order": self._halt_order}
+        keys = [key for key in entry.raw if key not in ("at", "visits")]
+        if not keys or not rules.keys() >= set(keys):
+            kind = "halt" if station.halt else "station"
+            entry.complain(f"{station.name}: a {kind} takes {' or '.join(f'`{key}`' for key in rules)}.")
+            return
+        for key in keys:
             rules[key](entry, station)
+
+    def _halt_order(self, entry: Read[_StationOrder], station: Station) -> None:
+        blocks, due = self._layout.blocks_at(station.name), defaultdict(list)
+        every = {
+            turn for own in self._passages.values() for passages in own.values() for turns in passages for turn in turns
+        }
+        for resource, op in sorted((turn for turn in every if turn[0] in blocks), key=lambda turn: turn[1]):
+            due[self._scenario.trains[self._layout.duty[op].train].id].append([(resource, op)])
+        self._take_order(entry, station.name, entry.value.order, due)
 
     def _calls_at(self, station: str, counts: Callable[[Visit], bool]) -> dict[str, list[Visit]]:
         """By train: its calls at a station that count."""

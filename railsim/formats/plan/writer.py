@@ -1,6 +1,9 @@
 """Writing a scenario's plan file."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterable
+from graphlib import TopologicalSorter
+from itertools import groupby, pairwise
 from typing import Any
 
 from railsim.core.plan import Plan
@@ -18,9 +21,9 @@ def plan_text(scenario: Scenario, plan: Plan) -> str:
         writer.add(op)
     stations = [f"  - {flow(entry)}" for station in scenario.stations if (entry := writer.station(station))]
     sections = [
-        "  - " + flow({"between": list(map(quoted, section.ends)), "order": writer.passing[section]})
+        "  - " + flow({"between": list(map(quoted, section.ends)), "order": order})
         for section in scenario.sections
-        if section in writer.passing
+        if (order := writer.section(section))
     ]
     return "\n".join([_HEAD, "sections:", *sections, *(["stations:", *stations] if stations else []), ""])
 
@@ -31,19 +34,59 @@ class _Writer:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, self._layout = scenario, scenario.layout
         self._names = [quoted(train.id) for train in scenario.trains]
-        self.passing: dict[Section, list[str]] = defaultdict(list)
+        self._passing: dict[Section, list[int]] = defaultdict(list)  # each passage's first operation
+        self._on_block: dict[int, list[int]] = defaultdict(list)  # by resource
         self._arrivals: dict[str, list[Duty]] = defaultdict(list)  # by station
+        self._events: dict[int, int] = {}  # by operation: its place in the plan
+        self._settled: set[int] = set()  # the blocks whose order a halt has been asked for
 
     def add(self, op: int) -> None:
+        """Take in the plan's next operation."""
         duty, visit = self._layout.duty[op], self._layout.visit(op)
-        if op in visit.blocks[:1]:
-            hop = self._scenario.trains[duty.train].hops[duty.call]
-            self.passing[self._scenario.section[hop]].append(self._names[duty.train])
+        if duty.role is Role.BLOCK:
+            self._on_block[self._layout.block_of(op).resource].append(op)
+            if op == visit.blocks[0]:
+                self._passing[self._section_of(op)].append(op)
         elif op in visit.arrivals:
             self._arrivals[visit.station].append(duty)
+        self._events[op] = len(self._events)
+
+    def _section_of(self, op: int) -> Section:
+        duty = self._layout.duty[op]
+        return self._scenario.section[self._scenario.trains[duty.train].hops[duty.call]]
+
+    def _named(self, ops: Iterable[int]) -> list[str]:
+        return [self._names[self._layout.duty[op].train] for op in ops]
+
+    def section(self, section: Section) -> list[str]:
+        """Trains go in the order in which they enter, unless one starts beyond a signal, ahead of others."""
+        passages, layout = self._passing[section], self._layout
+        if not any(layout.duty[op].block for op in passages):
+            return self._named(passages)
+        order = TopologicalSorter[int](dict.fromkeys(passages, ()))
+        for block in {block for hop in section.hops for block in layout.blocks[hop]}:
+            ops = (op for op in self._on_block[block.resource] if self._section_of(op) == section)
+            for earlier, later in pairwise(ops):
+                order.add(layout.visit(later).blocks[0], layout.visit(earlier).blocks[0])
+        return self._named(order.static_order())
+
+    def _halt(self, halt: Station) -> dict[str, Any]:
+        """The order in a halt's block, if that of the sections leaves it open."""
+        blocks, turns = self._layout.blocks_at(halt.name) - self._settled, self._scenario.problem.network.turns
+        self._settled |= blocks
+        entering, left_open = [], False
+        for block in blocks:
+            holders = [list(ops) for _, ops in groupby(self._on_block[block], key=turns.__getitem__)]
+            sections = [set(map(self._section_of, ops)) for ops in holders]
+            left_open |= any(a.isdisjoint(b) for a, b in pairwise(sections))
+            entering += [ops[0] for ops in holders]
+        order = self._named(sorted(entering, key=self._events.__getitem__))
+        return {"at": quoted(halt.name), "order": order} if left_open else {}
 
     def station(self, station: Station) -> dict[str, Any]:
         """Its entry in the file; empty if nothing is decided there."""
+        if station.halt:
+            return self._halt(station)
         calls = self._arrivals[station.name]
         entry = self._tracks(station, [call for call in calls if call.track])
         if choices := [call for call in calls if self._layout.visits[call.train][call.call].passes]:

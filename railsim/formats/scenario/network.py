@@ -1,5 +1,7 @@
 """The stations and sections of a scenario file, and routes and running times over them."""
 
+import math
+from collections import defaultdict
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -44,6 +46,7 @@ class NetworkReader:
         if not sections:
             for ends in pairwise(self.stations):
                 self._link(ends, SectionEntry.model_construct(between=list(ends)))
+        self._check_halts(entries)
         # After a mistake in the network, a missing route or running time is only its echo.
         named = len(entries) > 1 and not any("name" in entry.bad for entry in entries)
         self.sound = named and all(joined) and "sections" not in file.bad
@@ -58,6 +61,12 @@ class NetworkReader:
         station = entry.value
         if station.name in self.stations:
             entry.complain("this name is repeated.", "name")
+        elif station.name and station.halt:
+            for key in sorted(entry.raw.keys() & {"tracks", "separation"}):
+                entry.complain(
+                    f"a halt has no `{key}`: a train there holds the block. For a block post, drop `halt`.", key
+                )
+            self.stations[station.name] = Station(station.name, station.km, halt=True)
         elif station.name:
             tracks = station.tracks if "tracks" in entry.raw else self.defaults.tracks
             separation = self.defaults.separation if station.separation is None else station.separation
@@ -73,6 +82,7 @@ class NetworkReader:
             entry.complain(f"the section {a}–{b} is repeated. For double track, write `tracks: 2`.", "between")
         else:
             self._link((a, b), entry.value)
+            _check_blocks(entry, self.links[a, b].section)
         return a != b
 
     def _link(self, ends: tuple[str, str], entry: SectionEntry) -> None:
@@ -80,8 +90,21 @@ class NetworkReader:
         km = abs(a - b) if entry.km is None and a is not None and b is not None else entry.km
         headway = self.defaults.headway if entry.headway is None else entry.headway
         speed = self.defaults.speed if entry.speed is None and entry.run is None else entry.speed
-        link = Link(Section(ends, entry.tracks == 2, headway, km), speed, entry.run)
+        link = Link(Section(ends, entry.tracks == 2, headway, km, entry.blocks or (1.0,)), speed, entry.run)
         self.links[ends] = self.links[ends[1], ends[0]] = link
+
+    def _check_halts(self, entries: list[Read[StationEntry]]) -> None:
+        around = defaultdict(list)
+        for (a, _), link in self.links.items():
+            around[a].append(link.section)
+        for entry in (entry for entry in entries if entry.value.halt):
+            sections = around[entry.value.name]
+            if len(sections) > 2:
+                entry.complain(
+                    f"a halt has no signals, so it cannot be a junction of {len(sections)} sections.", "halt"
+                )
+            elif len(doubles := [section.name for section in sections if section.double]) == 1:
+                entry.complain(f"a halt has no points, so the double track {doubles[0]} cannot end there.", "halt")
 
     def knows(self, entry: Read[Any], key: str, names: list[str]) -> bool:
         """Are all the names under a key stations? Complains of those that are not."""
@@ -122,3 +145,10 @@ class NetworkReader:
         graph.add_nodes_from(self.stations)
         graph.add_weighted_edges_from((*ends, weight) for ends, weight in zip(self.links, weights, strict=True))
         return graph
+
+
+def _check_blocks(entry: Read[SectionEntry], section: Section) -> None:
+    total = sum(section.blocks)
+    if isinstance(entry.raw.get("blocks"), list) and section.km and not math.isclose(total, section.km, rel_tol=0.02):
+        cause = f"the blocks of {section.name} add up to {total:g} km, but it has {section.km:g}."
+        entry.warn(f"{cause} They are taken as proportions.", "blocks")

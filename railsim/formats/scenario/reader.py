@@ -57,7 +57,7 @@ def _trains(
         train, repeat, name = read_train(entry, network, classes), entry.one("repeat", RepeatEntry), entry.value.id
         count = repeat.value.count or 1 if repeat else 1
         if train:
-            operations += count * sum(1 + len(network.stations[at].tracks or [0]) for at in train.route)
+            operations += count * _operations(train, network)
         if len(lines) + count > limits.TRAINS or operations > limits.OPERATIONS:
             entry.complain(f"over the limit of {limits.TRAINS:,} trains or {limits.OPERATIONS:,} operations.")
             break
@@ -75,6 +75,15 @@ def _trains(
                 )
             group += repeated(train, repeat.value)
     return groups
+
+
+def _operations(train: Train, network: NetworkReader) -> int:
+    """About how many operations the train comes to."""
+    count = 1 + sum(len(network.links[hop].section.blocks) for hop in train.hops)
+    for call, station in enumerate(network.stations[name] for name in train.route):
+        may_pass = not train.stands[call] and any(train.stop_costs(call))
+        count += len(station.tracks or [0]) * (1 + bool(station.separation) + may_pass) + 2 * may_pass
+    return count
 
 
 def _closures(file: Read[ScenarioFile], network: NetworkReader) -> tuple[TrackWork, ...]:

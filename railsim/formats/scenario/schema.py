@@ -29,6 +29,14 @@ def _tracks(given: Any) -> tuple[float, ...] | None:
     return tuple(math.inf if text.lower() == "any" else _measure(text, "m", 0) for text in given)
 
 
+def _blocks(given: Any) -> tuple[float, ...]:
+    if isinstance(given, str):
+        return (1.0,) * values.whole(given, 1, limits.BLOCKS)
+    if not isinstance(given, list) or not 0 < len(given) <= limits.BLOCKS or not all(isinstance(b, str) for b in given):
+        raise InputError(f"expected a number of blocks, or a list of lengths, from 1 to the limit of {limits.BLOCKS}.")
+    return tuple(_measure(text, "km", 0.001) for text in given)
+
+
 def _durations(given: Any) -> int | tuple[int, ...]:
     each = given if isinstance(given, list) else [given]
     if not all(isinstance(text, str) and text for text in each):
@@ -71,6 +79,7 @@ Metres = Annotated[float, scalar(lambda text: _measure(text, "m", 0)), _TEXT_OR_
 Position = Annotated[float, scalar(lambda text: _measure(text, "km", -100_000)), schema("string", "number")]
 Distance = Annotated[float, scalar(lambda text: _measure(text, "km", 0)), _TEXT_OR_NUMBER]
 Tracks = Annotated[tuple[float, ...] | None, PlainValidator(_tracks), schema("integer", "array", "string", minimum=1)]
+Blocks = Annotated[tuple[float, ...], PlainValidator(_blocks), schema("integer", "array", minimum=1)]
 Weight = Annotated[int, *_whole(0, limits.WEIGHT)]
 Count = Annotated[int, *_whole(1, limits.REPEAT)]
 Track = Annotated[int, *_whole(1, limits.TRACKS)]
@@ -101,6 +110,7 @@ class StationEntry(Entry):
     km: Position = about("Its kilometre.")
     tracks: Tracks = about("A number, a list of usable lengths in metres (`any` fits all), or `unlimited`.")
     separation: Duration = about("The least time between two arrivals. Passing counts; starting here does not.")
+    halt: Flag = about("A stopping place with no loop and no signals: a train there holds the block.", False)
 
 
 class SectionEntry(Entry):
@@ -110,6 +120,7 @@ class SectionEntry(Entry):
     speed: Speed = about("The highest speed, in km/h.")
     run: Duration = about("The least running time.")
     headway: Duration = about("Time from one train leaving until the next may enter.")
+    blocks: Blocks = about("How many blocks its signals make, or their lengths in km from the first station on.")
 
 
 class ClassEntry(_Handling):

@@ -169,14 +169,15 @@ def _started(train: Train, entry: Read[StartEntry], network: NetworkReader) -> T
         entry.complain(f"{'–'.join(place)} is not on the route before the destination.")
         return None
     time, stop, run = after(train.depart, given.time), train.stops[at], train.run[at:]
-    if given.track and given.track > len(network.stations[given.at].tracks or ()):
+    station = network.stations[stop.station]
+    if given.track and given.track > len(station.tracks or ()) + station.halt:
         entry.complain(f"{given.at} has no track {given.track}.", "track")
     if given.between:
         stop = Stop(stop.station, depart=time)
         run = (run[0] if given.remaining is None else given.remaining, *run[1:])
     else:
         stop = Stop(stop.station, depart=time if stop.depart is None else stop.depart)
-    start = Start(time, bool(given.between), given.track)
+    start = Start(time, bool(given.between), None if station.halt else given.track, max(0, train.run[at] - run[0]))
     accelerate, brake = _unless_zero(train.accelerate[at:]), _unless_zero(train.brake[at:])
     stops = stop, *train.stops[at + 1 :]
     return replace(train, stops=stops, run=run, start=start, accelerate=accelerate, brake=brake)

@@ -42,8 +42,11 @@ def scenario_text(scenario: Scenario, notes: Mapping[Any, str] | None = None) ->
 def _station(station: Station) -> str:
     tracks: Any = station.tracks and ["any" if length == math.inf else length for length in station.tracks]
     tracks = len(tracks) if tracks and set(tracks) == {"any"} else tracks
-    separation = span(station.separation) if station.separation else None
-    return flow({"name": quoted(station.name), "km": station.km, "tracks": tracks, "separation": separation})
+    more = {
+        "separation": span(station.separation) if station.separation else None,
+        "halt": "true" if station.halt else None,
+    }
+    return flow({"name": quoted(station.name), "km": station.km, "tracks": tracks, **more})
 
 
 def _section(scenario: Scenario, section: Section, headway: int) -> str:
@@ -55,6 +58,11 @@ def _section(scenario: Scenario, section: Section, headway: int) -> str:
         | {
             "km": None if implied else section.km,
             "headway": None if section.headway == headway else span(section.headway),
+            "blocks": list(section.blocks)
+            if len(set(section.blocks)) > 1
+            else len(section.blocks)
+            if section.blocks[1:]
+            else None,
         }
     )
 
@@ -69,11 +77,13 @@ def _train(train: Train) -> Iterator[str]:
         "arrive": train.arrive is not None and clock(train.arrive),
     }
     yield from (f"{key}: {value}" for key, value in settings.items() if value)
+    run = list(train.run)
     if start := train.start:
         place = {"between": list(map(quoted, train.route[:2]))} if start.in_section else {"at": quoted(train.route[0])}
-        yield "start: " + flow({"time": clock(start.time), **place, "track": start.track})
+        remaining, run[0] = span(run[0]) if start.done else None, run[0] + start.done
+        yield "start: " + flow({"time": clock(start.time), **place, "track": start.track, "remaining": remaining})
     yield from _folded("route", list(map(quoted, train.route)))
-    yield from _folded("run", list(map(span, train.run)))
+    yield from _folded("run", list(map(span, run)))
     for key, times in (("accelerate", train.accelerate), ("brake", train.brake)):
         if len(set(times)) > 1:
             yield from _folded(key, list(map(span, times)))

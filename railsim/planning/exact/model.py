@@ -129,7 +129,8 @@ class Model:
                 users[resource].append(_Use(op, release))
         pairs, turns = [], self._turns()
         for resource, uses in users.items():
-            for pair in self._overlapping(uses, {op for ops in turns[resource].values() for op in ops}):
+            ordered = {op for turn in self._orders.of.get(resource, ()) for op in turns[resource, turn]}
+            for pair in self._overlapping(uses, ordered):
                 pairs.append(pair)
                 if len(pairs) > MOST_PAIRS:
                     raise TooLarge
@@ -137,19 +138,18 @@ class Model:
             self._either_first(a, b)
         for uses in users.values():
             self._no_overlap(uses)
-        for resource, order in self._orders.of.items():
-            self._keep(resource, [turns[resource][turn] for turn in order])
+        for resource, order in self._orders.chains:
+            self._keep(resource, [turns[resource, turn] for turn in order])
 
-    def _turns(self) -> dict[int, dict[int, list[int]]]:
-        """By resource and entry of its given order: the operations that may take that turn. Bars all the others."""
-        turns: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
-        network, orders = self._given.network, self._orders
-        for op in (op for op in self._ops if op < len(network.uses)) if orders.of else ():
-            if not orders.allows(network, op):
-                self.cp.add(self._chosen([op]) == 0)
-            for resource, turn in network.turns[op]:
-                if resource in orders.of:
-                    turns[resource][turn].append(op)
+    def _turns(self) -> dict[tuple[int, int], list[int]]:
+        """For each turn on a resource, the operations that may take it. Bars those that the orders do not allow."""
+        network, turns = self._given.network, defaultdict(list)
+        for op in self._ops if self._orders.chains else ():
+            if op < len(network.uses):
+                if not self._orders.allows(network, op):
+                    self.cp.add(self._chosen([op]) == 0)
+                for turn in network.turns[op]:
+                    turns[turn].append(op)
         return turns
 
     def _overlapping(self, uses: list[_Use], ordered: set[int]) -> Iterator[tuple[_Use, _Use]]:

@@ -4,6 +4,8 @@ The undirected edges are never built. A node knows the nodes `before` and `after
 ordered they form a chain; a node that is still undecided points at the two ends of its gap in that chain.
 """
 
+from collections import defaultdict
+from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import Any, NamedTuple
 
@@ -11,7 +13,7 @@ import numpy as np
 
 from railsim.core.jit import helper, tight_kernel
 from railsim.core.plan import Orders, Plan, Source
-from railsim.core.problem import NEVER, Ints, Problem, ints, offsets
+from railsim.core.problem import NEVER, Ints, Passage, Problem, ints, offsets
 from railsim.planning.borrow import Records, borrow, record
 from railsim.railway.layout import layout_of
 
@@ -19,7 +21,10 @@ NO_TAIL = -4 * NEVER
 # Times count from a node's start: `run` to its end, `hold` until the next train may enter, `step` to the train's next
 # node. `head` is its earliest start, `tail` the longest way from there to a cost; `own_tail` is that cost's own share.
 # `place` is its index in the topological order, and `rank` among the `members` of its section.
-NODE = record("head tail release run hold step own_tail", "train previous next before after place section rank")
+# Nodes of one `way` other than 0 follow each other a block apart: `first` and `last` are the times in their end blocks.
+NODE = record(
+    "head tail release run hold step own_tail first last", "train previous next before after place section rank way"
+)
 TRAIN = record("weight first last")
 SORTING = record("", "waiting child sibling")
 
@@ -33,6 +38,13 @@ class Graph(NamedTuple):
     members: Ints
 
 
+@dataclass(frozen=True)
+class Draft(Orders):
+    """Orders that come from a mixed graph."""
+
+    sequence: tuple[int, ...] = field(default=(), repr=False)  # its nodes, in an order that agrees with all arcs
+
+
 class MixedGraph:
     """Each train takes its quickest path. An operation with several resources is ordered by its first."""
 
@@ -41,6 +53,7 @@ class MixedGraph:
         self._paths = [_quickest_path(problem, train) for train in range(len(problem.network.trains))]
         self._last_cost = {problem.network.train_of[cost.operation]: cost for cost in self._costs_on_paths()}
         self.ops: list[int] = []  # for each node
+        self._passages: list[Passage] = []  # for each node
         self.due: list[int] = []  # for each node: when it must end for the train to arrive as planned
         self._members: list[list[int]] = [[] for _ in problem.network.resources]
         self._rows: list[tuple[int, ...]] = []
@@ -69,16 +82,37 @@ class MixedGraph:
         planned = problem.goals[train].due if problem.goals else cost.threshold if cost else problem.soonest[path[-1]]
         arrival = offset[cost.operation if cost else path[-1]]
         for node, (op, following) in enumerate(zip(ops, [*ops[1:], None], strict=True), first):
-            (section, headway, _), run = passages[node - first], int(problem.duration[op])
+            passage = passages[node - first]
+            run, first_block, last_block, way = self._times(passage, offset)
+            section, headway = passage.line, passage.headway
             step = run if following is None else offset[following] - offset[op]
             own_tail = arrival - offset[op] - cost.threshold if cost and node == last else NO_TAIL
             links = node - 1 if node > first else -1, node + 1 if node < last else -1, -1, -1, node
-            times = 0, 0, problem.soonest[op], run, run + headway, step, own_tail
-            self._rows.append((*times, train, *links, section, len(self._members[section])))
+            times = 0, 0, problem.soonest[op], run, run + headway, step, own_tail, first_block, last_block
+            self._rows.append((*times, train, *links, section, len(self._members[section]), way))
             self._members[section].append(node)
             self.ops.append(op)
+            self._passages.append(passage)
             self.due.append(planned - (arrival - offset[op] - run))
         return max(cost.coeff, cost.increment > 0) if cost else 0, first, last
+
+    def _times(self, passage: Passage, offset: dict[int, int]) -> tuple[int, int, int, int]:
+        """The time of a whole passage, the times in its first and its last block, and its way."""
+        ops = passage.operations
+        start, end = offset[ops[0]], offset[ops[-1]] + int(self.problem.duration[ops[-1]])
+        blocks = self._blocks(passage) if len(ops) > 1 else []
+        if len(blocks) < 2 or len(dict(blocks)) < len(blocks):  # nobody follows a train that turns back at a halt
+            return end - start, end - start, end - start, 0
+        return end - start, offset[blocks[1][1]] - start, end - offset[blocks[-1][1]], blocks[0][0] + 1
+
+    def _blocks(self, passage: Passage) -> list[tuple[int, int]]:
+        """The turns that a passage takes: each a resource, and an operation."""
+        return list(dict.fromkeys(turn for op in passage.operations for turn in self.problem.network.turns[op]))
+
+    def exclusive_sections(self) -> list[list[int]]:
+        """The nodes of each section that holds one train at a time."""
+        used = ({resource for v in nodes for resource, _ in self._blocks(self._passages[v])} for nodes in self._members)
+        return [nodes for nodes, resources in zip(self._members, used, strict=True) if len(resources) == 1]
 
     def twin(self) -> Graph:
         """A copy for another worker."""
@@ -87,10 +121,8 @@ class MixedGraph:
     def load(self, plan: Plan | Orders) -> None:
         """Order every section as the plan does."""
         if isinstance(plan, Orders):
-            node_of = {op: node for node, op in enumerate(self.ops)}
-            for order in plan.of.values():
-                chain(self.graph, ints(node_of[op] for op in order if op in node_of))
-            longest_paths(self.graph)
+            assert isinstance(plan, Draft), "only the methods on this graph leave orders open"
+            follow(self.graph, ints(plan.sequence))
             return
         rank = np.zeros(len(self.problem.duration), np.int64)
         events = ints(plan.events)
@@ -102,21 +134,16 @@ class MixedGraph:
         """The orders, once all are decided. Where they leave nothing open, that is a whole plan."""
         nodes = self.graph.nodes
         order = self.graph.order[np.argsort(nodes["head"][self.graph.order], kind="stable")].tolist()
-        if not _is_whole(self.problem):
-            orders: dict[int, list[int]] = {}
+        if (layout := layout_of(self.problem)) and not layout.plain:
+            orders = defaultdict(list)
             for node in order:
-                orders.setdefault(int(nodes["section"][node]), []).append(self.ops[node])
-            return Orders({resource: tuple(ops) for resource, ops in orders.items()}, source)
+                for resource, turn in self._blocks(self._passages[node]):
+                    orders[resource].append(turn)
+            return Draft({resource: tuple(ops) for resource, ops in orders.items()}, source, sequence=tuple(order))
         rank, keyed = {self.ops[node]: n for n, node in enumerate(order)}, list[tuple[int, int]]()
         for path in self._paths:
             keyed += zip(accumulate((rank.get(op, -1) for op in path), max), path, strict=True)
         return Plan(tuple(op for _, op in sorted(keyed)), source)
-
-
-def _is_whole(problem: Problem) -> bool:
-    """Do the sections' orders decide everything? A DISPLIB problem's trains keep their quickest paths."""
-    layout = layout_of(problem)
-    return not layout or (not layout.tracks and not layout.entries and all(problem.network.unavoidable))
 
 
 def _quickest_path(problem: Problem, train: int) -> list[int]:
@@ -152,8 +179,13 @@ def longest_paths(graph: Graph) -> None:
 
 @helper
 def arc(g: Graph, earlier: int, later: int) -> int:
-    """The length of an arc on a section. A train needs no headway behind itself."""
-    return g.nodes[earlier].hold if g.nodes[earlier].train != g.nodes[later].train else 0
+    """The length of an arc on a section. A train needs no headway behind itself, and follows another a block apart."""
+    a, b = g.nodes[earlier], g.nodes[later]
+    if a.train == b.train:
+        return 0
+    if a.way and a.way == b.way:
+        return max(a.first, a.run - b.run + b.last) + a.hold - a.run
+    return a.hold
 
 
 @helper

@@ -22,10 +22,11 @@ class _Keys(NamedTuple):
 
 def by_rule(problem: Problem, rule: str) -> Plan | Orders:
     mixed = MixedGraph(problem)
-    run = mixed.graph.nodes["run"].copy()
+    nodes = mixed.graph.nodes
+    run = nodes["run"].copy()
     offset = {"srt": 0 * run, "sct": run, "sdd": ints(mixed.due)}[rule]
     keys = _Keys(offset, *(np.zeros(len(run), np.int64) for _ in range(3)))
-    _take_all(mixed.graph, keys, rule != "sdd", bool((run == 0).any()))
+    _take_all(mixed.graph, keys, rule != "sdd", not (nodes["first"].all() and nodes["last"].all()))
     return mixed.result(Source(rule))
 
 

@@ -77,9 +77,8 @@ def _lower_bound(mixed: MixedGraph) -> int:
         graph = mixed.twin()
         graph.nodes["before"] = graph.nodes["after"] = -1
         longest_paths(graph)
-        for nodes in (graph.nodes[members] for members in np.split(graph.members, graph.member_at[1:-1])):
-            if len(nodes):
-                bound = max(bound, int(nodes["head"].min() + nodes["run"].sum() + (nodes["tail"] - nodes["run"]).min()))
+        for nodes in (graph.nodes[members] for members in mixed.exclusive_sections()):
+            bound = max(bound, int(nodes["head"].min() + nodes["run"].sum() + (nodes["tail"] - nodes["run"]).min()))
     return bound
 
 

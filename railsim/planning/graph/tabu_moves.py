@@ -94,7 +94,7 @@ def _may_reach(g: Graph, w: Work, u: int, v: int) -> bool:
     a, b = g.nodes[u], g.nodes[v]
     if a.place >= b.place:
         return u == v
-    return a.head + a.run <= b.head and (not w.status[0].worst_counts or a.tail >= a.run + b.tail)
+    return a.head + a.first <= b.head and (not w.status[0].worst_counts or a.tail >= a.first + b.tail)
 
 
 @helper

@@ -239,7 +239,7 @@ class Diagram:
 
 
 def _is_halt(station: Station) -> bool:
-    return station.tracks is not None and len(station.tracks) == 1
+    return station.halt or (station.tracks is not None and len(station.tracks) == 1)
 
 
 def _tracks(station: Station) -> str:
