@@ -9,9 +9,11 @@ from functools import cache
 from itertools import pairwise
 from pathlib import Path
 
+from hypothesis import note
 from hypothesis import strategies as st
 
 import railsim
+from railsim.formats.scenario.writer import scenario_text
 from railsim.planning.methods import METHODS
 from railsim.railway.scenario import Scenario, Section, Start, Station, Stop, TrackWork, Train
 from railsim.studies.dispatching import DISPATCHERS
@@ -70,16 +72,24 @@ def networks(draw, stations=5, trains=5, hops=5, closures=2, starts=False):
     places = tuple(draw(_stations(name, [s.double for s in sections if name in s.ends])) for name in names)
     found = []
     for n in range(draw(st.integers(1, trains))):
-        train = draw(_trains(f"T{n}", draw(st.sampled_from(names)), sections, hops))
-        if starts and draw(st.booleans()):
+        before = draw(st.sampled_from([None, *(k for k, train in enumerate(found) if not train.next)]))
+        before = before if draw(st.booleans()) else None
+        origin = draw(st.sampled_from(names)) if before is None else found[before].route[-1]
+        train = draw(_trains(f"T{n}", origin, sections, hops))
+        if before is not None:
+            found[before] = replace(found[before], next=train.id, turnround=draw(SMALL), siding=draw(st.booleans()))
+        elif starts and draw(st.booleans()):
             inside = draw(st.booleans())
             train = replace(train, start=Start(train.depart, inside, done=draw(SMALL) * inside))
         found.append(train)
+    found = draw(st.permutations(found))
     work = st.tuples(st.sampled_from(sections), st.integers(0, 15), st.integers(1, 8))
     closed = tuple(
         TrackWork(section, start, start + length) for section, start, length in draw(st.lists(work, max_size=closures))
     )
-    return Scenario("random", places, sections, tuple(found), closed)
+    scenario = Scenario("random", places, sections, tuple(found), closed)
+    note(scenario_text(scenario))
+    return scenario
 
 
 @st.composite

@@ -21,15 +21,16 @@ class Sweep(NamedTuple):
     start: Ints
     waited: Ints
     waited_at: Ints  # the resource
-    waited_for: Ints  # the train, or CLOSED
+    waited_for: Ints  # the trip, or CLOSED
     position: Ints  # by train: its current operation
     clear: Ints  # by resource: when its last user has released it
     user: Ints  # by resource: its last user
+    last_trip: Ints  # by resource: the trip that user was on
 
 
 def new_sweep(problem: Problem, plan: Plan) -> Sweep:
     network = problem.network
-    sizes = [len(problem.duration)] * 5 + [len(network.trains)] + [len(network.resources)] * 2
+    sizes = [len(problem.duration)] * 5 + [len(network.trains)] + [len(network.resources)] * 3
     return Sweep(
         ints(plan.events),
         np.array(problem.closures, np.int64).reshape(-1, 3),
@@ -77,8 +78,8 @@ def _one_pass(flat: Flat, work: Sweep) -> bool:
         for use in range(flat.use_at[op], flat.use_at[op + 1]):
             resource = flat.resource[use]
             if work.user[resource] != train and work.clear[resource] > time:
-                time, place, cause = work.clear[resource], resource, work.user[resource]
-            work.user[resource] = train
+                time, place, cause = work.clear[resource], resource, work.last_trip[resource]
+            work.user[resource], work.last_trip[resource] = train, flat.trip[op]
         work.start[op], work.position[train] = time, op
         work.waited[op], work.waited_at[op], work.waited_for[op] = time - ready, place, cause
         if previous < 0:

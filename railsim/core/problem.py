@@ -52,12 +52,14 @@ class Closure(NamedTuple):
 
 
 class Goal(NamedTuple):
-    """What the classic criteria need to know of a train."""
+    """What the classic criteria, and delays, need to know of a trip."""
 
-    arrivals: tuple[int, ...]  # the train has arrived when one of these operations starts
+    arrivals: tuple[int, ...]  # it has arrived when one of these operations starts
     due: int
     weight: int
     way: tuple[int, ...] = ()  # its quickest operations from its first to its arrival
+    after: int = -1  # the trip that the same train makes before it, if any
+    turn: int = 0  # the least time from that trip's arrival to this one's start
 
 
 class Passage(NamedTuple):
@@ -72,7 +74,8 @@ class Passage(NamedTuple):
 class Network:
     """What delays and objectives leave alone: the trains' graphs of operations, and the resources they use.
 
-    Operations are numbered through all trains; train `t` has `first[t]` up to `first[t + 1]`.
+    Operations are numbered through all trains; train `t` has `first[t]` up to `first[t + 1]`. A train makes one
+    *trip*, or several in a row, as a vehicle that works a day's trains does. Trips are what results are about.
     """
 
     trains: tuple[str, ...]
@@ -85,6 +88,16 @@ class Network:
     @cached_property
     def train_of(self) -> list[int]:
         return [t for t, (start, end) in enumerate(pairwise(self.first)) for _ in range(start, end)]
+
+    @property
+    def trips(self) -> tuple[str, ...]:
+        """Their names."""
+        return self.trains
+
+    @cached_property
+    def trip_of(self) -> list[int]:
+        """By operation. The operations of one trip have consecutive numbers."""
+        return self.train_of
 
     @cached_property
     def predecessors(self) -> list[list[int]]:
@@ -125,6 +138,7 @@ class Network:
         return Flat(
             ints(self.first),
             ints(self.train_of),
+            ints(self.trip_of),
             offsets(self.successors),
             ints(op for row in self.successors for op in row),
             offsets(self.uses),
@@ -139,6 +153,7 @@ class Flat(NamedTuple):
 
     first: Ints
     train: Ints
+    trip: Ints
     successor_at: Ints
     successor: Ints
     use_at: Ints
@@ -156,9 +171,9 @@ class Problem:
     earliest: Ints
     latest: Ints
     costs: tuple[Cost, ...] = ()
-    worst_counts: bool = False  # the cost is the dearest train's, not the sum over trains
+    worst_counts: bool = False  # the cost is the dearest trip's, not the sum over trips
     closures: tuple[Closure, ...] = ()  # sorted, and apart on each resource
-    goals: tuple[Goal, ...] = field(default=(), repr=False)  # empty where the file brings its own costs
+    goals: tuple[Goal, ...] = field(default=(), repr=False)  # by trip; empty where the file brings its own costs
 
     @classmethod
     def of(
@@ -197,11 +212,11 @@ class Problem:
 
     def cost(self, starts: Sequence[int] | Ints) -> int:
         """The cost of these start times, one for each operation and −1 off the trains' paths."""
-        by_train = [0] * len(self.network.trains)
+        by_trip = [0] * len(self.network.trips)
         for op, threshold, coeff, increment in self.costs:
             if starts[op] >= max(threshold, 0):
-                by_train[self.network.train_of[op]] += coeff * (int(starts[op]) - threshold) + increment
-        return max(by_train, default=0) if self.worst_counts else sum(by_train)
+                by_trip[self.network.trip_of[op]] += coeff * (int(starts[op]) - threshold) + increment
+        return max(by_trip, default=0) if self.worst_counts else sum(by_trip)
 
     @cached_property
     def soonest(self) -> list[int]:
@@ -215,14 +230,18 @@ class Problem:
 
     @cached_property
     def least_costs(self) -> list[int]:
-        """For each train, a cost that no plan can go below."""
-        least = [0] * len(self.soonest)
+        """For each trip, a cost that no plan can go below."""
+        least, trip_of = [0] * len(self.soonest), self.network.trip_of
         for op, threshold, coeff, increment in self.costs:
             if self.soonest[op] >= threshold:
                 least[op] += coeff * (self.soonest[op] - threshold) + increment
         for op, before in enumerate(self.network.predecessors):
-            least[op] += min((least[p] for p in before), default=0)
-        return [least[end - 1] for end in self.network.first[1:]]
+            least[op] += min((least[p] for p in before if trip_of[p] == trip_of[op]), default=0)
+        costs = [NEVER**2] * len(self.network.trips)
+        for op, successors in enumerate(self.network.successors):
+            if not successors or trip_of[successors[0]] != trip_of[op]:
+                costs[trip_of[op]] = min(costs[trip_of[op]], least[op])
+        return costs
 
     @property
     def lower_bound(self) -> int:

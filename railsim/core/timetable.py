@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 from railsim.core.problem import Problem
 
-CLOSED = -1  # in place of a train that is waited for
+CLOSED = -1  # in place of a trip that is waited for
 CRITERIA = ("makespan", "total_completion", "total_tardiness", "weighted_tardiness", "max_tardiness")
 
 
 class Wait(NamedTuple):
-    """A train was ready for `operation` at `since`, and was kept from `resource` by `train`, or by a closure."""
+    """A train was ready for `operation` at `since`, and was kept from `resource` by another, or by a closure."""
 
     operation: int
     since: int
     resource: int
-    train: int
+    train: int  # the trip of the train that it waited for, or CLOSED
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,7 @@ class Timetable:
 
     @cached_property
     def arrivals(self) -> list[int]:
-        """Each train's arrival at its destination; −1 if it never came."""
+        """Each trip's arrival at its destination; −1 if it never came."""
         return [max(self.starts[op] for op in goal.arrivals) for goal in self.problem.goals]
 
     @cached_property

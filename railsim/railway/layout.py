@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railsim.core.problem import Goal, Network, Passage, Problem
+from railsim.core.problem import Network, Passage, Problem
 from railsim.railway.operations import Journey, Operations
 from railsim.railway.places import Block, Kind, Places
 from railsim.railway.roles import Role, Visit
@@ -32,19 +32,16 @@ class Layout:
         places, ops, first = Places(scenario), Operations(), [0]
         self.place, self.blocks, self.tracks, self.duty = places.all, places.blocks, places.tracks, ops.duty
         self.entries, self.line = places.entries, places.line
-        self.visits: list[list[Visit]] = []  # by train and call
-        for number in range(len(scenario.trains)):
-            journey = Journey(ops, scenario, places, number)
-            journey.lay_out()
-            self.visits.append(journey.visits)
+        journeys = [Journey(ops, scenario, places, number) for number in range(len(scenario.trains))]
+        self.visits = [journey.visits for journey in journeys]  # by train and call
+        for vehicle in scenario.vehicles:
+            for n, number in enumerate(vehicle):
+                journeys[number].lay_out(journeys[vehicle[n - 1]] if n else None)
             first.append(len(ops.duty))
-        names, resources = tuple(train.id for train in scenario.trains), tuple(place.name for place in self.place)
-        pools = tuple(self.tracks.values())
+        names = tuple(scenario.trains[vehicle[0]].id for vehicle in scenario.vehicles)
+        resources, pools = tuple(place.name for place in self.place), tuple(self.tracks.values())
         network = LineNetwork(names, resources, first, ops.successors, ops.uses, pools, layout=self)
-        goals = tuple(
-            Goal(tuple(visits[-1].arrivals), train.due, train.weight, _way(network, start, visits[-1].arrivals))
-            for train, visits, start in zip(scenario.trains, self.visits, first, strict=False)
-        )
+        goals = tuple(journey.goal for journey in journeys)
         duration, earliest, latest = np.array(ops.times, np.int64).T.copy()
         problem = Problem(network, duration, earliest, latest, closures=places.closures(), goals=goals)
         self.problem = problem.minimising("tardiness")
@@ -116,19 +113,22 @@ class Layout:
                 held[resource] = Tenure(resource, op, time, time, blocks[resource])
 
 
-def _way(network: Network, op: int, arrivals: list[int]) -> tuple[int, ...]:
-    """Of the operations that can follow one, the first is the train's own choice, and none is quicker."""
-    way = [op]
-    while way[-1] not in arrivals:
-        way.append(network.successors[way[-1]][0])
-    return tuple(way)
-
-
 @dataclass(frozen=True, eq=False)
 class LineNetwork(Network):
-    """A scenario's Network, which answers from its Layout."""
+    """A scenario's Network, which answers from its Layout. Its trains are vehicles, and its trips their trains."""
 
     layout: Layout = field(kw_only=True, repr=False)
+
+    @cached_property
+    def trips(self) -> tuple[str, ...]:
+        """The scenario's trains, in its order; then any closures that have been made trains."""
+        scenario = self.layout.scenario
+        return *(train.id for train in scenario.trains), *self.trains[len(scenario.vehicles) :]
+
+    @cached_property
+    def trip_of(self) -> list[int]:
+        scenario, own = self.layout.scenario, [duty.train for duty in self.layout.duty]
+        return own + [train + len(scenario.trains) - len(scenario.vehicles) for train in self.train_of[len(own) :]]
 
     def passages(self, path: Sequence[int]) -> list[Passage]:
         """A passage runs from one station with signals to the next, so that one order serves all its blocks."""

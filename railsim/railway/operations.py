@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from railsim.core.problem import NEVER, Use
+from railsim.core.problem import NEVER, Goal, Use
 from railsim.railway.places import Places
 from railsim.railway.roles import Duty, Role, Visit
 from railsim.railway.scenario import Scenario, Station, Train
@@ -46,13 +46,34 @@ class Journey:
         self._ops, self._scenario, self._places, self._number = ops, scenario, places, number
         self._train: Train = scenario.trains[number]
         self.visits = [Visit(station) for station in self._train.route]
+        self._leaves = self._train.depart  # at the earliest
+        self.goal: Goal  # once it is laid out
+        self._last: list[int] = []  # the operations that it ends with
 
-    def lay_out(self) -> None:
-        """Add the whole journey."""
-        last = self._origin([self._ops.add(Duty(Role.READY, self._number, 0), [], latest=0)])
+    def lay_out(self, before: "Journey | None") -> None:
+        """Add the whole journey, after the one that its vehicle has made before, if there is one."""
+        first, train = len(self._ops.duty), self._train
+        last = (
+            self._take_over(before)
+            if before
+            else self._origin([self._ops.add(Duty(Role.READY, self._number, 0), [], latest=0)])
+        )
         for call in range(1, len(self.visits)):
             last = self._call(call, self._section(call - 1, last))
-        self._leave(last)
+        self._last = last if train.keeps_track else self._leave(last)
+        way, arrivals = [first], self.visits[-1].arrivals
+        while way[-1] not in arrivals:  # of the operations that can follow one, none is quicker than the first
+            way.append(self._ops.successors[way[-1]][0])
+        turn = (before._number, before._train.turn) if before else ()
+        self.goal = Goal(tuple(arrivals), train.due, train.weight, tuple(way), *turn)
+
+    def _take_over(self, before: "Journey") -> list[int]:
+        """A vehicle leaves from the track that it came to, or comes back from its siding."""
+        if before._train.keeps_track:
+            before.visits[-1].onward = self.visits[0]
+            self._leaves = max(self._leaves, before._train.stops[-1].depart or 0)
+            return before._last
+        return self._origin([self._ops.add(Duty(Role.READY, self._number, 0), before._last, earliest=self._leaves)])
 
     def _origin(self, after: list[int]) -> list[int]:
         """A train appears when it is to depart, or later. One with a `start` is there at that very time."""
@@ -102,8 +123,9 @@ class Journey:
         return last
 
     def _stand(self, call: int, after: list[int], earliest: int = 0, latest: int = NEVER) -> list[int]:
-        """A train holds one track from its arrival to its departure."""
-        visit, dwell, entry = self.visits[call], self._train.stops[call].dwell, self._entry(call)
+        """A train holds one track from its arrival to its departure, which may be that of its vehicle's next train."""
+        train, visit, entry = self._train, self.visits[call], self._entry(call)
+        dwell = train.turn if train.keeps_track and call == len(train.run) else train.stops[call].dwell
         for track, overhangs, holds in self._tracks(call):
             duty = Duty(Role.STAND, self._number, call, track, overhangs)
             enter = [self._ops.add(duty._replace(role=Role.ENTER), after, holds + entry)] if entry else []
@@ -144,7 +166,7 @@ class Journey:
     def _section(self, call: int, after: list[int]) -> list[int]:
         """A train holds each block in turn, from its departure to its next arrival."""
         train, visit = self._train, self.visits[call]
-        earliest = train.stops[call].depart or 0
+        earliest = (train.stops[call].depart or 0) if call else self._leaves
         latest = train.start.time if call == 0 and train.start and train.start.in_section else NEVER
         for index, duration in self._block_times(call):
             duty = Duty(Role.BLOCK, self._number, call, block=index)
@@ -170,7 +192,9 @@ class Journey:
         times = [done - accelerate, *marks[passed:], whole + brake]
         return [(index, b - a) for index, (a, b) in enumerate(pairwise(times), passed)]
 
-    def _leave(self, after: list[int]) -> None:
-        """After it has ended, a train holds nothing."""
-        duty, earliest = Duty(Role.LEAVE, self._number, len(self.visits) - 1), self._train.stops[-1].depart or 0
-        self.visits[-1].departures.append(self._ops.add(duty, after, earliest=earliest))
+    def _leave(self, after: list[int]) -> list[int]:
+        """After it has ended, a train holds nothing. In a siding it spends what is left of its turnround."""
+        train, duty = self._train, Duty(Role.LEAVE, self._number, len(self.visits) - 1)
+        rest = train.turn - train.stops[-1].dwell if train.next else 0
+        self.visits[-1].departures.append(self._ops.add(duty, after, (), rest, train.stops[-1].depart or 0))
+        return self.visits[-1].departures

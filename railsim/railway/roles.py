@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 
 class Role(Enum):
-    READY = auto()  # off the line, before the train starts
+    READY = auto()  # off the line, or in a siding, before the train starts
     BLOCK = auto()  # running through a block of a section
     BRAKE = auto()  # in the last block, for a stop that the train need not make
     ENTER = auto()  # coming onto a track to stop, at a station that keeps arrivals apart
@@ -38,3 +38,5 @@ class Visit:
     stopping: list[int] = field(default_factory=list)  # those that begin a stop, where the train could pass instead
     departures: list[int] = field(default_factory=list)  # the first of these to start is the departure
     blocks: list[int] = field(default_factory=list)
+    onward: "Visit | None" = None  # the first call of the next train, if the vehicle stays on its track for that.
+    # Then this call has no departure of its own, and that one has only its departure and its blocks.

@@ -8,6 +8,7 @@ from functools import cached_property, lru_cache
 from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
+from railsim.core.errors import InputError
 from railsim.railway.delays import Disturbance
 
 if TYPE_CHECKING:
@@ -97,6 +98,9 @@ class Train:
     delays: Disturbance = field(default_factory=Disturbance)
     accelerate: tuple[int, ...] = ()  # for each section: what a stop before it adds. Empty if that is nothing
     brake: tuple[int, ...] = ()  # likewise for a stop after it
+    next: str | None = None  # the id of the train that its vehicle works afterwards
+    turnround: int = 0
+    siding: bool = False  # the vehicle gives up its track in between
 
     @cached_property
     def route(self) -> tuple[str, ...]:
@@ -109,6 +113,16 @@ class Train:
     @property
     def depart(self) -> int:
         return self.stops[0].depart or 0
+
+    @property
+    def keeps_track(self) -> bool:
+        """Does its vehicle stay where it ends, until the next train leaves?"""
+        return bool(self.next) and not self.siding
+
+    @property
+    def turn(self) -> int:
+        """The least time from its arrival until its vehicle's next train leaves."""
+        return max(self.turnround, self.stops[-1].dwell)
 
     @cached_property
     def stands(self) -> tuple[bool, ...]:
@@ -202,6 +216,27 @@ class Scenario:
     def section(self) -> dict[Hop, Section]:
         """The section between two stations, named in either order."""
         return {hop: section for section in self.sections for hop in section.hops}
+
+    @cached_property
+    def train(self) -> dict[str, Train]:
+        return {train.id: train for train in self.trains}
+
+    @cached_property
+    def vehicles(self) -> list[list[int]]:
+        """For each vehicle, the indices of the trains that it works, in order. A train on its own has one too."""
+        number, follow = {train.id: n for n, train in enumerate(self.trains)}, {train.next for train in self.trains}
+        days = [[n] for n, train in enumerate(self.trains) if train.id not in follow]
+        for day in days:
+            while (name := self.trains[day[-1]].next) in number and len(day) <= len(number):
+                day.append(number[name or ""])
+        if sum(map(len, days)) != len(self.trains) or not follow <= {None, *number}:
+            raise InputError("each `next` must name another train, once, and they must form no circle.")
+        return days
+
+    @cached_property
+    def vehicle_of(self) -> dict[str, int]:
+        """By train id: an index into `vehicles`."""
+        return {self.trains[n].id: vehicle for vehicle, day in enumerate(self.vehicles) for n in day}
 
     @cached_property
     def layout(self) -> "Layout":

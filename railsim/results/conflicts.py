@@ -15,10 +15,12 @@ class Conflict(NamedTuple):
     place: Station | Section
     start: int
     end: int
-    kind: str  # opposing, following, closure, tracks or separation
+    kind: str  # opposing, following, closure, tracks, separation or turnround
 
     @property
     def cause(self) -> str:
+        if self.kind == "turnround":
+            return f"the turnround is {span(self.end - self.start)} too short"
         if isinstance(self.place, Station) and self.kind == "separation":
             return f"arrivals less than {span(self.place.separation)} apart"
         if isinstance(self.place, Station):
@@ -53,7 +55,7 @@ class Check(NamedTuple):
 
 def check(scenario: Scenario) -> Check:
     """The conflicts in order of time, and the trains that are late even alone."""
-    found = [conflict for rule in (_on_sections, _in_stations, _at_entries) for conflict in rule(scenario)]
+    found = [conflict for rule in (_on_sections, _in_stations, _at_entries, _at_turns) for conflict in rule(scenario)]
     found.sort(key=lambda conflict: (conflict.start, conflict.end, conflict.trains))
     late = {train.id: train.alone[-1][0] - train.due for train in scenario.trains if train.alone[-1][0] > train.due}
     return Check(scenario, found, late)
@@ -61,10 +63,21 @@ def check(scenario: Scenario) -> Check:
 
 def _moves_alone(scenario: Scenario, number: int) -> list[tuple[int, int]]:
     """The operations of a train that has the line to itself, each with its start."""
-    problem, train = scenario.problem, scenario.trains[number]
-    way = problem.goals[number].way
-    leave = scenario.layout.visits[number][-1].departures[-1]
-    return [*((op, problem.soonest[op]) for op in way), (leave, train.alone[-1][1])]
+    problem, moves, ready = scenario.problem, [], 0
+    for op in problem.goals[number].way:
+        moves.append((op, max(ready, int(problem.earliest[op]))))
+        ready = moves[-1][1] + int(problem.duration[op])
+    return [*moves, (problem.network.first[0], _leaves_track(scenario, scenario.trains[number]))]  # that holds nothing
+
+
+def _leaves_track(scenario: Scenario, train: Train) -> int:
+    """When a train that runs as written gives up the track at its destination."""
+    return max(train.alone[-1][1], scenario.train[train.next].depart if train.next and train.keeps_track else 0)
+
+
+def _strangers(scenario: Scenario, a: str, b: str) -> bool:
+    """A vehicle is not in its own way."""
+    return scenario.vehicle_of[a] != scenario.vehicle_of[b]
 
 
 class _Span(NamedTuple):
@@ -103,7 +116,7 @@ def _overlaps(scenario: Scenario, spans: list[_Span]) -> Iterator[Conflict]:
     for start, end, train, hop in sorted(spans):
         inside = [other for other in inside if other.end > start]
         for other in inside:
-            if other.train != train:
+            if _strangers(scenario, other.train, train):
                 kind = "following" if hop == other.hop else "opposing"
                 yield Conflict((other.train, train), scenario.section[hop], start, min(end, other.end), kind)
         inside.append(_Span(start, end, train, hop))
@@ -133,8 +146,15 @@ def _at_entries(scenario: Scenario) -> Iterator[Conflict]:
             arrivals[scenario.station[name]].append((arrive, train.id))
     for station, own in arrivals.items():
         for (earlier, first), (later, second) in pairwise(sorted(own)) if station.separation else ():
-            if later < earlier + station.separation and first != second:
+            if later < earlier + station.separation and _strangers(scenario, first, second):
                 yield Conflict((first, second), station, later, earlier + station.separation, "separation")
+
+
+def _at_turns(scenario: Scenario) -> Iterator[Conflict]:
+    for train in scenario.trains:
+        ready = max(train.due, train.alone[-1][0]) + train.turn
+        if train.next and (leaves := scenario.train[train.next].depart) < ready:
+            yield Conflict((train.id, train.next), scenario.station[train.route[-1]], leaves, ready, "turnround")
 
 
 class _Stay(NamedTuple):
@@ -145,13 +165,22 @@ class _Stay(NamedTuple):
     goes: str | None
 
 
+def _stays(scenario: Scenario) -> Iterator[tuple[str, _Stay]]:
+    """Each time that a train takes a track. A vehicle's stay from one train to the next is one."""
+    standing_by = {train.next for train in scenario.trains if train.keeps_track}
+    for train in scenario.trains:
+        sides = None, *train.route, scenario.train[train.next].route[1] if train.next and train.keeps_track else None
+        times = [*train.alone[:-1], (train.alone[-1][0], _leaves_track(scenario, train))]
+        first = 1 if train.id in standing_by or (train.start and train.start.in_section) else 0
+        for n in range(first, len(times)):
+            if scenario.station[train.route[n]].tracks:
+                yield train.route[n], _Stay(*times[n], train, sides[n], sides[n + 2])
+
+
 def _in_stations(scenario: Scenario) -> Iterator[Conflict]:
     stays = defaultdict(list)
-    for train in scenario.trains:
-        sides = (None, *train.route, None)
-        for n, (station, times) in enumerate(zip(train.route, train.alone, strict=True)):
-            if scenario.station[station].tracks and not (n == 0 and train.start and train.start.in_section):
-                stays[station].append(_Stay(*times, train, sides[n], sides[n + 2]))
+    for name, stay in _stays(scenario):
+        stays[name].append(stay)
     for name, own in stays.items():
         present: list[_Stay] = []
         for time, group in groupby(sorted(own, key=lambda stay: stay[:2]), key=lambda stay: stay.arrive):
@@ -159,7 +188,7 @@ def _in_stations(scenario: Scenario) -> Iterator[Conflict]:
             for stay in group:
                 together = [other for other in present if other.depart > time or _cross(scenario, name, stay, other)]
                 present.append(stay)
-                together = [*(other for other in together if other.train is not stay.train), stay]
+                together = [*(other for other in together if _strangers(scenario, other.train.id, stay.train.id)), stay]
                 if len(together) > len(scenario.station[name].tracks or ()):
                     end = min(other.depart for other in together)
                     yield Conflict(

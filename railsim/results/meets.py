@@ -78,7 +78,8 @@ def meets(run: Run, scenario: Scenario) -> list[Meet]:
                     side for side, theirs in ((comes, other_goes), (goes, other_comes)) if side and side == theirs
                 ]
                 overtake = bool(goes and comes) and (comes, goes) == (other_comes, other_goes) and depart < leaves
-                if first != second and (overtake or any(not scenario.section[station, s].double for s in shared)):
+                strangers = scenario.vehicle_of[first] != scenario.vehicle_of[second]
+                if strangers and (overtake or any(not scenario.section[station, s].double for s in shared)):
                     found.append(Meet(arrive, station, first, second, overtake, waited[first, n]))
             present.append(stay)
     return sorted(found)

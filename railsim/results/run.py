@@ -10,7 +10,7 @@ from railsim.core.problem import Problem
 from railsim.core.timetable import CRITERIA, Timetable
 from railsim.railway.clock import span
 from railsim.railway.roles import Role, Visit
-from railsim.railway.scenario import Scenario
+from railsim.railway.scenario import Scenario, Train
 from railsim.results.verdict import verdict
 
 Subject = Scenario | JobShop | Problem
@@ -84,7 +84,7 @@ class Run:
     def tardiness(self) -> dict[str, int | None]:
         """By train; None for one that never arrived."""
         timetable = self.timetable
-        rows = zip(timetable.problem.network.trains, timetable.arrivals, timetable.tardiness, strict=False)
+        rows = zip(timetable.problem.network.trips, timetable.arrivals, timetable.tardiness, strict=False)
         return {train: late if arrival >= 0 else None for train, arrival, late in rows}
 
     @property
@@ -140,18 +140,21 @@ class LineRun(Run):
     @cached_property
     def calls(self) -> dict[str, list[Call]]:
         trains = zip(self.subject.trains, self.subject.layout.visits, strict=True)
-        return {train.id: list(map(self._call, visits)) for train, visits in trains}
+        calls = {train.id: list(map(self._call, visits)) for train, visits in trains}
+        for train in self.subject.trains:
+            if train.next and train.keeps_track and calls[train.id][-1].arrive is not None:
+                calls[train.id][-1], calls[train.next][0] = _turning(train, calls[train.id][-1], calls[train.next][0])
+        return calls
 
     def _call(self, visit: Visit) -> Call:
         starts, layout = self.timetable.starts, self.subject.layout
         arrival = next((op for op in visit.arrivals if starts[op] >= 0), None)
+        depart = next((starts[op] for op in visit.departures if starts[op] >= 0), None)
         if arrival is None:
-            call = Call(visit.station, None, None, None)
+            call = Call(visit.station, None, depart, None)
         else:
-            depart, duty = next((starts[op] for op in visit.departures if starts[op] >= 0), None), layout.duty[arrival]
-            call = Call(
-                visit.station, starts[arrival], depart, 1 if self.subject.station[visit.station].halt else duty.track
-            )
+            duty, at_halt = layout.duty[arrival], self.subject.station[visit.station].halt
+            call = Call(visit.station, starts[arrival], depart, 1 if at_halt else duty.track)
             paid = bool(visit.passes) and duty.role is not Role.PASS
             call.stopped = self.subject.trains[duty.train].stands[duty.call] or paid or depart != call.arrive
         if visit.blocks and (last := layout.duty[visit.blocks[-1]].block):
@@ -171,6 +174,15 @@ class LineRun(Run):
             {"id": train, "tardiness": self.tardiness[train], "calls": [call.as_json() for call in calls]}
             for train, calls in self.calls.items()
         ]
+
+
+def _turning(train: Train, last: Call, first: Call) -> tuple[Call, Call]:
+    """A train's last call and the next one's first, which begins as soon as this train has made its stop."""
+    stop = train.stops[-1]
+    handover = max((last.arrive or 0) + stop.dwell, stop.depart or 0)
+    ends, starts = last._replace(depart=handover), first._replace(arrive=handover, track=last.track)
+    ends.stopped, starts.stopped, starts.signals = True, True, first.signals
+    return ends, starts
 
 
 def _kind_of_run(subject: Subject | None) -> type[Run] | None:

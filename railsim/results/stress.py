@@ -71,7 +71,7 @@ class Outcome:
                 "knock_on": late - own,
                 "caused": caused,
             }
-            for train, (late, on_time, own, caused) in zip(self.subject.problem.network.trains, means, strict=True)
+            for train, (late, on_time, own, caused) in zip(self.subject.problem.network.trips, means, strict=True)
         ]
 
     @cached_property
@@ -91,7 +91,12 @@ class Outcome:
             return {}
         bands = {}
         for train, visits in zip(self.subject.trains, self.subject.layout.visits, strict=True):
-            times = np.array([(_first_of(starts, v.arrivals), _first_of(starts, v.departures)) for v in visits])
+            times = np.array(
+                [
+                    (_first_of(starts, v.arrivals or v.departures), _first_of(starts, v.departures or v.arrivals))
+                    for v in visits
+                ]
+            )
             bands[train.id] = np.percentile(times, (10, 90), axis=2)
         return bands
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from railsim.core.timetable import Timetable, Wait
+from railsim.core.timetable import CLOSED, Timetable, Wait
 from railsim.railway.clock import clock
 from railsim.railway.layout import Layout, layout_of
 from railsim.railway.places import Kind
@@ -12,16 +12,17 @@ _MOST_NAMES = 8
 
 
 def deadlocked(timetable: Timetable) -> dict[int, list[Wait]]:
-    """The stuck trains that wait for each other, without those that only queue behind them. The first knot first."""
+    """The stuck trains that wait for each other, by trip, without those that only queue behind them."""
     import networkx
 
-    train_of, waits = timetable.problem.network.train_of, defaultdict(list)
+    network, waits = timetable.problem.network, defaultdict(list)
+    train_on = dict(zip(network.trip_of, network.train_of, strict=True))
     for wait in timetable.stuck:
-        waits[train_of[wait.operation]].append(wait)
-    graph = networkx.DiGraph((train, wait.train) for train, own in waits.items() for wait in own)
+        waits[network.train_of[wait.operation]].append(wait)
+    graph = networkx.DiGraph((train, train_on.get(wait.train, CLOSED)) for train, own in waits.items() for wait in own)
     knots = [knot & waits.keys() for knot in networkx.strongly_connected_components(graph) if len(knot) > 1]
     knot = min(knots, key=lambda trains: max(waits[t][0].since for t in trains), default=waits.keys())
-    return {train: waits[train] for train in sorted(knot)}
+    return dict(sorted((network.trip_of[waits[train][0].operation], waits[train]) for train in knot))
 
 
 def deadlock_time(timetable: Timetable) -> int:
@@ -38,10 +39,11 @@ def verdict(timetable: Timetable) -> list[str]:
         return ["The plan cannot run.", *map(words.missed, timetable.missed[:_MOST_NAMES])]
     knot = deadlocked(timetable)
     lines = [f"The plan cannot run. At {words.time(deadlock_time(timetable))}:"]
-    lines += [words.stuck(train, waits) for train, waits in knot.items()]
+    lines += [words.stuck(waits[0]) for waits in knot.values()]
     network = timetable.problem.network
-    if behind := sorted({network.train_of[wait.operation] for wait in timetable.stuck} - knot.keys()):
-        names = [network.trains[train] for train in behind[:_MOST_NAMES]]
+    to_come = (range(wait.operation, network.first[network.train_of[wait.operation] + 1]) for wait in timetable.stuck)
+    if behind := sorted({network.trip_of[op] for ops in to_come for op in ops} - knot.keys()):
+        names = [network.trips[trip] for trip in behind[:_MOST_NAMES]]
         names += [f"{len(behind) - _MOST_NAMES} more"] * (len(behind) > _MOST_NAMES)
         lines.append(f"{listed(names)} cannot finish either.")
     return lines
@@ -57,19 +59,22 @@ class _Words:
     def __init__(self, timetable: Timetable) -> None:
         self._timetable, self._network = timetable, timetable.problem.network
         self._position = {self._network.train_of[op]: op for op in timetable.events}
-        self._holder = {r: train for train, op in self._position.items() for r, _ in self._network.uses[op]}
+        self._holder = {r: op for op in self._position.values() for r, _ in self._network.uses[op]}
 
     def time(self, seconds: int) -> str:
         return f"time {seconds}"
 
     def missed(self, op: int) -> str:
-        train, problem = self._network.train_of[op], self._timetable.problem
-        start, latest = self.time(self._timetable.starts[op]), self.time(int(problem.latest[op]))
-        return f"{self._network.trains[train]} must be {self._where(op)} by {latest}, but cannot until {start}."
+        start, latest = self.time(self._timetable.starts[op]), self.time(int(self._timetable.problem.latest[op]))
+        return f"{self._who(op)} must be {self._where(op)} by {latest}, but cannot until {start}."
 
-    def stuck(self, train: int, waits: list[Wait]) -> str:
-        where = self._where(self._position.get(train, self._network.first[train]))
-        return f"{self._network.trains[train]} is {where} and waits for {self._wanted(waits[0])}."
+    def stuck(self, wait: Wait) -> str:
+        train = self._network.train_of[wait.operation]
+        op = self._position.get(train, self._network.first[train])
+        return f"{self._who(op)} is {self._where(op)} and waits for {self._wanted(wait)}."
+
+    def _who(self, op: int) -> str:
+        return self._network.trips[self._network.trip_of[op]]
 
     def _where(self, op: int) -> str:
         network = self._network
@@ -77,9 +82,10 @@ class _Words:
         return f"at operation {op - network.first[network.train_of[op]]}" + (f" in {held}" if held else "")
 
     def _wanted(self, wait: Wait) -> str:
-        name, other = self._network.resources[wait.resource], self._network.trains[wait.train]
-        held = wait.resource in self._holder
-        return f"{name}, which {other} holds" if held else f"{name}, where {other} is to go first"
+        name = self._network.resources[wait.resource]
+        if wait.resource in self._holder:
+            return f"{name}, which {self._who(self._holder[wait.resource])} holds"
+        return f"{name}, where {self._network.trips[wait.train]} is to go first"
 
 
 class _LineWords(_Words):
@@ -92,6 +98,10 @@ class _LineWords(_Words):
     def time(self, seconds: int) -> str:
         return clock(seconds)
 
+    def _who(self, op: int) -> str:
+        train = self._scenario.trains[self._layout.duty[op].train]
+        return f"{train.id}'s vehicle (for {train.next})" if self._layout.visit(op).onward else train.id
+
     def _where(self, op: int) -> str:
         duty = self._layout.duty[op]
         train = self._scenario.trains[duty.train]
@@ -103,6 +113,13 @@ class _LineWords(_Words):
         kind, where, _ = self._layout.place[wait.resource]
         tracks = self._layout.tracks[where.name] if kind is Kind.TRACK else ()
         if tracks and all(track in self._holder for track in tracks):
-            holders = listed([self._network.trains[self._holder[track]] for track in tracks])
+            holders = listed([self._who(self._holder[track]) for track in tracks])
             return f"a track at {where.name} ({len(tracks)} track{'s' * (len(tracks) > 1)}, held by {holders})"
-        return super()._wanted(wait)
+        return super()._wanted(wait) + ("" if wait.resource in self._holder else self._lacks_vehicle(wait.train))
+
+    def _lacks_vehicle(self, number: int) -> str:
+        train = self._scenario.trains[number]
+        at = self._position.get(self._scenario.vehicle_of[train.id])
+        if at is None or at >= self._timetable.problem.goals[number].way[0]:
+            return ""
+        return f", but its vehicle is still with {self._scenario.trains[self._layout.duty[at].train].id}"

@@ -41,14 +41,14 @@ class Completion(Dispatcher):
         """A train appears at its origin only when it can depart."""
         for block, _ in self._network.uses[departure]:
             if self.line.holder[block] != NOBODY:
-                return Obstacle(block, self.line.holder[block])
+                return Obstacle(block, self.line.last_trip[block])
         return self._not_its_turn(departure)
 
     def _not_its_turn(self, op: int) -> Obstacle | None:
         for resource, turn in self._network.turns[op]:
             for queue in self._queues.get((resource, turn), ()):
                 if queue[0] != turn:
-                    return Obstacle(resource, self._network.train_of[queue[0]])
+                    return Obstacle(resource, self._network.trip_of[queue[0]])
         return None
 
     def moved(self, op: int) -> None:

@@ -37,6 +37,7 @@ class _Engine:
         self._line, self._dispatcher, self._held = line, dispatcher, held
         self._problem, self._uses = line.problem, line.problem.network.uses
         self._duration, self._earliest = line.problem.duration.tolist(), line.problem.earliest.tolist()
+        self._trip_of = line.problem.network.trip_of
         self._env = simpy.Environment()
         self._waits: list[Wait] = []
         self._asleep: dict[int, simpy.Event] = {}  # waiting trains, each with the event that wakes it
@@ -75,7 +76,7 @@ class _Engine:
             obstacles.append((op, obstacle))
         alarm = self._asleep[train] = self._env.event()
         self._blocked[train] = [
-            Wait(op, max(ready, self._earliest[op]), obstacle.resource, obstacle.train)
+            Wait(op, max(ready, self._earliest[op]), obstacle.resource, obstacle.trip)
             for op, obstacle in obstacles
             if obstacle.resource != NOBODY
         ]
@@ -100,9 +101,9 @@ class _Engine:
         for resource, _ in self._uses[op]:
             user = line.last_user[resource]
             if user != train and line.holder[resource] != NOBODY:
-                return Obstacle(resource, user)
+                return Obstacle(resource, line.last_trip[resource])
             if user != train and line.clear[resource] > now:
-                return Obstacle(resource, user, line.clear[resource])
+                return Obstacle(resource, line.last_trip[resource], line.clear[resource])
         if self._problem.closures:
             if self._held.get(op, 0) > now:
                 return Obstacle(self._uses[op][-1][0], CLOSED, self._held[op])
@@ -125,6 +126,7 @@ class _Engine:
                 woken += self._watching.pop(resource, ())
         for resource, _ in self._uses[op]:
             line.holder[resource] = line.last_user[resource] = train
+            line.last_trip[resource] = self._trip_of[op]
         line.position[train], line.starts[op] = op, now
         line.events.append(op)
         self._dispatcher.moved(op)

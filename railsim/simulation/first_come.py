@@ -62,7 +62,7 @@ class FirstCome(Dispatcher):
             return None
         for resource, _ in network.uses[op] if self._reserved else ():
             if resource in self._reserved:
-                return Obstacle(resource, self._reserved[resource], any_move=True)
+                return Obstacle(resource, network.trip_of[self._anchor[self._reserved[resource]]], any_move=True)
         if obstacle := reason_to_ease_off(self.line, op):
             return obstacle
         if witness and (witness[0] == op or self._only_gives_up(train, op)):
@@ -80,13 +80,13 @@ class FirstCome(Dispatcher):
         return bool(uses) and len(self.line.next_operations(train)) == 1 and all(holder[r] == train for r, _ in uses)
 
     def _in_the_way(self, op: int) -> int:
-        """The nearest train ahead, which is the one to blame for a refusal."""
+        """The trip of the nearest train ahead, which is the one to blame for a refusal."""
         network, train = self._network, self._network.train_of[op]
         for later in range(op, network.first[train + 1]):
             for resource, _ in network.uses[later]:
                 if self.line.holder[resource] not in (NOBODY, train):
-                    return self.line.holder[resource]
-        return network.train_of[self._witness[0]] if self._witness else train
+                    return self.line.last_trip[resource]
+        return network.trip_of[self._witness[0] if self._witness else op]
 
     def moved(self, op: int) -> None:
         network = self._network

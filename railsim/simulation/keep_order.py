@@ -25,7 +25,7 @@ class KeepOrder(Dispatcher):
     def objection(self, op: int) -> Obstacle | None:
         for resource, _ in self._network.uses[op]:
             if (first := self._queues[resource][0]) != op:
-                return Obstacle(resource, self._network.train_of[first])
+                return Obstacle(resource, self._network.trip_of[first])
         return None
 
     def moved(self, op: int) -> None:

@@ -21,6 +21,7 @@ class Line:
         self.position = [-1] * len(network.trains)  # each train's current operation
         self.holder = [NOBODY] * len(network.resources)
         self.last_user = [NOBODY] * len(network.resources)
+        self.last_trip = [NOBODY] * len(network.resources)  # the trip that the last user was on
         self.clear = [0] * len(network.resources)  # when the last user's headway ends
 
     def next_operations(self, train: int) -> Sequence[int]:
@@ -32,7 +33,7 @@ class Obstacle(NamedTuple):
     """Why a train cannot make a move yet. It asks again when that resource changes hands, unless more is said."""
 
     resource: int
-    train: int
+    trip: int  # of the train that is in the way
     until: int | None = None  # the obstacle ends by itself at this time
     any_move: bool = False  # any other train's move may end it
 

@@ -18,6 +18,7 @@ class _Berth(NamedTuple):
     stay: int  # its index in the Lookahead
     track: int  # counted from 0
     resource: int
+    trip: int
 
 
 class _Call(NamedTuple):
@@ -72,7 +73,7 @@ class OpenStations:
         for stay, (visit, comes, goes) in enumerate(calls):
             for op in {*visit.arrivals, *visit.stands.values()}:
                 if track := layout.duty[op].track:
-                    self._berths[op] = _Berth(lookahead, stay, track - 1, tracks[track - 1])
+                    self._berths[op] = _Berth(lookahead, stay, track - 1, tracks[track - 1], layout.duty[op].train)
                     if comes is None and goes is not None:
                         self._origins[op] = goes
 
@@ -91,8 +92,8 @@ class OpenStations:
             return None
         if berth.lookahead.allows(berth.stay, berth.track):
             return None
-        others = (train for train, other in self._standing.items() if other.lookahead is berth.lookahead)
-        return Obstacle(berth.resource, next(others, self._network.train_of[op]), any_move=True)
+        others = (other.trip for other in self._standing.values() if other.lookahead is berth.lookahead)
+        return Obstacle(berth.resource, next(others, berth.trip), any_move=True)
 
     def moved(self, op: int) -> None:
         """An operation has started."""
@@ -113,6 +114,7 @@ def _calls_by_station(layout: Layout) -> dict[str, list[_Call]]:
         comes = None
         for visit in visits:
             if any(visit.stands):
-                calls[visit.station].append(_Call(visit, comes, visit.blocks[0] if visit.blocks else None))
+                ahead = (visit.onward or visit).blocks
+                calls[visit.station].append(_Call(visit, comes, ahead[0] if ahead else None))
             comes = visit.blocks[-1] if visit.blocks else None
     return calls

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from railsim.core.delay_slots import departures
 from railsim.core.plan import Plan
 from railsim.core.problem import Problem
 from railsim.simulation.keep_order import KeepOrder
@@ -24,7 +25,9 @@ class Replan(KeepOrder):
         self._plan, self._planner, self._expected = plan, planner, expected
         self._duration, self._earliest = expected.duration.copy(), expected.earliest.copy()
         late = np.flatnonzero(line.problem.earliest > expected.earliest).tolist()
-        self._late_starts = sorted(((expected.soonest[op], op) for op in late), reverse=True)
+        self._late_starts = sorted(
+            ((departures(expected, self._network.trip_of[op])[op], op) for op in late), reverse=True
+        )
         self._news = 0  # seconds of delay that the plan does not know yet
 
     def moved(self, op: int) -> None:
@@ -42,7 +45,7 @@ class Replan(KeepOrder):
         while self._late_starts and self._late_starts[-1][0] <= self.line.now:
             due, op = self._late_starts.pop()
             self._earliest[op] = self.line.problem.earliest[op]
-            late_by[self._network.train_of[op]] = int(self._earliest[op]) - due
+            late_by[self._network.trip_of[op]] = int(self._earliest[op]) - due
         news, self._news = self._news + sum(late_by.values()), 0
         so_far = Plan((*self.line.events, *(op for op in self._plan.events if self.line.starts[op] < 0)))
         plan = self._planner(self._as_known(), so_far, news)

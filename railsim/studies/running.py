@@ -75,7 +75,7 @@ def run(subject: Subject, method: str = "search", *, delays: Delays | None = Non
 
 def repeatable_run(subject: Subject, seed: int) -> Run:
     """A run of a plan that depends on the seed alone: not on the clock, nor on the number of cores."""
-    steps = min(_MOST_STEPS, _STEPS_PER_TRAIN * len(subject.problem.network.trains))
+    steps = min(_MOST_STEPS, _STEPS_PER_TRAIN * len(subject.problem.network.trips))
     return run(subject, iterations=steps, workers=2, seed=seed)
 
 
@@ -110,7 +110,7 @@ def simulate(
 
 def train_number(problem: Problem, name: str) -> int:
     """Trains of a DISPLIB problem and jobs of a job shop also go by their bare numbers."""
-    trains = problem.network.trains
+    trains = problem.network.trips
     for candidate in (name, f"train {name}", f"J{name}") if name.isdigit() and not problem.network.pools else (name,):
         if candidate in trains:
             return trains.index(candidate)

@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import railsim
 from railsim.core.longest_paths import longest_paths
+from railsim.railway.scenario import Stop
 from tests.support import CASES, assert_rules_kept, case, example, networks, seconds
 
 DELAYS = st.dictionaries(st.sampled_from(["T0", "T1", "T2"]), st.integers(0, 20))
@@ -48,6 +51,21 @@ def test_a_complete_plan_runs_under_any_delays_at_its_longest_paths(scenario, de
 def test_a_dispatcher_never_deadlocks(dispatch, scenario, delays):
     plan, delays = railsim.plan(scenario, iterations=0), known(delays, scenario)
     assert_rules_kept(railsim.simulate(scenario, plan, delays=delays, dispatch=dispatch), delays)
+
+
+@given(networks(stations=4, trains=4, hops=3, closures=0, starts=True))
+def test_first_come_gets_trains_off_the_line_wherever_that_can_be_done_or_says_why(scenario):
+    trains = (
+        replace(t, start=t.start._replace(time=0), stops=(Stop(t.route[0], depart=0), *t.stops[1:])) if t.start else t
+        for t in scenario.trains
+    )
+    scenario = replace(scenario, trains=tuple(trains))
+    run = railsim.simulate(scenario)
+    if run.feasible:
+        return assert_rules_kept(run)
+    assert any(train.id in run.problems[1] for train in scenario.trains)
+    with pytest.raises(railsim.NoPlanError, match="proven"):
+        railsim.plan(scenario, iterations=0, workers=1)
 
 
 def test_first_come_lets_trains_meet_where_there_is_room():

@@ -120,6 +120,8 @@ class _Reader:
             if name not in self._ids:
                 hinted += (hint := suggestion(name, due or self._ids))
                 entry.complain(f"{place}: no train {shown(name)}.{hint}", key)
+            elif name not in due and name in self._calls.get(place, ()):
+                entry.complain(f"{place}: train {name} does not arrive here, so `{key}` leaves it out.", key)
             elif name not in due:
                 entry.complain(f"{place}: train {name} does not pass here.", key)
             elif counts[name]:
@@ -209,7 +211,7 @@ class _Reader:
                 self.barred.update(visit.passes if listed & {(name, None), (name, number)} else visit.stopping)
 
     def _arrivals(self, entry: Read[_StationOrder], station: Station) -> None:
-        due = self._calls_at(station.name, lambda visit: self._layout.duty[visit.arrivals[0]].call > 0)
+        due = self._calls_at(station.name, lambda visit: any(self._layout.duty[op].call for op in visit.arrivals))
         if not station.separation:
             entry.complain(f"{station.name} has no `separation`, so its `arrivals` need no order.", "arrivals")
         elif self._right_trains(entry, "arrivals", station.name, entry.value.arrivals, due):

@@ -10,6 +10,7 @@ from railsim.formats.entries import Read
 from railsim.formats.scenario.network import NetworkReader
 from railsim.formats.scenario.schema import ClassEntry, ClosureEntry, DelayEntry, RepeatEntry, ScenarioFile, TrainEntry
 from railsim.formats.scenario.trains import read_train, repeated
+from railsim.formats.scenario.vehicles import Group, link_vehicles
 from railsim.formats.values import after, shown
 from railsim.formats.yaml_tree import Mistakes, load
 from railsim.railway.delays import KINDS, Disturbance
@@ -47,7 +48,7 @@ def _trains(
     file: Read[ScenarioFile], network: NetworkReader, classes: dict[str, Read[ClassEntry]]
 ) -> dict[str, list[Train]]:
     """The trains of each entry, by its id."""
-    groups: dict[str, list[Train]] = {}
+    groups: dict[str, Group] = {}
     lines: dict[str, int] = {}
     operations = 0
     entries = file.many("trains", TrainEntry)
@@ -65,7 +66,7 @@ def _trains(
         if name and (clash := next((each for each in ids if each in lines), None)):
             entry.complain(f"the id {shown(clash)} is repeated; it is also on line {lines[clash]}.", "id")
         lines.update(dict.fromkeys(ids, entry.line))
-        group = groups.setdefault(name or "", [])
+        group = groups.setdefault(name or "", Group(entry, [])).trains
         if train and not repeat:
             group.append(train)
         elif train and repeat and not repeat.bad:
@@ -74,7 +75,8 @@ def _trains(
                     f"needs a train without `start`, and must last from 1s to {limits.SECONDS // 86400} days."
                 )
             group += repeated(train, repeat.value)
-    return groups
+    link_vehicles(groups)
+    return {name: group.trains for name, group in groups.items()}
 
 
 def _operations(train: Train, network: NetworkReader) -> int:

@@ -95,6 +95,7 @@ class _Handling(Entry):
 
     accelerate: Duration = about("What a stop adds to the running time of the section after it.")
     brake: Duration = about("What a stop adds to the running time of the section before it.")
+    turnround: Duration = about("The least time from a train's arrival until its vehicle's `next` train leaves.")
 
 
 class DefaultsEntry(_Handling):
@@ -167,6 +168,8 @@ class TrainEntry(ClassEntry):
     depart: Clock = about("The planned departure, and the earliest. Only a train with a start may leave it out.")
     arrive: Clock = about("The planned arrival. Left out: its time alone on the line.")
     stops: list[StopEntry] = about("Calls after the origin, in route order.")
+    next: Name = about("The train that its vehicle works next. For one with `repeat`: the first that it can make.")
+    siding: Flag = about("The vehicle waits for its next train in a siding, and gives up its track.", False)
     repeat: RepeatEntry = about("Makes several trains of this entry.")
     start: StartEntry = about("Where the train already is.")
 

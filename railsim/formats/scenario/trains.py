@@ -48,6 +48,8 @@ def read_train(entry: Read[TrainEntry], network: NetworkReader, classes: dict[st
         setting("color"),
         accelerate=accelerate,
         brake=brake,
+        turnround=setting("turnround", 0),
+        siding=given.siding,
     )
     if train.alone[-1][1] > limits.SECONDS:
         entry.complain(f"it runs past the limit of {limits.SECONDS // 86400} days.")

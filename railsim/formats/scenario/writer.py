@@ -75,6 +75,9 @@ def _train(train: Train) -> Iterator[str]:
         "color": train.color and quoted(train.color),
         "depart": clock(train.depart),
         "arrive": train.arrive is not None and clock(train.arrive),
+        "next": train.next and quoted(train.next),
+        "turnround": train.turnround and span(train.turnround),
+        "siding": train.siding and "true",
     }
     yield from (f"{key}: {value}" for key, value in settings.items() if value)
     run = list(train.run)

@@ -192,7 +192,7 @@ class Model:
                     self.cp.add_bool_or([~literal for literal in both])
 
     def minimise(self) -> None:
-        by_train: dict[int, list[Any]] = defaultdict(list)
+        by_trip: dict[int, list[Any]] = defaultdict(list)
         for op, threshold, coeff, increment in self._problem.costs:
             if op not in self._present or self._latest[op] < threshold:
                 continue
@@ -200,15 +200,15 @@ class Model:
             if coeff:
                 late = self.cp.new_int_var(0, self._latest[op] - threshold, "")
                 self.cp.add(late >= time - threshold).only_enforce_if(present)
-                by_train[self._network.train_of[op]].append(coeff * late)
+                by_trip[self._network.trip_of[op]].append(coeff * late)
             if increment:
                 over = self.cp.new_bool_var("")
                 self.cp.add(time < threshold).only_enforce_if([~over, *present])
-                by_train[self._network.train_of[op]].append(increment * over)
-        cost = sum(term for terms in by_train.values() for term in terms)
+                by_trip[self._network.trip_of[op]].append(increment * over)
+        cost = sum(term for terms in by_trip.values() for term in terms)
         if self._problem.worst_counts:
             cost = self.cp.new_int_var(self._problem.lower_bound, NEVER, "")
-            for terms in by_train.values():
+            for terms in by_trip.values():
                 self.cp.add(sum(terms) <= cost)
         self.cp.minimize(cost)
 

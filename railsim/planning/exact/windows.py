@@ -12,7 +12,7 @@ def latest_starts(problem: Problem, cost: int | None) -> list[int]:
     )
     latest = [min(horizon, bound) for bound in problem.latest.tolist()]
     for op, threshold, coeff, increment in problem.costs if cost is not None else ():
-        others = 0 if problem.worst_counts else problem.lower_bound - problem.least_costs[network.train_of[op]]
+        others = 0 if problem.worst_counts else problem.lower_bound - problem.least_costs[network.trip_of[op]]
         room = (cost or 0) - others - increment
         if room < 0 or coeff:
             latest[op] = min(latest[op], threshold - 1 if room < 0 else threshold + room // coeff)

@@ -6,7 +6,7 @@ ordered they form a chain; a node that is still undecided points at the two ends
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from itertools import accumulate
+from itertools import accumulate, groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,7 +31,7 @@ SORTING = record("", "waiting child sibling")
 
 class Graph(NamedTuple):
     nodes: Records
-    trains: Records  # those that have nodes
+    trains: Records  # the trips that have nodes
     order: Any  # the nodes in a topological order
     sorting: Records
     member_at: Ints  # section `s` has the nodes `members[member_at[s] : member_at[s + 1]]`
@@ -51,13 +51,13 @@ class MixedGraph:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self._paths = [_quickest_path(problem, train) for train in range(len(problem.network.trains))]
-        self._last_cost = {problem.network.train_of[cost.operation]: cost for cost in self._costs_on_paths()}
+        self._last_cost = {problem.network.trip_of[cost.operation]: cost for cost in self._costs_on_paths()}
         self.ops: list[int] = []  # for each node
         self._passages: list[Passage] = []  # for each node
         self.due: list[int] = []  # for each node: when it must end for the train to arrive as planned
         self._members: list[list[int]] = [[] for _ in problem.network.resources]
         self._rows: list[tuple[int, ...]] = []
-        trains = [row for train in range(len(self._paths)) if (row := self._add(train))]
+        trains = [row for train in range(len(self._paths)) for row in self._add_train(train)]
         self.graph = Graph(
             np.array(self._rows, NODE),
             np.array(trains, TRAIN),
@@ -71,30 +71,39 @@ class MixedGraph:
         on_path = {op for path in self._paths for op in path}
         return sorted(cost for cost in self.problem.costs if cost.operation in on_path)
 
-    def _add(self, train: int) -> tuple[int, int, int] | None:
-        problem, network, path = self.problem, self.problem.network, self._paths[train]
+    def _add_train(self, train: int) -> list[tuple[int, int, int]]:
+        """Add a node for each of the train's passages. Returns a TRAIN for each of its trips."""
+        problem, path = self.problem, self._paths[train]
         offset = dict(zip(path, accumulate(problem.duration[path].tolist(), initial=0), strict=False))
-        passages = network.passages(path)
-        ops = [passage.operations[0] for passage in passages]
-        if not ops:
-            return None
-        first, last, cost = len(self.ops), len(self.ops) + len(ops) - 1, self._last_cost.get(train)
-        planned = problem.goals[train].due if problem.goals else cost.threshold if cost else problem.soonest[path[-1]]
-        arrival = offset[cost.operation if cost else path[-1]]
-        for node, (op, following) in enumerate(zip(ops, [*ops[1:], None], strict=True), first):
-            passage = passages[node - first]
-            run, first_block, last_block, way = self._times(passage, offset)
-            section, headway = passage.line, passage.headway
-            step = run if following is None else offset[following] - offset[op]
-            own_tail = arrival - offset[op] - cost.threshold if cost and node == last else NO_TAIL
-            links = node - 1 if node > first else -1, node + 1 if node < last else -1, -1, -1, node
-            times = 0, 0, problem.soonest[op], run, run + headway, step, own_tail, first_block, last_block
-            self._rows.append((*times, train, *links, section, len(self._members[section]), way))
-            self._members[section].append(node)
-            self.ops.append(op)
-            self._passages.append(passage)
-            self.due.append(planned - (arrival - offset[op] - run))
-        return max(cost.coeff, cost.increment > 0) if cost else 0, first, last
+        passages, first = problem.network.passages(path), len(self.ops)
+        self._passages += passages
+        self.ops += [passage.operations[0] for passage in passages]
+        nodes, rows = range(first, len(self.ops)), []
+        for trip, group in groupby(nodes, key=lambda node: problem.network.trip_of[self.ops[node]]):
+            own, cost = list(group), self._last_cost.get(trip)
+            planned = (
+                problem.goals[trip].due if problem.goals else cost.threshold if cost else problem.soonest[path[-1]]
+            )
+            arrival = offset[cost.operation if cost else path[-1]]
+            for node in own:
+                to_come = arrival - offset[self.ops[node]]
+                own_tail = to_come - cost.threshold if cost and node == own[-1] else NO_TAIL
+                self.due.append(planned - to_come + self._add_node(train, node, nodes, offset, own_tail))
+            rows.append((max(cost.coeff, cost.increment > 0) if cost else 0, own[0], own[-1]))
+        for node in reversed(nodes[:-1]):  # in time for its later trips, too
+            self.due[node] = min(self.due[node], self.due[node + 1])
+        return rows
+
+    def _add_node(self, train: int, node: int, nodes: range, offset: dict[int, int], own_tail: int) -> int:
+        """`offset` has each operation's least time from the train's start. Returns the node's running time."""
+        op, (section, headway, _) = self.ops[node], self._passages[node]
+        run, first_block, last_block, way = self._times(self._passages[node], offset)
+        previous, following = (other if other in nodes else -1 for other in (node - 1, node + 1))
+        step = run if following < 0 else offset[self.ops[following]] - offset[op]
+        times = 0, 0, self.problem.soonest[op], run, run + headway, step, own_tail, first_block, last_block
+        self._rows.append((*times, train, previous, following, -1, -1, node, section, len(self._members[section]), way))
+        self._members[section].append(node)
+        return run
 
     def _times(self, passage: Passage, offset: dict[int, int]) -> tuple[int, int, int, int]:
         """The time of a whole passage, the times in its first and its last block, and its way."""

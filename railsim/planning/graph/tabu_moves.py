@@ -162,7 +162,7 @@ def _estimate(g: Graph, w: Work, before: int, after: int, length: int) -> int:
     tail, longest = g.nodes[after].tail if after >= 0 else -_HUGE, -_HUGE
     for at in range(length - 1, -1, -1):
         node = g.nodes[w.stretch[at]]
-        tail = max(tail + node.hold, node.step + g.nodes[node.next].tail if node.next >= 0 else node.own_tail)
+        tail = max(tail + node.hold, node.own_tail, node.step + g.nodes[node.next].tail if node.next >= 0 else -_HUGE)
         longest = max(longest, w.heads[at] + tail)
     return longest
 

@@ -27,8 +27,8 @@ def _clear(s: State) -> None:
     s.uses["before"] = -1
     heads = np.arange(len(s.uses) - len(s.finger), len(s.uses))
     s.finger[:] = s.uses["before"][heads] = s.uses["after"][heads] = heads
-    s.trains["cost"] = s.trains["dirty"] = s.totals["cost"] = s.totals["dirty"] = 0
-    s.totals["finish"], s.totals["best_cost"] = -len(s.trains), 2**63 - 1
+    s.trips["cost"] = s.trains["dirty"] = s.totals["cost"] = s.totals["dirty"] = 0
+    s.totals["finish"], s.totals["best_cost"] = -s.facts["finishes"].sum(), 2**63 - 1
 
 
 @tight_kernel

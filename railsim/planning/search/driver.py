@@ -32,7 +32,7 @@ class Search:
     def __init__(self, problem: Problem, budget: Budget, start: Plan | None = None, patient: bool = False) -> None:
         self._problem, self._budget, self._bound = problem, budget, problem.lower_bound
         self._random = random.Random(budget.seed)
-        self._trains = len(problem.network.trains)
+        self._trains = len(problem.network.trips)
         self._steps = 0
         self._state, self._scratch = new_state(problem)
         self._model = Replica(self._state, self._scratch)

@@ -69,10 +69,10 @@ def save(s: State, w: Scratch, op: int) -> None:
 @helper
 def book(s: State, op: int, time: int, cost: int) -> None:
     """Set an event's time and cost, and keep the totals true."""
-    event, totals, train = s.events[op], s.totals[0], s.trains[s.facts[op].train]
+    event, totals, fact = s.events[op], s.totals[0], s.facts[op]
     totals.cost += cost - event.cost
-    train.cost += cost - event.cost
-    if op == train.last:
+    s.trips[fact.trip].cost += cost - event.cost
+    if fact.finishes:
         totals.finish += (time >> SHIFT) - (event.time >> SHIFT)
     event.time, event.cost = time, cost
 

@@ -1,4 +1,4 @@
-"""The best plan that takes each train from one of two plans.
+"""The best plan that takes each train from one of two plans. A trip that starts alike in both counts as a train.
 
 If a train's way in the second plan crosses another's way in the first, taking the one means taking the other too. The
 best set that is closed under this rule is a minimum cut. So gains in unrelated parts of a long day add up.
@@ -23,12 +23,13 @@ class _Spans(NamedTuple):
 
 def fuse(s: State, first: Ints, second: Ints) -> Ints | None:
     """The ticks of that plan, or None if it is no cheaper than the first. Only the State's fixed facts are read."""
-    train_of, count = s.facts["train"][:-1], len(s.trains)
-    gain = _costs(s, first) - _costs(s, second)
+    train_of = _parts(s, first, second)
+    count = int(train_of[-1]) + 1
+    gain = _costs(s, first, train_of) - _costs(s, second, train_of)
     if gain.max() <= 0:
         return None
     differs = np.bincount(train_of[first != second], minlength=count) > 0
-    taken, dragged = _crossings(_spans(s, first, differs), _spans(s, second, differs))
+    taken, dragged = _crossings(_spans(s, first, train_of, differs), _spans(s, second, train_of, differs))
     source, sink, trains = count, count + 1, np.arange(count)
     flow = SimpleMaxFlow()
     flow.add_arcs_with_capacity(taken, dragged, np.full(len(taken), gain[gain > 0].sum() + 1))
@@ -40,28 +41,33 @@ def fuse(s: State, first: Ints, second: Ints) -> Ints | None:
     return np.where(chosen[train_of], second, first) if gain[chosen].sum() > 0 else None
 
 
-def _costs(s: State, times: Ints) -> Ints:
+def _parts(s: State, first: Ints, second: Ints) -> Ints:
+    """For each operation, a number for the part of its train that must come from one plan."""
+    begins, starts = np.zeros(len(first), np.int64), s.trips["first"]
+    begins[starts[first[starts] == second[starts]]] = begins[s.trains["first"]] = 1
+    return np.cumsum(begins) - 1
+
+
+def _costs(s: State, times: Ints, train_of: Ints) -> Ints:
     ops = np.repeat(np.arange(len(times)), np.diff(s.facts["terms"]))
     over = (times[ops] >> SHIFT) - s.terms["threshold"]
-    costs = np.zeros(len(s.trains), np.int64)
+    costs = np.zeros(train_of[-1] + 1, np.int64)
     np.add.at(
         costs,
-        s.facts["train"][ops],
+        train_of[ops],
         (s.terms["coeff"] * over + s.terms["increment"]) * ((over >= 0) & (times[ops] >= 0)),
     )
     return costs
 
 
-def _spans(s: State, times: Ints, of_trains: NDArray[np.bool_]) -> _Spans:
+def _spans(s: State, times: Ints, train_of: Ints, of_trains: NDArray[np.bool_]) -> _Spans:
     path, ends = np.flatnonzero(times >= 0), np.zeros_like(times)
     ends[path[:-1]] = times[path[1:]]
     ends[s.trains["last"]] = FOREVER
     uses = s.uses[: len(s.uses) - len(s.finger)]
-    on_line = np.flatnonzero((times[uses["op"]] >= 0) & of_trains[uses["train"]])
-    op, resource, release, train = (
-        uses[name][on_line].astype(np.int64) for name in ("op", "resource", "release", "train")
-    )
-    return _Spans(resource, times[op], ends[op] + release, train)
+    on_line = np.flatnonzero((times[uses["op"]] >= 0) & of_trains[train_of[uses["op"]]])
+    op, resource, release = (uses[name][on_line].astype(np.int64) for name in ("op", "resource", "release"))
+    return _Spans(resource, times[op], ends[op] + release, train_of[op])
 
 
 def _crossings(a: _Spans, b: _Spans) -> tuple[Ints, Ints]:

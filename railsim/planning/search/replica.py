@@ -6,7 +6,7 @@ from typing import NamedTuple
 from railsim.core.problem import Ints
 from railsim.planning.budget import Budget
 from railsim.planning.search.build import load_times
-from railsim.planning.search.state import Scratch, State, twin
+from railsim.planning.search.state import CHANGING, Scratch, State, twin
 from railsim.planning.search.step import anneal
 
 
@@ -49,7 +49,7 @@ class Replica:
         """Take over the other's plans, but not its random numbers."""
         mine, theirs = self._state, other._state
         random, step = mine.totals["random"][0], max(mine.totals["step"][0], theirs.totals["step"][0])
-        for name in ("events", "uses", "trains", "finger", "totals"):
+        for name in CHANGING:
             getattr(mine, name)[:] = getattr(theirs, name)
         self._scratch.best[:], self._scratch.dirty[:] = other._scratch.best, other._scratch.dirty
         mine.totals["random"], mine.totals["step"] = random, step

@@ -7,10 +7,12 @@ by time gives an order in which they can happen, and trains never pass through e
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from railsim.core.jit import tight_kernel
 from railsim.core.problem import NEVER, Ints, Problem, ints, offsets
 from railsim.planning.borrow import Records, record
+from railsim.railway.layout import layout_of
 
 SHIFT = 24
 SECOND = 1 << SHIFT  # in ticks
@@ -18,7 +20,11 @@ FOREVER = NEVER * SECOND
 
 # The fixed facts of an operation. Its uses, successors, predecessors and cost terms run from its own index in
 # those arrays to the next operation's. `tail` is the least time from its start to the train's exit.
-FACT = record("duration earliest latest tail", "train uses successors predecessors terms aside")
+# A step may keep a train's way up to an operation that is `cut_after`, and from one that is `cut_before`. The start
+# of one that `finishes` is the end of a trip.
+FACT = record(
+    "duration earliest latest tail", "train trip uses successors predecessors terms cut_after cut_before finishes"
+)
 # Where an operation stands now. `time` is −1 off the path. Without a `next`, it holds its resources `until` then.
 # `fresh` is the step that placed it; `blocker` the other train's operation that it waits for.
 EVENT = record("time until cost fresh", "next previous blocker")
@@ -27,12 +33,14 @@ EVENT = record("time until cost fresh", "next previous blocker")
 USE = record("release", "op train resource before after uneven")
 TERM = record("threshold coeff increment")
 # `fixed` is the last operation that cannot move; `dirty` tells that the train differs from the best plan.
-TRAIN = record("cost least", "first last fixed dirty")
+TRAIN = record("", "first last fixed dirty")
+# Every path has a trip's `first` operation. `least` is the cost that it has alone.
+TRIP = record("cost least", "train first last")
 MARK = record("saved queued", "label label_end")
 LABEL = record("time leave_by cost")
 RELINK = record("", "use before after")  # its neighbours if it was taken out of its list, else −1
 QUEUED = record("key op")
-PIECE = record("", "train start end")
+PIECE = record("", "trip start end")
 TOTALS = record(
     "step random cost finish best_cost best_finish worst_counts shift_from shift_by gain_until typical"
     " saved relinked seeds heap pieces dirty focus",
@@ -46,9 +54,13 @@ class State(NamedTuple):
     uses: Records
     terms: Records
     trains: Records
+    trips: Records
     links: Any  # the successors of all operations, then their predecessors
     finger: Any  # by resource: a node of its list, near where the search last looked
     totals: Records  # one record
+
+
+CHANGING = ("events", "uses", "trains", "trips", "finger", "totals")  # the fields of a State that steps write to
 
 
 class Scratch(NamedTuple):
@@ -75,14 +87,15 @@ def new_state(problem: Problem) -> tuple[State, Scratch]:
     trains = np.zeros(len(network.trains), TRAIN)
     trains["first"], trains["last"] = flat.first[:-1], flat.first[1:] - 1
     trains["fixed"] = [_last_fixed(problem, op) for op in network.first[:-1]]
-    trains["least"] = problem.least_costs
+    trips = _trips(problem)
 
     facts = np.zeros(count + 1, FACT)
     facts["uses"], facts["successors"] = flat.use_at, flat.successor_at
     facts["predecessors"] = offsets(network.predecessors) + len(flat.successor)
     facts["terms"] = np.searchsorted(ints(cost.operation for cost in costs), np.arange(count + 1))
     own = facts[:count]
-    own["train"], own["aside"] = flat.train, flat.aside
+    own["train"], own["trip"], own["finishes"] = flat.train, flat.trip, _finishing(problem)
+    own["cut_after"], own["cut_before"] = _cut_points(problem)
     own["duration"] = np.maximum(problem.duration * SECOND, 1)
     # Within a second the past comes first, then what can still move, then the start of a closure.
     head_start = np.where(np.arange(count) <= trains["fixed"][flat.train], 0, SECOND // 4)
@@ -95,13 +108,14 @@ def new_state(problem: Problem) -> tuple[State, Scratch]:
     totals["worst_counts"] = problem.worst_counts
     totals["typical"] = _typical(problem) * SECOND
     slope = float(np.mean([cost.coeff for cost in costs])) if costs else 1.0
-    totals["finish_weight"] = max(slope, 0.1) * (0.3 / len(trains) if problem.worst_counts else 0.01)
+    totals["finish_weight"] = max(slope, 0.1) * (0.3 / len(trips) if problem.worst_counts else 0.01)
     state = State(
         facts,
         np.zeros(count, EVENT),
         _uses(problem),
         np.array([cost[1:] for cost in costs], TERM),
         trains,
+        trips,
         links,
         np.zeros(len(network.resources), np.int32),
         totals,
@@ -127,9 +141,34 @@ def new_scratch(state: State) -> Scratch:
 
 def twin(state: State) -> tuple[State, Scratch]:
     """A state for another worker. What never changes is shared."""
-    changing = ("events", "uses", "trains", "finger", "totals")
-    other = state._replace(**{name: getattr(state, name).copy() for name in changing})
+    other = state._replace(**{name: getattr(state, name).copy() for name in CHANGING})
     return other, new_scratch(other)
+
+
+def _trips(problem: Problem) -> Records:
+    flat, trips = problem.network.flat, np.zeros(len(problem.network.trips), TRIP)
+    firsts = np.flatnonzero(np.diff(flat.trip, prepend=-1))
+    order = flat.trip[firsts]
+    trips["first"][order], trips["last"][order] = firsts, np.append(firsts[1:], len(flat.trip)) - 1
+    trips["train"], trips["least"] = flat.train[trips["first"]], problem.least_costs
+    return trips
+
+
+def _finishing(problem: Problem) -> NDArray[np.bool_]:
+    """A train's exit, and the arrivals of all its trips but the last."""
+    flags = np.diff(problem.network.flat.successor_at) == 0
+    flags[[op for goal in problem.goals if goal.after >= 0 for op in problem.goals[goal.after].arrivals]] = True
+    return flags
+
+
+def _cut_points(problem: Problem) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """A way is cut where the train stands aside; for one that passes a loop, in the blocks before and after it."""
+    network, layout = problem.network, layout_of(problem)
+    after, before = network.flat.aside.copy(), network.flat.aside.copy()
+    for visit in (visit for visits in (layout.visits if layout else ()) for visit in visits):
+        if visit.passes and any(network.flat.aside[op] for op in visit.stands.values()):
+            after[network.predecessors[visit.passes[0]]] = before[visit.blocks[0]] = True
+    return after, before
 
 
 def _last_fixed(problem: Problem, op: int) -> int:

@@ -33,11 +33,18 @@ def _waited(s: State, op: int) -> int:
 
 
 @helper
-def _pick_event(s: State, train: int) -> int:
-    """One of the train's movable events: nearly always a wait, and rather a long one."""
-    op = chosen = s.trains[train].fixed
+def _origin(s: State, trip: int) -> int:
+    """The event that a trip's first movable one follows."""
+    train, first = s.trains[s.trips[trip].train], s.trips[trip].first
+    return train.fixed if first == train.first else s.events[first].previous
+
+
+@helper
+def _pick_event(s: State, trip: int) -> int:
+    """One of the trip's movable events: nearly always a wait, and rather a long one."""
+    op = chosen = _origin(s, trip)
     total = 0.0
-    while s.events[op].next >= 0:
+    while 0 <= s.events[op].next <= s.trips[trip].last:
         op = s.events[op].next
         waited = _waited(s, op)
         weight = math.sqrt(waited / s.totals[0].typical) if waited > 0 else 0.002
@@ -48,10 +55,10 @@ def _pick_event(s: State, train: int) -> int:
 
 
 @helper
-def _neighbour(s: State, train: int, since: int, until: int) -> int:
-    """A train next to this one on some resource within a time span: rather one that it waits for, or keeps waiting."""
-    op, chosen, total = s.trains[train].fixed, -1, 0.0
-    while op >= 0 and s.events[op].time <= until:
+def _neighbour(s: State, trip: int, since: int, until: int) -> int:
+    """A trip next to this one on some resource within a time span: rather one that it waits for, or keeps waiting."""
+    op, train, chosen, total = _origin(s, trip), s.trips[trip].train, -1, 0.0
+    while 0 <= op <= s.trips[trip].last and s.events[op].time <= until:
         event = s.events[op]
         if event.next >= 0 and s.events[event.next].time >= since:
             for use in range(s.facts[op].uses, s.facts[op + 1].uses):
@@ -69,35 +76,52 @@ def _neighbour(s: State, train: int, since: int, until: int) -> int:
                         weight = 1.0 if waits else _NEAR
                         total += weight
                         if uniform(s) * total < weight:
-                            chosen = other.train
+                            chosen = s.facts[other.op].trip
         op = event.next
     return chosen
 
 
 @helper
-def _add_piece(s: State, w: Scratch, train: int) -> None:
-    if train < 0 or s.trains[train].fixed == s.trains[train].last:
+def _add_piece(s: State, w: Scratch, trip: int) -> None:
+    """Note that a trip is to be cut, unless its train cannot move or has a piece already."""
+    if trip < 0:
         return
-    totals = s.totals[0]
+    totals, train = s.totals[0], s.trips[trip].train
+    if s.trains[train].fixed == s.trains[train].last:
+        return
     for at in range(totals.pieces):
-        if w.pieces[at].train == train:
+        if s.trips[w.pieces[at].trip].train == train:
             return
-    w.pieces[totals.pieces].train = train
+    w.pieces[totals.pieces].trip = trip
     totals.pieces += 1
 
 
 @helper
-def _cut(s: State, w: Scratch, piece: int, since: int, until: int) -> None:
-    """Take a train off the line between a loop before `since` and a loop after `until`."""
-    train = s.trains[w.pieces[piece].train]
-    op = start = train.fixed
+def _ends_of_cut(s: State, trip: int, since: int, until: int) -> tuple[int, int]:
+    """A loop before `since` and a loop after `until`. A span that is open reaches to that end of the trip."""
+    train, op = s.trains[s.trips[trip].train], _origin(s, trip)
+    if op != train.fixed:
+        since = since or s.events[op].time + 1
+        while op != train.fixed and not (s.facts[op].cut_after and s.events[op].time < since):
+            op = s.events[op].previous
+    start = op
     while s.events[op].next != train.last and s.events[op].time < since:
-        if s.facts[op].aside:
+        if s.facts[op].cut_after:
             start = op
         op = s.events[op].next
-    end = s.events[op].next
-    while end != train.last and not (s.facts[end].aside and s.events[s.events[end].next].time > until):
-        end = s.events[end].next
+    end, last = s.events[op].next, s.trips[trip].last if until == FOREVER else train.last
+    while end != train.last:
+        following = s.events[end].next
+        if s.facts[end].cut_before and (s.events[following].time > until or following > last):
+            break
+        end = following
+    return start, end
+
+
+@helper
+def _cut(s: State, w: Scratch, piece: int, since: int, until: int) -> None:
+    """Take a train off the line around a time span."""
+    start, end = _ends_of_cut(s, w.pieces[piece].trip, since, until)
     w.pieces[piece].start, w.pieces[piece].end = start, end
     op = s.events[start].next
     save(s, w, start)
@@ -116,25 +140,25 @@ def _between(s: State, low: float, high: float) -> int:
 
 
 @helper
-def _next_train(s: State) -> int:
+def _next_trip(s: State) -> int:
     """Where to work next. On a long timetable, steps stay in one place for a while, where the fingers already are."""
-    count, train = len(s.trains), s.totals[0].focus
+    count, trip = len(s.trips), s.totals[0].focus
     if below(s, count) < 40:
-        train, other = below(s, count), below(s, count)
-        if s.trains[other].cost - s.trains[other].least > s.trains[train].cost - s.trains[train].least:
-            train = other
+        trip, other = below(s, count), below(s, count)
+        if s.trips[other].cost - s.trips[other].least > s.trips[trip].cost - s.trips[trip].least:
+            trip = other
     else:
-        train = max(_neighbour(s, train, 0, FOREVER), 0)
-    s.totals[0].focus = train
-    return train
+        trip = max(_neighbour(s, trip, 0, FOREVER), 0)
+    s.totals[0].focus = trip
+    return trip
 
 
 @helper
 def _rebuild(s: State, w: Scratch) -> bool:
     """Remove a few trains that are linked to a wait, wholly or around it, and insert them again."""
     totals = s.totals[0]
-    train = _next_train(s)
-    op = _pick_event(s, train)
+    trip = _next_trip(s)
+    op = _pick_event(s, trip)
     moment = s.events[op].time - int(uniform(s) * _waited(s, op))
     since, until = 0, FOREVER
     if uniform(s) < _WINDOW:
@@ -142,13 +166,13 @@ def _rebuild(s: State, w: Scratch) -> bool:
         if uniform(s) < _REJOIN:
             until = moment + _between(s, _REACH[0], _REACH[1])
     if s.events[op].blocker < 0 or uniform(s) < _VICTIM:
-        _add_piece(s, w, train)
+        _add_piece(s, w, trip)
     if s.events[op].blocker >= 0 and (totals.pieces == 0 or uniform(s) < _BLOCKER):
-        _add_piece(s, w, s.facts[s.events[op].blocker].train)
+        _add_piece(s, w, s.facts[s.events[op].blocker].trip)
     if totals.pieces == 0:
         return False
     while totals.pieces < 10 and uniform(s) < _MORE:
-        _add_piece(s, w, _neighbour(s, w.pieces[below(s, totals.pieces)].train, since, until))
+        _add_piece(s, w, _neighbour(s, w.pieces[below(s, totals.pieces)].trip, since, until))
     for piece in range(totals.pieces):
         _cut(s, w, piece, since, until)
     if uniform(s) < _COMPACT:
@@ -175,8 +199,8 @@ def _cost(s: State) -> int:
     if not s.totals[0].worst_counts:
         return s.totals[0].cost
     worst = 0
-    for train in range(len(s.trains)):
-        worst = max(worst, s.trains[train].cost)
+    for trip in range(len(s.trips)):
+        worst = max(worst, s.trips[trip].cost)
     return worst
 
 

@@ -38,6 +38,8 @@ class _Goals(NamedTuple):
 
     due: Ints
     weight: Ints
+    after: Ints
+    turn: Ints
     arrival_at: Ints
     arrival: Ints
     way_at: Ints
@@ -52,6 +54,8 @@ def _goals_of(job: Job) -> _Goals:
     return _Goals(
         ints(goal.due for goal in goals),
         ints(goal.weight for goal in goals),
+        ints(goal.after for goal in goals),
+        ints(goal.turn for goal in goals),
         *(offsets(arrivals), ints(op for row in arrivals for op in row)),
         *(offsets(ways), ints(op for row in ways for op in row)),
         job.problem.latest,
@@ -142,3 +146,7 @@ def _count(flat: Flat, work: Sweep, goals: _Goals, tally: Tally, row: int) -> No
         tally.trains[train, _TARDINESS] += late
         tally.trains[train, _ON_TIME] += late <= goals.on_time
         tally.trains[train, _OWN] += max(0, _arrival_alone(work, goals, train) - goals.due[train])
+        before = goals.after[train]
+        if before >= 0:  # the lateness that its vehicle brings is blamed on the train before
+            ready, leaves = _arrival(work, goals, before) + goals.turn[train], goals.way[goals.way_at[train]]
+            tally.trains[before, _CAUSED] += max(0, ready - work.earliest[leaves])

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from railsim.core.delay_slots import departure_ops
+from railsim.core.delay_slots import departures
 from railsim.core.jit import helper, tight_kernel
 from railsim.core.jobshop import JobShop
 from railsim.core.problem import Ints, Problem, ints, offsets
@@ -36,9 +36,10 @@ def slots_of(subject: Scenario | JobShop, given: Disturbance, late: Mapping[int,
     """`given` overrides the scenario's own delays. The trains in `late` start that much later in every run."""
     problem, rows, groups, bases = subject.problem, [], [], []
     observed: dict[Spec, int] = {}
-    for train in range(len(problem.network.trains)):
+    for train in range(len(problem.goals)):
         delays = given.over(subject.trains[train].delays) if isinstance(subject, Scenario) else given
-        for kind, ops in [("departure", departure_ops(problem, train)), *subject.delay_places(train)]:
+        leaving = departures(problem, train)
+        for kind, ops in [("departure", list(leaving)), *subject.delay_places(train)]:
             spec, departure = getattr(delays, kind), kind == "departure"
             always = late.get(train, 0) if departure else 0
             if ops and (spec or always):
@@ -55,7 +56,7 @@ def slots_of(subject: Scenario | JobShop, given: Disturbance, late: Mapping[int,
                     )
                 )
                 groups.append(ops)
-                bases += [problem.soonest[op] if departure else problem.duration[op] for op in ops]
+                bases += [leaving[op] if departure else problem.duration[op] for op in ops]
     values = ints(value for spec in observed for value in spec.values)
     return Slots(np.array(rows, _SLOT), offsets(groups), ints(op for ops in groups for op in ops), ints(bases), values)
 

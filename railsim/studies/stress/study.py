@@ -129,7 +129,7 @@ class StressTest:
         delays = sorted({round(low + (high - low) * n / _SLIP_POINTS) for n in range(_SLIP_POINTS + 1)})
         actual = [starting_late(problem, self._late | {train: delay}) for delay in delays]
         totals = {name: [self._meet(each, name).total_tardiness for each in actual] for name in dispatchers}
-        return Slip(problem.network.trains[train], delays, totals)
+        return Slip(problem.network.trips[train], delays, totals)
 
 
 def stress(subject: Subject, plan: Plan | Orders | None = None, **options: Any) -> Stress:

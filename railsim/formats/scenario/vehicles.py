@@ -1,0 +1,96 @@
+"""Which train each vehicle works next."""
+
+from bisect import bisect_left
+from dataclasses import replace
+from typing import NamedTuple
+
+from railsim.core.errors import suggestion
+from railsim.formats.entries import Read
+from railsim.formats.scenario.schema import TrainEntry
+from railsim.formats.values import shown
+from railsim.railway.scenario import Train
+
+
+class Group(NamedTuple):
+    """An entry under `trains:`, with the trains that it stands for: none if it has mistakes."""
+
+    entry: Read[TrainEntry]
+    trains: list[Train]
+
+
+def link_vehicles(groups: dict[str, Group]) -> None:
+    """Give each train its `next`, or else take its turnround away. Mistakes are reported on the entries."""
+    links = _Links(groups)
+    for group in groups.values():
+        for n, train in enumerate(group.trains):
+            if train.id in links.next:
+                group.trains[n] = replace(train, next=links.next[train.id])
+            elif train.turnround or train.siding:
+                group.trains[n] = replace(train, turnround=0, siding=False)
+
+
+class _Links:
+    """Trains that are named outright are claimed first. Then arrivals, in order of time, take repeated trains."""
+
+    def __init__(self, groups: dict[str, Group]) -> None:
+        self._groups = groups
+        self._trains = {train.id: train for group in groups.values() for train in group.trains}
+        self._entry = {train.id: group.entry for group in groups.values() for train in group.trains}
+        self.next: dict[str, str] = {}
+        self._before: dict[str, str] = {}
+        open_ended = [train for group in groups.values() for train in self._claim_outright(group)]
+        free = {name: [t for t in group.trains if t.id not in self._before] for name, group in groups.items()}
+        for train in sorted(open_ended, key=lambda train: train.due):
+            left = free[self._entry[train.id].value.next]
+            at = bisect_left(left, train.due + train.turnround, key=lambda other: other.depart)
+            at += at < len(left) and left[at] is train
+            if at < len(left):
+                self._claim(train, left.pop(at))
+        self._report_circles()
+        for entry in {self._entry[train.id] for train in open_ended} - {self._entry[name] for name in self.next}:
+            entry.warn(f"next: no train of {entry.value.next} is free, and leaves late enough. It is ignored.", "next")
+
+    def _claim_outright(self, group: Group) -> list[Train]:
+        """Returns the group's trains if their `next` names an entry with `repeat`, and none otherwise."""
+        entry, name = group.entry, group.entry.value.next
+        if not name:
+            for key in (
+                sorted(entry.raw.keys() & {"siding", "turnround"} - entry.bad) if "next" not in entry.bad else ()
+            ):
+                entry.warn(f"`{key}` has no effect without `next`.", key)
+        elif name in self._trains:
+            for train in group.trains[:2]:
+                self._claim(train, self._trains[name])
+        elif name in self._groups:
+            others = self._groups[name].trains
+            return group.trains if group.trains and others and self._can_follow(group.trains[0], others[0]) else []
+        elif not any(name.startswith(f"{other}-") for other, faulty in self._groups.items() if not faulty.trains):
+            entry.complain(f"next: no train {shown(name)}.{suggestion(name, {*self._groups, *self._trains})}", "next")
+        return []
+
+    def _can_follow(self, train: Train, following: Train) -> bool:
+        """Complains if not."""
+        entry, ends, starts = self._entry[train.id], train.route[-1], following.route[0]
+        if following.start:
+            entry.complain(f"next: {entry.value.next} has a `start`, so it is on the line already.", "next")
+        elif starts != ends:
+            entry.complain(f"next: {entry.value.next} starts at {starts}, but this train ends at {ends}.", "next")
+        return not following.start and starts == ends
+
+    def _claim(self, train: Train, following: Train) -> None:
+        if following.id in self._before:
+            other = self._before[following.id]
+            cause = f"it is also the next train of {other}, on line {self._entry[other].line}"
+            self._entry[train.id].complain(f"next: {following.id} is claimed twice: {cause}.", "next")
+        elif self._can_follow(train, following):
+            self.next[train.id], self._before[following.id] = following.id, train.id
+
+    def _report_circles(self) -> None:
+        left = dict(self.next)
+        for name in [*(name for name in self.next if name not in self._before), *self.next]:
+            day = [name]
+            while day[-1] in left:
+                day.append(left.pop(day[-1]))
+            if len(day) > 1 and day[-1] == name:
+                circle = " → ".join(day if len(day) <= 8 else [*day[:6], "…", name])
+                self._entry[name].complain(f"next: these trains form a circle: {circle}.", "next")
