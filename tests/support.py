@@ -131,7 +131,7 @@ def load_referee():
 def _assert_the_referee_agrees(run, delays):
     if (referee := load_referee()) and not any(train.start for train in run.subject.trains):
         with tempfile.TemporaryDirectory() as folder:
-            railsim.write(path := Path(folder, "line.yaml"), run.subject)
+            railsim.export(run.subject, path := Path(folder, "line.yaml"), to="yaml")
             referee.judge_timetable(referee.read_scenario(path), run.as_json(), delays)
 
 

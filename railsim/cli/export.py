@@ -9,13 +9,13 @@ from railsim.cli import options
 def export(
     file: options.File,
     output: options.Output,
-    to: Annotated[str, Option(metavar="FORMAT", help="displib")] = "displib",
+    to: Annotated[
+        str | None, Option(metavar="FORMAT", help="displib or yaml. Default: by the output's suffix.")
+    ] = None,
     objective: options.Objective = None,
 ) -> None:
-    """Write a scenario as a DISPLIB problem. `simulate --plan` judges another solver's answer."""
-    from railsim.core.errors import one_of
+    """Write a scenario as a DISPLIB problem, or as YAML with every route and time spelled out."""
     from railsim.formats.text import refuse_overwrite
 
-    one_of(to.lower(), ["displib"], "format")
     refuse_overwrite([output], [file])
-    railsim.export(railsim.read(file), output, objective)
+    railsim.export(railsim.read(file), output, objective, to=to)

@@ -3,7 +3,7 @@
 from os import PathLike
 from pathlib import Path
 
-from railsim.core.errors import InputError
+from railsim.core.errors import InputError, one_of
 from railsim.core.jobshop import JobShop
 from railsim.core.plan import Orders, Plan
 from railsim.core.problem import Problem
@@ -46,9 +46,12 @@ def read_plan(file: File, subject: Subject) -> Plan | Orders:
 def write(file: File, subject: Scenario | JobShop) -> None:
     """Write a job shop or a scenario as `read` reads it."""
     from railsim.formats.jobshop_file import jobshop_text
-    from railsim.formats.scenario.writer import scenario_text
+    from railsim.formats.scenario.writer import scenario_text, seen_from
 
-    write_text(Path(file), jobshop_text(subject) if isinstance(subject, JobShop) else scenario_text(subject))
+    path = Path(file)
+    write_text(
+        path, jobshop_text(subject) if isinstance(subject, JobShop) else scenario_text(seen_from(path.parent, subject))
+    )
 
 
 def write_plan(file: File, subject: Subject, plan: Plan) -> None:
@@ -68,6 +71,23 @@ def write_plan(file: File, subject: Subject, plan: Plan) -> None:
     write_text(Path(file), text)
 
 
-def export(subject: Subject, file: File, objective: str | None = None) -> None:
-    """Write the problem in DISPLIB's format. A job shop's makespan cannot be said there: choose a sum."""
-    write_text(Path(file), displib.problem_text(subject.problem.minimising(objective)))
+def export(subject: Subject, file: File, objective: str | None = None, *, to: str | None = None) -> None:
+    """Write the problem in DISPLIB's format, or a scenario as explicit `yaml`. Without `to`, the suffix decides.
+
+    A job shop's makespan cannot be said in DISPLIB's format: choose a sum as the objective.
+    """
+    path = Path(file)
+    to = to or (
+        "yaml"
+        if path.suffix.lower() in (".yaml", ".yml") and isinstance(subject, Scenario) and not objective
+        else "displib"
+    )
+    if one_of(to.lower(), ("displib", "yaml"), "format") == "displib":
+        return write_text(path, displib.problem_text(subject.problem.minimising(objective)))
+    if not isinstance(subject, Scenario):
+        raise InputError("only a scenario can be exported as yaml.")
+    if objective:
+        raise InputError("a scenario file has no objective: give that to `railsim run`.")
+    from railsim.formats.scenario.writer import scenario_text, seen_from
+
+    write_text(path, scenario_text(seen_from(path.parent, subject), explicit=True))

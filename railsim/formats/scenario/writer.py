@@ -1,19 +1,25 @@
 """Writing a scenario file, with every route and running time spelled out."""
 
 import math
+import os
 import textwrap
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from railsim.formats.yaml_tree import flow, quoted
 from railsim.railway.clock import clock, span
-from railsim.railway.delays import KINDS, Spec
+from railsim.railway.delays import KINDS, Disturbance, Spec
 from railsim.railway.scenario import Scenario, Section, Station, Train
 
 
-def scenario_text(scenario: Scenario, notes: Mapping[Any, str] | None = None) -> str:
-    """`notes` become comments. Keys are ("station", name), ("section", ends), ("train", id), or "" for the file."""
+def scenario_text(scenario: Scenario, notes: Mapping[Any, str] | None = None, explicit: bool = False) -> str:
+    """`notes` become comments. Keys are ("station", name), ("section", ends), ("train", id), or "" for the file.
+
+    The `explicit` form has no classes, and `accelerate` and `brake` on every train.
+    """
     notes = notes or {}
 
     def noted(line: str, *key: Any) -> str:
@@ -25,15 +31,18 @@ def scenario_text(scenario: Scenario, notes: Mapping[Any, str] | None = None) ->
     lines += [noted(f"  - {_station(station)}", "station", station.name) for station in scenario.stations]
     lines += ["", "sections:"]
     lines += [noted(f"  - {_section(scenario, s, headway)}", "section", s.ends) for s in scenario.sections]
-    if classes := dict.fromkeys(train.category for train in scenario.trains if train.category):
+    if classes := dict.fromkeys(train.category for train in scenario.trains if train.category and not explicit):
         lines += ["", "classes:", *(f"  {quoted(name)}: {{}}" for name in classes)]
     lines += ["", "trains:"]
     for train in scenario.trains:
-        lines += [noted(f"  - id: {quoted(train.id)}", "train", train.id), *(f"    {line}" for line in _train(train))]
+        lines += [
+            noted(f"  - id: {quoted(train.id)}", "train", train.id),
+            *(f"    {line}" for line in _train(train, explicit)),
+        ]
     closures = [
         {"between": list(map(quoted, s.ends)), "from": clock(a), "to": clock(b)} for s, a, b in scenario.closures
     ]
-    delays = [_delays(train) for train in scenario.trains if any(train.delays)]
+    delays = [_delays(train) for train in scenario.trains if train.delays != Disturbance()]
     for key, entries in (("closures", closures), ("delays", delays)):
         lines += ["", f"{key}:", *(f"  - {flow(entry)}" for entry in entries)] if entries else []
     return "\n".join(lines) + "\n"
@@ -67,14 +76,14 @@ def _section(scenario: Scenario, section: Section, headway: int) -> str:
     )
 
 
-def _train(train: Train) -> Iterator[str]:
+def _train(train: Train, explicit: bool) -> Iterator[str]:
     settings = {
-        "class": train.category and quoted(train.category),
+        "class": not explicit and train.category and quoted(train.category),
         "weight": train.weight != 1 and str(train.weight),
         "length": train.length and flow(train.length),
         "color": train.color and quoted(train.color),
         "depart": clock(train.depart),
-        "arrive": train.arrive is not None and clock(train.arrive),
+        "arrive": (train.arrive is not None or train.start) and clock(train.due),
         "next": train.next and quoted(train.next),
         "turnround": train.turnround and span(train.turnround),
         "siding": train.siding and "true",
@@ -88,8 +97,8 @@ def _train(train: Train) -> Iterator[str]:
     yield from _folded("route", list(map(quoted, train.route)))
     yield from _folded("run", list(map(span, run)))
     for key, times in (("accelerate", train.accelerate), ("brake", train.brake)):
-        if len(set(times)) > 1:
-            yield from _folded(key, list(map(span, times)))
+        if explicit or len(set(times)) > 1:
+            yield from _folded(key, list(map(span, times or [0] * len(run))))
         elif times:
             yield f"{key}: {span(times[0])}"
     yield from _stops(train)
@@ -128,3 +137,21 @@ def _delays(train: Train) -> dict[str, Any]:
 
     specs = {kind: quoted(text(spec)) for kind in KINDS if (spec := getattr(train.delays, kind))}
     return {"train": quoted(train.id), **specs, "share": train.delays.share}
+
+
+def seen_from(folder: Path, scenario: Scenario) -> Scenario:
+    """The scenario with its files of observed delays named as a file in that folder must name them."""
+
+    def moved(spec: Spec) -> Spec:
+        try:
+            return spec._replace(
+                file=Path(os.path.relpath(os.path.realpath(spec.file), os.path.realpath(folder))).as_posix()
+            )
+        except ValueError:  # on another drive
+            return spec._replace(file=os.path.abspath(spec.file))
+
+    def with_files_moved(train: Train) -> Train:
+        specs = {kind: moved(spec) for kind in KINDS if (spec := getattr(train.delays, kind)) and spec.file}
+        return replace(train, delays=train.delays._replace(**specs)) if specs else train  # type: ignore[arg-type]
+
+    return replace(scenario, trains=tuple(map(with_files_moved, scenario.trains)))

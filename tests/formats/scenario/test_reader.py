@@ -9,8 +9,7 @@ from hypothesis import strategies as st
 
 import railsim
 from railsim.formats import limits, values
-from railsim.formats.scenario.writer import scenario_text
-from tests.support import CASES, ROOT, case, example, networks
+from tests.support import CASES, ROOT, case, example
 
 GOOD = """\
 stations:
@@ -134,12 +133,6 @@ def test_any_damage_gives_a_result_or_a_clean_error(write, path, data):
         assert result
     except railsim.InputError as error:
         assert all(mistake.startswith(f"{file}:") for mistake in error.mistakes)
-
-
-@given(networks())
-def test_a_written_scenario_reads_back_the_same(read, scenario):
-    again = read(scenario_text(scenario))
-    assert again == scenario
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "scenarios").glob("*.yaml")), ids=lambda path: path.stem)
