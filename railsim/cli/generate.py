@@ -1,4 +1,4 @@
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Option
@@ -28,9 +28,22 @@ def line(
     per_hour: Annotated[float, Option(metavar="RATE", help="Departures an hour, in both directions together.")] = 3.0,
     tracks: Annotated[int, Option(metavar="N", help="Tracks at each station; 0 for unlimited.")] = 2,
     headway: Annotated[str, Option(metavar="DURATION", help="On each section.")] = "1m",
+    blocks: Annotated[int, Option(metavar="N", help="Blocks in each section.")] = 1,
+    halts: Annotated[int, Option(metavar="N", help="So many stations are halts.")] = 0,
+    separation: Annotated[str, Option(metavar="DURATION", help="Between two arrivals at a station.")] = "0",
+    accelerate: Annotated[str, Option(metavar="DURATION", help="What a stop adds to the section after it.")] = "0",
+    brake: Annotated[str, Option(metavar="DURATION", help="What a stop adds to the section before it.")] = "0",
+    vehicles: Annotated[int, Option(metavar="N", help="So many vehicles work the trains; 0 for one each.")] = 0,
+    turnround: Annotated[str, Option(metavar="DURATION", help="Between two trains of a vehicle.")] = "10m",
     seed: options.Seed = 0,
 ) -> None:
     """A single-track line with express, local and freight trains from end to end."""
-    railsim.write(
-        output, railsim.generate_line(trains, sections, seed, per_hour=per_hour, tracks=tracks, headway=headway)
-    )
+    network: dict[str, Any] = {
+        "tracks": tracks,
+        "headway": headway,
+        "blocks": blocks,
+        "halts": halts,
+        "separation": separation,
+    }
+    traffic: dict[str, Any] = {"accelerate": accelerate, "brake": brake, "vehicles": vehicles, "turnround": turnround}
+    railsim.write(output, railsim.generate_line(trains, sections, seed, per_hour=per_hour, **network, **traffic))

@@ -1,8 +1,10 @@
 """Seeded random problems."""
 
+import math
 import random
 from dataclasses import replace
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 from railsim.core.errors import InputError
 from railsim.core.jobshop import JobShop
@@ -10,7 +12,15 @@ from railsim.formats import limits
 from railsim.formats.values import duration
 from railsim.railway.scenario import Scenario, Section, Station, Stop, Train, any_length
 
-_CLASSES = (("express", 120, 0, 3), ("local", 90, 60, 2), ("freight", 70, 0, 1))  # speed, dwell, weight
+
+class _Class(NamedTuple):
+    name: str
+    speed: int
+    dwell: int
+    weight: int
+
+
+_CLASSES = (_Class("express", 120, 0, 3), _Class("local", 90, 60, 2), _Class("freight", 70, 0, 1))
 _MARGIN = 0.05  # of a train's own time, in its planned arrival
 
 
@@ -31,32 +41,69 @@ def generate_jobshop(jobs: int, machines: int, seed: int = 0) -> JobShop:
 
 
 def generate_line(
-    trains: int, sections: int, seed: int = 0, *, per_hour: float = 3.0, tracks: int = 2, headway: str = "1m"
+    trains: int,
+    sections: int,
+    seed: int = 0,
+    *,
+    per_hour: float = 3.0,
+    tracks: int = 2,
+    headway: str = "1m",
+    blocks: int = 1,
+    halts: int = 0,
+    separation: str = "0",
+    accelerate: str = "0",
+    brake: str = "0",
+    vehicles: int = 0,
+    turnround: str = "10m",
 ) -> Scenario:
     """Trains of a random class start from each end in turn, one in each slot of time from 06:00.
 
-    Sections are 4 to 10 km long. With 0 tracks, stations are unlimited.
+    Sections are 4 to 10 km long. With 0 tracks, stations are unlimited. So many `halts` are spread evenly between the
+    ends. So many `vehicles` take the trains in turn, to and fro; each keeps its class, and both ends have room for all.
     """
-    _check_size(trains, sections, trains * (sections + 1) * (1 + max(1, tracks)))
+    _check_size(trains, sections, trains * (sections + 1) * (blocks + max(1, tracks)))
     if not 0 <= tracks <= limits.TRACKS or not trains / 8000 < per_hour < 1e6:
         raise InputError(f"give 0 to {limits.TRACKS} tracks, and enough departures an hour to be done within a year.")
-    chance, slot = random.Random(seed), 3600 / per_hour
-    tenths = [chance.randint(40, 100) for _ in range(sections)]
-    stations = [
-        Station(f"S{n}", km / 10, any_length(tracks) or None) for n, km in enumerate(accumulate(tenths, initial=0))
-    ]
-    names = [station.name for station in stations]
-    links = [Section(ends, False, duration(headway), km / 10) for ends, km in zip(pairwise(names), tenths, strict=True)]
-    found = []
-    for n in range(trains):
-        (category, speed, dwell, weight), way = chance.choice(_CLASSES), -1 if n % 2 else 1
-        first, *between, last = names[::way]
-        depart = 6 * 3600 + round((n + chance.random()) * slot / 60) * 60
-        stops = Stop(first, depart=depart), *(Stop(name, dwell) for name in between), Stop(last)
-        train = Train(
-            f"T{n + 1}", stops, tuple(round(km * 360 / speed) for km in tenths[::way]), None, weight, category=category
+    if not (1 <= blocks <= limits.BLOCKS and 0 <= halts < sections and 0 <= vehicles <= limits.TRACKS):
+        raise InputError(
+            f"give 1 to {limits.BLOCKS} blocks, fewer halts than sections, and 0 to {limits.TRACKS} vehicles."
         )
-        found.append(replace(train, arrive=train.due + round(_MARGIN * (train.due - depart))))
-    return Scenario(
-        f"Random line, {trains} trains on {sections} sections, seed {seed}", tuple(stations), tuple(links), tuple(found)
+    chance = random.Random(seed)
+    tenths = [chance.randint(40, 100) for _ in range(sections)]
+    stations = _stations(tenths, Station("", None, any_length(tracks) or None, duration(separation)), halts, vehicles)
+    names = [station.name for station in stations]
+    links = tuple(
+        Section(ends, False, duration(headway), km / 10, (1.0,) * blocks)
+        for ends, km in zip(pairwise(names), tenths, strict=True)
     )
+    costs = (duration(accelerate), duration(brake))
+    found: list[Train] = []
+    for n in range(trains):
+        kind, way = chance.choice(_CLASSES), -1 if n % 2 else 1
+        depart = 6 * 3600 + round((n + chance.random()) * (3600 / per_hour) / 60) * 60
+        if 0 < vehicles <= n:
+            before = found[n - vehicles] = replace(found[n - vehicles], next=f"T{n + 1}", turnround=duration(turnround))
+            kind = next(each for each in _CLASSES if each.name == before.category)
+            way = 1 if before.route[-1] == names[0] else -1
+            depart = max(depart, math.ceil((before.due + before.turnround) / 60) * 60)
+        found.append(_train(f"T{n + 1}", kind, names[::way], tenths[::way], depart, costs))
+    if found[-1].due > limits.SECONDS:
+        raise InputError(f"so few vehicles would not be done within the limit of {limits.SECONDS // 86400} days.")
+    return Scenario(f"Random line, {trains} trains on {sections} sections, seed {seed}", stations, links, tuple(found))
+
+
+def _stations(tenths: list[int], like: Station, halts: int, vehicles: int) -> tuple[Station, ...]:
+    stations = [like._replace(name=f"S{n}", km=km / 10) for n, km in enumerate(accumulate(tenths, initial=0))]
+    for n in (k * len(tenths) // (halts + 1) for k in range(1, halts + 1)):
+        stations[n] = Station(stations[n].name, stations[n].km, halt=True)
+    for n in (0, -1) if like.tracks else ():
+        stations[n] = stations[n]._replace(tracks=any_length(max(len(like.tracks or ()), vehicles)))
+    return tuple(stations)
+
+
+def _train(name: str, kind: _Class, route: list[str], tenths: list[int], depart: int, costs: tuple[int, int]) -> Train:
+    stops = Stop(route[0], depart=depart), *(Stop(at, kind.dwell) for at in route[1:-1]), Stop(route[-1])
+    run = tuple(round(km * 360 / kind.speed) for km in tenths)
+    accelerate, brake = ((cost,) * len(run) if cost else () for cost in costs)
+    train = Train(name, stops, run, None, kind.weight, category=kind.name, accelerate=accelerate, brake=brake)
+    return replace(train, arrive=train.due + round(_MARGIN * (train.due - depart)))

@@ -160,6 +160,16 @@ def test_generated_problems_depend_on_the_seed_alone(cli):
         assert durations[0] == durations[1] != durations[2]
 
 
+def test_a_generated_line_can_have_every_rule(cli):
+    rules = "--blocks 2 --halts 2 --separation 1m --accelerate 40s --brake 20s --vehicles 3 --turnround 7m"
+    cli("generate", "line", "--trains", 8, "--sections", 6, "--per-hour", 60, *rules.split(), "-o", "line.yaml")
+    line = railsim.read("line.yaml")
+    assert line.vehicles == [[0, 3, 6], [1, 4, 7], [2, 5]]
+    assert [(s.halt, s.separation) for s in line.stations[1:5]] == [(False, 60), (True, 0)] * 2
+    assert (len(line.sections[0].blocks), line.trains[0].stop_costs(1), line.trains[0].turnround) == (2, (20, 40), 420)
+    assert "turnround" not in {conflict.kind for conflict in railsim.check(line).conflicts}
+
+
 def test_the_five_experiments_are_plotted(cli):
     result = cli("experiments", "--samples", 2, "--out", "out", "--json").json["experiments"]
     assert {each["experiment"] for each in result} == {1, 2, 3, 4, 5}
