@@ -24,6 +24,19 @@ def test_each_rule_goes_by_its_own_key(read, rule, due, first):
     assert min(calls, key=lambda train: calls[train][0].depart) == first
 
 
+def test_due_dates_rise_through_a_vehicles_day_though_its_later_train_is_due_first(read):
+    scenario = read("""
+    stations: [{name: A}, {name: B, tracks: 1}]
+    sections: [{between: [A, B], tracks: 2}]
+    trains:
+    - {id: T0, depart: 0, route: [A, B, A, B], run: [1, 1, 1], next: T1}
+    - {id: T1, depart: 0, route: [B, A], run: [1]}
+    - {id: T2, depart: 0, route: [A, B], run: [2]}
+    - {id: T3, depart: 0, route: [A, B, A, B, A], run: [1, 1, 1, 1]}
+    """)
+    assert_rules_kept(railsim.run(scenario, "sdd"))
+
+
 def test_orders_that_cannot_run_are_reported_or_repaired():
     assert not railsim.run(case("no-loop"), "sct", repair=False).feasible
     repaired = railsim.run(case("no-loop"), "sct")

@@ -90,8 +90,8 @@ class MixedGraph:
                 own_tail = to_come - cost.threshold if cost and node == own[-1] else NO_TAIL
                 self.due.append(planned - to_come + self._add_node(train, node, nodes, offset, own_tail))
             rows.append((max(cost.coeff, cost.increment > 0) if cost else 0, own[0], own[-1]))
-        for node in reversed(nodes[:-1]):  # in time for its later trips, too
-            self.due[node] = min(self.due[node], self.due[node + 1])
+        for node in reversed(nodes[:-1] if len(rows) > 1 else ()):  # in time for its later trips, too
+            self.due[node] = min(self.due[node], self.due[node + 1] - self._times(self._passages[node + 1], offset)[0])
         return rows
 
     def _add_node(self, train: int, node: int, nodes: range, offset: dict[int, int], own_tail: int) -> int:
