@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: demo test
 
 demo: .venv/.installed
-	$(BIN)/railsim run scenarios/valley.yaml --out out
+	$(BIN)/railsim run scenarios/coast.yaml --out out
 
 test: .venv/.installed-dev
 	$(BIN)/ruff check .
