@@ -15,3 +15,8 @@ def span(seconds: float) -> str:
     minutes, second = divmod(round(seconds), 60)
     parts = zip((*divmod(minutes, 60), second), "hms", strict=True)
     return "".join(f"{amount}{unit}" for amount, unit in parts if amount) or "0"
+
+
+def signed_span(seconds: float) -> str:
+    """A duration that may be below 0."""
+    return "−" * (round(seconds) < 0) + span(abs(seconds))

@@ -30,6 +30,11 @@ class Station(NamedTuple):
     separation: int = 0  # the least time between two arrivals
     halt: bool = False  # it has no signals and no tracks of its own: a train there holds the block
 
+    @property
+    def has_loop(self) -> bool:
+        """Can two trains be here at once?"""
+        return not self.halt and (self.tracks is None or len(self.tracks) > 1)
+
 
 class Section(NamedTuple):
     ends: tuple[str, str]
@@ -131,6 +136,10 @@ class Train:
         between = (before == after or stop.listed or (stop.timed and not stop.passes) for before, stop, after in sides)
         return not (self.start and self.start.in_section), *between, True
 
+    @property
+    def pays_to_stop(self) -> bool:
+        return bool(self.accelerate or self.brake)
+
     def stop_costs(self, call: int) -> tuple[int, int]:
         """What a stop at this call adds to the section before it, and to the one after it."""
         brake = self.brake[call - 1] if self.brake and call else 0
@@ -138,7 +147,7 @@ class Train:
 
     def planned_costs(self, section: int) -> tuple[int, int]:
         """What the stops that the train must make add to the start of a section, and to its end."""
-        if not self.accelerate and not self.brake:
+        if not self.pays_to_stop:
             return 0, 0
         accelerate, brake = self.stop_costs(section)[1], self.stop_costs(section + 1)[0]
         return accelerate * self.stands[section], brake * self.stands[section + 1]

@@ -27,6 +27,16 @@ class Corridor(NamedTuple):
         down = dict(zip(pairwise(self.stations), pairwise(self.positions), strict=True))
         return down | {(b, a): (y, x) for (a, b), (x, y) in down.items()}
 
+    def signals(self, scenario: Scenario) -> list[float]:
+        """The positions of all block signals."""
+        sections = zip(pairwise(self.stations), pairwise(self.positions), strict=True)
+        return [y for hop, ends in sections for y in block_ends(scenario, hop, *ends)[1:-1]]
+
+
+def block_ends(scenario: Scenario, hop: Hop, start: float, end: float) -> list[float]:
+    """The positions of a section's first station, of each signal, and of its last station."""
+    return [start, *(start + float(share) * (end - start) for share in scenario.section[hop].signals(hop)), end]
+
 
 def corridors(scenario: Scenario, through: str | Sequence[str] | None = None) -> list[Corridor]:
     """The shortest way through the named stations; by default, enough corridors to cover every section in use."""

@@ -55,9 +55,10 @@ def _diagram(run: Run, scenario: Scenario, corridor: Corridor) -> dict[str, Any]
     return {
         "title": corridor.title,
         "stations": [
-            {"name": name, "y": round(y, 4), "halt": len(scenario.station[name].tracks or ()) == 1}
+            {"name": name, "y": round(y, 4), "halt": not scenario.station[name].has_loop}
             for name, y in zip(corridor.stations, corridor.positions, strict=True)
         ],
+        "signals": [round(y, 4) for y in corridor.signals(scenario)],
         "double": [hops[section.ends] for section in scenario.sections if section.double and section.ends in hops],
         "closures": [
             (start, end, *hops[section.ends]) for section, start, end in scenario.closures if section.ends in hops
@@ -81,6 +82,16 @@ def _train(run: Run, trace: Trace) -> dict[str, Any]:
         "line": [(round(time), round(y, 4)) for time, y in dict.fromkeys(trace.points)],
         "calls": [(round(y, 4), *calls[n][1:], *train.planned[n]) for n, y in trace.calls.items()],
         "waits": [(hold.since, hold.until, round(y, 4), hold.place, hold.cause) for hold, y in trace.waits],
+        "slow": [
+            {
+                "line": [(time, round(y, 4)) for time, y in ends],
+                "lost": lost,
+                "cause": hold and (hold.place, hold.cause),
+            }
+            for ends, lost, hold in trace.slow
+        ],
+        "stops": [(time, round(y, 4)) for time, y in trace.stops],
+        "link": trace.link and {**trace.link._asdict(), "next": train.next, "siding": train.siding},
     }
 
 
@@ -98,9 +109,11 @@ def _gantt(run: ShopRun) -> list[dict[str, Any]]:
         ]
         line = [point for y, start, end, *_ in calls for point in ((start, y), (end, y), (None, None))]
         look = {"group": job, "color": f"hsl({n * 137.5 % 360:.0f},55%,55%)", "dashes": ()}
-        trains.append({"id": job, "late": run.tardiness[job], "line": line, "calls": calls, "waits": [], **look})
+        trains.append(
+            {"id": job, "late": run.tardiness[job], "line": line, "calls": calls, "waits": [], "slow": [], **look}
+        )
     stations = [{"name": name, "y": y, "halt": False} for name, y in zip(names.resources, rows, strict=True)]
-    nothing: dict[str, Any] = {"title": "", "double": [], "closures": [], "meets": [], "deadlock": None}
+    nothing: dict[str, Any] = {"title": "", "signals": [], "double": [], "closures": [], "meets": [], "deadlock": None}
     return [{"stations": stations, "trains": trains, **nothing}]
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import singledispatch
 from typing import Any, NamedTuple
 
-from railsim.railway.clock import clock, span
+from railsim.railway.clock import clock, signed_span, span
 from railsim.results.conflicts import Check
 from railsim.results.meets import loads, meets
 from railsim.results.run import LineRun, Run, ShopRun
@@ -87,7 +87,7 @@ def line_tables(run: Run, with_loads: bool) -> list[Table]:
     """What else there is to say of a scenario's run."""
     if not isinstance(run, LineRun):
         return []
-    return [*([_load_table(run)] if with_loads else []), _meet_table(run)]
+    return [*([_load_table(run)] if with_loads else []), _meet_table(run), _vehicle_table(run)]
 
 
 def _meet_table(run: LineRun) -> Table:
@@ -98,6 +98,26 @@ def _meet_table(run: LineRun) -> Table:
     return Table(
         "Meets", {"Time": clock, "Station": None, "First in": None, "": None, "Second": None, "First waits": span}, rows
     )
+
+
+def _vehicle_table(run: LineRun) -> Table:
+    rows = []
+    for number, day in enumerate(run.vehicles, 1):
+        for train, *slack in day:
+            first, *_, last = run.calls[train.id]
+            waits = (
+                None
+                if not train.next
+                else "in a siding"
+                if train.siding
+                else f"on track {last.track}"
+                if last.track
+                else None
+            )
+            rows.append((number, train.id, first.depart, last.arrive, last.station, train.next, waits, *slack))
+    columns: dict[str, Format] = {"Vehicle": str, "Train": None, "Departs": clock, "Arrives": clock, "At": None}
+    columns |= {"Next": None, "Waits": None, "Planned slack": signed_span, "Slack": signed_span}
+    return Table("Vehicles", columns, rows)
 
 
 def _load_table(run: LineRun) -> Table:

@@ -1,28 +1,46 @@
 """Trains as lines in a corridor's plane of time and position. The pictures and the page both draw these."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from railsim.railway.scenario import Scenario, Train
-from railsim.report.corridors import Corridor
-from railsim.results.meets import Hold, holds
-from railsim.results.run import Run
+from railsim.report.corridors import Corridor, block_ends
+from railsim.results.meets import Easing, Hold, easings, holds
+from railsim.results.run import Call, Run
 from railsim.results.verdict import deadlock_time
 
 Point = tuple[float, float]
-Times = Sequence[tuple[int | None, int | None]]  # arrival and departure at each call
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. The dashes do the same in greyscale.
 _COLORS = ("#0072b2", "#d55e00", "#009e73", "#222222", "#cc79a7", "#e69f00", "#56b4e9")
 _DASHES = ((), (7, 1.6), (7, 1.5, 1.5, 1.5), (3, 1.4), (12, 2), (7, 1.5, 1.5, 1.5, 1.5, 1.5))
-WAIT_COLOR, ALARM_COLOR = "#f0c000", "#c00020"
+WAIT_COLOR, SLOW_COLOR, LINK_COLOR, ALARM_COLOR = "#f0c000", "#b9a0e8", "#555555", "#c00020"
 
 
 class Style(NamedTuple):
     label: str
     color: str
     dashes: tuple[float, ...] = ()
+
+
+class Slow(NamedTuple):
+    """A block through which a train runs slower than it could."""
+
+    ends: tuple[Point, Point]
+    lost: int  # seconds
+    cause: Hold | None  # None for its own time at a timing point
+
+
+class Link(NamedTuple):
+    """A vehicle's time between two trains."""
+
+    arrive: int
+    depart: int
+    position: float
+    side: int  # −1 or 1: away from where the train came from
+    lane: int  # vehicles on different tracks keep apart
 
 
 class Trace(NamedTuple):
@@ -34,6 +52,9 @@ class Trace(NamedTuple):
     points: list[Point]
     planned: list[Point]
     waits: list[tuple[Hold, float]]  # each with its position
+    slow: list[Slow]
+    stops: list[Point]  # those that were not planned, and cost time
+    link: Link | None  # to its vehicle's next train
 
 
 def class_styles(scenario: Scenario) -> dict[str, Style]:
@@ -47,31 +68,14 @@ def class_styles(scenario: Scenario) -> dict[str, Style]:
 
 def traces(scenario: Scenario, run: Run | None, corridor: Corridor) -> list[Trace]:
     """Without a run, each train runs as if alone. A run that got stuck ends at its deadlock."""
-    styles, hops, found = class_styles(scenario), corridor.hops, []
-    held: dict[str, list[Hold]] = {}
-    for hold in holds(run, scenario) if run else ():
-        held.setdefault(hold.train, []).append(hold)
-    end = deadlock_time(run.timetable) if run and run.timetable.stuck else None
+    styles, hops, tracer, found = class_styles(scenario), corridor.hops, _Tracer(scenario, run), []
     for train in scenario.trains:
-        times: Times = [call[1:3] for call in run.calls[train.id]] if run else train.alone
         for calls in _stays(train, hops):
             style = styles[train.category]
             if len(styles) == 1:  # colour is then free to show the direction
                 style = _by_direction(corridor, list(calls.values()))
-            own = [
-                hold for hold in held.get(train.id, ()) if hold.call - hold.at_signal in calls and hold.call in calls
-            ]
-            waits = [(hold, _signal(calls, hold.call) if hold.at_signal else calls[hold.call]) for hold in own]
-            points = _points(train, calls, times, {h.call: h.since for h in own if h.at_signal}, end)
-            if points:
-                planned: list[Point] = [(time, y) for n, y in calls.items() for time in train.planned[n]]
-                planned = planned[
-                    max((n + 1 for n, (a, b) in enumerate(pairwise(planned)) if b[0] < a[0]), default=0) :
-                ]
-                waits = [(hold, y) for hold, y in waits if end is None or hold.until <= end]
-                found.append(
-                    Trace(train, style._replace(color=train.color or style.color), calls, points, planned, waits)
-                )
+            trace = tracer.trace(train, style._replace(color=train.color or style.color), calls)
+            found += [trace] if trace.points else []
     return found
 
 
@@ -96,29 +100,110 @@ def _stays(train: Train, hops: dict[tuple[str, str], tuple[float, float]]) -> It
             yield calls
 
 
-def _signal(calls: dict[int, float], call: int) -> float:
-    """Where the entry signal is drawn: a little short of the station."""
-    length = calls[call] - calls[call - 1]
-    return calls[call] - max(-0.015, min(0.015, 0.3 * length))
+def _short_of(ends: Sequence[float], block: int) -> float:
+    """Where a train is drawn that stands at the end of a block: a little short of the signal or the station."""
+    return ends[block + 1] - max(-0.015, min(0.015, 0.3 * (ends[block + 1] - ends[block])))
 
 
-def _points(
-    train: Train, calls: dict[int, float], times: Times, signals: dict[int, int], end: int | None
-) -> list[Point]:
-    points: list[Point] = []
-    for n, y in calls.items():
-        arrive, depart = times[n]
-        if arrive is None and points:
-            stop = points[-1][0] + train.run[n - 1]
-            points += [(stop, _signal(calls, n)), (max(stop, end or 0), _signal(calls, n))]
-        if arrive is None:
-            break
-        if n in signals:
-            points += [(signals[n], _signal(calls, n)), (arrive, _signal(calls, n))]
-        points += [(arrive, y), (max(arrive, end or 0) if depart is None else depart, y)]
-        if depart is None:
-            break
-    return points if end is None else clipped(points, 0, end)
+class _Tracer:
+    """A train whose stops are free waits at a signal. One whose stops cost time is drawn running slower."""
+
+    def __init__(self, scenario: Scenario, run: Run | None) -> None:
+        self._scenario = scenario
+        self._calls = run.calls if run else {train.id: _alone(train) for train in scenario.trains}
+        self._end = deadlock_time(run.timetable) if run and run.timetable.stuck else None
+        self._standing_by = {train.next for train in scenario.trains if train.keeps_track}
+        self._holds: dict[str, list[Hold]] = defaultdict(list)
+        self._easings: dict[tuple[str, int], list[Easing]] = defaultdict(list)
+        for hold in holds(run, scenario) if run else ():
+            self._holds[hold.train].append(hold)
+        for easing in easings(run, scenario) if run else ():
+            self._easings[easing.train, easing.call].append(easing)
+
+    def trace(self, train: Train, style: Style, calls: dict[int, float]) -> Trace:
+        """`calls` has the positions of some calls in a row."""
+        ends = {n + 1: block_ends(self._scenario, train.hops[n], calls[n], calls[n + 1]) for n in list(calls)[:-1]}
+        own = [hold for hold in self._holds[train.id] if hold.call in (ends if hold.at_signal else calls)]
+        standing = [hold for hold in own if not (hold.at_signal and train.pays_to_stop)]
+        waits = [(h, calls[h.call] if h.block is None else _short_of(ends[h.call], h.block)) for h in standing]
+        points = self._points(train, calls, ends, {(h.call, h.block): (h, y) for h, y in waits})
+        times = self._calls[train.id]
+        stops = [(times[n].arrive or 0, y) for n, y in calls.items() if times[n].stopped and not train.stands[n]]
+        return Trace(
+            train,
+            style,
+            calls,
+            points if self._end is None else clipped(points, 0, self._end),
+            _planned(train, calls),
+            [(hold, y) for hold, y in waits if self._happened(hold.until)],
+            [slow for n in ends for slow in self._slow(train, n, ends[n], own) if self._happened(slow.ends[1][0])],
+            [stop for stop in stops if train.pays_to_stop and self._happened(stop[0])],
+            self._link(train, calls),
+        )
+
+    def _happened(self, time: float) -> bool:
+        return self._end is None or time <= self._end
+
+    def _entries(self, train: Train, call: int, ends: list[float]) -> dict[int, Point]:
+        """By index: when and where the train entered each block on its way to a call, and last that call itself."""
+        before, after = self._calls[train.id][call - 1 : call + 1]
+        times = [before.depart, *(before.signals or [None] * (len(ends) - 2)), after.arrive]
+        entries: dict[int, Point] = {n: (time, ends[n]) for n, time in enumerate(times) if time is not None}
+        if call == 1 and train.start and train.start.done and 0 in entries:  # it starts part of the way along
+            y = ends[0] + (ends[-1] - ends[0]) * train.start.done / (train.start.done + train.run[0])
+            block = sum(abs(signal - ends[0]) <= abs(y - ends[0]) for signal in ends[1:-1])
+            entries = {min([block, *(n - 1 for n in entries if n)]): (entries.pop(0)[0], y)} | entries
+        return entries
+
+    def _points(
+        self, train: Train, calls: dict[int, float], ends: dict[int, list[float]], waits: dict[Any, tuple[Hold, float]]
+    ) -> list[Point]:
+        points: list[Point] = []
+        for n, y in calls.items():
+            _, arrive, depart, _ = self._calls[train.id][n]
+            if n in ends:
+                for block, entry in self._entries(train, n, ends[n]).items():
+                    points += [entry] if block + 1 < len(ends[n]) else []
+                    if (n, block) in waits:
+                        hold, place = waits[n, block]
+                        points += [(hold.since, place), (hold.until, place)]
+                if arrive is None:
+                    stuck = points[-1][0] + train.least[n - 1] / (len(ends[n]) - 1), _short_of(ends[n], block)
+                    return [*points, stuck, (max(stuck[0], self._end or 0), stuck[1])]
+            if arrive is None:
+                break
+            if depart is None:
+                return [*points, (arrive, y), (max(arrive, self._end or 0), y)]
+            if n or (train.stands[0] and train.id not in self._standing_by):  # else that time belongs to a link
+                points.append((arrive, y))
+            points += [] if n + 1 in ends else [(depart, y)]
+        return points
+
+    def _slow(self, train: Train, call: int, ends: list[float], waits: list[Hold]) -> Iterator[Slow]:
+        for _, _, block, lost in self._easings[train.id, call]:
+            entries = self._entries(train, call, ends)
+            cause = next((hold for hold in reversed(waits) if (hold.call, hold.block) == (call, block)), None)
+            if block in entries and block + 1 in entries:
+                yield Slow((entries[block], entries[block + 1]), lost, cause)
+
+    def _link(self, train: Train, calls: dict[int, float]) -> Link | None:
+        last = len(train.run)
+        arrive, track = self._calls[train.id][last].arrive, self._calls[train.id][last].track
+        if not train.next or last not in calls or arrive is None or not self._happened(arrive):
+            return None
+        depart = self._calls[train.next][0].depart
+        depart = (self._end or 0) if depart is None or not self._happened(depart) else depart
+        return Link(arrive, depart, calls[last], 1 if calls[last] > calls[last - 1] else -1, ((track or 1) - 1) % 3)
+
+
+def _alone(train: Train) -> list[Call]:
+    return [Call(station, *times, None) for station, times in zip(train.route, train.alone, strict=True)]
+
+
+def _planned(train: Train, calls: dict[int, float]) -> list[Point]:
+    """From the last place on where the planned times go backwards, as those of a train that is already late do."""
+    planned: list[Point] = [(time, y) for n, y in calls.items() for time in train.planned[n]]
+    return planned[max((n + 1 for n, (a, b) in enumerate(pairwise(planned)) if b[0] < a[0]), default=0) :]
 
 
 def clipped(points: list[Point], start: float, end: float) -> list[Point]:

@@ -1,6 +1,7 @@
 """What a planner reads off a timetable: the meets, the waits, and how busy each section is."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -27,11 +28,25 @@ class Hold(NamedTuple):
 
     train: str
     call: int
-    at_signal: bool
+    block: int | None  # on its way: the block that it waits in, counted from 0
     since: int
     until: int
     place: str  # what it waits for
     cause: str | None  # the other train; None for a closure
+
+    @property
+    def at_signal(self) -> bool:
+        """Does it wait on its way, and not in the station?"""
+        return self.block is not None
+
+
+class Easing(NamedTuple):
+    """A train for which stops cost time takes longer through a block, on its way to call number `call`."""
+
+    train: str
+    call: int
+    block: int
+    lost: int  # seconds
 
 
 class Load(NamedTuple):
@@ -47,13 +62,26 @@ def holds(run: Run, scenario: Scenario) -> list[Hold]:
     layout, trains, found = scenario.layout, scenario.trains, []
     for op, since, resource, other in run.timetable.waits:
         duty, cause = layout.duty[op], None if other == CLOSED else trains[other].id
-        at_block = op in layout.visit(op).blocks[1:]
-        at_signal = at_block or (duty.call > 0 and duty.role in (Role.BRAKE, Role.ENTER, Role.STAND, Role.PASS))
+        call, block = duty.call, None
+        if op in layout.visit(op).blocks[1:]:
+            call, block = call + 1, duty.block - 1
+        elif call and duty.role in (Role.BRAKE, Role.ENTER, Role.STAND, Role.PASS):
+            block = len(layout.blocks[trains[duty.train].hops[call - 1]]) - 1
         place = layout.place[resource].where.name
-        found.append(
-            Hold(trains[duty.train].id, duty.call + at_block, at_signal, since, run.timetable.starts[op], place, cause)
-        )
+        found.append(Hold(trains[duty.train].id, call, block, since, run.timetable.starts[op], place, cause))
     return found
+
+
+def easings(run: Run, scenario: Scenario) -> Iterator[Easing]:
+    """Slow running: for another train, for a closure, or for the train's own time at a timing point."""
+    starts, duration = run.timetable.starts, run.timetable.problem.duration
+    for train, visits in zip(scenario.trains, scenario.layout.visits, strict=True):
+        for call, (here, there) in enumerate(pairwise(visits), 1) if train.pays_to_stop else ():
+            braking = sum(int(duration[op]) for op in there.stopping if starts[op] >= 0 and op not in there.arrivals)
+            ends = [*(starts[op] for op in here.blocks[1:]), max(starts[op] for op in there.arrivals) - braking]
+            for op, end in zip(here.blocks, ends, strict=True):
+                if starts[op] >= 0 and (lost := end - starts[op] - int(duration[op])) > 0:
+                    yield Easing(train.id, call, scenario.layout.duty[op].block, lost)
 
 
 def meets(run: Run, scenario: Scenario) -> list[Meet]:

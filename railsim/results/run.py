@@ -11,6 +11,7 @@ from railsim.core.timetable import CRITERIA, Timetable
 from railsim.railway.clock import span
 from railsim.railway.roles import Role, Visit
 from railsim.railway.scenario import Scenario, Train
+from railsim.results.vehicles import Working, days
 from railsim.results.verdict import verdict
 
 Subject = Scenario | JobShop | Problem
@@ -168,6 +169,15 @@ class LineRun(Run):
     @property
     def upshot(self) -> str:
         return f"total tardiness {span(self.total_tardiness)}"
+
+    @property
+    def vehicles(self) -> list[list[Working]]:
+        """The day of each vehicle that works more than one train."""
+        return days(self.subject, self.timetable.arrivals)
+
+    def as_json(self) -> dict[str, Any]:
+        vehicles = [[{**each._asdict(), "train": each.train.id} for each in day] for day in self.vehicles]
+        return super().as_json() | {"vehicles": vehicles}
 
     def _times(self) -> list[Any]:
         return [

@@ -38,6 +38,12 @@ def test_lateness_is_passed_on_less_the_slack_and_an_own_delay_does_not_add_to_i
             assert railsim.simulate(scenario, plan, delays=delays, dispatch=dispatch).tardiness["Back"] == late * 60
 
 
+def test_a_vehicles_day_has_the_slack_at_each_turn(read):
+    assert railsim.run(read(PAIR), delays={"Out": "7m"}).as_json()["vehicles"] == [
+        [{"train": "Out", "planned_slack": 300, "slack": -120}, {"train": "Back", "planned_slack": None, "slack": None}]
+    ]
+
+
 def test_a_vehicle_needs_no_headway_from_itself(read):
     for run in every_run(read(PAIR.replace("turnround: 5m", "turnround: 5m, headway: 30m"))):
         assert run.total_tardiness == 0, run

@@ -62,6 +62,16 @@ def test_hovering_a_wait_names_the_train_waited_for(show):
     expect(page.locator(".hovertext")).to_contain_text("Alder 08:00 → Birch 08:10")
 
 
+def test_hovering_tells_slow_running_and_a_vehicles_turn(show):
+    page = show(railsim.run(case("stop-costs")))
+    point_at(page, seconds("8:06"), 0.2)
+    expect(page.locator(".hovertext")).to_contain_text("runs 1 min slower for Railcar")
+    page = show(railsim.run(case("turnround")))
+    point_at(page, seconds("8:24"), 1.014)
+    expect(page.locator(".hovertext")).to_contain_text("its vehicle waits 8 min, and works Back at 08:28")
+    expect(page.locator("section", has_text="Vehicles").locator("tbody tr").first).to_contain_text("−3m")
+
+
 def test_the_diagram_zooms_and_pans(show):
     page = show(railsim.run(case("meet")))
     start, end = page.evaluate("plot.layout.xaxis.range")

@@ -4,6 +4,7 @@ from xml.etree import ElementTree
 
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.path import Path
@@ -85,6 +86,46 @@ def test_a_hundred_names_do_not_overlap_and_a_long_day_has_pages(tmp_path):
     assert not any(a.intersects_path(b) for a, b in combinations(outlines, 2))
     railsim.save_picture(run, tmp_path / "day.pdf")
     assert len(re.findall(rb"/Type /Page\b", (tmp_path / "day.pdf").read_bytes())) >= 5
+
+
+def test_the_diagram_shows_every_rule(tmp_path):
+    run = railsim.run(example("coast"), iterations=3000, workers=1)
+    assert {"block signal", "vehicle turns", "in a siding", "runs slower"} <= set(texts(run, tmp_path, occupation=True))
+    assert {"vehicle standing", "Down-1 → Up-2"} <= set(texts(run, tmp_path, "tracks"))
+
+
+def lines(name):
+    run = railsim.run(case(name))
+    found = traces(run.subject, run, corridors(run.subject)[0])
+    return {trace.train.id: trace for trace in found}
+
+
+def test_a_stop_is_flat_and_slow_running_is_not():
+    ore, railcar = lines("stop-costs").values()
+    assert list(dict.fromkeys(ore.points)) == [(seconds("8:00"), 0), (seconds("8:15"), 0.5), (seconds("8:27"), 1)]
+    assert ([slow.lost for slow in ore.slow], ore.stops, ore.waits) == ([60], [], [])
+    assert (railcar.slow, railcar.stops) == ([], [(seconds("8:15"), 0.5)])
+    assert [(slow.lost, slow.cause) for slow in lines("timing-point")["Through"].slow] == [(180, None)]
+
+
+def test_a_train_whose_stops_are_free_stands_short_of_a_signal():
+    quick = lines("uneven-blocks")["Quick"]
+    times, positions = zip(*dict.fromkeys(quick.points), strict=True)
+    assert [(time - seconds("8:00")) // 60 for time in times] == [5, 6, 8, 8, 11, 20, 20, 26]
+    assert positions == pytest.approx([1, 0.915, 0.915, 0.9, 0.615, 0.615, 0.6, 0])
+
+
+def test_a_link_joins_a_vehicles_arrival_to_its_next_departure():
+    found = lines("turnround")
+    assert found["Out"].link[:4] == (seconds("8:20"), seconds("8:28"), 1, 1)
+    assert (found["Back"].points[0], found["Back"].link) == ((seconds("8:28"), 1), None)
+
+
+@given(networks(starts=True), st.data())
+def test_a_line_never_runs_backwards_in_time(scenario, data):
+    for run in (None, railsim.simulate(scenario)):
+        for trace in traces(scenario, run, data.draw(st.sampled_from(corridors(scenario)))):
+            assert all(a[0] <= b[0] for a, b in pairwise(trace.points))
 
 
 def test_given_axes_are_drawn_on():

@@ -40,6 +40,20 @@ function trainLines(trains) {
   });
 }
 
+const steps = (line) => line.slice(1).map((end, n) => [line[n], end]);
+const causeText = (train) => (train === null ? "the end of a closure" : safe(train));
+
+function slowText({ lost, cause }) {
+  const why = cause ? `for ${causeText(cause[1])}, to enter ${safe(cause[0])}` : "to keep its time";
+  return `<br>runs ${span(lost)} slower ${why}`;
+}
+
+// A vehicle's arrival is joined to its next departure beyond the station's line.
+function bracket({ arrive, depart, position, side, lane }) {
+  const beyond = position + side * (0.014 + 0.009 * lane);
+  return [[arrive, position], [arrive, beyond], [depart, beyond], [depart, position]];
+}
+
 // Invisible points carry the hover texts and take the clicks: at each call, along each run, and on each wait.
 function hoverPoints(trains, closely) {
   const names = new Map(diagram.stations.map((station) => [station.y, safe(station.name)]));
@@ -54,16 +68,22 @@ function hoverPoints(trains, closely) {
       add(data.clock ? arrive : (arrive + depart) / 2, y, text);
       const next = train.calls[n + 1];
       if (!closely || !data.clock || !next || next[1] === null) return;
-      const end = train.waits.find((wait) => wait[1] === next[1] && wait[2] !== next[0])?.[0] ?? next[1];
-      const parts = Math.ceil(Math.abs(next[0] - y) * 30) + 1;
-      for (let part = 1; part < parts; part++) {
-        const text = `${names.get(y)} ${clock(depart)} → ${names.get(next[0])} ${clock(next[1])}`;
-        add(depart + ((end - depart) * part) / parts, y + ((next[0] - y) * part) / parts, text);
+      const way = train.line.filter(([time]) => depart <= time && time <= next[1]);
+      for (const [from, to] of steps(way).filter(([a, b]) => a[1] !== b[1])) {
+        const slow = train.slow.find(({ line }) => line[0][0] === from[0]);
+        const text = `${names.get(y)} ${clock(depart)} → ${names.get(next[0])} ${clock(next[1])}${slow ? slowText(slow) : ""}`;
+        const parts = Math.ceil(Math.abs(to[1] - from[1]) * 30) + 1;
+        for (let part = 1; part < parts; part++) add(...from.map((start, k) => start + ((to[k] - start) * part) / parts), text);
       }
     });
     for (const [since, until, y, place, cause] of train.waits) {
-      const text = `waits ${span(until - since)} for ${cause === null ? "the end of a closure" : safe(cause)}<br>to enter ${safe(place)}, ${clock(since)} – ${clock(until)}`;
+      const text = `waits ${span(until - since)} for ${causeText(cause)}<br>to enter ${safe(place)}, ${clock(since)} – ${clock(until)}`;
       for (const share of closely ? [0.2, 0.5, 0.8] : [0.5]) add(since + share * (until - since), y, text);
+    }
+    if (train.link) {
+      const { arrive, depart, next, siding } = train.link;
+      const text = `its vehicle waits ${span(depart - arrive)}${siding ? " in a siding" : ""}, and works ${safe(next)} at ${clock(depart)}`;
+      for (const share of [0.25, 0.5, 0.75]) add(arrive + share * (depart - arrive), bracket(train.link)[1][1], text);
     }
   }
   const column = (n) => points.map((point) => point[n]);
@@ -74,17 +94,23 @@ const plannedLine = (train) => train.calls.flatMap(([y, , , , arrive, depart]) =
 
 // Halfway along one of the train's first runs in view, clear of waits and meets. Trains in a convoy take turns.
 function nameSpot({ line }, turn, from, to) {
-  const steps = line.slice(1).map((end, n) => [line[n], end]);
-  const runs = steps.filter(([[start, a], [end, b]]) => from <= start && end <= to && a !== b);
+  const runs = steps(line).filter(([[start, a], [end, b]]) => from <= start && end <= to && a !== b);
   return runs.map(([a, b]) => [(a[0] + b[0]) / 2, (a[1] + b[1]) / 2])[Math.min(turn % 3, runs.length - 1)];
 }
 
 function details(trains, [from, to]) {
   const meets = diagram.meets.filter(([time]) => from <= time && time <= to);
   const named = trains.map((train, n) => [train, nameSpot(train, n, from, to)]).filter(([, spot]) => spot);
+  const keyed = (name, lines, look) => (lines.length ? [joined(lines, { name, showlegend: true, ...look })] : []);
+  const links = (siding) => trains.filter(({ link }) => link?.siding === siding).map(({ link }) => bracket(link));
   return [
     joined(trains.map(plannedLine), { line: { color: "#aaa", width: 1, dash: "dot" }, name: "planned", showlegend: true }),
     joined(trains.flatMap((train) => train.waits.map(([since, until, y]) => [[since, y], [until, y]])), { line: { color: "#f0c000", width: 6 }, opacity: 0.7, name: "waiting", showlegend: true }),
+    ...keyed("runs slower", trains.flatMap((train) => train.slow.map(({ line }) => line)), { line: { color: "#b9a0e8", width: 6 }, opacity: 0.7 }),
+    ...keyed("vehicle turns", links(false), { line: { color: "#555", width: 1 } }),
+    ...keyed("in a siding", links(true), { line: { color: "#555", width: 1, dash: "3px,2px" } }),
+    ...keyed("block signal", diagram.signals.map((y) => [[2 * from - to, y], [2 * to - from, y]]), { line: { color: "#b0b0b0", width: 0.7, dash: "10px,4px" } }),
+    ...keyed("unplanned stop", trains.flatMap((train) => train.stops.map((stop) => [stop])), { mode: "markers", marker: { color: "#222", size: 8, symbol: "triangle-down" } }),
     joined([meets], { mode: "markers", marker: { color: "white", size: 6, line: { color: "#222", width: 1 } }, name: "meet", showlegend: true }),
     joined([named.map(([, spot]) => spot)], { mode: "markers+text", marker: { size: 6, opacity: 0 }, text: named.map(([train]) => safe(train.id)), textposition: "middle right", textfont: { size: 10, color: named.map(([train]) => train.color) } }),
   ];
@@ -93,15 +119,15 @@ function details(trains, [from, to]) {
 function timeAxis([from, to]) {
   const axis = { range: [from, to], zeroline: false, gridcolor: "#d8d8d8" };
   if (!data.clock) return axis;
-  const steps = [60, 300, 600, 1800, 3600, 7200, 21600, 43200, 86400];
-  const step = steps.find((step) => (to - from) / step <= plot.clientWidth / 80) ?? 86400 * Math.ceil((to - from) / 864000);
+  const rounds = [60, 300, 600, 1800, 3600, 7200, 21600, 43200, 86400];
+  const step = rounds.find((step) => (to - from) / step <= plot.clientWidth / 80) ?? 86400 * Math.ceil((to - from) / 864000);
   const tickvals = [];
   for (let time = Math.max(0, Math.ceil(from / step)) * step; time <= to; time += step) tickvals.push(time);
   const day = (time, n) => (to > 86400 && (n === 0 || time % 86400 < step) ? `<br>day ${Math.floor(time / 86400) + 1}` : "");
   return { ...axis, tickvals, ticktext: tickvals.map((time, n) => clock(time % 86400) + day(time, n)) };
 }
 
-const ends = (train) => [train.line[0][0], train.line.findLast(([time]) => time !== null)[0]];
+const ends = (train) => [train.line[0][0], train.link?.depart ?? train.line.findLast(([time]) => time !== null)[0]];
 
 function wholeSpan(trains) {
   const times = trains.filter((train) => train.line.length).flatMap(ends);

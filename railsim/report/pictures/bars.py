@@ -16,11 +16,12 @@ from railsim.railway.scenario import Scenario
 from railsim.report.pictures import canvas
 from railsim.report.pictures.labels import Labeller
 from railsim.report.pictures.sheets import Window, padded
-from railsim.report.traces import class_styles
+from railsim.report.traces import Style, class_styles
 from railsim.results.run import Run
 
 _MOST_ROWS = 150  # of a Gantt chart; the busiest resources are shown
 _MOST_LABELS = 1500
+_HATCH = "//////"
 
 
 class _Bar(NamedTuple):
@@ -29,24 +30,20 @@ class _Bar(NamedTuple):
     end: int
     label: str
     color: str
+    standing: bool = False  # a vehicle between two trains
 
 
 def track_chart(run: Run, scenario: Scenario, title: str, window: Window | None, ax: Axes | None) -> Figure:
     """A station with unlimited tracks gets as many rows as it needs."""
     styles, rows, bars, edges = class_styles(scenario), list[str](), [], []
-    stays: dict[str, list[tuple[int, int, int | None, str, str]]] = {name: [] for name in scenario.station}
-    last = max(run.timetable.starts)
-    for train in scenario.trains:
-        color = train.color or styles[train.category].color
-        for station, arrive, depart, track in run.calls[train.id]:
-            if arrive is not None and (track or not scenario.station[station].tracks):
-                stays[station].append((arrive, last if depart is None else depart, track, train.id, color))
-    for station, own in stays.items():
-        free = [-1] * max((track or 0 for _, _, track, _, _ in own), default=0)
-        for arrive, depart, track, name, color in sorted(own, key=lambda stay: stay[:2]):
-            row = track - 1 if track else next((n for n, time in enumerate(free) if time < arrive), len(free))
-            free[row : row + 1] = [depart]
-            bars.append(_Bar(len(rows) + row, arrive, depart, name, color))
+    for station, own in _stays(run, scenario, styles).items():
+        free = [-1] * max((stay.row + 1 for stay in own), default=0)
+        for stay in sorted(own, key=lambda stay: (stay.start, stay.end)):
+            row = (
+                stay.row if stay.row >= 0 else next((n for n, time in enumerate(free) if time < stay.start), len(free))
+            )
+            free[row : row + 1] = [stay.end]
+            bars.append(stay._replace(row=len(rows) + row))
         rows += [f"{canvas.short(station)}  {n + 1}" for n in range(len(free))]
         edges.append(len(rows))
     if not bars:
@@ -55,16 +52,34 @@ def track_chart(run: Run, scenario: Scenario, title: str, window: Window | None,
     ax = _axes(ax, rows, min(30.0, max(9.5, 2.2 * (window[1] - window[0]) / 3600)), title)
     canvas.clock_axis(ax, *window)
     ax.hlines([edge - 0.5 for edge in edges], *window, colors="#8a8a8a", linewidths=0.6)
-    _bars(ax, bars, 0.22, edge=None)
+    _bars(ax, [bar for bar in bars if not bar.standing], 0.22, edge=None)
+    standing = [bar for bar in bars if bar.standing]
+    _bars(ax, standing, 0.22, edge=None, hollow=True)
     labeller = Labeller(ax, patience=0)
     for bar in sorted(bars, key=lambda bar: bar.start - bar.end)[:_MOST_LABELS]:
-        labeller.near(canvas.short(bar.label, 16), (bar.end, bar.row), [(1, 0)], 6, True, color=bar.color)
-    if len(styles) > 1:
-        keys = [Patch(color=style.color) for style in styles.values()]
-        canvas.legend(
-            ax, keys, [style.label for style in styles.values()], loc="lower right", bbox_to_anchor=(1, 1), ncols=6
-        )
+        if not labeller.near(bar.label, (bar.end, bar.row), [(1, 0)], 6, True, color=bar.color):
+            labeller.near(bar.label, (bar.start, bar.row), [(-1, 0)], 6, True, color=bar.color)
+    keys = {style.label: Patch(color=style.color) for style in styles.values() if len(styles) > 1}
+    keys |= {"vehicle standing": Patch(facecolor="white", edgecolor=canvas.INK, hatch=_HATCH)} if standing else {}
+    if keys:
+        canvas.legend(ax, [*keys.values()], [*keys], loc="lower right", bbox_to_anchor=(1, 1), ncols=6)
     return canvas.figure_of(ax)
+
+
+def _stays(run: Run, scenario: Scenario, styles: dict[str, Style]) -> dict[str, list[_Bar]]:
+    """By station. The row is the track, from 0, or −1 where tracks are unlimited."""
+    stays: dict[str, list[_Bar]] = {name: [] for name in scenario.station}
+    standing_by, last = {train.next for train in scenario.trains if train.keeps_track}, max(run.timetable.starts)
+    for train in scenario.trains:
+        color, calls = train.color or styles[train.category].color, run.calls[train.id]
+        for call in calls[train.id in standing_by or not train.stands[0] :]:
+            label, depart, turns = canvas.short(train.id, 16), call.depart, train.keeps_track and call is calls[-1]
+            if turns and train.next:
+                label, depart = f"{label} → {canvas.short(train.next, 16)}", run.calls[train.next][0].depart
+            if call.arrive is not None:
+                end = last if depart is None else depart
+                stays[call.station].append(_Bar((call.track or 0) - 1, call.arrive, end, label, color, turns))
+    return stays
 
 
 def gantt(run: Run, title: str, window: Window | None, ax: Axes | None) -> Figure:
@@ -106,9 +121,11 @@ def _axes(ax: Axes | None, rows: Sequence[str], width: float, title: str) -> Axe
     return ax
 
 
-def _bars(ax: Axes, bars: list[_Bar], half: float, edge: str | None) -> None:
+def _bars(ax: Axes, bars: list[_Bar], half: float, edge: str | None, hollow: bool = False) -> None:
     """Without an edge of another colour, a stay of no length still shows as a stroke."""
-    outlines = [[(a, row - half), (b, row - half), (b, row + half), (a, row + half)] for row, a, b, _, _ in bars]
+    outlines = [[(a, row - half), (b, row - half), (b, row + half), (a, row + half)] for row, a, b, *_ in bars]
     colors = [bar.color for bar in bars]
     shapes = PolyCollection(outlines, facecolors=colors, edgecolors=edge or colors, lw=0.4 if edge else 1.0, zorder=3)
+    if hollow:
+        shapes.set(facecolor="white", hatch=_HATCH, linewidth=0.7)
     ax.add_collection(shapes, autolim=False)

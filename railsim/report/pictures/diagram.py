@@ -13,10 +13,10 @@ from matplotlib.patches import Patch
 
 from railsim.railway.layout import Tenure
 from railsim.railway.scenario import Scenario, Station
-from railsim.report.corridors import Corridor
+from railsim.report.corridors import Corridor, block_ends
 from railsim.report.pictures.canvas import FAINT, INK, clock_axis, legend, plain, short, size_in_points
 from railsim.report.pictures.lettering import Lettering, oriented
-from railsim.report.traces import ALARM_COLOR, WAIT_COLOR, Point, Style, Trace, clipped
+from railsim.report.traces import ALARM_COLOR, LINK_COLOR, SLOW_COLOR, WAIT_COLOR, Point, Style, Trace, clipped
 from railsim.results.conflicts import Conflict
 from railsim.results.meets import Meet
 from railsim.results.run import Run
@@ -49,14 +49,16 @@ class Diagram:
         plain(ax)
         clock_axis(ax, start, end, self._down)
         self._stations()
+        self._signals()
         self._trains(shown)
+        brackets = self._links(traces)
         self._closures()
         self._occupations()
         self._bands(shown)
         self._waits(shown)
         self._meets()
         self._conflicts()
-        lettering = Lettering(ax, shown, self._content.run, self._down)
+        lettering = Lettering(ax, shown, brackets, self._content.run, self._down)
         lettering.names(stuck=self._deadlock(shown))
         if lettering.tardiness():
             self._keys["minutes late"] = Line2D([], [], linestyle="", marker="+", color=ALARM_COLOR)
@@ -98,7 +100,7 @@ class Diagram:
             self._keys[key] = self._ax.plot(*zip(*self._xy(points), strict=True), linestyle="", **look)[0]
 
     def _stations(self) -> None:
-        """A loop has a solid line and a bold name, a halt a dotted line. Double track is shaded."""
+        """A loop has a solid line and a bold name, any other station a dotted line. Double track is shaded."""
         ax, scenario, corridor = self._ax, self._content.scenario, self._corridor
         stations = [scenario.station[name] for name in corridor.stations]
         margin = 16 / size_in_points(ax)[not self._down]
@@ -111,17 +113,35 @@ class Diagram:
             ax.set_ylim(1 + margin, -margin)
         axis.set_ticks(corridor.positions, [short(s.name) for s in stations], parse_math=False, **slant)
         for label, station, y in zip(axis.get_ticklabels(), stations, corridor.positions, strict=True):
-            label.set(color=FAINT, style="italic") if _is_halt(station) else label.set(weight="bold")
+            label.set(weight="bold") if station.has_loop else label.set(color=FAINT, style="italic")
             note = "  ".join(filter(None, (f"km {station.km:g}" if station.km is not None else "", _tracks(station))))
             if note and not self._down:
                 ax.text(1, y, "  " + note, transform=ax.get_yaxis_transform(), size=7, color=FAINT, va="center")
-        for halts, look in ((False, {"color": "#8a8a8a"}), (True, {"color": "#a8a8a8", "linestyle": (0, (1, 2.5))})):
-            rows = [y for station, y in zip(stations, corridor.positions, strict=True) if _is_halt(station) == halts]
+        for loop, look in ((True, {"color": "#8a8a8a"}), (False, {"color": "#a8a8a8", "linestyle": (0, (1, 2.5))})):
+            rows = [y for station, y in zip(stations, corridor.positions, strict=True) if station.has_loop == loop]
             self._lines([[(t, y) for t in self._window] for y in rows], linewidth=0.6, zorder=1, **look)
         double = [
             (*self._window, *self._hops[hop]) for hop in pairwise(corridor.stations) if scenario.section[hop].double
         ]
         self._boxes(double, "double track", facecolor="#7f9db922", linewidth=0, zorder=0.5)
+
+    def _signals(self) -> None:
+        lines = [[(time, y) for time in self._window] for y in self._corridor.signals(self._content.scenario)]
+        self._lines(lines, "block signal", color="#b0b0b0", linewidth=0.5, linestyle=(0, (8, 3)), zorder=1)
+
+    def _links(self, traces: list[Trace]) -> list[list[Point]]:
+        """A bracket beyond the station joins a vehicle's arrival to its next departure. Returns them."""
+        drawn: list[list[Point]] = []
+        point = 1 / size_in_points(self._ax)[not self._down]
+        for siding, key, dashes in ((False, "vehicle turns", "solid"), (True, "in a siding", (0, (2, 1.5)))):
+            brackets: list[list[Point]] = []
+            for arrive, depart, y, side, lane in (t.link for t in traces if t.link and t.train.siding == siding):
+                beyond = y + side * (5 + 3.5 * lane) * point
+                if arrive <= self._window[1] and depart >= self._window[0]:
+                    brackets.append([(arrive, y), (arrive, beyond), (depart, beyond), (depart, y)])
+            self._lines(brackets, key, color=LINK_COLOR, linewidth=0.9, linestyle=dashes, zorder=3.5)
+            drawn += brackets
+        return drawn
 
     def _trains(self, traces: list[Trace]) -> None:
         crowded = len(traces) > _CROWDED * size_in_points(self._ax)[self._down] / 72
@@ -155,12 +175,16 @@ class Diagram:
         )
 
     def _occupations(self) -> None:
-        blocks = self._content.scenario.layout.blocks if self._content.occupations else {}
-        extents = {block.resource: self._hops[hop] for hop, row in blocks.items() if hop in self._hops for block in row}
-        here = [(each, extents[each.resource]) for each in self._content.occupations if each.resource in extents]
+        scenario, extents = self._content.scenario, defaultdict(list)  # a block through a halt has several
+        for hop in self._hops if self._content.occupations else ():
+            ends = pairwise(block_ends(scenario, hop, *self._hops[hop]))
+            for block, extent in zip(scenario.layout.blocks[hop], ends, strict=True):
+                if scenario.section[hop].double or hop == scenario.section[hop].ends:
+                    extents[block.resource].append(extent)
+        here = [(each, extent) for each in self._content.occupations for extent in extents[each.resource]]
         held = [(each.start, each.end, *extent) for each, extent in here]
         clearing = [(each.end, each.end + each.headway, *extent) for each, extent in here if each.headway]
-        self._boxes(held, "section held", facecolor="#0072b226", linewidth=0, zorder=1.2)
+        self._boxes(held, "block held", facecolor="#0072b226", linewidth=0, zorder=1.2)
         self._boxes(clearing, "headway", facecolor="#00000038", linewidth=0, zorder=1.2)
 
     def _bands(self, traces: list[Trace]) -> None:
@@ -182,6 +206,18 @@ class Diagram:
         self._lines(bars, "waiting", color=WAIT_COLOR, linewidth=4.5, alpha=0.75, capstyle="butt", zorder=3)
         signals = [(hold.since, y) for hold, y in waits if hold.at_signal]
         self._marks(signals, "held at a signal", marker="s", markersize=3, color=INK, zorder=5)
+        slow = [clipped(list(each.ends), *self._window) for trace in traces for each in trace.slow]
+        self._lines(
+            list(filter(None, slow)),
+            "runs slower",
+            color=SLOW_COLOR,
+            linewidth=4.5,
+            alpha=0.6,
+            capstyle="butt",
+            zorder=3,
+        )
+        stops = [stop for trace in traces for stop in trace.stops]
+        self._marks(stops, "unplanned stop", marker="v", markersize=4.5, color=INK, markeredgewidth=0, zorder=5.5)
 
     def _meets(self) -> None:
         position = dict(zip(self._corridor.stations, self._corridor.positions, strict=True))
@@ -238,12 +274,14 @@ class Diagram:
         return stuck
 
 
-def _is_halt(station: Station) -> bool:
-    return station.halt or (station.tracks is not None and len(station.tracks) == 1)
-
-
 def _tracks(station: Station) -> str:
-    return f"{len(station.tracks)} tracks" if station.tracks and len(station.tracks) > 1 else ""
+    return (
+        "halt"
+        if station.halt
+        else f"{len(station.tracks)} tracks"
+        if station.tracks and len(station.tracks) > 1
+        else ""
+    )
 
 
 def _strays(trace: Trace) -> bool:

@@ -20,12 +20,14 @@ def oriented(points: Sequence[Point], down: bool) -> list[Point]:
 
 
 class Lettering:
-    def __init__(self, ax: Axes, traces: list[Trace], run: Run | None, down: bool) -> None:
+    def __init__(
+        self, ax: Axes, traces: list[Trace], other_lines: list[list[Point]], run: Run | None, down: bool
+    ) -> None:
         self._traces, self._run, self._down = traces, run, down
         self._thronged = len(traces) > _THRONG
         self._labeller = Labeller(ax, patience=3 if self._thronged else 40)
-        for trace in traces:
-            self._labeller.avoid(oriented(trace.points, down))
+        for line in (*(trace.points for trace in traces), *other_lines):
+            self._labeller.avoid(oriented(line, down))
 
     def names(self, stuck: list[Trace]) -> None:
         size = 8 if len(self._traces) < 40 else 6.5
@@ -46,11 +48,16 @@ class Lettering:
             minutes = ((self._run.tardiness[trace.train.id] or 0) + 30) // 60
             ends_here = len(trace.train.run) in trace.calls
             if minutes and ends_here and trace.points[-1][0] == self._run.calls[trace.train.id][-1].depart:
-                upwards = trace.points[-1][1] < trace.points[0][1]
-                corners = _CORNERS if upwards else [_CORNERS[1], _CORNERS[0], *_CORNERS[2:]]
+                beyond = 1 if trace.points[-1][1] > trace.points[0][1] else -1
+                later = -1 if trace.link else 1  # a link takes the room after the arrival
+                corners = [self._corner(later, beyond), *_CORNERS]
                 end = oriented(trace.points, self._down)[-1]
                 written |= self._labeller.near(f"+{minutes}", end, corners, 7, True, color=ALARM_COLOR)
         return written
+
+    def _corner(self, later: int, further: int) -> Point:
+        """The corner of a point that lies that way in time, and that way along the corridor."""
+        return (further, -later) if self._down else (later, -further)
 
     def minutes(self) -> None:
         figures = [figure for trace in self._traces for figure in self._figures(trace)]
@@ -63,9 +70,9 @@ class Lettering:
         train, calls = trace.train, trace.calls
         for n, y in calls.items():
             arrive, depart = self._run.calls[train.id][n][1:3] if self._run else train.alone[n]
-            if arrive is None or depart is None or (arrive == depart and 0 < n < len(train.run)):
+            if arrive is None or depart is None or (arrive == depart and not train.stands[n]):
                 continue
             for time, other, later in ((arrive, n - 1, 1), (depart, n + 1, -1)):
                 if other in calls and trace.points[0][0] <= time <= trace.points[-1][0]:
                     side = 1 if calls[other] > y else -1
-                    yield time, y, (side, -later) if self._down else (later, -side)
+                    yield time, y, self._corner(later, side)

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from railsim.railway.scenario import Scenario
 from railsim.report.corridors import covering_paths
 from railsim.report.pictures import canvas
+from railsim.report.traces import ALARM_COLOR
 
 _MOST_TRACKS = 6  # drawn at one station
 
@@ -34,26 +35,31 @@ def schematic(scenario: Scenario, ax: Axes | None = None) -> Figure:
         ax.plot(*line, color=canvas.INK, linewidth=4.6 if section.double else 1.4, solid_capstyle="butt", zorder=1)
         if section.double:
             ax.plot(*line, color="white", linewidth=1.8, zorder=2)
+        for share in section.signals(section.ends) if len(line[0]) == 2 else ():
+            (xa, ya), (xb, yb) = (places[name] for name in section.ends)
+            along = 0.3 + 0.4 * float(share)  # between the two stations' loops
+            ax.plot(xa + along * (xb - xa), ya + along * (yb - ya), "|", color=ALARM_COLOR, markersize=8, zorder=4)
     forks = {a for a, b in scenario.section if places[b][1] > places[a][1]}
     for station in scenario.stations:
         (x, y), count = places[station.name], len(station.tracks or ())
         if count <= 1:
+            marker, size = ("o", 5) if count or station.halt else ("s", 9)
             ax.plot(
                 x,
                 y,
-                "o" if count else "s",
+                marker,
                 color=canvas.INK,
-                markerfacecolor="white",
-                markersize=5 if count else 9,
+                markerfacecolor=canvas.INK if count else "white",
+                markersize=size,
                 zorder=4,
             )
         for n in range(min(count, _MOST_TRACKS) if count > 1 else 0):
             side = y + (-1) ** n * ((n + 1) // 2) * 0.14 * below
             ax.plot([x - 0.3, x - 0.2, x + 0.2, x + 0.3], [y, side, side, y], color=canvas.INK, linewidth=1.1, zorder=3)
-        notes = [f"{count} tracks" if count > 1 else "halt" if count else "unlimited"]
+        notes = [f"{count} track{'s' * (count > 1)}" if count else "halt" if station.halt else "unlimited"]
         notes += [f"km {station.km:g}"] if station.km is not None else []
         name = ax.text(x - 0.05, y - 0.55 * below, canvas.short(station.name), size=8, parse_math=False)
-        name.set(rotation=40, rotation_mode="anchor", weight="normal" if count == 1 else "bold")
+        name.set(rotation=40, rotation_mode="anchor", weight="bold" if station.has_loop else "normal")
         beside, align = (x - 0.1, "right") if station.name in forks else (x, "center")
         ax.text(beside, y + 0.45 * below, "\n".join(notes), size=6, color=canvas.FAINT, ha=align, va="top")
     return canvas.figure_of(ax)

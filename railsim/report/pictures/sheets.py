@@ -62,7 +62,7 @@ class Sheets:
         else:
             left, right, top = names, 1.3, 0.5
             sizes = [(time_length, length) for length in lengths]
-        keys = 7 + len({trace.style.label for _, own in parts for trace in own})
+        keys = 10 + len({trace.style.label for _, own in parts for trace in own})
         below = 0.55 + 0.19 * math.ceil(keys / max(2, int(min(sizes)[0] * 72 / 115)))
         figure = picture(left + max(sizes)[0] + right, sum(top + height + below for _, height in sizes))
         reached = 0.0
