@@ -10,7 +10,7 @@ import numpy as np
 from railsim.core.jit import helper, tight_kernel
 from railsim.core.problem import Flat, Ints, Network
 
-_MOVES, _STAMP, _RANDOM = 0, 1, 2
+_MOVES, _STAMP, _RANDOM, _FURTHEST = range(4)  # the last is the highest operation that an exploration reached
 
 
 class Escape(NamedTuple):
@@ -24,7 +24,7 @@ class Escape(NamedTuple):
 
 def new_escape(network: Network) -> Escape:
     ops = len(network.uses)
-    return Escape(*(np.zeros(n, np.int64) for n in (len(network.trains), ops, len(network.resources), ops, ops, 3)))
+    return Escape(*(np.zeros(n, np.int64) for n in (len(network.trains), ops, len(network.resources), ops, ops, 4)))
 
 
 @tight_kernel
@@ -90,6 +90,7 @@ def _explore(flat: Flat, work: Escape, train: int) -> int:
                     work.seen[successor], work.came_from[successor] = stamp, op
                     furthest = max(furthest, successor)
         op += 1
+    work.counters[_FURTHEST] = furthest
     return -1
 
 
@@ -128,7 +129,7 @@ def _step_aside(flat: Flat, work: Escape) -> bool:
         if origin < 0:
             continue
         _explore(flat, work, train)
-        for op in range(origin + 1, flat.first[train + 1]):
+        for op in range(origin + 1, work.counters[_FURTHEST] + 1):
             if work.seen[op] != work.counters[_STAMP]:
                 continue
             score = op - origin + (2000 if flat.aside[origin] else 0)
