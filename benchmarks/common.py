@@ -6,6 +6,7 @@ import json
 import os
 import subprocess
 import sys
+import time
 from collections.abc import Callable, Iterable
 from functools import cache
 from pathlib import Path
@@ -78,6 +79,16 @@ def measured(*command: Any) -> Measured:
 
 def command(*args: Any) -> Measured:
     return measured("-m", "railsim", *args)
+
+
+def steps_a_second(subject: Subject) -> int:
+    """Of the search, on one core."""
+    seconds = []
+    for iterations in (1, 1, 100_000):  # the first compiles, and the second times all that is not a step
+        began = time.perf_counter()
+        taken = railsim.plan(subject, iterations=iterations, workers=1).source.steps
+        seconds.append(time.perf_counter() - began)
+    return round(taken / (seconds[2] - seconds[1]))
 
 
 def gap(cost: float, best: float) -> float:

@@ -1,9 +1,9 @@
-"""The search on the Norwegian lines, beside a plain CP-SAT model. About 22 minutes."""
+"""The search on the Norwegian lines, beside a plain CP-SAT model. About 26 minutes."""
 
 import json
 from pathlib import Path
 
-from common import DATA, best_known, gap, header, judged, mean, plain_cp_sat, row, run_parts
+from common import DATA, best_known, gap, header, judged, mean, plain_cp_sat, row, run_parts, steps_a_second
 
 import railsim
 
@@ -58,6 +58,18 @@ def loops() -> None:
     )
 
 
+def rules() -> None:
+    header("line", "best known", "search, 5 s", "gap %", "steps a second", "first-come", "plain CP-SAT, 5 s")
+    gaps = []
+    for name in (name for name in BEST if name.endswith("-rules")):
+        line, best = railsim.read(DATA / "norway" / f"{name}.yaml"), BEST[name]["total_tardiness"]
+        speed, cost = steps_a_second(line), searched(name, 5)
+        peers = railsim.simulate(line).total_tardiness, peer(name, 5)
+        row(name.removesuffix("-rules"), best, cost, gap(cost, best), speed, *peers)
+        gaps.append(gap(cost, best))
+    print(f"\nMean gap {mean(gaps):.2f} %, worst {max(gaps):.2f} %.")
+
+
 def seeds() -> None:
     header("line", "best known", "seeds 1 to 5, 10 s each", "spread %")
     for name in ("trackA11-loops", "stationA8-loops", "trackA2-loops"):
@@ -66,4 +78,4 @@ def seeds() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, cases, seeds, open_lines, loops)
+    run_parts(__doc__, cases, seeds, open_lines, loops, rules)

@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-from common import DATA, Measured, command, header, measured, row, run_parts
+from common import DATA, Measured, command, header, measured, row, run_parts, steps_a_second
 
 import railsim
 
@@ -66,12 +66,7 @@ def scale() -> None:
 def steps() -> None:
     header("scenario", "steps a second, one core")
     for name, path in (("origA1-loops", LINE), ("100 trains", long_line(100)), ("1,000 trains", long_line(1000))):
-        scenario, seconds = railsim.read(path), []
-        for iterations in (1, 1, 100_000):  # the first compiles, and the second times all that is not a step
-            began = time.perf_counter()
-            taken = railsim.plan(scenario, iterations=iterations, workers=1).source.steps
-            seconds.append(time.perf_counter() - began)
-        row(name, round(taken / (seconds[2] - seconds[1])))
+        row(name, steps_a_second(railsim.read(path)))
 
 
 def tenfold(feed: Path) -> Path:

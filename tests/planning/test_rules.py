@@ -1,11 +1,13 @@
 import json
+from itertools import cycle
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import railsim
-from tests.support import CASES, OPTIMA, assert_rules_kept, case, networks
+from railsim.studies.dispatching import DISPATCHERS
+from tests.support import CASES, OPTIMA, assert_rules_kept, case, networks, replayed
 
 RULES = ["srt", "sct", "sdd"]
 TWO = """
@@ -64,3 +66,17 @@ def test_the_referee_accepts_the_rules_and_first_come_on_real_loops(data, refere
         scenario, line = railsim.read(path), referee.read_scenario(path)
         for run in (railsim.simulate(scenario), *(railsim.run(scenario, rule) for rule in RULES)):
             assert referee.judge_timetable(line, run.as_json())["makespan"] == run.makespan
+
+
+def test_the_referee_accepts_every_method_and_dispatcher_on_real_lines_with_all_rules(data, referee, tmp_path):
+    paths = sorted((data / "norway").glob("*-rules.yaml"))
+    for path, method in zip(paths, cycle(["sct", "srt", "sdd", "bottleneck", "tabu"])):
+        scenario, line = railsim.read(path), referee.read_scenario(path)
+        found, delays = railsim.run(scenario, iterations=200, workers=1), {scenario.trains[0].id: 90}
+        assert replayed(found, tmp_path).as_json()["trains"] == found.as_json()["trains"]
+        for run in (found, railsim.run(scenario, method, iterations=20, workers=1)):
+            assert referee.judge_timetable(line, run.as_json())["makespan"] == run.makespan
+        for dispatch in DISPATCHERS:
+            run = railsim.simulate(scenario, found.plan, delays=delays, dispatch=dispatch)
+            assert referee.judge_timetable(line, run.as_json(), delays)["makespan"] == run.makespan
+    assert len(paths) == 16

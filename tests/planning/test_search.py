@@ -10,7 +10,7 @@ from railsim.core.problem import OBJECTIVES
 from railsim.planning.budget import Budget
 from railsim.planning.exact.solver import optimise
 from railsim.planning.search.driver import Search
-from tests.support import OPTIMA, assert_rules_kept, brute_force, case, example, networks
+from tests.support import OPTIMA, assert_rules_kept, brute_force, case, every_run, example, networks, replayed
 
 
 @pytest.mark.parametrize("method", ["search", "exact"])
@@ -20,6 +20,13 @@ def test_the_known_optima_are_reached(name, method):
     assert_rules_kept(run)
     assert run.weighted_tardiness == OPTIMA[name]
     assert method == "search" or (run.source.optimal, run.source.lower_bound) == (True, OPTIMA[name])
+
+
+@pytest.mark.parametrize("name", OPTIMA)
+def test_every_method_and_dispatcher_keeps_the_rules_of_each_case(name, tmp_path):
+    for run in every_run(case(name)):
+        assert_rules_kept(run)
+        assert replayed(run, tmp_path).as_json()["trains"] == run.as_json()["trains"]
 
 
 @given(networks(stations=3, trains=3, hops=2, closures=1, starts=True), st.sampled_from(OBJECTIVES))
