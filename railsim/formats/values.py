@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from railsim.core.errors import InputError
 from railsim.formats import limits
@@ -65,6 +66,7 @@ def yes_or_no(text: str) -> bool:
     return text.lower() in ("true", "yes", "on")
 
 
+@lru_cache(maxsize=4096)  # a timetable says the same few times again and again
 def duration(text: str) -> int:
     """Seconds, from `90s`, `4m`, `1h30m`, `5 min`, `0:04:30` or a bare number of minutes."""
     plain = _plain(text, "a duration")

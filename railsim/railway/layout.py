@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -69,30 +70,34 @@ class Layout:
 
         So an order says nothing of whether a train stops.
         """
-        duty, visit, taken = self.duty[op], self.visit(op), []
-        if duty.track:
-            taken.append((self.tracks[visit.station][duty.track - 1], visit.stands[duty.track]))
-        if duty.role in (Role.ENTER, Role.PASS) and visit.station in self.entries:
+        duty, visit = self.duty[op], self.visit(op)
+        if duty.role is Role.BLOCK:
+            return ((self.block_of(op).resource, self._entering(op)),)
+        taken = [(self.tracks[visit.station][duty.track - 1], visit.stands[duty.track])] if duty.track else []
+        if visit.station in self.entries and duty.role in (Role.ENTER, Role.PASS):
             taken.append((self.entries[visit.station], visit.arrivals[0]))
-        at_origin = duty.role is Role.STAND and not duty.call and not duty.track and self.problem.network.uses[op]
-        if at_origin or duty.role in (Role.BLOCK, Role.PASS, Role.ACCELERATE):
-            taken.append(
-                (self.block_of(op).resource, self._entering(op if duty.role is Role.BLOCK else visit.blocks[0]))
-            )
+        at_first_halt = not duty.call and not duty.track and self.problem.network.uses[op]
+        if at_first_halt or duty.role in (Role.PASS, Role.ACCELERATE):
+            taken.append((self.block_of(op).resource, self._entering(visit.blocks[0])))
         return tuple(taken)
 
     def _entering(self, op: int) -> int:
         """Of the operations that run through one block, past halts, the first."""
-        while (before := self.before_halt(op)) is not None and self.block_of(before) == self.block_of(op):
+        while (before := self.before_halt.get(op)) is not None and self.block_of(before) == self.block_of(op):
             op = before
         return op
 
-    def before_halt(self, op: int) -> int | None:
-        """If an operation runs on from a halt: the one with which the same train came there."""
-        duty, visit = self.duty[op], self.visit(op)
-        if duty.call and op == visit.blocks[0] and self.scenario.station[visit.station].halt:
-            return self.visits[duty.train][duty.call - 1].blocks[-1]
-        return None
+    @cached_property
+    def before_halt(self) -> dict[int, int]:
+        """For each operation that runs on from a halt: the one with which the same train came there."""
+        halts = {station.name for station in self.scenario.stations if station.halt}
+        hops = (pair for visits in self.visits for pair in pairwise(visits[:-1])) if halts else ()
+        return {at.blocks[0]: before.blocks[-1] for before, at in hops if at.station in halts}
+
+    @cached_property
+    def stopping(self) -> set[int]:
+        """The operations that begin a stop where the train could pass instead."""
+        return {op for visits in self.visits for visit in visits for op in visit.stopping}
 
     @cached_property
     def plain(self) -> bool:
@@ -137,7 +142,7 @@ class LineNetwork(Network):
             duty = layout.duty[op]
             if duty.role is Role.BLOCK:
                 line = layout.line[layout.scenario.trains[duty.train].hops[duty.call]]
-                goes_on = op != layout.visit(op).blocks[0] or layout.before_halt(op) is not None
+                goes_on = op != layout.visit(op).blocks[0] or op in layout.before_halt
                 so_far = passages.pop().operations if goes_on and passages[-1].line == line else ()
                 passages.append(Passage(line, layout.block_of(op).headway, (*so_far, op)))
         return passages

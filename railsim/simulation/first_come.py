@@ -77,7 +77,7 @@ class FirstCome(Dispatcher):
     def _only_gives_up(self, train: int, op: int) -> bool:
         """Is this the train's only way on, and does it take nothing new? Then it cannot come too early."""
         uses, holder = self._network.uses[op], self.line.holder
-        return bool(uses) and len(self.line.next_operations(train)) == 1 and all(holder[r] == train for r, _ in uses)
+        return len(self.line.next_operations(train)) == 1 and {holder[r] for r, _ in uses} == {train}
 
     def _in_the_way(self, op: int) -> int:
         """The trip of the nearest train ahead, which is the one to blame for a refusal."""

@@ -1,6 +1,7 @@
 """The stations whose tracks some orders leave open, each with a Lookahead that follows a run."""
 
 from collections import Counter, defaultdict
+from functools import cached_property
 from typing import NamedTuple
 
 from railsim.core.plan import Orders
@@ -34,12 +35,11 @@ class OpenStations:
 
     def __init__(self, problem: Problem, orders: Orders) -> None:
         self._network = problem.network
-        self._lookaheads: list[Lookahead] = []
-        self._berths: dict[int, _Berth] = {}  # by operation
-        self._origins: dict[int, int] = {}  # by operation at an origin: the one on the first block
+        self._calls: list[tuple[Lookahead, tuple[int, ...], list[_Call]]] = []  # for each station, with its tracks
         self._standing: dict[int, _Berth] = {}  # by train
         self._ranks: dict[tuple[int, int], dict[int, int]] = defaultdict(dict)  # by turn and order that lists it
         if layout := layout_of(problem):
+            self._duty = layout.duty
             for chain, (resource, order) in enumerate(orders.chains):
                 for rank, turn in enumerate(order):
                     self._ranks[resource, turn][chain] = rank
@@ -69,17 +69,28 @@ class OpenStations:
             overhung = {layout.duty[op].track for op in call.visit.arrivals if layout.duty[op].overhangs}
             overhangs = tuple(n + 1 in overhung for n in range(len(tracks)))
             stays.append(Stay(queue_of.get((stay, True)), queue_of.get((stay, False)), overhangs))
-        self._lookaheads.append(lookahead := Lookahead(stays, queues, len(tracks)))
-        for stay, (visit, comes, goes) in enumerate(calls):
-            for op in {*visit.arrivals, *visit.stands.values()}:
-                if track := layout.duty[op].track:
-                    self._berths[op] = _Berth(lookahead, stay, track - 1, tracks[track - 1], layout.duty[op].train)
-                    if comes is None and goes is not None:
-                        self._origins[op] = goes
+        self._calls.append((Lookahead(stays, queues, len(tracks)), tracks, calls))
+
+    @cached_property
+    def _berths(self) -> dict[int, _Berth]:
+        """By operation."""
+        return {
+            op: _Berth(lookahead, stay, track - 1, tracks[track - 1], self._duty[op].train)
+            for lookahead, tracks, calls in self._calls
+            for stay, (visit, _, _) in enumerate(calls)
+            for op in (*visit.arrivals, *visit.stands.values())
+            if (track := self._duty[op].track)
+        }
+
+    @cached_property
+    def _origins(self) -> dict[int, int]:
+        """By operation at an origin: the one on the first block."""
+        every = (call for _, _, calls in self._calls for call in calls)
+        return {op: goes for visit, comes, goes in every if comes is None and goes for op in visit.arrivals}
 
     def hopeless(self) -> bool:
         """Is it certain that some station cannot serve the orders?"""
-        return any(lookahead.hopeless() for lookahead in self._lookaheads)
+        return any(lookahead.hopeless() for lookahead, _, _ in self._calls)
 
     def departure_from_origin(self, op: int) -> int | None:
         """If the operation makes a train appear at an open station: the one that takes it onto its first block."""

@@ -12,9 +12,9 @@ def reason_to_ease_off(line: Line, op: int, may_pass: Callable[[int], bool] = la
     Only waits whose end is known count: for a headway, a separation, or the train's own time at a timing point.
     """
     layout = layout_of(line.problem)
-    if not layout or op not in (visit := layout.visit(op)).stopping:
+    if not layout or op not in layout.stopping:
         return None
-    network, duty = line.problem.network, layout.duty[op]
+    network, duty, visit = line.problem.network, layout.duty[op], layout.visit(op)
     train, cost = network.train_of[op], sum(layout.scenario.trains[duty.train].stop_costs(duty.call))
     for way in filter(may_pass, visit.passes):
         others = [resource for resource, _ in network.uses[way] if line.last_user[resource] != train]

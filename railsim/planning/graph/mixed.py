@@ -50,7 +50,8 @@ class MixedGraph:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self._paths = [_quickest_path(problem, train) for train in range(len(problem.network.trains))]
+        self._duration = problem.duration.tolist()
+        self._paths = _quickest_paths(problem)
         self._last_cost = {problem.network.trip_of[cost.operation]: cost for cost in self._costs_on_paths()}
         self.ops: list[int] = []  # for each node
         self._passages: list[Passage] = []  # for each node
@@ -108,7 +109,7 @@ class MixedGraph:
     def _times(self, passage: Passage, offset: dict[int, int]) -> tuple[int, int, int, int]:
         """The time of a whole passage, the times in its first and its last block, and its way."""
         ops = passage.operations
-        start, end = offset[ops[0]], offset[ops[-1]] + int(self.problem.duration[ops[-1]])
+        start, end = offset[ops[0]], offset[ops[-1]] + self._duration[ops[-1]]
         blocks = self._blocks(passage) if len(ops) > 1 else []
         if len(blocks) < 2 or len(dict(blocks)) < len(blocks):  # nobody follows a train that turns back at a halt
             return end - start, end - start, end - start, 0
@@ -116,7 +117,8 @@ class MixedGraph:
 
     def _blocks(self, passage: Passage) -> list[tuple[int, int]]:
         """The turns that a passage takes: each a resource, and an operation."""
-        return list(dict.fromkeys(turn for op in passage.operations for turn in self.problem.network.turns[op]))
+        turns = self.problem.network.turns
+        return list(dict.fromkeys(turn for op in passage.operations for turn in turns[op]))
 
     def exclusive_sections(self) -> list[list[int]]:
         """The nodes of each section that holds one train at a time."""
@@ -155,11 +157,14 @@ class MixedGraph:
         return Plan(tuple(op for _, op in sorted(keyed)), source)
 
 
-def _quickest_path(problem: Problem, train: int) -> list[int]:
-    path = [problem.network.first[train + 1] - 1]
-    while before := problem.network.predecessors[path[-1]]:
-        path.append(min(before, key=lambda op: problem.soonest[op] + problem.duration[op]) if before[1:] else before[0])
-    return path[::-1]
+def _quickest_paths(problem: Problem) -> list[list[int]]:
+    ends, predecessors = (problem.soonest + problem.duration).tolist(), problem.network.predecessors
+    paths = [[end - 1] for end in problem.network.first[1:]]
+    for path in paths:
+        while before := predecessors[path[-1]]:
+            path.append(min(before, key=ends.__getitem__))
+        path.reverse()
+    return paths
 
 
 def chain(graph: Graph, nodes: Ints) -> None:
