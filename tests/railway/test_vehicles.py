@@ -1,6 +1,8 @@
 import pytest
 
 import railsim
+from railsim.planning.budget import Budget
+from railsim.planning.search.driver import Search
 from tests.support import CASES, case, every_run, seconds
 
 LINE = "stations: [{name: A}, {name: B}, {name: C}]\ndefaults: {turnround: 5m}\ntrains:\n"
@@ -36,6 +38,22 @@ def test_lateness_is_passed_on_less_the_slack_and_an_own_delay_does_not_add_to_i
     for dispatch in ("keep-order", "first-come", "replan"):
         for delays, late in (({"Out": "1h"}, 55), ({"Out": "1h", "Back": "10m"}, 55), ({"Back": "10m"}, 10)):
             assert railsim.simulate(scenario, plan, delays=delays, dispatch=dispatch).tardiness["Back"] == late * 60
+
+
+def test_the_search_moves_a_vehicle_to_another_track_for_a_long_turn(read, write):
+    scenario = read("""
+    stations: [{name: A}, {name: B, tracks: [100, 200]}]
+    trains:
+    - {id: Short, route: [A, B], run: [10], depart: 0, next: Home}
+    - {id: Home, route: [B, A], run: [10], depart: 600}
+    - {id: Long, route: [A, B], run: [10], depart: 20, length: 150, next: Back}
+    - {id: Back, route: [B, A], run: [10], depart: 500, length: 150}
+    """)
+    orders = "sections: [{between: [A, B], order: [Short, Home, Long, Back]}]\n"
+    orders = write(orders + "stations: [{at: B, tracks: [[], [Short, Long]]}]", "plan.yaml")
+    start = railsim.simulate(scenario, railsim.read_plan(orders, scenario)).plan
+    found = Search(scenario.problem, Budget(iterations=500, workers=1), start).run()
+    assert railsim.simulate(scenario, found).total_tardiness == 0
 
 
 def test_a_vehicles_day_has_the_slack_at_each_turn(read):

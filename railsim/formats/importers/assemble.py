@@ -140,7 +140,7 @@ def _notes(published: Published, scenario: Scenario, found: Infrastructure) -> d
         first = found.following[0]
         warning = (
             f"{len(found.following)} times a train follows another into a section, first at {clock(first.start)} in "
-            f"{first.place.name}. A section is one block, so these will wait. If it has block signals, give it `blocks`."
+            f"{first.place.name}. A section is one block, so these will wait. If it has signals, give it `blocks`."
         )
         notes[""] += "\n" + warning
         logging.getLogger("railsim").warning(warning)

@@ -72,13 +72,18 @@ def _add_labels(s: State, w: Scratch, op: int, count: int, time: int, last_start
 
 
 @helper
-def _sweep(s: State, w: Scratch, start: int, end: int, start_time: int, deadline: int) -> None:
-    """Label the operations from `start` to `end`, leaving out what cannot reach `end` by the deadline."""
+def _sweep(s: State, w: Scratch, start: int, end: int, start_time: int, deadline: int, arrive_by: int) -> None:
+    """Label the operations from `start` to `end`, leaving out what cannot reach `end` by the deadline.
+
+    Also left out is what cannot reach the operation numbered just before `end` by `arrive_by`.
+    """
     count = 0
     for op in range(start, end + 1):
         fact = s.facts[op]
         w.marks[op].label = count
         last_start = min(fact.latest, deadline - fact.tail + s.facts[end].tail)
+        if op < end:
+            last_start = min(last_start, arrive_by - fact.tail + s.facts[end - 1].tail)
         if op == start:
             if start_time < 0:
                 count = _add_labels(s, w, op, count, fact.earliest, last_start, 0)
@@ -140,7 +145,8 @@ def insert(s: State, w: Scratch, start: int, end: int, expected: int, tries: int
     """Join two operations of a train by the cheapest free path. Either may be on the line already.
 
     If `end` has a successor on the line, the path must be in time for that. Otherwise the train stays at `end`, and
-    the sweep looks a little past the `expected` time there, and four times as far with each further try.
+    the sweep looks a little past the `expected` time there, and four times as far with each further try. It does the
+    same where `end` begins a trip, which may be hours after the train is `expected` to end the one before.
     """
     start_time = -1
     if s.events[start].time >= 0:
@@ -149,12 +155,11 @@ def insert(s: State, w: Scratch, start: int, end: int, expected: int, tries: int
         lift(s, w, start)
     if s.events[end].time >= 0:
         lift(s, w, end)
-    hold_until, margin = FOREVER, 2 * s.totals[0].typical
-    if s.events[end].next >= 0:
-        hold_until = seen_start(s, s.events[end].next)
-        expected, margin, tries = hold_until - s.facts[end].duration, 0, 1
-    for _ in range(tries):
-        _sweep(s, w, start, end, start_time, expected + margin)
+    joins, turns = s.events[end].next >= 0, end == s.trips[s.facts[end].trip].first
+    hold_until, margin = seen_start(s, s.events[end].next) if joins else FOREVER, 2 * s.totals[0].typical
+    for _ in range(tries if turns or not joins else 1):
+        deadline = hold_until - s.facts[end].duration if joins else expected + margin
+        _sweep(s, w, start, end, start_time, deadline, expected + margin if turns else _OPEN)
         at = _best_end(w, end, hold_until)
         if at >= 0:
             _trace(s, w, start, end, at, late_until)

@@ -40,7 +40,9 @@ MARK = record("saved queued", "label label_end")
 LABEL = record("time leave_by cost")
 RELINK = record("", "use before after")  # its neighbours if it was taken out of its list, else −1
 QUEUED = record("key op")
-PIECE = record("", "trip start end")
+PIECE = record(
+    "expected", "trip start end"
+)  # when it was at `end`; if that begins a trip, when it ended the one before
 TOTALS = record(
     "step random cost finish best_cost best_finish worst_counts shift_from shift_by gain_until typical"
     " saved relinked seeds heap pieces dirty focus",
@@ -162,12 +164,17 @@ def _finishing(problem: Problem) -> NDArray[np.bool_]:
 
 
 def _cut_points(problem: Problem) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
-    """A way is cut where the train stands aside; for one that passes a loop, in the blocks before and after it."""
+    """A way is cut where the train stands aside; for one that passes a loop, in the blocks before and after it.
+
+    A piece that reaches the end of a trip goes on to the start of the next, so that the track between them is open.
+    """
     network, layout = problem.network, layout_of(problem)
     after, before = network.flat.aside.copy(), network.flat.aside.copy()
     for visit in (visit for visits in (layout.visits if layout else ()) for visit in visits):
         if visit.passes and any(network.flat.aside[op] for op in visit.stands.values()):
             after[network.predecessors[visit.passes[0]]] = before[visit.blocks[0]] = True
+    for goal in (goal for goal in problem.goals if goal.after >= 0):
+        before[min(problem.goals[goal.after].arrivals) : goal.way[0]], before[goal.way[0]] = False, True
     return after, before
 
 

@@ -4,7 +4,7 @@ import math
 
 from railsim.core.jit import helper, tight_kernel
 from railsim.planning.borrow import borrow
-from railsim.planning.search.edit import begin, below, lift, save, seen_start, undo, uniform
+from railsim.planning.search.edit import begin, below, lift, save, undo, uniform
 from railsim.planning.search.insert import insert
 from railsim.planning.search.settle import settle
 from railsim.planning.search.state import FOREVER, SECOND, Scratch, State
@@ -110,11 +110,10 @@ def _ends_of_cut(s: State, trip: int, since: int, until: int) -> tuple[int, int]
             start = op
         op = s.events[op].next
     end, last = s.events[op].next, s.trips[trip].last if until == FOREVER else train.last
-    while end != train.last:
-        following = s.events[end].next
-        if s.facts[end].cut_before and (s.events[following].time > until or following > last):
-            break
-        end = following
+    while end != train.last and not (
+        s.facts[end].cut_before and (s.events[s.events[end].next].time > until or end > last)
+    ):
+        end = s.events[end].next
     return start, end
 
 
@@ -123,6 +122,8 @@ def _cut(s: State, w: Scratch, piece: int, since: int, until: int) -> None:
     """Take a train off the line around a time span."""
     start, end = _ends_of_cut(s, w.pieces[piece].trip, since, until)
     w.pieces[piece].start, w.pieces[piece].end = start, end
+    turns = end == s.trips[s.facts[end].trip].first
+    w.pieces[piece].expected = s.events[s.events[end].previous if turns else end].time
     op = s.events[start].next
     save(s, w, start)
     s.events[start].next, s.events[start].until = -1, s.events[op].time
@@ -186,10 +187,11 @@ def _rebuild(s: State, w: Scratch) -> bool:
         totals.shift_by = SECOND + _between(s, _SHIFT_BY[0], _SHIFT_BY[1])
     for left in range(totals.pieces, 0, -1):
         at = 0 if left == totals.pieces and uniform(s) < _VICTIM_FIRST else below(s, left)
-        start, end = w.pieces[at].start, w.pieces[at].end
+        start, end, expected = w.pieces[at].start, w.pieces[at].end, w.pieces[at].expected
+        expected += totals.shift_by if expected >= totals.shift_from else 0
         w.pieces[at] = w.pieces[left - 1]
         late_until = end if uniform(s) < _LATE else -1
-        if not insert(s, w, start, end, seen_start(s, end), 4, late_until):
+        if not insert(s, w, start, end, expected, 4, late_until):
             return False
     return True
 
