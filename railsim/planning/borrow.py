@@ -20,9 +20,9 @@ Records = Any  # a NumPy record array: kernels reach a field as `ops[o].time`
 _SLOT = ir.LiteralStructType([cgutils.voidptr_t, cgutils.intp_t])  # an array's data and length
 
 
-def record(wide: str, narrow: str = "", real: str = "") -> np.dtype:
-    """A record with these fields of 64-bit integers, 32-bit integers and floats."""
-    kinds = ((wide, np.int64), (real, np.float64), (narrow, np.int32))
+def record(wide: str, narrow: str = "", real: str = "", flags: str = "") -> np.dtype:
+    """A record with these fields of 64-bit integers, 32-bit integers, floats and booleans."""
+    kinds = ((wide, np.int64), (real, np.float64), (narrow, np.int32), (flags, np.bool_))
     return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
 
 

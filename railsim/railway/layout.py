@@ -95,6 +95,12 @@ class Layout:
         return {at.blocks[0]: before.blocks[-1] for before, at in hops if at.station in halts}
 
     @cached_property
+    def on_usual_track(self) -> list[int]:
+        """The operations that take the track which a train's direction keeps to."""
+        calls = (visit for visits in self.visits for visit in visits if visit.usual)
+        return [op for v in calls for op in (*v.arrivals, v.stands[v.usual]) if self.duty[op].track == v.usual]
+
+    @cached_property
     def stopping(self) -> set[int]:
         """The operations that begin a stop where the train could pass instead."""
         return {op for visits in self.visits for visit in visits for op in visit.stopping}

@@ -125,13 +125,24 @@ class Journey:
     def _stand(self, call: int, after: list[int], earliest: int = 0, latest: int = NEVER) -> list[int]:
         """A train holds one track from its arrival to its departure, which may be that of its vehicle's next train."""
         train, visit, entry = self._train, self.visits[call], self._entry(call)
-        dwell = train.turn if train.keeps_track and call == len(train.run) else train.stops[call].dwell
+        turns = train.keeps_track and call == len(train.run)
+        dwell = train.turn if turns else train.stops[call].dwell
         for track, overhangs, holds in self._tracks(call):
             duty = Duty(Role.STAND, self._number, call, track, overhangs)
             enter = [self._ops.add(duty._replace(role=Role.ENTER), after, holds + entry)] if entry else []
             visit.stands[track] = self._ops.add(duty, enter or after, holds, dwell, earliest, latest)
             visit.arrivals += enter or [visit.stands[track]]
+        visit.usual = None if turns else self._usual(call)
         return list(visit.stands.values())
+
+    def _usual(self, call: int) -> int | None:
+        """Of the shortest tracks that fit, the first is for trains that go the way that stations are listed."""
+        lengths, route = self._station(call).tracks or (), self._train.route
+        first, second, *_ = *self.visits[call].stands, None
+        if not first or not second or lengths[first - 1] != lengths[second - 1]:
+            return None
+        number = self._scenario.station_number
+        return second if number[route[max(call - 1, 0)]] > number[route[min(call + 1, len(route) - 1)]] else first
 
     def _entry(self, call: int) -> Holding:
         """An arrival closes the station's entry for the separation. A train that starts there does not use it."""

@@ -222,6 +222,11 @@ class Scenario:
         return {station.name: station for station in self.stations}
 
     @cached_property
+    def station_number(self) -> dict[str, int]:
+        """Each station's place in the list."""
+        return {station.name: n for n, station in enumerate(self.stations)}
+
+    @cached_property
     def section(self) -> dict[Hop, Section]:
         """The section between two stations, named in either order."""
         return {hop: section for section in self.sections for hop in section.hops}

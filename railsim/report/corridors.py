@@ -111,7 +111,7 @@ def covering_paths(scenario: Scenario, unused_too: bool = False) -> list[list[st
     neighbours = defaultdict(list)
     for a, b in traffic:
         neighbours[a].append(b)
-    left, paths, listed = dict(traffic), [], {name: n for n, name in enumerate(scenario.station)}
+    left, paths, listed = dict(traffic), [], scenario.station_number
     while left:
         busiest = max(left, key=left.__getitem__)
         path = list(busiest)

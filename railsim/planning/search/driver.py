@@ -133,6 +133,8 @@ class Search:
             ranked = sorted(replicas, key=lambda replica: replica.energy)
             if stage >= 0.6 * stages and not self._problem.worst_counts:
                 self._fuse_with(ranked[:_FUSED])
+            if stage >= 0.2 * stages and not self._problem.worst_counts and self._state.facts["joint"].any():
+                self._cross(replicas)
             budget.report(self._steps, self._best.cost)
             if self._best.cost <= self._bound or budget.interrupted:
                 return
@@ -145,6 +147,13 @@ class Search:
             if (times := fuse(self._state, self._best.times, replica.times)) is not None:
                 self._model.load(times)
                 self._best = self._model.best
+
+    def _cross(self, replicas: list[Replica]) -> None:
+        """Let each replica take the better parts of its neighbour. That steadies the result on a day of vehicles."""
+        times = [replica.times for replica in replicas]
+        for n, replica in enumerate(replicas):
+            if (fused := fuse(self._state, times[n], times[n - 1])) is not None:
+                replica.load(fused)
 
     def _population(self, affordable: float) -> list[Replica]:
         """The same number of replicas for each worker, all holding the best plan."""

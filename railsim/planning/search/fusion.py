@@ -1,7 +1,8 @@
-"""The best plan that takes each train from one of two plans. A trip that starts alike in both counts as a train.
+"""The best plan that takes each train from one of two plans.
 
 If a train's way in the second plan crosses another's way in the first, taking the one means taking the other too. The
 best set that is closed under this rule is a minimum cut. So gains in unrelated parts of a long day add up.
+A train that makes several trips counts as a new one wherever the two plans agree on it.
 """
 
 from typing import NamedTuple
@@ -43,8 +44,8 @@ def fuse(s: State, first: Ints, second: Ints) -> Ints | None:
 
 def _parts(s: State, first: Ints, second: Ints) -> Ints:
     """For each operation, a number for the part of its train that must come from one plan."""
-    begins, starts = np.zeros(len(first), np.int64), s.trips["first"]
-    begins[starts[first[starts] == second[starts]]] = begins[s.trains["first"]] = 1
+    begins = s.facts["joint"][:-1] & (first == second)
+    begins[s.trains["first"]] = True
     return np.cumsum(begins) - 1
 
 

@@ -8,9 +8,8 @@ from railsim.core.jit import helper
 from railsim.planning.search.edit import cost_at, find, lift, put, save, seed, seen_end, seen_start, uniform
 from railsim.planning.search.state import FOREVER, Scratch, State
 
-_FICKLE = (
-    0.55  # 1 would pick evenly among equally good tracks; less leans to the first, which is the shortest that fits
-)
+_FICKLE = 0.55  # 1 would pick evenly among equally good tracks; less leans to the first, the shortest that fits
+_LOYAL = 0.97  # the chance of taking the usual track where that is as good as another
 _OPEN = 2 * FOREVER  # the end of an interval that nothing follows
 
 
@@ -112,6 +111,14 @@ def _best_end(w: Scratch, end: int, hold_until: int) -> int:
 
 
 @helper
+def _changes_mind(s: State, chosen: int, other: int, ties: int) -> bool:
+    """Whether to take another operation that is as good as the one chosen so far."""
+    if s.facts[chosen].usual == s.facts[other].usual:
+        return uniform(s) * ties < _FICKLE
+    return (uniform(s) < _LOYAL) == s.facts[other].usual
+
+
+@helper
 def _trace(s: State, w: Scratch, start: int, end: int, at: int, late_until: int) -> None:
     """Put the path to a label on the line, backwards. Operations up to `late_until` start as late as they can."""
     op, limit = end, w.labels[at].time
@@ -130,7 +137,7 @@ def _trace(s: State, w: Scratch, start: int, end: int, at: int, late_until: int)
                 move = min(limit, source.leave_by)
                 if move >= max(time, label.time, source.time + s.facts[before].duration) and source.cost <= budget:
                     ties = ties + 1 if move == time else 1
-                    if ties == 1 or uniform(s) * ties < _FICKLE:
+                    if ties == 1 or _changes_mind(s, previous, before, ties):
                         time, previous, at = move, before, candidate
         put(s, w, op, time)
         save(s, w, previous)

@@ -21,9 +21,11 @@ FOREVER = NEVER * SECOND
 # The fixed facts of an operation. Its uses, successors, predecessors and cost terms run from its own index in
 # those arrays to the next operation's. `tail` is the least time from its start to the train's exit.
 # A step may keep a train's way up to an operation that is `cut_after`, and from one that is `cut_before`. The start
-# of one that `finishes` is the end of a trip.
+# of one that `finishes` is the end of a trip. Two plans that start a `joint` together can be spliced there.
 FACT = record(
-    "duration earliest latest tail", "train trip uses successors predecessors terms cut_after cut_before finishes"
+    "duration earliest latest tail",
+    "train trip uses successors predecessors terms",
+    flags="cut_after cut_before finishes usual joint",
 )
 # Where an operation stands now. `time` is −1 off the path. Without a `next`, it holds its resources `until` then.
 # `fresh` is the step that placed it; `blocker` the other train's operation that it waits for.
@@ -97,6 +99,9 @@ def new_state(problem: Problem) -> tuple[State, Scratch]:
     facts["terms"] = np.searchsorted(ints(cost.operation for cost in costs), np.arange(count + 1))
     own = facts[:count]
     own["train"], own["trip"], own["finishes"] = flat.train, flat.trip, _finishing(problem)
+    own["joint"] = (np.bincount(trips["train"]) > 1)[flat.train] & network.unavoidable
+    if layout := layout_of(problem):
+        own["usual"][layout.on_usual_track] = True
     own["cut_after"], own["cut_before"] = _cut_points(problem)
     own["duration"] = np.maximum(problem.duration * SECOND, 1)
     # Within a second the past comes first, then what can still move, then the start of a closure.
