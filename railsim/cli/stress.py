@@ -1,3 +1,4 @@
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -35,7 +36,7 @@ def stress(
     out: options.Out = None,
     json: options.Json = False,
 ) -> None:
-    """Test a plan in many runs under random delays. Without --plan, it plans first."""
+    """Test a plan under random delays; without --plan, it plans first. Exits with 1 if a run cannot finish."""
     from railsim.report import summary, terminal
 
     subject = railsim.read(file)
@@ -63,8 +64,10 @@ def stress(
     def show() -> None:
         if not result.outcomes:
             return terminal.show_run(result.base)
+        if result.stuck and not sys.stdout.isatty():  # a terminal has just had the warning
+            terminal.show_lines(result.alarms)
         terminal.show_lines([summary.headline(result.base) + " without delays."])
         for table in summary.stress_tables(result):
             terminal.show_table(table, most=60)
 
-    output.deliver(result, show, out, json, result.base.feasible)
+    output.deliver(result, show, out, json, not result.alarms)

@@ -1,6 +1,6 @@
 """The one core that scenarios, job shops and DISPLIB problems all become."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
@@ -174,6 +174,9 @@ class Problem:
     worst_counts: bool = False  # the cost is the dearest trip's, not the sum over trips
     closures: tuple[Closure, ...] = ()  # sorted, and apart on each resource
     goals: tuple[Goal, ...] = field(default=(), repr=False)  # by trip; empty where the file brings its own costs
+    unforeseen: Ints | None = field(
+        default=None, repr=False
+    )  # how much of each duration is a delay that nobody knew of
 
     @classmethod
     def of(
@@ -262,11 +265,14 @@ class Problem:
             found.setdefault(closure.resource, []).append(closure)
         return found
 
-    def closure_met(self, op: int, start: int, end: int) -> Closure | None:
-        """The first closure that the operation runs into, if it lasts from `start` to `end`."""
+    def closure_met(self, op: int, start: int, end: int, overrun: Mapping[int, int] | None = None) -> Closure | None:
+        """The first closure that the operation runs into, if it lasts from `start` to `end`.
+
+        `overrun` has, by resource, how much unforeseen delay the train has met there. A closure waits for that long.
+        """
         for resource, release in self.network.uses[op]:
             for closure in self._closures_of.get(resource, ()):
-                if start < closure.end and end + release > closure.start:
+                if start < closure.end and end + release - (overrun or {}).get(resource, 0) > closure.start:
                     return closure
         return None
 
@@ -290,4 +296,5 @@ class Problem:
             earliest=np.append(self.earliest, times),
             latest=np.append(self.latest, times),
             closures=(),
+            unforeseen=None,
         )

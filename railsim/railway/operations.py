@@ -170,9 +170,11 @@ class Journey:
         ]
 
     def _block(self, call: int, index: int) -> Holding:
-        """One block of the section after a call."""
-        block = self._places.blocks[self._train.hops[call]][index]
-        return ((block.resource, block.headway),)
+        """One block of the section after a call. A closure waits for a train that starts out on the line."""
+        resource, headway = self._places.blocks[self._train.hops[call]][index]
+        if resource in self._places.gates and call >= self._scenario.sections_to_run_out(self._train):
+            return (resource, headway), (self._places.gates[resource], headway)
+        return ((resource, headway),)
 
     def _section(self, call: int, after: list[int]) -> list[int]:
         """A train holds each block in turn, from its departure to its next arrival."""

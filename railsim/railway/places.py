@@ -14,6 +14,7 @@ class Kind(Enum):
     BLOCK = auto()
     TRACK = auto()
     ENTRY = auto()  # of a station that keeps arrivals apart
+    GATE = auto()  # what closes a block, in place of the block itself, where a train starts that must run out of it
 
 
 class Place(NamedTuple):
@@ -32,7 +33,7 @@ class Block(NamedTuple):
 
 
 class Places:
-    """Numbers the resources: first the sections' blocks, then the stations' tracks, then their entries."""
+    """Numbers the resources: the sections' blocks, the stations' tracks, their entries, and last any gates."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
@@ -50,6 +51,7 @@ class Places:
             for station in scenario.stations
             if station.separation
         }
+        self.gates = self._add_gates()  # by block
 
     def _add(self, kind: Kind, where: Station | Section, name: str) -> int:
         self.all.append(Place(kind, where, name))
@@ -76,10 +78,23 @@ class Places:
             self.blocks[hop] = tuple(blocks[same_block.find(piece)] for piece in row)
             self.line[hop] = lines.setdefault(same_line.find(row[0].way), self.blocks[hop][0].resource)
 
+    def _add_gates(self) -> dict[int, int]:
+        """Every train holds a block's gate with the block, but for one that starts out there."""
+        scenario = self._scenario
+        closed = {
+            block.resource for work in scenario.closures for hop in work.section.hops for block in self.blocks[hop]
+        }
+        hops = (hop for train in scenario.trains for hop in train.hops[: scenario.sections_to_run_out(train)])
+        blocks = sorted(closed & {block.resource for hop in hops for block in self.blocks[hop]})
+        return {
+            block: self._add(Kind.GATE, self.all[block].where, f"the gate of {self.all[block].name}")
+            for block in blocks
+        }
+
     def closures(self) -> tuple[Closure, ...]:
         """A closure closes every block of its section. Those that overlap on one block become one."""
         written = {
-            Closure(block.resource, start, end)
+            Closure(self.gates.get(block.resource, block.resource), start, end)
             for section, start, end in self._scenario.closures
             for hop in section.hops
             for block in self.blocks[hop]

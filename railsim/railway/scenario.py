@@ -231,6 +231,12 @@ class Scenario:
         """The section between two stations, named in either order."""
         return {hop: section for section in self.sections for hop in section.hops}
 
+    def sections_to_run_out(self, train: Train) -> int:
+        """For a train that starts in a section or at a halt: the sections up to its next station with signals."""
+        if not train.start or not (train.start.in_section or self.station[train.route[0]].halt):
+            return 0
+        return next((n for n, name in enumerate(train.route) if n and not self.station[name].halt), len(train.run))
+
     @cached_property
     def train(self) -> dict[str, Train]:
         return {train.id: train for train in self.trains}

@@ -27,7 +27,7 @@ def report_text(result: Run | Stress) -> str:
     return environment.from_string((page / "report.html").read_text("utf-8")).render(
         title=summary.headline(run),
         notes=summary.notes(run),
-        problems=run.problems,
+        problems=stress.alarms if stress else run.problems,
         totals=summary.totals(run),
         trains=summary.train_table(run),
         tables=summary.line_tables(run, with_loads=True),

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import groupby, pairwise
+from itertools import combinations, groupby, pairwise
 from typing import Any, NamedTuple
 
 from railsim.railway.clock import clock, span
@@ -15,10 +15,12 @@ class Conflict(NamedTuple):
     place: Station | Section
     start: int
     end: int
-    kind: str  # opposing, following, closure, tracks, separation or turnround
+    kind: str  # opposing, following, closure, tracks, same-track, separation or turnround
 
     @property
     def cause(self) -> str:
+        if self.kind == "same-track":
+            return "they start on one track"
         if self.kind == "turnround":
             return f"the turnround is {span(self.end - self.start)} too short"
         if isinstance(self.place, Station) and self.kind == "separation":
@@ -55,7 +57,11 @@ class Check(NamedTuple):
 
 def check(scenario: Scenario) -> Check:
     """The conflicts in order of time, and the trains that are late even alone."""
-    found = [conflict for rule in (_on_sections, _in_stations, _at_entries, _at_turns) for conflict in rule(scenario)]
+    found = [
+        conflict
+        for rule in (_on_sections, _in_stations, _on_named_tracks, _at_entries, _at_turns)
+        for conflict in rule(scenario)
+    ]
     found.sort(key=lambda conflict: (conflict.start, conflict.end, conflict.trains))
     late = {train.id: train.alone[-1][0] - train.due for train in scenario.trains if train.alone[-1][0] > train.due}
     return Check(scenario, found, late)
@@ -186,7 +192,7 @@ def _in_stations(scenario: Scenario) -> Iterator[Conflict]:
         for time, group in groupby(sorted(own, key=lambda stay: stay[:2]), key=lambda stay: stay.arrive):
             present = [stay for stay in present if stay.depart >= time]
             for stay in group:
-                together = [other for other in present if other.depart > time or _cross(scenario, name, stay, other)]
+                together = [other for other in present if other.depart > time or _at_once(scenario, name, stay, other)]
                 present.append(stay)
                 together = [*(other for other in together if _strangers(scenario, other.train.id, stay.train.id)), stay]
                 if len(together) > len(scenario.station[name].tracks or ()):
@@ -196,7 +202,24 @@ def _in_stations(scenario: Scenario) -> Iterator[Conflict]:
                     )
 
 
-def _cross(scenario: Scenario, station: str, a: _Stay, b: _Stay) -> bool:
-    """One leaves in the second that the other comes. They are there together only if each needs the other's section."""
+def _on_named_tracks(scenario: Scenario) -> Iterator[Conflict]:
+    """Two trains are to start on one track, the second before the first has left, or in the same second as it."""
+    starts = defaultdict(list)
+    for train in scenario.trains:
+        if train.start and train.start.track and len(scenario.station[train.route[0]].tracks or ()) > 1:
+            starts[train.route[0], train.start.track].append((*train.alone[0], train.id))
+    for (station, _), own in starts.items():
+        for (arrive, depart, first), (time, leaves, second) in combinations(sorted(own), 2):
+            if time < depart or time == arrive:
+                yield Conflict((first, second), scenario.station[station], time, min(depart, leaves), "same-track")
+
+
+def _at_once(scenario: Scenario, station: str, a: _Stay, b: _Stay) -> bool:
+    """One leaves in the second that the other comes. They are there together only if each needs the other's section.
+
+    So are two trains that are both said to stand there in that second.
+    """
+    if a.train.start and b.train.start and (a.comes, b.comes, a.arrive) == (None, None, b.arrive):
+        return True
     single = [side and not scenario.section[station, side].double for side in (a.comes, a.goes)]
     return bool(a.comes == b.goes and single[0] and (a.depart > a.arrive or (a.goes == b.comes and single[1])))

@@ -13,6 +13,7 @@ from railsim.core.problem import NEVER, Ints
 from railsim.railway.scenario import Scenario
 from railsim.results.run import Run
 from railsim.results.statistics import mean_ci95
+from railsim.results.verdict import listed
 
 RUN_COLUMNS = ("deadlock", "total_tardiness", "weighted_tardiness", "max_tardiness", "trains_on_time")
 TRAIN_COLUMNS = ("tardiness", "on_time", "own", "caused")
@@ -110,6 +111,14 @@ def _first_of(starts: Ints, ops: list[int]) -> Ints:
     return np.where(starts[:, ops] < 0, NEVER, starts[:, ops]).min(axis=1)
 
 
+class Stuck(NamedTuple):
+    """The first run that could not finish."""
+
+    number: int
+    dispatch: str
+    problems: list[str]
+
+
 class Slip(NamedTuple):
     """Total tardiness under each dispatcher, as one train starts later and later."""
 
@@ -126,11 +135,27 @@ class Stress:
     outcomes: list[Outcome]
     on_time: int
     sweep: Slip | None = None
+    stuck: Stuck | None = None
 
     def __getattr__(self, name: str) -> Any:
         if not self.__dict__.get("outcomes") or name.startswith("_"):
             raise AttributeError(name)
         return getattr(self.outcomes[0], name)
+
+    @property
+    def alarms(self) -> list[str]:
+        """What must be known before any figure is believed: that the plan cannot run, or that some runs could not."""
+        if not self.stuck:
+            return self.base.problems
+        counts = listed(
+            [f"{o.deadlocks:,} of {o.runs:,} runs under {o.dispatch}" for o in self.outcomes if o.deadlocks]
+        )
+        number, dispatch, problems = self.stuck
+        return [
+            f"{counts} could not finish. The figures leave them out, and so look better than they are.",
+            f"To see the first, add --replay {number} --dispatch {dispatch}. In that run:",
+            *problems,
+        ]
 
     def difference(self, outcome: Outcome) -> tuple[float, float, float] | None:
         """Its mean total tardiness less the first outcome's, run by run, with the 95 % interval."""
@@ -151,7 +176,8 @@ class Stress:
                 yield [number, outcome.dispatch, stuck, *([None] * len(figures) if stuck else figures)]
 
     def as_json(self) -> dict[str, Any]:
-        result = {"feasible": self.base.feasible, "problems": self.base.problems, "on_time": self.on_time}
+        result: dict[str, Any] = {"feasible": self.base.feasible, "problems": self.alarms, "on_time": self.on_time}
+        result["stuck"] = self.stuck and self.stuck._asdict()
         each = [outcome.as_json() | {"difference": self.difference(outcome)} for outcome in self.outcomes]
         first = self.outcomes[0].as_json() if each else {"runs": 0}
         return first | result | {"dispatchers": each, "sweep": self.sweep and self.sweep._asdict()}

@@ -16,7 +16,8 @@ def simulate(problem: Problem, dispatcher: Callable[[Line], Dispatcher]) -> Time
     """Run until every train has finished, or none can move.
 
     No train may be caught in a closure, but whether it gets out in time shows only afterwards. If one does not, the
-    run is repeated with that train held until the closure ends.
+    run is repeated with that train held until the closure ends. But a closure waits out a delay that strikes a train
+    once it is in the section.
     """
     held: dict[int, int] = {}
     while True:
@@ -43,6 +44,7 @@ class _Engine:
         self._asleep: dict[int, simpy.Event] = {}  # waiting trains, each with the event that wakes it
         self._blocked: dict[int, list[Wait]] = {}  # by train: what kept it from each option when it last asked
         self._watching: dict[int, list[int]] = {}  # by resource, or NOBODY for any move: the trains to wake
+        self._overrun: dict[int, dict[int, int]] = {}  # by train: `_overrun_with` its present operation
         self._review_at: int | None = None
 
     def run(self) -> Timetable:
@@ -107,9 +109,14 @@ class _Engine:
         if self._problem.closures:
             if self._held.get(op, 0) > now:
                 return Obstacle(self._uses[op][-1][0], CLOSED, self._held[op])
-            if closure := self._problem.closure_met(op, now, now + self._duration[op]):
+            if closure := self._problem.closure_met(op, now, now + self._duration[op], self._overrun_with(train, op)):
                 return Obstacle(closure.resource, CLOSED, closure.end)
         return None
+
+    def _overrun_with(self, train: int, op: int) -> dict[int, int]:
+        """By resource: the unforeseen delay that the train will have met there, once it is through the operation."""
+        delay, so_far = self._problem.unforeseen, self._overrun.get(train, {})
+        return {} if delay is None else {r: so_far.get(r, 0) + int(delay[op]) for r, _ in self._uses[op]}
 
     def _move(self, train: int, op: int, ready: int) -> None:
         line, now, previous = self._line, self._line.now, self._line.position[train]
@@ -117,10 +124,10 @@ class _Engine:
         if blocked and (since := max(ready, self._earliest[op])) < now:
             cause = next((wait for wait in blocked if wait.operation == op), blocked[0])
             self._waits.append(Wait(op, since, cause.resource, cause.train))
+        if self._problem.closures:
+            self._mind_closures(train, previous, op)
         woken = self._watching.pop(NOBODY, [])
         if previous >= 0:
-            if self._problem.closures and (closure := self._problem.closure_met(previous, line.starts[previous], now)):
-                raise _Caught(previous, closure.end)
             for resource, release in self._uses[previous]:
                 line.holder[resource], line.clear[resource] = NOBODY, max(line.clear[resource], now + release)
                 woken += self._watching.pop(resource, ())
@@ -133,6 +140,12 @@ class _Engine:
         self._plan_review()
         if woken:
             self._wake(woken)
+
+    def _mind_closures(self, train: int, previous: int, op: int) -> None:
+        line, overrun = self._line, self._overrun.get(train)
+        if previous >= 0 and (closure := self._problem.closure_met(previous, line.starts[previous], line.now, overrun)):
+            raise _Caught(previous, closure.end)
+        self._overrun[train] = self._overrun_with(train, op)
 
     def _wake(self, trains: list[int]) -> None:
         """The train that has waited longest asks first."""

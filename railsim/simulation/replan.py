@@ -1,13 +1,13 @@
 """The dispatcher that plans again whenever it learns of a delay."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from railsim.core.delay_slots import departures
 from railsim.core.plan import Plan
-from railsim.core.problem import Problem
+from railsim.core.problem import Closure, Ints, Problem
 from railsim.simulation.keep_order import KeepOrder
 from railsim.simulation.line import Line
 
@@ -65,4 +65,25 @@ class Replan(KeepOrder):
                 ahead[successor] = True
         earliest = np.where(starts >= 0, starts, np.maximum(self._earliest, self.line.now))
         latest = np.where(ahead, self._expected.latest, starts)  # −1 for the tracks not taken
-        return replace(self._expected, duration=self._duration.copy(), earliest=earliest, latest=latest)
+        unforeseen = self._duration - self._expected.duration
+        known = replace(self._expected, duration=self._duration.copy(), earliest=earliest, latest=latest)
+        return replace(known, closures=tuple(self._put_off(unforeseen)))
+
+    def _put_off(self, unforeseen: Ints) -> Iterator[Closure]:
+        """The closures, each beginning only once the trains that have been delayed in its section can be out."""
+        late = [op for op in np.flatnonzero(unforeseen).tolist() if self.line.starts[op] >= 0]
+        for closure in self._expected.closures:
+            inside = (op for op in late if self.line.starts[op] < closure.end)
+            start = max([closure.start, *(self._clears(op, closure.resource) for op in inside)])
+            if start < closure.end:
+                yield closure._replace(start=start)
+
+    def _clears(self, op: int, resource: int) -> int:
+        """When the train in an operation has cleared a resource, or will if nothing holds it up; 0 if it holds none."""
+        network, starts, time, clear = self._network, self.line.starts, self.line.starts[op], 0
+        path = (later for later in self._plan.events if later > op and network.train_of[later] == network.train_of[op])
+        while resource in (uses := dict(network.uses[op])) and network.successors[op]:
+            time, op = max(time + int(self._duration[op]), self.line.now), next(path)
+            time = starts[op] if starts[op] >= 0 else time
+            clear = time + uses[resource]
+        return clear

@@ -34,3 +34,10 @@ def test_a_closure_is_a_conflict_of_one_train():
 def test_a_train_that_is_late_even_alone_is_named(read):
     result = railsim.check(read(LINE % 2 + "- {id: X, route: [A, B], run: [10], depart: 8:00, arrive: 8:07}"))
     assert (result.conflicts, result.late_alone) == ([], {"X": 180})
+
+
+def test_two_trains_cannot_start_on_one_track(read):
+    trains = "- {id: X, route: [B, A], run: [9], start: {time: 0, at: B, track: 1}}\n"
+    trains += "- {id: Y, route: [B, C], run: [9], start: {time: 0, at: B, track: 1}}"
+    assert found(read(LINE % 1 + trains)) == found(read(LINE % 2 + trains)) == [(["X", "Y"], "B", 0, 0)]
+    assert found(read(LINE % 2 + trains.replace("track: 1", "track: 2", 1))) == []

@@ -1,4 +1,5 @@
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ from hypothesis import strategies as st
 
 import railsim
 from railsim.results.statistics import mean_ci95
+from railsim.studies.dispatching import DISPATCHERS
 from railsim.studies.stress import spread
 from tests.support import CASES, case, example, networks
 
@@ -112,3 +114,61 @@ def test_an_unreachable_scheduler_is_a_clear_error(valley, monkeypatch):
 def test_a_bad_spec_is_a_clear_error(spec):
     with pytest.raises(railsim.InputError, match=spec.split(":")[-1]):
         railsim.stress(case("lone"), departure_delay=spec)
+
+
+WORKS = """
+stations: [{name: A, tracks: 2}, {name: B, tracks: 2}]
+sections: [{between: [A, B], blocks: %s}]
+closures: [{between: [A, B], from: 06:10, to: 07:00}]
+trains:
+- {id: T, route: [A, B], run: [10m], depart: 05:55, %s}
+- {id: U, route: [B, A], run: [10m], depart: 06:30}
+"""
+
+
+@pytest.mark.parametrize("dispatch", DISPATCHERS)
+@pytest.mark.parametrize("blocks", [1, 3])
+@pytest.mark.parametrize("start", ["", "start: {time: 06:00, between: [A, B], remaining: 5m}"])
+def test_a_closure_waits_for_a_train_that_is_delayed_in_its_section(read, dispatch, blocks, start):
+    result = railsim.stress(read(WORKS % (blocks, start)), run_delay="20m", runs=2, dispatch=dispatch)
+    assert (result.deadlocks, [train["mean_tardiness"] for train in result.trains]) == (0, [1200, 3000])
+
+
+@pytest.mark.parametrize("blocks", [1, 3])
+def test_a_train_that_starts_in_a_section_runs_out_of_it_and_one_outside_waits(read, blocks):
+    inside, outside = (read(WORKS % (blocks, start)) for start in ("start: {time: 06:00, between: [A, B]}", ""))
+    assert railsim.run(inside, delays={"T": "20m"}).tardiness["T"] == 25 * 60
+    assert railsim.run(outside, delays={"T": "20m"}).tardiness["T"] == 65 * 60
+
+
+def test_replan_goes_on_planning_after_a_closure_has_waited(read):
+    later = "- {id: V, route: [A, B], run: [10], depart: 9:00}\n- {id: W, route: [B, A], run: [10], depart: 9:15}\n"
+    scenario = read(WORKS % (1, "") + later + "delays: [{train: T, run: 20m}, {train: V, departure: 2h}]")
+    assert railsim.stress(scenario, runs=1, dispatch="replan").trains[3]["mean_tardiness"] == 0
+
+
+CROWDED = """
+stations: [{name: A, tracks: 1}, {name: B}]
+trains:
+- {id: First, route: [A, B], run: [1], start: {time: 06:00, at: A}}
+- {id: Second, route: [A, B], run: [1], start: {time: 06:05, at: A}}
+delays: [{train: First, departure: uniform:0..10m}]
+"""
+
+
+def test_runs_that_cannot_finish_are_counted_and_named_first(cli, write):
+    command = "stress", write(CROWDED), "--runs", 40
+    result, text = cli(*command, "--json", "--out", "out"), cli(*command).out
+    replays = [cli(*command, "--replay", number).status for number in range(1, 41)]
+    assert (result.status, result.json["deadlocks"]) == (1, sum(replays))
+    assert 10 < sum(replays) < 30
+    assert result.json["stuck"]["number"] == replays.index(1) + 1
+    assert text.startswith(f"{sum(replays)} of 40 runs under keep-order could not finish.")
+    for said in (text, result.err, Path("out/report.html").read_text("utf-8")):
+        assert f"--replay {replays.index(1) + 1}" in said
+        assert "Second must be in A by 06:05" in said
+
+
+def test_a_stress_test_in_which_no_run_finishes_can_still_be_saved(cli, write):
+    result = cli("stress", write(CROWDED), "--departure-delay", "1h", "--runs", 3, "--json", "--out", "out")
+    assert (result.status, result.json["deadlocks"], result.json["total_tardiness"]["mean"]) == (1, 3, None)

@@ -21,8 +21,14 @@ def _axes(ax: Axes | None, title: str, left: float = 0.9, height: float = 3.6) -
     return ax
 
 
+def _left_out(stress: Stress) -> str:
+    return (
+        f", less {sum(each.deadlocks for each in stress.outcomes):,} runs that could not finish" if stress.stuck else ""
+    )
+
+
 def distribution(stress: Stress, ax: Axes | None = None) -> Figure:
-    ax = _axes(ax, f"Total tardiness in {stress.runs:,} runs")
+    ax = _axes(ax, f"Total tardiness in {stress.runs:,} runs{_left_out(stress)}")
     edges, shares = stress.histogram()
     for outcome, share, (color, style, _) in zip(stress.outcomes, shares, canvas.LOOKS, strict=False):
         label = f"{outcome.dispatch}, mean {span(outcome.total_tardiness['mean'] or 0)}"
@@ -37,8 +43,9 @@ def punctuality(stress: Stress, ax: Axes | None = None) -> Figure:
     trains = stress.outcomes[0].trains
     order = np.argsort([train["punctuality"] for train in trains], kind="stable")[:_MOST_TRAINS]
     names = [canvas.short(trains[n]["id"]) for n in order]
-    title = f"Arrivals within {span(stress.on_time)}" + f": the {_MOST_TRAINS} least punctual trains" * (
-        len(trains) > len(order)
+    title = (
+        f"Arrivals within {span(stress.on_time)}{_left_out(stress)}"
+        + f": the {_MOST_TRAINS} least punctual trains" * (len(trains) > len(order))
     )
     ax = _axes(ax, title, canvas.name_margin(names), max(1.5, 0.19 * len(order)))
     for outcome, (color, _, marker) in zip(stress.outcomes, canvas.LOOKS, strict=False):

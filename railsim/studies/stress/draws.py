@@ -76,7 +76,7 @@ def _parameters(spec: Spec, observed: dict[Spec, int]) -> tuple[float, float]:
 def disturbed(problem: Problem, slots: Slots, seed: int, run: int) -> Problem:
     duration, earliest = problem.duration.copy(), problem.earliest.copy()
     draw(slots, seed, run, duration, earliest)
-    return replace(problem, duration=duration, earliest=earliest)
+    return replace(problem, duration=duration, earliest=earliest, unforeseen=duration - problem.duration)
 
 
 @helper

@@ -19,7 +19,7 @@ from railsim.formats.values import duration
 from railsim.planning.budget import all_cores
 from railsim.railway.delays import Disturbance
 from railsim.results.run import Run, Subject
-from railsim.results.stress import Outcome, Slip, Stress
+from railsim.results.stress import Outcome, Slip, Stress, Stuck
 from railsim.studies import running
 from railsim.studies.dispatching import DISPATCHERS, dispatch_run
 from railsim.studies.stress.batch import Job
@@ -121,7 +121,17 @@ class StressTest:
                         self._subject, name, np.vstack(rows), np.array(trains), np.array(waiting), np.vstack(starts)
                     )
                 )
-        return Stress(self.base, outcomes, margin, self._slip(*slipping, names) if slipping and outcomes else None)
+        slip = self._slip(*slipping, names) if slipping and outcomes else None
+        result = Stress(self.base, outcomes, margin, slip, self._first_stuck(outcomes))
+        if result.stuck:
+            logging.getLogger("railsim").warning("\n  ".join(result.alarms))
+        return result
+
+    def _first_stuck(self, outcomes: list[Outcome]) -> Stuck | None:
+        for outcome in (outcome for outcome in outcomes if outcome.deadlocks):
+            number = int(outcome.rows[:, 0].argmax()) + 1
+            return Stuck(number, outcome.dispatch, self.replay(number, outcome.dispatch).problems)
+        return None
 
     def _slip(self, train: int, low: int, high: int, dispatchers: list[str]) -> Slip:
         """Total tardiness as one departure slips, without the random delays."""
