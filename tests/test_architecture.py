@@ -25,6 +25,11 @@ def test_imports_go_one_way():
             assert imported <= {layer, *allowed}, path
 
 
+def test_modules_are_imported_in_the_one_form_that_the_kernels_cache_can_follow():
+    for path in PACKAGE.rglob("*.py"):
+        assert not re.search(r"^(import railsim\.|from \.)", path.read_text("utf-8"), re.M), path
+
+
 def test_every_package_is_installed():
     listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
     found = {".".join(path.parent.relative_to(ROOT).parts) for path in PACKAGE.rglob("__init__.py")}

@@ -7,17 +7,19 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
+from railsim.core.kernel_cache import cached, is_cached
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 
 def kernel(function: F) -> F:
     """Compile a function that may allocate arrays."""
-    return cast(F, numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True)(function))
+    return cast(F, cached(numba.njit(nogil=True, no_cfunc_wrapper=True)(function)))
 
 
 def tight_kernel(function: F) -> F:
     """Compile a function that allocates nothing. It counts no references, which would cost more than its work."""
-    return cast(F, numba.njit(cache=True, nogil=True, _nrt=False, no_cfunc_wrapper=True, error_model="numpy")(function))
+    return cast(F, cached(numba.njit(nogil=True, _nrt=False, no_cfunc_wrapper=True, error_model="numpy")(function)))
 
 
 def helper(function: F) -> F:
@@ -41,9 +43,11 @@ class _Announcer(event.Listener):
     announced = False
 
     def on_start(self, started: Any) -> None:
-        if not self.announced and started.data["dispatcher"].py_func.__module__.startswith("railsim."):
+        dispatcher = started.data["dispatcher"]
+        if not self.announced and dispatcher.py_func.__module__.startswith("railsim."):
             self.announced = True
-            logging.getLogger("railsim").info("Compiling inner loops. This happens once, and takes up to 30 s.")
+            again = "This happens once" if is_cached(dispatcher) else "No folder can keep them: set NUMBA_CACHE_DIR"
+            logging.getLogger("railsim").info(f"Compiling inner loops, for up to 30 s. {again}.")
 
     def on_end(self, ended: Any) -> None:
         """The end needs no message."""

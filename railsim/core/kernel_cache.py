@@ -1,0 +1,73 @@
+"""Keeping compiled kernels on disk.
+
+Numba's own cache looks only at a kernel's file, though the helpers and constants of other files are compiled into it.
+This one is keyed on every source of the package that the kernel's module imports, directly or not.
+"""
+
+import hashlib
+import re
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from numba.core import caching
+
+_PACKAGE = Path(__file__).parents[1]
+_IMPORT = re.compile(rb"^from railsim((?:\.\w+)*) import (\([^)]*\)|.*)", re.MULTILINE)
+
+
+def cached(dispatcher: Any) -> Any:
+    """The dispatcher, with a cache if some folder can be written. Otherwise it compiles in each process."""
+    with suppress(RuntimeError, OSError):
+        dispatcher._cache = _Cache(dispatcher.py_func)
+    return dispatcher
+
+
+def is_cached(dispatcher: Any) -> bool:
+    return isinstance(dispatcher._cache, _Cache)
+
+
+class _Cache(caching.FunctionCache):
+    """The sources' digest is in the files' names, so that what other sources left is never even unpickled."""
+
+    def __init__(self, function: Any) -> None:
+        super().__init__(function)
+        digest = _digest(Path(function.__code__.co_filename))
+        self._mine, self._any = f".{digest}.", f"{self._impl.filename_base.partition('-')[0]}-*.nb[ic]"
+        self._cache_file = caching.IndexDataCacheFile(self._cache_path, f"{self._impl.filename_base}.{digest}", digest)
+
+    def save_overload(self, signature: Any, data: Any) -> None:
+        with suppress(OSError):  # a full disk costs only the next compilation
+            for stale in (path for path in Path(self._cache_path).glob(self._any) if self._mine not in path.name):
+                stale.unlink(missing_ok=True)
+            super().save_overload(signature, data)
+
+
+@cache
+def _digest(module: Path) -> str:
+    found, waiting = {module}, [module]
+    while waiting:
+        fresh = _imports(waiting.pop()) - found
+        found |= fresh
+        waiting += fresh
+    return hashlib.sha256(b"".join(sorted(_source(path) for path in found))).hexdigest()[:16]
+
+
+@cache
+def _source(module: Path) -> bytes:
+    return module.read_bytes()
+
+
+@cache
+def _imports(module: Path) -> frozenset[Path]:
+    """The package's modules that a module imports at its top. The package uses no other form of import there."""
+    found = []
+    for dotted, names in _IMPORT.findall(_source(module)):
+        source = _PACKAGE.joinpath(*dotted.decode().split(".")[1:])
+        found += (
+            [source / f"{name}.py" for name in re.findall(r"\w+", names.decode())]
+            if source.is_dir()
+            else [source.with_suffix(".py")]
+        )
+    return frozenset(path for path in found if path.is_file())

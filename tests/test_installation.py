@@ -1,0 +1,56 @@
+"""A copy of the package, used as an installation is."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from tests.support import ROOT
+
+HELPER = "from railsim.core.jit import helper\n\n\n@helper\ndef answer():\n    return %d\n"
+KERNEL = """
+from railsim.core.jit import kernel
+from railsim.probe_helper import answer
+
+@kernel
+def ask():
+    return answer()
+"""
+ASK = """
+import logging
+from railsim.probe import ask
+
+logging.basicConfig(level=logging.INFO)
+print(ask(), len(ask.stats.cache_hits))
+"""
+
+
+@pytest.fixture
+def package(tmp_path):
+    package = shutil.copytree(ROOT / "railsim", tmp_path / "railsim", ignore=shutil.ignore_patterns("__pycache__"))
+    (package / "probe_helper.py").write_text(HELPER % 1)
+    (package / "probe.py").write_text(KERNEL)
+    return package
+
+
+def ask(package, **variables):
+    environment = {key: value for key, value in os.environ.items() if not key.startswith("NUMBA_")} | variables
+    return subprocess.run(
+        [sys.executable, "-B", "-c", ASK], cwd=package.parent, env=environment, capture_output=True, text=True
+    )
+
+
+def test_a_kernel_is_compiled_again_when_only_a_helpers_file_has_changed(package):
+    assert [ask(package).stdout for _ in range(2)] == ["1 0\n", "1 1\n"]
+    (package / "probe_helper.py").write_text(HELPER % 2)
+    assert ask(package).stdout == "2 0\n"
+    assert len(list((package / "__pycache__").glob("probe.*.nbi"))) == 1
+
+
+def test_kernels_run_where_no_folder_can_be_written(package):
+    (package / "__pycache__").touch()  # a file in the way stops even root
+    nowhere = str(package / "__pycache__" / "home")
+    result = ask(package, HOME=nowhere, XDG_CACHE_HOME=nowhere)
+    assert (result.stdout, "set NUMBA_CACHE_DIR" in result.stderr) == ("1 0\n", True)
