@@ -13,6 +13,8 @@ from hypothesis import note
 from hypothesis import strategies as st
 
 import railsim
+from railsim.core.problem import NEVER, Cost, Operation, Problem
+from railsim.formats.displib import problem_text
 from railsim.formats.scenario.writer import scenario_text
 from railsim.planning.methods import METHODS
 from railsim.railway.scenario import Scenario, Section, Start, Station, Stop, TrackWork, Train
@@ -21,6 +23,7 @@ from railsim.studies.dispatching import DISPATCHERS
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
 CASES = ROOT / "tests" / "cases"
+FAULTS = ROOT / "tests" / "faults"
 OPTIMA = json.loads((CASES / "optimal.json").read_text())
 NASTY = ["</script><b>", r"$\frac$", "=1+1", "Łódź", "Минск", "[/red]"]
 NASTY_LINE = f"""
@@ -114,6 +117,30 @@ def _trains(draw, name, origin, sections, hops):
     accelerate, brake = (costs if any(costs := draw(st.tuples(*[SMALL] * len(run)))) else () for _ in range(2))
     due, weight, length = draw(st.none() | st.integers(0, 20)), draw(st.integers(1, 3)), draw(st.sampled_from([0, 200]))
     return Train(name, tuple(stops), run, due, weight, length, accelerate=accelerate, brake=brake)
+
+
+@st.composite
+def problems(draw, trains=3, operations=4, resources=3):
+    """Any DISPLIB problem: branching operations, bounds, step costs, and entries and exits that hold resources."""
+    uses = st.dictionaries(st.integers(0, resources - 1), st.sampled_from([0, 0, 1, 3]), max_size=2)
+    found = []
+    for _ in range(draw(st.integers(1, trains))):
+        count = draw(st.integers(1, operations))
+        successors = [draw(st.sets(st.integers(n + 1, count - 1), min_size=1)) for n in range(count - 1)] + [set()]
+        for n in range(1, count):
+            if not any(n in each for each in successors):
+                successors[n - 1].add(n)
+        ops = []
+        for onward in successors:
+            holds = tuple(draw(uses).items()) if onward or draw(st.integers(0, 4)) == 4 else ()
+            earliest, room = draw(st.sampled_from([0, 0, 0, 2, 6])), draw(st.sampled_from([NEVER] * 6 + [0, 4, 12]))
+            ops.append(Operation(draw(SMALL), earliest, min(NEVER, earliest + room), holds, tuple(sorted(onward))))
+        found.append(ops)
+    problem = Problem.of(found, (f"train {n}" for n in range(len(found))), (f"r{n}" for n in range(resources)))
+    cost = st.builds(Cost, st.integers(0, len(problem.duration) - 1), st.integers(0, 10), SMALL, SMALL)
+    problem = replace(problem, costs=tuple(draw(st.lists(cost, min_size=1, max_size=5))))
+    note(problem_text(problem))
+    return problem
 
 
 @cache

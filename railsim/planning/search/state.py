@@ -108,7 +108,7 @@ def new_state(problem: Problem) -> tuple[State, Scratch]:
     head_start = np.where(np.arange(count) <= trains["fixed"][flat.train], 0, SECOND // 4)
     head_start[real_ops:] = SECOND // 2
     own["earliest"] = problem.earliest * SECOND + head_start
-    own["latest"] = (problem.latest + 1) * SECOND - 1
+    own["latest"] = np.minimum(problem.latest + 1, NEVER) * SECOND - 1  # what an exit holds is never free again
     _fill_tails(facts, links)
 
     totals = np.zeros(1, TOTALS)
