@@ -3,9 +3,18 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from numbers import Integral
 from typing import NamedTuple
 
-from railsim.core.problem import Network
+from railsim.core.errors import InputError
+from railsim.core.problem import Network, Use
+
+_FOREIGN = "this plan was made for other trains, or for another line: it does not fit this one."
+
+
+def _check_signature(made_for: str, network: Network) -> None:
+    if made_for and network.signature not in ("", made_for):
+        raise InputError(_FOREIGN)
 
 
 class Source(NamedTuple):
@@ -28,6 +37,34 @@ class Plan:
 
     events: tuple[int, ...] = field(repr=False)
     source: Source = field(default_factory=Source)
+    made_for: str = field(default="", repr=False, compare=False)  # the signature of its network, if that is known
+
+    def check_fits(self, network: Network) -> None:
+        """Raises InputError unless the events take each train of this network from its entry to its exit."""
+        _check_signature(self.made_for, network)
+        position, count = [-1] * len(network.trains), len(network.uses)
+        for op in self.events:
+            if not isinstance(op, Integral) or not 0 <= op < count:
+                raise InputError(_FOREIGN)
+            train = network.train_of[op]
+            if op not in (network.successors[position[train]] if position[train] >= 0 else (network.first[train],)):
+                raise InputError(_FOREIGN)
+            position[train] = op
+        if position != [end - 1 for end in network.first[1:]]:
+            raise InputError(f"{_FOREIGN} Or it is that of a run that got stuck.")
+
+    def is_possible(self, network: Network) -> bool:
+        """Can the events happen one after another, with no train taking what another holds?"""
+        holder: dict[int, int] = {}
+        held: dict[int, tuple[Use, ...]] = {}
+        for op in self.events:
+            train = network.train_of[op]
+            for resource, _ in held.get(train, ()):
+                del holder[resource]
+            held[train] = network.uses[op]
+            if any(holder.setdefault(resource, train) != train for resource, _ in held[train]):
+                return False
+        return True
 
     def paths(self, network: Network) -> list[list[int]]:
         paths: list[list[int]] = [[] for _ in network.trains]
@@ -57,6 +94,18 @@ class Orders:
     other_readings: tuple["Orders", ...] = field(default=(), repr=False)  # of an ambiguous plan file
     barred: frozenset[int] = field(default=frozenset(), repr=False)  # operations that no path may have
     partial: tuple[tuple[int, tuple[int, ...]], ...] = field(default=(), repr=False)  # each of some users of a resource
+    made_for: str = field(default="", repr=False, compare=False)  # as for a Plan
+
+    def check_fits(self, network: Network) -> None:
+        """Raises InputError unless these orders are of this network's operations, and leave each train a path."""
+        _check_signature(self.made_for, network)
+        listed = {(resource, op) for resource, order in self.chains for op in order}
+        if not listed <= {turn for turns in network.turns for turn in turns}:
+            raise InputError(_FOREIGN)
+        if not all(self.allows(network, op) for op, needed in enumerate(network.unavoidable) if needed):
+            raise InputError(_FOREIGN)
+        for other in self.other_readings:
+            other.check_fits(network)
 
     @property
     def chains(self) -> list[tuple[int, tuple[int, ...]]]:

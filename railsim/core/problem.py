@@ -129,8 +129,26 @@ class Network:
         """For each operation: the resources whose Orders it must keep, each with the operation listed for it there."""
         return [tuple((resource, op) for resource, _ in uses[:1]) for op, uses in enumerate(self.uses)]
 
+    @property
+    def signature(self) -> str:
+        """Tells this network from others of the same shape; empty where the shape is all there is."""
+        return ""
+
+    def _check(self) -> None:
+        """Kernels check no bounds, and they learn of a network only through `flat`."""
+        ends, resources = self.first[1:], range(len(self.resources))
+        sizes = len(self.first) == len(self.trains) + 1 > 1 and len(self.successors) == len(self.uses) == self.first[-1]
+        if not sizes or self.first[0] or any(start >= end for start, end in pairwise(self.first)):
+            raise InputError("a problem needs trains, each with a name and with operations.")
+        for op, (train, successors) in enumerate(zip(self.train_of, self.successors, strict=True)):
+            if not (op < min(successors) and max(successors) < ends[train] if successors else op == ends[train] - 1):
+                raise InputError(f"{self.trains[train]}: successors must be later operations; only the last has none.")
+        if any(r not in resources or not 0 <= release < NEVER for uses in set(self.uses) for r, release in uses):
+            raise InputError(f"resources are numbered from 0 to {len(resources) - 1}, with release times of 0 or more.")
+
     @cached_property
     def flat(self) -> "Flat":
+        self._check()
         aside = []
         for start, end in pairwise(self.first):
             needed = {r for op in range(start, end) if self.unavoidable[op] for r, _ in self.uses[op]}
@@ -177,6 +195,21 @@ class Problem:
     unforeseen: Ints | None = field(
         default=None, repr=False
     )  # how much of each duration is a delay that nobody knew of
+
+    def __post_init__(self) -> None:
+        count, resources = len(self.network.flat.train), range(len(self.network.resources))
+        columns = (
+            self.duration,
+            self.earliest,
+            self.latest,
+            self.duration if self.unforeseen is None else self.unforeseen,
+        )
+        if any(np.shape(column) != (count,) for column in columns) or min(self.duration.min(), self.earliest.min()) < 0:
+            raise InputError("a problem needs a duration and bounds for each operation, and no time below 0.")
+        named = [cost.operation for cost in self.costs] + [op for goal in self.goals for op in goal.arrivals]
+        named += [op for goal in self.goals for op in goal.way[:1] + goal.way[-1:]]
+        if not all(0 <= op < count for op in named) or not all(each.resource in resources for each in self.closures):
+            raise InputError("a cost, a goal or a closure names an operation or a resource that the problem lacks.")
 
     @classmethod
     def of(

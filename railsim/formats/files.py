@@ -58,11 +58,14 @@ def write_plan(file: File, subject: Subject, plan: Plan) -> None:
     """Write a complete plan as `read_plan` reads it."""
     if not isinstance(plan, Plan):
         raise InputError("only a complete plan can be written: simulate this one, and write the run's `plan`.")
+    plan.check_fits(subject.problem.network)
     from railsim.formats.plan import jobshop, writer
 
     if isinstance(subject, Problem) or Path(file).suffix.lower() == ".json":
         from railsim.core.longest_paths import longest_paths
 
+        if not plan.is_possible(subject.problem.network):
+            raise InputError("this plan cannot run, so it has no times to write: simulate it to see why.")
         text = displib.solution_text(subject.problem, plan, longest_paths(subject.problem, plan).tolist())
     elif isinstance(subject, JobShop):
         text = jobshop.plan_text(subject, plan)

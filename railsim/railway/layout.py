@@ -1,5 +1,6 @@
 """Scenario → Problem, and the way back from operations and resources to calls and places."""
 
+import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -140,6 +141,12 @@ class LineNetwork(Network):
     def trip_of(self) -> list[int]:
         scenario, own = self.layout.scenario, [duty.train for duty in self.layout.duty]
         return own + [train + len(scenario.trains) - len(scenario.vehicles) for train in self.train_of[len(own) :]]
+
+    @cached_property
+    def signature(self) -> str:
+        """Times may change under a plan, but not where the trains go."""
+        routes = repr([train.route for train in self.layout.scenario.trains])
+        return hashlib.sha1(routes.encode(errors="replace"), usedforsecurity=False).hexdigest()
 
     def passages(self, path: Sequence[int]) -> list[Passage]:
         """A passage runs from one station with signals to the next, so that one order serves all its blocks."""

@@ -65,7 +65,7 @@ class Run:
     @property
     def plan(self) -> Plan:
         """The orders in which the trains did run."""
-        return Plan(tuple(self.timetable.events), self.source)
+        return Plan(tuple(self.timetable.events), self.source, self.timetable.problem.network.signature)
 
     @property
     def objective_value(self) -> int | None:

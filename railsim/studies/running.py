@@ -61,7 +61,8 @@ def plan(
     budget.start()
     found = solve(problem, budget)
     found = replace(found, source=found.source._replace(objective=objective))
-    return _runnable(problem, found) if repair and method not in ("search", "exact") else found
+    found = _runnable(problem, found) if repair and method not in ("search", "exact") else found
+    return replace(found, made_for=problem.network.signature)
 
 
 def run(subject: Subject, method: str = "search", *, delays: Delays | None = None, **options: Any) -> Run:
@@ -92,7 +93,9 @@ def simulate(
     The dispatcher is keep-order, or first-come if there is no plan. Another one that lacks a plan has it made first.
     """
     dispatch = one_of(dispatch or ("keep-order" if plan else "first-come"), DISPATCHERS, "dispatcher")
-    if not plan and dispatch != "first-come":
+    if plan:
+        plan.check_fits(subject.problem.network)
+    elif dispatch != "first-come":
         plan = repeatable_run(subject, seed).plan
     source = plan.source if plan else Source()
     source = Source(source.method if dispatch == "keep-order" else dispatch, source.objective, source.repaired)

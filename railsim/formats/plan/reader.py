@@ -72,7 +72,7 @@ def read_plan(path: Path, scenario: Scenario) -> Orders:
         )
         for reading in islice(product(*reader.readings), _MOST_READINGS)
     )
-    return replace(first, other_readings=tuple(others))
+    return replace(first, other_readings=tuple(others), made_for=scenario.problem.network.signature)
 
 
 class _Reader:
