@@ -23,11 +23,13 @@ if TYPE_CHECKING:
     from railsim.formats.scenario.schema import json_schema
     from railsim.railway.scenario import Scenario
     from railsim.results.conflicts import Check, check
+    from railsim.results.judging.judgement import Judgement
     from railsim.results.run import Run
     from railsim.results.stress import Stress
     from railsim.studies.compare import compare
     from railsim.studies.experiments import experiments
     from railsim.studies.generate import generate_jobshop, generate_line
+    from railsim.studies.judging import judge
     from railsim.studies.outputs import draw, save, save_picture
     from railsim.studies.running import plan, run, simulate
     from railsim.studies.stress.study import StressTest, stress
@@ -43,12 +45,14 @@ _MODULES = {
     "core.jobshop": "JobShop",
     "core.plan": "Orders Plan",
     "core.problem": "Problem",
+    "results.judging.judgement": "Judgement",
     "results.run": "Run",
     "railway.scenario": "Scenario",
     "results.stress": "Stress",
     "studies.compare": "compare",
     "studies.experiments": "experiments",
     "studies.generate": "generate_jobshop generate_line",
+    "studies.judging": "judge",
     "studies.outputs": "draw save save_picture",
     "studies.running": "plan run simulate",
     "studies.stress.study": "StressTest stress",

@@ -1,4 +1,4 @@
-"""Small lines, random networks, and a check of the rules that shares no code with the engine."""
+"""Small lines, random networks, and the checks that tests share."""
 
 import importlib.util
 import json
@@ -6,7 +6,6 @@ import math
 import tempfile
 from dataclasses import replace
 from functools import cache
-from itertools import pairwise
 from pathlib import Path
 
 from hypothesis import note
@@ -18,6 +17,8 @@ from railsim.formats.displib import problem_text
 from railsim.formats.scenario.writer import scenario_text
 from railsim.planning.methods import METHODS
 from railsim.railway.scenario import Scenario, Section, Start, Station, Stop, TrackWork, Train
+from railsim.results.judging.journeys import Given
+from railsim.results.judging.timetable import judge_timetable
 from railsim.studies.dispatching import DISPATCHERS
 
 ROOT = Path(__file__).parents[1]
@@ -162,29 +163,16 @@ def _assert_the_referee_agrees(run, delays):
             referee.judge_timetable(referee.read_scenario(path), run.as_json(), delays)
 
 
+def given_calls(run):
+    return {train: [Given(*call, call.stopped, call.signals) for call in calls] for train, calls in run.calls.items()}
+
+
 def assert_rules_kept(run, delays=None):
+    """By railsim's own judge, which shares no code with the engine, and by the referee where that is at hand."""
     assert run.feasible, run.problems
-    scenario = run.subject
-    for train in scenario.trains:
-        calls = run.calls[train.id]
-        assert train.start or calls[0].depart >= train.depart + (delays or {}).get(train.id, 0)
-        assert not train.start or calls[0].arrive == train.start.time
-        for call, stop in zip(calls, train.stops, strict=True):
-            assert call.depart >= max(call.arrive + stop.dwell, stop.depart or 0)
-        for (here, there), time in zip(pairwise(calls), train.least, strict=True):
-            assert there.arrive >= here.depart + time
-    _assert_moves_are_possible_one_by_one(run.timetable)
+    judgement = judge_timetable(run.subject, given_calls(run), delays)
+    assert (judgement.problems, judgement.notes, judgement.figures) == ([], [], run.criteria)
     _assert_the_referee_agrees(run, delays)
-
-
-def _assert_moves_are_possible_one_by_one(timetable):
-    network, holding = timetable.problem.network, {}
-    assert sorted(timetable.events, key=timetable.starts.__getitem__) == timetable.events
-    for op in timetable.events:
-        holding.pop(network.train_of[op], None)
-        wanted = {resource for resource, _ in network.uses[op]}
-        assert all(wanted.isdisjoint(others) for others in holding.values())
-        holding[network.train_of[op]] = wanted
 
 
 def brute_force(problem):

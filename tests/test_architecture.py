@@ -30,6 +30,14 @@ def test_modules_are_imported_in_the_one_form_that_the_kernels_cache_can_follow(
         assert not re.search(r"^(import railsim\.|from \.)", path.read_text("utf-8"), re.M), path
 
 
+def test_the_judge_knows_nothing_of_how_a_scenario_is_planned_or_run():
+    allowed = {"core.problem", "railway.clock", "railway.scenario"}
+    for path in (PACKAGE / "results" / "judging").glob("*.py"):
+        text = path.read_text("utf-8")
+        assert set(re.findall(r"from railsim\.(?!results\.judging)([\w.]+)", text)) <= allowed, path
+        assert not re.search(r"scenario\.(layout|problem)|\.(alone|least)\[", text), path
+
+
 def test_every_package_is_installed():
     listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
     found = {".".join(path.parent.relative_to(ROOT).parts) for path in PACKAGE.rglob("__init__.py")}

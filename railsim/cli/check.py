@@ -12,6 +12,9 @@ def check(
     picture: Annotated[
         Path | None, Option("--output", "-o", metavar="PICTURE", help="Draw the conflicts to this file.")
     ] = None,
+    timetable: Annotated[
+        Path | None, Option(metavar="CSV_OR_JSON", help="Judge these times instead, as they are given.")
+    ] = None,
     out: options.Out = None,
     json: options.Json = False,
 ) -> None:
@@ -20,6 +23,10 @@ def check(
     from railsim.report import summary, terminal
 
     subject = railsim.read(file)
+    if timetable:
+        if picture or out:
+            raise railsim.InputError("--timetable gives a verdict only: leave out -o and --out.")
+        return _judge(railsim.judge(subject, timetable), timetable, json)
     if not isinstance(subject, railsim.Scenario):
         if picture or out:
             raise railsim.InputError(f"{file}: only a scenario has a timetable whose conflicts can be drawn.")
@@ -39,3 +46,10 @@ def check(
         terminal.show_table(summary.conflict_table(result))
 
     output.deliver(result, show, out, json, not result.conflicts)
+
+
+def _judge(judgement: "railsim.Judgement", timetable: Path, json: bool) -> None:
+    from railsim.report import summary, terminal
+
+    lines = summary.judgement_lines(judgement, str(timetable))
+    output.deliver(judgement, lambda: terminal.show_lines(lines), None, json, judgement.feasible)

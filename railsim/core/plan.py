@@ -38,6 +38,7 @@ class Plan:
     events: tuple[int, ...] = field(repr=False)
     source: Source = field(default_factory=Source)
     made_for: str = field(default="", repr=False, compare=False)  # the signature of its network, if that is known
+    flaws: tuple[str, ...] = field(default=(), repr=False, compare=False)  # what is wrong with the times it came with
 
     def check_fits(self, network: Network) -> None:
         """Raises InputError unless the events take each train of this network from its entry to its exit."""

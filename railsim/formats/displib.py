@@ -1,87 +1,24 @@
 """DISPLIB's problems and solutions (displib.github.io)."""
 
 import json
-import json.scanner
+import logging
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from railsim.core.errors import InputError, suggestion
+from railsim.core.errors import InputError
 from railsim.core.plan import Plan
 from railsim.core.problem import NEVER, Cost, Operation, Problem
 from railsim.formats import limits
-from railsim.formats.text import key_of, read_text
+from railsim.formats.json_document import LARGEST, Document, Where
+from railsim.formats.text import key_of
 from railsim.formats.values import shown
-
-Where = tuple[str | int, ...]
-_LARGEST = 2**32
-
-
-class _Document:
-    """A JSON file whose values are checked as they are taken."""
-
-    def __init__(self, path: Path) -> None:
-        self._path, self._text = path, read_text(path)
-        try:
-            self.root = json.loads(self._text)
-        except json.JSONDecodeError as error:
-            raise InputError(f"{path}:{error.lineno}: this is not valid JSON: {error.msg}.") from None
-        except (RecursionError, ValueError):
-            raise InputError(f"{path}:1: over the limit on nesting, or on the digits of a number.") from None
-
-    def error(self, where: Where, cause: str) -> InputError:
-        place = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in where).lstrip(".")
-        return InputError(f"{self._path}:{self._line(where)}: {place + ': ' if place else ''}{cause}")
-
-    def _line(self, where: Where) -> int:
-        """Walks the text along the path, skipping whole values. Only an error pays for this."""
-        text, decode = self._text, json.JSONDecoder().raw_decode
-
-        def skip(at: int) -> int:
-            while text[at] in " \t\n\r,:":
-                at += 1
-            return at
-
-        at = skip(0)
-        for key in where:
-            inner, index = skip(at + 1), 0
-            while text[inner] not in "]}":
-                name: Any = index
-                if text[at] == "{":
-                    name, inner = decode(text, inner)
-                    name, inner = key_of(name), skip(inner)
-                if name == key:
-                    break
-                inner, index = skip(decode(text, inner)[1]), index + 1
-            else:
-                break
-            at = inner
-        return text.count("\n", 0, at) + 1
-
-    def mapping(self, value: Any, where: Where, required: set[str], optional: set[str]) -> dict[str, Any]:
-        if not isinstance(value, dict):
-            raise self.error(where, f"expected an object with {' and '.join(sorted(required))}.")
-        if not value.keys() - required <= optional:
-            value = {key_of(key): item for key, item in value.items()}
-            for key in sorted(value.keys() - required - optional):
-                raise self.error((*where, key), f"unknown key {shown(key)}.{suggestion(key, required | optional)}")
-        for key in sorted(required - value.keys()):
-            raise self.error(where, f'the key "{key}" is missing.')
-        return value
-
-    def items(self, value: Any, where: Where) -> list[Any]:
-        if not isinstance(value, list):
-            raise self.error(where, "expected a list.")
-        return value
-
-    def whole(self, value: Any, where: Where, least: int = 0, most: int = _LARGEST) -> int:
-        if type(value) not in (int, float) or not least <= value <= most or value != int(value):
-            raise self.error(where, f"expected a whole number from {least} to {most}.")
-        return int(value)
+from railsim.results.judging.judgement import Judgement
+from railsim.results.judging.solution import judge_solution
 
 
 def read_problem(path: Path) -> Problem:
-    file = _Document(path)
+    file = Document(path)
     root = file.mapping(file.root, (), {"trains", "objective"}, set())
     resources: dict[str, int] = {}
     given = [file.items(train, ("trains", t)) for t, train in enumerate(file.items(root["trains"], ("trains",)))]
@@ -104,13 +41,13 @@ def read_problem(path: Path) -> Problem:
         term = file.mapping(term, where, {"type", "train", "operation"}, {"threshold", "coeff", "increment"})
         if term["type"] != "op_delay":
             raise file.error((*where, "type"), 'the only type is "op_delay".')
-        bounds = {"threshold": (-_LARGEST, _LARGEST), "coeff": (0, 10**6), "increment": (0, _LARGEST)}
+        bounds = {"threshold": (-LARGEST, LARGEST), "coeff": (0, 10**6), "increment": (0, LARGEST)}
         numbers = (file.whole(term.get(key, 0), (*where, key), *bound) for key, bound in bounds.items())
         costs.append(Cost(_numbered(file, problem, term, where), *numbers))
     return replace(problem, costs=tuple(costs))
 
 
-def _operation(file: _Document, raw: Any, where: Where, later: range, resources: dict[str, int]) -> Operation:
+def _operation(file: Document, raw: Any, where: Where, later: range, resources: dict[str, int]) -> Operation:
     op = file.mapping(raw, where, {"successors"}, {"min_duration", "start_lb", "start_ub", "resources"})
     uses: dict[int, int] = {}
     for n, use in enumerate(file.items(op.get("resources", []), (*where, "resources"))):
@@ -133,15 +70,50 @@ def _operation(file: _Document, raw: Any, where: Where, later: range, resources:
     )
 
 
-def _numbered(file: _Document, problem: Problem, entry: dict[str, Any], where: Where) -> int:
+def _numbered(file: Document, problem: Problem, entry: dict[str, Any], where: Where) -> int:
     first = problem.network.first
     train = file.whole(entry["train"], (*where, "train"), 0, len(first) - 2)
     return first[train] + file.whole(entry["operation"], (*where, "operation"), 0, first[train + 1] - first[train] - 1)
 
 
 def read_solution(path: Path, problem: Problem) -> Plan:
-    """The paths and orders of a solution. It may answer an export, in which the closures are trains."""
-    file = _Document(path)
+    """The paths and orders of a solution, with the first rule that its times break, if they break one."""
+    file = Document(path)
+    events = _events(file, problem)
+    flaws = tuple(_judged(file, problem, events).problems)
+    return Plan(tuple(op for _, op in events if op < len(problem.duration)), flaws=flaws)
+
+
+def judge_file(file: Document, problem: Problem) -> Judgement:
+    """A solution, by its times as they are given."""
+    return _judged(file, problem, _events(file, problem))
+
+
+def _judged(file: Document, problem: Problem, events: list[tuple[int, int]]) -> Judgement:
+    exported = problem.closures_as_trains()
+    given = {op for _, op in events}
+    timed: list[tuple[int, int, int | None]] = [(time, op, n) for n, (time, op) in enumerate(events)]
+    timed += [
+        (int(exported.earliest[op]), op, None)
+        for op in range(len(problem.duration), len(exported.duration))
+        if op not in given
+    ]
+    timed.sort(key=lambda event: (event[0], 0 if event[2] is not None else 1 if exported.duration[event[1]] else -1))
+
+    def place(n: int) -> str:
+        return file.place(("events",) if timed[n][2] is None else ("events", timed[n][2] or 0))
+
+    judgement = judge_solution(exported, [event[:2] for event in timed], place)
+    claimed = {key_of(key): value for key, value in file.root.items()}.get("objective_value")
+    if judgement.feasible and claimed not in (None, cost := judgement.figures["objective_value"]) and not problem.goals:
+        logging.getLogger("railsim").warning(
+            f"{file.place(('objective_value',))}: these times cost {cost}, not {shown(str(claimed))[1:-1]}."
+        )
+    return judgement
+
+
+def _events(file: Document, problem: Problem) -> list[tuple[int, int]]:
+    """Times and operations. The solution may answer an export, in which the closures are trains."""
     root = file.mapping(file.root, (), {"events"}, {"objective_value"})
     exported = problem.closures_as_trains()
     network, events = exported.network, []
@@ -160,7 +132,7 @@ def read_solution(path: Path, problem: Problem) -> Plan:
     for train, end in enumerate(problem.network.first[1:]):
         if position.get(train) != end - 1:
             raise file.error(("events",), f"train {train} does not reach its last operation.")
-    return Plan(tuple(op for _, op in events if op < len(problem.duration)))
+    return events
 
 
 def solution_text(problem: Problem, plan: Plan, starts: list[int]) -> str:

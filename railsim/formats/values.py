@@ -1,5 +1,6 @@
 """Numbers, durations and clock times as people type them. Each function raises InputError with the cause."""
 
+import math
 import re
 import unicodedata
 from functools import lru_cache
@@ -106,8 +107,8 @@ def clock_time(text: str) -> int:
 
 
 def after(reference: int, time: int) -> int:
-    """A clock time more than 12 hours before the reference is on the next day."""
-    return time + DAY if time < reference - DAY // 2 else time
+    """A clock time more than 12 hours before the reference is on a later day: the first on which it is not."""
+    return time + DAY * max(0, math.ceil((reference - DAY // 2 - time) / DAY))
 
 
 def time_window(text: str, plain: bool = False) -> tuple[int, int]:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from railsim.railway.clock import clock, signed_span, span
 from railsim.results.conflicts import Check
+from railsim.results.judging.judgement import Judgement
 from railsim.results.meets import loads, meets
 from railsim.results.run import LineRun, Run, ShopRun
 from railsim.results.series import Series
@@ -126,6 +127,21 @@ def _load_table(run: LineRun) -> Table:
     return Table(
         title, {"Section": None, "Trains": str, "Occupied": span, "Utilisation": percent, "Waiting for it": span}, found
     )
+
+
+def judgement_lines(judgement: Judgement, name: str, most: int = 20) -> list[str]:
+    """The verdict, the first broken rules, and what was assumed."""
+    figures, problems = judgement.figures, judgement.problems
+    if judgement.feasible:
+        cost = (
+            f"Total tardiness is {span(figures['total_tardiness'])}"
+            if "total_tardiness" in figures
+            else f"Its cost is {figures['objective_value']}"
+        )
+        return [f"{name} keeps every rule. {cost}.", *judgement.notes]
+    rest = [f"  … and {len(problems) - most} more. --json lists them all."] * (len(problems) > most)
+    head = f"{name} breaks the rules{f' {len(problems)} times' * (len(problems) > 1)}:"
+    return [head, *(f"  {problem}" for problem in problems[:most]), *rest, *judgement.notes]
 
 
 def conflict_table(check: Check) -> Table:

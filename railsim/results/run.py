@@ -44,6 +44,7 @@ class Run:
     subject: Subject
     timetable: Timetable
     source: Source
+    flaws: tuple[str, ...] = ()  # of the times that its plan came with
     _times_key: ClassVar[str] = ""  # under which `as_json` gives the times
 
     def __new__(cls, subject: Subject | None = None, *_: Any, **__: Any) -> "Run":
@@ -55,12 +56,15 @@ class Run:
 
     @property
     def feasible(self) -> bool:
-        return self.timetable.feasible
+        return self.timetable.feasible and not self.flaws
 
     @cached_property
     def problems(self) -> list[str]:
         """Why the plan cannot run, in sentences."""
-        return verdict(self.timetable)
+        if not self.flaws:
+            return verdict(self.timetable)
+        retimed = f"At other times, its paths and orders do run, at a cost of {self.timetable.cost}."
+        return ["The solution's times break a rule.", *self.flaws, *(verdict(self.timetable) or [retimed])]
 
     @property
     def plan(self) -> Plan:

@@ -97,18 +97,17 @@ def simulate(
         plan.check_fits(subject.problem.network)
     elif dispatch != "first-come":
         plan = repeatable_run(subject, seed).plan
-    source = plan.source if plan else Source()
+    source, flaws = plan.source if plan else Source(), plan.flaws if isinstance(plan, Plan) else ()
     source = Source(source.method if dispatch == "keep-order" else dispatch, source.objective, source.repaired)
     expected = subject.problem.minimising(source.objective)
     actual = delayed(expected, delays)
     if plan and dispatch != "first-come" and (isinstance(plan, Orders) or dispatch == "replan"):
         trial = complete(expected, plan)
         if not trial.feasible:
-            return Run(subject, trial, source)
+            return Run(subject, trial, source, flaws)
         plan = Plan(tuple(trial.events))
-    return Run(
-        subject, dispatch_run(dispatch, expected, actual, plan if isinstance(plan, Plan) else None, seed), source
-    )
+    timetable = dispatch_run(dispatch, expected, actual, plan if isinstance(plan, Plan) else None, seed)
+    return Run(subject, timetable, source, flaws)
 
 
 def train_number(problem: Problem, name: str) -> int:

@@ -1,10 +1,12 @@
 """What the headers and cells of a timetable spreadsheet mean."""
 
 import re
+from typing import NamedTuple
 
 from railsim.core.errors import InputError
 from railsim.formats.importers.gtfs_days import read_date
 from railsim.formats.importers.trips import Timing, merged
+from railsim.formats.table import Row
 from railsim.formats.text import key_of
 from railsim.formats.values import after, clock_time, number, shown
 from railsim.formats.yaml_tree import Mistakes
@@ -21,6 +23,8 @@ _WORDS = {
     "class": "class category type train_type train_class",
     "track": "track platform",
     "sequence": "sequence seq stop_sequence order",
+    "stopped": "stopped",
+    "signals": "signals",
 }
 _MEANING = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
 PASSES = re.compile(r"[|¦│↓↑]+|pass(es)?|x", re.I)  # the train goes through
@@ -29,6 +33,38 @@ _NOTHING = re.compile(r"[-–—.…·\s]*|n/?a", re.I)
 
 def meaning(header: str) -> str | None:
     return _MEANING.get(key_of(re.sub(r"[().#:]", " ", header)))
+
+
+class Header(NamedTuple):
+    """Of a table with a row for each call."""
+
+    line: int
+    columns: dict[str, int]  # by meaning
+    body: list[Row]
+
+
+def read_header(rows: list[Row], used: set[str], mistakes: Mistakes) -> Header | None:
+    """None if the table has another layout. Columns whose meaning is not `used` get a warning."""
+    for at, row in enumerate(rows[:50]):
+        columns = {key: n for n, cell in reversed(list(enumerate(row.cells))) if (key := meaning(cell))}
+        if columns.keys() & {"train", "station"} and columns.keys() & {"arrive", "depart", "planned_depart"}:
+            for key in {"train", "station"} - columns.keys():
+                raise mistakes.fatal(row.line, f'the column "{key}" is missing.')
+            if not columns.keys() & {"arrive", "depart"}:
+                columns = {key.removeprefix("planned_"): n for key, n in columns.items()}
+            columns = {key: n for key, n in columns.items() if key in used}
+            body = [each for each in rows[at + 1 :] if each.cells != row.cells]
+            _warn_of_the_rest(row, body, columns, mistakes)
+            return Header(row.line, columns, body)
+    return None
+
+
+def _warn_of_the_rest(header: Row, body: list[Row], columns: dict[str, int], mistakes: Mistakes) -> None:
+    filled = {n for row in body for n, cell in enumerate(row.cells) if cell} - set(columns.values())
+    if names := [shown(header.cell(n)) if header.cell(n) else f"number {n + 1}" for n in sorted(filled)]:
+        mistakes.warn(
+            header.line, f"{'these columns are' if names[1:] else 'this column is'} not used: {', '.join(names)}."
+        )
 
 
 def is_blank(cell: str) -> bool:

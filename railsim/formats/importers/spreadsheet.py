@@ -9,27 +9,24 @@ from unicodedata import normalize
 from railsim.core.errors import InputError
 from railsim.formats import limits
 from railsim.formats.importers.assemble import assemble
-from railsim.formats.importers.cells import PASSES, Times, is_blank, looks_like_time, meaning
+from railsim.formats.importers.cells import PASSES, Times, is_blank, looks_like_time, meaning, read_header
 from railsim.formats.importers.trips import Published, Timing, Trip, clean_name
 from railsim.formats.table import Row, read_table
 from railsim.formats.values import amount
 from railsim.formats.yaml_tree import Mistakes
 from railsim.railway.clock import DAY
 
+_COLUMNS = {"train", "station", "arrive", "depart", "km", "class", "track", "sequence"}
+
 
 def import_csv(file: str | Path, *, sheet: str | None = None, between: str | None = None, headway: str = "0") -> str:
     """The text of a scenario, from a row for each call, or from a grid with a column for each train."""
     path = Path(file)
     rows, reader = read_table(path, sheet), _Reader(Mistakes(path))
-    for at, row in enumerate(rows[:50]):
-        columns = {key: n for n, cell in reversed(list(enumerate(row.cells))) if (key := meaning(cell))}
-        if columns.keys() & {"train", "station"} and columns.keys() & {"arrive", "depart", "planned_depart"}:
-            for key in {"train", "station"} - columns.keys():
-                raise reader.mistakes.fatal(row.line, f'the column "{key}" is missing.')
-            trips = reader.calls(columns, row, rows[at + 1 :])
-            break
+    if header := read_header(rows, _COLUMNS, reader.mistakes):
+        trips = reader.calls(header.columns, header.body)
     else:
-        trips = [trip for header, body in _blocks(rows) for trip in reader.grid(header, body)]
+        trips = [trip for block in _blocks(rows) for trip in reader.grid(*block)]
     if not trips:
         cause = "expected the columns train, station, arrive and depart, "
         cause += "or stations down the side and a column of times for each train."
@@ -70,16 +67,13 @@ class _Reader:
         arrive, depart = (self._times.read(cell, line) for cell in cells)
         return line, Timing(station, depart if arrive is None else arrive, arrive if depart is None else depart, km)
 
-    def calls(self, columns: dict[str, int], header: Row, rows: list[Row]) -> list[Trip]:
+    def calls(self, columns: dict[str, int], rows: list[Row]) -> list[Trip]:
         """A blank train is the one above. Rows are in the order of travel, or numbered."""
-        time_keys = (
-            ("arrive", "depart") if columns.keys() & {"arrive", "depart"} else ("planned_arrive", "planned_depart")
-        )
         found: dict[str, list[tuple[int, tuple[int, Timing]]]] = {}
         classes, train = dict[str, str](), ""
-        for row in (row for row in rows if row.cells != header.cells):
+        for row in rows:
             cell = {key: row.cell(column) for key, column in columns.items()}
-            times = cell.get(time_keys[0], ""), cell.get(time_keys[1], "")
+            times = cell.get("arrive", ""), cell.get("depart", "")
             if not clean_name(cell["station"]) and not any(times):  # a footnote
                 continue
             train = clean_name(cell["train"]) or train

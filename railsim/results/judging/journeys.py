@@ -1,0 +1,135 @@
+"""The rules for one train, and what it holds from moment to moment."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+from railsim.railway.clock import clock, span
+from railsim.railway.scenario import Hop, Scenario, Train
+from railsim.results.judging.judgement import Breach
+from railsim.results.judging.line import Thing, block_times
+
+
+class Given(NamedTuple):
+    """A call as a timetable has it. None is for what it does not say."""
+
+    station: str
+    arrive: int
+    depart: int
+    track: int | None = None
+    stopped: bool | None = None
+    signals: Sequence[int | None] | None = None
+
+
+@dataclass
+class Move:
+    """From `time` on, a train holds these things and no others."""
+
+    time: int
+    train: str
+    holds: tuple[Thing, ...]
+    sheltered: bool = False  # closures wait for it here
+    latest: int | None = None  # for a time that was not given: how late it could be
+    least: int = 0  # the least time to the next move, within a section
+
+
+class Journey:
+    """One train's calls, which are those of its route."""
+
+    def __init__(
+        self, scenario: Scenario, blocks: dict[Hop, list[Thing]], train: Train, calls: Sequence[Given]
+    ) -> None:
+        self._scenario, self._blocks, self.train, self.calls = scenario, blocks, train, calls
+        self._in_section = bool(train.start and train.start.in_section)
+        self._stops = [
+            self._must_stop(n) or bool(call.stopped) or call.depart > call.arrive for n, call in enumerate(calls)
+        ]
+        self._least = [block_times(scenario, train, n, stops) for n, stops in enumerate(pairwise(self._stops))]
+
+    def _must_stop(self, n: int) -> bool:
+        route, stop = self.train.route, self.train.stops[n]
+        if n in (0, len(route) - 1):
+            return bool(n) or not self._in_section
+        return route[n - 1] == route[n + 1] or stop.listed or (stop.timed and not stop.passes)
+
+    def breaches(self, late: int) -> Iterator[Breach]:
+        """`late` is its own departure delay."""
+        for n, call in enumerate(self.calls):
+            faults = [*self._at_station(n, late), *(self._in_section_after(n) if n < len(self._least) else ())]
+            yield from (Breach(call.depart, (self.train.id,), f"{self.train.id} {fault}.") for fault in faults)
+
+    def _at_station(self, n: int, late: int) -> Iterator[str]:
+        call, stop, start = self.calls[n], self.train.stops[n], self.train.start if not n else None
+        station, leaves = self._scenario.station[call.station], f"leaves {call.station} at {clock(call.depart)}"
+        earliest = (stop.depart or 0) + (late if not n and not self._in_section else 0)
+        if start and (call.depart if start.in_section else call.arrive) != start.time:
+            yield f"is on the line at {clock(start.time)}, as its `start` says, but the timetable has another time"
+        if call.depart < call.arrive:
+            yield f"{leaves}, before it arrives at {clock(call.arrive)}"
+        elif call.depart < call.arrive + stop.dwell:
+            yield f"stands at {call.station} for {span(call.depart - call.arrive)}, less than its {span(stop.dwell)}"
+        if call.depart < earliest:
+            yield f"{leaves}, before its time, {clock(earliest)}"
+        if call.track is not None and station.tracks and not 1 <= call.track <= len(station.tracks):
+            yield f"takes track {call.track} at {call.station}, which has {len(station.tracks)}"
+        if start and start.track and call.track not in (None, start.track):
+            yield f"starts on track {start.track} at {call.station}, not on track {call.track}"
+
+    def _in_section_after(self, n: int) -> Iterator[str]:
+        here, there, least = *self.calls[n : n + 2], self._least[n]
+        blocks = self._blocks[here.station, there.station]
+        if there.arrive < here.depart + sum(least.values()):
+            times = (
+                f"leaves {here.station} at {clock(here.depart)} and reaches {there.station} at {clock(there.arrive)}"
+            )
+            yield f"{times}, but needs {span(sum(least.values()))}"
+        elif here.signals is not None and len(here.signals) != len(blocks) - 1:
+            yield f"has times at {len(here.signals)} signals after {here.station}, where there are {len(blocks) - 1}"
+        else:
+            moves = self._through(n)
+            for index, move, end in zip(least, moves, [*(move.time for move in moves[1:]), there.arrive], strict=True):
+                if end < move.time + move.least:
+                    yield f"is through {blocks[index].name} at {clock(end)}, {span(move.time + move.least - end)} early"
+
+    def _through(self, n: int) -> list[Move]:
+        """A move into each block after a call. A signal that has no time is passed as early as possible."""
+        here, there, least = *self.calls[n : n + 2], self._least[n]
+        moves, blocks, to_go = list[Move](), self._blocks[here.station, there.station], sum(least.values())
+        sheltered = n < self._scenario.sections_to_run_out(self.train)
+        for index, duration in least.items():
+            time = here.depart if not moves else here.signals[index - 1] if here.signals else None
+            guess = moves[-1].time + moves[-1].least if moves else here.depart
+            latest = there.arrive - to_go if time is None else None
+            moves.append(
+                Move(guess if time is None else time, self.train.id, (blocks[index],), sheltered, latest, duration)
+            )
+            to_go -= duration
+        return moves
+
+    def moves(self) -> list[Move]:
+        """From its first arrival to its last departure."""
+        moves: list[Move] = []
+        sheltered = self._scenario.sections_to_run_out(self.train)
+        for n, call in enumerate(self.calls):
+            ahead = self._through(n) if n < len(self._least) else [Move(call.depart, self.train.id, ())]
+            holds = self._at_call(n, moves[-1].holds if moves else (), ahead[0].holds)
+            if (
+                not self._stops[n] and n and any(self.train.stop_costs(n))
+            ):  # it passes at speed, and needs the way ahead
+                holds += ahead[0].holds
+            if n or not self._in_section:
+                moves.append(Move(call.arrive, self.train.id, tuple(dict.fromkeys(holds)), 0 < sheltered >= n))
+            moves += ahead
+        return moves
+
+    def _at_call(self, n: int, behind: tuple[Thing, ...], ahead: tuple[Thing, ...]) -> tuple[Thing, ...]:
+        """Without a track's number, the train takes one of the station's, and overhangs only if none fits."""
+        station, track = self._scenario.station[self.calls[n].station], self.calls[n].track
+        if station.halt or not station.tracks:
+            return (behind or ahead) if station.halt else ()
+        count = len(station.tracks)
+        holds = [Thing(f"{station.name} ({count} track{'s' * (count > 1)})", room=count, key=station)]
+        holds += [Thing(f"{station.name} track {track}", key=station)] if track else []
+        fits = self.train.length <= (station.tracks[track - 1] if track else max(station.tracks))
+        return (*holds[::-1], *(() if fits else behind))

@@ -1,0 +1,38 @@
+"""What a judge finds."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+
+class Breach(NamedTuple):
+    """One broken rule."""
+
+    time: int
+    trains: tuple[str, ...]
+    cause: str
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """`breaches` are in order of time. `notes` say what the timetable left open, and what was assumed for it."""
+
+    breaches: list[Breach]
+    notes: list[str] = field(default_factory=list)
+    figures: dict[str, int] = field(default_factory=dict)  # its criteria, or its cost
+
+    @property
+    def feasible(self) -> bool:
+        return not self.breaches
+
+    @property
+    def problems(self) -> list[str]:
+        return [breach.cause for breach in self.breaches]
+
+    def as_json(self) -> dict[str, Any]:
+        breaches = [breach._asdict() for breach in self.breaches]
+        return {
+            "feasible": self.feasible,
+            "problems": self.problems,
+            "breaches": breaches,
+            "notes": self.notes,
+        } | self.figures

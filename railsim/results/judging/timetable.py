@@ -1,0 +1,110 @@
+"""A scenario's timetable, judged by its times as they are given."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+
+from railsim.railway.clock import clock, span
+from railsim.railway.scenario import Hop, Scenario
+from railsim.results.judging.journeys import Given, Journey
+from railsim.results.judging.judgement import Breach, Judgement
+from railsim.results.judging.line import Thing, blocks_of
+from railsim.results.judging.sharing import Day, Stay, overlaps, stays_of, swaps, wait_at_signals
+
+
+def judge_timetable(
+    scenario: Scenario, calls: Mapping[str, Sequence[Given]], delays: Mapping[str, int] | None = None
+) -> Judgement:
+    """`calls` has, for each train, a call at each station of its route. `delays` are of departures, in seconds.
+
+    The rules between trains are judged only for those that keep their own.
+    """
+    blocks = blocks_of(scenario)
+    journeys = [Journey(scenario, blocks, train, calls[train.id]) for train in scenario.trains]
+    found = [breach for journey in journeys for breach in journey.breaches((delays or {}).get(journey.train.id, 0))]
+    found += [
+        breach for day in scenario.vehicles for a, b in pairwise(day) for breach in _turn(journeys[a], journeys[b])
+    ]
+    faulty, notes = {train for breach in found for train in breach.trains}, list(_assumptions(scenario, journeys))
+    sound = [
+        [journeys[n] for n in day] for day in scenario.vehicles if not any(scenario.trains[n].id in faulty for n in day)
+    ]
+    days = list(map(_day, sound))
+    wait_at_signals(days)
+    stays = stays_of(days)
+    shared = [breach for thing, own in stays.items() for breach in overlaps(thing, own)]
+    found += [*(shared or swaps(days, notes)), *_separations(scenario, sound), *_closures(scenario, blocks, stays)]
+    return Judgement(sorted(dict.fromkeys(found), key=lambda breach: breach.time), notes, _criteria(journeys))
+
+
+def _turn(before: Journey, after: Journey) -> Iterator[Breach]:
+    train, end, start = before.train, before.calls[-1], after.calls[0]
+    stop, faults = train.stops[-1], []
+    ready = max(end.arrive + max(train.turnround, stop.dwell), stop.depart or 0)
+    if start.depart < ready:
+        faults.append(f"leaves at {clock(start.depart)}, but its vehicle, from {train.id}, is ready at {clock(ready)}")
+    elif train.siding and start.arrive < end.depart:
+        faults.append(f"is back from the siding at {clock(start.arrive)}, before {train.id} has gone there")
+    if not train.siding and end.track and start.track and end.track != start.track:
+        faults.append(f"leaves from track {start.track}, but its vehicle came to track {end.track} with {train.id}")
+    return (Breach(start.depart, (train.id, after.train.id), f"{after.train.id} {fault}.") for fault in faults)
+
+
+def _day(journeys: list[Journey]) -> Day:
+    """A vehicle that keeps its track neither gives it up nor takes it again."""
+    day = journeys[0].moves()
+    for before, journey in pairwise(journeys):
+        day = day + journey.moves() if before.train.siding else day[:-1] + journey.moves()[1:]
+    return day
+
+
+def _separations(scenario: Scenario, days: list[list[Journey]]) -> Iterator[Breach]:
+    arrivals = defaultdict(list)
+    for vehicle, day in enumerate(days):
+        for journey in day:
+            for call in journey.calls[1:]:
+                arrivals[scenario.station[call.station]].append((call.arrive, vehicle, journey.train.id))
+    for station, own in arrivals.items():
+        for (earlier, vehicle, first), (later, other, second) in pairwise(sorted(own)):
+            if vehicle != other and later < earlier + station.separation:
+                said = f"{second} comes into {station.name} at {clock(later)}, {span(later - earlier)} after {first}"
+                yield Breach(later, (first, second), f"{said}; the separation is {span(station.separation)}.")
+
+
+def _closures(scenario: Scenario, blocks: dict[Hop, list[Thing]], stays: dict[Thing, list[Stay]]) -> Iterator[Breach]:
+    for section, closes, opens in scenario.closures:
+        caught: dict[str, int] = {}
+        for block in dict.fromkeys(block for hop in section.hops for block in blocks[hop]):
+            for start, end, _, move in stays.get(block, ()):
+                if start < opens and end + block.gap > closes and not move.sheltered:
+                    caught[move.train] = min(max(start, closes), caught.get(move.train, opens))
+        for train, time in caught.items():
+            yield Breach(
+                time,
+                (train,),
+                f"{train} is not clear of {section.name}, which is closed from {clock(closes)} to {clock(opens)}.",
+            )
+
+
+def _assumptions(scenario: Scenario, journeys: list[Journey]) -> Iterator[str]:
+    calls = [(journey.train, n, call) for journey in journeys for n, call in enumerate(journey.calls)]
+    on_tracks = (call for train, n, call in calls if scenario.station[call.station].tracks and train.stands[0] + n)
+    if count := sum(call.track is None for call in on_tracks):
+        yield f"{count} calls have no track: only the number of tracks counts, and a train overhangs only if none fits."
+    signalled = (call for train, n, call in calls if n < len(train.run) and scenario.section[train.hops[n]].blocks[1:])
+    if count := sum(call.signals is None for call in signalled):
+        yield f"{count} runs have no times at their signals. Each is taken to pass them as early as it can."
+
+
+def _criteria(journeys: list[Journey]) -> dict[str, int]:
+    arrivals = [journey.calls[-1].arrive for journey in journeys]
+    late = [max(0, time - journey.train.due) for time, journey in zip(arrivals, journeys, strict=True)]
+    return {
+        "makespan": max(arrivals),
+        "total_completion": sum(arrivals),
+        "total_tardiness": sum(late),
+        "weighted_tardiness": sum(
+            seconds * journey.train.weight for seconds, journey in zip(late, journeys, strict=True)
+        ),
+        "max_tardiness": max(late),
+    }
