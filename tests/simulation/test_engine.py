@@ -59,6 +59,7 @@ def test_first_come_gets_trains_off_the_line_wherever_that_can_be_done_or_says_w
         replace(t, start=t.start._replace(time=0), stops=(Stop(t.route[0], depart=0), *t.stops[1:])) if t.start else t
         for t in scenario.trains
     )
+    trains = (replace(train, run=tuple(time + 20 for time in train.run)) for train in trains)  # nobody slips by in 0 s
     scenario = replace(scenario, trains=tuple(trains))
     run = railsim.simulate(scenario)
     assume(not run.timetable.missed)  # two start in one place

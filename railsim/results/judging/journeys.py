@@ -32,6 +32,7 @@ class Move:
     sheltered: bool = False  # closures wait for it here
     latest: int | None = None  # for a time that was not given: how late it could be
     least: int = 0  # the least time to the next move, within a section
+    sure: int | None = None  # a given time that tells its place among the trains on its block, if `time` does not
 
 
 class Journey:
@@ -102,7 +103,15 @@ class Journey:
             guess = moves[-1].time + moves[-1].least if moves else here.depart
             latest = there.arrive - to_go if time is None else None
             moves.append(
-                Move(guess if time is None else time, self.train.id, (blocks[index],), sheltered, latest, duration)
+                Move(
+                    guess if time is None else time,
+                    self.train.id,
+                    (blocks[index],),
+                    sheltered,
+                    latest,
+                    duration,
+                    there.arrive if moves else None,
+                )
             )
             to_go -= duration
         return moves

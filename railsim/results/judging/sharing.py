@@ -33,15 +33,20 @@ def stays_of(days: list[Day]) -> dict[Thing, list[Stay]]:
     return {thing: sorted(own, key=lambda stay: stay[:3]) for thing, own in stays.items()}
 
 
-def wait_at_signals(days: list[Day]) -> None:
-    """Put off each move that has no given time until its block is clear, as far as the train's arrival allows."""
+def wait_at_signals(days: list[Day], closed: dict[Thing, list[tuple[int, int]]]) -> None:
+    """Put off each move that has no given time until its block is clear and open, as far as the arrival allows."""
     changed = any(move.latest is not None for day in days for move in day)
     while changed:
         changed = False
         for thing, stays in stays_of(days).items():
-            for ahead, (start, _, vehicle, move) in pairwise(stays):
-                if move.latest is not None and vehicle != ahead.vehicle:
-                    move.time = max(start, min(ahead.end + thing.gap, move.latest))
+            stays.sort(key=lambda stay: stay.start if stay.move.sure is None else stay.move.sure)
+            for ahead, (start, end, vehicle, move) in zip([None, *stays], stays, strict=False):
+                if move.latest is not None:
+                    free = [ahead.end + thing.gap] if ahead and ahead.vehicle != vehicle else []
+                    free += [
+                        b for a, b in closed.get(thing, ()) if a < end + thing.gap and start < b and not move.sheltered
+                    ]
+                    move.time = max(start, min(max(free, default=0), move.latest))
                     changed |= move.time > start
         for before, move in (pair for day in days for pair in pairwise(day)):
             if move.latest is not None:

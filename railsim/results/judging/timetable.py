@@ -30,7 +30,7 @@ def judge_timetable(
         [journeys[n] for n in day] for day in scenario.vehicles if not any(scenario.trains[n].id in faulty for n in day)
     ]
     days = list(map(_day, sound))
-    wait_at_signals(days)
+    wait_at_signals(days, _closed(scenario, blocks))
     stays = stays_of(days)
     shared = [breach for thing, own in stays.items() for breach in overlaps(thing, own)]
     found += [*(shared or swaps(days, notes)), *_separations(scenario, sound), *_closures(scenario, blocks, stays)]
@@ -69,6 +69,15 @@ def _separations(scenario: Scenario, days: list[list[Journey]]) -> Iterator[Brea
             if vehicle != other and later < earlier + station.separation:
                 said = f"{second} comes into {station.name} at {clock(later)}, {span(later - earlier)} after {first}"
                 yield Breach(later, (first, second), f"{said}; the separation is {span(station.separation)}.")
+
+
+def _closed(scenario: Scenario, blocks: dict[Hop, list[Thing]]) -> dict[Thing, list[tuple[int, int]]]:
+    """When each block is closed."""
+    closed = defaultdict(list)
+    for section, closes, opens in scenario.closures:
+        for block in {block for hop in section.hops for block in blocks[hop]}:
+            closed[block].append((closes, opens))
+    return closed
 
 
 def _closures(scenario: Scenario, blocks: dict[Hop, list[Thing]], stays: dict[Thing, list[Stay]]) -> Iterator[Breach]:
