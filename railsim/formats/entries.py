@@ -13,15 +13,16 @@ from railsim.formats.values import shown
 from railsim.formats.yaml_tree import Map, Mistakes, Seq, line_of
 
 
-def scalar(convert: Callable[[str], Any]) -> PlainValidator:
-    def validate(value: Any) -> Any:
-        if not isinstance(value, str):
-            raise InputError("expected one value, not a list or a mapping.")
-        if not value:
-            raise InputError("the value is missing.")
-        return convert(value)
+def one_value(value: Any) -> str:
+    if not isinstance(value, str):
+        raise InputError("expected one value, not a list or a mapping.")
+    if not value:
+        raise InputError("the value is missing.")
+    return value
 
-    return PlainValidator(validate)
+
+def scalar(convert: Callable[[str], Any]) -> PlainValidator:
+    return PlainValidator(lambda value: convert(one_value(value)))
 
 
 def schema(*types: str, **more: Any) -> WithJsonSchema:
@@ -52,7 +53,10 @@ F = TypeVar("F", bound=Entry)
 class Read(Generic[E]):
     """An entry as far as it could be read. `value` lacks the keys in `bad`, which have been reported."""
 
-    def __init__(self, kind: type[E], raw: Any, line: int, mistakes: Mistakes, owner: str = "") -> None:
+    def __init__(
+        self, kind: type[E], raw: Any, line: int, mistakes: Mistakes, owner: str = "", clock: str = ""
+    ) -> None:
+        self.clock = clock  # how the file writes clock times, if it says so. Nested entries inherit it
         self._mistakes, self.label, self.line = mistakes, owner, line
         self.raw = Map()
         self.raw.line, self.raw.lines = line, {}
@@ -71,7 +75,7 @@ class Read(Generic[E]):
         for key, given in self.raw.items():
             name, adapter, _ = fields[key]
             try:
-                values[name] = None if key in kind.nested else adapter.validate_python(given)
+                values[name] = None if key in kind.nested else adapter.validate_python(given, context=(self, key))
             except ValidationError as error:
                 self.bad.add(key)
                 for detail in error.errors(include_url=False, include_input=False):
@@ -101,19 +105,22 @@ class Read(Generic[E]):
     def complain(self, cause: str, *path: str | int) -> None:
         self._mistakes.add(line_of(self.raw, *path), self.label + cause)
 
-    def warn(self, cause: str, *path: str | int) -> None:
-        """Say what is guessed or ignored."""
-        self._mistakes.warn(line_of(self.raw, *path), self.label + cause)
+    def warn(self, cause: str, *path: str | int, kind: str = "") -> None:
+        """Say what is guessed or ignored. Warnings of one `kind` are said as one."""
+        self._mistakes.warn(line_of(self.raw, *path), self.label + cause, kind)
 
     def one(self, key: str, kind: type[F]) -> "Read[F] | None":
         if self.raw.get(key, "") == "":
             return None
-        return Read(kind, self.raw[key], self.raw.lines[key], self._mistakes, f"{self.label}{key}: ")
+        return Read(kind, self.raw[key], self.raw.lines[key], self._mistakes, f"{self.label}{key}: ", self.clock)
 
     def many(self, key: str, kind: type[F]) -> "list[Read[F]]":
         items = self.raw.get(key, "")
         if isinstance(items, Seq):
-            return [Read(kind, *item, self._mistakes, self.label) for item in zip(items, items.lines, strict=True)]
+            return [
+                Read(kind, *item, self._mistakes, self.label, self.clock)
+                for item in zip(items, items.lines, strict=True)
+            ]
         if items != "":
             self.complain(f"{key}: expected a list.", key)
             self.bad.add(key)

@@ -1,5 +1,6 @@
 """Numbers, durations and clock times as people type them. Each function raises InputError with the cause."""
 
+import logging
 import math
 import re
 import unicodedata
@@ -7,7 +8,7 @@ from functools import lru_cache
 
 from railsim.core.errors import InputError
 from railsim.formats import limits
-from railsim.railway.clock import DAY
+from railsim.railway.clock import DAY, clock
 
 _NUMBER = r"(?:[0-9]{1,12}(?:[.,][0-9]{0,20})?|[.,][0-9]{1,20})"
 _UNITS = {
@@ -106,6 +107,22 @@ def clock_time(text: str) -> int:
     return _within_limit(hours * 3600 + minutes * 60 + seconds, text)
 
 
+def looks_like_hhmm(text: str) -> bool:
+    """Could a bare number be a clock time without its colon?"""
+    return bool(re.fullmatch(r"[0-2]?[0-9][0-5][0-9]", text.strip()))
+
+
+def hhmm_time(text: str) -> int:
+    """As `clock_time`, but bare digits are hours and minutes: `605`, `1805`, or with seconds `180530`."""
+    digits = _plain(text, "a clock time")
+    if not re.fullmatch("[0-9]{1,6}", digits):
+        return clock_time(text)
+    digits = digits.zfill(6) if len(digits) > 4 else digits.zfill(4) + "00"
+    if digits[2] > "5" or digits[4] > "5":
+        raise InputError(f"{shown(text)} is an impossible clock time, as hours and minutes.")
+    return clock_time(f"{digits[:2]}:{digits[2:4]}:{digits[4:]}")
+
+
 def after(reference: int, time: int) -> int:
     """A clock time more than 12 hours before the reference is on a later day: the first on which it is not."""
     return time + DAY * max(0, math.ceil((reference - DAY // 2 - time) / DAY))
@@ -117,6 +134,8 @@ def time_window(text: str, plain: bool = False) -> tuple[int, int]:
     if len(ends) != 2:
         raise InputError(f"{shown(text)} is not a time span such as 06:00-10:00.")
     start, end = (whole(end, 0, 2**36) if plain else clock_time(end) for end in ends)
+    if not plain and all(map(looks_like_hhmm, ends)):
+        logging.getLogger("railsim").warning(f"{shown(text)} is taken as minutes: {clock(start)}-{clock(end)}.")
     end += DAY if end < start and not plain else 0
     if end <= start:
         raise InputError(f"the time span {shown(text)} must end after it starts.")

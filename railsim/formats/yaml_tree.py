@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -33,25 +33,41 @@ class Mistakes:
     def __init__(self, file: Path | str) -> None:
         self.file = file
         self._found: dict[tuple[int, str], None] = {}
+        self._warnings: dict[str, dict[tuple[int, str], None]] = {}  # by kind
 
     def add(self, line: int, cause: str) -> None:
         self._found[line, cause] = None
         if len(self._found) >= limits.MISTAKES:
             raise InputError(*self._error().mistakes, f"{self.file}: stopped after {limits.MISTAKES} mistakes.")
 
-    def warn(self, line: int, cause: str) -> None:
-        logging.getLogger("railsim").warning(f"{self.file}:{line}: {cause}")
+    def warn(self, line: int, cause: str, kind: str = "") -> None:
+        """Note what is guessed or ignored. Of the warnings of one `kind`, the first is said and the rest counted."""
+        self._warnings.setdefault(kind or cause, {})[line, cause] = None
+
+    def _say_warnings(self) -> None:
+        for (line, cause), *others in sorted(map(sorted, self._warnings.values())):
+            more = f" Likewise {len(others)} more, on {some_lines(number for number, _ in others)}." if others else ""
+            logging.getLogger("railsim").warning(f"{self.file}:{line}: {cause}{more}")
+        self._warnings.clear()
 
     def fatal(self, line: int, cause: str) -> InputError:
         self.add(line, cause)
         return self._error()
 
     def raise_any(self) -> None:
+        """Raise the mistakes if there are any, and else say the warnings."""
         if self._found:
             raise self._error()
+        self._say_warnings()
 
     def _error(self) -> InputError:
         return InputError(*(f"{self.file}:{n}: {cause}" for n, cause in sorted(self._found, key=lambda m: m[0])))
+
+
+def some_lines(numbers: Iterable[int]) -> str:
+    """`line 4`, or `lines 4, 9, …`."""
+    lines = list(dict.fromkeys(map(str, numbers)))
+    return f"line{'s' * (len(lines) > 1)} {', '.join(lines[:8])}{', …' * (len(lines) > 8)}"
 
 
 def line_of(node: Any, *path: str | int) -> int:

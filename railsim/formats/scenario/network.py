@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from railsim.core.errors import suggestion
 from railsim.formats import limits
 from railsim.formats.entries import Read
+from railsim.formats.scenario.doubts import doubt_station, jumps_in_km
 from railsim.formats.scenario.schema import DefaultsEntry, ScenarioFile, SectionEntry, StationEntry
 from railsim.formats.values import shown
 from railsim.railway.scenario import Section, Station
@@ -39,6 +40,7 @@ class NetworkReader:
             file.complain(f"over the limit of {limits.STATIONS:,} stations.", "stations")
         for entry in entries:
             self._add_station(entry)
+            doubt_station(entry)
         if len(entries) < 2 and "stations" not in file.bad:
             file.complain("a scenario needs at least two stations.", "stations")
         sections = file.many("sections", SectionEntry)
@@ -47,6 +49,7 @@ class NetworkReader:
             for ends in pairwise(self.stations):
                 self._link(ends, SectionEntry.model_construct(between=list(ends)))
         self._check_halts(entries)
+        self._doubt_lengths(entries, sections)
         # After a mistake in the network, a missing route or running time is only its echo.
         named = len(entries) > 1 and not any("name" in entry.bad for entry in entries)
         self.sound = named and all(joined) and "sections" not in file.bad
@@ -105,6 +108,20 @@ class NetworkReader:
                 )
             elif len(doubles := [section.name for section in sections if section.double]) == 1:
                 entry.complain(f"a halt has no points, so the double track {doubles[0]} cannot end there.", "halt")
+
+    def _doubt_lengths(self, stations: list[Read[StationEntry]], sections: list[Read[SectionEntry]]) -> None:
+        entries: dict[Any, Read[Any]] = {entry.value.name: entry for entry in stations}
+        entries |= {tuple(entry.value.between or ()): entry for entry in sections}
+        for section in jumps_in_km(self.stations, self.sections):
+            entry, (a, b) = entries.get(section.ends) or entries[section.ends[1]], section.ends
+            if section.ends not in entries or "km" not in entry.raw:
+                cause = f"from km {self.stations[a].km:g} to km {self.stations[b].km:g}, where the count turns round"
+                entry.warn(f"{section.name} is taken as {section.km:g} km, {cause}. Give the section its own `km`.")
+        for entry in (
+            entry for entry in sections if entry.value.speed and tuple(entry.value.between or ()) in self.links
+        ):
+            if (section := self.links[entry.value.between[0], entry.value.between[1]].section).km is None:
+                entry.warn(f"the `speed` of {section.name} is ignored, since it has no length.", "speed", kind="no km")
 
     def knows(self, entry: Read[Any], key: str, names: list[str]) -> bool:
         """Are all the names under a key stations? Complains of those that are not."""

@@ -7,11 +7,12 @@ from railsim.core.errors import InputError, suggestion
 from railsim.formats import limits
 from railsim.formats.delay_spec import with_observations
 from railsim.formats.entries import Read
+from railsim.formats.scenario.doubts import doubt_closure, doubt_days, on_its_day
 from railsim.formats.scenario.network import NetworkReader
 from railsim.formats.scenario.schema import ClassEntry, ClosureEntry, DelayEntry, RepeatEntry, ScenarioFile, TrainEntry
 from railsim.formats.scenario.trains import read_train, repeated
 from railsim.formats.scenario.vehicles import Group, link_vehicles
-from railsim.formats.values import after, shown
+from railsim.formats.values import shown
 from railsim.formats.yaml_tree import Mistakes, load
 from railsim.railway.delays import KINDS, Disturbance
 from railsim.railway.scenario import Scenario, TrackWork, Train
@@ -20,10 +21,11 @@ from railsim.railway.scenario import Scenario, TrackWork, Train
 def read_scenario(path: Path) -> Scenario:
     mistakes = Mistakes(path)
     file = Read(ScenarioFile, load(path, mistakes), 1, mistakes)
+    file.clock = file.value.clock or ""
     network = NetworkReader(file)
     classes = file.named("classes", ClassEntry, "class")
     trains = _trains(file, network, classes)
-    closures = _closures(file, network)
+    closures = _closures(file, network, [train for group in trains.values() for train in group])
     rules = _delay_rules(
         file, {"class": set(classes), "train": {*trains, *(t.id for g in trains.values() for t in g)}}, path
     )
@@ -76,6 +78,7 @@ def _trains(
                 )
             group += repeated(train, repeat.value)
     link_vehicles(groups)
+    doubt_days((group.entry, train) for group in groups.values() for train in group.trains)
     return {name: group.trains for name, group in groups.items()}
 
 
@@ -88,16 +91,17 @@ def _operations(train: Train, network: NetworkReader) -> int:
     return count
 
 
-def _closures(file: Read[ScenarioFile], network: NetworkReader) -> tuple[TrackWork, ...]:
+def _closures(file: Read[ScenarioFile], network: NetworkReader, trains: list[Train]) -> tuple[TrackWork, ...]:
     closures = []
     for entry in file.many("closures", ClosureEntry):
         given = entry.value
         if not given.between or not network.joins(entry, "between", given.between) or entry.bad:
             continue
-        end = after(given.start, given.to)
+        end = on_its_day(entry, "to", given.start, given.to)
         if end <= given.start:
             entry.complain("a closure must end after it starts.", "to")
         closures.append(TrackWork(network.links[given.between[0], given.between[1]].section, given.start, end))
+        doubt_closure(entry, closures[-1], trains)
     return tuple(closures)
 
 

@@ -2,16 +2,20 @@
 
 import math
 import re
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
-from pydantic import Field, PlainValidator
+from pydantic import Field, PlainValidator, ValidationInfo
 
-from railsim.core.errors import InputError
+from railsim.core.errors import InputError, one_of
 from railsim.formats import limits, values
 from railsim.formats.delay_spec import read_spec
-from railsim.formats.entries import Entry, Name, scalar, schema
+from railsim.formats.entries import Entry, Name, one_value, scalar, schema
+from railsim.railway.clock import clock
 from railsim.railway.delays import Spec
 from railsim.railway.scenario import any_length
+
+_CLOCKS = ["hhmm", "minutes"]
+_HHMM = " For hours and minutes, write `clock: hhmm` at the top of the file."
 
 
 def _measure(text: str, unit: str, least: float) -> float:
@@ -44,6 +48,21 @@ def _durations(given: Any) -> int | tuple[int, ...]:
     return tuple(map(values.duration, given)) if each is given else values.duration(given)
 
 
+def _clock_time(given: Any, info: ValidationInfo) -> int:
+    """As the file's `clock` says. Where it says nothing, a bare number is minutes, which may not be what was meant."""
+    text, (entry, key) = one_value(given), cast(Any, info.context)
+    if entry.clock == "hhmm":
+        return values.hhmm_time(text)
+    try:
+        time = values.clock_time(text)
+    except InputError as error:
+        raise InputError(f"{error}{_HHMM * values.looks_like_hhmm(text)}") from None
+    if values.looks_like_hhmm(text) and not entry.clock:
+        meant = f"not {clock(values.hhmm_time(text))}"
+        entry.warn(f"{key}: {text} is taken as minutes, so {clock(time)} and {meant}.{_HHMM}", key, kind="hhmm")
+    return time
+
+
 def _color(text: str) -> str:
     if not re.fullmatch("#[0-9a-fA-F]{6}", text):
         from matplotlib.colors import is_color_like, to_hex
@@ -73,7 +92,7 @@ _TEXT_OR_NUMBER = schema("string", "number", minimum=0)
 Duration = Annotated[int, scalar(values.duration), _TEXT_OR_NUMBER]
 Durations = Annotated[int | tuple[int, ...], PlainValidator(_durations), schema("string", "number", "array", minimum=0)]
 Flag = Annotated[bool, scalar(values.yes_or_no), schema("boolean")]
-Clock = Annotated[int, scalar(values.clock_time), _TEXT_OR_NUMBER]
+Clock = Annotated[int, PlainValidator(_clock_time), _TEXT_OR_NUMBER]
 Speed = Annotated[float, scalar(lambda text: _measure(text, "km/h", 0.1)), _TEXT_OR_NUMBER]
 Metres = Annotated[float, scalar(lambda text: _measure(text, "m", 0)), _TEXT_OR_NUMBER]
 Position = Annotated[float, scalar(lambda text: _measure(text, "km", -100_000)), schema("string", "number")]
@@ -87,6 +106,7 @@ OneOrTwo = Annotated[int, *_whole(1, 2)]
 Color = Annotated[str, scalar(_color), schema("string")]
 Share = Annotated[float, scalar(_share), _TEXT_OR_NUMBER]
 Delay = Annotated[Spec, scalar(read_spec), _TEXT_OR_NUMBER]
+ClockStyle = Annotated[str, scalar(lambda text: one_of(text.lower(), _CLOCKS, "clock")), schema("string", enum=_CLOCKS)]
 Pair = Annotated[list[Name], Field(min_length=2, max_length=2)]
 
 
@@ -196,6 +216,7 @@ class ScenarioFile(Entry):
     stations: list[StationEntry] = about("The stations.", ...)
     trains: list[TrainEntry] = about("The trains.", ...)
     name: Name = about("A title for reports.")
+    clock: ClockStyle = about("What a clock time without a colon is: with hhmm, 1805 is 18:05. Left out: minutes.")
     defaults: DefaultsEntry = about("What stations, sections and trains have unless they say otherwise.")
     sections: list[SectionEntry] = about("Left out: each station joins the next one listed.")
     classes: dict[str, ClassEntry] = about("Defaults for groups of trains, by name.")

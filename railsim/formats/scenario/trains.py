@@ -8,9 +8,10 @@ from typing import Any
 from railsim.core.errors import suggestion
 from railsim.formats import limits
 from railsim.formats.entries import Read
+from railsim.formats.scenario.doubts import doubt_train, on_its_day
 from railsim.formats.scenario.network import NetworkReader
 from railsim.formats.scenario.schema import ClassEntry, RepeatEntry, StartEntry, StopEntry, TrainEntry
-from railsim.formats.values import after, shown
+from railsim.formats.values import shown
 from railsim.railway.scenario import Start, Stop, Train
 
 
@@ -41,7 +42,7 @@ def read_train(entry: Read[TrainEntry], network: NetworkReader, classes: dict[st
         given.id,
         stops,
         run,
-        None if given.arrive is None else after(depart, given.arrive),
+        None if given.arrive is None else on_its_day(entry, "arrive", depart, given.arrive),
         setting("weight", 1),
         setting("length", 0),
         given.category or "",
@@ -53,6 +54,7 @@ def read_train(entry: Read[TrainEntry], network: NetworkReader, classes: dict[st
     )
     if train.alone[-1][1] > limits.SECONDS:
         entry.complain(f"it runs past the limit of {limits.SECONDS // 86400} days.")
+    doubt_train(entry, train)
     if not start:
         return train
     return _started(train if given.depart is None else replace(train, arrive=train.due), start, network)
@@ -104,7 +106,8 @@ def _stops(
                 stop.complain("stops must come after the origin, and in route order.")
             continue
         at = route.index(given.at, at + 1)
-        leave, come = (None if time is None else after(depart, time) for time in (given.depart, given.arrive))
+        times = {"depart": given.depart, "arrive": given.arrive}
+        leave, come = (None if time is None else on_its_day(stop, key, depart, time) for key, time in times.items())
         must_stop = at + 1 == len(route) or route[at - 1] == route[at + 1]
         if given.passes and given.dwell:
             stop.complain("a train that passes has no `dwell`.", "pass")
@@ -170,7 +173,7 @@ def _started(train: Train, entry: Read[StartEntry], network: NetworkReader) -> T
     if at is None:
         entry.complain(f"{'–'.join(place)} is not on the route before the destination.")
         return None
-    time, stop, run = after(train.depart, given.time), train.stops[at], train.run[at:]
+    time, stop, run = on_its_day(entry, "time", train.depart, given.time), train.stops[at], train.run[at:]
     station = network.stations[stop.station]
     if given.track and given.track > len(station.tracks or ()) + station.halt:
         entry.complain(f"{given.at} has no track {given.track}.", "track")

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from railsim.core.errors import suggestion
 from railsim.formats.entries import Read
 from railsim.formats.scenario.schema import TrainEntry
-from railsim.formats.values import shown
+from railsim.formats.values import after, shown
+from railsim.railway.clock import clock
 from railsim.railway.scenario import Train
 
 
@@ -83,6 +84,11 @@ class _Links:
             cause = f"it is also the next train of {other}, on line {self._entry[other].line}"
             self._entry[train.id].complain(f"next: {following.id} is claimed twice: {cause}.", "next")
         elif self._can_follow(train, following):
+            if (later := after(train.due, following.depart)) != following.depart:
+                cause = f"{following.id} leaves at {clock(following.depart)}, long before this train arrives"
+                self._entry[train.id].warn(
+                    f"next: {cause}. For a later day, write {clock(later)}.", "next", kind="next"
+                )
             self.next[train.id], self._before[following.id] = following.id, train.id
 
     def _report_circles(self) -> None:
