@@ -1,11 +1,9 @@
 """SPEC, the description of a random delay: `5m`, `exp:5m`, `uniform:0..10m`, `lognormal:5m,3m` or `from:FILE.csv`."""
 
-import re
 from pathlib import Path
 
 from railsim.core.errors import InputError, suggestion
-from railsim.formats.table import read_table
-from railsim.formats.text import key_of
+from railsim.formats.observed_delays import read_delays
 from railsim.formats.values import duration, shown
 from railsim.railway.delays import SHAPES, Spec
 
@@ -42,32 +40,8 @@ def read_spec(text: str) -> Spec:
     raise InputError(f"{shown(text)} is not a delay: write {_FORMS}.{suggestion(shape, SHAPES[1:4])}")
 
 
-def with_observations(spec: Spec, folder: Path) -> Spec:
-    """The SPEC with its file read: the column whose header has `delay`, or the only one. Early counts as on time."""
+def with_observations(spec: Spec, folder: Path, kind: str) -> Spec:
+    """The SPEC with its file read, for a delay of one of KINDS."""
     if spec.shape != "from":
         return spec
-    path = folder / spec.file
-    rows = read_table(path, one_column=True)
-    column, unit = 0, ""
-    headed = [
-        (at, c) for at, row in enumerate(rows[:20]) for c, cell in enumerate(row.cells) if "delay" in cell.lower()
-    ]
-    if headed:
-        at, column = max(headed, key=lambda found: found[0])
-        unit = "s" if re.search(r"[_(\[](s|sec|secs|seconds)\W?$", key_of(rows[at].cells[column])) else ""
-        rows = rows[at + 1 :]
-    elif any(any(row.cells[1:]) for row in rows):
-        raise InputError(f'{path}:{rows[0].line}: there are several columns, and none is headed "delay".')
-    elif rows and not re.search("[0-9]", rows[0].cells[0]):
-        unit, rows = "s" if key_of(rows[0].cells[0]) == "seconds" else "", rows[1:]
-    observed = []
-    for row in rows:
-        if text := row.cell(column):
-            try:
-                seconds = duration(text.removeprefix("-") + (unit if text[-1].isdigit() and ":" not in text else ""))
-            except InputError as error:
-                raise InputError(f"{path}:{row.line}: {error}") from None
-            observed.append(0 if text.startswith("-") else seconds)
-    if not observed:
-        raise InputError(f"{path}:1: the file has no delays.")
-    return Spec("from", tuple(observed), str(path))
+    return Spec("from", read_delays(folder / spec.file, kind), str(folder / spec.file))

@@ -14,7 +14,8 @@ from railsim.formats.yaml_tree import Mistakes
 from railsim.railway.scenario import Scenario, Train
 from railsim.results.judging.journeys import Given
 
-_COLUMNS = {"train", "station", "arrive", "depart", "track", "stopped", "signals", "sequence"}
+_COLUMNS = {"train", "station", "arrive", "depart", "track", "stopped", "signals", "sequence", "date"}
+_THE_SCENARIOS = {"class", "km", "planned_arrive", "planned_depart"}  # passed over without a word
 Calls = dict[str, list[Given]]
 
 
@@ -59,10 +60,10 @@ def _json_call(file: Document, raw: Any, where: Where) -> Given:
 def from_table(path: Path, scenario: Scenario) -> Calls:
     """A blank train is the one above. A lone time is both the arrival and the departure."""
     mistakes, rows = Mistakes(path), read_table(path)
-    header = read_header(rows, _COLUMNS, mistakes)
+    header = read_header(rows, _COLUMNS | _THE_SCENARIOS, mistakes)
     if not header:
         raise mistakes.fatal(rows[0].line, "expected the columns train, station, arrive and depart.")
-    reader, name = _Rows(mistakes, header.columns), ""
+    reader, name = _Rows(mistakes, header.columns, header.body), ""
     by_train: dict[str, list[Row]] = defaultdict(list)
     for row in header.body:
         if any(reader.cell(row, key) for key in ("station", "arrive", "depart")):
@@ -81,8 +82,8 @@ def from_table(path: Path, scenario: Scenario) -> Calls:
 
 
 class _Rows:
-    def __init__(self, mistakes: Mistakes, columns: dict[str, int]) -> None:
-        self._mistakes, self._columns, self._times = mistakes, columns, Times(mistakes)
+    def __init__(self, mistakes: Mistakes, columns: dict[str, int], rows: list[Row]) -> None:
+        self._mistakes, self._columns, self._times = mistakes, columns, Times(mistakes, rows)
 
     def cell(self, row: Row, key: str) -> str:
         return row.cell(self._columns.get(key))
@@ -91,15 +92,15 @@ class _Rows:
         """As in a scenario, a time more than 12 hours before the last one is on a later day."""
         calls, last = [], train.depart
 
-        def time(cell: str, line: int) -> int | None:
+        def time(cell: str, row: Row) -> int | None:
             nonlocal last
-            read = self._times.read(cell, line)
+            read = self._times.read(cell, row.line, self.cell(row, "date"))
             last = last if read is None else after(last, read)
             return None if read is None else last
 
         for station, row in zip(train.route, rows, strict=True):
-            arrive, depart = (time(self.cell(row, key), row.line) for key in ("arrive", "depart"))
-            signals = [time(cell.strip("?"), row.line) for cell in self.cell(row, "signals").split()] or None
+            arrive, depart = (time(self.cell(row, key), row) for key in ("arrive", "depart"))
+            signals = [time(cell.strip("?"), row) for cell in self.cell(row, "signals").split()] or None
             if all(is_blank(self.cell(row, key)) for key in ("arrive", "depart")):
                 self._mistakes.add(row.line, f"train {train.id} has no time at {station}.")
             try:

@@ -3,6 +3,7 @@
 import csv
 import datetime
 import io
+import logging
 import re
 import warnings
 import zipfile
@@ -14,9 +15,11 @@ from typing import Any, NamedTuple
 from railsim.core.errors import InputError, one_of
 from railsim.formats import limits
 from railsim.formats.text import read_bytes, read_text, replacing, tidy
+from railsim.formats.values import shown
 from railsim.railway.clock import clock
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_AFTER_FALSE_LEAP_DAY = datetime.datetime(1900, 3, 1)  # spreadsheets count a 29 February before it
 
 
 class Row(NamedTuple):
@@ -27,12 +30,16 @@ class Row(NamedTuple):
         return self.cells[column] if column is not None and column < len(self.cells) else ""
 
 
-def read_table(path: Path, sheet: str | None = None, one_column: bool = False) -> list[Row]:
-    """The rows that are not empty. With `one_column`, a file of numbers such as `2,5` is not split at its commas."""
+def read_table(path: Path, sheet: str | None = None, one_column: bool = False, comments: bool = False) -> list[Row]:
+    """The rows that are not empty.
+
+    With `one_column`, a file of numbers such as `2,5` is not split at its commas. With `comments`, a CSV file's lines
+    that start with `#` are passed over.
+    """
     data = read_bytes(path, limits.FILE_BYTES)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}:1: this is an old or a locked Excel file. Save it as .xlsx or CSV.")
-    raw = _workbook(path, data, sheet) if data.startswith(b"PK\x03\x04") else _csv(path, one_column)
+    raw = _workbook(path, data, sheet) if data.startswith(b"PK\x03\x04") else _csv(path, one_column, comments)
     rows, count = [], 0
     for line, cells in raw:
         count += len(cells) + 1
@@ -57,12 +64,12 @@ def delimiter_of(lines: list[str]) -> str:
     return best if agreement(best) else ","
 
 
-def _csv(path: Path, one_column: bool) -> Iterator[tuple[int, list[str]]]:
-    text = read_text(path)
+def _csv(path: Path, one_column: bool, comments: bool) -> Iterator[tuple[int, list[str]]]:
+    text = re.sub(r"(?m)^#(?![,;\t]).*", "", read_text(path)) if comments else read_text(path)
     lines = [line[:10_000] for line in text[:1_000_000].split("\n", 200)[:200] if line.strip()]
     declared = re.fullmatch(r'"?sep=(.)"?\s*', lines[0]) if lines else None
     delimiter = declared[1] if declared else delimiter_of(lines)
-    if one_column and delimiter == "," and not all("," in line for line in lines[:1]):
+    if one_column and delimiter == "," and all(re.fullmatch(r"[^,]*|[^a-zA-Z,]*\d,\d+\D*", line) for line in lines):
         delimiter = ";"
     try:
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
@@ -80,18 +87,21 @@ def _workbook(path: Path, data: bytes, sheet: str | None) -> Iterator[tuple[int,
         if sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist()) > limits.WORKBOOK_BYTES:
             raise InputError(f"{path}: it unpacks to more than the limit of {limits.WORKBOOK_BYTES // limits.MB} MB.")
         with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            book, typed = (
+                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False)
+            )
             pages = [book[one_of(sheet, book.sheetnames, "sheet")]] if sheet else book.worksheets
-            for page in pages:
-                if page.sheet_state != "visible" and not sheet:
-                    continue
-                page.reset_dimensions()
-                widest, first_day = 0, list[datetime.datetime]()
-                for line, row in enumerate(page.iter_rows(values_only=True), 1):
-                    cells = [_cell_text(value, first_day) for value in row]
+            pages = [page for page in pages if sheet or page.sheet_state == "visible"]
+            for n, page in enumerate(pages):
+                widest = 0
+                for line, cells in _sheet(path, page, typed[page.title], book.epoch):
                     widest = max(widest, sum(map(bool, cells)))
                     yield line, cells
                 if widest > 1:  # not an empty sheet or a cover
+                    if others := [shown(other.title) for other in pages[n + 1 :] if next(other.values, None)]:
+                        logging.getLogger("railsim").warning(
+                            f"{path}: only the sheet {shown(page.title)} is read, not {', '.join(others)}."
+                        )
                     return
     except InputError:
         raise
@@ -99,14 +109,26 @@ def _workbook(path: Path, data: bytes, sheet: str | None) -> Iterator[tuple[int,
         raise InputError(f"{path}:1: this is not a readable .xlsx workbook ({type(error).__name__}).") from None
 
 
-def _cell_text(value: Any, first_day: list[datetime.datetime]) -> str:
-    """A cell as a person would type it. Dates count from the first one seen, which is noted in `first_day`."""
+def _sheet(path: Path, saved: Any, typed: Any, epoch: datetime.datetime) -> Iterator[tuple[int, list[str]]]:
+    """A sheet's rows, from its saved values and from what was typed."""
+    saved.reset_dimensions()
+    typed.reset_dimensions()
+    for line, (row, formulas) in enumerate(zip(saved.iter_rows(), typed.iter_rows(), strict=True), 1):
+        for cell, formula in zip(row, formulas, strict=True):
+            if cell.value is None and formula.data_type == "f" and cell.data_type == "n":
+                cause = "has no saved value. Open the workbook in a spreadsheet program, and save it"
+                raise InputError(f"{path}:{line}: the formula in {formula.coordinate} {cause}.")
+        yield line, [_cell_text(cell.value, epoch) for cell in row]
+
+
+def _cell_text(value: Any, epoch: datetime.datetime) -> str:
+    """A cell as a person would type it. `epoch` is where the workbook's dates begin: in 1900 or in 1904."""
     if isinstance(value, datetime.datetime):
-        if value.year < 1905:  # 24 hours or more in a cell formatted as a time of day
-            value -= datetime.datetime(1903 if value.year > 1903 else 1899, 12, 31)
-        else:
-            first_day += [] if first_day else [datetime.datetime.combine(value, datetime.time())]
-            value -= first_day[0]
+        if value.year > epoch.year + 2:
+            return (value + datetime.timedelta(seconds=0.5)).isoformat(" ", "seconds")
+        value -= epoch + datetime.timedelta(
+            value < _AFTER_FALSE_LEAP_DAY
+        )  # 24 hours or more, formatted as a time of day
     if isinstance(value, datetime.time):
         value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
     if isinstance(value, datetime.timedelta):

@@ -42,7 +42,7 @@ def _within_limit(seconds: float, text: str) -> int:
 def number(text: str) -> float:
     """A decimal number, with a point or a comma."""
     plain = unicodedata.normalize("NFKC", text).strip().replace("−", "-")
-    if not re.fullmatch(rf"[+-]?{_NUMBER}([eE][+-]?0?[0-9])?", plain):
+    if not re.fullmatch(rf"[+-]?{_NUMBER}([eE](\+?0{{0,2}}[0-9]|-[0-9]{{1,3}}))?", plain):
         raise InputError(f"{shown(text)} is not a number.")
     return float(plain.replace(",", "."))
 

@@ -4,11 +4,12 @@ import re
 from typing import NamedTuple
 
 from railsim.core.errors import InputError
+from railsim.formats import limits
 from railsim.formats.importers.gtfs_days import read_date
 from railsim.formats.importers.trips import Timing, merged
 from railsim.formats.table import Row
 from railsim.formats.text import key_of
-from railsim.formats.values import after, clock_time, number, shown
+from railsim.formats.values import after, clock_time, hhmm_time, number, shown
 from railsim.formats.yaml_tree import Mistakes
 from railsim.railway.clock import DAY, clock
 
@@ -20,6 +21,8 @@ _WORDS = {
     "planned_arrive": "planned_arrive planned_arrival",
     "planned_depart": "planned_depart planned_departure",
     "km": "km kilometre kilometer kilometres kilometers distance distance_km",
+    "miles": "miles mile mi mileage distance_mi distance_miles milepost",
+    "date": "date service_date operating_date",
     "class": "class category type train_type train_class",
     "track": "track platform",
     "sequence": "sequence seq stop_sequence order",
@@ -28,11 +31,12 @@ _WORDS = {
 }
 _MEANING = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
 PASSES = re.compile(r"[|¦│↓↑]+|pass(es)?|x", re.I)  # the train goes through
+_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _NOTHING = re.compile(r"[-–—.…·\s]*|n/?a", re.I)
 
 
 def meaning(header: str) -> str | None:
-    return _MEANING.get(key_of(re.sub(r"[().#:]", " ", header)))
+    return _MEANING.get(key_of(re.sub(r"[][().#:]", " ", header)))
 
 
 class Header(NamedTuple):
@@ -75,44 +79,67 @@ def looks_like_time(cell: str) -> bool:
     return bool(re.search(r"\d[:.,]\d\d|^\d{1,2}\s*[ap]\.?m\b", cell, re.I))
 
 
+def is_hhmm(cell: str) -> bool:
+    return bool(re.fullmatch(r"[0-4]?[0-9][0-5][0-9]", cell))
+
+
 class Times:
-    """Reads time cells, and notes what is wrong with them. Dates count from the first one seen."""
+    """Reads time cells, and notes what is wrong with them. Dates count from the earliest one in `rows`."""
 
-    def __init__(self, mistakes: Mistakes) -> None:
-        self._mistakes, self._first_day = mistakes, 0
+    def __init__(self, mistakes: Mistakes, rows: list[Row]) -> None:
+        self._mistakes = mistakes
+        self._first_day = min(
+            (found[0] for row in rows for cell in row.cells if (found := _DATE.match(cell))), default=""
+        )
 
-    def read(self, cell: str, line: int) -> int | None:
+    def read(self, cell: str, line: int, date: str = "") -> int | None:
+        """`date` is that of the row, if the table has a column for it."""
         try:
-            return None if is_blank(cell) else self._time(cell)
+            return None if is_blank(cell) else self._time(cell, line, date)
         except InputError as error:
             self._mistakes.add(line, str(error))
             return None
 
-    def _time(self, cell: str) -> int:
-        if dated := re.fullmatch(r"(\d{4}-\d\d-\d\d)[ T](.+)", cell):
-            self._first_day = self._first_day or read_date(dated[1])
-            if not 0 <= read_date(dated[1]) - self._first_day < 400:
-                raise InputError(
-                    f"{shown(cell)}: the table must start with its earliest date, and last under 400 days."
-                )
-            return (read_date(dated[1]) - self._first_day) * DAY + clock_time(dated[2])
+    def _time(self, cell: str, line: int, date: str) -> int:
+        if dated := re.fullmatch(rf"({_DATE.pattern})[ T](.+)", cell):
+            date, cell = dated.groups()
+        time = self._days(date, line) * DAY if date else 0
         if re.fullmatch(r"[0-2][.,]\d{3,}", cell):  # a spreadsheet's time that lost its format: a share of the day
-            return round(number(cell) * DAY)
+            return time + round(number(cell) * DAY)
+        if is_hhmm(cell):
+            self._mistakes.warn(line, f"{cell} is taken as {clock(hhmm_time(cell))}.", "hhmm")
+            return time + hhmm_time(cell)
         if re.fullmatch(r"[\d.,]+", cell):
             raise InputError(f"{shown(cell)} is ambiguous: write a clock time with a colon, such as 8:05.")
-        return clock_time(cell)
+        return time + clock_time(cell)
+
+    def _days(self, date: str, line: int) -> int:
+        if not (found := _DATE.match(date)):
+            raise InputError(f"the date {shown(date)} is ambiguous: write it as year-month-day, such as 2026-03-02.")
+        days = read_date(found[0]) - read_date(self._first_day)
+        if days >= limits.SECONDS // DAY:
+            raise InputError(
+                f"{found[0]} is over {limits.SECONDS // DAY} days after the table's first date, {self._first_day}."
+            )
+        if days:
+            self._mistakes.warn(line, f"{found[0]} is day {days + 1}: times count from {self._first_day}.", "date")
+        return days
 
     def in_order(self, train: str, calls: list[tuple[int, Timing]]) -> list[Timing]:
         """Calls, each with its line, made to run on past midnight."""
         found, last = [], 0
         for line, call in calls:
             if call.arrive is not None and call.depart is not None:
-                arrive = after(last, call.arrive + last // DAY * DAY * (call.arrive < DAY))
-                depart = after(arrive, call.depart + arrive // DAY * DAY * (call.depart < DAY))
+                arrive = after(last, call.arrive)
+                depart = after(arrive, call.depart)
                 if not last <= arrive <= depart:
                     self._mistakes.add(
                         line,
                         f"train {train} goes back in time at {call.station}: it was at {clock(max(last, arrive))}.",
+                    )
+                if depart != call.depart and depart // DAY != last // DAY:
+                    self._mistakes.warn(
+                        line, f"train {train} is taken to run past midnight, to {clock(depart)}.", "midnight"
                     )
                 call, last = call._replace(arrive=arrive, depart=depart), depart
             found.append(call)

@@ -9,97 +9,130 @@ from unicodedata import normalize
 from railsim.core.errors import InputError
 from railsim.formats import limits
 from railsim.formats.importers.assemble import assemble
-from railsim.formats.importers.cells import PASSES, Times, is_blank, looks_like_time, meaning, read_header
+from railsim.formats.importers.cells import PASSES, Times, is_blank, is_hhmm, looks_like_time, meaning, read_header
 from railsim.formats.importers.trips import Published, Timing, Trip, clean_name
 from railsim.formats.table import Row, read_table
-from railsim.formats.values import amount
+from railsim.formats.values import amount, shown
 from railsim.formats.yaml_tree import Mistakes
 from railsim.railway.clock import DAY
 
-_COLUMNS = {"train", "station", "arrive", "depart", "km", "class", "track", "sequence"}
+_COLUMNS = {"train", "station", "arrive", "depart", "km", "miles", "date", "class", "track", "sequence"}
+_DISTANCES, _MILE = ("km", "miles"), 1.609344
 
 
 def import_csv(file: str | Path, *, sheet: str | None = None, between: str | None = None, headway: str = "0") -> str:
     """The text of a scenario, from a row for each call, or from a grid with a column for each train."""
     path = Path(file)
-    rows, reader = read_table(path, sheet), _Reader(Mistakes(path))
+    rows = read_table(path, sheet)
+    reader = _Reader(Mistakes(path), rows)
     if header := read_header(rows, _COLUMNS, reader.mistakes):
         trips = reader.calls(header.columns, header.body)
     else:
-        trips = [trip for block in _blocks(rows) for trip in reader.grid(*block)]
+        hhmm = not any(re.search(r"\d:\d\d", cell) for row in rows for cell in row.cells[1:])
+        trips = [trip for block in _blocks(rows, hhmm) for trip in reader.grid(*block, hhmm)]
     if not trips:
         cause = "expected the columns train, station, arrive and depart, "
         cause += "or stations down the side and a column of times for each train."
         reader.mistakes.add(rows[0].line, cause)
     reader.mistakes.raise_any()
     name = clean_name(path.stem) or "Timetable"
+    position = {} if reader.restarts else reader.position
     return assemble(
-        Published(name, clean_name(path.name), trips, reader.position, reader.tracks, reader.apart), between, headway
+        Published(name, clean_name(path.name), trips, position, reader.tracks, reader.apart), between, headway
     )
 
 
 class _Reader:
-    def __init__(self, mistakes: Mistakes) -> None:
-        self.mistakes, self._times = mistakes, Times(mistakes)
+    def __init__(self, mistakes: Mistakes, rows: list[Row]) -> None:
+        self.mistakes, self._times = mistakes, Times(mistakes, rows)
         self.position: dict[str, float] = {}
         self.tracks: dict[str, int] = {}
         self._row: dict[str, int] = {}  # in a grid
+        self._last_km: dict[str, float] = {}
+        self.restarts = False  # some station has two kilometres
         self._spelling: dict[str, str] = {}
 
     def apart(self, a: str, b: str) -> float | None:
-        scale = next((scale for scale in (self.position, self._row) if a in scale and b in scale), None)
+        scale = next(
+            (scale for scale in ({} if self.restarts else self.position, self._row) if a in scale and b in scale), None
+        )
         return abs(scale[a] - scale[b]) if scale else None
 
-    def _station(self, cell: str, km: str, line: int) -> tuple[str, float | None]:
+    def _station(self, cell: str, distance: str, unit: str, line: int) -> tuple[str, float | None]:
         name = self._spelling.setdefault(normalize("NFKC", clean_name(cell)).casefold().rstrip("."), clean_name(cell))
-        if is_blank(km):
-            return name, self.position.get(name)
+        if is_blank(distance):
+            return name, self._last_km.get(name)
         try:
-            self.position.setdefault(name, amount(km, "km"))
-            if abs(amount(km, "km")) > 100_000:
+            number, in_miles = re.subn(r"(?i)mi(les?)?$", "", distance)
+            km = amount(number, "km")
+            km = round(km * _MILE, 3) if in_miles or unit == "miles" else km
+            if abs(km) > 100_000:
                 raise InputError("it must be within 100000 km.")
         except InputError as error:
-            self.mistakes.add(line, f"km: {error}")
+            self.mistakes.add(line, f"{unit}: {error}")
             return name, None
-        return name, amount(km, "km")
+        if abs(self.position.setdefault(name, km) - km) > 0.01:
+            cause = f"{name} is at km {self.position[name]:g} and at km {km:g}, so kilometres are counted afresh"
+            self.mistakes.warn(line, f"{cause}, along each train's way.", "km")
+            self.restarts = True
+        self._last_km[name] = km
+        return name, km
 
-    def _call(self, station: str, km: float | None, cells: tuple[str, str], line: int) -> tuple[int, Timing]:
-        arrive, depart = (self._times.read(cell, line) for cell in cells)
+    def _call(
+        self, station: str, km: float | None, cells: tuple[str, str], line: int, date: str = ""
+    ) -> tuple[int, Timing]:
+        arrive, depart = (self._times.read(cell, line, date) for cell in cells)
         return line, Timing(station, depart if arrive is None else arrive, arrive if depart is None else depart, km)
 
+    def _trip(self, train: str, category: str, calls: list[tuple[int, Timing]]) -> Trip:
+        """Where a station has two rows with different kilometres, the count goes on from the first."""
+        shift = 0.0
+        for n, ((_, before), (line, call)) in enumerate(pairwise(calls[:]), 1):
+            if call.km is not None:
+                shift += before.km - call.km if before.station == call.station and before.km is not None else 0
+                calls[n] = line, call._replace(km=call.km + shift)
+        return Trip(train, category, self._times.in_order(train, calls))
+
     def calls(self, columns: dict[str, int], rows: list[Row]) -> list[Trip]:
-        """A blank train is the one above. Rows are in the order of travel, or numbered."""
-        found: dict[str, list[tuple[int, tuple[int, Timing]]]] = {}
-        classes, train = dict[str, str](), ""
+        """A blank train or date is the one above. Rows are in the order of travel, or numbered."""
+        found: dict[tuple[str, int], list[tuple[int, tuple[int, Timing]]]] = {}
+        classes, train, date, unit = dict[str, str](), "", "", "km" if "km" in columns else "miles"
+        journeys: dict[str, tuple[int, str]] = {}  # by train: the number of its present journey, and its last date
         for row in rows:
             cell = {key: row.cell(column) for key, column in columns.items()}
             times = cell.get("arrive", ""), cell.get("depart", "")
             if not clean_name(cell["station"]) and not any(times):  # a footnote
                 continue
-            train = clean_name(cell["train"]) or train
+            train, date = clean_name(cell["train"]) or train, cell.get("date") or date
             if not train or not clean_name(cell["station"]):
                 self.mistakes.add(row.line, f"the {'station' if train else 'train'} is missing.")
                 continue
-            station, km = self._station(cell["station"], cell.get("km", ""), row.line)
+            station, km = self._station(cell["station"], cell.get(unit, ""), unit, row.line)
             if re.fullmatch("[0-9]{1,3}", cell.get("track", "")) and int(cell["track"]) <= limits.TRACKS:
                 self.tracks[station] = max(self.tracks.get(station, 1), int(cell["track"]))
             classes[train] = classes.get(train) or clean_name(cell.get("class", ""))
             sequence = int(cell["sequence"]) if re.fullmatch("[0-9]{1,9}", cell.get("sequence", "")) else row.line
-            found.setdefault(train, []).append((sequence, self._call(station, km, times, row.line)))
-        ordered = {train: [call for _, call in sorted(own, key=lambda item: item[0])] for train, own in found.items()}
-        return [Trip(train, classes[train], self._times.in_order(train, own)) for train, own in ordered.items()]
+            call, (number, last_date) = self._call(station, km, times, row.line, date), journeys.get(train, (0, date))
+            number += date != last_date and _is_another_day(found[train, number][-1][1][1], call[1])
+            journeys[train] = number, date
+            found.setdefault((train, number), []).append((sequence, call))
+        return [
+            self._trip(train, classes[train], [call for _, call in sorted(own, key=lambda item: item[0])])
+            for (train, _), own in found.items()
+        ]
 
-    def grid(self, header: Row, body: list[Row]) -> Iterator[Trip]:
+    def grid(self, header: Row, body: list[Row], hhmm: bool) -> Iterator[Trip]:
         """A column is read upwards if its times run that way."""
         width = max(len(row.cells) for row in (header, *body))
-        km = next((n for n, cell in enumerate(header.cells) if meaning(cell) == "km"), None)
-        side = next((n for n in range(width) if n != km and any(row.cell(n) for row in body)), 0)
+        distances = {meaning(cell) or "": n for n, cell in enumerate(header.cells) if meaning(cell) in _DISTANCES}
+        unit, km = min(distances.items(), default=("km", None))
+        side = next((n for n in range(width) if n not in distances.values() and any(row.cell(n) for row in body)), 0)
         side = next((n for n, cell in enumerate(header.cells) if meaning(cell) == "station"), side)
-        columns = [n for n in range(width) if n not in (side, km)]
+        columns = [n for n in range(width) if n not in (side, *distances.values())]
         classes = next((row for row in body if meaning(row.cell(side)) == "class"), Row(0, []))
         places, name = [], ""
         for row in body:
-            if any(_is_entry(row.cell(n)) for n in columns):
+            if any(_is_entry(row.cell(n), hhmm) for n in columns):
                 name = (
                     re.sub(
                         r"(^|\s+)\(?(arr|dep|arrive|depart|arrival|departure)\.?\)?$|\s+[ad]\.?$(?-i:(?<=[ad.]))",
@@ -111,11 +144,16 @@ class _Reader:
                 )
                 if not clean_name(name) or re.fullmatch(r"[\d:]+:\d\d", name):
                     self.mistakes.add(row.line, "the station is missing.")
-                places.append((row, *self._station(name, row.cell(km), row.line)))
+                places.append((row, *self._station(name, row.cell(km), unit, row.line)))
                 self._row.setdefault(places[-1][1], len(self._row))
+            elif row is not classes and any(not is_blank(row.cell(n)) for n in columns):
+                self.mistakes.warn(row.line, f"the row {shown(row.cell(side))} has no times, and is not used.", "row")
         for column in columns:
             cells = [(row, station, at) for row, station, at in places if row.cell(column)]
-            if not any(looks_like_time(row.cell(column)) for row, _, _ in cells):
+            if not _holds_times([row.cell(column) for row, _, _ in cells], hhmm):
+                if any(not meaning(row.cell(column)) and not is_blank(row.cell(column)) for row, _, _ in cells):
+                    name = shown(header.cell(column)) if header.cell(column) else f"number {column + 1}"
+                    self.mistakes.warn(header.line, f"the column {name} has no times, and is not used.")
                 continue
             if not (train := clean_name(header.cell(column))):
                 self.mistakes.add(header.line, f"column {column + 1} has times, but no train's name above them.")
@@ -124,31 +162,49 @@ class _Reader:
                 for row, station, at in cells
                 if not is_blank(row.cell(column)) or PASSES.fullmatch(row.cell(column))
             ]
-            yield Trip(train, clean_name(classes.cell(column)), self._times.in_order(train, _forwards(calls)))
+            yield self._trip(train, clean_name(classes.cell(column)), _forwards(calls))
 
 
-def _is_entry(cell: str) -> bool:
-    return looks_like_time(cell) or bool(PASSES.fullmatch(cell))
+def _is_another_day(last: Timing, call: Timing) -> bool:
+    """Is a train with the same name, under another date, not the same one running on through midnight?"""
+    return last.depart is None or call.arrive is None or not 0 <= call.arrive - last.depart < DAY // 2
 
 
-def _blocks(rows: list[Row]) -> Iterator[tuple[Row, list[Row]]]:
+def _is_entry(cell: str, hhmm: bool) -> bool:
+    """With `hhmm`, the table has no colons, and so `0800` is a time."""
+    return looks_like_time(cell) or bool(PASSES.fullmatch(cell)) or (hhmm and is_hhmm(cell))
+
+
+def _holds_times(cells: list[str], hhmm: bool) -> bool:
+    return any(_is_entry(cell, hhmm) and not PASSES.fullmatch(cell) for cell in cells)
+
+
+def _blocks(rows: list[Row], hhmm: bool) -> Iterator[tuple[Row, list[Row]]]:
     """A header with its rows. Another header may follow, as for the other direction."""
     header, body, above = None, list[Row](), list[Row]()
     for row in rows:
-        kms = [n for each in (header, *above) if each for n, cell in enumerate(each.cells) if meaning(cell) == "km"]
-        if not any(_is_entry(cell) for n, cell in enumerate(row.cells) if n and n not in kms):
+        kms = [
+            n for each in (header, *above) if each for n, cell in enumerate(each.cells) if meaning(cell) in _DISTANCES
+        ]
+        headed = bool(header) or any(any(each.cells[1:]) for each in above)
+        numbers = hhmm and headed and not _is_header(row)  # a header's train numbers look like such times
+        if not any(_is_entry(cell, numbers) for n, cell in enumerate(row.cells) if n and n not in kms):
             above.append(row)
             continue
         wide = [
             each for each in above if any(not is_blank(cell) for n, cell in enumerate(each.cells) if n and n not in kms)
         ]
-        named = [each for each in wide if not each.cell(0) or meaning(each.cell(0)) in ("train", "station", "km")]
+        named = [each for each in wide if not each.cell(0) or _is_header(each)]
         if named or (wide and not header):
             yield from [(header, body)] if header else []
             header, body = max(named or wide, key=lambda each: sum(map(bool, each.cells))), []
         body += [*(each for each in above if each is not header), row]
         above = []
     yield from [(header, body)] if header else []
+
+
+def _is_header(row: Row) -> bool:
+    return any(meaning(cell) in ("train", "station", *_DISTANCES) for cell in row.cells[:2])
 
 
 def _both_times(cell: str) -> tuple[str, str]:

@@ -122,7 +122,7 @@ def _delay_rules(
         elif (kind, name) in rules and not entry.bad:
             entry.complain(f"delays: {name or 'all trains'} is repeated.")
         try:
-            specs = {k: with_observations(getattr(given, k), path.parent) for k in KINDS if getattr(given, k)}
+            specs = {k: with_observations(getattr(given, k), path.parent, k) for k in KINDS if getattr(given, k)}
             rules[kind, name] = Disturbance(**specs, share=given.share)
         except InputError as error:
             entry.complain(f"delays: {error}")

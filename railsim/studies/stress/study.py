@@ -17,7 +17,7 @@ from railsim.formats import limits
 from railsim.formats.delay_spec import read_range, read_spec, with_observations
 from railsim.formats.values import duration
 from railsim.planning.budget import all_cores
-from railsim.railway.delays import Disturbance
+from railsim.railway.delays import KINDS, Disturbance
 from railsim.results.run import Run, Subject
 from railsim.results.stress import Outcome, Slip, Stress, Stuck
 from railsim.studies import running
@@ -50,8 +50,8 @@ class StressTest:
         if share is not None and not 0 <= share <= 1:
             raise InputError("the share must be a chance from 0 to 1.")
         departure, running_late, dwell = (
-            text if text is None else with_observations(read_spec(text), Path())
-            for text in (departure_delay, run_delay, dwell_delay)
+            text if text is None else with_observations(read_spec(text), Path(), kind)
+            for kind, text in zip(KINDS, (departure_delay, run_delay, dwell_delay), strict=True)
         )
         disturbance = Disturbance(departure, running_late, dwell, share)
         own = [spec for train in getattr(subject, "trains", ()) for spec in train.delays[:3]]

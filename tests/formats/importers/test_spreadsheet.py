@@ -2,6 +2,7 @@ import datetime
 
 import openpyxl
 import pytest
+from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 
 import railsim
 from tests.support import NASTY_LINE, example
@@ -97,3 +98,96 @@ def test_a_written_timetable_imports_again_and_runs_the_same(read, tmp_path, nam
 def test_a_doubtful_table_is_refused_with_its_line(imported, text, expected):
     with pytest.raises(railsim.InputError, match=expected):
         imported(text)
+
+
+def lengths(scenario):
+    return [round(section.km, 2) for section in scenario.sections]
+
+
+def test_a_date_column_puts_trains_on_their_days(imported, caplog):
+    text = "date,train,station,arrive,depart\n2026-03-03,G,B,,08:00\n,G,A,09:00,\n2026-03-02,F,A,,08:00\n"
+    text += "2026-03-02,F,B,09:00,\n"
+    scenario = imported(text + "2026-03-03,F,A,,23:50\n2026-03-04,F,B,00:50,")
+    assert {t.id: (t.depart / 3600, t.run) for t in scenario.trains} == {
+        "F": (8, (3600,)),
+        "G": (32, (3600,)),
+        "F (2)": (pytest.approx(47 + 5 / 6), (3600,)),
+    }
+    assert not scenario.sections[0].double
+    assert "table.csv:2: 2026-03-03 is day 2: times count from 2026-03-02." in caplog.text
+    with pytest.raises(railsim.InputError, match=r'table\.csv:2: the date "03/03/2026" is ambiguous'):
+        imported(text.replace("2026-03-03", "03/03/2026"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "station,miles,R1\nA,0,08:00\nB,6,08:10\nC,12,08:25",
+        "train,station,Distance (mi),depart\nR1,A,0,08:00\nR1,B,6,08:10\nR1,C,12,08:25",
+        "train,station,distance,depart\nR1,A,0 mi,08:00\nR1,B,6 miles,08:10\nR1,C,12 mi,08:25",
+    ],
+)
+def test_miles_become_kilometres(imported, text):
+    assert lengths(imported(text)) == [9.66, 9.66]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "station,101,102\nA,0800,0921\nB,0810,0911\nC,0825,0858",
+        "Line 7\n,101,102\nA,800,921\nB,810,911\nC,825,858",
+        "train,station,depart\n101,A,0800\n,B,0810\n,C,0825\n102,C,0858\n,B,0911\n,A,0921",
+    ],
+)
+def test_times_may_lack_their_colons(imported, caplog, text):
+    assert imported(text) == imported("station,101,102\nA,8:00,9:21\nB,8:10,9:11\nC,8:25,8:58")
+    assert "800 is taken as 08:00." in caplog.text
+
+
+def test_kilometres_that_start_again_at_a_station_are_counted_on(imported, caplog):
+    text = "station,km,R1,R2\nAlder,40,08:00,09:30\nBirch,50,08:10,09:20\nCedar arr,60,08:20,09:10\n"
+    assert lengths(imported(text + "Cedar dep,0,08:21,09:09\nDunes,10,08:31,08:59")) == [10, 10, 10]
+    assert "table.csv:5: Cedar is at km 60 and at km 0" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (
+            CALLS.replace("depart\n", "depart,driver\n").replace("23:50", "23:50,Ann"),
+            'table.csv:1: this column is not used: "driver".',
+        ),
+        (CALLS, "table.csv:3: train 1 is taken to run past midnight, to 24:02."),
+        (
+            "station,height,R1\nA,120,8:00\nB,300,8:10",
+            'table.csv:1: the column "height" has no times, and is not used.',
+        ),
+        ("station,R1\nruns,Sat\nA,8:00\nB,8:10", 'table.csv:2: the row "runs" has no times, and is not used.'),
+    ],
+)
+def test_what_is_not_used_or_is_guessed_is_said(imported, caplog, text, expected):
+    imported(text)
+    assert expected in caplog.text
+
+
+def workbook(path, *times, epoch=WINDOWS_EPOCH):
+    book = openpyxl.Workbook()
+    book.epoch = epoch
+    book.active.append(["train", "station", "depart"])
+    for line, (station, time) in enumerate(zip("ABC", times, strict=False), 2):
+        book.active.append(["N", station, time])
+        book.active.cell(line, 3).number_format = "h:mm"
+    book.save(path)
+    return path
+
+
+@pytest.mark.parametrize("epoch", [WINDOWS_EPOCH, MAC_EPOCH])
+@pytest.mark.parametrize("day", [0, 46000])
+def test_a_time_past_midnight_is_read_in_either_date_system(read, tmp_path, epoch, day):
+    path = workbook(tmp_path / "night.xlsx", day + 1430 / 1440, day + 1450 / 1440, epoch=epoch)
+    assert read(railsim.import_csv(path)).trains[0].alone == [(85800, 85800), (87000, 87000)]
+
+
+def test_a_formula_without_a_saved_value_is_refused(tmp_path):
+    with pytest.raises(railsim.InputError, match=r"sums\.xlsx:4: the formula in C4 has no saved value"):
+        railsim.import_csv(workbook(tmp_path / "sums.xlsx", 0.3, 0.31, "=C3+TIME(0,10,0)"))
