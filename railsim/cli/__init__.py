@@ -2,9 +2,7 @@
 
 import atexit
 import gc
-import io
 import logging
-import os
 import sys
 from typing import Annotated
 
@@ -22,6 +20,7 @@ from railsim.cli import (
     run,
     schema,
     simulate,
+    streams,
     stress,
 )
 from railsim.core.errors import InputError, NoPlanError
@@ -54,22 +53,18 @@ def main(args: list[str] | None = None) -> None:
     """Exits with 0 when done, 1 if the plan cannot run or none was found, and 2 for bad input."""
     gc.set_threshold(100_000)  # most objects here live to the end: looking for garbage took a fifth of a short run
     atexit.register(gc.freeze)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
     log = logging.getLogger("railsim")
     log.handlers, log.propagate = [logging.StreamHandler(_Stderr())], False
     log.setLevel(logging.INFO)
-    try:
-        app(args, prog_name="railsim")
-    except (InputError, NoPlanError) as error:
-        print(error, file=sys.stderr)
-        sys.exit(2 if isinstance(error, InputError) else 1)
-    except MemoryError:
-        print("There is not enough memory for this input.", file=sys.stderr)
-        sys.exit(2)
-    except BrokenPipeError:
-        os._exit(141)
+    with streams.guarded():
+        try:
+            app(args, prog_name="railsim")
+        except (InputError, NoPlanError) as error:
+            print(error, file=sys.stderr)
+            sys.exit(2 if isinstance(error, InputError) else 1)
+        except MemoryError:
+            print("There is not enough memory for this input.", file=sys.stderr)
+            sys.exit(2)
 
 
 class _Stderr:

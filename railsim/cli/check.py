@@ -19,7 +19,6 @@ def check(
     json: options.Json = False,
 ) -> None:
     """Validate a file, and list the conflicts of its timetable as written. Exits with 1 if there are any."""
-    from railsim.formats.text import refuse_overwrite
     from railsim.report import summary, terminal
 
     subject = railsim.read(file)
@@ -33,10 +32,10 @@ def check(
         return (
             output.print_json({"conflicts": []}) if json else print(f"{file} is valid. It has no timetable to check.")
         )
-    output.check_folder(out, subject, railsim.Check, file)
+    folder = output.Folder(out, subject, railsim.Check, file)
     result = railsim.check(subject)
     if picture:
-        refuse_overwrite([picture], [file])
+        output.check_output(picture, file)
         railsim.save_picture(result, picture)
 
     def show() -> None:
@@ -45,7 +44,7 @@ def check(
         terminal.show_lines([f"{file} is valid, with {size}. As written, it has {found}.", *result.warnings])
         terminal.show_table(summary.conflict_table(result))
 
-    output.deliver(result, show, out, json, not result.conflicts)
+    output.deliver(result, show, folder, json, not result.conflicts)
 
 
 def _judge(judgement: "railsim.Judgement", timetable: Path, json: bool) -> None:

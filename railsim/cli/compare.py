@@ -26,13 +26,13 @@ def compare(
 ) -> None:
     """Run several methods on each file, side by side."""
     from railsim.formats.table import write_rows, write_table
-    from railsim.formats.text import refuse_overwrite
     from railsim.report import summary, terminal
-    from railsim.studies.outputs import write_json
+    from railsim.studies.folder import check_folder, staged
 
     unique = len({file.name for file in files}) == len(files)
     subjects = {file.name if unique else str(file): railsim.read(file) for file in files}
-    refuse_overwrite([out / "compare.csv", out / "result.json"] if out else [], files)
+    if out:
+        check_folder(out, ["compare.csv"], files)
     names = [name.strip() for given in method or () for name in given.split(",")]
     budget = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "workers": workers}
     with output.progress_bar("Comparing") as progress:
@@ -47,8 +47,8 @@ def compare(
         )
     table = [list(rows[0]), *(list(row.values()) for row in rows)]
     if out:
-        write_table(out / "compare.csv", table)
-        write_json({"results": rows}, out / "result.json")
+        with staged(out, {"results": rows}, files) as stage:
+            write_table(stage / "compare.csv", table)
     if json:
         output.print_json({"results": rows})
     elif csv:

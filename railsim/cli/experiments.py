@@ -15,7 +15,10 @@ def experiments(
     """Repeat the five experiments of Gholami and Sotskov (2012) on random job shops and lines."""
     from railsim.report import summary, terminal
     from railsim.studies.experiments import save_experiments
+    from railsim.studies.folder import check_folder
 
+    if out:
+        check_folder(out, [], [])
     with output.progress_bar("Experimenting") as progress:
         series = railsim.experiments(samples, seed, progress)
     if out:

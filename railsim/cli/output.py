@@ -11,8 +11,6 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
-from railsim.core.errors import InputError
-
 if TYPE_CHECKING:
     from railsim.results.run import Run, Subject
 
@@ -57,33 +55,43 @@ def planning() -> Iterator[dict[str, Any]]:
         print("Stopped. This is the best plan so far.", file=sys.stderr)
 
 
-def check_folder(out: Path | None, subject: "Subject", kind: Any, *inputs: Path | None, sweep: bool = False) -> None:
-    """Refuse now what could not be written after the work is done."""
-    if out:
-        from railsim.formats.text import refuse_overwrite
-        from railsim.studies.outputs import file_names
+class Folder:
+    """The folder of `--out`, if one is asked for. It is checked at once, before any work is done."""
 
-        if any(folder.is_file() for folder in (out, *out.parents)):
-            raise InputError(f"{out}: --out needs a folder, and a file is in the way.")
-        refuse_overwrite((out / name for name in file_names(subject, kind, sweep)), inputs)
+    def __init__(
+        self, path: Path | None, subject: "Subject", kind: Any, *inputs: Path | None, sweep: bool = False
+    ) -> None:
+        self.path, self.inputs = path, inputs
+        if path:
+            from railsim.studies.outputs import check_out
+
+            check_out(path, subject, kind, inputs, sweep)
 
 
-def deliver(result: Any, show: Callable[[], None], out: Path | None, as_json: bool, good: bool) -> None:
+def check_output(path: Path, *inputs: Path | None) -> None:
+    """Refuse now a file that could not be written after the work is done."""
+    from railsim.formats.text import check_writable, refuse_overwrite
+
+    refuse_overwrite([path], inputs)
+    check_writable(path)
+
+
+def deliver(result: Any, show: Callable[[], None], out: Folder | None, as_json: bool, good: bool) -> None:
     """Write the folder, print the result, and set the exit status."""
-    if out:
+    if out and out.path:
         from railsim.studies.outputs import save
 
-        save(result, out)
+        save(result, out.path, keep=out.inputs)
     if as_json:
         print_json(result.as_json())
     else:
         show()
-    if out:
-        print(f"Results are in {out}.", file=sys.stderr)
+    if out and out.path:
+        print(f"Results are in {out.path}.", file=sys.stderr)
     raise typer.Exit(0 if good else 1)
 
 
-def deliver_run(run: "Run", out: Path | None, as_json: bool) -> None:
+def deliver_run(run: "Run", out: Folder, as_json: bool) -> None:
     from railsim.report.terminal import show_run
 
     deliver(run, lambda: show_run(run), out, as_json, run.feasible)

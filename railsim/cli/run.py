@@ -22,7 +22,7 @@ def run(
 ) -> None:
     """Plan, prove the plan in the simulation, and report."""
     subject = railsim.read(file)
-    output.check_folder(out, subject, railsim.Run, file)
+    folder = output.Folder(out, subject, railsim.Run, file)
     budget = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "workers": workers}
     try:
         with output.planning() as watch:
@@ -39,11 +39,12 @@ def run(
     except railsim.NoPlanError as error:
         from railsim.core.plan import Source
         from railsim.results.run import outcome
-        from railsim.studies.outputs import write_json
+        from railsim.studies.folder import staged
 
         failure = outcome(subject, Source(method, objective), [str(error)]) | {"infeasible": error.proven}
         if out:
-            write_json(failure, out / "result.json")
+            with staged(out, failure, folder.inputs):
+                pass  # it has no other files
         output.print_json(failure) if json else print(error)
         raise typer.Exit(1) from None
-    output.deliver_run(result, out, json)
+    output.deliver_run(result, folder, json)

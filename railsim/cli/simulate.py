@@ -23,7 +23,7 @@ def simulate(
     """Run a given plan, or a dispatcher, and meet delays with it."""
     subject = railsim.read(file)
     given = railsim.read_plan(plan, subject) if plan else None
-    output.check_folder(out, subject, railsim.Run, file, plan)
+    folder = output.Folder(out, subject, railsim.Run, file, plan)
     with output.progress_bar("Simulating"):
         result = railsim.simulate(subject, given, delays=options.delays_of(delay), dispatch=dispatch, seed=seed)
-    output.deliver_run(result, out, json)
+    output.deliver_run(result, folder, json)

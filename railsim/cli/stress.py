@@ -52,9 +52,9 @@ def stress(
         seed=seed,
     )
     names = dispatch or ["keep-order"]
-    output.check_folder(out, subject, railsim.Stress, file, plan, *map(Path, test.files), sweep=bool(sweep))
+    folder = output.Folder(out, subject, railsim.Stress, file, plan, *map(Path, test.files), sweep=bool(sweep))
     if replay is not None:
-        output.deliver_run(test.replay(replay, names[0]), out, json)
+        output.deliver_run(test.replay(replay, names[0]), folder, json)
     slip = options.assignment(sweep, "--sweep", "R-3=0..30m") if sweep else None
     with output.progress_bar("Running") as progress:
         result = test.run(
@@ -70,4 +70,4 @@ def stress(
         for table in summary.stress_tables(result):
             terminal.show_table(table, most=60)
 
-    output.deliver(result, show, out, json, not result.alarms)
+    output.deliver(result, show, folder, json, not result.alarms)

@@ -6,6 +6,7 @@ import itertools
 import logging
 import os
 import re
+import tempfile
 import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -133,13 +134,23 @@ def refuse_overwrite(targets: Iterable[Path], inputs: Iterable[Path | None]) -> 
             raise InputError(f"{target}: this is an input, and would be overwritten. Choose another place for output.")
 
 
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A temporary file to write, which takes the place of `path` only once it is whole."""
+def check_writable(path: Path) -> None:
+    """Raises InputError if the file could not be written. Nothing is left behind."""
     try:
         target = Path(os.path.realpath(path))
         if target.exists() and not target.is_file():
             raise InputError(f"{path}: cannot be written: it is not a regular file.")
+        tempfile.TemporaryFile(dir=next(folder for folder in target.parents if os.path.lexists(folder))).close()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}.") from None
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A temporary file to write, which takes the place of `path` only once it is whole."""
+    check_writable(path)
+    try:
+        target = Path(os.path.realpath(path))
         target.parent.mkdir(parents=True, exist_ok=True)
         temporary = target.with_name(f".{os.getpid()}.{target.name}")
         try:

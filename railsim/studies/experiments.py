@@ -13,6 +13,7 @@ from railsim.formats.table import write_table
 from railsim.results.run import Subject
 from railsim.results.series import Series
 from railsim.studies import outputs, running
+from railsim.studies.folder import pictures, staged
 from railsim.studies.generate import generate_jobshop, generate_line
 
 _RULES = ("srt", "sct", "sdd")
@@ -71,7 +72,6 @@ def experiments(samples: int = 20, seed: int = 0, progress: Callable[[float], No
 def save_experiments(series: list[Series], folder: Path) -> None:
     from railsim.report.pictures.series_plots import series_figure
 
-    outputs.write_json({"experiments": [each.as_json() for each in series]}, folder / "result.json")
     rows = [
         [each.experiment, each.family, each.measure, *size, method, *interval]
         for each in series
@@ -79,8 +79,9 @@ def save_experiments(series: list[Series], folder: Path) -> None:
         for size, interval in zip(each.sizes, each.means(method), strict=True)
     ]
     header = ["experiment", "family", "measure", "jobs", "machines", "method", "mean", "low", "high"]
-    write_table(folder / "experiments.csv", [header, *rows])
-    for number, group in groupby(series, key=lambda each: each.experiment):
-        figure = series_figure(list(group))
-        for suffix in outputs.PICTURES:
-            outputs.write_pages([figure], folder / f"experiment-{number}.{suffix}")
+    with staged(folder, {"experiments": [each.as_json() for each in series]}) as stage:
+        write_table(stage / "experiments.csv", [header, *rows])
+        for number, group in groupby(series, key=lambda each: each.experiment):
+            figure = series_figure(list(group))
+            for name in pictures(f"experiment-{number}"):
+                outputs.write_pages([figure], stage / name)

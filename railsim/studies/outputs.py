@@ -1,29 +1,26 @@
 """Pictures, pages and folders of results, as files."""
 
-import json
-import logging
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from railsim.core.problem import Problem
 from railsim.formats.displib import solution_text
 from railsim.formats.files import File, write_plan
 from railsim.formats.table import write_table
-from railsim.formats.text import refuse_overwrite, replacing, write_text
+from railsim.formats.text import replacing, write_text
 from railsim.formats.timetable_csv import timetable_rows
 from railsim.formats.values import time_window
 from railsim.railway.scenario import Scenario
 from railsim.results.conflicts import Check
 from railsim.results.run import Run, Subject
 from railsim.results.stress import Stress
+from railsim.studies.folder import Inputs, check_folder, files_of, staged
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Result = Run | Check | Stress
-PICTURES = ("svg", "png")
 
 
 def _pages(
@@ -57,45 +54,41 @@ def write_pages(pages: "Iterable[Figure]", path: Path) -> None:
         save(pages, temporary, format_of(path))
 
 
-def write_json(value: Any, path: Path) -> None:
-    write_text(path, json.dumps(value, ensure_ascii=False) + "\n")
+def check_out(folder: Path, subject: Subject, kind: type[Result], inputs: Inputs, sweep: bool = False) -> None:
+    """Refuse now what `save` could not write after the work is done."""
+    like: dict[str, Any] = {"conflicts": []} if kind is Check else {"feasible": True}
+    like |= {"trains": []} if subject.problem.goals else {}
+    like |= {"dispatchers": [{}], "sweep": sweep} if kind is Stress else {}
+    check_folder(folder, files_of(like), [*inputs, *observed_files(subject)])
 
 
-def file_names(subject: Subject, kind: type[Result], sweep: bool = False) -> list[str]:
-    """What `save` may write, so that a command can refuse to overwrite its inputs before it starts to work."""
-    if isinstance(subject, Problem):
-        return ["result.json", "solution.json"]
-    plots = ("diagram", "distribution", "punctuality", *["sweep"] * sweep) if kind is Stress else ("diagram",)
-    others = () if kind is Check else ("plan.yaml", "timetable.csv", "report.html", *["runs.csv"] * (kind is Stress))
-    return ["result.json", *others, *(f"{plot}.{suffix}" for plot in plots for suffix in PICTURES)]
+def observed_files(subject: Subject) -> set[Path]:
+    """The files of delays that a scenario names. They are inputs too."""
+    return {
+        Path(spec.file) for train in getattr(subject, "trains", ()) for spec in train.delays[:3] if spec and spec.file
+    }
 
 
-def save(result: Result, folder: File, *, keep: Iterable[Path | None] = ()) -> None:
-    """Write what `--out` does. No file in `keep` is overwritten."""
+def save(result: Result, folder: File, *, keep: Inputs = ()) -> None:
+    """Write what `--out` does, all or nothing, in place of an earlier result. No file in `keep` is touched."""
     shown = result.base if isinstance(result, Stress) else result
-    run, subject = (shown, shown.subject) if isinstance(shown, Run) else (None, shown.scenario)
-    stress = result if isinstance(result, Stress) and result.outcomes else None
-    kind = Stress if stress else Run if run else Check
-    paths = [Path(folder, name) for name in file_names(subject, kind, bool(stress and stress.sweep))]
-    refuse_overwrite(paths, keep)
-    writers: dict[str, Callable[[Path], None]] = {"result.json": partial(write_json, result.as_json())}
-    if run:
-        writers["timetable.csv"] = partial(write_table, rows=timetable_rows(run))
-        writers["report.html"] = partial(_write_report, stress or run)
-    if run and run.feasible:
-        writers["plan.yaml"] = partial(write_plan, subject=subject, plan=run.plan)
-        writers["solution.json"] = partial(_write_solution, run)
-    if stress:
-        writers["runs.csv"] = partial(write_table, rows=stress.run_rows())
+    subject, summary = shown.subject if isinstance(shown, Run) else shown.scenario, result.as_json()
+    writers: dict[str, Callable[[Path], None]] = {}
+    if isinstance(shown, Run):
+        writers["timetable.csv"] = partial(write_table, rows=timetable_rows(shown))
+        writers["report.html"] = partial(_write_report, result if isinstance(result, Stress) else shown)
+        writers["plan.yaml"] = partial(write_plan, subject=subject, plan=shown.plan)
+        writers["solution.json"] = partial(_write_solution, shown)
+    if isinstance(result, Stress):
+        writers["runs.csv"] = partial(write_table, rows=result.run_rows())
     figures: dict[str, Figure] = {}
-    for path in paths:
-        if path.name in writers:
-            writers[path.name](path)
-        elif path.suffix[1:] in PICTURES:
-            figures = {path.stem: figures.get(path.stem) or draw(result, path.stem)}
-            write_pages(figures.values(), path)
-        elif path.exists():
-            logging.getLogger("railsim").warning(f"{path} is from an earlier run: this one has no plan to write.")
+    with staged(Path(folder), summary, [*keep, *observed_files(subject)]) as stage:
+        for path in (stage / name for name in files_of(summary)):
+            if path.name in writers:
+                writers[path.name](path)
+            else:
+                figures = {path.stem: figures.get(path.stem) or draw(result, path.stem)}
+                write_pages(figures.values(), path)
 
 
 def _write_solution(run: Run, path: Path) -> None:

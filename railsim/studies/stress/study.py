@@ -22,6 +22,7 @@ from railsim.results.run import Run, Subject
 from railsim.results.stress import Outcome, Slip, Stress, Stuck
 from railsim.studies import running
 from railsim.studies.dispatching import DISPATCHERS, dispatch_run
+from railsim.studies.outputs import observed_files
 from railsim.studies.stress.batch import Job
 from railsim.studies.stress.draws import disturbed, slots_of
 from railsim.studies.stress.spread import batches, connected
@@ -54,8 +55,9 @@ class StressTest:
             for kind, text in zip(KINDS, (departure_delay, run_delay, dwell_delay), strict=True)
         )
         disturbance = Disturbance(departure, running_late, dwell, share)
-        own = [spec for train in getattr(subject, "trains", ()) for spec in train.delays[:3]]
-        self.files = {spec.file for spec in (*disturbance[:3], *own) if spec and spec.file}  # of observed delays
+        self.files = {spec.file for spec in disturbance[:3] if spec and spec.file} | set(
+            map(str, observed_files(subject))
+        )
         self._late = running.delay_seconds(subject.problem, delays)
         self._slots = slots_of(subject, disturbance, self._late)
         self._subject, self._given, self._seed = subject, plan, seed % 2**63
