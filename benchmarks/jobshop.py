@@ -9,7 +9,7 @@ import pyjobshop
 from common import DATA, best_known, gap, header, judged, mean, row, run_parts
 
 import railsim
-from railsim.planning.budget import all_cores
+from railsim.planning.cores import all_cores
 
 SECONDS = 10
 

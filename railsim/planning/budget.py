@@ -1,19 +1,15 @@
 """How long a method may work, and with what."""
 
 import math
-import os
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from railsim.core.errors import InputError
+from railsim.planning.cores import all_cores
 
 DEFAULT_SECONDS = 10.0
-
-
-def all_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass
@@ -27,13 +23,16 @@ class Budget:
     progress: Callable[[float, int | None], None] | None = None  # told the share used, and the best cost if known
     stop: threading.Event = field(default_factory=threading.Event, repr=False)  # set it to end with the best so far
     stop_when_dry: bool = False
-    _began: float = field(default_factory=time.monotonic, repr=False)
+    clock: Callable[[], float] = field(default=time.monotonic, repr=False)  # in seconds
+    _began: float = field(default=math.nan, repr=False)
 
     def __post_init__(self) -> None:
         if self.seconds is not None and not 0 <= self.seconds < 1e9:
             raise InputError("the time limit must be a number of seconds, 0 or more.")
         if (self.iterations or 0) < 0 or not 1 <= self.workers <= 1024:
             raise InputError("iterations must be 0 or more, and workers from 1 to 1024.")
+        if math.isnan(self._began):
+            self.start()
 
     @property
     def open_ended(self) -> bool:
@@ -61,11 +60,16 @@ class Budget:
 
     def start(self) -> None:
         """Start the clock again, after compilation."""
-        self._began = time.monotonic()
+        self._began = self.clock()
 
     @property
     def elapsed(self) -> float:
-        return time.monotonic() - self._began
+        return self.clock() - self._began
+
+    @property
+    def seconds_left(self) -> float:
+        """Infinite if only iterations count; 0 once interrupted."""
+        return 0.0 if self.interrupted else math.inf if self.time_limit is None else self.time_limit - self.elapsed
 
     def used(self, iterations: int | None = None) -> float:
         """The share of the budget that is gone; 1 or more means stop. Without `iterations`, only time counts."""

@@ -13,7 +13,8 @@ from railsim.core.problem import Problem
 from railsim.core.timetable import Timetable
 from railsim.formats.values import duration, shown
 from railsim.planning import repair as repairing
-from railsim.planning.budget import Budget, all_cores
+from railsim.planning.budget import Budget
+from railsim.planning.cores import all_cores
 from railsim.planning.methods import METHODS, compile_ahead, tabu
 from railsim.results.run import Run, Subject
 from railsim.simulation import engine

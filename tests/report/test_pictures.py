@@ -2,12 +2,14 @@ import re
 from itertools import combinations, pairwise
 from xml.etree import ElementTree
 
+import matplotlib
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.path import Path
+from matplotlib.text import Text
 from matplotlib.transforms import Affine2D
 
 import railsim
@@ -126,6 +128,15 @@ def test_a_line_never_runs_backwards_in_time(scenario, data):
     for run in (None, railsim.simulate(scenario)):
         for trace in traces(scenario, run, data.draw(st.sampled_from(corridors(scenario)))):
             assert all(a[0] <= b[0] for a, b in pairwise(trace.points))
+
+
+@pytest.mark.parametrize("file", ["x.png", "x.pdf"])
+def test_a_users_tex_setting_is_ignored(read, tmp_path, file):
+    run = railsim.run(read(NASTY_LINE))
+    with matplotlib.rc_context({"text.usetex": True}):
+        railsim.save_picture(run, tmp_path / file)
+        assert not any(text.get_usetex() for text in railsim.draw(run, "tracks").findobj(Text))
+        assert matplotlib.rcParams["text.usetex"]
 
 
 def test_given_axes_are_drawn_on():

@@ -1,6 +1,5 @@
 """One plan that the search works on, behind plain Python."""
 
-import time
 from typing import NamedTuple
 
 from railsim.core.problem import Ints
@@ -58,11 +57,11 @@ class Replica:
         """Anneal for these steps, until the budget's clock shows `until`, or to the bound. Returns the steps."""
         done, batch, total = 0, 16, 0.0
         while done < steps and budget.elapsed < until and not budget.interrupted and self.best_cost > bound:
-            count, began = int(min(batch, steps - done)), time.monotonic()
+            count, began = int(min(batch, steps - done)), budget.elapsed
             total += count * anneal(self._state, self._scratch, count, temperature)
             done += count
             # With a clock to watch, a batch lasts a few milliseconds; without, nothing may depend on the clock.
-            if batch < 128 and (budget.time_limit is None or time.monotonic() - began < 0.004):
+            if batch < 128 and (budget.time_limit is None or budget.elapsed - began < 0.004):
                 batch *= 2
         if done:
             self.energy = total / done

@@ -31,9 +31,12 @@ _GRIDS = (
 
 
 @contextmanager
-def _saving() -> Iterator[None]:
-    """Text stays text. A viewer may well have the glyphs that matplotlib's own font lacks."""
-    settings: Any = {"svg.fonttype": "none", "pdf.fonttype": 42, "svg.hashsalt": "railsim"}
+def plain_text() -> Iterator[None]:
+    """For drawing and for saving: text stays text, whatever a user's matplotlib settings say of TeX.
+
+    A viewer may well have the glyphs that matplotlib's own font lacks.
+    """
+    settings: Any = {"text.usetex": False, "svg.fonttype": "none", "pdf.fonttype": 42, "svg.hashsalt": "railsim"}
     with matplotlib.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
         yield
@@ -41,7 +44,7 @@ def _saving() -> Iterator[None]:
 
 class Picture(Figure):
     def savefig(self, *args: Any, **options: Any) -> None:
-        with _saving():
+        with plain_text():
             super().savefig(*args, **options)
 
 
@@ -76,7 +79,7 @@ def save(pages: Iterable[Figure], path: Path, kind: str) -> None:
         return
     from matplotlib.backends.backend_pdf import PdfPages
 
-    with _saving(), PdfPages(path) as document:
+    with plain_text(), PdfPages(path) as document:
         for page in pages:
             document.savefig(page)
 
@@ -87,7 +90,7 @@ def short(text: str, most: int = 36) -> str:
 
 @cache
 def _glyph_width(character: str) -> float:
-    with _saving():
+    with plain_text():
         return (
             text_to_path.get_text_width_height_descent(f"|{character}|", FontProperties(size=10), False)[0] / 10 - 0.6
         )

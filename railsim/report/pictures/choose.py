@@ -27,6 +27,7 @@ _STRESS_PLOTS = {
 KINDS = ("diagram", "tracks", "network", *_STRESS_PLOTS)
 
 
+@canvas.plain_text()
 def pages(
     thing: Drawable,
     kind: str = "diagram",

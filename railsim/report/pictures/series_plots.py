@@ -7,6 +7,7 @@ from railsim.report.pictures import canvas
 from railsim.results.series import Series
 
 
+@canvas.plain_text()
 def series_figure(group: list[Series]) -> Figure:
     """Two panels in a row. Bars are 95 % intervals."""
     figure = canvas.picture(11, 3.7 * ((len(group) + 1) // 2))

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from railsim.railway.clock import clock
 from railsim.report.corridors import Corridor, corridors
-from railsim.report.pictures.canvas import heading, name_margin, panel, picture, short
+from railsim.report.pictures.canvas import heading, name_margin, panel, picture, plain_text, short
 from railsim.report.pictures.diagram import Content, Diagram
 from railsim.report.traces import Trace, traces
 
@@ -51,6 +51,7 @@ class Sheets:
             for window in windows:
                 yield self._sheet([part], window)
 
+    @plain_text()
     def _sheet(self, parts: list[_Part], window: Window) -> Figure:
         trains = max(sum(t.points[0][0] < window[1] and t.points[-1][0] > window[0] for t in own) for _, own in parts)
         time_length = min(44.0, max(9.5, 0.2 * trains, min(0.5 * trains, 2.2 * (window[1] - window[0]) / 3600)))

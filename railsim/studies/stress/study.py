@@ -16,7 +16,7 @@ from railsim.core.problem import Problem
 from railsim.formats import limits
 from railsim.formats.delay_spec import read_range, read_spec, with_observations
 from railsim.formats.values import duration
-from railsim.planning.budget import all_cores
+from railsim.planning.cores import all_cores
 from railsim.railway.delays import KINDS, Disturbance
 from railsim.results.run import Run, Subject
 from railsim.results.stress import Outcome, Slip, Stress, Stuck
