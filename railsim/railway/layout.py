@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -97,8 +97,13 @@ class Layout:
 
     @cached_property
     def on_usual_track(self) -> list[int]:
-        """The operations that take the track which a train's direction keeps to."""
-        calls = (visit for visits in self.visits for visit in visits if visit.usual)
+        """The operations that take the track which a train's direction keeps to, where no shorter one would do.
+
+        A vehicle that turns is left out: it may stand for hours, and needs whichever track is free for that long.
+        """
+        lengths = {station.name: station.tracks or () for station in self.scenario.stations}
+        calls = [visit for visits in self.visits for visit in visits if visit.usual and not visit.onward]
+        calls = [v for v in calls if len({lengths[v.station][(track or 1) - 1] for track in islice(v.stands, 2)}) == 1]
         return [op for v in calls for op in (*v.arrivals, v.stands[v.usual]) if self.duty[op].track == v.usual]
 
     @cached_property

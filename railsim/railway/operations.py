@@ -132,14 +132,14 @@ class Journey:
             enter = [self._ops.add(duty._replace(role=Role.ENTER), after, holds + entry)] if entry else []
             visit.stands[track] = self._ops.add(duty, enter or after, holds, dwell, earliest, latest)
             visit.arrivals += enter or [visit.stands[track]]
-        visit.usual = None if turns else self._usual(call)
+        visit.usual = self._usual(call)
         return list(visit.stands.values())
 
     def _usual(self, call: int) -> int | None:
-        """Of the shortest tracks that fit, the first is for trains that go the way that stations are listed."""
+        """Of the two shortest tracks that fit, the first is for trains that go the way that stations are listed."""
         lengths, route = self._station(call).tracks or (), self._train.route
         first, second, *_ = *self.visits[call].stands, None
-        if not first or not second or lengths[first - 1] != lengths[second - 1]:
+        if not first or not second or lengths[second - 1] < self._train.length:
             return None
         number = self._scenario.station_number
         return second if number[route[max(call - 1, 0)]] > number[route[min(call + 1, len(route) - 1)]] else first

@@ -38,6 +38,6 @@ class Visit:
     stopping: list[int] = field(default_factory=list)  # those that begin a stop, where the train could pass instead
     departures: list[int] = field(default_factory=list)  # the first of these to start is the departure
     blocks: list[int] = field(default_factory=list)
-    usual: int | None = None  # the track that its direction keeps to, among those that are as good
+    usual: int | None = None  # the track that its direction keeps to, where that costs nothing
     onward: "Visit | None" = None  # the first call of the next train, if the vehicle stays on its track for that.
     # Then this call has no departure of its own, and that one has only its departure and its blocks.

@@ -6,6 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import railsim
+from railsim.railway.places import Kind
+from railsim.railway.roles import Role
 from railsim.studies.dispatching import DISPATCHERS
 from tests.support import CASES, OPTIMA, assert_rules_kept, case, networks, replayed
 
@@ -46,12 +48,23 @@ def test_orders_that_cannot_run_are_reported_or_repaired():
     assert not railsim.run(case("meet"), "sct").source.repaired
 
 
+def section_orders(run):
+    layout = run.subject.layout
+    orders = zip(layout.place, run.plan.orders(layout.problem.network), strict=True)
+    return [
+        [op for op in order if layout.duty[op].role is Role.BLOCK]
+        for place, order in orders
+        if place.kind is Kind.BLOCK
+    ]
+
+
 @given(networks(), st.sampled_from([*RULES, "bottleneck", "tabu"]))
 def test_every_method_on_the_graph_keeps_the_rules_and_repairs_only_what_cannot_run(scenario, method):
     run, raw = (railsim.run(scenario, method, iterations=40, workers=1, repair=repair) for repair in (True, False))
     assert_rules_kept(run)
     assert run.source.repaired != raw.feasible
-    assert run.source.repaired or run.calls == raw.calls
+    assert run.source.repaired or run.objective_value <= raw.objective_value
+    assert run.source.repaired or section_orders(run) == section_orders(raw)
 
 
 def test_the_rules_give_the_published_totals(data):

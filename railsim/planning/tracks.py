@@ -1,0 +1,90 @@
+"""Keeping each direction to one track of a station, where that delays nobody."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from railsim.core.plan import Plan
+from railsim.core.problem import Problem
+from railsim.railway.layout import Layout, layout_of
+from railsim.railway.roles import Visit
+
+
+@dataclass(eq=False)
+class _Stay:
+    """A train holds a track through some of a plan's events, and gives it up at the event `end`."""
+
+    visit: Visit
+    events: list[int]  # their indices in the plan
+    end: int
+    track: int
+
+
+def with_usual_tracks(problem: Problem, plan: Plan) -> Plan:
+    """The plan with trains moved to their usual tracks. The events keep their order, so no time gets later."""
+    if not (layout := layout_of(problem)) or not layout.tracks:
+        return plan
+    events = list(plan.events)
+    for stays in _stays(layout, plan).values():
+        while sum(_swap(layout, knot, pair) for pair in _wishes(stays) for knot in _knots(stays, pair)):
+            pass
+        for stay in stays:
+            for at in stay.events:
+                events[at] = _on_track(layout, events[at], stay.track)
+    return replace(plan, events=tuple(events))
+
+
+def _stays(layout: Layout, plan: Plan) -> dict[str, list[_Stay]]:
+    """By station, in order of arrival."""
+    stays, standing, train_of = defaultdict(list), dict[int, _Stay](), layout.problem.network.train_of
+    for at, op in enumerate(plan.events):
+        track, stay = layout.duty[op].track, standing.get(train_of[op])
+        if stay and track:
+            stay.events.append(at)
+        elif stay:
+            standing.pop(train_of[op]).end = at
+        elif track:
+            standing[train_of[op]] = _Stay(visit := layout.visit(op), [at], at, track)
+            stays[visit.station].append(standing[train_of[op]])
+    return stays
+
+
+def _wishes(stays: list[_Stay]) -> list[tuple[int, int]]:
+    """The pairs of tracks between which some train would rather change."""
+    return sorted({(stay.track, usual) for stay in stays if (usual := stay.visit.usual) and usual != stay.track})
+
+
+def _knots(stays: list[_Stay], pair: tuple[int, int]) -> Iterator[list[_Stay]]:
+    """The stays on two tracks, parted wherever both are free. Within a part, the two can change places."""
+    knot, until = list[_Stay](), -1
+    for stay in [stay for stay in stays if stay.track in pair]:
+        if knot and stay.events[0] > until:
+            yield knot
+            knot = []
+        knot.append(stay)
+        until = max(until, stay.end)
+    yield knot
+
+
+def _swap(layout: Layout, knot: list[_Stay], pair: tuple[int, int]) -> bool:
+    """Let two tracks change places if more trains are then on their usual one, and none overhangs that did not."""
+    other = dict(pairwise((*pair, pair[0])))
+    if sum((other[stay.track] == stay.visit.usual) - (stay.track == stay.visit.usual) for stay in knot) <= 0:
+        return False
+    for stay in knot:
+        now, then = (stay.visit.stands.get(track) for track in (stay.track, other[stay.track]))
+        if now is None or then is None or layout.duty[then].overhangs > layout.duty[now].overhangs:
+            return False
+    for stay in knot:
+        stay.track = other[stay.track]
+    return True
+
+
+def _on_track(layout: Layout, op: int, track: int) -> int:
+    """The operation that does the same as this one on some track."""
+    duty, visit = layout.duty[op], layout.visit(op)
+    if duty.track == track:
+        return op
+    alike = (other for other in (*visit.arrivals, visit.stands[track]) if layout.duty[other].role is duty.role)
+    return next(other for other in alike if layout.duty[other].track == track)
