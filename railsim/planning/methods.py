@@ -65,7 +65,9 @@ def exact(problem: Problem, budget: Budget) -> Plan:
     found = optimise(problem, budget, start)
     if start and found.events == start.events:
         return found
-    tidied = Search(problem, Budget(iterations=20 * len(problem.network.trips), workers=1), found).polished()
+    tidied = Search(
+        problem, Budget(iterations=20 * len(problem.network.trips) * (budget.seconds_left > 0), workers=1), found
+    ).polished()
     return replace(tidied, source=found.source)
 
 

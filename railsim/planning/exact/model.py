@@ -1,22 +1,29 @@
 """The Problem as a CP-SAT model."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise, product
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from ortools.sat.python import cp_model
 
 from railsim.core.longest_paths import longest_paths
 from railsim.core.plan import Orders, Plan
 from railsim.core.problem import NEVER, Problem
+from railsim.planning.budget import Budget
 from railsim.planning.exact.windows import latest_starts
 
 MOST_PAIRS = 150_000  # more would take gigabytes, and lead nowhere
+_LOADING = 0.5  # the solver takes in a model in about this share of the time that it took to build
+T = TypeVar("T")
 
 
 class TooLarge(Exception):
     """The model would have more than MOST_PAIRS pairs of operations to order."""
+
+
+class OutOfTime(Exception):
+    """The budget would be gone before the model is built and loaded."""
 
 
 class _Moment(NamedTuple):
@@ -36,7 +43,10 @@ class _Use(NamedTuple):
 class Model:
     """Plans of at most `cost` that keep the given `orders`. Closures count as trains."""
 
-    def __init__(self, problem: Problem, cost: int | None = None, orders: Orders | None = None) -> None:
+    def __init__(
+        self, problem: Problem, cost: int | None = None, orders: Orders | None = None, budget: Budget | None = None
+    ) -> None:
+        self._budget, self._began = budget, budget.elapsed if budget else 0.0
         self._given, self._problem = problem, problem.closures_as_trains()
         self._network, self._cost, self._orders = self._problem.network, cost, orders or Orders({})
         self._soonest, self._latest = self._problem.soonest, latest_starts(self._problem, cost)
@@ -51,6 +61,17 @@ class Model:
         self._first: dict[tuple[int, ...], Any] = {}  # by the moments of two operations: the former goes first
         self._paths()
         self._resources()
+
+    def _in_time(self, things: Iterable[T]) -> Iterator[T]:
+        """The things, while there is time to load what has been built: the solver cannot be stopped in that."""
+        for n, thing in enumerate(things):
+            if (
+                self._budget
+                and n % 64 == 0
+                and self._budget.seconds_left < _LOADING * (self._budget.elapsed - self._began)
+            ):
+                raise OutOfTime
+            yield thing
 
     def _needs_ranks(self) -> bool:
         """Could moves of no duration form a cycle, in which trains pass through each other?"""
@@ -81,7 +102,7 @@ class Model:
         for entry in network.first[:-1]:
             self.cp.add(self._chosen([entry]) == 1)
         arcs_into: dict[int, list[Any]] = defaultdict(list)
-        for op in self._ops:
+        for op in self._in_time(self._ops):
             if op not in self._start:
                 self._start[op] = self._moment(self._soonest[op], self._latest[op])
                 if network.predecessors[op]:
@@ -130,11 +151,11 @@ class Model:
         pairs, turns = [], self._turns()
         for resource, uses in users.items():
             ordered = {op for turn in self._orders.of.get(resource, ()) for op in turns[resource, turn]}
-            for pair in self._overlapping(uses, ordered):
+            for pair in self._in_time(self._overlapping(uses, ordered)):
                 pairs.append(pair)
                 if len(pairs) > MOST_PAIRS:
                     raise TooLarge
-        for a, b in pairs:
+        for a, b in self._in_time(pairs):
             self._either_first(a, b)
         for uses in users.values():
             self._no_overlap(uses)

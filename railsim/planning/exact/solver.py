@@ -13,7 +13,7 @@ from railsim.core.longest_paths import longest_paths
 from railsim.core.plan import Orders, Plan, Source
 from railsim.core.problem import Problem
 from railsim.planning.budget import Budget
-from railsim.planning.exact.model import Model, TooLarge
+from railsim.planning.exact.model import Model, OutOfTime, TooLarge
 
 
 def optimise(problem: Problem, budget: Budget, start: Plan | None = None) -> Plan:
@@ -22,7 +22,7 @@ def optimise(problem: Problem, budget: Budget, start: Plan | None = None) -> Pla
     best, bound = start, max(problem.lower_bound, (start and start.source.lower_bound) or 0)
     try:
         if cost != bound:
-            model = Model(problem, cost)
+            model = Model(problem, cost, budget=budget)
             model.minimise()
             if start:
                 model.hint(start)
@@ -36,6 +36,8 @@ def optimise(problem: Problem, budget: Budget, start: Plan | None = None) -> Pla
                 raise NoPlanError(proven=status == cp_model.INFEASIBLE)
     except TooLarge:
         logging.getLogger("railsim").warning("The problem is too large for the exact model.")
+    except OutOfTime:
+        logging.getLogger("railsim").warning("There was no time to build the exact model, so nothing is proven.")
     if not best:
         raise NoPlanError(proven=False)
     return replace(best, source=Source("exact", optimal=cost == bound, lower_bound=bound))
@@ -44,8 +46,8 @@ def optimise(problem: Problem, budget: Budget, start: Plan | None = None) -> Pla
 def any_plan(problem: Problem, budget: Budget, orders: Orders | None = None) -> Plan:
     """A plan that runs, and keeps the orders if some are given."""
     try:
-        model = Model(problem, orders=orders)
-    except TooLarge:
+        model = Model(problem, orders=orders, budget=budget)
+    except (TooLarge, OutOfTime):
         raise NoPlanError(proven=False) from None
     solver, status = _solve(model, budget)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
@@ -65,11 +67,11 @@ def _solve(model: Model, budget: Budget) -> tuple[Any, Any]:
     if budget.time_limit is None:
         settings.num_workers, settings.max_deterministic_time = 1, max(1.0, (budget.iterations or 0) / 10_000)
     else:
-        settings.max_time_in_seconds = max(0.05, budget.time_limit - budget.elapsed)
+        settings.max_time_in_seconds = max(0.05, budget.seconds_left)
     with ThreadPoolExecutor(1) as pool:
         solving = pool.submit(solver.solve, model.cp)
         try:
-            while wait([solving], 0.1).not_done and not budget.interrupted:
+            while wait([solving], 0.05).not_done and budget.seconds_left > 0:
                 budget.report(0, None)
         finally:
             solver.stop_search()
