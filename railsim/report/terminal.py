@@ -4,11 +4,14 @@ import sys
 from collections.abc import Iterable
 
 from rich import box, table
+from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
 from railsim.report import summary
 from railsim.results.run import Run
+
+_TEXT_WIDTH = 16  # to which a column of names may be narrowed
 
 
 def console() -> Console:
@@ -17,19 +20,41 @@ def console() -> Console:
 
 
 def show_table(content: summary.Table, most: int | None = None) -> None:
+    """Numbers are never broken. A table too wide for the terminal comes in parts, each with the first column."""
     if not content.rows:
         return
-    grid = table.Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-    for head, number in content.columns.items():
-        grid.add_column(Text(head), justify="right" if number else "left", overflow="fold")
-    for row in content.rows[:most]:
-        grid.add_row(*map(Text, content.texts(row)))
-    out = console()
+    out, heads, rows = console(), list(content.columns), [content.texts(row) for row in content.rows[:most]]
+    widths = [_least_width(head, [row[n] for row in rows], bool(content.columns[head])) for n, head in enumerate(heads)]
     if content.title:
         out.print("\n" + content.title, style="bold")
-    out.print(grid)
+    for number, part in enumerate(_parts(widths, out.width)):
+        grid = table.Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+        natural = sum(max(cell_len(heads[n]), *(cell_len(row[n]) for row in rows)) + 2 for n in part) - 2
+        for n in part:
+            width = None if natural <= out.width else widths[n]
+            grid.add_column(
+                Text(heads[n]), justify="right" if content.columns[heads[n]] else "left", overflow="fold", width=width
+            )
+        for row in rows:
+            grid.add_row(*(Text(row[n]) for n in part))
+        out.print(*[""] * (number > 0), grid)
     if most and len(content.rows) > most:
         out.print(f"… and {len(content.rows) - most} more. --out writes them all.")
+
+
+def _least_width(head: str, cells: list[str], numbers: bool) -> int:
+    """Headers and text may take several lines."""
+    widest = max(map(cell_len, cells))
+    return max([1, *map(cell_len, head.split()), widest if numbers else min(widest, _TEXT_WIDTH)])
+
+
+def _parts(widths: list[int], room: int) -> list[list[int]]:
+    parts = [[0]]
+    for n, width in enumerate(widths[1:], 1):
+        if parts[-1][1:] and sum(widths[k] + 2 for k in parts[-1]) + width > room:
+            parts.append([0])
+        parts[-1].append(n)
+    return parts
 
 
 def show_lines(lines: Iterable[str]) -> None:

@@ -1,11 +1,12 @@
 import shutil
+from itertools import combinations
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import railsim
 from railsim.report.html import report_text
-from tests.support import NASTY, NASTY_LINE, case, example, seconds
+from tests.support import FAULTS, NASTY, NASTY_LINE, case, example, seconds
 
 QUIET = [
     "--disable-gpu",
@@ -114,6 +115,17 @@ def test_no_button_uploads_the_diagram(show):
         "Pan",
         "Autoscale",
     }
+
+
+def test_no_name_covers_another_on_a_crowded_day(show):
+    page = show(railsim.run(railsim.read(FAULTS / "gala.yaml"), "sct"))
+    page.wait_for_timeout(300)
+    boxes = page.evaluate(
+        "[...plot.querySelectorAll('.textpoint text')].map((text) => text.getBoundingClientRect().toJSON())"
+    )
+    assert len(boxes) > 25
+    for a, b in combinations(boxes, 2):
+        assert a["right"] <= b["left"] or b["right"] <= a["left"] or abs(a["top"] - b["top"]) >= 11
 
 
 def test_names_stay_text(show, read):

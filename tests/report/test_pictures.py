@@ -15,7 +15,7 @@ from matplotlib.transforms import Affine2D
 import railsim
 from railsim.report.corridors import corridors
 from railsim.report.traces import traces
-from tests.support import CASES, NASTY, NASTY_LINE, case, example, networks, seconds
+from tests.support import CASES, FAULTS, NASTY, NASTY_LINE, case, example, networks, seconds
 
 
 def texts(thing, tmp_path, *args, **options):
@@ -137,6 +137,16 @@ def test_a_users_tex_setting_is_ignored(read, tmp_path, file):
         railsim.save_picture(run, tmp_path / file)
         assert not any(text.get_usetex() for text in railsim.draw(run, "tracks").findobj(Text))
         assert matplotlib.rcParams["text.usetex"]
+
+
+def test_a_crowded_day_has_its_minutes_and_no_name_covers_a_tracks_bar():
+    run = railsim.run(railsim.read(FAULTS / "gala.yaml"), "sct")
+    assert sum(text.get_text().isdigit() for text in railsim.draw(run).axes[0].texts) > 80
+    ax = railsim.draw(run, "tracks").axes[0]
+    renderer = FigureCanvasAgg(ax.figure).get_renderer()
+    bars = [path.transformed(ax.transData).get_extents() for path in ax.collections[-2].get_paths()]
+    assert len(bars) >= len(ax.texts) > 0.9 * len(bars)
+    assert not any(text.get_window_extent(renderer).expanded(1, 0.7).count_overlaps(bars) for text in ax.texts)
 
 
 def test_given_axes_are_drawn_on():

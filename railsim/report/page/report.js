@@ -92,15 +92,32 @@ function hoverPoints(trains, closely) {
 
 const plannedLine = (train) => train.calls.flatMap(([y, , , , arrive, depart]) => [[arrive, y], [depart, y]]);
 
-// Halfway along one of the train's first runs in view, clear of waits and meets. Trains in a convoy take turns.
-function nameSpot({ line }, turn, from, to) {
-  const runs = steps(line).filter(([[start, a], [end, b]]) => from <= start && end <= to && a !== b);
-  return runs.map(([a, b]) => [(a[0] + b[0]) / 2, (a[1] + b[1]) / 2])[Math.min(turn % 3, runs.length - 1)];
+// Each name goes beside the middle of one of its train's runs in view, the first where it covers no other name.
+function placeNames(trains, [from, to], rows) {
+  const perSecond = (plot._fullLayout?.xaxis._length ?? plot.clientWidth - 130) / (to - from);
+  const perRow = (plotHeight() - 75) / Math.abs(rows[0] - rows[1]);
+  const taken = [], pen = document.createElement("canvas").getContext("2d");
+  pen.font = '10px "Open Sans", verdana, arial, sans-serif';
+  return trains.flatMap((train, turn) => {
+    const runs = steps(train.line).filter(([[start, a], [end, b]]) => from <= start && end <= to && a !== b);
+    const spots = runs.map(([a, b]) => [(a[0] + b[0]) / 2, (a[1] + b[1]) / 2]);
+    const width = pen.measureText(train.id).width + 10;
+    for (const spot of [...spots.slice(turn % 3), ...spots.slice(0, turn % 3)]) {
+      const x = (spot[0] - from) * perSecond, y = spot[1] * perRow;
+      if (taken.every((other) => Math.abs(other.y - y) > 13 || other.x > x + width || x > other.x + other.width)) {
+        taken.push({ x, y, width });
+        return [[train, spot]];
+      }
+    }
+    return [];
+  });
 }
 
-function details(trains, [from, to]) {
+const plotHeight = () => Math.min(1600, Math.max(460, 120 + 16 * diagram.stations.length));
+
+function details(trains, [from, to], rows) {
   const meets = diagram.meets.filter(([time]) => from <= time && time <= to);
-  const named = trains.map((train, n) => [train, nameSpot(train, n, from, to)]).filter(([, spot]) => spot);
+  const named = placeNames(trains, [from, to], rows);
   const keyed = (name, lines, look) => (lines.length ? [joined(lines, { name, showlegend: true, ...look })] : []);
   const links = (siding) => trains.filter(({ link }) => link?.siding === siding).map(({ link }) => bracket(link));
   return [
@@ -142,7 +159,7 @@ function draw(range = wholeSpan(diagram.trains), rows = [1.04, -0.04]) {
   const inView = within(...range), closely = inView.length <= MOST_IN_VIEW;
   const chosen = diagram.trains.filter((train) => train.id === picked);
   const traces = [
-    ...(closely && data.clock ? details(inView, range) : []),
+    ...(closely && data.clock ? details(inView, range, rows) : []),
     ...trainLines(within(range[0] - margin, range[1] + margin)),
     joined(chosen.map((train) => train.line), { line: { color: chosen[0]?.color, width: data.clock ? 4 : 20 }, meta: "picked" }),
     hoverPoints(inView, closely),
@@ -158,7 +175,7 @@ function draw(range = wholeSpan(diagram.trains), rows = [1.04, -0.04]) {
   const { stations } = diagram;
   const ticktext = stations.map(({ name, halt }) => (halt ? `<i>${safe(name)}</i>` : `<b>${safe(name)}</b>`));
   return Plotly.react(plot, traces, {
-    height: Math.min(1600, Math.max(460, 120 + 16 * stations.length)),
+    height: plotHeight(),
     margin: { t: 30, r: 10, b: 45, l: 10 },
     xaxis: timeAxis(range),
     yaxis: { range: rows, tickvals: stations.map((station) => station.y), ticktext, automargin: true, zeroline: false, gridcolor: "#c4c4c4", fixedrange: stations.length < 40 },
@@ -222,7 +239,7 @@ document.getElementById("corridor")?.addEventListener("change", (event) => {
 });
 if (data.stress) drawStress(data.stress);
 if (diagram) {
-  draw().then(() => {
+  draw().then(() => draw()).then(() => { // the first tells how wide the plot is
     plot.on("plotly_relayout", (change) => (change["xaxis.autorange"] ? draw() : redraw()));
     plot.on("plotly_doubleclick", () => draw());
     plot.on("plotly_click", (event) => pick(event.points[0].customdata));

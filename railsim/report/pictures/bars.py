@@ -21,6 +21,7 @@ from railsim.results.run import Run
 
 _MOST_ROWS = 150  # of a Gantt chart; the busiest resources are shown
 _MOST_LABELS = 1500
+_HALF = 0.15  # of a bar's height on a track, which leaves room for a name above and below
 _HATCH = "//////"
 
 
@@ -52,18 +53,31 @@ def track_chart(run: Run, scenario: Scenario, title: str, window: Window | None,
     ax = _axes(ax, rows, min(30.0, max(9.5, 2.2 * (window[1] - window[0]) / 3600)), title)
     canvas.clock_axis(ax, *window)
     ax.hlines([edge - 0.5 for edge in edges], *window, colors="#8a8a8a", linewidths=0.6)
-    _bars(ax, [bar for bar in bars if not bar.standing], 0.22, edge=None)
+    _bars(ax, [bar for bar in bars if not bar.standing], _HALF, edge=None)
     standing = [bar for bar in bars if bar.standing]
-    _bars(ax, standing, 0.22, edge=None, hollow=True)
-    labeller = Labeller(ax, patience=0)
-    for bar in sorted(bars, key=lambda bar: bar.start - bar.end)[:_MOST_LABELS]:
-        if not labeller.near(bar.label, (bar.end, bar.row), [(1, 0)], 6, True, color=bar.color):
-            labeller.near(bar.label, (bar.start, bar.row), [(-1, 0)], 6, True, color=bar.color)
+    _bars(ax, standing, _HALF, edge=None, hollow=True)
+    _name_bars(ax, bars)
     keys = {style.label: Patch(color=style.color) for style in styles.values() if len(styles) > 1}
     keys |= {"vehicle standing": Patch(facecolor="white", edgecolor=canvas.INK, hatch=_HATCH)} if standing else {}
     if keys:
         canvas.legend(ax, [*keys.values()], [*keys], loc="lower right", bbox_to_anchor=(1, 1), ncols=6)
     return canvas.figure_of(ax)
+
+
+def _name_bars(ax: Axes, bars: list[_Bar]) -> None:
+    """A name goes after its bar, before it, above or below: wherever it covers no bar and no other name."""
+    labeller = Labeller(ax, patience=0)
+    for bar in bars:
+        labeller.reserve((bar.start, bar.row - _HALF), (bar.end, bar.row + _HALF))
+    for row, start, end, label, color, _ in sorted(bars, key=lambda bar: bar.start - bar.end)[:_MOST_LABELS]:
+        middle, clear = (start + end) / 2, _HALF + 0.04
+        places = (
+            ((end, row), (1, 0)),
+            ((middle, row - clear), (0, 1)),
+            ((middle, row + clear), (0, -1)),
+            ((start, row), (-1, 0)),
+        )
+        any(labeller.near(label, point, [corner], 6, True, gap=3.5, color=color) for point, corner in places)
 
 
 def _stays(run: Run, scenario: Scenario, styles: dict[str, Style]) -> dict[str, list[_Bar]]:

@@ -34,6 +34,11 @@ class Labeller:
         x, y = (np.clip(np.interp(steps, way, line[:, k]), 0, self._size[k]) // _CELL for k in (0, 1))
         self._ink[x.astype(int), y.astype(int)] = True
 
+    def reserve(self, corner: Point, opposite: Point) -> None:
+        """Keep all text out of a rectangle."""
+        low, high = (np.clip(np.sort(self._in_points([corner, opposite]), axis=0), 0, self._size) // _CELL).astype(int)
+        self._text[low[0] : high[0] + 1, low[1] : high[1] + 1] = True
+
     def _cells(self, centre: Any, angle: float, width: float, height: float) -> _Cells | None:
         """The cells under a text, if all are inside the axes and free of other text."""
         along, across = (
@@ -67,11 +72,13 @@ class Labeller:
             self._write(text, *best[1:], size, **look)
         return best is not None
 
-    def near(self, text: str, point: Point, corners: list[Point], size: float, on_ink: bool, **look: Any) -> bool:
+    def near(
+        self, text: str, point: Point, corners: list[Point], size: float, on_ink: bool, gap: float = 2.5, **look: Any
+    ) -> bool:
         """Write in the first free corner of a point. A corner is a pair of signs."""
         width, at = text_width(text, size), self._in_points([point])[0]
         for corner in corners:
-            centre = at + np.multiply(corner, (width / 2 + 2.5, size / 2 + 1.5))
+            centre = at + np.multiply(corner, (width / 2 + gap, size / 2 + 1.5))
             cells = self._cells(centre, 0, width, 0.75 * size)
             if cells and (on_ink or self._ink[cells].mean() < 0.06):
                 self._write(text, centre, 0, cells, size, **look)

@@ -1,15 +1,16 @@
 """What is written into a diagram: names first, then tardiness, then minutes in whatever room is left."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from matplotlib.axes import Axes
 
-from railsim.report.pictures.canvas import short
+from railsim.report.pictures.canvas import short, size_in_points
 from railsim.report.pictures.labels import Labeller
 from railsim.report.traces import ALARM_COLOR, Point, Trace
 from railsim.results.run import Run
 
-_MOST_FIGURES = 260  # minute figures in one diagram: more are clutter
+_ROOM_FOR_A_FIGURE = 500  # square points of diagram for each minute figure: more figures are clutter
 _THRONG = 400  # trains in one diagram, beyond which only their names are written
 _CORNERS: list[Point] = [(1, 1), (1, -1), (-1, 1), (-1, -1)]
 
@@ -24,6 +25,7 @@ class Lettering:
         self, ax: Axes, traces: list[Trace], other_lines: list[list[Point]], run: Run | None, down: bool
     ) -> None:
         self._traces, self._run, self._down = traces, run, down
+        self._most_figures = math.prod(size_in_points(ax)) / _ROOM_FOR_A_FIGURE
         self._thronged = len(traces) > _THRONG
         self._labeller = Labeller(ax, patience=3 if self._thronged else 40)
         for line in (*(trace.points for trace in traces), *other_lines):
@@ -61,7 +63,7 @@ class Lettering:
 
     def minutes(self) -> None:
         figures = [figure for trace in self._traces for figure in self._figures(trace)]
-        for time, y, corner in figures if len(figures) <= _MOST_FIGURES else ():
+        for time, y, corner in figures if len(figures) <= self._most_figures and not self._thronged else ():
             point = oriented([(time, y)], self._down)[0]
             self._labeller.near(f"{time // 60 % 60:02}", point, [corner], 5.5, False, color="#555555")
 
