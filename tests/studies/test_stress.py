@@ -60,6 +60,38 @@ def test_knock_on_is_told_from_own_delay_and_is_blamed_on_its_cause(read):
         assert outcome.places[0] == {"name": "Birch–Cedar", "kind": "section", "waiting": 420}
 
 
+def test_the_bands_hold_the_middle_80_percent_of_the_runs():
+    scenario = case("lone")
+    early, late = railsim.stress(scenario, departure_delay="uniform:0..1000s", runs=500).bands()[scenario.trains[0].id]
+    assert (early[0, 1] - scenario.trains[0].depart, late[-1, 0] - scenario.trains[0].due) == pytest.approx(
+        (100, 900), abs=30
+    )
+
+
+def test_a_difference_is_the_other_dispatchers_tardiness_less_the_firsts():
+    result = railsim.stress(case("meet"), delays={"Express": "1h"}, runs=3, dispatch=["keep-order", "first-come"])
+    assert [outcome.total_tardiness["mean"] for outcome in result.outcomes] == [7260, 3540]
+    assert result.difference(result.outcomes[1]) == (-3720, -3720, -3720)
+
+
+def test_each_figure_of_a_run_and_of_all_runs_is_what_its_name_says():
+    scenario = case("meet")
+    result = railsim.stress(scenario, departure_delay="uniform:0..12m", runs=41, on_time="4m")
+    test = railsim.StressTest(scenario, result.base.plan, departure_delay="uniform:0..12m")
+    runs = [test.replay(number) for number in range(1, 42)]
+    on_time = [sum(late <= 240 for late in run.tardiness.values()) for run in runs]
+    assert list(result.run_rows())[1:] == [
+        [n, "keep-order", 0, run.total_tardiness, run.weighted_tardiness, run.max_tardiness, count]
+        for n, (run, count) in enumerate(zip(runs, on_time, strict=True), 1)
+    ]
+    totals = sorted(run.total_tardiness for run in runs)
+    assert [result.total_tardiness[key] for key in ("p50", "p90", "p95", "max")] == [
+        totals[n] for n in (20, 36, 38, 40)
+    ]
+    assert result.punctuality == sum(on_time) / 82
+    assert railsim.stress(case("lone"), departure_delay="4m", on_time="4m", runs=1).punctuality == 1
+
+
 def test_a_sweep_shows_where_the_plan_breaks():
     sweep = railsim.stress(case("meet"), runs=1, sweep=("Local", "0..30m")).sweep
     assert (sweep.delays[:2], sweep.total_tardiness["keep-order"][:5]) == ([0, 60], [120, 120, 120, 120, 240])

@@ -1,0 +1,62 @@
+from itertools import groupby
+
+import pytest
+
+import railsim
+from railsim.planning.budget import Budget
+from railsim.planning.search import driver
+from railsim.planning.search.replica import Replica
+
+
+@pytest.fixture(scope="module")
+def diary():
+    """What a seeded search does with its replicas: each run's temperature and energies, each copy, and each fusion."""
+    runs, copies, fusions = [], [], []
+    run, copy, fuse = Replica.run, Replica.copy, driver.fuse
+
+    def noted_run(replica, temperature, *limits):
+        before = replica.energy
+        steps = run(replica, temperature, *limits)
+        runs.append((temperature, before, replica.energy))
+        return steps
+
+    def noted_copy(replica, other):
+        copies.append((len(runs), replica.energy, other.energy))
+        copy(replica, other)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Replica, "run", noted_run)
+        patch.setattr(Replica, "copy", noted_copy)
+        patch.setattr(driver, "fuse", lambda *plans: fusions.append(fuse(*plans)) or fusions[-1])
+        driver.Search(railsim.generate_line(30, 6, per_hour=4).problem, Budget(iterations=75_000, workers=1)).run()
+    stages = [list(group) for _, group in groupby(runs, key=lambda each: each[0])]
+    return stages, copies, fusions
+
+
+def test_the_long_cooling_starts_hot_enough_to_climb_and_ends_cold(diary):
+    cooling = diary[0][-21:-1]
+    temperatures = [stage[0][0] for stage in cooling]
+    assert temperatures == sorted(temperatures, reverse=True)
+    assert temperatures[0] > 100 * temperatures[-1] > 0
+    hot, cold = (min(energy for _, _, energy in stage) for stage in (cooling[1], cooling[-1]))
+    assert hot > 1.1 * cold
+
+
+def test_the_worst_replicas_give_way_to_the_best(diary):
+    stages, copies, _ = diary
+    begun, ended = (sum(map(len, stages[:n])) for n in (-21, -1))
+    culls = [(loser, winner) for at, loser, winner in copies if begun < at < ended]
+    assert len(culls) > 3
+    assert all(loser >= winner for loser, winner in culls)
+    assert any(loser > winner for loser, winner in culls)
+
+
+def test_the_best_plan_is_offered_the_parts_of_others(diary):
+    assert len(diary[2]) > 8
+
+
+def test_a_short_search_reaches_the_proven_optimum_of_a_busy_line():
+    line = railsim.generate_line(10, 5, per_hour=6)
+    proof = railsim.run(line, "exact", iterations=100_000, workers=1)
+    assert proof.source.optimal
+    assert railsim.run(line, iterations=5000, workers=1).objective_value == proof.objective_value
