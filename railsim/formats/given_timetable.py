@@ -9,6 +9,7 @@ from railsim.formats import limits
 from railsim.formats.importers.cells import Times, is_blank, read_header
 from railsim.formats.json_document import Document, Where
 from railsim.formats.table import Row, read_table
+from railsim.formats.text import tidy
 from railsim.formats.values import after, shown, whole, yes_or_no
 from railsim.formats.yaml_tree import Mistakes
 from railsim.railway.scenario import Scenario, Train
@@ -27,7 +28,7 @@ def from_json(file: Document, scenario: Scenario) -> Calls:
     for n, entry in enumerate(file.items(file.root["trains"], ("trains",))):
         where = ("trains", n)
         entry = file.mapping(entry, where, {"id", "calls"}, None)
-        name, calls = str(entry["id"]), file.items(entry["calls"], (*where, "calls"))
+        name, calls = tidy(str(entry["id"])), file.items(entry["calls"], (*where, "calls"))
         if name in found:
             raise file.error(where, f"train {name} is repeated.")
         found[name] = [_json_call(file, call, (*where, "calls", k)) for k, call in enumerate(calls)]
@@ -53,7 +54,12 @@ def _json_call(file: Document, raw: Any, where: Where) -> Given:
     times = (file.whole(call[key], (*where, key)) for key in ("arrive", "depart"))
     passed = None if signals is None else [number(time, "signals", n) for n, time in enumerate(signals)]
     return Given(
-        str(call["station"]), next(times), next(times), number(call.get("track"), "track"), call.get("stopped"), passed
+        tidy(str(call["station"])),
+        next(times),
+        next(times),
+        number(call.get("track"), "track"),
+        call.get("stopped"),
+        passed,
     )
 
 
@@ -83,7 +89,7 @@ def from_table(path: Path, scenario: Scenario) -> Calls:
 
 class _Rows:
     def __init__(self, mistakes: Mistakes, columns: dict[str, int], rows: list[Row]) -> None:
-        self._mistakes, self._columns, self._times = mistakes, columns, Times(mistakes, rows)
+        self._mistakes, self._columns, self._times = mistakes, columns, Times(mistakes, rows, columns.get("date"))
 
     def cell(self, row: Row, key: str) -> str:
         return row.cell(self._columns.get(key))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from railsim.core.errors import InputError
 from railsim.formats import limits
-from railsim.formats.importers.gtfs_days import read_date
+from railsim.formats.importers.dates import ISO, Dates
 from railsim.formats.importers.trips import Timing, merged
 from railsim.formats.table import Row
 from railsim.formats.text import key_of
@@ -31,7 +31,7 @@ _WORDS = {
 }
 _MEANING = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
 PASSES = re.compile(r"[|¦│↓↑]+|pass(es)?|x", re.I)  # the train goes through
-_DATE = re.compile(r"\d{4}-\d\d-\d\d")
+_DATED = re.compile(rf"({ISO.pattern})[ T](.+)")
 _NOTHING = re.compile(r"[-–—.…·\s]*|n/?a", re.I)
 
 
@@ -86,11 +86,10 @@ def is_hhmm(cell: str) -> bool:
 class Times:
     """Reads time cells, and notes what is wrong with them. Dates count from the earliest one in `rows`."""
 
-    def __init__(self, mistakes: Mistakes, rows: list[Row]) -> None:
+    def __init__(self, mistakes: Mistakes, rows: list[Row], date_column: int | None = None) -> None:
         self._mistakes = mistakes
-        self._first_day = min(
-            (found[0] for row in rows for cell in row.cells if (found := _DATE.match(cell))), default=""
-        )
+        dates = [found[1] for row in rows for cell in row.cells if (found := _DATED.fullmatch(cell))]
+        self._dates = Dates([*dates, *filter(None, (row.cell(date_column) for row in rows))])
 
     def read(self, cell: str, line: int, date: str = "") -> int | None:
         """`date` is that of the row, if the table has a column for it."""
@@ -101,7 +100,7 @@ class Times:
             return None
 
     def _time(self, cell: str, line: int, date: str) -> int:
-        if dated := re.fullmatch(rf"({_DATE.pattern})[ T](.+)", cell):
+        if dated := _DATED.fullmatch(cell):
             date, cell = dated.groups()
         time = self._days(date, line) * DAY if date else 0
         if re.fullmatch(r"[0-2][.,]\d{3,}", cell):  # a spreadsheet's time that lost its format: a share of the day
@@ -114,15 +113,10 @@ class Times:
         return time + clock_time(cell)
 
     def _days(self, date: str, line: int) -> int:
-        if not (found := _DATE.match(date)):
-            raise InputError(f"the date {shown(date)} is ambiguous: write it as year-month-day, such as 2026-03-02.")
-        days = read_date(found[0]) - read_date(self._first_day)
-        if days >= limits.SECONDS // DAY:
-            raise InputError(
-                f"{found[0]} is over {limits.SECONDS // DAY} days after the table's first date, {self._first_day}."
-            )
+        if (days := self._dates.day(date)) >= limits.SECONDS // DAY:
+            raise InputError(f"{shown(date)} is over {limits.SECONDS // DAY} days after the table's first date.")
         if days:
-            self._mistakes.warn(line, f"{found[0]} is day {days + 1}: times count from {self._first_day}.", "date")
+            self._mistakes.warn(line, f"{shown(date)} is day {days + 1}: times count from {self._dates.first}.", "date")
         return days
 
     def in_order(self, train: str, calls: list[tuple[int, Timing]]) -> list[Timing]:

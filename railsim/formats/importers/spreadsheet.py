@@ -24,10 +24,12 @@ def import_csv(file: str | Path, *, sheet: str | None = None, between: str | Non
     """The text of a scenario, from a row for each call, or from a grid with a column for each train."""
     path = Path(file)
     rows = read_table(path, sheet)
-    reader = _Reader(Mistakes(path), rows)
-    if header := read_header(rows, _COLUMNS, reader.mistakes):
+    mistakes = Mistakes(path)
+    if header := read_header(rows, _COLUMNS, mistakes):
+        reader = _Reader(mistakes, Times(mistakes, header.body, header.columns.get("date")))
         trips = reader.calls(header.columns, header.body)
     else:
+        reader = _Reader(mistakes, Times(mistakes, rows))
         hhmm = not any(re.search(r"\d:\d\d", cell) for row in rows for cell in row.cells[1:])
         trips = [trip for block in _blocks(rows, hhmm) for trip in reader.grid(*block, hhmm)]
     if not trips:
@@ -43,8 +45,8 @@ def import_csv(file: str | Path, *, sheet: str | None = None, between: str | Non
 
 
 class _Reader:
-    def __init__(self, mistakes: Mistakes, rows: list[Row]) -> None:
-        self.mistakes, self._times = mistakes, Times(mistakes, rows)
+    def __init__(self, mistakes: Mistakes, times: Times) -> None:
+        self.mistakes, self._times = mistakes, times
         self.position: dict[str, float] = {}
         self.tracks: dict[str, int] = {}
         self._row: dict[str, int] = {}  # in a grid
@@ -142,7 +144,11 @@ class _Reader:
                     )
                     or name
                 )
-                if not clean_name(name) or re.fullmatch(r"[\d:]+:\d\d", name):
+                if (
+                    not clean_name(name)
+                    or re.fullmatch(r"[\d:]+:\d\d", name)
+                    or (hhmm and is_hhmm(name) and not meaning(header.cell(side)))
+                ):
                     self.mistakes.add(row.line, "the station is missing.")
                 places.append((row, *self._station(name, row.cell(km), unit, row.line)))
                 self._row.setdefault(places[-1][1], len(self._row))

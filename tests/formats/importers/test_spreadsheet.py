@@ -114,9 +114,30 @@ def test_a_date_column_puts_trains_on_their_days(imported, caplog):
         "F (2)": (pytest.approx(47 + 5 / 6), (3600,)),
     }
     assert not scenario.sections[0].double
-    assert "table.csv:2: 2026-03-03 is day 2: times count from 2026-03-02." in caplog.text
-    with pytest.raises(railsim.InputError, match=r'table\.csv:2: the date "03/03/2026" is ambiguous'):
-        imported(text.replace("2026-03-03", "03/03/2026"))
+    assert 'table.csv:2: "2026-03-03" is day 2: times count from 2026-03-02.' in caplog.text
+
+
+DATED = "date;train;station;depart\n%s;F;A;8:00\n;F;B;9:00\n%s;G;B;8:00\n;G;A;9:00"
+
+
+@pytest.mark.parametrize(
+    "dates",
+    [
+        ("2026/03/02", "3.3.2026"),
+        ("2 Mar 2026", "March 3, 2026"),
+        ("46083", "46084"),
+        ("12/03/2026", "13/03/2026"),
+        ("3/12/26", "3/13/26"),
+    ],
+)
+def test_dates_may_be_written_in_any_way_that_has_one_reading(imported, dates):
+    assert [train.depart // 3600 for train in imported(DATED % dates).trains] == [8, 32]
+
+
+def test_dates_with_two_readings_are_refused_unless_that_makes_no_difference(imported):
+    assert len(imported(DATED % ("02/03/2026", "02/03/2026")).trains) == 2
+    with pytest.raises(railsim.InputError, match="is ambiguous: write dates as 2026-03-04, or as 2026-04-03"):
+        imported(DATED % ("02/03/2026", "04/03/2026"))
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,57 @@
+"""Dates as they stand in a spreadsheet."""
+
+import datetime
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+
+from railsim.core.errors import InputError
+from railsim.formats.values import shown
+
+ISO = re.compile(r"\d{4}-\d\d-\d\d")
+_PLAIN = (
+    "%Y-%m-%d",
+    "%Y/%m/%d",
+    "%Y.%m.%d",
+    "%Y%m%d",
+    "%d.%m.%Y",
+    "%d %b %Y",
+    "%d %B %Y",
+    "%d-%b-%Y",
+    "%b %d %Y",
+    "%B %d %Y",
+)
+_DAY_FIRST, _MONTH_FIRST = ("%d/%m/%Y", "%d/%m/%y", "%d-%m-%Y"), ("%m/%d/%Y", "%m/%d/%y", "%m-%d-%Y")
+_SERIAL_ZERO = datetime.date(1899, 12, 30)  # of a date that has lost its format
+
+
+class Dates:
+    """Counts days from the earliest of a table's dates. `03/04/2026` is read in the one way that suits them all."""
+
+    def __init__(self, texts: Iterable[str]) -> None:
+        known = set(texts)
+        readings = [{text: _date(text, (*_PLAIN, *forms)) for text in known} for forms in (_DAY_FIRST, _MONTH_FIRST)]
+        most = max(sum(map(bool, reading.values())) for reading in readings)
+        self._readings = [reading for reading in readings if sum(map(bool, reading.values())) == most]
+        self._firsts = [min(filter(None, reading.values()), default=datetime.date.min) for reading in self._readings]
+        self.first = self._firsts[0]
+
+    def day(self, text: str) -> int:
+        """0 for the earliest. Raises InputError if the text is no date, or if the two readings count differently."""
+        dates = [date for reading in self._readings if (date := reading[text])]
+        if len(dates) < len(self._readings):
+            raise InputError(f"{shown(text)} is not a date such as 2026-03-02.")
+        days = {(date - first).days for date, first in zip(dates, self._firsts, strict=True)}
+        if len(days) > 1:
+            raise InputError(f"{shown(text)} is ambiguous: write dates as {dates[0]}, or as {dates[1]}.")
+        return days.pop()
+
+
+def _date(text: str, forms: Iterable[str]) -> datetime.date | None:
+    if re.fullmatch(r"[3-6][0-9]{4}", text):
+        return _SERIAL_ZERO + datetime.timedelta(int(text))
+    bare = re.sub(r"[ T]\d?\d:\d\d.*", "", text).replace(",", "")
+    for form in forms:
+        with suppress(ValueError):
+            return datetime.datetime.strptime(bare, form).date()
+    return None
