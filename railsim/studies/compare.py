@@ -25,7 +25,7 @@ def compare(
     names = [one_of(method, METHODS, "method") for method in dict.fromkeys(methods or METHODS)]
     rows: list[dict[str, Any]] = []
     for file, subject in subjects.items():
-        own = []
+        own: list[dict[str, Any]] = []
         for method in names:
             own.append({"file": file, "method": method} | _measure(subject, method, options))
             if progress:
