@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 _Z = 1.959964
-_T = (12.706, 4.303, 3.182, 2.776)  # Student's 97.5 % points for 1 to 4 degrees of freedom
+_T = (12.706, 4.303, 3.182, 2.776, 2.571)  # Student's 97.5 % points for 1 to 5 degrees of freedom
 
 
 def mean_ci95(values: ArrayLike) -> tuple[float, float, float]:

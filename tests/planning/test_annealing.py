@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import groupby
 
 import pytest
@@ -5,7 +6,9 @@ import pytest
 import railsim
 from railsim.planning.budget import Budget
 from railsim.planning.search import driver
+from railsim.planning.search.build import hogs
 from railsim.planning.search.replica import Replica
+from railsim.railway.scenario import Stop
 
 
 @pytest.fixture(scope="module")
@@ -60,3 +63,33 @@ def test_a_short_search_reaches_the_proven_optimum_of_a_busy_line():
     proof = railsim.run(line, "exact", iterations=100_000, workers=1)
     assert proof.source.optimal
     assert railsim.run(line, iterations=5000, workers=1).objective_value == proof.objective_value
+
+
+def test_replicas_cross_only_where_vehicles_work_several_trains(monkeypatch):
+    crossed = []
+    monkeypatch.setattr(driver.Search, "_cross", lambda search, _: crossed.append(search))
+    line = railsim.generate_line(12, 4, per_hour=6)
+    first, *others = line.trains
+    back = replace(first, id="Back", stops=tuple(Stop(name, depart=first.due) for name in first.route[::-1]))
+    turned = replace(line, trains=(replace(first, next="Back"), back, *others))
+    for scenario, expected in ((line, False), (turned, True)):
+        driver.Search(scenario.problem, Budget(iterations=20_000, workers=1)).run()
+        assert bool(crossed) == expected
+
+
+def test_a_search_without_limits_ends_after_two_coolings_in_a_row_find_nothing(monkeypatch):
+    coolings = []
+    monkeypatch.setattr(driver.Search, "_cool", lambda _, steps, *__, **___: coolings.append(steps))
+    search = driver.Search(railsim.generate_line(12, 4, per_hour=6).problem, Budget(workers=1))
+    search.run()
+    assert coolings[:-1] == [1200, 3600]  # the last one polishes
+
+
+def test_a_train_that_stands_far_longer_than_others_is_a_hog(read):
+    scenario = read("""
+    stations: [{name: A}, {name: B, tracks: 1}]
+    trains:
+    - {id: X, route: [A, B], run: [5], depart: 0}
+    - {id: Y, route: [A, B], run: [5], depart: 0, stops: [{at: B, dwell: 2h}]}
+    """)
+    assert hogs(scenario.problem, 300) == [1]

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import railsim
-from railsim.planning.graph import one_machine
+from railsim.planning.graph import bottleneck, one_machine
 
 
 @settings(max_examples=300)
@@ -60,3 +60,20 @@ def test_tabu_starts_where_it_is_told():
 def test_the_referee_accepts_each_method_on_ft06(data, referee, method, most):
     path = data / "jobshop" / "ft06.txt"
     assert 55 <= referee.judge(path, railsim.run(railsim.read(path), method).as_json())["makespan"] <= most
+
+
+def test_tabu_goes_on_until_it_meets_a_true_bound():
+    for shop in (railsim.generate_jobshop(6, 5, seed=seed) for seed in range(4)):
+        best = railsim.run(shop, "exact", objective="makespan").makespan
+        run = railsim.run(shop, "tabu", objective="makespan", start="srt", iterations=8000, workers=1)
+        assert run.source.lower_bound <= run.makespan == best
+
+
+def test_the_shifting_bottleneck_gains_by_solving_machines_again(monkeypatch):
+    def total():
+        shops = (railsim.generate_jobshop(8, 8, seed=seed) for seed in range(6))
+        return sum(railsim.run(shop, "bottleneck", objective="makespan").makespan for shop in shops)
+
+    with_rounds = total()
+    monkeypatch.setattr(bottleneck, "_ROUNDS", 0)
+    assert with_rounds < total()
