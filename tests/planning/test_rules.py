@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import railsim
+from railsim.planning.repair import repair
 from railsim.railway.places import Kind
 from railsim.railway.roles import Role
 from railsim.studies.dispatching import DISPATCHERS
@@ -93,3 +94,15 @@ def test_the_referee_accepts_every_method_and_dispatcher_on_real_lines_with_all_
             run = railsim.simulate(scenario, found.plan, delays=delays, dispatch=dispatch)
             assert referee.judge_timetable(line, run.as_json(), delays)["makespan"] == run.makespan
     assert len(paths) == 16
+
+
+def test_the_repair_keeps_an_order_that_the_tracks_allow(read, write):
+    scenario = read("""
+    stations: [{name: A}, {name: B, tracks: 2}, {name: C}]
+    trains:
+    - {id: X, route: [A, B, C], run: [10, 10], depart: 8:00}
+    - {id: Y, route: [C, B], run: [10], depart: 8:05}
+    """)
+    text = "sections: [{between: [A, B], order: [X]}, {between: [B, C], order: [Y, X]}]"
+    draft = railsim.simulate(scenario, railsim.read_plan(write(text, "plan.yaml"), scenario)).plan
+    assert railsim.simulate(scenario, repair(scenario.problem, draft)).tardiness == {"X": 300, "Y": 0}

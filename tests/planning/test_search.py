@@ -97,3 +97,8 @@ def test_trains_that_start_nose_to_nose_are_untangled(read):
         assert run.timetable.arrivals == [14 * 60, 14 * 60]
     with pytest.raises(railsim.NoPlanError, match="proven"):
         railsim.run(read(text.replace("tracks: 2", "tracks: 1")))
+
+
+def test_exact_claims_no_optimum_when_it_is_cut_short():
+    source = railsim.plan(railsim.generate_line(30, 8, per_hour=6), "exact", time_limit=0, workers=1).source
+    assert not source.optimal

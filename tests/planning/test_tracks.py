@@ -26,3 +26,14 @@ def test_no_train_is_later_for_it(scenario):
         before, after = (railsim.simulate(scenario, each) for each in (plan, with_usual_tracks(scenario.problem, plan)))
         assert_rules_kept(after)
         assert all(a <= b for a, b in zip(after.timetable.arrivals, before.timetable.arrivals, strict=True))
+
+
+def test_a_long_train_is_not_moved_to_a_short_track_for_the_sake_of_others(read):
+    scenario = read("""
+    stations: [{name: A}, {name: B, tracks: [100, 300]}, {name: C}]
+    trains:
+    - {id: Long, route: [A, B, C], run: [5, 5], depart: 8:00, length: 200, stops: [{at: B, dwell: 1h}]}
+    - {id: Short, route: [C, B, A], run: [5, 5], depart: 8:10, repeat: {every: 15m, count: 2}}
+    """)
+    run = railsim.run(scenario)
+    assert (run.total_tardiness, [calls[1].track for calls in run.calls.values()]) == (0, [2, 1, 1])
