@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from railsim.core.problem import Problem
     from railsim.formats.examples import example, examples
     from railsim.formats.files import export, read, read_plan, write, write_plan
-    from railsim.formats.importers.gtfs import import_gtfs
+    from railsim.formats.importers.gtfs.reader import import_gtfs
     from railsim.formats.importers.spreadsheet import import_csv
     from railsim.formats.scenario.schema import json_schema
     from railsim.railway.scenario import Scenario
@@ -37,7 +37,7 @@ if TYPE_CHECKING:
 _MODULES = {
     "formats.examples": "example examples",
     "formats.files": "export read read_plan write write_plan",
-    "formats.importers.gtfs": "import_gtfs",
+    "formats.importers.gtfs.reader": "import_gtfs",
     "formats.importers.spreadsheet": "import_csv",
     "formats.scenario.schema": "json_schema",
     "results.conflicts": "Check check",

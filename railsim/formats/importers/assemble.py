@@ -9,9 +9,9 @@ import networkx
 
 from railsim.core.errors import InputError
 from railsim.formats import limits
-from railsim.formats.importers.infrastructure import Infrastructure, infer
-from railsim.formats.importers.leeway import Leeway
-from railsim.formats.importers.topology import Topology, pieces
+from railsim.formats.importers.inference.infrastructure import Infrastructure, infer
+from railsim.formats.importers.inference.leeway import Leeway
+from railsim.formats.importers.inference.topology import Topology, pieces
 from railsim.formats.importers.trips import Published, Timing, unique
 from railsim.formats.scenario.writer import scenario_text
 from railsim.formats.values import duration

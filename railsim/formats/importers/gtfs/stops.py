@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 
-from railsim.formats.importers.feed import Feed
+from railsim.formats.importers.gtfs.feed import Feed
 from railsim.formats.importers.trips import clean_name, unique
 from railsim.formats.values import number
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from railsim.formats.importers.leeway import Leeway
+from railsim.formats.importers.inference.leeway import Leeway
 from railsim.railway.scenario import Scenario, Section, Station, any_length
 from railsim.results.conflicts import Conflict, check
 

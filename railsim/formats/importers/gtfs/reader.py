@@ -13,9 +13,9 @@ from typing import NamedTuple
 from railsim.core.errors import InputError, suggestion
 from railsim.formats import limits
 from railsim.formats.importers.assemble import assemble
-from railsim.formats.importers.feed import Feed
-from railsim.formats.importers.gtfs_days import Calendar, read_date
-from railsim.formats.importers.gtfs_stops import Stations
+from railsim.formats.importers.gtfs.days import Calendar, read_date
+from railsim.formats.importers.gtfs.feed import Feed
+from railsim.formats.importers.gtfs.stops import Stations
 from railsim.formats.importers.trips import Published, Timing, Trip, clean_name, merged
 from railsim.formats.values import after, clock_time, number, shown, whole
 from railsim.railway.clock import clock

@@ -6,7 +6,7 @@ from collections import defaultdict
 from itertools import groupby
 
 from railsim.core.errors import InputError
-from railsim.formats.importers.feed import Feed
+from railsim.formats.importers.gtfs.feed import Feed
 from railsim.formats.values import shown
 
 _WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"
