@@ -42,8 +42,13 @@ def doubt_train(entry: Read[TrainEntry], train: Train) -> None:
 
 
 def doubt_days(trains: Iterable[tuple[Read[TrainEntry], Train]]) -> None:
-    """Trains that leave just after midnight, long before all others, of which some run until about midnight."""
+    """Trains that leave just after midnight, long before all others, of which some run until about midnight.
+
+    A file that has times past 24:00 is taken to mean what it says.
+    """
     ordered = sorted(trains, key=lambda pair: pair[1].depart)
+    if any(max(entry.value.depart or 0, entry.value.arrive or 0) >= DAY for entry, _ in ordered):
+        return
     end = max((train.alone[-1][0] for _, train in ordered), default=0)
     departures = [train.depart for _, train in ordered]
     count = next((n for n, (a, b) in enumerate(pairwise(departures), 1) if b - a >= _QUIET), 0)  # before the first lull
