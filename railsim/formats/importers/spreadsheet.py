@@ -8,6 +8,7 @@ from unicodedata import normalize
 
 from railsim.core.errors import InputError
 from railsim.formats import limits
+from railsim.formats.importers.account import Account
 from railsim.formats.importers.assemble import assemble
 from railsim.formats.importers.cells import PASSES, Times, is_blank, is_hhmm, looks_like_time, meaning, read_header
 from railsim.formats.importers.trips import Published, Timing, Trip, clean_name
@@ -40,7 +41,9 @@ def import_csv(file: str | Path, *, sheet: str | None = None, between: str | Non
     name = clean_name(path.stem) or "Timetable"
     position = {} if reader.restarts else reader.position
     return assemble(
-        Published(name, clean_name(path.name), trips, position, reader.tracks, reader.apart), between, headway
+        Published(name, clean_name(path.name), trips, Account(), position, reader.tracks, reader.apart),
+        between,
+        headway,
     )
 
 
@@ -84,7 +87,8 @@ class _Reader:
         self, station: str, km: float | None, cells: tuple[str, str], line: int, date: str = ""
     ) -> tuple[int, Timing]:
         arrive, depart = (self._times.read(cell, line, date) for cell in cells)
-        return line, Timing(station, depart if arrive is None else arrive, arrive if depart is None else depart, km)
+        arrive, depart = depart if arrive is None else arrive, arrive if depart is None else depart
+        return line, Timing(station, arrive, depart, km, passes=depart is None)
 
     def _trip(self, train: str, category: str, calls: list[tuple[int, Timing]]) -> Trip:
         """Where a station has two rows with different kilometres, the count goes on from the first."""

@@ -69,7 +69,9 @@ def import_gtfs(
         )
     all_trips = list(_repeated(tables, _in_km(trips, stations)))
     source = clean_name(Path(feed).resolve().name)
-    return assemble(Published(f"{title}, {date}", source, all_trips, {}, {}, stations.apart, True), between, headway)
+    return assemble(
+        Published(f"{title}, {date}", source, all_trips, apart=stations.apart, on_a_map=True), between, headway
+    )
 
 
 def _routes(feed: Feed, wanted: Sequence[str]) -> dict[str, tuple[str, str]]:
