@@ -60,7 +60,7 @@ def test_the_network_and_its_one_loop_are_inferred(feed, read):
 
 def test_expresses_blank_times_frequencies_and_long_days(feed, read):
     trains = {train.id: train for train in read(railsim.import_gtfs(feed(), "V", "2024-01-06")).trains}
-    assert list(trains) == ["up", "down", "branch-1", "branch-2", "fast"]
+    assert list(trains) == ["up", "down", "branch-1", "branch-2", "fast (day before)", "fast"]
     assert (trains["fast"].route, trains["fast"].run, trains["fast"].due) == (
         ("A", "B", "C"),
         (480, 480),
@@ -83,6 +83,7 @@ def test_between_cuts_the_trips(feed, read):
     assert [(train.id, train.route) for train in scenario.trains] == [
         ("down", ("C", "B")),
         ("up", ("B", "C")),
+        ("fast (day before)", ("B", "C")),
         ("fast", ("B", "C")),
     ]
 
@@ -97,7 +98,8 @@ def test_between_cuts_the_trips(feed, read):
 )
 def test_either_calendar_is_enough_and_tables_may_be_saved_otherwise(feed, changes):
     day = "2024-01-06" if "calendar.txt" in changes else "2024-01-02"
-    assert railsim.import_gtfs(feed(changes, "utf-16"), "1", day) == railsim.import_gtfs(feed(), "1", day)
+    usual = {"stop_times.txt": FEED["stop_times.txt"].replace("47:", "22:").replace("48:", "23:")}
+    assert railsim.import_gtfs(feed(usual | changes, "utf-16"), "1", day) == railsim.import_gtfs(feed(usual), "1", day)
 
 
 @pytest.mark.parametrize(
@@ -110,24 +112,43 @@ def test_either_calendar_is_enough_and_tables_may_be_saved_otherwise(feed, chang
             "2024-01-03",
             "no service on 2024-01-03. It runs on: 2024-01-01 to 2024-01-02, 2024-01-04 to 2024-01-06, ",
         ),
-        (
-            {"stop_times.txt": FEED["stop_times.txt"].replace("8:11:00", "8:61:00")},
-            "1",
-            "2024-01-02",
-            "stop_times.txt:6: arrival_time",
-        ),
-        (
-            {"stop_times.txt": FEED["stop_times.txt"].replace("b2", "x")},
-            "1",
-            "2024-01-02",
-            'stop_times.txt:6: no stop "x"',
-        ),
+        ({"stops.txt": "stop_id\nx"}, "1", "2024-01-02", '(?s)stop_times.txt:3: no stop "a".*no train is left'),
         ({"trips.txt": "route_id,trip_id\n1,up"}, "1", "2024-01-02", "trips.txt:1: the column service_id is missing"),
     ],
 )
 def test_an_error_says_what_the_feed_has_or_lacks(feed, changes, route, day, expected):
     with pytest.raises(railsim.InputError, match=expected):
         railsim.import_gtfs(feed(changes), route, day)
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "expected"),
+    [
+        ("8:11:00", "8:61:00", "stop_times.txt:6: arrival_time"),
+        ("b2", "x", 'stop_times.txt:6: no stop "x"'),
+        ("b2,2", "b2,two", "stop_times.txt:6: stop_sequence"),
+        ("8:11:00,b2", "8:47:00,b2", "stop_times.txt:7: it goes back in time, from 08:47 to 08:21"),
+    ],
+)
+def test_a_bad_trip_costs_only_itself(feed, read, caplog, right, wrong, expected):
+    path = feed({"stop_times.txt": FEED["stop_times.txt"].replace(right, wrong)})
+    assert {"up", "down"} & read(railsim.import_gtfs(path, "1", "2024-01-02")).train.keys() == {"up"}
+    assert any(expected in line and line.endswith("Trip down is left out.") for line in caplog.messages)
+
+
+@pytest.mark.parametrize(("exact", "warned"), [("1", False), ("0", True), ("", True)])
+def test_a_frequency_without_exact_times_is_a_guess(feed, caplog, exact, warned):
+    rows = f"trip_id,start_time,end_time,headway_secs,exact_times\nbranch,12:00:00,14:00:00,3600,{exact}"
+    railsim.import_gtfs(feed({"frequencies.txt": rows}), "1", "2024-01-02")
+    assert ("no exact times" in caplog.text) == warned
+
+
+@pytest.mark.parametrize(("name", "expected"), [("a/stop_times.txt", '"a", "inner"'), ("stop_times.txt", "top")])
+def test_two_feeds_in_one_zip_are_refused_by_name(feed, name, expected):
+    with zipfile.ZipFile(path := feed(), "a") as archive:
+        archive.writestr(name, "")
+    with pytest.raises(railsim.InputError, match=f"holds 2 feeds: .*{expected}"):
+        railsim.import_gtfs(path, "1", "2024-01-02")
 
 
 def test_a_feed_that_unpacks_too_large_is_refused(feed):

@@ -12,8 +12,10 @@ from typing import IO, Any, TypeVar
 
 from railsim.core.errors import InputError
 from railsim.formats import limits
+from railsim.formats.importers.account import some
 from railsim.formats.table import delimiter_of
 from railsim.formats.text import encoding_of, key_of
+from railsim.formats.values import shown
 
 T = TypeVar("T")
 _SAMPLE = 2_000_000  # bytes that decide the encoding
@@ -41,10 +43,7 @@ class Feed:
             raise InputError(f"{path}: no such file.") from None
         except (OSError, ValueError, NotImplementedError, zipfile.BadZipFile):
             raise InputError(f"{path}: expected a GTFS feed: a zip file, or a folder of .txt tables.") from None
-        homes = [name.parent for name, _, _ in members if name.name.lower() == "stop_times.txt"]
-        if not homes:
-            raise InputError(f"{path}: this is not a GTFS feed: it has no stop_times.txt.")
-        home = min(homes, key=lambda folder: len(folder.parts))
+        home = _home(path, [name for name, _, _ in members])
         self._tables = {name.name.lower(): (size, opener) for name, size, opener in members if name.parent == home}
         self._read, self._allowed = 0, limits.FEED_BYTES
         if not path.is_dir():
@@ -97,6 +96,18 @@ class Feed:
                 if kept > limits.FEED_ROWS:
                     raise self.error(f"over the limit of {limits.FEED_ROWS:,} rows in use.")
                 yield [cell.strip() for cell in pick(row + padding)]
+
+
+def _home(path: Path, names: list[PurePosixPath]) -> PurePosixPath:
+    """The one folder that has the feed's tables. A folder on disk that has them may have other feeds below it."""
+    homes = sorted({name.parent for name in names if name.name.lower() == "stop_times.txt"})
+    if len(homes) == 1 or (homes and path.is_dir() and not homes[0].parts):
+        return homes[0]
+    feeds = homes or [name for name in names if name.suffix.lower() == ".zip" and not name.name.startswith(".")]
+    if len(feeds) > 1:
+        found = some(shown(str(feed)) if feed.parts else "one at the top" for feed in feeds)
+        raise InputError(f"{path}: this holds {len(feeds)} feeds: {found}. Unpack it, and name one of them.")
+    raise InputError(f"{path}: this is not a GTFS feed: it has no stop_times.txt.")
 
 
 def _lines(text: IO[str], name: str) -> Iterator[str]:

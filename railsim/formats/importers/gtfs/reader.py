@@ -1,32 +1,22 @@
-"""One day of some routes of a GTFS feed (gtfs.org), as a scenario."""
+"""One day of a GTFS feed, as a scenario."""
 
 import datetime
-import logging
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import cache
-from itertools import pairwise
 from pathlib import Path
-from statistics import median
-from typing import NamedTuple
 
-from railsim.core.errors import InputError, suggestion
-from railsim.formats import limits
+from railsim.core.errors import InputError
+from railsim.formats.importers.account import Account
 from railsim.formats.importers.assemble import assemble
 from railsim.formats.importers.gtfs.days import Calendar, read_date
+from railsim.formats.importers.gtfs.distances import forget_misplaced, in_km
 from railsim.formats.importers.gtfs.feed import Feed
+from railsim.formats.importers.gtfs.routes import Choice, Listed, choose_trips
 from railsim.formats.importers.gtfs.stops import Stations
-from railsim.formats.importers.trips import Published, Timing, Trip, clean_name, merged
-from railsim.formats.values import after, clock_time, number, shown, whole
-from railsim.railway.clock import clock
+from railsim.formats.importers.gtfs.times import Row, calls_of, repeated, rows_of
+from railsim.formats.importers.trips import Published, Trip, clean_name, shifted
+from railsim.railway.clock import DAY
 
-_UNITS = (1.0, 1.609344, 0.001, 0.0003048)  # kilometres, miles, metres and feet
-
-
-class _Row(NamedTuple):
-    sequence: int
-    call: Timing  # with a stop's id for its station
-    place: str
+_EARLIER_DAYS = {1: "day before", 2: "2 days before"}  # whose trains may still be running
 
 
 def import_gtfs(
@@ -37,151 +27,77 @@ def import_gtfs(
     between: str | None = None,
     headway: str = "0",
 ) -> str:
-    """The text of a scenario. Without routes, or without service on the date, the error lists what the feed has."""
-    tables = Feed(Path(feed))
-    names = _routes(tables, [routes] if isinstance(routes, str) else routes)
-    listed = list(tables.rows("trips.txt", "route_id service_id trip_id", "trip_short_name", only=names))
-    calendar, title = (
-        Calendar(tables, {row[1] for row in listed}),
-        ", ".join(dict.fromkeys(t for _, t in names.values())),
-    )
-    running = calendar.services(read_date(str(date))) if date else set()
-    if not running:
-        cause = f"has no service on {date}" if date else "needs a date"
-        raise InputError(f"{feed}: {title} {cause}. It runs on: {calendar.described()}.")
-    chosen = {
-        trip: (clean_name(name or trip) or "?", names[route][0])
-        for route, service, trip, name in listed
-        if service in running
-    }
-    rows = _stop_times(tables, chosen)
-    stations = Stations(tables, dict.fromkeys(row.call.station for own in rows.values() for row in own))
-    trips = {
-        trip: Trip(*chosen[trip], _calls(tables, sorted(own, key=lambda row: row.sequence), stations))
-        for trip, own in rows.items()
-    }
-    trips = {key: trip for key, trip in trips.items() if len(trip.calls) > 1}
-    if not trips:
-        raise InputError(f"{feed}: no trip of {title} on {date} has times at two stations.")
-    if len(trips) < len(chosen):
-        logging.getLogger("railsim").warning(
-            f"{len(chosen) - len(trips)} trips are left out: they lack times at two stations."
-        )
-    all_trips = list(_repeated(tables, _in_km(trips, stations)))
+    """The text of a scenario. With `between` and no routes, it has every train on that stretch.
+
+    Without routes, or without service on the date, the error lists what the feed has.
+    """
+    tables, account = Feed(Path(feed)), Account()
+    choice = choose_trips(tables, [routes] if isinstance(routes, str) else routes, bool(between), account)
+    days = _running(tables, choice, date)
+    rows = rows_of(tables, {trip.key for day in days for trip in day})
+    days[1:] = [[trip for trip in day if _may_pass_midnight(tables, rows[trip.key])] for day in days[1:]]
+    listed = {trip.key: trip for day in days for trip in day}
+    stations = Stations(tables, dict.fromkeys(row.stop for key in listed for row in rows[key]), account)
+    trips = list(_sound_trips(tables, choice, listed, rows, stations, account))
+    forget_misplaced(trips, stations, account)
+    trains = list(repeated(tables, in_km(trips, stations), account))
+    found: list[Trip] = []
+    for before, keys in enumerate({trip.key for trip in day} for day in days):
+        own = [train for key, train in trains if key in keys]
+        found += _still_running(own, before) if before else own
     source = clean_name(Path(feed).resolve().name)
-    return assemble(
-        Published(f"{title}, {date}", source, all_trips, apart=stations.apart, on_a_map=True), between, headway
-    )
+    published = Published(f"{choice.title}, {date}", source, found, account, apart=stations.apart, on_a_map=True)
+    return assemble(published, between, headway)
 
 
-def _routes(feed: Feed, wanted: Sequence[str]) -> dict[str, tuple[str, str]]:
-    """The short and the long name of each route that is asked for, by its id."""
-    routes = {
-        route: (clean_name(short), clean_name(long))
-        for route, short, long in feed.rows("routes.txt", "route_id", "route_short_name route_long_name")
-    }
-
-    def matching(name: str) -> list[str]:
-        named = [
-            route for route, names in routes.items() if name.casefold() in (text.casefold() for text in (route, *names))
-        ]
-        partly = [route for route, (_, long) in routes.items() if name.casefold() in long.casefold()]
-        return [name] if name in routes else named or (partly if len(partly) == 1 and len(name) > 3 else [])
-
-    chosen, cause = [], "" if wanted else "name a route."
-    for given in wanted:
-        for name in [given] if matching(given.strip()) else given.split(","):
-            chosen += (found := matching(name.strip()))
-            if not found:
-                cause = (
-                    f"no route {shown(name)}.{suggestion(name, (text for names in routes.values() for text in names))}"
-                )
-    if cause:
-        lines = [f"  {clean_name(route):8} {short:8} {long}".rstrip() for route, (short, long) in routes.items()]
-        raise InputError("\n".join([f"{feed.path}: {cause} The feed has:", *lines]))
-    return {
-        route: (routes[route][0] or routes[route][1], routes[route][1] or routes[route][0] or clean_name(route))
-        for route in chosen
-    }
+def _running(feed: Feed, choice: Choice, date: str | datetime.date | None) -> list[list[Listed]]:
+    """The trips of the day, and the trains of each day before."""
+    calendar = Calendar(feed, {trip.service for trip in (*choice.trains, *choice.others)})
+    day = read_date(str(date)) if date else None
+    services = [calendar.services(day - before) if day else set() for before in (0, *_EARLIER_DAYS)]
+    days = [[trip for trip in choice.trains if trip.service in running] for running in services]
+    others = [trip for trip in choice.others if trip.service in services[0]]
+    if not days[0]:
+        cause = f"has no {'train' if others else 'service'} on {date}" if date else "needs a date"
+        runs_on = calendar.described({trip.service for trip in choice.trains})
+        raise InputError(f"{feed.path}: {choice.title} {cause}. It runs on: {runs_on}.")
+    return [days[0] + others, *days[1:]]
 
 
-def _time(text: str) -> int:
-    if ":" not in text:
-        raise InputError(f"{shown(text)} is not a time such as 08:05:00.")
-    return clock_time(text)
+def _may_pass_midnight(feed: Feed, rows: list[Row]) -> bool:
+    """By a quick look at the hours: most trips of an earlier day are of no concern."""
+    hours = [int(hour) for row in rows if (hour := (row.departure or row.arrival).partition(":")[0][:5]).isdecimal()]
+    return feed.has("frequencies.txt") or max(hours, default=0) >= 23
 
 
-def _stop_times(feed: Feed, trips: dict[str, tuple[str, str]]) -> dict[str, list[_Row]]:
-    rows, time = defaultdict(list), cache(_time)
-    columns = "trip_id stop_id stop_sequence", "arrival_time departure_time shape_dist_traveled"
-    for trip, stop, sequence, arrival, departure, distance in feed.rows("stop_times.txt", *columns, only=trips):
-        arrive = feed.value(time, arrival or departure, "arrival_time") if arrival or departure else None
-        depart = feed.value(time, departure, "departure_time") if departure else arrive
-        call = Timing(stop, arrive, depart, feed.value(number, distance, "shape_dist_traveled") if distance else None)
-        rows[trip].append(
-            _Row(feed.value(lambda text: whole(text, 0, 10**11), sequence, "stop_sequence"), call, feed.place)
-        )
-    return rows
+def _sound_trips(
+    feed: Feed,
+    choice: Choice,
+    listed: dict[str, Listed],
+    rows: dict[str, list[Row]],
+    stations: Stations,
+    account: Account,
+) -> Iterator[Trip]:
+    """A bad trip costs only itself."""
+    not_rail = {trip.key for trip in choice.others}
+    for key, trip in listed.items():
+        names = {stations.of[row.stop] for row in rows[key] if row.stop in stations.of}
+        if key in not_rail:
+            account.leave_out("trip/trips by road or water", trip.name, names)
+            continue
+        try:
+            if len(calls := calls_of(feed, rows[key], stations)) < 2:
+                raise feed.error("it lacks times at two stations.", rows[key][0].place if rows[key] else str(feed.path))
+            yield Trip(trip.name, trip.route.short or trip.route.long, calls, key)
+        except InputError as error:
+            name = trip.name if trip.name == key else f"{clean_name(key)} ({trip.name})"
+            account.leave_out("bad trip/trips", trip.name, names, f"{error} Trip {name} is left out.")
 
 
-def _calls(feed: Feed, rows: list[_Row], stations: Stations) -> list[Timing]:
-    calls, last = [], 0
-    for _, call, place in rows:
-        if call.station not in stations.of:
-            raise feed.error(f"no stop {shown(call.station)} in stops.txt.", place)
-        if call.arrive is not None and call.depart is not None:
-            arrive = after(last, call.arrive)
-            call = call._replace(arrive=arrive, depart=(depart := after(arrive, call.depart)))
-            if not last <= arrive <= depart:
-                raise feed.error(f"the trip goes back in time: it was already at {clock(max(last, arrive))}.", place)
-            last = depart
-        calls.append(call._replace(station=stations.of[call.station]))
-    return merged(calls)
-
-
-def _in_km(trips: dict[str, Trip], stations: Stations) -> dict[str, Trip]:
-    """GTFS leaves the unit of distance open: it is the one that makes the way a little longer than a straight line."""
-    legs = [(a, b) for trip in trips.values() for a, b in pairwise(trip.calls)]
-    measured = [(b.km - a.km, a, b) for a, b in legs if a.km is not None and b.km is not None and b.km > a.km]
-    ratios = [length / straight for length, a, b in measured if (straight := stations.apart(a.station, b.station))]
-    times = [(b.arrive or 0) - a.depart if a.depart is not None else 0 for _, a, b in measured]
-    speeds = [3600 * length / time for (length, _, _), time in zip(measured, times, strict=True) if time > 0]
-    if ratios:
-        unit = next((unit for unit in _UNITS if 0.93 <= median(ratios) * unit < 1.49), 1.05 / median(ratios))
-    else:
-        unit = 0.001 if speeds and median(speeds) > 2000 else 1.0
-
-    def converted(calls: list[Timing]) -> Iterator[Timing]:
-        reached: float | None = 0.0
-        yield calls[0]._replace(km=reached)
-        for a, b in pairwise(calls):
-            given = 0 if a.km is None or b.km is None else b.km - a.km
-            length = given * unit if given > 0 else stations.apart(a.station, b.station)
-            reached = None if reached is None or length is None else reached + length
-            yield b._replace(km=reached)
-
-    return {key: trip._replace(calls=list(converted(trip.calls))) for key, trip in trips.items()}
-
-
-def _repeated(feed: Feed, trips: dict[str, Trip]) -> Iterator[Trip]:
-    """A trip in frequencies.txt is a pattern, which starts every `headway_secs` until before `end_time`."""
-    starts, count = defaultdict[str, list[int]](list), 0
-    columns = "trip_id start_time end_time headway_secs"
-    for key, start, end, every in (
-        feed.rows("frequencies.txt", columns, only=trips) if feed.has("frequencies.txt") else ()
-    ):
-        step = feed.value(lambda text: whole(text, 1, limits.SECONDS), every, "headway_secs")
-        times = range(feed.value(_time, start, "start_time"), feed.value(_time, end, "end_time"), step)
-        if (count := count + len(times)) > limits.TRAINS:
-            raise feed.error(f"over the limit of {limits.TRAINS:,} trains.")
-        starts[key] += times
-    for key, trip in trips.items():
-        if not starts[key]:
-            yield trip
-        for n, time in enumerate(sorted(starts[key]), 1):
-            shift = time - (trip.calls[0].depart or 0)
-            calls = [
-                c if c.arrive is None else c._replace(arrive=c.arrive + shift, depart=(c.depart or 0) + shift)
-                for c in trip.calls
-            ]
-            yield Trip(f"{trip.id}-{n}", trip.category, calls)
+def _still_running(trips: list[Trip], days_before: int) -> Iterator[Trip]:
+    """What is left of an earlier day's trips when this day begins: each from its first call after midnight."""
+    midnight, mark = days_before * DAY, f" ({_EARLIER_DAYS[days_before]})"
+    for trip in trips:
+        first = next((n for n, call in enumerate(trip.calls) if (call.depart or 0) >= midnight), len(trip.calls))
+        for rest in trip.along(range(first, len(trip.calls) - 1)):
+            yield shifted(rest, -midnight)._replace(id=trip.id + mark, key=trip.key + mark, earlier=True)

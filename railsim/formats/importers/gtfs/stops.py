@@ -2,17 +2,42 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
+from typing import NamedTuple
 
+from railsim.core.errors import InputError
+from railsim.formats.importers.account import Account
 from railsim.formats.importers.gtfs.feed import Feed
 from railsim.formats.importers.trips import clean_name, unique
-from railsim.formats.values import number
+from railsim.formats.values import number, shown
 
 _SAME_PLACE = 0.6  # km between platforms of one name
 _PLATFORM = re.compile(
-    r"[\s,(–-]+(platform|plat\.?|track|gleis|peron|voie|spor|spår|binario|vía|tor)\s*\w{1,3}\)?$", re.I
+    r"[\s,(–-]+(platform|plat\.?|track|gleis|peron|voie|spor|spår|binario|vía|tor)(\s+|(?=\d))\w{1,3}\)?$", re.I
 )
 Position = tuple[float, float]
+
+
+class _Stop(NamedTuple):
+    name: str
+    lat: str
+    lon: str
+    parent: str
+    place: str  # the file and the line
+
+
+def _position(stop: _Stop, station: str, account: Account) -> Position | None:
+    if not stop.lat or not stop.lon:
+        return None
+    with suppress(InputError):
+        lat, lon = number(stop.lat), number(stop.lon)
+        if abs(lat) <= 90 and abs(lon) <= 360:
+            return (lat, lon) if lat or lon else None
+    cause = f"{shown(stop.lat)}, {shown(stop.lon)} is no position, so {station} is taken to have none."
+    account.warn(f"{stop.place}: {cause}", [station], "position")
+    return None
 
 
 def great_circle(a: Position, b: Position) -> float:
@@ -25,35 +50,38 @@ def great_circle(a: Position, b: Position) -> float:
 class Stations:
     """Platforms belong to their `parent_station`, or else to the stops of the same name nearby."""
 
-    def __init__(self, feed: Feed, used: Iterable[str]) -> None:
+    def __init__(self, feed: Feed, used: Iterable[str], account: Account) -> None:
         stops = {}
-        for stop, *row in feed.rows("stops.txt", "stop_id", "stop_name stop_lat stop_lon parent_station"):
-            stops[stop] = *row, feed.place
+        columns = "stop_id", "stop_name stop_lat stop_lon parent_station"
+        for key, name, lat, lon, parent in feed.rows("stops.txt", *columns):
+            stops[key] = _Stop(clean_name(name[:400]), lat, lon, parent, feed.place)
+        platforms = Counter(_PLATFORM.sub("", name).casefold() for name in {stop.name for stop in stops.values()})
         self.of: dict[str, str] = {}  # by stop id; one that the feed does not define is left out
         self._position: dict[str, Position | None] = {}
         namesakes: dict[str, list[str]] = {}
         taken: set[str] = set()
-        for stop in (stop for stop in used if stop in stops):
-            top = stop
+        for key in (key for key in used if key in stops):
+            stop = top = stops[key]
             for _ in range(2):  # a boarding area's parent is a platform
-                top = stops[top][3] if stops[top][3] in stops else top
-            name = clean_name(_PLATFORM.sub("", (stops[top][0] or stops[stop][0])[:400])) or clean_name(top) or "?"
-            _, lat, lon, _, feed.place = stops[top if stops[top][1] else stop]
-            position = (
-                (feed.value(number, lat, "stop_lat"), feed.value(number, lon, "stop_lon")) if lat and lon else None
-            )
-            position = None if position == (0, 0) else position
+                top = stops.get(top.parent, top)
+            name = top.name or stop.name or clean_name(key) or "?"
+            name = bare if (bare := _PLATFORM.sub("", name)) and platforms[bare.casefold()] > 1 else name
+            position = _position(top if top.lat else stop, name, account)
             others = namesakes.setdefault(name.casefold(), [])
             station = next((other for other in others if self._near(other, position)), None)
             if station is None:
                 others.append(station := unique(name, taken))
                 self._position[station] = position
-            self.of[stop] = station
+            self.of[key] = station
+
+    def forget_position(self, station: str) -> None:
+        self._position[station] = None
 
     def _near(self, station: str, position: Position | None) -> bool:
         known = self._position[station]
         return not known or not position or great_circle(known, position) < _SAME_PLACE
 
     def apart(self, a: str, b: str) -> float | None:
+        """Kilometres in a straight line, if both have a position."""
         first, second = self._position[a], self._position[b]
         return great_circle(first, second) if first and second else None
