@@ -8,12 +8,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.font_manager import findfont
 from matplotlib.path import Path
 from matplotlib.text import Text
 from matplotlib.transforms import Affine2D
 
 import railsim
 from railsim.report.corridors import corridors
+from railsim.report.pictures import fonts
 from railsim.report.traces import traces
 from tests.support import CASES, FAULTS, NASTY, NASTY_LINE, case, example, networks, seconds
 
@@ -153,3 +155,24 @@ def test_given_axes_are_drawn_on():
     ax = Figure().add_subplot()
     assert railsim.draw(case("meet"), ax=ax) is ax.figure
     assert [label.get_text() for label in ax.get_yticklabels()] == ["Alder", "Birch", "Cedar"]
+
+
+def lone_train(read, name):
+    return read(
+        f"stations: [{{name: A}}, {{name: {name}}}]\ntrains: [{{id: X, route: [A, {name}], run: [5], depart: 8:00}}]"
+    )
+
+
+@pytest.mark.parametrize(("kind", "warnings"), [("png", 1), ("pdf", 1), ("svg", 0)])
+def test_a_script_that_no_font_has_is_said(read, tmp_path, caplog, monkeypatch, kind, warnings):
+    monkeypatch.setattr(fonts, "_installed", list)
+    railsim.save_picture(railsim.run(lone_train(read, "小浜")), tmp_path / f"line.{kind}")
+    assert ["No installed font has 小 浜" in message for message in caplog.messages] == [True] * warnings
+
+
+def test_an_installed_font_fills_in(read, tmp_path, caplog, monkeypatch):
+    monkeypatch.setattr(fonts, "_installed", lambda: [findfont("cmr10"), findfont("STIXGeneral")])
+    figure = railsim.draw(railsim.run(lone_train(read, "Ⓑ")))
+    figure.savefig(tmp_path / "line.png")
+    assert {text.get_fontfamily()[-1] for text in figure.findobj(Text) if "Ⓑ" in text.get_text()} == {"STIXGeneral"}
+    assert not caplog.messages

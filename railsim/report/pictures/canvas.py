@@ -1,9 +1,11 @@
 """What all pictures share: the figure, saving it, users' text, and the clock axis."""
 
+import unicodedata
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
+from itertools import chain
 from pathlib import Path
 from typing import Any, cast
 
@@ -15,6 +17,7 @@ from matplotlib.textpath import text_to_path
 
 from railsim.core.errors import InputError
 from railsim.railway.clock import DAY, clock
+from railsim.report.pictures import fonts
 
 FORMATS = ("svg", "png", "pdf")
 INK, FAINT = "#222222", "#777777"
@@ -34,7 +37,7 @@ _GRIDS = (
 def plain_text() -> Iterator[None]:
     """For drawing and for saving: text stays text, whatever a user's matplotlib settings say of TeX.
 
-    A viewer may well have the glyphs that matplotlib's own font lacks.
+    Glyphs that matplotlib's own font lacks are a viewer's to find in SVG, and otherwise `fonts` sees to them.
     """
     settings: Any = {"text.usetex": False, "svg.fonttype": "none", "pdf.fonttype": 42, "svg.hashsalt": "railsim"}
     with matplotlib.rc_context(settings), warnings.catch_warnings():
@@ -43,9 +46,12 @@ def plain_text() -> Iterator[None]:
 
 
 class Picture(Figure):
-    def savefig(self, *args: Any, **options: Any) -> None:
-        with plain_text():
-            super().savefig(*args, **options)
+    def savefig(self, fname: Any, **options: Any) -> None:
+        kind = (options.get("format") or Path(str(fname)).suffix.removeprefix(".")).lower()
+        borrowed = fonts.Borrowed([], set()) if kind == "svg" else fonts.add_fallbacks(self)
+        fonts.warn_of(borrowed.missing)
+        with plain_text(), matplotlib.rc_context(borrowed.pdf_settings):
+            super().savefig(fname, **options)
 
 
 def picture(width: float, height: float) -> Picture:
@@ -79,9 +85,13 @@ def save(pages: Iterable[Figure], path: Path, kind: str) -> None:
         return
     from matplotlib.backends.backend_pdf import PdfPages
 
-    with plain_text(), PdfPages(path) as document:
-        for page in pages:
-            document.savefig(page)
+    rest, missing = iter(pages), set()
+    first = next(rest)
+    with plain_text(), matplotlib.rc_context(fonts.add_fallbacks(first).pdf_settings), PdfPages(path) as document:
+        for page in chain([first], rest):
+            missing |= fonts.add_fallbacks(page).missing
+            Figure.savefig(page, document, format="pdf")
+    fonts.warn_of(missing)
 
 
 def short(text: str, most: int = 36) -> str:
@@ -90,6 +100,8 @@ def short(text: str, most: int = 36) -> str:
 
 @cache
 def _glyph_width(character: str) -> float:
+    if unicodedata.east_asian_width(character) in "WF":
+        return 1.0
     with plain_text():
         return (
             text_to_path.get_text_width_height_descent(f"|{character}|", FontProperties(size=10), False)[0] / 10 - 0.6
