@@ -3,7 +3,7 @@
 import math
 import os
 import textwrap
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -31,10 +31,13 @@ def scenario_text(scenario: Scenario, notes: Mapping[Any, str] | None = None, ex
     lines += [noted(f"  - {_station(station)}", "station", station.name) for station in scenario.stations]
     lines += ["", "sections:"]
     lines += [noted(f"  - {_section(scenario, s, headway)}", "section", s.ends) for s in scenario.sections]
-    if classes := dict.fromkeys(train.category for train in scenario.trains if train.category and not explicit):
-        lines += ["", "classes:", *(f"  {quoted(name)}: {{}}" for name in classes)]
+    classes = {} if explicit else _class_colors(scenario)
+    if classes:
+        named = (f"  {quoted(name)}: {flow({'color': color and quoted(color)})}" for name, color in classes.items())
+        lines += ["", "classes:", *named]
     lines += ["", "trains:"]
     for train in scenario.trains:
+        train = replace(train, color=None) if classes.get(train.category) else train
         lines += [
             noted(f"  - id: {quoted(train.id)}", "train", train.id),
             *(f"    {line}" for line in _train(train, explicit)),
@@ -46,6 +49,14 @@ def scenario_text(scenario: Scenario, notes: Mapping[Any, str] | None = None, ex
     for key, entries in (("closures", closures), ("delays", delays)):
         lines += ["", f"{key}:", *(f"  - {flow(entry)}" for entry in entries)] if entries else []
     return "\n".join(lines) + "\n"
+
+
+def _class_colors(scenario: Scenario) -> dict[str, str | None]:
+    """Each class, with its colour if all its trains have the same."""
+    colors = defaultdict(set)
+    for train in scenario.trains:
+        colors[train.category].add(train.color)
+    return {name: own.pop() if len(own) == 1 else None for name, own in colors.items() if name}
 
 
 def _station(station: Station) -> str:
