@@ -54,8 +54,16 @@ class Read(Generic[E]):
     """An entry as far as it could be read. `value` lacks the keys in `bad`, which have been reported."""
 
     def __init__(
-        self, kind: type[E], raw: Any, line: int, mistakes: Mistakes, owner: str = "", clock: str = ""
+        self,
+        kind: type[E],
+        raw: Any,
+        line: int,
+        mistakes: Mistakes,
+        owner: str = "",
+        clock: str = "",
+        optional: str = "",
     ) -> None:
+        """`optional` names a key that may be missing here, though its kind of entry needs it."""
         self.clock = clock  # how the file writes clock times, if it says so. Nested entries inherit it
         self._mistakes, self.label, self.line = mistakes, owner, line
         self.raw = Map()
@@ -68,7 +76,7 @@ class Read(Generic[E]):
             self.complain(f"expected keys with values, such as {{{next(iter(fields))}: ...}}.")
             self.bad.update(fields)
         for key, (_, _, required) in fields.items():
-            if required and key not in self.raw and key not in self.bad:
+            if required and key not in self.raw and key not in self.bad and key != optional:
                 self.complain(f'the key "{key}" is missing.')
                 self.bad.add(key)
         values = {name: None for name, _, required in fields.values() if required}

@@ -9,7 +9,7 @@ import re
 import tempfile
 import unicodedata
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from railsim.core.errors import InputError
@@ -43,11 +43,11 @@ def read_bytes(path: Path, limit: int) -> bytes:
     return data
 
 
-def read_text(path: Path, limit: int = limits.FILE_BYTES) -> str:
-    """The file's text, whatever its encoding, with `\\n` for each line end."""
+def read_text(path: Path, limit: int = limits.FILE_BYTES, usual: str = "") -> str:
+    """The file's text, whatever its encoding, with `\\n` for each line end. `usual` is the format's own code page."""
     data = read_bytes(path, limit)
     try:
-        text = io.TextIOWrapper(io.BytesIO(data), encoding_of(data, str(path))).read()
+        text = io.TextIOWrapper(io.BytesIO(data), encoding_of(data, str(path), usual=usual)).read()
     except UnicodeError:
         raise InputError(f"{path}:1: the text is cut off or damaged. Save it as UTF-8.") from None
     text = text.lstrip("\ufeff").rstrip("\x1a")
@@ -58,7 +58,7 @@ def read_text(path: Path, limit: int = limits.FILE_BYTES) -> str:
     return text
 
 
-def encoding_of(data: bytes, name: str, whole: bool = True) -> str:
+def encoding_of(data: bytes, name: str, whole: bool = True, usual: str = "") -> str:
     """The encoding of a file, or of one that starts with `data`. A guess at a code page comes with a warning."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
@@ -74,6 +74,9 @@ def encoding_of(data: bytes, name: str, whole: bool = True) -> str:
         return "utf-8-sig"
     if b"\0" in data:
         raise InputError(f"{name}:1: this is not a text file.")
+    with suppress(UnicodeError):
+        if usual and data.decode(usual):
+            return usual
     if len(re.findall(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}", data)) >= data.decode(
         errors="replace"
     ).count("\ufffd"):

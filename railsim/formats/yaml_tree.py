@@ -3,6 +3,7 @@
 import logging
 import re
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -172,6 +173,7 @@ class _Reader:
         return node
 
 
+@lru_cache(maxsize=8192)  # a scenario names the same stations again and again
 def quoted(text: str) -> str:
     """Text as a YAML scalar that any YAML reader takes for the same text."""
     if re.fullmatch(r"[^\W\d_][\w.'/()-]*( [\w.'/()-]+)*", text) and yaml.safe_load(text) == text:
