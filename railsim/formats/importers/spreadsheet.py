@@ -9,7 +9,7 @@ from unicodedata import normalize
 from railsim.core.errors import InputError
 from railsim.formats import limits
 from railsim.formats.importers.account import Account
-from railsim.formats.importers.assemble import assemble
+from railsim.formats.importers.assemble import Imported, assemble
 from railsim.formats.importers.cells import PASSES, Times, is_blank, is_hhmm, looks_like_time, meaning, read_header
 from railsim.formats.importers.trips import Published, Timing, Trip, clean_name
 from railsim.formats.table import Row, read_table
@@ -21,7 +21,15 @@ _COLUMNS = {"train", "station", "arrive", "depart", "km", "miles", "date", "clas
 _DISTANCES, _MILE = ("km", "miles"), 1.609344
 
 
-def import_csv(file: str | Path, *, sheet: str | None = None, between: str | None = None, headway: str = "0") -> str:
+def import_csv(
+    file: str | Path,
+    *,
+    sheet: str | None = None,
+    between: str | None = None,
+    headway: str = "0",
+    line: str | Path | None = None,
+    turnrounds: bool = False,
+) -> Imported:
     """The text of a scenario, from a row for each call, or from a grid with a column for each train."""
     path = Path(file)
     rows = read_table(path, sheet)
@@ -40,11 +48,8 @@ def import_csv(file: str | Path, *, sheet: str | None = None, between: str | Non
     reader.mistakes.raise_any()
     name = clean_name(path.stem) or "Timetable"
     position = {} if reader.restarts else reader.position
-    return assemble(
-        Published(name, clean_name(path.name), trips, Account(), position, reader.tracks, reader.apart),
-        between,
-        headway,
-    )
+    published = Published(name, clean_name(path.name), trips, Account(), position, reader.tracks, reader.apart)
+    return assemble(published, between, headway, line, turnrounds)
 
 
 class _Reader:

@@ -33,6 +33,7 @@ class Trip(NamedTuple):
     key: str = ""  # what the source knows it by, if that is not the id
     next: str = ""  # the key of the trip that its vehicle works afterwards
     color: str | None = None
+    beyond: tuple[int, int] = (0, 0)  # the seconds that it runs before its first call here, and after its last
     earlier: bool = False  # it belongs to an earlier day, and counts only if it still runs when this day's begin
 
     @property
@@ -58,9 +59,13 @@ class Trip(NamedTuple):
         pieces = []
         for run in runs:
             calls = merged([self.calls[n] for n in run])
-            if calls and calls[-1] != self.calls[-1]:  # it goes on, and does not stay there
+            if len(calls) < 2:
+                continue
+            if calls[-1] != self.calls[-1]:  # it goes on, and does not stay there
                 calls[-1] = calls[-1]._replace(depart=calls[-1].arrive)
-            pieces += [self._replace(calls=calls)] if len(calls) > 1 else []
+            piece = self._replace(calls=calls)
+            cut_off = piece.depart - self.depart, self.arrive - piece.arrive
+            pieces.append(piece._replace(beyond=(self.beyond[0] + cut_off[0], self.beyond[1] + cut_off[1])))
         return pieces
 
 
@@ -74,7 +79,9 @@ class Published:
     tracks: dict[str, int] = field(default_factory=dict)  # how many a station has at least, where the source tells
     apart: Callable[[str, str], float | None] = lambda _a, _b: None  # between any two stations, if the source tells
     on_a_map: bool = False  # `apart` is km in a straight line, and not a difference of kilometres or of rows
-    sections: list[Hop] = field(default_factory=list)  # where the source says what they are
+    first: str = ""  # the station that the source lists first, if it has a list
+    working: bool = False  # a working timetable: it has every station that a train passes, and true departures
+    stop_costs: dict[Hop, tuple[int, int]] = field(default_factory=dict)  # for a stop before a section, and after it
 
 
 def shifted(trip: Trip, seconds: int) -> Trip:

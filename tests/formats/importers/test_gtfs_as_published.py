@@ -126,6 +126,32 @@ def test_trains_are_named_by_what_tells_them_apart(imported, names, ids):
     assert list(imported(THERE_AND_BACK, trips={"trip_short_name": dict(zip("XY", names, strict=True))}).train) == ids
 
 
+@pytest.mark.parametrize(
+    "link",
+    [
+        {"trips": {"block_id": {"X": "u", "Y": "u"}}},
+        {"tables": {"transfers.txt": "from_trip_id,to_trip_id,transfer_type\nY,X,1\nX,Y,4"}},
+    ],
+)
+def test_a_late_vehicle_makes_its_next_train_late(imported, link):
+    scenario = imported("X A 8:00 B 8:10 C 8:20; Y C 8:24 B 8:34 A 8:44", **link)
+    assert [railsim.run(scenario, delays={"X": late}).calls["Y"][0].depart for late in ("0", "1h")] == [
+        seconds("8:24"),
+        seconds("9:24"),
+    ]
+
+
+def test_a_vehicle_that_leaves_the_part_takes_its_time_to_come_back(imported):
+    train = imported(THERE_AND_BACK, trips={"block_id": {"X": "u", "Y": "u"}}, between="A,B").train["X"]
+    assert (train.next, train.turnround, train.siding) == ("Y", 25 * 60, True)
+
+
+def test_a_block_that_cannot_be_worked_is_said(imported, caplog):
+    scenario = imported("X A 8:00 B 8:10; Y C 9:00 B 9:10 A 9:20", trips={"block_id": {"X": "u", "Y": "u"}})
+    assert scenario.train["X"].next is None
+    assert "starts elsewhere or has a vehicle: X to Y." in caplog.text
+
+
 TATRA = [*map(str, range(283, 291)), "302"]
 
 

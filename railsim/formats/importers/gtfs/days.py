@@ -3,6 +3,7 @@
 import datetime
 import re
 from collections import defaultdict
+from functools import lru_cache
 from itertools import groupby
 
 from railsim.core.errors import InputError
@@ -13,6 +14,7 @@ _WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"
 _LISTED_DAYS = 3660  # of one calendar entry, in a message
 
 
+@lru_cache(maxsize=4096)
 def read_date(text: str) -> int:
     """The day's ordinal, from `2023-02-15` or `20230215`."""
     try:

@@ -88,6 +88,8 @@ class Feed:
         header = [key_of(cell.lstrip("\ufeff")) for cell in next((row for row in reader if any(row)), [])]
         if header and (missing := [column for column in required if column not in header]):
             raise InputError(f"{name}:{reader.line_num}: the column {missing[0]} is missing.")
+        if not header:
+            return
         columns = [header.index(column) if column in header else -1 for column in (*required, *optional)]
         pick, padding, kept = itemgetter(*columns), [""] * (len(header) + 1), 0
         for row in reader:

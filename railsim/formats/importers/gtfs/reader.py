@@ -6,13 +6,14 @@ from pathlib import Path
 
 from railsim.core.errors import InputError
 from railsim.formats.importers.account import Account
-from railsim.formats.importers.assemble import assemble
+from railsim.formats.importers.assemble import Imported, assemble
 from railsim.formats.importers.gtfs.days import Calendar, read_date
 from railsim.formats.importers.gtfs.distances import forget_misplaced, in_km
 from railsim.formats.importers.gtfs.feed import Feed
 from railsim.formats.importers.gtfs.routes import Choice, Listed, choose_trips
 from railsim.formats.importers.gtfs.stops import Stations
 from railsim.formats.importers.gtfs.times import Row, calls_of, repeated, rows_of
+from railsim.formats.importers.gtfs.vehicles import linked_trips, with_vehicles
 from railsim.formats.importers.trips import Published, Trip, clean_name, shifted
 from railsim.railway.clock import DAY
 
@@ -26,14 +27,23 @@ def import_gtfs(
     *,
     between: str | None = None,
     headway: str = "0",
-) -> str:
-    """The text of a scenario. With `between` and no routes, it has every train on that stretch.
+    line: str | Path | None = None,
+    turnrounds: bool = False,
+) -> Imported:
+    """The text of a scenario. With `between` or a `line`, and no routes, it has every train that runs there.
 
     Without routes, or without service on the date, the error lists what the feed has.
     """
     tables, account = Feed(Path(feed)), Account()
-    choice = choose_trips(tables, [routes] if isinstance(routes, str) else routes, bool(between), account)
-    days = _running(tables, choice, date)
+    choice = choose_trips(tables, [routes] if isinstance(routes, str) else routes, bool(between or line), account)
+    stations, trips = _trains(tables, choice, _running(tables, choice, date), account)
+    source = clean_name(Path(feed).resolve().name)
+    published = Published(f"{choice.title}, {date}", source, trips, account, apart=stations.apart, on_a_map=True)
+    return assemble(published, between, headway, line, turnrounds)
+
+
+def _trains(tables: Feed, choice: Choice, days: list[list[Listed]], account: Account) -> tuple[Stations, list[Trip]]:
+    """The trains that run on the first of the days, whichever day they belong to."""
     rows = rows_of(tables, {trip.key for day in days for trip in day})
     days[1:] = [[trip for trip in day if _may_pass_midnight(tables, rows[trip.key])] for day in days[1:]]
     listed = {trip.key: trip for day in days for trip in day}
@@ -41,13 +51,12 @@ def import_gtfs(
     trips = list(_sound_trips(tables, choice, listed, rows, stations, account))
     forget_misplaced(trips, stations, account)
     trains = list(repeated(tables, in_km(trips, stations), account))
+    block_of, links = {key: trip.block for key, trip in listed.items()}, list(linked_trips(tables, listed))
     found: list[Trip] = []
     for before, keys in enumerate({trip.key for trip in day} for day in days):
-        own = [train for key, train in trains if key in keys]
+        own = with_vehicles([train for key, train in trains if key in keys], block_of, links)
         found += _still_running(own, before) if before else own
-    source = clean_name(Path(feed).resolve().name)
-    published = Published(f"{choice.title}, {date}", source, found, account, apart=stations.apart, on_a_map=True)
-    return assemble(published, between, headway)
+    return stations, found
 
 
 def _running(feed: Feed, choice: Choice, date: str | datetime.date | None) -> list[list[Listed]]:
@@ -100,4 +109,6 @@ def _still_running(trips: list[Trip], days_before: int) -> Iterator[Trip]:
     for trip in trips:
         first = next((n for n, call in enumerate(trip.calls) if (call.depart or 0) >= midnight), len(trip.calls))
         for rest in trip.along(range(first, len(trip.calls) - 1)):
-            yield shifted(rest, -midnight)._replace(id=trip.id + mark, key=trip.key + mark, earlier=True)
+            yield shifted(rest, -midnight)._replace(
+                id=trip.id + mark, key=trip.key + mark, next=trip.next and trip.next + mark, earlier=True
+            )

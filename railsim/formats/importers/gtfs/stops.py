@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import lru_cache
 from typing import NamedTuple
 
 from railsim.core.errors import InputError
@@ -40,6 +41,7 @@ def _position(stop: _Stop, station: str, account: Account) -> Position | None:
     return None
 
 
+@lru_cache(maxsize=2**16)
 def great_circle(a: Position, b: Position) -> float:
     """In km."""
     lat1, lon1, lat2, lon2 = map(math.radians, (*a, *b))

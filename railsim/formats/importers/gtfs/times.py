@@ -11,10 +11,8 @@ from railsim.formats.importers.account import Account
 from railsim.formats.importers.gtfs.feed import Feed
 from railsim.formats.importers.gtfs.stops import Stations
 from railsim.formats.importers.trips import Timing, Trip, merged, shifted
-from railsim.formats.values import clock_time, number, shown, whole
-from railsim.railway.clock import DAY, clock
-
-_NIGHT = 6 * 3600  # a time that starts again at 00:00 is on the next day, if that makes it at most this much later
+from railsim.formats.values import after, clock_time, number, shown, whole
+from railsim.railway.clock import clock
 
 
 class Row(NamedTuple):
@@ -73,10 +71,11 @@ def _time(text: str) -> int:
 
 
 def _not_before(feed: Feed, last: int, text: str, column: str) -> int:
-    time = feed.value(_time, text, column)
-    if time < last and (time - last) % DAY > _NIGHT:
+    """Some feeds start again at 00:00 after midnight."""
+    time = after(last, feed.value(_time, text, column))
+    if time < last:
         raise feed.error(f"it goes back in time, from {clock(last)} to {clock(time)}.")
-    return time if time >= last else last + (time - last) % DAY
+    return time
 
 
 def _distance(row: Row) -> float | None:

@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import NamedTuple
 
-from railsim.formats.importers.inference.leeway import Leeway, pace_of
+from railsim.formats.importers.inference.leeway import Leeway, Pace
 from railsim.formats.importers.inference.meets import Meets, blocks_needed
 from railsim.formats.importers.inference.occupation import Overlap, Stay, by_hop, crowds, loops_in_use, overlaps, stays
 from railsim.formats.importers.trips import Trip
@@ -21,9 +21,9 @@ class Infrastructure(NamedTuple):
     crowds: dict[str, list[list[Stay]]]  # by station: whenever it holds several trains
 
 
-def infer(trips: list[Trip], sections: list[Section]) -> Infrastructure:
+def infer(trips: list[Trip], sections: list[Section], pace: Pace) -> Infrastructure:
     """Trains cross at a station if their times allow it, best at one with a loop. Else the track is double."""
-    crossings, pace = Counter[Hop](), pace_of(trips)
+    crossings = Counter[Hop]()
     while True:
         trains = [Leeway(trip, pace) for trip in trips]
         line = [section._replace(double=section.ends in crossings) for section in sections]

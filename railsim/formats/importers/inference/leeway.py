@@ -13,6 +13,7 @@ from railsim.formats.importers.trips import Timing, Trip
 
 _NEVER = 10**12
 _LATE_AT_STOPS, _LATE_AT_MEETS = 180, 600  # seconds
+_LATE_IF_WORKING = 60  # in a working timetable, which prints when trains really leave
 _SHORTEST_RUN = 20  # for a section whose two stations have the same minute
 _ESTIMATE = 0.85  # of an estimated running time is the least that it may be
 _ROUNDING = 30  # by which a section's time may be off
@@ -23,9 +24,10 @@ class Pace(NamedTuple):
 
     rounded: bool  # the times are in whole or half minutes. If not, they are exact
     fastest: Mapping[frozenset[str], int]  # the shortest published time on each section, if they are rounded
+    late_at_meets: int = 0  # by how much a train may leave after its published time
 
 
-def pace_of(trips: list[Trip]) -> Pace:
+def pace_of(trips: list[Trip], working: bool) -> Pace:
     times = [call.depart or 0 for trip in trips for call in trip.calls if call.binds]
     if 4 * sum(time % 30 > 0 for time in times) > len(times):
         return Pace(False, {})
@@ -34,7 +36,7 @@ def pace_of(trips: list[Trip]) -> Pace:
         if a.binds and b.binds and (run := (b.arrive or 0) - (a.depart or 0)):
             key = frozenset((a.station, b.station))
             fastest[key] = min(run, fastest.get(key, run))
-    return Pace(True, fastest)
+    return Pace(True, fastest, _LATE_IF_WORKING if working else _LATE_AT_MEETS)
 
 
 def least_stay(call: Timing) -> int:
@@ -67,7 +69,7 @@ class Leeway:
         for n, call in enumerate(trip.calls[:-1]):
             if call.binds or not n:
                 time = self._not_before[departure(n)] = self.times[departure(n)]
-                self._not_after[departure(n)] = time + _LATE_AT_MEETS * pace.rounded
+                self._not_after[departure(n)] = time + pace.late_at_meets
                 self._tolerated[departure(n)] = time + _LATE_AT_STOPS
         self._not_after[-2] = self.times[-2]
         self._least = [least for stay in stays for least in (stay, _SHORTEST_RUN * pace.rounded)][:-1]
@@ -90,6 +92,9 @@ class Leeway:
     def run(self) -> tuple[int, ...]:
         """The present time on each section."""
         return tuple(b - a for a, b in zip(self.times[1::2], self.times[2::2], strict=False))
+
+    def stands(self, call: int) -> bool:
+        return self.times[departure(call)] > self.times[arrival(call)]
 
     def soonest(self, event: int) -> int:
         time = 0

@@ -9,7 +9,7 @@ from railsim.formats import limits
 from railsim.formats.importers.account import counted
 from railsim.formats.importers.inference.doubts import doubt_shape
 from railsim.formats.importers.inference.infrastructure import Infrastructure, infer
-from railsim.formats.importers.inference.leeway import Leeway
+from railsim.formats.importers.inference.leeway import Leeway, pace_of
 from railsim.formats.importers.inference.network import Network
 from railsim.formats.importers.trips import Published, Trip
 from railsim.railway.clock import clock
@@ -30,11 +30,12 @@ class Line(NamedTuple):
 def guess_line(published: Published, network: Network, trips: list[Trip], start: str, headway: int) -> Line:
     """The line that the trips use, listed from the end at `start` if that is one."""
     used = networkx.Graph(hop for trip in trips for hop in pairwise(trip.stations))
-    if not published.sections:
+    if not published.working:
         doubt_shape(used, trips, published.account)
     kms, hops = _in_order(used, network, published, start)
     lengths = [round(network.length(*hop), 2) if network.by_km else None for hop in hops]
-    found = infer(trips, [Section(hop, False, headway, km) for hop, km in zip(hops, lengths, strict=True)])
+    single = [Section(hop, False, headway, km) for hop, km in zip(hops, lengths, strict=True)]
+    found = infer(trips, single, pace_of(trips, published.working))
     on_single = {name for section in found.sections if not section.double for name in section.ends}
     stations, notes = [], dict(_section_note(section, found) for section in found.sections)
     for name, km in kms.items():
@@ -48,6 +49,7 @@ def guess_line(published: Published, network: Network, trips: list[Trip], start:
         "section/sections with block signals": len(found.closest),
     }
     guessed = [counted(count, words) for words, count in counts.items() if count]
+    guessed = guessed or ["single track, with no loop"]
     return Line(stations, found.sections, found.trains, notes, guessed)
 
 

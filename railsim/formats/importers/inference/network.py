@@ -1,5 +1,6 @@
 """Stations joined by sections, and each trip's way through them."""
 
+from collections import Counter
 from itertools import accumulate, pairwise
 
 import networkx
@@ -42,8 +43,11 @@ class Network:
                 calls[n] = calls[n]._replace(arrive=time, depart=time, estimated=True)
         return trip._replace(calls=calls)
 
-    def part(self, between: str) -> list[str]:
-        """The stations from A to B in `A,B`. A name may be in any letter case, or be the start of only one name."""
+    def part(self, between: str, routed: list[Trip]) -> list[str]:
+        """The stations from A to B in `A,B`: by the way that most through trains take, or else the shortest.
+
+        A name may be in any letter case, or be the start of only one name.
+        """
         commas = [n for n, character in enumerate(between) if character == ","]
         if not commas:
             raise InputError(f'between "{between}": name two stations, such as A,B.')
@@ -56,7 +60,8 @@ class Network:
                     raise
         if a == b or not self.way(a, b):
             raise InputError(f"between: no train runs between {a} and {b}.")
-        return self.way(a, b)
+        ways = Counter(way for trip in routed if (way := _through(trip.stations, a, b)))
+        return list(ways.most_common(1)[0][0]) if ways else self.way(a, b)
 
     def _named(self, name: str) -> str:
         for matches in (str.__eq__, str.startswith, str.__contains__):
@@ -66,6 +71,15 @@ class Network:
         hint = f" It could be: {some(found)}." if found else suggestion(name, self.graph)
         hint = hint or f" There are: {', '.join(sorted(self.graph))}."
         raise InputError(f'between: these trains call at no one station "{name}".{hint}')
+
+
+def _through(route: tuple[str, ...], a: str, b: str) -> tuple[str, ...]:
+    """The route's stations from `a` to `b`, if it joins them without coming anywhere twice."""
+    if a not in route or b not in route:
+        return ()
+    route = route if route.index(a) < route.index(b) else route[::-1]
+    way = route[route.index(a) : route.index(b) + 1]
+    return way if len(set(way)) == len(way) else ()
 
 
 def shortest(graph: "networkx.Graph[str]", a: str, b: str, around: bool = False) -> list[str]:

@@ -28,8 +28,8 @@ Way = tuple[str, ...]
 def infer_network(published: Published) -> Network:
     """What is in doubt goes to the account."""
     graph = leg_graph(published)
-    if published.sections:
-        return _as_given(published, graph)
+    if published.working:
+        return Network(graph, graph.graph["by_km"])
     shape = _Shape(published, graph)
     shape.drop_skipping_legs()
     while shape.close_a_ring() or (published.on_a_map and shape.fold_a_spur()):
@@ -40,13 +40,6 @@ def infer_network(published: Published) -> Network:
     return Network(graph, graph.graph["by_km"])
 
 
-def _as_given(published: Published, legs: "networkx.Graph[str]") -> Network:
-    graph: networkx.Graph[str] = networkx.Graph()
-    for hop in published.sections:
-        graph.add_edge(*hop, length=published.apart(*hop) if published.position else legs.edges[hop]["length"])
-    return Network(graph, bool(published.position))
-
-
 class _Shape:
     """Invariant: `_ways` has each stopping pattern's way along the graph's present edges, with its number of trips."""
 
@@ -55,7 +48,7 @@ class _Shape:
         self._ways = Counter(trip.stations for trip in published.trips)
         self._through: set[Way] = set()  # three stations in a row on some way, in both directions
         self.laid: dict[Hop, list[str]] = {}  # by the last piece of a leg: its start, and the stations laid along it
-        self._on_real_rings: set[Hop] = set()
+        self._settled: set[Hop] = set()  # edges that are on no ring, or on one that stays
         for way in self._ways:
             self._note_rows(way)
 
@@ -72,6 +65,7 @@ class _Shape:
                 self._graph.remove_edge(*leg)
                 dropped.append(leg)
         self._reroute({leg: shortest(self._graph, *leg) for leg in dropped})
+        self._settled = {_leg(*edge) for edge in networkx.bridges(self._graph)}
 
     def _skipped_by(self, pattern: Way) -> set[Hop]:
         """The legs of other trips between whose ends this pattern calls, without having turned back."""
@@ -94,12 +88,11 @@ class _Shape:
 
     def close_a_ring(self) -> bool:
         """Make one line of two ways between two stations, where no train runs on from one way into the other."""
-        bridges = {_leg(*edge) for edge in networkx.bridges(self._graph)}
-        edges = [edge for edge in self._graph.edges if _leg(*edge) not in bridges]
+        edges = [edge for edge in self._graph.edges if _leg(*edge) not in self._settled]
         for a, b in sorted(edges, key=lambda edge: -self._graph.edges[edge]["length"]):
-            if _leg(a, b) in self._on_real_rings:
+            self._settled.add(_leg(a, b))
+            if not (ring := shortest(self._graph, a, b, around=True)):
                 continue
-            ring = shortest(self._graph, a, b, around=True)
             sides = zip([b, *ring], ring, [*ring[1:], a], strict=False)
             ends = [n for n, three in enumerate(sides) if three not in self._through]
             if ends[:1] == [0] and ends[-1] == len(ring) - 1 and not self._is_second_line(ring, _SAME_LINE):
@@ -108,7 +101,6 @@ class _Shape:
                 return True
             if len(ends) > 1 and self._interleave(ring, ends):
                 return True
-            self._on_real_rings.add(_leg(a, b))
         return False
 
     def _interleave(self, ring: list[str], ends: list[int]) -> bool:

@@ -1,0 +1,73 @@
+"""Which of a timetable's stations is which of a line's, when the two spell them differently."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Iterable
+from difflib import SequenceMatcher
+
+_FOR_STATION = re.compile(
+    r"\b(railway|rail|train|station|stn|halt|bahnhof|bhf|bf|gare|stazione|estacion|stasjon|stacja|stanica)\b|[駅站驛]$"
+)
+_NO_ACCENT = str.maketrans({"ł": "l", "ø": "o", "đ": "d", "ı": "i", "æ": "ae"})
+Words = tuple[str, ...]
+
+
+def matches(theirs: Iterable[str], ours: Iterable[str]) -> dict[str, str]:
+    """For those of their names that have one: ours. The rules are tried from the strictest to the loosest.
+
+    A rule pairs two names only if neither has another partner by it, so nothing is chosen by chance.
+    """
+    left, right = ({name: _words(name) for name in names} for names in (theirs, ours))
+    found = {name: name for name in left if name in right}
+    rules: tuple[Callable[[Words, Words], bool], ...] = _same, _same_but_for_station, _abbreviated, _misspelt, _within
+    for rule in rules:
+        free = sorted(right.keys() - found.values())
+        pairs = [
+            (a, b) for a in left if a not in found for b in free if left[a] and right[b] and rule(left[a], right[b])
+        ]
+        theirs_paired, ours_paired = Counter(a for a, _ in pairs), Counter(b for _, b in pairs)
+        found |= {a: b for a, b in pairs if theirs_paired[a] == ours_paired[b] == 1}
+    return found
+
+
+def _words(name: str) -> Words:
+    """Without letter case, accents and punctuation."""
+    letters = unicodedata.normalize("NFKD", name.casefold()).translate(_NO_ACCENT)
+    return tuple(re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c))))
+
+
+def _same(a: Words, b: Words) -> bool:
+    return "".join(a) == "".join(b)
+
+
+def _same_but_for_station(a: Words, b: Words) -> bool:
+    first, second = (_FOR_STATION.sub("", " ".join(words)).replace(" ", "") for words in (a, b))
+    return bool(first) and first == second
+
+
+def _abbreviated(a: Words, b: Words) -> bool:
+    """As `S. Giovanni` is: some words are the same, and each of the others begins its partner."""
+    if len(a) != len(b) or not any(map(str.__eq__, a, b)) or _digits(a) != _digits(b):
+        return False
+    return all(x.startswith(y) or y.startswith(x) for x, y in zip(a, b, strict=True))
+
+
+def _misspelt(a: Words, b: Words) -> bool:
+    near = SequenceMatcher(None, "".join(a), "".join(b))
+    return (
+        near.real_quick_ratio() > 0.85
+        and near.quick_ratio() > 0.85
+        and near.ratio() > 0.85
+        and _digits(a) == _digits(b)
+    )
+
+
+def _within(a: Words, b: Words) -> bool:
+    """One is the other with further words after it."""
+    shorter, longer = sorted((a, b), key=len)
+    return longer[: len(shorter)] == shorter
+
+
+def _digits(words: Words) -> list[str]:
+    return re.findall(r"\d+", " ".join(words))
