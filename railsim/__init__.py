@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from railsim.core.problem import Problem
     from railsim.formats.examples import example, examples
     from railsim.formats.files import export, read, read_plan, write, write_plan
+    from railsim.formats.importers.editors.oudia import import_oudia
+    from railsim.formats.importers.editors.qetrc import import_qetrc
     from railsim.formats.importers.gtfs.reader import import_gtfs
     from railsim.formats.importers.spreadsheet import import_csv
     from railsim.formats.scenario.schema import json_schema
@@ -37,6 +39,8 @@ if TYPE_CHECKING:
 _MODULES = {
     "formats.examples": "example examples",
     "formats.files": "export read read_plan write write_plan",
+    "formats.importers.editors.oudia": "import_oudia",
+    "formats.importers.editors.qetrc": "import_qetrc",
     "formats.importers.gtfs.reader": "import_gtfs",
     "formats.importers.spreadsheet": "import_csv",
     "formats.scenario.schema": "json_schema",

@@ -1,52 +1,64 @@
+import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Argument, Option
 
 import railsim
 
-app = typer.Typer(
-    help="Make a scenario from a GTFS feed or a spreadsheet.", no_args_is_help=True, rich_markup_mode=None
-)
+if TYPE_CHECKING:
+    from railsim.formats.importers.assemble import Imported
+
+app = typer.Typer(help="Make a scenario from a published timetable.", no_args_is_help=True, rich_markup_mode=None)
 Between = Annotated[str | None, Option(metavar="A,B", help="Keep only the part of the line between two stations.")]
 Headway = Annotated[str, Option(metavar="DURATION", help="The headway of every section.")]
-
-
-def _finish(text: str, source: Path, output: Path | None) -> None:
-    from railsim.formats.text import refuse_overwrite, write_text
-
-    if not output:
-        return print(text, end="")
-    refuse_overwrite([output], [source, *(source.rglob("*.txt") if source.is_dir() else ())])
-    write_text(output, text)
-    scenario = railsim.read(output) if output.suffix.lower() in (".yaml", ".yml") else None
-    size = (
-        f": {len(scenario.trains)} trains, {len(scenario.stations)} stations"
-        if isinstance(scenario, railsim.Scenario)
-        else ""
-    )
-    print(f"Wrote {output}{size}. Check the lines marked `guess`, then: railsim run {output}")
-
-
+Line = Annotated[
+    Path | None,
+    Option(metavar="LINE.yaml", help="Take stations, sections and defaults from this file, and guess none of them."),
+]
+Turnrounds = Annotated[
+    bool, Option("--turnrounds", help="Guess which train each vehicle works next, where the source does not say.")
+]
 Output = Annotated[
     Path | None, Option("--output", "-o", metavar="FILE", help="The scenario to write. Default: print it.")
 ]
+
+
+def _finish(text: "Imported", source: Path, line: Path | None, output: Path | None) -> None:
+    """The summary goes to standard error if the scenario takes standard output."""
+    from railsim.formats.text import refuse_overwrite, write_text
+    from railsim.studies.importing import tardiness_of_import
+
+    if output:
+        refuse_overwrite([output], [source, line, *(source.rglob("*.txt") if source.is_dir() else ())])
+        write_text(output, text)
+    else:
+        print(text, end="", flush=True)
+    print(*text.summary, tardiness_of_import(text.scenario), sep="\n", file=sys.stdout if output else sys.stderr)
+    if output:
+        print(f"Wrote {output}. Check the lines marked `guess`, then: railsim run {output}")
 
 
 @app.command()
 def gtfs(
     feed: Annotated[Path, Argument(metavar="FEED", help="A zip file or a folder.")],
     route: Annotated[
-        list[str] | None, Option(metavar="ID", help="A route's id or name. Repeatable. Left out: list them.")
+        list[str] | None,
+        Option(metavar="ID", help="A route's id or name. Repeatable. With --between or --line, all trains by default."),
     ] = None,
     date: Annotated[str | None, Option(metavar="YYYY-MM-DD", help="The day of service.")] = None,
     between: Between = None,
     headway: Headway = "0",
+    line: Line = None,
+    turnrounds: Turnrounds = False,
     output: Output = None,
 ) -> None:
-    """One day of some routes of a GTFS feed."""
-    _finish(railsim.import_gtfs(feed, route or [], date, between=between, headway=headway), feed, output)
+    """One day of a GTFS feed. Without a route or a date, it lists those that the feed has."""
+    text = railsim.import_gtfs(
+        feed, route or [], date, between=between, headway=headway, line=line, turnrounds=turnrounds
+    )
+    _finish(text, feed, line, output)
 
 
 @app.command()
@@ -57,7 +69,46 @@ def csv(
     ] = None,
     between: Between = None,
     headway: Headway = "0",
+    line: Line = None,
+    turnrounds: Turnrounds = False,
     output: Output = None,
 ) -> None:
     """A timetable with a row for each call, or with stations down the side and a column for each train."""
-    _finish(railsim.import_csv(table, sheet=sheet, between=between, headway=headway), table, output)
+    text = railsim.import_csv(table, sheet=sheet, between=between, headway=headway, line=line, turnrounds=turnrounds)
+    _finish(text, table, line, output)
+
+
+@app.command()
+def oudia(
+    file: Annotated[Path, Argument(metavar="SOURCE", help="An .oud or .oud2 file.")],
+    timetable: Annotated[
+        str | None, Option(metavar="NAME", help="Which of its timetables. Default: the first.")
+    ] = None,
+    between: Between = None,
+    headway: Headway = "0",
+    line: Line = None,
+    turnrounds: Turnrounds = False,
+    output: Output = None,
+) -> None:
+    """A timetable from the editor OuDia or OuDiaSecond."""
+    text = railsim.import_oudia(
+        file, timetable=timetable, between=between, headway=headway, line=line, turnrounds=turnrounds
+    )
+    _finish(text, file, line, output)
+
+
+@app.command()
+def qetrc(
+    file: Annotated[Path, Argument(metavar="SOURCE", help="A .pyetgr or .json file.")],
+    ruler: Annotated[
+        str | None, Option(metavar="NAME", help="Which ruler gives the costs of stopping. Default: the diagram's own.")
+    ] = None,
+    between: Between = None,
+    headway: Headway = "0",
+    line: Line = None,
+    turnrounds: Turnrounds = False,
+    output: Output = None,
+) -> None:
+    """A diagram from the editor qETRC or pyETRC."""
+    text = railsim.import_qetrc(file, ruler=ruler, between=between, headway=headway, line=line, turnrounds=turnrounds)
+    _finish(text, file, line, output)

@@ -1,0 +1,1 @@
+"""The files of timetable editors: OuDia from Japan, and qETRC from China."""
