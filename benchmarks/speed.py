@@ -1,9 +1,7 @@
 """Time and memory of commands, each beside a simpler peer. About 2 minutes."""
 
-import csv
 import json
 import os
-import shutil
 import tempfile
 import time
 from pathlib import Path
@@ -69,30 +67,5 @@ def steps() -> None:
         row(name, steps_a_second(railsim.read(path)))
 
 
-def tenfold(feed: Path) -> Path:
-    """The feed with nine more copies of every route, with their trips."""
-    larger = Path(shutil.copytree(feed, WORK / "larger", copy_function=shutil.copyfile))
-    for name in ("routes.txt", "trips.txt", "stop_times.txt"):
-        with (feed / name).open(encoding="utf-8-sig") as source, (larger / name).open("w", encoding="utf-8") as target:
-            rows = list(csv.DictReader(source))
-            writer = csv.DictWriter(target, rows[0])
-            writer.writeheader()
-            for mark in ("", *"abcdefghi"):
-                writer.writerows(r | {key: r[key] + mark for key in r.keys() & {"route_id", "trip_id"}} for r in rows)
-    return larger
-
-
-def gtfs() -> None:
-    header("NJ Transit, route 8", "seconds", "MB")
-    feed = DATA / "gtfs" / "njtransit"
-    for what, folder in (("the feed", feed), ("ten times as large", tenfold(feed))):
-        show(
-            what,
-            median_of_three("import", "gtfs", folder, "--route", 8, "--date", "2023-02-15", "-o", WORK / "nj.yaml"),
-        )
-        reading = "import csv, sys; print(sum(1 for _ in csv.reader(open(sys.argv[1]))))"
-        show("peer: `csv.reader` over its stop times", measured("-c", reading, folder / "stop_times.txt"))
-
-
 if __name__ == "__main__":
-    run_parts(__doc__, start_up, scale, steps, gtfs)
+    run_parts(__doc__, start_up, scale, steps)

@@ -1,0 +1,111 @@
+"""How well imports find the real line, and what they take. About a minute."""
+
+import logging
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from common import DATA, SHARED, command, header, judged, measured, row, run_parts
+
+import railsim
+from railsim.railway.clock import clock
+
+WORK = Path(tempfile.gettempdir(), "railsim-imports")
+TATRA = [*map(str, range(283, 291)), "302"]
+
+
+def gtfs(feed: str, *args: object, **options: str) -> Callable[[], str]:
+    return partial(railsim.import_gtfs, DATA / "gtfs" / feed, *args, **options)
+
+
+SOURCES = {
+    "Tatra railways": gtfs("slovakia.zip", TATRA, "2025-02-12"),
+    "Nové Zámky–Prievidza": gtfs("slovakia.zip", [], "2025-02-12", between="Nové Zámky,Prievidza"),
+    "Trenord R3, RE3": gtfs("trenord.zip", ["R3", "RE3"], "2022-02-16"),
+    "Trenord S7, R18": gtfs("trenord.zip", ["S7", "R18"], "2022-02-16"),
+    "Thailand, N-Line": gtfs("thailand.zip", "N-Line", "2026-03-11"),
+    "NJ Transit 8": gtfs("njtransit", "8", "2023-02-15"),
+    "WKD A1": gtfs("wkd.zip", "A1", "2023-05-10"),
+    "Obama Line, OuDia": partial(railsim.import_oudia, DATA / "editors" / "obama.oud"),
+    "Sagano Line, OuDia": partial(railsim.import_oudia, DATA / "editors" / "sagano.oud"),
+    "Dacheng, qETRC": partial(railsim.import_qetrc, DATA / "editors" / "dacheng.pyetgr"),
+}
+
+
+def opened(text: str) -> railsim.Scenario:
+    WORK.mkdir(exist_ok=True)
+    (WORK / "line.yaml").write_text(text, "utf-8")
+    return railsim.read(WORK / "line.yaml")
+
+
+def figures(text: str) -> list[int]:
+    """Trains; those late at their end; those over a minute late anywhere; rings; reversals; loops; double sections."""
+    line = opened(text)
+    run = railsim.run(line, time_limit=5)
+    judged(WORK / "line.yaml", run.as_json())
+    stops = ([*zip(run.calls[train.id], train.stops, strict=True)] for train in line.trains)
+    return [
+        len(line.trains),
+        sum(map(bool, run.tardiness.values())),
+        sum(any(stop.depart is not None and call.depart > stop.depart + 60 for call, stop in own) for own in stops),
+        len(line.sections) - len(line.stations) + 1,
+        sum(a == b for train in line.trains for a, b in zip(train.route, train.route[2:], strict=False)),
+        sum(station.has_loop for station in line.stations),
+        sum(section.double for section in line.sections),
+    ]
+
+
+def lines() -> None:
+    header("source", "trains", "late at the end", "over 1 min late on the way", "rings", "reversals", "loops", "double")
+    for name, imported in SOURCES.items():
+        row(name, *figures(imported()))
+    feeds = sorted((SHARED / "faults" / "gtfs").iterdir())
+    options = ({"between": "Alder,Cedar"} if "between" in feed.name else {"routes": "L"} for feed in feeds)
+    each = [
+        figures(railsim.import_gtfs(feed, date="2026-03-11", **own)) for feed, own in zip(feeds, options, strict=True)
+    ]
+    row(f"{len(feeds)} small feeds with one flaw each", *map(sum, zip(*each, strict=True)))
+
+
+def truth() -> None:
+    """Plans of real lines, printed in whole minutes and imported again."""
+    header("minutes", "loops guessed", "at stations with one track", "false double sections", "late trains")
+    runs = [railsim.run(railsim.read(path), iterations=50_000) for path in sorted(DATA.glob("norway/orig*-loops.yaml"))]
+    for name, half in (("rounded", 30), ("cut off", 0)):
+        row(name, *map(sum, zip(*(against_truth(run, half) for run in runs), strict=True)))
+
+
+def against_truth(run: railsim.Run, half: int) -> list[int]:
+    rows = (
+        [train, call.station, *(clock((time + half) // 60 * 60) for time in (call.arrive, call.depart))]
+        for train, calls in run.calls.items()
+        for call in calls
+    )
+    WORK.mkdir(exist_ok=True)
+    (WORK / "table.csv").write_text("\n".join(["train,station,arrive,depart", *map(",".join, rows)]))
+    guess, real = opened(railsim.import_csv(WORK / "table.csv")), run.subject
+    loops = [station.name for station in guess.stations if station.has_loop]
+    return [
+        len(loops),
+        sum(not real.station[name].has_loop for name in loops),
+        sum(section.double and not real.section[section.ends].double for section in guess.sections),
+        sum(map(bool, railsim.run(guess, time_limit=2).tardiness.values())),
+    ]
+
+
+def speed() -> None:
+    """The whole command, with the plan that it makes for its last line."""
+    header("Slovak feed", "seconds", "MB")
+    feed, routes = DATA / "gtfs" / "slovakia.zip", [f"--route={route}" for route in TATRA]
+    for name, choice in (("Tatra railways", routes), ("all trains, cut to a line", ["--between=Nové Zámky,Prievidza"])):
+        runs = [command("import", "gtfs", feed, "--date=2025-02-12", *choice, "-o", WORK / "x.yaml") for _ in range(3)]
+        row(name, *sorted(runs)[1][:2])
+    code = f"import csv, io, zipfile; z = zipfile.ZipFile({str(feed)!r})\n"
+    code += "for name in z.namelist(): sum(1 for _ in csv.reader(io.TextIOWrapper(z.open(name), 'utf-8')))"
+    row("peer: `csv.reader` over its tables", *measured("-c", code)[:2])
+
+
+if __name__ == "__main__":
+    logging.disable(logging.WARNING)
+    run_parts(__doc__, lines, truth, speed)
