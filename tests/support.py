@@ -112,7 +112,8 @@ def _trains(draw, name, origin, sections, hops):
     stops = [Stop(origin, depart=draw(st.integers(0, 8)))]
     for before, at, after in zip(route, route[1:], [*route[2:], None], strict=False):
         choices = [Stop(at), Stop(at), Stop(at, 1), Stop(at, 5), Stop(at, 2, 9), Stop(at, 0, 9)]
-        choices += [Stop(at), Stop(at, listed=True), Stop(at, 0, 9, passes=True)] * (after not in (None, before))
+        if after not in (None, before):
+            choices += [Stop(at), Stop(at, listed=True), Stop(at, 0, 9, passes=True), Stop(at, must_pass=True)]
         stops.append(draw(st.sampled_from(choices)))
     run = tuple(draw(st.sampled_from([0, 1, 3, 6])) for _ in route[1:])
     accelerate, brake = (costs if any(costs := draw(st.tuples(*[SMALL] * len(run)))) else () for _ in range(2))

@@ -86,6 +86,8 @@ class Journey:
             return self._stand(call, after)
         if self._station(call).halt:
             return self._pass_halt(call, after)
+        if self._train.stops[call].must_pass:
+            return self._only_pass(call, after)
         if not any(self._train.stop_costs(call)):
             return self._stand(call, after)
         return self._pass(call, after) + self._unplanned_stop(call, after)
@@ -107,6 +109,13 @@ class Journey:
             holds = tuple(dict.fromkeys(holds + self._entry(call) + self._block(call, 0)))
             visit.passes.append(self._ops.add(duty, after, holds, earliest=earliest))
         visit.arrivals += visit.passes
+        return visit.passes
+
+    def _only_pass(self, call: int, after: list[int]) -> list[int]:
+        """With no stop to choose, its passing stands for the train in each track's order."""
+        visit = self.visits[call]
+        visit.stands = {self._ops.duty[op].track: op for op in self._pass(call, after)}
+        visit.usual = self._usual(call)
         return visit.passes
 
     def _unplanned_stop(self, call: int, after: list[int]) -> list[int]:

@@ -33,7 +33,7 @@ class Visit:
 
     station: str
     arrivals: list[int] = field(default_factory=list)  # the start of any of these is the arrival
-    stands: dict[int | None, int] = field(default_factory=dict)  # by track
+    stands: dict[int | None, int] = field(default_factory=dict)  # by track; where it must pass, its `passes`
     passes: list[int] = field(default_factory=list)  # one for each track, where passing saves time
     stopping: list[int] = field(default_factory=list)  # those that begin a stop, where the train could pass instead
     departures: list[int] = field(default_factory=list)  # the first of these to start is the departure

@@ -73,6 +73,7 @@ class Stop(NamedTuple):
     arrive: int | None = None  # only reported
     passes: bool = False  # the times are those of a timing point, where the train need not stop
     listed: bool = False  # the train must stop, though it has neither a dwell nor a time
+    must_pass: bool = False  # no plan may stop the train here
 
     @property
     def timed(self) -> bool:
@@ -164,7 +165,7 @@ class Train:
         arrive = self.start.time if self.start else self.depart
         for call, (stop, running) in enumerate(zip(self.stops, (*self.least, 0), strict=True)):
             depart = max(arrive + stop.dwell, stop.depart or 0)
-            eases = stop.passes and not self.stands[call] and any(self.stop_costs(call))
+            eases = stop.passes and not self.stands[call] and (any(self.stop_costs(call)) or stop.must_pass)
             times.append((depart if eases else arrive, depart))
             arrive = depart + running
         return times

@@ -1,7 +1,7 @@
 import pytest
 
 import railsim
-from tests.support import case, every_run, seconds
+from tests.support import assert_rules_kept, case, every_run, seconds
 
 LINE = """
 stations: [{name: A}, {name: B, tracks: 2}, {name: C}]
@@ -67,3 +67,15 @@ def test_a_call_still_unpacks_to_four_values():
     station, arrive, depart, track = railsim.run(case("meet")).calls["Local"][0]
     assert (station, arrive, depart) == ("Alder", seconds("8:00"), seconds("8:00"))
     assert track in (None, 1, 2)
+
+
+def test_no_method_or_dispatcher_stops_a_train_where_it_must_pass(read):
+    scenario = read("""
+    stations: [{name: A}, {name: B, tracks: 2}, {name: C}]
+    trains:
+    - {id: Ore, route: [A, B, C], run: [10, 10], depart: 8:00, stops: [{at: B, must_pass: true}]}
+    - {id: Local, route: [C, B, A], run: [10, 10], depart: 8:05, weight: 9}
+    """)
+    for run in every_run(scenario):
+        assert_rules_kept(run)
+        assert not run.calls["Ore"][1].stopped

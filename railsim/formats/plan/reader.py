@@ -208,7 +208,10 @@ class _Reader:
                 entry.complain(f"{station.name}: train {name} calls here {len(calls.get(name, ()))}×.", "stops")
         for name, visits in calls.items():
             for number, visit in enumerate(visits, 1):
-                self.barred.update(visit.passes if listed & {(name, None), (name, number)} else visit.stopping)
+                stops = bool(listed & {(name, None), (name, number)})
+                self.barred.update(visit.passes if stops else visit.stopping)
+                if stops and visit.passes and not visit.stopping:
+                    entry.complain(f"{station.name}: train {name} must pass here.", "stops")
 
     def _arrivals(self, entry: Read[_StationOrder], station: Station) -> None:
         due = self._calls_at(station.name, lambda visit: any(self._layout.duty[op].call for op in visit.arrivals))

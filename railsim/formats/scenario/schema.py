@@ -158,6 +158,7 @@ class StopEntry(Entry):
     depart: Clock = about("The earliest departure.")
     arrive: Clock = about("A planned arrival, which is only reported.")
     passes: Flag = about("The train need not stop: this is a timing point.", False, alias="pass")
+    must_pass: Flag = about("No plan may stop the train here, as on a grade where it could not start again.", False)
 
 
 class RepeatEntry(Entry):

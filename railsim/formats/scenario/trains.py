@@ -109,14 +109,15 @@ def _stops(
         times = {"depart": given.depart, "arrive": given.arrive}
         leave, come = (None if time is None else on_its_day(stop, key, depart, time) for key, time in times.items())
         must_stop = at + 1 == len(route) or route[at - 1] == route[at + 1]
-        if given.passes and given.dwell:
-            stop.complain("a train that passes has no `dwell`.", "pass")
-        elif given.passes and must_stop:
-            stop.complain(f"a train cannot pass where it {'ends' if at + 1 == len(route) else 'reverses'}.", "pass")
-        stops[at] = Stop(given.at, given.dwell, leave, come)
+        passes, key = given.passes or given.must_pass, "pass" if given.passes else "must_pass"
+        if passes and given.dwell:
+            stop.complain("a train that passes has no `dwell`.", key)
+        elif passes and must_stop:
+            stop.complain(f"a train cannot pass where it {'ends' if at + 1 == len(route) else 'reverses'}.", key)
+        stops[at] = Stop(given.at, given.dwell, leave, come, must_pass=given.must_pass)
         if stops[at].timed:
-            stops[at] = stops[at]._replace(passes=given.passes)
-        elif not given.passes and not must_stop:
+            stops[at] = stops[at]._replace(passes=passes)
+        elif not passes and not must_stop:
             stops[at] = stops[at]._replace(listed=True)
     return (stops[0]._replace(depart=depart), *stops[1:]) if stops else None
 
@@ -177,6 +178,8 @@ def _started(train: Train, entry: Read[StartEntry], network: NetworkReader) -> T
     station = network.stations[stop.station]
     if given.track and given.track > len(station.tracks or ()) + station.halt:
         entry.complain(f"{given.at} has no track {given.track}.", "track")
+    if stop.must_pass and not given.between:
+        entry.complain(f"the train cannot stand at {given.at}: it must pass there.", "at")
     if given.between:
         stop = Stop(stop.station, depart=time)
         run = (run[0] if given.remaining is None else given.remaining, *run[1:])

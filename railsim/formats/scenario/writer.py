@@ -116,7 +116,9 @@ def _train(train: Train, explicit: bool) -> Iterator[str]:
 
 
 def _stops(train: Train) -> Iterator[str]:
-    last = {stop.station: n for n, stop in enumerate(train.stops) if n and (stop.timed or stop.listed)}
+    last = {
+        stop.station: n for n, stop in enumerate(train.stops) if n and (stop.timed or stop.listed or stop.must_pass)
+    }
     if last:
         yield "stops:"
     for n, stop in enumerate(train.stops):
@@ -126,6 +128,7 @@ def _stops(train: Train) -> Iterator[str]:
                 for key, time in (("arrive", stop.arrive), ("depart", stop.depart))
             }
             more = {"dwell": span(stop.dwell) if stop.dwell else None, "pass": None if train.stands[n] else "true"}
+            more["must_pass"] = "true" if stop.must_pass else None
             yield "  - " + flow({"at": quoted(stop.station), **times, **more})
 
 

@@ -72,6 +72,8 @@ class Journey:
             yield f"stands at {call.station} for {span(call.depart - call.arrive)}, less than its {span(stop.dwell)}"
         if call.depart < earliest:
             yield f"{leaves}, before its time, {clock(earliest)}"
+        if stop.must_pass and self._stops[n]:
+            yield f"stops at {call.station}, where it must pass"
         if call.track is not None and station.tracks and not 1 <= call.track <= len(station.tracks):
             yield f"takes track {call.track} at {call.station}, which has {len(station.tracks)}"
         if start and start.track and call.track not in (None, start.track):
@@ -123,10 +125,8 @@ class Journey:
         for n, call in enumerate(self.calls):
             ahead = self._through(n) if n < len(self._least) else [Move(call.depart, self.train.id, ())]
             holds = self._at_call(n, moves[-1].holds if moves else (), ahead[0].holds)
-            if (
-                not self._stops[n] and n and any(self.train.stop_costs(n))
-            ):  # it passes at speed, and needs the way ahead
-                holds += ahead[0].holds
+            if n and not self._stops[n] and (any(self.train.stop_costs(n)) or self.train.stops[n].must_pass):
+                holds += ahead[0].holds  # it passes at speed, and needs the way ahead
             if n or not self._in_section:
                 moves.append(Move(call.arrive, self.train.id, tuple(dict.fromkeys(holds)), 0 < sheltered >= n))
             moves += ahead
