@@ -16,6 +16,7 @@ from railsim.planning import repair as repairing
 from railsim.planning.budget import Budget
 from railsim.planning.cores import all_cores
 from railsim.planning.methods import METHODS, compile_ahead, tabu
+from railsim.planning.stops import without_idle_stops
 from railsim.planning.tracks import with_usual_tracks
 from railsim.results.run import Run, Subject
 from railsim.simulation import engine
@@ -64,7 +65,7 @@ def plan(
     found = solve(problem, budget)
     found = replace(found, source=found.source._replace(objective=objective))
     found = _runnable(problem, found) if repair and method not in ("search", "exact") else found
-    found = with_usual_tracks(problem, found) if isinstance(found, Plan) else found
+    found = with_usual_tracks(problem, without_idle_stops(problem, found)) if isinstance(found, Plan) else found
     return replace(found, made_for=problem.network.signature)
 
 

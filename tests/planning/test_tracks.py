@@ -6,6 +6,7 @@ from hypothesis import given
 import railsim
 from railsim.planning.budget import Budget
 from railsim.planning.methods import search
+from railsim.planning.stops import without_idle_stops
 from railsim.planning.tracks import with_usual_tracks
 from tests.support import FAULTS, assert_rules_kept, networks
 
@@ -19,11 +20,24 @@ def test_each_direction_keeps_to_one_track(read, method, tracks):
     assert (len(down), len(up), down != up) == (1, 1, True)
 
 
+def test_a_stop_that_makes_way_for_nobody_is_dropped(read, write):
+    scenario = read("""
+    stations: [{name: A}, {name: B, tracks: 2, separation: 1m}, {name: C}]
+    trains: [{id: X, route: [A, B, C], run: [5, 5], depart: 8:00, arrive: 9:00, accelerate: 1m, brake: 1m}]
+    """)
+    plan = railsim.simulate(
+        scenario, railsim.read_plan(write("sections: []\nstations: [{at: B, stops: [X]}]", "plan.yaml"), scenario)
+    ).plan
+    plans = plan, without_idle_stops(scenario.problem, plan)
+    assert [railsim.simulate(scenario, each).calls["X"][1].stopped for each in plans] == [True, False]
+
+
+@pytest.mark.parametrize("tidied", [with_usual_tracks, without_idle_stops])
 @given(networks(trains=7, starts=True))
-def test_no_train_is_later_for_it(scenario):
+def test_no_train_is_later_for_it(tidied, scenario):
     with suppress(railsim.NoPlanError):
         plan = search(scenario.problem, Budget(iterations=10, workers=1))
-        before, after = (railsim.simulate(scenario, each) for each in (plan, with_usual_tracks(scenario.problem, plan)))
+        before, after = (railsim.simulate(scenario, each) for each in (plan, tidied(scenario.problem, plan)))
         assert_rules_kept(after)
         assert all(a <= b for a, b in zip(after.timetable.arrivals, before.timetable.arrivals, strict=True))
 
