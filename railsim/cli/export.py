@@ -16,6 +16,8 @@ def export(
 ) -> None:
     """Write a scenario as a DISPLIB problem, or as YAML with every route and time spelled out."""
     from railsim.formats.text import refuse_overwrite
+    from railsim.studies.outputs import named_files
 
-    refuse_overwrite([output], [file])
-    railsim.export(railsim.read(file), output, objective, to=to)
+    subject = railsim.read(file)
+    refuse_overwrite([output], [file, *named_files(subject)])
+    railsim.export(subject, output, objective, to=to)

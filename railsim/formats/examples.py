@@ -1,5 +1,6 @@
 """The bundled scenarios."""
 
+import re
 from pathlib import Path
 
 from railsim.core.errors import InputError, one_of
@@ -16,10 +17,13 @@ def examples() -> dict[str, str]:
 
 
 def example(name: str, folder: str | Path = ".") -> Path:
-    """Write an example into a folder. A file of that name that differs from it is left alone."""
+    """Write an example into a folder, with the files that it names. Files that differ from those are left alone."""
     name = one_of(name.removesuffix(".yaml"), examples(), "example") + ".yaml"
-    text, target = (_FOLDER / name).read_text("utf-8"), Path(folder, name)
-    if target.exists() and not (target.is_file() and target.read_bytes() == text.encode()):
-        raise InputError(f"{target}: a file of this name exists, and is not overwritten.")
-    write_text(target, text)
-    return target
+    names = [name, *re.findall(r"stock: (stock/[\w.-]+)", (_FOLDER / name).read_text("utf-8"))]
+    texts = {Path(folder, each): (_FOLDER / each).read_text("utf-8") for each in names}
+    for target, text in texts.items():
+        if target.exists() and not (target.is_file() and target.read_bytes() == text.encode()):
+            raise InputError(f"{target}: a file of this name exists, and is not overwritten.")
+    for target, text in texts.items():
+        write_text(target, text)
+    return Path(folder, name)

@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from railsim.core.errors import InputError
+from railsim.formats import limits
+from railsim.formats.named_files import looks_like
 from railsim.formats.table import Row, read_table
 from railsim.formats.values import duration, number, shown
 from railsim.formats.yaml_tree import some_lines
@@ -36,6 +38,7 @@ _NOT_A_LENGTH = {
 }
 _KINDS = {"departure": ("dep",), "run": ("run", "travel", "section"), "dwell": ("dwell", "stop", "station")}
 _SUMMARY = re.compile(r"((grand|sub) ?)?totals?|sum(me)?|mean|average|avg|median|gesamt", re.I)
+_SOME_DELAY = r"\APK\x03|\A\xd0\xcf|delay|late|tung|retard|^[^a-z\n]{0,20}(PT)?\d"  # a workbook, a header or a number
 _NO_VALUE = re.compile(r"[-–—]*|n/?a|nan|null|none", re.I)
 
 
@@ -52,10 +55,12 @@ class _Column(NamedTuple):
 
 def read_delays(path: Path, kind: str) -> tuple[int, ...]:
     """Seconds, of which an early arrival has 0. `kind` picks among several columns. What was taken is logged."""
+    if not looks_like(path, _SOME_DELAY, limits.FILE_BYTES):
+        raise InputError(f"{path}:1: the file has no delays: expected a column of numbers or durations.")
     rows = read_table(path, one_column=True, comments=True)
     column = _column(path, rows, kind)
     unit, factor = _unit(path, column)
-    seconds, left_out, bare = [], [], False
+    seconds, left_out, bare = list[int](), [], False
     for row in column.rows:
         text = row.cell(column.number)
         if _NO_VALUE.fullmatch(text) or any(_SUMMARY.fullmatch(cell.rstrip(": ")) for cell in row.cells):
@@ -64,7 +69,9 @@ def read_delays(path: Path, kind: str) -> tuple[int, ...]:
         try:
             value, is_bare = _seconds(text, factor)
         except InputError as error:
-            raise InputError(f"{path}:{row.line}: {error}") from None
+            of_delays = seconds or any(map(_DELAY.search, column.words))  # else it may be any file, and is not quoted
+            cause = error if of_delays else "expected a column of delays, such as 5, 90s or 0:04:30."
+            raise InputError(f"{path}:{row.line}: {cause}") from None
         seconds.append(value)
         bare |= is_bare
     if not seconds:

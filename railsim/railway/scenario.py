@@ -8,12 +8,13 @@ from functools import cached_property, lru_cache
 from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
-from railsim.core.errors import InputError
+from railsim.core.errors import InputError, suggestion
 from railsim.railway.delays import Disturbance
 
 if TYPE_CHECKING:
     from railsim.core.problem import Problem
     from railsim.railway.layout import Layout
+    from railsim.railway.physics.drive import Task
 
 Hop = tuple[str, str]  # a section in one direction: the stations that a train comes from and goes to
 
@@ -107,6 +108,7 @@ class Train:
     next: str | None = None  # the id of the train that its vehicle works afterwards
     turnround: int = 0
     siding: bool = False  # the vehicle gives up its track in between
+    task: "Task | None" = field(default=None, compare=False, repr=False)  # what its times were computed from
 
     @cached_property
     def route(self) -> tuple[str, ...]:
@@ -217,6 +219,7 @@ class Scenario:
     sections: tuple[Section, ...]
     trains: tuple[Train, ...]
     closures: tuple[TrackWork, ...] = ()
+    files: tuple[str, ...] = field(default=(), compare=False, repr=False)  # those of stock and profiles that it names
 
     @cached_property
     def station(self) -> dict[str, Station]:
@@ -241,6 +244,12 @@ class Scenario:
     @cached_property
     def train(self) -> dict[str, Train]:
         return {train.id: train for train in self.trains}
+
+    def named_train(self, name: str) -> Train:
+        """As a user names it: by its id, or the first of an entry with `repeat`. Raises InputError if there is none."""
+        if found := self.train.get(name) or self.train.get(f"{name}-1"):
+            return found
+        raise InputError(f'no train "{name}".{suggestion(name, self.train)}')
 
     @cached_property
     def vehicles(self) -> list[list[int]]:

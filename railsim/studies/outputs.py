@@ -14,6 +14,7 @@ from railsim.formats.values import time_window
 from railsim.railway.scenario import Scenario
 from railsim.results.conflicts import Check
 from railsim.results.run import Run, Subject
+from railsim.results.running_times import RunningTimes
 from railsim.results.stress import Stress
 from railsim.studies.folder import Inputs, check_folder, files_of, staged
 
@@ -24,15 +25,15 @@ Result = Run | Check | Stress
 
 
 def _pages(
-    thing: Result | Scenario, kind: str, window: str | tuple[float, float] | None = None, **options: Any
+    thing: Result | Scenario | RunningTimes, kind: str, window: str | tuple[float, float] | None = None, **options: Any
 ) -> "Iterable[Figure]":
     from railsim.report.pictures.choose import pages
 
     return pages(thing, kind, window=time_window(window) if isinstance(window, str) else window, **options)
 
 
-def draw(thing: Result | Scenario, kind: str = "diagram", **options: Any) -> "Figure":
-    """A matplotlib figure of a run, a check, a stress test, or a scenario as written.
+def draw(thing: Result | Scenario | RunningTimes, kind: str = "diagram", **options: Any) -> "Figure":
+    """A matplotlib figure of a run, a check, a stress test, a train's running times, or a scenario as written.
 
     Kinds are diagram, tracks and network; for a stress test also distribution, punctuality and sweep. Options are
     `corridor="A,B"`, `window="06:00-10:00"`, `time_down`, `occupation`, and `ax` to draw on.
@@ -40,7 +41,7 @@ def draw(thing: Result | Scenario, kind: str = "diagram", **options: Any) -> "Fi
     return next(iter(_pages(thing, kind, **options)))
 
 
-def save_picture(thing: Result | Scenario, file: File, kind: str = "diagram", **options: Any) -> None:
+def save_picture(thing: Result | Scenario | RunningTimes, file: File, kind: str = "diagram", **options: Any) -> None:
     """As `draw`, to an SVG, PNG or PDF file. A long diagram becomes a PDF of several pages."""
     from railsim.report.pictures.canvas import format_of
 
@@ -59,14 +60,13 @@ def check_out(folder: Path, subject: Subject, kind: type[Result], inputs: Inputs
     like: dict[str, Any] = {"conflicts": []} if kind is Check else {"feasible": True}
     like |= {"trains": []} if subject.problem.goals else {}
     like |= {"dispatchers": [{}], "sweep": sweep} if kind is Stress else {}
-    check_folder(folder, files_of(like), [*inputs, *observed_files(subject)])
+    check_folder(folder, files_of(like), [*inputs, *named_files(subject)])
 
 
-def observed_files(subject: Subject) -> set[Path]:
-    """The files of delays that a scenario names. They are inputs too."""
-    return {
-        Path(spec.file) for train in getattr(subject, "trains", ()) for spec in train.delays[:3] if spec and spec.file
-    }
+def named_files(subject: Subject) -> set[Path]:
+    """The files of stock, profiles and delays that a scenario names. They are inputs too."""
+    delays = (spec.file for train in getattr(subject, "trains", ()) for spec in train.delays[:3] if spec and spec.file)
+    return set(map(Path, (*getattr(subject, "files", ()), *delays)))
 
 
 def save(result: Result, folder: File, *, keep: Inputs = ()) -> None:
@@ -82,7 +82,7 @@ def save(result: Result, folder: File, *, keep: Inputs = ()) -> None:
     if isinstance(result, Stress):
         writers["runs.csv"] = partial(write_table, rows=result.run_rows())
     figures: dict[str, Figure] = {}
-    with staged(Path(folder), summary, [*keep, *observed_files(subject)]) as stage:
+    with staged(Path(folder), summary, [*keep, *named_files(subject)]) as stage:
         for path in (stage / name for name in files_of(summary)):
             if path.name in writers:
                 writers[path.name](path)

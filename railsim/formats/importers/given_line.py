@@ -30,7 +30,7 @@ class GivenLine:
         graph: networkx.Graph[str] = networkx.Graph()
         graph.add_nodes_from(self._file.stations)
         for hop, link in self._file.links.items():
-            graph.add_edge(*hop, length=link.section.km if by_km else link.running_time(None) or 60)
+            graph.add_edge(*hop, length=link.section.km if by_km else link.running_time or 60)
         self.network = Network(graph, by_km)
 
     def trips(self) -> list[Trip]:

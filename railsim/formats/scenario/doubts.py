@@ -37,7 +37,7 @@ def doubt_train(entry: Read[TrainEntry], train: Train) -> None:
     if last.arrive is not None and last.arrive != train.due:
         cause = f"the `arrive` of its stop at {last.station} is only reported: tardiness counts from {clock(train.due)}"
         entry.warn(f"{cause}. Give the train itself that `arrive`.", "stops", kind="last arrive")
-    if given.speed and given.run:
+    if given.speed and given.run and not train.task:
         entry.warn("`speed` is ignored, since the train has its own `run`.", "speed", kind="speed")
 
 

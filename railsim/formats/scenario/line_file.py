@@ -12,7 +12,9 @@ def read_line(path: Path) -> NetworkReader:
     mistakes = Mistakes(path)
     file = Read(ScenarioFile, load(path, mistakes), 1, mistakes, optional="trains")
     network = NetworkReader(file)
-    for key in (key for key in ("classes", "closures", "delays") if file.raw.get(key) and not _bare(file.raw[key])):
+    for key in (
+        key for key in ("profile", "classes", "closures", "delays") if file.raw.get(key) and not _bare(file.raw[key])
+    ):
         file.warn(f"`{key}` is not used: only the stations, the sections and the defaults are.", key)
     mistakes.raise_any()
     return network

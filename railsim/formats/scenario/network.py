@@ -19,21 +19,25 @@ class Link(NamedTuple):
     section: Section
     speed: float | None
     run: int | None
+    own_speed: bool = False  # the speed is the section's, and not the default
 
-    def running_time(self, train_speed: float | None) -> int | None:
-        speeds = [speed for speed in (self.speed, train_speed) if speed]
+    @property
+    def running_time(self) -> int | None:
+        """For a train with no speed of its own, and without any profile."""
         times = [] if self.run is None else [self.run]
-        if speeds and self.section.km is not None:
-            times.append(round(self.section.km / min(speeds) * 3600))
+        if self.speed and self.section.km is not None:
+            times.append(round(self.section.km / self.speed * 3600))
         return max(times, default=None)
 
 
 class NetworkReader:
     def __init__(self, file: Read[ScenarioFile]) -> None:
         given = file.one("defaults", DefaultsEntry)
+        self.defaults_entry = given
         self.defaults = given.value if given else DefaultsEntry.model_construct()
         self.stations: dict[str, Station] = {}
         self.links: dict[tuple[str, str], Link] = {}  # under both orders of its ends
+        self.entries: dict[tuple[str, str], Read[SectionEntry]] = {}  # by the ends of each section that is listed
         self._routes: dict[tuple[str, str], list[str] | None] = {}
         entries = file.many("stations", StationEntry)
         if len(entries) > limits.STATIONS:
@@ -85,6 +89,7 @@ class NetworkReader:
             entry.complain(f"the section {a}–{b} is repeated. For double track, write `tracks: 2`.", "between")
         else:
             self._link((a, b), entry.value)
+            self.entries[a, b] = entry
             _check_blocks(entry, self.links[a, b].section)
         return a != b
 
@@ -93,7 +98,12 @@ class NetworkReader:
         km = abs(a - b) if entry.km is None and a is not None and b is not None else entry.km
         headway = self.defaults.headway if entry.headway is None else entry.headway
         speed = self.defaults.speed if entry.speed is None and entry.run is None else entry.speed
-        link = Link(Section(ends, entry.tracks == 2, headway, km, entry.blocks or (1.0,)), speed, entry.run)
+        link = Link(
+            Section(ends, entry.tracks == 2, headway, km, entry.blocks or (1.0,)),
+            speed,
+            entry.run,
+            entry.speed is not None,
+        )
         self.links[ends] = self.links[ends[1], ends[0]] = link
 
     def _check_halts(self, entries: list[Read[StationEntry]]) -> None:
@@ -156,7 +166,7 @@ class NetworkReader:
         import networkx
 
         links = self.links.values()
-        measures: list[list[Any]] = [[link.section.km for link in links], [link.running_time(None) for link in links]]
+        measures: list[list[Any]] = [[link.section.km for link in links], [link.running_time for link in links]]
         weights = next((m for m in measures if None not in m), [1] * len(links))
         graph = networkx.Graph()
         graph.add_nodes_from(self.stations)

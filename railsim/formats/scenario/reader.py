@@ -9,7 +9,9 @@ from railsim.formats.delay_spec import with_observations
 from railsim.formats.entries import Read
 from railsim.formats.scenario.doubts import doubt_closure, doubt_days, on_its_day
 from railsim.formats.scenario.network import NetworkReader
+from railsim.formats.scenario.running import Running
 from railsim.formats.scenario.schema import ClassEntry, ClosureEntry, DelayEntry, RepeatEntry, ScenarioFile, TrainEntry
+from railsim.formats.scenario.terrain import Terrain
 from railsim.formats.scenario.trains import read_train, repeated
 from railsim.formats.scenario.vehicles import Group, link_vehicles
 from railsim.formats.values import shown
@@ -24,7 +26,11 @@ def read_scenario(path: Path) -> Scenario:
     file.clock = file.value.clock or ""
     network = NetworkReader(file)
     classes = file.named("classes", ClassEntry, "class")
-    trains = _trains(file, network, classes)
+    named: list[Path] = []
+    running = Running(network, Terrain(file, network, path.parent, named), path.parent, named)
+    for entry in filter(None, (network.defaults_entry, *classes.values())):
+        running.check(entry)
+    trains = _trains(file, network, classes, running)
     closures = _closures(file, network, [train for group in trains.values() for train in group])
     rules = _delay_rules(
         file, {"class": set(classes), "train": {*trains, *(t.id for g in trains.values() for t in g)}}, path
@@ -43,11 +49,12 @@ def read_scenario(path: Path) -> Scenario:
         network.sections,
         tuple(with_delays(train, entry_id) for entry_id, group in trains.items() for train in group),
         closures,
+        tuple(map(str, named)),
     )
 
 
 def _trains(
-    file: Read[ScenarioFile], network: NetworkReader, classes: dict[str, Read[ClassEntry]]
+    file: Read[ScenarioFile], network: NetworkReader, classes: dict[str, Read[ClassEntry]], running: Running
 ) -> dict[str, list[Train]]:
     """The trains of each entry, by its id."""
     groups: dict[str, Group] = {}
@@ -57,7 +64,11 @@ def _trains(
     if not entries and "trains" not in file.bad:
         file.complain("a scenario needs at least one train.", "trains")
     for entry in entries:
-        train, repeat, name = read_train(entry, network, classes), entry.one("repeat", RepeatEntry), entry.value.id
+        train, repeat, name = (
+            read_train(entry, network, classes, running),
+            entry.one("repeat", RepeatEntry),
+            entry.value.id,
+        )
         count = repeat.value.count or 1 if repeat else 1
         if train:
             operations += count * _operations(train, network)

@@ -80,6 +80,33 @@ def _share(text: str) -> float:
     return share
 
 
+def _margin(text: str) -> float:
+    share = values.number(text.removesuffix("%")) / 100
+    if share and not text.endswith("%"):
+        raise InputError(f"{values.shown(text)} is ambiguous: write a percentage, such as 5%.")
+    if not 0 <= share <= 10:
+        raise InputError(f"{values.shown(text)} must be from 0% to 1000%.")
+    return share
+
+
+def _rate(text: str) -> float:
+    rate = values.number(re.sub(r"\s*m/s(\^?2|²)$", "", text))
+    if not 0.001 <= rate <= 10:
+        raise InputError(f"{values.shown(text)} must be from 0.001 to 10 m/s².")
+    return rate
+
+
+def _gradient(text: str) -> float:
+    """Per mille, from a bare number, `12‰`, `1.2%` or `1 in 80`."""
+    if ratio := re.fullmatch(r"([+-]?1)\s*(?:in|:|/)\s*([1-9][0-9.]*)", text):
+        value = 1000 * int(ratio[1]) / values.number(ratio[2])
+    else:
+        value = values.number(text.rstrip("%‰ ")) * (10 if text.endswith("%") else 1)
+    if abs(value) > limits.GRADIENT:
+        raise InputError(f"{values.shown(text)} is steeper than the limit of {limits.GRADIENT} per mille.")
+    return value
+
+
 def _whole(least: int, most: int) -> tuple[Any, ...]:
     return scalar(lambda text: values.whole(text, least, most)), schema("integer", minimum=least, maximum=most)
 
@@ -107,6 +134,10 @@ Color = Annotated[str, scalar(_color), schema("string")]
 Share = Annotated[float, scalar(_share), _TEXT_OR_NUMBER]
 Delay = Annotated[Spec, scalar(read_spec), _TEXT_OR_NUMBER]
 ClockStyle = Annotated[str, scalar(lambda text: one_of(text.lower(), _CLOCKS, "clock")), schema("string", enum=_CLOCKS)]
+Margin = Annotated[float, scalar(_margin), _TEXT_OR_NUMBER]
+Rate = Annotated[float, scalar(_rate), _TEXT_OR_NUMBER]
+Gradient = Annotated[float, scalar(_gradient), schema("string", "number")]
+FileName = Annotated[str, scalar(str), schema("string")]
 Pair = Annotated[list[Name], Field(min_length=2, max_length=2)]
 
 
@@ -116,6 +147,10 @@ class _Handling(Entry):
     accelerate: Duration = about("What a stop adds to the running time of the section after it.")
     brake: Duration = about("What a stop adds to the running time of the section before it.")
     turnround: Duration = about("The least time from a train's arrival until its vehicle's `next` train leaves.")
+    acceleration: Rate = about("A constant rate in m/s², from which running times are computed.")
+    deceleration: Rate = about("A constant rate of braking, in m/s².")
+    stock: FileName = about("A railtoolkit rolling-stock file, from which running times are computed.")
+    margin: Margin = about("What is added to computed times, such as 5%.")
 
 
 class DefaultsEntry(_Handling):
@@ -134,7 +169,14 @@ class StationEntry(Entry):
     halt: Flag = about("A stopping place with no loop and no signals: a train there holds the block.", False)
 
 
+class ProfileRow(Entry):
+    km: Position = about("Where this row begins. It holds until the next.", ...)
+    speed: Speed = about("The speed limit, in km/h. Left out: as before.")
+    gradient: Gradient = about("Per mille, uphill as the km rise. Left out: as before.")
+
+
 class SectionEntry(Entry):
+    nested = ("profile",)
     between: Pair = about("The two stations that it joins.", ...)
     tracks: OneOrTwo = about("1, or 2 for one track in each direction.", 1)
     km: Distance = about("Its length. Left out: the difference of its stations' km.")
@@ -142,6 +184,7 @@ class SectionEntry(Entry):
     run: Duration = about("The least running time.")
     headway: Duration = about("Time from one train leaving until the next may enter.")
     blocks: Blocks = about("How many blocks its signals make, or their lengths in km from the first station on.")
+    profile: list[ProfileRow] | str = about("Limits and gradients by km from its first station, or a file of them.")
 
 
 class ClassEntry(_Handling):
@@ -213,13 +256,14 @@ class DelayEntry(Entry):
 class ScenarioFile(Entry):
     """A railsim scenario: a network and its trains."""
 
-    nested = ("defaults", "stations", "sections", "classes", "trains", "closures", "delays")
+    nested = ("defaults", "stations", "sections", "profile", "classes", "trains", "closures", "delays")
     stations: list[StationEntry] = about("The stations.", ...)
     trains: list[TrainEntry] = about("The trains.", ...)
     name: Name = about("A title for reports.")
     clock: ClockStyle = about("What a clock time without a colon is: with hhmm, 1805 is 18:05. Left out: minutes.")
     defaults: DefaultsEntry = about("What stations, sections and trains have unless they say otherwise.")
     sections: list[SectionEntry] = about("Left out: each station joins the next one listed.")
+    profile: list[ProfileRow] | str = about("Limits and gradients along the stations' km, or a file of them.")
     classes: dict[str, ClassEntry] = about("Defaults for groups of trains, by name.")
     closures: list[ClosureEntry] = about("Times when a section cannot be used.")
     delays: list[DelayEntry] = about("The random delays of `railsim stress`.")

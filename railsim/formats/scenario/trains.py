@@ -1,63 +1,104 @@
 """One entry under `trains:`, as the trains that it stands for."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from railsim.core.errors import suggestion
+from railsim.core.errors import InputError, suggestion
 from railsim.formats import limits
 from railsim.formats.entries import Read
 from railsim.formats.scenario.doubts import doubt_train, on_its_day
 from railsim.formats.scenario.network import NetworkReader
+from railsim.formats.scenario.running import Running, Sources, setting
 from railsim.formats.scenario.schema import ClassEntry, RepeatEntry, StartEntry, StopEntry, TrainEntry
 from railsim.formats.values import shown
 from railsim.railway.scenario import Start, Stop, Train
 
 
-def read_train(entry: Read[TrainEntry], network: NetworkReader, classes: dict[str, Read[ClassEntry]]) -> Train | None:
+def read_train(
+    entry: Read[TrainEntry], network: NetworkReader, classes: dict[str, Read[ClassEntry]], running: Running
+) -> Train | None:
     """The train, or None if it has mistakes, which are then reported."""
     given, group = entry.value, classes.get(entry.value.category)
     if given.category and not group:
         entry.complain(f"no class {shown(given.category)}.{suggestion(given.category, classes)}", "class")
     if (given.category and not group) or (group and group.bad):
         entry.bad.add("class")
-
-    def setting(key: str, default: Any = None) -> Any:
-        sources = given, group and group.value, None if key == "speed" else network.defaults  # that speed is the line's
-        said = (getattr(source, key, None) for source in sources)
-        return next((value for value in said if value is not None), default)
-
+    running.check(entry)
+    sources: Sources = [source for source in (entry, group, network.defaults_entry) if source]
     start = entry.one("start", StartEntry)
     depart = given.depart if given.depart is not None or not start else start.value.time
     if "depart" not in entry.raw and "depart" not in entry.bad and not start:
         entry.complain('the key "depart" is missing.')
     route = _route(entry, network)
     stops = _stops(entry, network, route, depart or 0)
-    run = _running_times(entry, network, route, setting("speed")) if route else None
-    accelerate, brake = (_for_each_section(entry, key, setting(key, 0), route) for key in ("accelerate", "brake"))
-    if not stops or not run or depart is None or not given.id:
+    written = _written_times(entry, sources, route) if route else None
+    if not stops or written is None:
         return None
-    train = Train(
-        given.id,
+    arrive = None if given.arrive is None or depart is None else on_its_day(entry, "arrive", depart, given.arrive)
+    untimed = Train(
+        given.id or "",
         stops,
-        run,
-        None if given.arrive is None else on_its_day(entry, "arrive", depart, given.arrive),
-        setting("weight", 1),
-        setting("length", 0),
+        (),
+        arrive,
+        setting(sources, "weight", 1),
+        setting(sources, "length", 0),
         given.category or "",
-        setting("color"),
-        accelerate=accelerate,
-        brake=brake,
-        turnround=setting("turnround", 0),
+        setting(sources, "color"),
+        turnround=setting(sources, "turnround", 0),
         siding=given.siding,
     )
+    train = _timed(untimed, written, sources, running)
+    if not train or depart is None or not given.id:
+        return None
     if train.alone[-1][1] > limits.SECONDS:
         entry.complain(f"it runs past the limit of {limits.SECONDS // 86400} days.")
     doubt_train(entry, train)
     if not start:
         return train
     return _started(train if given.depart is None else replace(train, arrive=train.due), start, network)
+
+
+def _written_times(entry: Read[TrainEntry], sources: Sources, route: list[str]) -> dict[str, Any] | None:
+    """Those of `run`, `accelerate` and `brake` that are written, each with a time for each section."""
+    said = {"run": entry.value.run, **{key: setting(sources, key) for key in ("accelerate", "brake")}}
+    written = {
+        key: (times,) * (len(route) - 1) if isinstance(times, int) else tuple(times)
+        for key, times in said.items()
+        if times is not None
+    }
+    wrong = [key for key, times in written.items() if len(times) != len(route) - 1]
+    for key in wrong:
+        cause = f"needs one time for each section of the route: {len(route) - 1}, not {len(written[key])}"
+        entry.complain(f"`{key}` {cause}.", key)
+    return None if wrong else written
+
+
+def _timed(train: Train, written: dict[str, Any], sources: Sources, running: Running) -> Train | None:
+    """The train with its times: those that are written, and the others computed."""
+    entry, speed, margin = sources[0], setting(sources, "speed"), setting(sources, "margin", 0)
+    echo = not running.sound or entry.bad & {"run", "speed", "class", "stock", "acceleration", "deceleration"}
+    try:
+        dynamics = None if echo else running.dynamics(sources)
+        if dynamics:
+            train = replace(train, length=setting(sources, "length", dynamics.length))
+        if dynamics and len(written) < 3:
+            train = running.driven(train, dynamics, speed, margin)
+            _doubt_costs(sources, written)
+        elif "run" not in written:
+            train = replace(train, run=tuple(running.at_speed(hop, speed, margin) for hop in train.hops))
+    except InputError as error:
+        if not echo:
+            entry.complain(str(error))
+        return None
+    train = replace(train, **written)
+    return replace(train, accelerate=_unless_zero(train.accelerate), brake=_unless_zero(train.brake))
+
+
+def _doubt_costs(sources: Sources, written: dict[str, Any]) -> None:
+    for key in (key for key in ("accelerate", "brake") if "run" not in written and any(written.get(key, ()))):
+        cause = f"`{key}` is added at planned stops too, though the computed running times include those"
+        next(source for source in sources if key in source.raw).warn(f"{cause}. Without it, it is computed.", key)
 
 
 def _route(entry: Read[TrainEntry], network: NetworkReader) -> list[str] | None:
@@ -122,41 +163,8 @@ def _stops(
     return (stops[0]._replace(depart=depart), *stops[1:]) if stops else None
 
 
-def _for_each_section(
-    entry: Read[TrainEntry], key: str, given: int | tuple[int, ...], route: list[str] | None
-) -> tuple[int, ...]:
-    """A time for each section of the route; nothing if all are 0."""
-    if not route:
-        return ()
-    times = given if isinstance(given, tuple) else (given,) * (len(route) - 1)
-    return _unless_zero(times) if _fits_route(entry, key, times, route) else ()
-
-
 def _unless_zero(times: tuple[int, ...]) -> tuple[int, ...]:
     return times if any(times) else ()
-
-
-def _fits_route(entry: Read[TrainEntry], key: str, times: Sequence[int], route: list[str]) -> bool:
-    if len(times) != len(route) - 1:
-        entry.complain(
-            f"`{key}` needs one time for each section of the route: {len(route) - 1}, not {len(times)}.", key
-        )
-    return len(times) == len(route) - 1
-
-
-def _running_times(
-    entry: Read[TrainEntry], network: NetworkReader, route: list[str], speed: float | None
-) -> tuple[int, ...] | None:
-    own, hops = entry.value.run, list(pairwise(route))
-    if own is not None:
-        return tuple(own) if _fits_route(entry, "run", own, route) else None
-    times = [network.links[hop].running_time(speed) for hop in hops]
-    if None not in times:
-        return tuple(time or 0 for time in times)
-    if network.timed and not entry.bad & {"run", "speed", "class"}:
-        missing = network.links[hops[times.index(None)]].section.name
-        entry.complain(f"no running time for {missing}. Give `run` times, or kilometres and a `speed`.")
-    return None
 
 
 def _started(train: Train, entry: Read[StartEntry], network: NetworkReader) -> Train | None:
@@ -179,7 +187,7 @@ def _started(train: Train, entry: Read[StartEntry], network: NetworkReader) -> T
     if given.track and given.track > len(station.tracks or ()) + station.halt:
         entry.complain(f"{given.at} has no track {given.track}.", "track")
     if stop.must_pass and not given.between:
-        entry.complain(f"the train cannot stand at {given.at}: it must pass there.", "at")
+        entry.complain(f"the train must pass {given.at}, and could not start again from there.", "at")
     if given.between:
         stop = Stop(stop.station, depart=time)
         run = (run[0] if given.remaining is None else given.remaining, *run[1:])

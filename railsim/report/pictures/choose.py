@@ -12,13 +12,15 @@ from railsim.report.pictures import bars, canvas, stress_plots
 from railsim.report.pictures.diagram import Content
 from railsim.report.pictures.schematic import schematic
 from railsim.report.pictures.sheets import Sheets, Window
+from railsim.report.pictures.speed import speed_figure
 from railsim.report.summary import headline
 from railsim.results.conflicts import Check
 from railsim.results.meets import meets, occupations
 from railsim.results.run import Run
+from railsim.results.running_times import RunningTimes
 from railsim.results.stress import Stress
 
-Drawable = Run | Scenario | Check | Stress
+Drawable = Run | Scenario | Check | Stress | RunningTimes
 _STRESS_PLOTS = {
     "distribution": stress_plots.distribution,
     "punctuality": stress_plots.punctuality,
@@ -40,6 +42,8 @@ def pages(
     paged: bool = False,
 ) -> Iterable[Figure]:
     """One figure; several only for a diagram that is `paged`."""
+    if isinstance(thing, RunningTimes):
+        return [speed_figure(thing, ax)]
     if one_of(kind, KINDS, "picture") in _STRESS_PLOTS:
         if not isinstance(thing, Stress) or not thing.outcomes:
             raise InputError(f"the picture {kind} needs a stress test.")

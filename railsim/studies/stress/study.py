@@ -22,7 +22,7 @@ from railsim.results.run import Run, Subject
 from railsim.results.stress import Outcome, Slip, Stress, Stuck
 from railsim.studies import running
 from railsim.studies.dispatching import DISPATCHERS, dispatch_run
-from railsim.studies.outputs import observed_files
+from railsim.studies.outputs import named_files
 from railsim.studies.stress.batch import Job
 from railsim.studies.stress.draws import disturbed, slots_of
 from railsim.studies.stress.spread import batches, connected
@@ -55,9 +55,7 @@ class StressTest:
             for kind, text in zip(KINDS, (departure_delay, run_delay, dwell_delay), strict=True)
         )
         disturbance = Disturbance(departure, running_late, dwell, share)
-        self.files = {spec.file for spec in disturbance[:3] if spec and spec.file} | set(
-            map(str, observed_files(subject))
-        )
+        self.files = {spec.file for spec in disturbance[:3] if spec and spec.file} | set(map(str, named_files(subject)))
         self._late = running.delay_seconds(subject.problem, delays)
         self._slots = slots_of(subject, disturbance, self._late)
         self._subject, self._given, self._seed = subject, plan, seed % 2**63

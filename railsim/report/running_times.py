@@ -1,0 +1,28 @@
+"""A train's running times, as sentences and a table."""
+
+from railsim.railway.clock import span
+from railsim.report.summary import Table
+from railsim.results.running_times import RunningTimes
+from railsim.results.verdict import listed
+
+
+def headline(times: RunningTimes) -> str:
+    route = times.train.route
+    return f"{times.train.id}, {route[0]} to {route[-1]}: {span(times.total)} on the move"
+
+
+def notes(times: RunningTimes) -> list[str]:
+    said, task = [], times.train.task
+    if task:
+        source = "its stock" if task.dynamics.per_mille else "constant rates, whatever the gradient"
+        margin = f", with a margin of {100 * task.margin:g} %" * bool(task.margin)
+        said.append(f"Computed from {source}{margin}. Such times include the planned stops, which so add nothing more.")
+    if times.must_pass:
+        said.append(f"It could not start again from {listed(times.must_pass)}, so no plan stops it there.")
+    return said
+
+
+def table(times: RunningTimes) -> Table:
+    columns = {"from": None, "to": None, "km": "{:.1f}".format, "run": span, "accelerate": span, "brake": span}
+    rows = [[*leg.between, leg.km, leg.run, leg.accelerate, leg.brake, leg.stop, leg.stop_cost] for leg in times.legs]
+    return Table("", {**columns, "a stop there": None, "would cost": span}, rows)
