@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from railsim.results.conflicts import Check, check
     from railsim.results.judging.judgement import Judgement
     from railsim.results.run import Run
+    from railsim.results.running_times import RunningTimes, times
     from railsim.results.stress import Stress
     from railsim.studies.compare import compare
     from railsim.studies.experiments import experiments
@@ -51,6 +52,7 @@ _MODULES = {
     "core.problem": "Problem",
     "results.judging.judgement": "Judgement",
     "results.run": "Run",
+    "results.running_times": "RunningTimes times",
     "railway.scenario": "Scenario",
     "results.stress": "Stress",
     "studies.compare": "compare",

@@ -22,13 +22,14 @@ from railsim.cli import (
     simulate,
     streams,
     stress,
+    times,
 )
 from railsim.core.errors import InputError, NoPlanError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (run.run, simulate.simulate, stress.stress, compare.compare, check.check, draw.draw, export.export):
     app.command()(command)
-for helper in (example.example, experiments.experiments, schema.schema):
+for helper in (times.times, example.example, experiments.experiments, schema.schema):
     app.command()(helper)
 app.add_typer(importing.app, name="import")
 app.add_typer(generate.app, name="generate")

@@ -1,0 +1,30 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import railsim
+from railsim.cli import options, output
+
+
+def times(
+    file: options.File,
+    train: Annotated[str, Option(metavar="ID", help="The train.")],
+    picture: Annotated[
+        Path | None, Option("--output", "-o", metavar="PICTURE", help="Draw its speed against distance to this file.")
+    ] = None,
+    json: options.Json = False,
+) -> None:
+    """A train's running times, and what a stop costs it at each station."""
+    from railsim.report import running_times, terminal
+
+    result = railsim.times(railsim.read(file), train)
+    if picture:
+        output.check_output(picture, file)
+        railsim.save_picture(result, picture)
+
+    def show() -> None:
+        terminal.show_lines([running_times.headline(result), *running_times.notes(result), ""])
+        terminal.show_table(running_times.table(result))
+
+    output.deliver(result, show, None, json, True)
