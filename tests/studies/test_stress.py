@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 import railsim
 from railsim.results.statistics import mean_ci95
+from railsim.studies import spread
 from railsim.studies.dispatching import DISPATCHERS
-from railsim.studies.stress import spread
 from tests.support import CASES, case, example, networks
 
 

@@ -23,9 +23,9 @@ from railsim.results.stress import Outcome, Slip, Stress, Stuck
 from railsim.studies import running
 from railsim.studies.dispatching import DISPATCHERS, dispatch_run
 from railsim.studies.outputs import named_files
+from railsim.studies.spread import batches, connected
 from railsim.studies.stress.batch import Job
 from railsim.studies.stress.draws import disturbed, slots_of
-from railsim.studies.stress.spread import batches, connected
 
 _SAMPLES, _SAMPLED_TIMES = 500, 10_000_000  # the diagram's bands come from at most this many runs, and times
 _SLIP_POINTS = 30
