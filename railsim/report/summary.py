@@ -5,14 +5,16 @@ from functools import singledispatch
 from typing import Any, NamedTuple
 
 from railsim.railway.clock import clock, signed_span, span
+from railsim.results.compression import DAY_GUIDE, PEAK_GUIDE, Capacity, capacity_of
 from railsim.results.conflicts import Check
 from railsim.results.judging.judgement import Judgement
-from railsim.results.meets import loads, meets
+from railsim.results.meets import meets
 from railsim.results.run import LineRun, Run, ShopRun
 from railsim.results.series import Series
 from railsim.results.stress import Stress
 
 Format = Callable[[Any], str] | None  # None is for text; other columns hold numbers
+_LONGEST_PEAK = 4 * 3600  # a window up to this long is held against the guide value for the peak
 
 
 class Table(NamedTuple):
@@ -88,7 +90,11 @@ def line_tables(run: Run, with_loads: bool) -> list[Table]:
     """What else there is to say of a scenario's run."""
     if not isinstance(run, LineRun):
         return []
-    return [*([_load_table(run)] if with_loads else []), _meet_table(run), _vehicle_table(run)]
+    return [
+        *([capacity_table(capacity_of(run, run.subject))] if with_loads and run.feasible else []),
+        _meet_table(run),
+        _vehicle_table(run),
+    ]
 
 
 def _meet_table(run: LineRun) -> Table:
@@ -121,12 +127,22 @@ def _vehicle_table(run: LineRun) -> Table:
     return Table("Vehicles", columns, rows)
 
 
-def _load_table(run: LineRun) -> Table:
-    found = loads(run, run.subject)
-    title = f"Sections: the bottleneck is {found[0].section}" if found else ""
-    return Table(
-        title, {"Section": None, "Trains": str, "Occupied": span, "Utilisation": percent, "Waiting for it": span}, found
-    )
+def capacity_table(capacity: Capacity) -> Table:
+    """The fullest stretch first. A share above its guide value is marked."""
+    worst, hours = capacity.bottleneck, capacity.window[1] - capacity.window[0]
+    guide = PEAK_GUIDE if hours <= _LONGEST_PEAK else DAY_GUIDE
+    columns: dict[str, Format] = {"Stretch": None, "Trains": str, "Occupied": span, "Utilisation": _marked(guide)}
+    rows: list[list[Any]] = []
+    for stretch, usage, peak, waiting in sorted(capacity.loads, key=lambda load: -load.usage.share):
+        rows.append([stretch.name, usage.trains, usage.occupied, usage.share])
+        rows[-1] += [peak.window[0] if peak.trains else None, peak.share, waiting] if peak else []
+    if capacity.loads[0].peak:
+        columns |= {"Busiest hour from": clock, "In that hour": _marked(PEAK_GUIDE), "Waiting for it": span}
+    return Table(f"Capacity: the bottleneck is {worst.stretch.name}" if worst else "", columns, rows)
+
+
+def _marked(guide: float) -> Callable[[float], str]:
+    return lambda share: "! " * (share > guide) + percent(share)
 
 
 def judgement_lines(judgement: Judgement, name: str, most: int = 20) -> list[str]:

@@ -1,6 +1,6 @@
-"""What a planner reads off a timetable: the meets, the waits, and how busy each section is."""
+"""What a planner reads off a timetable: the meets and the waits."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
@@ -47,14 +47,6 @@ class Easing(NamedTuple):
     call: int
     block: int
     lost: int  # seconds
-
-
-class Load(NamedTuple):
-    section: str
-    trains: int
-    busy: int  # seconds, headways included; on double track, of the busier direction
-    share: float  # of the time from the first departure to the last arrival
-    waiting: int  # seconds that trains waited to enter it
 
 
 def holds(run: Run, scenario: Scenario) -> list[Hold]:
@@ -117,31 +109,3 @@ def occupations(run: Run, scenario: Scenario) -> list[Tenure]:
     """Each time that a train held a block."""
     paths, starts = run.plan.paths(scenario.problem.network), run.timetable.starts
     return [tenure for path in paths for tenure in scenario.layout.tenures([(op, starts[op]) for op in path])]
-
-
-def loads(run: Run, scenario: Scenario) -> list[Load]:
-    """Each section that is used, the busiest first."""
-    spans, waiting = defaultdict(list), Counter[str]()
-    for tenure in occupations(run, scenario):
-        spans[tenure.resource].append((tenure.start, tenure.end + tenure.headway))
-    for hold in holds(run, scenario):
-        waiting[hold.place] += hold.until - hold.since
-    runs = (pair for calls in run.calls.values() for pair in pairwise(calls) if pair[1].arrive is not None)
-    trains = Counter(scenario.section[here.station, there.station] for here, there in runs)
-    every = [time for own in spans.values() for span in own for time in span]
-    day = max(1, max(every, default=0) - min(every, default=0))
-    found = []
-    for section in scenario.sections:
-        ways = (
-            [span for block in scenario.layout.blocks[hop] for span in spans[block.resource]] for hop in section.hops
-        )
-        if busy := max(map(_covered, ways)):
-            found.append(Load(section.name, trains[section], busy, busy / day, waiting[section.name]))
-    return sorted(found, key=lambda load: -load.busy)
-
-
-def _covered(spans: list[tuple[int, int]]) -> int:
-    total = reached = 0
-    for start, end in sorted(spans):
-        total, reached = total + max(0, end - max(start, reached)), max(reached, end)
-    return total

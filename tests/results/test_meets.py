@@ -1,5 +1,5 @@
 import railsim
-from railsim.results.meets import holds, loads, meets
+from railsim.results.meets import holds, meets
 from tests.support import CASES, case, seconds
 
 
@@ -13,14 +13,6 @@ def test_a_wait_at_the_entry_signal_is_told_from_one_in_the_station():
     run = railsim.simulate(scenario, railsim.read_plan(CASES / "three-way.plan.yaml", scenario))
     assert [(h.train, h.since, h.until) for h in holds(run, scenario) if h.at_signal] == [
         ("East2", seconds("8:11"), seconds("8:16"))
-    ]
-
-
-def test_the_busiest_section_comes_first():
-    run = railsim.run(case("three-way"))
-    assert [(load.section, load.trains, load.busy) for load in loads(run, run.subject)] == [
-        ("Birch–Cedar", 3, 33 * 60),
-        ("Alder–Birch", 3, 18 * 60),
     ]
 
 
