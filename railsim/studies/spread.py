@@ -1,45 +1,45 @@
-"""Spreading batches of runs over threads, processes or a Dask cluster."""
+"""Spreading work over threads, processes or a Dask cluster."""
 
 import logging
-import time
-from collections.abc import Iterator
+import multiprocessing
+import signal
+import threading
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 from railsim.core.errors import InputError
-from railsim.studies.stress.batch import Job, Tally, run_batch
 
-_BATCH_SECONDS = 0.25
-_WORTH_PROCESSES = 4.0  # seconds of work; less is done sooner than processes can start
+R = TypeVar("R")
+WORTH_PROCESSES = 4.0  # seconds of work; less is done sooner than processes can start
 _PATIENCE = 10  # seconds to wait for a scheduler, or for it to have a worker
 
 
-def batches(job: Job, runs: int, workers: int, client: Any = None) -> Iterator[Tally]:
-    """The runs 1 to `runs`, in order."""
+def spread(
+    work: Callable[..., R],
+    shared: Any,
+    tasks: Sequence[tuple[Any, ...]],
+    workers: int,
+    client: Any = None,
+    threads: bool = False,
+) -> Iterator[R]:
+    """`work(shared, *task)` for each task, in order: on the cluster if there is a `client`, or else here."""
     if client:
-        size = max(1, min({"keep-order": 20_000, "first-come": 50}.get(job.dispatch, 2), runs // 64))
-        yield from _on_cluster(client, job, _ranges(1, runs, size))
-        return
-    done, each = 0, 0.0
-    for count in (1, 200 if job.dispatch == "keep-order" else 1):  # the first compiles, the second tells the pace
-        if count := min(count, runs - done):
-            began = time.perf_counter()
-            tally = run_batch(job, done + 1, count)
-            done, each = done + count, (time.perf_counter() - began) / count
-            yield tally
+        return _on_cluster(client, work, shared, tasks)
     import joblib
 
-    compiled = job.dispatch == "keep-order"  # which leaves the interpreter free for other threads
-    jobs = workers if compiled or each * (runs - done) > _WORTH_PROCESSES else 1
     parallel = joblib.Parallel(
-        jobs, prefer="threads" if compiled else "processes", return_as="generator", max_nbytes=None
+        workers, prefer="threads" if threads else "processes", return_as="generator", max_nbytes=None
     )
-    ranges = _ranges(done + 1, runs, max(1, int(_BATCH_SECONDS / each)))
-    yield from parallel(joblib.delayed(run_batch)(job, *numbers) for numbers in ranges)
+    results: Iterator[R] = parallel(joblib.delayed(_sheltered)(work, shared, *task) for task in tasks)
+    return results
 
 
-def _ranges(first: int, last: int, size: int) -> list[tuple[int, int]]:
-    return [(start, min(size, last + 1 - start)) for start in range(first, last + 1, size)]
+def _sheltered(work: Callable[..., R], *arguments: Any) -> R:
+    """Ctrl-C reaches every process, but only the first is to answer it."""
+    if multiprocessing.parent_process() and threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+    return work(*arguments)
 
 
 @contextmanager
@@ -63,15 +63,15 @@ def connected(address: str | None) -> Iterator[Any]:
         yield client
 
 
-def _on_cluster(client: Any, job: Job, ranges: list[tuple[int, int]]) -> Iterator[Tally]:
-    """The job goes as a task, not as scattered data, so that the scheduler can redo whatever a lost worker held."""
-    shared = client.submit(_unboxed, _Box(job), pure=False)
-    futures = [client.submit(run_batch, shared, *numbers, pure=False) for numbers in ranges]
+def _on_cluster(client: Any, work: Callable[..., R], shared: Any, tasks: Sequence[tuple[Any, ...]]) -> Iterator[R]:
+    """What is shared goes as a task, not scattered, so that the scheduler can redo whatever a lost worker held."""
+    there = client.submit(_unboxed, _Box(shared), pure=False)
+    futures = [client.submit(_with_unboxed, work, there, _Box(task), pure=False) for task in tasks]
     futures.reverse()
     alone = 0
     while futures:
         try:
-            tally = futures[-1].result(timeout=_PATIENCE)
+            result = futures[-1].result(timeout=_PATIENCE)
         except TimeoutError:
             alone = 0 if client.nthreads() else alone + 1
             if alone == 1:
@@ -82,15 +82,19 @@ def _on_cluster(client: Any, job: Job, ranges: list[tuple[int, int]]) -> Iterato
             raise InputError(f"the cluster failed: {error!r}. Has each worker this version of railsim?") from None
         else:
             futures.pop()
-            yield tally
+            yield result
 
 
 class _Box:
     """Keeps Dask from taking a tuple apart in search of tasks."""
 
-    def __init__(self, job: Job) -> None:
-        self.job = job
+    def __init__(self, content: Any) -> None:
+        self.content = content
 
 
-def _unboxed(box: _Box) -> Job:
-    return box.job
+def _unboxed(box: _Box) -> Any:
+    return box.content
+
+
+def _with_unboxed(work: Callable[..., R], shared: Any, task: _Box) -> R:
+    return work(shared, *task.content)

@@ -10,6 +10,7 @@ import railsim
 from railsim.results.statistics import mean_ci95
 from railsim.studies import spread
 from railsim.studies.dispatching import DISPATCHERS
+from railsim.studies.stress import batch
 from tests.support import CASES, case, example, networks
 
 
@@ -105,8 +106,8 @@ def valley():
 @pytest.mark.parametrize(("dispatch", "runs"), [("keep-order", 3000), ("first-come", 12)])
 def test_the_figures_do_not_depend_on_the_workers(valley, monkeypatch, dispatch, runs):
     alone = valley.run(runs, dispatch=dispatch, workers=1)
-    monkeypatch.setattr(spread, "_BATCH_SECONDS", 0.002)
-    monkeypatch.setattr(spread, "_WORTH_PROCESSES", 0)
+    monkeypatch.setattr(batch, "_BATCH_SECONDS", 0.002)
+    monkeypatch.setattr(spread, "WORTH_PROCESSES", 0)
     assert valley.run(runs, dispatch=dispatch, workers=2).as_json() == alone.as_json()
     assert valley.replay(runs, dispatch).total_tardiness == alone.totals[-1]
 

@@ -1,6 +1,8 @@
 """A batch of runs, and what is counted in them. Counts are whole numbers, so batches add up exactly."""
 
-from typing import NamedTuple
+import time
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,9 +11,11 @@ from railsim.core.longest_paths import Sweep, new_sweep, sweep
 from railsim.core.plan import Plan
 from railsim.core.problem import Flat, Ints, Problem, ints, offsets
 from railsim.results.stress import RUN_COLUMNS, TRAIN_COLUMNS
+from railsim.studies import spread
 from railsim.studies.dispatching import dispatch_run
 from railsim.studies.stress.draws import Slots, disturbed, draw
 
+_BATCH_SECONDS = 0.25
 _DEADLOCK, _TOTAL, _WEIGHTED, _WORST, _TRAINS_ON_TIME = range(len(RUN_COLUMNS))
 _TARDINESS, _ON_TIME, _OWN, _CAUSED = range(len(TRAIN_COLUMNS))
 
@@ -61,6 +65,29 @@ def _goals_of(job: Job) -> _Goals:
         job.problem.latest,
         job.on_time,
     )
+
+
+def batches(job: Job, runs: int, workers: int, client: Any = None) -> Iterator[Tally]:
+    """The runs 1 to `runs`, in order."""
+    if client:
+        size = max(1, min({"keep-order": 20_000, "first-come": 50}.get(job.dispatch, 2), runs // 64))
+        yield from spread.spread(run_batch, job, _ranges(1, runs, size), workers, client)
+        return
+    done, each = 0, 0.0
+    for count in (1, 200 if job.dispatch == "keep-order" else 1):  # the first compiles, the second tells the pace
+        if count := min(count, runs - done):
+            began = time.perf_counter()
+            tally = run_batch(job, done + 1, count)
+            done, each = done + count, (time.perf_counter() - began) / count
+            yield tally
+    compiled = job.dispatch == "keep-order"  # which leaves the interpreter free for other threads
+    jobs = workers if compiled or each * (runs - done) > spread.WORTH_PROCESSES else 1
+    ranges = _ranges(done + 1, runs, max(1, int(_BATCH_SECONDS / each)))
+    yield from spread.spread(run_batch, job, ranges, jobs, threads=compiled)
+
+
+def _ranges(first: int, last: int, size: int) -> list[tuple[int, int]]:
+    return [(start, min(size, last + 1 - start)) for start in range(first, last + 1, size)]
 
 
 def run_batch(job: Job, first: int, count: int) -> Tally:

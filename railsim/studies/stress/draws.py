@@ -1,7 +1,7 @@
 """The random delays of a run. They depend on the seed and the run's number, and on nothing else."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -32,8 +32,18 @@ class Slots(NamedTuple):
     observed: Ints
 
 
-def slots_of(subject: Scenario | JobShop, given: Disturbance, late: Mapping[int, int]) -> Slots:
-    """`given` overrides the scenario's own delays. The trains in `late` start that much later in every run."""
+def slots_of(
+    subject: Scenario | JobShop,
+    given: Disturbance,
+    late: Mapping[int, int],
+    keys: Ints | None = None,
+    without: Container[str] = (),
+) -> Slots:
+    """`given` overrides the scenario's own delays. The trains in `late` start that much later in every run.
+
+    For a changed line to meet the same days as the old one, give the `keys` of that one's slots, and its new stations
+    as those `without` a delay on the section after them.
+    """
     problem, rows, groups, bases = subject.problem, [], [], []
     observed: dict[Spec, int] = {}
     for train in range(len(problem.goals)):
@@ -42,7 +52,8 @@ def slots_of(subject: Scenario | JobShop, given: Disturbance, late: Mapping[int,
         for kind, ops in [("departure", list(leaving)), *subject.delay_places(train)]:
             spec, departure = getattr(delays, kind), kind == "departure"
             always = late.get(train, 0) if departure else 0
-            if ops and (spec or always):
+            added = isinstance(subject, Scenario) and kind == "run" and subject.layout.visit(ops[0]).station in without
+            if ops and (spec or always) and not added:
                 spec = spec or Spec("fixed", (0,))
                 share = 1.0 if delays.share is None else delays.share
                 rows.append(
@@ -58,7 +69,9 @@ def slots_of(subject: Scenario | JobShop, given: Disturbance, late: Mapping[int,
                 groups.append(ops)
                 bases += [leaving[op] if departure else problem.duration[op] for op in ops]
     values = ints(value for spec in observed for value in spec.values)
-    return Slots(np.array(rows, _SLOT), offsets(groups), ints(op for ops in groups for op in ops), ints(bases), values)
+    slots = np.array(rows, _SLOT)
+    slots["key"] = slots["key"] if keys is None else keys
+    return Slots(slots, offsets(groups), ints(op for ops in groups for op in ops), ints(bases), values)
 
 
 def _parameters(spec: Spec, observed: dict[Spec, int]) -> tuple[float, float]:

@@ -23,12 +23,23 @@ from railsim.results.stress import Outcome, Slip, Stress, Stuck
 from railsim.studies import running
 from railsim.studies.dispatching import DISPATCHERS, dispatch_run
 from railsim.studies.outputs import named_files
-from railsim.studies.spread import batches, connected
-from railsim.studies.stress.batch import Job
+from railsim.studies.spread import connected
+from railsim.studies.stress.batch import Job, batches
 from railsim.studies.stress.draws import disturbed, slots_of
 
 _SAMPLES, _SAMPLED_TIMES = 500, 10_000_000  # the diagram's bands come from at most this many runs, and times
 _SLIP_POINTS = 30
+
+
+def disturbance_of(departure: str | None, run: str | None, dwell: str | None, share: float | None) -> Disturbance:
+    """From SPECs as a user gives them."""
+    if share is not None and not 0 <= share <= 1:
+        raise InputError("the share must be a chance from 0 to 1.")
+    leaving, running_late, standing = (
+        text if text is None else with_observations(read_spec(text), Path(), kind)
+        for kind, text in zip(KINDS, (departure, run, dwell), strict=True)
+    )
+    return Disturbance(leaving, running_late, standing, share)
 
 
 class StressTest:
@@ -48,13 +59,7 @@ class StressTest:
     ) -> None:
         if isinstance(subject, Problem):
             raise InputError("a stress test needs planned arrivals, which a DISPLIB problem lacks.")
-        if share is not None and not 0 <= share <= 1:
-            raise InputError("the share must be a chance from 0 to 1.")
-        departure, running_late, dwell = (
-            text if text is None else with_observations(read_spec(text), Path(), kind)
-            for kind, text in zip(KINDS, (departure_delay, run_delay, dwell_delay), strict=True)
-        )
-        disturbance = Disturbance(departure, running_late, dwell, share)
+        disturbance = disturbance_of(departure_delay, run_delay, dwell_delay, share)
         self.files = {spec.file for spec in disturbance[:3] if spec and spec.file} | set(map(str, named_files(subject)))
         self._late = running.delay_seconds(subject.problem, delays)
         self._slots = slots_of(subject, disturbance, self._late)
