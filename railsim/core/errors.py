@@ -28,6 +28,17 @@ class NoPlanError(RuntimeError):
         return "No plan was found in the time given. One may still exist: try a longer time limit."
 
 
+class CannotRunError(NoPlanError):
+    """A question was asked about a plan that cannot run. `problems` say why."""
+
+    def __init__(self, problems: list[str]) -> None:
+        super().__init__(False)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        return "\n  ".join(self.problems)
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """` Did you mean "X"?` for the nearest of `known`, or nothing if none is near."""
     by_lower = {name.lower(): name for name in known}

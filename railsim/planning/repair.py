@@ -6,7 +6,7 @@ import numpy as np
 
 from railsim.core.errors import NoPlanError
 from railsim.core.plan import Orders, Plan
-from railsim.core.problem import NEVER, Problem, ints
+from railsim.core.problem import NEVER, Ints, Problem, ints
 from railsim.planning.graph.mixed import MixedGraph
 from railsim.planning.search.build import Builder, by_departure, load_times, plan_of
 from railsim.planning.search.state import SECOND, new_state
@@ -21,19 +21,26 @@ def repair(problem: Problem, draft: Plan | Orders) -> Plan:
     """
     mixed = MixedGraph(problem)
     mixed.load(draft)
+    nodes = mixed.graph.nodes
+    if not (plan := insert_in_turn(problem, ints(mixed.ops), nodes["head"], nodes["place"])):
+        raise NoPlanError(proven=False)
+    return replace(plan, source=draft.source._replace(repaired=True))
+
+
+def insert_in_turn(problem: Problem, ops: Ints, seconds: Ints, order: Ints) -> Plan | None:
+    """A plan that starts none of `ops` before its second, if it can. `order` tells who is first within a second."""
     state, scratch = new_state(problem)
-    nodes, ops, earliest = mixed.graph.nodes, ints(mixed.ops), state.facts["earliest"]
-    rank = np.lexsort((nodes["place"], nodes["head"])).argsort()
-    wanted = nodes["head"] * SECOND + SECOND // 4 + np.minimum(8 * rank, SECOND // 8)
+    earliest, rank = state.facts["earliest"], np.lexsort((order, seconds)).argsort()
+    wanted = seconds * SECOND + SECOND // 4 + np.minimum(8 * rank, SECOND // 8)
     true_earliest, free = earliest.copy(), problem.latest[ops] >= NEVER
     earliest[ops[free]] = wanted[free]
-    starts = dict(zip(nodes["train"][::-1].tolist(), rank[::-1].tolist(), strict=True))
+    starts = dict(zip(problem.network.flat.train[ops][::-1].tolist(), rank[::-1].tolist(), strict=True))
     builder = Builder(problem, state, scratch, sorted(by_departure(problem), key=lambda t: starts.get(t, -1)), 0)
     for attempt in range(_ATTEMPTS):
-        if attempt == _ATTEMPTS // 10:  # the draft's times do not go with the bounds on starts
+        if attempt == _ATTEMPTS // 10:  # those times do not go with the bounds on starts
             earliest[:] = true_earliest
         if builder.attempt():
             earliest[:] = true_earliest
             load_times(state, scratch, scratch.best.copy())
-            return replace(plan_of(problem, scratch.best), source=draft.source._replace(repaired=True))
-    raise NoPlanError(proven=False)
+            return plan_of(problem, scratch.best)
+    return None

@@ -1,8 +1,8 @@
 """A network and its trains, in the railway's words. Times are whole seconds, lengths metres."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from itertools import accumulate, pairwise
@@ -204,6 +204,14 @@ class Train:
         ]
 
 
+def with_times(
+    train: Train, stops: Sequence[Stop], run: Sequence[int], accelerate: Sequence[int], brake: Sequence[int]
+) -> Train:
+    """The train with other stops, and the times for those."""
+    starting, stopping = (tuple(costs) if any(costs) else () for costs in (accelerate, brake))
+    return replace(train, stops=tuple(stops), run=tuple(run), accelerate=starting, brake=stopping, task=None)
+
+
 class TrackWork(NamedTuple):
     """A closure of a section, in both directions."""
 
@@ -220,6 +228,8 @@ class Scenario:
     trains: tuple[Train, ...]
     closures: tuple[TrackWork, ...] = ()
     files: tuple[str, ...] = field(default=(), compare=False, repr=False)  # those of stock and profiles that it names
+    # A further train, from its class, origin and destination, as the scenario's file would give it.
+    make_train: Callable[[str, str, str], Train] | None = field(default=None, compare=False, repr=False)
 
     @cached_property
     def station(self) -> dict[str, Station]:

@@ -65,8 +65,13 @@ def plan(
     found = solve(problem, budget)
     found = replace(found, source=found.source._replace(objective=objective))
     found = _runnable(problem, found) if repair and method not in ("search", "exact") else found
-    found = with_usual_tracks(problem, without_idle_stops(problem, found)) if isinstance(found, Plan) else found
+    found = tidied(problem, found) if isinstance(found, Plan) else found
     return replace(found, made_for=problem.network.signature)
+
+
+def tidied(problem: Problem, plan: Plan) -> Plan:
+    """The plan without stops and changes of track that serve nothing. No time gets later."""
+    return with_usual_tracks(problem, without_idle_stops(problem, plan))
 
 
 def run(subject: Subject, method: str = "search", *, delays: Delays | None = None, **options: Any) -> Run:

@@ -2,12 +2,11 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 
 from railsim.formats.importers.account import Account
 from railsim.formats.importers.inference.leeway import Leeway, least_stay
 from railsim.formats.importers.trips import Timing, Trip, clean_name, unique
-from railsim.railway.scenario import Hop, Stop, Train
+from railsim.railway.scenario import Hop, Stop, Train, with_times
 
 StopCosts = Callable[[Hop], tuple[int, int]]  # what a stop before a section adds to it, and a stop after it
 
@@ -59,5 +58,4 @@ def _with_costs(train: Train, costs: StopCosts, leeway: Leeway, passes_its_ends:
         if 3 * (paid := accelerate[n] * stands[n] + brake[n] * stands[n + 1]) > 2 * time:
             accelerate[n], brake[n] = (2 * time * cost // (3 * paid) for cost in (accelerate[n], brake[n]))
         run.append(time - accelerate[n] * stands[n] - brake[n] * stands[n + 1])
-    starting, stopping = (tuple(times) if any(times) else () for times in (accelerate, brake))
-    return replace(train, run=tuple(run), accelerate=starting, brake=stopping)
+    return with_times(train, train.stops, run, accelerate, brake)

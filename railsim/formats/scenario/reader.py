@@ -15,7 +15,7 @@ from railsim.formats.scenario.terrain import Terrain
 from railsim.formats.scenario.trains import read_train, repeated
 from railsim.formats.scenario.vehicles import Group, link_vehicles
 from railsim.formats.values import shown
-from railsim.formats.yaml_tree import Mistakes, load
+from railsim.formats.yaml_tree import Map, Mistakes, load
 from railsim.railway.delays import KINDS, Disturbance
 from railsim.railway.scenario import Scenario, TrackWork, Train
 
@@ -50,7 +50,30 @@ def read_scenario(path: Path) -> Scenario:
         tuple(with_delays(train, entry_id) for entry_id, group in trains.items() for train in group),
         closures,
         tuple(map(str, named)),
+        _TrainMaker(network, classes, running),
     )
+
+
+class _TrainMaker:
+    """Reads one more entry as if it stood in the file. It stays behind when a scenario is sent to another process."""
+
+    def __init__(self, network: NetworkReader, classes: dict[str, Read[ClassEntry]], running: Running) -> None:
+        self._parts = network, classes, running
+
+    def __call__(self, category: str, origin: str, to: str) -> Train:
+        raw, mistakes = Map({"id": "new", "from": origin, "to": to, "depart": "0"}), Mistakes("")
+        raw |= {"class": category} if category else {}
+        raw.line, raw.lines = 0, dict.fromkeys(raw, 0)
+        train = read_train(Read(TrainEntry, raw, 0, mistakes), *self._parts)
+        try:
+            mistakes.raise_any()
+        except InputError as error:
+            raise InputError(*(f"the new train{cause.partition('new')[2]}" for cause in error.mistakes)) from None
+        assert train
+        return train
+
+    def __reduce__(self) -> tuple[type[None], tuple[()]]:
+        return type(None), ()
 
 
 def _trains(

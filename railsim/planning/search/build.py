@@ -20,7 +20,8 @@ from railsim.planning.search.state import FOREVER, SECOND, SHIFT, Scratch, State
 from railsim.planning.search.step import keep_if_best
 
 
-def _clear(s: State) -> None:
+def clear(s: State) -> None:
+    """Take everything off the line."""
     for name in ("time", "next", "previous", "blocker"):
         s.events[name] = -1
     s.events["cost"], s.events["until"] = 0, FOREVER
@@ -89,7 +90,7 @@ def order_of(times: Ints) -> Ints:
 
 def load_times(s: State, w: Scratch, times: Ints) -> bool:
     """Make the State hold the plan that these ticks describe, as its best plan too. False if it misses a bound."""
-    _clear(s)
+    clear(s)
     return _load(s, w, order_of(times))
 
 
@@ -122,7 +123,7 @@ class Builder:
         """Try once. If it works, the State holds the plan."""
         s, first = self._s, self._problem.network.first
         self._attempts += 1
-        _clear(s)
+        clear(s)
         for closure in s.trains[len(self._order) :]:
             _advance(s, self._w, int(closure["first"]), int(closure["last"]), FOREVER // 2)
         position = first[:-1]

@@ -24,6 +24,29 @@ class Task(NamedTuple):
     stands: tuple[bool, ...]  # for each call. The train stands at both ends
     reverses: tuple[int, ...]  # the calls where it does so
 
+    def halved(self, section: int) -> "Task":
+        """The same run, past one more station in the middle of a section."""
+        rows = self.sections[section]
+        left, halves = sum(row.metres for row in rows) / 2, (list[Stretch](), list[Stretch]())
+        for row in rows:
+            part = min(row.metres, max(left, 0))
+            for half, metres in zip(halves, (part, row.metres - part), strict=True):
+                half += [row._replace(metres=metres)] * (metres > 0 or not half)
+            left -= row.metres
+        return self._replace(
+            sections=(*self.sections[:section], *map(tuple, halves), *self.sections[section + 1 :]),
+            stands=(*self.stands[: section + 1], False, *self.stands[section + 1 :]),
+            reverses=tuple(call + (call > section) for call in self.reverses),
+        )
+
+    def reversed(self) -> "Task":
+        """The same run the other way."""
+        sections = tuple(
+            tuple(row._replace(gradient=-row.gradient) for row in rows[::-1]) for rows in self.sections[::-1]
+        )
+        reverses = tuple(len(sections) - call for call in self.reverses[::-1])
+        return self._replace(sections=sections, stands=self.stands[::-1], reverses=reverses)
+
 
 class Stall(NamedTuple):
     section: int

@@ -1,0 +1,75 @@
+"""Paths for more trains."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from railsim.railway.scenario import Scenario, Train
+from railsim.results.run import Call, Run
+
+
+class Path(NamedTuple):
+    train: Train  # planned to leave and to arrive as the path does
+    run: Run  # any in which it takes this path
+
+    @property
+    def scenario(self) -> Scenario:
+        """Of that run."""
+        assert isinstance(self.run.subject, Scenario)
+        return self.run.subject
+
+    @property
+    def calls(self) -> list[Call]:
+        return self.run.calls[self.train.id]
+
+    @property
+    def depart(self) -> int:
+        return self.train.depart
+
+    @property
+    def arrive(self) -> int:
+        return self.train.due
+
+    @property
+    def lost(self) -> int:
+        """The seconds by which it takes longer than it would alone."""
+        return self.arrive - self.train.alone[-1][0]
+
+    def as_json(self) -> dict[str, Any]:
+        calls = [call.as_json() for call in self.calls]
+        return {"id": self.train.id, "depart": self.depart, "arrive": self.arrive, "calls": calls}
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """The first `added` of the paths can all be run together. Any others are alternatives to the first."""
+
+    base: Run
+    window: tuple[int, int]
+    paths: list[Path]
+    added: int
+    problems: list[str]  # what is in the way of one more
+    replanned: Run | None = None  # with the new trains, if others had to make room
+    simulate: Callable[[], Run] | None = field(default=None, repr=False)
+
+    @cached_property
+    def run(self) -> Run:
+        """With the added trains."""
+        return self.simulate() if self.simulate and self.added else self.base
+
+    @property
+    def scenario(self) -> Scenario:
+        """With the added trains."""
+        assert isinstance(self.run.subject, Scenario)
+        return self.run.subject
+
+    @property
+    def cost_to_others(self) -> int:
+        """How much more total tardiness the other trains have."""
+        after = (self.replanned or self.base).tardiness
+        return sum((after[train] or 0) - (late or 0) for train, late in self.base.tardiness.items())
+
+    def as_json(self) -> dict[str, Any]:
+        paths = [path.as_json() for path in self.paths]
+        return {"paths": paths, "added": self.added, "cost_to_others": self.cost_to_others, "problems": self.problems}

@@ -1,0 +1,146 @@
+"""Paths that change no other train's times."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+from railsim.core.plan import Plan, Source
+from railsim.core.problem import Ints
+from railsim.core.timetable import Timetable
+from railsim.formats.limits import SECONDS
+from railsim.planning.search.build import order_of
+from railsim.planning.search.gaps import Gaps, Timeline
+from railsim.planning.search.state import SECOND, SHIFT
+from railsim.railway.clock import clock
+from railsim.railway.scenario import Scenario, Train
+from railsim.results.compression import Window
+from railsim.results.paths import Path
+from railsim.results.run import Run
+from railsim.results.verdict import listed
+from railsim.studies import running
+
+_LOOK_AHEAD = 2 * 3600  # seconds beyond twice the train's own time, in which other trains are first looked at
+
+
+def leaving_at(train: Train, depart: int, arrive: int | None = None) -> Train:
+    return replace(train, stops=(train.stops[0]._replace(depart=depart), *train.stops[1:]), arrive=arrive)
+
+
+class Traffic:
+    """A run, with any trains that have been added to it since. It is not simulated again until that is asked for."""
+
+    def __init__(self, run: Run, scenario: Scenario) -> None:
+        self._run, self.scenario = run, scenario
+        self.timeline = Timeline(scenario.problem, run.timetable.events, run.timetable.starts)
+
+    def add(self, finder: "Finder", times: Ints) -> Path:
+        path = finder.path(times)
+        self.timeline.add(finder.alone.problem, times, finder.ticks)
+        self.scenario = replace(self.scenario, trains=(*self.scenario.trains, path.train))
+        return path
+
+    @property
+    def plan(self) -> Plan:
+        return Plan(tuple(self.timeline.events.tolist()), self._run.source)
+
+    def simulate(self) -> Run:
+        if self._run.subject is not self.scenario:
+            self._run = running.simulate(self.scenario, self.plan)
+        return self._run
+
+
+class Finder:
+    """The paths of one train that leaves in a window. A path is given by each operation's ticks."""
+
+    def __init__(self, traffic: Traffic, train: Train, window: Window) -> None:
+        self._traffic, self._window = traffic, window
+        self.alone = replace(traffic.scenario, trains=(leaving_at(train, window[0]),))
+        self._visits = self.alone.layout.visits[0]
+        self._look(window[1] + 2 * (self.alone.trains[0].due - window[0]) + _LOOK_AHEAD)
+
+    def _look(self, horizon: int) -> None:
+        """At the other trains, up to a second."""
+        problem, timeline = self.alone.problem.minimising("completion"), self._traffic.timeline
+        headway = max((release for uses in problem.network.uses for _, release in uses), default=0)
+        seen, self._horizon = (self._window[0] - headway, horizon + headway), horizon
+        self.ticks = timeline.ticks(*seen)
+        taken = timeline.taken(self.ticks, {resource for uses in problem.network.uses for resource, _ in uses}, *seen)
+        self._gaps = Gaps(problem, taken, [*self._visits[0].arrivals, self._visits[0].blocks[0]])
+        self._starts = defaultdict[int, list[int]](list)
+        for resource, start, *_ in self._gaps.taken:
+            self._starts[resource].append(start)
+
+    def _first(self, start: int, end: int) -> Ints | None:
+        """Trains beyond the horizon can only be in the way, so it need grow only if a path reaches it."""
+        while (times := self._gaps.first(start, end)) is not None and times.max() >> SHIFT >= self._horizon:
+            self._look(2 * (int(times.max()) >> SHIFT) - self._window[0] + 1)
+        return times
+
+    def _arrival(self, times: Ints | None) -> int | None:
+        return None if times is None else int(times[self._visits[-1].arrivals].max()) >> SHIFT
+
+    def _departure(self, times: Ints) -> int:
+        return int(times[self._visits[0].blocks[0]]) >> SHIFT
+
+    def best(self, start: int | None = None) -> Ints | None:
+        """The earliest arrival, with the latest departure that allows it."""
+        end = self._window[1]
+        if (times := self._first(self._window[0] if start is None else start, end)) is None:
+            return None
+        arrival, by, first = self._arrival(times), int(times.max()) >> SHIFT, self._departure(times)
+        later = range(first + 1, min(end, arrival or 0) + 1)
+        spare = bisect_left(later, True, key=lambda time: self._arrival(self._gaps.first(time, end, by)) != arrival)
+        return self._gaps.first(first + spare, end, by)
+
+    def alternatives(self) -> Iterator[Path]:
+        """The best path, and then each time the best that lets some further train go first somewhere."""
+        times = self.best()
+        while times is not None:
+            yield self.path(times)
+            ahead, later = self._trains_ahead(times), range(self._departure(times) + 1, self._window[1] + 1)
+            n = bisect_left(later, True, key=lambda time: self._trains_ahead(self._first(time, later[-1])) > ahead)
+            times = self.best(later[n]) if n < len(later) else None
+
+    def _trains_ahead(self, times: Ints | None) -> float:
+        """Summed over the path's blocks. Infinite if there is no path."""
+        if times is None:
+            return float("inf")
+        blocks = ((op, self.alone.layout.block_of(op).resource) for visit in self._visits for op in visit.blocks)
+        return sum(bisect_left(self._starts[resource], times[op]) for op, resource in blocks)
+
+    def path(self, times: Ints) -> Path:
+        train = leaving_at(self.alone.trains[0], self._departure(times), self._arrival(times))
+        timetable = Timetable(self.alone.problem, order_of(times).tolist(), (times >> SHIFT).tolist(), [], [])
+        return Path(train, Run(self.alone, timetable, Source()))
+
+    def obstacles(self) -> list[str]:
+        """Why no path leaves in the window."""
+        (start, end), train = self._window, self.alone.trains[0]
+        loop = next(
+            (n for n, name in enumerate(train.route) if n and self.alone.station[name].has_loop), len(train.run)
+        )
+        ops = (
+            op
+            for visit in self._visits[: loop + 1]
+            for op in visit.arrivals + visit.blocks * (visit is not self._visits[loop])
+        )
+        near = {resource for op in ops for resource, _ in self.alone.problem.network.uses[op]}
+        reached = (end + train.alone[loop][0] - start + 1) * SECOND
+        busy = [
+            each
+            for each in self._gaps.taken
+            if each.resource in near and each.start < reached and each.end >= start * SECOND
+        ]
+        trains = self._traffic.scenario.trains
+        names = dict.fromkeys(
+            trains[each.train].id if each.train >= 0 else "a closure"
+            for each in sorted(busy, key=lambda each: each.start)
+        )
+        said = [f"No path leaves {train.route[0]} from {clock(start)} to {clock(end)}."]
+        if names:
+            shown = [*list(names)[:8], *[f"{len(names) - 8} more"] * (len(names) > 8)]
+            said.append(f"In the way as far as {train.route[loop]}: {listed(shown)}.")
+        if (times := self._first(end + 1, SECONDS)) is not None:
+            said.append(f"The next path leaves at {clock(self._departure(times))}.")
+        return said

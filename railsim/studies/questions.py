@@ -1,0 +1,47 @@
+"""What a planner's questions have in common: a scenario, a plan that runs, and a window of time."""
+
+from railsim.core.errors import CannotRunError, InputError
+from railsim.core.plan import Orders, Plan
+from railsim.formats.values import time_window
+from railsim.railway.clock import clock
+from railsim.railway.scenario import Scenario
+from railsim.results.compression import Capacity, Window, capacity_of
+from railsim.results.run import Run, Subject
+from railsim.studies import running
+
+
+def scenario_of(subject: Subject) -> Scenario:
+    if not isinstance(subject, Scenario):
+        raise InputError("this needs a scenario: a job shop or a DISPLIB problem has no stations.")
+    return subject
+
+
+def base_run(scenario: Scenario, plan: Plan | Orders | Run | None, seed: int) -> Run:
+    """The run of the plan, or of one that depends on the seed alone. Raises NoPlanError if it cannot run."""
+    if isinstance(plan, Run):
+        plan.plan.check_fits(scenario.problem.network)
+        run = plan if plan.subject is scenario else running.simulate(scenario, plan.plan)
+    else:
+        run = running.simulate(scenario, plan) if plan else running.repeatable_run(scenario, seed)
+    if not run.feasible:
+        raise CannotRunError(run.problems)
+    return run
+
+
+def window_of(window: str | Window) -> Window:
+    start, end = time_window(window) if isinstance(window, str) else window
+    if not 0 <= start < end:
+        raise InputError("a window must end after it starts.")
+    return int(start), int(end)
+
+
+def capacity(
+    subject: Subject, plan: Plan | Orders | Run | None = None, *, window: str | Window | None = None, seed: int = 0
+) -> Capacity:
+    """How much of a window, such as "07:00-09:00", each stretch is occupied. Without one, of the whole timetable."""
+    scenario, span = scenario_of(subject), None if window is None else window_of(window)
+    found = capacity_of(base_run(scenario, plan, seed), scenario, span)
+    if not found.bottleneck:
+        first, last = min(train.depart for train in scenario.trains), max(found.run.timetable.arrivals)
+        raise InputError(f"no train enters any stretch in this window. They run from {clock(first)} to {clock(last)}.")
+    return found
