@@ -82,7 +82,8 @@ def line_of(node: Any, *path: str | int) -> int:
     return line
 
 
-def load(path: Path, mistakes: Mistakes) -> Map:
+def load(path: Path, mistakes: Mistakes, list_is: str = "") -> Map:
+    """The file's one mapping. With `list_is`, a bare list is taken to stand under that key."""
     text = read_text(path, limits.YAML_BYTES).replace("\xa0", " ")
     if bad := re.search("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff]", text):
         raise mistakes.fatal(text.count("\n", 0, bad.start()) + 1, "there is a control character in this line.")
@@ -103,6 +104,10 @@ def load(path: Path, mistakes: Mistakes) -> Map:
         raise mistakes.fatal(1, "the file is empty.")
     if len(roots) > 1:
         raise mistakes.fatal(line_of(roots[1]), "a second YAML document starts here; the file may have only one.")
+    if list_is and isinstance(roots[0], Seq):
+        root = Map({list_is: roots[0]})
+        root.line, root.lines = 1, {list_is: 1}
+        return root
     if not isinstance(roots[0], Map):
         raise mistakes.fatal(1, "expected keys with values, such as `sections:`.")
     return roots[0]

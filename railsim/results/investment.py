@@ -1,0 +1,74 @@
+"""Changes to a line, ranked by the weighted tardiness that they save."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from railsim.railway.changes import Change
+from railsim.railway.scenario import Scenario
+from railsim.results.run import Run
+
+
+class Option(NamedTuple):
+    """Values are seconds. Under delays they are means, and `ci95` is the saving's interval."""
+
+    changes: tuple[Change, ...]
+    value: float
+    saving: float
+    ci95: tuple[float, float] | None
+    value_ci95: tuple[float, float] | None
+
+    @property
+    def cost(self) -> float:
+        return sum(change.cost for change in self.changes)
+
+    def figures(self) -> dict[str, Any]:
+        intervals = (
+            {"ci95": list(self.value_ci95), "saving_ci95": list(self.ci95)} if self.ci95 and self.value_ci95 else {}
+        )
+        return {"value": self.value, "saving": self.saving, "cost": self.cost} | intervals
+
+
+def _named(change: Change) -> dict[str, Any]:
+    return {"kind": change.kind} | ({"between": list(change.place)} if change.place[1:] else {"at": change.place[0]})
+
+
+@dataclass(frozen=True, eq=False)
+class Investment:
+    scenario: Scenario
+    base: float
+    options: list[Option]  # each of one change, the best first
+    picked: Option | None  # the best set, if one was asked for
+    days: int  # of random delays; 0 if there are none
+    dispatch: str
+    with_costs: bool  # the options are the user's own
+    complete: bool  # else it was stopped, and this is what was known by then
+    runs: Callable[[], tuple[Run, Run]] = field(repr=False)
+
+    @property
+    def choice(self) -> Option | None:
+        """The picked set, or else the best option; None if that saves nothing."""
+        return next(
+            (option for option in [self.picked or next(iter(self.options), None)] if option and option.saving > 0), None
+        )
+
+    @cached_property
+    def _runs(self) -> tuple[Run, Run]:
+        return self.runs()
+
+    @property
+    def before(self) -> Run:
+        return self._runs[0]
+
+    @property
+    def after(self) -> Run:
+        """On the line with the choice, without delays."""
+        return self._runs[1]
+
+    def as_json(self) -> dict[str, Any]:
+        options = [_named(option.changes[0]) | option.figures() for option in self.options]
+        result = {"base": self.base, "options": options, "days": self.days, "complete": self.complete}
+        if self.picked:
+            result |= {"picked": list(map(_named, self.picked.changes)), "together": self.picked.figures()}
+        return result

@@ -1,0 +1,75 @@
+"""Valuing many changed lines with little search: all get some steps, and the leaders more and more."""
+
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from railsim.studies import spread
+from railsim.studies.invest.trial import Changes, Ground, Known, best_of, trial
+
+_ROUNDS = ((None, 50), (14, 300), (4, 1500))  # how many lines go on, and their steps for each train
+_MOST_TRAINS = 300  # that the steps grow with
+_BASE_TRIES = 2  # searches of the parent's own line in each round
+
+
+class StoppedError(Exception):
+    """The user has asked for what is known."""
+
+
+class Ranking:
+    """`known` has the best for each set of changes. The results do not depend on the workers."""
+
+    def __init__(
+        self,
+        ground: Ground,
+        base: Known,
+        workers: int,
+        client: Any,
+        progress: Callable[[float], None],
+        stop: threading.Event,
+    ) -> None:
+        self.known = {base.changes: base}
+        self._ground, self._workers, self._client, self._stop = ground, workers, client, stop
+        self.progress = progress  # is told how much of the present `compare` is done
+        self._trains = min(_MOST_TRAINS, len(ground.scenario.trains))
+        self._trials = 0
+        self._seconds = 0.0  # spent on trials, so far and in sight
+
+    def compare(self, parent: Changes, lines: Sequence[Changes]) -> list[Changes]:
+        """The lines, each of which has more changes than the parent, the best first. None is worse than the parent."""
+        ranked = list(lines)
+        for number, (count, steps) in enumerate(_ROUNDS if lines else ()):
+            leaders = ranked[:count]
+            self._try(parent, [parent] * _BASE_TRIES * bool(number) + leaders, steps * self._trains, number)
+            ranked.sort(key=lambda changes: self.known[changes].value)
+        self._try(
+            parent, [line for line in lines if self.known[line].value > self.known[parent].value], 0, len(_ROUNDS)
+        )
+        return sorted(lines, key=lambda changes: self.known[changes].value)
+
+    def _try(self, parent: Changes, lines: list[Changes], steps: int, number: int) -> None:
+        """All start from what is known now, so that it does not matter who does which, or when."""
+        tasks = [
+            (line, self.known[parent], self.known.get(line), steps, self._trials + n) for n, line in enumerate(lines)
+        ]
+        self._trials += len(tasks)
+        for done, results in enumerate(self._results(tasks), 1):
+            for found in filter(None, results):
+                self.known[found.changes] = best_of(self.known.get(found.changes), found)
+            self.progress(min(1, (number + done / len(tasks)) / len(_ROUNDS)))
+            if self._stop.is_set():
+                raise StoppedError
+
+    def _results(self, tasks: list[tuple[Any, ...]]) -> Iterator[tuple[Known, Known | None]]:
+        """Threads will do for a little work. The first trial tells how much there is."""
+        if tasks and not self._client and self._seconds <= spread.WORTH_PROCESSES:
+            began = time.perf_counter()
+            yield trial(self._ground, *tasks[0])
+            self._seconds, tasks = self._seconds + (time.perf_counter() - began) * len(tasks), tasks[1:]
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="joblib")  # of tasks that are dropped after a stop
+            yield from spread.spread(
+                trial, self._ground, tasks, self._workers, self._client, self._seconds <= spread.WORTH_PROCESSES
+            )

@@ -1,0 +1,156 @@
+"""Ranking changes to the line from end to end."""
+
+import logging
+import math
+import threading
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from railsim.core.errors import InputError, one_of
+from railsim.core.plan import Orders, Plan
+from railsim.formats import limits
+from railsim.formats.files import File
+from railsim.formats.options_file import read_options
+from railsim.planning.cores import all_cores
+from railsim.railway.changes import KINDS, Change, candidates
+from railsim.railway.delays import Disturbance
+from railsim.railway.scenario import Scenario
+from railsim.results.investment import Investment, Option
+from railsim.results.run import Run, Subject
+from railsim.results.statistics import mean_ci95
+from railsim.studies import running
+from railsim.studies.dispatching import DISPATCHERS
+from railsim.studies.invest.ranking import Ranking, StoppedError
+from railsim.studies.invest.sets import Means, Picking
+from railsim.studies.invest.trial import Days, Ground, Known
+from railsim.studies.questions import base_run, scenario_of
+from railsim.studies.spread import connected
+from railsim.studies.stress.draws import slots_of
+from railsim.studies.stress.study import disturbance_of
+
+_DAYS = {"keep-order": 500, "first-come": 20, "replan": 10}  # unless a number is given
+
+
+def invest(
+    subject: Subject,
+    plan: Plan | Orders | Run | None = None,
+    *,
+    kinds: str | Iterable[str] = (),
+    options: File | None = None,
+    pick: int | None = None,
+    budget: float | None = None,
+    departure_delay: str | None = None,
+    run_delay: str | None = None,
+    dwell_delay: str | None = None,
+    share: float | None = None,
+    no_delays: bool = False,
+    runs: int | None = None,
+    dispatch: str = "keep-order",
+    seed: int = 0,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[float], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Investment:
+    """Rank every change of some `kinds`, or those in a file of `options`. `pick` and `budget` ask for the best set.
+
+    With delays, from the scenario or as for `stress`, values are means over the same random days. Setting `stop` ends
+    the work with what is known.
+    """
+    scenario, seed = scenario_of(subject), seed % 2**63
+    changes = _changes(scenario, [kinds] if isinstance(kinds, str) else list(kinds), options)
+    means = _means(pick, budget)
+    if budget is not None and not options:
+        logging.getLogger("railsim").warning("Without a file of options, each change is taken to cost 1.")
+    if not 1 <= (workers := all_cores() if workers is None else workers) <= 1024:
+        raise InputError("workers must be from 1 to 1024.")
+    delays = disturbance_of(departure_delay, run_delay, dwell_delay, share)
+    if no_delays and any(delays[:3]):
+        raise InputError("give either delays, or none.")
+    days = _days(scenario, delays, one_of(dispatch, DISPATCHERS, "dispatcher"), runs)
+    ground = Ground(scenario, None if no_delays else days, seed)
+    with connected(scheduler) as client:
+        base = ground.valued(frozenset(), scenario, base_run(scenario, plan, seed).plan)
+        ranking = Ranking(ground, base, workers, client, progress or (lambda _: None), stop or threading.Event())
+        picking, complete = means and Picking(ranking, changes, means), False
+        with suppress(StoppedError):
+            ranked = ranking.compare(frozenset(), [frozenset([change]) for change in changes])
+            if means:
+                Picking(ranking, [change for (change,) in ranked], means).search()
+            complete = True
+    return _result(ground, ranking, changes, picking, bool(options), complete)
+
+
+def _changes(scenario: Scenario, kinds: list[str], options: File | None) -> list[Change]:
+    chosen = [one_of(kind.strip(), KINDS, "kind") for given in kinds for kind in given.split(",")] or KINDS
+    if options:
+        found = [change for change in read_options(Path(options), scenario) if change.kind in chosen]
+    else:
+        found = list(candidates(scenario, dict.fromkeys(chosen)))
+    if not found:
+        raise InputError(f"there is nothing of the kind {' or '.join(chosen)} to build here.")
+    return found
+
+
+def _means(pick: int | None, budget: float | None) -> Means | None:
+    if (pick is not None and pick < 1) or (budget is not None and not budget >= 0):
+        raise InputError("pick must be 1 or more, and a budget cannot be negative.")
+    return None if pick is None and budget is None else Means(pick or math.inf, math.inf if budget is None else budget)
+
+
+def _days(scenario: Scenario, delays: Disturbance, dispatch: str, runs: int | None) -> Days | None:
+    """None if no delay applies."""
+    if runs is not None and not 1 <= runs <= limits.RUNS:
+        raise InputError(f"runs must be from 1 to the limit of {limits.RUNS:,}.")
+    keys = slots_of(scenario, delays, {}).slots["key"]
+    if not len(keys) and (runs or dispatch != "keep-order"):
+        logging.getLogger("railsim").warning("No delay applies, so the runs and the dispatcher make no difference.")
+    return Days(delays, keys, dispatch, runs or _DAYS[dispatch]) if len(keys) else None
+
+
+def _result(
+    ground: Ground, ranking: Ranking, changes: list[Change], picking: Picking | None, with_costs: bool, complete: bool
+) -> Investment:
+    known, base = ranking.known, ranking.known[frozenset()]
+    singles = sorted((known[key] for change in changes if (key := frozenset([change])) in known), key=lambda k: k.value)
+    chosen = known[picking.best] if picking else singles[0] if singles else base
+    if stuck := sum(int(np.isnan(each.days).sum()) for each in (base, *singles)):
+        logging.getLogger("railsim").warning(f"{stuck} runs could not finish, and are not in the means. Try `stress`.")
+    days = ground.days
+    return Investment(
+        ground.scenario,
+        _option(base, base, bool(days)).value,
+        [
+            _option(each if complete or each.value < base.value else each._replace(days=base.days), base, bool(days))
+            for each in singles
+        ],
+        _option(chosen, base, bool(days)) if picking else None,
+        days.runs if days else 0,
+        days.dispatch if days else "",
+        with_costs,
+        complete,
+        partial(_runs, ground, base, chosen if chosen.value < base.value else base),
+    )
+
+
+def _option(known: Known, base: Known, with_delays: bool) -> Option:
+    changes = tuple(sorted(known.changes))
+    if not with_delays:
+        return Option(changes, int(known.value), int(base.value - known.value), None, None)
+    own, saved = (days[~np.isnan(days)] for days in (known.days, base.days - known.days))
+    if not len(saved):
+        raise InputError("no run under these delays could finish. Try `stress`, to see why.")
+    (value, *around), (saving, *saving_around) = ([round(x, 1) for x in mean_ci95(days)] for days in (own, saved))
+    return Option(changes, value, saving, (saving_around[0], saving_around[1]), (around[0], around[1]))
+
+
+def _runs(ground: Ground, before: Known, after: Known) -> tuple[Run, Run]:
+    def run(known: Known) -> Run:
+        line = ground.line(known.changes)
+        return running.simulate(line, running.tidied(line.problem, known.plan))
+
+    return run(before), run(after)
