@@ -24,16 +24,22 @@ if TYPE_CHECKING:
     from railsim.formats.importers.spreadsheet import import_csv
     from railsim.formats.scenario.schema import json_schema
     from railsim.railway.scenario import Scenario
+    from railsim.results.compression import Capacity
     from railsim.results.conflicts import Check, check
+    from railsim.results.investment import Investment
     from railsim.results.judging.judgement import Judgement
+    from railsim.results.paths import Fit
     from railsim.results.run import Run
     from railsim.results.running_times import RunningTimes, times
     from railsim.results.stress import Stress
     from railsim.studies.compare import compare
     from railsim.studies.experiments import experiments
+    from railsim.studies.fit.study import fit
     from railsim.studies.generate import generate_jobshop, generate_line
+    from railsim.studies.invest.study import invest
     from railsim.studies.judging import judge
     from railsim.studies.outputs import draw, save, save_picture
+    from railsim.studies.questions import capacity
     from railsim.studies.running import plan, run, simulate
     from railsim.studies.stress.study import StressTest, stress
 
@@ -51,12 +57,18 @@ _MODULES = {
     "core.plan": "Orders Plan",
     "core.problem": "Problem",
     "results.judging.judgement": "Judgement",
+    "results.compression": "Capacity",
+    "results.investment": "Investment",
+    "results.paths": "Fit",
     "results.run": "Run",
     "results.running_times": "RunningTimes times",
     "railway.scenario": "Scenario",
     "results.stress": "Stress",
     "studies.compare": "compare",
     "studies.experiments": "experiments",
+    "studies.fit.study": "fit",
+    "studies.invest.study": "invest",
+    "studies.questions": "capacity",
     "studies.generate": "generate_jobshop generate_line",
     "studies.judging": "judge",
     "studies.outputs": "draw save save_picture",

@@ -9,14 +9,17 @@ from typing import Annotated
 import typer
 
 from railsim.cli import (
+    capacity,
     check,
     compare,
     draw,
     example,
     experiments,
     export,
+    fit,
     generate,
     importing,
+    invest,
     run,
     schema,
     simulate,
@@ -29,7 +32,15 @@ from railsim.core.errors import InputError, NoPlanError
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (run.run, simulate.simulate, stress.stress, compare.compare, check.check, draw.draw, export.export):
     app.command()(command)
-for helper in (times.times, example.example, experiments.experiments, schema.schema):
+for helper in (
+    capacity.capacity,
+    fit.fit,
+    invest.invest,
+    times.times,
+    example.example,
+    experiments.experiments,
+    schema.schema,
+):
     app.command()(helper)
 app.add_typer(importing.app, name="import")
 app.add_typer(generate.app, name="generate")

@@ -33,11 +33,9 @@ def draw(
     from railsim.core.errors import one_of
     from railsim.formats.values import time_window
     from railsim.report.corridors import corridors
-    from railsim.report.pictures.canvas import format_of
 
     subject, delays = railsim.read(file), options.delays_of(delay)
-    format_of(picture)
-    output.check_output(picture, file, plan)
+    output.check_picture(picture, file, plan)
     span = time_window(window, plain=not isinstance(subject, railsim.Scenario)) if window else None
     if isinstance(subject, railsim.Scenario):
         corridors(subject, corridor)

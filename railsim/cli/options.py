@@ -1,11 +1,15 @@
 """The arguments that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+import railsim
 from railsim.core.errors import InputError
+
+if TYPE_CHECKING:
+    from railsim import Orders, Plan, Scenario
 
 File = Annotated[
     Path, Argument(metavar="FILE", help="A scenario (.yaml), a DISPLIB problem (.json) or a job shop (.txt).")
@@ -34,6 +38,13 @@ PlanFile = Annotated[Path | None, Option("--plan", metavar="PLAN", help="A plan 
 Delay = Annotated[list[str] | None, Option(metavar="ID=10m", help="This train starts late. Repeatable.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Write the results, with pictures, to this folder.")]
 Output = Annotated[Path, Option("--output", "-o", metavar="FILE", help="The file to write.")]
+Picture = Annotated[Path | None, Option("--output", "-o", metavar="PICTURE", help="Draw the result to this file.")]
+_SPEC = "5m, exp:5m, uniform:0..10m, lognormal:5m,3m or from:FILE.csv"
+DepartureDelay = Annotated[str | None, Option(metavar="SPEC", help=f"At each origin: {_SPEC}.")]
+RunDelay = Annotated[str | None, Option(metavar="SPEC", help="On each section.")]
+DwellDelay = Annotated[str | None, Option(metavar="SPEC", help="At each stop on the way.")]
+Share = Annotated[float | None, Option(metavar="P", help="The chance that a delay strikes. Default: 1.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Work on this Dask cluster.")]
 Json = Annotated[bool, Option("--json", help="Print the result as one JSON object.")]
 
 
@@ -49,3 +60,10 @@ def delays_of(texts: list[str] | None) -> dict[str, str]:
     if len(delays) < len(texts or ()):
         raise InputError("--delay names a train twice.")
     return delays
+
+
+def asked_of(file: Path, plan: Path | None) -> "tuple[Scenario, Plan | Orders | None]":
+    """The scenario that a planner's question is about, and its plan if one is named."""
+    if not isinstance(scenario := railsim.read(file), railsim.Scenario):
+        raise InputError(f"{file}: this needs a scenario: a job shop or a DISPLIB problem has no stations.")
+    return scenario, railsim.read_plan(plan, scenario) if plan else None

@@ -37,7 +37,7 @@ def progress_bar(title: str) -> Iterator[Callable[..., None]]:
 
 
 @contextmanager
-def planning() -> Iterator[dict[str, Any]]:
+def planning(kept: str = "the best plan so far") -> Iterator[dict[str, Any]]:
     """Options for `railsim.plan`: a progress bar, and Ctrl-C to stop with the best plan. A second one aborts."""
     stop = threading.Event()
 
@@ -52,7 +52,7 @@ def planning() -> Iterator[dict[str, Any]]:
     finally:
         signal.signal(signal.SIGINT, before)
     if stop.is_set():
-        print("Stopped. This is the best plan so far.", file=sys.stderr)
+        print(f"Stopped. This is {kept}.", file=sys.stderr)
 
 
 class Folder:
@@ -76,12 +76,22 @@ def check_output(path: Path, *inputs: Path | None) -> None:
     check_writable(path)
 
 
-def deliver(result: Any, show: Callable[[], None], out: Folder | None, as_json: bool, good: bool) -> None:
+def check_picture(path: Path | None, *inputs: Path | None) -> None:
+    if path:
+        from railsim.report.pictures.canvas import format_of
+
+        format_of(path)
+        check_output(path, *inputs)
+
+
+def deliver(
+    result: Any, show: Callable[[], None], out: Folder | None, as_json: bool, good: bool, **drawing: Any
+) -> None:
     """Write the folder, print the result, and set the exit status."""
     if out and out.path:
         from railsim.studies.outputs import save
 
-        save(result, out.path, keep=out.inputs)
+        save(result, out.path, keep=out.inputs, **drawing)
     if as_json:
         print_json(result.as_json())
     else:

@@ -7,17 +7,15 @@ from typer import Option
 import railsim
 from railsim.cli import options, output
 
-_SPEC = "5m, exp:5m, uniform:0..10m, lognormal:5m,3m or from:FILE.csv"
-
 
 def stress(
     file: options.File,
     plan: options.PlanFile = None,
     runs: Annotated[int, Option(metavar="N", help="How many runs.")] = 1000,
-    departure_delay: Annotated[str | None, Option(metavar="SPEC", help=f"At each origin: {_SPEC}.")] = None,
-    run_delay: Annotated[str | None, Option(metavar="SPEC", help="On each section.")] = None,
-    dwell_delay: Annotated[str | None, Option(metavar="SPEC", help="At each stop on the way.")] = None,
-    share: Annotated[float | None, Option(metavar="P", help="The chance that a delay strikes. Default: 1.")] = None,
+    departure_delay: options.DepartureDelay = None,
+    run_delay: options.RunDelay = None,
+    dwell_delay: options.DwellDelay = None,
+    share: options.Share = None,
     on_time: Annotated[str, Option(metavar="DURATION", help="An arrival this late still counts as punctual.")] = "5m",
     dispatch: Annotated[
         list[str] | None,
@@ -32,7 +30,7 @@ def stress(
     delay: options.Delay = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Work on this Dask cluster.")] = None,
+    scheduler: options.Scheduler = None,
     out: options.Out = None,
     json: options.Json = False,
 ) -> None:

@@ -1,4 +1,3 @@
-from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -10,9 +9,7 @@ from railsim.cli import options, output
 def times(
     file: options.File,
     train: Annotated[str, Option(metavar="ID", help="The train.")],
-    picture: Annotated[
-        Path | None, Option("--output", "-o", metavar="PICTURE", help="Draw its speed against distance to this file.")
-    ] = None,
+    picture: options.Picture = None,
     json: options.Json = False,
 ) -> None:
     """A train's running times, and what a stop costs it at each station."""
@@ -20,7 +17,7 @@ def times(
 
     result = railsim.times(railsim.read(file), train)
     if picture:
-        output.check_output(picture, file)
+        output.check_picture(picture, file)
         railsim.save_picture(result, picture)
 
     def show() -> None:

@@ -29,6 +29,12 @@ def files_of(result: dict[str, Any]) -> list[str]:
         return ["experiments.csv", *pictures(*(f"experiment-{int(number)}" for number in numbers))]
     if "results" in result:
         return ["compare.csv"]
+    if "stretches" in result:
+        return pictures("capacity")
+    if "options" in result:
+        return ["scenario.yaml", "plan.yaml", *pictures("savings", "before", "after")]
+    if result.get("added"):
+        return ["scenario.yaml", *files_of(result | {"added": 0}), *pictures("paths")]
     if "conflicts" in result:
         return pictures("diagram")
     if "infeasible" in result or "feasible" not in result:

@@ -7,12 +7,16 @@ from typing import TYPE_CHECKING, Any
 
 from railsim.formats.displib import solution_text
 from railsim.formats.files import File, write_plan
+from railsim.formats.scenario.writer import scenario_text, seen_from
 from railsim.formats.table import write_table
 from railsim.formats.text import replacing, write_text
 from railsim.formats.timetable_csv import timetable_rows
 from railsim.formats.values import time_window
 from railsim.railway.scenario import Scenario
+from railsim.results.compression import Capacity
 from railsim.results.conflicts import Check
+from railsim.results.investment import Investment
+from railsim.results.paths import Fit
 from railsim.results.run import Run, Subject
 from railsim.results.running_times import RunningTimes
 from railsim.results.stress import Stress
@@ -21,7 +25,13 @@ from railsim.studies.folder import Inputs, check_folder, files_of, staged
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Result = Run | Check | Stress
+Result = Run | Check | Stress | Capacity | Fit | Investment
+_LIKE: dict[type, dict[str, Any]] = {  # enough of each kind's JSON to tell its files
+    Check: {"conflicts": []},
+    Capacity: {"stretches": []},
+    Investment: {"options": []},
+    Fit: {"feasible": True, "added": 1},
+}
 
 
 def _pages(
@@ -33,7 +43,7 @@ def _pages(
 
 
 def draw(thing: Result | Scenario | RunningTimes, kind: str = "diagram", **options: Any) -> "Figure":
-    """A matplotlib figure of a run, a check, a stress test, a train's running times, or a scenario as written.
+    """A matplotlib figure of any result, of a train's running times, or of a scenario as written.
 
     Kinds are diagram, tracks and network; for a stress test also distribution, punctuality and sweep. Options are
     `corridor="A,B"`, `window="06:00-10:00"`, `time_down`, `occupation`, and `ax` to draw on.
@@ -57,7 +67,7 @@ def write_pages(pages: "Iterable[Figure]", path: Path) -> None:
 
 def check_out(folder: Path, subject: Subject, kind: type[Result], inputs: Inputs, sweep: bool = False) -> None:
     """Refuse now what `save` could not write after the work is done."""
-    like: dict[str, Any] = {"conflicts": []} if kind is Check else {"feasible": True}
+    like: dict[str, Any] = dict(_LIKE.get(kind, {"feasible": True}))
     like |= {"trains": []} if subject.problem.goals else {}
     like |= {"dispatchers": [{}], "sweep": sweep} if kind is Stress else {}
     check_folder(folder, files_of(like), [*inputs, *named_files(subject)])
@@ -69,26 +79,50 @@ def named_files(subject: Subject) -> set[Path]:
     return set(map(Path, (*getattr(subject, "files", ()), *delays)))
 
 
-def save(result: Result, folder: File, *, keep: Inputs = ()) -> None:
+def save(result: Result, folder: File, *, keep: Inputs = (), **drawing: Any) -> None:
     """Write what `--out` does, all or nothing, in place of an earlier result. No file in `keep` is touched."""
-    shown = result.base if isinstance(result, Stress) else result
-    subject, summary = shown.subject if isinstance(shown, Run) else shown.scenario, result.as_json()
-    writers: dict[str, Callable[[Path], None]] = {}
-    if isinstance(shown, Run):
-        writers["timetable.csv"] = partial(write_table, rows=timetable_rows(shown))
-        writers["report.html"] = partial(_write_report, result if isinstance(result, Stress) else shown)
-        writers["plan.yaml"] = partial(write_plan, subject=subject, plan=shown.plan)
-        writers["solution.json"] = partial(_write_solution, shown)
-    if isinstance(result, Stress):
-        writers["runs.csv"] = partial(write_table, rows=result.run_rows())
+    run, summary = _run_of(result), result.as_json()
+    summary = run.as_json() | summary if run and isinstance(result, Fit) and result.added else summary
+    writers = _writers(result, run, Path(folder)) if run else {}
+    subject = result.scenario if isinstance(result, Check) else run and run.subject
     figures: dict[str, Figure] = {}
-    with staged(Path(folder), summary, [*keep, *named_files(subject)]) as stage:
+    with staged(Path(folder), summary, [*keep, *(named_files(subject) if subject else ())]) as stage:
         for path in (stage / name for name in files_of(summary)):
             if path.name in writers:
                 writers[path.name](path)
             else:
-                figures = {path.stem: figures.get(path.stem) or draw(result, path.stem)}
+                figures = {path.stem: figures.get(path.stem) or _picture(result, path.stem, drawing)}
                 write_pages(figures.values(), path)
+
+
+def _run_of(result: Result) -> Run | None:
+    """The one whose plan and timetable go into the folder."""
+    if isinstance(result, Capacity | Fit):
+        return result.run
+    if isinstance(result, Stress | Investment):
+        return result.base if isinstance(result, Stress) else result.after
+    return result if isinstance(result, Run) else None
+
+
+def _writers(result: Result, run: Run, folder: Path) -> dict[str, Callable[[Path], None]]:
+    """By the names of all files but pictures."""
+    writers: dict[str, Callable[[Path], None]] = {
+        "timetable.csv": lambda path: write_table(path, timetable_rows(run)),
+        "report.html": partial(_write_report, result if isinstance(result, Stress) else run),
+        "plan.yaml": partial(write_plan, subject=run.subject, plan=run.plan),
+        "solution.json": partial(_write_solution, run),
+    }
+    if isinstance(line := run.subject, Scenario):
+        writers["scenario.yaml"] = lambda path: write_text(path, scenario_text(seen_from(folder, line), explicit=True))
+    return writers | ({"runs.csv": partial(write_table, rows=result.run_rows())} if isinstance(result, Stress) else {})
+
+
+def _picture(result: Result, name: str, drawing: dict[str, Any]) -> "Figure":
+    if isinstance(result, Investment) and name != "savings":
+        return draw(result.before if name == "before" else result.after)
+    if isinstance(result, Fit):
+        return draw(result if name == "paths" else result.run)
+    return draw(result, name, **drawing)
 
 
 def _write_solution(run: Run, path: Path) -> None:

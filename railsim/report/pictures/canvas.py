@@ -125,7 +125,15 @@ def legend(ax: Axes, handles: list[Any], labels: list[str], **place: Any) -> Non
 
 
 def heading(ax: Axes, text: str, pad: float = 8) -> None:
-    ax.set_title(short(text, 130), loc="left", fontsize=11, color=INK, pad=pad, parse_math=False, y=1.0)
+    ax.set_title(
+        "\n".join(short(line, 130) for line in text.split("\n")),
+        loc="left",
+        fontsize=11,
+        color=INK,
+        pad=pad,
+        parse_math=False,
+        y=1.0,
+    )
 
 
 def size_in_points(ax: Axes) -> tuple[float, float]:

@@ -8,19 +8,25 @@ from matplotlib.figure import Figure
 
 from railsim.core.errors import InputError, one_of
 from railsim.railway.scenario import Scenario
+from railsim.report.answers import fit_lines
 from railsim.report.pictures import bars, canvas, stress_plots
+from railsim.report.pictures.capacity import capacity_figure
 from railsim.report.pictures.diagram import Content
+from railsim.report.pictures.savings import savings_figure
 from railsim.report.pictures.schematic import schematic
-from railsim.report.pictures.sheets import Sheets, Window
+from railsim.report.pictures.sheets import Sheets, Window, padded
 from railsim.report.pictures.speed import speed_figure
 from railsim.report.summary import headline
+from railsim.results.compression import Capacity
 from railsim.results.conflicts import Check
+from railsim.results.investment import Investment
 from railsim.results.meets import meets, occupations
+from railsim.results.paths import Fit
 from railsim.results.run import Run
 from railsim.results.running_times import RunningTimes
 from railsim.results.stress import Stress
 
-Drawable = Run | Scenario | Check | Stress | RunningTimes
+Drawable = Run | Scenario | Check | Stress | RunningTimes | Capacity | Fit | Investment
 _STRESS_PLOTS = {
     "distribution": stress_plots.distribution,
     "punctuality": stress_plots.punctuality,
@@ -40,15 +46,23 @@ def pages(
     occupation: bool = False,
     ax: Axes | None = None,
     paged: bool = False,
+    stretch: str | None = None,
 ) -> Iterable[Figure]:
     """One figure; several only for a diagram that is `paged`."""
     if isinstance(thing, RunningTimes):
         return [speed_figure(thing, ax)]
+    if isinstance(thing, Capacity):
+        return [capacity_figure(thing, stretch, ax)]
+    if isinstance(thing, Investment):
+        return [savings_figure(thing, ax)]
     if one_of(kind, KINDS, "picture") in _STRESS_PLOTS:
         if not isinstance(thing, Stress) or not thing.outcomes:
             raise InputError(f"the picture {kind} needs a stress test.")
         return [_STRESS_PLOTS[kind](thing, ax)]
-    run = thing.base if isinstance(thing, Stress) else thing if isinstance(thing, Run) else None
+    run, paths = thing.base if isinstance(thing, Stress) else thing if isinstance(thing, Run) else None, []
+    if isinstance(thing, Fit):
+        run, paths = thing.replanned or thing.base, thing.paths[: thing.added if thing.replanned else None]
+        window = window or padded([*thing.window, *(path.arrive for path in paths)])
     scenario: Any = run.subject if run else thing.scenario if isinstance(thing, Check) else thing
     if not isinstance(scenario, Scenario):
         if not run or kind != "diagram" or corridor:
@@ -67,8 +81,10 @@ def pages(
         occupations(run, scenario) if run and occupation else (),
         thing.conflicts if isinstance(thing, Check) else (),
         thing.outcomes[0].bands() if isinstance(thing, Stress) and thing.outcomes else {},
+        paths,
     )
-    sheets = Sheets(content, headline(run) if run else f"{scenario.name}: as written", corridor, window, time_down)
+    title = fit_lines(thing)[0] if isinstance(thing, Fit) else headline(run) if run else f"{scenario.name}: as written"
+    sheets = Sheets(content, title, corridor, window, time_down)
     if ax:
         sheets.on(ax)
         return [canvas.figure_of(ax)]

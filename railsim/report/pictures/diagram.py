@@ -17,11 +17,14 @@ from railsim.report.corridors import Corridor, block_ends
 from railsim.report.pictures.canvas import FAINT, INK, clock_axis, legend, plain, short, size_in_points
 from railsim.report.pictures.lettering import Lettering, oriented
 from railsim.report.traces import ALARM_COLOR, LINK_COLOR, SLOW_COLOR, WAIT_COLOR, Point, Style, Trace, clipped
+from railsim.report.traces import traces as traces_of
 from railsim.results.conflicts import Conflict
 from railsim.results.meets import Meet
+from railsim.results.paths import Path
 from railsim.results.run import Run
 from railsim.results.verdict import deadlock_time, deadlocked
 
+_PATH_COLOR = "#7b2fbe"
 _CROWDED = 3.0  # trains per inch of time axis, beyond which lines are drawn thinner
 
 
@@ -35,6 +38,7 @@ class Content:
     occupations: Sequence[Tenure] = ()
     conflicts: Sequence[Conflict] = ()
     bands: Mapping[str, Any] = field(default_factory=dict)  # as `Outcome.bands` gives them
+    paths: Sequence[Path] = ()  # of further trains
 
 
 class Diagram:
@@ -58,6 +62,7 @@ class Diagram:
         self._waits(shown)
         self._meets()
         self._conflicts()
+        self._paths()
         lettering = Lettering(ax, shown, brackets, self._content.run, self._down)
         lettering.names(stuck=self._deadlock(shown))
         if lettering.tardiness():
@@ -98,6 +103,17 @@ class Diagram:
     def _marks(self, points: Sequence[Point], key: str, **look: Any) -> None:
         if points := [point for point in points if self._window[0] <= point[0] <= self._window[1]]:
             self._keys[key] = self._ax.plot(*zip(*self._xy(points), strict=True), linestyle="", **look)[0]
+
+    def _paths(self) -> None:
+        """Each with its number at its start."""
+        for n, path in enumerate(self._content.paths, 1):
+            own = (
+                trace for trace in traces_of(path.scenario, path.run, self._corridor) if trace.train.id == path.train.id
+            )
+            if lines := [points for trace in own if (points := clipped(trace.points, *self._window))]:
+                self._lines(lines, "new path", color=_PATH_COLOR, linewidth=2.4, alpha=0.85, zorder=6)
+                ring = {"boxstyle": "circle,pad=0.2", "facecolor": "white", "edgecolor": _PATH_COLOR}
+                self._ax.annotate(str(n), self._xy(lines[0])[0], size=7, ha="center", va="center", bbox=ring, zorder=7)
 
     def _stations(self) -> None:
         """A loop has a solid line and a bold name, any other station a dotted line. Double track is shaded."""

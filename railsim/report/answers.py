@@ -1,0 +1,91 @@
+"""The answers to a planner's questions, as sentences and tables."""
+
+from itertools import compress
+from typing import Any
+
+from railsim.railway.clock import clock, signed_span, span
+from railsim.report.summary import Format, Table, percent
+from railsim.results.compression import DAY_GUIDE, PEAK_GUIDE, Capacity
+from railsim.results.investment import Investment, Option
+from railsim.results.paths import Fit
+from railsim.results.verdict import listed
+
+_GUIDES = f"{100 * PEAK_GUIDE:g} % in the peak hour and {100 * DAY_GUIDE:g} % over the day"
+
+
+def _during(window: tuple[int, int]) -> str:
+    return f"from {clock(window[0])} to {clock(window[1])}"
+
+
+def capacity_lines(capacity: Capacity) -> list[str]:
+    worst, name = capacity.bottleneck, capacity.scenario.name
+    assert worst
+    return [
+        f"{name}: {worst.stretch.name} is {percent(worst.usage.share)} full {_during(capacity.window)}",
+        f"For mixed traffic, the usual limits are {_GUIDES}. A ! marks what is above.",
+    ]
+
+
+def fit_lines(fit: Fit) -> list[str]:
+    if not fit.paths:
+        return fit.problems
+    first, alternatives = fit.paths[0], len(fit.paths) - fit.added
+    if fit.added == 1:
+        origin, *_, to = first.train.route
+        said = [f"One more train can leave {origin} at {clock(first.depart)}, and reach {to} at {clock(first.arrive)}."]
+    else:
+        said = [f"{fit.added} more trains fit {_during(fit.window)}."]
+    if fit.replanned:
+        said.append(
+            f"Other trains are planned anew. Their total tardiness changes by {signed_span(fit.cost_to_others)}."
+        )
+    else:
+        said.append("No other train's times change.")
+    said += ["The further paths are alternatives, in later gaps."] * bool(alternatives and not fit.replanned)
+    said += ["The further paths are alternatives that change no other train."] * bool(alternatives and fit.replanned)
+    return [*said, *(["For one more:", *(f"  {line}" for line in fit.problems)] if fit.problems else ())]
+
+
+def path_table(fit: Fit) -> Table:
+    rows = []
+    for n, path in enumerate(fit.paths, 1):
+        calls = zip(path.calls[1:-1], path.train.stops[1:], strict=False)
+        waits = [call.station for call, stop in calls if (call.depart or 0) - (call.arrive or 0) > stop.dwell]
+        ends = path.train.route[0], path.train.route[-1]
+        rows.append((n, *ends, path.depart, path.arrive, path.arrive - path.depart, path.lost, ", ".join(waits)))
+    times: dict[str, Format] = {"Departs": clock, "Arrives": clock, "Takes": span, "Loses": span}
+    return Table("Paths", {"Path": str, "From": None, "To": None, **times, "Waits at": None}, rows)
+
+
+def named(option: Option) -> str:
+    return listed([change.name for change in option.changes])
+
+
+def investment_lines(result: Investment) -> list[str]:
+    """The best choice first."""
+    choice, base = result.choice, f"the weighted tardiness of {span(result.base)}"
+    if choice:
+        cost = f", for a cost of {choice.cost:g}" * result.with_costs
+        said = [f"{result.scenario.name}: {named(choice)} would save {span(choice.saving)} of {base}{cost}"]
+    else:
+        said = [f"{result.scenario.name}: nothing {'within these means ' * bool(result.picked)}would lower {base}"]
+    if result.days:
+        said.append(f"Values are means over the same {result.days} days of random delays, under {result.dispatch}.")
+    return said + ["It was stopped early, so savings may be larger, and some options are missing."] * (
+        not result.complete
+    )
+
+
+def option_table(result: Investment) -> Table:
+    """Of those that save anything."""
+    rows: list[list[Any]] = [
+        [named(option), option.value, option.saving, option.saving / result.base, option.ci95, option.cost]
+        for option in result.options
+        if option.saving > 0
+    ]
+    columns: dict[str, Format] = {"Change": None, "Tardiness": span, "Saving": span, "Share": percent}
+    columns |= {"95 % interval": lambda ends: " to ".join(map(signed_span, ends)), "Cost": "{:g}".format}
+    shown = [True] * 4 + [bool(result.days), result.with_costs]
+    useless = len(result.options) - len(rows)
+    title = "Each change alone" + f"; {useless} more save nothing" * bool(useless)
+    return Table(title, dict(compress(columns.items(), shown)), [list(compress(row, shown)) for row in rows])

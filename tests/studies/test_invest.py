@@ -1,0 +1,140 @@
+import threading
+from itertools import combinations
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import railsim
+from railsim.railway.changes import KINDS, Change, candidates, changed
+from railsim.studies import spread
+from railsim.studies.invest.transfer import carried_over, taken_back
+from tests.support import CASES, assert_rules_kept, case, example, networks
+
+
+def test_a_loop_saves_the_whole_wait():
+    result = railsim.invest(case("no-loop"), kinds="loop").as_json()
+    assert (result["base"], result["options"]) == (
+        1200,
+        [{"kind": "loop", "at": "Birch", "value": 0, "saving": 1200, "cost": 1}],
+    )
+
+
+@given(networks(starts=True), st.data())
+def test_a_plan_carried_over_to_a_changed_line_makes_no_train_later(scenario, data):
+    try:
+        before = railsim.run(scenario, iterations=10, workers=1)
+    except railsim.NoPlanError:
+        return
+    line, original, changes = scenario, scenario, []
+    for change in data.draw(
+        st.lists(st.sampled_from(list(candidates(scenario, KINDS))), min_size=1, max_size=3, unique=True)
+    ):
+        new = changed(original, changes := [*changes, change])
+        after = railsim.simulate(new, carried_over(line, before.plan, new, original.station))
+        assert_rules_kept(after)
+        assert all(map(int.__le__, after.timetable.arrivals, before.timetable.arrivals))
+        line, before = new, railsim.run(new, iterations=100, workers=1)
+
+
+def test_what_a_changed_line_does_not_need_its_change_for_goes_back_to_the_base():
+    valley = example("valley")
+    line = changed(valley, [Change("signal", valley.sections[0].ends)])
+    found = railsim.run(valley, iterations=5000, workers=1)
+    back = taken_back(line, carried_over(valley, found.plan, line, valley.station), valley)
+    assert railsim.simulate(valley, back).weighted_tardiness <= found.weighted_tardiness
+
+
+def test_a_poor_plan_lends_no_saving_to_a_useless_change():
+    line = railsim.generate_line(10, 4, per_hour=5, tracks=10)
+    poor = railsim.run(line, "srt")
+    result = railsim.invest(line, poor, kinds="track")
+    assert result.base < poor.weighted_tardiness
+    assert {option.saving for option in result.options} == {0}
+
+
+def test_the_ranking_does_not_depend_on_the_workers(monkeypatch):
+    line = railsim.generate_line(8, 4, per_hour=6)
+    alone = railsim.invest(line, kinds="double", departure_delay="exp:2m", runs=50, workers=1).as_json()
+    monkeypatch.setattr(spread, "WORTH_PROCESSES", 0)
+    assert railsim.invest(line, kinds="double", departure_delay="exp:2m", runs=50, workers=2).as_json() == alone
+
+
+def test_a_cluster_gives_the_same_ranking():
+    from distributed import LocalCluster
+
+    with LocalCluster(
+        n_workers=1, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        there = railsim.invest(case("three-way"), scheduler=cluster.scheduler_address)
+    assert there.as_json() == railsim.invest(case("three-way")).as_json()
+
+
+def test_every_line_meets_the_same_days():
+    result = railsim.invest(case("lone"), run_delay="exp:1m", departure_delay="exp:1m", runs=20)
+    assert result.base > 0
+    assert {(option.saving, option.ci95) for option in result.options} == {(0, (0, 0))}
+    assert "new-loop" in {option.changes[0].kind for option in result.options}
+
+
+def test_the_picked_pair_is_the_best_of_all_pairs():
+    line = railsim.generate_line(8, 4, per_hour=8)
+    pairs = combinations(candidates(line, ["double"]), 2)
+    best = min(railsim.run(changed(line, pair), iterations=5000, workers=1).weighted_tardiness for pair in pairs)
+    assert railsim.invest(line, kinds="double", pick=2).picked.value == best > 0
+
+
+TWO_WAITS = """
+stations: [{name: A}, {name: B, tracks: 1}, {name: C}, {name: D, tracks: 1}, {name: E}]
+trains:
+- {id: P, route: [A, B, C], run: [10, 10], depart: 8:00}
+- {id: Q, route: [C, B, A], run: [10, 10], depart: 8:00}
+- {id: R, route: [C, D, E], run: [6, 6], depart: 8:00}
+- {id: S, route: [E, D, C], run: [6, 6], depart: 8:00}
+"""
+OPTIONS = """
+- {kind: loop, at: B, cost: 5}
+- {kind: loop, at: D, cost: 2}
+- {kind: signal, between: [A, B], cost: 1}
+"""
+
+
+@pytest.mark.parametrize(("budget", "picked"), [(1, ""), (4, "D"), (6, "B"), (8, "BD")])
+def test_a_budget_buys_the_best_set(cli, write, tmp_path, budget, picked):
+    result = cli("invest", write(TWO_WAITS), "--options", write(OPTIONS, "options.yaml"), "--budget", budget, "--json")
+    assert "".join(change["at"] for change in result.json["picked"]) == picked
+
+
+def test_the_folder_has_the_improved_line_with_its_plan(cli, tmp_path):
+    assert (
+        "a loop at Birch would save 20m" in cli("invest", CASES / "no-loop.yaml", "--kind", "loop", "--out", "out").out
+    )
+    assert cli("simulate", "out/scenario.yaml", "--plan", "out/plan.yaml", "--json").json["total_tardiness"] == 0
+    assert {"savings.svg", "before.svg", "after.png"} <= {path.name for path in (tmp_path / "out").iterdir()}
+
+
+@pytest.mark.parametrize(
+    ("option", "expected"),
+    [
+        ("{kind: loop, at: C}", "a loop at C: trains can pass each other there already"),
+        ("{kind: loop, at: Z}", 'no station "Z"'),
+        ("{kind: double, between: [A, C]}", "no section joins these"),
+        ("{kind: double, at: A}", "needs `between`"),
+        ("{kind: lengthen, at: B}", "every train fits"),
+        ("{kind: loop, at: D, cost: -1}", "cannot be negative"),
+        ("{kind: signal, between: [B, A], cost: 1}", "is repeated"),
+    ],
+)
+def test_an_option_that_will_not_do_is_refused_with_its_line(read, write, option, expected):
+    with pytest.raises(railsim.InputError, match=f"options.yaml:5: .*{expected}"):
+        railsim.invest(read(TWO_WAITS), options=write(f"{OPTIONS}- {option}", "options.yaml"))
+
+
+def test_a_stop_keeps_what_is_known(read):
+    stop = threading.Event()
+    result = railsim.invest(read(TWO_WAITS), kinds="loop", pick=2, progress=lambda _: stop.set(), stop=stop)
+    assert (result.complete, [option.saving for option in result.options], result.picked.saving) == (
+        False,
+        [1200],
+        1200,
+    )
