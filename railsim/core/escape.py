@@ -10,58 +10,89 @@ import numpy as np
 from railsim.core.jit import helper, tight_kernel
 from railsim.core.problem import Flat, Ints, Network
 
-_MOVES, _STAMP, _RANDOM, _FURTHEST = range(4)  # the last is the highest operation that an exploration reached
+_MOVES, _STAMP, _RANDOM = range(3)
+_FURTHEST, _CHANGED = 3, 4  # the highest operation that an exploration reached; bits of `looked_at` to be heeded
+_OP, _SCORE = range(2)
+_STALE, _NO_MOVE, _BITS = -(2**62), 2**62, 62
 
 
 class Escape(NamedTuple):
-    position: Ints  # by train: its operation, or −1 if it holds nothing. `escape` uses it up.
+    position: Ints  # for some trains: the operation, or −1 if it holds nothing. `escape` uses it up.
     moves: Ints  # the result: operations in an order that can be run
     owner: Ints  # by resource
     came_from: Ints  # by operation
     seen: Ints  # by operation: the stamp of the last exploration that reached it
     counters: Ints
+    looked_at: Ints  # by resource: bit n is set if it matters to the exploration of an entry n, n + 62, …
+    best_aside: Ints  # by entry of `position`: the best move that its exploration found, and its score or _STALE
 
 
 def new_escape(network: Network) -> Escape:
-    ops = len(network.uses)
-    return Escape(*(np.zeros(n, np.int64) for n in (len(network.trains), ops, len(network.resources), ops, ops, 4)))
+    ops, trains, resources = len(network.uses), len(network.trains), len(network.resources)
+    return Escape(*(np.zeros(n, np.int64) for n in (trains, ops, resources, ops, ops, 5, resources, (trains, 2))))
 
 
 @tight_kernel
 def escape(flat: Flat, work: Escape, seed: int) -> int:
     """The number of moves that take every train to a place where it holds nothing, or −1 if none were found.
 
-    Seed 0 always takes the most promising move; any other seed varies the choice.
+    Seed 0 always takes the most promising move; any other seed varies the choice. A train is explored again only
+    after a resource that it looked at has changed hands.
     """
     work.owner[:] = -1
-    work.counters[_MOVES], work.counters[_RANDOM] = 0, seed
+    work.looked_at[:] = 0
+    work.counters[_MOVES], work.counters[_RANDOM], work.counters[_CHANGED] = 0, seed, 0
     left = 0
     for train in range(len(work.position)):
+        work.best_aside[train, _SCORE] = _STALE
         if work.position[train] >= 0:
-            _hold(flat, work, work.position[train], train)
+            _hold(flat, work, work.position[train], flat.train[work.position[train]])
             left += 1
     while left:
-        before = left
+        before, best = left, -1
         for train in range(len(work.position)):
-            if work.position[train] >= 0:
+            if work.position[train] < 0:
+                continue
+            if _is_stale(work, train):
                 way_out = _explore(flat, work, train)
                 if way_out >= 0:
                     _move(flat, work, train, way_out)
                     left -= 1
-        if left == before and not _step_aside(flat, work):
-            return -1
+                    continue
+                _find_aside(flat, work, train)
+            if best < 0 or work.best_aside[train, _SCORE] < work.best_aside[best, _SCORE]:
+                best = train
+        if left == before:
+            if work.best_aside[best, _SCORE] == _NO_MOVE:
+                return -1
+            _move(flat, work, best, work.best_aside[best, _OP])
     return work.counters[_MOVES]
 
 
 @helper
 def _hold(flat: Flat, work: Escape, op: int, train: int) -> None:
     for use in range(flat.use_at[op], flat.use_at[op + 1]):
-        work.owner[flat.resource[use]] = train
+        resource = flat.resource[use]
+        work.owner[resource] = train
+        work.counters[_CHANGED] |= work.looked_at[resource]
+        work.looked_at[resource] = 0
 
 
 @helper
-def _is_free(flat: Flat, work: Escape, op: int) -> bool:
+def _is_stale(work: Escape, train: int) -> bool:
+    """Has anything changed that its last exploration looked at?"""
+    bit = train % _BITS
+    if work.counters[_CHANGED] >> bit & 1:
+        work.counters[_CHANGED] ^= 1 << bit
+        for entry in range(bit, len(work.position), _BITS):
+            work.best_aside[entry, _SCORE] = _STALE
+    return bool(work.best_aside[train, _SCORE] == _STALE)
+
+
+@helper
+def _is_free(flat: Flat, work: Escape, op: int, bit: int) -> bool:
     for use in range(flat.use_at[op], flat.use_at[op + 1]):
+        work.looked_at[flat.resource[use]] |= bit
         owner = work.owner[flat.resource[use]]
         if owner >= 0 and owner != flat.train[op]:
             return False
@@ -77,7 +108,7 @@ def _is_out(flat: Flat, op: int) -> bool:
 def _explore(flat: Flat, work: Escape, train: int) -> int:
     """Mark what the train can reach while the others stand still, up to the first way out, which is returned."""
     work.counters[_STAMP] += 1
-    stamp = work.counters[_STAMP]
+    stamp, bit = work.counters[_STAMP], 1 << train % _BITS
     op = furthest = work.position[train]
     work.seen[op] = stamp
     while op <= furthest:
@@ -86,7 +117,7 @@ def _explore(flat: Flat, work: Escape, train: int) -> int:
                 return op
             for at in range(flat.successor_at[op], flat.successor_at[op + 1]):
                 successor = flat.successor[at]
-                if work.seen[successor] != stamp and _is_free(flat, work, successor):
+                if work.seen[successor] != stamp and _is_free(flat, work, successor, bit):
                     work.seen[successor], work.came_from[successor] = stamp, op
                     furthest = max(furthest, successor)
         op += 1
@@ -96,7 +127,7 @@ def _explore(flat: Flat, work: Escape, train: int) -> int:
 
 @helper
 def _move(flat: Flat, work: Escape, train: int, goal: int) -> None:
-    """Take the train to `goal`, which the last exploration reached."""
+    """Take the train to `goal`, which its last exploration reached."""
     origin, op, length = work.position[train], goal, 0
     while op != origin:
         op, length = work.came_from[op], length + 1
@@ -106,8 +137,9 @@ def _move(flat: Flat, work: Escape, train: int, goal: int) -> None:
         op = work.came_from[op]
     work.counters[_MOVES] += length
     _hold(flat, work, origin, -1)
-    _hold(flat, work, goal, train)
+    _hold(flat, work, goal, flat.train[goal])
     work.position[train] = -1 if _is_out(flat, goal) else goal
+    work.best_aside[train, _SCORE] = _STALE
 
 
 @helper
@@ -115,36 +147,27 @@ def _leaves_room(flat: Flat, work: Escape, op: int) -> bool:
     """Is another way free beside `op`?"""
     before = work.came_from[op]
     for at in range(flat.successor_at[before], flat.successor_at[before + 1]):
-        if flat.successor[at] != op and _is_free(flat, work, flat.successor[at]):
+        if flat.successor[at] != op and work.seen[flat.successor[at]] == work.counters[_STAMP]:
             return True
     return False
 
 
 @helper
-def _step_aside(flat: Flat, work: Escape) -> bool:
-    """Move one train forward: best from the open line to the nearest loop that others can still pass."""
-    best_train, best_op, best_score = -1, -1, 2**62
-    for train in range(len(work.position)):
-        origin = work.position[train]
-        if origin < 0:
+def _find_aside(flat: Flat, work: Escape, train: int) -> None:
+    """After its exploration. The best move is from the open line to the nearest loop that others can still pass."""
+    origin = work.position[train]
+    work.best_aside[train, _SCORE] = _NO_MOVE
+    for op in range(origin + 1, work.counters[_FURTHEST] + 1):
+        if work.seen[op] != work.counters[_STAMP]:
             continue
-        _explore(flat, work, train)
-        for op in range(origin + 1, work.counters[_FURTHEST] + 1):
-            if work.seen[op] != work.counters[_STAMP]:
-                continue
-            score = op - origin + (2000 if flat.aside[origin] else 0)
-            if not flat.aside[op]:
-                score += 8000
-            elif not _leaves_room(flat, work, op):
-                score += 1000 + (2000 if flat.aside[origin] else 0)
-            if work.counters[_RANDOM]:
-                work.counters[_RANDOM] = work.counters[_RANDOM] * 48271 % 2147483647
-                luck = work.counters[_RANDOM]
-                score += luck % 12 - (2500 if luck % 97 == 0 else 0)
-            if score < best_score:
-                best_train, best_op, best_score = train, op, score
-    if best_train < 0:
-        return False
-    _explore(flat, work, best_train)
-    _move(flat, work, best_train, best_op)
-    return True
+        score = op - origin + (2000 if flat.aside[origin] else 0)
+        if not flat.aside[op]:
+            score += 8000
+        elif not _leaves_room(flat, work, op):
+            score += 1000 + (2000 if flat.aside[origin] else 0)
+        if work.counters[_RANDOM]:
+            work.counters[_RANDOM] = work.counters[_RANDOM] * 48271 % 2147483647
+            luck = work.counters[_RANDOM]
+            score += luck % 12 - (2500 if luck % 97 == 0 else 0)
+        if score < work.best_aside[train, _SCORE]:
+            work.best_aside[train, _OP], work.best_aside[train, _SCORE] = op, score
