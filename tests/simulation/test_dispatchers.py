@@ -1,9 +1,17 @@
 """Who is let go, and when, in situations with one right answer."""
 
+import pytest
+from hypothesis import given
+
 import railsim
+from railsim.core.longest_paths import new_sweep
+from railsim.core.plan import Plan
+from railsim.simulation.compiled_run import run_first_come
+from railsim.simulation.engine import simulate
+from railsim.simulation.first_come import FirstCome
 from railsim.simulation.open_stations import OpenStations
 from railsim.studies.running import complete
-from tests.support import CASES, case, seconds
+from tests.support import CASES, case, networks, problems, seconds
 
 
 def test_the_train_that_has_waited_longest_goes_first(read):
@@ -71,3 +79,20 @@ def test_replan_answers_a_delay_on_the_way(read):
         railsim.stress(scenario, runs=1, dispatch=name).trains[1]["mean_tardiness"] for name in ("keep-order", "replan")
     ]
     assert late == [7200, 0]
+
+
+def assert_the_compiled_run_is_the_engines(problem):
+    timetable, work = simulate(problem, FirstCome), run_first_come(problem, new_sweep(problem, Plan(())))
+    assert (work.events.tolist(), work.start.tolist()) == (timetable.events, timetable.starts)
+    waits = [(op, work.start[op] - work.waited[op], work.waited_at[op], work.waited_for[op]) for op in work.events]
+    assert [wait for wait in waits if work.waited[wait[0]]] == timetable.waits
+
+
+@given(networks(trains=7, closures=0, starts=True).map(lambda scenario: scenario.problem) | problems())
+def test_the_compiled_first_come_equals_the_engine(problem):
+    assert_the_compiled_run_is_the_engines(problem)
+
+
+@pytest.mark.parametrize("name", ["origA1-loops", "origA8-rules"])
+def test_the_compiled_first_come_equals_the_engine_on_real_lines(data, name):
+    assert_the_compiled_run_is_the_engines(railsim.read(data / "norway" / f"{name}.yaml").problem)

@@ -11,6 +11,7 @@ from railsim.core.longest_paths import Sweep, new_sweep, sweep
 from railsim.core.plan import Plan
 from railsim.core.problem import Flat, Ints, Problem, ints, offsets
 from railsim.results.stress import RUN_COLUMNS, TRAIN_COLUMNS
+from railsim.simulation.compiled_run import run_first_come
 from railsim.studies import spread
 from railsim.studies.dispatching import dispatch_run
 from railsim.studies.stress.draws import Slots, disturbed, draw
@@ -80,10 +81,15 @@ def batches(job: Job, runs: int, workers: int, client: Any = None) -> Iterator[T
             tally = run_batch(job, done + 1, count)
             done, each = done + count, (time.perf_counter() - began) / count
             yield tally
-    compiled = job.dispatch == "keep-order"  # which leaves the interpreter free for other threads
+    compiled = _is_compiled(job)
     jobs = workers if compiled or each * (runs - done) > spread.WORTH_PROCESSES else 1
     ranges = _ranges(done + 1, runs, max(1, int(_BATCH_SECONDS / each)))
     yield from spread.spread(run_batch, job, ranges, jobs, threads=compiled)
+
+
+def _is_compiled(job: Job) -> bool:
+    """Then a run leaves the interpreter free for other threads."""
+    return job.dispatch == "keep-order" or (job.dispatch == "first-come" and not job.problem.closures)
 
 
 def _ranges(first: int, last: int, size: int) -> list[tuple[int, int]]:
@@ -105,6 +111,9 @@ def run_batch(job: Job, first: int, count: int) -> Tally:
         return tally
     for row in range(count):
         actual = disturbed(problem, job.slots, job.seed, first + row)
+        if _is_compiled(job):
+            _count(flat, run_first_come(actual, work), goals, tally, row)
+            continue
         timetable = dispatch_run(job.dispatch, problem, actual, job.plan, job.seed)
         work.start[:], work.duration[:], work.earliest[:] = timetable.starts, actual.duration, actual.earliest
         ops, since, resources, trains = np.array(timetable.waits, np.int64).reshape(-1, 4).T

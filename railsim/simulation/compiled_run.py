@@ -1,0 +1,237 @@
+"""The engine under first-come, compiled, for the many runs of a stress test. It knows no closures.
+
+Things happen in the order that SimPy gives them: by time, and then as they were arranged.
+"""
+
+import heapq
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from railsim.core.jit import helper, kernel
+from railsim.core.longest_paths import Sweep
+from railsim.core.problem import Flat, Ints, Network, Problem
+from railsim.railway.layout import LineNetwork
+from railsim.simulation.first_come import FirstCome
+from railsim.simulation.line import NOBODY, Line
+from railsim.simulation.witness import Witness, first_move, grant, place
+
+_FREE, _HELD, _TIMED, _ANY_MOVE = range(4)  # what ends an obstacle: there is none, a release, a time, or any move
+_BEGIN, _WAKE = -1, -2  # entries of the agenda. One of 0 or more is a timer, for the sleep of that number
+_TRAIN = np.dtype([(name, np.int64) for name in ("anchor", "ready", "sleep", "since", "watches_all")])
+_RESOURCE = np.dtype([(name, np.int64) for name in ("holder", "reserved")])
+
+
+class _State(NamedTuple):
+    """The Sweep has the rest: its `position`, `clear`, `user` and `last_trip` are the Line's."""
+
+    trains: Any  # `sleep` is the number of its present sleep, or −1; `since` is when it began to wait, or −1
+    resources: Any
+    watching: Any  # by resource and train: it is to be woken when the resource is released
+    stop_cost: Ints  # by operation: what the stop that it begins would cost, or −1
+    passes: Ints  # by such an operation: the first of those that pass instead, and the end of them
+
+
+@lru_cache(maxsize=4)
+def _stops(network: Network) -> tuple[Ints, Ints]:
+    cost, passes = np.full(len(network.uses), -1, np.int64), np.zeros((len(network.uses), 2), np.int64)
+    if isinstance(network, LineNetwork):
+        layout = network.layout
+        for op in layout.stopping:
+            duty, visit = layout.duty[op], layout.visit(op)
+            cost[op] = sum(layout.scenario.trains[duty.train].stop_costs(duty.call))
+            passes[op] = visit.passes[0], visit.passes[-1] + 1
+    return cost, passes
+
+
+def run_first_come(problem: Problem, work: Sweep) -> Sweep:
+    """Fills in the starts and the waits, and returns the Sweep with the events. A train that is stuck never ends."""
+    network, dispatcher = problem.network, FirstCome(Line(problem))
+    trains, resources = np.full(len(network.trains), -1, _TRAIN), np.full(len(network.resources), NOBODY, _RESOURCE)
+    trains["anchor"][list(dispatcher.anchor)] = list(dispatcher.anchor.values())
+    resources["reserved"][list(dispatcher.reserved)] = list(dispatcher.reserved.values())
+    state = _State(trains, resources, np.zeros((len(resources), len(trains)), np.bool_), *_stops(network))
+    work.duration[:], work.earliest[:] = problem.duration, problem.earliest
+    work.start[:] = work.position[:] = work.user[:] = work.waited_at[:] = -1
+    work.waited[:] = work.clear[:] = trains["watches_all"] = 0
+    events = np.zeros(len(problem.duration), np.int64)
+    return work._replace(events=events[: _run(network.flat, work, state, dispatcher.witness, events)])
+
+
+@helper
+def _ease_off(flat: Flat, work: Sweep, s: _State, op: int, now: int) -> int:
+    """As `reason_to_ease_off`: the time until which the train had better wait, or −1."""
+    for way in range(s.passes[op, 0], s.passes[op, 1]):
+        clear, free = work.earliest[way], True
+        for use in range(flat.use_at[way], flat.use_at[way + 1]):
+            resource = flat.resource[use]
+            if work.user[resource] != flat.train[op]:
+                clear, free = max(clear, work.clear[resource]), free and s.resources[resource].holder == NOBODY
+        if free and now < clear <= max(work.earliest[way], now + s.stop_cost[op]):
+            return int(clear)
+    return -1
+
+
+@helper
+def _in_the_way(flat: Flat, work: Sweep, s: _State, witness: Witness, op: int) -> int:
+    train = flat.train[op]
+    for use in range(flat.use_at[op], flat.use_at[flat.first[train + 1]]):
+        holder = s.resources[flat.resource[use]].holder
+        if holder != NOBODY and holder != train:
+            return int(work.last_trip[flat.resource[use]])
+    first = first_move(witness)
+    return int(flat.trip[first if first >= 0 else op])
+
+
+@helper
+def _obstacle(flat: Flat, work: Sweep, s: _State, witness: Witness, op: int, now: int) -> tuple[int, int, int, int]:
+    """What ends it, its resource, the trip to blame, and the time when it ends."""
+    train = flat.train[op]
+    if work.earliest[op] > now:
+        return _TIMED, NOBODY, NOBODY, work.earliest[op]
+    for use in range(flat.use_at[op], flat.use_at[op + 1]):
+        resource = flat.resource[use]
+        if work.user[resource] != train:
+            if s.resources[resource].holder != NOBODY:
+                return _HELD, resource, work.last_trip[resource], 0
+            if work.clear[resource] > now:
+                return _TIMED, resource, work.last_trip[resource], work.clear[resource]
+    if s.trains[train].anchor >= 0:
+        return _FREE, 0, 0, 0
+    for use in range(flat.use_at[op], flat.use_at[op + 1]):
+        other = s.resources[flat.resource[use]].reserved
+        if other != NOBODY:
+            return _ANY_MOVE, flat.resource[use], flat.trip[s.trains[other].anchor], 0
+    until = _ease_off(flat, work, s, op, now)
+    if until >= 0:
+        return _TIMED, NOBODY, NOBODY, until
+    if not grant(flat, witness, op):
+        ahead = _in_the_way(flat, work, s, witness, op)
+        return _ANY_MOVE, flat.resource[flat.use_at[op]], ahead, 0
+    return _FREE, 0, 0, 0
+
+
+@helper
+def _options(flat: Flat, work: Sweep, s: _State, train: int, options: Ints) -> int:
+    """Write them into `options`, and return how many there are."""
+    here = work.position[train]
+    if here < 0:
+        options[0] = flat.first[train]
+        return 1
+    for n, at in enumerate(range(flat.successor_at[here], flat.successor_at[here + 1])):
+        options[n] = flat.successor[at]
+        if options[n] == s.trains[train].anchor:
+            options[0] = options[n]
+            return 1
+    return int(flat.successor_at[here + 1] - flat.successor_at[here])
+
+
+@helper
+def _move(flat: Flat, work: Sweep, s: _State, witness: Witness, op: int, now: int, woken: Ints) -> int:
+    """Start an operation. Writes the sleeping trains that are to ask again into `woken`, and returns how many."""
+    train, count = flat.train[op], 0
+    previous = work.position[train]
+    released = range(flat.use_at[max(previous, 0)], flat.use_at[previous + 1])
+    for use in released:
+        resource = flat.resource[use]
+        s.resources[resource].holder = NOBODY
+        work.clear[resource] = max(work.clear[resource], now + flat.release[use])
+    for other in range(len(s.trains)):
+        watches, s.trains[other].watches_all = s.trains[other].watches_all > 0, 0
+        for use in released:
+            watches |= s.watching[flat.resource[use], other]
+            s.watching[flat.resource[use], other] = False
+        if watches and s.trains[other].sleep >= 0:
+            at, count = count, count + 1
+            while at and s.trains[woken[at - 1]].since > s.trains[other].since:
+                woken[at], at = woken[at - 1], at - 1
+            woken[at] = other
+    for use in range(flat.use_at[op], flat.use_at[op + 1]):
+        resource = flat.resource[use]
+        s.resources[resource].holder = work.user[resource] = train
+        work.last_trip[resource] = flat.trip[op]
+        if s.trains[train].anchor == op:
+            s.resources[resource].reserved = NOBODY
+    if s.trains[train].anchor == op:
+        s.trains[train].anchor = -1
+        place(witness, train, op if flat.successor_at[op] < flat.successor_at[op + 1] else -1)
+    work.position[train], work.start[op] = op, now
+    return count
+
+
+@helper
+def _note_wait(work: Sweep, s: _State, train: int, op: int, options: Ints, now: int) -> None:
+    """It is booked to what kept the train from this option when it last asked, or else from its first blocked one."""
+    since = max(s.trains[train].ready, work.earliest[op])
+    if s.trains[train].since >= 0 and since < now:
+        blocked = op
+        for other in options[::-1] if work.waited_at[op] == NOBODY else options[:0]:
+            blocked = other if work.waited_at[other] != NOBODY else blocked
+        work.waited[op], work.waited_at[op], work.waited_for[op] = (
+            now - since,
+            work.waited_at[blocked],
+            work.waited_for[blocked],
+        )
+    s.trains[train].since = -1
+
+
+@kernel
+def _run(flat: Flat, work: Sweep, s: _State, witness: Witness, events: Ints) -> int:
+    """Returns the number of events."""
+    trains, count, sleeps = len(s.trains), 0, 0
+    agenda, arranged = [(0, train, train, _BEGIN) for train in range(trains)], trains
+    options, obstacles, woken = (
+        np.zeros(len(events), np.int64),
+        np.zeros((len(events), 4), np.int64),
+        np.zeros(trains, np.int64),
+    )
+    while agenda:
+        now, _, train, what = heapq.heappop(agenda)
+        own = s.trains[train]
+        if what >= 0 and own.sleep == what:
+            own.sleep, arranged = -1, arranged + 1
+            heapq.heappush(agenda, (now, arranged, train, _WAKE))
+        own.ready = now if what == _BEGIN else own.ready
+        while what < 0:
+            choices, op = _options(flat, work, s, train, options), -1
+            for n in range(choices):
+                obstacles[n] = _obstacle(flat, work, s, witness, options[n], now)
+                if obstacles[n, 0] == _FREE:
+                    op = options[n]
+                    break
+            if op < 0:
+                own.sleep, sleeps = sleeps, sleeps + 1
+                _fall_asleep(work, s, train, options[:choices], obstacles)
+                for n in range(choices):
+                    if obstacles[n, 0] == _TIMED:
+                        arranged += 1
+                        heapq.heappush(agenda, (obstacles[n, 3], arranged, train, own.sleep))
+                break
+            _note_wait(work, s, train, op, options[:choices], now)
+            events[count], count = op, count + 1
+            for other in woken[: _move(flat, work, s, witness, op, now, woken)]:
+                s.trains[other].sleep, arranged = -1, arranged + 1
+                heapq.heappush(agenda, (now, arranged, other, _WAKE))
+            own.ready = now
+            if flat.successor_at[op] == flat.successor_at[op + 1]:
+                break
+            if work.duration[op]:
+                arranged += 1
+                heapq.heappush(agenda, (now + work.duration[op], arranged, train, _BEGIN))
+                break
+    return count
+
+
+@helper
+def _fall_asleep(work: Sweep, s: _State, train: int, options: Ints, obstacles: Ints) -> None:
+    own = s.trains[train]
+    own.since = -1
+    for n in range(len(options)):
+        op, kind, resource, trip = options[n], obstacles[n, 0], obstacles[n, 1], obstacles[n, 2]
+        work.waited_at[op], work.waited_for[op] = resource, trip
+        if resource != NOBODY and own.since < 0:
+            own.since = max(own.ready, work.earliest[op])
+        if kind == _HELD:
+            s.watching[resource, train] = True
+        own.watches_all |= kind == _ANY_MOVE
