@@ -25,7 +25,10 @@ Objective = Annotated[
 ]
 TimeLimit = Annotated[
     float | None,
-    Option(metavar="SECONDS", help="Search for this long. Default: until improvement dries up, 10 s at most."),
+    Option(
+        metavar="SECONDS",
+        help="Search for this long. Default: until improvement dries up; 10 s at most, or more for over 500 trains.",
+    ),
 ]
 Iterations = Annotated[
     int | None,

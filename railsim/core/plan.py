@@ -26,6 +26,7 @@ class Source(NamedTuple):
     optimal: bool = False
     lower_bound: int | None = None
     steps: int = 0  # how many steps a search took
+    improving: bool = False  # the search was still finding better plans when its time was up
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,11 @@ from railsim.planning.cores import all_cores
 DEFAULT_SECONDS = 10.0
 
 
+def seconds_for(trains: int) -> float:
+    """How long a search may take if no limit is given."""
+    return min(300.0, max(DEFAULT_SECONDS, 0.02 * trains))
+
+
 @dataclass
 class Budget:
     """Limits on one planning run. With `iterations` and no `seconds`, no decision depends on the clock."""
@@ -24,6 +29,7 @@ class Budget:
     stop: threading.Event = field(default_factory=threading.Event, repr=False)  # set it to end with the best so far
     stop_when_dry: bool = False
     clock: Callable[[], float] = field(default=time.monotonic, repr=False)  # in seconds
+    patience: float = DEFAULT_SECONDS  # the time limit if neither is given
     _began: float = field(default=math.nan, repr=False)
 
     def __post_init__(self) -> None:
@@ -45,7 +51,7 @@ class Budget:
 
     @property
     def time_limit(self) -> float | None:
-        return DEFAULT_SECONDS if self.seconds is None and self.iterations is None else self.seconds
+        return self.patience if self.seconds is None and self.iterations is None else self.seconds
 
     def part(self, share: float, stop_when_dry: bool = False) -> "Budget":
         """The first part of this budget, on the same clock."""

@@ -46,8 +46,11 @@ def notes(run: Run) -> list[str]:
         said.append("Its orders could not run on the tracks that there are, so the plan was repaired.")
     if source.optimal:
         said.append("The plan is optimal.")
-    elif source.lower_bound and run.feasible:
-        said.append(f"Its cost is {run.objective_value}, and no plan can cost less than {source.lower_bound}.")
+    elif source.lower_bound and run.feasible and (cost := run.objective_value):
+        gap = f"so at most {percent(1 - source.lower_bound / cost)} of it could be saved"
+        said.append(f"Its cost is {cost}. No plan can cost less than {source.lower_bound}, {gap}.")
+    if source.improving:
+        said.append("The search was still improving when it stopped. Give it more time with --time-limit.")
     return said
 
 

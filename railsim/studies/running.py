@@ -13,7 +13,7 @@ from railsim.core.problem import Problem
 from railsim.core.timetable import Timetable
 from railsim.formats.values import duration, shown
 from railsim.planning import repair as repairing
-from railsim.planning.budget import Budget
+from railsim.planning.budget import Budget, seconds_for
 from railsim.planning.cores import all_cores
 from railsim.planning.methods import METHODS, compile_ahead, tabu
 from railsim.planning.stops import without_idle_stops
@@ -58,7 +58,8 @@ def plan(
             raise InputError("only the method tabu takes a start.")
         solve = partial(tabu, start=METHODS[one_of(start, (name for name in METHODS if name != "tabu"), "start")])
     cores = all_cores() if workers is None else workers
-    budget = Budget(time_limit, iterations, seed, cores, progress, stop or threading.Event())
+    patience = seconds_for(len(problem.network.trips))
+    budget = Budget(time_limit, iterations, seed, cores, progress, stop or threading.Event(), patience=patience)
     for name in filter(None, (start, method)):
         compile_ahead(name, problem)
     budget.start()

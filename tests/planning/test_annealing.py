@@ -1,13 +1,16 @@
+import random
 from dataclasses import replace
 from itertools import groupby
 
+import numpy as np
 import pytest
 
 import railsim
 from railsim.planning.budget import Budget
 from railsim.planning.search import driver
-from railsim.planning.search.build import hogs
+from railsim.planning.search.build import hogs, plan_of
 from railsim.planning.search.replica import Replica
+from railsim.planning.search.scouts import Scouts
 from railsim.railway.scenario import Stop
 
 
@@ -93,3 +96,30 @@ def test_a_train_that_stands_far_longer_than_others_is_a_hog(read):
     - {id: Y, route: [A, B], run: [5], depart: 0, stops: [{at: B, dwell: 2h}]}
     """)
     assert hogs(scenario.problem, 300) == [1]
+
+
+def test_scouts_go_astray_under_their_own_weights_and_come_back_with_true_costs():
+    problem, budget = railsim.generate_line(12, 4, per_hour=8).problem, Budget(iterations=10**6, workers=2)
+    search = driver.Search(problem, budget)
+    scouts = Scouts(search._model, first := search._best, 12, budget, random.Random(0))
+    assert sum(scouts.send(1000, -1) for _ in range(3)) > 6 * 12 * 200
+    costs = [found.cost for found in scouts.found]
+    assert costs == sorted(set(costs))
+    assert costs[0] < first.cost
+    assert costs == [railsim.simulate(problem, plan_of(problem, found.times)).objective_value for found in scouts.found]
+
+
+def test_a_weighted_replica_counts_each_train_so_many_times():
+    search = driver.Search(railsim.generate_line(12, 4, per_hour=8).problem, Budget(workers=1))
+    weighted = search._model.weighted(np.full(12, 3), 1)
+    weighted.load(search._best.times)
+    assert weighted.best_cost == 3 * search._best.cost > 0
+
+
+def test_scouts_go_out_only_where_the_budget_is_ample(monkeypatch):
+    sent, send = [], Scouts.send
+    monkeypatch.setattr(Scouts, "send", lambda *args: sent.append(args) or send(*args))
+    problem = railsim.generate_line(6, 4, per_hour=8).problem
+    for steps, ample in ((2000, False), (21_000, True)):
+        driver.Search(problem, Budget(iterations=6 * steps, workers=2)).run()
+        assert (len(sent) > 10) == ample

@@ -82,6 +82,14 @@ def _advance(state: State, scratch: Scratch, start: int, end: int, expected: int
     return insert(s, w, start, end, expected, 40, -1)
 
 
+@tight_kernel
+def append(state: State, scratch: Scratch, train: int, expected: int) -> bool:
+    """Put a whole train on the line by its cheapest way, and count its cost."""
+    s, w = borrow(state), borrow(scratch)
+    begin(s)
+    return insert(s, w, s.trains[train].first, s.trains[train].last, expected, 40, -1) and settle(s, w, math.inf)
+
+
 def order_of(times: Ints) -> Ints:
     """The operations on the paths, in time order."""
     on_path = np.flatnonzero(times >= 0)
@@ -173,6 +181,15 @@ class Builder:
                 return False
             position[train] = goal
         return count >= 0
+
+
+def constrained(problem: Problem) -> set[int]:
+    """The trains that cannot wait outside the network for as long as they like."""
+    first = problem.network.first
+    bounded = np.logical_or.reduceat(
+        (problem.latest < NEVER) & np.isin(np.arange(first[-1]), first, invert=True), first[:-1]
+    )
+    return {train for train, is_bounded in enumerate(bounded.tolist()) if is_bounded or problem.anchors(train)}
 
 
 def by_departure(problem: Problem) -> list[int]:

@@ -2,6 +2,7 @@
 
 import math
 import random
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -12,10 +13,15 @@ from railsim.planning.budget import Budget
 from railsim.planning.search.build import Builder, by_departure, hogs, load_plan, plan_of
 from railsim.planning.search.fusion import fuse
 from railsim.planning.search.replica import Found, Replica
+from railsim.planning.search.rolling import Rolling
+from railsim.planning.search.scouts import Scouts
 from railsim.planning.search.state import SHIFT, new_state
 
 _ATTEMPTS = 300  # at a first plan
 _STEPS_PER_TRAIN, _MOST_REPLICAS = 500, 48  # a replica is added for each such share of the budget
+_FEW_STEPS = 5000  # for each train: with fewer, more time still gives clearly better plans
+_WORTH_SCOUTS = 20_000  # steps for each train. With fewer, the one long cooling needs them all
+_HOT_SHARE, _SCOUTS_UNTIL, _WARM = 0.48, 0.84, 0.3  # shares of the budget; and the heat of the last cooling
 _MOST_EVENTS = 4_000_000  # in all replicas together, which is about 1 GB
 _STAGES = 20  # temperatures in one cooling; the last two quench
 _HOT, _COLD = 5.0, 0.028  # the first temperature, in mean excess costs of a train; the last, as a share of that
@@ -33,14 +39,16 @@ class Search:
         self._problem, self._budget, self._bound = problem, budget, problem.lower_bound
         self._random = random.Random(budget.seed)
         self._trains = len(problem.network.trips)
-        self._steps = 0
+        self._steps, self._improving = 0, False
         self._state, self._scratch = new_state(problem)
         self._model = Replica(self._state, self._scratch)
         self._replicas: list[Replica] = []
-        if start and load_plan(self._state, self._scratch, problem, start):
+        self._started = bool(start and load_plan(self._state, self._scratch, problem, start))
+        if self._started:
             self._best = self._model.best
         else:
             self._best = self._first_plan(patient)
+        self._began = budget.elapsed  # of the steps
 
     def _first_plan(self, patient: bool) -> Found:
         """Trains are inserted in order of departure. One that would block a place for hours may do better last."""
@@ -62,7 +70,9 @@ class Search:
         return best
 
     def run(self) -> Plan:
-        if self._budget.open_ended:
+        if not self._started and (rolling := Rolling(self._problem, self._state, self._budget)).suits:
+            self._roll(rolling)
+        elif self._budget.open_ended:
             self._until_dry()
         else:
             self._spend()
@@ -70,17 +80,51 @@ class Search:
 
     def polished(self) -> Plan:
         """The best plan, without waiting that buys nothing."""
-        bound, self._bound = self._bound, -1
+        bound, self._bound, before = self._bound, -1, self._best.cost
         self._cool(min(100 * self._trains, self._steps_left), 1.0 if self._best.cost > bound else 0.05, heat=0.0)
         self._bound = bound
         optimal = self._best.cost <= self._bound
-        source = Source("search", optimal=optimal, lower_bound=self._bound, steps=self._steps)
+        source = Source(
+            "search",
+            optimal=optimal,
+            lower_bound=self._bound,
+            steps=self._steps,
+            improving=not optimal and (self._improving or self._best.cost < before),
+        )
         return replace(plan_of(self._problem, self._best.times), source=source)
 
+    def _roll(self, rolling: Rolling) -> None:
+        if self._best.cost > self._bound and (times := rolling.plan(self._best.times, 0.95)) is not None:
+            self._model.load(times)
+            self._best = self._model.best if self._model.best.beats(self._best) else self._best
+        self._steps += rolling.steps
+        self._improving = rolling.steps < _FEW_STEPS * self._trains
+
     def _spend(self) -> None:
-        """A short descent tells the scale of the cost and the speed of a step. One long cooling follows."""
+        """A short descent tells the scale of the cost and the speed of a step. One long cooling follows.
+
+        If the budget allows, scouts then look for other valleys, and the best of all plans are cooled from less heat.
+        """
+        first = self._best
         self._cool(min(50 * self._trains, 0.05 * self._steps_left), 0.05, heat=0.3)
-        self._cool(0.98 * self._steps_left, 0.98)
+        scouts = None
+        if self._expected_steps > 0.15 * _WORTH_SCOUTS * self._trains and not self._problem.worst_counts:
+            scouts = Scouts(self._model, first, self._trains, self._budget, self._random)
+            self._send(scouts)  # which also tells the speed better than the short descent
+        if scouts and self._expected_steps > _WORTH_SCOUTS * self._trains:
+            self._cool(_HOT_SHARE * self._steps_left, _HOT_SHARE, depth=2)
+            scouts.add(self._best)
+            while self._budget.used(self._steps) < _SCOUTS_UNTIL and self._best.cost > self._bound:
+                self._send(scouts)
+            self._cool(0.9 * self._steps_left, 0.9, heat=_WARM, seeds=scouts.found)
+        else:
+            self._cool(0.98 * self._steps_left, 0.98)
+        self._improving = self._steps < _FEW_STEPS * self._trains
+
+    def _send(self, scouts: Scouts) -> None:
+        self._steps += scouts.send(self._first_temperature(math.inf), self._bound)
+        self._best = scouts.found[0] if scouts.found[0].beats(self._best) else self._best
+        self._budget.report(self._steps, self._best.cost)
 
     def _until_dry(self) -> None:
         """Ever longer coolings, until two in a row find nothing better."""
@@ -89,6 +133,7 @@ class Search:
             before = self._best.cost
             self._cool(steps if 2 * steps < self._expected_steps else self._steps_left, 0.98)
             steps, idle = 3 * steps, 0 if self._best.cost < before else idle + 1
+        self._improving = not idle
 
     @property
     def _steps_left(self) -> float:
@@ -97,19 +142,27 @@ class Search:
     @property
     def _expected_steps(self) -> float:
         """How many more steps the budget will allow."""
-        limit, elapsed = self._budget.time_limit, self._budget.elapsed
-        by_clock = self._steps / elapsed * (limit - elapsed) if limit is not None and self._steps else math.inf
+        timed = self._budget.time_limit is not None and self._steps
+        spent = max(1e-6, self._budget.elapsed - self._began)
+        by_clock = self._steps / spent * self._budget.seconds_left if timed else math.inf
         return max(0.0, min(by_clock, self._steps_left))
 
-    def _cool(self, steps: float, time_share: float, heat: float = 1.0) -> None:
-        """Anneal copies of the best plan, for these steps or this share of the time left. The worst give way often."""
+    def _cool(
+        self, steps: float, time_share: float, heat: float = 1.0, seeds: Sequence[Found] = (), depth: int = 1
+    ) -> None:
+        """Anneal the best plan and any `seeds`, for these steps or this share of the time left. The worst give way.
+
+        With more `depth` there are fewer replicas, and each takes so many times the steps.
+        """
         budget, stages = self._budget, _STAGES if heat else 1
         began, limit = budget.elapsed, budget.time_limit
         seconds = math.inf if limit is None else (limit - began) * time_share
         if steps < 1 or seconds <= 0 or self._best.cost <= self._bound or budget.interrupted:
             return
         expected = min(steps, self._expected_steps) / self._trains
-        replicas = self._population(expected / _STEPS_PER_TRAIN)
+        replicas = self._population(expected / _STEPS_PER_TRAIN / depth)
+        for replica, found in zip(replicas[1::2], seeds, strict=False):
+            replica.load(found.times)
         hottest = heat * self._first_temperature(expected / len(replicas))
         slots = stages * len(replicas)
         each = len(replicas) // budget.workers

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from railsim.core.problem import Ints
 from railsim.planning.budget import Budget
 from railsim.planning.search.build import load_times
@@ -43,6 +45,16 @@ class Replica:
 
     def load(self, times: Ints) -> None:
         load_times(self._state, self._scratch, times)
+
+    def weighted(self, weights: Ints, seed: int) -> "Replica":
+        """Another replica, for which each trip's cost counts so many times. It has yet to load a plan."""
+        other, facts = self.twin(seed), self._state.facts
+        terms, trip_of_term = self._state.terms.copy(), np.repeat(facts["trip"][:-1], np.diff(facts["terms"]))
+        for name in ("coeff", "increment"):
+            terms[name] *= weights[trip_of_term]
+        other._state.trips["least"] *= weights
+        other._state = other._state._replace(terms=terms)
+        return other
 
     def copy(self, other: "Replica") -> None:
         """Take over the other's plans, but not its random numbers."""

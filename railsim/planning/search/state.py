@@ -36,8 +36,9 @@ USE = record("release", "op train resource before after uneven")
 TERM = record("threshold coeff increment")
 # `fixed` is the last operation that cannot move; `dirty` tells that the train differs from the best plan.
 TRAIN = record("", "first last fixed dirty")
-# Every path has a trip's `first` operation. `least` is the cost that it has alone.
-TRIP = record("cost least", "train first last")
+# Every path has a trip's `first` operation. `least` is the cost that it has alone. Steps start from the trips that are
+# `listed` in the rows from the totals' `window` on, `width` of them.
+TRIP = record("cost least", "train first last listed")
 MARK = record("saved queued", "label label_end")
 LABEL = record("time leave_by cost")
 RELINK = record("", "use before after")  # its neighbours if it was taken out of its list, else −1
@@ -47,7 +48,7 @@ PIECE = record(
 )  # when it was at `end`; if that begins a trip, when it ended the one before
 TOTALS = record(
     "step random cost finish best_cost best_finish worst_counts shift_from shift_by gain_until typical"
-    " saved relinked seeds heap pieces dirty focus",
+    " saved relinked seeds heap pieces dirty focus window width",
     real="finish_weight",
 )
 
@@ -113,6 +114,7 @@ def new_state(problem: Problem) -> tuple[State, Scratch]:
 
     totals = np.zeros(1, TOTALS)
     totals["worst_counts"] = problem.worst_counts
+    totals["width"] = len(trips)
     totals["typical"] = _typical(problem) * SECOND
     slope = float(np.mean([cost.coeff for cost in costs])) if costs else 1.0
     totals["finish_weight"] = max(slope, 0.1) * (0.3 / len(trips) if problem.worst_counts else 0.01)
@@ -158,6 +160,7 @@ def _trips(problem: Problem) -> Records:
     order = flat.trip[firsts]
     trips["first"][order], trips["last"][order] = firsts, np.append(firsts[1:], len(flat.trip)) - 1
     trips["train"], trips["least"] = flat.train[trips["first"]], problem.least_costs
+    trips["listed"] = np.arange(len(trips))
     return trips
 
 

@@ -143,9 +143,9 @@ def _between(s: State, low: float, high: float) -> int:
 @helper
 def _next_trip(s: State) -> int:
     """Where to work next. On a long timetable, steps stay in one place for a while, where the fingers already are."""
-    count, trip = len(s.trips), s.totals[0].focus
+    first, count, trip = s.totals[0].window, s.totals[0].width, s.totals[0].focus
     if below(s, count) < 40:
-        trip, other = below(s, count), below(s, count)
+        trip, other = s.trips[first + below(s, count)].listed, s.trips[first + below(s, count)].listed
         if s.trips[other].cost - s.trips[other].least > s.trips[trip].cost - s.trips[trip].least:
             trip = other
     else:

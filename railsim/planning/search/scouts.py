@@ -1,0 +1,66 @@
+"""Scouts: short searches that each follow other priorities for a while.
+
+On a congested line, heat always melts a plan the same way: a slow train lets one more go first, and then one more, and
+never gets its place back. A scout that cares more for some trains, by chance, finds the valleys where it keeps it.
+"""
+
+import math
+import random
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import numpy as np
+
+from railsim.planning.budget import Budget
+from railsim.planning.search.replica import Found, Replica
+
+_SPREAD, _USUAL_WEIGHT = 0.8, 8  # of the logarithm of a weight; and the weight that stands for 1
+_ASTRAY, _HOME = 120, 100  # steps for each train: under the scout's own weights, and then under the true ones
+_HEAT_ASTRAY, _HEAT_HOME = 0.7, 0.2
+_FRESH, _PARENTS = 0.3, 6  # the share that start from the first plan; the others start from one of so many best
+_STAGES, _COLD = 8, 0.03
+
+
+class Scouts:
+    """`found` has the plans that they came back with, one for each cost, the best first."""
+
+    def __init__(self, model: Replica, first: Found, trips: int, budget: Budget, chance: random.Random) -> None:
+        self._model, self._first, self._trips, self._budget, self._random = model, first, trips, budget, chance
+        self._homes = [model.twin(chance.getrandbits(63)) for _ in range(budget.workers)]
+        self.found: list[Found] = []
+
+    def send(self, temperature: float, bound: int) -> int:
+        """One for each worker. `temperature` is that which a long cooling starts from. Returns the steps."""
+        parents, strays = [self._parent() for _ in self._homes], [self._astray() for _ in self._homes]
+        with ThreadPoolExecutor(len(self._homes)) as pool:
+            done = list(pool.map(partial(self._scout, temperature, bound), self._homes, parents, strays))
+        for found, _ in done:
+            self.add(found)
+        return sum(steps for _, steps in done)
+
+    def add(self, found: Found) -> None:
+        by_cost = {each.cost: each for each in (*self.found, found)}
+        self.found = [by_cost[cost] for cost in sorted(by_cost)[: 2 * _PARENTS]]
+
+    def _parent(self) -> Found:
+        return (
+            self._random.choice(self.found[:_PARENTS]) if self.found and self._random.random() > _FRESH else self._first
+        )
+
+    def _astray(self) -> Replica:
+        weights = [max(1, round(_USUAL_WEIGHT * self._random.lognormvariate(0, _SPREAD))) for _ in range(self._trips)]
+        return self._model.weighted(np.minimum(weights, 30 * _USUAL_WEIGHT), self._random.getrandbits(63))
+
+    def _scout(
+        self, temperature: float, bound: int, home: Replica, parent: Found, astray: Replica
+    ) -> tuple[Found, int]:
+        astray.load(parent.times)
+        steps = self._cool(astray, _USUAL_WEIGHT * _HEAT_ASTRAY * temperature, _ASTRAY, -1)
+        home.load(astray.best.times)
+        steps += self._cool(home, _HEAT_HOME * temperature, _HOME, bound)
+        return home.best, steps
+
+    def _cool(self, replica: Replica, hottest: float, steps: int, bound: int) -> int:
+        until = self._budget.time_limit or math.inf
+        temperatures = (hottest * _COLD ** (stage / (_STAGES - 1)) for stage in range(_STAGES))
+        return sum(replica.run(t, steps * self._trips // _STAGES, until, self._budget, bound) for t in temperatures)

@@ -1,0 +1,44 @@
+import pytest
+
+import railsim
+from railsim.planning.budget import Budget, seconds_for
+from railsim.planning.search.rolling import Rolling
+from railsim.planning.search.state import new_state
+from railsim.report.summary import notes
+from tests.support import assert_rules_kept
+
+LONG = railsim.generate_line(260, 5, per_hour=3)
+
+
+@pytest.fixture(scope="module")
+def rolled():
+    return railsim.run(LONG, iterations=15_000, workers=2)
+
+
+def suits(scenario):
+    return Rolling(scenario.problem, new_state(scenario.problem)[0], Budget()).suits
+
+
+def test_only_a_timetable_much_longer_than_its_journeys_is_planned_in_time_order():
+    assert suits(LONG)
+    assert not suits(railsim.generate_line(260, 5, per_hour=200))
+    assert not suits(railsim.generate_line(40, 5, per_hour=3))
+
+
+def test_the_workers_parts_join_into_a_plan_that_keeps_the_rules(rolled):
+    assert_rules_kept(rolled)
+    assert rolled.objective_value < 0.85 * railsim.run(LONG, iterations=0).objective_value
+    assert rolled.objective_value < railsim.simulate(LONG).objective_value
+
+
+def test_the_same_steps_give_the_same_plan(rolled):
+    assert railsim.run(LONG, iterations=15_000, workers=2).calls == rolled.calls
+
+
+def test_a_search_that_was_cut_short_says_so(rolled):
+    assert rolled.as_json()["improving"]
+    assert any("still improving" in note for note in notes(rolled))
+
+
+def test_the_time_allowed_grows_with_the_trains():
+    assert [seconds_for(trains) for trains in (30, 3000, 20_000)] == [10, 60, 300]
