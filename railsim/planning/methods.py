@@ -1,16 +1,21 @@
 """Every method, under its name. Each turns a Problem into a Plan, or into Orders that may be unable to run."""
 
 import importlib
+import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache, partial
+from itertools import count, takewhile
 
 from railsim.core.errors import NoPlanError
 from railsim.core.escape import escape, new_escape
 from railsim.core.jobshop import JobShop
-from railsim.core.plan import Orders, Plan
+from railsim.core.longest_paths import longest_paths
+from railsim.core.plan import Orders, Plan, Source
 from railsim.core.problem import NEVER, Problem
 from railsim.planning.budget import Budget
+from railsim.planning.exact.pair_bound import pair_bound
 from railsim.planning.graph.bottleneck import shifting_bottleneck
 from railsim.planning.graph.rules import by_rule
 from railsim.planning.graph.tabu import tabu_search
@@ -18,6 +23,10 @@ from railsim.planning.search.driver import Search
 from railsim.railway.layout import layout_of
 
 Method = Callable[[Problem, Budget], Plan | Orders]
+_WORTH_A_SOLVER, _BOUND_SHARE = 5.0, 0.07  # the seconds of search from which CP-SAT gives its bound, and in what share
+_OPERATIONS_PER_STEP = 0.3  # with more, even the quick bound would take too large a share
+_MOST_FOR_LAZY = 60_000  # operations
+_FIRST_STEPS = 200  # for each train, before a proof begins
 
 
 def rule(name: str, problem: Problem, budget: Budget) -> Plan | Orders:
@@ -53,29 +62,85 @@ def _is_job_shop(problem: Problem) -> bool:
     return bool(problem.goals) and not layout_of(problem)
 
 
+def bounded_search(problem: Problem, budget: Budget) -> Plan:
+    """The search, with a bound on what any plan costs. That takes under a tenth of the time."""
+    if problem.worst_counts:
+        return search(problem, budget)
+    by_solver = (budget.seconds or 0) >= _WORTH_A_SOLVER and _suits_lazy(problem)
+    found = search(problem, budget.part(1 - _BOUND_SHARE) if by_solver else budget)
+    if found.source.optimal or budget.interrupted or len(problem.duration) > _OPERATIONS_PER_STEP * found.source.steps:
+        return found
+    bound = pair_bound(problem, found.source.steps // 4)
+    if by_solver:
+        from railsim.planning.exact.lazy import Lazy
+
+        (lazy := Lazy(problem, found, budget)).run()
+        found, bound = replace(lazy.plan, source=found.source), max(bound, lazy.bound)
+    return _with_bound(problem, found, bound)
+
+
+def _with_bound(problem: Problem, plan: Plan, bound: int) -> Plan:
+    optimal = problem.cost(longest_paths(problem, plan)) <= bound
+    source = plan.source._replace(lower_bound=bound, optimal=optimal, improving=plan.source.improving and not optimal)
+    return replace(plan, source=source)
+
+
+def _suits_lazy(problem: Problem) -> bool:
+    """In a job shop all is in conflict with all, and the whole model reasons better about that."""
+    return not problem.worst_counts and not _is_job_shop(problem) and len(problem.duration) <= _MOST_FOR_LAZY
+
+
 def exact(problem: Problem, budget: Budget) -> Plan:
     from railsim.planning.exact.solver import optimise
 
+    lazily = _suits_lazy(problem)
+    beside = lazily and budget.time_limit is not None and budget.workers > 1  # the search goes on beside the proof
+    first = budget.part(0.3, stop_when_dry=True)
     try:
-        start: Plan | None = search(problem, budget.part(0.3, stop_when_dry=True))
+        steps = _FIRST_STEPS * len(problem.network.trips)
+        start: Plan | None = search(problem, replace(first, iterations=steps, stop_when_dry=False) if beside else first)
     except NoPlanError as error:
         if error.proven:
             raise
         start = None
-    found = optimise(problem, budget, start)
-    if start and found.events == start.events:
-        return found
-    tidied = Search(
-        problem, Budget(iterations=20 * len(problem.network.trips) * (budget.seconds_left > 0), workers=1), found
-    ).polished()
-    return replace(tidied, source=found.source)
+    found = _proved_lazily(problem, start, budget, beside) if start and lazily else start
+    if not found or not lazily or not start or (not found.source.optimal and budget.seconds_left > 0):
+        found = optimise(problem, budget, found)
+    source = Source("exact", optimal=found.source.optimal, lower_bound=found.source.lower_bound)
+    if not start or found.events != start.events:
+        polish = Budget(iterations=20 * len(problem.network.trips) * (budget.seconds_left > 0), workers=1)
+        found = Search(problem, polish, found).polished()
+    return replace(found, source=source)
+
+
+def _proved_lazily(problem: Problem, start: Plan, budget: Budget, beside: bool) -> Plan:
+    from railsim.planning.exact.lazy import Lazy
+
+    lazy, done = Lazy(problem, start, budget), threading.Event()
+
+    def improve() -> None:
+        """Ever longer searches, each from the best plan."""
+        for n in takewhile(lambda _: not done.is_set() and budget.seconds_left > 0, count()):
+            steps = _FIRST_STEPS * len(problem.network.trips) * 3 ** (n + 1)
+            own = Budget(max(0, budget.seconds_left), steps, budget.seed + n + 1, budget.workers - 1, stop=done)
+            lazy.offer(Search(problem, own, lazy.plan).run())
+
+    with ThreadPoolExecutor(1) as pool:
+        searching = pool.submit(improve) if beside and lazy.bound < lazy.cost else None
+        try:
+            lazy.run()
+        finally:
+            done.set()
+    if searching:
+        searching.result()
+    return _with_bound(problem, lazy.plan, lazy.bound)
 
 
 METHODS: dict[str, Method] = {
     **{name: partial(rule, name) for name in ("srt", "sct", "sdd")},
     "bottleneck": shifting_bottleneck,
     "tabu": tabu,
-    "search": search,
+    "search": bounded_search,
     "exact": exact,
 }
 

@@ -45,6 +45,7 @@ def test_exact_gives_up_on_its_model_in_time_and_keeps_the_searchs_plan(caplog):
 
 def test_a_model_that_is_too_large_proves_nothing(monkeypatch, caplog):
     monkeypatch.setattr(model, "MOST_PAIRS", 0)
+    monkeypatch.setattr(methods, "_MOST_FOR_LAZY", 0)
     run = railsim.run(case("three-way"), "exact", iterations=2000)
     assert (run.objective_value, run.source.optimal, "too large" in caplog.text) == (1620, False, True)
     with pytest.raises(railsim.NoPlanError, match="may still exist"):

@@ -26,6 +26,14 @@ class OutOfTime(Exception):
     """The budget would be gone before the model is built and loaded."""
 
 
+class Known(NamedTuple):
+    """The least that some trips cost together. Several are made up of `parts`."""
+
+    trips: tuple[int, ...]
+    bound: int
+    parts: tuple["Known", ...] = ()
+
+
 class _Moment(NamedTuple):
     """The start or the end of operations. `rank` orders the moments of one second, where that can matter."""
 
@@ -41,10 +49,20 @@ class _Use(NamedTuple):
 
 
 class Model:
-    """Plans of at most `cost` that keep the given `orders`. Closures count as trains."""
+    """Plans of at most `cost` that keep the given `orders`. Closures count as trains.
+
+    With `pairs`, it is a relaxation: only those pairs of operations are kept apart. Unless it is `ranked`, trains may
+    then also pass through each other within a second.
+    """
 
     def __init__(
-        self, problem: Problem, cost: int | None = None, orders: Orders | None = None, budget: Budget | None = None
+        self,
+        problem: Problem,
+        cost: int | None = None,
+        orders: Orders | None = None,
+        budget: Budget | None = None,
+        pairs: Iterable[tuple[int, int]] | None = None,
+        ranked: bool = True,
     ) -> None:
         self._budget, self._began = budget, budget.elapsed if budget else 0.0
         self._given, self._problem = problem, problem.closures_as_trains()
@@ -52,7 +70,7 @@ class Model:
         self._soonest, self._latest = self._problem.soonest, latest_starts(self._problem, cost)
         self._ops = [op for op, time in enumerate(self._soonest) if time <= self._latest[op]]
         self._duration = self._problem.duration.tolist()
-        self._ranked = self._needs_ranks()
+        self._ranked = ranked and self._needs_ranks()
         self.cp = cp_model.CpModel()
         self._moments: list[_Moment] = []
         self._start: dict[int, int] = {}  # by operation: a moment
@@ -60,7 +78,10 @@ class Model:
         self._present: dict[int, list[Any]] = {}  # by operation: its literal, or nothing if it is unavoidable
         self._first: dict[tuple[int, ...], Any] = {}  # by the moments of two operations: the former goes first
         self._paths()
-        self._resources()
+        if pairs is None:
+            self._resources()
+        for a, b in (pair for pair in pairs or () if self._present.keys() >= set(pair)):
+            self._apart(a, b)
 
     def _in_time(self, things: Iterable[T]) -> Iterator[T]:
         """The things, while there is time to load what has been built: the solver cannot be stopped in that."""
@@ -193,6 +214,11 @@ class Model:
         self._precede(self._end[a.op], a.release, self._start[b.op], [self._first[key], *both])
         self._precede(self._end[b.op], b.release, self._start[a.op], [~self._first[key], *both])
 
+    def _apart(self, a: int, b: int) -> None:
+        mine, theirs = (dict(self._network.uses[op]) for op in (a, b))
+        shared = mine.keys() & theirs.keys()
+        self._either_first(_Use(a, max(mine[r] for r in shared)), _Use(b, max(theirs[r] for r in shared)))
+
     def _no_overlap(self, uses: list[_Use]) -> None:
         """Redundant, but it reasons over many trains at once."""
         certain = {self._network.train_of[use.op]: use for use in uses if not self._present[use.op]}
@@ -212,7 +238,7 @@ class Model:
                 elif a > b:  # against the train's own order
                     self.cp.add_bool_or([~literal for literal in both])
 
-    def minimise(self) -> None:
+    def minimise(self, known: Known | None = None) -> None:
         by_trip: dict[int, list[Any]] = defaultdict(list)
         for op, threshold, coeff, increment in self._problem.costs:
             if op not in self._present or self._latest[op] < threshold:
@@ -231,7 +257,16 @@ class Model:
             cost = self.cp.new_int_var(self._problem.lower_bound, NEVER, "")
             for terms in by_trip.values():
                 self.cp.add(sum(terms) <= cost)
-        self.cp.minimize(cost)
+        self.cp.minimize(self._sum_of(known, by_trip) if known else cost)
+
+    def _sum_of(self, known: Known, by_trip: dict[int, list[Any]]) -> Any:
+        """A variable for each part's cost, so that what the others must cost leaves each little room."""
+        assert self._cost is not None
+        total = self.cp.new_int_var(min(known.bound, self._cost + 1), self._cost + 1, "")
+        parts = [self._sum_of(part, by_trip) for part in known.parts] or by_trip[known.trips[0]]
+        self.cp.add(total >= sum(parts))
+        self.cp.add(total <= self._cost)
+        return total
 
     def hint(self, plan: Plan) -> None:
         starts, values = longest_paths(self._given, plan).tolist(), {}
@@ -251,6 +286,13 @@ class Model:
             if a in values and b in values:
                 self.cp.add_hint(first, values[a] < values[b])
 
+    def on_path(self, solver: Any, op: int) -> bool:
+        return op in self._present and all(map(solver.boolean_value, self._present[op]))
+
+    def goes_first(self, solver: Any, a: int, b: int) -> bool:
+        """Of one of the `pairs`, both on their paths."""
+        return bool(solver.boolean_value(self._first[self._start[a], self._end[a], self._start[b], self._end[b]]))
+
     def plan(self, solver: Any) -> Plan:
         def key(op: int) -> tuple[int, int, int]:
             """Without ranks, it is enough that in each second those who take a resource come last."""
@@ -259,4 +301,4 @@ class Model:
             return solver.value(start.time), solver.value(start.rank) if self._ranked else takes, op
 
         own = (op for op in self._ops if op < len(self._given.duration))
-        return Plan(tuple(sorted((op for op in own if all(map(solver.boolean_value, self._present[op]))), key=key)))
+        return Plan(tuple(sorted((op for op in own if self.on_path(solver, op)), key=key)))

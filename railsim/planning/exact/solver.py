@@ -1,10 +1,8 @@
-"""Running CP-SAT: for the best plan, for any plan, or for tracks that make given orders run."""
+"""The whole model: for the best plan, for any plan, or for tracks that make given orders run."""
 
 import logging
-from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from math import ceil
-from typing import Any
 
 from ortools.sat.python import cp_model
 
@@ -13,6 +11,7 @@ from railsim.core.longest_paths import longest_paths
 from railsim.core.plan import Orders, Plan, Source
 from railsim.core.problem import Problem
 from railsim.planning.budget import Budget
+from railsim.planning.exact.cp_sat import solved
 from railsim.planning.exact.model import Model, OutOfTime, TooLarge
 
 
@@ -26,7 +25,7 @@ def optimise(problem: Problem, budget: Budget, start: Plan | None = None) -> Pla
             model.minimise()
             if start:
                 model.hint(start)
-            solver, status = _solve(model, budget)
+            solver, status = solved(model, budget, budget.workers)
             if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
                 found = model.plan(solver)
                 if cost is None or problem.cost(longest_paths(problem, found)) < cost:
@@ -49,30 +48,7 @@ def any_plan(problem: Problem, budget: Budget, orders: Orders | None = None) -> 
         model = Model(problem, orders=orders, budget=budget)
     except (TooLarge, OutOfTime):
         raise NoPlanError(proven=False) from None
-    solver, status = _solve(model, budget)
+    solver, status = solved(model, budget, budget.workers)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         raise NoPlanError(proven=status == cp_model.INFEASIBLE)
     return model.plan(solver)
-
-
-def _solve(model: Model, budget: Budget) -> tuple[Any, Any]:
-    """The solver runs in a thread, so that this one can report progress and take a Ctrl-C."""
-    solver = cp_model.CpSolver()
-    settings = solver.parameters
-    settings.random_seed, settings.num_workers, settings.catch_sigint_signal = (
-        budget.seed % 2**31,
-        budget.workers,
-        False,
-    )
-    if budget.time_limit is None:
-        settings.num_workers, settings.max_deterministic_time = 1, max(1.0, (budget.iterations or 0) / 10_000)
-    else:
-        settings.max_time_in_seconds = max(0.05, budget.seconds_left)
-    with ThreadPoolExecutor(1) as pool:
-        solving = pool.submit(solver.solve, model.cp)
-        try:
-            while wait([solving], 0.05).not_done and budget.seconds_left > 0:
-                budget.report(0, None)
-        finally:
-            solver.stop_search()
-    return solver, solving.result()
