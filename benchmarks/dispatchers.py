@@ -1,10 +1,12 @@
-"""The three dispatchers under departure delays of exp:5m. About 3 minutes."""
+"""The three dispatchers under departure delays of exp:5m. About 4 minutes."""
 
 import time
 
-from common import DATA, best_known, command, header, row, run_parts
+from common import DATA, best_known, command, header, mean, row, run_parts
 
 import railsim
+from railsim.planning.budget import Budget
+from railsim.planning.search.driver import Search
 
 NAMES = ("keep-order", "first-come", "replan")
 LINE = DATA / "norway" / "origA1-loops.yaml"
@@ -23,15 +25,23 @@ def speed() -> None:
     print(f"\nA million keep-order runs, planning included: {million.seconds:.0f} s and {million.megabytes:.0f} MB.")
 
 
+def with_foresight(run: railsim.Run) -> int:
+    """The search's cost if it knows all of a run's delays beforehand. It starts from what the dispatcher did."""
+    problem = run.timetable.problem
+    return railsim.simulate(problem, Search(problem, Budget(0.4), run.plan).run()).objective_value
+
+
 def quality() -> None:
-    header("line", "no delays", *NAMES, "replan against the next best")
+    header("line", "no delays", *NAMES, "all known beforehand", "replan against the next best")
     for name in ("origA1", "origA4", "origB4", "stationB2", "trackA2"):
         scenario = railsim.read(DATA / "norway" / f"{name}-loops.yaml")
-        result = railsim.stress(scenario, departure_delay="exp:5m", runs=40, dispatch=NAMES[::-1])
+        test = railsim.StressTest(scenario, railsim.plan(scenario), departure_delay="exp:5m")
+        result = test.run(40, dispatch=NAMES[::-1])
+        foreseen = round(mean(with_foresight(test.replay(number, "first-come")) for number in range(1, 41)))
         replan, *others = result.outcomes
         ahead, low, _ = result.difference(min(others, key=lambda outcome: outcome.total_tardiness["mean"]))
         means = (round(outcome.total_tardiness["mean"]) for outcome in (*others[::-1], replan))
-        row(name, result.base.total_tardiness, *means, f"{-ahead:.0f} ± {ahead - low:.0f}")
+        row(name, result.base.total_tardiness, *means, foreseen, f"{-ahead:.0f} ± {ahead - low:.0f}")
 
 
 def deadlocks() -> None:

@@ -36,9 +36,13 @@ def full() -> None:
     table({"nor4": 60, "nor5": 300, "wab": 300, "smi": 60, "swi": 60})
 
 
+def congested() -> None:
+    table({"nor5": 60})
+
+
 def records() -> None:
     table({"large": 600})
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, quick, full, records)
+    run_parts(__doc__, quick, full, congested, records)

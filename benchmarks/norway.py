@@ -71,10 +71,12 @@ def rules() -> None:
 
 
 def seeds() -> None:
+    """The lines with loops on which a search of 1 s falls short, and one more."""
     header("line", "best known", "seeds 1 to 5, 10 s each", "spread %")
-    for name in ("trackA11-loops", "stationA8-loops", "trackA2-loops"):
-        costs = [searched(name, 10, seed) for seed in range(1, 6)]
-        row(name, BEST[name]["total_tardiness"], ", ".join(map(str, costs)), gap(max(costs), min(costs)))
+    for name in ("stationA11", "trackA11", "stationA8", "trackA8", "stationA1", "origB11"):
+        costs = [searched(f"{name}-loops", 10, seed) for seed in range(1, 6)]
+        row(name, BEST[f"{name}-loops"]["total_tardiness"], ", ".join(map(str, costs)), gap(max(costs), min(costs)))
+    print(f"\ntrackA11-open in 30 s: {searched('trackA11-open', 30)}.")
 
 
 if __name__ == "__main__":

@@ -1,0 +1,75 @@
+"""What `exact` proves, beside a plain CP-SAT model. `norway` takes 9 minutes, and `displib` 20."""
+
+import time
+from typing import NamedTuple
+
+from common import DATA, best_known, header, mean, row, run_parts
+
+import railsim
+from railsim.planning.budget import Budget
+from railsim.planning.exact.solver import optimise
+from railsim.results.run import Subject
+
+
+class Proof(NamedTuple):
+    cost: int | None
+    bound: int
+    seconds: float
+
+    @property
+    def proven(self) -> bool:
+        return self.cost == self.bound
+
+
+def exact(subject: Subject, limit: float, known: int) -> Proof:
+    """Raises if the bound is above the cost of a known plan."""
+    began = time.perf_counter()
+    plan = railsim.plan(subject, "exact", time_limit=limit)
+    seconds, bound = time.perf_counter() - began, plan.source.lower_bound
+    if bound > known:
+        raise AssertionError(f"a false bound: {bound}, though a plan of {known} is known")
+    return Proof(railsim.simulate(subject, plan).objective_value, bound, seconds)
+
+
+def plain(subject: Subject, limit: float) -> Proof:
+    began = time.perf_counter()
+    try:
+        plan = optimise(subject.problem, Budget(limit))
+    except railsim.NoPlanError:
+        return Proof(None, 0, limit)
+    seconds = time.perf_counter() - began
+    return Proof(railsim.simulate(subject, plan).objective_value, plan.source.lower_bound, seconds)
+
+
+def unproven(proofs: dict[str, Proof]) -> str:
+    return ", ".join(f"{name} {100 * p.bound / p.cost:.1f} %" for name, p in proofs.items() if not p.proven)
+
+
+def norway() -> None:
+    best = best_known("norway")
+    railsim.plan(railsim.generate_line(4, 4), "exact", iterations=10)  # compiles
+    header("lines", "how", "proven in 10 s", "in under 1 s", "bound, as a share of the cost")
+    for start, end in (("", "-open"), ("orig", "-loops")):
+        names = [name for name in best if name.startswith(start) and name.endswith(end)]
+        lines = {name: railsim.read(DATA / "norway" / f"{name}.yaml") for name in names}
+        ours = {name.removesuffix(end): exact(line, 10, best[name]["total_tardiness"]) for name, line in lines.items()}
+        theirs = [plain(line, 10) for line in lines.values()]
+        for how, proofs, rest in (("`exact`", ours.values(), unproven(ours)), ("plain CP-SAT", theirs, "")):
+            quick = sum(proof.proven and proof.seconds < 1 for proof in proofs)
+            row(f"{len(names)} `{start}*{end}`", how, sum(proof.proven for proof in proofs), quick, rest)
+
+
+def displib() -> None:
+    header("problem", "best known", "cost", "bound", "seconds")
+    proofs = []
+    for name, known in best_known("displib").items():
+        proofs.append(exact(railsim.read(DATA / "displib" / f"{name}.json"), 60, known))
+        row(name, known, *proofs[-1])
+    shares = [100 * proof.bound / proof.cost for proof in proofs if not proof.proven]
+    print(
+        f"\n{len(proofs) - len(shares)} of {len(proofs)} proven; the other bounds are {mean(shares):.0f} % of the cost."
+    )
+
+
+if __name__ == "__main__":
+    run_parts(__doc__, norway, displib)
