@@ -4,6 +4,7 @@ from itertools import groupby
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
 
 import railsim
 from railsim.planning.budget import Budget
@@ -12,6 +13,7 @@ from railsim.planning.search.build import hogs, plan_of
 from railsim.planning.search.replica import Replica
 from railsim.planning.search.scouts import Scouts
 from railsim.railway.scenario import Stop
+from tests.support import assert_rules_kept, networks
 
 
 @pytest.fixture(scope="module")
@@ -107,6 +109,18 @@ def test_scouts_go_astray_under_their_own_weights_and_come_back_with_true_costs(
     assert costs == sorted(set(costs))
     assert costs[0] < first.cost
     assert costs == [railsim.simulate(problem, plan_of(problem, found.times)).objective_value for found in scouts.found]
+
+
+@settings(max_examples=25)
+@given(networks())
+def test_scouts_bring_back_plans_that_keep_all_the_rules_of_the_line(scenario):
+    problem, budget = scenario.problem, Budget(iterations=10**6, workers=1)
+    search = driver.Search(problem, budget)
+    scouts = Scouts(search._model, search._best, len(scenario.trains), budget, random.Random(0))
+    scouts.send(10, -1)
+    run = railsim.simulate(scenario, plan_of(problem, scouts.found[0].times))
+    assert_rules_kept(run)
+    assert run.objective_value == scouts.found[0].cost
 
 
 def test_a_weighted_replica_counts_each_train_so_many_times():

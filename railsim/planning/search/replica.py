@@ -49,6 +49,7 @@ class Replica:
     def weighted(self, weights: Ints, seed: int) -> "Replica":
         """Another replica, for which each trip's cost counts so many times. It has yet to load a plan."""
         other, facts = self.twin(seed), self._state.facts
+        weights = np.append(weights, np.ones(len(self._state.trips) - len(weights), np.int64))  # for the closures
         terms, trip_of_term = self._state.terms.copy(), np.repeat(facts["trip"][:-1], np.diff(facts["terms"]))
         for name in ("coeff", "increment"):
             terms[name] *= weights[trip_of_term]
