@@ -53,6 +53,20 @@ def test_a_dispatcher_never_deadlocks(dispatch, scenario, delays):
     assert_rules_kept(railsim.simulate(scenario, plan, delays=delays, dispatch=dispatch), delays)
 
 
+def test_replan_leaves_alone_the_trips_that_a_vehicle_has_behind_it(read):
+    shuttle = read("""
+    stations: [{name: A, tracks: 1}, {name: B, tracks: 1}, {name: C, tracks: 1}, {name: D, tracks: 1}]
+    trains:
+    - {id: Out, route: [A, B], run: [10m], depart: 00:00, arrive: 00:10, next: In, repeat: {every: 30m, count: 4}}
+    - {id: In, route: [B, A], run: [10m], depart: 00:15, arrive: 00:25, next: Out, repeat: {every: 30m, count: 4}}
+    - {id: Other, route: [C, D], run: [10m], depart: 00:00, arrive: 00:10}
+    """)
+    delays = {"Out-1": 60, "Out-2": 60, "In-3": 600}
+    run = railsim.simulate(shuttle, railsim.plan(shuttle, iterations=0), delays=delays, dispatch="replan")
+    assert_rules_kept(run, delays)
+    assert run.total_tardiness == 60 + 60 + 600 + 300
+
+
 @given(networks(stations=4, trains=4, hops=3, closures=0, starts=True))
 def test_first_come_gets_trains_off_the_line_wherever_that_can_be_done_or_says_why(scenario):
     trains = (

@@ -34,9 +34,8 @@ def _waited(s: State, op: int) -> int:
 
 @helper
 def _origin(s: State, trip: int) -> int:
-    """The event that a trip's first movable one follows."""
-    train, first = s.trains[s.trips[trip].train], s.trips[trip].first
-    return train.fixed if first == train.first else s.events[first].previous
+    """The event that a trip's first movable one follows. It is never before the train's last fixed one."""
+    return max(s.trains[s.trips[trip].train].fixed, s.events[s.trips[trip].first].previous)
 
 
 @helper
