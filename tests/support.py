@@ -16,7 +16,7 @@ from railsim.core.problem import NEVER, Cost, Operation, Problem
 from railsim.formats.displib import problem_text
 from railsim.formats.scenario.writer import scenario_text
 from railsim.planning.methods import METHODS
-from railsim.railway.scenario import Scenario, Section, Start, Station, Stop, TrackWork, Train
+from railsim.railway.scenario import ClosedTrack, Scenario, Section, Start, Station, Stop, TrackWork, Train
 from railsim.results.judging.journeys import Given
 from railsim.results.judging.timetable import judge_timetable
 from railsim.studies.dispatching import DISPATCHERS
@@ -66,7 +66,7 @@ SMALL = st.sampled_from([0, 0, 1, 2, 5])
 
 
 @st.composite
-def networks(draw, stations=5, trains=5, hops=5, closures=2, starts=False):
+def networks(draw, stations=5, trains=5, hops=5, closures=2, starts=False, named_tracks=True):
     """Trees and rings with all the rules, zero headways and running times, short tracks, and trains that turn back."""
     names = "ABCDEFGH"[: draw(st.integers(2, stations))]
     pairs = {(names[draw(st.integers(max(0, n - 2), n - 1))], names[n]) for n in range(1, len(names))}
@@ -92,8 +92,35 @@ def networks(draw, stations=5, trains=5, hops=5, closures=2, starts=False):
         TrackWork(section, start, start + length) for section, start, length in draw(st.lists(work, max_size=closures))
     )
     scenario = Scenario("random", places, sections, tuple(found), closed)
+    scenario = (
+        draw(_with_named_tracks(scenario, closures)) if named_tracks and draw(st.integers(0, 2)) == 2 else scenario
+    )
     note(scenario_text(scenario))
     return scenario
+
+
+@st.composite
+def _with_named_tracks(draw, scenario, closures):
+    """Tracks that trains must take, that directions prefer, and that are closed."""
+
+    def track(name):
+        return draw(st.sampled_from([None, *range(1, 1 + len(scenario.station[name].tracks or ()))]))
+
+    def prefer(name):
+        return tuple((b, n) for a, b in scenario.section if a == name and (n := track(name)))
+
+    def fixed(train):
+        kept = train.start or any(other.next == train.id and other.keeps_track for other in scenario.trains)
+        stops = (
+            stop if kept and not n else stop._replace(track=track(stop.station)) for n, stop in enumerate(train.stops)
+        )
+        return replace(train, stops=tuple(stops))
+
+    name, start = draw(st.sampled_from(list(scenario.station))), draw(st.integers(0, 15))
+    closed = [ClosedTrack(name, n, start, start + draw(st.integers(1, 8))) for n in filter(None, [track(name)])]
+    stations = tuple(station._replace(prefer=prefer(station.name)) for station in scenario.stations)
+    trains = tuple(fixed(train) if draw(st.booleans()) else train for train in scenario.trains)
+    return replace(scenario, stations=stations, trains=trains, closed_tracks=tuple(closed[:closures]))
 
 
 @st.composite
@@ -158,7 +185,8 @@ def load_referee():
 
 
 def _assert_the_referee_agrees(run, delays):
-    if (referee := load_referee()) and not any(train.start for train in run.subject.trains):
+    known = not run.subject.closed_tracks and not any(train.start for train in run.subject.trains)
+    if (referee := load_referee()) and known:
         with tempfile.TemporaryDirectory() as folder:
             railsim.export(run.subject, path := Path(folder, "line.yaml"), to="yaml")
             referee.judge_timetable(referee.read_scenario(path), run.as_json(), delays)

@@ -1,8 +1,8 @@
 """Validation of a YAML file's entries with pydantic, one at a time, so that one mistake hides no other."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import cache
-from typing import Annotated, Any, ClassVar, Generic, TypeVar
+from typing import Annotated, Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, TypeAdapter, ValidationError, WithJsonSchema
 
@@ -43,9 +43,19 @@ class Entry(BaseModel):
 
     model_config = ConfigDict(extra="forbid", defer_build=True)
     nested: ClassVar[tuple[str, ...]] = ()
-    named_by: ClassVar[tuple[str, str]] = ("", "")  # the word for it in messages, and the key of its name
+    named_by: ClassVar[tuple[str, str]] = ("", "")  # the word for it in messages, and the keys that may hold its name
+    same_as: ClassVar[dict[str, str]] = {}  # keys that give the value of another
+    by_name_alone: ClassVar[bool] = False  # in a list, its name may stand for the whole entry
 
 
+class Calendar(NamedTuple):
+    """How a file writes times."""
+
+    clock: str = ""  # what a clock time without a colon is, if the file says so
+    first_day: int = 0  # the weekday, with 0 for Monday
+
+
+_USUAL = Calendar()
 E = TypeVar("E", bound=Entry)
 F = TypeVar("F", bound=Entry)
 
@@ -60,11 +70,11 @@ class Read(Generic[E]):
         line: int,
         mistakes: Mistakes,
         owner: str = "",
-        clock: str = "",
+        calendar: Calendar = _USUAL,
         optional: str = "",
     ) -> None:
         """`optional` names a key that may be missing here, though its kind of entry needs it."""
-        self.clock = clock  # how the file writes clock times, if it says so. Nested entries inherit it
+        self.calendar = calendar  # nested entries inherit it
         self._mistakes, self.label, self.line = mistakes, owner, line
         self.raw = Map()
         self.raw.line, self.raw.lines = line, {}
@@ -89,13 +99,18 @@ class Read(Generic[E]):
                 for detail in error.errors(include_url=False, include_input=False):
                     cause = _CAUSES.get(detail["type"]) or str(detail.get("ctx", {}).get("error", detail["msg"]))
                     self.complain(f"{key}: {cause}", key, *detail["loc"])
+        for key, other in (pair for pair in kind.same_as.items() if pair[0] in self.raw):
+            if other in self.raw:
+                self.complain(f"give either `{other}` or `{key}`.", key)
+            values[other] = values.get(key)
         self.value = kind.model_construct(**values)
 
     def _take_keys(self, raw: Map, kind: type[E]) -> None:
-        word, name_key = kind.named_by
+        word, name_keys = kind.named_by
         for written, value in raw.items():
-            if key_of(written) == name_key and isinstance(value, str) and value:
-                self.label += f"{word} {shown(value)[1:-1]}: "
+            parts = value[:2] if isinstance(value, Seq) and key_of(written) == "between" else [value]
+            if key_of(written) in name_keys.split() and parts and all(part and isinstance(part, str) for part in parts):
+                self.label += f"{word} {'–'.join(shown(part)[1:-1] for part in parts)}: "
         fields = _fields(kind)
         for written, value in raw.items():
             key, line = written if written in fields else key_of(written), raw.lines[written]
@@ -104,7 +119,7 @@ class Read(Generic[E]):
             elif key in fields:
                 self.raw[key], self.raw.lines[key] = value, line
             else:
-                hint = suggestion(key, fields)
+                hint = _hint(key, fields)
                 self.bad.update(hint.split('"')[1:2])
                 if written.isdigit() and value == "":
                     hint = " Inside {...} a comma ends a value: write a decimal point."
@@ -120,14 +135,15 @@ class Read(Generic[E]):
     def one(self, key: str, kind: type[F]) -> "Read[F] | None":
         if self.raw.get(key, "") == "":
             return None
-        return Read(kind, self.raw[key], self.raw.lines[key], self._mistakes, f"{self.label}{key}: ", self.clock)
+        return Read(kind, self.raw[key], self.raw.lines[key], self._mistakes, f"{self.label}{key}: ", self.calendar)
 
     def many(self, key: str, kind: type[F]) -> "list[Read[F]]":
         items = self.raw.get(key, "")
-        if isinstance(items, Seq):
+        if isinstance(items, Seq) or (kind.by_name_alone and items and isinstance(items, str)):
+            listed = zip(items, items.lines, strict=True) if isinstance(items, Seq) else [(items, self.raw.lines[key])]
             return [
-                Read(kind, *item, self._mistakes, self.label, self.clock)
-                for item in zip(items, items.lines, strict=True)
+                Read(kind, _spelled_out(kind, item, line), line, self._mistakes, self.label, self.calendar)
+                for item, line in listed
             ]
         if items != "":
             self.complain(f"{key}: expected a list.", key)
@@ -146,6 +162,44 @@ class Read(Generic[E]):
         return {}
 
 
+def _spelled_out(kind: type[Entry], item: Any, line: int) -> Any:
+    if not kind.by_name_alone or not isinstance(item, str):
+        return item
+    entry = Map({kind.named_by[1]: item})
+    entry.line, entry.lines = line, dict.fromkeys(entry, line)
+    return entry
+
+
+def _hint(key: str, known: Collection[str]) -> str:
+    """The key that a word usually means, if this entry has it; or else the one spelled most like it."""
+    meant = (name for name, guesses in _GUESSES.items() if key in guesses.split() and name in known)
+    return suggestion(next(meant, key), known)
+
+
+_GUESSES = {
+    "next": "forms next_train next_working becomes works",
+    "tracks": "platforms loop loops passing_loop roads double double_track platform",
+    "track": "platform road",
+    "weight": "priority importance",
+    "from": "origin begin begins start",
+    "to": "destination end ends until",
+    "until": "last end to",
+    "count": "times number",
+    "class": "type category kind",
+    "id": "name number headcode train",
+    "name": "id station title",
+    "at": "station name",
+    "between": "section stations",
+    "km": "distance length position mileage",
+    "speed": "max_speed speed_limit line_speed limit mph",
+    "run": "time runtime running_time duration",
+    "stops": "calls calling calls_at calling_at",
+    "dwell": "stop_time wait stay",
+    "every": "interval frequency period",
+    "repeat": "every frequency interval",
+    "turnround": "layover",
+    "except": "skip exclude",
+}
 _CAUSES = {
     "list_type": "expected a list, such as [A, B].",
     "dict_type": "expected keys with values.",

@@ -8,7 +8,7 @@ import re
 import warnings
 import zipfile
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,7 +16,7 @@ from railsim.core.errors import InputError, one_of
 from railsim.formats import limits
 from railsim.formats.text import read_bytes, read_text, replacing, tidy
 from railsim.formats.values import shown
-from railsim.railway.clock import clock
+from railsim.railway.clock import running_clock
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _AFTER_FALSE_LEAP_DAY = datetime.datetime(1900, 3, 1)  # spreadsheets count a 29 February before it
@@ -30,16 +30,23 @@ class Row(NamedTuple):
         return self.cells[column] if column is not None and column < len(self.cells) else ""
 
 
-def read_table(path: Path, sheet: str | None = None, one_column: bool = False, comments: bool = False) -> list[Row]:
+def read_table(
+    path: Path,
+    sheet: str | None = None,
+    one_column: bool = False,
+    comments: bool = False,
+    goes_on: Callable[[list[str]], bool] = lambda _: False,
+) -> list[Row]:
     """The rows that are not empty.
 
     With `one_column`, a file of numbers such as `2,5` is not split at its commas. With `comments`, a CSV file's lines
-    that start with `#` are passed over.
+    that start with `#` are passed over. Of a workbook one sheet is read; or all, if `goes_on` holds for a row of that.
     """
     data = read_bytes(path, limits.FILE_BYTES)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}:1: this is an old or a locked Excel file. Save it as .xlsx or CSV.")
-    raw = _workbook(path, data, sheet) if data.startswith(b"PK\x03\x04") else _csv(path, one_column, comments)
+    is_workbook = data.startswith(b"PK\x03\x04")
+    raw = _workbook(path, data, sheet, goes_on) if is_workbook else _csv(path, one_column, comments)
     rows, count = [], 0
     for line, cells in raw:
         count += len(cells) + 1
@@ -80,7 +87,9 @@ def _csv(path: Path, one_column: bool, comments: bool) -> Iterator[tuple[int, li
         raise InputError(f"{path}:1: this is not valid CSV: {error}.") from None
 
 
-def _workbook(path: Path, data: bytes, sheet: str | None) -> Iterator[tuple[int, list[str]]]:
+def _workbook(
+    path: Path, data: bytes, sheet: str | None, goes_on: Callable[[list[str]], bool]
+) -> Iterator[tuple[int, list[str]]]:
     import openpyxl
 
     try:
@@ -92,12 +101,13 @@ def _workbook(path: Path, data: bytes, sheet: str | None) -> Iterator[tuple[int,
             )
             pages = [book[one_of(sheet, book.sheetnames, "sheet")]] if sheet else book.worksheets
             pages = [page for page in pages if sheet or page.sheet_state == "visible"]
+            whole = False
             for n, page in enumerate(pages):
                 widest = 0
                 for line, cells in _sheet(path, page, typed[page.title], book.epoch):
-                    widest = max(widest, sum(map(bool, cells)))
+                    widest, whole = max(widest, sum(map(bool, cells))), whole or goes_on(cells)
                     yield line, cells
-                if widest > 1:  # not an empty sheet or a cover
+                if widest > 1 and not whole:  # not an empty sheet or a cover
                     if others := [shown(other.title) for other in pages[n + 1 :] if next(other.values, None)]:
                         logging.getLogger("railsim").warning(
                             f"{path}: only the sheet {shown(page.title)} is read, not {', '.join(others)}."
@@ -132,7 +142,7 @@ def _cell_text(value: Any, epoch: datetime.datetime) -> str:
     if isinstance(value, datetime.time):
         value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
     if isinstance(value, datetime.timedelta):
-        return clock(value.total_seconds(), full=True)
+        return running_clock(value.total_seconds(), full=True)
     if isinstance(value, float):
         return f"{value:.10f}".rstrip("0").rstrip(".")
     return "" if value is None else str(value)
@@ -145,6 +155,6 @@ def write_rows(file: Any, rows: Iterable[Iterable[Any]]) -> None:
     )
 
 
-def write_table(path: Path, rows: Iterable[Iterable[Any]]) -> None:
-    with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
+def write_table(path: Path, rows: Iterable[Iterable[Any]], encoding: str = "utf-8") -> None:
+    with replacing(path) as temporary, temporary.open("w", encoding=encoding, newline="") as file:
         write_rows(file, rows)

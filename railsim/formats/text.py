@@ -103,7 +103,7 @@ def _oddness(words: list[bytes], encoding: str) -> float:
         return float("inf")
     odd, latin = 0.0, ""
     for text in texts:
-        foreign = [c for c in text if not c.isascii() and c not in "\xa0–—‘’“”°€"]
+        foreign = [c for c in text if not c.isascii() and c not in "\xa0–—‘’“”°€½"]
         scripts = {unicodedata.name(c, "?").split()[0] for c in text if c.isalpha()}
         odd += sum(not c.isalpha() for c in foreign) + 2 * (len(scripts) > 1)
         odd += any(a.islower() and b.isupper() for a, b in itertools.pairwise(text)) / 2

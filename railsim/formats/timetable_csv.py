@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import singledispatch
 from typing import Any
 
-from railsim.railway.clock import clock
+from railsim.railway.clock import running_clock
 from railsim.results.run import LineRun, Run, ShopRun
 
 _COLUMNS = "train class station km arrive depart track planned_arrive planned_depart stopped signals"
@@ -30,8 +30,11 @@ def _calls(run: LineRun) -> Iterator[list[Any]]:
     yield _COLUMNS.split()
     for train in run.subject.trains:
         for call, planned in zip(run.calls[train.id], train.planned, strict=True):
-            times = [None if time is None else clock(time, full=True) for time in (call.arrive, call.depart, *planned)]
-            signals = " ".join("?" if time is None else clock(time, full=True) for time in call.signals)
+            times = [
+                None if time is None else running_clock(time, full=True)
+                for time in (call.arrive, call.depart, *planned)
+            ]
+            signals = " ".join("?" if time is None else running_clock(time, full=True) for time in call.signals)
             place = call.station, run.subject.station[call.station].km
             yield [
                 train.id,

@@ -8,6 +8,7 @@ from functools import lru_cache
 
 from railsim.core.errors import InputError
 from railsim.formats import limits
+from railsim.formats.days import split_day
 from railsim.railway.clock import DAY, clock
 
 _NUMBER = r"(?:[0-9]{1,12}(?:[.,][0-9]{0,20})?|[.,][0-9]{1,20})"
@@ -17,6 +18,7 @@ _UNITS = {
     **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), 60),
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1),
 }
+_FRACTIONS = {"¼": 0.25, "½": 0.5, "¾": 0.75}
 _PART = re.compile(rf"({_NUMBER})\s*([a-z]+)\.?\s*")
 _CLOCK = re.compile(r"([0-9]{1,5})(?::([0-9]{2})(?::([0-9]{2})(?:[.,]0+)?)?)?\s*(?:([ap])\.?\s?m\.?)?")
 
@@ -26,8 +28,13 @@ def shown(text: str) -> str:
     return '"' + "".join(c if c.isprintable() else "?" for c in text[:60]) + ('…"' if len(text) > 60 else '"')
 
 
+def decimal(text: str) -> str:
+    """With `1½` as `1.5`."""
+    return re.sub(r"(?<![:.,0-9])([0-9]*) ?([¼½¾])", lambda m: f"{m[1] or 0}{str(_FRACTIONS[m[2]])[1:]}", text[:400])
+
+
 def _plain(text: str, kind: str) -> str:
-    text = unicodedata.normalize("NFKC", text).strip().lower()
+    text = unicodedata.normalize("NFKC", decimal(text)).strip().lower()
     if text.startswith(("-", "−")):
         raise InputError(f"{kind} cannot be negative: {shown(text)}.")
     return text.removeprefix("+")
@@ -85,8 +92,21 @@ def duration(text: str) -> int:
     return _within_limit(sum(number(value) * _UNITS[unit] for value, unit in parts), text)
 
 
-def clock_time(text: str) -> int:
-    """Seconds since 00:00 of the first day, from `8:05`, `25:10:30`, `8:05 PM` or a bare number of minutes."""
+def clock_time(text: str, first_day: int | None = None, hhmm: bool = False) -> int:
+    """Seconds since 00:00 of the first day, from `8:05`, `25:10:30`, `8:05 PM`, `06:48½`, or a number of minutes.
+
+    After `day 2` or `Tue`, the result is `Dated`. With `hhmm`, bare digits are hours and minutes: `605`, or `180530`.
+    """
+    day, rest = split_day(text, first_day)
+    share = _FRACTIONS.get(rest.strip()[-1:], 0)
+    rest = rest.strip()[:-1] if share else rest
+    if day is not None and not hhmm and re.fullmatch(_NUMBER, rest.strip()):
+        raise InputError(f"{shown(text)} is ambiguous: write the time of day with a colon.")
+    time = (_digits_time if hhmm else _undated_time)(rest) + round(60 * share)
+    return time if day is None else type(day)(_within_limit(day + time, text))
+
+
+def _undated_time(text: str) -> int:
     plain = _plain(text, "a clock time")
     if match := re.fullmatch(r"([0-2]?[0-9])[.,]([0-5][0-9])|(0[0-9])([0-5][0-9])", plain):
         written = ":".join(filter(None, match.groups()))
@@ -98,7 +118,7 @@ def clock_time(text: str) -> int:
         except InputError as error:
             if "limit" in str(error):
                 raise
-            raise InputError(f"{shown(text)} is not a clock time such as 08:05 or 25:10:30.") from None
+            raise InputError(f"{shown(text)} is not a clock time such as 08:05, 25:10:30 or day 2 06:00.") from None
     hours, minutes, seconds = (int(part or 0) for part in match.groups()[:3])
     if minutes > 59 or seconds > 59 or (match[4] and not 1 <= hours <= 12):
         raise InputError(f"{shown(text)} is an impossible clock time.")
@@ -113,14 +133,17 @@ def looks_like_hhmm(text: str) -> bool:
 
 
 def hhmm_time(text: str) -> int:
-    """As `clock_time`, but bare digits are hours and minutes: `605`, `1805`, or with seconds `180530`."""
+    return clock_time(text, hhmm=True)
+
+
+def _digits_time(text: str) -> int:
     digits = _plain(text, "a clock time")
     if not re.fullmatch("[0-9]{1,6}", digits):
-        return clock_time(text)
+        return _undated_time(text)
     digits = digits.zfill(6) if len(digits) > 4 else digits.zfill(4) + "00"
     if digits[2] > "5" or digits[4] > "5":
         raise InputError(f"{shown(text)} is an impossible clock time, as hours and minutes.")
-    return clock_time(f"{digits[:2]}:{digits[2:4]}:{digits[4:]}")
+    return _undated_time(f"{digits[:2]}:{digits[2:4]}:{digits[4:]}")
 
 
 def after(reference: int, time: int) -> int:
@@ -136,7 +159,7 @@ def time_window(text: str, plain: bool = False) -> tuple[int, int]:
     start, end = (whole(end, 0, 2**36) if plain else clock_time(end) for end in ends)
     if not plain and all(map(looks_like_hhmm, ends)):
         logging.getLogger("railsim").warning(f"{shown(text)} is taken as minutes: {clock(start)}-{clock(end)}.")
-    end += DAY if end < start and not plain else 0
+    end += DAY * math.ceil((start - end) / DAY) if end < start and end < DAY and not plain else 0
     if end <= start:
         raise InputError(f"the time span {shown(text)} must end after it starts.")
-    return start, end
+    return int(start), int(end)

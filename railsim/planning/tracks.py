@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
+from railsim.core.longest_paths import longest_paths
 from railsim.core.plan import Plan
 from railsim.core.problem import Problem
 from railsim.railway.layout import Layout, layout_of
@@ -19,14 +20,19 @@ class _Stay:
     events: list[int]  # their indices in the plan
     end: int
     track: int
+    closed: set[int] = field(default_factory=set)  # the tracks that are closed at some time of it
 
 
 def with_usual_tracks(problem: Problem, plan: Plan) -> Plan:
     """The plan with trains moved to their usual tracks. The events keep their order, so no time gets later."""
     if not (layout := layout_of(problem)) or not layout.tracks:
         return plan
-    events = list(plan.events)
-    for stays in _stays(layout, plan).values():
+    events, by_station = list(plan.events), _stays(layout, plan)
+    times = longest_paths(problem, plan)[events].tolist() if layout.scenario.closed_tracks else []
+    for station, track, start, end in layout.scenario.closed_tracks:
+        for stay in by_station[station]:
+            stay.closed |= {track} if times[stay.events[0]] <= end and times[stay.end] >= start else set()
+    for stays in by_station.values():
         while sum(_swap(layout, knot, pair) for pair in _wishes(stays) for knot in _knots(stays, pair)):
             pass
         for stay in stays:
@@ -74,7 +80,9 @@ def _swap(layout: Layout, knot: list[_Stay], pair: tuple[int, int]) -> bool:
         return False
     for stay in knot:
         now, then = (stay.visit.stands.get(track) for track in (stay.track, other[stay.track]))
-        if now is None or then is None or layout.duty[then].overhangs > layout.duty[now].overhangs:
+        if now is None or then is None or other[stay.track] in stay.closed:
+            return False
+        if layout.duty[then].overhangs > layout.duty[now].overhangs:
             return False
     for stay in knot:
         stay.track = other[stay.track]

@@ -187,9 +187,16 @@ def _new_loop(scenario: Scenario, a: str, b: str) -> Scenario:
             section._replace(ends=ends, km=section.km and section.km / 2, blocks=blocks if blocks[1:] else (1.0,))
         )
     at = min(scenario.station_number[name] for name in section.ends) + 1
-    stations = *scenario.stations[:at], Station(name, km, any_length(2)), *scenario.stations[at:]
+    old = [_facing(station, section, name) for station in scenario.stations]
+    stations = *old[:at], Station(name, km, any_length(2)), *old[at:]
     trains = tuple(_through_new_loop(train, section, name) for train in scenario.trains)
     return replace(_with_sections(scenario, {section: halves}), stations=stations, trains=trains)
+
+
+def _facing(station: Station, section: Section, name: str) -> Station:
+    """At an end of the section, the track for trains that go into it is now that for trains to the new loop."""
+    prefer = ((name if (station.name, to) in section.hops else to, track) for to, track in station.prefer)
+    return station._replace(prefer=tuple(prefer))
 
 
 def _through_new_loop(train: Train, section: Section, name: str) -> Train:

@@ -3,8 +3,19 @@
 DAY = 86400
 
 
-def clock(seconds: float, full: bool = False) -> str:
-    """`08:05`, or `08:05:30` where seconds matter or `full` is set. Hours run on past 24."""
+def day_name(seconds: float) -> str:
+    """The day that a time falls on, as it is written everywhere: `day 2`."""
+    return f"day {round(seconds) // DAY + 1}"
+
+
+def clock(seconds: float) -> str:
+    """`08:05`, or `08:05:30` where seconds matter. After the first day, `day 2 08:05`."""
+    time = round(seconds)
+    return running_clock(time) if time < DAY else f"{day_name(time)} {running_clock(time % DAY)}"
+
+
+def running_clock(seconds: float, full: bool = False) -> str:
+    """For files that programs read: hours run on past 24. With `full`, seconds are always written."""
     minutes, second = divmod(round(seconds), 60)
     text = f"{minutes // 60:02}:{minutes % 60:02}"
     return f"{text}:{second:02}" if second or full else text

@@ -145,8 +145,16 @@ class Journey:
         return list(visit.stands.values())
 
     def _usual(self, call: int) -> int | None:
-        """Of the two shortest tracks that fit, the first is for trains that go the way that stations are listed."""
+        """The track that the station prefers for its direction.
+
+        Or else, of the two shortest that fit, the first is for trains that go the way that stations are listed.
+        """
         lengths, route = self._station(call).tracks or (), self._train.route
+        if prefer := dict(self._station(call).prefer):
+            onward = route[call + 1 : call + 2] or [name for name in prefer if name != route[call - 1]]
+            track = prefer.get(onward[0]) if len(onward) == 1 else None
+            fits = track and track in self.visits[call].stands and lengths[track - 1] >= self._train.length
+            return track if fits else None
         first, second, *_ = *self.visits[call].stands, None
         if not first or not second or lengths[second - 1] < self._train.length:
             return None
@@ -172,10 +180,11 @@ class Journey:
         if not station.tracks:
             return [(None, False, (behind or self._block(call, 0)) if station.halt else ())]
         tracks = sorted((length < train.length, length, n) for n, length in enumerate(station.tracks, 1))
+        fixed = self._scenario.fixed_track(train, call)
         return [
             (n, short and call > 0, ((self._places.tracks[station.name][n - 1], 0), *(behind if short else ())))
             for short, _, n in tracks
-            if not start or start.track in (None, n)
+            if fixed in (None, n)
         ]
 
     def _block(self, call: int, index: int) -> Holding:

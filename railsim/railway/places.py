@@ -92,13 +92,14 @@ class Places:
         }
 
     def closures(self) -> tuple[Closure, ...]:
-        """A closure closes every block of its section. Those that overlap on one block become one."""
+        """A closure closes every block of its section. Those that overlap on one resource become one."""
         written = {
             Closure(self.gates.get(block.resource, block.resource), start, end)
             for section, start, end in self._scenario.closures
             for hop in section.hops
             for block in self.blocks[hop]
         }
+        written |= {Closure(self.tracks[at][n - 1], *times) for at, n, *times in self._scenario.closed_tracks}
         merged: list[Closure] = []
         for closure in sorted(written):
             if merged and merged[-1].resource == closure.resource and closure.start < merged[-1].end:

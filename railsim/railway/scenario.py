@@ -1,6 +1,7 @@
 """A network and its trains, in the railway's words. Times are whole seconds, lengths metres."""
 
 import math
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from railsim.railway.physics.drive import Task
 
 Hop = tuple[str, str]  # a section in one direction: the stations that a train comes from and goes to
+_NUMBERED = r"(-(Mon|Tue|Wed|Thu|Fri|Sat|Sun|day[0-9]+))?(-[0-9]+)?"  # what `days` and `repeat` add to an id
 
 
 def any_length(count: int) -> tuple[float, ...]:
@@ -30,6 +32,7 @@ class Station(NamedTuple):
     tracks: tuple[float, ...] | None = None  # usable lengths; None holds any number of trains
     separation: int = 0  # the least time between two arrivals
     halt: bool = False  # it has no signals and no tracks of its own: a train there holds the block
+    prefer: tuple[tuple[str, int], ...] = ()  # a neighbouring station, and the track for trains that go on to it
 
     @property
     def has_loop(self) -> bool:
@@ -75,6 +78,7 @@ class Stop(NamedTuple):
     passes: bool = False  # the times are those of a timing point, where the train need not stop
     listed: bool = False  # the train must stop, though it has neither a dwell nor a time
     must_pass: bool = False  # no plan may stop the train here
+    track: int | None = None  # the one that it must take, counted from 1
 
     @property
     def timed(self) -> bool:
@@ -220,6 +224,15 @@ class TrackWork(NamedTuple):
     end: int
 
 
+class ClosedTrack(NamedTuple):
+    """A closure of one track of a station."""
+
+    station: str
+    track: int  # counted from 1
+    start: int
+    end: int
+
+
 @dataclass(frozen=True)
 class Scenario:
     name: str
@@ -230,6 +243,7 @@ class Scenario:
     files: tuple[str, ...] = field(default=(), compare=False, repr=False)  # those of stock and profiles that it names
     # A further train, from its class, origin and destination, as the scenario's file would give it.
     make_train: Callable[[str, str, str], Train] | None = field(default=None, compare=False, repr=False)
+    closed_tracks: tuple[ClosedTrack, ...] = ()
 
     @cached_property
     def station(self) -> dict[str, Station]:
@@ -255,9 +269,16 @@ class Scenario:
     def train(self) -> dict[str, Train]:
         return {train.id: train for train in self.trains}
 
+    def fixed_track(self, train: Train, call: int) -> int | None:
+        """The track that a train must take. A vehicle that stays must come to the one that it is to leave from."""
+        if train.next and train.keeps_track and call == len(train.run):
+            return train.stops[call].track or self.train[train.next].stops[0].track
+        return (train.start.track if train.start and not call else None) or train.stops[call].track
+
     def named_train(self, name: str) -> Train:
-        """As a user names it: by its id, or the first of an entry with `repeat`. Raises InputError if there is none."""
-        if found := self.train.get(name) or self.train.get(f"{name}-1"):
+        """As a user names it: by its id, or the first of an entry that makes several. Raises InputError if not."""
+        made = (train for train in self.trains if re.fullmatch(re.escape(name) + _NUMBERED, train.id))
+        if found := self.train.get(name) or self.train.get(f"{name}-1") or next(made, None):
             return found
         raise InputError(f'no train "{name}".{suggestion(name, self.train)}')
 

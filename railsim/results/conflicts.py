@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import combinations, groupby, pairwise
+from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
 from railsim.railway.clock import clock, span
@@ -20,11 +20,13 @@ class Conflict(NamedTuple):
     @property
     def cause(self) -> str:
         if self.kind == "same-track":
-            return "they start on one track"
+            return "they are to take one track"
         if self.kind == "turnround":
             return f"the turnround is {span(self.end - self.start)} too short"
         if isinstance(self.place, Station) and self.kind == "separation":
             return f"arrivals less than {span(self.place.separation)} apart"
+        if isinstance(self.place, Station) and self.kind == "closure":
+            return "too few tracks are open" if self.trains[1:] else "its track is closed"
         if isinstance(self.place, Station):
             count = len(self.place.tracks or ())
             return f"{len(self.trains)} trains, {count} track{'s' * (count > 1)}"
@@ -169,6 +171,7 @@ class _Stay(NamedTuple):
     train: Train
     comes: str | None
     goes: str | None
+    track: int | None  # the one that it must take
 
 
 def _stays(scenario: Scenario) -> Iterator[tuple[str, _Stay]]:
@@ -180,7 +183,7 @@ def _stays(scenario: Scenario) -> Iterator[tuple[str, _Stay]]:
         first = 1 if train.id in standing_by or (train.start and train.start.in_section) else 0
         for n in range(first, len(times)):
             if scenario.station[train.route[n]].tracks:
-                yield train.route[n], _Stay(*times[n], train, sides[n], sides[n + 2])
+                yield train.route[n], _Stay(*times[n], train, sides[n], sides[n + 2], scenario.fixed_track(train, n))
 
 
 def _in_stations(scenario: Scenario) -> Iterator[Conflict]:
@@ -195,23 +198,42 @@ def _in_stations(scenario: Scenario) -> Iterator[Conflict]:
                 together = [other for other in present if other.depart > time or _at_once(scenario, name, stay, other)]
                 present.append(stay)
                 together = [*(other for other in together if _strangers(scenario, other.train.id, stay.train.id)), stay]
-                if len(together) > len(scenario.station[name].tracks or ()):
-                    end = min(other.depart for other in together)
-                    yield Conflict(
-                        tuple(other.train.id for other in together), scenario.station[name], time, end, "tracks"
-                    )
+                yield from _too_many(scenario, scenario.station[name], together)
+
+
+def _too_many(scenario: Scenario, station: Station, together: list[_Stay]) -> Iterator[Conflict]:
+    """The last of them has just come."""
+    trains, room = tuple(stay.train.id for stay in together), len(station.tracks or ())
+    start, end = together[-1].arrive, min(stay.depart for stay in together)
+    works = [w for w in scenario.closed_tracks if w.station == station.name and w.start < end and w.end > start]
+    if len(together) > room:
+        yield Conflict(trains, station, start, end, "tracks")
+        return
+    for time in sorted({max(start, work.start) for work in works}):
+        closed = [work for work in works if work.start <= time < work.end]
+        if len(together) > room - len({work.track for work in closed}):
+            yield Conflict(trains, station, time, min(end, *(work.end for work in closed)), "closure")
+            return
 
 
 def _on_named_tracks(scenario: Scenario) -> Iterator[Conflict]:
-    """Two trains are to start on one track, the second before the first has left, or in the same second as it."""
-    starts = defaultdict(list)
-    for train in scenario.trains:
-        if train.start and train.start.track and len(scenario.station[train.route[0]].tracks or ()) > 1:
-            starts[train.route[0], train.start.track].append((*train.alone[0], train.id))
-    for (station, _), own in starts.items():
-        for (arrive, depart, first), (time, leaves, second) in combinations(sorted(own), 2):
-            if time < depart or time == arrive:
-                yield Conflict((first, second), scenario.station[station], time, min(depart, leaves), "same-track")
+    """A train is to take a track that is closed, or before another has left it, or in the same second as another."""
+    named = defaultdict(list)
+    for name, stay in _stays(scenario):
+        if stay.track and len(scenario.station[name].tracks or ()) > 1:
+            named[name, stay.track].append(stay)
+    for (name, _), own in named.items():
+        present: list[_Stay] = []
+        for stay in sorted(own, key=lambda stay: (*stay[:2], stay.train.id)):
+            present = [other for other in present if stay.arrive < other.depart or stay.arrive == other.arrive]
+            for other in (other for other in present if _strangers(scenario, other.train.id, stay.train.id)):
+                trains, end = (other.train.id, stay.train.id), min(other.depart, stay.depart)
+                yield Conflict(trains, scenario.station[name], stay.arrive, end, "same-track")
+            present.append(stay)
+    for name, track, closes, opens in scenario.closed_tracks:
+        for arrive, depart, train, *_ in named.get((name, track), ()):
+            if arrive < opens and depart > closes:
+                yield Conflict((train.id,), scenario.station[name], max(arrive, closes), min(depart, opens), "closure")
 
 
 def _at_once(scenario: Scenario, station: str, a: _Stay, b: _Stay) -> bool:

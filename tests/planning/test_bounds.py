@@ -36,6 +36,7 @@ def test_no_bound_is_above_the_optimum_with_step_costs_and_any_routes(problem):
 @given(networks(stations=3, trains=3, hops=2, closures=1, starts=True), st.sampled_from(["tardiness", "completion"]))
 def test_no_bound_is_above_the_optimum_with_all_the_rules_of_the_line(scenario, objective):
     problem = scenario.problem.minimising(objective)
+    assume(len(problem.closures_as_trains().duration) <= 36)  # with more, brute force may take minutes
     assume((least := brute_force(problem)) is not None)
     assert_bounds_hold(problem, least)
 

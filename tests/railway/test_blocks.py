@@ -78,10 +78,10 @@ def test_a_verdict_names_the_block(read):
 
 @pytest.mark.parametrize("blocks", ["0", "101", "[]", "[1, 0]", "[[1]]", "1.5"])
 def test_wrong_blocks_are_refused(read, blocks):
-    with pytest.raises(railsim.InputError, match=r"line\.yaml:2: blocks: "):
+    with pytest.raises(railsim.InputError, match=r"line\.yaml:2: section A–B: blocks: "):
         read(LINE % f"blocks: {blocks}" + "- {id: X, route: [A, B], run: [9], depart: 0}")
 
 
 def test_blocks_that_do_not_add_up_to_the_section_get_a_warning(read, caplog):
     read(LINE % "km: 10, blocks: [4, 7]" + "- {id: X, route: [A, B], run: [9], depart: 0}")
-    assert "line.yaml:2: the blocks of A–B add up to 11 km, but it has 10." in caplog.text
+    assert "line.yaml:2: section A–B: its blocks add up to 11 km, but it has 10." in caplog.text

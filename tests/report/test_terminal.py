@@ -14,6 +14,4 @@ def test_no_time_breaks_in_two_on_a_narrow_terminal(monkeypatch, capsys, width):
     terminal.show_table(summary.train_table(run))
     out = capsys.readouterr().out
     assert max(map(len, out.splitlines())) <= width
-    assert {clock(time) for calls in run.calls.values() for time in (calls[0].depart, calls[-1].arrive)} <= set(
-        out.split()
-    )
+    assert all(clock(time) in out for calls in run.calls.values() for time in (calls[0].depart, calls[-1].arrive))

@@ -107,7 +107,7 @@ def test_a_sound_timetable_is_still_sound_without_its_tracks_and_signals(scenari
 
 
 @settings(max_examples=3 * settings.default.max_examples)
-@given(networks(), st.data())
+@given(networks(named_tracks=False), st.data())
 def test_the_judge_and_the_referee_agree_on_damaged_timetables(referee, tmp_path, scenario, data):
     assume(not any(train.next and train.stops[-1].depart for train in scenario.trains))  # the referee lets that go
     result = railsim.run(scenario, iterations=0).as_json()

@@ -5,11 +5,12 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any
 
+from railsim.formats.days import Dated, next_such_time
 from railsim.formats.entries import Read
 from railsim.formats.scenario.schema import ClosureEntry, StationEntry, TrainEntry
 from railsim.formats.values import after
 from railsim.railway.clock import DAY, clock, span
-from railsim.railway.scenario import Section, Station, TrackWork, Train
+from railsim.railway.scenario import Section, Station, Train
 
 _QUIET = 3 * 3600  # without a departure, between the end of one day's traffic and the start of the next
 _SMALL_HOURS = 4 * 3600
@@ -17,8 +18,15 @@ _MANY_TRACKS = 60
 
 
 def on_its_day(entry: Read[Any], key: str, reference: int, time: int) -> int:
-    """A clock time, on a later day if it is more than 12 hours before the reference."""
-    if (later := after(reference, time)) != time:
+    """A clock time, on a later day if it is more than 12 hours before the reference, or at all before a dated one."""
+    if isinstance(time, Dated):
+        return next_such_time(reference - DAY // 2, time)
+    if isinstance(reference, Dated):
+        later = next_such_time(reference, time)
+        doubtful = later // DAY > reference // DAY and time < DAY and later - reference > 3 * DAY // 4
+    else:
+        doubtful = (later := after(reference, time)) != time
+    if doubtful:
         entry.warn(f"{key}: {clock(time)} is taken to be on a later day, as {clock(later)}.", key, kind="later day")
     return later
 
@@ -44,10 +52,10 @@ def doubt_train(entry: Read[TrainEntry], train: Train) -> None:
 def doubt_days(trains: Iterable[tuple[Read[TrainEntry], Train]]) -> None:
     """Trains that leave just after midnight, long before all others, of which some run until about midnight.
 
-    A file that has times past 24:00 is taken to mean what it says.
+    A file that has days, or times past 24:00, is taken to mean what it says.
     """
     ordered = sorted(trains, key=lambda pair: pair[1].depart)
-    if any(max(entry.value.depart or 0, entry.value.arrive or 0) >= DAY for entry, _ in ordered):
+    if any(max(entry.value.depart or 0, entry.value.arrive or 0) >= DAY or entry.value.days for entry, _ in ordered):
         return
     end = max((train.alone[-1][0] for _, train in ordered), default=0)
     departures = [train.depart for _, train in ordered]
@@ -59,16 +67,16 @@ def doubt_days(trains: Iterable[tuple[Read[TrainEntry], Train]]) -> None:
         entry.warn(f"{cause}. For the night after, write {clock(train.depart + DAY)}.", "depart", kind="night")
 
 
-def doubt_closure(entry: Read[ClosureEntry], work: TrackWork, trains: list[Train]) -> None:
+def doubt_closure(entry: Read[ClosureEntry], start: int, end: int, trains: list[Train]) -> None:
     """A closure that no train can meet."""
     if not trains:
         return
     first, last = min(train.alone[0][0] for train in trains), max(train.alone[-1][1] for train in trains)
-    if work.end <= first:
-        cause = f"this closure ends at {clock(work.end)}, {span(first - work.end)} before the first train leaves"
-        entry.warn(f"{cause}. For the next day, write {clock(work.start + DAY)} to {clock(work.end + DAY)}.", "from")
-    elif work.start >= last + DAY // 2:
-        entry.warn(f"this closure begins {span(work.start - last)} after the last train is due.", "from")
+    if end <= first:
+        cause = f"it ends at {clock(end)}, {span(first - end)} before the first train leaves"
+        entry.warn(f"{cause}. For the next day, write {clock(start + DAY)} to {clock(end + DAY)}.", "from")
+    elif start >= last + DAY // 2:
+        entry.warn(f"it begins {span(start - last)} after the last train is due.", "from")
 
 
 def doubt_station(entry: Read[StationEntry]) -> None:

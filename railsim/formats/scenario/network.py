@@ -53,6 +53,8 @@ class NetworkReader:
             for ends in pairwise(self.stations):
                 self._link(ends, SectionEntry.model_construct(between=list(ends)))
         self._check_halts(entries)
+        for entry in (entry for entry in entries if entry.value.prefer and entry.value.name):
+            self._add_preference(entry)
         self._doubt_lengths(entries, sections)
         # After a mistake in the network, a missing route or running time is only its echo.
         named = len(entries) > 1 and not any("name" in entry.bad for entry in entries)
@@ -84,9 +86,9 @@ class NetworkReader:
             return False
         a, b = entry.value.between
         if a == b:
-            entry.complain(f"a section cannot join {a} to itself.", "between")
+            entry.complain(f"it cannot join {a} to itself.", "between")
         elif (a, b) in self.links:
-            entry.complain(f"the section {a}–{b} is repeated. For double track, write `tracks: 2`.", "between")
+            entry.complain("it is repeated. For double track, write `tracks: 2`.", "between")
         else:
             self._link((a, b), entry.value)
             self.entries[a, b] = entry
@@ -98,13 +100,30 @@ class NetworkReader:
         km = abs(a - b) if entry.km is None and a is not None and b is not None else entry.km
         headway = self.defaults.headway if entry.headway is None else entry.headway
         speed = self.defaults.speed if entry.speed is None and entry.run is None else entry.speed
-        link = Link(
-            Section(ends, entry.tracks == 2, headway, km, entry.blocks or (1.0,)),
-            speed,
-            entry.run,
-            entry.speed is not None,
-        )
-        self.links[ends] = self.links[ends[1], ends[0]] = link
+        section = Section(ends, entry.tracks == 2, headway, km, entry.blocks or (1.0,))
+        for hop, run in zip(section.hops, entry.run or (None, None), strict=True):
+            self.links[hop] = Link(section, speed, run, entry.speed is not None)
+
+    def _add_preference(self, entry: Read[StationEntry]) -> None:
+        """A direction is named by any station that lies that way. It is kept as the first one on the way there."""
+        here, found = entry.value.name, dict[str, int]()
+        for name, track in entry.value.prefer.items():
+            if name not in self.stations:
+                cause = f"no station {shown(name)}: name one that the trains head for."
+                entry.complain(f"prefer: {cause}{suggestion(name, self.stations)}", "prefer")
+            elif len(way := self.shortest(here, name) or []) < 2:
+                entry.complain(f"prefer: no line leads from here to {name}.", "prefer")
+            elif self.has_track(entry, "prefer", here, track) and found.setdefault(way[1], track) != track:
+                entry.complain(f"prefer: the direction of {way[1]} is given two tracks.", "prefer")
+        self.stations[here] = self.stations[here]._replace(prefer=tuple(found.items()))
+
+    def has_track(self, entry: Read[Any], key: str, name: str, track: int) -> bool:
+        """Complains if not."""
+        station, count = self.stations[name], len(self.stations[name].tracks or ())
+        if track > count:
+            why = "it is a halt" if station.halt else f"it has {count}" if count else "give it a number of `tracks`"
+            entry.complain(f"{name} has no track {track}: {why}.", key)
+        return track <= count
 
     def _check_halts(self, entries: list[Read[StationEntry]]) -> None:
         around = defaultdict(list)
@@ -124,14 +143,13 @@ class NetworkReader:
         entries |= {tuple(entry.value.between or ()): entry for entry in sections}
         for section in jumps_in_km(self.stations, self.sections):
             entry, (a, b) = entries.get(section.ends) or entries[section.ends[1]], section.ends
-            if section.ends not in entries or "km" not in entry.raw:
+            if section.ends not in entries or entry.value.km is None:
                 cause = f"from km {self.stations[a].km:g} to km {self.stations[b].km:g}, where the count turns round"
-                entry.warn(f"{section.name} is taken as {section.km:g} km, {cause}. Give the section its own `km`.")
-        for entry in (
-            entry for entry in sections if entry.value.speed and tuple(entry.value.between or ()) in self.links
-        ):
-            if (section := self.links[entry.value.between[0], entry.value.between[1]].section).km is None:
-                entry.warn(f"the `speed` of {section.name} is ignored, since it has no length.", "speed", kind="no km")
+                what = "it" if section.ends in entries else section.name
+                entry.warn(f"{what} is taken as {section.km:g} km, {cause}. Give the section its own `km`.")
+        for ends, entry in self.entries.items():
+            if entry.value.speed and self.links[ends].section.km is None:
+                entry.warn("its `speed` is ignored, since it has no length.", "speed", kind="no km")
 
     def knows(self, entry: Read[Any], key: str, names: list[str]) -> bool:
         """Are all the names under a key stations? Complains of those that are not."""
@@ -177,5 +195,5 @@ class NetworkReader:
 def _check_blocks(entry: Read[SectionEntry], section: Section) -> None:
     total = sum(section.blocks)
     if isinstance(entry.raw.get("blocks"), list) and section.km and not math.isclose(total, section.km, rel_tol=0.02):
-        cause = f"the blocks of {section.name} add up to {total:g} km, but it has {section.km:g}."
+        cause = f"its blocks add up to {total:g} km, but it has {section.km:g}."
         entry.warn(f"{cause} They are taken as proportions.", "blocks")

@@ -6,32 +6,36 @@ from pathlib import Path
 from railsim.core.errors import InputError, suggestion
 from railsim.formats import limits
 from railsim.formats.delay_spec import with_observations
-from railsim.formats.entries import Read
-from railsim.formats.scenario.doubts import doubt_closure, doubt_days, on_its_day
+from railsim.formats.entries import Calendar, Read
+from railsim.formats.scenario.closures import read_closures
+from railsim.formats.scenario.doubts import doubt_days
 from railsim.formats.scenario.network import NetworkReader
+from railsim.formats.scenario.repeats import occurrences
 from railsim.formats.scenario.running import Running
-from railsim.formats.scenario.schema import ClassEntry, ClosureEntry, DelayEntry, RepeatEntry, ScenarioFile, TrainEntry
+from railsim.formats.scenario.schema import ClassEntry, DelayEntry, ScenarioFile, TrainEntry
+from railsim.formats.scenario.stops import read_pattern
 from railsim.formats.scenario.terrain import Terrain
-from railsim.formats.scenario.trains import read_train, repeated
+from railsim.formats.scenario.trains import Class, read_train, shifted
 from railsim.formats.scenario.vehicles import Group, link_vehicles
 from railsim.formats.values import shown
 from railsim.formats.yaml_tree import Map, Mistakes, load
 from railsim.railway.delays import KINDS, Disturbance
-from railsim.railway.scenario import Scenario, TrackWork, Train
+from railsim.railway.scenario import Scenario, Train
 
 
 def read_scenario(path: Path) -> Scenario:
     mistakes = Mistakes(path)
     file = Read(ScenarioFile, load(path, mistakes), 1, mistakes)
-    file.clock = file.value.clock or ""
+    file.calendar = Calendar(file.value.clock or "", file.value.first_day or 0)
     network = NetworkReader(file)
-    classes = file.named("classes", ClassEntry, "class")
+    entries = file.named("classes", ClassEntry, "class")
+    classes = {name: Class(entry, read_pattern(entry, network)) for name, entry in entries.items()}
     named: list[Path] = []
     running = Running(network, Terrain(file, network, path.parent, named), path.parent, named)
-    for entry in filter(None, (network.defaults_entry, *classes.values())):
+    for entry in filter(None, (network.defaults_entry, *entries.values())):
         running.check(entry)
     trains = _trains(file, network, classes, running)
-    closures = _closures(file, network, [train for group in trains.values() for train in group])
+    closures, closed_tracks = read_closures(file, network, [train for group in trains.values() for train in group])
     rules = _delay_rules(
         file, {"class": set(classes), "train": {*trains, *(t.id for g in trains.values() for t in g)}}, path
     )
@@ -51,13 +55,14 @@ def read_scenario(path: Path) -> Scenario:
         closures,
         tuple(map(str, named)),
         _TrainMaker(network, classes, running),
+        closed_tracks,
     )
 
 
 class _TrainMaker:
     """Reads one more entry as if it stood in the file. It stays behind when a scenario is sent to another process."""
 
-    def __init__(self, network: NetworkReader, classes: dict[str, Read[ClassEntry]], running: Running) -> None:
+    def __init__(self, network: NetworkReader, classes: dict[str, Class], running: Running) -> None:
         self._parts = network, classes, running
 
     def __call__(self, category: str, origin: str, to: str) -> Train:
@@ -77,7 +82,7 @@ class _TrainMaker:
 
 
 def _trains(
-    file: Read[ScenarioFile], network: NetworkReader, classes: dict[str, Read[ClassEntry]], running: Running
+    file: Read[ScenarioFile], network: NetworkReader, classes: dict[str, Class], running: Running
 ) -> dict[str, list[Train]]:
     """The trains of each entry, by its id."""
     groups: dict[str, Group] = {}
@@ -87,30 +92,18 @@ def _trains(
     if not entries and "trains" not in file.bad:
         file.complain("a scenario needs at least one train.", "trains")
     for entry in entries:
-        train, repeat, name = (
-            read_train(entry, network, classes, running),
-            entry.one("repeat", RepeatEntry),
-            entry.value.id,
-        )
-        count = repeat.value.count or 1 if repeat else 1
-        if train:
-            operations += count * _operations(train, network)
-        if len(lines) + count > limits.TRAINS or operations > limits.OPERATIONS:
+        train, name = read_train(entry, network, classes, running), entry.value.id
+        made = occurrences(entry, entry.value.depart or 0)
+        operations += len(made) * _operations(train, network) if train else 0
+        if len(lines) + len(made) > limits.TRAINS or operations > limits.OPERATIONS:
             entry.complain(f"over the limit of {limits.TRAINS:,} trains or {limits.OPERATIONS:,} operations.")
             break
-        ids = [f"{name}-{n + 1}" for n in range(count)] if repeat else [name]
+        ids = [f"{name}{suffix}" for suffix in made]
         if name and (clash := next((each for each in ids if each in lines), None)):
             entry.complain(f"the id {shown(clash)} is repeated; it is also on line {lines[clash]}.", "id")
         lines.update(dict.fromkeys(ids, entry.line))
         group = groups.setdefault(name or "", Group(entry, [])).trains
-        if train and not repeat:
-            group.append(train)
-        elif train and repeat and not repeat.bad:
-            if train.start or not 0 < repeat.value.every * count <= limits.SECONDS:
-                repeat.complain(
-                    f"needs a train without `start`, and must last from 1s to {limits.SECONDS // 86400} days."
-                )
-            group += repeated(train, repeat.value)
+        group += [shifted(train, *each) for each in made.items()] if train else []
     link_vehicles(groups)
     doubt_days((group.entry, train) for group in groups.values() for train in group.trains)
     return {name: group.trains for name, group in groups.items()}
@@ -123,20 +116,6 @@ def _operations(train: Train, network: NetworkReader) -> int:
         may_pass = not train.stands[call] and any(train.stop_costs(call))
         count += len(station.tracks or [0]) * (1 + bool(station.separation) + may_pass) + 2 * may_pass
     return count
-
-
-def _closures(file: Read[ScenarioFile], network: NetworkReader, trains: list[Train]) -> tuple[TrackWork, ...]:
-    closures = []
-    for entry in file.many("closures", ClosureEntry):
-        given = entry.value
-        if not given.between or not network.joins(entry, "between", given.between) or entry.bad:
-            continue
-        end = on_its_day(entry, "to", given.start, given.to)
-        if end <= given.start:
-            entry.complain("a closure must end after it starts.", "to")
-        closures.append(TrackWork(network.links[given.between[0], given.between[1]].section, given.start, end))
-        doubt_closure(entry, closures[-1], trains)
-    return tuple(closures)
 
 
 def _delay_rules(

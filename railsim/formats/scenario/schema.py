@@ -2,14 +2,16 @@
 
 import math
 import re
-from typing import Annotated, Any, cast
+from typing import Annotated, Any, ClassVar, cast
 
-from pydantic import Field, PlainValidator, ValidationInfo
+from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo
 
 from railsim.core.errors import InputError, one_of
 from railsim.formats import limits, values
+from railsim.formats.days import days_of, weekday
 from railsim.formats.delay_spec import read_spec
 from railsim.formats.entries import Entry, Name, one_value, scalar, schema
+from railsim.formats.units import measure, miles_as_km
 from railsim.railway.clock import clock
 from railsim.railway.delays import Spec
 from railsim.railway.scenario import any_length
@@ -18,19 +20,12 @@ _CLOCKS = ["hhmm", "minutes"]
 _HHMM = " For hours and minutes, write `clock: hhmm` at the top of the file."
 
 
-def _measure(text: str, unit: str, least: float) -> float:
-    value = values.amount(text, unit)
-    if not least <= value <= 100_000:
-        raise InputError(f"{values.shown(text)} must be from {least:g} to 100000 {unit}.")
-    return value
-
-
 def _tracks(given: Any) -> tuple[float, ...] | None:
     if isinstance(given, str):
         return None if given.lower() == "unlimited" else any_length(values.whole(given, 1, limits.TRACKS))
     if not isinstance(given, list) or not 0 < len(given) <= limits.TRACKS or not all(isinstance(t, str) for t in given):
         raise InputError(f"expected a number of tracks, or a list of 1 to {limits.TRACKS} lengths.")
-    return tuple(math.inf if text.lower() == "any" else _measure(text, "m", 0) for text in given)
+    return tuple(math.inf if text.lower() == "any" else measure(text, "m", 0) for text in given)
 
 
 def _blocks(given: Any) -> tuple[float, ...]:
@@ -38,7 +33,7 @@ def _blocks(given: Any) -> tuple[float, ...]:
         return (1.0,) * values.whole(given, 1, limits.BLOCKS)
     if not isinstance(given, list) or not 0 < len(given) <= limits.BLOCKS or not all(isinstance(b, str) for b in given):
         raise InputError(f"expected a number of blocks, or a list of lengths, from 1 to the limit of {limits.BLOCKS}.")
-    return tuple(_measure(text, "km", 0.001) for text in given)
+    return tuple(measure(text, "km", 0.001) for text in given)
 
 
 def _durations(given: Any) -> int | tuple[int, ...]:
@@ -51,16 +46,40 @@ def _durations(given: Any) -> int | tuple[int, ...]:
 def _clock_time(given: Any, info: ValidationInfo) -> int:
     """As the file's `clock` says. Where it says nothing, a bare number is minutes, which may not be what was meant."""
     text, (entry, key) = one_value(given), cast(Any, info.context)
-    if entry.clock == "hhmm":
-        return values.hhmm_time(text)
+    style, first_day = entry.calendar
+    if style == "hhmm":
+        return values.clock_time(text, first_day, hhmm=True)
     try:
-        time = values.clock_time(text)
+        time = values.clock_time(text, first_day)
     except InputError as error:
         raise InputError(f"{error}{_HHMM * values.looks_like_hhmm(text)}") from None
-    if values.looks_like_hhmm(text) and not entry.clock:
+    if values.looks_like_hhmm(text) and not style:
         meant = f"not {clock(values.hhmm_time(text))}"
         entry.warn(f"{key}: {text} is taken as minutes, so {clock(time)} and {meant}.{_HHMM}", key, kind="hhmm")
     return time
+
+
+def _days(given: Any, info: ValidationInfo) -> dict[int, str]:
+    text = ",".join(map(one_value, given)) if isinstance(given, list) and given else one_value(given)
+    text = f"day {text}" if isinstance(given, list) and text.isdigit() else text
+    return days_of(text, cast(Any, info.context)[0].calendar.first_day)
+
+
+def _both_ways(given: Any) -> tuple[int, int]:
+    times = _durations(given)
+    if isinstance(times, int):
+        return times, times
+    if len(times) != 2:
+        raise InputError("expected one duration, or two: from the first station, and back.")
+    return times[0], times[1]
+
+
+def _section_tracks(text: str) -> int:
+    return {"single": 1, "double": 2}.get(text.lower()) or values.whole(text, 1, 2)
+
+
+def _one_or_more(given: Any) -> Any:
+    return [given] if isinstance(given, str) and given else given
 
 
 def _color(text: str) -> str:
@@ -120,16 +139,23 @@ Duration = Annotated[int, scalar(values.duration), _TEXT_OR_NUMBER]
 Durations = Annotated[int | tuple[int, ...], PlainValidator(_durations), schema("string", "number", "array", minimum=0)]
 Flag = Annotated[bool, scalar(values.yes_or_no), schema("boolean")]
 Clock = Annotated[int, PlainValidator(_clock_time), _TEXT_OR_NUMBER]
-Speed = Annotated[float, scalar(lambda text: _measure(text, "km/h", 0.1)), _TEXT_OR_NUMBER]
-Metres = Annotated[float, scalar(lambda text: _measure(text, "m", 0)), _TEXT_OR_NUMBER]
-Position = Annotated[float, scalar(lambda text: _measure(text, "km", -100_000)), schema("string", "number")]
-Distance = Annotated[float, scalar(lambda text: _measure(text, "km", 0)), _TEXT_OR_NUMBER]
+Speed = Annotated[float, scalar(lambda text: measure(text, "km/h", 0.1)), _TEXT_OR_NUMBER]
+Metres = Annotated[float, scalar(lambda text: measure(text, "m", 0)), _TEXT_OR_NUMBER]
+Position = Annotated[float, scalar(lambda text: measure(text, "km", -100_000)), schema("string", "number")]
+Distance = Annotated[float, scalar(lambda text: measure(text, "km", 0)), _TEXT_OR_NUMBER]
 Tracks = Annotated[tuple[float, ...] | None, PlainValidator(_tracks), schema("integer", "array", "string", minimum=1)]
 Blocks = Annotated[tuple[float, ...], PlainValidator(_blocks), schema("integer", "array", minimum=1)]
 Weight = Annotated[int, *_whole(0, limits.WEIGHT)]
 Count = Annotated[int, *_whole(1, limits.REPEAT)]
 Track = Annotated[int, *_whole(1, limits.TRACKS)]
-OneOrTwo = Annotated[int, *_whole(1, 2)]
+OneOrTwo = Annotated[int, scalar(_section_tracks), schema("integer", "string", enum=[1, 2, "single", "double"])]
+BothWays = Annotated[tuple[int, int], PlainValidator(_both_ways), schema("string", "number", "array", minimum=0)]
+Milepost = Annotated[float, scalar(lambda text: miles_as_km(text, -100_000)), schema("string", "number")]
+Miles = Annotated[float, scalar(lambda text: miles_as_km(text, 0)), _TEXT_OR_NUMBER]
+Weekday = Annotated[int, scalar(weekday), schema("string")]
+Days = Annotated[dict[int, str], PlainValidator(_days), schema("string", "array")]
+Names = Annotated[list[Name], BeforeValidator(_one_or_more), schema("array", "string", "number")]
+Counts = Annotated[list[Count], BeforeValidator(_one_or_more), schema("array", "integer")]
 Color = Annotated[str, scalar(_color), schema("string")]
 Share = Annotated[float, scalar(_share), _TEXT_OR_NUMBER]
 Delay = Annotated[Spec, scalar(read_spec), _TEXT_OR_NUMBER]
@@ -150,6 +176,7 @@ class _Handling(Entry):
     acceleration: Rate = about("A constant rate in m/s², from which running times are computed.")
     deceleration: Rate = about("A constant rate of braking, in m/s².")
     stock: FileName = about("A railtoolkit rolling-stock file, from which running times are computed.")
+    dwell: Duration = about("The least stay at stops on the way that give none.")
     margin: Margin = about("What is added to computed times, such as 5%.")
 
 
@@ -162,11 +189,14 @@ class DefaultsEntry(_Handling):
 
 class StationEntry(Entry):
     named_by = ("station", "name")
+    same_as: ClassVar = {"miles": "km"}
     name: Name = about("The station's name.", ...)
     km: Position = about("Its kilometre.")
+    miles: Milepost = about("Its milepost, in place of km: 12.5, or 12m 40ch.")
     tracks: Tracks = about("A number, a list of usable lengths in metres (`any` fits all), or `unlimited`.")
     separation: Duration = about("The least time between two arrivals. Passing counts; starting here does not.")
     halt: Flag = about("A stopping place with no loop and no signals: a train there holds the block.", False)
+    prefer: dict[str, Track] = about("The track that trains keep to where that is free, by the station they head for.")
 
 
 class ProfileRow(Entry):
@@ -176,37 +206,48 @@ class ProfileRow(Entry):
 
 
 class SectionEntry(Entry):
+    named_by = ("section", "between")
     nested = ("profile",)
+    same_as: ClassVar = {"miles": "km"}
     between: Pair = about("The two stations that it joins.", ...)
-    tracks: OneOrTwo = about("1, or 2 for one track in each direction.", 1)
+    tracks: OneOrTwo = about("1 or `single`; 2 or `double` for one track in each direction.", 1)
     km: Distance = about("Its length. Left out: the difference of its stations' km.")
+    miles: Miles = about("Its length, in place of km.")
     speed: Speed = about("The highest speed, in km/h.")
-    run: Duration = about("The least running time.")
+    run: BothWays = about("The least running time, or two: from the first station, and back.")
     headway: Duration = about("Time from one train leaving until the next may enter.")
     blocks: Blocks = about("How many blocks its signals make, or their lengths in km from the first station on.")
     profile: list[ProfileRow] | str = about("Limits and gradients by km from its first station, or a file of them.")
 
 
-class ClassEntry(_Handling):
-    speed: Speed = about("The highest speed, in km/h.")
-    length: Metres = about("The train's length, in metres.")
-    weight: Weight = about("How much a second of tardiness counts. 1 if left out.")
-    color: Color = about('The colour in diagrams: a name, or "#rrggbb" in quotes.')
-
-
 class StopEntry(Entry):
     named_by = ("stop at", "at")
+    by_name_alone = True
     at: Name = about("A station of the route, after the origin.", ...)
-    dwell: Duration = about("The least stay.", 0)
+    dwell: Duration = about("The least stay. Left out: the train's, its class's or the default, or else none.")
     depart: Clock = about("The earliest departure.")
     arrive: Clock = about("A planned arrival, which is only reported.")
+    track: Track = about("The track that it must take, counted from 1. Left out: the plan chooses.")
     passes: Flag = about("The train need not stop: this is a timing point.", False, alias="pass")
     must_pass: Flag = about("No plan may stop the train here, as on a grade where it could not start again.", False)
 
 
+class ClassEntry(_Handling):
+    nested: ClassVar[tuple[str, ...]] = ("stops",)
+    same_as: ClassVar = {"colour": "color"}
+    speed: Speed = about("The highest speed, in km/h.")
+    length: Metres = about("The train's length, in metres.")
+    weight: Weight = about("How much a second of tardiness counts. 1 if left out.")
+    color: Color = about('The colour in diagrams: a name, or "#rrggbb" in quotes.')
+    colour: Color = about("The same as color.")
+    stops: list[StopEntry | Name] | Name = about("Where its trains stop, in both directions, or `all`.")
+
+
 class RepeatEntry(Entry):
-    every: Duration = about("The time between two of the trains.", ...)
-    count: Count = about("How many trains: ID-1, ID-2 and so on.", ...)
+    every: Duration = about("The time from one to the next.", ...)
+    count: Count = about("How many there are: ID-1, ID-2 and so on.")
+    until: Clock = about("The last time that one may leave or begin, in place of count.")
+    skipped: Counts = about("The numbers of those that are left out. The others keep theirs.", alias="except")
 
 
 class StartEntry(Entry):
@@ -224,24 +265,32 @@ class TrainEntry(ClassEntry):
     category: Name = about("The class that gives its defaults.", alias="class")
     origin: Name = about("The first station of the shortest route.", alias="from")
     to: Name = about("The last station of the shortest route.")
-    via: list[Name] = about("Stations that the shortest route must pass, in order.")
+    via: Names = about("Stations that the shortest route must pass, in order.")
     route: list[Name] = about("Every station, in order, in place of from and to.", min_length=2)
     run: list[Duration] = about("A running time for each section of the route, at speed.")
     accelerate: Durations = about("What a stop adds to the section after it: one duration, or one for each section.")  # type: ignore[assignment]
     brake: Durations = about("What a stop adds to the section before it: one duration, or one for each section.")  # type: ignore[assignment]
     depart: Clock = about("The planned departure, and the earliest. Only a train with a start may leave it out.")
     arrive: Clock = about("The planned arrival. Left out: its time alone on the line.")
-    stops: list[StopEntry] = about("Calls after the origin, in route order.")
+    track: Track = about("The track that it must leave its origin from, counted from 1.")
+    stops: list[StopEntry | Name] | Name = about("Calls after the origin, in route order: names, entries, or `all`.")
     next: Name = about("The train that its vehicle works next. For one with `repeat`: the first that it can make.")
     siding: Flag = about("The vehicle waits for its next train in a siding, and gives up its track.", False)
     repeat: RepeatEntry = about("Makes several trains of this entry.")
+    days: Days = about("It runs on each of these: Mon-Fri, [Tue, Thu] or 1-3. Its ids are ID-Mon and so on.")
     start: StartEntry = about("Where the train already is.")
 
 
 class ClosureEntry(Entry):
-    between: Pair = about("The section that is closed.", ...)
+    named_by = ("closure", "between at")
+    nested = ("repeat",)
+    between: Pair = about("Two stations. All sections on the shortest way between them are closed.")
+    at: Name = about("The station of which one track is closed, in place of between.")
+    track: Track = about("That track, counted from 1.")
     start: Clock = about("When it closes.", ..., alias="from")
     to: Clock = about("When it opens again.", ...)
+    repeat: RepeatEntry = about("Makes several closures of this entry.")
+    days: Days = about("It begins on each of these: Mon-Fri, [Tue, Thu] or 1-3.")
 
 
 class DelayEntry(Entry):
@@ -261,11 +310,12 @@ class ScenarioFile(Entry):
     trains: list[TrainEntry] = about("The trains.", ...)
     name: Name = about("A title for reports.")
     clock: ClockStyle = about("What a clock time without a colon is: with hhmm, 1805 is 18:05. Left out: minutes.")
+    first_day: Weekday = about("The weekday of day 1. Left out: Monday.")
     defaults: DefaultsEntry = about("What stations, sections and trains have unless they say otherwise.")
     sections: list[SectionEntry] = about("Left out: each station joins the next one listed.")
     profile: list[ProfileRow] | str = about("Limits and gradients along the stations' km, or a file of them.")
     classes: dict[str, ClassEntry] = about("Defaults for groups of trains, by name.")
-    closures: list[ClosureEntry] = about("Times when a section cannot be used.")
+    closures: list[ClosureEntry] = about("Times when sections, or a track of a station, cannot be used.")
     delays: list[DelayEntry] = about("The random delays of `railsim stress`.")
 
 

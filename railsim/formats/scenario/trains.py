@@ -2,24 +2,33 @@
 
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from railsim.core.errors import InputError, suggestion
 from railsim.formats import limits
+from railsim.formats.days import Dated
 from railsim.formats.entries import Read
 from railsim.formats.scenario.doubts import doubt_train, on_its_day
 from railsim.formats.scenario.network import NetworkReader
+from railsim.formats.scenario.repeats import first_time
 from railsim.formats.scenario.running import Running, Sources, setting
-from railsim.formats.scenario.schema import ClassEntry, RepeatEntry, StartEntry, StopEntry, TrainEntry
-from railsim.formats.values import shown
+from railsim.formats.scenario.schema import ClassEntry, StartEntry, TrainEntry
+from railsim.formats.scenario.stops import Pattern, read_stops
+from railsim.formats.values import after, shown
 from railsim.railway.scenario import Start, Stop, Train
 
 
+class Class(NamedTuple):
+    entry: Read[ClassEntry]
+    pattern: Pattern
+
+
 def read_train(
-    entry: Read[TrainEntry], network: NetworkReader, classes: dict[str, Read[ClassEntry]], running: Running
+    entry: Read[TrainEntry], network: NetworkReader, classes: dict[str, Class], running: Running
 ) -> Train | None:
     """The train, or None if it has mistakes, which are then reported."""
-    given, group = entry.value, classes.get(entry.value.category)
+    given = entry.value
+    group, pattern = classes.get(given.category, (None, {}))
     if given.category and not group:
         entry.complain(f"no class {shown(given.category)}.{suggestion(given.category, classes)}", "class")
     if (given.category and not group) or (group and group.bad):
@@ -28,10 +37,11 @@ def read_train(
     sources: Sources = [source for source in (entry, group, network.defaults_entry) if source]
     start = entry.one("start", StartEntry)
     depart = given.depart if given.depart is not None or not start else start.value.time
+    depart = None if depart is None else first_time(entry, "depart", depart)
     if "depart" not in entry.raw and "depart" not in entry.bad and not start:
         entry.complain('the key "depart" is missing.')
     route = _route(entry, network)
-    stops = _stops(entry, network, route, depart or 0)
+    stops = read_stops(entry, network, route, 0 if depart is None else depart, pattern, setting(sources, "dwell", 0))
     written = _written_times(entry, sources, route) if route else None
     if not stops or written is None:
         return None
@@ -56,7 +66,9 @@ def read_train(
     doubt_train(entry, train)
     if not start:
         return train
-    return _started(train if given.depart is None else replace(train, arrive=train.due), start, network)
+    if entry.raw.keys() & {"repeat", "days"}:
+        entry.complain("a train with a `start` is one train: it has no `repeat` or `days`.", "start")
+    return _started(train if given.depart is None else replace(train, arrive=train.due), start, network, depart)
 
 
 def _written_times(entry: Read[TrainEntry], sources: Sources, route: list[str]) -> dict[str, Any] | None:
@@ -132,42 +144,11 @@ def _route(entry: Read[TrainEntry], network: NetworkReader) -> list[str] | None:
     return route
 
 
-def _stops(
-    entry: Read[TrainEntry], network: NetworkReader, route: list[str] | None, depart: int
-) -> tuple[Stop, ...] | None:
-    stops, at = [Stop(name) for name in route or ()], 0
-    for stop in entry.many("stops", StopEntry):
-        given = stop.value
-        if not given.at or not network.knows(stop, "at", [given.at]) or not route:
-            continue
-        if given.at not in route[at + 1 :]:
-            if given.at not in route:
-                stop.complain("this station is not on the route." + " Name it under `via`." * (not entry.value.route))
-            else:
-                stop.complain("stops must come after the origin, and in route order.")
-            continue
-        at = route.index(given.at, at + 1)
-        times = {"depart": given.depart, "arrive": given.arrive}
-        leave, come = (None if time is None else on_its_day(stop, key, depart, time) for key, time in times.items())
-        must_stop = at + 1 == len(route) or route[at - 1] == route[at + 1]
-        passes, key = given.passes or given.must_pass, "pass" if given.passes else "must_pass"
-        if passes and given.dwell:
-            stop.complain("a train that passes has no `dwell`.", key)
-        elif passes and must_stop:
-            stop.complain(f"a train cannot pass where it {'ends' if at + 1 == len(route) else 'reverses'}.", key)
-        stops[at] = Stop(given.at, given.dwell, leave, come, must_pass=given.must_pass)
-        if stops[at].timed:
-            stops[at] = stops[at]._replace(passes=passes)
-        elif not passes and not must_stop:
-            stops[at] = stops[at]._replace(listed=True)
-    return (stops[0]._replace(depart=depart), *stops[1:]) if stops else None
-
-
 def _unless_zero(times: tuple[int, ...]) -> tuple[int, ...]:
     return times if any(times) else ()
 
 
-def _started(train: Train, entry: Read[StartEntry], network: NetworkReader) -> Train | None:
+def _started(train: Train, entry: Read[StartEntry], network: NetworkReader, depart: int) -> Train | None:
     """What is left of the train's run from the place where it is."""
     given = entry.value
     if entry.bad:
@@ -182,7 +163,7 @@ def _started(train: Train, entry: Read[StartEntry], network: NetworkReader) -> T
     if at is None:
         entry.complain(f"{'–'.join(place)} is not on the route before the destination.")
         return None
-    time, stop, run = on_its_day(entry, "time", train.depart, given.time), train.stops[at], train.run[at:]
+    time, stop, run = _start_time(entry, depart), train.stops[at], train.run[at:]
     station = network.stations[stop.station]
     if given.track and given.track > len(station.tracks or ()) + station.halt:
         entry.complain(f"{given.at} has no track {given.track}.", "track")
@@ -192,23 +173,29 @@ def _started(train: Train, entry: Read[StartEntry], network: NetworkReader) -> T
         stop = Stop(stop.station, depart=time)
         run = (run[0] if given.remaining is None else given.remaining, *run[1:])
     else:
-        stop = Stop(stop.station, depart=time if stop.depart is None else stop.depart)
+        track = None if given.track else stop.track  # where it is goes before where it was to be
+        stop = Stop(stop.station, depart=time if stop.depart is None else stop.depart, track=track)
     start = Start(time, bool(given.between), None if station.halt else given.track, max(0, train.run[at] - run[0]))
     accelerate, brake = _unless_zero(train.accelerate[at:]), _unless_zero(train.brake[at:])
     stops = stop, *train.stops[at + 1 :]
     return replace(train, stops=stops, run=run, start=start, accelerate=accelerate, brake=brake)
 
 
-def repeated(train: Train, repeat: RepeatEntry) -> list[Train]:
-    def later(time: int | None, by: int) -> int | None:
+def _start_time(entry: Read[StartEntry], depart: int) -> int:
+    """A train may well stand ready before its departure, also where that has a day."""
+    time = entry.value.time
+    if isinstance(depart, Dated) and not isinstance(time, Dated):
+        return after(depart, time)
+    return on_its_day(entry, "time", depart, time)
+
+
+def shifted(train: Train, suffix: str, by: int) -> Train:
+    """One of the trains that an entry stands for."""
+
+    def later(time: int | None) -> int | None:
         return None if time is None else time + by
 
-    return [
-        replace(
-            train,
-            id=f"{train.id}-{n + 1}",
-            stops=tuple(s._replace(depart=later(s.depart, by), arrive=later(s.arrive, by)) for s in train.stops),
-            arrive=later(train.arrive, by),
-        )
-        for n, by in ((n, n * repeat.every) for n in range(repeat.count))
-    ]
+    if not suffix:
+        return train
+    stops = tuple(stop._replace(depart=later(stop.depart), arrive=later(stop.arrive)) for stop in train.stops)
+    return replace(train, id=train.id + suffix, stops=stops, arrive=later(train.arrive))

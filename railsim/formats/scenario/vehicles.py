@@ -76,6 +76,10 @@ class _Links:
             entry.complain(f"next: {entry.value.next} has a `start`, so it is on the line already.", "next")
         elif starts != ends:
             entry.complain(f"next: {entry.value.next} starts at {starts}, but this train ends at {ends}.", "next")
+        elif not train.siding and len({train.stops[-1].track, following.stops[0].track} - {None}) > 1:
+            cause = f"{entry.value.next} leaves from another track than this train comes to"
+            entry.complain(f"next: {cause}. To shunt, write `siding: true`.", "next")
+            return False
         return not following.start and starts == ends
 
     def _claim(self, train: Train, following: Train) -> None:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from railsim.formats.yaml_tree import flow, quoted
-from railsim.railway.clock import clock, span
+from railsim.railway.clock import running_clock, span
 from railsim.railway.delays import KINDS, Disturbance, Spec
 from railsim.railway.scenario import Scenario, Section, Station, Train
 
@@ -42,8 +42,13 @@ def scenario_text(scenario: Scenario, notes: Mapping[Any, str] | None = None, ex
             noted(f"  - id: {quoted(train.id)}", "train", train.id),
             *(f"    {line}" for line in _train(train, explicit)),
         ]
-    closures = [
-        {"between": list(map(quoted, s.ends)), "from": clock(a), "to": clock(b)} for s, a, b in scenario.closures
+    closures: list[dict[str, Any]] = [
+        {"between": list(map(quoted, s.ends)), "from": running_clock(a), "to": running_clock(b)}
+        for s, a, b in scenario.closures
+    ]
+    closures += [
+        {"at": quoted(at), "track": track, "from": running_clock(a), "to": running_clock(b)}
+        for at, track, a, b in scenario.closed_tracks
     ]
     delays = [_delays(train) for train in scenario.trains if train.delays != Disturbance()]
     for key, entries in (("closures", closures), ("delays", delays)):
@@ -65,6 +70,7 @@ def _station(station: Station) -> str:
     more = {
         "separation": span(station.separation) if station.separation else None,
         "halt": "true" if station.halt else None,
+        "prefer": {quoted(name): track for name, track in station.prefer} or None,
     }
     return flow({"name": quoted(station.name), "km": station.km, "tracks": tracks, **more})
 
@@ -93,8 +99,9 @@ def _train(train: Train, explicit: bool) -> Iterator[str]:
         "weight": train.weight != 1 and str(train.weight),
         "length": train.length and flow(train.length),
         "color": train.color and quoted(train.color),
-        "depart": clock(train.depart),
-        "arrive": (train.arrive is not None or train.start) and clock(train.due),
+        "depart": running_clock(train.depart),
+        "arrive": (train.arrive is not None or train.start) and running_clock(train.due),
+        "track": train.stops[0].track,
         "next": train.next and quoted(train.next),
         "turnround": train.turnround and span(train.turnround),
         "siding": train.siding and "true",
@@ -104,7 +111,9 @@ def _train(train: Train, explicit: bool) -> Iterator[str]:
     if start := train.start:
         place = {"between": list(map(quoted, train.route[:2]))} if start.in_section else {"at": quoted(train.route[0])}
         remaining, run[0] = span(run[0]) if start.done else None, run[0] + start.done
-        yield "start: " + flow({"time": clock(start.time), **place, "track": start.track, "remaining": remaining})
+        yield "start: " + flow(
+            {"time": running_clock(start.time), **place, "track": start.track, "remaining": remaining}
+        )
     yield from _folded("route", list(map(quoted, train.route)))
     yield from _folded("run", list(map(span, run)))
     for key, times in (("accelerate", train.accelerate), ("brake", train.brake)):
@@ -117,19 +126,21 @@ def _train(train: Train, explicit: bool) -> Iterator[str]:
 
 def _stops(train: Train) -> Iterator[str]:
     last = {
-        stop.station: n for n, stop in enumerate(train.stops) if n and (stop.timed or stop.listed or stop.must_pass)
+        stop.station: n
+        for n, stop in enumerate(train.stops)
+        if n and (stop.timed or stop.listed or stop.must_pass or stop.track)
     }
     if last:
         yield "stops:"
     for n, stop in enumerate(train.stops):
         if 0 < n <= last.get(stop.station, 0):  # an earlier call there is listed too, or it would take the stop
             times = {
-                key: None if time is None else clock(time)
+                key: None if time is None else running_clock(time)
                 for key, time in (("arrive", stop.arrive), ("depart", stop.depart))
             }
             more = {"dwell": span(stop.dwell) if stop.dwell else None, "pass": None if train.stands[n] else "true"}
             more["must_pass"] = "true" if stop.must_pass else None
-            yield "  - " + flow({"at": quoted(stop.station), **times, **more})
+            yield "  - " + flow({"at": quoted(stop.station), **times, "track": stop.track, **more})
 
 
 def _folded(key: str, items: list[str]) -> Iterator[str]:

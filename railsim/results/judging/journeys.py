@@ -76,6 +76,8 @@ class Journey:
             yield f"stops at {call.station}, where it must pass"
         if call.track is not None and station.tracks and not 1 <= call.track <= len(station.tracks):
             yield f"takes track {call.track} at {call.station}, which has {len(station.tracks)}"
+        if stop.track and call.track not in (None, stop.track):
+            yield f"must take track {stop.track} at {call.station}, not track {call.track}"
         if start and start.track and call.track not in (None, start.track):
             yield f"starts on track {start.track} at {call.station}, not on track {call.track}"
 

@@ -34,6 +34,7 @@ def judge_timetable(
     stays = stays_of(days)
     shared = [breach for thing, own in stays.items() for breach in overlaps(thing, own)]
     found += [*(shared or swaps(days, notes)), *_separations(scenario, sound), *_closures(scenario, blocks, stays)]
+    found += _closed_tracks(scenario, stays)
     return Judgement(sorted(dict.fromkeys(found), key=lambda breach: breach.time), notes, _criteria(journeys))
 
 
@@ -93,6 +94,14 @@ def _closures(scenario: Scenario, blocks: dict[Hop, list[Thing]], stays: dict[Th
                 (train,),
                 f"{train} is not clear of {section.name}, which is closed from {clock(closes)} to {clock(opens)}.",
             )
+
+
+def _closed_tracks(scenario: Scenario, stays: dict[Thing, list[Stay]]) -> Iterator[Breach]:
+    for name, track, closes, opens in scenario.closed_tracks:
+        for start, end, _, move in stays.get(Thing(f"{name} track {track}", key=scenario.station[name]), ()):
+            if start < opens and end > closes:
+                cause = f"is on track {track} at {name}, which is closed from {clock(closes)} to {clock(opens)}"
+                yield Breach(max(start, closes), (move.train,), f"{move.train} {cause}.")
 
 
 def _assumptions(scenario: Scenario, journeys: list[Journey]) -> Iterator[str]:

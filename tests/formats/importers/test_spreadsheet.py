@@ -178,7 +178,7 @@ def test_kilometres_that_start_again_at_a_station_are_counted_on(imported, caplo
             CALLS.replace("depart\n", "depart,driver\n").replace("23:50", "23:50,Ann"),
             'table.csv:1: this column is not used: "driver".',
         ),
-        (CALLS, "table.csv:3: train 1 is taken to run past midnight, to 24:02."),
+        (CALLS, "table.csv:3: train 1 is taken to run past midnight, to day 2 00:02."),
         (
             "station,height,R1\nA,120,8:00\nB,300,8:10",
             'table.csv:1: the column "height" has no times, and is not used.',

@@ -12,12 +12,12 @@ TRAIN = LINE + "- {id: T, from: A, to: C, %s}\n"
 @pytest.mark.parametrize(
     ("name", "expected"),
     [
-        ("hhmm", "hhmm.yaml:4: train T: depart: 1805 is taken as minutes, so 30:05 and not 18:05."),
-        ("branch-km", "branch-km.yaml:11: Junction–Dry Well is taken as 112 km, from km 150 to km 38"),
+        ("hhmm", "hhmm.yaml:4: train T: depart: 1805 is taken as minutes, so day 2 06:05 and not 18:05."),
+        ("branch-km", "branch-km.yaml:11: section Junction–Dry Well: it is taken as 112 km, from km 150 to km 38"),
         ("long-overnight", "long-overnight.yaml:4: train T: it is due at 02:00, 8h before it leaves."),
         (
             "closure-after-midnight",
-            "midnight.yaml:9: this closure ends at 04:00, 19h55m before the first train leaves.",
+            "midnight.yaml:9: closure Birch–Cedar: it ends at 04:00, 19h55m before the first train leaves.",
         ),
     ],
 )
@@ -29,7 +29,7 @@ def test_a_doubtful_file_gets_one_warning(caplog, name, expected):
 def test_times_on_another_day_are_said(caplog):
     railsim.read(FAULTS / "gala.yaml")
     assert len(caplog.messages) == 2
-    assert "00:35 is taken to be on a later day, as 24:35. Likewise 1 more, on line 27." in caplog.messages[0]
+    assert "00:35 is taken to be on a later day, as day 2 00:35. Likewise 1 more, on line 27." in caplog.messages[0]
     assert "train Night owl back: it leaves at 00:55 on the first day" in caplog.messages[1]
 
 
@@ -39,12 +39,15 @@ def test_times_on_another_day_are_said(caplog):
         (TRAIN % "depart: 8:00, speed: 50, run: [9, 9]", "`speed` is ignored"),
         (TRAIN % "depart: 8:00, stops: [{at: C, arrive: 8:30}]", "tardiness counts from 08:20"),
         (TRAIN % "depart: 8:00, stops: [{at: B, depart: 7:10}]", "it is due at B at 07:10, 50m before it leaves"),
-        (TRAIN % "depart: 23:00, next: U" + "- {id: U, from: C, to: A, depart: 0:10}", "For a later day, write 24:10"),
+        (
+            TRAIN % "depart: 23:00, next: U" + "- {id: U, from: C, to: A, depart: 0:10}",
+            "For a later day, write day 2 00:10",
+        ),
         ((TRAIN % "depart: 8:00").replace("km: 10", "km: 10, tracks: 150"), "write `tracks: [150]`"),
         ((TRAIN % "depart: 8:00").replace("km: 20", "km: 4"), "B–C is taken as 6 km"),
         (
             TRAIN % "depart: 8:00" + "sections: [{between: [A, B]}, {between: [B, C]}, {between: [C, A]}]",
-            "C–A is taken as 20 km",
+            "C–A: it is taken as 20 km",
         ),
         (
             TRAIN.replace(", km: 10", "") % "depart: 0, run: [1, 1]"

@@ -95,6 +95,11 @@ def test_a_file_reads_the_same_however_it_was_saved(read, saved):
     assert read(saved(text)) == read(text)
 
 
+def test_a_half_minute_does_not_make_a_western_file_look_cyrillic(read):
+    text = GOOD.replace("20:05", "20:05½")
+    assert read(text.encode("cp1252")) == read(text)
+
+
 def test_alias_bombs_deep_nesting_and_huge_files_are_refused(read, monkeypatch):
     bomb = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}, *a{n}]\n" for n in range(40))
     assert "aliases expanded" in mistakes(read, bomb)[0]
