@@ -22,6 +22,10 @@ class Corridor(NamedTuple):
         return f"{first} – {between[len(between) // 2]} – {last}" if first == last else f"{first} – {last}"
 
     @property
+    def position(self) -> dict[str, float]:
+        return dict(zip(self.stations, self.positions, strict=True))
+
+    @property
     def hops(self) -> dict[Hop, tuple[float, float]]:
         """The positions of both ends of each section, in both directions."""
         down = dict(zip(pairwise(self.stations), pairwise(self.positions), strict=True))

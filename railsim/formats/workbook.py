@@ -1,0 +1,109 @@
+"""Sheets of the working timetable, as a workbook or as one CSV file."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from rich.cells import cell_len
+
+from railsim.formats.table import write_table
+from railsim.formats.text import replacing
+from railsim.results.sheet import Passing, Row, Sheet, text_of
+
+_MOST_COLUMNS = 16_000  # a spreadsheet has 16,384
+_PAPER_CODES = {"A4": 9, "A3": 8, "letter": 1}
+_ABOVE = 2  # rows: the title and the note
+
+
+def write_csv(path: Path, sheets: list[Sheet]) -> None:
+    """One below the other. The byte-order mark lets a spreadsheet program read ½."""
+
+    def rows() -> Iterator[list[str]]:
+        for n, sheet in enumerate(sheets):
+            yield from [[]] * (n > 0)
+            yield from ([sheet.title], [sheet.note])
+            yield from ([*map(text_of, row)] for row in sheet.rows())
+
+    write_table(path, rows(), "utf-8-sig")
+
+
+def write_workbook(path: Path, sheets: list[Sheet], paper: str) -> None:
+    """Names and times are text, whatever they look like."""
+    from openpyxl import Workbook
+
+    book, taken = Workbook(write_only=True), set[str]()
+    _add_styles(book)
+    for sheet in sheets:
+        starts = range(sheet.side, len(sheet.head[0]), _MOST_COLUMNS)
+        for part in [sheet.columns(n, n + _MOST_COLUMNS) for n in starts] if len(starts) > 1 else [sheet]:
+            page, rows = book.create_sheet(_tab(sheet.tab, taken)), list(part.rows())
+            _lay_out(page, part, rows, paper)
+            _fill(page, part, rows)
+    with replacing(path) as temporary:
+        book.save(temporary)
+
+
+def _add_styles(book: Any) -> None:
+    from openpyxl.styles import Alignment, Font, NamedStyle, PatternFill
+
+    centre, grey = Alignment(horizontal="center"), PatternFill("solid", start_color="E8EDF2")
+    looks: dict[str, dict[str, Any]] = {
+        "title": {"font": Font("Calibri", 13, bold=True)},
+        "note": {"font": Font("Calibri", 9, color="666666")},
+        "head": {"font": Font("Calibri", 10, bold=True), "fill": grey, "alignment": centre},
+        "name": {"font": Font("Calibri", 10, bold=True)},
+        "entry": {"font": Font("Calibri", 10), "alignment": centre},
+        "passing": {"font": Font("Calibri", 10, italic=True, color="666666"), "alignment": centre},
+    }
+    for name, look in looks.items():
+        book.add_named_style(NamedStyle(f"Timetable {name}", number_format="@", **look))
+    book.add_named_style(NamedStyle("Timetable number", **looks["entry"]))
+
+
+def _tab(name: str, taken: set[str]) -> str:
+    """A sheet's name has up to 31 characters, not all are allowed, and no two are alike."""
+    plain = " ".join(re.sub(r"[][:*?/\\']", " ", name).split())[:26].strip() or "Sheet"
+    names = (plain + f" {n}" * (n > 1) for n in range(1, len(taken) + 3))
+    taken.add((found := next(each for each in names if each.lower() not in {"history", *taken})).lower())
+    return found
+
+
+def _lay_out(page: Any, sheet: Sheet, rows: list[Row], paper: str) -> None:
+    """The head and the side stay in view, and are printed on every page. A line parts the stations."""
+    from openpyxl.formatting.rule import FormulaRule
+    from openpyxl.styles import Border, Side
+    from openpyxl.utils import get_column_letter
+
+    for n, column in enumerate(zip(*rows, strict=True), 1):
+        widest = max(cell_len(text_of(cell)) for cell in set(column))
+        page.column_dimensions[get_column_letter(n)].width = min(widest, 40) + 2
+    head = _ABOVE + len(sheet.head)
+    page.freeze_panes = f"{get_column_letter(sheet.side + 1)}{head + 1}"
+    page.print_title_rows, page.print_title_cols = f"{_ABOVE + 1}:{head}", f"A:{get_column_letter(sheet.side)}"
+    page.page_setup.orientation, page.page_setup.paperSize = "landscape", _PAPER_CODES[paper]
+    body = f"A{head + 1}:{get_column_letter(len(rows[0]))}{max(head + 1, _ABOVE + len(rows))}"
+    rule = FormulaRule([f'$A{head + 1}<>""'], border=Border(top=Side("thin", "999999")))
+    page.conditional_formatting.add(body, rule)
+
+
+def _fill(page: Any, sheet: Sheet, rows: list[Row]) -> None:
+    from openpyxl.cell import WriteOnlyCell
+
+    def styled(value: str | float, style: str) -> Any:
+        cell = WriteOnlyCell(page, value)
+        if isinstance(value, str):
+            cell.data_type = "s"  # not a formula, nor an error
+        cell.style = f"Timetable {style}"
+        return cell
+
+    def style_of(value: str | float, column: int) -> str:
+        kind = "passing" if isinstance(value, Passing) else "entry" if isinstance(value, str) else "number"
+        return kind if column else "name"
+
+    page.append([styled(sheet.title, "title")])
+    page.append([styled(sheet.note, "note")])
+    for row in rows[: len(sheet.head)]:
+        page.append([styled(value, "head") for value in row])
+    for row in rows[len(sheet.head) :]:
+        page.append([None if value == "" else styled(value, style_of(value, n)) for n, value in enumerate(row)])

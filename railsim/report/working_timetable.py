@@ -1,0 +1,174 @@
+"""The working timetable: a table for each direction, a driver's sheet, and a station's."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import accumulate, groupby, pairwise
+from typing import NamedTuple
+
+from railsim.railway.clock import DAY, day_name, running_clock
+from railsim.railway.scenario import Hop, Scenario, Train
+from railsim.report.corridors import covering_paths
+from railsim.results.meets import meets
+from railsim.results.run import Run
+from railsim.results.sheet import ARRIVE, CLASS, CORNER, DAY_OF, DEPART, NEXT, TRACK, Passing, Row, Sheet
+
+_MEETS, _OVERTAKES, _OVERTAKEN = "meets", "overtakes", "overtaken by"
+_LINES = ARRIVE, DEPART, TRACK, _MEETS, _OVERTAKES, _OVERTAKEN  # of a call
+_NOTE = "A time in brackets is a passing time."
+
+
+class _Column(NamedTuple):
+    """A train's unbroken run in one direction of a line."""
+
+    train: Train
+    calls: range
+    top: int  # the place of its first station in the table
+
+
+class WorkingTimetable:
+    """Of a run that is feasible. Times are rounded to the nearest `step` seconds."""
+
+    def __init__(self, run: Run, scenario: Scenario, step: int) -> None:
+        self._run, self._scenario, self._step = run, scenario, step
+        self._formed_by = {train.next: train.id for train in scenario.trains if train.next}
+
+    def directions(self) -> list[Sheet]:
+        """Each section is in one pair of tables. A train that changes lines, or turns back, has several columns."""
+        ways = [way for line in _lines(self._scenario) for way in (line, line[::-1])]
+        place = {hop: (number, n) for number, way in enumerate(ways) for n, hop in enumerate(pairwise(way))}
+        columns = defaultdict(list)
+        for train in self._scenario.trains:
+            legs = ((place[hop][0], place[hop][1] - call, call) for call, hop in enumerate(train.hops))
+            for (number, shift), group in groupby(legs, key=lambda leg: leg[:2]):
+                calls = [call for _, _, call in group]
+                columns[number].append(_Column(train, range(calls[0], calls[-1] + 2), calls[0] + shift))
+        return [self._direction(way, columns[number]) for number, way in enumerate(ways) if columns[number]]
+
+    def _direction(self, way: list[str], columns: list[_Column]) -> Sheet:
+        """Trains stand in the order in which they would have left the table's first station."""
+        from_top = [0, *accumulate(self._quickest.get(hop, 0) for hop in pairwise(way))]
+        columns = sorted(columns, key=lambda c: self._times(c.train, c.calls[0])[1] - from_top[c.top])
+        rows: list[dict[str, Row]] = [defaultdict(lambda: [""] * len(columns)) for _ in way]
+        for x, (train, calls, top) in enumerate(columns):
+            previous = self._times(train, calls[0])[0]
+            for y, call in enumerate(calls, top):
+                for line, cell in self._cells(train, call, previous).items():
+                    rows[y][line][x] = cell
+                previous = self._times(train, call)[1]
+        body = [
+            [[name, self._km(name), line, *own[line]] for line in _LINES if line in own]
+            for name, own in zip(way, rows, strict=True)
+        ]
+        head, foot = self._above_and_below(columns)
+        title = f"{way[0]} to {way[-1]}" + f" by {way[1]}" * (way[0] == way[-1])
+        head = [[*CORNER, *(column.train.id for column in columns)], *head]
+        return Sheet(f"To {way[-1]}", f"{self._scenario.name}: {title}", _NOTE, head, [*filter(None, [*body, foot])], 3)
+
+    def _above_and_below(self, columns: list[_Column]) -> tuple[list[Row], list[Row]]:
+        above: dict[str, list[str]] = {
+            CLASS: [train.category for train, _, _ in columns],
+            DAY_OF: [day_name(self._times(train, calls[0])[0]) * self._has_days for train, calls, _ in columns],
+            "Formed by": [self._formed_by.get(train.id, "") * (not calls[0]) for train, calls, _ in columns],
+            "From": [train.route[0] * bool(calls[0]) for train, calls, _ in columns],
+        }
+        below: dict[str, list[str]] = {
+            "To": [train.route[-1] * (calls[-1] < len(train.run)) for train, calls, _ in columns],
+            NEXT: [(train.next or "") * (calls[-1] == len(train.run)) for train, calls, _ in columns],
+        }
+
+        def filled(rows: dict[str, list[str]]) -> list[Row]:
+            return [["", "", label, *cells] for label, cells in rows.items() if any(cells)]
+
+        return filled(above), filled(below)
+
+    def of_train(self, train: Train) -> Sheet:
+        """The driver's sheet."""
+        rows = [{"Station": name, "km": self._km(name), **self._cells(train, n)} for n, name in enumerate(train.route)]
+        facts = {"Class": train.category, "Formed by": self._formed_by.get(train.id), "Next working": train.next}
+        facts["Next working"] = train.next and train.next + ", from the siding" * train.siding
+        note = "".join(f"{label}: {value}. " for label, value in facts.items() if value) + _NOTE
+        title = f"{self._scenario.name}: {train.id}, {train.route[0]} to {train.route[-1]}"
+        return _listing(train.id, title, note, ("Station", "km", *_LINES), rows)
+
+    def of_station(self, name: str) -> Sheet:
+        """Every train that calls or passes, in order of time."""
+        trains = self._scenario.trains
+        calls = [(train, n) for train in trains for n, station in enumerate(train.route) if station == name]
+        rows = []
+        for train, n in sorted(calls, key=lambda call: self._times(*call)):
+            ends = n == len(train.run)
+            row = {"Train": train.id, CLASS: train.category, "From": train.route[0] * bool(n), **self._cells(train, n)}
+            row |= {"To": train.route[-1] * (not ends), NEXT: (train.next or "") * ends}
+            rows.append(row | {"Formed by": self._formed_by.get(train.id, "") * (not n)})
+        heads = "Train", CLASS, "From", "To", *_LINES, "Formed by", NEXT
+        return _listing(name, f"{self._scenario.name}: {name}", _NOTE, heads, rows)
+
+    def _km(self, station: str) -> str | float:
+        return "" if (km := self._scenario.station[station].km) is None else km
+
+    def _times(self, train: Train, n: int) -> tuple[int, int]:
+        """Rounded. At the origin both are the departure, and at the destination the arrival."""
+        _, arrive, depart, _ = self._run.calls[train.id][n]
+        arrive, depart = arrive if n else depart, depart if n < len(train.run) else arrive
+        step = self._step
+        return ((arrive or 0) + step // 2) // step * step, ((depart or 0) + step // 2) // step * step
+
+    def _cells(self, train: Train, n: int, previous: int | None = None) -> dict[str, str | float]:
+        """A call, by line. After a `previous` time, the day is left out where it is plain."""
+        call, (arrive, depart) = self._run.calls[train.id][n], self._times(train, n)
+        cells: dict[str, str | float] = {}
+        if not call.stopped:
+            cells[DEPART] = Passing(f"({self._text(depart, previous)})")
+        if call.stopped and n:
+            cells[ARRIVE] = self._text(arrive, previous)
+        if call.stopped and n < len(train.run):
+            cells[DEPART] = self._text(depart, None if previous is None else arrive)
+        if call.track and len(self._scenario.station[call.station].tracks or ()) > 1:
+            cells[TRACK] = call.track
+        for time, line, other in self._met.get((train.id, call.station), ()):
+            if (call.arrive or 0) <= time <= (call.depart or 0):
+                cells[line] = f"{cells[line]}, {other}" if line in cells else other
+        return cells
+
+    def _text(self, time: int, previous: int | None) -> str:
+        dated = time >= DAY if previous is None else time - previous > DAY // 2
+        halves = self._step % 30 == 0 and time % 60 == 30
+        text = running_clock(time % DAY - 30 * halves) + "½" * halves
+        return f"{day_name(time)} {text}" if dated else text
+
+    @cached_property
+    def _has_days(self) -> bool:
+        return any(self._times(train, len(train.run))[0] >= DAY for train in self._scenario.trains)
+
+    @cached_property
+    def _quickest(self) -> dict[Hop, int]:
+        found: dict[Hop, int] = {}
+        for hop, time in (leg for train in self._scenario.trains for leg in zip(train.hops, train.least, strict=True)):
+            found[hop] = min(time, found.get(hop, time))
+        return found
+
+    @cached_property
+    def _met(self) -> dict[tuple[str, str], list[tuple[int, str, str]]]:
+        """By train and station: when, how, and which other train."""
+        found = defaultdict(list)
+        for time, station, first, second, overtake, _ in meets(self._run, self._scenario):
+            found[first, station].append((time, _OVERTAKEN if overtake else _MEETS, second))
+            found[second, station].append((time, _OVERTAKES if overtake else _MEETS, first))
+        return found
+
+
+def _listing(tab: str, title: str, note: str, heads: tuple[str, ...], rows: list[dict[str, str | float]]) -> Sheet:
+    """A row for each, and no column that is empty."""
+    used = [head for n, head in enumerate(heads) if not n or any(row.get(head, "") != "" for row in rows)]
+    return Sheet(tab, title, note, [[*used]], [[[row.get(head, "") for head in used]] for row in rows], 1)
+
+
+def _lines(scenario: Scenario) -> Iterator[list[str]]:
+    """The corridors, each without the sections that an earlier one has."""
+    seen = set[Hop]()
+    for path in covering_paths(scenario):
+        for known, group in groupby(list(pairwise(path)), key=seen.__contains__):
+            hops = list(group)
+            yield from () if known else [[hops[0][0], *(b for _, b in hops)]]
+        seen.update(pairwise(path), pairwise(path[::-1]))

@@ -1,0 +1,41 @@
+"""A sheet of the working timetable, as any file or a terminal shows it."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+Row = list[str | float]
+# The words that head a direction's table and its rows. `import csv` knows a working timetable by them.
+CORNER = ("Station", "km", "Train")
+CLASS, DAY_OF, NEXT, ARRIVE, DEPART, TRACK = "Class", "Day", "Next", "arr", "dep", "track"
+
+
+class Passing(str):
+    """The time at which a train runs through. It is written in brackets."""
+
+
+class Sheet(NamedTuple):
+    tab: str  # a short name
+    title: str
+    note: str
+    head: list[Row]  # these are on every page
+    body: list[list[Row]]  # groups of rows that stay together, such as a station's
+    side: int  # so many columns are on every page. All but the last of them are the same throughout a group
+
+    def rows(self) -> Iterator[Row]:
+        """The head and the body, with what a group's rows share written only once."""
+        yield from self.head
+        for group in self.body:
+            yield group[0]
+            yield from ([*[""] * (self.side - 1), *row[self.side - 1 :]] for row in group[1:])
+
+    def columns(self, start: int, stop: int) -> "Sheet":
+        """The side and some other columns, without the rows that are empty there."""
+
+        def cut(rows: list[Row]) -> list[Row]:
+            return [row[: self.side] + row[start:stop] for row in rows if any(cell != "" for cell in row[start:stop])]
+
+        return self._replace(head=cut(self.head), body=[rows for group in self.body if (rows := cut(group))])
+
+
+def text_of(cell: str | float) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.10g}"
