@@ -8,17 +8,18 @@ from unicodedata import normalize
 
 from railsim.core.errors import InputError
 from railsim.formats import limits
-from railsim.formats.importers.account import Account
 from railsim.formats.importers.assemble import Imported, assemble
 from railsim.formats.importers.cells import PASSES, Times, is_blank, is_hhmm, looks_like_time, meaning, read_header
 from railsim.formats.importers.trips import Published, Timing, Trip, clean_name
+from railsim.formats.importers.working_table import heads_a_table, is_working_table, read_working_table
 from railsim.formats.table import Row, read_table
+from railsim.formats.units import MILE
 from railsim.formats.values import amount, shown
 from railsim.formats.yaml_tree import Mistakes
 from railsim.railway.clock import DAY
 
 _COLUMNS = {"train", "station", "arrive", "depart", "km", "miles", "date", "class", "track", "sequence"}
-_DISTANCES, _MILE = ("km", "miles"), 1.609344
+_DISTANCES = "km", "miles"
 
 
 def import_csv(
@@ -30,10 +31,16 @@ def import_csv(
     line: str | Path | None = None,
     turnrounds: bool = False,
 ) -> Imported:
-    """The text of a scenario, from a row for each call, or from a grid with a column for each train."""
+    """The text of a scenario: from a row for each call, a grid with a column for each train, or a working timetable."""
     path = Path(file)
-    rows = read_table(path, sheet)
-    mistakes = Mistakes(path)
+    rows, mistakes = read_table(path, sheet, goes_on=heads_a_table), Mistakes(path)
+    published = Published(clean_name(path.stem) or "Timetable", clean_name(path.name), [])
+    (read_working_table if is_working_table(rows) else _read_any_table)(rows, published, mistakes)
+    mistakes.raise_any()
+    return assemble(published, between, headway, line, turnrounds)
+
+
+def _read_any_table(rows: list[Row], published: Published, mistakes: Mistakes) -> None:
     if header := read_header(rows, _COLUMNS, mistakes):
         reader = _Reader(mistakes, Times(mistakes, header.body, header.columns.get("date")))
         trips = reader.calls(header.columns, header.body)
@@ -45,11 +52,8 @@ def import_csv(
         cause = "expected the columns train, station, arrive and depart, "
         cause += "or stations down the side and a column of times for each train."
         reader.mistakes.add(rows[0].line, cause)
-    reader.mistakes.raise_any()
-    name = clean_name(path.stem) or "Timetable"
-    position = {} if reader.restarts else reader.position
-    published = Published(name, clean_name(path.name), trips, Account(), position, reader.tracks, reader.apart)
-    return assemble(published, between, headway, line, turnrounds)
+    published.trips, published.tracks, published.apart = trips, reader.tracks, reader.apart
+    published.position = {} if reader.restarts else reader.position
 
 
 class _Reader:
@@ -75,7 +79,7 @@ class _Reader:
         try:
             number, in_miles = re.subn(r"(?i)mi(les?)?$", "", distance)
             km = amount(number, "km")
-            km = round(km * _MILE, 3) if in_miles or unit == "miles" else km
+            km = round(km * MILE / 1000, 3) if in_miles or unit == "miles" else km
             if abs(km) > 100_000:
                 raise InputError("it must be within 100000 km.")
         except InputError as error:
