@@ -42,6 +42,7 @@ if TYPE_CHECKING:
     from railsim.studies.questions import capacity
     from railsim.studies.running import plan, run, simulate
     from railsim.studies.stress.study import StressTest, stress
+    from railsim.studies.tables import save_table, table
 
 _MODULES = {
     "formats.examples": "example examples",
@@ -74,6 +75,7 @@ _MODULES = {
     "studies.outputs": "draw save save_picture",
     "studies.running": "plan run simulate",
     "studies.stress.study": "StressTest stress",
+    "studies.tables": "save_table table",
 }
 _HOME = {name: module for module, names in _MODULES.items() for name in names.split()}
 __all__ = sorted(_HOME)

@@ -25,6 +25,7 @@ from railsim.cli import (
     simulate,
     streams,
     stress,
+    table,
     times,
 )
 from railsim.core.errors import InputError, NoPlanError
@@ -33,6 +34,7 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 for command in (run.run, simulate.simulate, stress.stress, compare.compare, check.check, draw.draw, export.export):
     app.command()(command)
 for helper in (
+    table.table,
     capacity.capacity,
     fit.fit,
     invest.invest,

@@ -54,5 +54,6 @@ def compare(
     elif csv:
         write_rows(sys.stdout, table)
     else:
-        terminal.show_table(summary.comparison_table(rows))
+        scenarios = [name for name, subject in subjects.items() if isinstance(subject, railsim.Scenario)]
+        terminal.show_table(summary.comparison_table(rows, scenarios))
     raise typer.Exit(0 if {row["file"] for row in rows if row["feasible"]} == subjects.keys() else 1)

@@ -1,5 +1,5 @@
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Option
@@ -21,6 +21,7 @@ def draw(
     window: Annotated[str | None, Option(metavar="06:00-10:00", help="The time span to draw.")] = None,
     time_down: Annotated[bool, Option("--time-down", help="Let time run down the page.")] = False,
     occupation: Annotated[bool, Option("--occupation", help="Show each section's occupation and headways.")] = False,
+    paper: options.Paper = "A4",
     method: options.Method = "search",
     objective: options.Objective = None,
     time_limit: options.TimeLimit = None,
@@ -33,21 +34,19 @@ def draw(
     from railsim.core.errors import one_of
     from railsim.formats.values import time_window
     from railsim.report.corridors import corridors
+    from railsim.report.pictures.paper import paper_named
 
-    subject, delays = railsim.read(file), options.delays_of(delay)
+    subject, paper = railsim.read(file), paper_named(paper)
     output.check_picture(picture, file, plan)
     span = time_window(window, plain=not isinstance(subject, railsim.Scenario)) if window else None
     if isinstance(subject, railsim.Scenario):
         corridors(subject, corridor)
         if one_of(kind, ("diagram", "tracks", "network"), "picture") == "network":
-            return railsim.save_picture(subject, picture, kind)
-    if plan:
-        run = railsim.simulate(subject, railsim.read_plan(plan, subject), delays=delays)
-    else:
-        budget = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "workers": workers}
-        with output.planning() as watch:
-            run = railsim.run(subject, method, objective=objective, delays=delays, **budget, **watch)
-    railsim.save_picture(run, picture, kind, corridor=corridor, window=span, time_down=time_down, occupation=occupation)
+            return railsim.save_picture(subject, picture, kind, paper=paper)
+    budget = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "workers": workers}
+    run = output.given_or_planned(subject, plan, delay, method, objective=objective, **budget)
+    looks: dict[str, Any] = {"corridor": corridor, "window": span, "time_down": time_down, "occupation": occupation}
+    railsim.save_picture(run, picture, kind, paper=paper, **looks)
     if not run.feasible:
         print(*run.problems, sep="\n  ", file=sys.stderr)
         raise typer.Exit(1)

@@ -42,6 +42,7 @@ Delay = Annotated[list[str] | None, Option(metavar="ID=10m", help="This train st
 Out = Annotated[Path | None, Option(metavar="DIR", help="Write the results, with pictures, to this folder.")]
 Output = Annotated[Path, Option("--output", "-o", metavar="FILE", help="The file to write.")]
 Picture = Annotated[Path | None, Option("--output", "-o", metavar="PICTURE", help="Draw the result to this file.")]
+Paper = Annotated[str, Option(metavar="NAME", help="For a PDF: A4, A3 or letter, in landscape.")]
 _SPEC = "5m, exp:5m, uniform:0..10m, lognormal:5m,3m or from:FILE.csv"
 DepartureDelay = Annotated[str | None, Option(metavar="SPEC", help=f"At each origin: {_SPEC}.")]
 RunDelay = Annotated[str | None, Option(metavar="SPEC", help="On each section.")]

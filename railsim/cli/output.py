@@ -11,6 +11,9 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
+import railsim
+from railsim.cli.options import delays_of
+
 if TYPE_CHECKING:
     from railsim.results.run import Run, Subject
 
@@ -53,6 +56,14 @@ def planning(kept: str = "the best plan so far") -> Iterator[dict[str, Any]]:
         signal.signal(signal.SIGINT, before)
     if stop.is_set():
         print(f"Stopped. This is {kept}.", file=sys.stderr)
+
+
+def given_or_planned(subject: "Subject", plan: Path | None, delay: list[str] | None, method: str, **how: Any) -> "Run":
+    """The run of a plan file, or else of a new plan."""
+    if plan:
+        return railsim.simulate(subject, railsim.read_plan(plan, subject), delays=delays_of(delay))
+    with planning() as watch:
+        return railsim.run(subject, method, delays=delays_of(delay), **how, **watch)
 
 
 class Folder:

@@ -9,6 +9,7 @@ import jinja2
 from railsim.railway.scenario import Scenario
 from railsim.report import summary
 from railsim.report.corridors import Corridor, corridors
+from railsim.report.time_scale import moving, time_scale
 from railsim.report.traces import Trace, traces
 from railsim.results.meets import meets
 from railsim.results.run import LineRun, Run, ShopRun
@@ -28,6 +29,7 @@ def report_text(result: Run | Stress) -> str:
         title=summary.headline(run),
         notes=summary.notes(run),
         problems=stress.alarms if stress else run.problems,
+        leads=summary.leads(run),
         totals=summary.totals(run),
         trains=summary.train_table(run),
         tables=summary.line_tables(run, with_loads=True),
@@ -51,7 +53,10 @@ def _corridors(run: LineRun) -> list[dict[str, Any]]:
 
 
 def _diagram(run: Run, scenario: Scenario, corridor: Corridor) -> dict[str, Any]:
-    hops, position = corridor.hops, dict(zip(corridor.stations, corridor.positions, strict=True))
+    hops, position, own = corridor.hops, corridor.position, traces(scenario, run, corridor)
+    busy = moving(own)
+    scale = time_scale(busy, (min(busy)[0], max(end for _, end in busy)) if busy else (0, 0))
+    tracks = (work for work in scenario.closed_tracks if work.station in position)
     return {
         "title": corridor.title,
         "stations": [
@@ -61,13 +66,18 @@ def _diagram(run: Run, scenario: Scenario, corridor: Corridor) -> dict[str, Any]
         "signals": [round(y, 4) for y in corridor.signals(scenario)],
         "double": [hops[section.ends] for section in scenario.sections if section.double and section.ends in hops],
         "closures": [
-            (start, end, *hops[section.ends]) for section, start, end in scenario.closures if section.ends in hops
+            *((start, end, *hops[s.ends], "closed") for s, start, end in scenario.closures if s.ends in hops),
+            *(
+                (start, end, position[at] - 0.015, position[at] + 0.015, f"track {n} closed")
+                for at, n, start, end in tracks
+            ),
         ],
+        "scale": {"true": scale.true[1:-1], "drawn": scale.drawn[1:-1]},
         "meets": [
             (meet.time, round(position[meet.station], 4)) for meet in meets(run, scenario) if meet.station in position
         ],
         "deadlock": deadlock_time(run.timetable) if run.timetable.stuck else None,
-        "trains": [_train(run, trace) for trace in traces(scenario, run, corridor)],
+        "trains": [_train(run, trace) for trace in own],
     }
 
 
@@ -79,6 +89,7 @@ def _train(run: Run, trace: Trace) -> dict[str, Any]:
         "color": trace.style.color,
         "dashes": trace.style.dashes,
         "late": run.tardiness[train.id],
+        "untimed": train.arrive is None,
         "line": [(round(time), round(y, 4)) for time, y in dict.fromkeys(trace.points)],
         "calls": [(round(y, 4), *calls[n][1:], *train.planned[n]) for n, y in trace.calls.items()],
         "waits": [(hold.since, hold.until, round(y, 4), hold.place, hold.cause) for hold, y in trace.waits],
@@ -114,7 +125,7 @@ def _gantt(run: ShopRun) -> list[dict[str, Any]]:
         )
     stations = [{"name": name, "y": y, "halt": False} for name, y in zip(names.resources, rows, strict=True)]
     nothing: dict[str, Any] = {"title": "", "signals": [], "double": [], "closures": [], "meets": [], "deadlock": None}
-    return [{"stations": stations, "trains": trains, **nothing}]
+    return [{"stations": stations, "trains": trains, "scale": {"true": [], "drawn": []}, **nothing}]
 
 
 def _stress(stress: Stress) -> dict[str, Any]:

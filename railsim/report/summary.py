@@ -1,12 +1,14 @@
 """Results as sentences and plain tables. The terminal and the page both show these."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import singledispatch
+from itertools import compress
 from typing import Any, NamedTuple
 
 from railsim.railway.clock import clock, signed_span, span
-from railsim.results.compression import DAY_GUIDE, PEAK_GUIDE, Capacity, capacity_of
+from railsim.results.compression import DAY_GUIDE, PEAK_GUIDE, Capacity
 from railsim.results.conflicts import Check
+from railsim.results.highlights import Highlights, highlights
 from railsim.results.judging.judgement import Judgement
 from railsim.results.meets import meets
 from railsim.results.run import LineRun, Run, ShopRun
@@ -14,6 +16,7 @@ from railsim.results.series import Series
 from railsim.results.stress import Stress
 
 Format = Callable[[Any], str] | None  # None is for text; other columns hold numbers
+_NEARLY = 300  # seconds late
 _LONGEST_PEAK = 4 * 3600  # a window up to this long is held against the guide value for the peak
 
 
@@ -27,6 +30,11 @@ class Table(NamedTuple):
             "" if value is None else (show or str)(value)
             for show, value in zip(self.columns.values(), row, strict=True)
         ]
+
+    def without_empty_columns(self) -> "Table":
+        used = [any(cell is not None for cell in column) for column in zip(*self.rows, strict=True)]
+        columns = dict(compress(self.columns.items(), used))
+        return Table(self.title, columns, [tuple(compress(row, used)) for row in self.rows])
 
 
 def percent(share: float) -> str:
@@ -47,20 +55,60 @@ def notes(run: Run) -> list[str]:
     if source.optimal:
         said.append("The plan is optimal.")
     elif source.lower_bound and run.feasible and (cost := run.objective_value):
+        what = "weighted cost" if run.total_tardiness != cost == run.weighted_tardiness else "cost"
         gap = f"so at most {percent(1 - source.lower_bound / cost)} of it could be saved"
-        said.append(f"Its cost is {cost}. No plan can cost less than {source.lower_bound}, {gap}.")
+        least = run.amount(source.lower_bound)
+        said.append(f"Its {what} is {run.amount(cost)}. No plan can cost less than {least}, {gap}.")
     if source.improving:
         said.append("The search was still improving when it stopped. Give it more time with --time-limit.")
     return said
 
 
-def totals(run: Run) -> dict[str, str]:
-    if not run.criteria:
-        return {"Objective value": str(run.objective_value)} if run.feasible else {}
+def leads(run: Run) -> dict[str, str]:
+    """What comes first: for a scenario, what a planner asks, and the objective if that is something else."""
+    if not isinstance(run, LineRun) or not run.feasible:
+        return totals(run)
+    aim = {"makespan": "Makespan", "completion": "Total completion"}.get(run.source.objective or "")
+    return ({aim: _criteria(run)[aim]} if aim else {}) | _answers(highlights(run))
+
+
+def _answers(found: Highlights) -> dict[str, str]:
+    said, late, waited = {}, found.late, found.waited
+    if late:
+        on_time, near = (sum(seconds <= limit for seconds in late.values()) for limit in (0, _NEARLY))
+        said["On time"] = f"{on_time} of {_counted(len(late), 'train')}"
+        said["On time"] += f", and {near} within {span(_NEARLY)}" * (near > on_time)
+    if any(late.values()):
+        said["Worst"] = f"{max(late, key=late.__getitem__)}, {span(max(late.values()))} late"
+    if waited:
+        said["Waited"] = (
+            f"{sum(map(bool, waited.values()))} of {_counted(len(waited), 'train')} with no planned arrival"
+        )
+    if any(waited.values()):
+        said["Longest wait"] = f"{max(waited, key=waited.__getitem__)}, {span(max(waited.values()))}"
+    said["Lost at meets"] = (
+        f"{span(found.lost_at_meets)}, at {_counted(found.meets, 'meet')}" if found.meets else "no meets"
+    )
+    if load := found.bottleneck:
+        said["Bottleneck"] = f"{load.stretch.name}, {percent(load.usage.share)} full"
+    return said
+
+
+def _counted(count: int, word: str) -> str:
+    return f"{count} {word}{'s' * (count != 1)}"
+
+
+def _criteria(run: Run) -> dict[str, str]:
     shown = {name.replace("_", " ").capitalize(): run.amount(value) for name, value in run.criteria.items()}
     if isinstance(run, LineRun):
-        shown["Makespan"] = clock(run.criteria["makespan"])
+        shown |= {"Makespan": clock(run.criteria["makespan"])}
+        return dict(sorted(shown.items(), key=lambda item: "tardiness" not in item[0]))
     return shown
+
+
+def totals(run: Run) -> dict[str, str]:
+    """All criteria. A scenario's come last in a report."""
+    return _criteria(run) if run.criteria else {"Objective value": str(run.objective_value)} if run.feasible else {}
 
 
 @singledispatch
@@ -83,10 +131,14 @@ def _train_table(run: LineRun) -> Table:
     rows = []
     for train in run.subject.trains:
         first, *_, last = run.calls[train.id]
-        times = train.depart, first.depart, train.due, last.arrive, run.tardiness[train.id]
+        late, timed = run.tardiness[train.id], train.arrive is not None
+        times = train.depart, first.depart, train.arrive, last.arrive, late if timed else None, None if timed else late
         rows.append((train.id, first.station, last.station, *times))
     times_of = dict.fromkeys(("Planned dep.", "Departs", "Planned arr.", "Arrives"), clock)
-    return Table("Trains", {"Train": None, "From": None, "To": None, **times_of, "Tardiness": span}, rows)
+    table = Table(
+        "Trains", {"Train": None, "From": None, "To": None, **times_of, "Tardiness": span, "Waited": span}, rows
+    )
+    return table.without_empty_columns()
 
 
 def line_tables(run: Run, with_loads: bool) -> list[Table]:
@@ -94,7 +146,7 @@ def line_tables(run: Run, with_loads: bool) -> list[Table]:
     if not isinstance(run, LineRun):
         return []
     return [
-        *([capacity_table(capacity_of(run, run.subject))] if with_loads and run.feasible else []),
+        *([capacity_table(run.capacity)] if with_loads and run.feasible else []),
         _meet_table(run),
         _vehicle_table(run),
     ]
@@ -212,28 +264,22 @@ def stress_tables(stress: Stress) -> list[Table]:
     return tables
 
 
-def comparison_table(rows: list[dict[str, Any]]) -> Table:
-    """Criteria are in seconds, as the methods minimise them."""
-    heads = {"objective_value": "Cost", "gap": "Gap", "makespan": "Makespan", "total_completion": "Completion"}
-    heads |= {
-        "total_tardiness": "Tardiness",
-        "weighted_tardiness": "Weighted",
-        "max_tardiness": "Max",
-        "seconds": "Time",
-    }
-    heads = {key: head for key, head in heads.items() if any(row[key] is not None for row in rows)}
-    formats: dict[str, Format] = {"gap": percent, "seconds": "{:.2f} s".format}
-    remarks = (
-        "no plan" if not row["feasible"] else ", ".join(k for k in ("repaired", "optimal") if row[k]) for row in rows
-    )
-    return Table(
-        "",
-        {"File": None, "Method": None, **{head: formats.get(key, str) for key, head in heads.items()}, "": None},
-        [
-            (row["file"], row["method"], *(row[key] for key in heads), remark)
-            for row, remark in zip(rows, remarks, strict=True)
-        ],
-    )
+def comparison_table(rows: list[dict[str, Any]], scenarios: Collection[str]) -> Table:
+    """The files that are `scenarios` count in seconds, and others in no unit."""
+    heads = {"objective_value": "Cost", "gap": "Gap", "total_tardiness": "Tardiness", "weighted_tardiness": "Weighted"}
+    heads |= {"max_tardiness": "Max", "makespan": "Makespan", "total_completion": "Completion", "seconds": "Time"}
+    formats: dict[str, Callable[[Any], str]] = {"gap": percent, "seconds": "{:.2f} s".format}
+
+    def text(row: dict[str, Any], key: str) -> str | None:
+        unit = (clock if key == "makespan" else span) if row["file"] in scenarios else str
+        return None if row[key] is None else formats.get(key, unit)(row[key])
+
+    def remark(row: dict[str, Any]) -> str:
+        return ", ".join(key for key in ("repaired", "optimal") if row[key]) if row["feasible"] else "no plan"
+
+    columns: dict[str, Format] = {"File": None, "Method": None, **dict.fromkeys(heads.values(), str), "": None}
+    cells = [(row["file"], row["method"], *(text(row, key) for key in heads), remark(row)) for row in rows]
+    return Table("", columns, cells).without_empty_columns()
 
 
 def series_table(series: Series) -> Table:

@@ -2,14 +2,16 @@
 
 import sys
 from collections.abc import Iterable
+from itertools import accumulate
 
 from rich import box, table
-from rich.cells import cell_len
+from rich.cells import cell_len, set_cell_size
 from rich.console import Console
 from rich.text import Text
 
 from railsim.report import summary
 from railsim.results.run import Run
+from railsim.results.sheet import Sheet, text_of
 
 _TEXT_WIDTH = 16  # to which a column of names may be narrowed
 
@@ -66,8 +68,28 @@ def show_run(run: Run) -> None:
         show_lines([run.problems[0], *(f"  {line}" for line in run.problems[1:])])
         return
     console().print(summary.headline(run), style="bold")
-    show_lines(summary.notes(run))
+    leads, totals = summary.leads(run), summary.totals(run)
+    show_lines([*_figures(leads), "", *summary.notes(run)])
     show_table(summary.train_table(run))
     for content in summary.line_tables(run, with_loads=False):
         show_table(content, most=60)
-    show_lines(["", *(f"{name:20}{value}" for name, value in summary.totals(run).items())])
+    show_lines(_figures(totals) if totals != leads else [])
+
+
+def _figures(figures: dict[str, str]) -> list[str]:
+    return ["", *(f"{name:20}{value}" for name, value in figures.items())]
+
+
+def show_sheet(sheet: Sheet) -> None:
+    """Of the working timetable. One that is too wide comes in parts, each with the stations."""
+    out, start = console(), sheet.side
+    widths = [max(cell_len(text_of(cell)) for cell in column) + 2 for column in zip(*sheet.rows(), strict=True)]
+    out.print(sheet.title, style="bold")
+    while True:
+        reach = accumulate(widths[start:], initial=sum(widths[: sheet.side]))
+        stop = start + max(1, sum(width <= out.width for width in reach) - 1)
+        part, own = sheet.columns(start, stop) if sheet.body else sheet, widths[: sheet.side] + widths[start:stop]
+        cells = ((set_cell_size(text_of(c), width) for c, width in zip(row, own, strict=True)) for row in part.rows())
+        show_lines(["", *("".join(row).rstrip() for row in cells)])
+        if (start := stop) >= len(widths):
+            return show_lines(["", sheet.note, ""])

@@ -2,17 +2,20 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from railsim.core.jobshop import JobShop
 from railsim.core.plan import Plan, Source
 from railsim.core.problem import Problem
 from railsim.core.timetable import CRITERIA, Timetable
-from railsim.railway.clock import span
+from railsim.railway.clock import clock, span
 from railsim.railway.roles import Role, Visit
 from railsim.railway.scenario import Scenario, Train
 from railsim.results.vehicles import Working, days
 from railsim.results.verdict import verdict
+
+if TYPE_CHECKING:
+    from railsim.results.compression import Capacity
 
 Subject = Scenario | JobShop | Problem
 
@@ -172,7 +175,19 @@ class LineRun(Run):
 
     @property
     def upshot(self) -> str:
-        return f"total tardiness {span(self.total_tardiness)}"
+        if self.source.objective == "makespan":
+            return f"the last train arrives at {clock(self.makespan)}"
+        waited = sum(self.tardiness[train.id] or 0 for train in self.subject.trains if train.arrive is None)
+        if waited and any(train.arrive is not None for train in self.subject.trains):
+            return f"lateness {span(self.total_tardiness - waited)}, waiting {span(waited)}"
+        return f"total {'waiting' if waited else 'tardiness'} {span(self.total_tardiness)}"
+
+    @cached_property
+    def capacity(self) -> "Capacity":
+        """How full each stretch is over the whole timetable."""
+        from railsim.results.compression import capacity_of
+
+        return capacity_of(self, self.subject)
 
     @property
     def vehicles(self) -> list[list[Working]]:

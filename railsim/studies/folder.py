@@ -42,6 +42,7 @@ def files_of(result: dict[str, Any]) -> list[str]:
     if not result.keys() & {"trains", "starts", "dispatchers"}:
         return ["solution.json"] * result["feasible"]
     names = [*["plan.yaml"] * result["feasible"], "timetable.csv", "report.html", *pictures("diagram")]
+    names += ["timetable.xlsx"] * (result["feasible"] and "trains" in result and "dispatchers" not in result)
     if result.get("dispatchers"):
         names += ["runs.csv", *pictures("distribution", "punctuality", *["sweep"] * bool(result["sweep"]))]
     return names

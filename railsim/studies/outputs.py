@@ -21,6 +21,7 @@ from railsim.results.run import Run, Subject
 from railsim.results.running_times import RunningTimes
 from railsim.results.stress import Stress
 from railsim.studies.folder import Inputs, check_folder, files_of, staged
+from railsim.studies.tables import save_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -51,24 +52,32 @@ def draw(thing: Result | Scenario | RunningTimes, kind: str = "diagram", **optio
     return next(iter(_pages(thing, kind, **options)))
 
 
-def save_picture(thing: Result | Scenario | RunningTimes, file: File, kind: str = "diagram", **options: Any) -> None:
-    """As `draw`, to an SVG, PNG or PDF file. A long diagram becomes a PDF of several pages."""
+def save_picture(
+    thing: Result | Scenario | RunningTimes, file: File, kind: str = "diagram", *, paper: str = "A4", **options: Any
+) -> None:
+    """As `draw`, to an SVG, PNG or PDF file. A PDF is on pages of `paper`: A4, A3 or letter."""
     from railsim.report.pictures.canvas import format_of
 
-    write_pages(_pages(thing, kind, paged=format_of(Path(file)) == "pdf", **options), Path(file))
+    printed = paper if format_of(Path(file)) == "pdf" else None
+    write_pages(_pages(thing, kind, paper=printed, **options), Path(file), paper)
 
 
-def write_pages(pages: "Iterable[Figure]", path: Path) -> None:
+def write_pages(pages: "Iterable[Figure]", path: Path, paper: str = "A4") -> None:
+    """Only a PDF takes more than the first page."""
     from railsim.report.pictures.canvas import format_of, save
+    from railsim.report.pictures.paper import save_pdf
 
     with replacing(path) as temporary:
-        save(pages, temporary, format_of(path))
+        if (kind := format_of(path)) == "pdf":
+            save_pdf(pages, temporary, paper)
+        else:
+            save(next(iter(pages)), temporary, kind)
 
 
 def check_out(folder: Path, subject: Subject, kind: type[Result], inputs: Inputs, sweep: bool = False) -> None:
     """Refuse now what `save` could not write after the work is done."""
     like: dict[str, Any] = dict(_LIKE.get(kind, {"feasible": True}))
-    like |= {"trains": []} if subject.problem.goals else {}
+    like |= {"trains": []} if isinstance(subject, Scenario) else {"starts": []} if subject.problem.goals else {}
     like |= {"dispatchers": [{}], "sweep": sweep} if kind is Stress else {}
     check_folder(folder, files_of(like), [*inputs, *named_files(subject)])
 
@@ -113,6 +122,7 @@ def _writers(result: Result, run: Run, folder: Path) -> dict[str, Callable[[Path
         "solution.json": partial(_write_solution, run),
     }
     if isinstance(line := run.subject, Scenario):
+        writers["timetable.xlsx"] = partial(save_table, run)
         writers["scenario.yaml"] = lambda path: write_text(path, scenario_text(seen_from(folder, line), explicit=True))
     return writers | ({"runs.csv": partial(write_table, rows=result.run_rows())} if isinstance(result, Stress) else {})
 

@@ -38,6 +38,7 @@ def test_out_writes_a_plan_that_replays_and_is_never_overwritten_as_an_input(cli
         "result.json",
         "plan.yaml",
         "timetable.csv",
+        "timetable.xlsx",
         "diagram.svg",
         "diagram.png",
         "report.html",

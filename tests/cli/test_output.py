@@ -11,7 +11,7 @@ from railsim.studies import folder, outputs
 from tests.support import CASES, ROOT
 
 MEET = CASES / "meet.yaml"
-RUN = {"result.json", "plan.yaml", "timetable.csv", "report.html", "diagram.svg", "diagram.png"}
+RUN = {"timetable.xlsx", "result.json", "plan.yaml", "timetable.csv", "report.html", "diagram.svg", "diagram.png"}
 
 
 def contents(name="out"):
@@ -44,7 +44,7 @@ def test_a_new_result_takes_the_place_of_the_old_and_of_nothing_else(cli):
     cli("run", MEET, "--out", "out")
     assert contents().keys() == RUN | {"notes.txt", "compare.csv"}
     cli("simulate", MEET, "--plan", CASES / "meet.crossed-plan.yaml", "--out", "out")
-    assert contents().keys() == RUN - {"plan.yaml"} | {"notes.txt", "compare.csv"}
+    assert contents().keys() == RUN - {"plan.yaml", "timetable.xlsx"} | {"notes.txt", "compare.csv"}
 
 
 def test_an_earlier_file_stays_if_it_is_an_input_or_was_edited(cli):

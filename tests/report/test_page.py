@@ -128,6 +128,16 @@ def test_no_name_covers_another_on_a_crowded_day(show):
         assert a["right"] <= b["left"] or b["right"] <= a["left"] or abs(a["top"] - b["top"]) >= 11
 
 
+def test_the_page_leads_with_the_answers_and_draws_the_night_short(show):
+    page = show(railsim.run(railsim.read(FAULTS / "gala.yaml"), "sct"))
+    expect(page.locator("dt").first).to_have_text("On time")
+    expect(page.locator("dt").last).to_have_text("Total completion")
+    expect(page.locator("#diagram .shape-label-text", has_text="no trains 02:00 – 07:00")).to_have_count(1)
+    start, end = page.evaluate("plot.layout.xaxis.range")
+    assert end - start < seconds("21:00")
+    assert page.evaluate("[9000, 40000].map((time) => Math.round(stretched(squeezed(time))))") == [9000, 40000]
+
+
 def test_names_stay_text(show, read):
     page = show(railsim.run(read(NASTY_LINE)))
     expect(page.locator("h1")).to_contain_text(NASTY[0])

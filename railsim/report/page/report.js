@@ -5,6 +5,7 @@ const plot = document.getElementById("diagram");
 const modeBarButtons = [["toImage"], ["zoom2d", "pan2d"], ["zoomIn2d", "zoomOut2d", "autoScale2d"]];
 const config = { scrollZoom: true, displaylogo: false, responsive: true, modeBarButtons };
 const MOST_IN_VIEW = 150; // trains; with more, names, meets and waits are left out until the reader zooms in
+const CLOSED = "rgba(0,0,0,0.16)";
 let diagram = data.diagrams[0];
 let picked = null;
 
@@ -12,13 +13,26 @@ let picked = null;
 const safe = (text) => text.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
 const two = (number) => String(Math.floor(number)).padStart(2, "0");
 
+const dayName = (seconds) => `day ${Math.floor(seconds / 86400) + 1}`;
+
 function clock(seconds) {
   if (seconds === null) return "–";
   if (!data.clock) return String(seconds);
+  if (seconds >= 86400) return `${dayName(seconds)} ${clock(seconds % 86400)}`;
   return `${two(seconds / 3600)}:${two((seconds / 60) % 60)}${seconds % 60 ? ":" + two(seconds % 60) : ""}`;
 }
 
 const span = (seconds) => (data.clock ? `${Math.round(seconds / 6) / 10} min` : String(seconds));
+
+// Hours without trains are drawn short. The scale's corners are the two ends of each such lull.
+function rescaled(time, from, to) {
+  const n = from.findLastIndex((corner) => corner <= time);
+  if (time === null || n < 0) return time;
+  return to[n] + (time - from[n]) * (n % 2 ? 1 : (to[n + 1] - to[n]) / (from[n + 1] - from[n]));
+}
+const squeezed = (time) => rescaled(time, diagram.scale.true, diagram.scale.drawn);
+const stretched = (place) => rescaled(place, diagram.scale.drawn, diagram.scale.true);
+const lulls = () => diagram.scale.true.flatMap((time, n, times) => (n % 2 ? [] : [[time, times[n + 1]]]));
 
 function joined(lines, look) {
   const points = lines.flatMap((line) => [...line, [null, null]]);
@@ -59,7 +73,7 @@ function hoverPoints(trains, closely) {
   const names = new Map(diagram.stations.map((station) => [station.y, safe(station.name)]));
   const points = [];
   for (const train of trains) {
-    const head = `<b>${safe(train.id)}</b>${train.late ? ", arrives " + span(train.late) + " late" : ""}<br>`;
+    const head = `<b>${safe(train.id)}</b>${!train.late ? "" : train.untimed ? ", waited " + span(train.late) : ", arrives " + span(train.late) + " late"}<br>`;
     const add = (time, y, text) => points.push([time, y, head + text, train.id]);
     train.calls.forEach(([y, arrive, depart, track, plannedArrive, plannedDepart], n) => {
       if (arrive === null) return;
@@ -94,7 +108,7 @@ const plannedLine = (train) => train.calls.flatMap(([y, , , , arrive, depart]) =
 
 // Each name goes beside the middle of one of its train's runs in view, the first where it covers no other name.
 function placeNames(trains, [from, to], rows) {
-  const perSecond = (plot._fullLayout?.xaxis._length ?? plot.clientWidth - 130) / (to - from);
+  const perSecond = (plot._fullLayout?.xaxis._length ?? plot.clientWidth - 130) / (squeezed(to) - squeezed(from));
   const perRow = (plotHeight() - 75) / Math.abs(rows[0] - rows[1]);
   const taken = [], pen = document.createElement("canvas").getContext("2d");
   pen.font = '10px "Open Sans", verdana, arial, sans-serif';
@@ -103,7 +117,7 @@ function placeNames(trains, [from, to], rows) {
     const spots = runs.map(([a, b]) => [(a[0] + b[0]) / 2, (a[1] + b[1]) / 2]);
     const width = pen.measureText(train.id).width + 10;
     for (const spot of [...spots.slice(turn % 3), ...spots.slice(0, turn % 3)]) {
-      const x = (spot[0] - from) * perSecond, y = spot[1] * perRow;
+      const x = (squeezed(spot[0]) - squeezed(from)) * perSecond, y = spot[1] * perRow;
       if (taken.every((other) => Math.abs(other.y - y) > 13 || other.x > x + width || x > other.x + other.width)) {
         taken.push({ x, y, width });
         return [[train, spot]];
@@ -133,15 +147,25 @@ function details(trains, [from, to], rows) {
   ];
 }
 
+// The closures' entry in the legend, and a point in each that tells what is closed.
+function closureKey() {
+  const middles = diagram.closures.map(([from, to, a, b]) => [(from + to) / 2, (a + b) / 2]);
+  const hovertext = diagram.closures.map(([from, to, , , text]) => `${text}, ${clock(from)} – ${clock(to)}`);
+  return joined([middles], { mode: "markers", marker: { color: CLOSED, symbol: "square", size: 7 }, name: "closed", showlegend: true, hovertext, hoverinfo: "text" });
+}
+
 function timeAxis([from, to]) {
-  const axis = { range: [from, to], zeroline: false, gridcolor: "#d8d8d8" };
+  const axis = { range: [from, to].map(squeezed), zeroline: false, gridcolor: "#d8d8d8" };
   if (!data.clock) return axis;
-  const rounds = [60, 300, 600, 1800, 3600, 7200, 21600, 43200, 86400];
-  const step = rounds.find((step) => (to - from) / step <= plot.clientWidth / 80) ?? 86400 * Math.ceil((to - from) / 864000);
-  const tickvals = [];
-  for (let time = Math.max(0, Math.ceil(from / step)) * step; time <= to; time += step) tickvals.push(time);
-  const day = (time, n) => (to > 86400 && (n === 0 || time % 86400 < step) ? `<br>day ${Math.floor(time / 86400) + 1}` : "");
-  return { ...axis, tickvals, ticktext: tickvals.map((time, n) => clock(time % 86400) + day(time, n)) };
+  const rounds = [60, 300, 600, 1800, 3600, 7200, 21600, 43200, 86400], length = squeezed(to) - squeezed(from);
+  const step = rounds.find((step) => length / step <= plot.clientWidth / 80) ?? 86400 * Math.ceil(length / 864000);
+  const ticks = [];
+  for (let time = Math.max(0, Math.ceil(from / step)) * step; time <= to; time += step) {
+    const clear = !ticks.length || squeezed(time) - squeezed(ticks.at(-1)) > 0.6 * step;
+    if (clear && lulls().every(([a, b]) => time <= a || b <= time)) ticks.push(time);
+  }
+  const day = (time, n) => (to > 86400 && (n === 0 || dayName(time) !== dayName(ticks[n - 1])) ? `<br>${dayName(time)}` : "");
+  return { ...axis, tickvals: ticks.map(squeezed), ticktext: ticks.map((time, n) => clock(time % 86400) + day(time, n)) };
 }
 
 const ends = (train) => [train.line[0][0], train.link?.depart ?? train.line.findLast(([time]) => time !== null)[0]];
@@ -162,19 +186,22 @@ function draw(range = wholeSpan(diagram.trains), rows = [1.04, -0.04]) {
     ...(closely && data.clock ? details(inView, range, rows) : []),
     ...trainLines(within(range[0] - margin, range[1] + margin)),
     joined(chosen.map((train) => train.line), { line: { color: chosen[0]?.color, width: data.clock ? 4 : 20 }, meta: "picked" }),
+    ...(diagram.closures.length ? [closureKey()] : []),
     hoverPoints(inView, closely),
   ];
   const box = (y0, y1, look) => ({ type: "rect", y0, y1, line: { width: 0 }, layer: "below", ...look });
+  const during = (from, to, y0, y1, look) => box(y0, y1, { x0: squeezed(from), x1: squeezed(to), ...look });
   const shapes = [
     ...diagram.double.map(([a, b]) => box(a, b, { xref: "paper", x0: 0, x1: 1, fillcolor: "rgba(127,157,185,0.14)" })),
-    ...diagram.closures.map(([x0, x1, a, b]) => box(a, b, { x0, x1, fillcolor: "rgba(0,0,0,0.16)", label: { text: "closed" } })),
+    ...lulls().map(([a, b]) => during(a, b, -0.04, 1.04, { fillcolor: "#e4e4e4", label: { text: `no trains ${clock(a % 86400)} – ${clock(b % 86400)}`, textangle: -90, font: { size: 10 } } })),
+    ...diagram.closures.map(([from, to, a, b]) => during(from, to, a, b, { fillcolor: CLOSED })),
   ];
   if (diagram.deadlock !== null) {
-    shapes.push({ type: "line", x0: diagram.deadlock, x1: diagram.deadlock, y0: -0.04, y1: 1.04, line: { color: "#c00020" }, label: { text: "deadlock" } });
+    shapes.push({ type: "line", x0: squeezed(diagram.deadlock), x1: squeezed(diagram.deadlock), y0: -0.04, y1: 1.04, line: { color: "#c00020" }, label: { text: "deadlock" } });
   }
   const { stations } = diagram;
   const ticktext = stations.map(({ name, halt }) => (halt ? `<i>${safe(name)}</i>` : `<b>${safe(name)}</b>`));
-  return Plotly.react(plot, traces, {
+  return Plotly.react(plot, traces.map((trace) => ({ ...trace, x: trace.x.map(squeezed) })), {
     height: plotHeight(),
     margin: { t: 30, r: 10, b: 45, l: 10 },
     xaxis: timeAxis(range),
@@ -187,7 +214,7 @@ function draw(range = wholeSpan(diagram.trains), rows = [1.04, -0.04]) {
   }, { ...config, doubleClick: false });
 }
 
-const redraw = () => draw([...plot.layout.xaxis.range], [...plot.layout.yaxis.range]);
+const redraw = () => draw(plot.layout.xaxis.range.map(stretched), [...plot.layout.yaxis.range]);
 
 function pick(id) {
   picked = id === picked ? null : id;
@@ -242,6 +269,6 @@ if (diagram) {
   draw().then(() => draw()).then(() => { // the first tells how wide the plot is
     plot.on("plotly_relayout", (change) => (change["xaxis.autorange"] ? draw() : redraw()));
     plot.on("plotly_doubleclick", () => draw());
-    plot.on("plotly_click", (event) => pick(event.points[0].customdata));
+    plot.on("plotly_click", (event) => pick(event.points[0].customdata ?? null));
   });
 }

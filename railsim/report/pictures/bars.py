@@ -1,5 +1,6 @@
 """Charts of who holds what and when: station tracks, and the Gantt chart of machines or resources."""
 
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -15,12 +16,13 @@ from railsim.core.errors import InputError
 from railsim.railway.scenario import Scenario
 from railsim.report.pictures import canvas
 from railsim.report.pictures.labels import Labeller
-from railsim.report.pictures.sheets import Window, padded
+from railsim.report.pictures.paper import printable_size
+from railsim.report.pictures.sheets import MOST_PAGES, Window, padded, page_windows
 from railsim.report.traces import Style, class_styles
 from railsim.results.run import Run
 
 _MOST_ROWS = 150  # of a Gantt chart; the busiest resources are shown
-_MOST_LABELS = 1500
+_MOST_LABELS, _BARS_IN_A_ROW = 1500, 6  # the second on a page, as a mean
 _HALF = 0.15  # of a bar's height on a track, which leaves room for a name above and below
 _HATCH = "//////"
 
@@ -34,9 +36,12 @@ class _Bar(NamedTuple):
     standing: bool = False  # a vehicle between two trains
 
 
-def track_chart(run: Run, scenario: Scenario, title: str, window: Window | None, ax: Axes | None) -> Figure:
-    """A station with unlimited tracks gets as many rows as it needs."""
+def track_charts(
+    run: Run, scenario: Scenario, window: Window | None, ax: Axes | None, paper: str | None
+) -> list[Figure]:
+    """One, or on paper one for every few hours. A station with unlimited tracks gets as many rows as it needs."""
     styles, rows, bars, edges = class_styles(scenario), list[str](), [], []
+    closed: list[_Bar] = []
     for station, own in _stays(run, scenario, styles).items():
         free = [-1] * max((stay.row + 1 for stay in own), default=0)
         for stay in sorted(own, key=lambda stay: (stay.start, stay.end)):
@@ -45,12 +50,30 @@ def track_chart(run: Run, scenario: Scenario, title: str, window: Window | None,
             )
             free[row : row + 1] = [stay.end]
             bars.append(stay._replace(row=len(rows) + row))
+        works = [work for work in scenario.closed_tracks if work.station == station]
+        closed += [_Bar(len(rows) + track - 1, start, end, "", "#bbbbbb") for _, track, start, end in works]
+        free += [-1] * (max((work.track for work in works), default=0) - len(free))
         rows += [f"{canvas.short(station)}  {n + 1}" for n in range(len(free))]
         edges.append(len(rows))
     if not bars:
         raise InputError("no train reached a station, so there is no track occupation to draw.")
     window = window or padded([time for bar in bars for time in bar[1:3]])
-    ax = _axes(ax, rows, min(30.0, max(9.5, 2.2 * (window[1] - window[0]) / 3600)), title)
+    hours = (window[1] - window[0]) / 3600
+    roomy = next((each for each in (24, 12, 6) if each * len(bars) <= _BARS_IN_A_ROW * hours * len(rows)), 4)
+    length = 3600 * max(roomy, math.ceil(hours / MOST_PAGES))
+    figures = []
+    for span in page_windows([bar[1:3] for bar in bars], window, length) if paper else [window]:
+        width = printable_size(paper)[0] - 1.5 if paper else min(30.0, max(9.5, 2.2 * (span[1] - span[0]) / 3600))
+        page = _axes(ax, rows, width, f"{scenario.name}: station tracks", scenario.name)
+        _tracks(page, [bar for bar in bars if bar.start <= span[1] and bar.end >= span[0]], closed, edges, styles, span)
+        figures.append(canvas.figure_of(page))
+    return figures
+
+
+def _tracks(
+    ax: Axes, bars: list[_Bar], closed: list[_Bar], edges: list[int], styles: dict[str, Style], window: Window
+) -> None:
+    _bars(ax, closed, 2 * _HALF, edge=None)
     canvas.clock_axis(ax, *window)
     ax.hlines([edge - 0.5 for edge in edges], *window, colors="#8a8a8a", linewidths=0.6)
     _bars(ax, [bar for bar in bars if not bar.standing], _HALF, edge=None)
@@ -59,9 +82,9 @@ def track_chart(run: Run, scenario: Scenario, title: str, window: Window | None,
     _name_bars(ax, bars)
     keys = {style.label: Patch(color=style.color) for style in styles.values() if len(styles) > 1}
     keys |= {"vehicle standing": Patch(facecolor="white", edgecolor=canvas.INK, hatch=_HATCH)} if standing else {}
+    keys |= {"closed": Patch(color=closed[0].color)} if closed else {}
     if keys:
         canvas.legend(ax, [*keys.values()], [*keys], loc="lower right", bbox_to_anchor=(1, 1), ncols=6)
-    return canvas.figure_of(ax)
 
 
 def _name_bars(ax: Axes, bars: list[_Bar]) -> None:
@@ -124,12 +147,12 @@ def gantt(run: Run, title: str, window: Window | None, ax: Axes | None) -> Figur
     return canvas.figure_of(ax)
 
 
-def _axes(ax: Axes | None, rows: Sequence[str], width: float, title: str) -> Axes:
+def _axes(ax: Axes | None, rows: Sequence[str], width: float, title: str, name: str = "") -> Axes:
     if ax is None:
         left, height = canvas.name_margin(rows), min(120.0, max(2.0, len(rows) * (0.32 if len(rows) < 25 else 0.17)))
         ax = canvas.panel(canvas.picture(left + width + 0.3, height + 1.1), left, 0.5, width, height)
     canvas.plain(ax)
-    canvas.heading(ax, title)
+    canvas.heading(ax, title, name=name)
     ax.set_yticks(range(len(rows)), rows, parse_math=False)
     ax.set_ylim(max(1, len(rows)) - 0.5, -0.5)
     return ax

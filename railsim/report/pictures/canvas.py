@@ -1,11 +1,11 @@
 """What all pictures share: the figure, saving it, users' text, and the clock axis."""
 
+import re
 import unicodedata
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
-from itertools import chain
 from pathlib import Path
 from typing import Any, cast
 
@@ -16,12 +16,14 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
 from railsim.core.errors import InputError
-from railsim.railway.clock import DAY, clock
+from railsim.railway.clock import DAY, clock, day_name
 from railsim.report.pictures import fonts
+from railsim.report.time_scale import TimeScale
 
 FORMATS = ("svg", "png", "pdf")
 INK, FAINT = "#222222", "#777777"
 LOOKS = (("#0072b2", "solid", "o"), ("#d55e00", "dashed", "s"), ("#009e73", "dashdot", "^"))  # of the curves in a plot
+_LEAST_NAME = 8  # characters that a title keeps of a name
 _GRIDS = (
     (1, 5, 10),
     (5, 10, 30),
@@ -77,21 +79,10 @@ def format_of(path: Path) -> str:
     return suffix
 
 
-def save(pages: Iterable[Figure], path: Path, kind: str) -> None:
-    """Only a PDF takes more than the first page."""
-    if kind != "pdf":
-        options = {"pil_kwargs": {"compress_level": 2}} if kind == "png" else {"metadata": {"Date": None}}
-        next(iter(pages)).savefig(path, format=kind, **options)
-        return
-    from matplotlib.backends.backend_pdf import PdfPages
-
-    rest, missing = iter(pages), set()
-    first = next(rest)
-    with plain_text(), matplotlib.rc_context(fonts.add_fallbacks(first).pdf_settings), PdfPages(path) as document:
-        for page in chain([first], rest):
-            missing |= fonts.add_fallbacks(page).missing
-            Figure.savefig(page, document, format="pdf")
-    fonts.warn_of(missing)
+def save(figure: Figure, path: Path, kind: str) -> None:
+    """As SVG or PNG."""
+    options = {"pil_kwargs": {"compress_level": 2}} if kind == "png" else {"metadata": {"Date": None}}
+    figure.savefig(path, format=kind, **options)
 
 
 def short(text: str, most: int = 36) -> str:
@@ -113,6 +104,24 @@ def text_width(text: str, size: float) -> float:
     return size * sum(map(_glyph_width, text))
 
 
+def fitted(text: str, room: float, size: float, name: str = "") -> str:
+    """Cut to so many points. If it begins with `name`, that gives way first, but for any date in it."""
+    return next((cut for cut in _ever_shorter(text, name) if text_width(cut, size) <= room), "…")
+
+
+def _ever_shorter(text: str, name: str) -> Iterator[str]:
+    yield text
+    if len(name) > _LEAST_NAME and text.startswith(name):
+        date, rest = re.search(r"\d{4}-\d\d-\d\d", name), text[len(name) :]
+        for n in range(len(name) - 1, _LEAST_NAME - 1, -1):
+            lost = date and n < date.end()
+            text = (
+                f"{name[: min(n, date.start())].rstrip(' ,')}… {date[0]}" if date and lost else f"{name[:n]}…"
+            ) + rest
+            yield text
+    yield from (short(text, n) for n in range(len(text) - 1, 1, -1))
+
+
 def name_margin(names: Iterable[str], size: float = 8) -> float:
     """Inches that the longest of some tick labels needs."""
     return max((text_width(name, size) for name in names), default=0) / 72 + 0.3
@@ -124,40 +133,40 @@ def legend(ax: Axes, handles: list[Any], labels: list[str], **place: Any) -> Non
         text.set_parse_math(False)
 
 
-def heading(ax: Axes, text: str, pad: float = 8) -> None:
-    ax.set_title(
-        "\n".join(short(line, 130) for line in text.split("\n")),
-        loc="left",
-        fontsize=11,
-        color=INK,
-        pad=pad,
-        parse_math=False,
-        y=1.0,
-    )
+def heading(ax: Axes, text: str, pad: float = 8, name: str = "") -> None:
+    """A title that fits the figure. See `fitted` for the `name`."""
+    room = (figure_of(ax).bbox.x1 - ax.bbox.x0) * 72 / ax.figure.dpi - 6
+    lines = (fitted(line, room, 11, name) for line in text.split("\n"))
+    ax.set_title("\n".join(lines), loc="left", fontsize=11, color=INK, pad=pad, parse_math=False, y=1.0)
 
 
 def size_in_points(ax: Axes) -> tuple[float, float]:
     return ax.bbox.width * 72 / ax.figure.dpi, ax.bbox.height * 72 / ax.figure.dpi
 
 
-def clock_axis(ax: Axes, start: float, end: float, down: bool = False) -> None:
+def clock_axis(ax: Axes, start: float, end: float, down: bool = False, scale: TimeScale | None = None) -> None:
     """Three weights of grid line, as fine as there is room for, and clock labels that name the day after the first."""
-    per_minute = size_in_points(ax)[down] * 60 / (end - start)
+    scale = scale or TimeScale([], 0)
+    if scale.lulls:
+        (ax.set_yscale if down else ax.set_xscale)("function", functions=(scale.squeezed, scale.stretched))
+    per_minute = size_in_points(ax)[down] * 60 / scale.length(start, end)
     days = 1440 * (1 + int(12 / (1440 * per_minute)))
     steps = next((steps for steps in _GRIDS if steps[0] * per_minute >= 9), (days, 2 * days, 4 * days))
 
-    def times(minutes: int) -> range:
-        return range(-int(-start // (60 * minutes)) * 60 * minutes, int(end) + 1, 60 * minutes)
+    def times(minutes: int) -> list[int]:
+        every = range(-int(-start // (60 * minutes)) * 60 * minutes, int(end) + 1, 60 * minutes)
+        return [time for time in every if not any(a < time < b for a, b in scale.lulls)]
 
     lines, across = (ax.hlines, ax.get_yaxis_transform()) if down else (ax.vlines, ax.get_xaxis_transform())
     for step, color, width in zip(steps, ("#ececec", "#d8d8d8", "#b4b4b4"), (0.4, 0.5, 0.7), strict=True):
-        lines(list(times(step)), 0, 1, transform=across, colors=color, linewidths=width, zorder=0)
-    ticks = times(next((step for step in steps if step * per_minute >= 42), steps[-1]))
-    labels = [
-        clock(t % DAY) + (f"\nday {t // DAY + 1}" if end > DAY and (t == ticks[0] or t % DAY < ticks.step) else "")
-        for t in ticks
-    ]
-    (ax.yaxis if down else ax.xaxis).set_ticks(list(ticks), labels, fontsize=8)
+        lines(times(step), 0, 1, transform=across, colors=color, linewidths=width, zorder=0)
+    ticks, labels = list[int](), list[str]()
+    for time in times(next((step for step in steps if step * per_minute >= 42), steps[-1])):
+        if not ticks or scale.length(ticks[-1], time) / 60 * per_minute >= 28:
+            new_day = end > DAY and (not ticks or time // DAY > ticks[-1] // DAY)
+            ticks.append(time)
+            labels.append(clock(time % DAY) + f"\n{day_name(time)}" * new_day)
+    (ax.yaxis if down else ax.xaxis).set_ticks(ticks, labels, fontsize=8)
     if down:
         ax.set_ylim(end, start)
     else:

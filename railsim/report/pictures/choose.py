@@ -45,10 +45,10 @@ def pages(
     time_down: bool = False,
     occupation: bool = False,
     ax: Axes | None = None,
-    paged: bool = False,
+    paper: str | None = None,
     stretch: str | None = None,
 ) -> Iterable[Figure]:
-    """One figure; several only for a diagram that is `paged`."""
+    """One figure; several only for a diagram or a chart of tracks that is to go on `paper`."""
     if isinstance(thing, RunningTimes):
         return [speed_figure(thing, ax)]
     if isinstance(thing, Capacity):
@@ -73,7 +73,7 @@ def pages(
     if kind == "tracks":
         if not run:
             raise InputError("track occupation needs a plan.")
-        return [bars.track_chart(run, scenario, f"{scenario.name}: station tracks", window, ax)]
+        return bars.track_charts(run, scenario, window, ax, paper)
     content = Content(
         scenario,
         run,
@@ -88,4 +88,4 @@ def pages(
     if ax:
         sheets.on(ax)
         return [canvas.figure_of(ax)]
-    return sheets.pages() if paged else [sheets.figure()]
+    return sheets.pages(paper) if paper else [sheets.figure()]

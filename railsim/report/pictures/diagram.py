@@ -11,11 +11,13 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from railsim.railway.clock import DAY, clock
 from railsim.railway.layout import Tenure
 from railsim.railway.scenario import Scenario, Station
 from railsim.report.corridors import Corridor, block_ends
 from railsim.report.pictures.canvas import FAINT, INK, clock_axis, legend, plain, short, size_in_points
 from railsim.report.pictures.lettering import Lettering, oriented
+from railsim.report.time_scale import TimeScale
 from railsim.report.traces import ALARM_COLOR, LINK_COLOR, SLOW_COLOR, WAIT_COLOR, Point, Style, Trace, clipped
 from railsim.report.traces import traces as traces_of
 from railsim.results.conflicts import Conflict
@@ -47,16 +49,17 @@ class Diagram:
         self._hops = corridor.hops
         self._keys: dict[str, Any] = {}  # the legend
 
-    def draw(self, traces: list[Trace]) -> None:
+    def draw(self, traces: list[Trace], scale: TimeScale) -> None:
         ax, (start, end) = self._ax, self._window
         shown = [t._replace(points=points) for t in traces if (points := clipped(t.points, start, end))]
         plain(ax)
-        clock_axis(ax, start, end, self._down)
+        clock_axis(ax, start, end, self._down, scale)
         self._stations()
         self._signals()
         self._trains(shown)
         brackets = self._links(traces)
         self._closures()
+        self._lulls(scale)
         self._occupations()
         self._bands(shown)
         self._waits(shown)
@@ -65,8 +68,8 @@ class Diagram:
         self._paths()
         lettering = Lettering(ax, shown, brackets, self._content.run, self._down)
         lettering.names(stuck=self._deadlock(shown))
-        if lettering.tardiness():
-            self._keys["minutes late"] = Line2D([], [], linestyle="", marker="+", color=ALARM_COLOR)
+        for key, color in lettering.tardiness().items():
+            self._keys[key] = Line2D([], [], linestyle="", marker="+", color=color)
         lettering.minutes()
         columns = max(2, int(size_in_points(ax)[0] / 115))
         anchor = 0, -(12 if self._down else 26) / size_in_points(ax)[1]
@@ -186,9 +189,18 @@ class Diagram:
     def _closures(self) -> None:
         closures = self._content.scenario.closures
         boxes = [(start, end, *self._hops[s.ends]) for s, start, end in closures if s.ends in self._hops]
-        self._boxes(
-            boxes, "closed", facecolor="#00000012", edgecolor="#888888", hatch="////", linewidth=0.6, zorder=1.5
-        )
+        look = {"facecolor": "#00000012", "edgecolor": "#888888", "linewidth": 0.6, "zorder": 1.5}
+        self._boxes(boxes, "closed", hatch="////", **look)
+        position, half = self._corridor.position, 4 / size_in_points(self._ax)[not self._down]
+        here = (work for work in self._content.scenario.closed_tracks if work.station in position)
+        boxes = [(start, end, position[at] - half, position[at] + half) for at, _, start, end in here]
+        self._boxes(boxes, "one track closed", hatch="xxxx", **look)
+
+    def _lulls(self, scale: TimeScale) -> None:
+        self._boxes([(*lull, -1, 2) for lull in scale.lulls], "time shortened", facecolor="#dcdcdc", lw=0, zorder=0.8)
+        for a, b in scale.lulls:
+            (x, y), words = self._xy([((a + b) / 2, 0.5)])[0], f"no trains {clock(a % DAY)} – {clock(b % DAY)}"
+            self._ax.text(x, y, words, size=7, color=INK, ha="center", va="center", rotation=0 if self._down else 90)
 
     def _occupations(self) -> None:
         scenario, extents = self._content.scenario, defaultdict(list)  # a block through a halt has several
@@ -236,7 +248,7 @@ class Diagram:
         self._marks(stops, "unplanned stop", marker="v", markersize=4.5, color=INK, markeredgewidth=0, zorder=5.5)
 
     def _meets(self) -> None:
-        position = dict(zip(self._corridor.stations, self._corridor.positions, strict=True))
+        position = self._corridor.position
         for overtake, key, marker in ((False, "meet", "o"), (True, "overtake", "D")):
             points = [
                 (m.time, position[m.station])
@@ -255,7 +267,7 @@ class Diagram:
             )
 
     def _conflicts(self) -> None:
-        position = dict(zip(self._corridor.stations, self._corridor.positions, strict=True))
+        position = self._corridor.position
         boxes, points = [], []
         for _, place, start, end, _ in self._content.conflicts:
             if isinstance(place, Station):

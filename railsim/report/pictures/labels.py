@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.transforms import Affine2D
 
 from railsim.report.pictures.canvas import size_in_points, text_width
 from railsim.report.traces import Point
@@ -19,12 +20,12 @@ class Labeller:
         """`patience` is how many places are tried for a name once one has been found."""
         self._patience = patience
         self._ax, self._size = ax, size_in_points(ax)
-        (self._x0, x1), (self._y0, y1) = ax.get_xlim(), ax.get_ylim()
-        self._scale = np.array(self._size) / (x1 - self._x0, y1 - self._y0)
+        to_points: Any = ax.transData + ax.transAxes.inverted() + Affine2D().scale(*self._size)
+        self._to_points, self._to_data = to_points.frozen(), to_points.frozen().inverted()
         self._text, self._ink = (np.zeros([int(length / _CELL) + 1 for length in self._size], bool) for _ in range(2))
 
     def _in_points(self, points: list[Point]) -> Any:
-        return (np.array(points, float) - (self._x0, self._y0)) * self._scale
+        return self._to_points.transform(np.array(points, float))
 
     def avoid(self, points: list[Point]) -> None:
         """Note a drawn line, which text should rather not cross."""
@@ -54,7 +55,7 @@ class Labeller:
 
     def _write(self, text: str, centre: Any, angle: float, cells: _Cells, size: float, **look: Any) -> None:
         self._text[cells] = True
-        x, y = centre / self._scale + (self._x0, self._y0)
+        x, y = self._to_data.transform(centre)
         look |= {"ha": "center", "va": "center", "rotation": math.degrees(angle), "rotation_mode": "anchor"}
         self._ax.text(x, y, text, size=size, parse_math=False, zorder=6, **look)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from matplotlib.axes import Axes
 
-from railsim.report.pictures.canvas import short, size_in_points
+from railsim.report.pictures.canvas import INK, short, size_in_points
 from railsim.report.pictures.labels import Labeller
 from railsim.report.traces import ALARM_COLOR, Point, Trace
 from railsim.results.run import Run
@@ -41,11 +41,11 @@ class Lettering:
             elif not self._labeller.along(name, line, size, color=trace.style.color, bbox=box):
                 self._labeller.near(name, line[0], _CORNERS, size, True, color=trace.style.color)
 
-    def tardiness(self) -> bool:
-        """Minutes late, at the arrivals in view. Returns whether any were written."""
+    def tardiness(self) -> dict[str, str]:
+        """Minutes late, at the arrivals in view. Returns the keys to what was written, with their colours."""
         if not self._run or not self._run.feasible or self._thronged:
-            return False
-        written = False
+            return {}
+        written = {}
         for trace in self._traces:
             minutes = ((self._run.tardiness[trace.train.id] or 0) + 30) // 60
             ends_here = len(trace.train.run) in trace.calls
@@ -54,7 +54,9 @@ class Lettering:
                 later = -1 if trace.link else 1  # a link takes the room after the arrival
                 corners = [self._corner(later, beyond), *_CORNERS]
                 end = oriented(trace.points, self._down)[-1]
-                written |= self._labeller.near(f"+{minutes}", end, corners, 7, True, color=ALARM_COLOR)
+                key, color = ("minutes waited", INK) if trace.train.arrive is None else ("minutes late", ALARM_COLOR)
+                if self._labeller.near(f"+{minutes}", end, corners, 7, True, color=color):
+                    written[key] = color
         return written
 
     def _corner(self, later: int, further: int) -> Point:

@@ -1,0 +1,45 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import railsim
+from railsim.cli import options, output
+
+
+def table(
+    file: options.File,
+    target: Annotated[
+        Path | None, Option("--output", "-o", metavar="FILE", help="An .xlsx, .csv or .pdf file. Default: print it.")
+    ] = None,
+    plan: options.PlanFile = None,
+    train: Annotated[str | None, Option(metavar="ID", help="A driver's sheet for this train.")] = None,
+    station: Annotated[str | None, Option(metavar="NAME", help="A sheet of all trains at this station.")] = None,
+    step: Annotated[str, Option("--round", metavar="30s", help="Round times to this: 1m, 30s or 1s.")] = "30s",
+    paper: options.Paper = "A4",
+    method: options.Method = "search",
+    objective: options.Objective = None,
+    time_limit: options.TimeLimit = None,
+    iterations: options.Iterations = None,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    delay: options.Delay = None,
+) -> None:
+    """Write the working timetable, a driver's sheet or a station's. Without --plan, it plans first."""
+    from railsim.report.pictures.paper import paper_named
+    from railsim.report.terminal import show_sheet
+    from railsim.studies.outputs import named_files
+    from railsim.studies.tables import check_table, table_format
+
+    scenario = check_table(railsim.read(file), train, station, step)
+    if target:
+        table_format(target)
+        paper_named(paper)
+        output.check_output(target, file, plan, *named_files(scenario))
+    budget = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "workers": workers}
+    run = output.given_or_planned(scenario, plan, delay, method, objective=objective, **budget)
+    if target:
+        railsim.save_table(run, target, train=train, station=station, round=step, paper=paper)
+    else:
+        for sheet in railsim.table(run, train=train, station=station, round=step):
+            show_sheet(sheet)

@@ -1,0 +1,147 @@
+"""Sheets of the working timetable, as pages to print."""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+import matplotlib
+from matplotlib.artist import Artist
+from matplotlib.backends.backend_pdf import Op, pdfRepr
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.patches import Rectangle
+from matplotlib.transforms import Affine2D
+
+from railsim.report.pictures.canvas import INK, fitted, picture, short, text_width
+from railsim.report.pictures.paper import printable_size
+from railsim.results.sheet import Passing, Row, Sheet, text_of
+
+_TITLE, _GAP, _BOTTOM, _PAD = 20.0, 14.0, 16.0, 3.0  # points
+_GREY, _LONGEST = "#555555", 48  # characters in a cell
+_SIZE, _LISTING_SIZE, _LEADING = 7.5, 10.0, 1.42
+
+
+class _Look(NamedTuple):
+    size: float
+    weight: str = "normal"
+    style: str = "normal"
+    color: str = INK
+
+
+def table_pages(sheets: list[Sheet], paper: str) -> Iterator[Figure]:
+    """A table goes down the line first, and then on through the day. Short parts share a page."""
+    width, height = (72 * inches for inches in printable_size(paper))
+    parts = [part for sheet in sheets for part in _parts(sheet, width, height)]
+    pages = list(_packed([_height(part) + _GAP for part in parts], height - _BOTTOM + _GAP))
+    for number, (first, end) in enumerate(pages, 1):
+        yield _page(parts[first:end], width, height, f"Page {number} of {len(pages)}")
+
+
+def _height(sheet: Sheet) -> float:
+    return _TITLE + _LEADING * _size(sheet) * (len(sheet.head) + sum(map(len, sheet.body)))
+
+
+def _size(sheet: Sheet) -> float:
+    return _SIZE if sheet.side > 1 else _LISTING_SIZE
+
+
+@lru_cache(maxsize=8192)
+def _width(cell: str | float) -> float:
+    """For type of 1 point."""
+    return text_width(short(text_of(cell), _LONGEST), 1)
+
+
+def _widths(sheet: Sheet) -> list[float]:
+    return [_size(sheet) * max(map(_width, set(column))) + 2 * _PAD + 1 for column in zip(*sheet.rows(), strict=True)]
+
+
+def _parts(sheet: Sheet, width: float, height: float) -> Iterator[Sheet]:
+    widths = _widths(sheet)
+    for start, stop in _evenly(widths[sheet.side :], width - sum(widths[: sheet.side])):
+        part = sheet.columns(sheet.side + start, sheet.side + stop) if sheet.body else sheet
+        room = (height - _TITLE - _BOTTOM) / (_LEADING * _size(sheet)) - len(part.head)
+        for first, end in _packed([len(group) for group in part.body], room):
+            yield part._replace(body=part.body[first:end])
+
+
+def _evenly(sizes: list[float], room: float) -> list[tuple[int, int]]:
+    """As `_packed`, but with no last range of a few."""
+    tight = list(_packed(sizes, room))
+    return list(_packed(sizes, min(room, sum(sizes) / len(tight) + max(sizes, default=0))))
+
+
+def _packed(sizes: Sequence[float], room: float) -> Iterator[tuple[int, int]]:
+    """The ranges of as many as fit, and at least one."""
+    start, used = 0, 0.0
+    for n, size in enumerate(sizes):
+        if n > start and used + size > room:
+            yield start, n
+            start, used = n, 0.0
+        used += size
+    yield start, len(sizes)
+
+
+def _page(parts: list[Sheet], width: float, height: float, number: str) -> Figure:
+    figure, top = picture(width / 72, height / 72), height
+    figure.add_artist(words := _Words())
+    words.add(0, 3, fitted(parts[0].note, width - 80, 7), _Look(7, color=_GREY))
+    words.add(width - 60, 3, number, _Look(7, color=_GREY))
+    for part in parts:
+        words.add(0, top - 12, fitted(part.title, width, 11, part.title.rpartition(": ")[0]), _Look(11, "bold"))
+        _grid(figure, words, part, width, top - _TITLE)
+        top -= _height(part) + _GAP
+    return figure
+
+
+def _grid(figure: Figure, words: "_Words", sheet: Sheet, width: float, top: float) -> None:
+    size, widths = _size(sheet), _widths(sheet)
+    spare = min(2 * size, max(0, width - sum(widths)) / len(widths))
+    edges, step = [0.0, *accumulate(each + spare for each in widths)], _LEADING * size
+    for y, row in enumerate(sheet.rows()):
+        for x, cell, look in _cells(row, size, bold=not y):
+            words.add(edges[x] + _PAD, top - (y + 1) * step + 0.36 * size, short(text_of(cell), _LONGEST), look)
+    rules = [top - step * y for y in accumulate((len(sheet.head), *map(len, sheet.body)), initial=0)]
+    lines = [[(0, y), (edges[-1], y)] for y in rules] + [[(x, top), (x, rules[-1])] for x in [0, *edges[sheet.side :]]]
+    in_points: dict[str, Any] = {"transform": Affine2D().scale(1 / 72) + figure.dpi_scale_trans, "zorder": 0}
+    figure.add_artist(Rectangle((0, rules[1]), edges[-1], top - rules[1], color="#e8edf2", linewidth=0, **in_points))
+    figure.add_artist(LineCollection(lines, colors="#999999", linewidths=0.4, **in_points))
+
+
+def _cells(row: Row, size: float, bold: bool) -> Iterator[tuple[int, str | float, _Look]]:
+    plain, strong, passing = _Look(size), _Look(size, "bold"), _Look(size, style="italic", color=_GREY)
+    for x, cell in enumerate(row):
+        if cell != "":
+            yield x, cell, strong if bold or not x else passing if isinstance(cell, Passing) else plain
+
+
+class _Words(Artist):
+    """Text for a PDF, at places in points. What Helvetica has is set in that, many times quicker than other text."""
+
+    zorder = 2
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._by_look: dict[_Look, list[tuple[float, float, str]]] = {}
+
+    def add(self, x: float, y: float, text: str, look: _Look) -> None:
+        if text.isascii() or text.encode("cp1252", "replace").decode("cp1252") == text:
+            self._by_look.setdefault(look, []).append((x, y, text))
+        else:
+            figure: Any = self.figure
+            figure.text(x / 72, y / 72, text, transform=figure.dpi_scale_trans, parse_math=False, **look._asdict())
+
+    def draw(self, renderer: Any) -> None:
+        """One text object for each look, since the renderer would look the font up again for every word."""
+        file = renderer.file
+        for (size, weight, style, color), words in self._by_look.items():
+            slant: Any = style.replace("italic", "oblique")
+            font = FontProperties(family="Helvetica", style=slant, weight=weight.replace("normal", "medium"))
+            with matplotlib.rc_context({"pdf.use14corefonts": True}):
+                name = file.fontName(font)
+            file.output(Op.gsave, *to_rgb(color), Op.setrgb_nonstroke, Op.begin_text, name, size, Op.selectfont)
+            shown = (b"1 0 0 1 %.2f %.2f Tm %b Tj\n" % (x, y, pdfRepr(text.encode("cp1252"))) for x, y, text in words)
+            file.write(b"".join(shown))
+            file.output(Op.end_text, Op.grestore)

@@ -1,0 +1,34 @@
+"""What a planner first asks of a plan that runs."""
+
+from typing import NamedTuple
+
+from railsim.results.compression import Load
+from railsim.results.meets import holds, meets
+from railsim.results.run import LineRun
+
+
+class Highlights(NamedTuple):
+    """Times are seconds."""
+
+    late: dict[str, int]  # by train with a planned arrival
+    waited: dict[str, int]  # by train without one: how much longer it took than alone
+    meets: int  # overtakes too
+    lost_at_meets: int  # waiting or running slower for a train that is met, and what stops made for that cost
+    bottleneck: Load | None
+
+
+def highlights(run: LineRun) -> Highlights:
+    scenario = run.subject
+    late, waited = (
+        {train.id: run.tardiness[train.id] or 0 for train in scenario.trains if (train.arrive is None) == untimed}
+        for untimed in (False, True)
+    )
+    met = meets(run, scenario)
+    pairs = {frozenset((meet.first, meet.second)) for meet in met}
+    lost = sum(hold.until - hold.since for hold in holds(run, scenario) if {hold.train, hold.cause} in pairs)
+    places = {(train, meet.station) for meet in met for train in (meet.first, meet.second)}
+    for train in (train for train in scenario.trains if train.pays_to_stop):
+        calls = enumerate(run.calls[train.id])
+        stops = (n for n, call in calls if call.stopped and not train.stands[n] and (train.id, call.station) in places)
+        lost += sum(sum(train.stop_costs(n)) for n in stops)
+    return Highlights(late, waited, len(met), lost, run.capacity.bottleneck)

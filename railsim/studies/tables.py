@@ -1,0 +1,67 @@
+"""The working timetable of a run, and its files."""
+
+from pathlib import Path
+
+from railsim.core.errors import CannotRunError, InputError, suggestion
+from railsim.formats.files import File
+from railsim.formats.text import replacing
+from railsim.formats.values import duration
+from railsim.formats.workbook import write_csv, write_workbook
+from railsim.railway.scenario import Scenario
+from railsim.report.working_timetable import WorkingTimetable
+from railsim.results.run import Run, Subject
+from railsim.results.sheet import Sheet
+
+
+def check_table(subject: Subject, train: str | None, station: str | None, round: str) -> Scenario:
+    """Refuse now what `table` would after the planning."""
+    if not isinstance(subject, Scenario):
+        raise InputError("a working timetable needs a scenario: a job shop or a DISPLIB problem has no stations.")
+    if train is not None and station is not None:
+        raise InputError("a sheet is either a train's or a station's.")
+    if train is not None:
+        subject.named_train(train)
+    if station is not None and station not in subject.station:
+        raise InputError(f'no station "{station}".{suggestion(station, subject.station)}')
+    if not 1 <= duration(round) <= 600:
+        raise InputError("times can be rounded to between 1s and 10m. For half minutes, write 30s.")
+    return subject
+
+
+def table_format(path: Path) -> str:
+    if (suffix := path.suffix.lower()) not in (".xlsx", ".csv", ".pdf"):
+        raise InputError(f"{path}: a table's name must end in .xlsx, .csv or .pdf.")
+    return suffix
+
+
+def table(run: Run, *, train: str | None = None, station: str | None = None, round: str = "30s") -> list[Sheet]:
+    """The working timetable: a sheet for each direction of each line; or one for a train's driver, or a station.
+
+    Each has a `title` and `rows()`. Times are text, rounded to the nearest multiple of `round`.
+    """
+    scenario = check_table(run.subject, train, station, round)
+    if not run.feasible:
+        raise CannotRunError(run.problems)
+    timetable = WorkingTimetable(run, scenario, duration(round))
+    if train is not None:
+        return [timetable.of_train(scenario.named_train(train))]
+    return timetable.directions() if station is None else [timetable.of_station(station)]
+
+
+def save_table(
+    run: Run, file: File, *, train: str | None = None, station: str | None = None, round: str = "30s", paper: str = "A4"
+) -> None:
+    """As `table`, to an .xlsx, .csv or .pdf file. The `paper` is A4, A3 or letter."""
+    from railsim.report.pictures.paper import paper_named, save_pdf
+
+    path, suffix, paper = Path(file), table_format(Path(file)), paper_named(paper)
+    sheets = table(run, train=train, station=station, round=round)
+    if suffix == ".csv":
+        write_csv(path, sheets)
+    elif suffix == ".xlsx":
+        write_workbook(path, sheets, paper)
+    else:
+        from railsim.report.pictures.table_pages import table_pages
+
+        with replacing(path) as temporary:
+            save_pdf(table_pages(sheets, paper), temporary, paper)
