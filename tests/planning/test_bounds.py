@@ -5,9 +5,12 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import railsim
+from railsim.core.problem import NEVER, Operation, Problem
 from railsim.planning import methods
 from railsim.planning.budget import Budget
+from railsim.planning.exact.contraction import Legs
 from railsim.planning.exact.lazy import Lazy
+from railsim.planning.exact.overlaps import Timetables
 from railsim.planning.exact.pair_bound import pair_bound
 from railsim.planning.exact.solver import any_plan, optimise
 from railsim.report.summary import notes
@@ -39,6 +42,13 @@ def test_no_bound_is_above_the_optimum_with_all_the_rules_of_the_line(scenario, 
     assume(len(problem.closures_as_trains().duration) <= 36)  # with more, brute force may take minutes
     assume((least := brute_force(problem)) is not None)
     assert_bounds_hold(problem, least)
+
+
+def test_a_relaxations_path_keeps_a_detour_that_the_solver_chose():
+    entry, detour = Operation(1, 0, NEVER, ((0, 0),), (1, 2)), Operation(5, 0, NEVER, (), (2,))
+    problem = Problem.of([[entry, detour, Operation(0, 0, NEVER, (), ())]], ["train"], ["track"])
+    timetables = Timetables(problem, Legs(problem))
+    assert [timetables.path(0, chosen) for chosen in ({0, 1, 2}, {0, 2}, ())] == [[0, 1, 2], [0, 2], [0, 2]]
 
 
 @pytest.mark.parametrize("seed", range(4))

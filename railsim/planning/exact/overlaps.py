@@ -23,14 +23,11 @@ class Timetables:
         self._earliest = problem.earliest.tolist()
 
     def path(self, train: int, chosen: Container[int] = ()) -> list[int]:
-        """Through the `chosen` operations where there are any, and else the quickest way."""
+        """Through all the `chosen` operations, even one that could be left out, and else the quickest way."""
         path, soonest, tail = [self._network.first[train]], self._problem.soonest, self._legs.tail
         while options := self._network.successors[path[-1]]:
-            path.append(
-                options[0]
-                if len(options) == 1
-                else min(options, key=lambda op: (op not in chosen, tail[op], soonest[op]))
-            )
+            taken = options if len(options) == 1 else [op for op in options if op in chosen]
+            path.append(min(taken) if taken else min(options, key=lambda op: (tail[op], soonest[op])))
         return path
 
     def earliest(self, paths: Iterable[list[int]], orders: Iterable[Pair]) -> Times:
