@@ -25,6 +25,19 @@ def test_section_orders_that_can_run_are_always_completed(tmp_path, scenario):
     assert run.feasible, run.problems
 
 
+def test_a_train_that_turns_behind_one_that_starts_beyond_a_signal_replays(read, tmp_path):
+    scenario = read("""
+    stations: [{name: A, tracks: 1}, {name: B, tracks: 2}]
+    sections: [{between: [A, B], tracks: 2, blocks: 2}]
+    trains:
+    - {id: Ahead, route: [B, A], run: [10], depart: 7:55, start: {time: 8:01, between: [B, A], remaining: 4m}}
+    - {id: Second, route: [B, A], run: [10], depart: 8:00}
+    - {id: Turning, route: [B, A, B], run: [10, 10], depart: 8:20}
+    """)
+    run = railsim.run(scenario, "exact")
+    assert replayed(run, tmp_path).calls == run.calls
+
+
 def test_a_second_call_on_another_track_is_understood_without_visits(write):
     scenario = case("dead-end")
     run = railsim.run(scenario)

@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from graphlib import TopologicalSorter
 from itertools import groupby, pairwise
 from typing import Any
 
@@ -59,16 +58,11 @@ class _Writer:
         return [self._names[self._layout.duty[op].train] for op in ops]
 
     def section(self, section: Section) -> list[str]:
-        """Trains go in the order in which they enter, unless one starts beyond a signal, ahead of others."""
+        """Trains go in the order in which they enter. If one starts beyond a signal, it is that of the last block."""
         passages, layout = self._passing[section], self._layout
-        if not any(layout.duty[op].block for op in passages):
-            return self._named(passages)
-        order = TopologicalSorter[int](dict.fromkeys(passages, ()))
-        for block in {block for hop in section.hops for block in layout.blocks[hop]}:
-            ops = (op for op in self._on_block[block.resource] if self._section_of(op) == section)
-            for earlier, later in pairwise(ops):
-                order.add(layout.visit(later).blocks[0], layout.visit(earlier).blocks[0])
-        return self._named(order.static_order())
+        if any(layout.duty[op].block for op in passages):
+            passages = sorted(passages, key=lambda op: self._events[layout.visit(op).blocks[-1]])
+        return self._named(passages)
 
     def _halt(self, halt: Station) -> dict[str, Any]:
         """The order in a halt's block, if that of the sections leaves it open."""
