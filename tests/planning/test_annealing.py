@@ -2,7 +2,6 @@ import random
 from dataclasses import replace
 from itertools import groupby
 
-import numpy as np
 import pytest
 from hypothesis import given, settings
 
@@ -123,11 +122,14 @@ def test_scouts_bring_back_plans_that_keep_all_the_rules_of_the_line(scenario):
     assert run.objective_value == scouts.found[0].cost
 
 
-def test_a_weighted_replica_counts_each_train_so_many_times():
+def test_a_weighed_replica_counts_each_train_so_many_times_until_it_is_weighed_again():
     search = driver.Search(railsim.generate_line(12, 4, per_hour=8).problem, Budget(workers=1))
-    weighted = search._model.weighted(np.full(12, 3), 1)
-    weighted.load(search._best.times)
-    assert weighted.best_cost == 3 * search._best.cost > 0
+    replica = search._model.twin(1)
+    replica.load(search._best.times)
+    replica.weigh([3] * 12)
+    assert replica.best_cost == 3 * search._best.cost > 0
+    replica.weigh()
+    assert replica.best_cost == search._best.cost
 
 
 def test_scouts_go_out_only_where_the_budget_is_ample(monkeypatch):

@@ -13,7 +13,7 @@ from railsim.core.longest_paths import longest_paths
 from railsim.core.plan import Plan
 from railsim.core.problem import NEVER, Ints, Problem, ints
 from railsim.planning.borrow import borrow
-from railsim.planning.search.edit import begin, find, put, seed
+from railsim.planning.search.edit import begin, book, cost_at, find, put, seed
 from railsim.planning.search.insert import insert
 from railsim.planning.search.settle import settle
 from railsim.planning.search.state import FOREVER, SECOND, SHIFT, Scratch, State
@@ -49,6 +49,17 @@ def _load(state: State, scratch: Scratch, order: Ints) -> bool:
         return False
     keep_if_best(s, w)
     return True
+
+
+@tight_kernel
+def recount(state: State, scratch: Scratch) -> None:
+    """After a change to the terms of a summed cost. The plan that the State holds becomes its best."""
+    s, w = borrow(state), borrow(scratch)
+    for op in range(len(s.events)):
+        w.best[op] = time = s.events[op].time
+        if time >= 0 and s.facts[op].terms < s.facts[op + 1].terms:
+            book(s, op, time, cost_at(s, op, time))
+    s.totals[0].best_cost, s.totals[0].best_finish = s.totals[0].cost, s.totals[0].finish
 
 
 @tight_kernel

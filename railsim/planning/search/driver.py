@@ -12,6 +12,7 @@ from railsim.core.problem import Problem
 from railsim.planning.budget import Budget
 from railsim.planning.search.build import Builder, by_departure, hogs, load_plan, plan_of
 from railsim.planning.search.fusion import fuse
+from railsim.planning.search.knots import MOST_STEPS, Knots, suit_knots
 from railsim.planning.search.replica import Found, Replica
 from railsim.planning.search.rolling import Rolling
 from railsim.planning.search.scouts import Scouts
@@ -26,6 +27,7 @@ _MOST_EVENTS = 4_000_000  # in all replicas together, which is about 1 GB
 _STAGES = 20  # temperatures in one cooling; the last two quench
 _HOT, _COLD = 5.0, 0.028  # the first temperature, in mean excess costs of a train; the last, as a share of that
 _CULL = 0.12  # the share of replicas that give way after a stage. With more, congested lines settle too early.
+_KNOTS_SHARE, _FEWEST_ROUNDS = 0.7, 20  # of the budget; and the rounds of knots that it must pay for
 _FUSED = 12  # replicas whose better parts the best plan takes over
 
 
@@ -70,13 +72,39 @@ class Search:
         return best
 
     def run(self) -> Plan:
-        if not self._started and (rolling := Rolling(self._problem, self._state, self._budget)).suits:
+        if self._has_knots():
+            whole, self._budget = self._budget, self._budget.part(1 - _KNOTS_SHARE)
+            self._anneal()
+            self._budget = whole
+            self._untie()
+        elif not self._started and (rolling := Rolling(self._problem, self._state, self._budget)).suits:
             self._roll(rolling)
-        elif self._budget.open_ended:
+        else:
+            self._anneal()
+        return self.polished()
+
+    def _has_knots(self) -> bool:
+        if self._steps_left < _FEWEST_ROUNDS * MOST_STEPS * self._budget.workers:
+            return False
+        self._model.load(self._best.times)
+        return suit_knots(self._problem, self._state)
+
+    def _anneal(self) -> None:
+        if self._budget.open_ended:
             self._until_dry()
         else:
             self._spend()
-        return self.polished()
+
+    def _untie(self) -> None:
+        """Knot after knot. Without a limit, that ends once there have been as many in vain as there are trains."""
+        budget = self._budget
+        knots = Knots(self._model, self._state, self._best, budget, self._random)
+        while budget.used() < 0.985 and self._steps_left > MOST_STEPS * budget.workers:
+            if knots.best.cost <= self._bound or (budget.open_ended and knots.idle > self._trains):
+                break
+            self._steps += knots.untie()
+            budget.report(self._steps, knots.best.cost)
+        self._best, self._improving = knots.best, self._improving and knots.idle <= self._trains
 
     def polished(self) -> Plan:
         """The best plan, without waiting that buys nothing."""

@@ -1,12 +1,13 @@
 """One plan that the search works on, behind plain Python."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from railsim.core.problem import Ints
 from railsim.planning.budget import Budget
-from railsim.planning.search.build import load_times
+from railsim.planning.search.build import load_times, recount
 from railsim.planning.search.state import CHANGING, Scratch, State, twin
 from railsim.planning.search.step import anneal
 
@@ -23,6 +24,8 @@ class Found(NamedTuple):
 class Replica:
     def __init__(self, state: State, scratch: Scratch) -> None:
         self._state, self._scratch = state, scratch
+        self._true_terms, self._true_least = state.terms, state.trips["least"].copy()
+        self._trip_of_term = np.repeat(state.facts["trip"][:-1], np.diff(state.facts["terms"]))
         self.energy = 0.0  # the mean over its last run, which is steadier than the last value
 
     def twin(self, seed: int) -> "Replica":
@@ -46,16 +49,21 @@ class Replica:
     def load(self, times: Ints) -> None:
         load_times(self._state, self._scratch, times)
 
-    def weighted(self, weights: Ints, seed: int) -> "Replica":
-        """Another replica, for which each trip's cost counts so many times. It has yet to load a plan."""
-        other, facts = self.twin(seed), self._state.facts
-        weights = np.append(weights, np.ones(len(self._state.trips) - len(weights), np.int64))  # for the closures
-        terms, trip_of_term = self._state.terms.copy(), np.repeat(facts["trip"][:-1], np.diff(facts["terms"]))
+    def confine(self, trips: list[int]) -> None:
+        """Until it copies another, each step starts from one of these trips."""
+        self._state.trips["listed"][: len(trips)] = trips
+        self._state.totals["width"], self._state.totals["focus"] = len(trips), trips[0]
+
+    def weigh(self, weights: Ints | Sequence[int] = ()) -> None:
+        """Count the first trips' costs so many times, and the others' once. The plan that it holds becomes its best."""
+        s, terms = self._state, self._true_terms.copy()
+        factors = np.ones(len(s.trips), np.int64)
+        factors[: len(weights)] = weights
         for name in ("coeff", "increment"):
-            terms[name] *= weights[trip_of_term]
-        other._state.trips["least"] *= weights
-        other._state = other._state._replace(terms=terms)
-        return other
+            terms[name] *= factors[self._trip_of_term]
+        s.trips["least"] = self._true_least * factors
+        self._state = s._replace(terms=terms)
+        recount(self._state, self._scratch)
 
     def copy(self, other: "Replica") -> None:
         """Take over the other's plans, but not its random numbers."""

@@ -11,10 +11,11 @@ from functools import partial
 
 import numpy as np
 
+from railsim.core.problem import Ints
 from railsim.planning.budget import Budget
 from railsim.planning.search.replica import Found, Replica
 
-_SPREAD, _USUAL_WEIGHT = 0.8, 8  # of the logarithm of a weight; and the weight that stands for 1
+_SPREAD, USUAL_WEIGHT = 0.8, 8  # of the logarithm of a weight; and the weight that stands for 1
 _ASTRAY, _HOME = 120, 100  # steps for each train: under the scout's own weights, and then under the true ones
 _HEAT_ASTRAY, _HEAT_HOME = 0.7, 0.2
 _FRESH, _PARENTS = 0.3, 6  # the share that start from the first plan; the others start from one of so many best
@@ -25,15 +26,15 @@ class Scouts:
     """`found` has the plans that they came back with, one for each cost, the best first."""
 
     def __init__(self, model: Replica, first: Found, trips: int, budget: Budget, chance: random.Random) -> None:
-        self._model, self._first, self._trips, self._budget, self._random = model, first, trips, budget, chance
-        self._homes = [model.twin(chance.getrandbits(63)) for _ in range(budget.workers)]
+        self._first, self._trips, self._budget, self._random = first, trips, budget, chance
+        self._scouts = [model.twin(chance.getrandbits(63)) for _ in range(budget.workers)]
         self.found: list[Found] = []
 
     def send(self, temperature: float, bound: int) -> int:
         """One for each worker. `temperature` is that which a long cooling starts from. Returns the steps."""
-        parents, strays = [self._parent() for _ in self._homes], [self._astray() for _ in self._homes]
-        with ThreadPoolExecutor(len(self._homes)) as pool:
-            done = list(pool.map(partial(self._scout, temperature, bound), self._homes, parents, strays))
+        parents, weights = [self._parent() for _ in self._scouts], self._weights()
+        with ThreadPoolExecutor(len(self._scouts)) as pool:
+            done = list(pool.map(partial(self._scout, temperature, bound), self._scouts, parents, weights))
         for found, _ in done:
             self.add(found)
         return sum(steps for _, steps in done)
@@ -47,20 +48,25 @@ class Scouts:
             self._random.choice(self.found[:_PARENTS]) if self.found and self._random.random() > _FRESH else self._first
         )
 
-    def _astray(self) -> Replica:
-        weights = [max(1, round(_USUAL_WEIGHT * self._random.lognormvariate(0, _SPREAD))) for _ in range(self._trips)]
-        return self._model.weighted(np.minimum(weights, 30 * _USUAL_WEIGHT), self._random.getrandbits(63))
+    def _weights(self) -> list[Ints]:
+        return [random_weights(self._trips, self._random) for _ in self._scouts]
 
-    def _scout(
-        self, temperature: float, bound: int, home: Replica, parent: Found, astray: Replica
-    ) -> tuple[Found, int]:
-        astray.load(parent.times)
-        steps = self._cool(astray, _USUAL_WEIGHT * _HEAT_ASTRAY * temperature, _ASTRAY, -1)
-        home.load(astray.best.times)
-        steps += self._cool(home, _HEAT_HOME * temperature, _HOME, bound)
-        return home.best, steps
+    def _scout(self, temperature: float, bound: int, scout: Replica, parent: Found, weights: Ints) -> tuple[Found, int]:
+        scout.load(parent.times)
+        scout.weigh(weights)
+        steps = cool(scout, USUAL_WEIGHT * _HEAT_ASTRAY * temperature, _ASTRAY * self._trips, self._budget)
+        scout.load(scout.best.times)
+        scout.weigh()
+        steps += cool(scout, _HEAT_HOME * temperature, _HOME * self._trips, self._budget, bound)
+        return scout.best, steps
 
-    def _cool(self, replica: Replica, hottest: float, steps: int, bound: int) -> int:
-        until = self._budget.time_limit or math.inf
-        temperatures = (hottest * _COLD ** (stage / (_STAGES - 1)) for stage in range(_STAGES))
-        return sum(replica.run(t, steps * self._trips // _STAGES, until, self._budget, bound) for t in temperatures)
+
+def random_weights(count: int, chance: random.Random) -> Ints:
+    weights = [round(USUAL_WEIGHT * chance.lognormvariate(0, _SPREAD)) for _ in range(count)]
+    return np.clip(weights, 1, 30 * USUAL_WEIGHT)
+
+
+def cool(replica: Replica, hottest: float, steps: int, budget: Budget, bound: int = -1) -> int:
+    """A scout's short cooling. Returns the steps taken."""
+    temperatures = (hottest * _COLD ** (stage / (_STAGES - 1)) for stage in range(_STAGES))
+    return sum(replica.run(t, steps // _STAGES, budget.time_limit or math.inf, budget, bound) for t in temperatures)
