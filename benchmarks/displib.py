@@ -1,4 +1,4 @@
-"""The search on DISPLIB, through the command line. `quick` takes 10 minutes, `full` 50, and `records` 50."""
+"""The search on DISPLIB, through the command line. `quick` takes 10 minutes, `full` 7, and `records` 20."""
 
 import json
 import tempfile
@@ -33,16 +33,12 @@ def quick() -> None:
 
 
 def full() -> None:
-    table({"nor4": 60, "nor5": 300, "wab": 300, "smi": 60, "swi": 60})
-
-
-def congested() -> None:
-    table({"nor5": 60})
+    table({"nor5": 60, "wab": 60})
 
 
 def records() -> None:
-    table({"large": 600})
+    table({"wab_large": 600})
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, quick, full, congested, records)
+    run_parts(__doc__, quick, full, records)

@@ -1,7 +1,10 @@
-"""The search on the Norwegian lines, beside a plain CP-SAT model. About 26 minutes."""
+"""The search on the Norwegian lines, beside a plain CP-SAT model. About 30 minutes."""
 
+import csv
 import json
+from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from common import DATA, best_known, gap, header, judged, mean, plain_cp_sat, row, run_parts, steps_a_second
 
@@ -32,42 +35,65 @@ def cases() -> None:
         )
 
 
+def of_kind(kind: str) -> dict[str, int]:
+    return {name: known["total_tardiness"] for name, known in BEST.items() if name.endswith(f"-{kind}")}
+
+
+def kept(kind: str, columns: list[str], rows: Iterable[list[Any]]) -> list[list[Any]]:
+    """Print the rows as they come, and write them to a CSV file beside this script."""
+    header(*columns)
+    done = []
+    for cells in rows:
+        row(*cells)
+        done.append(cells)
+    with Path(__file__).with_name(f"norway-{kind}.csv").open("w", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows([columns, *done])
+    return done
+
+
+def show_gaps(rows: list[list[Any]]) -> None:
+    """Of rows with the best known value, the search's cost, and last the peer's."""
+    gaps, peers = [gap(cost, best) for _, best, cost, *_ in rows], [(own[-1], own[1]) for own in rows if own[-1]]
+    below, equal = sum(each < 0 for each in gaps), gaps.count(0)
+    print(f"\nMean gap {mean(gaps):.2f} %, worst {max(gaps):.2f} %; {below} below the best known, and {equal} equal.")
+    print(f"Plain CP-SAT finds a plan on {len(peers)}, and the best known on {sum(a <= b for a, b in peers)}.")
+
+
 def open_lines() -> None:
-    header("line", "published", "proven", "search, 5 s", "gap %", "plain CP-SAT, 5 s")
-    reached = []
-    for name in (name for name in BEST if name.endswith("-open")):
-        best, proven = BEST[name]["total_tardiness"], BEST[name]["proven"]
-        cost, other = searched(name, 5), peer(name, 5)
-        row(name.removesuffix("-open"), best, "yes" if proven else "no", cost, gap(cost, best), other)
-        reached += [(cost == best, other == best)] if proven else []
+    rows = kept(
+        "open",
+        ["line", "published", "search 5 s", "proven", "plain CP-SAT 5 s"],
+        (
+            [name, best, searched(name, 5), BEST[name]["proven"], peer(name, 5)]
+            for name, best in of_kind("open").items()
+        ),
+    )
+    show_gaps(rows)
+    reached = [(cost == best, other == best) for _, best, cost, proven, other in rows if proven]
     ours, theirs = map(sum, zip(*reached, strict=True))
-    print(f"\nOf {len(reached)} proven optima, the search reaches {ours} and plain CP-SAT {theirs}.")
+    print(f"Of {len(reached)} proven optima, the search reaches {ours} and plain CP-SAT {theirs}.")
 
 
 def loops() -> None:
-    header("line", "best known", "search, 10 s", "gap %", "search, 1 s", "plain CP-SAT, 10 s")
-    gaps, as_good, planned = [], 0, 0
-    for name in (name for name in BEST if name.endswith("-loops")):
-        best, cost, quick, other = BEST[name]["total_tardiness"], searched(name, 10), searched(name, 1), peer(name, 10)
-        row(name.removesuffix("-loops"), best, cost, gap(cost, best), quick, other)
-        gaps.append(gap(cost, best))
-        as_good, planned = as_good + (other is None or quick <= other), planned + (other is not None)
-    print(f"\nMean gap {mean(gaps):.2f} %, worst {max(gaps):.2f} %, {sum(g < 0 for g in gaps)} below the best known.")
+    lines = of_kind("loops").items()
+    rows = kept(
+        "loops",
+        ["line", "best known", "search 10 s", "search 1 s", "plain CP-SAT 10 s"],
+        ([name, best, searched(name, 10), searched(name, 1), peer(name, 10)] for name, best in lines),
+    )
+    show_gaps(rows)
     print(
-        f"Plain CP-SAT finds a plan on {planned}. With 1 s the search is at least as good on {as_good} of {len(gaps)}."
+        f"With 1 s the search is at least as good on {sum(not other or quick <= other for *_, quick, other in rows)}."
     )
 
 
 def rules() -> None:
-    header("line", "best known", "search, 5 s", "gap %", "steps a second", "first-come", "plain CP-SAT, 5 s")
-    gaps = []
-    for name in (name for name in BEST if name.endswith("-rules")):
-        line, best = railsim.read(DATA / "norway" / f"{name}.yaml"), BEST[name]["total_tardiness"]
-        speed, cost = steps_a_second(line), searched(name, 5)
-        peers = railsim.simulate(line).total_tardiness, peer(name, 5)
-        row(name.removesuffix("-rules"), best, cost, gap(cost, best), speed, *peers)
-        gaps.append(gap(cost, best))
-    print(f"\nMean gap {mean(gaps):.2f} %, worst {max(gaps):.2f} %.")
+    def measured(name: str) -> list[int | None]:
+        line = railsim.read(DATA / "norway" / f"{name}.yaml")
+        return [searched(name, 5), steps_a_second(line), railsim.simulate(line).total_tardiness, peer(name, 5)]
+
+    columns = ["line", "best known", "search 5 s", "steps a second", "first-come", "plain CP-SAT 5 s"]
+    show_gaps(kept("rules", columns, ([name, best, *measured(name)] for name, best in of_kind("rules").items())))
 
 
 def seeds() -> None:

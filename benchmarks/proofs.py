@@ -1,4 +1,4 @@
-"""What `exact` proves, beside a plain CP-SAT model. `norway` takes 9 minutes, and `displib` 20."""
+"""What `exact` proves, beside a plain CP-SAT model. `norway` takes 9 minutes, and `displib` 13."""
 
 import time
 from typing import NamedTuple
