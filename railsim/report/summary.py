@@ -59,6 +59,8 @@ def notes(run: Run) -> list[str]:
         gap = f"so at most {percent(1 - source.lower_bound / cost)} of it could be saved"
         least = run.amount(source.lower_bound)
         said.append(f"Its {what} is {run.amount(cost)}. No plan can cost less than {least}, {gap}.")
+    elif source.method == "search" and run.feasible:
+        said.append("How much cheaper a plan could be is not known. For a bound, use --method exact.")
     if source.improving:
         said.append("The search was still improving when it stopped. Give it more time with --time-limit.")
     return said

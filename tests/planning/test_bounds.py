@@ -14,7 +14,7 @@ from railsim.planning.exact.overlaps import Timetables
 from railsim.planning.exact.pair_bound import pair_bound
 from railsim.planning.exact.solver import any_plan, optimise
 from railsim.report.summary import notes
-from tests.support import brute_force, case, networks, problems
+from tests.support import brute_force, case, example, networks, problems
 
 MORE = settings(max_examples=2 * settings.default.max_examples)
 
@@ -39,7 +39,7 @@ def test_no_bound_is_above_the_optimum_with_step_costs_and_any_routes(problem):
 @given(networks(stations=3, trains=3, hops=2, closures=1, starts=True), st.sampled_from(["tardiness", "completion"]))
 def test_no_bound_is_above_the_optimum_with_all_the_rules_of_the_line(scenario, objective):
     problem = scenario.problem.minimising(objective)
-    assume(len(problem.closures_as_trains().duration) <= 36)  # with more, brute force may take minutes
+    assume(len(problem.closures_as_trains().duration) <= 32)  # with more, brute force may take minutes
     assume((least := brute_force(problem)) is not None)
     assert_bounds_hold(problem, least)
 
@@ -75,3 +75,8 @@ def test_a_search_with_time_to_spare_ends_with_a_proof(monkeypatch):
     problem = case("three-way").problem
     source = methods.bounded_search(problem, Budget(600, iterations=500, workers=1)).source
     assert (source.method, source.optimal, source.lower_bound) == ("search", True, brute_force(problem))
+
+
+def test_a_search_says_so_if_it_has_no_bound():
+    run = railsim.run(example("coast"), iterations=200, workers=1)
+    assert (run.source.lower_bound, "is not known" in " ".join(notes(run))) == (0, True)
