@@ -103,9 +103,11 @@ def exact(problem: Problem, budget: Budget) -> Plan:
         if error.proven:
             raise
         start = None
-    found = _proved_lazily(problem, start, budget, beside) if start and lazily else start
-    if not found or not lazily or not start or (not found.source.optimal and budget.seconds_left > 0):
-        found = optimise(problem, budget, found)
+    proof = _proved_lazily(problem, start, budget, beside) if start and lazily else None
+    if proof and (proof.source.optimal or budget.seconds_left <= 0):
+        found = proof
+    else:
+        found = optimise(problem, budget, proof or start)
     source = Source("exact", optimal=found.source.optimal, lower_bound=found.source.lower_bound)
     if not start or found.events != start.events:
         polish = Budget(iterations=20 * len(problem.network.trips) * (budget.seconds_left > 0), workers=1)

@@ -3,7 +3,7 @@
 import math
 import random
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -134,8 +134,7 @@ class Builder:
         self._random = random.Random(seed)
         self._attempts = 0
         self._anchors = {t: anchors for t in order if (anchors := problem.anchors(t))}
-        first = problem.network.first
-        bounded = {t for t in order if (problem.latest[first[t] + 1 : first[t + 1]] < NEVER).any()}
+        bounded = _bounded(problem)
         self._order = sorted(order, key=lambda t: (t not in self._anchors, t not in bounded))
 
     def attempt(self) -> bool:
@@ -194,13 +193,15 @@ class Builder:
         return count >= 0
 
 
+def _bounded(problem: Problem) -> set[int]:
+    """The trains that have a latest start after their entry."""
+    spans = enumerate(pairwise(problem.network.first))
+    return {train for train, (entry, end) in spans if (problem.latest[entry + 1 : end] < NEVER).any()}
+
+
 def constrained(problem: Problem) -> set[int]:
     """The trains that cannot wait outside the network for as long as they like."""
-    first = problem.network.first
-    bounded = np.logical_or.reduceat(
-        (problem.latest < NEVER) & np.isin(np.arange(first[-1]), first, invert=True), first[:-1]
-    )
-    return {train for train, is_bounded in enumerate(bounded.tolist()) if is_bounded or problem.anchors(train)}
+    return _bounded(problem) | set(filter(problem.anchors, range(len(problem.network.trains))))
 
 
 def by_departure(problem: Problem) -> list[int]:

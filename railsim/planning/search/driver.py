@@ -12,7 +12,7 @@ from railsim.core.problem import Problem
 from railsim.planning.budget import Budget
 from railsim.planning.search.build import Builder, by_departure, hogs, load_plan, plan_of
 from railsim.planning.search.fusion import fuse
-from railsim.planning.search.knots import MOST_STEPS, Knots, suit_knots
+from railsim.planning.search.knots import MOST_STEPS, Knots, may_have_knots, runs_freely
 from railsim.planning.search.replica import Found, Replica
 from railsim.planning.search.rolling import Rolling
 from railsim.planning.search.scouts import Scouts
@@ -84,10 +84,10 @@ class Search:
         return self.polished()
 
     def _has_knots(self) -> bool:
-        if self._steps_left < _FEWEST_ROUNDS * MOST_STEPS * self._budget.workers:
+        if not may_have_knots(self._problem) or self._steps_left < _FEWEST_ROUNDS * MOST_STEPS * self._budget.workers:
             return False
         self._model.load(self._best.times)
-        return suit_knots(self._problem, self._state)
+        return runs_freely(self._problem, self._state)
 
     def _anneal(self) -> None:
         if self._budget.open_ended:

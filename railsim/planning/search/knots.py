@@ -27,14 +27,16 @@ MOST_STEPS = 2 * _STEPS * _SIZE[1]  # of one knot
 _FEWEST_TRIPS, _MOST_OPERATIONS, _MOST_HELD_UP = 40, 60_000, 0.6
 
 
-def suit_knots(problem: Problem, s: State) -> bool:
-    """Has the State's plan many trips, of which a good share run as if alone? Else all is one knot.
+def may_have_knots(problem: Problem) -> bool:
+    """Each knot passes over the whole plan, which on the longest timetables takes more time than its steps."""
+    many = len(problem.network.trips) >= _FEWEST_TRIPS
+    return many and len(problem.duration) <= _MOST_OPERATIONS and not problem.worst_counts
 
-    Each knot passes over the whole plan, which on the longest timetables takes more time than its steps.
-    """
+
+def runs_freely(problem: Problem, s: State) -> bool:
+    """Does a good share of the trips in the State's plan run as if alone? Else all is one knot."""
     trips = s.trips[: len(problem.network.trips)]
-    fits = len(trips) >= _FEWEST_TRIPS and len(problem.duration) <= _MOST_OPERATIONS and not problem.worst_counts
-    return fits and bool((trips["cost"] > trips["least"]).mean() <= _MOST_HELD_UP)
+    return bool((trips["cost"] > trips["least"]).mean() <= _MOST_HELD_UP)
 
 
 class _Knot(NamedTuple):

@@ -26,8 +26,8 @@ class Rolling:
         self._problem, self._state, self._budget = problem, state, budget
         self._order = by_departure(problem)
         ends = np.array(problem.soonest)[state.trains["last"][self._order]]
-        self._leaves = ends - (state.facts["tail"][state.trains["first"][self._order]] >> SHIFT)
-        under_way = np.arange(len(ends)) - np.searchsorted(np.sort(ends), np.sort(self._leaves))
+        leaves = ends - (state.facts["tail"][state.trains["first"][self._order]] >> SHIFT)
+        under_way = np.arange(len(ends)) - np.searchsorted(np.sort(ends), np.sort(leaves))
         self._generation = max(8, int(np.median(under_way)))
         self._counts: list[int] = []  # of steps; threads may append to a list, but not add to a number
 

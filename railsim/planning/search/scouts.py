@@ -32,7 +32,8 @@ class Scouts:
 
     def send(self, temperature: float, bound: int) -> int:
         """One for each worker. `temperature` is that which a long cooling starts from. Returns the steps."""
-        parents, weights = [self._parent() for _ in self._scouts], self._weights()
+        parents = [self._parent() for _ in self._scouts]
+        weights = [random_weights(self._trips, self._random) for _ in self._scouts]
         with ThreadPoolExecutor(len(self._scouts)) as pool:
             done = list(pool.map(partial(self._scout, temperature, bound), self._scouts, parents, weights))
         for found, _ in done:
@@ -47,9 +48,6 @@ class Scouts:
         return (
             self._random.choice(self.found[:_PARENTS]) if self.found and self._random.random() > _FRESH else self._first
         )
-
-    def _weights(self) -> list[Ints]:
-        return [random_weights(self._trips, self._random) for _ in self._scouts]
 
     def _scout(self, temperature: float, bound: int, scout: Replica, parent: Found, weights: Ints) -> tuple[Found, int]:
         scout.load(parent.times)
