@@ -97,7 +97,7 @@ def rules() -> None:
 
 
 def seeds() -> None:
-    """The lines with loops on which a search of 1 s falls short, and one more."""
+    """Five congested lines with loops, and one more."""
     header("line", "best known", "seeds 1 to 5, 10 s each", "spread %")
     for name in ("stationA11", "trackA11", "stationA8", "trackA8", "stationA1", "origB11"):
         costs = [searched(f"{name}-loops", 10, seed) for seed in range(1, 6)]
