@@ -235,3 +235,43 @@ def brute_force(problem):
         return min(costs, default=None)
 
     return rest(((-1, 0),) * len(network.trains), ((0, -1),) * len(network.resources))
+
+
+@st.composite
+def shuttles(draw):
+    """A day of repeated trains whose units turn round, at arbitrary minutes: some tight, and some slack."""
+    count, every = draw(st.integers(2, 5)), draw(st.sampled_from([10, 15, 20, 30, 60]))
+    names, run = list("ABCDE"[:count]), draw(st.lists(st.integers(2, 12), min_size=count - 1, max_size=count - 1))
+    stations = ", ".join(f"{{name: {name}, tracks: {draw(st.sampled_from([1, 2, 2, 3]))}}}" for name in names)
+    rules = draw(st.sampled_from(["", "headway: 30s,", "headway: 1m, accelerate: 20s, brake: 15s, separation: 1m,"]))
+    repeat = f"repeat: {{every: {every}m, count: {draw(st.integers(2, 10))}}}"
+    down, up = (f"depart: 06:{draw(st.integers(0, every - 1)):02}, {repeat}" for _ in range(2))
+    text = f"""
+    defaults: {{{rules} turnround: {draw(st.integers(0, 10))}m}}
+    stations: [{stations}]
+    trains:
+    - {{id: Down, route: {names}, run: {run}, {down}, next: Up}}
+    - {{id: Up, route: {names[::-1]}, run: {run[::-1]}, {up}, next: Down}}
+    """
+    note(text)
+    return from_text(text)
+
+
+def from_text(text):
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "line.yaml")).write_text(text)
+        return railsim.read(path)
+
+
+def as_it_ran(run):
+    """The run's scenario, with the times of the run as its timetable. So it can run on time."""
+
+    def timed(train):
+        calls = run.calls[train.id]
+        stops = (
+            stop._replace(depart=call.depart, passes=not call.stopped)
+            for stop, call in zip(train.stops[:-1], calls, strict=False)
+        )
+        return replace(train, stops=(*stops, train.stops[-1]), arrive=calls[-1].arrive)
+
+    return replace(run.subject, trains=tuple(map(timed, run.subject.trains)))

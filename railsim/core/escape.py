@@ -69,6 +69,36 @@ def escape(flat: Flat, work: Escape, seed: int) -> int:
     return work.counters[_MOVES]
 
 
+@tight_kernel
+def escape_as_written(flat: Flat, work: Escape, written: Ints) -> int:
+    """As `escape`, but the trains move an operation at a time, in the order of these times by operation.
+
+    From any moment of a timetable that has no conflict, that is the rest of the timetable, however tight it is.
+    """
+    work.owner[:] = -1
+    count = 0
+    for op in work.position:
+        if op >= 0:
+            _hold(flat, work, op, flat.train[op])
+    while True:
+        mover, move, left = -1, -1, 0
+        for train in range(len(work.position)):
+            here = work.position[train]
+            if here < 0 or _is_out(flat, here):
+                continue
+            left += 1
+            for at in range(flat.successor_at[here], flat.successor_at[here + 1]):
+                op = flat.successor[at]
+                if (move < 0 or written[op] < written[move]) and _is_free(flat, work, op, 0):
+                    mover, move = train, op
+        if move < 0:
+            return -1 if left else count
+        _hold(flat, work, work.position[mover], -1)
+        _hold(flat, work, move, flat.train[move])
+        work.position[mover] = work.moves[count] = move
+        count += 1
+
+
 @helper
 def _hold(flat: Flat, work: Escape, op: int, train: int) -> None:
     for use in range(flat.use_at[op], flat.use_at[op + 1]):

@@ -130,6 +130,11 @@ class Network:
         return [tuple((resource, op) for resource, _ in uses[:1]) for op, uses in enumerate(self.uses)]
 
     @property
+    def written(self) -> Ints:
+        """By operation: its start if its train ran alone and undelayed. Empty where there is no timetable."""
+        return ints(())
+
+    @property
     def signature(self) -> str:
         """Tells this network from others of the same shape; empty where the shape is all there is."""
         return ""

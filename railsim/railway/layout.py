@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railsim.core.problem import Network, Passage, Problem
+from railsim.core.problem import Ints, Network, Passage, Problem, ints
 from railsim.railway.operations import Journey, Operations
 from railsim.railway.places import Block, Kind, Places
 from railsim.railway.roles import Role, Visit
@@ -146,6 +146,10 @@ class LineNetwork(Network):
     def trip_of(self) -> list[int]:
         scenario, own = self.layout.scenario, [duty.train for duty in self.layout.duty]
         return own + [train + len(scenario.trains) - len(scenario.vehicles) for train in self.train_of[len(own) :]]
+
+    @cached_property
+    def written(self) -> Ints:
+        return ints(self.layout.problem.soonest)
 
     @cached_property
     def signature(self) -> str:

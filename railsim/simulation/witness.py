@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railsim.core.escape import Escape, escape, new_escape
+from railsim.core.escape import Escape, escape, escape_as_written, new_escape
 from railsim.core.jit import helper, tight_kernel
 from railsim.core.problem import Flat, Ints, Network
 
@@ -18,12 +18,13 @@ class Witness(NamedTuple):
     moves: Ints
     counters: Ints  # where the moves begin and end, with −1 for the end if there is no witness; and the trains on line
     work: Escape
+    written: Ints  # the network's
 
 
 def new_witness(network: Network) -> Witness:
     trains = len(network.trains)
     arrays = np.full(trains, -1, np.int64), np.zeros(trains, np.int64), np.zeros(len(network.uses), np.int64)
-    return Witness(*arrays, np.array([0, -1, 0], np.int64), new_escape(network))
+    return Witness(*arrays, np.array([0, -1, 0], np.int64), new_escape(network), network.written)
 
 
 @tight_kernel
@@ -42,16 +43,26 @@ def place(w: Witness, train: int, op: int) -> None:
         w.counters[_ON_LINE] = count - 1
 
 
-@tight_kernel
-def renew(flat: Flat, w: Witness, seed: int) -> bool:
-    """Look for a witness for the trains as they stand. If none is found, the old one stays."""
+@helper
+def _as_they_stand(w: Witness) -> Escape:
     work, count = w.work, w.counters[_ON_LINE]
     for at in range(count):
         work.position[at] = w.standing[w.on_line[at]]
-    found = escape(flat, Escape(work.position[:count], *work[1:]), seed)
+    return Escape(work.position[:count], *work[1:])
+
+
+@tight_kernel
+def renew(flat: Flat, w: Witness, seed: int) -> bool:
+    """Look for a witness for the trains as they stand. If none is found, the old one stays.
+
+    Moves from loop to loop can lose their way in a full line, or in a vehicle's long day. The timetable is tried then.
+    """
+    found = escape(flat, _as_they_stand(w), seed)
+    if found < 0 and len(w.written):
+        found = escape_as_written(flat, _as_they_stand(w), w.written)
     if found >= 0:
         for at in range(found):
-            w.moves[at] = work.moves[at]
+            w.moves[at] = w.work.moves[at]
         w.counters[_HEAD], w.counters[_END] = 0, found
     return found >= 0
 
@@ -65,38 +76,46 @@ def first_move(w: Witness) -> int:
 
 
 @helper
-def _only_gives_up(flat: Flat, here: int, op: int) -> bool:
-    """Is this the train's only way on, and does it take nothing new? Then it cannot come too early."""
-    if here < 0 or flat.successor_at[here + 1] - flat.successor_at[here] > 1 or flat.use_at[op] == flat.use_at[op + 1]:
-        return False
+def _share_a_resource(flat: Flat, op: int, other: int) -> bool:
     for use in range(flat.use_at[op], flat.use_at[op + 1]):
-        held = False
-        for before in range(flat.use_at[here], flat.use_at[here + 1]):
-            held |= flat.resource[before] == flat.resource[use]
-        if not held:
-            return False
-    return True
+        for theirs in range(flat.use_at[other], flat.use_at[other + 1]):
+            if flat.resource[use] == flat.resource[theirs]:
+                return True
+    return False
+
+
+@helper
+def _turn_of(flat: Flat, w: Witness, op: int) -> int:
+    """Its place among the moves, if none before it is its own train's or needs what it takes; else −1."""
+    for at in range(w.counters[_HEAD], w.counters[_END]):
+        move = w.moves[at]
+        if move == op:
+            return at
+        if move != _MADE and (flat.train[move] == flat.train[op] or _share_a_resource(flat, op, move)):
+            break
+    return -1
 
 
 @tight_kernel
 def grant(flat: Flat, w: Witness, op: int) -> bool:
-    """May the operation start? It may if it is the witness's first, or if a witness is found for the line after it.
+    """May the operation start? It may if the witness has it next on its resources, or if a new one is found after it.
 
     So some train can always move. After True, the train stands there.
     """
-    train, first = flat.train[op], first_move(w)
-    here, takes = w.standing[train], flat.use_at[op] < flat.use_at[op + 1]
-    is_next = first >= 0 and (first == op or _only_gives_up(flat, here, op))
-    if is_next or not takes:
-        for at in range(w.counters[_HEAD], w.counters[_END] if is_next or here >= 0 else 0):
-            if w.moves[at] != _MADE and (w.moves[at] == op if is_next else flat.train[w.moves[at]] == train):
-                w.moves[at] = _MADE
-                if is_next:
-                    break
-    else:
+    train, takes = flat.train[op], flat.use_at[op] < flat.use_at[op + 1]
+    here, turn = w.standing[train], -1
+    if here >= 0 and first_move(w) >= 0:
+        turn = _turn_of(flat, w, op)
+    if turn >= 0:
+        w.moves[turn] = _MADE
+    elif takes:
         place(w, train, op)
         if not renew(flat, w, 0) and w.counters[_END] >= 0:
             place(w, train, here)
             return False
+    elif here >= 0:  # it leaves the line by another way than the witness has
+        for at in range(w.counters[_HEAD], w.counters[_END]):
+            if w.moves[at] != _MADE and flat.train[w.moves[at]] == train:
+                w.moves[at] = _MADE
     place(w, train, op if takes and flat.successor_at[op] < flat.successor_at[op + 1] else -1)
     return True

@@ -1,7 +1,7 @@
 """Who is let go, and when, in situations with one right answer."""
 
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 
 import railsim
 from railsim.core.longest_paths import new_sweep
@@ -11,7 +11,7 @@ from railsim.simulation.engine import simulate
 from railsim.simulation.first_come import FirstCome
 from railsim.simulation.open_stations import OpenStations
 from railsim.studies.running import complete
-from tests.support import CASES, case, networks, problems, seconds
+from tests.support import CASES, as_it_ran, case, networks, problems, seconds, shuttles
 
 
 def test_the_train_that_has_waited_longest_goes_first(read):
@@ -65,6 +65,23 @@ def test_first_come_keeps_a_track_free_for_a_train_that_starts_there(read):
     - {id: Y, route: [B, C], run: [5], start: {time: 8:05, at: B}}
     """)
     assert railsim.simulate(scenario).tardiness == {"X": 180, "Y": 0}
+
+
+@given(shuttles())
+def test_first_come_runs_a_timetable_without_conflicts_as_written(draft):
+    scenario = as_it_ran(railsim.run(draft, "srt"))
+    assume(not railsim.check(scenario).conflicts)
+    assert railsim.simulate(scenario).total_tardiness == 0
+
+
+@pytest.mark.parametrize("name", ["tsukiusagi", "obama"])
+def test_first_come_runs_a_full_line_on_time(data, name):
+    assert railsim.simulate(railsim.read(data / "days" / f"{name}.yaml")).total_tardiness == 0
+
+
+def test_first_come_does_not_wait_for_a_vehicle_that_leaves_hours_later(data):
+    scenario = railsim.read(data / "days" / "sagano.yaml")
+    assert railsim.simulate(scenario, delays={"3": "20m"}).max_tardiness < 2 * 3600
 
 
 def test_replan_answers_a_delay_on_the_way(read):
