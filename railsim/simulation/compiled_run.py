@@ -63,12 +63,14 @@ def run_first_come(problem: Problem, work: Sweep) -> Sweep:
 def _ease_off(flat: Flat, work: Sweep, s: _State, op: int, now: int) -> int:
     """As `reason_to_ease_off`: the time until which the train had better wait, or −1."""
     for way in range(s.passes[op, 0], s.passes[op, 1]):
-        clear, free = work.earliest[way], True
+        if now < work.earliest[way]:
+            return int(work.earliest[way])
+        clear, free = 0, True
         for use in range(flat.use_at[way], flat.use_at[way + 1]):
             resource = flat.resource[use]
             if work.user[resource] != flat.train[op]:
                 clear, free = max(clear, work.clear[resource]), free and s.resources[resource].holder == NOBODY
-        if free and now < clear <= max(work.earliest[way], now + s.stop_cost[op]):
+        if free and now < clear <= now + s.stop_cost[op]:
             return int(clear)
     return -1
 

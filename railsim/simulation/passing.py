@@ -16,10 +16,11 @@ def reason_to_ease_off(line: Line, op: int, may_pass: Callable[[int], bool] = la
         return None
     network, duty, visit = line.problem.network, layout.duty[op], layout.visit(op)
     train, cost = network.train_of[op], sum(layout.scenario.trains[duty.train].stop_costs(duty.call))
+    if line.now < (timed := int(line.problem.earliest[visit.passes[0]])) and any(map(may_pass, visit.passes)):
+        return Obstacle(NOBODY, NOBODY, timed)
     for way in filter(may_pass, visit.passes):
         others = [resource for resource, _ in network.uses[way] if line.last_user[resource] != train]
-        earliest = int(line.problem.earliest[way])
-        clear = max([earliest, *(line.clear[resource] for resource in others)])
-        if all(line.holder[r] == NOBODY for r in others) and line.now < clear <= max(earliest, line.now + cost):
+        clear = max((line.clear[resource] for resource in others), default=0)
+        if all(line.holder[r] == NOBODY for r in others) and line.now < clear <= line.now + cost:
             return Obstacle(NOBODY, NOBODY, clear)
     return None
