@@ -19,7 +19,7 @@ Objective = Annotated[
     str | None,
     Option(
         metavar="NAME",
-        help="tardiness (weighted), max-tardiness, makespan or completion. "
+        help="tardiness (weighted), stop-tardiness (at every written time), max-tardiness, makespan or completion. "
         "Default: tardiness; for a job shop, makespan.",
     ),
 ]

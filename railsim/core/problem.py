@@ -14,7 +14,7 @@ from railsim.core.errors import InputError, one_of
 Ints = NDArray[np.int64]
 Use = tuple[int, int]  # a resource, and for how long it stays closed to other trains after it is given up
 NEVER = 2**36  # seconds; later than any time in a problem
-OBJECTIVES = ("tardiness", "max-tardiness", "makespan", "completion")
+OBJECTIVES = ("tardiness", "stop-tardiness", "max-tardiness", "makespan", "completion")
 
 
 def ints(values: Iterable[int]) -> Ints:
@@ -60,6 +60,7 @@ class Goal(NamedTuple):
     way: tuple[int, ...] = ()  # its quickest operations from its first to its arrival
     after: int = -1  # the trip that the same train makes before it, if any
     turn: int = 0  # the least time from that trip's arrival to this one's start
+    timed: tuple[tuple[int, int], ...] = ()  # its other written times: each with an operation that should start by then
 
 
 class Passage(NamedTuple):
@@ -213,6 +214,7 @@ class Problem:
             raise InputError("a problem needs a duration and bounds for each operation, and no time below 0.")
         named = [cost.operation for cost in self.costs] + [op for goal in self.goals for op in goal.arrivals]
         named += [op for goal in self.goals for op in goal.way[:1] + goal.way[-1:]]
+        named += [op for goal in self.goals for op, _ in goal.timed]
         if not all(0 <= op < count for op in named) or not all(each.resource in resources for each in self.closures):
             raise InputError("a cost, a goal or a closure names an operation or a resource that the problem lacks.")
 
@@ -244,12 +246,23 @@ class Problem:
         one_of(objective, OBJECTIVES, "objective")
         if not self.goals:
             raise InputError("a DISPLIB problem brings its own objective: choose none")
+        if objective == "stop-tardiness":
+            return replace(self, costs=self.written_costs, worst_counts=False)
         costs = tuple(
             Cost(op, goal.due if "tardiness" in objective else 0, goal.weight if objective == "tardiness" else 1)
             for goal in self.goals
             for op in goal.arrivals
         )
         return replace(self, costs=costs, worst_counts=objective in ("max-tardiness", "makespan"))
+
+    @property
+    def written_costs(self) -> tuple[Cost, ...]:
+        """The costs of stop-tardiness: each trip's lateness for every written time and for its arrival, by weight."""
+        return tuple(
+            Cost(op, time, goal.weight)
+            for goal in self.goals
+            for op, time in (*goal.timed, *((op, goal.due) for op in goal.arrivals))
+        )
 
     def cost(self, starts: Sequence[int] | Ints) -> int:
         """The cost of these start times, one for each operation and −1 off the trains' paths."""

@@ -57,3 +57,8 @@ class Timetable:
         weighted = sum(goal.weight * seconds for goal, seconds in zip(self.problem.goals, late, strict=True))
         values = max(self.arrivals), sum(self.arrivals), sum(late), weighted, max(late)
         return dict(zip(CRITERIA, values, strict=True))
+
+    @cached_property
+    def stop_tardiness(self) -> int:
+        """The lateness for every written time, by weight."""
+        return sum(weight * max(0, self.starts[op] - time) for op, time, weight, _ in self.problem.written_costs)

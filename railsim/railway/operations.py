@@ -1,5 +1,6 @@
 """The rules of the line, as operations. A train is ready, makes calls and runs through sections in turn, and leaves."""
 
+from collections.abc import Iterator
 from itertools import pairwise
 
 from railsim.core.problem import NEVER, Goal, Use
@@ -64,8 +65,18 @@ class Journey:
         way, arrivals = [first], self.visits[-1].arrivals
         while way[-1] not in arrivals:  # of the operations that can follow one, none is quicker than the first
             way.append(self._ops.successors[way[-1]][0])
-        turn = (before._number, before._train.turn) if before else ()
-        self.goal = Goal(tuple(arrivals), train.due, train.weight, tuple(way), *turn)
+        turn = (before._number, before._train.turn) if before else (-1, 0)
+        self.goal = Goal(tuple(arrivals), train.due, train.weight, tuple(way), *turn, tuple(self._written_times()))
+
+    def _written_times(self) -> Iterator[tuple[int, int]]:
+        """All but the last arrival, each with the operations whose start keeps or misses it. A path has one of them."""
+        for stop, visit in zip(self._train.stops[:-1], self.visits, strict=False):
+            if stop.arrive is not None:
+                yield from ((op, stop.arrive) for op in visit.arrivals)
+            if stop.depart is not None:
+                accelerating = visit.departures[:-1]
+                leaving = visit.passes + accelerating if accelerating else visit.departures
+                yield from ((op, stop.depart) for op in leaving)
 
     def _take_over(self, before: "Journey") -> list[int]:
         """A vehicle leaves from the track that it came to, or comes back from its siding."""

@@ -70,7 +70,8 @@ def leads(run: Run) -> dict[str, str]:
     """What comes first: for a scenario, what a planner asks, and the objective if that is something else."""
     if not isinstance(run, LineRun) or not run.feasible:
         return totals(run)
-    aim = {"makespan": "Makespan", "completion": "Total completion"}.get(run.source.objective or "")
+    aims = {"makespan": "Makespan", "completion": "Total completion", "stop-tardiness": "Stop tardiness"}
+    aim = aims.get(run.source.objective or "")
     return ({aim: _criteria(run)[aim]} if aim else {}) | _answers(highlights(run))
 
 
@@ -82,6 +83,9 @@ def _answers(found: Highlights) -> dict[str, str]:
         said["On time"] += f", and {near} within {span(_NEARLY)}" * (near > on_time)
     if any(late.values()):
         said["Worst"] = f"{max(late, key=late.__getitem__)}, {span(max(late.values()))} late"
+    if missed := found.late_on_the_way:
+        worst = f"{missed[0].train}, {span(missed[0].seconds)} at {missed[0].station}"
+        said["Late on the way"] = f"{len(missed)} trains; the worst is {worst}" if missed[1:] else worst
     if waited:
         said["Waited"] = (
             f"{sum(map(bool, waited.values()))} of {_counted(len(waited), 'train')} with no planned arrival"
@@ -103,7 +107,7 @@ def _counted(count: int, word: str) -> str:
 def _criteria(run: Run) -> dict[str, str]:
     shown = {name.replace("_", " ").capitalize(): run.amount(value) for name, value in run.criteria.items()}
     if isinstance(run, LineRun):
-        shown |= {"Makespan": clock(run.criteria["makespan"])}
+        shown |= {"Makespan": clock(run.criteria["makespan"]), "Stop tardiness": span(run.stop_tardiness or 0)}
         return dict(sorted(shown.items(), key=lambda item: "tardiness" not in item[0]))
     return shown
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from railsim.results.compression import Load
 from railsim.results.meets import holds, meets
-from railsim.results.run import LineRun
+from railsim.results.run import LineRun, Miss
 
 
 class Highlights(NamedTuple):
@@ -12,6 +12,7 @@ class Highlights(NamedTuple):
 
     late: dict[str, int]  # by train with a planned arrival
     waited: dict[str, int]  # by train without one: how much longer it took than alone
+    late_on_the_way: list[Miss]
     meets: int  # overtakes too
     lost_at_meets: int  # waiting or running slower for a train that is met, and what stops made for that cost
     bottleneck: Load | None
@@ -31,4 +32,4 @@ def highlights(run: LineRun) -> Highlights:
         calls = enumerate(run.calls[train.id])
         stops = (n for n, call in calls if call.stopped and not train.stands[n] and (train.id, call.station) in places)
         lost += sum(sum(train.stop_costs(n)) for n in stops)
-    return Highlights(late, waited, len(met), lost, run.capacity.bottleneck)
+    return Highlights(late, waited, run.late_on_the_way, len(met), lost, run.capacity.bottleneck)

@@ -40,6 +40,14 @@ class Call(_Times):
         return self._asdict() | {"stopped": self.stopped, "signals": list(self.signals)}
 
 
+class Miss(NamedTuple):
+    """A train is so late for a written time at a station."""
+
+    train: str
+    station: str
+    seconds: int
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Run:
     """Times are seconds. The criteria are None if the plan cannot run, or if the file is a DISPLIB problem."""
@@ -88,6 +96,11 @@ class Run:
     weighted_tardiness = property(lambda run: run.criteria.get("weighted_tardiness"))
     max_tardiness = property(lambda run: run.criteria.get("max_tardiness"))
 
+    @property
+    def stop_tardiness(self) -> int | None:
+        """How late the trains are for all their written times, on the way and at the end, summed by weight."""
+        return self.timetable.stop_tardiness if self.criteria else None
+
     @cached_property
     def tardiness(self) -> dict[str, int | None]:
         """By train; None for one that never arrived."""
@@ -117,6 +130,7 @@ class Run:
     def as_json(self) -> dict[str, Any]:
         """What `--json` prints."""
         result = outcome(self.subject, self.source, self.problems) | self.criteria
+        result |= {"stop_tardiness": self.stop_tardiness} if self.criteria else {}
         result |= {"feasible": self.feasible, "objective_value": self.objective_value}
         return result | ({self._times_key: self._times()} if self._times_key else {})
 
@@ -177,6 +191,18 @@ class LineRun(Run):
     def upshot(self) -> str:
         if self.source.objective == "makespan":
             return f"the last train arrives at {clock(self.makespan)}"
+        if self.source.objective == "stop-tardiness":
+            return f"stop tardiness {span(self.stop_tardiness or 0)}"
+        hidden = [miss.seconds for miss in self.late_on_the_way if miss.seconds > (self.tardiness[miss.train] or 0)]
+        return self._at_the_end() + (f", but up to {span(max(hidden))} late on the way" if hidden else "")
+
+    @cached_property
+    def late_on_the_way(self) -> list[Miss]:
+        """The worst miss of each train that misses a written time before its last arrival, the worst of all first."""
+        worst = (_worst_miss(train, self.calls[train.id]) for train in self.subject.trains)
+        return sorted((miss for miss in worst if miss.seconds > 0), key=lambda miss: -miss.seconds)
+
+    def _at_the_end(self) -> str:
         waited = sum(self.tardiness[train.id] or 0 for train in self.subject.trains if train.arrive is None)
         if waited and any(train.arrive is not None for train in self.subject.trains):
             return f"lateness {span(self.total_tardiness - waited)}, waiting {span(waited)}"
@@ -205,6 +231,16 @@ class LineRun(Run):
         ]
 
 
+def _worst_miss(train: Train, calls: list[Call]) -> Miss:
+    misses = (
+        Miss(train.id, stop.station, time - written)
+        for stop, call in zip(train.stops[:-1], calls, strict=False)
+        for written, time in ((stop.arrive, call.arrive), (stop.depart, call.depart))
+        if written is not None and time is not None
+    )
+    return max(misses, key=lambda miss: miss.seconds, default=Miss(train.id, train.route[0], 0))
+
+
 def _turning(train: Train, last: Call, first: Call) -> tuple[Call, Call]:
     """A train's last call and the next one's first, which begins as soon as this train has made its stop."""
     stop = train.stops[-1]
@@ -222,5 +258,5 @@ def outcome(subject: Subject, source: Source, problems: list[str]) -> dict[str, 
     """The JSON result of a run that has no timetable."""
     result = {"feasible": False, **source._asdict(), "problems": problems, "objective_value": None}
     if kind := _kind_of_run(subject):
-        result |= dict.fromkeys(CRITERIA) | {kind._times_key: []}
+        result |= dict.fromkeys((*CRITERIA, "stop_tardiness")) | {kind._times_key: []}
     return result

@@ -40,7 +40,7 @@ def compare(
 
 def _measure(subject: Subject, method: str, options: dict[str, Any]) -> dict[str, Any]:
     row: dict[str, Any] = dict.fromkeys(("feasible", "repaired", "optimal"), False)
-    row |= dict.fromkeys(("objective_value", "lower_bound", *CRITERIA))
+    row |= dict.fromkeys(("objective_value", "lower_bound", *CRITERIA, "stop_tardiness"))
     compile_ahead(method, subject.problem.minimising(options.get("objective")))
     began = time.perf_counter()
     try:
@@ -50,4 +50,5 @@ def _measure(subject: Subject, method: str, options: dict[str, Any]) -> dict[str
     else:
         row |= result.criteria | {key: getattr(result.source, key) for key in ("repaired", "optimal", "lower_bound")}
         row |= {"feasible": result.feasible, "objective_value": result.objective_value}
+        row["stop_tardiness"] = result.stop_tardiness
     return row | {"seconds": round(time.perf_counter() - began, 3)}

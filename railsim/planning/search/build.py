@@ -28,7 +28,7 @@ def clear(s: State) -> None:
     s.uses["before"] = -1
     heads = np.arange(len(s.uses) - len(s.finger), len(s.uses))
     s.finger[:] = s.uses["before"][heads] = s.uses["after"][heads] = heads
-    s.trips["cost"] = s.trains["dirty"] = s.totals["cost"] = s.totals["dirty"] = 0
+    s.trips["cost"] = s.trains["dirty"] = s.totals["cost"] = s.totals["late"] = s.totals["dirty"] = 0
     s.totals["finish"], s.totals["best_cost"] = -s.facts["finishes"].sum(), 2**63 - 1
 
 
@@ -57,9 +57,10 @@ def recount(state: State, scratch: Scratch) -> None:
     s, w = borrow(state), borrow(scratch)
     for op in range(len(s.events)):
         w.best[op] = time = s.events[op].time
-        if time >= 0 and s.facts[op].terms < s.facts[op + 1].terms:
+        if time >= 0 and s.facts[op].terms < s.facts[op].terms_end:
             book(s, op, time, cost_at(s, op, time))
-    s.totals[0].best_cost, s.totals[0].best_finish = s.totals[0].cost, s.totals[0].finish
+    totals = s.totals[0]
+    totals.best_cost, totals.best_late, totals.best_finish = totals.cost, totals.late, totals.finish
 
 
 @tight_kernel
@@ -68,7 +69,7 @@ def _stand(state: State, scratch: Scratch, op: int, previous: int) -> bool:
     s, w = borrow(state), borrow(scratch)
     begin(s)
     time, until = s.facts[op].earliest, FOREVER
-    for use in range(s.facts[op].uses, s.facts[op + 1].uses):
+    for use in range(s.facts[op].uses, s.facts[op].uses_end):
         node = s.uses[find(s, use, time)]
         if node.op >= 0:
             ahead = s.events[node.op]

@@ -40,7 +40,7 @@ def seen_end(s: State, op: int) -> int:
 @helper
 def cost_at(s: State, op: int, time: int) -> int:
     cost, second = 0, time >> SHIFT
-    for at in range(s.facts[op].terms, s.facts[op + 1].terms):
+    for at in range(s.facts[op].terms, s.facts[op].terms_end):
         term = s.terms[at]
         if second >= term.threshold:
             cost += term.coeff * (second - term.threshold) + term.increment
@@ -74,6 +74,9 @@ def book(s: State, op: int, time: int, cost: int) -> None:
     s.trips[fact.trip].cost += cost - event.cost
     if fact.finishes:
         totals.finish += (time >> SHIFT) - (event.time >> SHIFT)
+    for at in range(fact.timings, s.facts[op + 1].timings):
+        written, weight = s.timings[at].threshold, s.timings[at].coeff
+        totals.late += weight * (max(time >> SHIFT, written) - max(event.time >> SHIFT, written))
     event.time, event.cost = time, cost
 
 
@@ -143,7 +146,7 @@ def put(s: State, w: Scratch, op: int, time: int) -> None:
     save(s, w, op)
     book(s, op, time, s.events[op].cost)
     s.events[op].fresh = s.totals[0].step
-    for use in range(s.facts[op].uses, s.facts[op + 1].uses):
+    for use in range(s.facts[op].uses, s.facts[op].uses_end):
         before = find(s, use, time)
         _attach(s, use, before, s.uses[before].after)
         _note_relink(s, w, use, -1, -1)
@@ -153,7 +156,7 @@ def put(s: State, w: Scratch, op: int, time: int) -> None:
 def lift(s: State, w: Scratch, op: int) -> None:
     """Take an operation off the line."""
     save(s, w, op)
-    for use in range(s.facts[op].uses, s.facts[op + 1].uses):
+    for use in range(s.facts[op].uses, s.facts[op].uses_end):
         _note_relink(s, w, use, s.uses[use].before, s.uses[use].after)
         _detach(s, use)
     book(s, op, -1, 0)

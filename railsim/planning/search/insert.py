@@ -19,7 +19,7 @@ def _free_interval(s: State, op: int, time: int, give_up: int) -> tuple[int, int
     fact = s.facts[op]
     while time <= give_up:
         start, leave_by, next_start = time, _OPEN, time
-        for use in range(fact.uses, s.facts[op + 1].uses):
+        for use in range(fact.uses, s.facts[op].uses_end):
             node = s.uses[find(s, use, time)]
             after, ahead = s.uses[node.after], node.train
             while ahead >= 0 and ahead != fact.train and node.train == ahead:

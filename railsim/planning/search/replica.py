@@ -13,12 +13,15 @@ from railsim.planning.search.step import anneal
 
 
 class Found(NamedTuple):
+    """A plan, in ticks by operation. Of equal costs the one that keeps its stops better wins, and then less waiting."""
+
     cost: int
-    finish: int  # the sum of the times at which trains leave the line: among equal costs, less waiting wins
+    late: int  # its stop tardiness
+    finish: int  # the sum of the times at which trains leave the line
     times: Ints
 
     def beats(self, other: "Found") -> bool:
-        return self[:2] < other[:2]
+        return self[:3] < other[:3]
 
 
 class Replica:
@@ -39,7 +42,8 @@ class Replica:
 
     @property
     def best(self) -> Found:
-        return Found(self.best_cost, int(self._state.totals["best_finish"][0]), self._scratch.best.copy())
+        totals = self._state.totals[0]
+        return Found(self.best_cost, int(totals["best_late"]), int(totals["best_finish"]), self._scratch.best.copy())
 
     @property
     def times(self) -> Ints:

@@ -47,7 +47,7 @@ def _earliest(s: State, op: int) -> tuple[int, int]:
     time, blocker = fact.earliest, -1
     if previous >= 0:
         time = max(time, s.events[previous].time + s.facts[previous].duration)
-    for use in range(fact.uses, s.facts[op + 1].uses):
+    for use in range(fact.uses, s.facts[op].uses_end):
         node = s.uses[s.uses[use].before]
         ahead = node.train
         while ahead >= 0 and ahead != fact.train and node.train == ahead:
@@ -69,7 +69,7 @@ def _pass_on(s: State, w: Scratch, op: int, may_gain: bool) -> None:
         _push(s, w, event.next, may_gain)
     if event.previous < 0:
         return
-    for use in range(s.facts[event.previous].uses, s.facts[event.previous + 1].uses):
+    for use in range(s.facts[event.previous].uses, s.facts[event.previous].uses_end):
         behind = next_of_another(s, use)
         if behind >= 0:
             other = s.events[s.uses[behind].op]

@@ -4,13 +4,14 @@ Times are in ticks. Every handover of a resource and every operation takes at le
 by time gives an order in which they can happen, and trains never pass through each other.
 """
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from railsim.core.jit import tight_kernel
-from railsim.core.problem import NEVER, Ints, Problem, ints, offsets
+from railsim.core.problem import NEVER, Cost, Ints, Problem, ints, offsets
 from railsim.planning.borrow import Records, record
 from railsim.railway.layout import layout_of
 
@@ -18,13 +19,14 @@ SHIFT = 24
 SECOND = 1 << SHIFT  # in ticks
 FOREVER = NEVER * SECOND
 
-# The fixed facts of an operation. Its uses, successors, predecessors and cost terms run from its own index in
-# those arrays to the next operation's. `tail` is the least time from its start to the train's exit.
+# The fixed facts of an operation. Its uses and cost terms run from `uses` to `uses_end`, and so on. Its successors,
+# predecessors and written `timings` run from its own index in those arrays to the next operation's.
+# `tail` is the least time from its start to the train's exit.
 # A step may keep a train's way up to an operation that is `cut_after`, and from one that is `cut_before`. The start
 # of one that `finishes` is the end of a trip. Two plans that start a `joint` together can be spliced there.
 FACT = record(
     "duration earliest latest tail",
-    "train trip uses successors predecessors terms",
+    "train trip uses uses_end terms terms_end successors predecessors timings",
     flags="cut_after cut_before finishes usual joint",
 )
 # Where an operation stands now. `time` is −1 off the path. Without a `next`, it holds its resources `until` then.
@@ -46,8 +48,10 @@ QUEUED = record("key op")
 PIECE = record(
     "expected", "trip start end"
 )  # when it was at `end`; if that begins a trip, when it ended the one before
+# Of plans of equal `cost`, the one that is less `late` for written times is better, and then the one with the least sum
+# of the times at which trips `finish`.
 TOTALS = record(
-    "step random cost finish best_cost best_finish worst_counts shift_from shift_by gain_until typical"
+    "step random cost late finish best_cost best_late best_finish worst_counts shift_from shift_by gain_until typical"
     " saved relinked seeds heap pieces dirty focus window width",
     real="finish_weight",
 )
@@ -58,6 +62,7 @@ class State(NamedTuple):
     events: Records
     uses: Records
     terms: Records
+    timings: Records  # the terms of `late`
     trains: Records
     trips: Records
     links: Any  # the successors of all operations, then their predecessors
@@ -86,7 +91,6 @@ def new_state(problem: Problem) -> tuple[State, Scratch]:
     real_ops = len(problem.duration)
     problem = problem.closures_as_trains()
     network, flat, count = problem.network, problem.network.flat, len(problem.duration)
-    costs = sorted(problem.costs)
     links = np.append(flat.successor, ints(op for row in network.predecessors for op in row)).astype(np.int32)
 
     trains = np.zeros(len(network.trains), TRAIN)
@@ -97,8 +101,10 @@ def new_state(problem: Problem) -> tuple[State, Scratch]:
     facts = np.zeros(count + 1, FACT)
     facts["uses"], facts["successors"] = flat.use_at, flat.successor_at
     facts["predecessors"] = offsets(network.predecessors) + len(flat.successor)
-    facts["terms"] = np.searchsorted(ints(cost.operation for cost in costs), np.arange(count + 1))
+    terms, facts["terms"] = _terms(problem.costs, count)
+    timings, facts["timings"] = _terms(problem.written_costs if layout_of(problem) else (), count)
     own = facts[:count]
+    own["uses_end"], own["terms_end"] = facts["uses"][1:], facts["terms"][1:]
     own["train"], own["trip"], own["finishes"] = flat.train, flat.trip, _finishing(problem)
     own["joint"] = (np.bincount(trips["train"]) > 1)[flat.train] & network.unavoidable
     if layout := layout_of(problem):
@@ -116,13 +122,14 @@ def new_state(problem: Problem) -> tuple[State, Scratch]:
     totals["worst_counts"] = problem.worst_counts
     totals["width"] = len(trips)
     totals["typical"] = _typical(problem) * SECOND
-    slope = float(np.mean([cost.coeff for cost in costs])) if costs else 1.0
+    slope = float(terms["coeff"].mean()) if len(terms) else 1.0
     totals["finish_weight"] = max(slope, 0.1) * (0.3 / len(trips) if problem.worst_counts else 0.01)
     state = State(
         facts,
         np.zeros(count, EVENT),
         _uses(problem),
-        np.array([cost[1:] for cost in costs], TERM),
+        terms,
+        timings,
         trains,
         trips,
         links,
@@ -152,6 +159,13 @@ def twin(state: State) -> tuple[State, Scratch]:
     """A state for another worker. What never changes is shared."""
     other = state._replace(**{name: getattr(state, name).copy() for name in CHANGING})
     return other, new_scratch(other)
+
+
+def _terms(costs: Sequence[Cost], operations: int) -> tuple[Records, Ints]:
+    """In the order of their operations; and where each operation's begin."""
+    ordered = sorted(costs)
+    first = np.searchsorted(ints(cost.operation for cost in ordered), np.arange(operations + 1))
+    return np.array([cost[1:] for cost in ordered], TERM), first
 
 
 def _trips(problem: Problem) -> Records:

@@ -60,7 +60,7 @@ def _neighbour(s: State, trip: int, since: int, until: int) -> int:
     while 0 <= op <= s.trips[trip].last and s.events[op].time <= until:
         event = s.events[op]
         if event.next >= 0 and s.events[event.next].time >= since:
-            for use in range(s.facts[op].uses, s.facts[op + 1].uses):
+            for use in range(s.facts[op].uses, s.facts[op].uses_end):
                 for behind in (False, True):
                     other = s.uses[s.uses[use].after if behind else s.uses[use].before]
                     if other.op < 0 or other.train == train:
@@ -215,8 +215,8 @@ def keep_if_best(s: State, w: Scratch) -> None:
             s.trains[train].dirty, w.dirty[totals.dirty] = 1, train
             totals.dirty += 1
     cost = _cost(s)
-    if (cost, totals.finish) < (totals.best_cost, totals.best_finish):
-        totals.best_cost, totals.best_finish = cost, totals.finish
+    if (cost, totals.late, totals.finish) < (totals.best_cost, totals.best_late, totals.best_finish):
+        totals.best_cost, totals.best_late, totals.best_finish = cost, totals.late, totals.finish
         for at in range(totals.dirty):
             changed = s.trains[w.dirty[at]]
             changed.dirty = 0
@@ -227,20 +227,26 @@ def keep_if_best(s: State, w: Scratch) -> None:
 
 @tight_kernel
 def anneal(state: State, scratch: Scratch, steps: int, temperature: float) -> float:
-    """Take some steps at a temperature, in units of cost. Returns the energy: the cost, plus a little for waiting."""
+    """Take some steps at a temperature, in units of cost. Returns the energy: the cost, plus a little for waiting.
+
+    At a temperature of 0, a step is kept only if the plan is no worse for it, with ties broken as for the best plan.
+    """
     s, w = borrow(state), borrow(scratch)
     totals = s.totals[0]
     energy = _cost(s) + totals.finish_weight * totals.finish
     for _ in range(steps):
         allowed = energy - temperature * math.log(1 - uniform(s))
+        before = _cost(s), totals.late, totals.finish
         begin(s)
         if _rebuild(s, w):
-            ceiling = math.inf
-            if not totals.worst_counts:
-                ceiling = allowed - totals.finish_weight * totals.finish + 0.05 * (totals.typical >> 24)
+            ceiling = allowed - totals.finish_weight * totals.finish + 0.05 * (totals.typical >> 24)
+            if totals.worst_counts:
+                ceiling = math.inf
+            elif not temperature:
+                ceiling = before[0]
             if settle(s, w, ceiling):
                 reached = _cost(s) + totals.finish_weight * totals.finish
-                if reached <= allowed:
+                if reached <= allowed if temperature else (_cost(s), totals.late, totals.finish) <= before:
                     energy = reached
                     keep_if_best(s, w)
                     continue
