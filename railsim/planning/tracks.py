@@ -1,4 +1,4 @@
-"""Keeping each direction to one track of a station, where that delays nobody."""
+"""Giving each train a track that fits, and each direction one track of a station, where that delays nobody."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -20,11 +20,12 @@ class _Stay:
     events: list[int]  # their indices in the plan
     end: int
     track: int
+    fitting: frozenset[int]  # the tracks that it may take, and that are long enough
     closed: set[int] = field(default_factory=set)  # the tracks that are closed at some time of it
 
 
 def with_usual_tracks(problem: Problem, plan: Plan) -> Plan:
-    """The plan with trains moved to their usual tracks. The events keep their order, so no time gets later."""
+    """The plan with trains moved to tracks that fit, and to their usual ones. No time gets later."""
     if not (layout := layout_of(problem)) or not layout.tracks:
         return plan
     events, by_station = list(plan.events), _stays(layout, plan)
@@ -51,14 +52,23 @@ def _stays(layout: Layout, plan: Plan) -> dict[str, list[_Stay]]:
         elif stay:
             standing.pop(train_of[op]).end = at
         elif track:
-            standing[train_of[op]] = _Stay(visit := layout.visit(op), [at], at, track)
+            visit = layout.visit(op)
+            standing[train_of[op]] = _Stay(visit, [at], at, track, _fitting(layout, op))
             stays[visit.station].append(standing[train_of[op]])
     return stays
 
 
+def _fitting(layout: Layout, op: int) -> frozenset[int]:
+    visit, train = layout.visit(op), layout.scenario.trains[layout.duty[op].train]
+    lengths = layout.scenario.station[visit.station].tracks or ()
+    return frozenset(track for track in visit.stands if track and lengths[track - 1] >= train.length)
+
+
 def _wishes(stays: list[_Stay]) -> list[tuple[int, int]]:
     """The pairs of tracks between which some train would rather change."""
-    return sorted({(stay.track, usual) for stay in stays if (usual := stay.visit.usual) and usual != stay.track})
+    too_short = {(stay.track, other) for stay in stays if stay.track not in stay.fitting for other in stay.fitting}
+    unusual = {(stay.track, usual) for stay in stays if (usual := stay.visit.usual) and usual != stay.track}
+    return [*sorted(too_short), *sorted(unusual)]
 
 
 def _knots(stays: list[_Stay], pair: tuple[int, int]) -> Iterator[list[_Stay]]:
@@ -74,9 +84,14 @@ def _knots(stays: list[_Stay], pair: tuple[int, int]) -> Iterator[list[_Stay]]:
 
 
 def _swap(layout: Layout, knot: list[_Stay], pair: tuple[int, int]) -> bool:
-    """Let two tracks change places if more trains are then on their usual one, and none overhangs that did not."""
+    """Let two tracks change places if more trains then fit, or as many and more are on their usual one.
+
+    No train may overhang that did not. So the events can keep their order.
+    """
     other = dict(pairwise((*pair, pair[0])))
-    if sum((other[stay.track] == stay.visit.usual) - (stay.track == stay.visit.usual) for stay in knot) <= 0:
+    fit = sum((other[stay.track] in stay.fitting) - (stay.track in stay.fitting) for stay in knot)
+    usual = sum((other[stay.track] == stay.visit.usual) - (stay.track == stay.visit.usual) for stay in knot)
+    if (fit, usual) <= (0, 0):
         return False
     for stay in knot:
         now, then = (stay.visit.stands.get(track) for track in (stay.track, other[stay.track]))

@@ -51,3 +51,12 @@ def test_a_long_train_is_not_moved_to_a_short_track_for_the_sake_of_others(read)
     """)
     run = railsim.run(scenario)
     assert (run.total_tardiness, [calls[1].track for calls in run.calls.values()]) == (0, [2, 1, 1])
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("method", ["search", "exact", "sct"])
+def test_a_train_takes_a_track_that_fits_at_its_origin_and_on_its_way(read, method, seed):
+    text = (FAULTS / "short-siding.yaml").read_text().replace("km: 0, tracks: 2", "km: 0, tracks: [400, 500, any]")
+    text += "  - {id: Short, from: C, to: A, depart: 06:01}\n  - {id: Other, from: A, to: C, depart: 07:59}"
+    calls = railsim.run(read(text), method, iterations=500, seed=seed).calls
+    assert [call.track for call in calls["Long"][:2] + calls["Long2"][1:]] == [3, 1, 1, 3]
