@@ -16,6 +16,7 @@ from railsim.core.problem import NEVER, Cost, Operation, Problem
 from railsim.formats.displib import problem_text
 from railsim.formats.scenario.writer import scenario_text
 from railsim.planning.methods import METHODS
+from railsim.planning.search.driver import Search
 from railsim.railway.scenario import ClosedTrack, Scenario, Section, Start, Station, Stop, TrackWork, Train
 from railsim.results.judging.journeys import Given
 from railsim.results.judging.timetable import judge_timetable
@@ -44,6 +45,11 @@ def case(name):
 @cache
 def example(name):
     return railsim.read(ROOT / "scenarios" / f"{name}.yaml")
+
+
+def first_incumbent(problem, budget):
+    """That of a search which has its first plan, and has taken no step."""
+    return Search(problem, budget)._incumbent
 
 
 def every_run(scenario):

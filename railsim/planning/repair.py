@@ -41,6 +41,5 @@ def insert_in_turn(problem: Problem, ops: Ints, seconds: Ints, order: Ints) -> P
             earliest[:] = true_earliest
         if builder.attempt():
             earliest[:] = true_earliest
-            load_times(state, scratch, scratch.best.copy())
-            return plan_of(problem, scratch.best)
+            return plan_of(problem, scratch.best) if load_times(state, scratch, scratch.best.copy()) else None
     return None

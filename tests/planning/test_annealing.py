@@ -1,4 +1,3 @@
-import random
 from dataclasses import replace
 from itertools import groupby
 
@@ -7,19 +6,20 @@ from hypothesis import given, settings
 
 import railsim
 from railsim.planning.budget import Budget
-from railsim.planning.search import driver
+from railsim.planning.search import driver, population
 from railsim.planning.search.build import hogs, plan_of
+from railsim.planning.search.incumbent import Incumbent
 from railsim.planning.search.replica import Replica
 from railsim.planning.search.scouts import Scouts
 from railsim.railway.scenario import Stop
-from tests.support import assert_rules_kept, networks
+from tests.support import assert_rules_kept, first_incumbent, networks
 
 
 @pytest.fixture(scope="module")
 def diary():
     """What a seeded search does with its replicas: each run's temperature and energies, each copy, and each fusion."""
     runs, copies, fusions = [], [], []
-    run, copy, fuse = Replica.run, Replica.copy, driver.fuse
+    run, copy, fuse = Replica.run, Replica.copy, Incumbent.fuse
 
     def noted_run(replica, temperature, *limits):
         before = replica.energy
@@ -34,7 +34,7 @@ def diary():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Replica, "run", noted_run)
         patch.setattr(Replica, "copy", noted_copy)
-        patch.setattr(driver, "fuse", lambda *plans: fusions.append(fuse(*plans)) or fusions[-1])
+        patch.setattr(Incumbent, "fuse", lambda *plans: fusions.append(fuse(*plans)) or fusions[-1])
         driver.Search(railsim.generate_line(30, 6, per_hour=4).problem, Budget(iterations=75_000, workers=1)).run()
     stages = [list(group) for _, group in groupby(runs, key=lambda each: each[0])]
     return stages, copies, fusions
@@ -71,7 +71,7 @@ def test_a_short_search_reaches_the_proven_optimum_of_a_busy_line():
 
 def test_replicas_cross_only_where_vehicles_work_several_trains(monkeypatch):
     crossed = []
-    monkeypatch.setattr(driver.Search, "_cross", lambda search, _: crossed.append(search))
+    monkeypatch.setattr(population.Population, "_cross", lambda search, _: crossed.append(search))
     line = railsim.generate_line(12, 4, per_hour=6)
     first, *others = line.trains
     back = replace(first, id="Back", stops=tuple(Stop(name, depart=first.due) for name in first.route[::-1]))
@@ -83,10 +83,10 @@ def test_replicas_cross_only_where_vehicles_work_several_trains(monkeypatch):
 
 def test_a_search_without_limits_ends_after_two_coolings_in_a_row_find_nothing(monkeypatch):
     coolings = []
-    monkeypatch.setattr(driver.Search, "_cool", lambda _, steps, *__, **___: coolings.append(steps))
+    monkeypatch.setattr(population.Population, "cool", lambda _, stint: coolings.append(stint.steps))
     search = driver.Search(railsim.generate_line(12, 4, per_hour=6).problem, Budget(workers=1))
     search.run()
-    assert coolings[:-1] == [1200, 3600]  # the last one polishes
+    assert coolings == [1200, 3600]
 
 
 def test_a_train_that_stands_far_longer_than_others_is_a_hog(read):
@@ -101,9 +101,11 @@ def test_a_train_that_stands_far_longer_than_others_is_a_hog(read):
 
 def test_scouts_go_astray_under_their_own_weights_and_come_back_with_true_costs():
     problem, budget = railsim.generate_line(12, 4, per_hour=8).problem, Budget(iterations=10**6, workers=2)
-    search = driver.Search(problem, budget)
-    scouts = Scouts(search._model, first := search._best, 12, budget, random.Random(0))
-    assert sum(scouts.send(1000, -1) for _ in range(3)) > 6 * 12 * 200
+    incumbent = first_incumbent(problem, budget)
+    scouts = Scouts(incumbent, first := incumbent.best)
+    for _ in range(3):
+        scouts.send(1000)
+    assert incumbent.steps > 6 * 12 * 200
     costs = [found.cost for found in scouts.found]
     assert costs == sorted(set(costs))
     assert costs[0] < first.cost
@@ -114,22 +116,23 @@ def test_scouts_go_astray_under_their_own_weights_and_come_back_with_true_costs(
 @given(networks())
 def test_scouts_bring_back_plans_that_keep_all_the_rules_of_the_line(scenario):
     problem, budget = scenario.problem, Budget(iterations=10**6, workers=1)
-    search = driver.Search(problem, budget)
-    scouts = Scouts(search._model, search._best, len(scenario.trains), budget, random.Random(0))
-    scouts.send(10, -1)
+    incumbent = first_incumbent(problem, budget)
+    incumbent.bound = -1
+    scouts = Scouts(incumbent, incumbent.best)
+    scouts.send(10)
     run = railsim.simulate(scenario, plan_of(problem, scouts.found[0].times))
     assert_rules_kept(run)
     assert run.objective_value == scouts.found[0].cost
 
 
 def test_a_weighed_replica_counts_each_train_so_many_times_until_it_is_weighed_again():
-    search = driver.Search(railsim.generate_line(12, 4, per_hour=8).problem, Budget(workers=1))
-    replica = search._model.twin(1)
-    replica.load(search._best.times)
+    incumbent = first_incumbent(railsim.generate_line(12, 4, per_hour=8).problem, Budget(workers=1))
+    replica = incumbent.model.twin(1)
+    replica.load(incumbent.best.times)
     replica.weigh([3] * 12)
-    assert replica.best_cost == 3 * search._best.cost > 0
+    assert replica.best_cost == 3 * incumbent.best.cost > 0
     replica.weigh()
-    assert replica.best_cost == search._best.cost
+    assert replica.best_cost == incumbent.best.cost
 
 
 def test_scouts_go_out_only_where_the_budget_is_ample(monkeypatch):

@@ -1,5 +1,3 @@
-import random
-
 import pytest
 from hypothesis import given, settings
 
@@ -8,25 +6,25 @@ from railsim.planning.budget import Budget
 from railsim.planning.search import driver
 from railsim.planning.search.build import plan_of
 from railsim.planning.search.knots import Knots
-from tests.support import assert_rules_kept, networks
+from tests.support import assert_rules_kept, first_incumbent, networks
 
 QUIET = railsim.generate_line(60, 4, per_hour=1.2)
 
 
 def knots_of(problem, workers):
-    search = driver.Search(problem, budget := Budget(iterations=10**6, workers=workers))
-    return Knots(search._model, search._state, search._best, budget, random.Random(0))
+    incumbent = first_incumbent(problem, Budget(iterations=10**6, workers=workers))
+    return Knots(incumbent), incumbent
 
 
 def test_knots_improve_a_plan_and_never_spoil_it():
-    knots = knots_of(railsim.generate_line(120, 8, per_hour=2).problem, 2)
-    costs = [knots.best.cost, *(knots.untie() and knots.best.cost for _ in range(25))]
+    knots, incumbent = knots_of(railsim.generate_line(120, 8, per_hour=2).problem, 2)
+    costs = [incumbent.best.cost, *(knots.untie() or incumbent.best.cost for _ in range(25))]
     assert costs == sorted(costs, reverse=True)
     assert len(set(costs)) > 3
 
 
 def test_a_knot_holds_trains_that_meet():
-    knots, departs = knots_of(QUIET.problem, 1), [train.depart for train in QUIET.trains]
+    (knots, _), departs = knots_of(QUIET.problem, 1), [train.depart for train in QUIET.trains]
     spans = [max(own) - min(own) for _ in range(20) for own in [[departs[trip] for trip in knots._knot(3).trips]]]
     assert 0 < max(spans) < (max(departs) - min(departs)) / 10
 
@@ -34,12 +32,12 @@ def test_a_knot_holds_trains_that_meet():
 @settings(max_examples=25)
 @given(networks(trains=7))
 def test_knots_keep_all_the_rules_of_the_line_and_know_their_cost(scenario):
-    knots = knots_of(scenario.problem, 2)
+    knots, incumbent = knots_of(scenario.problem, 2)
     for _ in range(2):
         knots.untie()
-    run = railsim.simulate(scenario, plan_of(scenario.problem, knots.best.times))
+    run = railsim.simulate(scenario, plan_of(scenario.problem, incumbent.best.times))
     assert_rules_kept(run)
-    assert run.objective_value == knots.best.cost
+    assert run.objective_value == incumbent.best.cost
 
 
 @pytest.mark.parametrize(("per_hour", "untied"), [(1.2, True), (8, False)])

@@ -2,10 +2,11 @@ import pytest
 
 import railsim
 from railsim.planning.budget import Budget, seconds_for
-from railsim.planning.search.rolling import Rolling
-from railsim.planning.search.state import new_state
+from railsim.planning.search.incumbent import Incumbent
+from railsim.planning.search.parts import Parts
+from railsim.planning.search.roll import outlook_of
 from railsim.report.summary import notes
-from tests.support import assert_rules_kept
+from tests.support import assert_rules_kept, first_incumbent
 
 LONG = railsim.generate_line(260, 5, per_hour=3)
 
@@ -16,7 +17,8 @@ def rolled():
 
 
 def suits(scenario):
-    return Rolling(scenario.problem, new_state(scenario.problem)[0], Budget()).suits
+    incumbent = Incumbent(scenario.problem, Budget())
+    return Parts(incumbent, outlook_of(scenario.problem, incumbent.state)).suits
 
 
 def test_only_a_timetable_much_longer_than_its_journeys_is_planned_in_time_order():
@@ -27,7 +29,7 @@ def test_only_a_timetable_much_longer_than_its_journeys_is_planned_in_time_order
 
 def test_the_workers_parts_join_into_a_plan_that_keeps_the_rules(rolled):
     assert_rules_kept(rolled)
-    assert rolled.objective_value < 0.85 * railsim.run(LONG, iterations=0).objective_value
+    assert rolled.objective_value < 0.85 * first_incumbent(LONG.problem, Budget()).best.cost
     assert rolled.objective_value < railsim.simulate(LONG).objective_value
 
 

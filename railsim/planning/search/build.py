@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from itertools import groupby, pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from railsim.core.escape import escape, new_escape
 from railsim.core.jit import tight_kernel
@@ -16,7 +17,7 @@ from railsim.planning.borrow import borrow
 from railsim.planning.search.edit import begin, book, cost_at, find, put, seed
 from railsim.planning.search.insert import insert
 from railsim.planning.search.settle import settle
-from railsim.planning.search.state import FOREVER, SECOND, SHIFT, Scratch, State
+from railsim.planning.search.state import FOREVER, SECOND, SHIFT, Scratch, State, new_state
 from railsim.planning.search.step import keep_if_best
 
 
@@ -203,6 +204,26 @@ def _bounded(problem: Problem) -> set[int]:
 def constrained(problem: Problem) -> set[int]:
     """The trains that cannot wait outside the network for as long as they like."""
     return _bounded(problem) | set(filter(problem.anchors, range(len(problem.network.trains))))
+
+
+def constrained_trips(problem: Problem) -> NDArray[np.bool_]:
+    """By trip: has it a bound on a start, or has a later trip of its train? The bound of a bare entry is none."""
+    network, flat = problem.network, problem.network.flat
+    bounded = problem.latest < NEVER
+    bounded[flat.first[:-1]] = [bool(problem.anchors(train)) for train in range(len(network.trains))]
+    last = np.full(len(network.trains), -1)
+    np.maximum.at(last, flat.train[bounded], np.flatnonzero(bounded))
+    return np.bincount(flat.trip[np.arange(len(bounded)) <= last[flat.train]], minlength=len(network.trips)) > 0
+
+
+def with_the_rest(problem: Problem, some: Plan) -> Plan | None:
+    """A plan for some trains, with all others inserted in order of departure. None if one finds no way."""
+    s, w = new_state(problem)
+    planned, last = {problem.network.train_of[op] for op in some.events}, s.trains["last"]
+    rest = (train for train in by_departure(problem) if train not in planned)
+    if load_plan(s, w, problem, some) and all(append(s, w, t, problem.soonest[last[t]] * SECOND) for t in rest):
+        return plan_of(problem, s.events["time"])
+    return None
 
 
 def by_departure(problem: Problem) -> list[int]:

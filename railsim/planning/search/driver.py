@@ -1,257 +1,174 @@
-"""The search: a first plan, then a population of plans that is annealed on all workers."""
+"""The search: a first plan, and then whichever phases suit the problem, each with its share of the budget."""
 
 import math
-import random
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterable
 from dataclasses import replace
 
 from railsim.core.errors import NoPlanError
 from railsim.core.plan import Plan, Source
-from railsim.core.problem import Problem
+from railsim.core.problem import Problem, ints
 from railsim.planning.budget import Budget
-from railsim.planning.search.build import Builder, by_departure, hogs, load_plan, plan_of
-from railsim.planning.search.fusion import fuse
-from railsim.planning.search.knots import MOST_STEPS, Knots, may_have_knots, runs_freely
-from railsim.planning.search.replica import Found, Replica
+from railsim.planning.search.build import Builder, by_departure, hogs, plan_of
+from railsim.planning.search.incumbent import Incumbent
+from railsim.planning.search.knots import Knots, has_knots
+from railsim.planning.search.parts import Parts
+from railsim.planning.search.population import Population
+from railsim.planning.search.replica import NO_PLAN
+from railsim.planning.search.roll import outlook_of
 from railsim.planning.search.rolling import Rolling
 from railsim.planning.search.scouts import Scouts
-from railsim.planning.search.state import SHIFT, new_state
+from railsim.planning.search.state import SHIFT
 
-_ATTEMPTS = 300  # at a first plan
-_STEPS_PER_TRAIN, _MOST_REPLICAS = 500, 48  # a replica is added for each such share of the budget
-_FEW_STEPS = 5000  # for each train: with fewer, more time still gives clearly better plans
-_WORTH_SCOUTS = 20_000  # steps for each train. With fewer, the one long cooling needs them all
-_HOT_SHARE, _SCOUTS_UNTIL, _WARM = 0.48, 0.84, 0.3  # shares of the budget; and the heat of the last cooling
-_MOST_EVENTS = 4_000_000  # in all replicas together, which is about 1 GB
-_STAGES = 20  # temperatures in one cooling; the last two quench
-_HOT, _COLD = 5.0, 0.028  # the first temperature, in mean excess costs of a train; the last, as a share of that
-_CULL = 0.12  # the share of replicas that give way after a stage. With more, congested lines settle too early.
-_KNOTS_SHARE, _FEWEST_ROUNDS = 0.7, 20  # of the budget; and the rounds of knots that it must pay for
-_FUSED = 12  # replicas whose better parts the best plan takes over
+# Shares of the budget.
+_FOR_ATTEMPTS, _FOR_HOGS = 0.5, 0.1  # at a first plan
+_BEFORE_POLISH, _BEFORE_KNOTS = 0.98, 0.3
+_FOR_DESCENT, _FOR_HOT, _SCOUTS_UNTIL, _FOR_WARM = 0.05, 0.48, 0.84, 0.9
+_FOR_PARTS, _FOR_ROLLING = 0.95, 0.75
+_FOR_TIES = 0.05  # of a plan whose cost is at the bound
+# Steps for each train.
+_DESCENT, _FIRST_ROUND, _POLISH = 50, 100, 100
+_FEW_STEPS = 5000  # with fewer, more time still gives clearly better plans
+_WORTH_A_SCOUT, _WORTH_SCOUTS = 3000, 20_000  # with fewer, the one long cooling needs them all
+
+_ATTEMPTS, _PATIENT_ATTEMPTS = 300, 6000
+_WARM, _MILD = 0.3, 0.03  # heats, for plans that are worth keeping in part, and nearly whole
+_GROWTH, _DRY = 3, 2  # each round has so many times the steps of the last; so many rounds in vain end them
+_ROOM, _ROOM_IF_OPEN = 20, 2  # a round takes all that is left, unless that is so many times its steps
 
 
 class Search:
-    """Starts from `start` if that keeps the problem's bounds. Raises NoPlanError if it finds no first plan.
+    """Improves `start`, if that keeps the problem's bounds, or else a first plan of its own.
 
-    It gives up on that early, to leave time for CP-SAT, unless it is `patient`.
+    It never ends above any of the `rivals`, which it takes only until one is at the bound. That is `bound`, or the
+    problem's own. Raises NoPlanError if it finds no first plan: early, to leave time for CP-SAT, unless `patient`.
     """
 
-    def __init__(self, problem: Problem, budget: Budget, start: Plan | None = None, patient: bool = False) -> None:
-        self._problem, self._budget, self._bound = problem, budget, problem.lower_bound
-        self._random = random.Random(budget.seed)
-        self._trains = len(problem.network.trips)
-        self._steps, self._improving = 0, False
-        self._state, self._scratch = new_state(problem)
-        self._model = Replica(self._state, self._scratch)
-        self._replicas: list[Replica] = []
-        self._started = bool(start and load_plan(self._state, self._scratch, problem, start))
-        if self._started:
-            self._best = self._model.best
-        else:
-            self._best = self._first_plan(patient)
-        self._began = budget.elapsed  # of the steps
+    def __init__(
+        self,
+        problem: Problem,
+        budget: Budget,
+        start: Plan | None = None,
+        rivals: Iterable[Plan] = (),
+        bound: int = 0,
+        patient: bool = False,
+    ) -> None:
+        self._budget, self._incumbent = budget, Incumbent(problem, budget, bound)
+        self._population, self._improving = Population(self._incumbent), False
+        self._started = bool(start and self._incumbent.offer(start))
+        for rival in rivals:
+            if self._incumbent.offer(rival) and self._incumbent.solved:
+                break
+        if not self._started and not self._incumbent.solved:
+            self._insert_trains(patient)
+        self._incumbent.start_pacing()
 
-    def _first_plan(self, patient: bool) -> Found:
-        """Trains are inserted in order of departure. One that would block a place for hours may do better last."""
-        order = by_departure(self._problem)
-        builder = Builder(self._problem, self._state, self._scratch, order, self._budget.seed)
-        attempts, most, share = 1, _ATTEMPTS, 0.5
+    def _insert_trains(self, patient: bool) -> None:
+        """In order of departure. One that would block a place for hours may do better last."""
+        own, order = self._incumbent, by_departure(self._incumbent.problem)
+        attempts, share = (_ATTEMPTS, _FOR_ATTEMPTS) if own.best is NO_PLAN else (1, 0.0)
         if patient:
-            most, share = _ATTEMPTS * (20 if self._budget.time_limit is None else 10**6), 1.0
-        while not builder.attempt():
-            attempts += 1
-            if attempts > most or self._budget.used() >= share:
-                raise NoPlanError(proven=False)
-        best = self._model.best
-        for hog in hogs(self._problem, int(self._state.totals["typical"][0]) >> SHIFT):
-            other = [*(train for train in order if train != hog), hog]
-            builder = Builder(self._problem, self._state, self._scratch, other, self._budget.seed)
-            if self._budget.used() < 0.1 and builder.attempt() and self._model.best.beats(best):
-                order, best = other, self._model.best
-        return best
+            attempts, share = _PATIENT_ATTEMPTS if self._budget.time_limit is None else 2**62, 1.0
+        if not self._inserted(order, attempts, share) and own.best is NO_PLAN:
+            raise NoPlanError(proven=False)
+        for hog in hogs(own.problem, int(own.state.totals["typical"][0]) >> SHIFT):
+            before, other = own.best, [*(train for train in order if train != hog), hog]
+            if self._budget.used() < _FOR_HOGS and self._inserted(other, 1, 0.0) and own.best is not before:
+                order = other
+
+    def _inserted(self, order: list[int], attempts: int, share: float) -> bool:
+        own = self._incumbent
+        builder = Builder(own.problem, own.state, own.scratch, order, self._budget.seed)
+        for _ in range(attempts):
+            if builder.attempt():
+                own.take(own.model.best)
+                return True
+            if self._budget.used() >= share:
+                break
+        return False
 
     def run(self) -> Plan:
-        if self._has_knots():
-            whole, self._budget = self._budget, self._budget.part(1 - _KNOTS_SHARE)
-            self._anneal()
-            self._budget = whole
-            self._untie()
-        elif not self._started and (rolling := Rolling(self._problem, self._state, self._budget)).suits:
-            self._roll(rolling)
-        else:
-            self._anneal()
+        """The best plan that the budget allows."""
+        if not self._incumbent.solved:
+            self._improve(self._budget)
         return self.polished()
 
-    def _has_knots(self) -> bool:
-        if not may_have_knots(self._problem) or self._steps_left < _FEWEST_ROUNDS * MOST_STEPS * self._budget.workers:
-            return False
-        self._model.load(self._best.times)
-        return runs_freely(self._problem, self._state)
-
-    def _anneal(self) -> None:
-        if self._budget.open_ended:
-            self._until_dry()
+    def _improve(self, budget: Budget) -> None:
+        own = self._incumbent
+        if own.problem.worst_counts:
+            self._anneal(budget)
+            return
+        outlook = outlook_of(own.problem, own.state)
+        if len(outlook.later) and (rolling := Rolling(own, outlook)).suits:
+            self._in_rounds(budget, rolling)
+        elif has_knots(own):
+            self._anneal(budget.part(_BEFORE_KNOTS))
+            knots = Knots(own)
+            knots.untie_all()
+            self._improving &= not knots.dry
+        elif not len(outlook.later) and not self._started and (parts := Parts(own, outlook)).suits:
+            parts.plan(own.stint(budget, _FOR_PARTS))
+            self._improving = own.steps < _FEW_STEPS * own.trips
         else:
-            self._spend()
+            self._anneal(budget)
 
-    def _untie(self) -> None:
-        """Knot after knot. Without a limit, that ends once there have been as many in vain as there are trains."""
-        budget = self._budget
-        knots = Knots(self._model, self._state, self._best, budget, self._random)
-        while budget.used() < 0.985 and self._steps_left > MOST_STEPS * budget.workers:
-            if knots.best.cost <= self._bound or (budget.open_ended and knots.idle > self._trains):
-                break
-            self._steps += knots.untie()
-            budget.report(self._steps, knots.best.cost)
-        self._best, self._improving = knots.best, self._improving and knots.idle <= self._trains
+    def _anneal(self, budget: Budget) -> None:
+        if budget.open_ended:
+            self._in_rounds(budget)
+        else:
+            self._cool_once(budget)
 
-    def polished(self) -> Plan:
-        """The best plan, without waiting that buys nothing."""
-        bound, self._bound, before = self._bound, -1, self._best.cost
-        self._cool(min(100 * self._trains, self._steps_left), 1.0 if self._best.cost > bound else 0.05, heat=0.0)
-        self._bound = bound
-        optimal = self._best.cost <= self._bound
-        source = Source(
-            "search",
-            optimal=optimal,
-            lower_bound=self._bound,
-            steps=self._steps,
-            improving=not optimal and (self._improving or self._best.cost < before),
-        )
-        return replace(plan_of(self._problem, self._best.times), source=source)
+    def _in_rounds(self, budget: Budget, rolling: Rolling | None = None) -> None:
+        """Ever longer rounds, until the budget is gone. Without a limit, also until they find nothing better.
 
-    def _roll(self, rolling: Rolling) -> None:
-        if self._best.cost > self._bound and (times := rolling.plan(self._best.times, 0.95)) is not None:
-            self._model.load(times)
-            self._best = self._model.best if self._model.best.beats(self._best) else self._best
-        self._steps += rolling.steps
-        self._improving = rolling.steps < _FEW_STEPS * self._trains
+        A round is a cooling; or on a day of vehicles, a roll through its late hours and then a mild cooling.
+        """
+        own, idle = self._incumbent, 0
+        steps, last = float(_FIRST_ROUND * own.trips), False
+        while not (own.solved or last or (budget.open_ended and idle >= _DRY)):
+            left = own.expected_steps(own.stint(budget, _BEFORE_POLISH))
+            last = left < steps * (_ROOM_IF_OPEN if budget.open_ended else _ROOM) or budget.seconds_left <= 0
+            before, most = own.best.cost, math.inf if last else steps
+            if rolling:
+                rolling.late_hours(own.stint(budget, _FOR_ROLLING, _FOR_ROLLING * most))
+                self._population.cool(own.stint(budget, _BEFORE_POLISH, (1 - _FOR_ROLLING) * most), _MILD)
+            else:
+                self._population.cool(own.stint(budget, _BEFORE_POLISH, most))
+            steps, idle = _GROWTH * steps, 0 if own.best.cost < before else idle + 1
+        self._improving = not idle
 
-    def _spend(self) -> None:
+    def _cool_once(self, budget: Budget) -> None:
         """A short descent tells the scale of the cost and the speed of a step. One long cooling follows.
 
         If the budget allows, scouts then look for other valleys, and the best of all plans are cooled from less heat.
         """
-        first = self._best
-        self._cool(min(50 * self._trains, 0.05 * self._steps_left), 0.05, heat=0.3)
-        scouts = None
-        if self._expected_steps > 0.15 * _WORTH_SCOUTS * self._trains and not self._problem.worst_counts:
-            scouts = Scouts(self._model, first, self._trains, self._budget, self._random)
-            self._send(scouts)  # which also tells the speed better than the short descent
-        if scouts and self._expected_steps > _WORTH_SCOUTS * self._trains:
-            self._cool(_HOT_SHARE * self._steps_left, _HOT_SHARE, depth=2)
-            scouts.add(self._best)
-            while self._budget.used(self._steps) < _SCOUTS_UNTIL and self._best.cost > self._bound:
-                self._send(scouts)
-            self._cool(0.9 * self._steps_left, 0.9, heat=_WARM, seeds=scouts.found)
+        own, population, first = self._incumbent, self._population, self._incumbent.best
+
+        def affords(steps_per_train: int) -> bool:
+            return own.expected_steps(own.stint(budget, 1.0)) > steps_per_train * own.trips
+
+        population.cool(own.stint(budget, _FOR_DESCENT, _DESCENT * own.trips), _WARM)
+        scouts = Scouts(own, first) if affords(_WORTH_A_SCOUT) and not own.problem.worst_counts else None
+        if scouts:
+            scouts.send(population.first_temperature())  # which also tells the speed better than the short descent
+        if scouts and affords(_WORTH_SCOUTS):
+            population.cool(own.stint(budget, _FOR_HOT), depth=2)
+            scouts.add(own.best)
+            while budget.used(own.steps) < _SCOUTS_UNTIL and not own.solved:
+                scouts.send(population.first_temperature())
+            population.cool(own.stint(budget, _FOR_WARM), _WARM, scouts.found)
         else:
-            self._cool(0.98 * self._steps_left, 0.98)
-        self._improving = self._steps < _FEW_STEPS * self._trains
+            population.cool(own.stint(budget, _BEFORE_POLISH))
+        self._improving = own.steps < _FEW_STEPS * own.trips
 
-    def _send(self, scouts: Scouts) -> None:
-        self._steps += scouts.send(self._first_temperature(math.inf), self._bound)
-        self._best = scouts.found[0] if scouts.found[0].beats(self._best) else self._best
-        self._budget.report(self._steps, self._best.cost)
+    def polished(self) -> Plan:
+        """The best plan, without lateness on the way or waiting that buys nothing."""
+        own, before = self._incumbent, self._incumbent.best.cost
+        if self._someone_waits():
+            self._population.polish(own.stint(self._budget, _FOR_TIES if own.solved else 1.0, _POLISH * own.trips))
+        improving = not own.solved and (self._improving or own.best.cost < before)
+        source = Source("search", optimal=own.solved, lower_bound=own.bound, steps=own.steps, improving=improving)
+        return replace(plan_of(own.problem, own.best.times), source=source)
 
-    def _until_dry(self) -> None:
-        """Ever longer coolings, until two in a row find nothing better."""
-        steps, idle = 100.0 * self._trains, 0
-        while idle < 2 and self._budget.used(self._steps) < 0.97 and self._best.cost > self._bound:
-            before = self._best.cost
-            self._cool(steps if 2 * steps < self._expected_steps else self._steps_left, 0.98)
-            steps, idle = 3 * steps, 0 if self._best.cost < before else idle + 1
-        self._improving = not idle
-
-    @property
-    def _steps_left(self) -> float:
-        return math.inf if self._budget.iterations is None else self._budget.iterations - self._steps
-
-    @property
-    def _expected_steps(self) -> float:
-        """How many more steps the budget will allow."""
-        timed = self._budget.time_limit is not None and self._steps
-        spent = max(1e-6, self._budget.elapsed - self._began)
-        by_clock = self._steps / spent * self._budget.seconds_left if timed else math.inf
-        return max(0.0, min(by_clock, self._steps_left))
-
-    def _cool(
-        self, steps: float, time_share: float, heat: float = 1.0, seeds: Sequence[Found] = (), depth: int = 1
-    ) -> None:
-        """Anneal the best plan and any `seeds`, for these steps or this share of the time left. The worst give way.
-
-        With more `depth` there are fewer replicas, and each takes so many times the steps.
-        """
-        budget, stages = self._budget, _STAGES if heat else 1
-        began, limit = budget.elapsed, budget.time_limit
-        seconds = math.inf if limit is None else (limit - began) * time_share
-        if steps < 1 or seconds <= 0 or self._best.cost <= self._bound or budget.interrupted:
-            return
-        expected = min(steps, self._expected_steps) / self._trains
-        replicas = self._population(expected / _STEPS_PER_TRAIN / depth)
-        for replica, found in zip(replicas[1::2], seeds, strict=False):
-            replica.load(found.times)
-        hottest = heat * self._first_temperature(expected / len(replicas))
-        slots = stages * len(replicas)
-        each = len(replicas) // budget.workers
-        for stage in range(stages):
-            temperature = hottest * _COLD ** (stage / max(1, stages - 3)) * 0.35 ** max(0, stage + 3 - stages)
-
-            def work(worker: int, stage: int = stage, temperature: float = temperature) -> int:
-                done = 0
-                for turn, replica in enumerate(replicas[worker * each : (worker + 1) * each]):
-                    slot = stage * len(replicas) + worker * each + turn
-                    quota = steps if steps == math.inf else int(steps * (slot + 1) / slots) - int(steps * slot / slots)
-                    until = began + seconds * (stage + (turn + 1) / each) / stages
-                    done += replica.run(temperature, quota, until, budget, self._bound)
-                return done
-
-            with ThreadPoolExecutor(budget.workers) as pool:
-                others = pool.map(work, range(1, budget.workers))
-                self._steps += work(0) + sum(others)
-            for found in (replica.best for replica in replicas if replica.best_cost <= self._best.cost):
-                self._best = found if found.beats(self._best) else self._best
-            ranked = sorted(replicas, key=lambda replica: replica.energy)
-            if stage >= 0.6 * stages and not self._problem.worst_counts:
-                self._fuse_with(ranked[:_FUSED])
-            if stage >= 0.2 * stages and not self._problem.worst_counts and self._state.facts["joint"].any():
-                self._cross(replicas)
-            budget.report(self._steps, self._best.cost)
-            if self._best.cost <= self._bound or budget.interrupted:
-                return
-            for k in range(min(len(ranked) // 2, int(_CULL * len(ranked) + self._random.random()))):
-                ranked[-1 - k].copy(ranked[k])
-
-    def _fuse_with(self, replicas: list[Replica]) -> None:
-        """Let the best plan take whatever parts of theirs are better."""
-        for replica in replicas:
-            if (times := fuse(self._state, self._best.times, replica.times)) is not None:
-                self._model.load(times)
-                self._best = self._model.best
-
-    def _cross(self, replicas: list[Replica]) -> None:
-        """Let each replica take the better parts of its neighbour. That steadies the result on a day of vehicles."""
-        times = [replica.times for replica in replicas]
-        for n, replica in enumerate(replicas):
-            if (fused := fuse(self._state, times[n], times[n - 1])) is not None:
-                replica.load(fused)
-
-    def _population(self, affordable: float) -> list[Replica]:
-        """The same number of replicas for each worker, all holding the best plan."""
-        count = self._budget.workers * max(
-            1, int(min(affordable, _MOST_REPLICAS, _MOST_EVENTS / len(self._state.events)) / self._budget.workers)
-        )
-        while len(self._replicas) < count:
-            self._replicas.append(self._model.twin(self._random.getrandbits(63)))
-        first, *others = self._replicas[:count]
-        first.load(self._best.times)
-        for replica in others:
-            replica.copy(first)
-        return [first, *others]
-
-    def _first_temperature(self, steps_per_train: float) -> float:
-        """A few times the cost that other trains add to one train; less if there is no time to cool down from that."""
-        excess = (self._best.cost - self._bound) / (
-            self._trains**0.5 * 4 if self._problem.worst_counts else self._trains
-        )
-        return _HOT * max(excess, 1) * min(1.0, steps_per_train / (2 * _STEPS_PER_TRAIN)) ** 0.5
+    def _someone_waits(self) -> bool:
+        soonest = ints(self._incumbent.problem.soonest)
+        return bool((self._incumbent.best.times[: len(soonest)] >> SHIFT > soonest).any())

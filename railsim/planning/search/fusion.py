@@ -22,14 +22,19 @@ class _Spans(NamedTuple):
     train: Ints
 
 
-def fuse(s: State, first: Ints, second: Ints) -> Ints | None:
-    """The ticks of that plan, or None if it is no cheaper than the first. Only the State's fixed facts are read."""
+def fuse(s: State, first: Ints, second: Ints, unfinished: NDArray[np.bool_] | None = None) -> Ints | None:
+    """The ticks of that plan, or None if it is no cheaper than the first. Only the State's fixed facts are read.
+
+    The second plan may be one of a part of the day. No part is taken from it that has an `unfinished` operation.
+    """
     train_of = _parts(s, first, second)
     count = int(train_of[-1]) + 1
     gain = _costs(s, first, train_of) - _costs(s, second, train_of)
+    differs = np.bincount(train_of[first != second], minlength=count) > 0
+    if unfinished is not None:
+        gain[train_of[unfinished]], differs[train_of[unfinished]] = -1 - np.abs(gain).sum(), True
     if gain.max() <= 0:
         return None
-    differs = np.bincount(train_of[first != second], minlength=count) > 0
     taken, dragged = _crossings(_spans(s, first, train_of, differs), _spans(s, second, train_of, differs))
     source, sink, trains = count, count + 1, np.arange(count)
     flow = SimpleMaxFlow()

@@ -166,6 +166,8 @@ def insert(s: State, w: Scratch, start: int, end: int, expected: int, tries: int
     hold_until, margin = seen_start(s, s.events[end].next) if joins else FOREVER, 2 * s.totals[0].typical
     for _ in range(tries if turns or not joins else 1):
         deadline = hold_until - s.facts[end].duration if joins else expected + margin
+        if turns and not joins:
+            deadline = max(deadline + s.facts[end - 1].duration, s.facts[end].earliest)
         _sweep(s, w, start, end, start_time, deadline, expected + margin if turns else _OPEN)
         at = _best_end(w, end, hold_until)
         if at >= 0:

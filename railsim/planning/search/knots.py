@@ -5,16 +5,14 @@ is taken only where it is better, so each place gets many tries.
 """
 
 import math
-import random
 from collections import Counter, defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
 
-from railsim.core.problem import Ints, Problem
-from railsim.planning.budget import Budget
-from railsim.planning.search.fusion import fuse
+from railsim.core.problem import Ints
+from railsim.planning.search.incumbent import Incumbent
 from railsim.planning.search.replica import Found, Replica
 from railsim.planning.search.scouts import USUAL_WEIGHT, cool, random_weights
 from railsim.planning.search.state import State
@@ -23,20 +21,22 @@ _SIZE = (3, 14)  # trips in a knot
 _STEPS = 32  # for each of them, under the scout's weights and again under the true ones
 _HEAT, _HEAT_HOME = 3.0, 0.3  # in mean excess costs of the knot's trips; and as a share of that
 _NEAR = 0.2  # the pull of a train that is close behind, against one that waits
-MOST_STEPS = 2 * _STEPS * _SIZE[1]  # of one knot
+_MOST_STEPS = 2 * _STEPS * _SIZE[1]  # of one knot
 _FEWEST_TRIPS, _MOST_OPERATIONS, _MOST_HELD_UP = 40, 60_000, 0.6
+_FEWEST_ROUNDS, _UNTIL = 20, 0.985  # that the budget must pay for; and the share of it at which they end
 
 
-def may_have_knots(problem: Problem) -> bool:
-    """Each knot passes over the whole plan, which on the longest timetables takes more time than its steps."""
-    many = len(problem.network.trips) >= _FEWEST_TRIPS
-    return many and len(problem.duration) <= _MOST_OPERATIONS and not problem.worst_counts
+def has_knots(incumbent: Incumbent) -> bool:
+    """Are there many trips, of which a good share run as if alone in the best plan? Else all is one knot.
 
-
-def runs_freely(problem: Problem, s: State) -> bool:
-    """Does a good share of the trips in the State's plan run as if alone? Else all is one knot."""
-    trips = s.trips[: len(problem.network.trips)]
-    return bool((trips["cost"] > trips["least"]).mean() <= _MOST_HELD_UP)
+    Each knot passes over the whole plan, which on the longest timetables takes more time than its steps.
+    """
+    problem, budget = incumbent.problem, incumbent.budget
+    if incumbent.trips < _FEWEST_TRIPS or len(problem.duration) > _MOST_OPERATIONS:
+        return False
+    if incumbent.stint(budget, 1.0).steps < _FEWEST_ROUNDS * _MOST_STEPS * budget.workers:
+        return False
+    return bool((incumbent.excess() > 0).mean() <= _MOST_HELD_UP)
 
 
 class _Knot(NamedTuple):
@@ -46,33 +46,47 @@ class _Knot(NamedTuple):
 
 
 class Knots:
-    """`best` never gets worse. `model` works on `state`. `idle` counts the knots since the last gain."""
+    """Improves an Incumbent, whose model holds the best plan all the while."""
 
-    def __init__(self, model: Replica, state: State, best: Found, budget: Budget, chance: random.Random) -> None:
-        self._model, self._state, self._budget, self._random = model, state, budget, chance
-        self._scouts = [model.twin(chance.getrandbits(63)) for _ in range(budget.workers)]
-        self._take(best.times)
+    def __init__(self, incumbent: Incumbent) -> None:
+        self._incumbent, self._budget, self._random = incumbent, incumbent.budget, incumbent.random
+        self._scouts = [incumbent.model.twin(self._random.getrandbits(63)) for _ in range(self._budget.workers)]
+        self._survey()
 
-    def _take(self, times: Ints) -> None:
-        self._model.load(times)
-        self.best, self.idle, self._links = self._model.best, 0, _links(self._state)
-        excess = np.maximum(self._state.trips["cost"] - self._state.trips["least"], 0)
+    def _survey(self) -> None:
+        """Of a plan that is cheaper than the last."""
+        closures = len(self._incumbent.problem.closures)  # which are trips too
+        excess = np.pad(self._incumbent.excess(), (0, closures))
+        self._idle, self._links = 0, _links(self._incumbent.state)
         usual = np.percentile(excess[excess > 0], 90) if excess.any() else 0
         self._excess = np.minimum(excess, usual)  # a train that waits half a day must not draw all the work
 
-    def untie(self) -> int:
-        """One knot for each worker. Returns the steps."""
-        size = self._random.randint(*_SIZE)
+    @property
+    def dry(self) -> bool:
+        """Have there been more knots in vain, since the last gain, than there are trips?"""
+        return self._idle > self._incumbent.trips
+
+    def untie_all(self) -> None:
+        """Knot after knot, to the end of the budget; or without a limit, until they are dry."""
+        own, budget = self._incumbent, self._budget
+        while budget.used() < _UNTIL and own.stint(budget, 1.0).steps > _MOST_STEPS * budget.workers:
+            if own.solved or (budget.open_ended and self.dry):
+                break
+            self.untie()
+
+    def untie(self) -> None:
+        """One knot for each worker."""
+        own, size = self._incumbent, self._random.randint(*_SIZE)
         with ThreadPoolExecutor(len(self._scouts)) as pool:
             done = list(pool.map(self._scout, self._scouts, [self._knot(size) for _ in self._scouts]))
-        for found, _ in done:
-            self.idle += 1
-            if (times := fuse(self._state, self.best.times, found.times)) is not None:
-                self._take(times)
-            elif found.beats(self.best):  # it waits less
-                self._model.load(found.times)
-                self.best = self._model.best
-        return sum(steps for _, steps in done)
+        for found, steps in done:
+            self._idle += 1
+            if own.fuse(found.times):
+                self._survey()
+            elif found.beats(own.best):  # it waits less
+                own.model.load(found.times)
+                own.take(own.model.best)
+            own.count(steps)
 
     def _knot(self, size: int) -> _Knot:
         """It grows from a late trip, along the links."""
@@ -87,7 +101,7 @@ class Knots:
         return _Knot(trips, temperature, weights)
 
     def _scout(self, scout: Replica, knot: _Knot) -> tuple[Found, int]:
-        scout.copy(self._model)
+        scout.copy(self._incumbent.model)
         scout.confine(knot.trips)
         scout.weigh(knot.weights)
         steps = cool(scout, USUAL_WEIGHT * knot.temperature, _STEPS * len(knot.trips), self._budget)

@@ -8,7 +8,7 @@ import numpy as np
 from railsim.core.problem import Ints
 from railsim.planning.budget import Budget
 from railsim.planning.search.build import load_times, recount
-from railsim.planning.search.state import CHANGING, Scratch, State, twin
+from railsim.planning.search.state import Scratch, State, copy_into, twin
 from railsim.planning.search.step import anneal
 
 
@@ -24,7 +24,12 @@ class Found(NamedTuple):
         return self[:3] < other[:3]
 
 
+NO_PLAN = Found(2**63, 0, 0, np.zeros(0, np.int64))  # any plan beats it
+
+
 class Replica:
+    """A plan that steps change, with the best one that they have come by."""
+
     def __init__(self, state: State, scratch: Scratch) -> None:
         self._state, self._scratch = state, scratch
         self._true_terms, self._true_least = state.terms, state.trips["least"].copy()
@@ -51,7 +56,9 @@ class Replica:
         return self._state.events["time"].copy()
 
     def load(self, times: Ints) -> None:
-        load_times(self._state, self._scratch, times)
+        """Hold a plan of the search's own, as its best too. Compaction moves nothing later, so that cannot fail."""
+        if not load_times(self._state, self._scratch, times):
+            raise AssertionError("a plan of the search misses a bound on a start")
 
     def confine(self, trips: list[int]) -> None:
         """Until it copies another, each step starts from one of these trips."""
@@ -71,12 +78,8 @@ class Replica:
 
     def copy(self, other: "Replica") -> None:
         """Take over the other's plans, but not its random numbers."""
-        mine, theirs = self._state, other._state
-        random, step = mine.totals["random"][0], max(mine.totals["step"][0], theirs.totals["step"][0])
-        for name in CHANGING:
-            getattr(mine, name)[:] = getattr(theirs, name)
+        copy_into(self._state, other._state)
         self._scratch.best[:], self._scratch.dirty[:] = other._scratch.best, other._scratch.dirty
-        mine.totals["random"], mine.totals["step"] = random, step
 
     def run(self, temperature: float, steps: float, until: float, budget: Budget, bound: int) -> int:
         """Anneal for these steps, until the budget's clock shows `until`, or to the bound. Returns the steps."""

@@ -1,113 +1,145 @@
-"""Long timetables: the plan is built in time order, and annealed just behind its growing end.
+"""Days of vehicles: the late hours are planned anew in time order, by rolls side by side.
 
-With no later trains on the line, a step touches only its own hours. Each worker takes a part of the time.
+Lateness that builds up all day has its cause early and its cost late. In a whole plan, a step that changes an early
+meet leaves all later ones as they were, and so rarely gains. A roll decides them anew. What a choice comes to shows
+only some trips later, so there are many rolls, and after each trip the worst give way to copies of the best.
 """
 
 import math
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 
-from railsim.core.problem import Ints, Problem
-from railsim.planning.budget import Budget
-from railsim.planning.search.build import append, by_departure, constrained, load_times
-from railsim.planning.search.state import SECOND, SHIFT, Scratch, State, twin
-from railsim.planning.search.step import anneal
+from railsim.core.problem import Ints
+from railsim.planning.search.incumbent import Incumbent, Stint
+from railsim.planning.search.roll import Outlook, Roll
 
-_FEWEST_TRAINS, _FEWEST_GENERATIONS = 150, 10  # of a long timetable, and of a worker's part. See `Rolling`
-_HEAT = (0.25, 0.15, 0.08, 0.04, 0.01)  # of the batches behind the end, in mean excess costs of a train
-_BATCH = 0.5  # of a generation
+_FEWEST_GENERATIONS = 2  # of a day
+_MARGIN = (1.5, 3.0)  # generations that are rolled before a late trip, and after it
+_SHORT = 0.7  # of the day: with more, the stretches are not worth rolls of their own
+_WINDOWS = ((1, 0.15), (1, 0.06), (3, 0.03))  # annealed after each trip: the last generations, and their heat
+_STEPS_PER_TRIP, _MOST_ROLLS = 16, 48  # a roll is added for so many steps after each trip, for each of a generation
+_MOST_EVENTS = 2_000_000  # in all rolls together
+_KEPT, _OFFERED = 0.75, 4  # the share of the rolls that go on; and how many offer their plans at the end
+_SHAKES, _SHAKE_STEPS = 6, 200  # where a vehicle finds no way on
 
 
 class Rolling:
-    """A generation is as many trains as leave during the usual time that one takes."""
+    """Improves an Incumbent whose cost is a sum."""
 
-    def __init__(self, problem: Problem, state: State, budget: Budget) -> None:
-        self._problem, self._state, self._budget = problem, state, budget
-        self._order = by_departure(problem)
-        ends = np.array(problem.soonest)[state.trains["last"][self._order]]
-        leaves = ends - (state.facts["tail"][state.trains["first"][self._order]] >> SHIFT)
-        under_way = np.arange(len(ends)) - np.searchsorted(np.sort(ends), np.sort(leaves))
-        self._generation = max(8, int(np.median(under_way)))
-        self._counts: list[int] = []  # of steps; threads may append to a list, but not add to a number
-
-    @property
-    def steps(self) -> int:
-        return sum(self._counts)
+    def __init__(self, incumbent: Incumbent, outlook: Outlook) -> None:
+        self._incumbent, self._outlook = incumbent, outlook
+        self._budget, self._generation = incumbent.budget, outlook.generation
+        self._rolls: list[Roll] = []
 
     @property
     def suits(self) -> bool:
-        """Is the timetable long, with a trip for each train, and a cost that is a sum?"""
-        trains, problem = len(self._order), self._problem
-        is_long = trains >= max(_FEWEST_TRAINS, _FEWEST_GENERATIONS * self._generation)
-        return is_long and len(problem.network.trips) == trains and not problem.worst_counts
+        """Is there more of the day to plan than steps in the whole plan can cope with?"""
+        return bool((~self._outlook.constrained).sum() >= _FEWEST_GENERATIONS * self._generation)
 
-    def plan(self, times: Ints, share: float) -> Ints | None:
-        """A new plan's ticks, in a share of what is left of the budget. Constrained trains begin as in `times`."""
-        fixed, train_of = constrained(self._problem), self._state.facts["train"][:-1]
-        order = [train for train in self._order if train not in fixed]
-        count = max(1, min(self._budget.workers, len(order) // (_FEWEST_GENERATIONS * self._generation)))
-        parts = [part.tolist() for part in np.array_split(np.array(order, np.int64), count)]
-        closures = np.where(train_of >= len(self._order), times, -1)
-        starts = [np.where(np.isin(train_of, list(fixed)), times, closures), *[closures] * (count - 1)]
-        seconds = share * self._budget.seconds_left
-        steps = math.inf if self._budget.iterations is None else share * self._budget.iterations / max(1, len(order))
-        with ThreadPoolExecutor(count) as pool:
-            rolled = pool.map(lambda n: self._roll(starts[n], parts[n], 0.94 * seconds, steps, n), range(count))
-            done = [found for found in rolled if found is not None]
-        if len(done) < count:
-            return None
-        joined, seams = done[0], []
-        for part, found in zip(parts[1:], done[1:], strict=True):
-            early = self._before(joined, found, part)
-            joined = np.where(np.isin(train_of, part) & ~np.isin(train_of, early), found, joined)
-            seams += early
-        return self._roll(joined, seams, 0.06 * seconds, steps, count) if seams else joined
+    def late_hours(self, stint: Stint) -> None:
+        """Roll through each stretch of the day in which trips are late, if they are short; and through all of it.
 
-    def _before(self, earlier: Ints, later: Ints, trains: list[int]) -> list[int]:
-        """Those trains of a later part that take some resource before the earlier parts have cleared it."""
-        s = self._state
-        uses = s.uses[: len(s.uses) - len(s.finger)]
-        uses = uses[uses["train"] < len(self._order)]
-        path, ends = np.flatnonzero(earlier >= 0), np.full(len(earlier), -SECOND * 2**36)
-        ends[path[:-1]] = earlier[path[1:]]
-        clear = np.full(len(s.finger), -1)
-        np.maximum.at(clear, uses["resource"], ends[uses["op"]] + uses["release"])
-        start = later[uses["op"]]
-        clashing = set(uses["train"][(start >= 0) & (start < clear[uses["resource"]])].tolist())
-        return [train for train in trains if train in clashing]
+        A stretch gains only where its plan joins the old one again, as it does where the times of stops are written.
+        """
+        whole, stretches = range(self._incumbent.trips), self._stretches()
+        sizes = [*map(len, stretches)]
+        if 0 < sum(sizes) < _SHORT * len(whole):
+            stretches, sizes = [*stretches, whole], [*sizes, sum(sizes)]
+        else:
+            stretches, sizes = [whole], [1]
+        for stretch, part in zip(stretches, stint.parts(self._budget.elapsed, sizes), strict=True):
+            if not self._incumbent.solved and not self._budget.interrupted:
+                self._roll_through(stretch, part)
 
-    def _roll(self, start: Ints, trains: list[int], seconds: float, steps: float, seed: int) -> Ints | None:
-        """Add trains to a plan, with this many steps for each, or in this time. None if one finds no way."""
-        s, w = twin(self._state)
-        load_times(s, w, start)
-        s.totals["random"], s.trips["listed"][: len(trains)] = (self._budget.seed + 7919 * seed) % 2**62, trains
-        size, began = max(4, int(_BATCH * self._generation)), self._budget.elapsed
-        rounds = math.ceil(len(trains) / size) + len(_HEAT) - 1
-        slots = [
-            (n, n - lag, heat)
-            for n in range(rounds)
-            for lag, heat in enumerate(_HEAT)
-            if 0 <= (n - lag) * size < len(trains)
-        ]
-        added = 0
-        for done, (end, batch, heat) in enumerate(slots, 1):
-            for train in trains[added : (end + 1) * size]:
-                if not append(s, w, train, self._problem.soonest[s.trains[train]["last"]] * SECOND):
-                    return None
-                added += 1
-            s.totals["window"], s.totals["width"] = batch * size, min(size, len(trains) - batch * size)
-            s.totals["focus"], s.totals["best_cost"] = trains[batch * size], -1  # no plan on the way is worth keeping
-            own = s.trips[trains[max(0, added - 20 * size) : added]]
-            temperature = heat * max(1.0, float((own["cost"] - own["least"]).mean()))
-            self._anneal(s, w, temperature, steps * size / len(_HEAT), began + seconds * done / len(slots))
-            if not seed:
-                self._budget.report(self.steps, None)
-        return s.events["time"].copy()
+    def _in_time_order(self) -> Ints:
+        own = self._incumbent
+        starts = np.maximum(own.best.times[own.state.trips["first"][: own.trips]], self._outlook.leaves)
+        return np.argsort(starts, kind="stable")
 
-    def _anneal(self, s: State, w: Scratch, temperature: float, steps: float, until: float) -> None:
-        done = 0
-        while done < steps and self._budget.elapsed < until and not self._budget.interrupted:
-            anneal(s, w, count := math.ceil(min(100, steps - done)), temperature)
-            done += count
-        self._counts.append(done)
+    def _stretches(self) -> list[range]:
+        """Each of places in the time order of the trips."""
+        own, found = self._incumbent, list[range]()
+        before, after = (int(self._generation * own.random.uniform(*_MARGIN)) for _ in range(2))
+        for late in np.flatnonzero(own.excess()[self._in_time_order()]).tolist():
+            start = found.pop().start if found and late - before < found[-1].stop else max(0, late - before)
+            found.append(range(start, min(late + after + 1, own.trips)))
+        return found
+
+    def _roll_through(self, stretch: range, stint: Stint) -> None:
+        own, kept = self._incumbent, self._outlook.constrained.copy()
+        kept[self._in_time_order()[: stretch.start]] = True
+        first, *others = rolls = self._enough_rolls(own.expected_steps(stint) / len(stretch))
+        first.begin(own.best.times, kept, np.ones(own.trips, np.bool_))
+        for roll in others:
+            roll.copy(first)
+        pace, workers = _Pace(own, stint), min(self._budget.workers, len(rolls))
+        with ThreadPoolExecutor(workers) as pool:
+            for rounds_left in range(len(stretch) + 1, 0, -1):  # the last trip gets a second round
+                grow = partial(_grow_all, self._generation, pace.steps(rounds_left * len(rolls)))
+                shares = pool.map(grow, (rolls[worker::workers] for worker in range(workers)))
+                grown = {roll: steps for share in shares for roll, steps in share.items()}
+                pace.taken += sum(grown.values())
+                own.count(sum(grown.values()))
+                if not grown or self._budget.interrupted:
+                    return
+                leaders = _select(rolls, grown)
+        for roll in leaders[:_OFFERED]:
+            own.fuse(roll.times, roll.unfinished)
+
+    def _enough_rolls(self, steps_per_trip: float) -> list[Roll]:
+        own, workers = self._incumbent, self._budget.workers
+        affordable = max(workers, steps_per_trip / (_STEPS_PER_TRIP * self._generation))
+        count = int(min(affordable, _MOST_ROLLS, _MOST_EVENTS / len(own.state.events)))
+        count = count - count % workers or 1
+        while len(self._rolls) < count:
+            self._rolls.append(Roll(self._outlook, own.random.getrandbits(63)))
+        return self._rolls[:count]
+
+
+class _Pace:
+    """Spreads a stint over the turns that are left, by the speed of those before."""
+
+    def __init__(self, incumbent: Incumbent, stint: Stint) -> None:
+        self._budget, self._stint, self._began = incumbent.budget, stint, incumbent.budget.elapsed
+        self._guess, self.taken = incumbent.expected_steps(stint), 0
+
+    def steps(self, turns_left: int) -> int:
+        left, now = self._stint.steps - self.taken, self._budget.elapsed
+        if self._stint.until < math.inf and self.taken:
+            left = min(left, (self._stint.until - now) * self.taken / max(1e-6, now - self._began))
+        elif not self.taken:
+            left = self._guess if now < self._stint.until else 0
+        return max(0, int(left / turns_left))
+
+
+def _grow_all(generation: int, steps: int, rolls: list[Roll]) -> dict[Roll, int]:
+    """Add a trip to each, if one is left, and anneal. Returns those that found a way, with the steps that they took."""
+    taken = {roll: 0 for roll in rolls if not roll.left or _grow(roll, generation)}
+    for roll in taken:
+        for generations, heat in _WINDOWS:
+            window = range(len(roll.added) - generations * generation, len(roll.added))
+            if not roll.runs_freely(window):
+                roll.anneal(window, steps // len(_WINDOWS), heat)
+                taken[roll] += steps // len(_WINDOWS)
+    return taken
+
+
+def _grow(roll: Roll, generation: int) -> bool:
+    """The trips before may have locked the line, since vehicles vanish at their horizons. Heat can undo that."""
+    for shake in range(_SHAKES):
+        if roll.add():
+            return True
+        roll.anneal(range(len(roll.added) - generation, len(roll.added)), _SHAKE_STEPS, 2.0**shake)
+    return False
+
+
+def _select(rolls: list[Roll], grown: Iterable[Roll]) -> list[Roll]:
+    """The best of those that have grown, one of each rank. All others become copies of these."""
+    by_rank = {roll.rank: roll for roll in grown}
+    leaders = [by_rank[rank] for rank in sorted(by_rank)][: max(1, int(_KEPT * len(rolls)))]
+    for n, roll in enumerate([roll for roll in rolls if roll not in leaders]):
+        roll.copy(leaders[n % len(leaders)])
+    return leaders

@@ -13,6 +13,7 @@ import numpy as np
 
 from railsim.core.problem import Ints
 from railsim.planning.budget import Budget
+from railsim.planning.search.incumbent import Incumbent
 from railsim.planning.search.replica import Found, Replica
 
 _SPREAD, USUAL_WEIGHT = 0.8, 8  # of the logarithm of a weight; and the weight that stands for 1
@@ -25,20 +26,22 @@ _STAGES, _COLD = 8, 0.03
 class Scouts:
     """`found` has the plans that they came back with, one for each cost, the best first."""
 
-    def __init__(self, model: Replica, first: Found, trips: int, budget: Budget, chance: random.Random) -> None:
-        self._first, self._trips, self._budget, self._random = first, trips, budget, chance
-        self._scouts = [model.twin(chance.getrandbits(63)) for _ in range(budget.workers)]
+    def __init__(self, incumbent: Incumbent, first: Found) -> None:
+        self._incumbent, self._first = incumbent, first
+        self._trips, self._budget, self._random = incumbent.trips, incumbent.budget, incumbent.random
+        self._scouts = [incumbent.model.twin(self._random.getrandbits(63)) for _ in range(self._budget.workers)]
         self.found: list[Found] = []
 
-    def send(self, temperature: float, bound: int) -> int:
-        """One for each worker. `temperature` is that which a long cooling starts from. Returns the steps."""
-        parents = [self._parent() for _ in self._scouts]
+    def send(self, temperature: float) -> None:
+        """One for each worker. `temperature` is that which a long cooling starts from."""
+        own, parents = self._incumbent, [self._parent() for _ in self._scouts]
         weights = [random_weights(self._trips, self._random) for _ in self._scouts]
         with ThreadPoolExecutor(len(self._scouts)) as pool:
-            done = list(pool.map(partial(self._scout, temperature, bound), self._scouts, parents, weights))
-        for found, _ in done:
+            done = list(pool.map(partial(self._scout, temperature, own.bound), self._scouts, parents, weights))
+        for found, steps in done:
             self.add(found)
-        return sum(steps for _, steps in done)
+            own.take(found)
+            own.count(steps)
 
     def add(self, found: Found) -> None:
         by_cost = {each.cost: each for each in (*self.found, found)}

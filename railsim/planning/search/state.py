@@ -161,6 +161,14 @@ def twin(state: State) -> tuple[State, Scratch]:
     return other, new_scratch(other)
 
 
+def copy_into(mine: State, theirs: State, *also: str) -> None:
+    """Make a twin hold the same plan, and any other fields `also`. It keeps its own random numbers."""
+    random, step = mine.totals["random"][0], max(mine.totals["step"][0], theirs.totals["step"][0])
+    for name in (*CHANGING, *also):
+        getattr(mine, name).view(np.uint8)[:] = getattr(theirs, name).view(np.uint8)  # far quicker than by field
+    mine.totals["random"], mine.totals["step"] = random, step
+
+
 def _terms(costs: Sequence[Cost], operations: int) -> tuple[Records, Ints]:
     """In the order of their operations; and where each operation's begin."""
     ordered = sorted(costs)

@@ -16,6 +16,7 @@ _WINDOW, _REJOIN, _REACH = (
     (1.2, 14.0),
 )  # keep a train's way up to, and then also from, this far off the wait
 _VICTIM, _BLOCKER, _MORE = 0.92, 0.85, 0.35  # remove the train that waits, the one it waits for, and each further one
+_MORE_IN_THE_WAY = 0.7  # likewise, where a vehicle finds no way on
 _NEAR = 0.25  # the weight of a train that is close by, against one that is linked by a wait
 _COMPACT, _SHIFT = 0.04, 0.8
 _SHIFT_FROM, _SHIFT_BY = (2.0, 3.5), (0.5, 7.0)  # before and after the wait; least and most
@@ -148,7 +149,8 @@ def _next_trip(s: State) -> int:
         if s.trips[other].cost - s.trips[other].least > s.trips[trip].cost - s.trips[trip].least:
             trip = other
     else:
-        trip = max(_neighbour(s, trip, 0, FOREVER), 0)
+        other = _neighbour(s, trip, 0, FOREVER)
+        trip = other if other >= 0 else s.trips[first + below(s, count)].listed
     s.totals[0].focus = trip
     return trip
 
@@ -178,12 +180,25 @@ def _rebuild(s: State, w: Scratch) -> bool:
     if uniform(s) < _COMPACT:
         settle(s, w, math.inf)
     if until < FOREVER or uniform(s) < _SHIFT:
-        earliest = max(since, moment - int(_SHIFT_FROM[0] * totals.typical))
-        latest = min(until, moment + int(_SHIFT_FROM[1] * totals.typical))
-        totals.shift_from = earliest + int(uniform(s) * (latest - earliest))
-        if uniform(s) < _FAR_SHIFT:
-            totals.shift_from = min(until, moment + _between(s, 1.0, _REACH[1]))
-        totals.shift_by = SECOND + _between(s, _SHIFT_BY[0], _SHIFT_BY[1])
+        _shift(s, moment, since, until)
+    return _insert_pieces(s, w)
+
+
+@helper
+def _shift(s: State, moment: int, since: int, until: int) -> None:
+    """Make room near a moment, within a time span."""
+    totals = s.totals[0]
+    earliest = max(since, moment - int(_SHIFT_FROM[0] * totals.typical))
+    latest = min(until, moment + int(_SHIFT_FROM[1] * totals.typical))
+    totals.shift_from = earliest + int(uniform(s) * (latest - earliest))
+    if uniform(s) < _FAR_SHIFT:
+        totals.shift_from = min(until, moment + _between(s, 1.0, _REACH[1]))
+    totals.shift_by = SECOND + _between(s, _SHIFT_BY[0], _SHIFT_BY[1])
+
+
+@helper
+def _insert_pieces(s: State, w: Scratch) -> bool:
+    totals = s.totals[0]
     for left in range(totals.pieces, 0, -1):
         at = 0 if left == totals.pieces and uniform(s) < _VICTIM_FIRST else below(s, left)
         start, end, expected = w.pieces[at].start, w.pieces[at].end, w.pieces[at].expected
@@ -193,6 +208,40 @@ def _rebuild(s: State, w: Scratch) -> bool:
         if not insert(s, w, start, end, expected, 4, late_until):
             return False
     return True
+
+
+@tight_kernel
+def extend(state: State, scratch: Scratch, trip: int, horizon: int, expected: int, tries: int) -> bool:
+    """Move a vehicle's `last` operation on, from the start of a trip to a later `horizon`. False if it finds no way.
+
+    The old horizon takes up its resources again, and drops the costs that stood for the rest of the day. Others may
+    have taken what the vehicle was to keep, so each further try also moves some of them. `expected` is for `insert`.
+    """
+    s, w = borrow(state), borrow(scratch)
+    totals, train = s.totals[0], s.trains[s.trips[trip].train]
+    op = train.last
+    fact, before, moment = s.facts[op], s.facts[s.events[op].previous].trip, s.events[op].time
+    for attempt in range(tries):
+        begin(s)
+        since = moment - (_between(s, 0.5, _REACH[1]) if attempt else 0)
+        _add_piece(s, w, before)
+        while attempt and totals.pieces < 10 and uniform(s) < _MORE_IN_THE_WAY:
+            _add_piece(s, w, _neighbour(s, w.pieces[below(s, totals.pieces)].trip, since, FOREVER))
+        for piece in range(totals.pieces):
+            _cut(s, w, piece, since, FOREVER - 1)
+        if attempt and uniform(s) < _SHIFT:
+            _shift(s, moment, since, FOREVER)
+        lift(s, w, op)
+        uses_end, terms, terms_end = fact.uses_end, fact.terms, fact.terms_end
+        fact.uses_end = s.facts[op + 1].uses
+        fact.terms, fact.terms_end = s.facts[op - 1].terms_end, s.facts[op + 1].terms
+        train.last = w.pieces[0].end = horizon
+        w.pieces[0].expected = expected
+        if _insert_pieces(s, w) and settle(s, w, math.inf):
+            return True
+        undo(s, w)
+        fact.uses_end, fact.terms, fact.terms_end, train.last = uses_end, terms, terms_end, op
+    return False
 
 
 @helper
