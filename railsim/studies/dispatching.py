@@ -15,6 +15,7 @@ from railsim.simulation.replan import Replan
 
 DISPATCHERS = ("keep-order", "first-come", "replan")
 _FEWEST_STEPS, _MOST_STEPS = 100, 1500  # for one replanning: two for each second of new delay, within these
+_TRIPS_AT_ONCE, _LONGEST = 16, 12  # a whole day gets those steps for each so many trains, up to so many times
 
 
 def dispatch_run(dispatch: str, expected: Problem, actual: Problem, plan: Plan | None, seed: int) -> Timetable:
@@ -27,7 +28,8 @@ def dispatch_run(dispatch: str, expected: Problem, actual: Problem, plan: Plan |
 
 
 def _improve(seed: int, problem: Problem, plan: Plan, news: int) -> Plan:
-    budget = Budget(iterations=min(max(2 * news, _FEWEST_STEPS), _MOST_STEPS), seed=seed + news, workers=1)
+    length = min(max(1, len(problem.network.trips) // _TRIPS_AT_ONCE), _LONGEST)
+    budget = Budget(iterations=length * min(max(2 * news, _FEWEST_STEPS), _MOST_STEPS), seed=seed + news, workers=1)
     try:
         return Search(problem, budget, plan).run()
     except NoPlanError:  # a train will be caught by a closure, and the engine will hold it back
