@@ -2,7 +2,7 @@
 
 import importlib
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache, partial
@@ -16,17 +16,20 @@ from railsim.core.plan import Orders, Plan, Source
 from railsim.core.problem import NEVER, Problem
 from railsim.planning.budget import Budget
 from railsim.planning.exact.pair_bound import pair_bound
+from railsim.planning.first_plan import first_plan
 from railsim.planning.graph.bottleneck import shifting_bottleneck
 from railsim.planning.graph.rules import by_rule
 from railsim.planning.graph.tabu import tabu_search
 from railsim.planning.search.driver import Search
+from railsim.planning.search.roll import compile_rolls
 from railsim.railway.layout import layout_of
 
 Method = Callable[[Problem, Budget], Plan | Orders]
 _WORTH_A_SOLVER, _BOUND_SHARE = 5.0, 0.07  # the seconds of search from which CP-SAT gives its bound, and in what share
 _OPERATIONS_PER_STEP = 0.3  # with more, even the quick bound would take too large a share
 _MOST_FOR_LAZY = 60_000  # operations
-_FIRST_STEPS = 200  # for each train, before a proof begins
+_FIRST_STEPS, _FIRST_SHARE = 200, 0.3  # before a proof begins: for each train, and of the budget at most
+_SMALL, _PROOF_SECONDS = 15_000, 1.0  # operations up to which a search without limits tries a proof, and for how long
 
 
 def rule(name: str, problem: Problem, budget: Budget) -> Plan | Orders:
@@ -37,24 +40,34 @@ def tabu(problem: Problem, budget: Budget, start: Method = shifting_bottleneck) 
     return tabu_search(problem, budget, start(problem, budget.part(0.2)))
 
 
-def search(problem: Problem, budget: Budget) -> Plan:
-    """Where insertion finds no first plan, CP-SAT finds one or proves that there is none."""
+def search(problem: Problem, budget: Budget, rivals: Iterable[Plan] = ()) -> Plan:
+    """Never above a rival. Where insertion finds no first plan, CP-SAT finds one or proves that there is none."""
     if any(problem.soonest[end - 1] >= NEVER for end in problem.network.first[1:]):
         raise NoPlanError(proven=True)
-    if problem.worst_counts and _is_job_shop(problem) and isinstance(found := tabu(problem, budget), Plan):
+    if problem.worst_counts and _is_job_shop(problem):
+        start = min([*rivals, _plan(shifting_bottleneck(problem, budget.part(0.2)))], key=partial(_cost, problem))
+        found = _plan(tabu_search(problem, budget, start))
         return replace(found, source=found.source._replace(method="search"))
     try:
-        return Search(problem, budget).run()
+        return Search(problem, budget, rivals=rivals).run()
     except NoPlanError:
-        from railsim.planning.exact.solver import any_plan
-
+        pass
     try:
-        start = any_plan(problem, budget)
+        first: Plan | None = first_plan(problem, budget)
     except NoPlanError as error:
         if error.proven:
             raise
-        start = None
-    return Search(problem, budget, start, patient=True).run()
+        first = None
+    return Search(problem, budget, first, patient=True).run()
+
+
+def _plan(found: Plan | Orders) -> Plan:
+    assert isinstance(found, Plan), "in a job shop, the orders leave nothing open"
+    return found
+
+
+def _cost(problem: Problem, plan: Plan) -> int:
+    return problem.cost(longest_paths(problem, plan))
 
 
 def _is_job_shop(problem: Problem) -> bool:
@@ -62,25 +75,49 @@ def _is_job_shop(problem: Problem) -> bool:
     return bool(problem.goals) and not layout_of(problem)
 
 
-def bounded_search(problem: Problem, budget: Budget) -> Plan:
-    """The search, with a bound on what any plan costs. That takes under a tenth of the time."""
+def bounded_search(problem: Problem, budget: Budget, rivals: Iterable[Plan] = ()) -> Plan:
+    """The search, with a bound on what any plan costs. That takes a second, or under a tenth of a given time."""
     if problem.worst_counts:
-        return search(problem, budget)
+        return search(problem, budget, rivals)
+    if budget.open_ended and _suits_lazy(problem) and len(problem.duration) <= _SMALL:
+        return _proved_or_searched(problem, budget, rivals)
     by_solver = (budget.seconds or 0) >= _WORTH_A_SOLVER and _suits_lazy(problem)
-    found = search(problem, budget.part(1 - _BOUND_SHARE) if by_solver else budget)
+    found = search(problem, budget.part(1 - _BOUND_SHARE) if by_solver else budget, rivals)
     if found.source.optimal or budget.interrupted or len(problem.duration) > _OPERATIONS_PER_STEP * found.source.steps:
         return found
-    bound = pair_bound(problem, found.source.steps // 4)
-    if by_solver:
-        from railsim.planning.exact.lazy import Lazy
+    found = _with_bound(problem, found, pair_bound(problem, found.source.steps // 4))
+    return _lazily_bounded(problem, found, budget) if by_solver else found
 
-        (lazy := Lazy(problem, found, budget)).run()
-        found, bound = replace(lazy.plan, source=found.source), max(bound, lazy.bound)
-    return _with_bound(problem, found, bound)
+
+def _proved_or_searched(problem: Problem, budget: Budget, rivals: Iterable[Plan]) -> Plan:
+    """A short search, and a short try at a proof. If that fails, the search goes on towards its bound."""
+    first = search(problem, _first_steps(problem, budget), rivals)
+    if first.source.optimal or budget.interrupted:
+        return first
+    importlib.import_module("railsim.planning.exact.lazy")  # which is no part of the proof's time
+    found = _lazily_bounded(problem, first, replace(budget, seconds=budget.elapsed + _PROOF_SECONDS, progress=None))
+    if found.source.optimal and found.events == first.events:
+        return found
+    found = Search(problem, budget, found, bound=found.source.lower_bound or 0).run()
+    return replace(found, source=found.source._replace(steps=first.source.steps + found.source.steps))
+
+
+def _first_steps(problem: Problem, budget: Budget) -> Budget:
+    """For the plan that a proof starts from."""
+    part = budget.part(_FIRST_SHARE)
+    return replace(part, iterations=_FIRST_STEPS * len(problem.network.trips), stop_when_dry=False, progress=None)
+
+
+def _lazily_bounded(problem: Problem, plan: Plan, budget: Budget) -> Plan:
+    from railsim.planning.exact.lazy import Lazy
+
+    lazy = Lazy(problem, plan, budget)
+    lazy.run()
+    return _with_bound(problem, replace(lazy.plan, source=plan.source), max(lazy.bound, plan.source.lower_bound or 0))
 
 
 def _with_bound(problem: Problem, plan: Plan, bound: int) -> Plan:
-    optimal = problem.cost(longest_paths(problem, plan)) <= bound
+    optimal = _cost(problem, plan) <= bound
     source = plan.source._replace(lower_bound=bound, optimal=optimal, improving=plan.source.improving and not optimal)
     return replace(plan, source=source)
 
@@ -90,15 +127,15 @@ def _suits_lazy(problem: Problem) -> bool:
     return not problem.worst_counts and not _is_job_shop(problem) and len(problem.duration) <= _MOST_FOR_LAZY
 
 
-def exact(problem: Problem, budget: Budget) -> Plan:
+def exact(problem: Problem, budget: Budget, rivals: Iterable[Plan] = ()) -> Plan:
+    """The best plan with a proof, if the budget allows; else with a bound. Never above a rival."""
     from railsim.planning.exact.solver import optimise
 
     lazily = _suits_lazy(problem)
     beside = lazily and budget.time_limit is not None and budget.workers > 1  # the search goes on beside the proof
-    first = budget.part(0.3, stop_when_dry=True)
+    first = _first_steps(problem, budget) if beside else budget.part(_FIRST_SHARE, stop_when_dry=True)
     try:
-        steps = _FIRST_STEPS * len(problem.network.trips)
-        start: Plan | None = search(problem, replace(first, iterations=steps, stop_when_dry=False) if beside else first)
+        start: Plan | None = search(problem, first, rivals)
     except NoPlanError as error:
         if error.proven:
             raise
@@ -138,19 +175,21 @@ def _proved_lazily(problem: Problem, start: Plan, budget: Budget, beside: bool) 
     return _with_bound(problem, lazy.plan, lazy.bound)
 
 
+WITH_RIVALS = {"search": bounded_search, "exact": exact}  # they take plans to beat, and their own always run
 METHODS: dict[str, Method] = {
     **{name: partial(rule, name) for name in ("srt", "sct", "sdd")},
     "bottleneck": shifting_bottleneck,
     "tabu": tabu,
-    "search": bounded_search,
-    "exact": exact,
+    **WITH_RIVALS,
 }
+
+
+TOY = JobShop("", 2, (((0, 3), (1, 2)), ((0, 2), (1, 3)), ((1, 1), (0, 1)))).problem.minimising("completion")
 
 
 @cache
 def _run_on_a_toy(method: str) -> None:
-    toy = JobShop("", 2, (((0, 3), (1, 2)), ((0, 2), (1, 3)), ((1, 1), (0, 1)))).problem.minimising("completion")
-    METHODS[method](toy, Budget(iterations=20, workers=1))
+    METHODS[method](TOY, Budget(iterations=20, workers=1))
 
 
 def compile_ahead(method: str, problem: Problem) -> None:
@@ -164,3 +203,5 @@ def compile_ahead(method: str, problem: Problem) -> None:
         work = new_escape(problem.network)
         work.position[:] = -1
         escape(problem.network.flat, work, 0)
+    if method == "search" and len(problem.network.trips) > len(problem.network.trains):
+        compile_rolls(TOY)

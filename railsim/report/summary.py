@@ -16,6 +16,7 @@ from railsim.results.series import Series
 from railsim.results.stress import Stress
 
 Format = Callable[[Any], str] | None  # None is for text; other columns hold numbers
+_USEFUL_BOUND = 0.5  # of the cost: a lower one tells of the proof, and not of the plan
 _NEARLY = 300  # seconds late
 _LONGEST_PEAK = 4 * 3600  # a window up to this long is held against the guide value for the peak
 
@@ -48,19 +49,21 @@ def headline(run: Run) -> str:
 
 def notes(run: Run) -> list[str]:
     """How the plan came about, and what is known of it."""
-    source = run.source
+    source, cost = run.source, run.objective_value
     said = [f"Method: {source.method}" + (f", minimising {source.objective}." if source.objective else ".")]
     if source.repaired:
         said.append("Its orders could not run on the tracks that there are, so the plan was repaired.")
     if source.optimal:
         said.append("The plan is optimal.")
-    elif source.lower_bound and run.feasible and (cost := run.objective_value):
+    elif cost and source.lower_bound and source.lower_bound >= _USEFUL_BOUND * cost:
         what = "weighted cost" if run.total_tardiness != cost == run.weighted_tardiness else "cost"
         gap = f"so at most {percent(1 - source.lower_bound / cost)} of it could be saved"
         least = run.amount(source.lower_bound)
         said.append(f"Its {what} is {run.amount(cost)}. No plan can cost less than {least}, {gap}.")
     elif source.method == "search" and run.feasible:
         said.append("How much cheaper a plan could be is not known. For a bound, use --method exact.")
+    elif source.method == "exact" and run.feasible:
+        said.append("How much cheaper a plan could be is not known: the proof needs more time.")
     if source.improving:
         said.append("The search was still improving when it stopped. Give it more time with --time-limit.")
     return said

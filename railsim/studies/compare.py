@@ -6,9 +6,9 @@ from typing import Any
 
 from railsim.core.errors import NoPlanError, one_of
 from railsim.core.timetable import CRITERIA
-from railsim.planning.methods import METHODS, compile_ahead
+from railsim.planning.methods import METHODS
 from railsim.results.run import Subject
-from railsim.studies.running import run
+from railsim.studies.running import prepare, run
 
 
 def compare(
@@ -41,7 +41,7 @@ def compare(
 def _measure(subject: Subject, method: str, options: dict[str, Any]) -> dict[str, Any]:
     row: dict[str, Any] = dict.fromkeys(("feasible", "repaired", "optimal"), False)
     row |= dict.fromkeys(("objective_value", "lower_bound", *CRITERIA, "stop_tardiness"))
-    compile_ahead(method, subject.problem.minimising(options.get("objective")))
+    prepare(method, subject.problem.minimising(options.get("objective")))
     began = time.perf_counter()
     try:
         result = run(subject, method, **options)

@@ -15,7 +15,8 @@ from railsim.formats.values import duration, shown
 from railsim.planning import repair as repairing
 from railsim.planning.budget import Budget, seconds_for
 from railsim.planning.cores import all_cores
-from railsim.planning.methods import METHODS, compile_ahead, tabu
+from railsim.planning.first_plan import first_plan
+from railsim.planning.methods import METHODS, WITH_RIVALS, compile_ahead, tabu
 from railsim.planning.stops import without_idle_stops
 from railsim.planning.tracks import with_usual_tracks
 from railsim.results.run import Run, Subject
@@ -24,6 +25,7 @@ from railsim.simulation.completion import Completion
 from railsim.simulation.keep_order import KeepOrder
 from railsim.simulation.open_stations import OpenStations
 from railsim.studies.dispatching import DISPATCHERS, dispatch_run
+from railsim.studies.rivals import compile_rivals, rivals
 
 Delays = Mapping[str, str | int]  # by train: a duration such as "10m", or seconds
 _STEPS_PER_TRAIN, _MOST_STEPS = 1500, 150_000  # of a repeatable run
@@ -61,13 +63,22 @@ def plan(
     patience = seconds_for(len(problem.network.trips))
     budget = Budget(time_limit, iterations, seed, cores, progress, stop or threading.Event(), patience=patience)
     for name in filter(None, (start, method)):
-        compile_ahead(name, problem)
+        prepare(name, problem)
     budget.start()
+    if method in WITH_RIVALS:
+        solve = partial(WITH_RIVALS[method], rivals=rivals(problem, budget))
     found = solve(problem, budget)
     found = replace(found, source=found.source._replace(objective=objective))
-    found = _runnable(problem, found) if repair and method not in ("search", "exact") else found
+    found = _runnable(problem, found) if repair and method not in WITH_RIVALS else found
     found = tidied(problem, found) if isinstance(found, Plan) else found
     return replace(found, made_for=problem.network.signature)
+
+
+def prepare(method: str, problem: Problem) -> None:
+    """Compile or load all that a method needs, before its clock starts."""
+    compile_ahead(method, problem)
+    if method in WITH_RIVALS:
+        compile_rivals()
 
 
 def tidied(problem: Problem, plan: Plan) -> Plan:
@@ -184,6 +195,4 @@ def _runnable(problem: Problem, draft: Plan | Orders) -> Plan:
     try:
         return repairing.repair(problem, draft)
     except NoPlanError:
-        from railsim.planning.exact.solver import any_plan
-
-        return replace(any_plan(problem, Budget()), source=draft.source._replace(repaired=True))
+        return replace(first_plan(problem, Budget()), source=draft.source._replace(repaired=True))

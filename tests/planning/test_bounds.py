@@ -1,5 +1,7 @@
 """A false proof is the worst fault that there is: every bound is held against brute force."""
 
+from dataclasses import replace
+
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
@@ -67,7 +69,14 @@ def test_the_quick_bound_knows_that_one_of_two_trains_must_wait():
 def test_a_search_says_how_far_from_the_best_it_can_be():
     run = railsim.run(railsim.generate_line(12, 4, per_hour=6), iterations=5000, workers=1)
     assert run.subject.problem.lower_bound < run.source.lower_bound < run.objective_value
-    assert any("at most" in note for note in notes(run))
+    for share, said in ((0.8, "at most 20.0 % of it could be saved"), (0.2, "is not known")):
+        source = run.source._replace(lower_bound=round(share * run.objective_value))
+        assert said in " ".join(notes(replace(run, source=source)))
+
+
+def test_a_search_without_limits_proves_a_small_problem(monkeypatch):
+    monkeypatch.setattr(methods, "_PROOF_SECONDS", 600)
+    assert "The plan is optimal." in notes(railsim.run(example("coast")))
 
 
 def test_a_search_with_time_to_spare_ends_with_a_proof(monkeypatch):

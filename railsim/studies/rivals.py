@@ -1,0 +1,88 @@
+"""The plain ways to get a plan. The search and the exact method never end above any of them."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cache, partial
+
+from railsim.core.errors import NoPlanError
+from railsim.core.plan import Orders, Plan
+from railsim.core.problem import Problem
+from railsim.planning.budget import Budget
+from railsim.planning.graph.rules import by_rule
+from railsim.planning.methods import TOY
+from railsim.planning.repair import repair
+from railsim.railway.layout import Layout, layout_of
+from railsim.simulation import engine
+from railsim.simulation.completion import Completion
+from railsim.simulation.first_come import FirstCome
+from railsim.simulation.keep_order import KeepOrder
+from railsim.simulation.open_stations import OpenStations
+
+RULES = ("srt", "sct", "sdd")
+_SHARE = 0.2  # of a time limit
+_SECONDS_EACH = 40e-6  # for each operation, about
+_MOST_OPERATIONS = 60_000  # where there is no clock to watch
+
+
+def rivals(problem: Problem, budget: Budget) -> Iterator[Plan]:
+    """The plans of first-come, of the timetable as written and of the rules, while a fifth of the time lasts."""
+    ways: list[Callable[[Problem], Plan | None]] = [
+        _first_come,
+        _as_written,
+        *(partial(_by_rule, rule) for rule in RULES),
+    ]
+    for way in ways:
+        if _can_afford_one(problem, budget) and (plan := way(problem)):
+            yield plan
+
+
+@cache
+def compile_rivals() -> None:
+    """Compile or load what they need, so that this does not count against a time limit."""
+    _first_come(TOY)
+    repair(TOY, by_rule(TOY, RULES[0]))
+
+
+def _can_afford_one(problem: Problem, budget: Budget) -> bool:
+    if budget.time_limit is None:
+        return len(problem.duration) <= _MOST_OPERATIONS and not budget.interrupted
+    return budget.seconds_left - _SECONDS_EACH * len(problem.duration) >= (1 - _SHARE) * budget.time_limit
+
+
+def _first_come(problem: Problem) -> Plan | None:
+    trial = engine.simulate(problem, FirstCome)
+    return Plan(tuple(trial.events)) if trial.feasible else None
+
+
+def _as_written(problem: Problem) -> Plan | None:
+    layout = layout_of(problem)
+    return _completed(problem, written_orders(layout)) if layout else None
+
+
+def written_orders(layout: Layout) -> Orders:
+    """Each block in the order in which the trains are planned to enter its section. They may be unable to run."""
+    turns = defaultdict(list)
+    for train, visits in zip(layout.scenario.trains, layout.visits, strict=True):
+        for visit, (_, leaves), (arrives, _) in zip(visits, train.planned, train.planned[1:], strict=False):
+            for op in visit.blocks:
+                for resource, turn in layout.turns(op):
+                    turns[resource].append((leaves, arrives, turn))
+    return Orders({resource: tuple(dict.fromkeys(op for *_, op in sorted(own))) for resource, own in turns.items()})
+
+
+def _by_rule(rule: str, problem: Problem) -> Plan | None:
+    draft = by_rule(problem, rule)
+    with suppress(NoPlanError):
+        return _completed(problem, draft) or repair(problem, draft)
+    return None
+
+
+def _completed(problem: Problem, draft: Plan | Orders) -> Plan | None:
+    if isinstance(draft, Plan):
+        trial = engine.simulate(problem, partial(KeepOrder, plan=draft))
+    elif OpenStations(problem, draft).hopeless():
+        return None
+    else:
+        trial = engine.simulate(problem, partial(Completion, orders=draft))
+    return Plan(tuple(trial.events)) if trial.feasible else None
