@@ -71,9 +71,9 @@ def test_no_train_is_held_for_nothing(read):
     assert railsim.run(read(text)).timetable.arrivals == [21 * 60, 21 * 60]
 
 
-@pytest.mark.parametrize("method", ["search", "tabu"])
-def test_the_same_seed_iterations_and_workers_give_the_same_plan(method):
-    line = railsim.generate_line(30, 8, per_hour=8)
+@pytest.mark.parametrize(("method", "trains"), [("search", 40), ("tabu", 20)])
+def test_the_same_seed_iterations_and_workers_give_the_same_plan(method, trains):
+    line = railsim.generate_line(trains, 8, per_hour=6)
     first, again, other = (railsim.plan(line, method, iterations=3000, workers=2, seed=seed) for seed in (1, 1, 2))
     assert first == again != other
 
