@@ -1,6 +1,7 @@
 """What the benchmarks share. Each prints Markdown tables, as docs/ has them."""
 
 import argparse
+import csv
 import importlib.util
 import json
 import os
@@ -103,6 +104,18 @@ def row(*cells: Any) -> None:
 def header(*cells: str) -> None:
     row(*cells)
     print("|---" * len(cells) + "|")
+
+
+def kept(name: str, columns: list[str], rows: Iterable[list[Any]]) -> list[list[Any]]:
+    """Print the rows as they come, and write them to a CSV file beside this script."""
+    header(*columns)
+    done = []
+    for cells in rows:
+        row(*cells)
+        done.append(cells)
+    with Path(__file__).with_name(f"{name}.csv").open("w", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows([columns, *done])
+    return done
 
 
 def mean(values: Iterable[float]) -> float:

@@ -25,10 +25,10 @@ def speed() -> None:
     print(f"\nA million keep-order runs, planning included: {million.seconds:.0f} s and {million.megabytes:.0f} MB.")
 
 
-def with_foresight(run: railsim.Run) -> int:
+def with_foresight(run: railsim.Run, seconds: float = 0.4) -> int:
     """The search's cost if it knows all of a run's delays beforehand. It starts from what the dispatcher did."""
     problem = run.timetable.problem
-    return railsim.simulate(problem, Search(problem, Budget(0.4), run.plan).run()).objective_value
+    return railsim.simulate(problem, Search(problem, Budget(seconds), run.plan).run()).objective_value
 
 
 def quality() -> None:

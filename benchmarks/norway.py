@@ -1,12 +1,10 @@
 """The search on the Norwegian lines, beside a plain CP-SAT model. About 30 minutes."""
 
-import csv
 import json
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from common import DATA, best_known, gap, header, judged, mean, plain_cp_sat, row, run_parts, steps_a_second
+from common import DATA, best_known, gap, header, judged, kept, mean, plain_cp_sat, row, run_parts, steps_a_second
 
 import railsim
 
@@ -39,18 +37,6 @@ def of_kind(kind: str) -> dict[str, int]:
     return {name: known["total_tardiness"] for name, known in BEST.items() if name.endswith(f"-{kind}")}
 
 
-def kept(kind: str, columns: list[str], rows: Iterable[list[Any]]) -> list[list[Any]]:
-    """Print the rows as they come, and write them to a CSV file beside this script."""
-    header(*columns)
-    done = []
-    for cells in rows:
-        row(*cells)
-        done.append(cells)
-    with Path(__file__).with_name(f"norway-{kind}.csv").open("w", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerows([columns, *done])
-    return done
-
-
 def show_gaps(rows: list[list[Any]]) -> None:
     """Of rows with the best known value, the search's cost, and last the peer's."""
     gaps, peers = [gap(cost, best) for _, best, cost, *_ in rows], [(own[-1], own[1]) for own in rows if own[-1]]
@@ -61,7 +47,7 @@ def show_gaps(rows: list[list[Any]]) -> None:
 
 def open_lines() -> None:
     rows = kept(
-        "open",
+        "norway-open",
         ["line", "published", "search 5 s", "proven", "plain CP-SAT 5 s"],
         (
             [name, best, searched(name, 5), BEST[name]["proven"], peer(name, 5)]
@@ -77,7 +63,7 @@ def open_lines() -> None:
 def loops() -> None:
     lines = of_kind("loops").items()
     rows = kept(
-        "loops",
+        "norway-loops",
         ["line", "best known", "search 10 s", "search 1 s", "plain CP-SAT 10 s"],
         ([name, best, searched(name, 10), searched(name, 1), peer(name, 10)] for name, best in lines),
     )
@@ -93,7 +79,7 @@ def rules() -> None:
         return [searched(name, 5), steps_a_second(line), railsim.simulate(line).total_tardiness, peer(name, 5)]
 
     columns = ["line", "best known", "search 5 s", "steps a second", "first-come", "plain CP-SAT 5 s"]
-    show_gaps(kept("rules", columns, ([name, best, *measured(name)] for name, best in of_kind("rules").items())))
+    show_gaps(kept("norway-rules", columns, ([name, best, *measured(name)] for name, best in of_kind("rules").items())))
 
 
 def seeds() -> None:
