@@ -18,11 +18,11 @@ if TYPE_CHECKING:
     from railsim.core.problem import Problem
     from railsim.formats.examples import example, examples
     from railsim.formats.files import export, read, read_plan, write, write_plan
-    from railsim.formats.importers.editors.oudia import import_oudia
-    from railsim.formats.importers.editors.qetrc import import_qetrc
-    from railsim.formats.importers.gtfs.reader import import_gtfs
-    from railsim.formats.importers.spreadsheet import import_csv
     from railsim.formats.scenario.schema import json_schema
+    from railsim.importing.editors.oudia import import_oudia
+    from railsim.importing.editors.qetrc import import_qetrc
+    from railsim.importing.gtfs.reader import import_gtfs
+    from railsim.importing.spreadsheet import import_csv
     from railsim.railway.scenario import Scenario
     from railsim.results.compression import Capacity
     from railsim.results.conflicts import Check, check
@@ -47,10 +47,10 @@ if TYPE_CHECKING:
 _MODULES = {
     "formats.examples": "example examples",
     "formats.files": "export read read_plan write write_plan",
-    "formats.importers.editors.oudia": "import_oudia",
-    "formats.importers.editors.qetrc": "import_qetrc",
-    "formats.importers.gtfs.reader": "import_gtfs",
-    "formats.importers.spreadsheet": "import_csv",
+    "importing.editors.oudia": "import_oudia",
+    "importing.editors.qetrc": "import_qetrc",
+    "importing.gtfs.reader": "import_gtfs",
+    "importing.spreadsheet": "import_csv",
     "formats.scenario.schema": "json_schema",
     "results.conflicts": "Check check",
     "core.errors": "InputError NoPlanError",

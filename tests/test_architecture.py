@@ -12,8 +12,9 @@ MAY_IMPORT = {
     "railway": {"core"},
     "results": {"core", "railway"},
     **dict.fromkeys(MIDDLE, BASE),
-    "studies": BASE | MIDDLE,
-    "cli": BASE | MIDDLE | {"studies"},
+    "importing": BASE | {"formats"},
+    "studies": BASE | MIDDLE | {"importing"},
+    "cli": BASE | MIDDLE | {"importing", "studies"},
 }
 
 

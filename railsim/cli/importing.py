@@ -8,7 +8,7 @@ from typer import Argument, Option
 import railsim
 
 if TYPE_CHECKING:
-    from railsim.formats.importers.assemble import Imported
+    from railsim.importing.assemble import Imported
 
 app = typer.Typer(help="Make a scenario from a published timetable.", no_args_is_help=True, rich_markup_mode=None)
 Between = Annotated[str | None, Option(metavar="A,B", help="Keep only the part of the line between two stations.")]

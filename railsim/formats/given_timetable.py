@@ -6,12 +6,12 @@ from typing import Any
 
 from railsim.core.errors import InputError, suggestion
 from railsim.formats import limits
-from railsim.formats.importers.cells import Times, is_blank, read_header
 from railsim.formats.json_document import Document, Where
 from railsim.formats.table import Row, read_table
 from railsim.formats.text import tidy
 from railsim.formats.values import after, shown, whole, yes_or_no
 from railsim.formats.yaml_tree import Mistakes
+from railsim.importing.cells import Times, is_blank, read_header
 from railsim.railway.scenario import Scenario, Train
 from railsim.results.judging.journeys import Given
 

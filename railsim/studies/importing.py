@@ -1,7 +1,7 @@
 """How an imported timetable runs on its line."""
 
 from railsim.core.errors import NoPlanError
-from railsim.formats.importers.account import counted
+from railsim.importing.account import counted
 from railsim.railway.clock import span
 from railsim.railway.scenario import Scenario
 from railsim.studies.running import run

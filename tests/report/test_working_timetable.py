@@ -7,10 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import railsim
-from railsim.formats.importers.trips import Published
-from railsim.formats.importers.working_table import read_working_table
 from railsim.formats.table import Row
 from railsim.formats.yaml_tree import Mistakes
+from railsim.importing.trips import Published
+from railsim.importing.working_table import read_working_table
 from railsim.results.sheet import text_of
 from tests.support import NASTY, NASTY_LINE, example, networks
 

@@ -1,0 +1,152 @@
+"""From a published timetable to the text of a scenario, with a comment on each guess."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+
+from railsim.core.errors import InputError
+from railsim.formats import limits
+from railsim.formats.scenario.writer import scenario_text
+from railsim.formats.values import duration
+from railsim.importing.account import counted
+from railsim.importing.given_line import GivenLine
+from railsim.importing.inference.doubts import in_order, without_implausible_legs
+from railsim.importing.inference.leeway import Leeway
+from railsim.importing.inference.line import Line, guess_line
+from railsim.importing.inference.network import Network
+from railsim.importing.inference.same_trains import each_train_once
+from railsim.importing.inference.topology import infer_network
+from railsim.importing.inference.workings import Turn, guessed_turns, published_turns, to_sidings
+from railsim.importing.trains import StopCosts, named, of_this_day, train_of
+from railsim.importing.trips import Published, Trip, clean_name
+from railsim.railway.scenario import Scenario, Train
+
+_GUESSES = (
+    "A timetable does not say where the loops, the double track and the signals are. Each `guess` is the least on "
+    "which these trains run, so the real line may well have more. The headway is not from the timetable either."
+)
+_TRAIN_GUESSES = {  # what a train's comment says, and what the summary counts
+    "it runs faster than printed in places, to make room": "shorter running times",
+    "each `dwell` on the way": "least stays",
+    "`next`": "the next train",
+    "`turnround`": "the turnround",
+    "`siding`": "a siding",
+}
+
+
+class Imported(str):
+    """The text of a scenario. `summary` has a line each for what was taken, left out and guessed."""
+
+    scenario: Scenario
+    summary: list[str]
+
+
+def assemble(
+    published: Published, between: str | None, headway: str, line: str | Path | None, turnrounds: bool
+) -> Imported:
+    """Warnings are logged, and stand at the top of the text."""
+    seconds, account = duration(headway), published.account
+    if line and seconds:
+        raise InputError("the line has its own headways: give either a line or a headway.")
+    published.trips = each_train_once(list(without_implausible_legs(published)), account)
+    _check_left(published, published.trips)
+    given = GivenLine(Path(line), published) if line else None
+    network = given.network if given else infer_network(published)
+    trips = given.trips() if given else list(_routed(published, network))
+    part = network.part(between, trips) if between else []
+    trips = _cut(trips, part)
+    if part and not given:
+        account.keep_to(set(part))
+    trips = named(list(of_this_day(sorted(trips, key=lambda trip: trip.depart), account)))
+    _check_left(published, trips)
+    _check_size(published, trips)
+    start = part[0] if part else published.first or trips[0].stations[0]
+    found = given.with_trains(trips) if given else guess_line(published, network, trips, start, seconds)
+    turns = published_turns(trips, published.trips, account)
+    turns |= guessed_turns(trips, turns) if turnrounds else ()
+    trains = list(_trains(trips, found, turns, _stop_costs(published, given), given))
+    name = published.name + (f", {part[0]} to {part[-1]}" if part else "")
+    scenario = Scenario(name[: limits.NAME], tuple(found.stations), tuple(found.sections), tuple(t for t, _ in trains))
+    about = f"The line is that of {clean_name(Path(line).name)}." if line else _GUESSES
+    return _written(published, scenario, found, {train.id: guesses for train, guesses in trains if guesses}, about)
+
+
+def _routed(published: Published, network: Network) -> Iterator[Trip]:
+    for trip in published.trips:
+        if in_order(trip, routed := network.routed(trip), published.account):
+            yield routed
+
+
+def _cut(trips: Iterable[Trip], part: list[str]) -> list[Trip]:
+    """To the part, if there is one."""
+    if not (hops := {*pairwise(part), *pairwise(part[::-1])}):
+        return list(trips)
+    return [p for t in trips for p in t.along(n for n, hop in enumerate(pairwise(t.stations)) if hop in hops)]
+
+
+def _check_left(published: Published, trips: list[Trip]) -> None:
+    if not trips:
+        raise InputError(*published.account.warnings(), f"{published.source}: no train is left to import.")
+
+
+def _check_size(published: Published, trips: list[Trip]) -> None:
+    if len(trips) > limits.TRAINS or len({name for trip in trips for name in trip.stations}) > limits.STATIONS:
+        cause = f"over the limit of {limits.TRAINS:,} trains or {limits.STATIONS:,} stations"
+        raise InputError(f"{published.source}: {cause}.")
+    if sum(3 * len(trip.calls) for trip in trips) > limits.OPERATIONS:
+        raise InputError(f"{published.source}: over the limit of {limits.OPERATIONS:,} operations.")
+
+
+def _stop_costs(published: Published, given: GivenLine | None) -> StopCosts:
+    """The source's own, or else those of the line's defaults."""
+    if not given:
+        return lambda hop: published.stop_costs.get(hop, (0, 0))
+    costs = {(given.names.get(a), given.names.get(b)): own for (a, b), own in published.stop_costs.items()}
+    return lambda hop: costs.get(hop, (given.defaults.accelerate or 0, given.defaults.brake or 0))
+
+
+def _trains(
+    trips: list[Trip], line: Line, turns: dict[str, Turn], costs: StopCosts, given: GivenLine | None
+) -> Iterator[tuple[Train, list[str]]]:
+    """Each train, with what is guessed about it."""
+    sidings, usual = to_sidings(turns, line), given.defaults.turnround if given else None
+    for trip, leeway in zip(trips, line.trains, strict=True):
+        train = train_of(trip, leeway, costs)
+        if turn := turns.get(trip.id):
+            stops = *train.stops[:-1], train.stops[-1]._replace(dwell=0)
+            time = turn.turnround(trip, usual)
+            train = replace(train, stops=stops, next=turn.next.id, turnround=time, siding=trip.id in sidings)
+        yield train, _guesses(train, leeway, turn, usual is None)
+
+
+def _guesses(train: Train, leeway: Leeway, turn: Turn | None, own_turnround: bool) -> list[str]:
+    made = (
+        any(map(int.__lt__, leeway.run, leeway.published_run)),
+        any(stop.dwell for stop in train.stops[1:-1]),
+        turn and turn.guessed,
+        train.turnround and own_turnround,
+        train.siding and turn and not turn.away,
+    )
+    return [text for text, guessed in zip(_TRAIN_GUESSES, made, strict=True) if guessed]
+
+
+def _written(
+    published: Published, scenario: Scenario, line: Line, guesses: dict[str, list[str]], about: str
+) -> Imported:
+    account, count = published.account, Counter(guess for own in guesses.values() for guess in own)
+    notes = line.notes | {("train", train): f"guess: {'; '.join(own)}" for train, own in guesses.items()}
+    notes[""] = "\n".join([f"Imported from {published.source}. {about}", *account.warnings()])
+    text = Imported(scenario_text(scenario, notes))
+    took = [counted(len(scenario.trains), "train/trains"), counted(len(scenario.stations), "station/stations")]
+    if turns := sum(bool(train.next) for train in scenario.trains) - count["`next`"]:
+        took.append(counted(turns, "turn/turns of a vehicle"))
+    guessed = [
+        f"{words} for {counted(count[key], 'train/trains')}" for key, words in _TRAIN_GUESSES.items() if count[key]
+    ]
+    lists = {"Took": took, "Left out": account.left_out, "Guessed": [*line.guessed, *guessed]}
+    text.scenario = scenario
+    text.summary = [f"{title}: {'; '.join(items) or 'nothing'}." for title, items in lists.items()]
+    account.say()
+    return text

@@ -1,0 +1,130 @@
+"""A timetable of OuDia or OuDiaSecond (`.oud`, `.oud2`), as a scenario."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+from railsim.core.errors import InputError
+from railsim.formats.values import hhmm_time, shown
+from railsim.importing.account import Account
+from railsim.importing.assemble import Imported, assemble
+from railsim.importing.editors.common import chosen, running_on
+from railsim.importing.editors.oudia_blocks import Block, read_blocks
+from railsim.importing.trips import Published, Timing, Trip, clean_name, merged, shifted, unique
+from railsim.railway.clock import DAY, clock
+
+_ENTRY = re.compile(r"([0-3]?)(?:;(?:([0-9]{3,6})?(/))?([0-9]{3,6})?)?(?:\$([0-9]*).*)?")
+_STOPS, _PASSES = "1", "2"
+_SMALL_HOURS = 3 * 3600
+
+
+class _Train(NamedTuple):
+    trip: Trip
+    block: Block
+    tracks: tuple[str, str]  # where it starts and ends, if the file says
+
+
+def import_oudia(
+    file: str | Path,
+    *,
+    timetable: str | None = None,
+    between: str | None = None,
+    headway: str = "0",
+    line: str | Path | None = None,
+    turnrounds: bool = False,
+) -> Imported:
+    """The text of a scenario, from the file's first timetable unless another is named."""
+    path, account = Path(file), Account()
+    railway = next(iter(read_blocks(path).all("Rosen")), Block("", 1))
+    stations = [_station(path, block) for block in railway.all("Eki")]
+    if len(stations) < 2 or not (timetables := railway.all("Dia")):
+        raise InputError(
+            f"{path}:{railway.line}: expected a line (Rosen) with two stations (Eki) and a timetable (Dia)."
+        )
+    names = [clean_name(block["DiaName"]) for block in timetables]
+    number = chosen(path, "timetable", names, timetable, 0, account)
+    trips = _with_vehicles(list(_trains(path, railway, timetables[number], stations, account)))
+    name = ", ".join(filter(None, (clean_name(railway["Rosenmei"] or path.stem), names[number])))
+    published = Published(name or "Timetable", clean_name(path.name), trips, account, first=stations[0], working=True)
+    return assemble(published, between, headway, line, turnrounds)
+
+
+def _station(path: Path, block: Block) -> str:
+    if not (name := clean_name(block["Ekimei"])):
+        raise InputError(f"{path}:{block.line}: the station has no name (Ekimei).")
+    return name
+
+
+def _trains(path: Path, railway: Block, timetable: Block, stations: list[str], account: Account) -> Iterator[_Train]:
+    """One that leaves in the small hours, before the diagram begins, belongs to the night after."""
+    classes, keys = {str(n): block for n, block in enumerate(railway.all("Ressyasyubetsu"))}, set[str]()
+    begins = railway["KitenJikoku"]
+    night = min(_SMALL_HOURS, hhmm_time(begins) if re.fullmatch("[0-9]{1,2}[0-5][0-9]", begins) else 0)
+    for direction, order in (("Kudari", stations), ("Nobori", stations[::-1])):
+        for block in (block for side in timetable.all(direction) for block in side.all("Ressya")):
+            name = clean_name(block["Ressyabangou"] or f"{block['Ressyamei']} {block['Gousuu']}")
+            if not block["EkiJikoku"].strip(", "):
+                account.leave_out("column/columns without times", name or f"line {block.line}")
+                continue
+            try:
+                calls, tracks = _calls(block["EkiJikoku"], order)
+            except InputError as error:
+                cause = f"{path}:{block.lines['EkiJikoku']}: {error} The train {name} is left out.".replace("  ", " ")
+                account.leave_out("bad train/trains", name, cause=cause)
+                continue
+            name = name or f"{calls[0].station} {clock(calls[0].depart or 0)}"
+            if block["Canceled"] == "1":
+                account.leave_out("cancelled train/trains", name)
+                continue
+            kind = classes.get(block["Syubetsu"] or "0", Block("", 0))
+            trip = Trip(name, clean_name(kind["Syubetsumei"]), calls, unique(name, keys), color=_color(kind))
+            yield _Train(shifted(trip, DAY * (trip.depart < night)), block, tracks)
+
+
+def _calls(entries: str, stations: list[str]) -> tuple[list[Timing], tuple[str, str]]:
+    calls, tracks, cells = [], [], entries.rstrip(", ").split(",")
+    if len(cells) > len(stations):
+        raise InputError(f"there are {len(cells)} entries for {len(stations)} stations.")
+    for station, cell in zip(stations, cells, strict=False):
+        if not (entry := _ENTRY.fullmatch(cell.strip())):
+            raise InputError(f"{shown(cell)} at {station} is not an entry such as 1;542/544.")
+        if entry[1] in (_STOPS, _PASSES):
+            arrive, depart = (entry[2] or entry[4], entry[4] or entry[2])
+            times = (hhmm_time(arrive), hhmm_time(depart)) if depart else (None, None)
+            calls.append(Timing(station, times[0], times[1], passes=entry[1] == _PASSES and arrive == depart))
+            tracks.append(entry[5] or "")
+    if len(calls := merged(list(running_on(calls)))) < 2:
+        raise InputError("it lacks times at two stations.")
+    return calls, (tracks[0], tracks[-1])
+
+
+def _color(kind: Block) -> str | None:
+    """The file has it as 00BBGGRR."""
+    found = re.fullmatch("..([0-9a-f]{2})([0-9a-f]{2})([0-9a-f]{2})", kind["DiagramSenColor"].lower())
+    return f"#{found[3]}{found[2]}{found[1]}" if found else None
+
+
+def _with_vehicles(trains: list[_Train]) -> list[Trip]:
+    """Trains with one working's number follow each other. One that hands its vehicle on does so on its track."""
+    trains = sorted(trains, key=lambda train: train.trip.depart)
+    numbered, following = defaultdict[str, list[str]](list), dict[str, str]()
+    taking = defaultdict[tuple[str, str], list[Trip]](list)
+    for trip, block, tracks in trains:
+        numbered[block["OperationNumber"]].append(trip.key)
+        taking[trip.stations[0], tracks[0]] += [trip] * _hands_over(block, "B")
+    for trip, block, tracks in sorted(trains, key=lambda train: train.trip.arrive):
+        free = taking[trip.stations[-1], tracks[1]] if _hands_over(block, "A") else []
+        if other := next((other for other in free if other.depart >= trip.arrive), None):
+            free.remove(other)
+            following[trip.key] = other.key
+    following |= {a: b for number, keys in numbered.items() if number for a, b in pairwise(keys)}
+    return [trip._replace(next=following.get(trip.key, "")) for trip, _, _ in trains]
+
+
+def _hands_over(block: Block, side: str) -> bool:
+    """Does the train take its vehicle from the one before (side B), or give it to the one after (A)? That is task 5."""
+    tasks = (value for key, value in block.values.items() if re.fullmatch(rf"Operation[0-9]+{side}", key))
+    return any(task.startswith("5/") for value in tasks for task in value.split(","))

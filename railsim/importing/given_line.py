@@ -1,0 +1,90 @@
+"""A timetable put on a line that the user has described. Nothing about that line is guessed."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+
+import networkx
+
+from railsim.core.errors import InputError
+from railsim.formats.scenario.line_file import read_line
+from railsim.importing.account import Account, counted, some
+from railsim.importing.inference.leeway import Leeway, pace_of
+from railsim.importing.inference.line import Line
+from railsim.importing.inference.meets import Meets
+from railsim.importing.inference.network import Network
+from railsim.importing.inference.topology import infer_network
+from railsim.importing.matching import matches
+from railsim.importing.trips import Published, Timing, Trip
+
+
+class GivenLine:
+    def __init__(self, path: Path, published: Published) -> None:
+        self._path, self._published, self._file = path, published, read_line(path)
+        self.defaults = self._file.defaults
+        self._theirs = infer_network(replace(published, account=Account()))  # its doubts are of no concern
+        self.names = matches(self._theirs.graph, self._file.stations)  # the line's, by the timetable's
+        self._known = set(self.names.values())
+        by_km = all(section.km is not None for section in self._file.sections)
+        graph: networkx.Graph[str] = networkx.Graph()
+        graph.add_nodes_from(self._file.stations)
+        for hop, link in self._file.links.items():
+            graph.add_edge(*hop, length=link.section.km if by_km else link.running_time or 60)
+        self.network = Network(graph, by_km)
+
+    def trips(self) -> list[Trip]:
+        """The timetable's trips, with the line's names and all its stations, and cut to it."""
+        found, account, unmatched = [], self._published.account, dict[str, None]()
+        for trip in self._published.trips:
+            pieces = list(self._pieces(self._theirs.routed(trip)))
+            found += [self.network.routed(piece) for piece in pieces]
+            if pieces:
+                unmatched |= {name: None for name in trip.stations if name not in self.names}
+            else:
+                account.leave_out("trip/trips off the line", trip.id)
+        account.keep_to(set(self.names))
+        self._say_names(list(unmatched))
+        if not found:
+            theirs = some(sorted(self._theirs.graph))
+            raise InputError(f"{self._path}: no train runs between two of these stations. The timetable has: {theirs}.")
+        return found
+
+    def _pieces(self, trip: Trip) -> Iterator[Trip]:
+        """Where the timetable only implies the way between two calls on the line, the line's own way holds."""
+        on_line = [n for n, call in enumerate(trip.calls) if call.station in self.names]
+        spans = [range(a, b) for a, b in pairwise(on_line) if self._stays_on(trip.calls[a : b + 1])]
+        for piece in trip.along(leg for span in spans for leg in span):
+            first, *inner, last = piece.calls
+            kept = [call for call in inner if call.station in self.names and not (call.passes and call.estimated)]
+            calls = [call._replace(station=self.names[call.station]) for call in (first, *kept, last)]
+            if all(a.station != b.station for a, b in pairwise(calls)):
+                yield piece._replace(calls=calls)
+
+    def _stays_on(self, calls: list[Timing]) -> bool:
+        """Between two stations of the line, a train may call at some that the line leaves out.
+
+        It has gone another way if it also misses stations that the timetable knows on the line.
+        """
+        way = self.network.way(self.names[calls[0].station], self.names[calls[-1].station])
+        return len(way) > 1 and (len(calls) == 2 or self._known.isdisjoint(way[1:-1]))
+
+    def _say_names(self, unmatched: list[str]) -> None:
+        account, line = self._published.account, self._path.name
+        loose = [f"{theirs} as {ours}" for theirs, ours in self.names.items() if theirs.casefold() != ours.casefold()]
+        ours = [name for name in self._file.stations if name not in self._known]
+        for names, words, cause in (
+            (loose, "name/names", f"taken for those in {line}"),
+            (unmatched, "station/stations", f"of these trains not found in {line}"),
+            (ours, "station/stations", f"of {line} not found in the timetable"),
+        ):
+            if names:
+                account.warn(f"{counted(len(names), words)} {cause}: {', '.join(names)}.")
+
+    def with_trains(self, trips: list[Trip]) -> Line:
+        """The trains' times are moved, within their leeway, to meet where the line has loops."""
+        stations, sections = list(self._file.stations.values()), list(self._file.sections)
+        pace = pace_of(trips, self._published.working)
+        trains = [Leeway(trip, pace) for trip in trips]
+        Meets(trains, sections, {station.name for station in stations if station.has_loop}).settle()
+        return Line(stations, sections, trains, {}, [])

@@ -1,0 +1,114 @@
+"""One day of a GTFS feed, as a scenario."""
+
+import datetime
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from railsim.core.errors import InputError
+from railsim.importing.account import Account
+from railsim.importing.assemble import Imported, assemble
+from railsim.importing.gtfs.days import Calendar, read_date
+from railsim.importing.gtfs.distances import forget_misplaced, in_km
+from railsim.importing.gtfs.feed import Feed
+from railsim.importing.gtfs.routes import Choice, Listed, choose_trips
+from railsim.importing.gtfs.stops import Stations
+from railsim.importing.gtfs.times import Row, calls_of, repeated, rows_of
+from railsim.importing.gtfs.vehicles import linked_trips, with_vehicles
+from railsim.importing.trips import Published, Trip, clean_name, shifted
+from railsim.railway.clock import DAY
+
+_EARLIER_DAYS = {1: "day before", 2: "2 days before"}  # whose trains may still be running
+
+
+def import_gtfs(
+    feed: str | Path,
+    routes: str | Sequence[str] = (),
+    date: str | datetime.date | None = None,
+    *,
+    between: str | None = None,
+    headway: str = "0",
+    line: str | Path | None = None,
+    turnrounds: bool = False,
+) -> Imported:
+    """The text of a scenario. With `between` or a `line`, and no routes, it has every train that runs there.
+
+    Without routes, or without service on the date, the error lists what the feed has.
+    """
+    tables, account = Feed(Path(feed)), Account()
+    choice = choose_trips(tables, [routes] if isinstance(routes, str) else routes, bool(between or line), account)
+    stations, trips = _trains(tables, choice, _running(tables, choice, date), account)
+    source = clean_name(Path(feed).resolve().name)
+    published = Published(f"{choice.title}, {date}", source, trips, account, apart=stations.apart, on_a_map=True)
+    return assemble(published, between, headway, line, turnrounds)
+
+
+def _trains(tables: Feed, choice: Choice, days: list[list[Listed]], account: Account) -> tuple[Stations, list[Trip]]:
+    """The trains that run on the first of the days, whichever day they belong to."""
+    rows = rows_of(tables, {trip.key for day in days for trip in day})
+    days[1:] = [[trip for trip in day if _may_pass_midnight(tables, rows[trip.key])] for day in days[1:]]
+    listed = {trip.key: trip for day in days for trip in day}
+    stations = Stations(tables, dict.fromkeys(row.stop for key in listed for row in rows[key]), account)
+    trips = list(_sound_trips(tables, choice, listed, rows, stations, account))
+    forget_misplaced(trips, stations, account)
+    trains = list(repeated(tables, in_km(trips, stations), account))
+    block_of, links = {key: trip.block for key, trip in listed.items()}, list(linked_trips(tables, listed))
+    found: list[Trip] = []
+    for before, keys in enumerate({trip.key for trip in day} for day in days):
+        own = with_vehicles([train for key, train in trains if key in keys], block_of, links)
+        found += _still_running(own, before) if before else own
+    return stations, found
+
+
+def _running(feed: Feed, choice: Choice, date: str | datetime.date | None) -> list[list[Listed]]:
+    """The trips of the day, and the trains of each day before."""
+    calendar = Calendar(feed, {trip.service for trip in (*choice.trains, *choice.others)})
+    day = read_date(str(date)) if date else None
+    services = [calendar.services(day - before) if day else set() for before in (0, *_EARLIER_DAYS)]
+    days = [[trip for trip in choice.trains if trip.service in running] for running in services]
+    others = [trip for trip in choice.others if trip.service in services[0]]
+    if not days[0]:
+        cause = f"has no {'train' if others else 'service'} on {date}" if date else "needs a date"
+        runs_on = calendar.described({trip.service for trip in choice.trains})
+        raise InputError(f"{feed.path}: {choice.title} {cause}. It runs on: {runs_on}.")
+    return [days[0] + others, *days[1:]]
+
+
+def _may_pass_midnight(feed: Feed, rows: list[Row]) -> bool:
+    """By a quick look at the hours: most trips of an earlier day are of no concern."""
+    hours = [int(hour) for row in rows if (hour := (row.departure or row.arrival).partition(":")[0][:5]).isdecimal()]
+    return feed.has("frequencies.txt") or max(hours, default=0) >= 23
+
+
+def _sound_trips(
+    feed: Feed,
+    choice: Choice,
+    listed: dict[str, Listed],
+    rows: dict[str, list[Row]],
+    stations: Stations,
+    account: Account,
+) -> Iterator[Trip]:
+    """A bad trip costs only itself."""
+    not_rail = {trip.key for trip in choice.others}
+    for key, trip in listed.items():
+        names = {stations.of[row.stop] for row in rows[key] if row.stop in stations.of}
+        if key in not_rail:
+            account.leave_out("trip/trips by road or water", trip.name, names)
+            continue
+        try:
+            if len(calls := calls_of(feed, rows[key], stations)) < 2:
+                raise feed.error("it lacks times at two stations.", rows[key][0].place if rows[key] else str(feed.path))
+            yield Trip(trip.name, trip.route.short or trip.route.long, calls, key)
+        except InputError as error:
+            name = trip.name if trip.name == key else f"{clean_name(key)} ({trip.name})"
+            account.leave_out("bad trip/trips", trip.name, names, f"{error} Trip {name} is left out.")
+
+
+def _still_running(trips: list[Trip], days_before: int) -> Iterator[Trip]:
+    """What is left of an earlier day's trips when this day begins: each from its first call after midnight."""
+    midnight, mark = days_before * DAY, f" ({_EARLIER_DAYS[days_before]})"
+    for trip in trips:
+        first = next((n for n, call in enumerate(trip.calls) if (call.depart or 0) >= midnight), len(trip.calls))
+        for rest in trip.along(range(first, len(trip.calls) - 1)):
+            yield shifted(rest, -midnight)._replace(
+                id=trip.id + mark, key=trip.key + mark, next=trip.next and trip.next + mark, earlier=True
+            )

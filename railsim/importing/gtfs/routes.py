@@ -1,0 +1,98 @@
+"""Which trips of a GTFS feed are asked for, and which of them are trains."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from railsim.core.errors import InputError, suggestion
+from railsim.formats.values import shown
+from railsim.importing.account import Account
+from railsim.importing.gtfs.feed import Feed
+from railsim.importing.trips import clean_name
+
+# Values of `route_type`, with the extended ones. A blank is taken as a railway.
+_RAILWAY = {"", "2", "300", *map(str, range(100, 200))}
+_ON_RAILS = _RAILWAY | set(map(str, (0, 1, 5, 7, 12, *range(400, 700), *range(900, 1000), 1400)))
+
+
+class Route(NamedTuple):
+    short: str
+    long: str
+    type: str
+
+
+class Listed(NamedTuple):
+    """A row of trips.txt."""
+
+    key: str
+    name: str
+    route: Route
+    service: str
+    block: str
+    type: str
+
+
+class Choice(NamedTuple):
+    title: str
+    trains: list[Listed]
+    others: list[Listed]  # the same routes' buses and ferries
+
+
+def choose_trips(feed: Feed, wanted: Sequence[str], every_train: bool, account: Account) -> Choice:
+    """The trips of the named routes, on all days. With no names and `every_train`, all that run on a railway."""
+    routes = {
+        key: Route(clean_name(short), clean_name(long), kind)
+        for key, short, long, kind in feed.rows("routes.txt", "route_id", "route_short_name route_long_name route_type")
+    }
+    named = _named(feed, routes, wanted) if wanted or not every_train else {}
+    chosen = {key: None for keys in named.values() for key in keys} or routes
+    trips: dict[str, list[Listed]] = {key: [] for key in chosen}
+    columns = "route_id service_id trip_id", "trip_short_name block_id trip_route_type"
+    for route, service, key, name, block, kind in feed.rows("trips.txt", *columns, only=chosen):
+        listed = Listed(key, clean_name(name or key) or "?", routes[route], service, block, kind or routes[route].type)
+        trips[route].append(listed)
+    every = [trip for own in trips.values() for trip in own]
+    if not named:
+        trains = [t for t in every if t.type in _RAILWAY] or [t for t in every if t.type in _ON_RAILS]
+        if not trains:
+            raise _listing(feed, routes, "no route is a railway by its route_type, so name one.")
+        return Choice("Trains", trains, [t for t in every if t.type not in _ON_RAILS])
+    kept = {trip.key for trip in every if trip.type in _ON_RAILS}
+    for name, keys in named.items():
+        if (own := [trip for key in keys for trip in trips[key]]) and not any(t.type in _ON_RAILS for t in own):
+            account.warn(
+                f"Route {shown(name)} is no railway: its route_type is {shown(own[0].type)}. It is taken as one."
+            )
+            kept |= {trip.key for trip in own}
+    trains = [trip for trip in every if trip.key in kept]
+    titles = (route.long or route.short for route in [trip.route for trip in trains] or map(routes.__getitem__, chosen))
+    title = ", ".join(dict.fromkeys(filter(None, titles))) or clean_name(", ".join(chosen))
+    return Choice(title, trains, [trip for trip in every if trip.key not in kept])
+
+
+def _named(feed: Feed, routes: dict[str, Route], wanted: Sequence[str]) -> dict[str, list[str]]:
+    """For each name that is asked for, the ids of the routes that it stands for."""
+
+    def matching(name: str) -> list[str]:
+        word = name.casefold()
+        named = [key for key, route in routes.items() if word in (text.casefold() for text in (key, *route[:2]))]
+        partly = [key for key, route in routes.items() if word in route.long.casefold()]
+        if name in routes and (routes[name].type in _ON_RAILS or len(named) == 1):
+            return [name]
+        return named or (partly if len(partly) == 1 and len(name) > 3 else [])
+
+    names = [name.strip() for given in wanted for name in ([given] if matching(given.strip()) else given.split(","))]
+    found = {name: matching(name) if name else [] for name in names}
+    for name in (name for name, keys in found.items() if not keys):
+        hint = suggestion(name, (text for route in routes.values() for text in route[:2]))
+        raise _listing(feed, routes, f"no route {shown(name)}.{hint}")
+    if not found:
+        raise _listing(feed, routes, "name a route, or the stations that the line lies between.")
+    return found
+
+
+def _listing(feed: Feed, routes: dict[str, Route], cause: str) -> InputError:
+    lines = [
+        f"  {clean_name(key):8} {route.short:8} {route.long}{'  (not rail)' * (route.type not in _ON_RAILS)}".rstrip()
+        for key, route in sorted(routes.items(), key=lambda item: item[1].type not in _ON_RAILS)
+    ]
+    return InputError("\n".join([f"{feed.path}: {cause} The feed has:", *lines]))

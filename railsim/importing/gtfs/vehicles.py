@@ -1,0 +1,29 @@
+"""Which trip of a GTFS feed a vehicle works next: by `block_id`, or by a transfer that links two trips."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+
+from railsim.importing.gtfs.feed import Feed
+from railsim.importing.trips import Trip
+
+_SAME_VEHICLE = ("4", "5")  # values of `transfer_type`: passengers may stay seated, or must board again
+
+
+def linked_trips(feed: Feed, trips: Mapping[str, object]) -> Iterator[tuple[str, str]]:
+    if feed.has("transfers.txt"):
+        for kind, first, second in feed.rows("transfers.txt", "", "transfer_type from_trip_id to_trip_id"):
+            if kind in _SAME_VEHICLE and first in trips and second in trips:
+                yield first, second
+
+
+def with_vehicles(day: list[Trip], block_of: Mapping[str, str], links: list[tuple[str, str]]) -> list[Trip]:
+    """The trips of one service day, each with its `next`. A link overrules a block, as the reference says."""
+    blocks, keys = defaultdict[str, list[str]](list), {trip.key for trip in day}
+    for trip in sorted(day, key=lambda trip: trip.depart):
+        blocks[block_of.get(trip.key, "")].append(trip.key)
+    linked = {first: second for first, second in reversed(links) if first in keys and second in keys}
+    claimed = set(linked.values())
+    pairs = (pair for block, own in blocks.items() if block for pair in pairwise(own))
+    following = {first: second for first, second in pairs if second not in claimed} | linked
+    return [trip._replace(next=following.get(trip.key, "")) for trip in day]

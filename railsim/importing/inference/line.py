@@ -1,0 +1,90 @@
+"""The line that an import guesses: its stations in order, their tracks, and the reason for each guess."""
+
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import networkx
+
+from railsim.formats import limits
+from railsim.importing.account import counted
+from railsim.importing.inference.doubts import doubt_shape
+from railsim.importing.inference.infrastructure import Infrastructure, infer
+from railsim.importing.inference.leeway import Leeway, pace_of
+from railsim.importing.inference.network import Network
+from railsim.importing.trips import Published, Trip
+from railsim.railway.clock import clock
+from railsim.railway.scenario import Hop, Section, Station, any_length
+from railsim.results.verdict import listed
+
+
+class Line(NamedTuple):
+    """A line, with times at which the trains run on it as far as they can."""
+
+    stations: list[Station]
+    sections: list[Section]
+    trains: list[Leeway]
+    notes: dict[Any, str]  # for `scenario_text`
+    guessed: list[str]  # phrases such as "3 loops"
+
+
+def guess_line(published: Published, network: Network, trips: list[Trip], start: str, headway: int) -> Line:
+    """The line that the trips use, listed from the end at `start` if that is one."""
+    used = networkx.Graph(hop for trip in trips for hop in pairwise(trip.stations))
+    if not published.working:
+        doubt_shape(used, trips, published.account)
+    kms, hops = _in_order(used, network, published, start)
+    lengths = [round(network.length(*hop), 2) if network.by_km else None for hop in hops]
+    single = [Section(hop, False, headway, km) for hop, km in zip(hops, lengths, strict=True)]
+    found = infer(trips, single, pace_of(trips, published.working))
+    on_single = {name for section in found.sections if not section.double for name in section.ends}
+    stations, notes = [], dict(_section_note(section, found) for section in found.sections)
+    for name, km in kms.items():
+        needed = max([1 + (name not in on_single), *map(len, found.crowds[name])])
+        stations.append(Station(name, km, any_length(min(limits.TRACKS, max(needed, published.tracks.get(name, 1))))))
+        if needed > published.tracks.get(name, 0):
+            notes["station", name] = f"guess: {_station_note(name, needed, found)}"
+    counts = {
+        "station/stations with a loop": sum(s.has_loop and ("station", s.name) in notes for s in stations),
+        "section/sections of double track": len(found.crossings),
+        "section/sections with block signals": len(found.closest),
+    }
+    guessed = [counted(count, words) for words, count in counts.items() if count]
+    guessed = guessed or ["single track, with no loop"]
+    return Line(stations, found.sections, found.trains, notes, guessed)
+
+
+def _in_order(
+    used: Any, network: Network, published: Published, start: str
+) -> tuple[dict[str, float | None], list[Hop]]:
+    """Stations with their kilometres, and sections, along the main line from one end and then along the branches."""
+    stations: dict[str, float | None] = {}
+    for component in networkx.connected_components(used):
+        ends = [name for name in used if name in component and used.degree[name] == 1] or sorted(component)
+        root = min(ends, key=lambda name: (published.position.get(name, 0), name != start))
+        tree = networkx.bfs_tree(used, root)
+        size = {name: len(networkx.descendants(tree, name)) for name in tree} if len(ends) > 2 else {}
+        stations[root] = published.position.get(root, 0.0 if network.by_km else None)
+        for a, b in networkx.dfs_edges(
+            tree, root, sort_neighbors=lambda names, s=size: sorted(names, key=lambda n: -s.get(n, 0))
+        ):
+            km = round((stations[a] or 0) + round(network.length(a, b), 2), 2) if network.by_km else None
+            stations[b] = published.position.get(b, km)
+    number = {name: n for n, name in enumerate(stations)}
+    hops = [(a, b) if number[a] < number[b] else (b, a) for a, b in used.edges]
+    return stations, sorted(hops, key=lambda hop: number[hop[1]])
+
+
+def _station_note(name: str, tracks: int, found: Infrastructure) -> str:
+    if not (crowds := found.crowds[name]):
+        return "it is on double track" if tracks > 1 else "no trains meet here"
+    worst, more = max(crowds, key=len), f", and {len(crowds) - 1} more" * (len(crowds) > 1)
+    return f"{listed([stay.train.id for stay in worst[:4]])} are here together at {clock(worst[-1].arrive)}{more}"
+
+
+def _section_note(section: Section, found: Infrastructure) -> tuple[Any, str]:
+    count = found.crossings[section.ends]
+    note = f"double track, for {counted(count, 'crossing/crossings')}" if count else "single track"
+    if overlap := found.closest.get(section.ends):
+        _, first, second = overlap
+        note += f"; signals, since {second.train.id} follows {first.train.id} in at {clock(second.enters)}"
+    return ("section", section.ends), f"guess: {note}"

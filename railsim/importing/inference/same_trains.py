@@ -1,0 +1,78 @@
+"""One physical train is one train, however often a source lists it."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from railsim.importing.account import Account
+from railsim.importing.trips import Timing, Trip
+
+_NEAR = 60  # seconds by which two listings of a train may differ, next to times that are equal
+
+
+def each_train_once(trips: list[Trip], account: Account) -> list[Trip]:
+    """Two trips are one train from a station that they leave together to one that they reach together.
+
+    The trip that runs longer keeps that stretch. Of a copy or a part nothing remains, and of a portion the rest.
+    """
+    kept: list[Trip] = []
+    leaving = defaultdict[tuple[str, int | None], list[tuple[int, int]]](list)  # a kept trip's number, and its call
+    stands_for: dict[str, str] = {}  # by the key of a trip that is left out: that of the trip with its first leg
+    for trip in sorted(trips, key=lambda trip: (trip.depart - trip.arrive, -len(trip.calls))):
+        shared = {
+            leg: number
+            for at, call in enumerate(trip.calls)
+            for number, other_at in leaving.get((call.station, call.depart), ())
+            for leg in _shared_legs(trip.calls, at, kept[number].calls, other_at)
+        }
+        pieces = trip.along(leg for leg in range(len(trip.calls) - 1) if leg not in shared) if shared else [trip]
+        if shared:
+            _note(trip, pieces, kept[shared[min(shared)]], [trip.calls[leg : leg + 2] for leg in shared], account)
+        if not pieces:
+            stands_for[trip.key] = kept[shared[min(shared)]].key
+            last = kept[number := shared[max(shared)]]
+            kept[number] = last._replace(next=last.next or trip.next * (last.arrive <= trip.arrive + _NEAR))
+        for piece in pieces:
+            for at, call in enumerate(piece.calls[:-1]):
+                leaving[call.station, call.depart] += [(len(kept), at)] if call.depart is not None else []
+            kept.append(piece)
+    return [trip._replace(next=stands_for.get(trip.next, trip.next)) if trip.next else trip for trip in kept]
+
+
+def _note(trip: Trip, rest: list[Trip], other: Trip, legs: list[list[Timing]], account: Account) -> None:
+    stations = {call.station for leg in legs for call in leg}
+    if rest:
+        account.leave_out("stretch/stretches run coupled to another train", f"{trip.id} (to {other.id})", stations)
+    elif (trip.depart, trip.arrive) == (other.depart, other.arrive):
+        account.leave_out("copy/copies of another train", trip.id, stations)
+    else:
+        account.leave_out("part/parts of a through train", f"{trip.id} (of {other.id})", stations)
+
+
+def _shared_legs(calls: list[Timing], at: int, others: list[Timing], other_at: int) -> range:
+    """Two trips leave a station together: the first one's legs that they share, before it and after."""
+    onward = list(_in_step(calls[at:], others[other_at:], "arrive", "depart"))
+    if not any(exact for _, exact in onward):
+        return range(0)
+    back = list(_in_step(calls[at::-1], others[other_at::-1], "depart", "arrive"))
+    return range(at - (back[-1][0] if back else 0), at + onward[-1][0])
+
+
+def _in_step(calls: list[Timing], others: list[Timing], first: str, second: str) -> Iterator[tuple[int, bool]]:
+    """The further calls that both trips make at about one time, as long as they stay together; and whether exactly.
+
+    One trip may leave out calls of the other. Where each has calls that the other lacks, they go different ways.
+    """
+    place = {call.station: n for n, call in reversed(list(enumerate(others))) if n}
+    last = other_last = 0
+    for n, call in enumerate(calls[1:], 1):
+        m = place.get(call.station, 0)
+        if m <= other_last or call.depart is None or others[m].depart is None:
+            continue
+        gap = abs(getattr(call, first) - getattr(others[m], first))
+        between = {c.station for c in calls[last + 1 : n]}, {c.station for c in others[other_last + 1 : m]}
+        if gap > _NEAR or (between[0] - between[1] and between[1] - between[0]):
+            return
+        yield n, not gap
+        if abs(getattr(call, second) - getattr(others[m], second)) > _NEAR:
+            return
+        last, other_last = n, m

@@ -1,0 +1,89 @@
+"""Which train each vehicle works next, and where it waits."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from railsim.importing.account import Account
+from railsim.importing.inference.line import Line
+from railsim.importing.inference.occupation import by_hop, crowds, stays
+from railsim.importing.trips import Trip
+
+_TURNROUND = 300  # seconds, unless the timetable allows less
+_SHORTEST_TURN, _LONGEST_TURN = 180, 3 * 3600  # of those that are guessed
+
+
+class Turn(NamedTuple):
+    next: Trip
+    away: int  # the seconds that the vehicle runs in between, off the line
+    guessed: bool = False
+
+    def turnround(self, trip: Trip, usual: int | None) -> int:
+        """`usual` is the line's own, if it has one. That holds even where the timetable allows less."""
+        return min(self.away + _TURNROUND, self.next.depart - trip.arrive) if usual is None else self.away + usual
+
+
+def published_turns(trips: list[Trip], source: list[Trip], account: Account) -> dict[str, Turn]:
+    """By train id. `trips` are on the line, in order of departure; `source` has those off it too."""
+    pieces, whole = defaultdict[str, list[Trip]](list), {trip.key: trip for trip in source if trip.key}
+    for trip in trips:
+        pieces[trip.key or trip.id].append(trip)
+    turns, claimed = {}, set[str]()
+    for trip in trips:
+        if not (turn := _next_on_the_line(trip, pieces, whole)):
+            continue
+        following, pair = turn.next, f"{trip.id} to {turn.next.id}"
+        if following.stations[0] != trip.stations[-1] or following.id in claimed:
+            if not turn.away:
+                account.leave_out("turn/turns to a train that starts elsewhere or has a vehicle", pair)
+        elif not trip.depart < following.depart >= trip.arrive:  # strictly later, so that no circle can form
+            account.leave_out("turn/turns to a train that leaves too early, or on another day", pair)
+        else:
+            turns[trip.id] = turn
+            claimed.add(following.id)
+    return turns
+
+
+def _next_on_the_line(trip: Trip, pieces: Mapping[str, list[Trip]], whole: Mapping[str, Trip]) -> Turn | None:
+    """The same train coming back, or else the vehicle's first later train that is on the line."""
+    if back := next((piece for piece in pieces[trip.key or trip.id] if piece.depart > trip.depart), None):
+        return Turn(back, max(1, back.depart - trip.arrive))
+    key, away, seen = trip.next, trip.beyond[1], set[str]()
+    while key in whole and key not in seen and not pieces.get(key):
+        seen.add(key)
+        key, away = whole[key].next, away + whole[key].arrive - whole[key].depart
+    return Turn(pieces[key][0], away + pieces[key][0].beyond[0]) if pieces.get(key) else None
+
+
+def guessed_turns(trips: list[Trip], known: Mapping[str, Turn]) -> Iterator[tuple[str, Turn]]:
+    """A train that starts on the line takes the vehicle that last ended there in time for it, if one is free."""
+    claimed, waiting = {turn.next.id for turn in known.values()}, defaultdict[str, list[Trip]](list)
+    for trip in sorted(trips, key=lambda trip: trip.arrive):
+        waiting[trip.stations[-1]] += [] if trip.id in known or trip.next or trip.beyond[1] else [trip]
+    for trip in (trip for trip in trips if trip.id not in claimed and not trip.beyond[0]):
+        free = waiting[trip.stations[0]]
+        if ready := [other for other in free if _SHORTEST_TURN <= trip.depart - other.arrive <= _LONGEST_TURN]:
+            free.remove(ready[-1])
+            yield ready[-1].id, Turn(trip, 0, guessed=True)
+
+
+def to_sidings(turns: Mapping[str, Turn], line: Line) -> set[str]:
+    """The trains whose vehicles cannot keep their track: they leave the line, or the station has none to spare."""
+    found, every = {train for train, turn in turns.items() if turn.away}, stays(line.trains, by_hop(line.sections))
+    for station in (station for station in line.stations if station.tracks or station.halt):
+        here = {(stay.train.id, stay.call): stay for stay in every.get(station.name, ())}
+        ending = [stay for stay in here.values() if stay.call + 1 == len(stay.train.route)]
+        for stay in (stay for stay in ending if stay.train.id in turns and stay.train.id not in found):
+            own = (stay.train.id, stay.call), (turns[stay.train.id].next.id, 0)
+            standing = stay._replace(depart=here[own[1]].depart, after=here[own[1]].after)
+            others = [
+                o
+                for key, o in here.items()
+                if key not in own and o.arrive <= standing.depart and o.depart >= stay.arrive
+            ]
+            if any(len(crowd) > len(station.tracks or [0]) for crowd in crowds([*others, standing])):
+                found.add(stay.train.id)
+            else:
+                here[own[0]] = standing
+                del here[own[1]]
+    return found

@@ -1,0 +1,125 @@
+"""A published timetable, as any source gives it."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from railsim.formats import limits
+from railsim.formats.text import printable, tidy
+from railsim.importing.account import Account
+from railsim.railway.scenario import Hop
+
+
+class Timing(NamedTuple):
+    """Both times are None where the source gives none. If it gives one, both are that."""
+
+    station: str
+    arrive: int | None
+    depart: int | None
+    km: float | None = None  # along the trip
+    passes: bool = False  # the train does not stop
+    estimated: bool = False  # the times do not bind the train
+
+    @property
+    def binds(self) -> bool:
+        """Has it published times, which the train must keep?"""
+        return self.depart is not None and not self.estimated
+
+
+class Trip(NamedTuple):
+    id: str
+    category: str
+    calls: list[Timing]  # at least two, with times at both ends
+    key: str = ""  # what the source knows it by, if that is not the id
+    next: str = ""  # the key of the trip that its vehicle works afterwards
+    color: str | None = None
+    beyond: tuple[int, int] = (0, 0)  # the seconds that it runs before its first call here, and after its last
+    earlier: bool = False  # it belongs to an earlier day, and counts only if it still runs when this day's begin
+
+    @property
+    def stations(self) -> tuple[str, ...]:
+        return tuple(call.station for call in self.calls)
+
+    @property
+    def depart(self) -> int:
+        return self.calls[0].depart or 0
+
+    @property
+    def arrive(self) -> int:
+        return self.calls[-1].arrive or 0
+
+    def along(self, legs: Iterable[int]) -> list["Trip"]:
+        """The trip cut down to some legs, given as the rising numbers of their first calls: a trip for each run."""
+        runs: list[list[int]] = []
+        for leg in legs:
+            if runs and runs[-1][-1] == leg:
+                runs[-1].append(leg + 1)
+            else:
+                runs.append([leg, leg + 1])
+        pieces = []
+        for run in runs:
+            calls = merged([self.calls[n] for n in run])
+            if len(calls) < 2:
+                continue
+            if calls[-1] != self.calls[-1]:  # it goes on, and does not stay there
+                calls[-1] = calls[-1]._replace(depart=calls[-1].arrive)
+            piece = self._replace(calls=calls)
+            cut_off = piece.depart - self.depart, self.arrive - piece.arrive
+            pieces.append(piece._replace(beyond=(self.beyond[0] + cut_off[0], self.beyond[1] + cut_off[1])))
+        return pieces
+
+
+@dataclass
+class Published:
+    name: str
+    source: str  # the file's name
+    trips: list[Trip]
+    account: Account = field(default_factory=Account)
+    position: dict[str, float] = field(default_factory=dict)  # each station's kilometre, where the source has it
+    tracks: dict[str, int] = field(default_factory=dict)  # how many a station has at least, where the source tells
+    apart: Callable[[str, str], float | None] = lambda _a, _b: None  # between any two stations, if the source tells
+    on_a_map: bool = False  # `apart` is km in a straight line, and not a difference of kilometres or of rows
+    first: str = ""  # the station that the source lists first, if it has a list
+    working: bool = False  # a working timetable: it has every station that a train passes, and true departures
+    stop_costs: dict[Hop, tuple[int, int]] = field(default_factory=dict)  # for a stop before a section, and after it
+
+
+def shifted(trip: Trip, seconds: int) -> Trip:
+    """The trip, that much later."""
+    calls = [
+        call
+        if call.depart is None
+        else call._replace(arrive=(call.arrive or 0) + seconds, depart=call.depart + seconds)
+        for call in trip.calls
+    ]
+    return trip._replace(calls=calls)
+
+
+def clean_name(text: str) -> str:
+    return tidy(" ".join("".join(c if printable(c) else " " for c in text).split())[: limits.NAME - 20])
+
+
+def unique(name: str, taken: set[str]) -> str:
+    """The name, with a number after it if it is taken. It is then taken."""
+    found, count = name, 1
+    while found in taken:
+        count += 1
+        found = f"{name} ({count})"
+    taken.add(found)
+    return found
+
+
+def merged(calls: list[Timing]) -> list[Timing]:
+    """Calls in a row at one station become one. Those without times at either end are dropped."""
+    found: list[Timing] = []
+    for call in calls:
+        if found and found[-1].station == call.station:
+            last = found.pop()
+            call = last if call.depart is None else call if last.arrive is None else _joined(last, call)
+        found.append(call)
+    timed = [n for n, call in enumerate(found) if call.depart is not None]
+    return found[timed[0] : timed[-1] + 1] if timed else []
+
+
+def _joined(first: Timing, second: Timing) -> Timing:
+    return second._replace(arrive=first.arrive, passes=first.passes and second.passes)

@@ -1,0 +1,105 @@
+"""Timetables put on a line that the user describes."""
+
+import pytest
+
+import railsim
+from railsim.importing.matching import matches
+from tests.importing.timetables import table
+
+LINE = """
+defaults: {headway: 30s, accelerate: 40s, brake: 20s, turnround: 8m}
+stations:
+- {name: A, km: 0, tracks: 2}
+- {name: B, km: 10, halt: true}
+- {name: Loop, km: 11, tracks: [400, 200]}
+- {name: C, km: 20, tracks: 1, separation: 1m}
+"""
+
+
+def test_the_line_is_taken_as_it_is_and_trains_meet_at_its_loop(from_table, write, read, caplog):
+    scenario = from_table("X A 8:00 B 8:10 C 8:22; Y C 8:00 B 8:12 A 8:24", line=write(LINE, "mine.yaml"))
+    mine = read(LINE + "trains: [{id: T, route: [A, B], run: [1], depart: 0}]")
+    assert (scenario.stations, scenario.sections) == (mine.stations, mine.sections)
+    assert scenario.train["X"].route == ("A", "B", "Loop", "C")
+    assert railsim.run(scenario).total_tardiness == 0
+    assert caplog.messages == ["1 station of mine.yaml not found in the timetable: Loop."]
+
+
+def test_the_lines_defaults_come_out_of_the_published_times(from_table, write):
+    train = from_table("X A 8:00 B 8:10; Y B 8:15 A 8:25", line=write(LINE, "mine.yaml"), turnrounds=True).train["X"]
+    assert (train.run, train.accelerate, train.brake, train.turnround) == ((540,), (40,), (20,), 480)
+
+
+def test_trips_are_cut_to_the_line(from_table, write, caplog):
+    text = "L Z 7:50 A 8:00 b 8:10 H 8:15 C 8:20 D 8:30; Express D 9:00 Z 9:40; Off D 10:00 E 10:10"
+    scenario = from_table(text + "; Round A 11:00 P 11:30 Q 12:00 R 12:30 C 13:00", line=write(LINE, "mine.yaml"))
+    assert {train.id: (train.route[0], train.route[-1], train.due - train.depart) for train in scenario.trains} == {
+        "L": ("A", "C", 1200),
+        "Express": ("C", "A", 1200),
+    }
+    assert "Left out 2 trips off the line" in caplog.text
+    assert "3 stations of these trains not found in mine.yaml: Z, H, D." in caplog.text
+
+
+def test_an_import_can_be_corrected_and_used_as_the_line(from_table, write, caplog):
+    text = "X A 8:00 B 8:10 C 8:24; Y C 8:02 B 8:12 A 8:22"
+    first = railsim.import_csv(write(table(text), "table.csv"))
+    corrected = write(first.replace("name: A, tracks: 1", "name: A, tracks: 3"), "mine.yaml")
+    scenario = from_table(text, line=corrected)
+    assert (len(scenario.station["A"].tracks), scenario.trains) == (3, first.scenario.trains)
+    assert not caplog.messages
+
+
+@pytest.mark.parametrize(
+    ("line", "options", "expected"),
+    [
+        (LINE.replace("km: 20", "km: far"), {}, "mine.yaml:7: station C: km"),
+        (
+            "stations: [{name: P}, {name: Q}]",
+            {},
+            "no train runs between two of these stations. The timetable has: A, B",
+        ),
+        (LINE, {"headway": "1m"}, "either a line or a headway"),
+    ],
+)
+def test_a_line_that_will_not_do_is_refused(from_table, write, line, options, expected):
+    with pytest.raises(railsim.InputError, match=expected):
+        from_table("X A 8:00 B 8:10", line=write(line, "mine.yaml"), **options)
+
+
+@pytest.mark.parametrize(
+    ("theirs", "ours", "same"),
+    [
+        ("NOVÉ ZÁMKY", "Nove Zamky", True),
+        ("Łódź-Widzew", "lodz widzew", True),
+        ("Summit Station", "Summit", True),
+        ("小浜駅", "小浜", True),
+        ("COMO S.GIOVANNI", "Como San Giovanni", True),
+        ("Bernardsvile", "Bernardsville", True),
+        ("Alder Central", "Alder", True),
+        ("Junction 12", "Junction 13", False),
+        ("East Orange", "Orange", False),
+        ("S1", "S11", False),
+    ],
+)
+def test_names_match_loosely(theirs, ours, same):
+    assert matches([theirs], [ours]) == ({theirs: ours} if same else {})
+
+
+def test_a_name_with_two_partners_gets_neither():
+    assert matches(["Alder East", "Alder West", "Birch", "Birch Mill"], ["Alder", "Birch"]) == {"Birch": "Birch"}
+
+
+def test_the_command_ends_with_a_summary_and_keeps_the_line_safe(cli, write):
+    write(table("X A 8:00 B 8:10 C 8:20; Copy A 8:00 C 8:20; Y C 8:00 B 8:10 A 8:20"), "table.csv")
+    assert cli("import", "csv", "table.csv", "-o", "mine.yaml").out.splitlines()[:4] == [
+        "Took: 2 trains; 3 stations.",
+        "Left out: 1 copy of another train.",
+        "Guessed: 1 station with a loop.",
+        "Tardiness: none. Every train can run on time on this line.",
+    ]
+    assert cli("import", "csv", "table.csv", "--line", "mine.yaml", "-o", "mine.yaml").status == 2
+    write("stations: [{name: A}, {name: B, tracks: 1}, {name: C}]", "mine.yaml")
+    printed = cli("import", "csv", "table.csv", "--line", "mine.yaml")
+    assert "Tardiness: 20m in all" in printed.err
+    assert "Tardiness" not in printed.out
