@@ -7,7 +7,7 @@ from pathlib import Path
 from common import header, row, run_parts
 
 import railsim
-from railsim.formats.table import write_table
+from railsim.formats.common.table import write_table
 from railsim.formats.timetable_csv import timetable_rows
 
 

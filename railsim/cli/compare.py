@@ -25,7 +25,7 @@ def compare(
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write compare.csv and result.json here.")] = None,
 ) -> None:
     """Run several methods on each file, side by side."""
-    from railsim.formats.table import write_rows, write_table
+    from railsim.formats.common.table import write_rows, write_table
     from railsim.report import summary, terminal
     from railsim.studies.folder import check_folder, staged
 

@@ -15,7 +15,7 @@ def export(
     objective: options.Objective = None,
 ) -> None:
     """Write a scenario as a DISPLIB problem, or as YAML with every route and time spelled out."""
-    from railsim.formats.text import refuse_overwrite
+    from railsim.formats.common.text import refuse_overwrite
     from railsim.studies.outputs import named_files
 
     subject = railsim.read(file)

@@ -27,7 +27,7 @@ Output = Annotated[
 
 def _finish(text: "Imported", source: Path, line: Path | None, output: Path | None) -> None:
     """The summary goes to standard error if the scenario takes standard output."""
-    from railsim.formats.text import refuse_overwrite, write_text
+    from railsim.formats.common.text import refuse_overwrite, write_text
     from railsim.studies.importing import tardiness_of_import
 
     if output:

@@ -81,7 +81,7 @@ class Folder:
 
 def check_output(path: Path, *inputs: Path | None) -> None:
     """Refuse now a file that could not be written after the work is done."""
-    from railsim.formats.text import check_writable, refuse_overwrite
+    from railsim.formats.common.text import check_writable, refuse_overwrite
 
     refuse_overwrite([path], inputs)
     check_writable(path)

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from railsim.core.errors import InputError, suggestion
+from railsim.formats.common.values import duration, shown
 from railsim.formats.observed_delays import read_delays
-from railsim.formats.values import duration, shown
 from railsim.railway.delays import SHAPES, Spec
 
 _FORMS = "5m, exp:5m, uniform:0..10m, lognormal:5m,3m or from:FILE.csv"

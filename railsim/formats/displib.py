@@ -9,10 +9,10 @@ from typing import Any
 from railsim.core.errors import InputError
 from railsim.core.plan import Plan
 from railsim.core.problem import NEVER, Cost, Operation, Problem
-from railsim.formats import limits
-from railsim.formats.json_document import LARGEST, Document, Where
-from railsim.formats.text import key_of
-from railsim.formats.values import shown
+from railsim.formats.common import limits
+from railsim.formats.common.json_document import LARGEST, Document, Where
+from railsim.formats.common.text import key_of
+from railsim.formats.common.values import shown
 from railsim.results.judging.judgement import Judgement
 from railsim.results.judging.solution import judge_solution
 

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from railsim.core.errors import InputError, one_of
-from railsim.formats.text import write_text
+from railsim.formats.common.text import write_text
 
 _PACKAGE = Path(__file__).parents[1]
 _FOLDER = _PACKAGE / "scenarios" if (_PACKAGE / "scenarios").is_dir() else _PACKAGE.parent / "scenarios"  # a checkout

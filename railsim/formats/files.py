@@ -8,7 +8,7 @@ from railsim.core.jobshop import JobShop
 from railsim.core.plan import Orders, Plan
 from railsim.core.problem import Problem
 from railsim.formats import displib
-from railsim.formats.text import write_text
+from railsim.formats.common.text import write_text
 from railsim.railway.scenario import Scenario
 from railsim.results.run import Subject
 

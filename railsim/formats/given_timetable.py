@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from railsim.core.errors import InputError, suggestion
-from railsim.formats import limits
-from railsim.formats.json_document import Document, Where
-from railsim.formats.table import Row, read_table
-from railsim.formats.text import tidy
-from railsim.formats.values import after, shown, whole, yes_or_no
-from railsim.formats.yaml_tree import Mistakes
+from railsim.formats.common import limits
+from railsim.formats.common.json_document import Document, Where
+from railsim.formats.common.table import Row, read_table
+from railsim.formats.common.text import tidy
+from railsim.formats.common.values import after, shown, whole, yes_or_no
+from railsim.formats.common.yaml_tree import Mistakes
 from railsim.importing.cells import Times, is_blank, read_header
 from railsim.railway.scenario import Scenario, Train
 from railsim.results.judging.journeys import Given

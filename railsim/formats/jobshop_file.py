@@ -4,10 +4,10 @@ import re
 from pathlib import Path
 
 from railsim.core.jobshop import JobShop
-from railsim.formats import limits
-from railsim.formats.text import read_text
-from railsim.formats.values import shown
-from railsim.formats.yaml_tree import Mistakes
+from railsim.formats.common import limits
+from railsim.formats.common.text import read_text
+from railsim.formats.common.values import shown
+from railsim.formats.common.yaml_tree import Mistakes
 
 
 def read_jobshop(path: Path) -> JobShop:

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from railsim.core.errors import InputError
-from railsim.formats import limits
-from railsim.formats.named_files import looks_like
-from railsim.formats.table import Row, read_table
-from railsim.formats.values import duration, number, shown
-from railsim.formats.yaml_tree import some_lines
+from railsim.formats.common import limits
+from railsim.formats.common.named_files import looks_like
+from railsim.formats.common.table import Row, read_table
+from railsim.formats.common.values import duration, number, shown
+from railsim.formats.common.yaml_tree import some_lines
 
 _UNITS = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "sek", "sekunden"), ("seconds", 1.0)),

@@ -4,10 +4,10 @@ from pathlib import Path
 from typing import Annotated
 
 from railsim.core.errors import InputError, one_of, suggestion
-from railsim.formats.entries import Entry, Name, Read, scalar
+from railsim.formats.common.entries import Entry, Name, Read, scalar
+from railsim.formats.common.values import amount, shown
+from railsim.formats.common.yaml_tree import Mistakes, load
 from railsim.formats.scenario.schema import Pair, about
-from railsim.formats.values import amount, shown
-from railsim.formats.yaml_tree import Mistakes, load
 from railsim.railway.changes import AT_STATIONS, KINDS, Change, changed
 from railsim.railway.scenario import Scenario
 

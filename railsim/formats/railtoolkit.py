@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from railsim.core.errors import InputError, suggestion
-from railsim.formats import limits
-from railsim.formats.named_files import looks_like
-from railsim.formats.values import number, shown
-from railsim.formats.yaml_tree import Map, Mistakes, Seq, line_of, load
+from railsim.formats.common import limits
+from railsim.formats.common.named_files import looks_like
+from railsim.formats.common.values import number, shown
+from railsim.formats.common.yaml_tree import Map, Mistakes, Seq, line_of, load
 from railsim.railway.physics.profile import Profile
 from railsim.railway.physics.stock import KINDS, POWERED, Dynamics, Vehicle, formation
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from rich.cells import cell_len
 
-from railsim.formats.table import write_table
-from railsim.formats.text import replacing
+from railsim.formats.common.table import write_table
+from railsim.formats.common.text import replacing
 from railsim.results.sheet import Passing, Row, Sheet, text_of
 
 _MOST_COLUMNS = 16_000  # a spreadsheet has 16,384

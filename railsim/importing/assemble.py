@@ -7,9 +7,9 @@ from itertools import pairwise
 from pathlib import Path
 
 from railsim.core.errors import InputError
-from railsim.formats import limits
+from railsim.formats.common import limits
+from railsim.formats.common.values import duration
 from railsim.formats.scenario.writer import scenario_text
-from railsim.formats.values import duration
 from railsim.importing.account import counted
 from railsim.importing.given_line import GivenLine
 from railsim.importing.inference.doubts import in_order, without_implausible_legs

@@ -4,11 +4,11 @@ import re
 from typing import NamedTuple
 
 from railsim.core.errors import InputError
-from railsim.formats import limits
-from railsim.formats.table import Row
-from railsim.formats.text import key_of
-from railsim.formats.values import after, clock_time, hhmm_time, number, shown
-from railsim.formats.yaml_tree import Mistakes
+from railsim.formats.common import limits
+from railsim.formats.common.table import Row
+from railsim.formats.common.text import key_of
+from railsim.formats.common.values import after, clock_time, hhmm_time, number, shown
+from railsim.formats.common.yaml_tree import Mistakes
 from railsim.importing.dates import ISO, Dates
 from railsim.importing.trips import Timing, merged
 from railsim.railway.clock import DAY, clock

@@ -7,11 +7,11 @@ from pathlib import Path
 from unicodedata import normalize
 
 from railsim.core.errors import InputError
-from railsim.formats import limits
-from railsim.formats.table import Row, read_table
-from railsim.formats.units import MILE
-from railsim.formats.values import amount, shown
-from railsim.formats.yaml_tree import Mistakes
+from railsim.formats.common import limits
+from railsim.formats.common.table import Row, read_table
+from railsim.formats.common.units import MILE
+from railsim.formats.common.values import amount, shown
+from railsim.formats.common.yaml_tree import Mistakes
 from railsim.importing.assemble import Imported, assemble
 from railsim.importing.cells import PASSES, Times, is_blank, is_hhmm, looks_like_time, meaning, read_header
 from railsim.importing.trips import Published, Timing, Trip, clean_name

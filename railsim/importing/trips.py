@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from railsim.formats import limits
-from railsim.formats.text import printable, tidy
+from railsim.formats.common import limits
+from railsim.formats.common.text import printable, tidy
 from railsim.importing.account import Account
 from railsim.railway.scenario import Hop
 

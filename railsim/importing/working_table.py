@@ -6,12 +6,12 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from railsim.core.errors import InputError
-from railsim.formats import limits
-from railsim.formats.days import Dated, next_such_time
-from railsim.formats.table import Row
-from railsim.formats.units import measure
-from railsim.formats.values import clock_time, shown
-from railsim.formats.yaml_tree import Mistakes
+from railsim.formats.common import limits
+from railsim.formats.common.days import Dated, next_such_time
+from railsim.formats.common.table import Row
+from railsim.formats.common.units import measure
+from railsim.formats.common.values import clock_time, shown
+from railsim.formats.common.yaml_tree import Mistakes
 from railsim.importing.cells import is_blank, is_hhmm
 from railsim.importing.trips import Published, Timing, Trip, clean_name, merged
 from railsim.railway.clock import DAY, clock

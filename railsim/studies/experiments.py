@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from railsim.core.errors import InputError
-from railsim.formats.table import write_table
+from railsim.formats.common.table import write_table
 from railsim.results.run import Subject
 from railsim.results.series import Series
 from railsim.studies import outputs, running

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from railsim.core.errors import InputError
-from railsim.formats.text import check_writable, refuse_overwrite
+from railsim.formats.common.text import check_writable, refuse_overwrite
 
 RESULT = "result.json"  # every folder has one, and it tells which other files belong to it
 PICTURES = ("svg", "png")

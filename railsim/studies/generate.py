@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from railsim.core.errors import InputError
 from railsim.core.jobshop import JobShop
-from railsim.formats import limits
-from railsim.formats.values import duration
+from railsim.formats.common import limits
+from railsim.formats.common.values import duration
 from railsim.railway.scenario import Scenario, Section, Station, Stop, Train, any_length
 
 

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from railsim.core.errors import InputError
 from railsim.formats import displib, given_timetable
+from railsim.formats.common.json_document import Document
+from railsim.formats.common.text import key_of
 from railsim.formats.files import File
-from railsim.formats.json_document import Document
-from railsim.formats.text import key_of
 from railsim.railway.scenario import Scenario
 from railsim.results.judging.judgement import Judgement
 from railsim.results.judging.timetable import judge_timetable

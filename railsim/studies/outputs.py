@@ -5,13 +5,13 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from railsim.formats.common.table import write_table
+from railsim.formats.common.text import replacing, write_text
+from railsim.formats.common.values import time_window
 from railsim.formats.displib import solution_text
 from railsim.formats.files import File, write_plan
 from railsim.formats.scenario.writer import scenario_text, seen_from
-from railsim.formats.table import write_table
-from railsim.formats.text import replacing, write_text
 from railsim.formats.timetable_csv import timetable_rows
-from railsim.formats.values import time_window
 from railsim.railway.scenario import Scenario
 from railsim.results.compression import Capacity
 from railsim.results.conflicts import Check

@@ -2,7 +2,7 @@
 
 from railsim.core.errors import CannotRunError, InputError
 from railsim.core.plan import Orders, Plan
-from railsim.formats.values import time_window
+from railsim.formats.common.values import time_window
 from railsim.railway.clock import clock
 from railsim.railway.scenario import Scenario
 from railsim.results.compression import Capacity, Window, capacity_of

@@ -11,7 +11,7 @@ from railsim.core.errors import InputError, NoPlanError, one_of, suggestion
 from railsim.core.plan import Orders, Plan, Source
 from railsim.core.problem import Problem
 from railsim.core.timetable import Timetable
-from railsim.formats.values import duration, shown
+from railsim.formats.common.values import duration, shown
 from railsim.planning import repair as repairing
 from railsim.planning.budget import Budget, seconds_for
 from railsim.planning.cores import all_cores

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from railsim.core.errors import CannotRunError, InputError, suggestion
+from railsim.formats.common.text import replacing
+from railsim.formats.common.values import duration
 from railsim.formats.files import File
-from railsim.formats.text import replacing
-from railsim.formats.values import duration
 from railsim.formats.workbook import write_csv, write_workbook
 from railsim.railway.scenario import Scenario
 from railsim.report.working_timetable import WorkingTimetable

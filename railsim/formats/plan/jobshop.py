@@ -5,8 +5,8 @@ from pathlib import Path
 
 from railsim.core.jobshop import JobShop
 from railsim.core.plan import Orders, Plan
-from railsim.formats.entries import Entry, Name, Read
-from railsim.formats.yaml_tree import Mistakes, flow, load
+from railsim.formats.common.entries import Entry, Name, Read
+from railsim.formats.common.yaml_tree import Mistakes, flow, load
 
 
 class _PlanFile(Entry):

@@ -11,11 +11,11 @@ from pydantic import Field, PlainValidator
 
 from railsim.core.errors import InputError, suggestion
 from railsim.core.plan import Orders
-from railsim.formats import limits
-from railsim.formats.entries import Entry, Name, Read
+from railsim.formats.common import limits
+from railsim.formats.common.entries import Entry, Name, Read
+from railsim.formats.common.values import shown, whole
+from railsim.formats.common.yaml_tree import Mistakes, load
 from railsim.formats.scenario.schema import Count, Pair
-from railsim.formats.values import shown, whole
-from railsim.formats.yaml_tree import Mistakes, load
 from railsim.railway.places import Block
 from railsim.railway.roles import Visit
 from railsim.railway.scenario import Hop, Scenario, Section, Station

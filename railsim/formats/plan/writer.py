@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 from typing import Any
 
 from railsim.core.plan import Plan
-from railsim.formats.yaml_tree import flow, quoted
+from railsim.formats.common.yaml_tree import flow, quoted
 from railsim.railway.roles import Duty, Role
 from railsim.railway.scenario import Scenario, Section, Station
 

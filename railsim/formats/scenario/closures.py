@@ -2,9 +2,9 @@
 
 from itertools import pairwise
 
-from railsim.formats import limits
-from railsim.formats.days import Dated, next_such_time
-from railsim.formats.entries import Read
+from railsim.formats.common import limits
+from railsim.formats.common.days import Dated, next_such_time
+from railsim.formats.common.entries import Read
 from railsim.formats.scenario.doubts import doubt_closure, on_its_day
 from railsim.formats.scenario.network import NetworkReader
 from railsim.formats.scenario.repeats import first_time, occurrences

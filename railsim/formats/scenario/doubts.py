@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any
 
-from railsim.formats.days import Dated, next_such_time
-from railsim.formats.entries import Read
+from railsim.formats.common.days import Dated, next_such_time
+from railsim.formats.common.entries import Read
+from railsim.formats.common.values import after
 from railsim.formats.scenario.schema import ClosureEntry, StationEntry, TrainEntry
-from railsim.formats.values import after
 from railsim.railway.clock import DAY, clock, span
 from railsim.railway.scenario import Section, Station, Train
 

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from railsim.formats.entries import Read
+from railsim.formats.common.entries import Read
+from railsim.formats.common.yaml_tree import Mistakes, load
 from railsim.formats.scenario.network import NetworkReader
 from railsim.formats.scenario.schema import ScenarioFile
-from railsim.formats.yaml_tree import Mistakes, load
 
 
 def read_line(path: Path) -> NetworkReader:

@@ -7,11 +7,11 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from railsim.core.errors import suggestion
-from railsim.formats import limits
-from railsim.formats.entries import Read
+from railsim.formats.common import limits
+from railsim.formats.common.entries import Read
+from railsim.formats.common.values import shown
 from railsim.formats.scenario.doubts import doubt_station, jumps_in_km
 from railsim.formats.scenario.schema import DefaultsEntry, ScenarioFile, SectionEntry, StationEntry
-from railsim.formats.values import shown
 from railsim.railway.scenario import Section, Station
 
 

@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from railsim.core.errors import InputError
-from railsim.formats import limits
-from railsim.formats.entries import Read
-from railsim.formats.named_files import looks_like
+from railsim.formats.common import limits
+from railsim.formats.common.entries import Read
+from railsim.formats.common.named_files import looks_like
+from railsim.formats.common.table import Row, read_table
+from railsim.formats.common.values import shown
+from railsim.formats.common.yaml_tree import Map, Mistakes
 from railsim.formats.railtoolkit import is_running_path, read_running_path
 from railsim.formats.scenario.schema import ProfileRow
-from railsim.formats.table import Row, read_table
-from railsim.formats.values import shown
-from railsim.formats.yaml_tree import Map, Mistakes
 from railsim.railway.physics.profile import Profile
 
 _HEADERS = {  # with the one unit that each column may name

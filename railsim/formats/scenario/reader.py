@@ -4,9 +4,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from railsim.core.errors import InputError, suggestion
-from railsim.formats import limits
+from railsim.formats.common import limits
+from railsim.formats.common.entries import Calendar, Read
+from railsim.formats.common.values import shown
+from railsim.formats.common.yaml_tree import Map, Mistakes, load
 from railsim.formats.delay_spec import with_observations
-from railsim.formats.entries import Calendar, Read
 from railsim.formats.scenario.closures import read_closures
 from railsim.formats.scenario.doubts import doubt_days
 from railsim.formats.scenario.network import NetworkReader
@@ -17,8 +19,6 @@ from railsim.formats.scenario.stops import read_pattern
 from railsim.formats.scenario.terrain import Terrain
 from railsim.formats.scenario.trains import Class, read_train, shifted
 from railsim.formats.scenario.vehicles import Group, link_vehicles
-from railsim.formats.values import shown
-from railsim.formats.yaml_tree import Map, Mistakes, load
 from railsim.railway.delays import KINDS, Disturbance
 from railsim.railway.scenario import Scenario, Train
 

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from railsim.formats import limits
-from railsim.formats.days import Dated, next_such_time
-from railsim.formats.entries import Read
+from railsim.formats.common import limits
+from railsim.formats.common.days import Dated, next_such_time
+from railsim.formats.common.entries import Read
 from railsim.formats.scenario.schema import RepeatEntry
 from railsim.railway.clock import DAY, clock
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from railsim.core.errors import InputError
-from railsim.formats.entries import Read
+from railsim.formats.common.entries import Read
 from railsim.formats.railtoolkit import read_stock
 from railsim.formats.scenario.network import NetworkReader
 from railsim.formats.scenario.terrain import Terrain

@@ -7,11 +7,11 @@ from typing import Annotated, Any, ClassVar, cast
 from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo
 
 from railsim.core.errors import InputError, one_of
-from railsim.formats import limits, values
-from railsim.formats.days import days_of, weekday
+from railsim.formats.common import limits, values
+from railsim.formats.common.days import days_of, weekday
+from railsim.formats.common.entries import Entry, Name, one_value, scalar, schema
+from railsim.formats.common.units import measure, miles_as_km
 from railsim.formats.delay_spec import read_spec
-from railsim.formats.entries import Entry, Name, one_value, scalar, schema
-from railsim.formats.units import measure, miles_as_km
 from railsim.railway.clock import clock
 from railsim.railway.delays import Spec
 from railsim.railway.scenario import any_length

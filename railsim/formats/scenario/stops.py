@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from railsim.formats.entries import Read
+from railsim.formats.common.entries import Read
 from railsim.formats.scenario.doubts import on_its_day
 from railsim.formats.scenario.network import NetworkReader
 from railsim.formats.scenario.schema import ClassEntry, StopEntry, TrainEntry

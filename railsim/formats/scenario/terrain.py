@@ -5,7 +5,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from railsim.core.errors import InputError
-from railsim.formats.entries import Read
+from railsim.formats.common.entries import Read
 from railsim.formats.scenario.network import Link, NetworkReader
 from railsim.formats.scenario.profiles import read_profile
 from railsim.formats.scenario.schema import ScenarioFile

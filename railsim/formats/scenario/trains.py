@@ -5,16 +5,16 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from railsim.core.errors import InputError, suggestion
-from railsim.formats import limits
-from railsim.formats.days import Dated
-from railsim.formats.entries import Read
+from railsim.formats.common import limits
+from railsim.formats.common.days import Dated
+from railsim.formats.common.entries import Read
+from railsim.formats.common.values import after, shown
 from railsim.formats.scenario.doubts import doubt_train, on_its_day
 from railsim.formats.scenario.network import NetworkReader
 from railsim.formats.scenario.repeats import first_time
 from railsim.formats.scenario.running import Running, Sources, setting
 from railsim.formats.scenario.schema import ClassEntry, StartEntry, TrainEntry
 from railsim.formats.scenario.stops import Pattern, read_stops
-from railsim.formats.values import after, shown
 from railsim.railway.scenario import Start, Stop, Train
 
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from railsim.core.errors import suggestion
-from railsim.formats.entries import Read
+from railsim.formats.common.entries import Read
+from railsim.formats.common.values import after, shown
 from railsim.formats.scenario.schema import TrainEntry
-from railsim.formats.values import after, shown
 from railsim.railway.clock import clock
 from railsim.railway.scenario import Train
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from railsim.formats.yaml_tree import flow, quoted
+from railsim.formats.common.yaml_tree import flow, quoted
 from railsim.railway.clock import running_clock, span
 from railsim.railway.delays import KINDS, Disturbance, Spec
 from railsim.railway.scenario import Scenario, Section, Station, Train

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from railsim.core.errors import InputError
-from railsim.formats.values import hhmm_time, shown
+from railsim.formats.common.values import hhmm_time, shown
 from railsim.importing.account import Account
 from railsim.importing.assemble import Imported, assemble
 from railsim.importing.editors.common import chosen, running_on

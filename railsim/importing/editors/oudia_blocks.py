@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from railsim.core.errors import InputError
-from railsim.formats import limits
-from railsim.formats.text import read_text
-from railsim.formats.values import shown
+from railsim.formats.common import limits
+from railsim.formats.common.text import read_text
+from railsim.formats.common.values import shown
 
 
 @dataclass

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from railsim.core.errors import InputError
-from railsim.formats import limits
-from railsim.formats.json_document import Document, Where
-from railsim.formats.values import clock_time, shown
+from railsim.formats.common import limits
+from railsim.formats.common.json_document import Document, Where
+from railsim.formats.common.values import clock_time, shown
 from railsim.importing.account import Account
 from railsim.importing.assemble import Imported, assemble
 from railsim.importing.editors.common import chosen, running_on

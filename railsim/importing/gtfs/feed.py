@@ -11,10 +11,10 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any, TypeVar
 
 from railsim.core.errors import InputError
-from railsim.formats import limits
-from railsim.formats.table import delimiter_of
-from railsim.formats.text import encoding_of, key_of
-from railsim.formats.values import shown
+from railsim.formats.common import limits
+from railsim.formats.common.table import delimiter_of
+from railsim.formats.common.text import encoding_of, key_of
+from railsim.formats.common.values import shown
 from railsim.importing.account import some
 
 T = TypeVar("T")

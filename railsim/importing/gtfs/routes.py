@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from railsim.core.errors import InputError, suggestion
-from railsim.formats.values import shown
+from railsim.formats.common.values import shown
 from railsim.importing.account import Account
 from railsim.importing.gtfs.feed import Feed
 from railsim.importing.trips import clean_name

@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from railsim.core.errors import InputError
-from railsim.formats.values import number, shown
+from railsim.formats.common.values import number, shown
 from railsim.importing.account import Account
 from railsim.importing.gtfs.feed import Feed
 from railsim.importing.trips import clean_name, unique

@@ -6,8 +6,8 @@ from functools import cache
 from typing import NamedTuple
 
 from railsim.core.errors import InputError
-from railsim.formats import limits
-from railsim.formats.values import after, clock_time, number, shown, whole
+from railsim.formats.common import limits
+from railsim.formats.common.values import after, clock_time, number, shown, whole
 from railsim.importing.account import Account
 from railsim.importing.gtfs.feed import Feed
 from railsim.importing.gtfs.stops import Stations

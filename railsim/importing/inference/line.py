@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import networkx
 
-from railsim.formats import limits
+from railsim.formats.common import limits
 from railsim.importing.account import counted
 from railsim.importing.inference.doubts import doubt_shape
 from railsim.importing.inference.infrastructure import Infrastructure, infer

@@ -8,7 +8,7 @@ from dataclasses import replace
 from railsim.core.plan import Plan, Source
 from railsim.core.problem import Ints
 from railsim.core.timetable import Timetable
-from railsim.formats.limits import SECONDS
+from railsim.formats.common.limits import SECONDS
 from railsim.planning.search.build import order_of
 from railsim.planning.search.gaps import Gaps, Timeline
 from railsim.planning.search.state import SECOND, SHIFT

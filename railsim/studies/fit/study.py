@@ -5,8 +5,8 @@ from itertools import count, islice
 
 from railsim.core.errors import InputError
 from railsim.core.plan import Orders, Plan
-from railsim.formats import limits
-from railsim.formats.values import duration
+from railsim.formats.common import limits
+from railsim.formats.common.values import duration
 from railsim.planning.budget import Budget
 from railsim.planning.search.driver import Search
 from railsim.railway.scenario import Scenario, Train

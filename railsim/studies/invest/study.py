@@ -12,7 +12,7 @@ import numpy as np
 
 from railsim.core.errors import InputError, one_of
 from railsim.core.plan import Orders, Plan
-from railsim.formats import limits
+from railsim.formats.common import limits
 from railsim.formats.files import File
 from railsim.formats.options_file import read_options
 from railsim.planning.cores import all_cores

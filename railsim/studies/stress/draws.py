@@ -11,7 +11,7 @@ from railsim.core.delay_slots import departures
 from railsim.core.jit import helper, tight_kernel
 from railsim.core.jobshop import JobShop
 from railsim.core.problem import Ints, Problem, ints, offsets
-from railsim.formats.limits import SECONDS
+from railsim.formats.common.limits import SECONDS
 from railsim.railway.delays import SHAPES, Disturbance, Spec
 from railsim.railway.scenario import Scenario
 

@@ -13,9 +13,9 @@ from railsim.core.delay_slots import starting_late
 from railsim.core.errors import InputError, one_of
 from railsim.core.plan import Orders, Plan, Source
 from railsim.core.problem import Problem
-from railsim.formats import limits
+from railsim.formats.common import limits
+from railsim.formats.common.values import duration
 from railsim.formats.delay_spec import read_range, read_spec, with_observations
-from railsim.formats.values import duration
 from railsim.planning.cores import all_cores
 from railsim.railway.delays import KINDS, Disturbance
 from railsim.results.run import Run, Subject

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import railsim
-from railsim.formats import limits, values
+from railsim.formats.common import limits, values
 from tests.support import CASES, ROOT, case, example
 
 GOOD = """\

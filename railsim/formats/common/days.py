@@ -3,7 +3,7 @@
 import re
 
 from railsim.core.errors import InputError
-from railsim.formats import limits
+from railsim.formats.common import limits
 from railsim.railway.clock import DAY
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")

@@ -3,7 +3,7 @@
 import re
 
 from railsim.core.errors import InputError
-from railsim.formats import values
+from railsim.formats.common import values
 
 MILE = 1609.344  # metres
 _METRES = {

@@ -5,8 +5,8 @@ import re
 from pathlib import Path
 
 from railsim.core.errors import InputError
-from railsim.formats import limits
-from railsim.formats.text import read_bytes
+from railsim.formats.common import limits
+from railsim.formats.common.text import read_bytes
 
 
 def check_regular(path: Path) -> None:

@@ -10,9 +10,9 @@ from typing import Any
 import yaml
 
 from railsim.core.errors import InputError
-from railsim.formats import limits
-from railsim.formats.text import read_text, tidy
-from railsim.formats.values import shown
+from railsim.formats.common import limits
+from railsim.formats.common.text import read_text, tidy
+from railsim.formats.common.values import shown
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _PLAIN_TAGS = {None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "map", "seq"))}

@@ -7,8 +7,8 @@ import unicodedata
 from functools import lru_cache
 
 from railsim.core.errors import InputError
-from railsim.formats import limits
-from railsim.formats.days import split_day
+from railsim.formats.common import limits
+from railsim.formats.common.days import split_day
 from railsim.railway.clock import DAY, clock
 
 _NUMBER = r"(?:[0-9]{1,12}(?:[.,][0-9]{0,20})?|[.,][0-9]{1,20})"

@@ -13,7 +13,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from railsim.core.errors import InputError
-from railsim.formats import limits
+from railsim.formats.common import limits
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

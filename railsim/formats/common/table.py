@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from railsim.core.errors import InputError, one_of
-from railsim.formats import limits
-from railsim.formats.text import read_bytes, read_text, replacing, tidy
-from railsim.formats.values import shown
+from railsim.formats.common import limits
+from railsim.formats.common.text import read_bytes, read_text, replacing, tidy
+from railsim.formats.common.values import shown
 from railsim.railway.clock import running_clock
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")

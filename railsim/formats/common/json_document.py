@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from railsim.core.errors import InputError, suggestion
-from railsim.formats.text import key_of, read_text
-from railsim.formats.values import shown
+from railsim.formats.common.text import key_of, read_text
+from railsim.formats.common.values import shown
 
 Where = tuple[str | int, ...]
 LARGEST = 2**32
