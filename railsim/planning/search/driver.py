@@ -32,7 +32,8 @@ _WORTH_A_SCOUT, _WORTH_SCOUTS = 3000, 20_000  # with fewer, the one long cooling
 
 _ATTEMPTS, _PATIENT_ATTEMPTS = 300, 6000
 _WARM, _MILD = 0.3, 0.03  # heats, for plans that are worth keeping in part, and nearly whole
-_GROWTH, _DRY = 3, 2  # each round has so many times the steps of the last; so many rounds in vain end them
+_GROWTH = 3  # each round has so many times the steps of the last
+_DRY, _DRY_ROLLS = 2, 3  # so many rounds in vain end them. The first rolls have few steps for each train
 _ROOM, _ROOM_IF_OPEN = 20, 2  # a round takes all that is left, unless that is so many times its steps
 
 
@@ -122,9 +123,9 @@ class Search:
 
         A round is a cooling; or on a day of vehicles, a roll through its late hours and then a mild cooling.
         """
-        own, idle = self._incumbent, 0
+        own, idle, dry = self._incumbent, 0, _DRY_ROLLS if rolling else _DRY
         steps, last = float(_FIRST_ROUND * own.trips), False
-        while not (own.solved or last or (budget.open_ended and idle >= _DRY)):
+        while not (own.solved or last or (budget.open_ended and idle >= dry)):
             left = own.expected_steps(own.stint(budget, _BEFORE_POLISH))
             last = left < steps * (_ROOM_IF_OPEN if budget.open_ended else _ROOM) or budget.seconds_left <= 0
             before, most = own.best.cost, math.inf if last else steps
