@@ -38,7 +38,8 @@ def draw(
 
     subject, paper = railsim.read(file), paper_named(paper)
     output.check_picture(picture, file, plan)
-    span = time_window(window, plain=not isinstance(subject, railsim.Scenario)) if window else None
+    first_day = subject.notation.first_day if isinstance(subject, railsim.Scenario) else None
+    span = time_window(window, not isinstance(subject, railsim.Scenario), first_day) if window else None
     if isinstance(subject, railsim.Scenario):
         corridors(subject, corridor)
         if one_of(kind, ("diagram", "tracks", "network"), "picture") == "network":

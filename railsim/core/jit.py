@@ -46,7 +46,11 @@ class _Announcer(event.Listener):
         dispatcher = started.data["dispatcher"]
         if not self.announced and dispatcher.py_func.__module__.startswith("railsim."):
             self.announced = True
-            again = "This happens once" if is_cached(dispatcher) else "No folder can keep them: set NUMBA_CACHE_DIR"
+            again = (
+                "Each is kept for later runs"
+                if is_cached(dispatcher)
+                else "No folder can keep them: set NUMBA_CACHE_DIR"
+            )
             logging.getLogger("railsim").info(f"Compiling inner loops, for up to 30 s. {again}.")
 
     def on_end(self, ended: Any) -> None:

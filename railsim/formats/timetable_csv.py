@@ -29,7 +29,7 @@ def _steps(run: ShopRun) -> Iterator[list[Any]]:
 def _calls(run: LineRun) -> Iterator[list[Any]]:
     yield _COLUMNS.split()
     for train in run.subject.trains:
-        for call, planned in zip(run.calls[train.id], train.planned, strict=True):
+        for call, planned in zip(run.calls[train.id], train.written, strict=True):
             times = [
                 None if time is None else running_clock(time, full=True)
                 for time in (call.arrive, call.depart, *planned)

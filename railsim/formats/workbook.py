@@ -1,7 +1,9 @@
 """Sheets of the working timetable, as a workbook or as one CSV file."""
 
+import datetime
 import re
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +11,12 @@ from rich.cells import cell_len
 
 from railsim.formats.common.table import write_table
 from railsim.formats.common.text import replacing
-from railsim.results.sheet import Passing, Row, Sheet, text_of
+from railsim.formats.common.values import clock_time
+from railsim.results.sheet import Passing, Row, Sheet, Time, text_of
 
 _MOST_COLUMNS = 16_000  # a spreadsheet has 16,384
 _PAPER_CODES = {"A4": 9, "A3": 8, "letter": 1}
+_TAB_UNITS = 26  # which leaves room for a number
 _ABOVE = 2  # rows: the title and the note
 
 
@@ -29,7 +33,7 @@ def write_csv(path: Path, sheets: list[Sheet]) -> None:
 
 
 def write_workbook(path: Path, sheets: list[Sheet], paper: str) -> None:
-    """Names and times are text, whatever they look like."""
+    """Times are times of day, which a spreadsheet can reckon with. Names are text, whatever they look like."""
     from openpyxl import Workbook
 
     book, taken = Workbook(write_only=True), set[str]()
@@ -62,9 +66,10 @@ def _add_styles(book: Any) -> None:
 
 
 def _tab(name: str, taken: set[str]) -> str:
-    """A sheet's name has up to 31 characters, not all are allowed, and no two are alike."""
-    plain = " ".join(re.sub(r"[][:*?/\\']", " ", name).split())[:26].strip() or "Sheet"
-    names = (plain + f" {n}" * (n > 1) for n in range(1, len(taken) + 3))
+    """A sheet's name has up to 31 units of UTF-16, not all characters are allowed, and no two names are alike."""
+    allowed = " ".join(re.sub(r"[][:*?/\\']", " ", name).split())
+    plain = allowed.encode("utf-16-le")[: 2 * _TAB_UNITS].decode("utf-16-le", "ignore").strip() or "Sheet"
+    names = (f"{plain} {n}" if n > 1 else plain for n in range(1, len(taken) + 3))
     taken.add((found := next(each for each in names if each.lower() not in {"history", *taken})).lower())
     return found
 
@@ -77,7 +82,9 @@ def _lay_out(page: Any, sheet: Sheet, rows: list[Row], paper: str) -> None:
 
     for n, column in enumerate(zip(*rows, strict=True), 1):
         widest = max(cell_len(text_of(cell)) for cell in set(column))
-        page.column_dimensions[get_column_letter(n)].width = min(widest, 40) + 2
+        page.column_dimensions[get_column_letter(n)].width = (
+            min(widest + (2 if any(isinstance(cell, Time) for cell in column) else 0), 40) + 2
+        )
     head = _ABOVE + len(sheet.head)
     page.freeze_panes = f"{get_column_letter(sheet.side + 1)}{head + 1}"
     page.print_title_rows, page.print_title_cols = f"{_ABOVE + 1}:{head}", f"A:{get_column_letter(sheet.side)}"
@@ -85,6 +92,16 @@ def _lay_out(page: Any, sheet: Sheet, rows: list[Row], paper: str) -> None:
     body = f"A{head + 1}:{get_column_letter(len(rows[0]))}{max(head + 1, _ABOVE + len(rows))}"
     rule = FormulaRule([f'$A{head + 1}<>""'], border=Border(top=Side("thin", "999999")))
     page.conditional_formatting.add(body, rule)
+
+
+@cache
+def _as_time(text: str) -> tuple[datetime.time, str]:
+    """A time of day, and the format that shows it with its day and its brackets."""
+    day, _, time = text.strip("()").rpartition(" ")
+    seconds = clock_time(time)
+    shown = (f'"{day} "' if day else "") + ("hh:mm:ss" if seconds % 60 else "hh:mm")
+    value = datetime.time(seconds // 3600, seconds // 60 % 60, seconds % 60)
+    return value, rf"\({shown}\)" if text.startswith("(") else shown
 
 
 def _fill(page: Any, sheet: Sheet, rows: list[Row]) -> None:
@@ -95,6 +112,8 @@ def _fill(page: Any, sheet: Sheet, rows: list[Row]) -> None:
         if isinstance(value, str):
             cell.data_type = "s"  # not a formula, nor an error
         cell.style = f"Timetable {style}"
+        if isinstance(value, Time):
+            cell.value, cell.number_format = _as_time(value)
         return cell
 
     def style_of(value: str | float, column: int) -> str:

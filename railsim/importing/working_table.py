@@ -9,14 +9,16 @@ from railsim.core.errors import InputError
 from railsim.formats.common import limits
 from railsim.formats.common.days import Dated, next_such_time
 from railsim.formats.common.table import Row
-from railsim.formats.common.units import measure
+from railsim.formats.common.units import measure, miles_as_km
 from railsim.formats.common.values import clock_time, shown
 from railsim.formats.common.yaml_tree import Mistakes
-from railsim.importing.cells import is_blank, is_hhmm
+from railsim.importing.cells import is_blank, is_hhmm, looks_like_time
 from railsim.importing.trips import Published, Timing, Trip, clean_name, merged
-from railsim.railway.clock import DAY, clock
-from railsim.results.sheet import ARRIVE, CLASS, CORNER, DAY_OF, DEPART, NEXT, TRACK
+from railsim.railway.clock import DAY, WEEKDAYS, clock
+from railsim.results.sheet import ARRIVE, BEGINS, CLASS, DAY_OF, DEPART, NEXT, TRACK, corner
 
+_CORNERS = {tuple(word.lower() for word in corner(unit)) for unit in ("km", "miles")}
+_SIDE, _MOST_INDENT = 3, 30  # columns: those before the trains', and those in which a head is looked for
 _ONLY_SHOWN = {"formed by", "from", "to", "meets", "overtakes", "overtaken by"}  # these follow from the rest
 
 
@@ -27,20 +29,32 @@ class _Column(NamedTuple):
     next: str
 
 
+def _corner_at(cells: list[str]) -> int | None:
+    """The column where a table's head begins. A user may have put others before it."""
+    words = [cell.strip().lower() for cell in cells[:_MOST_INDENT]]
+    return next((n for n in range(len(words)) if tuple(words[n : n + _SIDE]) in _CORNERS), None)
+
+
 def heads_a_table(cells: list[str]) -> bool:
-    return [cell.strip().lower() for cell in cells[: len(CORNER)]] == [word.lower() for word in CORNER]
+    """Is this the first row of a direction's table?"""
+    return _corner_at(cells) is not None
 
 
 def is_working_table(rows: list[Row]) -> bool:
     """A table with a row for each call may begin with the same three words."""
-    return any(heads_a_table(row.cells) for row in rows) and any(row.cell(2).lower() == DEPART for row in rows)
+    corners = {_corner_at(row.cells) for row in rows}
+    return any(row.cell(n + 2).lower() == DEPART for n in corners if n is not None for row in rows)
 
 
 def read_working_table(rows: list[Row], published: Published, mistakes: Mistakes) -> None:
     """Fills in the trips, the kilometres and the tracks."""
     heads, columns = [n for n, row in enumerate(rows) if heads_a_table(row.cells)], defaultdict(list)
+    above = " ".join(cell for row in rows[: heads[0]] for cell in row.cells)
+    first_day = next((n for n, name in enumerate(WEEKDAYS) if BEGINS.format(name) in above), 0)
     for first, end in pairwise([*heads, len(rows)]):
-        for train, column in _Table(rows[first], rows[first + 1 : end], published, mistakes).columns():
+        indent = _corner_at(rows[first].cells)
+        head, *body = (row._replace(cells=row.cells[indent:]) for row in rows[first:end])
+        for train, column in _Table(head, body, first_day, published, mistakes).columns():
             columns[train].append(column)
     published.trips = [_joined(train, own, mistakes) for train, own in columns.items()]
     published.working, position = True, published.position
@@ -50,8 +64,8 @@ def read_working_table(rows: list[Row], published: Published, mistakes: Mistakes
 class _Table:
     """One direction."""
 
-    def __init__(self, head: Row, body: list[Row], published: Published, mistakes: Mistakes) -> None:
-        self._head, self._published, self._mistakes = head, published, mistakes
+    def __init__(self, head: Row, body: list[Row], first_day: int, published: Published, mistakes: Mistakes) -> None:
+        self._head, self._first_day, self._published, self._mistakes = head, first_day, published, mistakes
         self._about: dict[str, Row] = {}  # the rows that belong to no station
         self._times: list[tuple[str, Row]] = []  # each with its station
         self._width, station = max(len(row.cells) for row in (head, *body)), ""
@@ -76,13 +90,19 @@ class _Table:
             self._published.first = self._published.first or station
         try:
             if not is_blank(row.cell(1)):
-                self._published.position[station] = measure(row.cell(1), "km", -100_000)
+                in_miles, text = self._head.cell(1).lower() == "miles", row.cell(1)
+                km = miles_as_km(text, -100_000) if in_miles else measure(text, "km", -100_000)
+                self._published.position[station] = km
         except InputError as error:
             self._mistakes.add(row.line, f"km: {error}")
 
     def columns(self) -> Iterator[tuple[str, _Column]]:
-        for n in range(len(CORNER), self._width):
-            train = clean_name(self._head.cell(n))
+        for n in range(_SIDE, self._width):
+            train, cells = clean_name(self._head.cell(n)), [row.cell(n) for _, row in self._times]
+            if not any(looks_like_time(cell) or is_hhmm(cell.strip("() ")) for cell in cells):
+                if train or any(cells):
+                    self._mistakes.warn(self._head.line, f"the column {shown(train)} has no times, and is not used.")
+                continue
             calls = self._calls(n, train)
             if calls and not train:
                 self._mistakes.add(self._head.line, f"column {n + 1} has times, but no train's name above them.")
@@ -111,10 +131,11 @@ class _Table:
         """A column begins on its day, and runs on through midnight."""
         if not is_hhmm(text) and text.replace(".", "").replace(",", "").isdigit():
             raise InputError(f"{shown(text)} is ambiguous: write a clock time with a colon, such as 8:05.")
-        time = clock_time(text, hhmm=True)
+        time = clock_time(text, self._first_day, hhmm=True)
         if previous is None:
             day = "" if isinstance(time, Dated) else self._said(DAY_OF, column)
-            return int(time) + (clock_time(f"{'day ' * day.isdigit()}{day} 0:00") if day else 0)
+            day = f"day {day}" if day.isdigit() else day
+            return int(time) + (clock_time(f"{day} 0:00", self._first_day) if day else 0)
         later = next_such_time(previous, time)
         if later < previous or (later - previous > DAY // 2 and later != time):
             raise InputError(f"it goes back in time: it was at {clock(previous)}.")

@@ -92,7 +92,7 @@ class Places:
         }
 
     def closures(self) -> tuple[Closure, ...]:
-        """A closure closes every block of its section. Those that overlap on one resource become one."""
+        """A closure closes every block of its section. Those that touch or overlap on one resource become one."""
         written = {
             Closure(self.gates.get(block.resource, block.resource), start, end)
             for section, start, end in self._scenario.closures
@@ -102,7 +102,7 @@ class Places:
         written |= {Closure(self.tracks[at][n - 1], *times) for at, n, *times in self._scenario.closed_tracks}
         merged: list[Closure] = []
         for closure in sorted(written):
-            if merged and merged[-1].resource == closure.resource and closure.start < merged[-1].end:
+            if merged and merged[-1].resource == closure.resource and closure.start <= merged[-1].end:
                 merged[-1] = merged[-1]._replace(end=max(merged[-1].end, closure.end))
             else:
                 merged.append(closure)

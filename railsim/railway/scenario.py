@@ -7,9 +7,10 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from itertools import accumulate, pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from railsim.core.errors import InputError, suggestion
+from railsim.railway.clock import Notation
 from railsim.railway.delays import Disturbance
 
 if TYPE_CHECKING:
@@ -126,6 +127,15 @@ class Train:
     def depart(self) -> int:
         return self.stops[0].depart or 0
 
+    def later(self, seconds: int) -> "Train":
+        """The train with its departure, and all the written times that follow, so much later."""
+
+        def moved(time: int | None) -> int | None:
+            return None if time is None else time + seconds
+
+        stops = tuple(stop._replace(depart=moved(stop.depart), arrive=moved(stop.arrive)) for stop in self.stops)
+        return replace(self, stops=stops, arrive=moved(self.arrive))
+
     @property
     def keeps_track(self) -> bool:
         """Does its vehicle stay where it ends, until the next train leaves?"""
@@ -182,14 +192,19 @@ class Train:
         return self.alone[-1][0] if self.arrive is None else self.arrive
 
     @cached_property
+    def written(self) -> list[tuple[int | None, int | None]]:
+        """Arrival and departure at each station, where the file gives them. Only these are shown as planned."""
+        last = self.stops[-1]
+        on_the_way = ((s.depart if s.passes and s.arrive is None else s.arrive, s.depart) for s in self.stops[:-1])
+        return [*on_the_way, (last.arrive if self.arrive is None else self.arrive, last.depart)]
+
+    @cached_property
     def planned(self) -> list[tuple[int, int]]:
         """Arrival and departure at each station as written. Between written times, any margin is spread evenly.
 
         Where the next written time cannot be made, the times before it are those that would make it.
         """
-        written = [(s.depart if s.passes and s.arrive is None else s.arrive, s.depart) for s in self.stops[:-1]]
-        written.append((self.due, None))
-        times = [time for pair in written for time in pair]
+        times = [time for pair in (*self.written[:-1], (self.due, None)) for time in pair]
         least = list(
             accumulate(x for stop, run in zip(self.stops, (*self.least, 0), strict=True) for x in (stop.dwell, run))
         )
@@ -233,8 +248,26 @@ class ClosedTrack(NamedTuple):
     end: int
 
 
+_Work = TypeVar("_Work", TrackWork, ClosedTrack)
+
+
+def _unbroken(works: Sequence[_Work]) -> tuple[_Work, ...]:
+    """Closures of one place that touch or overlap become one, so that no train slips through between them."""
+    found: dict[int, _Work] = {}
+    last: dict[object, int] = {}  # by place: the key of its latest closure
+    for n, work in sorted(enumerate(works), key=lambda each: each[1].start):
+        before = found.get(last.get(work[:-2], -1))
+        if before and work.start <= before.end:
+            found[last[work[:-2]]] = before._replace(end=max(before.end, work.end))
+        else:
+            found[n], last[work[:-2]] = work, n
+    return tuple(found[n] for n in sorted(found))
+
+
 @dataclass(frozen=True)
 class Scenario:
+    """A network, its trains, and its closures. It is valid once a reader has built it."""
+
     name: str
     stations: tuple[Station, ...]
     sections: tuple[Section, ...]
@@ -244,6 +277,11 @@ class Scenario:
     # A further train, from its class, origin and destination, as the scenario's file would give it.
     make_train: Callable[[str, str, str], Train] | None = field(default=None, compare=False, repr=False)
     closed_tracks: tuple[ClosedTrack, ...] = ()
+    notation: Notation = field(default=Notation(), compare=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "closures", _unbroken(self.closures))
+        object.__setattr__(self, "closed_tracks", _unbroken(self.closed_tracks))
 
     @cached_property
     def station(self) -> dict[str, Station]:

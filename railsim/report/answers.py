@@ -3,7 +3,8 @@
 from itertools import compress
 from typing import Any
 
-from railsim.railway.clock import clock, signed_span, span
+from railsim.railway.clock import signed_span, span
+from railsim.railway.scenario import Scenario
 from railsim.report.summary import Format, Table, percent
 from railsim.results.compression import DAY_GUIDE, PEAK_GUIDE, Capacity
 from railsim.results.investment import Investment, Option
@@ -13,15 +14,16 @@ from railsim.results.verdict import listed
 _GUIDES = f"{100 * PEAK_GUIDE:g} % in the peak hour and {100 * DAY_GUIDE:g} % over the day"
 
 
-def _during(window: tuple[int, int]) -> str:
-    return f"from {clock(window[0])} to {clock(window[1])}"
+def _during(scenario: Scenario, window: tuple[int, int]) -> str:
+    return f"from {scenario.notation.clock(window[0])} to {scenario.notation.clock(window[1])}"
 
 
 def capacity_lines(capacity: Capacity) -> list[str]:
     worst, name = capacity.bottleneck, capacity.scenario.name
     assert worst
+    during = _during(capacity.scenario, capacity.window)
     return [
-        f"{name}: {worst.stretch.name} is {percent(worst.usage.share)} full {_during(capacity.window)}",
+        f"{name}: {worst.stretch.name} is {percent(worst.usage.share)} full {during}",
         f"For mixed traffic, the usual limits are {_GUIDES}. A ! marks what is above.",
     ]
 
@@ -30,11 +32,12 @@ def fit_lines(fit: Fit) -> list[str]:
     if not fit.paths:
         return fit.problems
     first, alternatives = fit.paths[0], len(fit.paths) - fit.added
+    clock = first.scenario.notation.clock
     if fit.added == 1:
         origin, *_, to = first.train.route
         said = [f"One more train can leave {origin} at {clock(first.depart)}, and reach {to} at {clock(first.arrive)}."]
     else:
-        said = [f"{fit.added} more trains fit {_during(fit.window)}."]
+        said = [f"{fit.added} more trains fit {_during(first.scenario, fit.window)}."]
     if fit.replanned:
         said.append(
             f"Other trains are planned anew. Their total tardiness changes by {signed_span(fit.cost_to_others)}."
@@ -53,6 +56,7 @@ def path_table(fit: Fit) -> Table:
         waits = [call.station for call, stop in calls if (call.depart or 0) - (call.arrive or 0) > stop.dwell]
         ends = path.train.route[0], path.train.route[-1]
         rows.append((n, *ends, path.depart, path.arrive, path.arrive - path.depart, path.lost, ", ".join(waits)))
+    clock = fit.paths[0].scenario.notation.clock if fit.paths else str
     times: dict[str, Format] = {"Departs": clock, "Arrives": clock, "Takes": span, "Loses": span}
     return Table("Paths", {"Path": str, "From": None, "To": None, **times, "Waits at": None}, rows)
 

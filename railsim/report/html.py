@@ -21,7 +21,12 @@ _MOST_ROWS = 2000  # of a table other than the trains'
 
 def report_text(result: Run | Stress) -> str:
     run, stress = (result.base, result if result.outcomes else None) if isinstance(result, Stress) else (result, None)
-    data = {"clock": isinstance(run, LineRun), "diagrams": _diagrams(run), "stress": stress and _stress(stress)}
+    data: dict[str, Any] = {
+        "clock": isinstance(run, LineRun),
+        "diagrams": _diagrams(run),
+        "stress": stress and _stress(stress),
+    }
+    data["first_day"] = run.subject.notation.first_day if isinstance(run, LineRun) else None
     page = files("railsim.report") / "page"
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
@@ -91,7 +96,7 @@ def _train(run: Run, trace: Trace) -> dict[str, Any]:
         "late": run.tardiness[train.id],
         "untimed": train.arrive is None,
         "line": [(round(time), round(y, 4)) for time, y in dict.fromkeys(trace.points)],
-        "calls": [(round(y, 4), *calls[n][1:], *train.planned[n]) for n, y in trace.calls.items()],
+        "calls": [(round(y, 4), *calls[n][1:], *train.written[n]) for n, y in trace.calls.items()],
         "waits": [(hold.since, hold.until, round(y, 4), hold.place, hold.cause) for hold, y in trace.waits],
         "slow": [
             {
@@ -132,6 +137,7 @@ def _stress(stress: Stress) -> dict[str, Any]:
     edges, shares = stress.histogram()
     return {
         "edges": edges.tolist(),
+        "beyond": summary.beyond_histogram(stress),
         "shares": {outcome.dispatch: share.tolist() for outcome, share in zip(stress.outcomes, shares, strict=True)},
         "sweep": stress.sweep and stress.sweep._asdict(),
     }

@@ -1,7 +1,7 @@
 """A train's running times, as sentences and a table."""
 
 from railsim.railway.clock import span
-from railsim.report.summary import Table
+from railsim.report.summary import Format, Table
 from railsim.results.running_times import RunningTimes
 from railsim.results.verdict import listed
 
@@ -23,6 +23,8 @@ def notes(times: RunningTimes) -> list[str]:
 
 
 def table(times: RunningTimes) -> Table:
-    columns = {"from": None, "to": None, "km": "{:.1f}".format, "run": span, "accelerate": span, "brake": span}
+    notation = times.scenario.notation
+    columns: dict[str, Format] = {"from": None, "to": None, notation.unit: lambda km: f"{notation.distance(km):.1f}"}
+    columns |= {"run": span, "accelerate": span, "brake": span}
     rows = [[*leg.between, leg.km, leg.run, leg.accelerate, leg.brake, leg.stop, leg.stop_cost] for leg in times.legs]
     return Table("", {**columns, "a stop there": None, "would cost": span}, rows)

@@ -14,6 +14,7 @@ from railsim.results.meets import meets
 from railsim.results.run import LineRun, Run, ShopRun
 from railsim.results.series import Series
 from railsim.results.stress import Stress
+from railsim.results.vehicles import fleet
 
 Format = Callable[[Any], str] | None  # None is for text; other columns hold numbers
 _USEFUL_BOUND = 0.5  # of the cost: a lower one tells of the proof, and not of the plan
@@ -98,6 +99,8 @@ def _answers(found: Highlights) -> dict[str, str]:
     said["Lost at meets"] = (
         f"{span(found.lost_at_meets)}, at {_counted(found.meets, 'meet')}" if found.meets else "no meets"
     )
+    if found.vehicles:
+        said["Vehicles"] = str(found.vehicles)
     if load := found.bottleneck:
         said["Bottleneck"] = f"{load.stretch.name}, {percent(load.usage.share)} full"
     return said
@@ -110,7 +113,10 @@ def _counted(count: int, word: str) -> str:
 def _criteria(run: Run) -> dict[str, str]:
     shown = {name.replace("_", " ").capitalize(): run.amount(value) for name, value in run.criteria.items()}
     if isinstance(run, LineRun):
-        shown |= {"Makespan": clock(run.criteria["makespan"]), "Stop tardiness": span(run.stop_tardiness or 0)}
+        shown |= {
+            "Makespan": run.subject.notation.clock(run.criteria["makespan"]),
+            "Stop tardiness": span(run.stop_tardiness or 0),
+        }
         return dict(sorted(shown.items(), key=lambda item: "tardiness" not in item[0]))
     return shown
 
@@ -143,7 +149,7 @@ def _train_table(run: LineRun) -> Table:
         late, timed = run.tardiness[train.id], train.arrive is not None
         times = train.depart, first.depart, train.arrive, last.arrive, late if timed else None, None if timed else late
         rows.append((train.id, first.station, last.station, *times))
-    times_of = dict.fromkeys(("Planned dep.", "Departs", "Planned arr.", "Arrives"), clock)
+    times_of = dict.fromkeys(("Planned dep.", "Departs", "Planned arr.", "Arrives"), run.subject.notation.clock)
     table = Table(
         "Trains", {"Train": None, "From": None, "To": None, **times_of, "Tardiness": span, "Waited": span}, rows
     )
@@ -157,6 +163,7 @@ def line_tables(run: Run, with_loads: bool) -> list[Table]:
     return [
         *([capacity_table(run.capacity)] if with_loads and run.feasible else []),
         _meet_table(run),
+        _fleet_table(run),
         _vehicle_table(run),
     ]
 
@@ -166,9 +173,19 @@ def _meet_table(run: LineRun) -> Table:
         (m.time, m.station, m.first, "is overtaken by" if m.overtake else "meets", m.second, m.waited)
         for m in meets(run, run.subject)
     ]
+    clock = run.subject.notation.clock
     return Table(
         "Meets", {"Time": clock, "Station": None, "First in": None, "": None, "Second": None, "First waits": span}, rows
     )
+
+
+def _fleet_table(run: LineRun) -> Table:
+    clock, rows = run.subject.notation.clock, []
+    for number, day in enumerate(fleet(run.subject), 1):
+        first, last = run.calls[day[0].id][0], run.calls[day[-1].id][-1]
+        rows.append((number, len(day), day[0].id, first.station, first.depart, last.station, last.arrive))
+    columns: dict[str, Format] = {"Vehicle": str, "Trains": str, "First train": None}
+    return Table("Fleet", columns | {"Starts at": None, "From": clock, "Ends at": None, "Until": clock}, rows)
 
 
 def _vehicle_table(run: LineRun) -> Table:
@@ -186,6 +203,7 @@ def _vehicle_table(run: LineRun) -> Table:
                 else None
             )
             rows.append((number, train.id, first.depart, last.arrive, last.station, train.next, waits, *slack))
+    clock = run.subject.notation.clock
     columns: dict[str, Format] = {"Vehicle": str, "Train": None, "Departs": clock, "Arrives": clock, "At": None}
     columns |= {"Next": None, "Waits": None, "Planned slack": signed_span, "Slack": signed_span}
     return Table("Vehicles", columns, rows)
@@ -201,7 +219,11 @@ def capacity_table(capacity: Capacity) -> Table:
         rows.append([stretch.name, usage.trains, usage.occupied, usage.share])
         rows[-1] += [peak.window[0] if peak.trains else None, peak.share, waiting] if peak else []
     if capacity.loads[0].peak:
-        columns |= {"Busiest hour from": clock, "In that hour": _marked(PEAK_GUIDE), "Waiting for it": span}
+        columns |= {
+            "Busiest hour from": capacity.scenario.notation.clock,
+            "In that hour": _marked(PEAK_GUIDE),
+            "Waiting for it": span,
+        }
     return Table(f"Capacity: the bottleneck is {worst.stretch.name}" if worst else "", columns, rows)
 
 
@@ -226,6 +248,7 @@ def judgement_lines(judgement: Judgement, name: str, most: int = 20) -> list[str
 
 def conflict_table(check: Check) -> Table:
     rows = [(c.start, c.end, c.place.name, ", ".join(c.trains), c.cause) for c in check.conflicts]
+    clock = check.scenario.notation.clock
     return Table("Conflicts", {"From": clock, "To": clock, "Where": None, "Trains": None, "Cause": None}, rows)
 
 
@@ -271,6 +294,12 @@ def stress_tables(stress: Stress) -> list[Table]:
         slips = list(zip(slip.delays, *slip.total_tardiness.values(), strict=True))
         tables.append(Table(f"Total tardiness as {slip.train} starts later", heads, slips))
     return tables
+
+
+def beyond_histogram(stress: Stress) -> str:
+    """What a histogram's axis must add, if its last bar has runs that lie beyond it."""
+    worst = max(outcome.total_tardiness["max"] or 0 for outcome in stress.outcomes)
+    return f"; the last bar goes on to {stress.base.amount(worst)}" if worst > stress.histogram()[0][-1] else ""
 
 
 def comparison_table(rows: list[dict[str, Any]], scenarios: Collection[str]) -> Table:

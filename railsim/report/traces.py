@@ -201,8 +201,8 @@ def _alone(train: Train) -> list[Call]:
 
 
 def _planned(train: Train, calls: dict[int, float]) -> list[Point]:
-    """From the last place on where the planned times go backwards, as those of a train that is already late do."""
-    planned: list[Point] = [(time, y) for n, y in calls.items() for time in train.planned[n]]
+    """The written times, from the last place where they go backwards, as a late train's may."""
+    planned: list[Point] = [(time, y) for n, y in calls.items() for time in train.written[n] if time is not None]
     return planned[max((n + 1 for n, (a, b) in enumerate(pairwise(planned)) if b[0] < a[0]), default=0) :]
 
 

@@ -6,12 +6,12 @@ from functools import cached_property
 from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
-from railsim.railway.clock import DAY, day_name, running_clock
+from railsim.railway.clock import DAY, WEEKDAYS, rounded, running_clock
 from railsim.railway.scenario import Hop, Scenario, Train
 from railsim.report.corridors import covering_paths
 from railsim.results.meets import meets
 from railsim.results.run import Run
-from railsim.results.sheet import ARRIVE, CLASS, CORNER, DAY_OF, DEPART, NEXT, TRACK, Passing, Row, Sheet
+from railsim.results.sheet import ARRIVE, BEGINS, CLASS, DAY_OF, DEPART, NEXT, TRACK, Passing, Row, Sheet, Time, corner
 
 _MEETS, _OVERTAKES, _OVERTAKEN = "meets", "overtakes", "overtaken by"
 _LINES = ARRIVE, DEPART, TRACK, _MEETS, _OVERTAKES, _OVERTAKEN  # of a call
@@ -31,6 +31,7 @@ class WorkingTimetable:
 
     def __init__(self, run: Run, scenario: Scenario, step: int) -> None:
         self._run, self._scenario, self._step = run, scenario, step
+        self._notation = scenario.notation
         self._formed_by = {train.next: train.id for train in scenario.trains if train.next}
 
     def directions(self) -> list[Sheet]:
@@ -62,13 +63,15 @@ class WorkingTimetable:
         ]
         head, foot = self._above_and_below(columns)
         title = f"{way[0]} to {way[-1]}" + f" by {way[1]}" * (way[0] == way[-1])
-        head = [[*CORNER, *(column.train.id for column in columns)], *head]
-        return Sheet(f"To {way[-1]}", f"{self._scenario.name}: {title}", _NOTE, head, [*filter(None, [*body, foot])], 3)
+        head = [[*corner(self._notation.unit), *(column.train.id for column in columns)], *head]
+        first_day = self._notation.first_day
+        note = f"{_NOTE} {BEGINS.format(WEEKDAYS[first_day])}" if first_day else _NOTE
+        return Sheet(f"To {way[-1]}", f"{self._scenario.name}: {title}", note, head, [*filter(None, [*body, foot])], 3)
 
     def _above_and_below(self, columns: list[_Column]) -> tuple[list[Row], list[Row]]:
         above: dict[str, list[str]] = {
             CLASS: [train.category for train, _, _ in columns],
-            DAY_OF: [day_name(self._times(train, calls[0])[0]) * self._has_days for train, calls, _ in columns],
+            DAY_OF: [self._day(self._times(train, calls[0])[0]) for train, calls, _ in columns],
             "Formed by": [self._formed_by.get(train.id, "") * (not calls[0]) for train, calls, _ in columns],
             "From": [train.route[0] * bool(calls[0]) for train, calls, _ in columns],
         }
@@ -84,12 +87,13 @@ class WorkingTimetable:
 
     def of_train(self, train: Train) -> Sheet:
         """The driver's sheet."""
-        rows = [{"Station": name, "km": self._km(name), **self._cells(train, n)} for n, name in enumerate(train.route)]
+        unit = self._notation.unit
+        rows = [{"Station": name, unit: self._km(name), **self._cells(train, n)} for n, name in enumerate(train.route)]
         facts = {"Class": train.category, "Formed by": self._formed_by.get(train.id), "Next working": train.next}
         facts["Next working"] = train.next and train.next + ", from the siding" * train.siding
         note = "".join(f"{label}: {value}. " for label, value in facts.items() if value) + _NOTE
         title = f"{self._scenario.name}: {train.id}, {train.route[0]} to {train.route[-1]}"
-        return _listing(train.id, title, note, ("Station", "km", *_LINES), rows)
+        return _listing(train.id, title, note, ("Station", unit, *_LINES), rows)
 
     def of_station(self, name: str) -> Sheet:
         """Every train that calls or passes, in order of time."""
@@ -105,14 +109,16 @@ class WorkingTimetable:
         return _listing(name, f"{self._scenario.name}: {name}", _NOTE, heads, rows)
 
     def _km(self, station: str) -> str | float:
-        return "" if (km := self._scenario.station[station].km) is None else km
+        return "" if (km := self._scenario.station[station].km) is None else self._notation.distance(km)
+
+    def _day(self, time: int) -> str:
+        return self._notation.day_name(time) if self._has_days else ""
 
     def _times(self, train: Train, n: int) -> tuple[int, int]:
         """Rounded. At the origin both are the departure, and at the destination the arrival."""
         _, arrive, depart, _ = self._run.calls[train.id][n]
         arrive, depart = arrive if n else depart, depart if n < len(train.run) else arrive
-        step = self._step
-        return ((arrive or 0) + step // 2) // step * step, ((depart or 0) + step // 2) // step * step
+        return rounded(arrive or 0, self._step), rounded(depart or 0, self._step)
 
     def _cells(self, train: Train, n: int, previous: int | None = None) -> dict[str, str | float]:
         """A call, by line. After a `previous` time, the day is left out where it is plain."""
@@ -131,15 +137,16 @@ class WorkingTimetable:
                 cells[line] = f"{cells[line]}, {other}" if line in cells else other
         return cells
 
-    def _text(self, time: int, previous: int | None) -> str:
-        dated = time >= DAY if previous is None else time - previous > DAY // 2
+    def _text(self, time: int, previous: int | None) -> Time:
+        dated = self._notation.names_the_day(time) if previous is None else time - previous > DAY // 2
         halves = self._step % 30 == 0 and time % 60 == 30
-        text = running_clock(time % DAY - 30 * halves) + "½" * halves
-        return f"{day_name(time)} {text}" if dated else text
+        text = f"{running_clock(time % DAY - 30)}½" if halves else running_clock(time % DAY)
+        return Time(f"{self._notation.day_name(time)} {text}" if dated else text)
 
     @cached_property
     def _has_days(self) -> bool:
-        return any(self._times(train, len(train.run))[0] >= DAY for train in self._scenario.trains)
+        arrivals = (self._times(train, len(train.run))[0] for train in self._scenario.trains)
+        return any(map(self._notation.names_the_day, arrivals))
 
     @cached_property
     def _quickest(self) -> dict[Hop, int]:

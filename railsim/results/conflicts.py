@@ -2,12 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
-from railsim.railway.clock import clock, span
+from railsim.railway.clock import WEEK, clock, span
 from railsim.railway.scenario import Hop, Scenario, Section, Station, Train
 from railsim.results.verdict import listed
+
+_CLEAR = 3600  # seconds after its end, by which no headway or separation of a train lasts any longer
 
 
 class Conflict(NamedTuple):
@@ -59,14 +62,28 @@ class Check(NamedTuple):
 
 def check(scenario: Scenario) -> Check:
     """The conflicts in order of time, and the trains that are late even alone."""
-    found = [
-        conflict
-        for rule in (_on_sections, _in_stations, _on_named_tracks, _at_entries, _at_turns)
-        for conflict in rule(scenario)
-    ]
+    found = [*_conflicts(scenario), *_with_next_week(scenario)]
     found.sort(key=lambda conflict: (conflict.start, conflict.end, conflict.trains))
     late = {train.id: train.alone[-1][0] - train.due for train in scenario.trains if train.alone[-1][0] > train.due}
     return Check(scenario, found, late)
+
+
+def _conflicts(scenario: Scenario) -> Iterator[Conflict]:
+    for rule in (_on_sections, _in_stations, _on_named_tracks, _at_entries, _at_turns):
+        yield from rule(scenario)
+
+
+def _with_next_week(scenario: Scenario) -> list[Conflict]:
+    """A timetable by weekdays repeats, so the last night's trains meet the first day's."""
+    end = max(train.alone[-1][1] for train in scenario.trains) + _CLEAR
+    if scenario.notation.first_day is None or end <= WEEK or any(train.depart >= WEEK for train in scenario.trains):
+        return []
+    late = [replace(train, next=None) for train in scenario.trains if train.alone[-1][1] + _CLEAR > WEEK]
+    early = (train for train in scenario.trains if train.depart + WEEK < end)
+    again = [replace(train.later(WEEK), id=f"{train.id} (next week)", next=None, start=None) for train in early]
+    works = tuple(work._replace(start=work.start + WEEK, end=work.end + WEEK) for work in scenario.closures)
+    seam, old = replace(scenario, trains=(*late, *again), closures=works, closed_tracks=()), scenario.train.keys()
+    return [c for c in _conflicts(seam) if old & set(c.trains) and (c.kind == "closure" or set(c.trains) - old)]
 
 
 def _moves_alone(scenario: Scenario, number: int) -> list[tuple[int, int]]:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from railsim.results.compression import Load
 from railsim.results.meets import holds, meets
 from railsim.results.run import LineRun, Miss
+from railsim.results.vehicles import fleet
 
 
 class Highlights(NamedTuple):
@@ -16,6 +17,7 @@ class Highlights(NamedTuple):
     meets: int  # overtakes too
     lost_at_meets: int  # waiting or running slower for a train that is met, and what stops made for that cost
     bottleneck: Load | None
+    vehicles: int  # 0 if no vehicle works several trains
 
 
 def highlights(run: LineRun) -> Highlights:
@@ -32,4 +34,4 @@ def highlights(run: LineRun) -> Highlights:
         calls = enumerate(run.calls[train.id])
         stops = (n for n, call in calls if call.stopped and not train.stands[n] and (train.id, call.station) in places)
         lost += sum(sum(train.stop_costs(n)) for n in stops)
-    return Highlights(late, waited, run.late_on_the_way, len(met), lost, run.capacity.bottleneck)
+    return Highlights(late, waited, run.late_on_the_way, len(met), lost, run.capacity.bottleneck, len(fleet(scenario)))

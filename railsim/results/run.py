@@ -8,10 +8,10 @@ from railsim.core.jobshop import JobShop
 from railsim.core.plan import Plan, Source
 from railsim.core.problem import Problem
 from railsim.core.timetable import CRITERIA, Timetable
-from railsim.railway.clock import clock, span
+from railsim.railway.clock import span
 from railsim.railway.roles import Role, Visit
 from railsim.railway.scenario import Scenario, Train
-from railsim.results.vehicles import Working, days
+from railsim.results.vehicles import Working, days, fleet
 from railsim.results.verdict import verdict
 
 if TYPE_CHECKING:
@@ -190,7 +190,7 @@ class LineRun(Run):
     @property
     def upshot(self) -> str:
         if self.source.objective == "makespan":
-            return f"the last train arrives at {clock(self.makespan)}"
+            return f"the last train arrives at {self.subject.notation.clock(self.makespan)}"
         if self.source.objective == "stop-tardiness":
             return f"stop tardiness {span(self.stop_tardiness or 0)}"
         hidden = [miss.seconds for miss in self.late_on_the_way if miss.seconds > (self.tardiness[miss.train] or 0)]
@@ -222,7 +222,11 @@ class LineRun(Run):
 
     def as_json(self) -> dict[str, Any]:
         vehicles = [[{**each._asdict(), "train": each.train.id} for each in day] for day in self.vehicles]
-        return super().as_json() | {"vehicles": vehicles}
+        ends = [
+            {"trains": [train.id for train in day], "from": day[0].route[0], "to": day[-1].route[-1]}
+            for day in fleet(self.subject)
+        ]
+        return super().as_json() | {"vehicles": vehicles, "fleet": ends}
 
     def _times(self) -> list[Any]:
         return [

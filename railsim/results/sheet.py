@@ -4,12 +4,21 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 Row = list[str | float]
-# The words that head a direction's table and its rows. `import csv` knows a working timetable by them.
-CORNER = ("Station", "km", "Train")
+# The words that head a direction's rows. `import csv` knows a working timetable by them, and by its `corner`.
 CLASS, DAY_OF, NEXT, ARRIVE, DEPART, TRACK = "Class", "Day", "Next", "arr", "dep", "track"
+BEGINS = "The timetable begins on {}."  # in the note, where weekdays do not count from Monday
 
 
-class Passing(str):
+def corner(unit: str) -> tuple[str, str, str]:
+    """The first cells of a direction's table, with the unit of distance."""
+    return "Station", unit, "Train"
+
+
+class Time(str):
+    """A clock time such as `06:48½`, perhaps after its day."""
+
+
+class Passing(Time):
     """The time at which a train runs through. It is written in brackets."""
 
 

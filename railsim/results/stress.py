@@ -111,6 +111,12 @@ def _first_of(starts: Ints, ops: list[int]) -> Ints:
     return np.where(starts[:, ops] < 0, NEVER, starts[:, ops]).min(axis=1)
 
 
+def _within_reach(totals: Ints) -> int:
+    """The largest that is no further above the 95 % point than that is above the least."""
+    high = np.percentile(totals, 95, method="lower")
+    return int(totals[totals <= 2 * high - totals.min()].max() if high > totals.min() else totals.max())
+
+
 class Stuck(NamedTuple):
     """The first run that could not finish."""
 
@@ -163,10 +169,15 @@ class Stress:
         return mean_ci95((outcome.rows[:, 1] - self.outcomes[0].rows[:, 1])[both]) if both.any() else None
 
     def histogram(self) -> tuple[Any, list[Any]]:
-        """Common bin edges of total tardiness, and each outcome's share of runs in each bin."""
-        every = np.concatenate([outcome.totals for outcome in self.outcomes])
-        edges = np.histogram_bin_edges(every, min(60, max(15, int(self.outcomes[0].runs ** 0.5))))
-        return edges, [np.histogram(outcome.totals, edges)[0] / outcome.runs for outcome in self.outcomes]
+        """Common bin edges of total tardiness, and each outcome's share of runs in each bin.
+
+        A few runs far above all others count in the last bin, so that they do not squeeze the rest into one.
+        """
+        totals = [outcome.totals for outcome in self.outcomes]
+        most = max((_within_reach(own) for own in totals if len(own)), default=0)
+        bins = min(60, max(15, int(self.outcomes[0].runs ** 0.5)))
+        edges = np.histogram_bin_edges(np.minimum(np.concatenate(totals), most), bins)
+        return edges, [np.histogram(np.minimum(own, most), edges)[0] / self.outcomes[0].runs for own in totals]
 
     def run_rows(self) -> Iterator[list[Any]]:
         yield ["run", "dispatch", *RUN_COLUMNS]

@@ -23,6 +23,12 @@ def days(scenario: Scenario, arrivals: Sequence[int]) -> list[list[Working]]:
     ]
 
 
+def fleet(scenario: Scenario) -> list[list[Train]]:
+    """Each vehicle's trains: first those of `days`, then the lone ones. Empty if no vehicle works several trains."""
+    every = sorted(scenario.vehicles, key=lambda day: len(day) == 1)
+    return [[scenario.trains[n] for n in day] for day in every] if len(every[0]) > 1 else []
+
+
 def _working(train: Train, arrival: int, trains: Mapping[str, Train]) -> Working:
     if not train.next:
         return Working(train, None, None)

@@ -3,7 +3,6 @@
 from collections import defaultdict
 
 from railsim.core.timetable import CLOSED, Timetable, Wait
-from railsim.railway.clock import clock
 from railsim.railway.layout import Layout, layout_of
 from railsim.railway.places import Kind
 from railsim.railway.roles import Role
@@ -96,7 +95,7 @@ class _LineWords(_Words):
         self._layout, self._scenario = layout, layout.scenario
 
     def time(self, seconds: int) -> str:
-        return clock(seconds)
+        return self._scenario.notation.clock(seconds)
 
     def _who(self, op: int) -> str:
         train = self._scenario.trains[self._layout.duty[op].train]

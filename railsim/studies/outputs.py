@@ -12,6 +12,7 @@ from railsim.formats.displib import solution_text
 from railsim.formats.files import File, write_plan
 from railsim.formats.scenario.writer import scenario_text, seen_from
 from railsim.formats.timetable_csv import timetable_rows
+from railsim.railway.clock import Notation
 from railsim.railway.scenario import Scenario
 from railsim.results.compression import Capacity
 from railsim.results.conflicts import Check
@@ -40,7 +41,16 @@ def _pages(
 ) -> "Iterable[Figure]":
     from railsim.report.pictures.choose import pages
 
-    return pages(thing, kind, window=time_window(window) if isinstance(window, str) else window, **options)
+    if isinstance(window, str):
+        window = time_window(window, first_day=_notation_of(thing).first_day)
+    return pages(thing, kind, window=window, **options)
+
+
+def _notation_of(thing: Result | Scenario | RunningTimes) -> Notation:
+    if isinstance(thing, Run | Stress | Fit):
+        subject = thing.subject if isinstance(thing, Run) else thing.base.subject
+        return subject.notation if isinstance(subject, Scenario) else Notation()
+    return (thing if isinstance(thing, Scenario) else thing.scenario).notation
 
 
 def draw(thing: Result | Scenario | RunningTimes, kind: str = "diagram", **options: Any) -> "Figure":

@@ -3,7 +3,6 @@
 from railsim.core.errors import CannotRunError, InputError
 from railsim.core.plan import Orders, Plan
 from railsim.formats.common.values import time_window
-from railsim.railway.clock import clock
 from railsim.railway.scenario import Scenario
 from railsim.results.compression import Capacity, Window, capacity_of
 from railsim.results.run import Run, Subject
@@ -28,8 +27,9 @@ def base_run(scenario: Scenario, plan: Plan | Orders | Run | None, seed: int) ->
     return run
 
 
-def window_of(window: str | Window) -> Window:
-    start, end = time_window(window) if isinstance(window, str) else window
+def window_of(window: str | Window, scenario: Scenario) -> Window:
+    """In seconds. Text may name weekdays if the scenario does."""
+    start, end = time_window(window, first_day=scenario.notation.first_day) if isinstance(window, str) else window
     if not 0 <= start < end:
         raise InputError("a window must end after it starts.")
     return int(start), int(end)
@@ -39,7 +39,8 @@ def capacity(
     subject: Subject, plan: Plan | Orders | Run | None = None, *, window: str | Window | None = None, seed: int = 0
 ) -> Capacity:
     """How much of a window, such as "07:00-09:00", each stretch is occupied. Without one, of the whole timetable."""
-    scenario, span = scenario_of(subject), None if window is None else window_of(window)
+    scenario = scenario_of(subject)
+    span, clock = None if window is None else window_of(window, scenario), scenario.notation.clock
     found = capacity_of(base_run(scenario, plan, seed), scenario, span)
     if not found.bottleneck:
         first, last = min(train.depart for train in scenario.trains), max(found.run.timetable.arrivals)

@@ -143,7 +143,7 @@ def test_a_users_tex_setting_is_ignored(read, tmp_path, file):
 
 def test_a_crowded_day_has_its_minutes_and_no_name_covers_a_tracks_bar():
     run = railsim.run(railsim.read(FAULTS / "gala.yaml"), "sct")
-    assert sum(text.get_text().isdigit() for text in railsim.draw(run).axes[0].texts) > 80
+    assert sum(text.get_text().rstrip("½").isdigit() for text in railsim.draw(run).axes[0].texts) > 80
     ax = railsim.draw(run, "tracks").axes[0]
     renderer = FigureCanvasAgg(ax.figure).get_renderer()
     bars = [path.transformed(ax.transData).get_extents() for path in ax.collections[-2].get_paths()]

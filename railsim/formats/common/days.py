@@ -4,9 +4,8 @@ import re
 
 from railsim.core.errors import InputError
 from railsim.formats.common import limits
-from railsim.railway.clock import DAY
+from railsim.railway.clock import DAY, WEEKDAYS
 
-WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _SETS = {"daily": "mon-sun", "weekdays": "mon-fri", "weekends": "sat-sun"}
 _DATED = re.compile(r"(?:day\s*([0-9]{1,4})|([a-z]{3,9})\.?),?\s+([0-9].*)", re.I)
 

@@ -19,6 +19,7 @@ from railsim.formats.common.values import shown
 from railsim.railway.clock import running_clock
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_TIME_FORMAT = re.compile(r'(\\?\(|"\(")?(?:"(\w{3} (?:\d+ )?)")?hh?:mm', re.I)
 _AFTER_FALSE_LEAP_DAY = datetime.datetime(1900, 3, 1)  # spreadsheets count a 29 February before it
 
 
@@ -128,7 +129,16 @@ def _sheet(path: Path, saved: Any, typed: Any, epoch: datetime.datetime) -> Iter
             if cell.value is None and formula.data_type == "f" and cell.data_type == "n":
                 cause = "has no saved value. Open the workbook in a spreadsheet program, and save it"
                 raise InputError(f"{path}:{line}: the formula in {formula.coordinate} {cause}.")
-        yield line, [_cell_text(cell.value, epoch) for cell in row]
+        yield line, [_as_shown(cell, _cell_text(cell.value, epoch)) for cell in row]
+
+
+def _as_shown(cell: Any, text: str) -> str:
+    """A time's format may give it a day, and the brackets of a passing time, as in the working timetable."""
+    look = _TIME_FORMAT.match(cell.number_format) if isinstance(cell.value, datetime.time) else None
+    if not look:
+        return text
+    dated = (look[2] or "") + text
+    return f"({dated})" if look[1] else dated
 
 
 def _cell_text(value: Any, epoch: datetime.datetime) -> str:

@@ -4,8 +4,8 @@ import re
 
 from railsim.core.errors import InputError
 from railsim.formats.common import values
+from railsim.railway.clock import MILE
 
-MILE = 1609.344  # metres
 _METRES = {
     **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0),
     **dict.fromkeys(("km", "kilometre", "kilometres", "kilometer", "kilometers"), 1000.0),

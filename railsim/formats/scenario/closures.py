@@ -26,7 +26,8 @@ def read_closures(
             break
         works += [TrackWork(section, *span) for span in spans for section in sections]
         tracks += [ClosedTrack(given.at, given.track, *span) for span in spans if given.at]
-        doubt_closure(entry, spans[0][0], spans[-1][1], trains)
+        if not file.value.days_as_written:
+            doubt_closure(entry, spans[0][0], spans[-1][1], trains)
     return tuple(works), tuple(tracks)
 
 

@@ -13,7 +13,7 @@ from railsim.railway.clock import DAY, clock, span
 from railsim.railway.scenario import Section, Station, Train
 
 _QUIET = 3 * 3600  # without a departure, between the end of one day's traffic and the start of the next
-_SMALL_HOURS = 4 * 3600
+SMALL_HOURS = 4 * 3600
 _MANY_TRACKS = 60
 
 
@@ -60,7 +60,7 @@ def doubt_days(trains: Iterable[tuple[Read[TrainEntry], Train]]) -> None:
     end = max((train.alone[-1][0] for _, train in ordered), default=0)
     departures = [train.depart for _, train in ordered]
     count = next((n for n, (a, b) in enumerate(pairwise(departures), 1) if b - a >= _QUIET), 0)  # before the first lull
-    if not count or departures[count - 1] >= _SMALL_HOURS or abs(departures[count - 1] + DAY - end) > _QUIET:
+    if not count or departures[count - 1] >= SMALL_HOURS or abs(departures[count - 1] + DAY - end) > _QUIET:
         return
     for entry, train in ordered[:count]:
         cause = f"it leaves at {clock(train.depart)} on the first day, hours before {ordered[count][1].id}"

@@ -5,7 +5,9 @@ from pathlib import Path
 
 from railsim.core.errors import InputError, suggestion
 from railsim.formats.common import limits
+from railsim.formats.common.days import OnWeekday
 from railsim.formats.common.entries import Calendar, Read
+from railsim.formats.common.text import key_of
 from railsim.formats.common.values import shown
 from railsim.formats.common.yaml_tree import Map, Mistakes, load
 from railsim.formats.delay_spec import with_observations
@@ -19,6 +21,7 @@ from railsim.formats.scenario.stops import read_pattern
 from railsim.formats.scenario.terrain import Terrain
 from railsim.formats.scenario.trains import Class, read_train, shifted
 from railsim.formats.scenario.vehicles import Group, link_vehicles
+from railsim.railway.clock import Notation
 from railsim.railway.delays import KINDS, Disturbance
 from railsim.railway.scenario import Scenario, Train
 
@@ -34,7 +37,8 @@ def read_scenario(path: Path) -> Scenario:
     running = Running(network, Terrain(file, network, path.parent, named), path.parent, named)
     for entry in filter(None, (network.defaults_entry, *entries.values())):
         running.check(entry)
-    trains = _trains(file, network, classes, running)
+    groups = _trains(file, network, classes, running)
+    trains = {name: group.trains for name, group in groups.items()}
     closures, closed_tracks = read_closures(file, network, [train for group in trains.values() for train in group])
     rules = _delay_rules(
         file, {"class": set(classes), "train": {*trains, *(t.id for g in trains.values() for t in g)}}, path
@@ -56,7 +60,18 @@ def read_scenario(path: Path) -> Scenario:
         tuple(map(str, named)),
         _TrainMaker(network, classes, running),
         closed_tracks,
+        _notation(file, groups),
     )
+
+
+def _notation(file: Read[ScenarioFile], groups: dict[str, Group]) -> Notation:
+    """The file has weekdays if a train's `days` or departure names one."""
+    entries = [group.entry.value for group in groups.values()]
+    days = [name for entry in entries for name in (entry.days or {}).values()]
+    weekly = any(isinstance(entry.depart, OnWeekday) for entry in entries) or any(name.isalpha() for name in days)
+    places = (*file.raw["stations"], *file.raw.get("sections", ()))
+    miles = any(key_of(key) == "miles" for place in places for key in place)
+    return Notation(file.calendar.first_day if weekly else None, miles)
 
 
 class _TrainMaker:
@@ -83,7 +98,7 @@ class _TrainMaker:
 
 def _trains(
     file: Read[ScenarioFile], network: NetworkReader, classes: dict[str, Class], running: Running
-) -> dict[str, list[Train]]:
+) -> dict[str, Group]:
     """The trains of each entry, by its id."""
     groups: dict[str, Group] = {}
     lines: dict[str, int] = {}
@@ -105,8 +120,9 @@ def _trains(
         group = groups.setdefault(name or "", Group(entry, [])).trains
         group += [shifted(train, *each) for each in made.items()] if train else []
     link_vehicles(groups)
-    doubt_days((group.entry, train) for group in groups.values() for train in group.trains)
-    return {name: group.trains for name, group in groups.items()}
+    if not file.value.days_as_written:
+        doubt_days((group.entry, train) for group in groups.values() for train in group.trains)
+    return groups
 
 
 def _operations(train: Train, network: NetworkReader) -> int:

@@ -45,6 +45,7 @@ def read_train(
     written = _written_times(entry, sources, route) if route else None
     if not stops or written is None:
         return None
+    stops = _with_reversals(stops, sources)
     arrive = None if given.arrive is None or depart is None else on_its_day(entry, "arrive", depart, given.arrive)
     untimed = Train(
         given.id or "",
@@ -69,6 +70,18 @@ def read_train(
     if entry.raw.keys() & {"repeat", "days"}:
         entry.complain("a train with a `start` is one train: it has no `repeat` or `days`.", "start")
     return _started(train if given.depart is None else replace(train, arrive=train.due), start, network, depart)
+
+
+def _with_reversals(stops: tuple[Stop, ...], sources: Sources) -> tuple[Stop, ...]:
+    """Where the train reverses, it stays at least `reverse`. That it takes no time there is seldom meant."""
+    least, found = setting(sources, "reverse"), list(stops)
+    for n in range(1, len(stops) - 1):
+        if stops[n - 1].station == stops[n + 1].station:
+            found[n] = stops[n]._replace(dwell=max(stops[n].dwell, least or 0))
+            if least is None and not stops[n].timed:
+                cause = f"it reverses at {stops[n].station} in no time"
+                sources[0].warn(f"{cause}. For a least stay there, write `reverse: 4m`.", kind="reverse")
+    return tuple(found)
 
 
 def _written_times(entry: Read[TrainEntry], sources: Sources, route: list[str]) -> dict[str, Any] | None:
@@ -191,11 +204,4 @@ def _start_time(entry: Read[StartEntry], depart: int) -> int:
 
 def shifted(train: Train, suffix: str, by: int) -> Train:
     """One of the trains that an entry stands for."""
-
-    def later(time: int | None) -> int | None:
-        return None if time is None else time + by
-
-    if not suffix:
-        return train
-    stops = tuple(stop._replace(depart=later(stop.depart), arrive=later(stop.arrive)) for stop in train.stops)
-    return replace(train, id=train.id + suffix, stops=stops, arrive=later(train.arrive))
+    return replace(train.later(by), id=train.id + suffix) if suffix else train

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from dataclasses import replace
+from itertools import dropwhile
 from typing import NamedTuple
 
 from railsim.core.errors import suggestion
@@ -48,8 +49,17 @@ class _Links:
             if at < len(left):
                 self._claim(train, left.pop(at))
         self._report_circles()
+        for name in {self._entry[train.id].value.next for train in open_ended}:
+            self._doubt_further_vehicles(groups[name])
         for entry in {self._entry[train.id] for train in open_ended} - {self._entry[name] for name in self.next}:
             entry.warn(f"next: no train of {entry.value.next} is free, and leaves late enough. It is ignored.", "next")
+
+    def _doubt_further_vehicles(self, group: Group) -> None:
+        """The first trains of an entry bring their vehicles. A later one that has none is seldom meant to."""
+        worked = dropwhile(lambda train: train.id not in self._before, group.trains)
+        for train in (train for train in worked if train.id not in self._before):
+            cause = f"no vehicle is at {train.route[0]} for {train.id} at {clock(train.depart)}"
+            group.entry.warn(f"{cause}, so it takes a further one.", kind=f"no vehicle for {group.entry.value.id}")
 
     def _claim_outright(self, group: Group) -> list[Train]:
         """Returns the group's trains if their `next` names an entry with `repeat`, and none otherwise."""

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from railsim.formats.common.yaml_tree import flow, quoted
+from railsim.formats.scenario.doubts import SMALL_HOURS
 from railsim.railway.clock import running_clock, span
 from railsim.railway.delays import KINDS, Disturbance, Spec
 from railsim.railway.scenario import Scenario, Section, Station, Train
@@ -27,7 +28,8 @@ def scenario_text(scenario: Scenario, notes: Mapping[Any, str] | None = None, ex
 
     headway = Counter(section.headway for section in scenario.sections).most_common(1)[0][0]
     lines = [f"# {line}" for part in notes.get("", "").split("\n") for line in textwrap.wrap(part, 110)]
-    lines += [f"name: {quoted(scenario.name)}", f"defaults: {{headway: {span(headway)}}}", "", "stations:"]
+    lines += [f"name: {quoted(scenario.name)}", *(["days_as_written: true"] if _seems_a_day_early(scenario) else [])]
+    lines += [f"defaults: {{headway: {span(headway)}}}", "", "stations:"]
     lines += [noted(f"  - {_station(station)}", "station", station.name) for station in scenario.stations]
     lines += ["", "sections:"]
     lines += [noted(f"  - {_section(scenario, s, headway)}", "section", s.ends) for s in scenario.sections]
@@ -54,6 +56,13 @@ def scenario_text(scenario: Scenario, notes: Mapping[Any, str] | None = None, ex
     for key, entries in (("closures", closures), ("delays", delays)):
         lines += ["", f"{key}:", *(f"  - {flow(entry)}" for entry in entries)] if entries else []
     return "\n".join(lines) + "\n"
+
+
+def _seems_a_day_early(scenario: Scenario) -> bool:
+    """Might a reader take a train or a closure to be meant for another day?"""
+    first, last = min(train.depart for train in scenario.trains), max(train.due for train in scenario.trains)
+    spans = [work[-2:] for work in scenario.closures] + [work[-2:] for work in scenario.closed_tracks]
+    return first < SMALL_HOURS or any(end <= first or start > last for start, end in spans)
 
 
 def _class_colors(scenario: Scenario) -> dict[str, str | None]:

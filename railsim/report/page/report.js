@@ -13,13 +13,19 @@ let picked = null;
 const safe = (text) => text.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
 const two = (number) => String(Math.floor(number)).padStart(2, "0");
 
-const dayName = (seconds) => `day ${Math.floor(seconds / 86400) + 1}`;
+const WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
+const namesTheDay = (seconds) => data.first_day !== null || seconds >= 86400;
+const timeOfDay = (seconds) => `${two((seconds / 3600) % 24)}:${two((seconds / 60) % 60)}${seconds % 60 ? ":" + two(seconds % 60) : ""}`;
+
+function dayName(seconds) {
+  const day = Math.floor(seconds / 86400);
+  return data.first_day === null || day >= 7 ? `day ${day + 1}` : WEEKDAYS[(data.first_day + day) % 7];
+}
 
 function clock(seconds) {
   if (seconds === null) return "–";
   if (!data.clock) return String(seconds);
-  if (seconds >= 86400) return `${dayName(seconds)} ${clock(seconds % 86400)}`;
-  return `${two(seconds / 3600)}:${two((seconds / 60) % 60)}${seconds % 60 ? ":" + two(seconds % 60) : ""}`;
+  return namesTheDay(seconds) ? `${dayName(seconds)} ${timeOfDay(seconds)}` : timeOfDay(seconds);
 }
 
 const span = (seconds) => (data.clock ? `${Math.round(seconds / 6) / 10} min` : String(seconds));
@@ -77,7 +83,7 @@ function hoverPoints(trains, closely) {
     const add = (time, y, text) => points.push([time, y, head + text, train.id]);
     train.calls.forEach(([y, arrive, depart, track, plannedArrive, plannedDepart], n) => {
       if (arrive === null) return;
-      const planned = plannedArrive === null ? "" : `<br>planned ${clock(plannedArrive)} – ${clock(plannedDepart)}`;
+      const planned = plannedArrive === null && plannedDepart === null ? "" : `<br>planned ${clock(plannedArrive)} – ${clock(plannedDepart)}`;
       const text = `${names.get(y)}${track ? ", track " + track : ""}: ${clock(arrive)} – ${clock(depart)}${planned}`;
       add(data.clock ? arrive : (arrive + depart) / 2, y, text);
       const next = train.calls[n + 1];
@@ -104,7 +110,7 @@ function hoverPoints(trains, closely) {
   return { x: column(0), y: column(1), hovertext: column(2), customdata: column(3), hoverinfo: "text", mode: "lines", line: { width: 0 }, showlegend: false, meta: "hover" };
 }
 
-const plannedLine = (train) => train.calls.flatMap(([y, , , , arrive, depart]) => [[arrive, y], [depart, y]]);
+const plannedLine = (train) => train.calls.flatMap(([y, , , , arrive, depart]) => [[arrive, y], [depart, y]]).filter(([time]) => time !== null);
 
 // Each name goes beside the middle of one of its train's runs in view, the first where it covers no other name.
 function placeNames(trains, [from, to], rows) {
@@ -164,8 +170,8 @@ function timeAxis([from, to]) {
     const clear = !ticks.length || squeezed(time) - squeezed(ticks.at(-1)) > 0.6 * step;
     if (clear && lulls().every(([a, b]) => time <= a || b <= time)) ticks.push(time);
   }
-  const day = (time, n) => (to > 86400 && (n === 0 || dayName(time) !== dayName(ticks[n - 1])) ? `<br>${dayName(time)}` : "");
-  return { ...axis, tickvals: ticks.map(squeezed), ticktext: ticks.map((time, n) => clock(time % 86400) + day(time, n)) };
+  const day = (time, n) => (namesTheDay(to) && (n === 0 || dayName(time) !== dayName(ticks[n - 1])) ? `<br>${dayName(time)}` : "");
+  return { ...axis, tickvals: ticks.map(squeezed), ticktext: ticks.map((time, n) => timeOfDay(time) + day(time, n)) };
 }
 
 const ends = (train) => [train.line[0][0], train.link?.depart ?? train.line.findLast(([time]) => time !== null)[0]];
@@ -193,7 +199,7 @@ function draw(range = wholeSpan(diagram.trains), rows = [1.04, -0.04]) {
   const during = (from, to, y0, y1, look) => box(y0, y1, { x0: squeezed(from), x1: squeezed(to), ...look });
   const shapes = [
     ...diagram.double.map(([a, b]) => box(a, b, { xref: "paper", x0: 0, x1: 1, fillcolor: "rgba(127,157,185,0.14)" })),
-    ...lulls().map(([a, b]) => during(a, b, -0.04, 1.04, { fillcolor: "#e4e4e4", label: { text: `no trains ${clock(a % 86400)} – ${clock(b % 86400)}`, textangle: -90, font: { size: 10 } } })),
+    ...lulls().map(([a, b]) => during(a, b, -0.04, 1.04, { fillcolor: "#e4e4e4", label: { text: `no trains ${timeOfDay(a)} – ${timeOfDay(b)}`, textangle: -90, font: { size: 10 } } })),
     ...diagram.closures.map(([from, to, a, b]) => during(from, to, a, b, { fillcolor: CLOSED })),
   ];
   if (diagram.deadlock !== null) {
@@ -210,6 +216,7 @@ function draw(range = wholeSpan(diagram.trains), rows = [1.04, -0.04]) {
     dragmode: "pan",
     hovermode: "closest",
     hoverlabel: { bgcolor: "white", bordercolor: "#888", font: { color: "#222" }, align: "left" },
+    showlegend: plot.clientWidth >= 700, // on a phone it would be as tall as the diagram
     legend: { orientation: "h", y: 1, yanchor: "bottom" },
   }, { ...config, doubleClick: false });
 }
@@ -240,7 +247,7 @@ function sortBy(head) {
   body.append(...rows);
 }
 
-function drawStress({ edges, shares, sweep }) {
+function drawStress({ edges, shares, beyond, sweep }) {
   const unit = data.clock ? 60 : 1, suffix = data.clock ? " (minutes)" : "";
   const chart = (id, traces, x, y) => {
     const axes = { xaxis: { title: { text: x } }, yaxis: { title: { text: y }, rangemode: "tozero" } };
@@ -248,7 +255,7 @@ function drawStress({ edges, shares, sweep }) {
     Plotly.newPlot(id, traces, { height: 320, margin: { t: 20, r: 10 }, showlegend: true, colorway, ...axes }, { ...config, scrollZoom: false });
   };
   const steps = Object.entries(shares).map(([name, share]) => ({ name, x: edges.map((edge) => edge / unit), y: [...share, 0].map((s) => 100 * s), mode: "lines", line: { shape: "hv" }, fill: "tozeroy" }));
-  chart("distribution", steps, "total tardiness" + suffix, "share of runs (%)");
+  chart("distribution", steps, "total tardiness" + suffix + beyond, "share of runs (%)");
   if (!sweep) return;
   const lines = Object.entries(sweep.total_tardiness).map(([name, totals]) => ({ name, x: sweep.delays.map((delay) => delay / unit), y: totals.map((total) => total && total / unit) }));
   chart("sweep", lines, `departure delay of ${safe(sweep.train)}${suffix}`, "total tardiness" + suffix);

@@ -65,6 +65,7 @@ def track_charts(
     for span in page_windows([bar[1:3] for bar in bars], window, length) if paper else [window]:
         width = printable_size(paper)[0] - 1.5 if paper else min(30.0, max(9.5, 2.2 * (span[1] - span[0]) / 3600))
         page = _axes(ax, rows, width, f"{scenario.name}: station tracks", scenario.name)
+        canvas.clock_axis(page, scenario.notation, *span)
         _tracks(page, [bar for bar in bars if bar.start <= span[1] and bar.end >= span[0]], closed, edges, styles, span)
         figures.append(canvas.figure_of(page))
     return figures
@@ -74,7 +75,6 @@ def _tracks(
     ax: Axes, bars: list[_Bar], closed: list[_Bar], edges: list[int], styles: dict[str, Style], window: Window
 ) -> None:
     _bars(ax, closed, 2 * _HALF, edge=None)
-    canvas.clock_axis(ax, *window)
     ax.hlines([edge - 0.5 for edge in edges], *window, colors="#8a8a8a", linewidths=0.6)
     _bars(ax, [bar for bar in bars if not bar.standing], _HALF, edge=None)
     standing = [bar for bar in bars if bar.standing]

@@ -16,7 +16,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
 from railsim.core.errors import InputError
-from railsim.railway.clock import DAY, clock, day_name
+from railsim.railway.clock import DAY, Notation, clock
 from railsim.report.pictures import fonts
 from railsim.report.time_scale import TimeScale
 
@@ -144,8 +144,10 @@ def size_in_points(ax: Axes) -> tuple[float, float]:
     return ax.bbox.width * 72 / ax.figure.dpi, ax.bbox.height * 72 / ax.figure.dpi
 
 
-def clock_axis(ax: Axes, start: float, end: float, down: bool = False, scale: TimeScale | None = None) -> None:
-    """Three weights of grid line, as fine as there is room for, and clock labels that name the day after the first."""
+def clock_axis(
+    ax: Axes, notation: Notation, start: float, end: float, down: bool = False, scale: TimeScale | None = None
+) -> None:
+    """Three weights of grid line, as fine as there is room for, and clock labels that name each new day."""
     scale = scale or TimeScale([], 0)
     if scale.lulls:
         (ax.set_yscale if down else ax.set_xscale)("function", functions=(scale.squeezed, scale.stretched))
@@ -163,9 +165,9 @@ def clock_axis(ax: Axes, start: float, end: float, down: bool = False, scale: Ti
     ticks, labels = list[int](), list[str]()
     for time in times(next((step for step in steps if step * per_minute >= 42), steps[-1])):
         if not ticks or scale.length(ticks[-1], time) / 60 * per_minute >= 28:
-            new_day = end > DAY and (not ticks or time // DAY > ticks[-1] // DAY)
+            new_day = notation.names_the_day(end - 1) and (not ticks or time // DAY > ticks[-1] // DAY)
             ticks.append(time)
-            labels.append(clock(time % DAY) + f"\n{day_name(time)}" * new_day)
+            labels.append(clock(time % DAY) + (f"\n{notation.day_name(time)}" if new_day else ""))
     (ax.yaxis if down else ax.xaxis).set_ticks(ticks, labels, fontsize=8)
     if down:
         ax.set_ylim(end, start)

@@ -53,7 +53,7 @@ class Diagram:
         ax, (start, end) = self._ax, self._window
         shown = [t._replace(points=points) for t in traces if (points := clipped(t.points, start, end))]
         plain(ax)
-        clock_axis(ax, start, end, self._down, scale)
+        clock_axis(ax, self._content.scenario.notation, start, end, self._down, scale)
         self._stations()
         self._signals()
         self._trains(shown)
@@ -133,7 +133,8 @@ class Diagram:
         axis.set_ticks(corridor.positions, [short(s.name) for s in stations], parse_math=False, **slant)
         for label, station, y in zip(axis.get_ticklabels(), stations, corridor.positions, strict=True):
             label.set(weight="bold") if station.has_loop else label.set(color=FAINT, style="italic")
-            note = "  ".join(filter(None, (f"km {station.km:g}" if station.km is not None else "", _tracks(station))))
+            place = "" if station.km is None else scenario.notation.position(station.km)
+            note = " · ".join(filter(None, (place, _tracks(station))))
             if note and not self._down:
                 ax.text(1, y, "  " + note, transform=ax.get_yaxis_transform(), size=7, color=FAINT, va="center")
         for loop, look in ((True, {"color": "#8a8a8a"}), (False, {"color": "#a8a8a8", "linestyle": (0, (1, 2.5))})):
@@ -303,15 +304,11 @@ class Diagram:
 
 
 def _tracks(station: Station) -> str:
-    return (
-        "halt"
-        if station.halt
-        else f"{len(station.tracks)} tracks"
-        if station.tracks and len(station.tracks) > 1
-        else ""
-    )
+    if station.halt:
+        return "halt"
+    return f"{len(station.tracks)} tracks" if station.tracks and len(station.tracks) > 1 else ""
 
 
 def _strays(trace: Trace) -> bool:
     """Is the train anywhere off its planned line?"""
-    return bool(set(trace.planned) - set(trace.points))
+    return len(trace.planned) > 1 and not set(trace.planned) <= set(trace.points)

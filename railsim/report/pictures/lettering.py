@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from matplotlib.axes import Axes
 
+from railsim.railway.clock import rounded
 from railsim.report.pictures.canvas import INK, short, size_in_points
 from railsim.report.pictures.labels import Labeller
 from railsim.report.traces import ALARM_COLOR, Point, Trace
@@ -67,7 +68,8 @@ class Lettering:
         figures = [figure for trace in self._traces for figure in self._figures(trace)]
         for time, y, corner in figures if len(figures) <= self._most_figures and not self._thronged else ():
             point = oriented([(time, y)], self._down)[0]
-            self._labeller.near(f"{time // 60 % 60:02}", point, [corner], 5.5, False, color="#555555")
+            minute, half = divmod(rounded(time) % 3600, 60)
+            self._labeller.near(f"{minute:02}{'½' if half else ''}", point, [corner], 5.5, False, color="#555555")
 
     def _figures(self, trace: Trace) -> Iterator[tuple[int, float, Point]]:
         """Arrivals and departures at stops, each with the corner between its line and the station's."""

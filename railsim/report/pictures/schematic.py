@@ -4,6 +4,7 @@ from itertools import groupby
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from railsim.railway.scenario import Scenario
 from railsim.report.corridors import covering_paths
@@ -39,6 +40,7 @@ def schematic(scenario: Scenario, ax: Axes | None = None) -> Figure:
             (xa, ya), (xb, yb) = (places[name] for name in section.ends)
             along = 0.3 + 0.4 * float(share)  # between the two stations' loops
             ax.plot(xa + along * (xb - xa), ya + along * (yb - ya), "|", color=ALARM_COLOR, markersize=8, zorder=4)
+    _legend(ax, scenario)
     forks = {a for a, b in scenario.section if places[b][1] > places[a][1]}
     for station in scenario.stations:
         (x, y), count = places[station.name], len(station.tracks or ())
@@ -57,12 +59,19 @@ def schematic(scenario: Scenario, ax: Axes | None = None) -> Figure:
             side = y + (-1) ** n * ((n + 1) // 2) * 0.14 * below
             ax.plot([x - 0.3, x - 0.2, x + 0.2, x + 0.3], [y, side, side, y], color=canvas.INK, linewidth=1.1, zorder=3)
         notes = [f"{count} track{'s' * (count > 1)}" if count else "halt" if station.halt else "unlimited"]
-        notes += [f"km {station.km:g}"] if station.km is not None else []
+        notes += [scenario.notation.position(station.km)] if station.km is not None else []
         name = ax.text(x - 0.05, y - 0.55 * below, canvas.short(station.name), size=8, parse_math=False)
         name.set(rotation=40, rotation_mode="anchor", weight="bold" if station.has_loop else "normal")
         beside, align = (x - 0.1, "right") if station.name in forks else (x, "center")
         ax.text(beside, y + 0.45 * below, "\n".join(notes), size=6, color=canvas.FAINT, ha=align, va="top")
     return canvas.figure_of(ax)
+
+
+def _legend(ax: Axes, scenario: Scenario) -> None:
+    """The stations' marks need none, since each has its words."""
+    if any(len(section.blocks) > 1 for section in scenario.sections):
+        tick = Line2D([], [], linestyle="", marker="|", color=ALARM_COLOR, markersize=8)
+        canvas.legend(ax, [tick], ["block signal"], loc="lower right", bbox_to_anchor=(1, 1), borderpad=0)
 
 
 def _places(scenario: Scenario) -> dict[str, tuple[float, int]]:

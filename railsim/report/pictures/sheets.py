@@ -9,7 +9,6 @@ from statistics import median
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from railsim.railway.clock import clock
 from railsim.report.corridors import Corridor, corridors
 from railsim.report.pictures.canvas import heading, name_margin, panel, picture, plain_text, short
 from railsim.report.pictures.diagram import Content, Diagram
@@ -98,7 +97,7 @@ class Sheets:
         Diagram(ax, self._content, corridor, window, self._down).draw(own, self._scale(window))
         notes = [self._title]
         if window != self._window:
-            notes.append(f"{clock(window[0])} – {clock(window[1])}")
+            notes.append(" – ".join(map(self._content.scenario.notation.clock, window)))
         if len(self._parts) > 1 or len(corridor.stations) < len(self._content.scenario.stations):
             notes.append(corridor.title)
         heading(ax, "  ·  ".join(notes), pad, self._content.scenario.name)

@@ -2,9 +2,12 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import AutoLocator
 
 from railsim.core.errors import InputError
+from railsim.railway.clock import MILE, Notation
 from railsim.railway.physics.drive import Drive, Task
 from railsim.railway.physics.stock import Floats
 from railsim.report.pictures import canvas
@@ -20,7 +23,7 @@ def speed_figure(times: RunningTimes, ax: Axes | None = None) -> Figure:
     if not (task := times.train.task):
         cause = "its times are not computed from `stock` or `acceleration`, so it has no speeds to draw"
         raise InputError(f"train {times.train.id}: {cause}.")
-    drive, route = Drive(task), times.train.route
+    drive, route, notation = Drive(task), times.train.route, times.scenario.notation
     stations = drive.stations[-len(route) :] / 1000  # a train with a `start` has lost the first
     names = [canvas.short(name, 24) for name in route]
     if not ax:
@@ -28,11 +31,13 @@ def speed_figure(times: RunningTimes, ax: Axes | None = None) -> Figure:
         figure = canvas.picture(min(24, max(11, 0.3 * len(route))), top + 5.6)
         width = figure.get_size_inches()[0] - 1.5
         ax, below = canvas.panel(figure, 0.8, top, width, 3.3), canvas.panel(figure, 0.8, top + 3.45, width, 1.25)
-        _gradients(below, drive, stations)
+        _gradients(below, drive, stations, notation)
         ax.tick_params(labelbottom=False)
         figure.text(0.02, 1 - 0.3 / (top + 5.6), canvas.short(headline(times), 120), size=11, parse_math=False)
     _speeds(ax, drive, task, times)
-    _frame(ax, stations, "km/h")
+    _frame(ax, stations, "mph" if notation.miles else "km/h", notation)
+    if notation.miles:
+        _in_miles(ax.yaxis)
     above = ax.secondary_xaxis("top")
     above.set_ticks(stations, names, fontsize=8, rotation=45, ha="left", rotation_mode="anchor", parse_math=False)
     handles, labels = ax.get_legend_handles_labels()
@@ -67,20 +72,29 @@ def _speeds(ax: Axes, drive: Drive, task: Task, times: RunningTimes) -> None:
     ax.set_ylim(0, ceiling)
 
 
-def _gradients(ax: Axes, drive: Drive, stations: Floats) -> None:
+def _in_miles(axis: Axis) -> None:
+    """Mark an axis of km, or of km/h, at round numbers of miles."""
+    low, high = (km * 1000 / MILE for km in axis.get_view_interval())
+    miles = [mile for mile in AutoLocator().tick_values(low, high) if low <= mile <= high]
+    axis.set_ticks([mile * MILE / 1000 for mile in miles], [f"{mile:g}" for mile in miles])
+
+
+def _gradients(ax: Axes, drive: Drive, stations: Floats, notation: Notation) -> None:
     km, most = drive.metres / 1000, max(5, 1.2 * np.abs(drive.gradient).max(initial=0))
     ax.stairs(*_steps(drive.gradient, km), fill=True, color="#b9a27d")
     ax.axhline(0, color=_LIMIT, linewidth=0.5)
     ax.set_ylim(-most, most)
-    ax.set_xlabel("km along the route", fontsize=8)
-    _frame(ax, stations, "climb, ‰")
+    ax.set_xlabel(f"{notation.unit} along the route", fontsize=8)
+    _frame(ax, stations, "climb, ‰", notation)
 
 
-def _frame(ax: Axes, stations: Floats, unit: str) -> None:
+def _frame(ax: Axes, stations: Floats, unit: str, notation: Notation) -> None:
     canvas.plain(ax)
     ax.vlines(stations, 0, 1, transform=ax.get_xaxis_transform(), colors="#b4b4b4", linewidths=0.6, zorder=2)
     ax.set_xlim(stations[0], max(stations[-1], stations[0] + 0.001))
     ax.set_ylabel(unit, fontsize=8)
+    if notation.miles:
+        _in_miles(ax.xaxis)
 
 
 def _steps(values: Floats, km: Floats) -> tuple[Floats, Floats]:

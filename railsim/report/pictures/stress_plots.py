@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from railsim.core.errors import InputError
 from railsim.railway.clock import span
 from railsim.report.pictures import canvas
+from railsim.report.summary import beyond_histogram
 from railsim.results.stress import Stress
 
 _MOST_TRAINS = 60
@@ -34,7 +35,7 @@ def distribution(stress: Stress, ax: Axes | None = None) -> Figure:
         label = f"{outcome.dispatch}, mean {span(outcome.total_tardiness['mean'] or 0)}"
         ax.stairs(100 * share, edges / 60, fill=True, color=color, alpha=0.15)
         ax.stairs(100 * share, edges / 60, color=color, linestyle=style, linewidth=1.4, label=label)
-    ax.set(xlabel="total tardiness (minutes)", ylabel="share of runs (%)")
+    ax.set(xlabel=f"total tardiness (minutes){beyond_histogram(stress)}", ylabel="share of runs (%)")
     ax.legend(fontsize=8, frameon=False)
     return canvas.figure_of(ax)
 

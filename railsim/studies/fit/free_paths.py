@@ -12,7 +12,6 @@ from railsim.formats.common.limits import SECONDS
 from railsim.planning.search.build import order_of
 from railsim.planning.search.gaps import Gaps, Timeline
 from railsim.planning.search.state import SECOND, SHIFT
-from railsim.railway.clock import clock
 from railsim.railway.scenario import Scenario, Train
 from railsim.results.compression import Window
 from railsim.results.paths import Path
@@ -137,6 +136,7 @@ class Finder:
             trains[each.train].id if each.train >= 0 else "a closure"
             for each in sorted(busy, key=lambda each: each.start)
         )
+        clock = self.alone.notation.clock
         said = [f"No path leaves {train.route[0]} from {clock(start)} to {clock(end)}."]
         if names:
             shown = [*list(names)[:8], *[f"{len(names) - 8} more"] * (len(names) > 8)]

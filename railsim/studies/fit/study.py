@@ -44,7 +44,10 @@ def fit(
     """
     scenario = scenario_of(subject)
     train, allowed = new_train(scenario, like, category, origin, to), None if allow is None else duration(allow)
-    kinds, span = [train, returning(train)] if both_ways else [train], None if window is None else window_of(window)
+    kinds, span = (
+        [train, returning(train)] if both_ways else [train],
+        None if window is None else window_of(window, scenario),
+    )
     base = base_run(scenario, plan, seed)
     span = span or (min(each.depart for each in scenario.trains), max(base.timetable.arrivals))
     adding = _Adding(base, scenario, span, allowed, seed)
