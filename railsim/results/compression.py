@@ -3,52 +3,22 @@
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from heapq import nlargest
 from typing import Any, NamedTuple
 
-from railsim.railway.roles import Role
 from railsim.railway.scenario import Scenario
+from railsim.results.cycle_time import Arc, shortest_cycle
 from railsim.results.run import Run
+from railsim.results.transits import Holding, Stretch, Transit, resources, stretches, transits
 
 HOUR = 3600
 PEAK_GUIDE, DAY_GUIDE = 0.75, 0.60  # the usual upper shares for mixed traffic
+_BUSY_HOURS = 12  # of a stretch that are compressed alone, to find the busiest
 Window = tuple[int, int]
 
 
-class Stretch(NamedTuple):
-    """From one place where trains can pass each other, a junction or an end of the line, to the next."""
-
-    stations: tuple[str, ...]  # on double track, in the direction of travel
-    double: bool
-
-    @property
-    def between(self) -> tuple[str, str]:
-        return self.stations[0], self.stations[-1]
-
-    @property
-    def name(self) -> str:
-        return ("→" if self.double else "–").join(self.between)
-
-
-class Holding(NamedTuple):
-    """Times count from the train's entry. Others must keep out until `end` plus `headway`."""
-
-    resource: int
-    start: int
-    end: int
-    headway: int
-
-
-class Transit(NamedTuple):
-    """A vehicle's unbroken stay in a stretch, at its least times."""
-
-    enters: int  # in the plan
-    trains: tuple[str, ...]  # several if it turns round there
-    holdings: tuple[Holding, ...]
-
-
 class Usage(NamedTuple):
-    """A stretch's use in a window."""
+    """A stretch's use in a window. `occupied` is the shortest period in which its transits could repeat."""
 
     window: Window
     transits: Sequence[Transit]
@@ -60,7 +30,7 @@ class Usage(NamedTuple):
 
     @property
     def occupied(self) -> int:
-        return self.entries[-1] if self.entries else 0
+        return self.entries[-1] - self.entries[0] if self.entries else 0
 
     @property
     def share(self) -> float:
@@ -106,105 +76,77 @@ def capacity_of(run: Run, scenario: Scenario, window: Window | None = None) -> C
     """Without a window: from the first departure's minute to the last arrival's, and each stretch's busiest hour."""
     every = stretches(scenario)
     owner = {resource: stretch for stretch in every for resource in resources(scenario, stretch)}
-    transits, waiting = defaultdict[Stretch, list[Transit]](list), Counter[Stretch | None]()
-    for stretch, transit in _transits(run, scenario, owner):
-        transits[stretch].append(transit)
+    every_transit, waiting = transits(run, scenario, owner), Counter[Stretch | None]()
     for op, since, resource, _ in run.timetable.waits:
         waiting[owner.get(resource)] += run.timetable.starts[op] - since
-    first = min((own[0].enters for own in transits.values()), default=0)
+    first = min((own[0].enters for own in every_transit.values()), default=0)
     whole = first // 60 * 60, (max([first, *run.timetable.arrivals]) // 60 + 1) * 60
     loads = []
     for stretch in every:
-        own = transits[stretch]
-        hours = (_usage(own, (transit.enters, transit.enters + HOUR)) for transit in own)
-        peak = (
-            None if window else max(hours, key=lambda usage: usage.occupied, default=_usage([], (first, first + HOUR)))
-        )
-        loads.append(Load(stretch, _usage(own, window or whole), peak, waiting[stretch]))
+        own = every_transit[stretch]
+        usage = _usage(own, window or whole)
+        loads.append(Load(stretch, usage, None if window else _busiest_hour(own, usage), waiting[stretch]))
     return Capacity(run, scenario, window or whole, loads)
 
 
-def _usage(transits: list[Transit], window: Window) -> Usage:
-    first, end = (bisect_left(transits, time, key=lambda transit: transit.enters) for time in window)
-    inside = transits[first:end]
-    return Usage(window, inside, compressed([*inside, *inside[:1]]))
+def _entering(every: Sequence[Transit], window: Window) -> slice:
+    return slice(*(bisect_left(every, time, key=lambda transit: transit.enters) for time in window))
 
 
-def compressed(transits: Sequence[Transit]) -> list[int]:
-    """Each one's entry, counted from the first: in order, and as early as the blocks and their headways allow."""
-    clear, entries = dict[int, int](), list[int]()
-    for transit in transits:
-        entries.append(max([*entries[-1:], 0, *(clear.get(h.resource, 0) - h.start for h in transit.holdings)]))
-        for resource, _, end, headway in transit.holdings:
-            clear[resource] = max(clear.get(resource, 0), entries[-1] + end + headway)
-    return entries
+def _busiest_hour(every: Sequence[Transit], whole: Usage) -> Usage:
+    """Of the hours that begin with an entry. Those that take longest within the whole are compressed alone."""
+
+    def length(hour: Window) -> int:
+        inside = _entering(every, hour)
+        return whole.entries[inside.stop] - whole.entries[inside.start]
+
+    hours = nlargest(_BUSY_HOURS, ((transit.enters, transit.enters + HOUR) for transit in every), key=length)
+    nothing = _usage([], (whole.window[0], whole.window[0] + HOUR))
+    return max((_usage(every, hour) for hour in sorted(hours)), key=lambda usage: usage.occupied, default=nothing)
 
 
-def stretches(scenario: Scenario) -> list[Stretch]:
-    """In the order of the sections. A ring with no such place is one stretch."""
-    around = defaultdict(list)
-    for a, b in scenario.section:
-        around[a].append(b)
+def _usage(every: Sequence[Transit], window: Window) -> Usage:
+    """Trains at their least times, each block in the plan's order, and then all of them again.
 
-    def inner(name: str) -> bool:
-        tracks = {scenario.section[name, other].double for other in around[name]}
-        return len(around[name]) == 2 and len(tracks) == 1 and not scenario.station[name].has_loop
-
-    found, seen = [], set[frozenset[str]]()
-    for section in (section for section in scenario.sections if frozenset(section.ends) not in seen):
-        way = list(section.ends)
-        for _ in range(2):  # onwards, and then backwards
-            while inner(way[-1]) and way[-1] != way[0]:
-                way += [name for name in around[way[-1]] if name != way[-2]]
-            way.reverse()
-        seen.update(map(frozenset, pairwise(way)))
-        found += [Stretch(tuple(row), section.double) for row in (way, way[::-1])[: 1 + section.double]]
-    return found
+    That can take longer than the window though the timetable repeats with it: a train may need its wait, or share a
+    block with the next window's trains. Then the plan's own times, and its own overlap of windows, count too.
+    """
+    inside, length = every[_entering(every, window)], window[1] - window[0]
+    usual = _pushed_together(inside, window, folded=False)
+    if usual and usual.occupied <= length:
+        return usual
+    as_run = [transit._replace(holdings=transit.as_run) for transit in inside]
+    others = (_pushed_together(*each) for each in ((inside, window, True), (as_run, window, True), (as_run, window)))
+    return min(filter(None, (usual, *others)), key=lambda usage: usage.occupied)
 
 
-def resources(scenario: Scenario, stretch: Stretch) -> list[int]:
-    """Along a stretch: its blocks, and on single track the one track of each station within it."""
-    layout, found = scenario.layout, list[int]()
-    for n, hop in enumerate(pairwise(stretch.stations)):
-        found += layout.tracks.get(hop[0], ()) if n and not stretch.double else ()
-        found += [block.resource for block in layout.blocks[hop]]
-    return list(dict.fromkeys(found))
+def _pushed_together(inside: Sequence[Transit], window: Window, folded: bool = False) -> Usage | None:
+    """None if they cannot keep their orders at these times. At the plan's own, and not `folded`, they can."""
+    if not inside:
+        return Usage(window, inside, [])
+    arcs = sorted(_arcs(inside, window[1] - window[0] if folded else None), key=lambda arc: (arc.periods, arc.first))
+    cycle = shortest_cycle(len(inside), arcs)
+    return cycle and Usage(window, inside, [*cycle.starts, cycle.starts[0] + cycle.period])
 
 
-def _transits(run: Run, scenario: Scenario, owner: dict[int, Stretch]) -> list[tuple[Stretch, Transit]]:
-    """In the plan's order of entry."""
-    place = {op: at for at, op in enumerate(run.timetable.events)}
-    paths = run.plan.paths(scenario.problem.network)
-    stays = sorted(
-        (stay for path in paths for stay in _stays(scenario, path, owner)), key=lambda stay: place[stay[1][0]]
-    )
-    return [(stretch, _at_least_times(run, scenario, ops, stretch, owner)) for stretch, ops in stays]
+class _Turn(NamedTuple):
+    order: tuple[int, ...]
+    lap: int  # how many periods after the first that it is taken in
+    transit: int
+    holding: Holding
 
 
-def _stays(scenario: Scenario, path: list[int], owner: dict[int, Stretch]) -> Iterator[tuple[Stretch, list[int]]]:
-    """Each run of operations that hold something in one stretch."""
-    uses, inside = scenario.problem.network.uses, dict[Stretch, list[int]]()
-    for op in path:
-        now = dict.fromkeys(owner[resource] for resource, _ in uses[op] if resource in owner)
-        yield from ((stretch, inside.pop(stretch)) for stretch in list(inside) if stretch not in now)
-        for stretch in now:
-            inside.setdefault(stretch, []).append(op)
+def _arcs(inside: Sequence[Transit], period: int | None) -> Iterator[Arc]:
+    """From each holding to the next of its resource, and from the last to the first.
 
-
-def _at_least_times(
-    run: Run, scenario: Scenario, ops: list[int], stretch: Stretch, owner: dict[int, Stretch]
-) -> Transit:
-    """Planned stops count. Waiting does not, and nor does what an unplanned stop costs."""
-    problem, duty, time = scenario.problem, scenario.layout.duty, 0
-    holdings, latest = list[Holding](), dict[int, int]()  # by resource: the index of its last holding
-    for op in ops:
-        end = time + (0 if duty[op].role in (Role.BRAKE, Role.ACCELERATE) else int(problem.duration[op]))
-        for resource, headway in (use for use in problem.network.uses[op] if owner.get(use[0]) == stretch):
-            if resource in latest and holdings[latest[resource]].end == time:
-                holdings[latest[resource]] = holdings[latest[resource]]._replace(end=end)
-            else:
-                latest[resource] = len(holdings)
-                holdings.append(Holding(resource, time, end, headway))
-        time = end
-    trains = dict.fromkeys(scenario.trains[duty[op].train].id for op in ops)
-    return Transit(run.timetable.starts[ops[0]], tuple(trains), tuple(holdings))
+    With a `period`, the order is that of a timetable that repeats so.
+    """
+    by_resource = defaultdict[int, list[_Turn]](list)
+    for n, transit in enumerate(inside):
+        for holding, run in zip(transit.holdings, transit.as_run, strict=True):
+            lap, time = divmod(transit.enters - inside[0].enters + run.start, period) if period else (0, 0)
+            order = (time, run.end - run.start, holding.turn) if period else (holding.turn,)
+            by_resource[holding.resource].append(_Turn(order, lap, n, holding))
+    for turns in map(sorted, by_resource.values()):
+        for a, b in zip(turns, [*turns[1:], turns[0]._replace(lap=turns[0].lap - 1)], strict=True):
+            yield Arc(a.transit, b.transit, a.holding.end + a.holding.headway - b.holding.start, a.lap - b.lap)

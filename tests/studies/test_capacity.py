@@ -1,14 +1,14 @@
-from itertools import combinations
+from itertools import combinations, product
 
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import railsim
 from railsim.railway.changes import Change, changed
 from railsim.results.compression import capacity_of
 from railsim.studies.invest.transfer import carried_over
-from tests.support import CASES, case, example, networks
+from tests.support import CASES, FAULTS, case, example, from_text, networks
 
 
 def occupied(result):
@@ -47,23 +47,74 @@ def test_a_vehicle_that_turns_at_a_halt_keeps_the_stretch():
     assert max(holding.end for transit in load.usage.transits for holding in transit.holdings) == there + 360 + back
 
 
-def clash(usage, entries):
-    transits = [*usage.transits, *usage.transits[:1]]
-    return any(
-        late + b.start < early + a.end + a.headway
-        for (first, early), (second, late) in combinations(zip(transits, entries, strict=True), 2)
-        for a in first.holdings
-        for b in second.holdings
-        if a.resource == b.resource
-    ) or entries != sorted(entries)
+@pytest.mark.parametrize(
+    ("name", "window", "share"), [("capacity-order", "08:20-08:40", 0.75), ("capacity-own-headway", "08:00-09:00", 0.8)]
+)
+def test_each_block_keeps_its_own_order_and_a_vehicle_needs_no_headway_from_itself(name, window, share):
+    assert railsim.capacity(railsim.read(FAULTS / f"{name}.yaml"), window=window).bottleneck.usage.share == share
+
+
+def test_what_an_unplanned_stop_costs_is_not_occupied_time(read):
+    scenario = read("""
+    defaults: {accelerate: 1m, brake: 30s}
+    stations: [{name: A}, {name: B, tracks: 2}, {name: C}]
+    trains:
+    - {id: Ahead, route: [B, C], run: [20], depart: 8:00}
+    - {id: Held, route: [A, B, C], run: [5, 5], depart: 8:00}
+    """)
+    run = railsim.simulate(scenario)
+    assert run.calls["Held"][1].stopped
+    assert occupied(railsim.capacity(scenario, run)) == {"AB": 360, "BC": 1290 + 330}
 
 
 @given(networks(trains=6))
-def test_compressed_trains_keep_apart_and_none_could_go_a_second_earlier(scenario):
+def test_compressed_trains_keep_apart_in_every_period(scenario):
     for _, usage, *_ in railsim.capacity(scenario, railsim.plan(scenario, iterations=10, workers=1)).loads:
-        assert not clash(usage, usage.entries)
-        for n in range(1, len(usage.entries)):
-            assert clash(usage, [entry - (k == n) for k, entry in enumerate(usage.entries)])
+        laps = product(range(3), zip(usage.transits, usage.entries, strict=False))
+        held = [(h, entry + lap * usage.occupied) for lap, (transit, entry) in laps for h in transit.holdings]
+        for (a, x), (b, y) in combinations(held, 2):
+            assert a.resource != b.resource or x + a.end <= y + b.start or y + b.end <= x + a.start
+
+
+@st.composite
+def repeating(draw):
+    """Trains that start, end, wait and turn among block posts and a halt, without conflict. And their period."""
+    stations = "[{name: A}, {name: B, tracks: 1}, {name: C, tracks: 1}, {name: D, halt: true}, {name: E}]"
+    period, entries = draw(st.sampled_from([20, 30, 60])), []
+
+    def scenario(entries):
+        return from_text(f"defaults: {{headway: 1m}}\nstations: {stations}\ntrains: [{', '.join(entries)}]")
+
+    for n in range(draw(st.integers(2, 6))):
+        first, last = draw(st.lists(st.integers(0, 4), min_size=2, max_size=2, unique=True))
+        route = list("ABCDE"[first : last + 1] if first < last else "ABCDE"[last : first + 1][::-1])
+        run, depart = [draw(st.integers(1, 12)) for _ in route[1:]], draw(st.integers(0, period))
+        wait = draw(st.integers(0, 5)) if route[2:] else 0
+        stops = f"[{{at: {route[1]}, depart: {depart + run[0] + wait}m}}]" if wait else "[]"
+        more = f"repeat: {{every: {period}m, count: 14}}"
+        new = [f"{{id: T{n}, route: {route}, run: {run}, depart: {depart}m, stops: {stops}, {more}}}"]
+        if draw(st.booleans()):
+            back = depart + sum(run) + wait + draw(st.integers(0, 4))
+            new = [
+                f"{new[0][:-1]}, next: U{n}}}",
+                f"{{id: U{n}, route: {route[::-1]}, run: {run}, depart: {back}m, {more}}}",
+            ]
+        if runs_as_written(scenario(entries + new)):
+            entries += new
+    assume(entries)
+    return scenario(entries), period
+
+
+def runs_as_written(scenario):
+    return not railsim.check(scenario).conflicts and not railsim.simulate(scenario).stop_tardiness
+
+
+@given(repeating(), st.integers(1, 2), st.integers(0, 60))
+def test_whole_periods_of_a_timetable_that_repeats_are_never_above_100_percent(timetable, periods, offset):
+    scenario, period = timetable
+    start = 60 * (7 * period + offset)
+    loads = capacity_of(railsim.simulate(scenario), scenario, (start, start + 60 * periods * period)).loads
+    assert 0 < max(load.usage.share for load in loads) <= 1
 
 
 @given(networks(trains=6, closures=0), st.data())

@@ -13,7 +13,8 @@ from railsim.report.answers import capacity_lines
 from railsim.report.corridors import block_ends
 from railsim.report.pictures import canvas
 from railsim.report.traces import ALARM_COLOR, class_styles
-from railsim.results.compression import DAY_GUIDE, PEAK_GUIDE, Capacity, Load, Stretch
+from railsim.results.compression import DAY_GUIDE, PEAK_GUIDE, Capacity, Load
+from railsim.results.transits import Stretch
 
 _PLAIN = {"facecolor": "#ffffffcc", "linewidth": 0, "pad": 0}
 _NAMED = 60  # names in a compressed diagram, at most
@@ -100,8 +101,10 @@ def _compressed(ax: Axes, scenario: Scenario, load: Load) -> None:
         for box in held if len(usage.transits) * len(held) <= _NAMED else held[: len(usage.transits) <= _NAMED]:
             x, y = (sum(side) / 4 for side in zip(*box, strict=True))
             ax.text(x, y, name, size=7, rotation=90, ha="center", va="center", parse_math=False)
-    ax.axvline(usage.occupied / 60, color=ALARM_COLOR, linewidth=0.8)
-    last = usage.occupied + max((h.end for transit in usage.transits[:1] for h in transit.holdings), default=0)
+    ax.axvline(usage.entries[-1] / 60 if usage.entries else 0, color=ALARM_COLOR, linewidth=0.8)
+    last = max(usage.entries, default=0) + max(
+        (h.end for transit in usage.transits[:1] for h in transit.holdings), default=0
+    )
     ax.set(xlim=(0, 1.02 * max(length, last) / 60), ylim=(len(load.stretch.stations) - 1, 0))
     ax.set_yticks(range(len(load.stretch.stations)), list(map(canvas.short, load.stretch.stations)), parse_math=False)
     ax.set_xlabel("minutes", fontsize=8)
