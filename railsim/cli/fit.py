@@ -15,6 +15,9 @@ def fit(
     window: Annotated[
         str | None, Option(metavar="10:00-14:00", help="When it may leave. Default: while any train runs.")
     ] = None,
+    arrive_by: Annotated[
+        str | None, Option(metavar="TIME", help="Find the latest path that arrives by then, not the first to arrive.")
+    ] = None,
     most: Annotated[bool, Option("--most", help="Add as many as fit.")] = False,
     both_ways: Annotated[bool, Option("--return", help="Add a train each way in turn.")] = False,
     allow: Annotated[
@@ -44,6 +47,7 @@ def fit(
         most=most,
         both_ways=both_ways,
         allow=allow,
+        arrive_by=arrive_by,
         seed=seed,
     )
     if picture:

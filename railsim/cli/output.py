@@ -6,6 +6,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import count, takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,16 +18,38 @@ from railsim.cli.options import delays_of
 if TYPE_CHECKING:
     from railsim.results.run import Run, Subject
 
+_BEAT = 15.0  # seconds between two signs of life
+
 
 def print_json(value: Any) -> None:
     print(json.dumps(value, ensure_ascii=False))
 
 
 @contextmanager
+def _signs_of_life(title: str) -> Iterator[Callable[..., None]]:
+    """A line now and then, for a log."""
+    ended, shares = threading.Event(), [0.0]
+
+    def tell() -> None:
+        for beat in takewhile(lambda _: not ended.wait(_BEAT), count(1)):
+            print(f"{title}: {shares[0]:.0%} after {beat * _BEAT:g} s.", file=sys.stderr, flush=True)
+
+    def note(share: float, _cost: int | None = None) -> None:
+        shares[0] = share
+
+    threading.Thread(target=tell, daemon=True).start()
+    try:
+        yield note
+    finally:
+        ended.set()
+
+
+@contextmanager
 def progress_bar(title: str) -> Iterator[Callable[..., None]]:
     """A function to call with the share done, and the best cost if there is one. Only a terminal gets a bar."""
     if not sys.stderr.isatty():
-        yield lambda *_: None
+        with _signs_of_life(title) as note:
+            yield note
         return
     from rich import progress
     from rich.console import Console

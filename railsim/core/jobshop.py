@@ -33,9 +33,9 @@ class JobShop:
         """For each job, the operation of each step."""
         return [[op for op in goal.way if self.problem.network.uses[op]] for goal in self.problem.goals]
 
-    def delay_places(self, job: int) -> Iterator[tuple[str, list[int]]]:
-        """Where a job can be delayed on its way: each kind of delay, with the operations that it lengthens."""
-        return (("run", [op]) for op in self.steps[job])
+    def delay_places(self, job: int) -> Iterator[tuple[str, str, list[int]]]:
+        """Where a job can be delayed: the kind of delay, the machine, and the operations that it lengthens."""
+        return (("run", str(machine), [op]) for (machine, _), op in zip(self.jobs[job], self.steps[job], strict=True))
 
     @property
     def places(self) -> list[tuple[str, str]]:

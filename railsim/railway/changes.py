@@ -186,6 +186,7 @@ def _new_loop(scenario: Scenario, a: str, b: str) -> Scenario:
         halves.append(
             section._replace(ends=ends, km=section.km and section.km / 2, blocks=blocks if blocks[1:] else (1.0,))
         )
+    halves[1] = halves[1]._replace(run_delays=False)  # a train is no likelier to be delayed for the loop
     at = min(scenario.station_number[name] for name in section.ends) + 1
     old = [_facing(station, section, name) for station in scenario.stations]
     stations = *old[:at], Station(name, km, any_length(2)), *old[at:]

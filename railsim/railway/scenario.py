@@ -2,12 +2,12 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from itertools import accumulate, pairwise
-from typing import TYPE_CHECKING, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar
 
 from railsim.core.errors import InputError, suggestion
 from railsim.railway.clock import Notation
@@ -47,6 +47,7 @@ class Section(NamedTuple):
     headway: int = 0
     km: float | None = None  # its length
     blocks: tuple[float, ...] = (1.0,)  # their lengths from the first end on, in any unit
+    run_delays: bool = True  # random ones strike here. Not so where it is a part of a section that has them
 
     @property
     def name(self) -> str:
@@ -248,6 +249,16 @@ class ClosedTrack(NamedTuple):
     end: int
 
 
+class TrainMaker(Protocol):
+    """Makes further trains, as a scenario's file would give them. Raises InputError where it could not."""
+
+    def __call__(self, category: str, origin: str, to: str) -> Train:
+        """One of a class, by the shortest route."""
+
+    def timed_anew(self, sketch: Train, mirrored: bool) -> Train:
+        """The train of the sketch's id on the sketch's route, which is a part of its own, or that `mirrored`."""
+
+
 _Work = TypeVar("_Work", TrackWork, ClosedTrack)
 
 
@@ -274,8 +285,7 @@ class Scenario:
     trains: tuple[Train, ...]
     closures: tuple[TrackWork, ...] = ()
     files: tuple[str, ...] = field(default=(), compare=False, repr=False)  # those of stock and profiles that it names
-    # A further train, from its class, origin and destination, as the scenario's file would give it.
-    make_train: Callable[[str, str, str], Train] | None = field(default=None, compare=False, repr=False)
+    make_train: TrainMaker | None = field(default=None, compare=False, repr=False)  # if it was read from a file
     closed_tracks: tuple[ClosedTrack, ...] = ()
     notation: Notation = field(default=Notation(), compare=False)
 
@@ -347,12 +357,17 @@ class Scenario:
     def problem(self) -> "Problem":
         return self.layout.problem
 
-    def delay_places(self, train: int) -> Iterator[tuple[str, list[int]]]:
-        """Where a train can be delayed on its way: each kind of delay, with the operations that it lengthens."""
-        for n, (stop, visit) in enumerate(zip(self.trains[train].stops[:-1], self.layout.visits[train], strict=False)):
+    def delay_places(self, train: int) -> Iterator[tuple[str, str, list[int]]]:
+        """Where a train can be delayed on its way: the kind of delay, a name, and the operations that it lengthens.
+
+        A section goes by its first station, which it keeps if it is split.
+        """
+        own = self.trains[train]
+        for n, (stop, hop, visit) in enumerate(zip(own.stops, own.hops, self.layout.visits[train], strict=False)):
             if n and stop.timed and not stop.passes:
-                yield "dwell", list(visit.stands.values())
-            yield "run", visit.blocks[-1:]
+                yield "dwell", stop.station, list(visit.stands.values())
+            if self.section[hop].run_delays:
+                yield "run", self.section[hop].ends[0], visit.blocks[-1:]
 
     @property
     def places(self) -> list[tuple[str, str]]:

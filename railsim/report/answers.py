@@ -44,8 +44,9 @@ def fit_lines(fit: Fit) -> list[str]:
         )
     else:
         said.append("No other train's times change.")
-    said += ["The further paths are alternatives, in later gaps."] * bool(alternatives and not fit.replanned)
-    said += ["The further paths are alternatives that change no other train."] * bool(alternatives and fit.replanned)
+    if alternatives:
+        kind = " that change no other train" if fit.replanned else ", in other gaps"
+        said.append(f"The further paths are alternatives{kind}.")
     return [*said, *(["For one more:", *(f"  {line}" for line in fit.problems)] if fit.problems else ())]
 
 
@@ -69,15 +70,18 @@ def investment_lines(result: Investment) -> list[str]:
     """The best choice first."""
     choice, base = result.choice, f"the weighted tardiness of {span(result.base)}"
     if choice:
-        cost = f", for a cost of {choice.cost:g}" * result.with_costs
+        cost = f", for a cost of {choice.cost:g}" if result.with_costs else ""
         said = [f"{result.scenario.name}: {named(choice)} would save {span(choice.saving)} of {base}{cost}"]
+    elif not result.base:
+        said = [f"{result.scenario.name}: no train is late, so there is nothing to save"]
+        said.append("To see what would make the timetable sturdier, add delays, such as --departure-delay exp:5m.")
     else:
-        said = [f"{result.scenario.name}: nothing {'within these means ' * bool(result.picked)}would lower {base}"]
+        said = [f"{result.scenario.name}: nothing {'within these means ' if result.picked else ''}would lower {base}"]
     if result.days:
         said.append(f"Values are means over the same {result.days} days of random delays, under {result.dispatch}.")
-    return said + ["It was stopped early, so savings may be larger, and some options are missing."] * (
-        not result.complete
-    )
+    if not result.complete:
+        said.append("It was stopped early, so savings may be larger, and some options are missing.")
+    return said
 
 
 def option_table(result: Investment) -> Table:

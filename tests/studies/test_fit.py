@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import railsim
 from railsim.studies.fit.free_paths import leaving_at
 from railsim.studies.fit.new_train import new_train
-from tests.support import CASES, assert_rules_kept, brute_force, case, example, networks, seconds
+from tests.support import CASES, FAULTS, assert_rules_kept, brute_force, case, example, networks, seconds
 
 
 def times(paths):
@@ -141,3 +141,53 @@ def test_the_first_path_equals_brute_force(scenario, start):
     assert [path.arrive for path in result.paths[:1]] == ([] if arrival is None else [arrival])
     if result.paths and (later := result.paths[0].depart + 1) <= end:
         assert first_arrival(base, replace(train, id="New"), later, end) != arrival
+
+
+def fitted(name, **options):
+    result = railsim.fit(railsim.read(FAULTS / f"{name}.yaml"), **options)
+    assert_rules_kept(result.run)
+    return result
+
+
+def test_a_train_on_its_way_back_takes_the_sections_time_for_that_way(read):
+    down, up = fitted("fit-return-section-run", like="Down", both_ways=True, window="09:00-10:00").paths
+    assert (down.arrive - down.depart, up.arrive - up.depart) == (300, 1200)
+    own = (FAULTS / "fit-return-section-run.yaml").read_text().replace("depart:", "run: [6], depart:")
+    assert railsim.fit(read(own), like="Down", origin="Foot", to="Top").paths[0].train.run == (1200,)
+
+
+def test_a_part_of_a_computed_run_is_timed_as_if_it_were_written(read):
+    text = """
+    defaults: {speed: 120, acceleration: 0.5, deceleration: 0.5}
+    stations: [{name: A, km: 0}, {name: B, km: 5}, {name: C, km: 10}]
+    trains:
+    - {id: Through, from: A, to: C, depart: 8:00}
+    - {id: Short, from: C, to: B, depart: 9:00}
+    """
+    scenario = read(text)
+    assert railsim.fit(scenario, like="Through", origin="C", to="B").paths[0].train.least == scenario.trains[1].least
+
+
+def test_a_path_slips_between_two_moves_of_the_same_second():
+    assert fitted("fit-same-second", like="Model", window="08:00-08:10").paths[0].arrive == seconds("8:15")
+
+
+BY = """
+stations: [{name: A}, {name: B}]
+trains:
+- {id: Back, route: [B, A], run: [20], depart: 8:00, repeat: {every: 1h, count: 3}}
+- {id: Out, route: [A, B], run: [15], depart: 5:00}
+"""
+
+
+def test_to_arrive_by_a_time_the_latest_path_comes_first_and_then_those_in_earlier_gaps(read, cli, write):
+    paths = cli("fit", write(BY), "--like", "Out", "--arrive-by", "10:30", "--json").json["paths"]
+    assert [path["depart"] for path in paths[:3]] == list(map(seconds, ("9:45", "8:45", "7:45")))
+    assert railsim.fit(read(BY), like="Out", arrive_by="10:40").paths[0].depart == seconds("10:25")
+    late = railsim.fit(read(BY), like="Out", arrive_by="10:30", window="10:00-11:00")
+    assert late.problems == ["No path reaches B by 10:30.", "The first that leaves from 10:00 on arrives at 10:35."]
+
+
+def test_others_make_room_for_a_later_path_that_is_in_time(read):
+    result = railsim.fit(read(BY), like="Out", arrive_by="10:05", allow="5m")
+    assert (result.paths[0].depart, result.cost_to_others) == (seconds("9:50"), 300)

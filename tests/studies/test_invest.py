@@ -8,8 +8,10 @@ from hypothesis import strategies as st
 import railsim
 from railsim.railway.changes import KINDS, Change, candidates, changed
 from railsim.studies import spread
+from railsim.studies.invest.ranking import Ranking
 from railsim.studies.invest.transfer import carried_over, taken_back
-from tests.support import CASES, assert_rules_kept, case, example, networks
+from railsim.studies.invest.trial import Ground
+from tests.support import CASES, FAULTS, assert_rules_kept, case, example, networks
 
 
 def test_a_loop_saves_the_whole_wait():
@@ -138,3 +140,59 @@ def test_a_stop_keeps_what_is_known(read):
         [1200],
         1200,
     )
+
+
+RANDOM = """
+defaults: {headway: 1m}
+stations: [{name: A}, {name: B, tracks: 2}, {name: C}]
+trains:
+- {id: Up, route: [A, B, C], run: [20, 8], depart: 08:00, repeat: {every: 30m, count: 3}}
+- {id: Down, route: [C, B, A], run: [8, 20], depart: 07:52, repeat: {every: 30m, count: 3}}
+delays: [{run: "exp:3m", departure: "exp:2m"}]
+"""
+
+
+@pytest.mark.parametrize("text", [(FAULTS / "invest-new-loop-delay.yaml").read_text(), RANDOM])
+def test_stress_on_the_written_files_gives_the_same_figure(cli, write, text):
+    common = "--seed", 3, "--runs", 50, "--json"
+    best = cli("invest", write(text), "--kind", "new-loop", "--workers", 1, "--out", "o", *common).json["options"][0]
+    again = cli("stress", "o/scenario.yaml", "--plan", "o/plan.yaml", *common).json["total_tardiness"]["mean"]
+    assert best["saving"] > 0
+    assert best["value"] == pytest.approx(again, abs=0.05)
+
+
+def test_a_trains_delays_do_not_depend_on_what_else_the_file_has(read):
+    other = RANDOM.replace("trains:", "trains:\n- {id: Early, route: [A, B], run: [5], depart: 1:00}")
+    tests = [
+        railsim.stress(read(text.replace("tracks: 2", tracks)), runs=20)
+        for text, tracks in ((RANDOM, "tracks: 2"), (other, "tracks: 3"))
+    ]
+    first, second = ({train["id"]: train["own"] for train in test.trains if train["id"] != "Early"} for test in tests)
+    assert first == second
+
+
+def test_no_saving_is_negative():
+    result = railsim.invest(railsim.read(FAULTS / "invest-negative-saving.yaml"), kinds="new-loop", workers=1)
+    assert min(option.saving for option in result.options) == 0
+
+
+def test_a_line_that_has_fallen_behind_its_parent_gets_the_parents_last_plan(monkeypatch):
+    scenario, changes = case("three-way"), frozenset([Change("signal", case("three-way").sections[0].ends)])
+    ground = Ground(scenario, None, 0)
+    best = ground.valued(frozenset(), scenario, railsim.plan(scenario, iterations=2000))
+    ranking = Ranking(ground, best, 1, None, lambda _: None, threading.Event())
+    ranking.known[changes] = best._replace(changes=changes, days=best.days + 1000)
+    monkeypatch.setattr("railsim.studies.invest.ranking._ROUNDS", ((0, 0),))  # in which no line is tried
+    ranking.compare(frozenset(), [changes])
+    assert ranking.known[changes].value <= best.value
+
+
+def test_with_nothing_late_it_says_so_without_a_trial(cli, monkeypatch):
+    monkeypatch.setattr(Ranking, "compare", None)
+    result = cli("invest", FAULTS / "on-time-shuttle.yaml", "--pick", 2)
+    assert (result.status, "no train is late" in result.out, "--departure-delay" in result.out) == (0, True, True)
+
+
+def test_redirected_output_gets_signs_of_life(cli, monkeypatch):
+    monkeypatch.setattr("railsim.cli.output._BEAT", 0.001)
+    assert "Planning: 0% after 0.001 s." in cli("invest", FAULTS / "invest-negative-saving.yaml", "--workers", 1).err

@@ -100,7 +100,7 @@ class NetworkReader:
         km = abs(a - b) if entry.km is None and a is not None and b is not None else entry.km
         headway = self.defaults.headway if entry.headway is None else entry.headway
         speed = self.defaults.speed if entry.speed is None and entry.run is None else entry.speed
-        section = Section(ends, entry.tracks == 2, headway, km, entry.blocks or (1.0,))
+        section = Section(ends, entry.tracks == 2, headway, km, entry.blocks or (1.0,), entry.run_delays is not False)
         for hop, run in zip(section.hops, entry.run or (None, None), strict=True):
             self.links[hop] = Link(section, speed, run, entry.speed is not None)
 

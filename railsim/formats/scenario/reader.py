@@ -9,10 +9,11 @@ from railsim.formats.common.days import OnWeekday
 from railsim.formats.common.entries import Calendar, Read
 from railsim.formats.common.text import key_of
 from railsim.formats.common.values import shown
-from railsim.formats.common.yaml_tree import Map, Mistakes, load
+from railsim.formats.common.yaml_tree import Mistakes, load
 from railsim.formats.delay_spec import with_observations
 from railsim.formats.scenario.closures import read_closures
 from railsim.formats.scenario.doubts import doubt_days
+from railsim.formats.scenario.further_trains import FurtherTrains
 from railsim.formats.scenario.network import NetworkReader
 from railsim.formats.scenario.repeats import occurrences
 from railsim.formats.scenario.running import Running
@@ -58,7 +59,7 @@ def read_scenario(path: Path) -> Scenario:
         tuple(with_delays(train, entry_id) for entry_id, group in trains.items() for train in group),
         closures,
         tuple(map(str, named)),
-        _TrainMaker(network, classes, running),
+        FurtherTrains(network, classes, running, groups),
         closed_tracks,
         _notation(file, groups),
     )
@@ -72,28 +73,6 @@ def _notation(file: Read[ScenarioFile], groups: dict[str, Group]) -> Notation:
     places = (*file.raw["stations"], *file.raw.get("sections", ()))
     miles = any(key_of(key) == "miles" for place in places for key in place)
     return Notation(file.calendar.first_day if weekly else None, miles)
-
-
-class _TrainMaker:
-    """Reads one more entry as if it stood in the file. It stays behind when a scenario is sent to another process."""
-
-    def __init__(self, network: NetworkReader, classes: dict[str, Class], running: Running) -> None:
-        self._parts = network, classes, running
-
-    def __call__(self, category: str, origin: str, to: str) -> Train:
-        raw, mistakes = Map({"id": "new", "from": origin, "to": to, "depart": "0"}), Mistakes("")
-        raw |= {"class": category} if category else {}
-        raw.line, raw.lines = 0, dict.fromkeys(raw, 0)
-        train = read_train(Read(TrainEntry, raw, 0, mistakes), *self._parts)
-        try:
-            mistakes.raise_any()
-        except InputError as error:
-            raise InputError(*(f"the new train{cause.partition('new')[2]}" for cause in error.mistakes)) from None
-        assert train
-        return train
-
-    def __reduce__(self) -> tuple[type[None], tuple[()]]:
-        return type(None), ()
 
 
 def _trains(

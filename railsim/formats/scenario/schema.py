@@ -218,6 +218,7 @@ class SectionEntry(Entry):
     run: BothWays = about("The least running time, or two: from the first station, and back.")
     headway: Duration = about("Time from one train leaving until the next may enter.")
     blocks: Blocks = about("How many blocks its signals make, or their lengths in km from the first station on.")
+    run_delays: Flag = about("false: no random run delay strikes here, as on one half of a longer section.", True)
     profile: list[ProfileRow] | str = about("Limits and gradients by km from its first station, or a file of them.")
 
 

@@ -100,22 +100,27 @@ def _written_times(entry: Read[TrainEntry], sources: Sources, route: list[str]) 
 
 
 def _timed(train: Train, written: dict[str, Any], sources: Sources, running: Running) -> Train | None:
-    """The train with its times: those that are written, and the others computed."""
-    entry, speed, margin = sources[0], setting(sources, "speed"), setting(sources, "margin", 0)
-    echo = not running.sound or entry.bad & {"run", "speed", "class", "stock", "acceleration", "deceleration"}
+    """None after a mistake, which is reported unless it only echoes another."""
+    entry = sources[0]
+    if not running.sound or entry.bad & {"run", "speed", "class", "stock", "acceleration", "deceleration"}:
+        return replace(train, **written) if "run" in written else None
     try:
-        dynamics = None if echo else running.dynamics(sources)
-        if dynamics:
-            train = replace(train, length=setting(sources, "length", dynamics.length))
-        if dynamics and len(written) < 3:
-            train = running.driven(train, dynamics, speed, margin)
-            _doubt_costs(sources, written)
-        elif "run" not in written:
-            train = replace(train, run=tuple(running.at_speed(hop, speed, margin) for hop in train.hops))
+        return with_running_times(train, written, sources, running)
     except InputError as error:
-        if not echo:
-            entry.complain(str(error))
+        entry.complain(str(error))
         return None
+
+
+def with_running_times(train: Train, written: dict[str, Any], sources: Sources, running: Running) -> Train:
+    """The train with its times: those that are written, and the others computed. Raises InputError if nothing tells."""
+    speed, margin, dynamics = setting(sources, "speed"), setting(sources, "margin", 0), running.dynamics(sources)
+    if dynamics:
+        train = replace(train, length=setting(sources, "length", dynamics.length))
+    if dynamics and len(written) < 3:
+        train = running.driven(train, dynamics, speed, margin)
+        _doubt_costs(sources, written)
+    elif "run" not in written:
+        train = replace(train, run=tuple(running.at_speed(hop, speed, margin) for hop in train.hops))
     train = replace(train, **written)
     return replace(train, accelerate=_unless_zero(train.accelerate), brake=_unless_zero(train.brake))
 

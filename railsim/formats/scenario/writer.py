@@ -87,19 +87,16 @@ def _station(station: Station) -> str:
 def _section(scenario: Scenario, section: Section, headway: int) -> str:
     a, b = (scenario.station[name].km for name in section.ends)
     implied = a is not None and b is not None and math.isclose(abs(a - b), section.km or 0, abs_tol=1e-6)
-    entry = {"between": list(map(quoted, section.ends)), "tracks": 2 if section.double else None}
-    return flow(
-        entry
-        | {
-            "km": None if implied else section.km,
-            "headway": None if section.headway == headway else span(section.headway),
-            "blocks": list(section.blocks)
-            if len(set(section.blocks)) > 1
-            else len(section.blocks)
-            if section.blocks[1:]
-            else None,
-        }
-    )
+    count = len(section.blocks) if len(section.blocks) > 1 else None
+    entry = {
+        "between": list(map(quoted, section.ends)),
+        "tracks": 2 if section.double else None,
+        "km": None if implied else section.km,
+        "headway": None if section.headway == headway else span(section.headway),
+        "blocks": list(section.blocks) if len(set(section.blocks)) > 1 else count,
+        "run_delays": None if section.run_delays else "false",
+    }
+    return flow(entry)
 
 
 def _train(train: Train, explicit: bool) -> Iterator[str]:

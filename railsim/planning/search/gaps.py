@@ -1,7 +1,10 @@
 """One train's ways through the gaps that others leave, by the search's insertion. The others do not move."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from graphlib import TopologicalSorter
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +34,23 @@ class Timeline:
         self.events, self._seconds = ints(events), ints(starts)[ints(events)]
         self._uses: list[tuple[Use, ...]] = list(problem.network.uses)
         self._train_of, self.trip_of = problem.network.flat.train, problem.network.flat.trip
+
+    def make_way(self, along: Mapping[int, int], start: int, end: int) -> None:
+        """Reorder the events of each second in a span, so that a further train can slip in between the most of them.
+
+        `along` tells how far on that train's way each resource lies. Moves further on go first, as far as the plan's
+        orders allow: they clear its way, and those behind it would close it.
+        """
+        order = np.argsort(self._train_of[self.events], kind="stable")
+        previous = np.full(len(self._uses), -1)
+        previous[self.events[order[1:]]] = self.events[order[:-1]]  # that of an entry is an exit, which holds nothing
+        first, last = np.searchsorted(self._seconds, [start, end + 1]).tolist()
+        changes = np.flatnonzero(np.diff(self._seconds[first:last])) + first + 1
+        for a, b in pairwise([first, *changes.tolist(), last]):
+            if b - a > 1:
+                ops = self.events[a:b].tolist()
+                touched = [{r for own in (op, previous[op]) for r, _ in self._uses[own]} for op in ops]
+                self.events[a:b] = self.events[a:b][_furthest_first(touched, self._train_of[ops].tolist(), along)]
 
     def ticks(self, start: int, end: int) -> Ints:
         """Of each event. Between two seconds, the ticks within a second rise from one event to the next.
@@ -91,6 +111,23 @@ class Gaps:
         facts["earliest"][self._leaving], facts["latest"][self._leaving] = start * SECOND, (end + 1) * SECOND - 1
         expected = start + self._least[-1] - self._least[self._leaving[-1]] if by is None else by
         return times if _try(self._state, self._scratch, expected * SECOND, 40 if by is None else 1, times) else None
+
+
+def _furthest_first(touched: list[set[int]], trains: list[int], along: Mapping[int, int]) -> list[int]:
+    """An order of some moves that keeps that of any two of one train, or that touch one resource."""
+    sorter, last = TopologicalSorter[int](), dict[int, int]()
+    for n, (resources, train) in enumerate(zip(touched, trains, strict=True)):
+        shared = (*resources, -1 - train)
+        sorter.add(n, *(last[each] for each in shared if each in last))
+        last |= dict.fromkeys(shared, n)
+    sorter.prepare()
+    reach = [max((along[r] for r in resources if r in along), default=math.inf) for resources in touched]
+    order, ready = list[int](), list[int]()
+    while ready := [*ready, *sorter.get_ready()]:
+        order.append(max(ready, key=lambda n: (reach[n], -n)))
+        ready.remove(order[-1])
+        sorter.done(order[-1])
+    return order
 
 
 def _merged(taken: list[Taken]) -> list[Taken]:

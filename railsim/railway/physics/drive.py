@@ -39,14 +39,6 @@ class Task(NamedTuple):
             reverses=tuple(call + (call > section) for call in self.reverses),
         )
 
-    def reversed(self) -> "Task":
-        """The same run the other way."""
-        sections = tuple(
-            tuple(row._replace(gradient=-row.gradient) for row in rows[::-1]) for rows in self.sections[::-1]
-        )
-        reverses = tuple(len(sections) - call for call in self.reverses[::-1])
-        return self._replace(sections=sections, stands=self.stands[::-1], reverses=reverses)
-
 
 class Stall(NamedTuple):
     section: int

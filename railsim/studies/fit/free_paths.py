@@ -50,10 +50,13 @@ class Traffic:
 
 
 class Finder:
-    """The paths of one train that leaves in a window. A path is given by each operation's ticks."""
+    """The paths of one train that leaves in a window, and arrives `by` a second if one is given.
 
-    def __init__(self, traffic: Traffic, train: Train, window: Window) -> None:
-        self._traffic, self._window = traffic, window
+    A path is given by each operation's ticks.
+    """
+
+    def __init__(self, traffic: Traffic, train: Train, window: Window, by: int | None = None) -> None:
+        self._traffic, self._window, self._by = traffic, window, by
         self.alone = replace(traffic.scenario, trains=(leaving_at(train, window[0]),))
         self._visits = self.alone.layout.visits[0]
         self._look(window[1] + 2 * (self.alone.trains[0].due - window[0]) + _LOOK_AHEAD)
@@ -63,6 +66,8 @@ class Finder:
         problem, timeline = self.alone.problem.minimising("completion"), self._traffic.timeline
         headway = max((release for uses in problem.network.uses for _, release in uses), default=0)
         seen, self._horizon = (self._window[0] - headway, horizon + headway), horizon
+        along = {r: op for op, uses in reversed(list(enumerate(problem.network.uses))) for r, _ in uses[:1]}
+        timeline.make_way(along, *seen)
         self.ticks = timeline.ticks(*seen)
         taken = timeline.taken(self.ticks, {resource for uses in problem.network.uses for resource, _ in uses}, *seen)
         self._gaps = Gaps(problem, taken, [*self._visits[0].arrivals, self._visits[0].blocks[0]])
@@ -82,7 +87,22 @@ class Finder:
     def _departure(self, times: Ints) -> int:
         return int(times[self._visits[0].blocks[0]]) >> SHIFT
 
-    def best(self, start: int | None = None) -> Ints | None:
+    def best(self) -> Ints | None:
+        """The path that arrives first; or if it is to arrive by a time, the one that leaves last."""
+        return self._soonest() if self._by is None else self._latest(self._by)
+
+    def _latest(self, by: int) -> Ints | None:
+        """Of the paths that leave then, it is the one that arrives first."""
+        start, end = self._window
+
+        def too_late(time: int) -> bool:
+            arrival = self._arrival(self._first(time, end))
+            return arrival is None or arrival > by
+
+        count = bisect_left(range(start, end + 1), True, key=too_late)
+        return self._first(start + count - 1, end) if count else None
+
+    def _soonest(self, start: int | None = None) -> Ints | None:
         """The earliest arrival, with the latest departure that allows it."""
         end = self._window[1]
         if (times := self._first(self._window[0] if start is None else start, end)) is None:
@@ -93,13 +113,22 @@ class Finder:
         return self._gaps.first(first + spare, end, by)
 
     def alternatives(self) -> Iterator[Path]:
-        """The best path, and then each time the best that lets some further train go first somewhere."""
+        """The best path, and then each time the best in the next gap: a later one, or an earlier one to be in time."""
         times = self.best()
         while times is not None:
             yield self.path(times)
-            ahead, later = self._trains_ahead(times), range(self._departure(times) + 1, self._window[1] + 1)
-            n = bisect_left(later, True, key=lambda time: self._trains_ahead(self._first(time, later[-1])) > ahead)
-            times = self.best(later[n]) if n < len(later) else None
+            times = self._in_a_later_gap(times) if self._by is None else self._in_an_earlier_gap(times)
+
+    def _in_a_later_gap(self, times: Ints) -> Ints | None:
+        ahead, later = self._trains_ahead(times), range(self._departure(times) + 1, self._window[1] + 1)
+        n = bisect_left(later, True, key=lambda time: self._trains_ahead(self._first(time, later[-1])) > ahead)
+        return self._soonest(later[n]) if n < len(later) else None
+
+    def _in_an_earlier_gap(self, times: Ints) -> Ints | None:
+        ahead, (start, end) = self._trains_ahead(times), self._window
+        earlier = range(start, self._departure(times))
+        n = bisect_left(earlier, True, key=lambda time: self._trains_ahead(self._first(time, end)) >= ahead)
+        return self._first(earlier[n - 1], end) if n else None
 
     def _trains_ahead(self, times: Ints | None) -> float:
         """Summed over the path's blocks. Infinite if there is no path."""
@@ -115,7 +144,10 @@ class Finder:
 
     def obstacles(self) -> list[str]:
         """Why no path leaves in the window."""
-        (start, end), train = self._window, self.alone.trains[0]
+        (start, end), train, clock = self._window, self.alone.trains[0], self.alone.notation.clock
+        if self._by is not None and (times := self._soonest()) is not None:
+            first = f"The first that leaves from {clock(start)} on arrives at {clock(self._arrival(times) or 0)}."
+            return [f"No path reaches {train.route[-1]} by {clock(self._by)}.", first]
         loop = next(
             (n for n, name in enumerate(train.route) if n and self.alone.station[name].has_loop), len(train.run)
         )
@@ -136,7 +168,6 @@ class Finder:
             trains[each.train].id if each.train >= 0 else "a closure"
             for each in sorted(busy, key=lambda each: each.start)
         )
-        clock = self.alone.notation.clock
         said = [f"No path leaves {train.route[0]} from {clock(start)} to {clock(end)}."]
         if names:
             shown = [*list(names)[:8], *[f"{len(names) - 8} more"] * (len(names) > 8)]

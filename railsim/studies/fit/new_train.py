@@ -4,7 +4,6 @@ from dataclasses import replace
 from itertools import pairwise
 
 from railsim.core.errors import InputError, suggestion
-from railsim.railway.physics.drive import Drive
 from railsim.railway.scenario import Hop, Scenario, Stop, Train, with_times
 
 
@@ -13,7 +12,7 @@ def new_train(scenario: Scenario, like: str | None, category: str | None, origin
     for name in (name for name in (origin, to) if name is not None and name not in scenario.station):
         raise InputError(f'no station "{name}".{suggestion(name, scenario.station)}')
     if like is not None and category is None:
-        return _part(_like(scenario.named_train(like)), origin, to)
+        return _part(scenario, _like(scenario.named_train(like)), origin, to)
     if like is not None or origin is None or to is None:
         raise InputError("name the train that the new one is to be like, or else where it runs from and to.")
     if origin == to:
@@ -35,7 +34,7 @@ def _like(train: Train) -> Train:
     return replace(train, stops=tuple(stops), run=run, arrive=None, start=None, next=None, turnround=0, siding=False)
 
 
-def _part(train: Train, origin: str | None, to: str | None) -> Train:
+def _part(scenario: Scenario, train: Train, origin: str | None, to: str | None) -> Train:
     if origin is None and to is None:
         return train
     for name in (name for name in (origin, to) if name is not None and name not in train.route):
@@ -44,25 +43,29 @@ def _part(train: Train, origin: str | None, to: str | None) -> Train:
     if first == last:
         raise InputError("the new train goes nowhere: from and to are the same.")
     if first > last:
-        return _part(returning(train), train.route[first], train.route[last])
+        return _part(scenario, returning(scenario, train), train.route[first], train.route[last])
     if train.stops[first].must_pass:
         raise InputError(f"a train like {train.id} could not start from {train.route[first]}.")
     stops = Stop(train.route[first]), *train.stops[first + 1 : last], Stop(train.route[last])
-    return with_times(train, stops, *(own[first:last] for own in (train.run, train.accelerate, train.brake)))
+    times = (own[first:last] for own in (train.run, train.accelerate, train.brake))
+    return _timed_anew(scenario, train, with_times(train, stops, *times), mirrored=False)
 
 
-def returning(train: Train) -> Train:
+def returning(scenario: Scenario, train: Train) -> Train:
     """The same train the other way. Computed times are computed again, and written ones mirrored."""
+    if not train.id:  # it is of a class
+        return _like(_of_class(scenario, train.category, train.route[-1], train.route[0]))
     stops = [Stop(train.route[-1]), *train.stops[-2:0:-1], Stop(train.route[0])]
-    if not (task := train.task) or len(task.sections) != len(train.run):
-        return with_times(train, stops, train.run[::-1], train.accelerate[::-1], train.brake[::-1])
-    drive = Drive(task := task.reversed())
-    if drive.stall:
-        where = f"after {stops[drive.stall.section].station}, on a gradient of {drive.stall.gradient:g} per mille"
-        raise InputError(f"a train like {train.id} would stall on the way back, {where}.")
-    run, accelerate, brake, barred = drive.times()
-    stops = [stop._replace(must_pass=call in barred) for call, stop in enumerate(stops)]
-    return replace(with_times(train, stops, run, accelerate, brake), task=task)
+    sketch = with_times(train, stops, train.run[::-1], train.accelerate[::-1], train.brake[::-1])
+    return _timed_anew(scenario, train, sketch, mirrored=True)
+
+
+def _timed_anew(scenario: Scenario, model: Train, sketch: Train, mirrored: bool) -> Train:
+    """Where the model's times were computed, so were the stations that it could not start from."""
+    if not scenario.make_train:
+        return sketch
+    stops = tuple(stop._replace(must_pass=False) for stop in sketch.stops) if model.task else sketch.stops
+    return scenario.make_train.timed_anew(replace(sketch, stops=stops), mirrored)
 
 
 def _of_class(scenario: Scenario, category: str, origin: str, to: str) -> Train:
@@ -78,7 +81,7 @@ def _of_class(scenario: Scenario, category: str, origin: str, to: str) -> Train:
         raise InputError(f'no class "{category}".{suggestion(category, (train.category for train in scenario.trains))}')
     route = _route_of(peers, origin, to)
     times = [_usual(peers, hop) for hop in pairwise(route)]
-    return with_times(replace(peers[0], start=None), list(map(Stop, route)), *zip(*times, strict=True))
+    return with_times(replace(peers[0], id="", start=None), list(map(Stop, route)), *zip(*times, strict=True))
 
 
 def _route_of(peers: list[Train], origin: str, to: str) -> list[str]:

@@ -6,9 +6,10 @@ from itertools import count, islice
 from railsim.core.errors import InputError
 from railsim.core.plan import Orders, Plan
 from railsim.formats.common import limits
-from railsim.formats.common.values import duration
+from railsim.formats.common.values import clock_time, duration
 from railsim.planning.budget import Budget
 from railsim.planning.search.driver import Search
+from railsim.railway.clock import DAY
 from railsim.railway.scenario import Scenario, Train
 from railsim.results.compression import Window
 from railsim.results.paths import Fit, Path
@@ -35,22 +36,24 @@ def fit(
     most: bool = False,
     both_ways: bool = False,
     allow: str | None = None,
+    arrive_by: str | int | None = None,
     seed: int = 0,
 ) -> Fit:
     """Paths that leave in the window, by default the timetable's whole span, for a train `like` one or of a class.
 
     `most` adds as many as fit, and `both_ways` one each way in turn. No other train's times change, unless `allow`
-    gives the total tardiness that they may gain.
+    gives the total tardiness that they may gain. With `arrive_by`, the path is the latest that arrives by then, and
+    the window is by default the day before that.
     """
     scenario = scenario_of(subject)
     train, allowed = new_train(scenario, like, category, origin, to), None if allow is None else duration(allow)
-    kinds, span = (
-        [train, returning(train)] if both_ways else [train],
-        None if window is None else window_of(window, scenario),
-    )
+    kinds = [train, returning(scenario, train)] if both_ways else [train]
+    span = None if window is None else window_of(window, scenario)
+    by = clock_time(arrive_by, scenario.notation.first_day) if isinstance(arrive_by, str) else arrive_by
     base = base_run(scenario, plan, seed)
-    span = span or (min(each.depart for each in scenario.trains), max(base.timetable.arrivals))
-    adding = _Adding(base, scenario, span, allowed, seed)
+    whole = min(each.depart for each in scenario.trains), max(base.timetable.arrivals)
+    span = span or (whole if by is None else (max(0, by - DAY), by))
+    adding = _Adding(base, scenario, span, by, allowed, seed)
     names = (name for n in count(1) if (name := f"New-{n}") not in scenario.train)
     for n in range(min(limits.REPEAT, limits.TRAINS - len(scenario.trains)) if most else len(kinds)):
         if not adding.add(replace(kinds[n % len(kinds)], id=next(names)), with_alternatives=not most and not both_ways):
@@ -62,8 +65,10 @@ def fit(
 
 
 class _Adding:
-    def __init__(self, base: Run, scenario: Scenario, window: Window, allowed: int | None, seed: int) -> None:
-        self._base, self._window, self._allowed, self._seed = base, window, allowed, seed
+    def __init__(
+        self, base: Run, scenario: Scenario, window: Window, by: int | None, allowed: int | None, seed: int
+    ) -> None:
+        self._base, self._window, self._by, self._allowed, self._seed = base, window, by, allowed, seed
         self.traffic = Traffic(base, scenario)
         self.paths: list[Path] = []
         self.alternatives: list[Path] = []
@@ -72,7 +77,7 @@ class _Adding:
 
     def add(self, train: Train, with_alternatives: bool) -> bool:
         """False if it does not fit. Where several trains are added, others make room only for one that has no path."""
-        finder = Finder(self.traffic, train, self._window)
+        finder = Finder(self.traffic, train, self._window, self._by)
         self.alternatives = list(islice(finder.alternatives(), _PATHS)) if with_alternatives else []
         times = finder.best()
         free = None if times is None else finder.path(times)
@@ -82,9 +87,9 @@ class _Adding:
             self.paths.append(self.traffic.add(finder, times))
             del self.alternatives[:1]
         else:
-            self.problems = finder.obstacles() + ["Nor can others make room for so little."] * (
-                self._allowed is not None
-            )
+            self.problems = finder.obstacles()
+            if self._allowed is not None:
+                self.problems.append("Nor can others make room for so little.")
         return not self.problems
 
     def _take(self, run: Run) -> None:
@@ -100,6 +105,17 @@ class _Adding:
         self.traffic, self.paths = Traffic(self.replanned, scenario), [Path(train, self.replanned) for train in new]
 
     def _replan(self, train: Train, free: Path | None) -> Run | None:
+        return self._sooner(train, free) if self._by is None else self._later(train, free, self._by)
+
+    def _later(self, train: Train, free: Path | None, by: int) -> Run | None:
+        """The acceptable run in which the train leaves last and is in time, if that is after the free path leaves."""
+        last = min(self._window[1], by - leaving_at(train, 0).due)
+        first = free.depart + 1 if free else self._window[0]
+        departures = {last - (last - first) * n // _DEPARTURES for n in range(_DEPARTURES)} if first <= last else ()
+        runs = (self._with_priority(train, at, weight) for at in sorted(departures)[::-1] for weight in _WEIGHTS)
+        return next((run for run in runs if run and run.timetable.arrivals[-1] <= by and self._acceptable(run)), None)
+
+    def _sooner(self, train: Train, free: Path | None) -> Run | None:
         """The acceptable run in which the train arrives first, if that is before the free path does."""
         (start, end), best, arrival = self._window, None, free.arrive if free else limits.SECONDS
         for depart in sorted({start + (end - start) * n // _DEPARTURES for n in range(_DEPARTURES)}):

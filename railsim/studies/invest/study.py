@@ -77,6 +77,9 @@ def invest(
         base = ground.valued(frozenset(), scenario, base_run(scenario, plan, seed).plan)
         ranking = Ranking(ground, base, workers, client, progress or (lambda _: None), stop or threading.Event())
         picking, complete = means and Picking(ranking, changes, means), False
+        if not base.value:  # nothing is late, so nothing can be saved
+            ranking.known |= {key: base._replace(changes=key) for key in map(frozenset, zip(changes))}
+            return _result(ground, ranking, changes, picking, bool(options), True)
         with suppress(StoppedError):
             ranked = ranking.compare(frozenset(), [frozenset([change]) for change in changes])
             if means:
@@ -106,10 +109,10 @@ def _days(scenario: Scenario, delays: Disturbance, dispatch: str, runs: int | No
     """None if no delay applies."""
     if runs is not None and not 1 <= runs <= limits.RUNS:
         raise InputError(f"runs must be from 1 to the limit of {limits.RUNS:,}.")
-    keys = slots_of(scenario, delays, {}).slots["key"]
-    if not len(keys) and (runs or dispatch != "keep-order"):
+    strikes = len(slots_of(scenario, delays, {}).slots) > 0
+    if not strikes and (runs or dispatch != "keep-order"):
         logging.getLogger("railsim").warning("No delay applies, so the runs and the dispatcher make no difference.")
-    return Days(delays, keys, dispatch, runs or _DAYS[dispatch]) if len(keys) else None
+    return Days(delays, dispatch, runs or _DAYS[dispatch]) if strikes else None
 
 
 def _result(
@@ -124,10 +127,7 @@ def _result(
     return Investment(
         ground.scenario,
         _option(base, base, bool(days)).value,
-        [
-            _option(each if complete or each.value < base.value else each._replace(days=base.days), base, bool(days))
-            for each in singles
-        ],
+        [_option(_no_worse(each, base), base, bool(days)) for each in singles],
         _option(chosen, base, bool(days)) if picking else None,
         days.runs if days else 0,
         days.dispatch if days else "",
@@ -135,6 +135,11 @@ def _result(
         complete,
         partial(_runs, ground, base, chosen if chosen.value < base.value else base),
     )
+
+
+def _no_worse(known: Known, base: Known) -> Known:
+    """A change that comes out worse, by rounding, by chance or for want of time, counts as saving nothing."""
+    return known if known.value < base.value else known._replace(days=base.days)
 
 
 def _option(known: Known, base: Known, with_delays: bool) -> Option:
@@ -149,8 +154,5 @@ def _option(known: Known, base: Known, with_delays: bool) -> Option:
 
 
 def _runs(ground: Ground, before: Known, after: Known) -> tuple[Run, Run]:
-    def run(known: Known) -> Run:
-        line = ground.line(known.changes)
-        return running.simulate(line, running.tidied(line.problem, known.plan))
-
-    return run(before), run(after)
+    first, second = (running.simulate(ground.line(known.changes), known.plan) for known in (before, after))
+    return first, second

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from railsim.core.longest_paths import longest_paths
 from railsim.core.plan import Plan
-from railsim.core.problem import Ints
 from railsim.planning.budget import Budget
 from railsim.planning.search.driver import Search
 from railsim.railway.changes import Change, changed
@@ -17,6 +16,7 @@ from railsim.railway.delays import Disturbance
 from railsim.railway.scenario import Scenario
 from railsim.results.stress import RUN_COLUMNS
 from railsim.studies.invest.transfer import carried_over, taken_back
+from railsim.studies.running import tidied
 from railsim.studies.stress.batch import Job, run_batch
 from railsim.studies.stress.draws import slots_of
 
@@ -27,7 +27,6 @@ class Days(NamedTuple):
     """The random days that every line meets."""
 
     delays: Disturbance
-    keys: Ints  # of the unchanged line's slots
     dispatch: str
     runs: int
 
@@ -61,9 +60,11 @@ class Ground:
         return changed(self.scenario, changes)
 
     def valued(self, changes: Changes, line: Scenario, plan: Plan) -> Known:
+        """The plan as it would be written, so that `simulate` or `stress` gives the same value for the files."""
+        plan = tidied(line.problem, plan)
         if not self.days:
             return Known(changes, plan, np.array([float(line.problem.cost(longest_paths(line.problem, plan)))]))
-        slots = slots_of(line, self.days.delays, {}, self.days.keys, line.station.keys() - self.scenario.station.keys())
+        slots = slots_of(line, self.days.delays, {})
         rows = run_batch(Job(line.problem, plan, self.days.dispatch, slots, self.seed, 0, 0), 1, self.days.runs).runs
         stuck, weighted = (rows[:, RUN_COLUMNS.index(name)] for name in ("deadlock", "weighted_tardiness"))
         return Known(changes, plan, np.where(stuck, np.nan, weighted))

@@ -1,8 +1,11 @@
-"""The random delays of a run. They depend on the seed and the run's number, and on nothing else."""
+"""The random delays of a run. They depend on the seed, the run's number, and the names of train and place."""
 
+import hashlib
 import math
-from collections.abc import Container, Mapping
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,46 +35,30 @@ class Slots(NamedTuple):
     observed: Ints
 
 
-def slots_of(
-    subject: Scenario | JobShop,
-    given: Disturbance,
-    late: Mapping[int, int],
-    keys: Ints | None = None,
-    without: Container[str] = (),
-) -> Slots:
-    """`given` overrides the scenario's own delays. The trains in `late` start that much later in every run.
-
-    For a changed line to meet the same days as the old one, give the `keys` of that one's slots, and its new stations
-    as those `without` a delay on the section after them.
-    """
+def slots_of(subject: Scenario | JobShop, given: Disturbance, late: Mapping[int, int]) -> Slots:
+    """`given` overrides the scenario's own delays. The trains in `late` start that much later in every run."""
     problem, rows, groups, bases = subject.problem, [], [], []
     observed: dict[Spec, int] = {}
-    for train in range(len(problem.goals)):
+    for train, name in enumerate(problem.network.trips):
         delays = given.over(subject.trains[train].delays) if isinstance(subject, Scenario) else given
-        leaving = departures(problem, train)
-        for kind, ops in [("departure", list(leaving)), *subject.delay_places(train)]:
+        leaving, visits = departures(problem, train), Counter[tuple[str, str]]()
+        share = 1.0 if delays.share is None else delays.share
+        for kind, place, ops in [("departure", "", list(leaving)), *subject.delay_places(train)]:
             spec, departure = getattr(delays, kind), kind == "departure"
             always = late.get(train, 0) if departure else 0
-            added = isinstance(subject, Scenario) and kind == "run" and subject.layout.visit(ops[0]).station in without
-            if ops and (spec or always) and not added:
-                spec = spec or Spec("fixed", (0,))
-                share = 1.0 if delays.share is None else delays.share
-                rows.append(
-                    (
-                        2 * ops[0] + departure,
-                        departure,
-                        SHAPES.index(spec.shape),
-                        always,
-                        *_parameters(spec, observed),
-                        share,
-                    )
-                )
+            if ops and (spec or always):
+                visits[kind, place] += 1
+                spec, key = spec or Spec("fixed", (0,)), _key(name, kind, place, visits[kind, place])
+                rows.append((key, departure, SHAPES.index(spec.shape), always, *_parameters(spec, observed), share))
                 groups.append(ops)
                 bases += [leaving[op] if departure else problem.duration[op] for op in ops]
     values = ints(value for spec in observed for value in spec.values)
-    slots = np.array(rows, _SLOT)
-    slots["key"] = slots["key"] if keys is None else keys
-    return Slots(slots, offsets(groups), ints(op for ops in groups for op in ops), ints(bases), values)
+    return Slots(np.array(rows, _SLOT), offsets(groups), ints(chain(*groups)), ints(bases), values)
+
+
+def _key(*names: str | int) -> int:
+    """The same on every machine, and whatever else the scenario has."""
+    return int.from_bytes(hashlib.blake2b(repr(names).encode(errors="replace"), digest_size=7).digest())
 
 
 def _parameters(spec: Spec, observed: dict[Spec, int]) -> tuple[float, float]:
