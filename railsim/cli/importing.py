@@ -28,14 +28,14 @@ Output = Annotated[
 def _finish(text: "Imported", source: Path, line: Path | None, output: Path | None) -> None:
     """The summary goes to standard error if the scenario takes standard output."""
     from railsim.formats.common.text import refuse_overwrite, write_text
-    from railsim.studies.importing import tardiness_of_import
+    from railsim.studies.importing import how_it_runs
 
     if output:
         refuse_overwrite([output], [source, line, *(source.rglob("*.txt") if source.is_dir() else ())])
         write_text(output, text)
     else:
         print(text, end="", flush=True)
-    print(*text.summary, tardiness_of_import(text.scenario), sep="\n", file=sys.stdout if output else sys.stderr)
+    print(*text.summary, *how_it_runs(text.scenario), sep="\n", file=sys.stdout if output else sys.stderr)
     if output:
         print(f"Wrote {output}. Check the lines marked `guess`, then: railsim run {output}")
 

@@ -11,14 +11,16 @@ from railsim.formats.common import limits
 from railsim.formats.common.values import duration
 from railsim.formats.scenario.writer import scenario_text
 from railsim.importing.account import counted
+from railsim.importing.closures import closures_of
 from railsim.importing.given_line import GivenLine
-from railsim.importing.inference.doubts import in_order, without_implausible_legs
-from railsim.importing.inference.leeway import Leeway
+from railsim.importing.inference.doubts import doubt_signals, in_order, without_implausible_legs
+from railsim.importing.inference.leeway import Leeway, pace_of
 from railsim.importing.inference.line import Line, guess_line
 from railsim.importing.inference.network import Network
+from railsim.importing.inference.passing_places import with_passing_places
 from railsim.importing.inference.same_trains import each_train_once
 from railsim.importing.inference.topology import infer_network
-from railsim.importing.inference.workings import Turn, guessed_turns, published_turns, to_sidings
+from railsim.importing.inference.workings import Turn, going_straight_on, guessed_turns, published_turns, to_sidings
 from railsim.importing.trains import StopCosts, named, of_this_day, train_of
 from railsim.importing.trips import Published, Trip, clean_name
 from railsim.railway.scenario import Scenario, Train
@@ -27,8 +29,11 @@ _GUESSES = (
     "A timetable does not say where the loops, the double track and the signals are. Each `guess` is the least on "
     "which these trains run, so the real line may well have more. The headway is not from the timetable either."
 )
+_EARLY = 600  # seconds before a published arrival
+_ROUNDS_OF_LOOPS = 2  # each may leave shorter sections in which trains pass each other
 _TRAIN_GUESSES = {  # what a train's comment says, and what the summary counts
     "it runs faster than printed in places, to make room": "shorter running times",
+    "its `depart` where the source has no time, for a long wait": "a time on the way",
     "each `dwell` on the way": "least stays",
     "`next`": "the next train",
     "`turnround`": "the turnround",
@@ -59,18 +64,44 @@ def assemble(
     trips = _cut(trips, part)
     if part and not given:
         account.keep_to(set(part))
-    trips = named(list(of_this_day(sorted(trips, key=lambda trip: trip.depart), account)))
+    trips = named(list(of_this_day(sorted(trips, key=lambda trip: trip.depart), account)), account)
     _check_left(published, trips)
     _check_size(published, trips)
     start = part[0] if part else published.first or trips[0].stations[0]
-    found = given.with_trains(trips) if given else guess_line(published, network, trips, start, seconds)
     turns = published_turns(trips, published.trips, account)
+    if given:
+        found = given.with_trains(trips)
+    else:
+        trips, found = _on_a_guessed_line(published, network, trips, turns, start, seconds)
     turns |= guessed_turns(trips, turns) if turnrounds else ()
     trains = list(_trains(trips, found, turns, _stop_costs(published, given), given))
     name = published.name + (f", {part[0]} to {part[-1]}" if part else "")
-    scenario = Scenario(name[: limits.NAME], tuple(found.stations), tuple(found.sections), tuple(t for t, _ in trains))
+    closures = tuple(closures_of([] if given else published.closed, found.sections, found.trains, account))
+    line_and_trains = tuple(found.stations), tuple(found.sections), tuple(train for train, _ in trains)
+    scenario = Scenario(name[: limits.NAME], *line_and_trains, closures)
     about = f"The line is that of {clean_name(Path(line).name)}." if line else _GUESSES
     return _written(published, scenario, found, {train.id: guesses for train, guesses in trains if guesses}, about)
+
+
+def _on_a_guessed_line(
+    published: Published, network: Network, trips: list[Trip], turns: dict[str, Turn], start: str, headway: int
+) -> tuple[list[Trip], Line]:
+    """The trips, through any loops that are guessed between their stations. A working timetable shows all there are.
+
+    Such a loop goes before running far ahead of the published times, which is the last resort.
+    """
+    going_on, pace = going_straight_on(trips, turns), pace_of(trips, published.working)
+    strict = pace if published.working or not network.by_km else pace._replace(early=_EARLY)
+    line = guess_line(published, network, trips, going_on, start, headway, strict)
+    for _ in range(0 if published.working else _ROUNDS_OF_LOOPS):
+        if not (larger := with_passing_places(network, line, published)):
+            break
+        network, trips = larger, [larger.routed(trip) for trip in trips]
+        line = guess_line(published, network, trips, going_on, start, headway, strict)
+    if not line.settled and strict != pace:
+        line = guess_line(published, network, trips, going_on, start, headway, pace)
+    doubt_signals(line.sections, published.account)
+    return trips, line
 
 
 def _routed(published: Published, network: Network) -> Iterator[Trip]:
@@ -118,12 +149,13 @@ def _trains(
             stops = *train.stops[:-1], train.stops[-1]._replace(dwell=0)
             time = turn.turnround(trip, usual)
             train = replace(train, stops=stops, next=turn.next.id, turnround=time, siding=trip.id in sidings)
-        yield train, _guesses(train, leeway, turn, usual is None)
+        yield train, _guesses(train, trip, leeway, turn, usual is None)
 
 
-def _guesses(train: Train, leeway: Leeway, turn: Turn | None, own_turnround: bool) -> list[str]:
+def _guesses(train: Train, trip: Trip, leeway: Leeway, turn: Turn | None, own_turnround: bool) -> list[str]:
     made = (
         any(map(int.__lt__, leeway.run, leeway.published_run)),
+        any(stop.timed and not call.binds for stop, call in zip(train.stops[1:-1], trip.calls[1:], strict=False)),
         any(stop.dwell for stop in train.stops[1:-1]),
         turn and turn.guessed,
         train.turnround and own_turnround,

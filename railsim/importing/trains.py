@@ -3,11 +3,16 @@
 from collections import Counter
 from collections.abc import Callable, Iterator
 
-from railsim.importing.account import Account
-from railsim.importing.inference.leeway import Leeway, least_stay
-from railsim.importing.trips import Timing, Trip, clean_name, unique
+from rich.cells import cell_len, set_cell_size
+
+from railsim.importing.account import Account, counted
+from railsim.importing.inference.leeway import Leeway, departure, least_stay
+from railsim.importing.trips import LONGEST_ID, Trip, clean_name, unique
+from railsim.railway.clock import running_clock
 from railsim.railway.scenario import Hop, Stop, Train, with_times
 
+_ORIGIN_WIDTH = 6
+_LONG_WAIT = 300  # seconds
 StopCosts = Callable[[Hop], tuple[int, int]]  # what a stop before a section adds to it, and a stop after it
 
 
@@ -20,8 +25,11 @@ def of_this_day(trips: list[Trip], account: Account) -> Iterator[Trip]:
             yield trip
 
 
-def named(trips: list[Trip]) -> list[Trip]:
-    """With distinct ids. A name that tells no train from another, such as a line's, gives way to the source's key."""
+def named(trips: list[Trip], account: Account) -> list[Trip]:
+    """With distinct ids. A name that tells no train from another, such as a line's, gives way to the source's key.
+
+    One that is too long to print gives way to the train's origin and time.
+    """
     count, taken = Counter(name for name, _ in {(trip.id, trip.key) for trip in trips}), set[str]()
     useless = 2 * len(count) <= count.total()
 
@@ -29,23 +37,40 @@ def named(trips: list[Trip]) -> list[Trip]:
         shared = count[trip.id] > (3 if any(map(str.isdigit, trip.id)) else 1)
         return (clean_name(trip.key) if useless or shared else "") or trip.id
 
-    return [trip._replace(id=unique(name(trip), taken)) for trip in trips]
+    names = [name(trip) for trip in trips]
+    long = [n for n, own in enumerate(names) if cell_len(own.partition(" (")[0]) > LONGEST_ID]
+    if long:
+        cause = f"{counted(len(long), 'id/ids is/are')} too long to print, such as {names[long[0]]}"
+        account.warn(f"{cause}. Such a train is named by its origin and time.")
+    for n in long:
+        origin = set_cell_size(trips[n].stations[0], _ORIGIN_WIDTH).strip()
+        names[n] = f"{origin} {running_clock(trips[n].depart // 60 * 60)}"
+    return [trip._replace(id=unique(own, taken)) for trip, own in zip(trips, names, strict=True)]
 
 
 def train_of(trip: Trip, leeway: Leeway, costs: StopCosts) -> Train:
-    first, *calls, last = trip.calls
-    stay = (last.depart or 0) - (last.arrive or 0)
-    stops = Stop(first.station, depart=first.depart), *map(_stop, calls), Stop(last.station, stay)
-    run = tuple(map(min, leeway.run, leeway.published_run))
+    """With the published times, and with shorter running times where its leeway has used them."""
+    first, last = trip.calls[0], trip.calls[-1]
+    run, stay = tuple(map(min, leeway.run, leeway.published_run)), (last.depart or 0) - (last.arrive or 0)
+    stops = Stop(first.station, depart=first.depart), *_on_the_way(trip, leeway, run), Stop(last.station, stay)
     train = Train(trip.id, stops, run, last.arrive, category=trip.category, color=trip.color)
     return _with_costs(train, costs, leeway, (first.passes, last.passes))
 
 
-def _stop(call: Timing) -> Stop:
-    if not call.binds:
-        return Stop(call.station, listed=not call.passes)
-    arrive = None if call.arrive == call.depart else call.arrive
-    return Stop(call.station, least_stay(call), call.depart, arrive, call.passes)
+def _on_the_way(trip: Trip, leeway: Leeway, run: tuple[int, ...]) -> Iterator[Stop]:
+    """A long wait where the source has no time gets one. Without it, the train would run far ahead of its times."""
+    alone = trip.depart
+    for n, call in enumerate(trip.calls[1:-1], 1):
+        alone, leaves = alone + run[n - 1], leeway.times[departure(n)]
+        if call.binds:
+            arrive = None if call.arrive == call.depart else call.arrive
+            stop = Stop(call.station, least_stay(call), call.depart, arrive, call.passes)
+        elif leaves > alone + _LONG_WAIT:
+            stop = Stop(call.station, depart=leaves, passes=call.passes and not leeway.stands(n))
+        else:
+            stop = Stop(call.station, listed=not call.passes)
+        alone = max(alone + stop.dwell, stop.depart or 0)
+        yield stop
 
 
 def _with_costs(train: Train, costs: StopCosts, leeway: Leeway, passes_its_ends: tuple[bool, bool]) -> Train:

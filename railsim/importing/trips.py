@@ -9,6 +9,8 @@ from railsim.formats.common.text import printable, tidy
 from railsim.importing.account import Account
 from railsim.railway.scenario import Hop
 
+LONGEST_ID = 20  # of a train, in columns of print
+
 
 class Timing(NamedTuple):
     """Both times are None where the source gives none. If it gives one, both are that."""
@@ -69,14 +71,29 @@ class Trip(NamedTuple):
         return pieces
 
 
+class Window(NamedTuple):
+    """One direction of a section is closed at this time, in every period. It may end in the next."""
+
+    hop: Hop
+    start: int
+    end: int
+    period: int
+
+
 @dataclass
 class Published:
+    """The trips, and whatever the source says of the line. That goes before any guess."""
+
     name: str
     source: str  # the file's name
     trips: list[Trip]
     account: Account = field(default_factory=Account)
     position: dict[str, float] = field(default_factory=dict)  # each station's kilometre, where the source has it
     tracks: dict[str, int] = field(default_factory=dict)  # how many a station has at least, where the source tells
+    lists_tracks: bool = False  # `tracks` counts all that those stations have
+    double: dict[frozenset[str], bool] = field(default_factory=dict)  # by a section's ends, where the source tells
+    closed: list[Window] = field(default_factory=list)
+    invented: set[str] = field(default_factory=set)  # the stations that are guessed to be there
     apart: Callable[[str, str], float | None] = lambda _a, _b: None  # between any two stations, if the source tells
     on_a_map: bool = False  # `apart` is km in a straight line, and not a difference of kilometres or of rows
     first: str = ""  # the station that the source lists first, if it has a list

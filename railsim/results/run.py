@@ -41,7 +41,7 @@ class Call(_Times):
 
 
 class Miss(NamedTuple):
-    """A train is so late for a written time at a station."""
+    """A train is so far off a written time at a station."""
 
     train: str
     station: str

@@ -74,7 +74,8 @@ def test_oudia_gives_branches_passes_classes_and_workings(oudia, caplog, code):
     assert (express.stands, express.due) == ((True, False, True), seconds("24:10:30"))
     assert (branch.stops[1].arrive, branch.stops[1].depart) == (seconds("8:10"), seconds("8:12"))
     assert [message.partition(": ")[2] for message in caplog.messages] == [
-        'the timetable "平日" is taken. --timetable chooses another: "休日".'
+        'the timetable "平日" is taken. --timetable chooses another: "休日".',
+        "not used are the tracks that trains take, which are planned anew.",
     ]
 
 

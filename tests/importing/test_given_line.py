@@ -96,7 +96,7 @@ def test_the_command_ends_with_a_summary_and_keeps_the_line_safe(cli, write):
         "Took: 2 trains; 3 stations.",
         "Left out: 1 copy of another train.",
         "Guessed: 1 station with a loop.",
-        "Tardiness: none. Every train can run on time on this line.",
+        "Tardiness: none. Every train can reach its destination on time.",
     ]
     assert cli("import", "csv", "table.csv", "--line", "mine.yaml", "-o", "mine.yaml").status == 2
     write("stations: [{name: A}, {name: B, tracks: 1}, {name: C}]", "mine.yaml")

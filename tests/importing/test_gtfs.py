@@ -70,12 +70,13 @@ def test_expresses_blank_times_frequencies_and_long_days(feed, read):
     assert trains["branch-2"].run == pytest.approx((900, 1140), abs=1)
 
 
-def test_trains_that_cross_far_from_a_station_need_double_track(feed, read):
+def test_trains_that_cross_far_from_a_station_get_a_loop_there(feed, read):
     times = (
         FEED["stop_times.txt"].replace("8:01:00", "7:45:00").replace("8:11:00", "7:55:00").replace("8:21:00", "8:05:00")
     )
     scenario = read(railsim.import_gtfs(feed({"stop_times.txt": times}), "1", "2024-01-02"))
-    assert [sorted(s.ends) for s in scenario.sections if s.double] == [["A", "B"]]
+    loops = [station.name for station in scenario.stations if station.has_loop]
+    assert (any(section.double for section in scenario.sections), loops) == (False, ["B–A loop"])
 
 
 def test_between_cuts_the_trips(feed, read):

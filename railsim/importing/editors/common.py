@@ -1,6 +1,6 @@
 """What the editors' files have in common: times of day that wrap at midnight, and a choice among named parts."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from railsim.core.errors import InputError, suggestion
@@ -10,20 +10,26 @@ from railsim.importing.trips import Timing
 from railsim.railway.clock import DAY, clock
 
 
-def running_on(calls: list[Timing]) -> Iterator[Timing]:
-    """Times of day, made to run on past midnight. Raises InputError if one is up to 12 hours before the last."""
+def running_on(calls: list[Timing], period: int = DAY) -> Iterator[Timing]:
+    """Times of day, made to run on past the period's end. Raises InputError if one is somewhat before the last."""
     last = None
     for call in calls:
         if call.arrive is not None and call.depart is not None:
             times = []
             for time in (call.arrive, call.depart):
-                if last is not None and (time - last) % DAY > DAY // 2:
+                if last is not None and (time - last) % period > period // 2:
                     raise InputError(
-                        f"it goes back in time at {call.station}, from {clock(last % DAY)} to {clock(time)}."
+                        f"it goes back in time at {call.station}, from {clock(last % period)} to {clock(time)}."
                     )
-                times.append(last := time if last is None else last + (time - last) % DAY)
+                times.append(last := time if last is None else last + (time - last) % period)
             call = call._replace(arrive=times[0], depart=times[1])
         yield call
+
+
+def say_unused(path: Path, found: Mapping[str, object], account: Account) -> None:
+    """Name those things that the file has, and that would bear on the result."""
+    if unused := [words for words, there in found.items() if there]:
+        account.warn(f"{path.name}: not used are {'; '.join(unused)}.")
 
 
 def chosen(path: Path, kind: str, names: Sequence[str], wanted: str | None, usual: int, account: Account) -> int:

@@ -11,13 +11,14 @@ from railsim.core.errors import InputError
 from railsim.formats.common.values import hhmm_time, shown
 from railsim.importing.account import Account
 from railsim.importing.assemble import Imported, assemble
-from railsim.importing.editors.common import chosen, running_on
+from railsim.importing.editors.common import chosen, running_on, say_unused
 from railsim.importing.editors.oudia_blocks import Block, read_blocks
 from railsim.importing.trips import Published, Timing, Trip, clean_name, merged, shifted, unique
 from railsim.railway.clock import DAY, clock
 
 _ENTRY = re.compile(r"([0-3]?)(?:;(?:([0-9]{3,6})?(/))?([0-9]{3,6})?)?(?:\$([0-9]*).*)?")
 _STOPS, _PASSES = "1", "2"
+_SHUNT, _COUPLE, _DIVIDE, _HAND_OVER = "0", "1", "2", "5"  # kinds of task
 _SMALL_HOURS = 3 * 3600
 
 
@@ -39,23 +40,59 @@ def import_oudia(
     """The text of a scenario, from the file's first timetable unless another is named."""
     path, account = Path(file), Account()
     railway = next(iter(read_blocks(path).all("Rosen")), Block("", 1))
-    stations = [_station(path, block) for block in railway.all("Eki")]
+    stations = _stations(path, railway.all("Eki"))
     if len(stations) < 2 or not (timetables := railway.all("Dia")):
         raise InputError(
             f"{path}:{railway.line}: expected a line (Rosen) with two stations (Eki) and a timetable (Dia)."
         )
     names = [clean_name(block["DiaName"]) for block in timetables]
     number = chosen(path, "timetable", names, timetable, 0, account)
-    trips = _with_vehicles(list(_trains(path, railway, timetables[number], stations, account)))
+    trains = list(_trains(path, railway, timetables[number], stations, account))
+    trips = _with_vehicles(trains)
     name = ", ".join(filter(None, (clean_name(railway["Rosenmei"] or path.stem), names[number])))
     published = Published(name or "Timetable", clean_name(path.name), trips, account, first=stations[0], working=True)
+    published.tracks, published.lists_tracks = _tracks(railway.all("Eki"), stations), True
+    say_unused(path, _unused(railway, trains), account)
     return assemble(published, between, headway, line, turnrounds)
 
 
-def _station(path: Path, block: Block) -> str:
-    if not (name := clean_name(block["Ekimei"])):
-        raise InputError(f"{path}:{block.line}: the station has no name (Ekimei).")
-    return name
+def _stations(path: Path, blocks: list[Block]) -> list[str]:
+    """A junction, or the place where a ring closes, stands twice in the list. Then one entry points at the other."""
+    for block in blocks:
+        if not clean_name(block["Ekimei"]):
+            raise InputError(f"{path}:{block.line}: the station has no name (Ekimei).")
+    return [clean_name(_main_entry(path, blocks, block)["Ekimei"]) for block in blocks]
+
+
+def _main_entry(path: Path, blocks: list[Block], block: Block) -> Block:
+    for key in (key for key in ("BrunchCoreEkiIndex", "LoopOriginEkiIndex") if block[key] not in ("", "-1")):
+        if not re.fullmatch("[0-9]{1,6}", block[key]) or int(block[key]) >= len(blocks):
+            cause = f"{key} must be a station's number, from 0 to {len(blocks) - 1}, and not {shown(block[key])}"
+            raise InputError(f"{path}:{block.lines[key]}: {cause}.")
+        block = blocks[int(block[key])]
+    return block
+
+
+def _tracks(blocks: list[Block], stations: list[str]) -> dict[str, int]:
+    """Only OuDiaSecond lists them."""
+    tracks: dict[str, int] = {}
+    for name, block in zip(stations, blocks, strict=True):
+        if count := sum(len(each.all("EkiTrack2")) for each in block.all("EkiTrack2Cont")):
+            tracks[name] = max(count, tracks.get(name, 0))
+    return tracks
+
+
+def _unused(railway: Block, trains: list[_Train]) -> dict[str, object]:
+    stations, tasks = railway.all("Eki"), {task for train in trains for task in _tasks(train.block, "[AB]")}
+    return {
+        "the tracks that trains take, which are planned anew": any(
+            any(train.tracks) or train.block["RessyaTrack"] for train in trains
+        ),
+        "the rules on conflicting routes": any(station.all("CrossingCheckRule") for station in stations),
+        "shunting": _SHUNT in tasks,
+        "coupling and dividing": tasks & {_COUPLE, _DIVIDE},
+        "the trains' remarks, such as their days of running": any(train.block["Bikou"] for train in trains),
+    }
 
 
 def _trains(path: Path, railway: Block, timetable: Block, stations: list[str], account: Account) -> Iterator[_Train]:
@@ -81,7 +118,7 @@ def _trains(path: Path, railway: Block, timetable: Block, stations: list[str], a
                 continue
             kind = classes.get(block["Syubetsu"] or "0", Block("", 0))
             trip = Trip(name, clean_name(kind["Syubetsumei"]), calls, unique(name, keys), color=_color(kind))
-            yield _Train(shifted(trip, DAY * (trip.depart < night)), block, tracks)
+            yield _Train(shifted(trip, DAY if trip.depart < night else 0), block, tracks)
 
 
 def _calls(entries: str, stations: list[str]) -> tuple[list[Timing], tuple[str, str]]:
@@ -114,7 +151,7 @@ def _with_vehicles(trains: list[_Train]) -> list[Trip]:
     taking = defaultdict[tuple[str, str], list[Trip]](list)
     for trip, block, tracks in trains:
         numbered[block["OperationNumber"]].append(trip.key)
-        taking[trip.stations[0], tracks[0]] += [trip] * _hands_over(block, "B")
+        taking[trip.stations[0], tracks[0]] += [trip] if _hands_over(block, "B") else []
     for trip, block, tracks in sorted(trains, key=lambda train: train.trip.arrive):
         free = taking[trip.stations[-1], tracks[1]] if _hands_over(block, "A") else []
         if other := next((other for other in free if other.depart >= trip.arrive), None):
@@ -125,6 +162,11 @@ def _with_vehicles(trains: list[_Train]) -> list[Trip]:
 
 
 def _hands_over(block: Block, side: str) -> bool:
-    """Does the train take its vehicle from the one before (side B), or give it to the one after (A)? That is task 5."""
-    tasks = (value for key, value in block.values.items() if re.fullmatch(rf"Operation[0-9]+{side}", key))
-    return any(task.startswith("5/") for value in tasks for task in value.split(","))
+    """Does the train take its vehicle from the one before (side B), or give it to the one after (A)?"""
+    return _HAND_OVER in _tasks(block, side)
+
+
+def _tasks(block: Block, side: str) -> set[str]:
+    """The kinds of task that a train has before (B) or after (A) any of its calls."""
+    lists = (value for key, value in block.values.items() if re.fullmatch(rf"Operation[0-9]+{side}", key))
+    return {task.partition("/")[0] for value in lists for task in value.split(",")}

@@ -6,16 +6,18 @@ from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import Any
 
+import networkx
+
 from railsim.core.errors import InputError
 from railsim.formats.common import limits
-from railsim.formats.common.json_document import Document, Where
-from railsim.formats.common.values import clock_time, shown
-from railsim.importing.account import Account
+from railsim.formats.common.json_document import Where
+from railsim.importing.account import Account, some
 from railsim.importing.assemble import Imported, assemble
-from railsim.importing.editors.common import chosen, running_on
+from railsim.importing.editors.common import chosen, running_on, say_unused
+from railsim.importing.editors.qetrc_lines import Diagram, RailLine, text_of
+from railsim.importing.inference.network import shortest
 from railsim.importing.trips import Published, Timing, Trip, clean_name, merged, shifted
 from railsim.railway.clock import DAY
-from railsim.railway.scenario import Hop
 
 
 def import_qetrc(
@@ -28,154 +30,152 @@ def import_qetrc(
     turnrounds: bool = False,
 ) -> Imported:
     """The text of a scenario. Stops cost what the diagram's own ruler says, unless another is named."""
-    path = Path(file)
-    reader = _Reader(path, ruler)
-    published = Published(
-        reader.name or clean_name(path.stem) or "Timetable",
-        clean_name(path.name),
-        reader.with_vehicles(list(reader.trips())),
-        reader.account,
-        reader.km,
-        reader.tracks,
-        first=next(iter(reader.km)),
-        working=True,
-        stop_costs={hop: (start, stop) for hop, (_, start, stop) in reader.ruler.items()},
-    )
-    return assemble(published, between, headway, line, turnrounds)
+    return assemble(_Reader(Path(file), ruler).published(), between, headway, line, turnrounds)
 
 
 class _Reader:
     def __init__(self, path: Path, ruler: str | None) -> None:
-        self._path, self._file, self.account = path, Document(path), Account()
+        self._path, self._file, self._account = path, Diagram(path), Account()
         self._root = self._file.mapping(self._file.root, (), {"line", "trains"}, None)
-        self._line = self._file.mapping(self._root["line"], ("line",), {"stations"}, None)
-        self.name = _text(self._line.get("name"))
-        self.km: dict[str, float] = {}  # in the line's order
-        self.tracks: dict[str, int] = {}
-        self._read_stations()
-        self._stations, self._number = list(self.km), {name: n for n, name in enumerate(self.km)}
-        self.ruler = dict(self._read_ruler(ruler))  # by section: the time at speed, and what starting and stopping add
-        if others := len(self._root.get("lines") or ()) if isinstance(self._root.get("lines"), list) else 0:
-            self.account.warn(f"{path}: only the first of its {others + 1} lines is taken.")
+        self._period = self._read_period()
+        places: list[tuple[Where, Any]] = [(("line",), self._root["line"]), *self._file.entries(self._root, ("lines",))]
+        self._lines = [RailLine(self._file, path, raw, at, self._account) for at, raw in places]
+        if ruler is not None:
+            self._choose_ruler(ruler)
+        self._used: dict[RailLine, None] = {}  # the lines that trains run on
+        self._network: networkx.Graph[str] = networkx.Graph()
+        for line in reversed(self._lines):
+            for a, b in pairwise(line.km):
+                self._network.add_edge(a, b, length=abs(line.km[b] - line.km[a]), line=line)
+        self._with_tracks = 0  # trains that name some
 
-    def _entries(self, owner: dict[str, Any], where: Where, *required: str) -> Iterator[tuple[Where, dict[str, Any]]]:
-        """The objects in the list at `where`, which is a key of `owner`; none if that is missing."""
-        for n, value in enumerate(self._file.items(owner.get(str(where[-1])) or [], where)):
-            yield (*where, n), self._file.mapping(value, (*where, n), set(required), None)
+    def _read_period(self) -> int:
+        options = self._file.mapping(self._root.get("options") or {}, ("options",), set(), None)
+        hours = options.get("period_hours", 24)
+        return 3600 * self._file.whole(hours, ("options", "period_hours"), 1, limits.SECONDS // 7200)
 
-    def _read_stations(self) -> None:
-        for where, station in self._entries(self._line, ("line", "stations"), "zhanming", "licheng"):
-            name, km, tracks = _text(station["zhanming"]), station["licheng"], station.get("tracks")
-            if not name or name in self.km:
-                raise self._file.error((*where, "zhanming"), "each station needs a name of its own.")
-            if type(km) not in (int, float) or not abs(km) <= 100_000:
-                raise self._file.error((*where, "licheng"), "expected a kilometre, within 100000.")
-            self.km[name] = round(km, 3)
-            if isinstance(tracks, list) and tracks:
-                self.tracks[name] = len(tracks)
-        if not 2 <= len(self.km) <= limits.STATIONS:
-            raise self._file.error(
-                ("line", "stations"), f"expected from 2 to the limit of {limits.STATIONS:,} stations."
-            )
+    def _choose_ruler(self, wanted: str) -> None:
+        """For each line that has one of that name."""
+        names = list(dict.fromkeys(name for line in self._lines for name in line.ruler_names))
+        name = names[chosen(self._path, "ruler", names, wanted, 0, self._account)]
+        for line in (line for line in self._lines if name in line.ruler_names):
+            line.wanted_ruler = name
 
-    def _read_ruler(self, wanted: str | None) -> Iterator[tuple[Hop, tuple[int, int, int]]]:
-        rulers = list(self._entries(self._line, ("line", "rulers")))
-        if not rulers and wanted is None:
-            return
-        names, drawn_by = [_text(ruler.get("name")) for _, ruler in rulers], _text(self._line.get("ordinate"))
-        usual = names.index(drawn_by) if drawn_by in names else 0
-        at, ruler = rulers[chosen(self._path, "ruler", names, wanted, usual, self.account)]
-        keys = "interval", "start", "stop"
-        for where, node in self._entries(ruler, (*at, "nodes"), "fazhan", "daozhan", *keys):
-            a, b = _text(node["fazhan"]), _text(node["daozhan"])
-            run, start, stop = (self._file.whole(node[key], (*where, key), 0, DAY) for key in keys)
-            for hop in [(a, b)] if ruler.get("different", True) else [(a, b), (b, a)]:
-                yield hop, (run, start, stop)
+    def published(self) -> Published:
+        trips = self._with_vehicles(list(self._trips()))
+        lines = [line for line in self._lines if line in self._used] or self._lines[:1]
+        name = ", ".join(filter(None, (line.name for line in lines))) or clean_name(self._path.stem) or "Timetable"
+        found = Published(name, clean_name(self._path.name), trips, self._account, working=True, lists_tracks=True)
+        found.first, found.position = next(iter(lines[0].km)), {} if lines[1:] else lines[0].km
+        for line in lines:
+            found.tracks |= line.tracks
+            found.stop_costs |= {hop: (rule.start, rule.stop) for hop, rule in line.ruler.items()}
+            found.closed += line.windows(self._period)
+            found.double |= self._double_track(line)
+        unused = {
+            "the tracks that trains take, which are planned anew": self._with_tracks,
+            "the kilometres of the up track": any(line.has_counter_km for line in lines),
+            "the trains' paths over several lines, which are taken from their timetables": self._root.get("paths"),
+        }
+        say_unused(self._path, unused, self._account)
+        return found
 
-    def trips(self) -> Iterator[Trip]:
+    def _double_track(self, line: RailLine) -> dict[frozenset[str], bool]:
+        """Sections are double unless marked. But a file with no mark at all is one in which nobody has set them."""
+        hops = list(pairwise(line.km))
+        if line.one_way:
+            cause = f"Only one direction's track passes {some(line.one_way)}"
+            self._account.warn(f"{cause}. The other's trains are taken to pass there too, on double track.")
+        if any(each.single for each in self._lines):
+            return {frozenset(hop): hop not in line.single for hop in hops}
+        self._account.warn("The file marks no section as single track, so which are double is a guess.")
+        return {frozenset(hop): True for hop in hops if set(hop) & set(line.one_way)}
+
+    def _trips(self) -> Iterator[Trip]:
         config = self._root.get("config")
         colors = config.get("default_colors") if isinstance(config, dict) else None
-        for where, train in self._entries(self._root, ("trains",)):
-            name, kind = _number_of(train.get("checi")) or f"train {int(where[-1]) + 1}", _text(train.get("type"))
+        for where, train in self._file.entries(self._root, ("trains",)):
+            name, kind = _number_of(train.get("checi")) or f"train {int(where[-1]) + 1}", text_of(train.get("type"))
             try:
                 calls = self._calls(train, where)
             except InputError as error:
-                self.account.leave_out("bad train/trains", name, cause=f"{error} The train {name} is left out.")
+                self._account.leave_out("bad train/trains", name, cause=f"{error} The train {name} is left out.")
                 continue
             color = _color(train.get("UI"), "Color") or _color(colors, kind)
-            if trip := self._on_the_line(Trip(name, kind, calls, name, color=color)):
-                yield shifted(trip, trip.depart % DAY - trip.depart)
-            else:
-                self.account.leave_out("train/trains with fewer than two stations on the line", name)
+            pieces = list(self._on_the_lines(Trip(name, kind, calls, name, color=color)))
+            yield from (shifted(piece, pieces[0].depart % self._period - pieces[0].depart) for piece in pieces)
+            if not pieces:
+                self._account.leave_out("train/trains with fewer than two stations on the line", name)
 
     def _calls(self, train: dict[str, Any], at: Where) -> list[Timing]:
         """A train passes where it arrives and leaves at one time, except at its two ends."""
         calls, ends = [], {self._station(train.get(key)) for key in ("sfz", "zdz")}
-        for where, row in self._entries(train, (*at, "timetable"), "zhanming", "ddsj", "cfsj"):
-            arrive, depart = (self._time(row[key], (*where, key)) for key in ("ddsj", "cfsj"))
+        rows = list(self._file.entries(train, (*at, "timetable"), "zhanming", "ddsj", "cfsj"))
+        self._with_tracks += any(row.get("track") for _, row in rows)
+        for where, row in rows:
+            arrive, depart = (self._file.time(row[key], (*where, key)) for key in ("ddsj", "cfsj"))
             station = self._station(row["zhanming"])
-            calls.append(
-                Timing(station, arrive, depart, self.km.get(station), arrive == depart and station not in ends)
-            )
+            calls.append(Timing(station, arrive, depart, passes=arrive == depart and station not in ends))
         try:
-            return merged(list(running_on(calls)))
+            return merged(list(running_on(calls, self._period)))
         except InputError as error:
             raise self._file.error((*at, "timetable"), str(error)) from None
 
     def _station(self, value: Any) -> str:
         """`A::B` is the yard B of the station A. Either side may leave the yard out."""
-        name = _text(value)
-        alike = (other for other in self._stations if name.partition("::")[0] == other or other.startswith(f"{name}::"))
-        return name if name in self.km else next(alike, name)
+        name, known = text_of(value), (station for line in self._lines for station in line.km)
+        alike = (other for other in known if name.partition("::")[0] == other or other.startswith(f"{name}::"))
+        return name if name in self._network else next(alike, name)
 
-    def _time(self, value: Any, where: Where) -> int:
-        if isinstance(value, str) and re.fullmatch(r"[0-9]{1,2}(:[0-5][0-9]){1,2}", value.strip()):
-            return clock_time(value)
-        raise self._file.error(where, f"{shown(str(value))} is not a time such as 08:05:00.")
+    def _on_the_lines(self, trip: Trip) -> Iterator[Trip]:
+        """With all the stations of the lines that it passes, and no others. It is cut where no line joins two."""
+        known = [n for n, call in enumerate(trip.calls) if call.station in self._network]
+        joined = (range(a, b) for a, b in pairwise(known) if self._way(trip.calls[a].station, trip.calls[b].station))
+        for piece in trip.along(leg for legs in joined for leg in legs):
+            listed = merged([call for call in piece.calls if call.station in self._network])
+            calls = [*listed[:1], *(call for a, b in pairwise(listed) for call in (*self._passed(a, b), b))]
+            lengths = (self._network.edges[a.station, b.station]["length"] for a, b in pairwise(calls))
+            if len(calls) > 1:
+                kms = accumulate(lengths, initial=0.0)
+                yield piece._replace(calls=[call._replace(km=km) for call, km in zip(calls, kms, strict=True)])
 
-    def _on_the_line(self, trip: Trip) -> Trip | None:
-        """From its first station on the line to its last, with all of those in between and no others."""
-        on_line = [n for n, call in enumerate(trip.calls) if call.station in self.km]
-        for piece in trip.along(range(on_line[0], on_line[-1]) if on_line else ()):
-            listed = merged([call for call in piece.calls if call.station in self.km])
-            calls = [listed[0], *(call for a, b in pairwise(listed) for call in (*self._passed(a, b), b))]
-            return piece._replace(calls=calls) if len(calls) > 1 else None
-        return None
+    def _way(self, a: str, b: str) -> list[str]:
+        """Along the line that has both and the fewest stations between, or else the shortest over several."""
+        ways = filter(None, (line.way(a, b) for line in self._lines))
+        return min(ways, key=len, default=[]) or shortest(self._network, a, b)
 
     def _passed(self, a: Timing, b: Timing) -> Iterator[Timing]:
-        """The stations that a timetable leaves out. The ruler shares out the time, if it has them all."""
-        first, last = self._number[a.station], self._number[b.station]
-        way = self._stations[first : last + 1] if first < last else self._stations[last : first + 1][::-1]
-        runs = [self.ruler.get(hop, (0, 0, 0))[0] for hop in pairwise(way)]
+        """The stations that a timetable leaves out. The rulers share out the time, if they have them all."""
+        way, runs = self._way(a.station, b.station), []
+        for hop in pairwise(way):
+            self._used[line := self._network.edges[hop]["line"]] = None
+            runs.append(line.ruler[hop].run if hop in line.ruler else 0)
         for name, reached in zip(way[1:-1], accumulate(runs), strict=False):
             start, end = a.depart or 0, b.arrive or 0
             time = start + (end - start) * reached // sum(runs) if all(runs) else None
-            yield Timing(name, time, time, self.km[name], passes=True, estimated=True)
+            yield Timing(name, time, time, passes=True, estimated=True)
 
-    def with_vehicles(self, trips: list[Trip]) -> list[Trip]:
+    def _with_vehicles(self, trips: list[Trip]) -> list[Trip]:
         """A circuit lists its trains in order. Some are virtual: they run outside this diagram.
 
-        The diagram repeats daily. Where a vehicle's next train here is tomorrow's, that train is added.
+        The diagram repeats, daily as a rule. Where a vehicle's next train here is of the next period, it is added.
         """
+        period = self._period
         by_key, following, tomorrow = {trip.key: trip for trip in trips}, dict[str, str](), dict[str, Trip]()
-        for at, circuit in self._entries(self._root, ("circuits",)):
-            names = (_number_of(node.get("checi")) for _, node in self._entries(circuit, (*at, "order")))
+        for at, circuit in self._file.entries(self._root, ("circuits",)):
+            names = (_number_of(node.get("checi")) for _, node in self._file.entries(circuit, (*at, "order")))
             for first, second in pairwise(by_key[name] for name in names if name in by_key):
-                if second.depart < first.arrive <= second.depart + DAY and second.stations[0] == first.stations[-1]:
-                    name = f"{second.id} (next day)"
-                    second = tomorrow[name] = shifted(second, DAY)._replace(id=name, key=name)
-                    self.account.warn(f"{name} is added, since the vehicle of {first.id} works it.", kind="next day")
+                if second.depart < first.arrive <= second.depart + period and second.stations[0] == first.stations[-1]:
+                    name = f"{second.id} (next {'day' if period == DAY else 'period'})"
+                    second = tomorrow[name] = shifted(second, period)._replace(id=name, key=name)
+                    self._account.warn(f"{name} is added, since the vehicle of {first.id} works it.", kind="next day")
                 following[first.key] = second.key
         return [*(trip._replace(next=following.get(trip.key, "")) for trip in trips), *tomorrow.values()]
 
 
-def _text(value: Any) -> str:
-    return clean_name(str(value)) if type(value) in (str, int, float) else ""
-
-
 def _number_of(checi: Any) -> str:
     """A train has a full number, and one for each direction."""
-    return next(filter(None, map(_text, checi if isinstance(checi, list) else [checi])), "")
+    return next(filter(None, map(text_of, checi if isinstance(checi, list) else [checi])), "")
 
 
 def _color(colors: Any, key: str) -> str | None:

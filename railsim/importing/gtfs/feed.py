@@ -6,7 +6,6 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from functools import partial
-from operator import itemgetter
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, TypeVar
 
@@ -91,13 +90,14 @@ class Feed:
         if not header:
             return
         columns = [header.index(column) if column in header else -1 for column in (*required, *optional)]
-        pick, padding, kept = itemgetter(*columns), [""] * (len(header) + 1), 0
+        padding, kept = [""] * (len(header) + 1), 0
         for row in reader:
             if (only is None or (len(row) > columns[0] and row[columns[0]].strip() in only)) and "".join(row).strip():
                 self.place, kept = f"{name}:{reader.line_num}", kept + 1
                 if kept > limits.FEED_ROWS:
                     raise self.error(f"over the limit of {limits.FEED_ROWS:,} rows in use.")
-                yield [cell.strip() for cell in pick(row + padding)]
+                row += padding
+                yield [row[column].strip() for column in columns]
 
 
 def _home(path: Path, names: list[PurePosixPath]) -> PurePosixPath:

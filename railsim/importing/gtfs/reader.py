@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from railsim.core.errors import InputError
+from railsim.formats.common.values import shown
 from railsim.importing.account import Account
 from railsim.importing.assemble import Imported, assemble
 from railsim.importing.gtfs.days import Calendar, read_date
@@ -14,8 +15,8 @@ from railsim.importing.gtfs.routes import Choice, Listed, choose_trips
 from railsim.importing.gtfs.stops import Stations
 from railsim.importing.gtfs.times import Row, calls_of, repeated, rows_of
 from railsim.importing.gtfs.vehicles import linked_trips, with_vehicles
+from railsim.importing.gtfs.zones import Zones
 from railsim.importing.trips import Published, Trip, clean_name, shifted
-from railsim.railway.clock import DAY
 
 _EARLIER_DAYS = {1: "day before", 2: "2 days before"}  # whose trains may still be running
 
@@ -36,13 +37,17 @@ def import_gtfs(
     """
     tables, account = Feed(Path(feed)), Account()
     choice = choose_trips(tables, [routes] if isinstance(routes, str) else routes, bool(between or line), account)
-    stations, trips = _trains(tables, choice, _running(tables, choice, date), account)
+    days, zones = _running(tables, choice, date, account), Zones(tables, read_date(str(date)))
+    stations, trips = _trains(tables, choice, days, zones, account)
+    zones.doubt_stations(stations.zone, account)
     source = clean_name(Path(feed).resolve().name)
     published = Published(f"{choice.title}, {date}", source, trips, account, apart=stations.apart, on_a_map=True)
     return assemble(published, between, headway, line, turnrounds)
 
 
-def _trains(tables: Feed, choice: Choice, days: list[list[Listed]], account: Account) -> tuple[Stations, list[Trip]]:
+def _trains(
+    tables: Feed, choice: Choice, days: list[list[Listed]], zones: Zones, account: Account
+) -> tuple[Stations, list[Trip]]:
     """The trains that run on the first of the days, whichever day they belong to."""
     rows = rows_of(tables, {trip.key for day in days for trip in day})
     days[1:] = [[trip for trip in day if _may_pass_midnight(tables, rows[trip.key])] for day in days[1:]]
@@ -51,15 +56,16 @@ def _trains(tables: Feed, choice: Choice, days: list[list[Listed]], account: Acc
     trips = list(_sound_trips(tables, choice, listed, rows, stations, account))
     forget_misplaced(trips, stations, account)
     trains = list(repeated(tables, in_km(trips, stations), account))
-    block_of, links = {key: trip.block for key, trip in listed.items()}, list(linked_trips(tables, listed))
+    block_of, links = {train.key: listed[key].block for key, train in trains}, list(linked_trips(tables, listed))
+    repeating = {listed[key].block for key, train in trains if key != train.key}
     found: list[Trip] = []
     for before, keys in enumerate({trip.key for trip in day} for day in days):
-        own = with_vehicles([train for key, train in trains if key in keys], block_of, links)
-        found += _still_running(own, before) if before else own
+        own = with_vehicles([train for key, train in trains if key in keys], block_of, links, repeating)
+        found += _still_running(own, before, zones.seconds_since(before)) if before else own
     return stations, found
 
 
-def _running(feed: Feed, choice: Choice, date: str | datetime.date | None) -> list[list[Listed]]:
+def _running(feed: Feed, choice: Choice, date: str | datetime.date | None, account: Account) -> list[list[Listed]]:
     """The trips of the day, and the trains of each day before."""
     calendar = Calendar(feed, {trip.service for trip in (*choice.trains, *choice.others)})
     day = read_date(str(date)) if date else None
@@ -70,6 +76,9 @@ def _running(feed: Feed, choice: Choice, date: str | datetime.date | None) -> li
         cause = f"has no {'train' if others else 'service'} on {date}" if date else "needs a date"
         runs_on = calendar.described({trip.service for trip in choice.trains})
         raise InputError(f"{feed.path}: {choice.title} {cause}. It runs on: {runs_on}.")
+    for name, own in choice.named.items():
+        if own.isdisjoint(services[0]):
+            account.warn(f"Route {shown(name)} has no train on {date}. It runs on: {calendar.described(own)}.")
     return [days[0] + others, *days[1:]]
 
 
@@ -103,9 +112,9 @@ def _sound_trips(
             account.leave_out("bad trip/trips", trip.name, names, f"{error} Trip {name} is left out.")
 
 
-def _still_running(trips: list[Trip], days_before: int) -> Iterator[Trip]:
+def _still_running(trips: list[Trip], days_before: int, midnight: int) -> Iterator[Trip]:
     """What is left of an earlier day's trips when this day begins: each from its first call after midnight."""
-    midnight, mark = days_before * DAY, f" ({_EARLIER_DAYS[days_before]})"
+    mark = f" ({_EARLIER_DAYS[days_before]})"
     for trip in trips:
         first = next((n for n, call in enumerate(trip.calls) if (call.depart or 0) >= midnight), len(trip.calls))
         for rest in trip.along(range(first, len(trip.calls) - 1)):

@@ -1,5 +1,6 @@
 """Which trips of a GTFS feed are asked for, and which of them are trains."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -7,11 +8,12 @@ from railsim.core.errors import InputError, suggestion
 from railsim.formats.common.values import shown
 from railsim.importing.account import Account
 from railsim.importing.gtfs.feed import Feed
-from railsim.importing.trips import clean_name
+from railsim.importing.trips import LONGEST_ID, clean_name
 
 # Values of `route_type`, with the extended ones. A blank is taken as a railway.
 _RAILWAY = {"", "2", "300", *map(str, range(100, 200))}
 _ON_RAILS = _RAILWAY | set(map(str, (0, 1, 5, 7, 12, *range(400, 700), *range(900, 1000), 1400)))
+_TRAIN_NUMBER = re.compile(r"[A-Z]{0,4} ?[0-9]{1,7}[A-Z]?")  # some feeds have it as the headsign
 
 
 class Route(NamedTuple):
@@ -35,6 +37,7 @@ class Choice(NamedTuple):
     title: str
     trains: list[Listed]
     others: list[Listed]  # the same routes' buses and ferries
+    named: dict[str, set[str]]  # by each name that was asked for: its trips' services
 
 
 def choose_trips(feed: Feed, wanted: Sequence[str], every_train: bool, account: Account) -> Choice:
@@ -46,16 +49,18 @@ def choose_trips(feed: Feed, wanted: Sequence[str], every_train: bool, account: 
     named = _named(feed, routes, wanted) if wanted or not every_train else {}
     chosen = {key: None for keys in named.values() for key in keys} or routes
     trips: dict[str, list[Listed]] = {key: [] for key in chosen}
-    columns = "route_id service_id trip_id", "trip_short_name block_id trip_route_type"
-    for route, service, key, name, block, kind in feed.rows("trips.txt", *columns, only=chosen):
-        listed = Listed(key, clean_name(name or key) or "?", routes[route], service, block, kind or routes[route].type)
+    columns = "route_id service_id trip_id", "trip_short_name trip_headsign block_id trip_route_type"
+    for route, service, key, short, headsign, block, kind in feed.rows("trips.txt", *columns, only=chosen):
+        numbered = len(key) > LONGEST_ID and _TRAIN_NUMBER.fullmatch(headsign)
+        name = clean_name(short or (headsign if numbered else key)) or "?"
+        listed = Listed(key, name, routes[route], service, block, kind or routes[route].type)
         trips[route].append(listed)
     every = [trip for own in trips.values() for trip in own]
     if not named:
         trains = [t for t in every if t.type in _RAILWAY] or [t for t in every if t.type in _ON_RAILS]
         if not trains:
             raise _listing(feed, routes, "no route is a railway by its route_type, so name one.")
-        return Choice("Trains", trains, [t for t in every if t.type not in _ON_RAILS])
+        return Choice("Trains", trains, [t for t in every if t.type not in _ON_RAILS], {})
     kept = {trip.key for trip in every if trip.type in _ON_RAILS}
     for name, keys in named.items():
         if (own := [trip for key in keys for trip in trips[key]]) and not any(t.type in _ON_RAILS for t in own):
@@ -66,7 +71,8 @@ def choose_trips(feed: Feed, wanted: Sequence[str], every_train: bool, account: 
     trains = [trip for trip in every if trip.key in kept]
     titles = (route.long or route.short for route in [trip.route for trip in trains] or map(routes.__getitem__, chosen))
     title = ", ".join(dict.fromkeys(filter(None, titles))) or clean_name(", ".join(chosen))
-    return Choice(title, trains, [trip for trip in every if trip.key not in kept])
+    services = {name: {t.service for key in keys for t in trips[key] if t.key in kept} for name, keys in named.items()}
+    return Choice(title, trains, [trip for trip in every if trip.key not in kept], services)
 
 
 def _named(feed: Feed, routes: dict[str, Route], wanted: Sequence[str]) -> dict[str, list[str]]:

@@ -26,6 +26,7 @@ class _Stop(NamedTuple):
     lat: str
     lon: str
     parent: str
+    zone: str
     place: str  # the file and the line
 
 
@@ -54,11 +55,12 @@ class Stations:
 
     def __init__(self, feed: Feed, used: Iterable[str], account: Account) -> None:
         stops = {}
-        columns = "stop_id", "stop_name stop_lat stop_lon parent_station"
-        for key, name, lat, lon, parent in feed.rows("stops.txt", *columns):
-            stops[key] = _Stop(clean_name(name[:400]), lat, lon, parent, feed.place)
+        columns = "stop_id", "stop_name stop_lat stop_lon parent_station stop_timezone"
+        for key, name, lat, lon, parent, zone in feed.rows("stops.txt", *columns):
+            stops[key] = _Stop(clean_name(name[:400]), lat, lon, parent, zone, feed.place)
         platforms = Counter(_PLATFORM.sub("", name).casefold() for name in {stop.name for stop in stops.values()})
         self.of: dict[str, str] = {}  # by stop id; one that the feed does not define is left out
+        self.zone: dict[str, str] = {}  # by station, where the feed gives one
         self._position: dict[str, Position | None] = {}
         namesakes: dict[str, list[str]] = {}
         taken: set[str] = set()
@@ -75,6 +77,8 @@ class Stations:
                 others.append(station := unique(name, taken))
                 self._position[station] = position
             self.of[key] = station
+            if top.zone:
+                self.zone[station] = top.zone
 
     def forget_position(self, station: str) -> None:
         self._position[station] = None

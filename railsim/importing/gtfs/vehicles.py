@@ -1,6 +1,6 @@
 """Which trip of a GTFS feed a vehicle works next: by `block_id`, or by a transfer that links two trips."""
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
@@ -17,13 +17,29 @@ def linked_trips(feed: Feed, trips: Mapping[str, object]) -> Iterator[tuple[str,
                 yield first, second
 
 
-def with_vehicles(day: list[Trip], block_of: Mapping[str, str], links: list[tuple[str, str]]) -> list[Trip]:
-    """The trips of one service day, each with its `next`. A link overrules a block, as the reference says."""
-    blocks, keys = defaultdict[str, list[str]](list), {trip.key for trip in day}
+def with_vehicles(
+    day: list[Trip], block_of: Mapping[str, str], links: list[tuple[str, str]], repeating: set[str]
+) -> list[Trip]:
+    """The trips of one service day, each with its `next`. A link overrules a block, as the reference says.
+
+    A block with `repeating` trips may stand for several vehicles.
+    """
+    blocks, keys = defaultdict[str, list[Trip]](list), {trip.key for trip in day}
     for trip in sorted(day, key=lambda trip: trip.depart):
-        blocks[block_of.get(trip.key, "")].append(trip.key)
+        blocks[block_of.get(trip.key, "")].append(trip)
+    blocks.pop("", None)
     linked = {first: second for first, second in reversed(links) if first in keys and second in keys}
     claimed = set(linked.values())
-    pairs = (pair for block, own in blocks.items() if block for pair in pairwise(own))
-    following = {first: second for first, second in pairs if second not in claimed} | linked
+    pairs = (pair for block, own in blocks.items() for pair in (_in_turn(own) if block in repeating else pairwise(own)))
+    following = {first.key: second.key for first, second in pairs if second.key not in claimed} | linked
     return [trip._replace(next=following.get(trip.key, "")) for trip in day]
+
+
+def _in_turn(trips: list[Trip]) -> Iterator[tuple[Trip, Trip]]:
+    """Each trip takes the vehicle that has waited longest at its origin."""
+    waiting = defaultdict[str, deque[Trip]](deque)
+    for trip in sorted(trips, key=lambda trip: trip.arrive):
+        waiting[trip.stations[-1]].append(trip)
+    for trip in trips:
+        if (there := waiting[trip.stations[0]]) and there[0].arrive <= trip.depart:
+            yield there.popleft(), trip

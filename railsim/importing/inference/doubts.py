@@ -7,8 +7,10 @@ from itertools import pairwise
 import networkx
 
 from railsim.importing.account import Account, counted, some
+from railsim.importing.inference.meets import USUAL_BLOCKS
 from railsim.importing.trips import Published, Timing, Trip
 from railsim.railway.clock import span
+from railsim.railway.scenario import Section
 
 _LONG_LEG = 3 * 3600  # seconds, beyond which a leg may be a mistake
 _SLOWEST, _FASTEST = 4, 450  # km/h
@@ -69,6 +71,13 @@ def doubt_shape(used: "networkx.Graph[str]", trips: list[Trip], account: Account
             cause = f"The branch from {branch[-1]} to {branch[0]} rests on {counted(count, 'train/trains')}"
             cause += f" and {counted(len(branch) - 1, 'station/stations')}."
             account.warn(f"{cause} Check that it is one.", kind="branch")
+
+
+def doubt_signals(sections: list[Section], account: Account) -> None:
+    """Warn of every section with more blocks than a railway would build."""
+    for section in (section for section in sections if len(section.blocks) > USUAL_BLOCKS):
+        cause = f"{section.name} gets {len(section.blocks)} blocks, since trains follow so closely there"
+        account.warn(f"{cause}. It may really have stations that the timetable leaves out.")
 
 
 def _dead_ends(used: "networkx.Graph[str]") -> Iterator[list[str]]:

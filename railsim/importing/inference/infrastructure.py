@@ -4,8 +4,17 @@ from collections import Counter
 from typing import NamedTuple
 
 from railsim.importing.inference.leeway import Leeway, Pace
-from railsim.importing.inference.meets import Meets, blocks_needed
-from railsim.importing.inference.occupation import Overlap, Stay, by_hop, crowds, loops_in_use, overlaps, stays
+from railsim.importing.inference.meets import Meets, Told, blocks_needed
+from railsim.importing.inference.occupation import (
+    Overlap,
+    Stay,
+    by_hop,
+    crowds,
+    loops_in_use,
+    overlaps,
+    stays,
+    with_vehicles_standing,
+)
 from railsim.importing.trips import Trip
 from railsim.railway.scenario import Hop, Section
 
@@ -19,26 +28,34 @@ class Infrastructure(NamedTuple):
     crossings: Counter[Hop]  # by the ends of each double section: how many crossings it takes
     closest: dict[Hop, Overlap]  # by the ends of each section with signals: the two trains that need the most
     crowds: dict[str, list[list[Stay]]]  # by station: whenever it holds several trains
+    settled: bool  # no two trains are left in each other's way
 
 
-def infer(trips: list[Trip], sections: list[Section], pace: Pace) -> Infrastructure:
+def infer(trips: list[Trip], sections: list[Section], pace: Pace, told: Told) -> Infrastructure:
     """Trains cross at a station if their times allow it, best at one with a loop. Else the track is double."""
     crossings = Counter[Hop]()
     while True:
         trains = [Leeway(trip, pace) for trip in trips]
-        line = [section._replace(double=section.ends in crossings) for section in sections]
-        if not (unsettled := _plainly_within(trains, line) or _crossings_within(trains, line)):
+        line = [section._replace(double=section.double or section.ends in crossings) for section in sections]
+        unsettled = _open(_plainly_within(trains, line), told) or _open(_crossings_within(trains, line, told), told)
+        if not unsettled:
             break
         most = max(unsettled.values())  # the rest may be knock-on from these
         crossings.update({ends: count for ends, count in unsettled.items() if 2 * count >= most})
-    blocks, closest = dict[Hop, int](), dict[Hop, Overlap]()
+    blocks, closest, settled = dict[Hop, int](), dict[Hop, Overlap](), True
     for overlap in overlaps(trains, by_hop(line)):
-        if (count := blocks_needed(overlap) or 1) > blocks.get(overlap.section.ends, 1):
+        count = None if overlap.opposing else blocks_needed(overlap)
+        settled &= count is not None
+        if count and count > blocks.get(overlap.section.ends, 1):
             blocks[overlap.section.ends], closest[overlap.section.ends] = count, overlap
     line = [section._replace(blocks=(1.0,) * blocks.get(section.ends, 1)) for section in line]
-    return Infrastructure(
-        trains, line, crossings, closest, {at: list(crowds(own)) for at, own in stays(trains, by_hop(line)).items()}
-    )
+    standing = {at: with_vehicles_standing(own, told.going_on) for at, own in stays(trains, by_hop(line)).items()}
+    together = {at: list(crowds(own)) for at, own in standing.items()}
+    return Infrastructure(trains, line, crossings, closest, together, settled)
+
+
+def _open(crossings: Counter[Hop], told: Told) -> dict[Hop, int]:
+    return {ends: count for ends, count in crossings.items() if ends not in told.single}
 
 
 def _plainly_within(trains: list[Leeway], line: list[Section]) -> Counter[Hop]:
@@ -55,12 +72,12 @@ def _plainly_within(trains: list[Leeway], line: list[Section]) -> Counter[Hop]:
     return Counter(ends for ends in within if not shown[ends[0]] and not shown[ends[1]])
 
 
-def _crossings_within(trains: list[Leeway], line: list[Section]) -> Counter[Hop]:
+def _crossings_within(trains: list[Leeway], line: list[Section], told: Told) -> Counter[Hop]:
     """Settle the meets. Returns the sections that need double track, with the crossings that show it.
 
     A crossing that is only just possible at a station may be a matter of rounding. Several between two loops are not.
     """
-    meets = Meets(trains, line)
+    meets = Meets(trains, line, told=told)
     if hopeless := meets.settle():
         return Counter(overlap.section.ends for overlap in hopeless)
     loops = loops_in_use(trains, by_hop(line))

@@ -13,7 +13,7 @@ from railsim.importing.trips import Timing, Trip
 
 _NEVER = 10**12
 _LATE_AT_STOPS, _LATE_AT_MEETS = 180, 600  # seconds
-_LATE_IF_WORKING = 60  # in a working timetable, which prints when trains really leave
+_LATE_IF_WORKING = 60  # in a working timetable, which prints when trains really leave; and in one to the second
 _SHORTEST_RUN = 20  # for a section whose two stations have the same minute
 _ESTIMATE = 0.85  # of an estimated running time is the least that it may be
 _ROUNDING = 30  # by which a section's time may be off
@@ -25,12 +25,14 @@ class Pace(NamedTuple):
     rounded: bool  # the times are in whole or half minutes. If not, they are exact
     fastest: Mapping[frozenset[str], int]  # the shortest published time on each section, if they are rounded
     late_at_meets: int = 0  # by how much a train may leave after its published time
+    early: int = _NEVER  # by how much it may arrive before it
 
 
 def pace_of(trips: list[Trip], working: bool) -> Pace:
+    """In a `working` timetable, the departures are true ones."""
     times = [call.depart or 0 for trip in trips for call in trip.calls if call.binds]
     if 4 * sum(time % 30 > 0 for time in times) > len(times):
-        return Pace(False, {})
+        return Pace(False, {}, _LATE_IF_WORKING)
     fastest: dict[frozenset[str], int] = {}
     for a, b in (leg for trip in trips for leg in pairwise(trip.calls)):
         if a.binds and b.binds and (run := (b.arrive or 0) - (a.depart or 0)):
@@ -71,6 +73,8 @@ class Leeway:
                 time = self._not_before[departure(n)] = self.times[departure(n)]
                 self._not_after[departure(n)] = time + pace.late_at_meets
                 self._tolerated[departure(n)] = time + _LATE_AT_STOPS
+        for n in (n for n, call in enumerate(trip.calls) if n and call.binds):
+            self._not_before[arrival(n)] = self.times[arrival(n)] - pace.early
         self._not_after[-2] = self.times[-2]
         self._least = [least for stay in stays for least in (stay, _SHORTEST_RUN * pace.rounded)][:-1]
         self._spread_equal_minutes()
@@ -126,9 +130,10 @@ class Leeway:
         self.times[0], self.times[-1] = self.times[1], self.times[-2] + self._least[-1]
 
     def squeeze(self, call: int) -> None:
-        """Take the two sections on each side of a call as rounded up. A section is squeezed only once."""
-        for section in self._unsqueezed & {*range(call - 2, call + 2)} if self._rounded else ():
-            self._least[departure(section)] -= min(_ROUNDING, self._least[departure(section)] // 4)
+        """Take the two sections on each side of a call as rounded up, or as padded. A section is squeezed only once."""
+        for section in self._unsqueezed & {*range(call - 2, call + 2)}:
+            least = self._least[departure(section)]
+            self._least[departure(section)] -= min(_ROUNDING, least // 4 if self._rounded else least // 10)
             self._unsqueezed.remove(section)
 
     def allow(self, section: int, run: int) -> None:

@@ -1,5 +1,6 @@
 """The line that an import guesses: its stations in order, their tracks, and the reason for each guess."""
 
+from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -9,7 +10,8 @@ from railsim.formats.common import limits
 from railsim.importing.account import counted
 from railsim.importing.inference.doubts import doubt_shape
 from railsim.importing.inference.infrastructure import Infrastructure, infer
-from railsim.importing.inference.leeway import Leeway, pace_of
+from railsim.importing.inference.leeway import Leeway, Pace
+from railsim.importing.inference.meets import Told
 from railsim.importing.inference.network import Network
 from railsim.importing.trips import Published, Trip
 from railsim.railway.clock import clock
@@ -25,32 +27,59 @@ class Line(NamedTuple):
     trains: list[Leeway]
     notes: dict[Any, str]  # for `scenario_text`
     guessed: list[str]  # phrases such as "3 loops"
+    settled: bool = True  # the trains keep out of each other's way at those times
 
 
-def guess_line(published: Published, network: Network, trips: list[Trip], start: str, headway: int) -> Line:
-    """The line that the trips use, listed from the end at `start` if that is one."""
+def guess_line(
+    published: Published,
+    network: Network,
+    trips: list[Trip],
+    going_on: Mapping[str, str],
+    start: str,
+    headway: int,
+    pace: Pace,
+) -> Line:
+    """The line that the trips use, listed from the end at `start` if that is one. See `Told` for `going_on`."""
     used = networkx.Graph(hop for trip in trips for hop in pairwise(trip.stations))
-    if not published.working:
+    if not published.working and not published.invented:
         doubt_shape(used, trips, published.account)
     kms, hops = _in_order(used, network, published, start)
     lengths = [round(network.length(*hop), 2) if network.by_km else None for hop in hops]
-    single = [Section(hop, False, headway, km) for hop, km in zip(hops, lengths, strict=True)]
-    found = infer(trips, single, pace_of(trips, published.working))
-    on_single = {name for section in found.sections if not section.double for name in section.ends}
-    stations, notes = [], dict(_section_note(section, found) for section in found.sections)
+    doubles = [published.double.get(frozenset(hop)) for hop in hops]
+    sections = [Section(hop, bool(double), headway, km) for hop, double, km in zip(hops, doubles, lengths, strict=True)]
+    told = Told(
+        frozenset(name for name, count in published.tracks.items() if count > 1),
+        frozenset(name for name, count in published.tracks.items() if count == 1 and published.lists_tracks),
+        frozenset(hop for hop, double in zip(hops, doubles, strict=True) if double is False),
+        going_on,
+    )
+    found = infer(trips, sections, pace, told)
+    notes: dict[Any, str] = {
+        ("section", section.ends): f"guess: {note}"
+        for section, double in zip(found.sections, doubles, strict=True)
+        if (note := _section_note(section, found, double is None))
+    }
+    stations, on_single = [], {name for section in found.sections if not section.double for name in section.ends}
     for name, km in kms.items():
-        needed = max([1 + (name not in on_single), *map(len, found.crowds[name])])
-        stations.append(Station(name, km, any_length(min(limits.TRACKS, max(needed, published.tracks.get(name, 1))))))
-        if needed > published.tracks.get(name, 0):
-            notes["station", name] = f"guess: {_station_note(name, needed, found)}"
+        given, needed = published.tracks.get(name, 0), max(map(len, found.crowds[name]), default=1)
+        needed = needed if name in on_single or (given and published.lists_tracks) else max(2, needed)
+        stations.append(Station(name, km, any_length(min(limits.TRACKS, max(needed, given)))))
+        if needed > given:
+            note = _station_note(name, needed, found)
+            notes["station", name] = (
+                f"guess: {'a loop without a station; ' if name in published.invented else ''}{note}"
+            )
+        if needed > given > 0 and published.lists_tracks:
+            cause = f"The file gives {name} {counted(given, 'track/tracks')}, but {note}. It gets {needed}."
+            published.account.warn(cause, kind="tracks")
     counts = {
         "station/stations with a loop": sum(s.has_loop and ("station", s.name) in notes for s in stations),
         "section/sections of double track": len(found.crossings),
         "section/sections with block signals": len(found.closest),
     }
     guessed = [counted(count, words) for words, count in counts.items() if count]
-    guessed = guessed or ["single track, with no loop"]
-    return Line(stations, found.sections, found.trains, notes, guessed)
+    guessed = guessed or ([] if published.tracks or published.double else ["single track, with no loop"])
+    return Line(stations, found.sections, found.trains, notes, guessed, found.settled)
 
 
 def _in_order(
@@ -81,10 +110,12 @@ def _station_note(name: str, tracks: int, found: Infrastructure) -> str:
     return f"{listed([stay.train.id for stay in worst[:4]])} are here together at {clock(worst[-1].arrive)}{more}"
 
 
-def _section_note(section: Section, found: Infrastructure) -> tuple[Any, str]:
-    count = found.crossings[section.ends]
-    note = f"double track, for {counted(count, 'crossing/crossings')}" if count else "single track"
+def _section_note(section: Section, found: Infrastructure, tracks_too: bool) -> str:
+    """What is guessed of a section: its signals, and whether it is double unless the source says."""
+    count, parts = found.crossings[section.ends], []
+    if tracks_too:
+        parts.append(f"double track, for {counted(count, 'crossing/crossings')}" if count else "single track")
     if overlap := found.closest.get(section.ends):
         _, first, second = overlap
-        note += f"; signals, since {second.train.id} follows {first.train.id} in at {clock(second.enters)}"
-    return ("section", section.ends), f"guess: {note}"
+        parts.append(f"signals, since {second.train.id} follows {first.train.id} in at {clock(second.enters)}")
+    return "; ".join(parts)

@@ -1,7 +1,8 @@
 """Moving the trains' times within their leeway, until they cross and overtake only at stations."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple
 
 from railsim.importing.inference.leeway import Leeway, arrival, departure
@@ -19,7 +20,21 @@ from railsim.railway.scenario import Hop, Section
 _ROUNDS = 12  # of settling conflicts, each of which may raise new ones
 _REACH, _REACH_TO_A_LOOP = 2, 12  # how many stations away from its published place a meet may be
 _ROUNDING = 60  # seconds for which trains may seem to follow each other into a section, though they do not
+_LATE_START = 180  # seconds that a train may wait at its origin for another, where a loop would do as well
+USUAL_BLOCKS = 10  # of a section. Trains that would need more make way at a loop, if they can
 _SHORTEST_BLOCK, _MOST_BLOCKS = 30, 40  # seconds of running time, and blocks of a section that are ever guessed
+
+
+class Told(NamedTuple):
+    """What a source says of a line that is otherwise guessed."""
+
+    loops: frozenset[str] = frozenset()
+    no_loops: frozenset[str] = frozenset()
+    single: frozenset[Hop] = frozenset()  # by the sections' ends
+    going_on: Mapping[str, str] = MappingProxyType({})  # as `going_straight_on` gives it
+
+
+_NOTHING = Told()
 
 
 class _Wait(NamedTuple):
@@ -86,8 +101,14 @@ class Meets:
     Without, any station may have a loop, and any section as many blocks as it needs. Few loops are used.
     """
 
-    def __init__(self, trains: Sequence[Leeway], sections: Sequence[Section], loops: set[str] | None = None) -> None:
-        self._trains, self._loops = trains, loops
+    def __init__(
+        self,
+        trains: Sequence[Leeway],
+        sections: Sequence[Section],
+        loops: set[str] | None = None,
+        told: Told = _NOTHING,
+    ) -> None:
+        self._trains, self._loops, self._told = trains, loops, told
         self.squeezed = Counter[Hop]()  # by a section's ends: the crossings that took the last of the leeway
         self._sections = by_hop(sections)
 
@@ -97,19 +118,23 @@ class Meets:
             options = [(conflict, self._options(conflict)) for conflict in self._conflicts()]
             hopeless = [conflict for conflict, remedies in options if conflict.opposing and not remedies]
             needs = sorted((remedies for _, remedies in options if remedies), key=len)
+            hopeless = [conflict for conflict in hopeless if conflict.section.ends not in self._told.single]
             if not needs or (hopeless and self._loops is None):
                 return hopeless
-            loops = (
-                {None, *self._loops}
-                if self._loops is not None
-                else _cover(needs, {None, *loops_in_use(self._trains, self._sections)})
-            )
+            loops = self._loops_for(needs)
             for remedies in needs:
                 usable = [remedy for remedy in remedies if remedy.loop in loops and remedy.possible]
                 for wait in min(usable, key=lambda remedy: remedy.shift).waits if usable else ():
                     if wait.possible:
                         wait.impose()
         return [overlap for overlap in overlaps(self._trains, self._sections) if overlap.opposing]
+
+    def _loops_for(self, needs: list[list[_Remedy]]) -> set[str | None]:
+        """The stations where trains may meet in this round, and None for the remedies that need no loop."""
+        if self._loops is not None:
+            return {None, *self._loops}
+        in_use = loops_in_use(self._trains, self._sections) - self._told.no_loops
+        return _cover(needs, {None, *self._told.loops, *in_use}, self._told.no_loops)
 
     def _conflicts(self) -> list[Overlap]:
         """On a given line, these include trains that cross at a station without a loop."""
@@ -159,30 +184,51 @@ class Meets:
 
     def _followings(self, conflict: Overlap) -> Iterator[_Remedy]:
         """Nothing, if blocks let the trains follow as they do. One that overtakes does so at either end."""
-        section, first, second = conflict
-        blocks = _most_blocks(conflict) if self._loops is None else len(section.blocks)
-        apart, behind = (_behind(first, second, count, section.headway) for count in (1, blocks))
-        if self._loops is None and apart.shift <= _ROUNDING and apart.possible:
+        if self._loops is not None:
+            yield from self._on_blocks(conflict, [len(conflict.section.blocks)])
+            return
+        apart = _behind(conflict.first, conflict.second, 1, conflict.section.headway)
+        if apart.shift <= _ROUNDING and apart.possible:
             yield apart
-        elif first.leaves <= second.leaves and behind.shift and behind.possible:
+            return
+        for most in (min(USUAL_BLOCKS, _most_blocks(conflict)), _most_blocks(conflict)):
+            remedies = list(self._on_blocks(conflict, [*(n for n in (1, 4, 8, 16) if n < most), most]))
+            if not remedies or any(remedy.possible for remedy in remedies):
+                break
+        yield from remedies
+
+    def _on_blocks(self, conflict: Overlap, counts: list[int]) -> Iterator[_Remedy]:
+        """With the last of these numbers of blocks; or where the trains change places, with the first that will do."""
+        section, first, second = conflict
+        behind = _behind(first, second, counts[-1], section.headway)
+        if first.leaves <= second.leaves and behind.shift and behind.possible:
             yield behind
         elif behind.shift:
             goes_on = all(call + 2 < len(train.route) for train, call in (first, second))
-            for leader, follower, loop in (
-                (first, second, first.hop[1] if goes_on and first.leaves > second.leaves else None),
-                (second, first, first.hop[0] if first.call else None),
-            ):
-                counts = [n for n in (4, 8, 16) if n < blocks and self._loops is None] + [blocks]
-                orders = [_behind(leader, follower, count, section.headway) for count in counts]
-                yield next((order for order in orders if order.possible), orders[-1])._replace(loop=loop)
+            leading = _in_order(first, second, counts, section.headway)
+            overtaken = _in_order(second, first, counts, section.headway)
+            yield leading._replace(loop=first.hop[1] if goes_on and first.leaves > second.leaves else None)
+            if first.call:
+                yield overtaken._replace(loop=first.hop[0])
+            elif overtaken.shift <= _LATE_START or not leading.possible:
+                yield overtaken
 
 
-def _cover(needs: list[list[_Remedy]], chosen: set[str | None]) -> set[str | None]:
-    """Few further loops, so that each need has a remedy: always the one that serves most, and moves times least."""
+def _in_order(leader: Passage, follower: Passage, counts: list[int], headway: int) -> _Remedy:
+    """On the first of these numbers of blocks that will do, or else on the last."""
+    orders = [_behind(leader, follower, count, headway) for count in counts]
+    return next((order for order in orders if order.possible), orders[-1])
+
+
+def _cover(needs: list[list[_Remedy]], chosen: set[str | None], last: frozenset[str]) -> set[str | None]:
+    """Few further loops, so that each need has a remedy: always the one that serves most, and moves times least.
+
+    Stations that are said to have none come `last`.
+    """
     while needs := [need for need in needs if not any(remedy.loop in chosen for remedy in need)]:
         served, shift = Counter[str | None](), defaultdict[str | None, int](int)
         for remedy in (remedy for need in needs for remedy in need):
             served[remedy.loop] += 1
             shift[remedy.loop] += remedy.shift
-        chosen.add(min(served, key=lambda loop: (-served[loop], shift[loop])))
+        chosen.add(min(served, key=lambda loop: (loop in last, -served[loop], shift[loop])))
     return chosen

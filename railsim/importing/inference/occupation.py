@@ -84,6 +84,19 @@ def stays(trains: Iterable[Leeway], sections: Mapping[Hop, Section]) -> dict[str
     return found
 
 
+def with_vehicles_standing(at_a_station: list[Stay], following: Mapping[str, str]) -> list[Stay]:
+    """A train's last stay and the first of the one `following` it become one."""
+    starting = {stay.train.id: stay for stay in at_a_station if not stay.call}
+    ending = (stay for stay in at_a_station if stay.call + 1 == len(stay.train.route))
+    onward = {stay: starting[name] for stay in ending if (name := following.get(stay.train.id, "")) in starting}
+    taken = set(onward.values())
+    return [
+        stay._replace(depart=onward[stay].depart, after=onward[stay].after) if stay in onward else stay
+        for stay in at_a_station
+        if stay not in taken
+    ]
+
+
 def crowds(at_a_station: Iterable[Stay]) -> Iterator[list[Stay]]:
     """For each arrival that finds other trains there: those, and last itself."""
     present: list[Stay] = []

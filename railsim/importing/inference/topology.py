@@ -21,6 +21,7 @@ _SAME_LINE = 1.3  # two ways between two stations may differ by this factor in l
 _NO_SECOND_LINE = 3  # km that a second line saves at least
 _ON_THE_WAY, _NEAR_THE_WAY = 1.03, 1.15  # the detour on the map by one station, and by a whole row of them
 _FEW_TRIPS = 3
+_HIGH_SPEED, _FAR_FASTER = 130, 1.5  # km/h from stop to stop; and times the best speed on another way
 _STOP = 120  # seconds that a stop may cost
 Way = tuple[str, ...]
 
@@ -86,6 +87,22 @@ class _Shape:
         much_longer = longer > _SAME_LINE and (longer - 1) * leg["length"] > _NO_SECOND_LINE
         return bool(much_longer and self._sum(way, "seconds") > slower * leg["seconds"])
 
+    def _is_far_faster(self, leg: Hop, way: list[str]) -> bool:
+        """Do the leg's trains run so much faster than any along the way that they must have a line of their own?
+
+        That is said, since nothing but the map had put them there.
+        """
+        fast, *others = (self._speed(hop) for hop in (leg, *pairwise(way)))
+        if not self._graph.graph["by_km"] or fast < max(_HIGH_SPEED, _FAR_FASTER * max(others)):
+            return False
+        cause = f"Trains between {leg[0]} and {leg[1]} make {fast:.0f} km/h, far more than any through {some(way[1:])}"
+        self._account.warn(f"{cause}. They have a line of their own, and are left out of that one.", way, "fast")
+        return True
+
+    def _speed(self, hop: Hop) -> float:
+        """In km/h, allowing a minute for rounding."""
+        return 3600 * self._sum(hop, "length") / (self._sum(hop, "seconds") + 60)
+
     def close_a_ring(self) -> bool:
         """Make one line of two ways between two stations, where no train runs on from one way into the other."""
         edges = [edge for edge in self._graph.edges if _leg(*edge) not in self._settled]
@@ -96,6 +113,8 @@ class _Shape:
             sides = zip([b, *ring], ring, [*ring[1:], a], strict=False)
             ends = [n for n, three in enumerate(sides) if three not in self._through]
             if ends[:1] == [0] and ends[-1] == len(ring) - 1 and not self._is_second_line(ring, _SAME_LINE):
+                if self._is_far_faster((a, b), ring):
+                    continue
                 self._graph.remove_edge(a, b)
                 self._reroute({(a, b): ring})
                 return True
@@ -138,7 +157,8 @@ class _Shape:
         """Put stations on a leg that they lie along, though no train calls at them and at both its ends."""
         for fork, neighbours in self._graph.adjacency():
             for near, far in ((a, b) for a in neighbours for b in neighbours if a != b):
-                if (near, fork, far) not in self._through and (row := self._along_the_leg(fork, near, far)):
+                row = [] if (near, fork, far) in self._through else self._along_the_leg(fork, near, far)
+                if row and not self._is_far_faster((fork, far), row):
                     self._lay(row, far)
                     return True
         return False

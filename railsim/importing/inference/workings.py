@@ -10,6 +10,7 @@ from railsim.importing.inference.occupation import by_hop, crowds, stays
 from railsim.importing.trips import Trip
 
 _TURNROUND = 300  # seconds, unless the timetable allows less
+_A_STOP = 1800  # seconds, up to which a vehicle that goes straight on is not shunted
 _SHORTEST_TURN, _LONGEST_TURN = 180, 3 * 3600  # of those that are guessed
 
 
@@ -53,6 +54,16 @@ def _next_on_the_line(trip: Trip, pieces: Mapping[str, list[Trip]], whole: Mappi
         seen.add(key)
         key, away = whole[key].next, away + whole[key].arrive - whole[key].depart
     return Turn(pieces[key][0], away + pieces[key][0].beyond[0]) if pieces.get(key) else None
+
+
+def going_straight_on(trips: list[Trip], turns: Mapping[str, Turn]) -> dict[str, str]:
+    """By train id, the next train where that only goes on under a new number. Its vehicle stays at the platform."""
+    known = ((trip, turns[trip.id]) for trip in trips if trip.id in turns)
+    return {
+        trip.id: turn.next.id
+        for trip, turn in known
+        if not turn.away and turn.next.stations[1] != trip.stations[-2] and turn.next.depart - trip.arrive <= _A_STOP
+    }
 
 
 def guessed_turns(trips: list[Trip], known: Mapping[str, Turn]) -> Iterator[tuple[str, Turn]]:
