@@ -1,21 +1,25 @@
 """How well imports find the real line, and what they take. About a minute."""
 
 import logging
+import re
 import tempfile
 from collections.abc import Callable
 from functools import partial
+from itertools import chain
 from pathlib import Path
+from typing import Any
 
-from common import DATA, SHARED, command, header, judged, measured, row, run_parts
+from common import DATA, SHARED, command, header, judged, kept, measured, row, run_parts
 
 import railsim
 from railsim.railway.clock import clock
+from railsim.results.deviations import worst_deviations
 
 WORK = Path(tempfile.gettempdir(), "railsim-imports")
 TATRA = [*map(str, range(283, 291)), "302"]
 
 
-def gtfs(feed: str, *args: object, **options: str) -> Callable[[], str]:
+def gtfs(feed: str, *args: object, **options: str) -> Callable[..., str]:
     return partial(railsim.import_gtfs, DATA / "gtfs" / feed, *args, **options)
 
 
@@ -27,10 +31,25 @@ SOURCES = {
     "Thailand, N-Line": gtfs("thailand.zip", "N-Line", "2026-03-11"),
     "NJ Transit 8": gtfs("njtransit", "8", "2023-02-15"),
     "WKD A1": gtfs("wkd.zip", "A1", "2023-05-10"),
-    "Obama Line, OuDia": partial(railsim.import_oudia, DATA / "editors" / "obama.oud"),
-    "Sagano Line, OuDia": partial(railsim.import_oudia, DATA / "editors" / "sagano.oud"),
-    "Dacheng, qETRC": partial(railsim.import_qetrc, DATA / "editors" / "dacheng.pyetgr"),
+    "Renfe, Lleida–Reus": gtfs("renfe.zip", [], "2022-07-06", between="Lleida,Reus"),
+    "Amtrak Downeaster": gtfs("amtrak.zip", "Downeaster", "2025-06-11"),
+    "Amtrak Surfliner, Starlight": gtfs("amtrak.zip", ["Pacific Surfliner", "Coast Starlight"], "2025-06-11"),
+    "Bangladesh, Akhaura–Sylhet": gtfs("bangladesh.zip", [], "2025-06-11", between="Akhaura,Sylhet"),
+    "TER OCESN-240": gtfs("ter.zip", "OCESN-240", "2021-12-14"),
+    **{path.name: partial(railsim.import_oudia, path) for path in sorted(DATA.glob("editors/*.oud*"))},
+    **{path.name: partial(railsim.import_qetrc, path) for path in sorted(DATA.glob("editors/*.pyetgr"))},
 }
+COLUMNS = [
+    "trains",
+    "vehicles",
+    "late at the end",
+    "over 1 min late on the way",
+    "rings",
+    "reversals",
+    "loops",
+    "double",
+]
+WORST = ["most blocks", "latest departure s", "earliest arrival s"]
 
 
 def opened(text: str) -> railsim.Scenario:
@@ -40,32 +59,41 @@ def opened(text: str) -> railsim.Scenario:
 
 
 def figures(text: str) -> list[int]:
-    """Trains; those late at their end; those over a minute late anywhere; rings; reversals; loops; double sections."""
+    """Those of COLUMNS, and then those of WORST."""
     line = opened(text)
     run = railsim.run(line, time_limit=5)
     judged(WORK / "line.yaml", run.as_json())
     stops = ([*zip(run.calls[train.id], train.stops, strict=True)] for train in line.trains)
     return [
         len(line.trains),
+        len(line.vehicles),
         sum(map(bool, run.tardiness.values())),
         sum(any(stop.depart is not None and call.depart > stop.depart + 60 for call, stop in own) for own in stops),
         len(line.sections) - len(line.stations) + 1,
         sum(a == b for train in line.trains for a, b in zip(train.route, train.route[2:], strict=False)),
         sum(station.has_loop for station in line.stations),
         sum(section.double for section in line.sections),
+        max(len(section.blocks) for section in line.sections),
+        *(miss.seconds if miss else 0 for miss in worst_deviations(run.calls, line)),
     ]
+
+
+def small_feeds() -> list[Any]:
+    feeds = sorted((SHARED / "faults" / "gtfs").iterdir())
+    options = ({"between": "Alder,Cedar"} if "between" in feed.name else {"routes": "L"} for feed in feeds)
+    texts = (railsim.import_gtfs(feed, date="2026-03-11", **own) for feed, own in zip(feeds, options, strict=True))
+    columns = list(zip(*map(figures, texts), strict=True))
+    totals = [*map(sum, columns[: len(COLUMNS)]), *map(max, columns[len(COLUMNS) :])]
+    return [f"{len(feeds)} small feeds with one flaw each", *totals]
 
 
 def lines() -> None:
-    header("source", "trains", "late at the end", "over 1 min late on the way", "rings", "reversals", "loops", "double")
-    for name, imported in SOURCES.items():
-        row(name, *figures(imported()))
-    feeds = sorted((SHARED / "faults" / "gtfs").iterdir())
-    options = ({"between": "Alder,Cedar"} if "between" in feed.name else {"routes": "L"} for feed in feeds)
-    each = [
-        figures(railsim.import_gtfs(feed, date="2026-03-11", **own)) for feed, own in zip(feeds, options, strict=True)
-    ]
-    row(f"{len(feeds)} small feeds with one flaw each", *map(sum, zip(*each, strict=True)))
+    """Each source with its vehicles, which are guessed where it has none."""
+    rows = ([name, *figures(imported(turnrounds=True))] for name, imported in SOURCES.items())
+    kept("imports", ["source", *COLUMNS, *WORST], chain(rows, [small_feeds()]))
+    railsim.save_table(railsim.run(opened(SOURCES["TER OCESN-240"]())), WORK / "ter.pdf")
+    pages = len(re.findall(rb"/Type\s*/Page\b", (WORK / "ter.pdf").read_bytes()))
+    print(f"\nThe working timetable of the TER line has {pages} pages.")
 
 
 def truth() -> None:
