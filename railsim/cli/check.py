@@ -5,6 +5,7 @@ from typer import Option
 
 import railsim
 from railsim.cli import options, output
+from railsim.core.words import counted
 
 
 def check(
@@ -40,7 +41,7 @@ def check(
 
     def show() -> None:
         count, size = len(result.conflicts), f"{len(subject.stations)} stations and {len(subject.trains)} trains"
-        found = f"{count or 'no'} conflict{'s' * (count != 1)}"
+        found = counted(count, "conflict/conflicts") if count else "no conflicts"
         terminal.show_lines([f"{file} is valid, with {size}. As written, it has {found}.", *result.warnings])
         terminal.show_table(summary.conflict_table(result))
 

@@ -29,7 +29,7 @@ def read(file: File) -> Subject:
         from railsim.formats.jobshop_file import read_jobshop
 
         return read_jobshop(path)
-    hint = " For a timetable or a feed, use `railsim import`." * (suffix in (".csv", ".xlsx", ".zip"))
+    hint = " For a timetable or a feed, use `railsim import`." if suffix in (".csv", ".xlsx", ".zip") else ""
     raise InputError(f"{path}: expected a scenario (.yaml), a DISPLIB problem (.json) or a job shop (.txt).{hint}")
 
 

@@ -143,4 +143,5 @@ def _mismatch(scenario: Scenario, name: str, stations: list[str]) -> str | None:
 
 def _missing(scenario: Scenario, found: Calls) -> str | None:
     names = [train.id for train in scenario.trains if train.id not in found]
-    return f"train {names[0]} is missing{f', and {len(names) - 1} more' * (len(names) > 1)}." if names else None
+    more = f", and {len(names) - 1} more" if len(names) > 1 else ""
+    return f"train {names[0]} is missing{more}." if names else None

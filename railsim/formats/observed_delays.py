@@ -77,8 +77,8 @@ def read_delays(path: Path, kind: str) -> tuple[int, ...]:
     if not seconds:
         raise InputError(f"{path}:1: the file has no delays.")
     source = f"the column {shown(column.header)}" if column.header else "its only column"
-    said = f"{len(seconds):,} delay{'s' * (len(seconds) > 1)} from {source}"
-    said += f", in {unit}" * bare + f"; the mean is {sum(seconds) / len(seconds) / 60:.3g} minutes."
+    said = f"{len(seconds):,} {'delays' if len(seconds) > 1 else 'delay'} from {source}"
+    said += (f", in {unit}" if bare else "") + f"; the mean is {sum(seconds) / len(seconds) / 60:.3g} minutes."
     if left_out:
         said += f" Totals and rows without a delay are left out: {some_lines(left_out)}."
     logging.getLogger("railsim").warning(f"{path}: {said}")

@@ -56,6 +56,6 @@ def _change(given: _Option, scenario: Scenario) -> Change:
     key, place = ("at", [given.at] if given.at else []) if given.kind in AT_STATIONS else ("between", given.between)
     if not place or (given.at and given.between):
         raise InputError(f"the kind {given.kind} needs `{key}`, and only that.")
-    for name in (name for name in place if name not in scenario.station):
-        raise InputError(f"no station {shown(name)}.{suggestion(name, scenario.station)}")
+    if unknown := [name for name in place if name not in scenario.station]:
+        raise InputError(f"no station {shown(unknown[0])}.{suggestion(unknown[0], scenario.station)}")
     return Change(given.kind, tuple(place), given.cost)

@@ -36,8 +36,8 @@ class _File:
 
     def entries(self, node: Map, key: str) -> list[Map]:
         found = self.items(node, key)
-        for n in (n for n, item in enumerate(found) if not isinstance(item, Map)):
-            raise self.error(f"{key}: expected keys with values.", found, n)
+        if others := [n for n, item in enumerate(found) if not isinstance(item, Map)]:
+            raise self.error(f"{key}: expected keys with values.", found, others[0])
         return list(found)
 
     def only(self, key: str) -> Map:

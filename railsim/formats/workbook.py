@@ -25,7 +25,8 @@ def write_csv(path: Path, sheets: list[Sheet]) -> None:
 
     def rows() -> Iterator[list[str]]:
         for n, sheet in enumerate(sheets):
-            yield from [[]] * (n > 0)
+            if n:
+                yield []
             yield from ([sheet.title], [sheet.note])
             yield from ([*map(text_of, row)] for row in sheet.rows())
 

@@ -5,17 +5,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from railsim.core.words import counted
+
 _SAID = 12  # remarks of one kind that are said in full, or names that are listed
 
 
 class _Remark(NamedTuple):
     text: str
     stations: frozenset[str]  # those that it is about; none if it is about the whole source
-
-
-def counted(count: int, words: str) -> str:
-    """`words` has its singular and plural endings as in `trip/trips that is/are late`."""
-    return " ".join([str(count), *(word.split("/")[-1 if count != 1 else 0] for word in words.split())])
 
 
 def some(names: Iterable[str]) -> str:

@@ -7,10 +7,10 @@ from itertools import pairwise
 from pathlib import Path
 
 from railsim.core.errors import InputError
+from railsim.core.words import counted
 from railsim.formats.common import limits
 from railsim.formats.common.values import duration
 from railsim.formats.scenario.writer import scenario_text
-from railsim.importing.account import counted
 from railsim.importing.closures import closures_of
 from railsim.importing.given_line import GivenLine
 from railsim.importing.inference.doubts import doubt_signals, in_order, without_implausible_legs

@@ -52,8 +52,8 @@ def read_header(rows: list[Row], used: set[str], mistakes: Mistakes) -> Header |
     for at, row in enumerate(rows[:50]):
         columns = {key: n for n, cell in reversed(list(enumerate(row.cells))) if (key := meaning(cell))}
         if columns.keys() & {"train", "station"} and columns.keys() & {"arrive", "depart", "planned_depart"}:
-            for key in {"train", "station"} - columns.keys():
-                raise mistakes.fatal(row.line, f'the column "{key}" is missing.')
+            if missing := {"train", "station"} - columns.keys():
+                raise mistakes.fatal(row.line, f'the column "{min(missing)}" is missing.')
             if not columns.keys() & {"arrive", "depart"}:
                 columns = {key.removeprefix("planned_"): n for key, n in columns.items()}
             columns = {key: n for key, n in columns.items() if key in used}

@@ -8,8 +8,9 @@ from pathlib import Path
 import networkx
 
 from railsim.core.errors import InputError
+from railsim.core.words import counted
 from railsim.formats.scenario.line_file import read_line
-from railsim.importing.account import Account, counted, some
+from railsim.importing.account import Account, some
 from railsim.importing.inference.leeway import Leeway, pace_of
 from railsim.importing.inference.line import Line
 from railsim.importing.inference.meets import Meets

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 
 from rich.cells import cell_len, set_cell_size
 
-from railsim.importing.account import Account, counted
+from railsim.core.words import counted
+from railsim.importing.account import Account
 from railsim.importing.inference.leeway import Leeway, departure, least_stay
 from railsim.importing.trips import LONGEST_ID, Trip, clean_name, unique
 from railsim.railway.clock import running_clock
@@ -76,11 +77,17 @@ def _on_the_way(trip: Trip, leeway: Leeway, run: tuple[int, ...]) -> Iterator[St
 def _with_costs(train: Train, costs: StopCosts, leeway: Leeway, passes_its_ends: tuple[bool, bool]) -> Train:
     """Published times include what stops cost, those for a meet too. That comes out of each run: at most two thirds."""
     accelerate, brake = (list(times) for times in zip(*map(costs, train.hops), strict=True))
-    accelerate[0], brake[-1] = accelerate[0] * (not passes_its_ends[0]), brake[-1] * (not passes_its_ends[1])
+    if passes_its_ends[0]:
+        accelerate[0] = 0
+    if passes_its_ends[1]:
+        brake[-1] = 0
     stands = [planned or leeway.stands(call) for call, planned in enumerate(train.stands)]
-    run = []
+
+    def paid(n: int) -> int:
+        return (accelerate[n] if stands[n] else 0) + (brake[n] if stands[n + 1] else 0)
+
     for n, time in enumerate(train.run):
-        if 3 * (paid := accelerate[n] * stands[n] + brake[n] * stands[n + 1]) > 2 * time:
-            accelerate[n], brake[n] = (2 * time * cost // (3 * paid) for cost in (accelerate[n], brake[n]))
-        run.append(time - accelerate[n] * stands[n] - brake[n] * stands[n + 1])
+        if 3 * (whole := paid(n)) > 2 * time:
+            accelerate[n], brake[n] = (2 * time * cost // (3 * whole) for cost in (accelerate[n], brake[n]))
+    run = [time - paid(n) for n, time in enumerate(train.run)]
     return with_times(train, train.stops, run, accelerate, brake)

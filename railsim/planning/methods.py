@@ -147,7 +147,7 @@ def exact(problem: Problem, budget: Budget, rivals: Iterable[Plan] = ()) -> Plan
         found = optimise(problem, budget, proof or start)
     source = Source("exact", optimal=found.source.optimal, lower_bound=found.source.lower_bound)
     if not start or found.events != start.events:
-        polish = Budget(iterations=20 * len(problem.network.trips) * (budget.seconds_left > 0), workers=1)
+        polish = Budget(iterations=20 * len(problem.network.trips) if budget.seconds_left > 0 else 0, workers=1)
         found = Search(problem, polish, found).polished()
     return replace(found, source=source)
 

@@ -134,7 +134,7 @@ def _through_halts(scenario: Scenario) -> Iterator[tuple[Hop, Hop]]:
 def _name(piece: _Piece, section: Section, halts: list[str]) -> str:
     way = ("→" if section.double else "–").join(piece.way)
     if halts:
-        return f"the block through {' and '.join(halts)}" + f" ({way})" * section.double
+        return f"the block through {' and '.join(halts)}" + (f" ({way})" if section.double else "")
     return f"{way} block {piece.number + 1}" if len(section.blocks) > 1 else way
 
 

@@ -168,7 +168,7 @@ class Train:
         if not self.pays_to_stop:
             return 0, 0
         accelerate, brake = self.stop_costs(section)[1], self.stop_costs(section + 1)[0]
-        return accelerate * self.stands[section], brake * self.stands[section + 1]
+        return accelerate if self.stands[section] else 0, brake if self.stands[section + 1] else 0
 
     @cached_property
     def least(self) -> tuple[int, ...]:

@@ -3,13 +3,13 @@
 from itertools import compress
 from typing import Any
 
+from railsim.core.words import listed
 from railsim.railway.clock import signed_span, span
 from railsim.railway.scenario import Scenario
 from railsim.report.summary import Format, Table, percent
 from railsim.results.compression import DAY_GUIDE, PEAK_GUIDE, Capacity
 from railsim.results.investment import Investment, Option
 from railsim.results.paths import Fit
-from railsim.results.verdict import listed
 
 _GUIDES = f"{100 * PEAK_GUIDE:g} % in the peak hour and {100 * DAY_GUIDE:g} % over the day"
 
@@ -95,5 +95,5 @@ def option_table(result: Investment) -> Table:
     columns |= {"95 % interval": lambda ends: " to ".join(map(signed_span, ends)), "Cost": "{:g}".format}
     shown = [True] * 4 + [bool(result.days), result.with_costs]
     useless = len(result.options) - len(rows)
-    title = "Each change alone" + f"; {useless} more save nothing" * bool(useless)
+    title = f"Each change alone; {useless} more save nothing" if useless else "Each change alone"
     return Table(title, dict(compress(columns.items(), shown)), [list(compress(row, shown)) for row in rows])

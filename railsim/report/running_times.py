@@ -1,9 +1,9 @@
 """A train's running times, as sentences and a table."""
 
+from railsim.core.words import listed
 from railsim.railway.clock import span
 from railsim.report.summary import Format, Table
 from railsim.results.running_times import RunningTimes
-from railsim.results.verdict import listed
 
 
 def headline(times: RunningTimes) -> str:
@@ -15,7 +15,7 @@ def notes(times: RunningTimes) -> list[str]:
     said, task = [], times.train.task
     if task:
         source = "its stock" if task.dynamics.per_mille else "constant rates, whatever the gradient"
-        margin = f", with a margin of {100 * task.margin:g} %" * bool(task.margin)
+        margin = f", with a margin of {100 * task.margin:g} %" if task.margin else ""
         said.append(f"Computed from {source}{margin}. Such times include the planned stops, which so add nothing more.")
     if times.must_pass:
         said.append(f"It could not start again from {listed(times.must_pass)}, so no plan stops it there.")

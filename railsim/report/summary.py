@@ -5,6 +5,7 @@ from functools import singledispatch
 from itertools import compress
 from typing import Any, NamedTuple
 
+from railsim.core.words import counted
 from railsim.railway.clock import clock, signed_span, span
 from railsim.results.compression import DAY_GUIDE, PEAK_GUIDE, Capacity
 from railsim.results.conflicts import Check
@@ -83,8 +84,9 @@ def _answers(found: Highlights) -> dict[str, str]:
     said, late, waited = {}, found.late, found.waited
     if late:
         on_time, near = (sum(seconds <= limit for seconds in late.values()) for limit in (0, _NEARLY))
-        said["On time"] = f"{on_time} of {_counted(len(late), 'train')}"
-        said["On time"] += f", and {near} within {span(_NEARLY)}" * (near > on_time)
+        said["On time"] = f"{on_time} of {counted(len(late), 'train/trains')}"
+        if near > on_time:
+            said["On time"] += f", and {near} within {span(_NEARLY)}"
     if any(late.values()):
         said["Worst"] = f"{max(late, key=late.__getitem__)}, {span(max(late.values()))} late"
     if missed := found.late_on_the_way:
@@ -92,22 +94,18 @@ def _answers(found: Highlights) -> dict[str, str]:
         said["Late on the way"] = f"{len(missed)} trains; the worst is {worst}" if missed[1:] else worst
     if waited:
         said["Waited"] = (
-            f"{sum(map(bool, waited.values()))} of {_counted(len(waited), 'train')} with no planned arrival"
+            f"{sum(map(bool, waited.values()))} of {counted(len(waited), 'train/trains')} with no planned arrival"
         )
     if any(waited.values()):
         said["Longest wait"] = f"{max(waited, key=waited.__getitem__)}, {span(max(waited.values()))}"
     said["Lost at meets"] = (
-        f"{span(found.lost_at_meets)}, at {_counted(found.meets, 'meet')}" if found.meets else "no meets"
+        f"{span(found.lost_at_meets)}, at {counted(found.meets, 'meet/meets')}" if found.meets else "no meets"
     )
     if found.vehicles:
         said["Vehicles"] = str(found.vehicles)
     if load := found.bottleneck:
         said["Bottleneck"] = f"{load.stretch.name}, {percent(load.usage.share)} full"
     return said
-
-
-def _counted(count: int, word: str) -> str:
-    return f"{count} {word}{'s' * (count != 1)}"
 
 
 def _criteria(run: Run) -> dict[str, str]:
@@ -228,7 +226,7 @@ def capacity_table(capacity: Capacity) -> Table:
 
 
 def _marked(guide: float) -> Callable[[float], str]:
-    return lambda share: "! " * (share > guide) + percent(share)
+    return lambda share: f"! {percent(share)}" if share > guide else percent(share)
 
 
 def judgement_lines(judgement: Judgement, name: str, most: int = 20) -> list[str]:
@@ -241,8 +239,8 @@ def judgement_lines(judgement: Judgement, name: str, most: int = 20) -> list[str
             else f"Its cost is {figures['objective_value']}"
         )
         return [f"{name} keeps every rule. {cost}.", *judgement.notes]
-    rest = [f"  … and {len(problems) - most} more. --json lists them all."] * (len(problems) > most)
-    head = f"{name} breaks the rules{f' {len(problems)} times' * (len(problems) > 1)}:"
+    rest = [f"  … and {len(problems) - most} more. --json lists them all."] if len(problems) > most else []
+    head = f"{name} breaks the rules {len(problems)} times:" if len(problems) > 1 else f"{name} breaks the rules:"
     return [head, *(f"  {problem}" for problem in problems[:most]), *rest, *judgement.notes]
 
 
@@ -257,7 +255,7 @@ def stress_tables(stress: Stress) -> list[Table]:
     amount, first = stress.base.amount, stress.outcomes[0]
 
     def signed(value: float) -> str:
-        return "−" * (value < 0) + amount(abs(value))
+        return f"−{amount(-value)}" if value < 0 else amount(value)
 
     def interval(ends: Sequence[float]) -> str:
         return " to ".join(map(signed, ends))
@@ -324,7 +322,7 @@ def series_table(series: Series) -> Table:
     first, *others = series.values
     columns: dict[str, Format] = {"Size": None}
     columns |= dict.fromkeys(
-        series.values, lambda ci: f"{ci[0]:,.{2 * (ci[0] < 100)}f} ± {ci[2] - ci[0]:,.{2 * (ci[0] < 100)}f}"
+        series.values, lambda ci: f"{ci[0]:,.{2 if ci[0] < 100 else 0}f} ± {ci[2] - ci[0]:,.{2 if ci[0] < 100 else 0}f}"
     )
     cells = [[f"{jobs} × {machines}" for jobs, machines in series.sizes], *map(series.means, series.values)]
     for method in others if series.measure != "milliseconds" else ():

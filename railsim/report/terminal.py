@@ -39,7 +39,9 @@ def show_table(content: summary.Table, most: int | None = None) -> None:
             )
         for row in rows:
             grid.add_row(*(Text(row[n]) for n in part))
-        out.print(*[""] * (number > 0), grid)
+        if number:
+            out.print()
+        out.print(grid)
     if most and len(content.rows) > most:
         out.print(f"… and {len(content.rows) - most} more. --out writes them all.")
 

@@ -62,7 +62,7 @@ class WorkingTimetable:
             for name, own in zip(way, rows, strict=True)
         ]
         head, foot = self._above_and_below(columns)
-        title = f"{way[0]} to {way[-1]}" + f" by {way[1]}" * (way[0] == way[-1])
+        title = f"{way[0]} to {way[-1]}" + (f" by {way[1]}" if way[0] == way[-1] else "")
         head = [[*corner(self._notation.unit), *(column.train.id for column in columns)], *head]
         first_day = self._notation.first_day
         note = f"{_NOTE} {BEGINS.format(WEEKDAYS[first_day])}" if first_day else _NOTE
@@ -72,12 +72,12 @@ class WorkingTimetable:
         above: dict[str, list[str]] = {
             CLASS: [train.category for train, _, _ in columns],
             DAY_OF: [self._day(self._times(train, calls[0])[0]) for train, calls, _ in columns],
-            "Formed by": [self._formed_by.get(train.id, "") * (not calls[0]) for train, calls, _ in columns],
-            "From": [train.route[0] * bool(calls[0]) for train, calls, _ in columns],
+            "Formed by": ["" if calls[0] else self._formed_by.get(train.id, "") for train, calls, _ in columns],
+            "From": [train.route[0] if calls[0] else "" for train, calls, _ in columns],
         }
         below: dict[str, list[str]] = {
-            "To": [train.route[-1] * (calls[-1] < len(train.run)) for train, calls, _ in columns],
-            NEXT: [(train.next or "") * (calls[-1] == len(train.run)) for train, calls, _ in columns],
+            "To": [train.route[-1] if calls[-1] < len(train.run) else "" for train, calls, _ in columns],
+            NEXT: [train.next or "" if calls[-1] == len(train.run) else "" for train, calls, _ in columns],
         }
 
         def filled(rows: dict[str, list[str]]) -> list[Row]:
@@ -90,7 +90,8 @@ class WorkingTimetable:
         unit = self._notation.unit
         rows = [{"Station": name, unit: self._km(name), **self._cells(train, n)} for n, name in enumerate(train.route)]
         facts = {"Class": train.category, "Formed by": self._formed_by.get(train.id), "Next working": train.next}
-        facts["Next working"] = train.next and train.next + ", from the siding" * train.siding
+        if train.next and train.siding:
+            facts["Next working"] = f"{train.next}, from the siding"
         note = "".join(f"{label}: {value}. " for label, value in facts.items() if value) + _NOTE
         title = f"{self._scenario.name}: {train.id}, {train.route[0]} to {train.route[-1]}"
         return _listing(train.id, title, note, ("Station", unit, *_LINES), rows)
@@ -101,10 +102,9 @@ class WorkingTimetable:
         calls = [(train, n) for train in trains for n, station in enumerate(train.route) if station == name]
         rows = []
         for train, n in sorted(calls, key=lambda call: self._times(*call)):
-            ends = n == len(train.run)
-            row = {"Train": train.id, CLASS: train.category, "From": train.route[0] * bool(n), **self._cells(train, n)}
-            row |= {"To": train.route[-1] * (not ends), NEXT: (train.next or "") * ends}
-            rows.append(row | {"Formed by": self._formed_by.get(train.id, "") * (not n)})
+            comes = {"From": train.route[0]} if n else {"Formed by": self._formed_by.get(train.id, "")}
+            goes = {"To": train.route[-1]} if n < len(train.run) else {NEXT: train.next or ""}
+            rows.append({"Train": train.id, CLASS: train.category, **comes, **goes, **self._cells(train, n)})
         heads = "Train", CLASS, "From", "To", *_LINES, "Formed by", NEXT
         return _listing(name, f"{self._scenario.name}: {name}", _NOTE, heads, rows)
 

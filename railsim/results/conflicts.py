@@ -6,9 +6,9 @@ from dataclasses import replace
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
+from railsim.core.words import counted, listed
 from railsim.railway.clock import WEEK, clock, span
 from railsim.railway.scenario import Hop, Scenario, Section, Station, Train
-from railsim.results.verdict import listed
 
 _CLEAR = 3600  # seconds after its end, by which no headway or separation of a train lasts any longer
 
@@ -32,7 +32,7 @@ class Conflict(NamedTuple):
             return "too few tracks are open" if self.trains[1:] else "its track is closed"
         if isinstance(self.place, Station):
             count = len(self.place.tracks or ())
-            return f"{len(self.trains)} trains, {count} track{'s' * (count > 1)}"
+            return f"{len(self.trains)} trains, {counted(count, 'track/tracks')}"
         return {"opposing": "opposite directions", "following": "same direction", "closure": "closed"}[self.kind]
 
     def __str__(self) -> str:

@@ -10,10 +10,10 @@ import numpy as np
 
 from railsim.core.jobshop import JobShop
 from railsim.core.problem import NEVER, Ints
+from railsim.core.words import listed
 from railsim.railway.scenario import Scenario
 from railsim.results.run import Run
 from railsim.results.statistics import mean_ci95
-from railsim.results.verdict import listed
 
 RUN_COLUMNS = ("deadlock", "total_tardiness", "weighted_tardiness", "max_tardiness", "trains_on_time")
 TRAIN_COLUMNS = ("tardiness", "on_time", "own", "caused")

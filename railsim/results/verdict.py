@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from railsim.core.timetable import CLOSED, Timetable, Wait
+from railsim.core.words import counted, listed
 from railsim.railway.layout import Layout, layout_of
 from railsim.railway.places import Kind
 from railsim.railway.roles import Role
@@ -42,14 +43,8 @@ def verdict(timetable: Timetable) -> list[str]:
     network = timetable.problem.network
     to_come = (range(wait.operation, network.first[network.train_of[wait.operation] + 1]) for wait in timetable.stuck)
     if behind := sorted({network.trip_of[op] for ops in to_come for op in ops} - knot.keys()):
-        names = [network.trips[trip] for trip in behind[:_MOST_NAMES]]
-        names += [f"{len(behind) - _MOST_NAMES} more"] * (len(behind) > _MOST_NAMES)
-        lines.append(f"{listed(names)} cannot finish either.")
+        lines.append(f"{listed((network.trips[trip] for trip in behind), _MOST_NAMES)} cannot finish either.")
     return lines
-
-
-def listed(names: list[str]) -> str:
-    return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
 
 
 class _Words:
@@ -113,7 +108,7 @@ class _LineWords(_Words):
         tracks = self._layout.tracks[where.name] if kind is Kind.TRACK else ()
         if tracks and all(track in self._holder for track in tracks):
             holders = listed([self._who(self._holder[track]) for track in tracks])
-            return f"a track at {where.name} ({len(tracks)} track{'s' * (len(tracks) > 1)}, held by {holders})"
+            return f"a track at {where.name} ({counted(len(tracks), 'track/tracks')}, held by {holders})"
         return super()._wanted(wait) + ("" if wait.resource in self._holder else self._lacks_vehicle(wait.train))
 
     def _lacks_vehicle(self, number: int) -> str:

@@ -20,6 +20,7 @@ from railsim.simulation.witness import Witness, first_move, grant, place
 _FREE, _HELD, _TIMED, _ANY_MOVE = range(4)  # what ends an obstacle: there is none, a release, a time, or any move
 _BEGIN, _WAKE = -1, -2  # entries of the agenda. One of 0 or more is a timer, for the sleep of that number
 _TRAIN = np.dtype([(name, np.int64) for name in ("anchor", "ready", "sleep", "since", "watches_all")])
+_OBSTACLE = np.dtype([(name, np.int64) for name in ("ended_by", "resource", "trip", "until")])
 _RESOURCE = np.dtype([(name, np.int64) for name in ("holder", "reserved")])
 
 
@@ -183,11 +184,8 @@ def _run(flat: Flat, work: Sweep, s: _State, witness: Witness, events: Ints) -> 
     """Returns the number of events."""
     trains, count, sleeps = len(s.trains), 0, 0
     agenda, arranged = [(0, train, train, _BEGIN) for train in range(trains)], trains
-    options, obstacles, woken = (
-        np.zeros(len(events), np.int64),
-        np.zeros((len(events), 4), np.int64),
-        np.zeros(trains, np.int64),
-    )
+    options, woken = np.zeros(len(events), np.int64), np.zeros(trains, np.int64)
+    obstacles = np.zeros(len(events), _OBSTACLE)  # by option
     while agenda:
         now, _, train, what = heapq.heappop(agenda)
         own = s.trains[train]
@@ -198,17 +196,18 @@ def _run(flat: Flat, work: Sweep, s: _State, witness: Witness, events: Ints) -> 
         while what < 0:
             choices, op = _options(flat, work, s, train, options), -1
             for n in range(choices):
-                obstacles[n] = _obstacle(flat, work, s, witness, options[n], now)
-                if obstacles[n, 0] == _FREE:
+                met = obstacles[n]
+                met.ended_by, met.resource, met.trip, met.until = _obstacle(flat, work, s, witness, options[n], now)
+                if met.ended_by == _FREE:
                     op = options[n]
                     break
             if op < 0:
                 own.sleep, sleeps = sleeps, sleeps + 1
                 _fall_asleep(work, s, train, options[:choices], obstacles)
                 for n in range(choices):
-                    if obstacles[n, 0] == _TIMED:
+                    if obstacles[n].ended_by == _TIMED:
                         arranged += 1
-                        heapq.heappush(agenda, (obstacles[n, 3], arranged, train, own.sleep))
+                        heapq.heappush(agenda, (obstacles[n].until, arranged, train, own.sleep))
                 break
             _note_wait(work, s, train, op, options[:choices], now)
             events[count], count = op, count + 1
@@ -226,14 +225,14 @@ def _run(flat: Flat, work: Sweep, s: _State, witness: Witness, events: Ints) -> 
 
 
 @helper
-def _fall_asleep(work: Sweep, s: _State, train: int, options: Ints, obstacles: Ints) -> None:
+def _fall_asleep(work: Sweep, s: _State, train: int, options: Ints, obstacles: Any) -> None:
     own = s.trains[train]
     own.since = -1
     for n in range(len(options)):
-        op, kind, resource, trip = options[n], obstacles[n, 0], obstacles[n, 1], obstacles[n, 2]
-        work.waited_at[op], work.waited_for[op] = resource, trip
-        if resource != NOBODY and own.since < 0:
+        op, met = options[n], obstacles[n]
+        work.waited_at[op], work.waited_for[op] = met.resource, met.trip
+        if met.resource != NOBODY and own.since < 0:
             own.since = max(own.ready, work.earliest[op])
-        if kind == _HELD:
-            s.watching[resource, train] = True
-        own.watches_all |= kind == _ANY_MOVE
+        if met.ended_by == _HELD:
+            s.watching[met.resource, train] = True
+        own.watches_all |= met.ended_by == _ANY_MOVE

@@ -40,11 +40,14 @@ def files_of(result: dict[str, Any]) -> list[str]:
     if "infeasible" in result or "feasible" not in result:
         return []
     if not result.keys() & {"trains", "starts", "dispatchers"}:
-        return ["solution.json"] * result["feasible"]
-    names = [*["plan.yaml"] * result["feasible"], "timetable.csv", "report.html", *pictures("diagram")]
-    names += ["timetable.xlsx"] * (result["feasible"] and "trains" in result and "dispatchers" not in result)
+        return ["solution.json"] if result["feasible"] else []
+    names = ["timetable.csv", "report.html", *pictures("diagram")]
+    if result["feasible"]:
+        names.insert(0, "plan.yaml")
+        if "trains" in result and "dispatchers" not in result:
+            names.append("timetable.xlsx")
     if result.get("dispatchers"):
-        names += ["runs.csv", *pictures("distribution", "punctuality", *["sweep"] * bool(result["sweep"]))]
+        names += ["runs.csv", *pictures("distribution", "punctuality"), *(pictures("sweep") if result["sweep"] else ())]
     return names
 
 

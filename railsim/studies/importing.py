@@ -1,7 +1,7 @@
 """How an imported timetable runs on its line."""
 
 from railsim.core.errors import NoPlanError
-from railsim.importing.account import counted
+from railsim.core.words import counted
 from railsim.railway.clock import span
 from railsim.railway.scenario import Scenario
 from railsim.results.deviations import worst_deviations

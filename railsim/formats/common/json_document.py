@@ -63,10 +63,11 @@ class Document:
             raise self.error(where, f"expected an object with {' and '.join(sorted(required))}.")
         if optional is not None and not value.keys() - required <= optional:
             value = {key_of(key): item for key, item in value.items()}
-            for key in sorted(value.keys() - required - optional):
+            if unknown := value.keys() - required - optional:
+                key = min(unknown)
                 raise self.error((*where, key), f"unknown key {shown(key)}.{suggestion(key, required | optional)}")
-        for key in sorted(required - value.keys()):
-            raise self.error(where, f'the key "{key}" is missing.')
+        if missing := required - value.keys():
+            raise self.error(where, f'the key "{min(missing)}" is missing.')
         return value
 
     def items(self, value: Any, where: Where) -> list[Any]:

@@ -105,11 +105,11 @@ def _oddness(words: list[bytes], encoding: str) -> float:
     for text in texts:
         foreign = [c for c in text if not c.isascii() and c not in "\xa0–—‘’“”°€½"]
         scripts = {unicodedata.name(c, "?").split()[0] for c in text if c.isalpha()}
-        odd += sum(not c.isalpha() for c in foreign) + 2 * (len(scripts) > 1)
+        odd += sum(not c.isalpha() for c in foreign) + (2 if len(scripts) > 1 else 0)
         odd += any(a.islower() and b.isupper() for a, b in itertools.pairwise(text)) / 2
         if scripts == {"LATIN"}:
             latin += "".join(foreign).lower()
-            odd += 2 * (len(foreign) == len(text) > 3)
+            odd += 2 if len(foreign) == len(text) > 3 else 0
     return odd + min(sum(c not in alphabet for c in latin) for alphabet in _ALPHABETS)
 
 

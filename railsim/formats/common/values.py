@@ -123,7 +123,7 @@ def _undated_time(text: str) -> int:
     if minutes > 59 or seconds > 59 or (match[4] and not 1 <= hours <= 12):
         raise InputError(f"{shown(text)} is an impossible clock time.")
     if match[4]:
-        hours = hours % 12 + 12 * (match[4] == "p")
+        hours = hours % 12 + (12 if match[4] == "p" else 0)
     return _within_limit(hours * 3600 + minutes * 60 + seconds, text)
 
 

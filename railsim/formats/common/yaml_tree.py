@@ -68,7 +68,8 @@ class Mistakes:
 def some_lines(numbers: Iterable[int]) -> str:
     """`line 4`, or `lines 4, 9, …`."""
     lines = list(dict.fromkeys(map(str, numbers)))
-    return f"line{'s' * (len(lines) > 1)} {', '.join(lines[:8])}{', …' * (len(lines) > 8)}"
+    shown = ", ".join([*lines[:8], "…"] if len(lines) > 8 else lines)
+    return f"lines {shown}" if len(lines) > 1 else f"line {shown}"
 
 
 def line_of(node: Any, *path: str | int) -> int:

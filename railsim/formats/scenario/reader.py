@@ -109,7 +109,7 @@ def _operations(train: Train, network: NetworkReader) -> int:
     count = 1 + sum(len(network.links[hop].section.blocks) for hop in train.hops)
     for call, station in enumerate(network.stations[name] for name in train.route):
         may_pass = not train.stands[call] and any(train.stop_costs(call))
-        count += len(station.tracks or [0]) * (1 + bool(station.separation) + may_pass) + 2 * may_pass
+        count += len(station.tracks or [0]) * (1 + bool(station.separation) + may_pass) + (2 if may_pass else 0)
     return count
 
 

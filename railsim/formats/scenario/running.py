@@ -51,7 +51,9 @@ class Running:
                 except InputError as error:
                     self._stock[name] = error
             causes = list(found.mistakes) if isinstance(found := self._stock[name], InputError) else []
-            for cause in causes + ["give either this or `acceleration`."] * bool(entry.value.acceleration):
+            if entry.value.acceleration:
+                causes.append("give either this or `acceleration`.")
+            for cause in causes:
                 entry.complain(f"stock: {cause}", "stock")
                 entry.bad.add("stock")
 

@@ -52,7 +52,7 @@ def _clock_time(given: Any, info: ValidationInfo) -> int:
     try:
         time = values.clock_time(text, first_day)
     except InputError as error:
-        raise InputError(f"{error}{_HHMM * values.looks_like_hhmm(text)}") from None
+        raise InputError(f"{error}{_HHMM if values.looks_like_hhmm(text) else ''}") from None
     if values.looks_like_hhmm(text) and not style:
         meant = f"not {clock(values.hhmm_time(text))}"
         entry.warn(f"{key}: {text} is taken as minutes, so {clock(time)} and {meant}.{_HHMM}", key, kind="hhmm")

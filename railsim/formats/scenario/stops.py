@@ -51,7 +51,7 @@ def read_stops(
             usual = 0 if at + 1 == len(route) else stops[at].dwell if name in pattern else dwell
             stops[at] = _own_stop(stop, network, depart, usual, _why_it_stops(route, at))
         elif name not in route:
-            stop.complain("this station is not on the route." + " Name it under `via`." * (not entry.value.route))
+            stop.complain("this station is not on the route." + ("" if entry.value.route else " Name it under `via`."))
         elif name == route[0] and not at and stop.raw.keys() <= {"at", "track"}:
             stops[0] = stops[0]._replace(track=_track(stop, network, name) or stops[0].track)
         else:
@@ -69,7 +69,7 @@ def _why_it_stops(route: list[str], call: int) -> str:
 
 def _stop(given: StopEntry, usual_dwell: int, depart: int | None = None, arrive: int | None = None) -> Stop:
     passes = given.passes or given.must_pass
-    dwell = usual_dwell * (not passes) if given.dwell is None else given.dwell
+    dwell = (0 if passes else usual_dwell) if given.dwell is None else given.dwell
     stop = Stop(given.at, dwell, depart, arrive, must_pass=given.must_pass)
     return stop._replace(passes=passes) if stop.timed else stop._replace(listed=not passes)
 

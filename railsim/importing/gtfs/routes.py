@@ -88,17 +88,17 @@ def _named(feed: Feed, routes: dict[str, Route], wanted: Sequence[str]) -> dict[
 
     names = [name.strip() for given in wanted for name in ([given] if matching(given.strip()) else given.split(","))]
     found = {name: matching(name) if name else [] for name in names}
-    for name in (name for name, keys in found.items() if not keys):
-        hint = suggestion(name, (text for route in routes.values() for text in route[:2]))
-        raise _listing(feed, routes, f"no route {shown(name)}.{hint}")
+    if unknown := [name for name, keys in found.items() if not keys]:
+        hint = suggestion(unknown[0], (text for route in routes.values() for text in route[:2]))
+        raise _listing(feed, routes, f"no route {shown(unknown[0])}.{hint}")
     if not found:
         raise _listing(feed, routes, "name a route, or the stations that the line lies between.")
     return found
 
 
 def _listing(feed: Feed, routes: dict[str, Route], cause: str) -> InputError:
-    lines = [
-        f"  {clean_name(key):8} {route.short:8} {route.long}{'  (not rail)' * (route.type not in _ON_RAILS)}".rstrip()
-        for key, route in sorted(routes.items(), key=lambda item: item[1].type not in _ON_RAILS)
-    ]
+    lines = []
+    for key, route in sorted(routes.items(), key=lambda item: item[1].type not in _ON_RAILS):
+        remark = "" if route.type in _ON_RAILS else "  (not rail)"
+        lines.append(f"  {clean_name(key):8} {route.short:8} {route.long}{remark}".rstrip())
     return InputError("\n".join([f"{feed.path}: {cause} The feed has:", *lines]))

@@ -6,7 +6,8 @@ from itertools import pairwise
 
 import networkx
 
-from railsim.importing.account import Account, counted, some
+from railsim.core.words import counted
+from railsim.importing.account import Account, some
 from railsim.importing.inference.meets import USUAL_BLOCKS
 from railsim.importing.trips import Published, Timing, Trip
 from railsim.railway.clock import span
@@ -58,7 +59,8 @@ def doubt_shape(used: "networkx.Graph[str]", trips: list[Trip], account: Account
     """Warn of every ring, and of every branch that has one station or hardly any trains."""
     for ring in networkx.cycle_basis(used):
         forks = [name for name in ring if used.degree[name] > 2] if len(ring) > 6 else ring
-        cause = f"The line has a ring of {len(ring)} stations, through {some(forks + ring[: 3 * (len(forks) < 3)])}."
+        named = forks + ring[:3] if len(forks) < 3 else forks
+        cause = f"The line has a ring of {len(ring)} stations, through {some(named)}."
         account.warn(f"{cause} If it has none, correct it, and import again with --line.", kind="ring")
     trains = Counter(frozenset(hop) for trip in trips for hop in pairwise(trip.stations))
     branches = {(branch[-1], branch[-2]): branch for branch in _dead_ends(used)}

@@ -76,7 +76,7 @@ class Leeway:
         for n in (n for n, call in enumerate(trip.calls) if n and call.binds):
             self._not_before[arrival(n)] = self.times[arrival(n)] - pace.early
         self._not_after[-2] = self.times[-2]
-        self._least = [least for stay in stays for least in (stay, _SHORTEST_RUN * pace.rounded)][:-1]
+        self._least = [least for stay in stays for least in (stay, _SHORTEST_RUN if pace.rounded else 0)][:-1]
         self._spread_equal_minutes()
         self.published_run = self.run
         self._unsqueezed = set(range(len(self.run)))

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import networkx
 
+from railsim.core.words import counted, listed
 from railsim.formats.common import limits
-from railsim.importing.account import counted
 from railsim.importing.inference.doubts import doubt_shape
 from railsim.importing.inference.infrastructure import Infrastructure, infer
 from railsim.importing.inference.leeway import Leeway, Pace
@@ -16,7 +16,6 @@ from railsim.importing.inference.network import Network
 from railsim.importing.trips import Published, Trip
 from railsim.railway.clock import clock
 from railsim.railway.scenario import Hop, Section, Station, any_length
-from railsim.results.verdict import listed
 
 
 class Line(NamedTuple):
@@ -106,7 +105,7 @@ def _in_order(
 def _station_note(name: str, tracks: int, found: Infrastructure) -> str:
     if not (crowds := found.crowds[name]):
         return "it is on double track" if tracks > 1 else "no trains meet here"
-    worst, more = max(crowds, key=len), f", and {len(crowds) - 1} more" * (len(crowds) > 1)
+    worst, more = max(crowds, key=len), f", and {len(crowds) - 1} more" if len(crowds) > 1 else ""
     return f"{listed([stay.train.id for stay in worst[:4]])} are here together at {clock(worst[-1].arrive)}{more}"
 
 

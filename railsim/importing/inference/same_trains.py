@@ -30,7 +30,7 @@ def each_train_once(trips: list[Trip], account: Account) -> list[Trip]:
         if not pieces:
             stands_for[trip.key] = kept[shared[min(shared)]].key
             last = kept[number := shared[max(shared)]]
-            kept[number] = last._replace(next=last.next or trip.next * (last.arrive <= trip.arrive + _NEAR))
+            kept[number] = last._replace(next=last.next or (trip.next if last.arrive <= trip.arrive + _NEAR else ""))
         for piece in pieces:
             for at, call in enumerate(piece.calls[:-1]):
                 leaving[call.station, call.depart] += [(len(kept), at)] if call.depart is not None else []

@@ -23,7 +23,8 @@ class Legs:
         self.duration, self._latest = problem.duration.tolist(), problem.latest.tolist()
         self.leg_of, self.first = list[int](), list[int]()  # by operation; and by leg, with one more at the end
         for op, unavoidable in enumerate(network.unavoidable):
-            self.first += [op] * (unavoidable or network.unavoidable[op - 1])
+            if unavoidable or network.unavoidable[op - 1]:
+                self.first.append(op)
             self.leg_of.append(len(self.first) - 1)
         self.first.append(len(self.leg_of))
         self.tail = [0] * len(self.leg_of)  # the least time from an operation's start to that of its train's exit
@@ -57,7 +58,7 @@ class Legs:
             if leg in marked or leg in self._costly:
                 ops = self.operations(leg)
                 after = self.operations(leg + 1)
-                kept.update(ops, [ops[0] - 1] * (not network.unavoidable[ops[0]]))
+                kept.update(ops if network.unavoidable[ops[0]] else [ops[0] - 1, *ops])
                 kept.update(after if network.unavoidable[after[0]] else [*after, after.stop])
         return sorted(kept)
 

@@ -80,7 +80,8 @@ class Lazy:
         while self._goes_on and all(group.times is not None for group in self._groups):
             times = {op: span for group in self._groups for op, span in (group.times or {}).items()}
             known = {pair for group in self._groups for pair in group.pairs}
-            conflicts = [pair for pair in self._timetables.overlaps(times, self._marked) if pair not in known]
+            times, overlapping = self._timetables.spread(times, self._marked)
+            conflicts = [pair for pair in overlapping if pair not in known]
             if not conflicts:
                 return self._take(times)
             self._keep_apart(conflicts, times)
@@ -116,7 +117,9 @@ class Lazy:
 
         most = None
         for groups in (each for each in sorted(between, key=urgency) if all(group.times is not None for group in each)):
-            if len(groups) == 1 or size(groups) <= (most := most or _GROWTH * size(groups)):
+            if len(groups) > 1 and most is None:
+                most = _GROWTH * size(groups)
+            if len(groups) == 1 or most is None or size(groups) <= most:
                 group = self._joined(*sorted(groups, key=lambda group: group.trains))
                 group.pairs.update(pair for conflict in between[groups] for pair in self._nearby(*conflict))
                 self._marked.update(self._legs.leg_of[op] for pair in group.pairs for op in pair)
@@ -163,7 +166,8 @@ class Lazy:
             return
         model.minimise(_numbered(group.known, group.trains))
         solver, status = solved(model, self._budget, 1, self._work)
-        self._work -= max(solver.deterministic_time, _LEAST_WORK) * (self._budget.time_limit is None)
+        if self._budget.time_limit is None:
+            self._work -= max(solver.deterministic_time, _LEAST_WORK)
         proven = room + 1 if status == cp_model.INFEASIBLE else min(room + 1, ceil(solver.best_objective_bound - 1e-6))
         group.bound = max(group.bound, proven)
         if status == cp_model.OPTIMAL:

@@ -1,7 +1,7 @@
 """The timetable of a relaxation's solution, and the pairs of operations that overlap in it."""
 
 from collections import defaultdict
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
 from itertools import islice, pairwise
 
@@ -49,8 +49,12 @@ class Timetables:
                     open_ops.append(later)
         return {op: (start[op], start.get(after, NEVER)) for op, after in following.items()}
 
-    def overlaps(self, times: Times, settled: Container[int]) -> Iterator[Pair]:
-        """An operation whose leg is not `settled` gives way to one that is like it and free, such as another track."""
+    def spread(self, given: Times, settled: Container[int]) -> tuple[Times, list[Pair]]:
+        """The times spread over like operations, and the pairs of them that still overlap.
+
+        An operation whose leg is not `settled` gives way to one that is like it and free, such as another track.
+        """
+        times, pairs = dict(given), list[Pair]()
         network, held = self._network, defaultdict[int, list[tuple[int, int, int]]](list)
         for op in sorted((op for op in times if network.uses[op]), key=times.__getitem__):
             start, end = times.pop(op)
@@ -61,7 +65,8 @@ class Timetables:
             times[op] = start, end
             for resource, release in network.uses[op]:
                 held[resource] = [*(use for use in held[resource] if use[1] >= start), (start, end + release, op)]
-            yield from ((min(op, other), max(op, other)) for other in clashes)
+            pairs += ((min(op, other), max(op, other)) for other in clashes)
+        return times, pairs
 
     def _clashes(self, op: int, start: int, end: int, held: Mapping[int, list[tuple[int, int, int]]]) -> list[int]:
         train_of = self._network.train_of

@@ -31,7 +31,8 @@ class Task(NamedTuple):
         for row in rows:
             part = min(row.metres, max(left, 0))
             for half, metres in zip(halves, (part, row.metres - part), strict=True):
-                half += [row._replace(metres=metres)] * (metres > 0 or not half)
+                if metres > 0 or not half:
+                    half.append(row._replace(metres=metres))
             left -= row.metres
         return self._replace(
             sections=(*self.sections[:section], *map(tuple, halves), *self.sections[section + 1 :]),

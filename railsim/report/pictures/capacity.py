@@ -88,7 +88,7 @@ def _compressed(ax: Axes, scenario: Scenario, load: Load) -> None:
     usage, styles, where = load.peak or load.usage, class_styles(scenario), _positions(scenario, load.stretch)
     length = usage.window[1] - usage.window[0]
     canvas.plain(ax)
-    title = f"{load.stretch.name}{', busiest hour' * bool(load.peak)}, pushed together"
+    title = f"{load.stretch.name}{', busiest hour' if load.peak else ''}, pushed together"
     canvas.heading(ax, f"{title}: {span(usage.occupied)} of {span(length)}", pad=8)
     for n, (transit, entry) in enumerate(zip([*usage.transits, *usage.transits[:1]], usage.entries, strict=True)):
         color, again = styles[scenario.train[transit.trains[0]].category].color, n == len(usage.transits)
@@ -97,7 +97,7 @@ def _compressed(ax: Axes, scenario: Scenario, load: Load) -> None:
         after = [_box(entry + block.end, entry + block.end + block.headway, where[block.resource]) for block in blocks]
         ax.add_collection(PolyCollection(held, facecolor=color, alpha=0.12 if again else 0.55, edgecolor="white"))
         ax.add_collection(PolyCollection(after, facecolor="#888888", alpha=0.08 if again else 0.25))
-        name = canvas.short("+".join(transit.trains), 20) + " again" * again
+        name = canvas.short("+".join(transit.trains), 20) + (" again" if again else "")
         for box in held if len(usage.transits) * len(held) <= _NAMED else held[: len(usage.transits) <= _NAMED]:
             x, y = (sum(side) / 4 for side in zip(*box, strict=True))
             ax.text(x, y, name, size=7, rotation=90, ha="center", va="center", parse_math=False)

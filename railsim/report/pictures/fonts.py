@@ -40,7 +40,7 @@ def add_fallbacks(figure: Figure) -> Borrowed:
 
 def warn_of(missing: set[str]) -> None:
     if missing:
-        cause = f"No installed font has {' '.join(sorted(missing)[:8])}{' …' * (len(missing) > 8)}"
+        cause = f"No installed font has {' '.join(sorted(missing)[:8])}{' …' if len(missing) > 8 else ''}"
         logging.getLogger("railsim").warning(
             f"{cause}, so the picture shows boxes. Install a font such as Noto Sans CJK, or write SVG."
         )

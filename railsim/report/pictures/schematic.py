@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from railsim.core.words import counted
 from railsim.railway.scenario import Scenario
 from railsim.report.corridors import covering_paths
 from railsim.report.pictures import canvas
@@ -58,7 +59,7 @@ def schematic(scenario: Scenario, ax: Axes | None = None) -> Figure:
         for n in range(min(count, _MOST_TRACKS) if count > 1 else 0):
             side = y + (-1) ** n * ((n + 1) // 2) * 0.14 * below
             ax.plot([x - 0.3, x - 0.2, x + 0.2, x + 0.3], [y, side, side, y], color=canvas.INK, linewidth=1.1, zorder=3)
-        notes = [f"{count} track{'s' * (count > 1)}" if count else "halt" if station.halt else "unlimited"]
+        notes = [counted(count, "track/tracks") if count else "halt" if station.halt else "unlimited"]
         notes += [scenario.notation.position(station.km)] if station.km is not None else []
         name = ax.text(x - 0.05, y - 0.55 * below, canvas.short(station.name), size=8, parse_math=False)
         name.set(rotation=40, rotation_mode="anchor", weight="bold" if station.has_loop else "normal")

@@ -44,10 +44,9 @@ def punctuality(stress: Stress, ax: Axes | None = None) -> Figure:
     trains = stress.outcomes[0].trains
     order = np.argsort([train["punctuality"] for train in trains], kind="stable")[:_MOST_TRAINS]
     names = [canvas.short(trains[n]["id"]) for n in order]
-    title = (
-        f"Arrivals within {span(stress.on_time)}{_left_out(stress)}"
-        + f": the {_MOST_TRAINS} least punctual trains" * (len(trains) > len(order))
-    )
+    title = f"Arrivals within {span(stress.on_time)}{_left_out(stress)}"
+    if len(trains) > len(order):
+        title += f": the {_MOST_TRAINS} least punctual trains"
     ax = _axes(ax, title, canvas.name_margin(names), max(1.5, 0.19 * len(order)))
     for outcome, (color, _, marker) in zip(stress.outcomes, canvas.LOOKS, strict=False):
         shares = [100 * outcome.trains[n]["punctuality"] for n in order]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
+from railsim.core.words import counted
 from railsim.railway.clock import clock, span
 from railsim.railway.scenario import Hop, Scenario, Train
 from railsim.results.judging.judgement import Breach
@@ -140,7 +141,7 @@ class Journey:
         if station.halt or not station.tracks:
             return (behind or ahead) if station.halt else ()
         count = len(station.tracks)
-        holds = [Thing(f"{station.name} ({count} track{'s' * (count > 1)})", room=count, key=station)]
+        holds = [Thing(f"{station.name} ({counted(count, 'track/tracks')})", room=count, key=station)]
         holds += [Thing(f"{station.name} track {track}", key=station)] if track else []
         fits = self.train.length <= (station.tracks[track - 1] if track else max(station.tracks))
         return (*holds[::-1], *(() if fits else behind))

@@ -13,7 +13,7 @@ def judge_solution(problem: Problem, events: Sequence[tuple[int, int]], place: C
     """
     judge, starts = _Judge(problem), [-1] * len(problem.duration)
     for n, (time, op) in enumerate(events):
-        for cause in judge.faults(time, op):
+        if cause := next(judge.faults(time, op), None):
             train = problem.network.train_of[op]
             name, number = problem.network.trains[train], op - problem.network.first[train]
             said = f"{name} starts operation {number} at time {time}, {cause}."

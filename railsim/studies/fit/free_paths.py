@@ -8,6 +8,7 @@ from dataclasses import replace
 from railsim.core.plan import Plan, Source
 from railsim.core.problem import Ints
 from railsim.core.timetable import Timetable
+from railsim.core.words import listed
 from railsim.formats.common.limits import SECONDS
 from railsim.planning.search.build import order_of
 from railsim.planning.search.gaps import Gaps, Timeline
@@ -16,7 +17,6 @@ from railsim.railway.scenario import Scenario, Train
 from railsim.results.compression import Window
 from railsim.results.paths import Path
 from railsim.results.run import Run
-from railsim.results.verdict import listed
 from railsim.studies import running
 
 _LOOK_AHEAD = 2 * 3600  # seconds beyond twice the train's own time, in which other trains are first looked at
@@ -154,7 +154,7 @@ class Finder:
         ops = (
             op
             for visit in self._visits[: loop + 1]
-            for op in visit.arrivals + visit.blocks * (visit is not self._visits[loop])
+            for op in (visit.arrivals if visit is self._visits[loop] else visit.arrivals + visit.blocks)
         )
         near = {resource for op in ops for resource, _ in self.alone.problem.network.uses[op]}
         reached = (end + train.alone[loop][0] - start + 1) * SECOND
@@ -170,8 +170,7 @@ class Finder:
         )
         said = [f"No path leaves {train.route[0]} from {clock(start)} to {clock(end)}."]
         if names:
-            shown = [*list(names)[:8], *[f"{len(names) - 8} more"] * (len(names) > 8)]
-            said.append(f"In the way as far as {train.route[loop]}: {listed(shown)}.")
+            said.append(f"In the way as far as {train.route[loop]}: {listed(names, 8)}.")
         if (times := self._first(end + 1, SECONDS)) is not None:
             said.append(f"The next path leaves at {clock(self._departure(times))}.")
         return said

@@ -9,8 +9,8 @@ from railsim.railway.scenario import Hop, Scenario, Stop, Train, with_times
 
 def new_train(scenario: Scenario, like: str | None, category: str | None, origin: str | None, to: str | None) -> Train:
     """Like a train, perhaps over a part of its route or the other way; or of a class, by the shortest route."""
-    for name in (name for name in (origin, to) if name is not None and name not in scenario.station):
-        raise InputError(f'no station "{name}".{suggestion(name, scenario.station)}')
+    if unknown := [name for name in (origin, to) if name is not None and name not in scenario.station]:
+        raise InputError(f'no station "{unknown[0]}".{suggestion(unknown[0], scenario.station)}')
     if like is not None and category is None:
         return _part(scenario, _like(scenario.named_train(like)), origin, to)
     if like is not None or origin is None or to is None:
@@ -27,7 +27,7 @@ def _like(train: Train) -> Train:
         )
         inner = 0 < call < len(train.run)
         listed = inner and train.stands[call] and not max(stop.dwell, stay)
-        return Stop(stop.station, max(stop.dwell, stay * inner), listed=listed, must_pass=stop.must_pass)
+        return Stop(stop.station, max(stop.dwell, stay if inner else 0), listed=listed, must_pass=stop.must_pass)
 
     stops = [untimed(call, stop) for call, stop in enumerate(train.stops)]
     run = (train.run[0] + (train.start.done if train.start else 0), *train.run[1:])
@@ -37,8 +37,8 @@ def _like(train: Train) -> Train:
 def _part(scenario: Scenario, train: Train, origin: str | None, to: str | None) -> Train:
     if origin is None and to is None:
         return train
-    for name in (name for name in (origin, to) if name is not None and name not in train.route):
-        raise InputError(f"{name} is not on the route of {train.id}. For another route, give a class.")
+    if aside := [name for name in (origin, to) if name is not None and name not in train.route]:
+        raise InputError(f"{aside[0]} is not on the route of {train.id}. For another route, give a class.")
     first, last = train.route.index(origin) if origin else 0, train.route.index(to) if to else len(train.run)
     if first == last:
         raise InputError("the new train goes nowhere: from and to are the same.")

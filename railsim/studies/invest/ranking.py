@@ -42,7 +42,7 @@ class Ranking:
         ranked = list(lines)
         for number, (count, steps) in enumerate(_ROUNDS if lines else ()):
             leaders = ranked[:count]
-            self._try(parent, [parent] * _BASE_TRIES * bool(number) + leaders, steps * self._trains, number)
+            self._try(parent, [parent] * _BASE_TRIES + leaders if number else leaders, steps * self._trains, number)
             ranked.sort(key=lambda changes: self.known[changes].value)
         self._try(
             parent, [line for line in lines if self.known[line].value > self.known[parent].value], 0, len(_ROUNDS)

@@ -133,7 +133,7 @@ class StressTest:
         return result
 
     def _first_stuck(self, outcomes: list[Outcome]) -> Stuck | None:
-        for outcome in (outcome for outcome in outcomes if outcome.deadlocks):
+        if outcome := next((outcome for outcome in outcomes if outcome.deadlocks), None):
             number = int(outcome.rows[:, 0].argmax()) + 1
             return Stuck(number, outcome.dispatch, self.replay(number, outcome.dispatch).problems)
         return None
