@@ -235,11 +235,11 @@ def _both_times(cell: str) -> tuple[str, str]:
 def _forwards(calls: list[tuple[int, Timing]]) -> list[tuple[int, Timing]]:
     """The calls in the order of travel. Either way, a station's two rows may have the arrival on top."""
     timed = [call for _, call in calls if call.depart is not None]
-    steps = [((b.depart or 0) - (a.depart or 0)) % DAY for a, b in pairwise(timed) if a.station != b.station]
+    steps = [(b.goes - a.goes) % DAY for a, b in pairwise(timed) if a.station != b.station]
     if sum(steps) <= sum(-step % DAY for step in steps):
         return calls
     calls = calls[::-1]
     for n, ((_, a), (_, b)) in enumerate(pairwise(calls[:])):
-        if a.station == b.station and 0 < ((a.depart or 0) - (b.depart or 0)) % DAY < DAY // 2:
+        if a.station == b.station and 0 < (a.goes - b.goes) % DAY < DAY // 2:
             calls[n], calls[n + 1] = calls[n + 1], calls[n]
     return calls

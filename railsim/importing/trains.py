@@ -52,7 +52,7 @@ def named(trips: list[Trip], account: Account) -> list[Trip]:
 def train_of(trip: Trip, leeway: Leeway, costs: StopCosts) -> Train:
     """With the published times, and with shorter running times where its leeway has used them."""
     first, last = trip.calls[0], trip.calls[-1]
-    run, stay = tuple(map(min, leeway.run, leeway.published_run)), (last.depart or 0) - (last.arrive or 0)
+    run, stay = tuple(map(min, leeway.run, leeway.published_run)), last.goes - last.comes
     stops = Stop(first.station, depart=first.depart), *_on_the_way(trip, leeway, run), Stop(last.station, stay)
     train = Train(trip.id, stops, run, last.arrive, category=trip.category, color=trip.color)
     return _with_costs(train, costs, leeway, (first.passes, last.passes))
@@ -70,7 +70,7 @@ def _on_the_way(trip: Trip, leeway: Leeway, run: tuple[int, ...]) -> Iterator[St
             stop = Stop(call.station, depart=leaves, passes=call.passes and not leeway.stands(n))
         else:
             stop = Stop(call.station, listed=not call.passes)
-        alone = max(alone + stop.dwell, stop.depart or 0)
+        alone = max(alone + stop.dwell, stop.not_before)
         yield stop
 
 

@@ -23,6 +23,16 @@ class Timing(NamedTuple):
     estimated: bool = False  # the times do not bind the train
 
     @property
+    def comes(self) -> int:
+        """The arrival, of a call that has times."""
+        return self.arrive or 0
+
+    @property
+    def goes(self) -> int:
+        """The departure, of a call that has times."""
+        return self.depart or 0
+
+    @property
     def binds(self) -> bool:
         """Has it published times, which the train must keep?"""
         return self.depart is not None and not self.estimated
@@ -44,11 +54,11 @@ class Trip(NamedTuple):
 
     @property
     def depart(self) -> int:
-        return self.calls[0].depart or 0
+        return self.calls[0].goes
 
     @property
     def arrive(self) -> int:
-        return self.calls[-1].arrive or 0
+        return self.calls[-1].comes
 
     def along(self, legs: Iterable[int]) -> list["Trip"]:
         """The trip cut down to some legs, given as the rising numbers of their first calls: a trip for each run."""
@@ -104,9 +114,7 @@ class Published:
 def shifted(trip: Trip, seconds: int) -> Trip:
     """The trip, that much later."""
     calls = [
-        call
-        if call.depart is None
-        else call._replace(arrive=(call.arrive or 0) + seconds, depart=call.depart + seconds)
+        call if call.depart is None else call._replace(arrive=call.comes + seconds, depart=call.depart + seconds)
         for call in trip.calls
     ]
     return trip._replace(calls=calls)

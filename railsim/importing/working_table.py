@@ -149,10 +149,8 @@ def _joined(train: str, columns: list[_Column], mistakes: Mistakes) -> Trip:
     while left:
         following = min(left, key=lambda column: column.calls[0].station != calls[-1].station)
         left.remove(following)
-        if following.calls[0].station != calls[-1].station or (following.calls[0].depart or 0) < (
-            calls[-1].arrive or 0
-        ):
-            cause = f"no other goes on from {calls[-1].station} after {clock(calls[-1].arrive or 0)}"
+        if following.calls[0].station != calls[-1].station or following.calls[0].goes < calls[-1].comes:
+            cause = f"no other goes on from {calls[-1].station} after {clock(calls[-1].comes)}"
             mistakes.add(following.line, f"train {train} has several columns, but {cause}.")
             break
         calls = merged(calls + following.calls)

@@ -82,7 +82,7 @@ class Journey:
         """A vehicle leaves from the track that it came to, or comes back from its siding."""
         if before._train.keeps_track:
             before.visits[-1].onward = self.visits[0]
-            self._leaves = max(self._leaves, before._train.stops[-1].depart or 0)
+            self._leaves = max(self._leaves, before._train.stops[-1].not_before)
             return before._last
         return self._origin([self._ops.add(Duty(Role.READY, self._number, 0), before._last, earliest=self._leaves)])
 
@@ -108,13 +108,13 @@ class Journey:
 
     def _pass_halt(self, call: int, after: list[int]) -> list[int]:
         """A stop at a halt makes way for nobody, so a train makes only those that it must."""
-        duty, earliest = Duty(Role.PASS, self._number, call), self._train.stops[call].depart or 0
+        duty, earliest = Duty(Role.PASS, self._number, call), self._train.stops[call].not_before
         self.visits[call].arrivals.append(self._ops.add(duty, after, self._block(call, 0), earliest=earliest))
         return self.visits[call].arrivals
 
     def _pass(self, call: int, after: list[int]) -> list[int]:
         """A train that passes takes its track and the way ahead in one move."""
-        visit, earliest = self.visits[call], self._train.stops[call].depart or 0
+        visit, earliest = self.visits[call], self._train.stops[call].not_before
         for track, overhangs, holds in self._tracks(call):
             duty = Duty(Role.PASS, self._number, call, track, overhangs)
             holds = tuple(dict.fromkeys(holds + self._entry(call) + self._block(call, 0)))
@@ -137,7 +137,7 @@ class Journey:
         last = self._stand(call, after)
         visit.stopping += after if brake else [op for op in visit.arrivals if op not in visit.passes]
         if accelerate:
-            duty, earliest = Duty(Role.ACCELERATE, self._number, call), self._train.stops[call].depart or 0
+            duty, earliest = Duty(Role.ACCELERATE, self._number, call), self._train.stops[call].not_before
             last = [self._ops.add(duty, last, self._block(call, 0), accelerate, earliest)]
             visit.departures += last
         return last
@@ -208,7 +208,7 @@ class Journey:
     def _section(self, call: int, after: list[int]) -> list[int]:
         """A train holds each block in turn, from its departure to its next arrival."""
         train, visit = self._train, self.visits[call]
-        earliest = (train.stops[call].depart or 0) if call else self._leaves
+        earliest = train.stops[call].not_before if call else self._leaves
         latest = train.start.time if call == 0 and train.start and train.start.in_section else NEVER
         for index, duration in self._block_times(call):
             duty = Duty(Role.BLOCK, self._number, call, block=index)
@@ -238,5 +238,5 @@ class Journey:
         """After it has ended, a train holds nothing. In a siding it spends what is left of its turnround."""
         train, duty = self._train, Duty(Role.LEAVE, self._number, len(self.visits) - 1)
         rest = train.turn - train.stops[-1].dwell if train.next else 0
-        self.visits[-1].departures.append(self._ops.add(duty, after, (), rest, train.stops[-1].depart or 0))
+        self.visits[-1].departures.append(self._ops.add(duty, after, (), rest, train.stops[-1].not_before))
         return self.visits[-1].departures

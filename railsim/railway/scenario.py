@@ -83,6 +83,11 @@ class Stop(NamedTuple):
     track: int | None = None  # the one that it must take, counted from 1
 
     @property
+    def not_before(self) -> int:
+        """The earliest departure, which is 0 if none is written."""
+        return self.depart or 0
+
+    @property
     def timed(self) -> bool:
         """Is there a dwell or a time?"""
         return bool(self.dwell) or self.depart is not None or self.arrive is not None
@@ -126,7 +131,7 @@ class Train:
 
     @property
     def depart(self) -> int:
-        return self.stops[0].depart or 0
+        return self.stops[0].not_before
 
     def later(self, seconds: int) -> "Train":
         """The train with its departure, and all the written times that follow, so much later."""
@@ -181,7 +186,7 @@ class Train:
         times: list[tuple[int, int]] = []
         arrive = self.start.time if self.start else self.depart
         for call, (stop, running) in enumerate(zip(self.stops, (*self.least, 0), strict=True)):
-            depart = max(arrive + stop.dwell, stop.depart or 0)
+            depart = max(arrive + stop.dwell, stop.not_before)
             eases = stop.passes and not self.stands[call] and (any(self.stop_costs(call)) or stop.must_pass)
             times.append((depart if eases else arrive, depart))
             arrive = depart + running

@@ -54,7 +54,7 @@ def path_table(fit: Fit) -> Table:
     rows = []
     for n, path in enumerate(fit.paths, 1):
         calls = zip(path.calls[1:-1], path.train.stops[1:], strict=False)
-        waits = [call.station for call, stop in calls if (call.depart or 0) - (call.arrive or 0) > stop.dwell]
+        waits = [call.station for call, stop in calls if call.goes - call.comes > stop.dwell]
         ends = path.train.route[0], path.train.route[-1]
         rows.append((n, *ends, path.depart, path.arrive, path.arrive - path.depart, path.lost, ", ".join(waits)))
     clock = fit.paths[0].scenario.notation.clock if fit.paths else str

@@ -128,7 +128,7 @@ class _Tracer:
         waits = [(h, calls[h.call] if h.block is None else _short_of(ends[h.call], h.block)) for h in standing]
         points = self._points(train, calls, ends, {(h.call, h.block): (h, y) for h, y in waits})
         times = self._calls[train.id]
-        stops = [(times[n].arrive or 0, y) for n, y in calls.items() if times[n].stopped and not train.stands[n]]
+        stops = [(times[n].comes, y) for n, y in calls.items() if times[n].stopped and not train.stands[n]]
         return Trace(
             train,
             style,

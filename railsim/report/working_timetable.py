@@ -133,7 +133,7 @@ class WorkingTimetable:
         if call.track and len(self._scenario.station[call.station].tracks or ()) > 1:
             cells[TRACK] = call.track
         for time, line, other in self._met.get((train.id, call.station), ()):
-            if (call.arrive or 0) <= time <= (call.depart or 0):
+            if call.comes <= time <= call.goes:
                 cells[line] = f"{cells[line]}, {other}" if line in cells else other
         return cells
 

@@ -36,6 +36,16 @@ class Call(_Times):
     stopped: bool | None = None
     signals: tuple[int | None, ...] = ()  # when it passes each signal in the section ahead
 
+    @property
+    def comes(self) -> int:
+        """The arrival, in a run that got this far."""
+        return self.arrive or 0
+
+    @property
+    def goes(self) -> int:
+        """The departure, in a run that got this far."""
+        return self.depart or 0
+
     def as_json(self) -> dict[str, Any]:
         return self._asdict() | {"stopped": self.stopped, "signals": list(self.signals)}
 
@@ -248,7 +258,7 @@ def _worst_miss(train: Train, calls: list[Call]) -> Miss:
 def _turning(train: Train, last: Call, first: Call) -> tuple[Call, Call]:
     """A train's last call and the next one's first, which begins as soon as this train has made its stop."""
     stop = train.stops[-1]
-    handover = max((last.arrive or 0) + stop.dwell, stop.depart or 0)
+    handover = max(last.comes + stop.dwell, stop.not_before)
     ends, starts = last._replace(depart=handover), first._replace(arrive=handover, track=last.track)
     ends.stopped, starts.stopped, starts.signals = True, True, first.signals
     return ends, starts

@@ -112,7 +112,7 @@ def _trains(path: Path, railway: Block, timetable: Block, stations: list[str], a
                 cause = f"{path}:{block.lines['EkiJikoku']}: {error} The train {name} is left out.".replace("  ", " ")
                 account.leave_out("bad train/trains", name, cause=cause)
                 continue
-            name = name or f"{calls[0].station} {clock(calls[0].depart or 0)}"
+            name = name or f"{calls[0].station} {clock(calls[0].goes)}"
             if block["Canceled"] == "1":
                 account.leave_out("cancelled train/trains", name)
                 continue

@@ -151,7 +151,7 @@ class _Reader:
             self._used[line := self._network.edges[hop]["line"]] = None
             runs.append(line.ruler[hop].run if hop in line.ruler else 0)
         for name, reached in zip(way[1:-1], accumulate(runs), strict=False):
-            start, end = a.depart or 0, b.arrive or 0
+            start, end = a.goes, b.comes
             time = start + (end - start) * reached // sum(runs) if all(runs) else None
             yield Timing(name, time, time, passes=True, estimated=True)
 

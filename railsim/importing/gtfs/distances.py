@@ -22,7 +22,7 @@ def forget_misplaced(trips: list[Trip], stations: Stations, account: Account) ->
     for calls in ([call for call in trip.calls if call.depart is not None] for trip in trips):
         for a, b in pairwise(calls):
             for leg in ((a.station, b.station), (b.station, a.station)):
-                times[leg].append((b.arrive or 0) - (a.depart or 0))
+                times[leg].append(b.comes - a.goes)
         names = [call.station for call in calls]
         for before, at, after in zip(names[1:2] + names, names, names[1:] + names[-2:-1], strict=False):
             rows[at].add((before, after))

@@ -116,7 +116,7 @@ def _still_running(trips: list[Trip], days_before: int, midnight: int) -> Iterat
     """What is left of an earlier day's trips when this day begins: each from its first call after midnight."""
     mark = f" ({_EARLIER_DAYS[days_before]})"
     for trip in trips:
-        first = next((n for n, call in enumerate(trip.calls) if (call.depart or 0) >= midnight), len(trip.calls))
+        first = next((n for n, call in enumerate(trip.calls) if call.goes >= midnight), len(trip.calls))
         for rest in trip.along(range(first, len(trip.calls) - 1)):
             yield shifted(rest, -midnight)._replace(
                 id=trip.id + mark, key=trip.key + mark, next=trip.next and trip.next + mark, earlier=True

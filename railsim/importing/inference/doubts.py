@@ -33,7 +33,7 @@ def without_implausible_legs(published: Published) -> Iterator[Trip]:
 
 
 def _implausible(a: Timing, b: Timing, published: Published) -> str:
-    seconds = (b.arrive or 0) - (a.depart or 0)
+    seconds = b.comes - a.goes
     straight = published.apart(a.station, b.station) if published.on_a_map else None
     km = abs(b.km - a.km) if a.km is not None and b.km is not None else straight
     too_slow = seconds > _LONG_LEG and km is not None and 3600 * km < _SLOWEST * seconds

@@ -30,12 +30,12 @@ class Pace(NamedTuple):
 
 def pace_of(trips: list[Trip], working: bool) -> Pace:
     """In a `working` timetable, the departures are true ones."""
-    times = [call.depart or 0 for trip in trips for call in trip.calls if call.binds]
+    times = [call.goes for trip in trips for call in trip.calls if call.binds]
     if 4 * sum(time % 30 > 0 for time in times) > len(times):
         return Pace(False, {}, _LATE_IF_WORKING)
     fastest: dict[frozenset[str], int] = {}
     for a, b in (leg for trip in trips for leg in pairwise(trip.calls)):
-        if a.binds and b.binds and (run := (b.arrive or 0) - (a.depart or 0)):
+        if a.binds and b.binds and (run := b.comes - a.goes):
             key = frozenset((a.station, b.station))
             fastest[key] = min(run, fastest.get(key, run))
     return Pace(True, fastest, _LATE_IF_WORKING if working else _LATE_AT_MEETS)
@@ -43,7 +43,7 @@ def pace_of(trips: list[Trip], working: bool) -> Pace:
 
 def least_stay(call: Timing) -> int:
     """Half of a published stay, and at most a minute: the rest is taken as a margin."""
-    return min(60, ((call.depart or 0) - (call.arrive or 0)) // 2) if call.binds and not call.passes else 0
+    return min(60, (call.goes - call.comes) // 2) if call.binds and not call.passes else 0
 
 
 def arrival(call: int) -> int:

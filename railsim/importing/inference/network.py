@@ -37,7 +37,7 @@ class Network:
             calls += [*(Timing(name, None, None, passes=True) for name in self.way(a.station, b.station)[1:-1]), b]
         reached = list(accumulate((self.length(a.station, b.station) + 1e-9 for a, b in pairwise(calls)), initial=0.0))
         for first, last in pairwise([n for n, call in enumerate(calls) if call.depart is not None]):
-            start, end = calls[first].depart or 0, calls[last].arrive or 0
+            start, end = calls[first].goes, calls[last].comes
             for n in range(first + 1, last):
                 time = start + round((end - start) * (reached[n] - reached[first]) / (reached[last] - reached[first]))
                 calls[n] = calls[n]._replace(arrive=time, depart=time, estimated=True)

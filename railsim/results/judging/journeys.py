@@ -64,7 +64,7 @@ class Journey:
     def _at_station(self, n: int, late: int) -> Iterator[str]:
         call, stop, start = self.calls[n], self.train.stops[n], self.train.start if not n else None
         station, leaves = self._scenario.station[call.station], f"leaves {call.station} at {clock(call.depart)}"
-        earliest = (stop.depart or 0) + (late if not n and not self._in_section else 0)
+        earliest = stop.not_before + (late if not n and not self._in_section else 0)
         if start and (call.depart if start.in_section else call.arrive) != start.time:
             yield f"is on the line at {clock(start.time)}, as its `start` says, but the timetable has another time"
         if call.depart < call.arrive:

@@ -41,7 +41,7 @@ def judge_timetable(
 def _turn(before: Journey, after: Journey) -> Iterator[Breach]:
     train, end, start = before.train, before.calls[-1], after.calls[0]
     stop, faults = train.stops[-1], []
-    ready = max(end.arrive + max(train.turnround, stop.dwell), stop.depart or 0)
+    ready = max(end.arrive + max(train.turnround, stop.dwell), stop.not_before)
     if start.depart < ready:
         faults.append(f"leaves at {clock(start.depart)}, but its vehicle, from {train.id}, is ready at {clock(ready)}")
     elif train.siding and start.arrive < end.depart:

@@ -96,10 +96,7 @@ class _Adding:
         """The new trains' planned times become those that they run at."""
         scenario, old = scenario_of(run.subject), len(self._base.tardiness)
         calls = (run.calls[train.id] for train in scenario.trains[old:])
-        new = [
-            leaving_at(t, own[0].depart or 0, own[-1].arrive)
-            for t, own in zip(scenario.trains[old:], calls, strict=True)
-        ]
+        new = [leaving_at(t, own[0].goes, own[-1].arrive) for t, own in zip(scenario.trains[old:], calls, strict=True)]
         scenario = replace(scenario, trains=(*scenario.trains[:old], *new))
         self.replanned = running.simulate(scenario, run.plan)
         self.traffic, self.paths = Traffic(self.replanned, scenario), [Path(train, self.replanned) for train in new]
@@ -143,5 +140,5 @@ class _Adding:
     def _acceptable(self, run: Run) -> bool:
         before = self._base.tardiness
         gained = sum((run.tardiness[train] or 0) - (late or 0) for train, late in before.items())
-        leaving = ((calls[0].depart or 0) for train, calls in run.calls.items() if train not in before)
+        leaving = (calls[0].goes for train, calls in run.calls.items() if train not in before)
         return gained <= (self._allowed or 0) and max(leaving) <= self._window[1]
