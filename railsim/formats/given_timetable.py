@@ -11,7 +11,7 @@ from railsim.formats.common.table import Row, read_table
 from railsim.formats.common.text import tidy
 from railsim.formats.common.values import after, shown, whole, yes_or_no
 from railsim.formats.common.yaml_tree import Mistakes
-from railsim.importing.cells import Times, is_blank, read_header
+from railsim.importing.cells import TimeCells, is_blank, read_header
 from railsim.railway.scenario import Scenario, Train
 from railsim.results.judging.journeys import Given
 
@@ -89,7 +89,7 @@ def from_table(path: Path, scenario: Scenario) -> Calls:
 
 class _Rows:
     def __init__(self, mistakes: Mistakes, columns: dict[str, int], rows: list[Row]) -> None:
-        self._mistakes, self._columns, self._times = mistakes, columns, Times(mistakes, rows, columns.get("date"))
+        self._mistakes, self._columns, self._times = mistakes, columns, TimeCells(mistakes, rows, columns.get("date"))
 
     def cell(self, row: Row, key: str) -> str:
         return row.cell(self._columns.get(key))

@@ -15,8 +15,8 @@ from railsim.importing.closures import closures_of
 from railsim.importing.given_line import GivenLine
 from railsim.importing.inference.doubts import doubt_signals, in_order, without_implausible_legs
 from railsim.importing.inference.leeway import Leeway, pace_of
-from railsim.importing.inference.line import Line, guess_line
-from railsim.importing.inference.network import Network
+from railsim.importing.inference.line import ImportedLine, guess_line
+from railsim.importing.inference.network import SourceMap
 from railsim.importing.inference.passing_places import with_passing_places
 from railsim.importing.inference.same_trains import each_train_once
 from railsim.importing.inference.topology import infer_network
@@ -84,8 +84,8 @@ def assemble(
 
 
 def _on_a_guessed_line(
-    published: Published, network: Network, trips: list[Trip], turns: dict[str, Turn], start: str, headway: int
-) -> tuple[list[Trip], Line]:
+    published: Published, network: SourceMap, trips: list[Trip], turns: dict[str, Turn], start: str, headway: int
+) -> tuple[list[Trip], ImportedLine]:
     """The trips, through any loops that are guessed between their stations. A working timetable shows all there are.
 
     Such a loop goes before running far ahead of the published times, which is the last resort.
@@ -104,7 +104,7 @@ def _on_a_guessed_line(
     return trips, line
 
 
-def _routed(published: Published, network: Network) -> Iterator[Trip]:
+def _routed(published: Published, network: SourceMap) -> Iterator[Trip]:
     for trip in published.trips:
         if in_order(trip, routed := network.routed(trip), published.account):
             yield routed
@@ -139,7 +139,7 @@ def _stop_costs(published: Published, given: GivenLine | None) -> StopCosts:
 
 
 def _trains(
-    trips: list[Trip], line: Line, turns: dict[str, Turn], costs: StopCosts, given: GivenLine | None
+    trips: list[Trip], line: ImportedLine, turns: dict[str, Turn], costs: StopCosts, given: GivenLine | None
 ) -> Iterator[tuple[Train, list[str]]]:
     """Each train, with what is guessed about it."""
     sidings, usual = to_sidings(turns, line), given.defaults.turnround if given else None
@@ -165,7 +165,7 @@ def _guesses(train: Train, trip: Trip, leeway: Leeway, turn: Turn | None, own_tu
 
 
 def _written(
-    published: Published, scenario: Scenario, line: Line, guesses: dict[str, list[str]], about: str
+    published: Published, scenario: Scenario, line: ImportedLine, guesses: dict[str, list[str]], about: str
 ) -> Imported:
     account, count = published.account, Counter(guess for own in guesses.values() for guess in own)
     notes = line.notes | {("train", train): f"guess: {'; '.join(own)}" for train, own in guesses.items()}

@@ -83,7 +83,7 @@ def is_hhmm(cell: str) -> bool:
     return bool(re.fullmatch(r"[0-4]?[0-9][0-5][0-9]", cell))
 
 
-class Times:
+class TimeCells:
     """Reads time cells, and notes what is wrong with them. Dates count from the earliest one in `rows`."""
 
     def __init__(self, mistakes: Mistakes, rows: list[Row], date_column: int | None = None) -> None:

@@ -12,9 +12,9 @@ from railsim.core.words import counted
 from railsim.formats.scenario.line_file import read_line
 from railsim.importing.account import Account, some
 from railsim.importing.inference.leeway import Leeway, pace_of
-from railsim.importing.inference.line import Line
+from railsim.importing.inference.line import ImportedLine
 from railsim.importing.inference.meets import Meets
-from railsim.importing.inference.network import Network
+from railsim.importing.inference.network import SourceMap
 from railsim.importing.inference.topology import infer_network
 from railsim.importing.matching import matches
 from railsim.importing.trips import Published, Timing, Trip
@@ -32,7 +32,7 @@ class GivenLine:
         graph.add_nodes_from(self._file.stations)
         for hop, link in self._file.links.items():
             graph.add_edge(*hop, length=link.section.km if by_km else link.running_time or 60)
-        self.network = Network(graph, by_km)
+        self.network = SourceMap(graph, by_km)
 
     def trips(self) -> list[Trip]:
         """The timetable's trips, with the line's names and all its stations, and cut to it."""
@@ -82,10 +82,10 @@ class GivenLine:
             if names:
                 account.warn(f"{counted(len(names), words)} {cause}: {', '.join(names)}.")
 
-    def with_trains(self, trips: list[Trip]) -> Line:
+    def with_trains(self, trips: list[Trip]) -> ImportedLine:
         """The trains' times are moved, within their leeway, to meet where the line has loops."""
         stations, sections = list(self._file.stations.values()), list(self._file.sections)
         pace = pace_of(trips, self._published.working)
         trains = [Leeway(trip, pace) for trip in trips]
         Meets(trains, sections, {station.name for station in stations if station.has_loop}).settle()
-        return Line(stations, sections, trains, {}, [])
+        return ImportedLine(stations, sections, trains, {}, [])

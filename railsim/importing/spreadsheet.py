@@ -13,7 +13,7 @@ from railsim.formats.common.units import MILE
 from railsim.formats.common.values import amount, shown
 from railsim.formats.common.yaml_tree import Mistakes
 from railsim.importing.assemble import Imported, assemble
-from railsim.importing.cells import PASSES, Times, is_blank, is_hhmm, looks_like_time, meaning, read_header
+from railsim.importing.cells import PASSES, TimeCells, is_blank, is_hhmm, looks_like_time, meaning, read_header
 from railsim.importing.trips import Published, Timing, Trip, clean_name
 from railsim.importing.working_table import heads_a_table, is_working_table, read_working_table
 from railsim.railway.clock import DAY
@@ -42,10 +42,10 @@ def import_csv(
 
 def _read_any_table(rows: list[Row], published: Published, mistakes: Mistakes) -> None:
     if header := read_header(rows, _COLUMNS, mistakes):
-        reader = _Reader(mistakes, Times(mistakes, header.body, header.columns.get("date")))
+        reader = _Reader(mistakes, TimeCells(mistakes, header.body, header.columns.get("date")))
         trips = reader.calls(header.columns, header.body)
     else:
-        reader = _Reader(mistakes, Times(mistakes, rows))
+        reader = _Reader(mistakes, TimeCells(mistakes, rows))
         hhmm = not any(re.search(r"\d:\d\d", cell) for row in rows for cell in row.cells[1:])
         trips = [trip for block in _blocks(rows, hhmm) for trip in reader.grid(*block, hhmm)]
     if not trips:
@@ -57,7 +57,7 @@ def _read_any_table(rows: list[Row], published: Published, mistakes: Mistakes) -
 
 
 class _Reader:
-    def __init__(self, mistakes: Mistakes, times: Times) -> None:
+    def __init__(self, mistakes: Mistakes, times: TimeCells) -> None:
         self.mistakes, self._times = mistakes, times
         self.position: dict[str, float] = {}
         self.tracks: dict[str, int] = {}

@@ -13,7 +13,7 @@ from railsim.railway.roles import Visit
 
 
 @dataclass(eq=False)
-class _Stay:
+class _TrackUse:
     """A train holds a track through some of a plan's events, and gives it up at the event `end`."""
 
     visit: Visit
@@ -42,9 +42,9 @@ def with_usual_tracks(problem: Problem, plan: Plan) -> Plan:
     return replace(plan, events=tuple(events))
 
 
-def _stays(layout: Layout, plan: Plan) -> dict[str, list[_Stay]]:
+def _stays(layout: Layout, plan: Plan) -> dict[str, list[_TrackUse]]:
     """By station, in order of arrival."""
-    stays, standing, train_of = defaultdict(list), dict[int, _Stay](), layout.problem.network.train_of
+    stays, standing, train_of = defaultdict(list), dict[int, _TrackUse](), layout.problem.network.train_of
     for at, op in enumerate(plan.events):
         track, stay = layout.duty[op].track, standing.get(train_of[op])
         if stay and track:
@@ -53,7 +53,7 @@ def _stays(layout: Layout, plan: Plan) -> dict[str, list[_Stay]]:
             standing.pop(train_of[op]).end = at
         elif track:
             visit = layout.visit(op)
-            standing[train_of[op]] = _Stay(visit, [at], at, track, _fitting(layout, op))
+            standing[train_of[op]] = _TrackUse(visit, [at], at, track, _fitting(layout, op))
             stays[visit.station].append(standing[train_of[op]])
     return stays
 
@@ -64,16 +64,16 @@ def _fitting(layout: Layout, op: int) -> frozenset[int]:
     return frozenset(track for track in visit.stands if track and lengths[track - 1] >= train.length)
 
 
-def _wishes(stays: list[_Stay]) -> list[tuple[int, int]]:
+def _wishes(stays: list[_TrackUse]) -> list[tuple[int, int]]:
     """The pairs of tracks between which some train would rather change."""
     too_short = {(stay.track, other) for stay in stays if stay.track not in stay.fitting for other in stay.fitting}
     unusual = {(stay.track, usual) for stay in stays if (usual := stay.visit.usual) and usual != stay.track}
     return [*sorted(too_short), *sorted(unusual)]
 
 
-def _knots(stays: list[_Stay], pair: tuple[int, int]) -> Iterator[list[_Stay]]:
+def _knots(stays: list[_TrackUse], pair: tuple[int, int]) -> Iterator[list[_TrackUse]]:
     """The stays on two tracks, parted wherever both are free. Within a part, the two can change places."""
-    knot, until = list[_Stay](), -1
+    knot, until = list[_TrackUse](), -1
     for stay in [stay for stay in stays if stay.track in pair]:
         if knot and stay.events[0] > until:
             yield knot
@@ -83,7 +83,7 @@ def _knots(stays: list[_Stay], pair: tuple[int, int]) -> Iterator[list[_Stay]]:
     yield knot
 
 
-def _swap(layout: Layout, knot: list[_Stay], pair: tuple[int, int]) -> bool:
+def _swap(layout: Layout, knot: list[_TrackUse], pair: tuple[int, int]) -> bool:
     """Let two tracks change places if more trains then fit, or as many and more are on their usual one.
 
     No train may overhang that did not. So the events can keep their order.

@@ -33,7 +33,7 @@ class Slow(NamedTuple):
     cause: Hold | None  # None for its own time at a timing point
 
 
-class Link(NamedTuple):
+class Layover(NamedTuple):
     """A vehicle's time between two trains."""
 
     arrive: int
@@ -54,7 +54,7 @@ class Trace(NamedTuple):
     waits: list[tuple[Hold, float]]  # each with its position
     slow: list[Slow]
     stops: list[Point]  # those that were not planned, and cost time
-    link: Link | None  # to its vehicle's next train
+    link: Layover | None  # to its vehicle's next train
 
 
 def class_styles(scenario: Scenario) -> dict[str, Style]:
@@ -186,14 +186,14 @@ class _Tracer:
             if block in entries and block + 1 in entries:
                 yield Slow((entries[block], entries[block + 1]), lost, cause)
 
-    def _link(self, train: Train, calls: dict[int, float]) -> Link | None:
+    def _link(self, train: Train, calls: dict[int, float]) -> Layover | None:
         last = len(train.run)
         arrive, track = self._calls[train.id][last].arrive, self._calls[train.id][last].track
         if not train.next or last not in calls or arrive is None or not self._happened(arrive):
             return None
         depart = self._calls[train.next][0].depart
         depart = (self._end or 0) if depart is None or not self._happened(depart) else depart
-        return Link(arrive, depart, calls[last], 1 if calls[last] > calls[last - 1] else -1, ((track or 1) - 1) % 3)
+        return Layover(arrive, depart, calls[last], 1 if calls[last] > calls[last - 1] else -1, ((track or 1) - 1) % 3)
 
 
 def _alone(train: Train) -> list[Call]:

@@ -182,7 +182,7 @@ def _at_turns(scenario: Scenario) -> Iterator[Conflict]:
             yield Conflict((train.id, train.next), scenario.station[train.route[-1]], leaves, ready, "turnround")
 
 
-class _Stay(NamedTuple):
+class _Presence(NamedTuple):
     arrive: int
     depart: int
     train: Train
@@ -191,7 +191,7 @@ class _Stay(NamedTuple):
     track: int | None  # the one that it must take
 
 
-def _stays(scenario: Scenario) -> Iterator[tuple[str, _Stay]]:
+def _stays(scenario: Scenario) -> Iterator[tuple[str, _Presence]]:
     """Each time that a train takes a track. A vehicle's stay from one train to the next is one."""
     standing_by = {train.next for train in scenario.trains if train.keeps_track}
     for train in scenario.trains:
@@ -200,7 +200,10 @@ def _stays(scenario: Scenario) -> Iterator[tuple[str, _Stay]]:
         first = 1 if train.id in standing_by or (train.start and train.start.in_section) else 0
         for n in range(first, len(times)):
             if scenario.station[train.route[n]].tracks:
-                yield train.route[n], _Stay(*times[n], train, sides[n], sides[n + 2], scenario.fixed_track(train, n))
+                yield (
+                    train.route[n],
+                    _Presence(*times[n], train, sides[n], sides[n + 2], scenario.fixed_track(train, n)),
+                )
 
 
 def _in_stations(scenario: Scenario) -> Iterator[Conflict]:
@@ -208,7 +211,7 @@ def _in_stations(scenario: Scenario) -> Iterator[Conflict]:
     for name, stay in _stays(scenario):
         stays[name].append(stay)
     for name, own in stays.items():
-        present: list[_Stay] = []
+        present: list[_Presence] = []
         for time, group in groupby(sorted(own, key=lambda stay: stay[:2]), key=lambda stay: stay.arrive):
             present = [stay for stay in present if stay.depart >= time]
             for stay in group:
@@ -218,7 +221,7 @@ def _in_stations(scenario: Scenario) -> Iterator[Conflict]:
                 yield from _too_many(scenario, scenario.station[name], together)
 
 
-def _too_many(scenario: Scenario, station: Station, together: list[_Stay]) -> Iterator[Conflict]:
+def _too_many(scenario: Scenario, station: Station, together: list[_Presence]) -> Iterator[Conflict]:
     """The last of them has just come."""
     trains, room = tuple(stay.train.id for stay in together), len(station.tracks or ())
     start, end = together[-1].arrive, min(stay.depart for stay in together)
@@ -240,7 +243,7 @@ def _on_named_tracks(scenario: Scenario) -> Iterator[Conflict]:
         if stay.track and len(scenario.station[name].tracks or ()) > 1:
             named[name, stay.track].append(stay)
     for (name, _), own in named.items():
-        present: list[_Stay] = []
+        present: list[_Presence] = []
         for stay in sorted(own, key=lambda stay: (*stay[:2], stay.train.id)):
             present = [other for other in present if stay.arrive < other.depart or stay.arrive == other.arrive]
             for other in (other for other in present if _strangers(scenario, other.train.id, stay.train.id)):
@@ -253,7 +256,7 @@ def _on_named_tracks(scenario: Scenario) -> Iterator[Conflict]:
                 yield Conflict((train.id,), scenario.station[name], max(arrive, closes), min(depart, opens), "closure")
 
 
-def _at_once(scenario: Scenario, station: str, a: _Stay, b: _Stay) -> bool:
+def _at_once(scenario: Scenario, station: str, a: _Presence, b: _Presence) -> bool:
     """One leaves in the second that the other comes. They are there together only if each needs the other's section.
 
     So are two trains that are both said to stand there in that second.

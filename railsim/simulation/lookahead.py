@@ -12,7 +12,7 @@ _MOST_STATES = 20_000  # in one question; a station that needs more is left to t
 FREE = -1
 
 
-class Stay(NamedTuple):
+class Transfer(NamedTuple):
     """A train's stay. It comes and goes by numbered queues; None is the start or the end of its run."""
 
     comes: int | None
@@ -26,7 +26,7 @@ class Progress(NamedTuple):
 
 
 class Lookahead:
-    def __init__(self, calls: list[Stay], queues: list[list[tuple[int, bool]]], tracks: int) -> None:
+    def __init__(self, calls: list[Transfer], queues: list[list[tuple[int, bool]]], tracks: int) -> None:
         """A queue lists (call, whether it arrives)."""
         self._calls, self._queues = calls, queues
         columns = list(zip(*(call.overhangs for call in calls), strict=True))

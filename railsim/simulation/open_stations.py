@@ -9,7 +9,7 @@ from railsim.core.problem import Problem
 from railsim.railway.layout import Layout, layout_of
 from railsim.railway.roles import Visit
 from railsim.simulation.line import Obstacle
-from railsim.simulation.lookahead import Lookahead, Stay
+from railsim.simulation.lookahead import Lookahead, Transfer
 
 
 class _Berth(NamedTuple):
@@ -68,7 +68,7 @@ class OpenStations:
         for stay, call in enumerate(calls):
             overhung = {layout.duty[op].track for op in call.visit.arrivals if layout.duty[op].overhangs}
             overhangs = tuple(n + 1 in overhung for n in range(len(tracks)))
-            stays.append(Stay(queue_of.get((stay, True)), queue_of.get((stay, False)), overhangs))
+            stays.append(Transfer(queue_of.get((stay, True)), queue_of.get((stay, False)), overhangs))
         self._calls.append((Lookahead(stays, queues, len(tracks)), tracks, calls))
 
     @cached_property

@@ -12,7 +12,7 @@ import railsim
 from railsim.formats.railtoolkit import read_stock
 from railsim.railway.physics import drive
 from railsim.railway.physics.drive import Drive, Task
-from railsim.railway.physics.profile import Stretch
+from railsim.railway.physics.profile import Piece
 from railsim.railway.physics.stock import TABLE_STEP, constant
 from tests.support import ROOT, assert_rules_kept, every_run
 
@@ -50,7 +50,7 @@ def test_constant_rates_agree_with_the_closed_form(read, km, speed, up, down):
     assert scenario.trains[0].due == pytest.approx(1000 * km / peak + peak * slowness, abs=1.01)
 
 
-STRETCHES = st.builds(Stretch, st.floats(1, 3000), st.sampled_from([10, 30, 60, 100, 160]), st.floats(-20, 17))
+STRETCHES = st.builds(Piece, st.floats(1, 3000), st.sampled_from([10, 30, 60, 100, 160]), st.floats(-20, 17))
 
 
 @st.composite

@@ -9,7 +9,7 @@ from railsim.formats.common.entries import Read
 from railsim.formats.scenario.network import Link, NetworkReader
 from railsim.formats.scenario.profiles import read_profile
 from railsim.formats.scenario.schema import ScenarioFile
-from railsim.railway.physics.profile import Stretch
+from railsim.railway.physics.profile import Piece
 from railsim.railway.scenario import Hop
 
 
@@ -23,13 +23,13 @@ class Terrain:
             ends: own for ends, entry in network.entries.items() if (own := read_profile(entry, folder, named))
         }
         self.sound = not any("profile" in bad for bad in (file.bad, *(entry.bad for entry in network.entries.values())))
-        self._stretches: dict[Hop, tuple[Stretch, ...]] = {}
+        self._stretches: dict[Hop, tuple[Piece, ...]] = {}
         self._doubt(file)
 
     def has_profile(self, hop: Hop) -> bool:
         return bool(self._line) or self._network.links[hop].section.ends in self._own
 
-    def stretches(self, hop: Hop) -> tuple[Stretch, ...]:
+    def stretches(self, hop: Hop) -> tuple[Piece, ...]:
         """In the direction of travel. Raises InputError if the section has no length, or its profile misses it.
 
         The section's own speed holds beside a profile's, and the default speed only where that has none.
@@ -43,12 +43,12 @@ class Terrain:
             )
         return self._stretches[hop]
 
-    def _of_profile(self, hop: Hop, link: Link) -> tuple[Stretch, ...]:
+    def _of_profile(self, hop: Hop, link: Link) -> tuple[Piece, ...]:
         section = link.section
         if section.km is None:
             raise InputError(f"{section.name} has no length. Give it `km`, or give its stations theirs.")
         if not (profile := self._own.get(section.ends, self._line)):
-            return (Stretch(1000 * section.km),)
+            return (Piece(1000 * section.km),)
         along = dict(zip(section.ends, (0, section.km), strict=True)) if section.ends in self._own else None
         start, end = (along[name] if along else self._network.stations[name].km for name in hop)
         if start is None or end is None:

@@ -12,7 +12,7 @@ from railsim.formats.common.values import hhmm_time, shown
 from railsim.importing.account import Account
 from railsim.importing.assemble import Imported, assemble
 from railsim.importing.editors.common import chosen, running_on, say_unused
-from railsim.importing.editors.oudia_blocks import Block, read_blocks
+from railsim.importing.editors.oudia_blocks import Paragraph, read_blocks
 from railsim.importing.trips import Published, Timing, Trip, clean_name, merged, shifted, unique
 from railsim.railway.clock import DAY, clock
 
@@ -24,7 +24,7 @@ _SMALL_HOURS = 3 * 3600
 
 class _Train(NamedTuple):
     trip: Trip
-    block: Block
+    block: Paragraph
     tracks: tuple[str, str]  # where it starts and ends, if the file says
 
 
@@ -39,7 +39,7 @@ def import_oudia(
 ) -> Imported:
     """The text of a scenario, from the file's first timetable unless another is named."""
     path, account = Path(file), Account()
-    railway = next(iter(read_blocks(path).all("Rosen")), Block("", 1))
+    railway = next(iter(read_blocks(path).all("Rosen")), Paragraph("", 1))
     stations = _stations(path, railway.all("Eki"))
     if len(stations) < 2 or not (timetables := railway.all("Dia")):
         raise InputError(
@@ -56,7 +56,7 @@ def import_oudia(
     return assemble(published, between, headway, line, turnrounds)
 
 
-def _stations(path: Path, blocks: list[Block]) -> list[str]:
+def _stations(path: Path, blocks: list[Paragraph]) -> list[str]:
     """A junction, or the place where a ring closes, stands twice in the list. Then one entry points at the other."""
     for block in blocks:
         if not clean_name(block["Ekimei"]):
@@ -64,7 +64,7 @@ def _stations(path: Path, blocks: list[Block]) -> list[str]:
     return [clean_name(_main_entry(path, blocks, block)["Ekimei"]) for block in blocks]
 
 
-def _main_entry(path: Path, blocks: list[Block], block: Block) -> Block:
+def _main_entry(path: Path, blocks: list[Paragraph], block: Paragraph) -> Paragraph:
     for key in (key for key in ("BrunchCoreEkiIndex", "LoopOriginEkiIndex") if block[key] not in ("", "-1")):
         if not re.fullmatch("[0-9]{1,6}", block[key]) or int(block[key]) >= len(blocks):
             cause = f"{key} must be a station's number, from 0 to {len(blocks) - 1}, and not {shown(block[key])}"
@@ -73,7 +73,7 @@ def _main_entry(path: Path, blocks: list[Block], block: Block) -> Block:
     return block
 
 
-def _tracks(blocks: list[Block], stations: list[str]) -> dict[str, int]:
+def _tracks(blocks: list[Paragraph], stations: list[str]) -> dict[str, int]:
     """Only OuDiaSecond lists them."""
     tracks: dict[str, int] = {}
     for name, block in zip(stations, blocks, strict=True):
@@ -82,7 +82,7 @@ def _tracks(blocks: list[Block], stations: list[str]) -> dict[str, int]:
     return tracks
 
 
-def _unused(railway: Block, trains: list[_Train]) -> dict[str, object]:
+def _unused(railway: Paragraph, trains: list[_Train]) -> dict[str, object]:
     stations, tasks = railway.all("Eki"), {task for train in trains for task in _tasks(train.block, "[AB]")}
     return {
         "the tracks that trains take, which are planned anew": any(
@@ -95,7 +95,9 @@ def _unused(railway: Block, trains: list[_Train]) -> dict[str, object]:
     }
 
 
-def _trains(path: Path, railway: Block, timetable: Block, stations: list[str], account: Account) -> Iterator[_Train]:
+def _trains(
+    path: Path, railway: Paragraph, timetable: Paragraph, stations: list[str], account: Account
+) -> Iterator[_Train]:
     """One that leaves in the small hours, before the diagram begins, belongs to the night after."""
     classes, keys = {str(n): block for n, block in enumerate(railway.all("Ressyasyubetsu"))}, set[str]()
     begins = railway["KitenJikoku"]
@@ -116,7 +118,7 @@ def _trains(path: Path, railway: Block, timetable: Block, stations: list[str], a
             if block["Canceled"] == "1":
                 account.leave_out("cancelled train/trains", name)
                 continue
-            kind = classes.get(block["Syubetsu"] or "0", Block("", 0))
+            kind = classes.get(block["Syubetsu"] or "0", Paragraph("", 0))
             trip = Trip(name, clean_name(kind["Syubetsumei"]), calls, unique(name, keys), color=_color(kind))
             yield _Train(shifted(trip, DAY if trip.depart < night else 0), block, tracks)
 
@@ -138,7 +140,7 @@ def _calls(entries: str, stations: list[str]) -> tuple[list[Timing], tuple[str, 
     return calls, (tracks[0], tracks[-1])
 
 
-def _color(kind: Block) -> str | None:
+def _color(kind: Paragraph) -> str | None:
     """The file has it as 00BBGGRR."""
     found = re.fullmatch("..([0-9a-f]{2})([0-9a-f]{2})([0-9a-f]{2})", kind["DiagramSenColor"].lower())
     return f"#{found[3]}{found[2]}{found[1]}" if found else None
@@ -161,12 +163,12 @@ def _with_vehicles(trains: list[_Train]) -> list[Trip]:
     return [trip._replace(next=following.get(trip.key, "")) for trip, _, _ in trains]
 
 
-def _hands_over(block: Block, side: str) -> bool:
+def _hands_over(block: Paragraph, side: str) -> bool:
     """Does the train take its vehicle from the one before (side B), or give it to the one after (A)?"""
     return _HAND_OVER in _tasks(block, side)
 
 
-def _tasks(block: Block, side: str) -> set[str]:
+def _tasks(block: Paragraph, side: str) -> set[str]:
     """The kinds of task that a train has before (B) or after (A) any of its calls."""
     lists = (value for key, value in block.values.items() if re.fullmatch(rf"Operation[0-9]+{side}", key))
     return {task.partition("/")[0] for value in lists for task in value.split(",")}

@@ -12,29 +12,29 @@ from railsim.formats.common.values import shown
 
 
 @dataclass
-class Block:
+class Paragraph:
     name: str
     line: int
     values: dict[str, str] = field(default_factory=dict)
     lines: dict[str, int] = field(default_factory=dict)  # by key
-    blocks: list["Block"] = field(default_factory=list)
+    blocks: list["Paragraph"] = field(default_factory=list)
 
     def __getitem__(self, key: str) -> str:
         """Empty if the key is missing."""
         return self.values.get(key, "")
 
-    def all(self, name: str) -> list["Block"]:
+    def all(self, name: str) -> list["Paragraph"]:
         return [block for block in self.blocks if block.name == name]
 
 
-def read_blocks(path: Path) -> Block:
+def read_blocks(path: Path) -> Paragraph:
     """The whole file as one block."""
     text = read_text(path, usual="cp932")
     if not re.match(r"\s*FileType\s*=\s*OuDia", text, re.I):
         raise InputError(f"{path}:1: this is not an OuDia file: those begin with FileType=OuDia.")
     if text.count("\n") > limits.CELLS:
         raise InputError(f"{path}:{limits.CELLS}: over the limit of {limits.CELLS:,} lines.")
-    open_blocks = [Block("", 1)]
+    open_blocks = [Paragraph("", 1)]
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
         key, equals, value = map(str.strip, line.partition("="))
         if equals:
@@ -42,7 +42,7 @@ def read_blocks(path: Path) -> Block:
         elif line == "." and len(open_blocks) > 1:
             open_blocks.pop()
         elif re.fullmatch(r"\w+\.", line):
-            open_blocks[-1].blocks.append(block := Block(line[:-1], number))
+            open_blocks[-1].blocks.append(block := Paragraph(line[:-1], number))
             open_blocks.append(block)
             if len(open_blocks) > limits.NESTING:
                 raise InputError(f"{path}:{number}: blocks are nested beyond the limit of {limits.NESTING}.")

@@ -14,7 +14,7 @@ from railsim.formats.common.json_document import Where
 from railsim.importing.account import Account, some
 from railsim.importing.assemble import Imported, assemble
 from railsim.importing.editors.common import chosen, running_on, say_unused
-from railsim.importing.editors.qetrc_lines import Diagram, RailLine, text_of
+from railsim.importing.editors.qetrc_lines import QetrcFile, RailLine, text_of
 from railsim.importing.inference.network import shortest
 from railsim.importing.trips import Published, Timing, Trip, clean_name, merged, shifted
 from railsim.railway.clock import DAY
@@ -35,7 +35,7 @@ def import_qetrc(
 
 class _Reader:
     def __init__(self, path: Path, ruler: str | None) -> None:
-        self._path, self._file, self._account = path, Diagram(path), Account()
+        self._path, self._file, self._account = path, QetrcFile(path), Account()
         self._root = self._file.mapping(self._file.root, (), {"line", "trains"}, None)
         self._period = self._read_period()
         places: list[tuple[Where, Any]] = [(("line",), self._root["line"]), *self._file.entries(self._root, ("lines",))]

@@ -19,7 +19,7 @@ from railsim.railway.scenario import Hop
 _DOWN_ONLY, _UP_ONLY = 1, 2  # values of a station's `direction`
 
 
-class Diagram(Document):
+class QetrcFile(Document):
     """A file of qETRC."""
 
     def entries(self, owner: dict[str, Any], where: Where, *required: str) -> Iterator[tuple[Where, dict[str, Any]]]:
@@ -50,7 +50,7 @@ def text_of(value: Any) -> str:
 class RailLine:
     """One line. Its ruler is the `wanted_ruler`, or else the one that it is drawn by."""
 
-    def __init__(self, file: Diagram, path: Path, raw: Any, at: Where, account: Account) -> None:
+    def __init__(self, file: QetrcFile, path: Path, raw: Any, at: Where, account: Account) -> None:
         self._file, self._path, self._at, self._account = file, path, at, account
         self.wanted_ruler: str | None = None
         self._raw = file.mapping(raw, at, {"stations"}, None)

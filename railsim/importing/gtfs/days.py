@@ -25,7 +25,7 @@ def read_date(text: str) -> int:
     raise InputError(f"{shown(text)} is not a date such as 2023-02-15.")
 
 
-class Calendar:
+class ServiceDays:
     def __init__(self, feed: Feed, services: set[str]) -> None:
         if not feed.has("calendar.txt") and not feed.has("calendar_dates.txt"):
             raise InputError(f"{feed.path}: the feed has neither calendar.txt nor calendar_dates.txt.")

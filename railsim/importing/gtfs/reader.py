@@ -8,12 +8,12 @@ from railsim.core.errors import InputError
 from railsim.formats.common.values import shown
 from railsim.importing.account import Account
 from railsim.importing.assemble import Imported, assemble
-from railsim.importing.gtfs.days import Calendar, read_date
+from railsim.importing.gtfs.days import ServiceDays, read_date
 from railsim.importing.gtfs.distances import forget_misplaced, in_km
 from railsim.importing.gtfs.feed import Feed
 from railsim.importing.gtfs.routes import Choice, Listed, choose_trips
 from railsim.importing.gtfs.stops import Stations
-from railsim.importing.gtfs.times import Row, calls_of, repeated, rows_of
+from railsim.importing.gtfs.times import StopTime, calls_of, repeated, rows_of
 from railsim.importing.gtfs.vehicles import linked_trips, with_vehicles
 from railsim.importing.gtfs.zones import Zones
 from railsim.importing.trips import Published, Trip, clean_name, shifted
@@ -67,7 +67,7 @@ def _trains(
 
 def _running(feed: Feed, choice: Choice, date: str | datetime.date | None, account: Account) -> list[list[Listed]]:
     """The trips of the day, and the trains of each day before."""
-    calendar = Calendar(feed, {trip.service for trip in (*choice.trains, *choice.others)})
+    calendar = ServiceDays(feed, {trip.service for trip in (*choice.trains, *choice.others)})
     day = read_date(str(date)) if date else None
     services = [calendar.services(day - before) if day else set() for before in (0, *_EARLIER_DAYS)]
     days = [[trip for trip in choice.trains if trip.service in running] for running in services]
@@ -82,7 +82,7 @@ def _running(feed: Feed, choice: Choice, date: str | datetime.date | None, accou
     return [days[0] + others, *days[1:]]
 
 
-def _may_pass_midnight(feed: Feed, rows: list[Row]) -> bool:
+def _may_pass_midnight(feed: Feed, rows: list[StopTime]) -> bool:
     """By a quick look at the hours: most trips of an earlier day are of no concern."""
     hours = [int(hour) for row in rows if (hour := (row.departure or row.arrival).partition(":")[0][:5]).isdecimal()]
     return feed.has("frequencies.txt") or max(hours, default=0) >= 23
@@ -92,7 +92,7 @@ def _sound_trips(
     feed: Feed,
     choice: Choice,
     listed: dict[str, Listed],
-    rows: dict[str, list[Row]],
+    rows: dict[str, list[StopTime]],
     stations: Stations,
     account: Account,
 ) -> Iterator[Trip]:

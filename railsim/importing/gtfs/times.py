@@ -15,7 +15,7 @@ from railsim.importing.trips import Timing, Trip, merged, shifted
 from railsim.railway.clock import clock
 
 
-class Row(NamedTuple):
+class StopTime(NamedTuple):
     """A row of stop_times.txt, as text."""
 
     place: str  # the file and the line
@@ -29,18 +29,18 @@ class Row(NamedTuple):
     timepoint: str
 
 
-def rows_of(feed: Feed, trips: Collection[str]) -> dict[str, list[Row]]:
+def rows_of(feed: Feed, trips: Collection[str]) -> dict[str, list[StopTime]]:
     rows, texts = defaultdict(list), dict[str, str]()  # the same few texts recur
     optional = "arrival_time departure_time shape_dist_traveled pickup_type drop_off_type timepoint"
     for trip, *cells in feed.rows("stop_times.txt", "trip_id stop_id stop_sequence", optional, only=trips):
-        rows[trip].append(Row(feed.place, *map(texts.setdefault, cells, cells)))
+        rows[trip].append(StopTime(feed.place, *map(texts.setdefault, cells, cells)))
     return rows
 
 
-def calls_of(feed: Feed, rows: list[Row], stations: Stations) -> list[Timing]:
+def calls_of(feed: Feed, rows: list[StopTime], stations: Stations) -> list[Timing]:
     """In order, with `km` in the feed's own unit. Raises InputError for the first thing wrong with them."""
 
-    def sequence(row: Row) -> int:
+    def sequence(row: StopTime) -> int:
         feed.place = row.place
         return feed.value(_sequence, row.sequence, "stop_sequence")
 
@@ -78,7 +78,7 @@ def _not_before(feed: Feed, last: int, text: str, column: str) -> int:
     return time
 
 
-def _distance(row: Row) -> float | None:
+def _distance(row: StopTime) -> float | None:
     """One that cannot be read is as good as none: the map stands in."""
     try:
         return number(row.distance) if row.distance else None

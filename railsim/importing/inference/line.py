@@ -12,13 +12,13 @@ from railsim.importing.inference.doubts import doubt_shape
 from railsim.importing.inference.infrastructure import Infrastructure, infer
 from railsim.importing.inference.leeway import Leeway, Pace
 from railsim.importing.inference.meets import Told
-from railsim.importing.inference.network import Network
+from railsim.importing.inference.network import SourceMap
 from railsim.importing.trips import Published, Trip
 from railsim.railway.clock import clock
 from railsim.railway.scenario import Hop, Section, Station, any_length
 
 
-class Line(NamedTuple):
+class ImportedLine(NamedTuple):
     """A line, with times at which the trains run on it as far as they can."""
 
     stations: list[Station]
@@ -31,13 +31,13 @@ class Line(NamedTuple):
 
 def guess_line(
     published: Published,
-    network: Network,
+    network: SourceMap,
     trips: list[Trip],
     going_on: Mapping[str, str],
     start: str,
     headway: int,
     pace: Pace,
-) -> Line:
+) -> ImportedLine:
     """The line that the trips use, listed from the end at `start` if that is one. See `Told` for `going_on`."""
     used = networkx.Graph(hop for trip in trips for hop in pairwise(trip.stations))
     if not published.working and not published.invented:
@@ -78,11 +78,11 @@ def guess_line(
     }
     guessed = [counted(count, words) for words, count in counts.items() if count]
     guessed = guessed or ([] if published.tracks or published.double else ["single track, with no loop"])
-    return Line(stations, found.sections, found.trains, notes, guessed, found.settled)
+    return ImportedLine(stations, found.sections, found.trains, notes, guessed, found.settled)
 
 
 def _in_order(
-    used: Any, network: Network, published: Published, start: str
+    used: Any, network: SourceMap, published: Published, start: str
 ) -> tuple[dict[str, float | None], list[Hop]]:
     """Stations with their kilometres, and sections, along the main line from one end and then along the branches."""
     stations: dict[str, float | None] = {}

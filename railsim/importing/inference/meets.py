@@ -8,7 +8,7 @@ from typing import NamedTuple
 from railsim.importing.inference.leeway import Leeway, arrival, departure
 from railsim.importing.inference.occupation import (
     Overlap,
-    Passage,
+    Traversal,
     by_hop,
     crowds,
     loops_in_use,
@@ -86,7 +86,7 @@ def _most_blocks(overlap: Overlap) -> int:
     return max(2, min(_MOST_BLOCKS, max(overlap.first.run, overlap.second.run) // _SHORTEST_BLOCK))
 
 
-def _behind(first: Passage, second: Passage, blocks: int, headway: int) -> _Remedy:
+def _behind(first: Traversal, second: Traversal, blocks: int, headway: int) -> _Remedy:
     """The second enters and leaves the section a block behind the first."""
     a, i, b, j = *first, *second
     if blocks == 1:
@@ -142,7 +142,7 @@ class Meets:
         for station, own in stays(self._trains, self._sections).items() if self._loops is not None else ():
             for *others, coming in crowds(own) if station not in (self._loops or ()) else ():
                 for other in (other for other in others if coming.before and other.after == coming.before):
-                    first, second = Passage(coming.train, coming.call - 1), Passage(other.train, other.call)
+                    first, second = Traversal(coming.train, coming.call - 1), Traversal(other.train, other.call)
                     found.append(Overlap(self._sections[first.hop], first, second))
         return found
 
@@ -214,7 +214,7 @@ class Meets:
                 yield overtaken
 
 
-def _in_order(leader: Passage, follower: Passage, counts: list[int], headway: int) -> _Remedy:
+def _in_order(leader: Traversal, follower: Traversal, counts: list[int], headway: int) -> _Remedy:
     """On the first of these numbers of blocks that will do, or else on the last."""
     orders = [_behind(leader, follower, count, headway) for count in counts]
     return next((order for order in orders if order.possible), orders[-1])

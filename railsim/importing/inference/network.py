@@ -11,7 +11,7 @@ from railsim.importing.trips import Timing, Trip
 from railsim.railway.scenario import Hop
 
 
-class Network:
+class SourceMap:
     """Each edge of `graph` is a section with a `length`: in km if `by_km`, and else in seconds."""
 
     def __init__(self, graph: "networkx.Graph[str]", by_km: bool) -> None:

@@ -9,7 +9,7 @@ from railsim.importing.inference.leeway import Leeway, arrival, departure
 from railsim.railway.scenario import Hop, Section
 
 
-class Passage(NamedTuple):
+class Traversal(NamedTuple):
     """A train in the section after one of its calls."""
 
     train: Leeway
@@ -36,8 +36,8 @@ class Overlap(NamedTuple):
     """`second` enters a track before `first` has been out of it for the headway."""
 
     section: Section
-    first: Passage
-    second: Passage
+    first: Traversal
+    second: Traversal
 
     @property
     def opposing(self) -> bool:
@@ -60,12 +60,12 @@ def by_hop(sections: Iterable[Section]) -> dict[Hop, Section]:
 
 
 def overlaps(trains: Iterable[Leeway], sections: Mapping[Hop, Section]) -> Iterator[Overlap]:
-    tracks = defaultdict[Hop, list[Passage]](list)
+    tracks = defaultdict[Hop, list[Traversal]](list)
     for train in trains:
         for call, hop in enumerate(pairwise(train.route)):
-            tracks[hop if sections[hop].double else sections[hop].ends].append(Passage(train, call))
+            tracks[hop if sections[hop].double else sections[hop].ends].append(Traversal(train, call))
     for hop, passages in tracks.items():
-        inside, section = list[Passage](), sections[hop]
+        inside, section = list[Traversal](), sections[hop]
         for passage in sorted(passages, key=lambda passage: (passage.enters, passage.leaves)):
             inside = [other for other in inside if other.leaves + section.headway > passage.enters]
             yield from (Overlap(section, other, passage) for other in inside if other.train is not passage.train)

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 from statistics import fmean
 
-from railsim.importing.inference.line import Line
-from railsim.importing.inference.network import Network
+from railsim.importing.inference.line import ImportedLine
+from railsim.importing.inference.network import SourceMap
 from railsim.importing.inference.occupation import Overlap, by_hop, overlaps
 from railsim.importing.trips import Published, unique
 from railsim.railway.scenario import Section
@@ -15,7 +15,7 @@ _NEAR = 120  # seconds of running: trains that pass each other this close togeth
 _CLEAR_OF_ENDS = 0.05  # of the section
 
 
-def with_passing_places(network: Network, line: Line, published: Published) -> Network | None:
+def with_passing_places(network: SourceMap, line: ImportedLine, published: Published) -> SourceMap | None:
     """The network with a station wherever a few would do for trains that pass each other within a long section.
 
     None if there is no such place. The new stations get their kilometres in `published`, and are noted there.
@@ -36,7 +36,7 @@ def with_passing_places(network: Network, line: Line, published: Published) -> N
             published.invented.update(names)
             if a in (km := published.position) and b in km:
                 km |= {name: round(km[a] + at * (km[b] - km[a]), 2) for name, at in zip(names, shares, strict=True)}
-    return Network(graph, network.by_km) if len(graph) > len(network.graph) else None
+    return SourceMap(graph, network.by_km) if len(graph) > len(network.graph) else None
 
 
 def _where_they_pass(overlap: Overlap) -> float | None:

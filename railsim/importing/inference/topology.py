@@ -13,7 +13,7 @@ import networkx
 
 from railsim.importing.account import some
 from railsim.importing.inference.legs import leg_graph
-from railsim.importing.inference.network import Network, shortest
+from railsim.importing.inference.network import SourceMap, shortest
 from railsim.importing.trips import Published
 from railsim.railway.scenario import Hop
 
@@ -26,11 +26,11 @@ _STOP = 120  # seconds that a stop may cost
 Way = tuple[str, ...]
 
 
-def infer_network(published: Published) -> Network:
+def infer_network(published: Published) -> SourceMap:
     """What is in doubt goes to the account."""
     graph = leg_graph(published)
     if published.working:
-        return Network(graph, graph.graph["by_km"])
+        return SourceMap(graph, graph.graph["by_km"])
     shape = _Shape(published, graph)
     shape.drop_skipping_legs()
     while shape.close_a_ring() or (published.on_a_map and shape.fold_a_spur()):
@@ -38,7 +38,7 @@ def infer_network(published: Published) -> Network:
     for (_, far), (start, *passed) in shape.laid.items():
         cause = f"By the map, trains between {start} and {far} pass {some(passed)}, though none of them calls there."
         published.account.warn(f"{cause} That is taken as one line, but it may be a branch.", [*passed, far], "map")
-    return Network(graph, graph.graph["by_km"])
+    return SourceMap(graph, graph.graph["by_km"])
 
 
 class _Shape:

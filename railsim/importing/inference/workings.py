@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from railsim.importing.account import Account
-from railsim.importing.inference.line import Line
+from railsim.importing.inference.line import ImportedLine
 from railsim.importing.inference.occupation import by_hop, crowds, stays
 from railsim.importing.trips import Trip
 
@@ -78,7 +78,7 @@ def guessed_turns(trips: list[Trip], known: Mapping[str, Turn]) -> Iterator[tupl
             yield ready[-1].id, Turn(trip, 0, guessed=True)
 
 
-def to_sidings(turns: Mapping[str, Turn], line: Line) -> set[str]:
+def to_sidings(turns: Mapping[str, Turn], line: ImportedLine) -> set[str]:
     """The trains whose vehicles cannot keep their track: they leave the line, or the station has none to spare."""
     found, every = {train for train, turn in turns.items() if turn.away}, stays(line.trains, by_hop(line.sections))
     for station in (station for station in line.stations if station.tracks or station.halt):

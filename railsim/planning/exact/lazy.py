@@ -17,7 +17,7 @@ from railsim.core.problem import Problem
 from railsim.planning.budget import Budget
 from railsim.planning.exact.contraction import Legs
 from railsim.planning.exact.cp_sat import solved, work_of
-from railsim.planning.exact.model import Known, Model, OutOfTime
+from railsim.planning.exact.model import LeastCost, Model, OutOfTime
 from railsim.planning.exact.overlaps import Pair, Times, Timetables
 from railsim.railway.layout import layout_of
 
@@ -35,11 +35,11 @@ class _Group:
     times: Times | None  # at that cost; None while the group has yet to be solved
     pairs: set[Pair] = field(default_factory=set)  # that are kept apart
     orders: set[Pair] = field(default_factory=set)  # those on the paths, with the one that goes first in front
-    parts: tuple[Known, ...] = ()  # the two groups that it was made of
+    parts: tuple[LeastCost, ...] = ()  # the two groups that it was made of
 
     @property
-    def known(self) -> Known:
-        return Known(tuple(self.trains), self.bound, self.parts)
+    def known(self) -> LeastCost:
+        return LeastCost(tuple(self.trains), self.bound, self.parts)
 
 
 class Lazy:
@@ -185,7 +185,7 @@ def _may_swap(problem: Problem) -> bool:
     return not layout.plain and any(not block.headway for blocks in layout.blocks.values() for block in blocks)
 
 
-def _numbered(known: Known, trains: list[int]) -> Known:
+def _numbered(known: LeastCost, trains: list[int]) -> LeastCost:
     """For a problem that has only these trains."""
     parts = tuple(_numbered(part, trains) for part in known.parts)
-    return Known(tuple(map(trains.index, known.trips)), known.bound, parts)
+    return LeastCost(tuple(map(trains.index, known.trips)), known.bound, parts)

@@ -26,12 +26,12 @@ class OutOfTime(Exception):
     """The budget would be gone before the model is built and loaded."""
 
 
-class Known(NamedTuple):
+class LeastCost(NamedTuple):
     """The least that some trips cost together. Several are made up of `parts`."""
 
     trips: tuple[int, ...]
     bound: int
-    parts: tuple["Known", ...] = ()
+    parts: tuple["LeastCost", ...] = ()
 
 
 class _Moment(NamedTuple):
@@ -238,7 +238,7 @@ class Model:
                 elif a > b:  # against the train's own order
                     self.cp.add_bool_or([~literal for literal in both])
 
-    def minimise(self, known: Known | None = None) -> None:
+    def minimise(self, known: LeastCost | None = None) -> None:
         by_trip: dict[int, list[Any]] = defaultdict(list)
         for op, threshold, coeff, increment in self._problem.costs:
             if op not in self._present or self._latest[op] < threshold:
@@ -259,7 +259,7 @@ class Model:
                 self.cp.add(sum(terms) <= cost)
         self.cp.minimize(self._sum_of(known, by_trip) if known else cost)
 
-    def _sum_of(self, known: Known, by_trip: dict[int, list[Any]]) -> Any:
+    def _sum_of(self, known: LeastCost, by_trip: dict[int, list[Any]]) -> Any:
         """A variable for each part's cost, so that what the others must cost leaves each little room."""
         assert self._cost is not None
         total = self.cp.new_int_var(min(known.bound, self._cost + 1), self._cost + 1, "")

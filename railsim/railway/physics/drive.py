@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railsim.railway.physics import motion
-from railsim.railway.physics.profile import Stretch
+from railsim.railway.physics.profile import Piece
 from railsim.railway.physics.stock import Dynamics, Floats
 
 _CELL, _MOST_CELLS = 20, 200_000  # metres, unless that makes more cells than this
@@ -20,14 +20,14 @@ class Task(NamedTuple):
     length: float
     top_speed: float  # km/h
     margin: float  # the share that is added to all times
-    sections: tuple[tuple[Stretch, ...], ...]
+    sections: tuple[tuple[Piece, ...], ...]
     stands: tuple[bool, ...]  # for each call. The train stands at both ends
     reverses: tuple[int, ...]  # the calls where it does so
 
     def halved(self, section: int) -> "Task":
         """The same run, past one more station in the middle of a section."""
         rows = self.sections[section]
-        left, halves = sum(row.metres for row in rows) / 2, (list[Stretch](), list[Stretch]())
+        left, halves = sum(row.metres for row in rows) / 2, (list[Piece](), list[Piece]())
         for row in rows:
             part = min(row.metres, max(left, 0))
             for half, metres in zip(halves, (part, row.metres - part), strict=True):

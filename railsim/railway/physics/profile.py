@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 
-class Stretch(NamedTuple):
+class Piece(NamedTuple):
     """A piece of line with one limit and one gradient, in the direction of travel."""
 
     metres: float
@@ -26,7 +26,7 @@ class Profile(NamedTuple):
         """To within a metre."""
         return self.km[0] <= min(start, end) + 0.001 and max(start, end) <= self.end + 0.001
 
-    def between(self, start: float, end: float, metres: float) -> tuple[Stretch, ...]:
+    def between(self, start: float, end: float, metres: float) -> tuple[Piece, ...]:
         """From one km to another, in either direction, scaled to a length."""
         if start > end:
             return tuple(row._replace(gradient=-row.gradient) for row in reversed(self.between(end, start, metres)))
@@ -35,5 +35,5 @@ class Profile(NamedTuple):
         marks = [start, *self.km[first + 1 : rows.stop], end]
         shares = [(b - a) / (end - start) if end > start else 1 for a, b in pairwise(marks)]
         return tuple(
-            Stretch(share * metres, self.speed[n], self.gradient[n]) for share, n in zip(shares, rows, strict=True)
+            Piece(share * metres, self.speed[n], self.gradient[n]) for share, n in zip(shares, rows, strict=True)
         )

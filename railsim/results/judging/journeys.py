@@ -36,7 +36,7 @@ class Move:
     sure: int | None = None  # a given time that tells its place among the trains on its block, if `time` does not
 
 
-class Journey:
+class JudgedJourney:
     """One train's calls, which are those of its route."""
 
     def __init__(

@@ -14,7 +14,7 @@ _MOST_STATES = 200_000  # in the search for an order of one second's moves
 Day = list[Move]  # of one vehicle
 
 
-class Stay(NamedTuple):
+class Occupation(NamedTuple):
     """A vehicle holds a thing from one move to its next."""
 
     start: int
@@ -23,13 +23,13 @@ class Stay(NamedTuple):
     move: Move
 
 
-def stays_of(days: list[Day]) -> dict[Thing, list[Stay]]:
+def stays_of(days: list[Day]) -> dict[Thing, list[Occupation]]:
     """In order of time."""
     stays = defaultdict(list)
     for vehicle, day in enumerate(days):
         for move, following in pairwise(day):
             for thing in move.holds:
-                stays[thing].append(Stay(move.time, following.time, vehicle, move))
+                stays[thing].append(Occupation(move.time, following.time, vehicle, move))
     return {thing: sorted(own, key=lambda stay: stay[:3]) for thing, own in stays.items()}
 
 
@@ -53,9 +53,9 @@ def wait_at_signals(days: list[Day], closed: dict[Thing, list[tuple[int, int]]])
                 move.time = max(move.time, before.time + before.least)
 
 
-def overlaps(thing: Thing, stays: list[Stay]) -> Iterator[Breach]:
+def overlaps(thing: Thing, stays: list[Occupation]) -> Iterator[Breach]:
     """A vehicle comes while there is no room, or within the gap behind another."""
-    inside: dict[int, Stay] = {}
+    inside: dict[int, Occupation] = {}
     for stay in stays:
         inside = {vehicle: other for vehicle, other in inside.items() if other.end + thing.gap > stay.start}
         others = [other for vehicle, other in inside.items() if vehicle != stay.vehicle]

@@ -6,10 +6,10 @@ from itertools import pairwise
 
 from railsim.railway.clock import clock, span
 from railsim.railway.scenario import Hop, Scenario
-from railsim.results.judging.journeys import Given, Journey
+from railsim.results.judging.journeys import Given, JudgedJourney
 from railsim.results.judging.judgement import Breach, Judgement
 from railsim.results.judging.line import Thing, blocks_of
-from railsim.results.judging.sharing import Day, Stay, overlaps, stays_of, swaps, wait_at_signals
+from railsim.results.judging.sharing import Day, Occupation, overlaps, stays_of, swaps, wait_at_signals
 
 
 def judge_timetable(
@@ -20,7 +20,7 @@ def judge_timetable(
     The rules between trains are judged only for those that keep their own.
     """
     blocks = blocks_of(scenario)
-    journeys = [Journey(scenario, blocks, train, calls[train.id]) for train in scenario.trains]
+    journeys = [JudgedJourney(scenario, blocks, train, calls[train.id]) for train in scenario.trains]
     found = [breach for journey in journeys for breach in journey.breaches((delays or {}).get(journey.train.id, 0))]
     found += [
         breach for day in scenario.vehicles for a, b in pairwise(day) for breach in _turn(journeys[a], journeys[b])
@@ -38,7 +38,7 @@ def judge_timetable(
     return Judgement(sorted(dict.fromkeys(found), key=lambda breach: breach.time), notes, _criteria(journeys))
 
 
-def _turn(before: Journey, after: Journey) -> Iterator[Breach]:
+def _turn(before: JudgedJourney, after: JudgedJourney) -> Iterator[Breach]:
     train, end, start = before.train, before.calls[-1], after.calls[0]
     stop, faults = train.stops[-1], []
     ready = max(end.arrive + max(train.turnround, stop.dwell), stop.not_before)
@@ -51,7 +51,7 @@ def _turn(before: Journey, after: Journey) -> Iterator[Breach]:
     return (Breach(start.depart, (train.id, after.train.id), f"{after.train.id} {fault}.") for fault in faults)
 
 
-def _day(journeys: list[Journey]) -> Day:
+def _day(journeys: list[JudgedJourney]) -> Day:
     """A vehicle that keeps its track neither gives it up nor takes it again."""
     day = journeys[0].moves()
     for before, journey in pairwise(journeys):
@@ -59,7 +59,7 @@ def _day(journeys: list[Journey]) -> Day:
     return day
 
 
-def _separations(scenario: Scenario, days: list[list[Journey]]) -> Iterator[Breach]:
+def _separations(scenario: Scenario, days: list[list[JudgedJourney]]) -> Iterator[Breach]:
     arrivals = defaultdict(list)
     for vehicle, day in enumerate(days):
         for journey in day:
@@ -81,7 +81,9 @@ def _closed(scenario: Scenario, blocks: dict[Hop, list[Thing]]) -> dict[Thing, l
     return closed
 
 
-def _closures(scenario: Scenario, blocks: dict[Hop, list[Thing]], stays: dict[Thing, list[Stay]]) -> Iterator[Breach]:
+def _closures(
+    scenario: Scenario, blocks: dict[Hop, list[Thing]], stays: dict[Thing, list[Occupation]]
+) -> Iterator[Breach]:
     for section, closes, opens in scenario.closures:
         caught: dict[str, int] = {}
         for block in dict.fromkeys(block for hop in section.hops for block in blocks[hop]):
@@ -96,7 +98,7 @@ def _closures(scenario: Scenario, blocks: dict[Hop, list[Thing]], stays: dict[Th
             )
 
 
-def _closed_tracks(scenario: Scenario, stays: dict[Thing, list[Stay]]) -> Iterator[Breach]:
+def _closed_tracks(scenario: Scenario, stays: dict[Thing, list[Occupation]]) -> Iterator[Breach]:
     for name, track, closes, opens in scenario.closed_tracks:
         for start, end, _, move in stays.get(Thing(f"{name} track {track}", key=scenario.station[name]), ()):
             if start < opens and end > closes:
@@ -104,7 +106,7 @@ def _closed_tracks(scenario: Scenario, stays: dict[Thing, list[Stay]]) -> Iterat
                 yield Breach(max(start, closes), (move.train,), f"{move.train} {cause}.")
 
 
-def _assumptions(scenario: Scenario, journeys: list[Journey]) -> Iterator[str]:
+def _assumptions(scenario: Scenario, journeys: list[JudgedJourney]) -> Iterator[str]:
     calls = [(journey.train, n, call) for journey in journeys for n, call in enumerate(journey.calls)]
     on_tracks = (call for train, n, call in calls if scenario.station[call.station].tracks and train.stands[0] + n)
     if count := sum(call.track is None for call in on_tracks):
@@ -114,7 +116,7 @@ def _assumptions(scenario: Scenario, journeys: list[Journey]) -> Iterator[str]:
         yield f"{count} runs have no times at their signals. Each is taken to pass them as early as it can."
 
 
-def _criteria(journeys: list[Journey]) -> dict[str, int]:
+def _criteria(journeys: list[JudgedJourney]) -> dict[str, int]:
     arrivals = [journey.calls[-1].arrive for journey in journeys]
     late = [max(0, time - journey.train.due) for time, journey in zip(arrivals, journeys, strict=True)]
     return {

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from railsim.studies import spread
-from railsim.studies.invest.trial import Changes, Ground, Known, best_of, trial
+from railsim.studies.invest.trial import BestPlan, Changes, Ground, best_of, trial
 
 _ROUNDS = ((None, 50), (14, 300), (4, 1500))  # how many lines go on, and their steps for each train
 _MOST_TRAINS = 300  # that the steps grow with
@@ -24,7 +24,7 @@ class Ranking:
     def __init__(
         self,
         ground: Ground,
-        base: Known,
+        base: BestPlan,
         workers: int,
         client: Any,
         progress: Callable[[float], None],
@@ -62,7 +62,7 @@ class Ranking:
             if self._stop.is_set():
                 raise StoppedError
 
-    def _results(self, tasks: list[tuple[Any, ...]]) -> Iterator[tuple[Known, Known | None]]:
+    def _results(self, tasks: list[tuple[Any, ...]]) -> Iterator[tuple[BestPlan, BestPlan | None]]:
         """Threads will do for a little work. The first trial tells how much there is."""
         if tasks and not self._client and self._seconds <= spread.WORTH_PROCESSES:
             began = time.perf_counter()

@@ -26,7 +26,7 @@ from railsim.studies import running
 from railsim.studies.dispatching import DISPATCHERS
 from railsim.studies.invest.ranking import Ranking, StoppedError
 from railsim.studies.invest.sets import Means, Picking
-from railsim.studies.invest.trial import Days, Ground, Known
+from railsim.studies.invest.trial import BestPlan, Days, Ground
 from railsim.studies.questions import base_run, scenario_of
 from railsim.studies.spread import connected
 from railsim.studies.stress.draws import slots_of
@@ -137,12 +137,12 @@ def _result(
     )
 
 
-def _no_worse(known: Known, base: Known) -> Known:
+def _no_worse(known: BestPlan, base: BestPlan) -> BestPlan:
     """A change that comes out worse, by rounding, by chance or for want of time, counts as saving nothing."""
     return known if known.value < base.value else known._replace(days=base.days)
 
 
-def _option(known: Known, base: Known, with_delays: bool) -> Option:
+def _option(known: BestPlan, base: BestPlan, with_delays: bool) -> Option:
     changes = tuple(sorted(known.changes))
     if not with_delays:
         return Option(changes, int(known.value), int(base.value - known.value), None, None)
@@ -153,6 +153,6 @@ def _option(known: Known, base: Known, with_delays: bool) -> Option:
     return Option(changes, value, saving, (saving_around[0], saving_around[1]), (around[0], around[1]))
 
 
-def _runs(ground: Ground, before: Known, after: Known) -> tuple[Run, Run]:
+def _runs(ground: Ground, before: BestPlan, after: BestPlan) -> tuple[Run, Run]:
     first, second = (running.simulate(ground.line(known.changes), known.plan) for known in (before, after))
     return first, second

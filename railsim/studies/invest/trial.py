@@ -31,7 +31,7 @@ class Days(NamedTuple):
     runs: int
 
 
-class Known(NamedTuple):
+class BestPlan(NamedTuple):
     """The best plan so far for the line with some changes."""
 
     changes: Changes
@@ -59,17 +59,17 @@ class Ground:
     def line(self, changes: Changes) -> Scenario:
         return changed(self.scenario, changes)
 
-    def valued(self, changes: Changes, line: Scenario, plan: Plan) -> Known:
+    def valued(self, changes: Changes, line: Scenario, plan: Plan) -> BestPlan:
         """The plan as it would be written, so that `simulate` or `stress` gives the same value for the files."""
         plan = tidied(line.problem, plan)
         if not self.days:
-            return Known(changes, plan, np.array([float(line.problem.cost(longest_paths(line.problem, plan)))]))
+            return BestPlan(changes, plan, np.array([float(line.problem.cost(longest_paths(line.problem, plan)))]))
         slots = slots_of(line, self.days.delays, {})
         rows = run_batch(Job(line.problem, plan, self.days.dispatch, slots, self.seed, 0, 0), 1, self.days.runs).runs
         stuck, weighted = (rows[:, RUN_COLUMNS.index(name)] for name in ("deadlock", "weighted_tardiness"))
-        return Known(changes, plan, np.where(stuck, np.nan, weighted))
+        return BestPlan(changes, plan, np.where(stuck, np.nan, weighted))
 
-    def searched(self, changes: Changes, line: Scenario, plan: Plan, steps: int, salt: int) -> Known:
+    def searched(self, changes: Changes, line: Scenario, plan: Plan, steps: int, salt: int) -> BestPlan:
         """The seed depends on what is planned, and not on who plans it or when."""
         seed = zlib.crc32(repr((self.seed, sorted(change[:2] for change in changes), steps, salt)).encode())
         return self.valued(
@@ -77,14 +77,14 @@ class Ground:
         )
 
 
-def best_of(*known: Known | None) -> Known:
+def best_of(*known: BestPlan | None) -> BestPlan:
     """The first of the lowest value."""
     return min(filter(None, known), key=lambda each: each.value)
 
 
 def trial(
-    ground: Ground, changes: Changes, parent: Known, own: Known | None, steps: int, salt: int
-) -> tuple[Known, Known | None]:
+    ground: Ground, changes: Changes, parent: BestPlan, own: BestPlan | None, steps: int, salt: int
+) -> tuple[BestPlan, BestPlan | None]:
     """The best for the changes, which is no worse than the plan of a `parent` with fewer of them, or than their `own`.
 
     If the search found something, the second result is what the parent's line can make of that.
