@@ -53,6 +53,7 @@ Json = Annotated[bool, Option("--json", help="Print the result as one JSON objec
 
 
 def assignment(text: str, flag: str, example: str) -> tuple[str, str]:
+    """The two sides of `NAME=VALUE`. Raises InputError, with the example, if there are not two."""
     name, equals, value = text.rpartition("=")
     if not equals or not name.strip():
         raise InputError(f'{flag} "{text}": write a train and a time, such as {example}.')
@@ -60,6 +61,7 @@ def assignment(text: str, flag: str, example: str) -> tuple[str, str]:
 
 
 def delays_of(texts: list[str] | None) -> dict[str, str]:
+    """The values of `--delay`, by train. No train may be named twice."""
     delays = dict(assignment(text, "--delay", "R-3=10m") for text in texts or ())
     if len(delays) < len(texts or ()):
         raise InputError("--delay names a train twice.")

@@ -22,6 +22,7 @@ _BEAT = 15.0  # seconds between two signs of life
 
 
 def print_json(value: Any) -> None:
+    """On one line of standard output, with names as they are written."""
     print(json.dumps(value, ensure_ascii=False))
 
 
@@ -111,6 +112,7 @@ def check_output(path: Path, *inputs: Path | None) -> None:
 
 
 def check_picture(path: Path | None, *inputs: Path | None) -> None:
+    """Refuse a picture's path before any work is done, if it has no known format or is an input."""
     if path:
         from railsim.report.pictures.canvas import format_of
 
@@ -136,6 +138,7 @@ def deliver(
 
 
 def deliver_run(run: "Run", out: Folder, as_json: bool) -> None:
+    """Show the run, write its folder, and end with status 1 if it cannot run."""
     from railsim.report.terminal import show_run
 
     deliver(run, lambda: show_run(run), out, as_json, run.feasible)

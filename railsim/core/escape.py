@@ -17,6 +17,8 @@ _STALE, _NO_MOVE, _BITS = -(2**62), 2**62, 62
 
 
 class Escape(NamedTuple):
+    """The arguments, the result and the scratch space of `escape`."""
+
     position: Ints  # for some trains: the operation, or −1 if it holds nothing. `escape` uses it up.
     moves: Ints  # the result: operations in an order that can be run
     owner: Ints  # by resource
@@ -28,6 +30,7 @@ class Escape(NamedTuple):
 
 
 def new_escape(network: Network) -> Escape:
+    """Empty, and large enough for any position on this network."""
     ops, trains, resources = len(network.uses), len(network.trains), len(network.resources)
     return Escape(*(np.zeros(n, np.int64) for n in (trains, ops, resources, ops, ops, 5, resources, (trains, 2))))
 

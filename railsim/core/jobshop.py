@@ -9,6 +9,8 @@ from railsim.core.problem import Goal, Operation, Problem
 
 @dataclass(frozen=True)
 class JobShop:
+    """A classical job shop: each job visits machines in its own order. Machines are counted from 0."""
+
     name: str
     machines: int
     jobs: tuple[tuple[tuple[int, int], ...], ...]  # for each job, its (machine, time) steps

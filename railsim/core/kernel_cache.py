@@ -25,6 +25,7 @@ def cached(dispatcher: Any) -> Any:
 
 
 def is_cached(dispatcher: Any) -> bool:
+    """Will what this kernel compiles be kept on disk?"""
     return isinstance(dispatcher._cache, _Cache)
 
 

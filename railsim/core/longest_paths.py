@@ -31,6 +31,7 @@ class Sweep(NamedTuple):
 
 
 def new_sweep(problem: Problem, plan: Plan) -> Sweep:
+    """Ready for one sweep over the plan's events, with the problem's own times."""
     network = problem.network
     sizes = [len(problem.duration)] * 5 + [len(network.trains)] + [len(network.resources)] * 4
     return Sweep(

@@ -69,6 +69,7 @@ class Plan:
         return True
 
     def paths(self, network: Network) -> list[list[int]]:
+        """Each train's operations, in the order in which it starts them."""
         paths: list[list[int]] = [[] for _ in network.trains]
         for op in self.events:
             paths[network.train_of[op]].append(op)

@@ -18,6 +18,7 @@ OBJECTIVES = ("tardiness", "stop-tardiness", "max-tardiness", "makespan", "compl
 
 
 def ints(values: Iterable[int]) -> Ints:
+    """An array of the one integer type that kernels are compiled for."""
     return np.fromiter(values, np.int64)
 
 
@@ -46,6 +47,8 @@ class Cost(NamedTuple):
 
 
 class Closure(NamedTuple):
+    """No train may hold the resource from `start` until `end`."""
+
     resource: int
     start: int
     end: int
@@ -88,6 +91,7 @@ class Network:
 
     @cached_property
     def train_of(self) -> list[int]:
+        """By operation."""
         return [t for t, (start, end) in enumerate(pairwise(self.first)) for _ in range(start, end)]
 
     @property
@@ -102,6 +106,7 @@ class Network:
 
     @cached_property
     def predecessors(self) -> list[list[int]]:
+        """By operation: those that have it as a successor."""
         before: list[list[int]] = [[] for _ in self.successors]
         for op, successors in enumerate(self.successors):
             for successor in successors:
@@ -110,6 +115,7 @@ class Network:
 
     @cached_property
     def pool_of(self) -> dict[int, int]:
+        """By resource, for those that are in a pool."""
         return {resource: p for p, pool in enumerate(self.pools) for resource in pool}
 
     @cached_property
@@ -154,6 +160,7 @@ class Network:
 
     @cached_property
     def flat(self) -> "Flat":
+        """The network as arrays, for kernels. It is checked first."""
         self._check()
         aside = []
         for start, end in pairwise(self.first):
@@ -226,6 +233,7 @@ class Problem:
         resources: Iterable[str],
         pools: Iterable[tuple[int, ...]] = (),
     ) -> "Problem":
+        """From each train's operations, whose successors are numbered within the train."""
         first = offsets(trains).tolist()
         ops = [op for train in trains for op in train]
         successors = [tuple(first[t] + s for s in op.successors) for t, train in enumerate(trains) for op in train]
@@ -299,6 +307,7 @@ class Problem:
 
     @property
     def lower_bound(self) -> int:
+        """The cost if every train had the line to itself."""
         return max(self.least_costs, default=0) if self.worst_counts else sum(self.least_costs)
 
     def anchors(self, train: int) -> tuple[int, ...]:

@@ -21,6 +21,8 @@ class Wait(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Timetable:
+    """When each operation started in one run of a problem, and who waited for whom."""
+
     problem: Problem
     events: list[int]  # the operations in the order they started
     starts: list[int]  # for each operation; −1 if it never started
@@ -35,10 +37,12 @@ class Timetable:
 
     @property
     def feasible(self) -> bool:
+        """Did every train finish, and start each operation by its latest time?"""
         return not self.stuck and not self.missed
 
     @property
     def cost(self) -> int:
+        """By the problem's objective."""
         return self.problem.cost(self.starts)
 
     @cached_property
@@ -48,6 +52,7 @@ class Timetable:
 
     @cached_property
     def tardiness(self) -> list[int]:
+        """By trip, in seconds and without weights."""
         return [max(0, time - goal.due) for time, goal in zip(self.arrivals, self.problem.goals, strict=True)]
 
     @cached_property

@@ -18,6 +18,7 @@ from railsim.results.judging.solution import judge_solution
 
 
 def read_problem(path: Path) -> Problem:
+    """A DISPLIB problem file. InputError names the line of the first mistake."""
     file = Document(path)
     root = file.mapping(file.root, (), {"trains", "objective"}, set())
     resources: dict[str, int] = {}
@@ -149,6 +150,7 @@ def solution_text(problem: Problem, plan: Plan, starts: list[int]) -> str:
 
 
 def problem_text(problem: Problem) -> str:
+    """As a DISPLIB problem file, in which closures are trains."""
     if problem.worst_counts:
         raise InputError("DISPLIB's objective is a sum over trains: export with tardiness or completion.")
     problem = problem.closures_as_trains()

@@ -11,6 +11,7 @@ from railsim.formats.common.yaml_tree import Mistakes
 
 
 def read_jobshop(path: Path) -> JobShop:
+    """A job shop in the OR-Library's layout. InputError has all its mistakes."""
     mistakes = Mistakes(path)
     lines = enumerate(read_text(path).split("\n"), 1)
     rows = [(n, words) for n, line in lines if (words := re.findall(r'[^\s,;"]+', line.partition("#")[0]))]
@@ -44,5 +45,6 @@ def read_jobshop(path: Path) -> JobShop:
 
 
 def jobshop_text(shop: JobShop) -> str:
+    """In the layout that `read_jobshop` reads."""
     rows = (" ".join(f"{machine:2} {time:2}" for machine, time in job) for job in shop.jobs)
     return "\n".join([f"# {shop.name}", f"{len(shop.jobs)} {shop.machines}", *rows, ""])

@@ -122,6 +122,7 @@ def _vehicle(file: _File, entry: Map) -> Vehicle:
 
 
 def is_running_path(path: Path) -> bool:
+    """Does the file name railtoolkit's schema for running paths?"""
     return looks_like(path, _PATH)
 
 

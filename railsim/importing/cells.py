@@ -36,6 +36,7 @@ _NOTHING = re.compile(r"[-–—.…·\s]*|n/?a", re.I)
 
 
 def meaning(header: str) -> str | None:
+    """What a column with this heading holds, if it is one that is known."""
     return _MEANING.get(key_of(re.sub(r"[][().#:]", " ", header)))
 
 
@@ -72,14 +73,17 @@ def _warn_of_the_rest(header: Row, body: list[Row], columns: dict[str, int], mis
 
 
 def is_blank(cell: str) -> bool:
+    """Does the cell give no time: is it empty, a dash, or a sign for passing?"""
     return bool(_NOTHING.fullmatch(cell) or PASSES.fullmatch(cell))
 
 
 def looks_like_time(cell: str) -> bool:
+    """Was it meant as a time, whether or not it is a valid one?"""
     return bool(re.search(r"\d[:.,]\d\d|^\d{1,2}\s*[ap]\.?m\b", cell, re.I))
 
 
 def is_hhmm(cell: str) -> bool:
+    """Could it be a time without a colon, as `805` is?"""
     return bool(re.fullmatch(r"[0-4]?[0-9][0-5][0-9]", cell))
 
 

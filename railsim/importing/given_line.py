@@ -21,6 +21,8 @@ from railsim.importing.trips import Published, Timing, Trip
 
 
 class GivenLine:
+    """A line from the user's file, onto which published trips are laid."""
+
     def __init__(self, path: Path, published: Published) -> None:
         self._path, self._published, self._file = path, published, read_line(path)
         self.defaults = self._file.defaults

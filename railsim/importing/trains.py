@@ -18,6 +18,7 @@ StopCosts = Callable[[Hop], tuple[int, int]]  # what a stop before a section add
 
 
 def of_this_day(trips: list[Trip], account: Account) -> Iterator[Trip]:
+    """Without the earlier days' trips that end before this day's first one leaves."""
     begins = min((trip.depart for trip in trips if not trip.earlier), default=0)
     for trip in trips:
         if trip.earlier and trip.arrive < begins:

@@ -39,6 +39,8 @@ class Timing(NamedTuple):
 
 
 class Trip(NamedTuple):
+    """A train as its source has it, before the line is known."""
+
     id: str
     category: str
     calls: list[Timing]  # at least two, with times at both ends
@@ -121,6 +123,7 @@ def shifted(trip: Trip, seconds: int) -> Trip:
 
 
 def clean_name(text: str) -> str:
+    """A source's text as a name that a scenario file may have."""
     return tidy(" ".join("".join(c if printable(c) else " " for c in text).split())[: limits.NAME - 20])
 
 

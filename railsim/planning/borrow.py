@@ -47,6 +47,8 @@ class _SlotPointer(models.PrimitiveModel):
 
 @intrinsic
 def borrow(typing_context: Any, source: Any) -> Any:
+    """Within a kernel: the tuple of arrays as one pointer."""
+
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         slots = cgutils.alloca_once(builder, _SLOT, size=len(source))
         for n, kind in enumerate(source):

@@ -33,10 +33,12 @@ _SMALL, _PROOF_SECONDS = 15_000, 1.0  # operations up to which a search without 
 
 
 def rule(name: str, problem: Problem, budget: Budget) -> Plan | Orders:
+    """A priority rule as a method. It needs no budget."""
     return by_rule(problem, name)
 
 
 def tabu(problem: Problem, budget: Budget, start: Method = shifting_bottleneck) -> Plan | Orders:
+    """Tabu search from the plan of `start`, which gets a fifth of the budget."""
     return tabu_search(problem, budget, start(problem, budget.part(0.2)))
 
 

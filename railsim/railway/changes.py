@@ -24,12 +24,15 @@ _MOST_BLOCKS = 100
 
 
 class Change(NamedTuple):
+    """One thing that could be built."""
+
     kind: str
     place: tuple[str, ...]  # a station, or the ends of a section
     cost: float = 1
 
     @property
     def name(self) -> str:
+        """As a sentence would have it: `a loop at Birch`."""
         place = "–".join(self.place)
         return {
             "loop": f"a loop at {place}",

@@ -144,11 +144,13 @@ class LineNetwork(Network):
 
     @cached_property
     def trip_of(self) -> list[int]:
+        """By operation: its train in the scenario. Closures are numbered after the trains."""
         scenario, own = self.layout.scenario, [duty.train for duty in self.layout.duty]
         return own + [train + len(scenario.trains) - len(scenario.vehicles) for train in self.train_of[len(own) :]]
 
     @cached_property
     def written(self) -> Ints:
+        """By operation: when the timetable has it start, with the line to itself."""
         return ints(self.layout.problem.soonest)
 
     @cached_property

@@ -11,6 +11,8 @@ from railsim.railway.scenario import Hop, Scenario, Section, Station
 
 
 class Kind(Enum):
+    """What sort of thing a resource is."""
+
     BLOCK = auto()
     TRACK = auto()
     ENTRY = auto()  # of a station that keeps arrivals apart

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 
 class Role(Enum):
+    """What a train does during an operation."""
+
     READY = auto()  # off the line, or in a siding, before the train starts
     BLOCK = auto()  # running through a block of a section
     BRAKE = auto()  # in the last block, for a stop that the train need not make

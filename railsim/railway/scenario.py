@@ -28,6 +28,8 @@ def any_length(count: int) -> tuple[float, ...]:
 
 
 class Station(NamedTuple):
+    """A place where trains may stop, and meet if it has the tracks. Lengths are in metres, times in seconds."""
+
     name: str
     km: float | None = None
     tracks: tuple[float, ...] | None = None  # usable lengths; None holds any number of trains
@@ -42,6 +44,8 @@ class Station(NamedTuple):
 
 
 class Section(NamedTuple):
+    """The line between two neighbouring stations."""
+
     ends: tuple[str, str]
     double: bool = False
     headway: int = 0
@@ -51,6 +55,7 @@ class Section(NamedTuple):
 
     @property
     def name(self) -> str:
+        """`Alder–Birch`."""
         return "–".join(self.ends)
 
     @property
@@ -104,6 +109,8 @@ class Start(NamedTuple):
 
 @dataclass(frozen=True)
 class Train:
+    """One run from an origin to a destination. Times are in seconds, from midnight of the first day."""
+
     id: str
     stops: tuple[Stop, ...]  # one for each station of the route; the first has the planned departure
     run: tuple[int, ...]  # for each section: the time at speed
@@ -123,14 +130,17 @@ class Train:
 
     @cached_property
     def route(self) -> tuple[str, ...]:
+        """Its stations, in order."""
         return tuple(stop.station for stop in self.stops)
 
     @cached_property
     def hops(self) -> tuple[Hop, ...]:
+        """The ends of each section of its route, in the direction of travel."""
         return tuple(pairwise(self.route))
 
     @property
     def depart(self) -> int:
+        """The planned departure from its origin."""
         return self.stops[0].not_before
 
     def later(self, seconds: int) -> "Train":
@@ -161,6 +171,7 @@ class Train:
 
     @property
     def pays_to_stop(self) -> bool:
+        """Does a stop cost it time for braking or for starting?"""
         return bool(self.accelerate or self.brake)
 
     def stop_costs(self, call: int) -> tuple[int, int]:
@@ -300,6 +311,7 @@ class Scenario:
 
     @cached_property
     def station(self) -> dict[str, Station]:
+        """By name."""
         return {station.name: station for station in self.stations}
 
     @cached_property
@@ -320,6 +332,7 @@ class Scenario:
 
     @cached_property
     def train(self) -> dict[str, Train]:
+        """By id."""
         return {train.id: train for train in self.trains}
 
     def fixed_track(self, train: Train, call: int) -> int | None:
@@ -354,12 +367,14 @@ class Scenario:
 
     @cached_property
     def layout(self) -> "Layout":
+        """How its trains and places are numbered as operations and resources."""
         from railsim.railway.layout import Layout
 
         return Layout(self)
 
     @property
     def problem(self) -> "Problem":
+        """What planners and the simulation work on."""
         return self.layout.problem
 
     def delay_places(self, train: int) -> Iterator[tuple[str, str, list[int]]]:

@@ -19,6 +19,7 @@ def _during(scenario: Scenario, window: tuple[int, int]) -> str:
 
 
 def capacity_lines(capacity: Capacity) -> list[str]:
+    """The bottleneck, in sentences. There must be one."""
     worst, name = capacity.bottleneck, capacity.scenario.name
     assert worst
     during = _during(capacity.scenario, capacity.window)
@@ -29,6 +30,7 @@ def capacity_lines(capacity: Capacity) -> list[str]:
 
 
 def fit_lines(fit: Fit) -> list[str]:
+    """What was found, or why nothing was."""
     if not fit.paths:
         return fit.problems
     first, alternatives = fit.paths[0], len(fit.paths) - fit.added
@@ -51,6 +53,7 @@ def fit_lines(fit: Fit) -> list[str]:
 
 
 def path_table(fit: Fit) -> Table:
+    """A row for each path."""
     rows = []
     for n, path in enumerate(fit.paths, 1):
         calls = zip(path.calls[1:-1], path.train.stops[1:], strict=False)
@@ -63,6 +66,7 @@ def path_table(fit: Fit) -> Table:
 
 
 def named(option: Option) -> str:
+    """Its changes, as a sentence would list them."""
     return listed([change.name for change in option.changes])
 
 

@@ -20,6 +20,7 @@ _MOST_ROWS = 2000  # of a table other than the trains'
 
 
 def report_text(result: Run | Stress) -> str:
+    """One page, which needs no other file and no network."""
     run, stress = (result.base, result if result.outcomes else None) if isinstance(result, Stress) else (result, None)
     data: dict[str, Any] = {
         "clock": isinstance(run, LineRun),

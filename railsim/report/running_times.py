@@ -7,11 +7,13 @@ from railsim.results.running_times import RunningTimes
 
 
 def headline(times: RunningTimes) -> str:
+    """The train, its way and its time."""
     route = times.train.route
     return f"{times.train.id}, {route[0]} to {route[-1]}: {span(times.total)} on the move"
 
 
 def notes(times: RunningTimes) -> list[str]:
+    """Where the times come from, and what the train cannot do."""
     said, task = [], times.train.task
     if task:
         source = "its stock" if task.dynamics.per_mille else "constant rates, whatever the gradient"
@@ -23,6 +25,7 @@ def notes(times: RunningTimes) -> list[str]:
 
 
 def table(times: RunningTimes) -> Table:
+    """A row for each section."""
     notation = times.scenario.notation
     columns: dict[str, Format] = {"from": None, "to": None, notation.unit: lambda km: f"{notation.distance(km):.1f}"}
     columns |= {"run": span, "accelerate": span, "brake": span}

@@ -24,6 +24,8 @@ _LONGEST_PEAK = 4 * 3600  # a window up to this long is held against the guide v
 
 
 class Table(NamedTuple):
+    """Values with the way to show each column, for the terminal and for pages alike."""
+
     title: str
     columns: dict[str, Format]
     rows: Sequence[Sequence[Any]]
@@ -41,10 +43,12 @@ class Table(NamedTuple):
 
 
 def percent(share: float) -> str:
+    """`0.125` is `12.5 %`."""
     return f"{100 * share:.1f} %"
 
 
 def headline(run: Run) -> str:
+    """The subject's name, and the upshot."""
     name = getattr(run.subject, "name", "DISPLIB problem")
     return f"{name}: {run.upshot if run.feasible else 'the plan cannot run'}"
 
@@ -245,6 +249,7 @@ def judgement_lines(judgement: Judgement, name: str, most: int = 20) -> list[str
 
 
 def conflict_table(check: Check) -> Table:
+    """A row for each conflict."""
     rows = [(c.start, c.end, c.place.name, ", ".join(c.trains), c.cause) for c in check.conflicts]
     clock = check.scenario.notation.clock
     return Table("Conflicts", {"From": clock, "To": clock, "Where": None, "Trains": None, "Cause": None}, rows)
@@ -319,6 +324,7 @@ def comparison_table(rows: list[dict[str, Any]], scenarios: Collection[str]) -> 
 
 
 def series_table(series: Series) -> Table:
+    """A row for each size, with each method's mean and its 95 % interval."""
     first, *others = series.values
     columns: dict[str, Format] = {"Size": None}
     columns |= dict.fromkeys(

@@ -62,10 +62,12 @@ def _parts(widths: list[int], room: int) -> list[list[int]]:
 
 
 def show_lines(lines: Iterable[str]) -> None:
+    """As they are: neither wrapped nor read as markup."""
     console().print("\n".join(lines), soft_wrap=True)
 
 
 def show_run(run: Run) -> None:
+    """The summary, or the verdict if the plan cannot run."""
     if not run.feasible:
         show_lines([run.problems[0], *(f"  {line}" for line in run.problems[1:])])
         return

@@ -20,6 +20,8 @@ WAIT_COLOR, SLOW_COLOR, LINK_COLOR, ALARM_COLOR = "#f0c000", "#b9a0e8", "#555555
 
 
 class Style(NamedTuple):
+    """How the trains of one class are drawn."""
+
     label: str
     color: str
     dashes: tuple[float, ...] = ()
@@ -58,6 +60,7 @@ class Trace(NamedTuple):
 
 
 def class_styles(scenario: Scenario) -> dict[str, Style]:
+    """By class. A colour that the scenario gives is kept."""
     names = list(dict.fromkeys(train.category for train in scenario.trains))
     colors = {train.category: train.color for train in reversed(scenario.trains) if train.category}
     return {

@@ -26,21 +26,27 @@ class Usage(NamedTuple):
 
     @property
     def trains(self) -> int:
+        """How many enter the stretch in the window."""
         return sum(len(transit.trains) for transit in self.transits)
 
     @property
     def occupied(self) -> int:
+        """The seconds that they take when pushed together."""
         return self.entries[-1] - self.entries[0] if self.entries else 0
 
     @property
     def share(self) -> float:
+        """Of the window. It may be above 1."""
         return self.occupied / max(1, self.window[1] - self.window[0])
 
     def as_json(self) -> dict[str, Any]:
+        """As `--json` prints it."""
         return {"trains": self.trains, "occupied": self.occupied, "share": self.share}
 
 
 class Load(NamedTuple):
+    """How heavily one stretch is used."""
+
     stretch: Stretch
     usage: Usage
     peak: Usage | None  # its busiest hour, unless a window was asked for
@@ -48,6 +54,8 @@ class Load(NamedTuple):
 
 
 class Capacity(NamedTuple):
+    """The answer of `capacity`: each stretch's use in a window."""
+
     run: Run
     scenario: Scenario
     window: Window
@@ -59,6 +67,7 @@ class Capacity(NamedTuple):
         return max((load for load in self.loads if load.usage.trains), key=lambda load: load.usage.share, default=None)
 
     def as_json(self) -> dict[str, Any]:
+        """As `--json` prints it."""
         stretches = [
             {"between": list(stretch.between), **usage.as_json(), "double": stretch.double}
             | ({"peak": {"window": list(peak.window), **peak.as_json()}} if peak else {})

@@ -14,6 +14,8 @@ _CLEAR = 3600  # seconds after its end, by which no headway or separation of a t
 
 
 class Conflict(NamedTuple):
+    """Trains whose written times want one place at once, from `start` until `end`."""
+
     trains: tuple[str, ...]
     place: Station | Section
     start: int
@@ -22,6 +24,7 @@ class Conflict(NamedTuple):
 
     @property
     def cause(self) -> str:
+        """In a few words."""
         if self.kind == "same-track":
             return "they are to take one track"
         if self.kind == "turnround":
@@ -40,17 +43,21 @@ class Conflict(NamedTuple):
 
 
 class Check(NamedTuple):
+    """What is wrong with a timetable as it is written, before any planning."""
+
     scenario: Scenario
     conflicts: list[Conflict]
     late_alone: dict[str, int]  # the trains that miss their planned arrival even alone, and by how many seconds
 
     @property
     def warnings(self) -> list[str]:
+        """A sentence for each train that is late even alone."""
         return [
             f"{train} is {span(late)} late even with the line to itself." for train, late in self.late_alone.items()
         ]
 
     def as_json(self) -> dict[str, Any]:
+        """As `--json` prints it."""
         return {
             "conflicts": [
                 {"trains": list(c.trains), "where": c.place.name, "from": c.start, "to": c.end, "kind": c.kind}

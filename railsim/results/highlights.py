@@ -21,6 +21,7 @@ class Highlights(NamedTuple):
 
 
 def highlights(run: LineRun) -> Highlights:
+    """The few figures that a summary leads with."""
     scenario = run.subject
     late, waited = (
         {train.id: run.tardiness[train.id] or 0 for train in scenario.trains if (train.arrive is None) == untimed}

@@ -21,9 +21,11 @@ class Option(NamedTuple):
 
     @property
     def cost(self) -> float:
+        """Of all its changes."""
         return sum(change.cost for change in self.changes)
 
     def figures(self) -> dict[str, Any]:
+        """By their keys in JSON."""
         intervals = (
             {"ci95": list(self.value_ci95), "saving_ci95": list(self.ci95)} if self.ci95 and self.value_ci95 else {}
         )
@@ -36,6 +38,8 @@ def _named(change: Change) -> dict[str, Any]:
 
 @dataclass(frozen=True, eq=False)
 class Investment:
+    """The answer of `invest`: what each change saves against the `base` value."""
+
     scenario: Scenario
     base: float
     options: list[Option]  # each of one change, the best first
@@ -59,6 +63,7 @@ class Investment:
 
     @property
     def before(self) -> Run:
+        """The best run that was found on the line as it is."""
         return self._runs[0]
 
     @property
@@ -67,6 +72,7 @@ class Investment:
         return self._runs[1]
 
     def as_json(self) -> dict[str, Any]:
+        """As `--json` prints it."""
         options = [_named(option.changes[0]) | option.figures() for option in self.options]
         result = {"base": self.base, "options": options, "days": self.days, "complete": self.complete}
         if self.picked:

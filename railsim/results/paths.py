@@ -10,6 +10,8 @@ from railsim.results.run import Call, Run
 
 
 class Path(NamedTuple):
+    """A way for one more train through the timetable."""
+
     train: Train  # planned to leave and to arrive as the path does
     run: Run  # any in which it takes this path
 
@@ -21,14 +23,17 @@ class Path(NamedTuple):
 
     @property
     def calls(self) -> list[Call]:
+        """One for each station of its route."""
         return self.run.calls[self.train.id]
 
     @property
     def depart(self) -> int:
+        """From its origin."""
         return self.train.depart
 
     @property
     def arrive(self) -> int:
+        """At its destination."""
         return self.train.due
 
     @property
@@ -37,6 +42,7 @@ class Path(NamedTuple):
         return self.arrive - self.train.alone[-1][0]
 
     def as_json(self) -> dict[str, Any]:
+        """As `--json` prints it."""
         calls = [call.as_json() for call in self.calls]
         return {"id": self.train.id, "depart": self.depart, "arrive": self.arrive, "calls": calls}
 
@@ -71,5 +77,6 @@ class Fit:
         return sum((after[train] or 0) - (late or 0) for train, late in self.base.tardiness.items())
 
     def as_json(self) -> dict[str, Any]:
+        """As `--json` prints it."""
         paths = [path.as_json() for path in self.paths]
         return {"paths": paths, "added": self.added, "cost_to_others": self.cost_to_others, "problems": self.problems}

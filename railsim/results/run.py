@@ -47,6 +47,7 @@ class Call(_Times):
         return self.depart or 0
 
     def as_json(self) -> dict[str, Any]:
+        """As `--json` prints it."""
         return self._asdict() | {"stopped": self.stopped, "signals": list(self.signals)}
 
 
@@ -77,6 +78,7 @@ class Run:
 
     @property
     def feasible(self) -> bool:
+        """Did every train finish, with every rule kept?"""
         return self.timetable.feasible and not self.flaws
 
     @cached_property
@@ -94,10 +96,12 @@ class Run:
 
     @property
     def objective_value(self) -> int | None:
+        """The cost by the objective that was planned for, or None if the plan cannot run."""
         return self.timetable.cost if self.feasible else None
 
     @property
     def criteria(self) -> dict[str, int]:
+        """The paper's measures, by name. There are none if the plan cannot run."""
         return self.timetable.criteria if self.feasible and self.timetable.problem.goals else {}
 
     makespan = property(lambda run: run.criteria.get("makespan"))
@@ -156,6 +160,7 @@ class ShopRun(Run):
 
     @property
     def starts(self) -> list[list[int]]:
+        """For each job, when each of its steps starts."""
         return [[self.timetable.starts[op] for op in job] for job in self.subject.steps]
 
     @property
@@ -171,6 +176,7 @@ class LineRun(Run):
 
     @cached_property
     def calls(self) -> dict[str, list[Call]]:
+        """By train: one for each station of its route."""
         trains = zip(self.subject.trains, self.subject.layout.visits, strict=True)
         calls = {train.id: list(map(self._call, visits)) for train, visits in trains}
         for train in self.subject.trains:
@@ -231,6 +237,7 @@ class LineRun(Run):
         return days(self.subject, self.timetable.arrivals)
 
     def as_json(self) -> dict[str, Any]:
+        """As `--json` prints it."""
         vehicles = [[{**each._asdict(), "train": each.train.id} for each in day] for day in self.vehicles]
         ends = [
             {"trains": [train.id for train in day], "from": day[0].route[0], "to": day[-1].route[-1]}

@@ -21,11 +21,14 @@ class Leg(NamedTuple):
 
 
 class RunningTimes(NamedTuple):
+    """The answer of `running_times`: one train's times, section by section."""
+
     scenario: Scenario
     train: Train
 
     @property
     def legs(self) -> list[Leg]:
+        """One for each section of its route."""
         return [self._leg(n) for n in range(len(self.train.run))]
 
     def _leg(self, n: int) -> Leg:
@@ -42,9 +45,11 @@ class RunningTimes(NamedTuple):
 
     @property
     def must_pass(self) -> list[str]:
+        """The stations where no plan may stop it."""
         return [stop.station for stop in self.train.stops if stop.must_pass]
 
     def as_json(self) -> dict[str, Any]:
+        """As `--json` prints it."""
         sections = [leg._asdict() | {"between": list(leg.between)} for leg in self.legs]
         about = {"train": self.train.id, "computed": bool(self.train.task), "length": self.train.length}
         return about | {"total": self.total, "sections": sections, "must_pass": self.must_pass}

@@ -10,6 +10,8 @@ Interval = tuple[float, float, float]  # a mean, and both ends of its 95 % inter
 
 
 class Series(NamedTuple):
+    """One measure of one experiment, for several methods and sizes."""
+
     experiment: int
     family: str
     measure: str
@@ -18,9 +20,11 @@ class Series(NamedTuple):
 
     @property
     def title(self) -> str:
+        """For its table and its picture."""
         return f"{self.experiment}. {self.family}: {self.measure.replace('_', ' ')}"
 
     def means(self, method: str) -> list[Interval]:
+        """For each size: the mean, and the ends of its 95 % interval."""
         return [mean_ci95(row) for row in self.values[method]]
 
     def against_first(self, method: str) -> list[Interval]:
@@ -32,6 +36,7 @@ class Series(NamedTuple):
         ]
 
     def as_json(self) -> dict[str, Any]:
+        """As `--json` prints it."""
         methods = {
             name: {"mean_ci95": self.means(name), "against_first": self.against_first(name)} for name in self.values
         }

@@ -23,6 +23,8 @@ class Passing(Time):
 
 
 class Sheet(NamedTuple):
+    """A table to print, whatever the format."""
+
     tab: str  # a short name
     title: str
     note: str
@@ -47,4 +49,5 @@ class Sheet(NamedTuple):
 
 
 def text_of(cell: str | float) -> str:
+    """A cell as it is printed."""
     return cell if isinstance(cell, str) else f"{cell:.10g}"

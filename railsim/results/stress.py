@@ -32,10 +32,12 @@ class Outcome:
 
     @property
     def runs(self) -> int:
+        """How many there were, those that got stuck too."""
         return len(self.rows)
 
     @cached_property
     def deadlocks(self) -> int:
+        """The runs that got stuck. The other figures leave them out."""
         return int(self.rows[:, 0].sum())
 
     @property
@@ -49,10 +51,12 @@ class Outcome:
 
     @property
     def punctuality(self) -> float:
+        """The share of arrivals that were on time."""
         return int(self._by_train[:, 1].sum()) / self._finished / len(self._by_train)
 
     @cached_property
     def total_tardiness(self) -> dict[str, Any]:
+        """Its mean with a 95 % interval, percentiles and maximum, in seconds."""
         if self.deadlocks == self.runs:
             return dict.fromkeys(("mean", "ci95", "p50", "p90", "p95", "max"))
         mean, *interval = mean_ci95(self.totals)
@@ -102,6 +106,7 @@ class Outcome:
         return bands
 
     def as_json(self) -> dict[str, Any]:
+        """As `--json` prints it."""
         keys = ("dispatch", "runs", "deadlocks", "punctuality", "total_tardiness", "trains", "places")
         return {key: getattr(self, key) for key in keys}
 
@@ -180,6 +185,7 @@ class Stress:
         return edges, [np.histogram(np.minimum(own, most), edges)[0] / self.outcomes[0].runs for own in totals]
 
     def run_rows(self) -> Iterator[list[Any]]:
+        """A heading, and a row for each run of each dispatcher."""
         yield ["run", "dispatch", *RUN_COLUMNS]
         for outcome in self.outcomes:
             for number, row in enumerate(outcome.rows, 1):
@@ -187,6 +193,7 @@ class Stress:
                 yield [number, outcome.dispatch, stuck, *([None] * len(figures) if stuck else figures)]
 
     def as_json(self) -> dict[str, Any]:
+        """As `--json` prints it."""
         result: dict[str, Any] = {"feasible": self.base.feasible, "problems": self.alarms, "on_time": self.on_time}
         result["stuck"] = self.stuck and self.stuck._asdict()
         each = [outcome.as_json() | {"difference": self.difference(outcome)} for outcome in self.outcomes]

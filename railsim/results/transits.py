@@ -18,10 +18,12 @@ class Stretch(NamedTuple):
 
     @property
     def between(self) -> tuple[str, str]:
+        """Its ends."""
         return self.stations[0], self.stations[-1]
 
     @property
     def name(self) -> str:
+        """With an arrow, if it is one direction of double track."""
         return ("→" if self.double else "–").join(self.between)
 
 

@@ -26,6 +26,7 @@ def deadlocked(timetable: Timetable) -> dict[int, list[Wait]]:
 
 
 def deadlock_time(timetable: Timetable) -> int:
+    """When the last train of the deadlock began to wait."""
     return max(waits[0].since for waits in deadlocked(timetable).values())
 
 

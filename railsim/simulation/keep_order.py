@@ -8,6 +8,8 @@ from railsim.simulation.line import Dispatcher, Line, Obstacle
 
 
 class KeepOrder(Dispatcher):
+    """Lets a train move only when it is its turn in the plan, however late the others are."""
+
     def __init__(self, line: Line, plan: Plan) -> None:
         super().__init__(line)
         self._network = line.problem.network

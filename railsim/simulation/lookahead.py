@@ -21,11 +21,15 @@ class Transfer(NamedTuple):
 
 
 class Progress(NamedTuple):
+    """How far a station's queues have got, and which calls stand there."""
+
     done: tuple[int, ...]  # by queue: how many of its moves have been made
     standing: tuple[int, ...]  # by track: a call, or FREE
 
 
 class Lookahead:
+    """Decides whether a station's tracks suffice for the moves still to come, in their given orders."""
+
     def __init__(self, calls: list[Transfer], queues: list[list[tuple[int, bool]]], tracks: int) -> None:
         """A queue lists (call, whether it arrives)."""
         self._calls, self._queues = calls, queues

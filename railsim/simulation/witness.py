@@ -13,6 +13,8 @@ _MADE = -1  # in place of a move that has been made out of turn
 
 
 class Witness(NamedTuple):
+    """Moves that clear the line from the present position: the proof that it is no deadlock."""
+
     standing: Ints  # by train: the operation in which it holds something, or is about to; else −1
     on_line: Ints  # those trains, in order
     moves: Ints
@@ -22,6 +24,7 @@ class Witness(NamedTuple):
 
 
 def new_witness(network: Network) -> Witness:
+    """For an empty line."""
     trains = len(network.trains)
     arrays = np.full(trains, -1, np.int64), np.zeros(trains, np.int64), np.zeros(len(network.uses), np.int64)
     return Witness(*arrays, np.array([0, -1, 0], np.int64), new_escape(network), network.written)

@@ -70,6 +70,7 @@ def experiments(samples: int = 20, seed: int = 0, progress: Callable[[float], No
 
 
 def save_experiments(series: list[Series], folder: Path) -> None:
+    """Write the series' figures as CSV, and their pictures."""
     from railsim.report.pictures.series_plots import series_figure
 
     rows = [

@@ -19,6 +19,7 @@ Inputs = Iterable[Path | None]
 
 
 def pictures(*stems: str) -> list[str]:
+    """The files' names, in each format that a folder has."""
     return [f"{stem}.{suffix}" for stem in stems for suffix in PICTURES]
 
 

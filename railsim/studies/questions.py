@@ -10,6 +10,7 @@ from railsim.studies import running
 
 
 def scenario_of(subject: Subject) -> Scenario:
+    """The subject itself. Raises InputError if it is no scenario."""
     if not isinstance(subject, Scenario):
         raise InputError("this needs a scenario: a job shop or a DISPLIB problem has no stations.")
     return subject

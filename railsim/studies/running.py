@@ -154,6 +154,7 @@ def delay_seconds(problem: Problem, delays: Delays | None) -> dict[int, int]:
 
 
 def delayed(problem: Problem, delays: Delays | None) -> Problem:
+    """The problem in which these trains start so much later."""
     return starting_late(problem, delay_seconds(problem, delays))
 
 

@@ -29,6 +29,7 @@ def check_table(subject: Subject, train: str | None, station: str | None, round:
 
 
 def table_format(path: Path) -> str:
+    """The file's suffix, or else InputError."""
     if (suffix := path.suffix.lower()) not in (".xlsx", ".csv", ".pdf"):
         raise InputError(f"{path}: a table's name must end in .xlsx, .csv or .pdf.")
     return suffix

@@ -14,6 +14,7 @@ from railsim.formats.common.yaml_tree import Map, Mistakes, Seq, line_of
 
 
 def one_value(value: Any) -> str:
+    """The text of a YAML value. Raises InputError for a list, a mapping or nothing."""
     if not isinstance(value, str):
         raise InputError("expected one value, not a list or a mapping.")
     if not value:
@@ -22,14 +23,17 @@ def one_value(value: Any) -> str:
 
 
 def scalar(convert: Callable[[str], Any]) -> PlainValidator:
+    """A validator that converts one value's text."""
     return PlainValidator(lambda value: convert(one_value(value)))
 
 
 def schema(*types: str, **more: Any) -> WithJsonSchema:
+    """What the JSON Schema says of a key."""
     return WithJsonSchema({"type": list(types), **more})
 
 
 def checked_name(text: str) -> str:
+    """The name as it is. Raises InputError if it is too long, or cannot be printed."""
     if len(text) > limits.NAME or not printable(text):
         raise InputError(f"a name must be printable, and within the limit of {limits.NAME} characters.")
     return text

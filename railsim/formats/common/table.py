@@ -24,6 +24,8 @@ _AFTER_FALSE_LEAP_DAY = datetime.datetime(1900, 3, 1)  # spreadsheets count a 29
 
 
 class Row(NamedTuple):
+    """A table's cells, with the line or the row of the file that has them."""
+
     line: int
     cells: list[str]
 
@@ -166,5 +168,6 @@ def write_rows(file: Any, rows: Iterable[Iterable[Any]]) -> None:
 
 
 def write_table(path: Path, rows: Iterable[Iterable[Any]], encoding: str = "utf-8") -> None:
+    """Write CSV atomically. No cell can be taken for a formula."""
     with replacing(path) as temporary, temporary.open("w", encoding=encoding, newline="") as file:
         write_rows(file, rows)

@@ -31,6 +31,7 @@ _ALPHABETS = (  # the letters beyond ASCII that one language uses
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
+    """The whole file. Raises InputError if it cannot be read, or has more than `limit` bytes."""
     try:
         with path.open("rb") as file:
             data = file.read(limit + 1)
@@ -131,6 +132,7 @@ def key_of(text: str) -> str:
 
 
 def refuse_overwrite(targets: Iterable[Path], inputs: Iterable[Path | None]) -> None:
+    """Raise InputError if a target is one of the inputs, by whatever name."""
     sources = [source for source in inputs if source and source.exists()]
     for target in targets:
         if os.path.exists(target) and any(target.samefile(source) for source in sources):
@@ -166,5 +168,6 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def write_text(path: Path, text: str) -> None:
+    """As UTF-8, atomically."""
     with replacing(path) as temporary:
         temporary.write_text(text, encoding="utf-8", newline="")

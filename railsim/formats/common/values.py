@@ -63,6 +63,7 @@ def amount(text: str, unit: str) -> float:
 
 
 def whole(text: str, least: int, most: int) -> int:
+    """A whole number within these limits, or else InputError."""
     value = amount(text, "")
     if value != int(value) or not least <= value <= most:
         raise InputError(f"{shown(text)} is not a whole number from {least} to the limit of {most}.")
@@ -70,6 +71,7 @@ def whole(text: str, least: int, most: int) -> int:
 
 
 def yes_or_no(text: str) -> bool:
+    """In any of YAML's spellings, or else InputError."""
     if text.lower() not in ("true", "yes", "on", "false", "no", "off"):
         raise InputError(f"{shown(text)} is neither true nor false.")
     return text.lower() in ("true", "yes", "on")
@@ -133,6 +135,7 @@ def looks_like_hhmm(text: str) -> bool:
 
 
 def hhmm_time(text: str) -> int:
+    """A time of day in seconds, where `805` is 08:05."""
     return clock_time(text, hhmm=True)
 
 

@@ -19,11 +19,15 @@ _PLAIN_TAGS = {None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int
 
 
 class Map(dict[str, Any]):
+    """A mapping that knows its own line, and that of each key."""
+
     line = 1
     lines: dict[str, int]
 
 
 class Seq(list[Any]):
+    """A list that knows its own line, and that of each item."""
+
     line = 1
     lines: list[int]
 

@@ -14,6 +14,7 @@ class _PlanFile(Entry):
 
 
 def read_plan(path: Path, shop: JobShop) -> Orders:
+    """The order of jobs on each machine. InputError has all the file's mistakes."""
     mistakes = Mistakes(path)
     file = Read(_PlanFile, load(path, mistakes), 1, mistakes)
     mistakes.raise_any()
@@ -37,6 +38,7 @@ def read_plan(path: Path, shop: JobShop) -> Orders:
 
 
 def plan_text(shop: JobShop, plan: Plan) -> str:
+    """As a plan file: the order of jobs on each machine."""
     network = shop.problem.network
     rows = (flow([network.trains[network.train_of[op]] for op in order]) for order in plan.orders(network))
     return "machines:\n" + "".join(f"  - {row}\n" for row in rows)

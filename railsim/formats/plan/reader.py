@@ -54,6 +54,7 @@ class _PlanFile(Entry):
 
 
 def read_plan(path: Path, scenario: Scenario) -> Orders:
+    """The orders in a plan file, which may deadlock. InputError has all the file's mistakes."""
     mistakes = Mistakes(path)
     file = Read(_PlanFile, load(path, mistakes), 1, mistakes)
     reader = _Reader(scenario)

@@ -80,6 +80,7 @@ def doubt_closure(entry: Read[ClosureEntry], start: int, end: int, trains: list[
 
 
 def doubt_station(entry: Read[StationEntry]) -> None:
+    """Warn of a number of tracks that looks like a length."""
     if isinstance(entry.raw.get("tracks"), str) and (count := len(entry.value.tracks or ())) > _MANY_TRACKS:
         entry.warn(f"it has {count} tracks. For one of {count} m, write `tracks: [{count}]`.", "tracks")
 

@@ -9,6 +9,7 @@ from railsim.formats.scenario.schema import ScenarioFile
 
 
 def read_line(path: Path) -> NetworkReader:
+    """The stations and sections of a scenario file, which need have no trains."""
     mistakes = Mistakes(path)
     file = Read(ScenarioFile, load(path, mistakes), 1, mistakes, optional="trains")
     network = NetworkReader(file)

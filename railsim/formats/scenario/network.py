@@ -16,6 +16,8 @@ from railsim.railway.scenario import Section, Station
 
 
 class Link(NamedTuple):
+    """A section, with what its entry says of running times."""
+
     section: Section
     speed: float | None
     run: int | None
@@ -31,6 +33,8 @@ class Link(NamedTuple):
 
 
 class NetworkReader:
+    """A file's defaults, stations and sections. Mistakes are noted, and reading goes on."""
+
     def __init__(self, file: Read[ScenarioFile]) -> None:
         given = file.one("defaults", DefaultsEntry)
         self.defaults_entry = given

@@ -28,6 +28,7 @@ from railsim.railway.scenario import Scenario, Train
 
 
 def read_scenario(path: Path) -> Scenario:
+    """A valid scenario. InputError has all the file's mistakes, each with its line."""
     mistakes = Mistakes(path)
     file = Read(ScenarioFile, load(path, mistakes), 1, mistakes)
     file.calendar = Calendar(file.value.clock or "", file.value.first_day or 0)

@@ -131,6 +131,7 @@ def _whole(least: int, most: int) -> tuple[Any, ...]:
 
 
 def about(description: str, default: Any = None, **more: Any) -> Any:
+    """A key, with the description that editors show."""
     return Field(default, description=description, **more)
 
 
@@ -323,6 +324,7 @@ class ScenarioFile(Entry):
 
 
 def json_schema() -> dict[str, Any]:
+    """Of scenario files, for editors."""
     document = ScenarioFile.model_json_schema()
     for entry in (document, *document["$defs"].values()):
         for key in entry["properties"].values():

@@ -19,6 +19,8 @@ from railsim.railway.scenario import Start, Stop, Train
 
 
 class Class(NamedTuple):
+    """An entry under `classes:`, with its stopping pattern."""
+
     entry: Read[ClassEntry]
     pattern: Pattern
 

@@ -13,6 +13,8 @@ from railsim.formats.common.values import shown
 
 @dataclass
 class Paragraph:
+    """A named part of an OuDia file, with its values and the parts inside it."""
+
     name: str
     line: int
     values: dict[str, str] = field(default_factory=dict)

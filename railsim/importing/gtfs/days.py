@@ -26,6 +26,8 @@ def read_date(text: str) -> int:
 
 
 class ServiceDays:
+    """On which days a feed's services run, by calendar.txt and calendar_dates.txt."""
+
     def __init__(self, feed: Feed, services: set[str]) -> None:
         if not feed.has("calendar.txt") and not feed.has("calendar_dates.txt"):
             raise InputError(f"{feed.path}: the feed has neither calendar.txt nor calendar_dates.txt.")

@@ -21,6 +21,8 @@ _SAMPLE = 2_000_000  # bytes that decide the encoding
 
 
 class Feed:
+    """The tables of a GTFS folder or zip file, read row by row within the limits."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
         self.place = str(path)  # of the row last given

@@ -17,6 +17,8 @@ _TRAIN_NUMBER = re.compile(r"[A-Z]{0,4} ?[0-9]{1,7}[A-Z]?")  # some feeds have i
 
 
 class Route(NamedTuple):
+    """A row of routes.txt, as text."""
+
     short: str
     long: str
     type: str
@@ -34,6 +36,8 @@ class Listed(NamedTuple):
 
 
 class Choice(NamedTuple):
+    """The trips of the routes that were asked for."""
+
     title: str
     trains: list[Listed]
     others: list[Listed]  # the same routes' buses and ferries

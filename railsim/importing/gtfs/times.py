@@ -30,6 +30,7 @@ class StopTime(NamedTuple):
 
 
 def rows_of(feed: Feed, trips: Collection[str]) -> dict[str, list[StopTime]]:
+    """The rows of stop_times.txt for these trips, by trip."""
     rows, texts = defaultdict(list), dict[str, str]()  # the same few texts recur
     optional = "arrival_time departure_time shape_dist_traveled pickup_type drop_off_type timepoint"
     for trip, *cells in feed.rows("stop_times.txt", "trip_id stop_id stop_sequence", optional, only=trips):

@@ -11,6 +11,7 @@ _SAME_VEHICLE = ("4", "5")  # values of `transfer_type`: passengers may stay sea
 
 
 def linked_trips(feed: Feed, trips: Mapping[str, object]) -> Iterator[tuple[str, str]]:
+    """Pairs of trips that transfers.txt gives to one vehicle."""
     if feed.has("transfers.txt"):
         for kind, first, second in feed.rows("transfers.txt", "", "transfer_type from_trip_id to_trip_id"):
             if kind in _SAME_VEHICLE and first in trips and second in trips:

@@ -23,6 +23,8 @@ _HIDDEN = 0.1  # meets that a timetable does not show at a station, for each one
 
 
 class Infrastructure(NamedTuple):
+    """The least track on which the trains run, with the evidence for it."""
+
     trains: list[Leeway]  # with times at which they run on it
     sections: list[Section]
     crossings: Counter[Hop]  # by the ends of each double section: how many crossings it takes

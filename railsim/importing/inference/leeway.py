@@ -52,6 +52,7 @@ def arrival(call: int) -> int:
 
 
 def departure(call: int) -> int:
+    """The number of an event."""
     return 2 * call + 1
 
 

@@ -56,10 +56,12 @@ class Stay(NamedTuple):
 
 
 def by_hop(sections: Iterable[Section]) -> dict[Hop, Section]:
+    """Each section under both its directions."""
     return {hop: section for section in sections for hop in section.hops}
 
 
 def overlaps(trains: Iterable[Leeway], sections: Mapping[Hop, Section]) -> Iterator[Overlap]:
+    """Pairs of trains that are on one track of a section at once, at their present times."""
     tracks = defaultdict[Hop, list[Traversal]](list)
     for train in trains:
         for call, hop in enumerate(pairwise(train.route)):

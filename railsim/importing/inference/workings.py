@@ -15,6 +15,8 @@ _SHORTEST_TURN, _LONGEST_TURN = 180, 3 * 3600  # of those that are guessed
 
 
 class Turn(NamedTuple):
+    """What a vehicle does after a trip."""
+
     next: Trip
     away: int  # the seconds that the vehicle runs in between, off the line
     guessed: bool = False

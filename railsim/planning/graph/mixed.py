@@ -30,6 +30,8 @@ SORTING = record("", "waiting child sibling")
 
 
 class Graph(NamedTuple):
+    """The mixed graph as arrays: a node for each train on each section."""
+
     nodes: Records
     trains: Records  # the trips that have nodes
     order: Any  # the nodes in a topological order
@@ -204,6 +206,7 @@ def arc(g: Graph, earlier: int, later: int) -> int:
 
 @helper
 def head_of(g: Graph, v: int) -> int:
+    """The earliest start of a node, given those of the nodes before it."""
     node = g.nodes[v]
     head = node.release
     if node.previous >= 0:

@@ -21,6 +21,7 @@ class _Keys(NamedTuple):
 
 
 def by_rule(problem: Problem, rule: str) -> Plan | Orders:
+    """Order every section by one of the paper's priority rules: srt, sct or sdd."""
     mixed = MixedGraph(problem)
     nodes = mixed.graph.nodes
     run = nodes["run"].copy()

@@ -44,6 +44,7 @@ class _Walker:
 
 
 def tabu_search(problem: Problem, budget: Budget, start: Plan | Orders) -> Plan | Orders:
+    """The best orders on the sections that are found from `start` within the budget."""
     mixed = MixedGraph(problem)
     mixed.load(start)
     if not mixed.ops:

@@ -20,6 +20,8 @@ STATUS = record("random iteration best worst_counts tenure stride moves stale")
 
 
 class Work(NamedTuple):
+    """The tabu search's memory and scratch space."""
+
     status: Records  # one record. Heads are out of date from the place `stale` on.
     forbidden: Any  # by the hash of two nodes: until which iteration the one may not again precede the other
     path: Any
@@ -31,6 +33,7 @@ class Work(NamedTuple):
 
 
 def new_work(graph: Graph, worst_counts: bool, seed: int) -> Work:
+    """For a search that has made no move yet."""
     count, longest = len(graph.nodes), int(np.diff(graph.member_at).max())
     status = np.zeros(1, STATUS)
     status["random"], status["worst_counts"], status["stride"] = seed, worst_counts, longest

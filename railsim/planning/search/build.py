@@ -125,6 +125,7 @@ def load_plan(s: State, w: Scratch, problem: Problem, plan: Plan) -> bool:
 
 
 def plan_of(problem: Problem, times: Ints) -> Plan:
+    """The plan whose events are in the order of these times."""
     return Plan(tuple(order_of(times[: len(problem.duration)]).tolist()))
 
 

@@ -18,11 +18,13 @@ def uniform(s: State) -> float:
 
 @helper
 def below(s: State, count: int) -> int:
+    """A random whole number from 0 to `count` − 1."""
     return int(uniform(s) * count)
 
 
 @helper
 def seen_start(s: State, op: int) -> int:
+    """When an operation starts, as the train being routed sees it: later events may count as shifted."""
     event, totals = s.events[op], s.totals[0]
     if event.time >= totals.shift_from and event.fresh != totals.step:
         return event.time + totals.shift_by
@@ -31,6 +33,7 @@ def seen_start(s: State, op: int) -> int:
 
 @helper
 def seen_end(s: State, op: int) -> int:
+    """When it ends, likewise."""
     event, totals = s.events[op], s.totals[0]
     if event.next >= 0:
         return seen_start(s, event.next)
@@ -39,6 +42,7 @@ def seen_end(s: State, op: int) -> int:
 
 @helper
 def cost_at(s: State, op: int, time: int) -> int:
+    """What the operation costs if it starts at this time."""
     cost, second = 0, time >> SHIFT
     for at in range(s.facts[op].terms, s.facts[op].terms_end):
         term = s.terms[at]
@@ -58,6 +62,7 @@ def begin(s: State) -> None:
 
 @helper
 def save(s: State, w: Scratch, op: int) -> None:
+    """Put the operation's event into the undo log, once in a step."""
     totals = s.totals[0]
     if w.marks[op].saved != totals.step:
         w.marks[op].saved = totals.step
@@ -82,6 +87,7 @@ def book(s: State, op: int, time: int, cost: int) -> None:
 
 @helper
 def seed(s: State, w: Scratch, op: int) -> None:
+    """Note that the operation's time may have to change."""
     w.seeds[s.totals[0].seeds] = op
     s.totals[0].seeds += 1
 
@@ -164,6 +170,7 @@ def lift(s: State, w: Scratch, op: int) -> None:
 
 @helper
 def undo(s: State, w: Scratch) -> None:
+    """Take back all that this step has changed."""
     totals = s.totals[0]
     for row in range(totals.relinked - 1, -1, -1):
         change = w.relinked[row]

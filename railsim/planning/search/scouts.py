@@ -63,6 +63,7 @@ class Scouts:
 
 
 def random_weights(count: int, chance: random.Random) -> Ints:
+    """Weights for trains, scattered about the usual one."""
     weights = [round(USUAL_WEIGHT * chance.lognormvariate(0, _SPREAD)) for _ in range(count)]
     return np.clip(weights, 1, 30 * USUAL_WEIGHT)
 

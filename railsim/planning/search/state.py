@@ -58,6 +58,8 @@ TOTALS = record(
 
 
 class State(NamedTuple):
+    """A plan that the search can change in place, with the problem's facts, as arrays."""
+
     facts: Records
     events: Records
     uses: Records
@@ -74,6 +76,8 @@ CHANGING = ("events", "uses", "trains", "trips", "finger", "totals")  # the fiel
 
 
 class Scratch(NamedTuple):
+    """What a step needs only while it lasts."""
+
     marks: Records
     labels: Records
     saved_ops: Any  # the undo log: operations, their old events, and the changes to lists
@@ -140,6 +144,7 @@ def new_state(problem: Problem) -> tuple[State, Scratch]:
 
 
 def new_scratch(state: State) -> Scratch:
+    """Large enough for any step on this state."""
     count, uses = len(state.events), len(state.uses)
     return Scratch(
         np.zeros(count, MARK),

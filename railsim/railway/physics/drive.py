@@ -42,6 +42,8 @@ class Task(NamedTuple):
 
 
 class Stall(NamedTuple):
+    """Where a train cannot climb on, or cannot start if it is `at_rest`."""
+
     section: int
     metres: float  # from its start
     gradient: float
@@ -99,6 +101,7 @@ class Drive:
         return 3.6 * np.sqrt(self._squares)
 
     def times(self) -> Times:
+        """In whole seconds, with the margin."""
         factor, driven = 1 + self._task.margin, (self._course, self._power, self._squares, self._seconds)
         reached = np.concatenate([[0], np.cumsum(self._seconds)])[self._calls]
         starting = [motion.starting_cost(*driven, node) for node in self._calls[:-1].tolist()]

@@ -25,6 +25,8 @@ class Course(NamedTuple):
 
 
 class Power(NamedTuple):
+    """What the kernels need of a train's dynamics."""
+
     pull: Floats  # as in Dynamics
     braking: float
 

@@ -23,6 +23,8 @@ KINDS = (*POWERED, "passenger", "freight")
 
 @dataclass(frozen=True, eq=False)
 class Dynamics:
+    """How a train gains and loses speed, in metres and seconds."""
+
     pull: Floats  # the acceleration on level track, for each TABLE_STEP of speed. The last entry holds beyond
     per_mille: float  # what a climb of 1 ‰ takes from it
     braking: float

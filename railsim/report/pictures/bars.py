@@ -120,6 +120,7 @@ def _stays(run: Run, scenario: Scenario, styles: dict[str, Style]) -> dict[str, 
 
 
 def gantt(run: Run, title: str, window: Window | None, ax: Axes | None) -> Figure:
+    """A row of bars for each resource, for what has no line to draw on."""
     network, starts = run.timetable.problem.network, run.timetable.starts
     spans: dict[int, list[tuple[int, int, int]]] = {}
     for train, path in enumerate(run.plan.paths(network)):

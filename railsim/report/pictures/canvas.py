@@ -48,6 +48,8 @@ def plain_text() -> Iterator[None]:
 
 
 class Picture(Figure):
+    """A figure that finds fonts for users' names when it is saved."""
+
     def savefig(self, fname: Any, **options: Any) -> None:
         kind = (options.get("format") or Path(str(fname)).suffix.removeprefix(".")).lower()
         borrowed = fonts.Borrowed([], set()) if kind == "svg" else fonts.add_fallbacks(self)
@@ -73,6 +75,7 @@ def figure_of(ax: Axes) -> Figure:
 
 
 def format_of(path: Path) -> str:
+    """By the file's name, or else InputError."""
     suffix = path.suffix.lower().removeprefix(".")
     if suffix not in FORMATS:
         raise InputError(f"{path}: a picture's name must end in .svg, .png or .pdf.")
@@ -86,6 +89,7 @@ def save(figure: Figure, path: Path, kind: str) -> None:
 
 
 def short(text: str, most: int = 36) -> str:
+    """Cut to `most` characters, the last of which is then an ellipsis."""
     return text if len(text) <= most else text[: most - 1] + "…"
 
 
@@ -128,6 +132,7 @@ def name_margin(names: Iterable[str], size: float = 8) -> float:
 
 
 def legend(ax: Axes, handles: list[Any], labels: list[str], **place: Any) -> None:
+    """With labels that are shown as they are written."""
     box = ax.legend(handles, [" " + short(label) for label in labels], fontsize=8, frameon=False, **place)
     for text in box.get_texts():
         text.set_parse_math(False)
@@ -141,6 +146,7 @@ def heading(ax: Axes, text: str, pad: float = 8, name: str = "") -> None:
 
 
 def size_in_points(ax: Axes) -> tuple[float, float]:
+    """Width and height."""
     return ax.bbox.width * 72 / ax.figure.dpi, ax.bbox.height * 72 / ax.figure.dpi
 
 
@@ -176,6 +182,7 @@ def clock_axis(
 
 
 def plain(ax: Axes) -> None:
+    """Thin grey frames and small ticks, as all pictures have."""
     ax.tick_params(length=2, labelsize=8, colors=INK)
     for spine in ax.spines.values():
         spine.set(color="#999999", linewidth=0.6)

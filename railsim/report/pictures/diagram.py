@@ -44,6 +44,8 @@ class Content:
 
 
 class Diagram:
+    """One corridor's time–distance diagram for one window, on given axes."""
+
     def __init__(self, ax: Axes, content: Content, corridor: Corridor, window: tuple[float, float], down: bool) -> None:
         self._ax, self._content, self._corridor, self._window, self._down = ax, content, corridor, window, down
         self._hops = corridor.hops

@@ -13,6 +13,8 @@ from matplotlib.text import Text
 
 
 class Borrowed(NamedTuple):
+    """The system's fonts that have the characters which the usual one lacks."""
+
     files: list[str]
     missing: set[str]  # the characters that no font has
 
@@ -39,6 +41,7 @@ def add_fallbacks(figure: Figure) -> Borrowed:
 
 
 def warn_of(missing: set[str]) -> None:
+    """Say which characters no font has, if any."""
     if missing:
         cause = f"No installed font has {' '.join(sorted(missing)[:8])}{' …' if len(missing) > 8 else ''}"
         logging.getLogger("railsim").warning(

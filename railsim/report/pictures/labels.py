@@ -16,6 +16,8 @@ _Cells = tuple[Any, Any]
 
 
 class Labeller:
+    """Puts texts where they cover neither each other nor, if it can be helped, any line."""
+
     def __init__(self, ax: Axes, patience: int) -> None:
         """`patience` is how many places are tried for a name once one has been found."""
         self._patience = patience

@@ -22,6 +22,8 @@ def oriented(points: Sequence[Point], down: bool) -> list[Point]:
 
 
 class Lettering:
+    """The trains' names and minutes on a diagram."""
+
     def __init__(
         self, ax: Axes, traces: list[Trace], other_lines: list[list[Point]], run: Run | None, down: bool
     ) -> None:

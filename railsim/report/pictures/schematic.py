@@ -16,6 +16,7 @@ _MOST_TRACKS = 6  # drawn at one station
 
 
 def schematic(scenario: Scenario, ax: Axes | None = None) -> Figure:
+    """The network's stations and sections, with their tracks."""
     places = _places(scenario)
     xs, rows = [x for x, _ in places.values()], max(row for _, row in places.values())
     names = canvas.name_margin(canvas.short(name) for name in places)

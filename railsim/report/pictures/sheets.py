@@ -24,6 +24,8 @@ _Part = tuple[Corridor, list[Trace]]
 
 
 class Sheets:
+    """A diagram cut into pages, by corridor and by time."""
+
     def __init__(
         self, content: Content, title: str, through: str | Sequence[str] | None, window: Window | None, down: bool
     ) -> None:

@@ -29,6 +29,7 @@ def _left_out(stress: Stress) -> str:
 
 
 def distribution(stress: Stress, ax: Axes | None = None) -> Figure:
+    """How often each total tardiness came up, for each dispatcher."""
     ax = _axes(ax, f"Total tardiness in {stress.runs:,} runs{_left_out(stress)}")
     edges, shares = stress.histogram()
     for outcome, share, (color, style, _) in zip(stress.outcomes, shares, canvas.LOOKS, strict=False):
@@ -41,6 +42,7 @@ def distribution(stress: Stress, ax: Axes | None = None) -> Figure:
 
 
 def punctuality(stress: Stress, ax: Axes | None = None) -> Figure:
+    """The share of runs in which each train was on time, the worst first."""
     trains = stress.outcomes[0].trains
     order = np.argsort([train["punctuality"] for train in trains], kind="stable")[:_MOST_TRAINS]
     names = [canvas.short(trains[n]["id"]) for n in order]
@@ -67,6 +69,7 @@ def punctuality(stress: Stress, ax: Axes | None = None) -> Figure:
 
 
 def sweep(stress: Stress, ax: Axes | None = None) -> Figure:
+    """Total tardiness as one train starts later. Raises InputError if the test had no sweep."""
     if not stress.sweep:
         raise InputError("this stress test has no sweep.")
     ax = _axes(ax, f"As {stress.sweep.train} starts later")

@@ -22,13 +22,16 @@ class Judgement:
 
     @property
     def feasible(self) -> bool:
+        """Is every rule kept?"""
         return not self.breaches
 
     @property
     def problems(self) -> list[str]:
+        """A sentence for each breach."""
         return [breach.cause for breach in self.breaches]
 
     def as_json(self) -> dict[str, Any]:
+        """As `--json` prints it."""
         breaches = [breach._asdict() for breach in self.breaches]
         return {
             "feasible": self.feasible,

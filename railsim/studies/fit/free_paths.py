@@ -23,6 +23,7 @@ _LOOK_AHEAD = 2 * 3600  # seconds beyond twice the train's own time, in which ot
 
 
 def leaving_at(train: Train, depart: int, arrive: int | None = None) -> Train:
+    """The train with this planned departure and arrival."""
     return replace(train, stops=(train.stops[0]._replace(depart=depart), *train.stops[1:]), arrive=arrive)
 
 

@@ -14,6 +14,8 @@ _BEGINNINGS = 3  # best single options, each of which a set is grown from
 
 
 class Means(NamedTuple):
+    """The limits on a set of changes: their number, and their cost."""
+
     most: float = math.inf
     money: float = math.inf
 

@@ -22,6 +22,8 @@ _TARDINESS, _ON_TIME, _OWN, _CAUSED = range(len(TRAIN_COLUMNS))
 
 
 class Job(NamedTuple):
+    """All that a batch of runs under one dispatcher needs."""
+
     problem: Problem
     plan: Plan | None
     dispatch: str
@@ -32,6 +34,8 @@ class Job(NamedTuple):
 
 
 class Tally(NamedTuple):
+    """What a batch of runs adds up to."""
+
     runs: Ints  # a row of RUN_COLUMNS for each run
     trains: Ints  # a row of TRAIN_COLUMNS for each train, summed over the runs that did not get stuck
     waiting: Ints  # by resource, summed likewise

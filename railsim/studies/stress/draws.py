@@ -28,6 +28,8 @@ _SLOT = np.dtype(
 
 
 class Slots(NamedTuple):
+    """The places where random delays strike, with the operations that each delays."""
+
     slots: Any
     op_at: Ints
     op: Ints
@@ -74,6 +76,7 @@ def _parameters(spec: Spec, observed: dict[Spec, int]) -> tuple[float, float]:
 
 
 def disturbed(problem: Problem, slots: Slots, seed: int, run: int) -> Problem:
+    """The problem with the delays of one run."""
     duration, earliest = problem.duration.copy(), problem.earliest.copy()
     draw(slots, seed, run, duration, earliest)
     return replace(problem, duration=duration, earliest=earliest, unforeseen=duration - problem.duration)
