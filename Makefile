@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test
+.PHONY: demo test test-bounds
 
 demo: .venv/.installed
 	$(BIN)/railsim run scenarios/coast.yaml --out out
@@ -11,6 +11,10 @@ test: .venv/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest -q -n auto --maxprocesses 4
+
+# The kernels' tests, with every index checked.
+test-bounds: .venv/.installed-dev
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -n auto --maxprocesses 4 tests/core tests/planning tests/simulation
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -18,6 +18,25 @@ from railsim.probe_helper import answer
 def ask():
     return answer()
 """
+BORROWER = """
+from typing import NamedTuple
+import numpy as np
+from railsim.core.jit import kernel
+from railsim.planning.borrow import borrow
+
+class Arrays(NamedTuple):
+    short: np.ndarray
+
+@kernel
+def beyond(arrays):
+    return borrow(arrays).short[3]
+
+def ask():
+    whole = np.full(4, 7)
+    return beyond(Arrays(whole[:3]))
+
+ask.stats = beyond.stats
+"""
 ASK = """
 import logging
 from railsim.probe import ask
@@ -54,3 +73,9 @@ def test_kernels_run_where_no_folder_can_be_written(package):
     nowhere = str(package / "__pycache__" / "home")
     result = ask(package, HOME=nowhere, XDG_CACHE_HOME=nowhere)
     assert (result.stdout, "set NUMBA_CACHE_DIR" in result.stderr) == ("1 0\n", True)
+
+
+def test_numbas_switch_for_checking_bounds_reaches_borrowed_arrays(package):
+    (package / "probe.py").write_text(BORROWER)
+    assert ask(package).stdout == "7 0\n"
+    assert "IndexError" in ask(package, NUMBA_BOUNDSCHECK="1").stderr

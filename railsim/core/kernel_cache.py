@@ -11,7 +11,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from numba.core import caching
+from numba.core import caching, config
 
 _PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(rb"^from railsim((?:\.\w+)*) import (\([^)]*\)|.*)", re.MULTILINE)
@@ -30,13 +30,18 @@ def is_cached(dispatcher: Any) -> bool:
 
 
 class _Cache(caching.FunctionCache):
-    """The sources' digest is in the files' names, so that what other sources left is never even unpickled."""
+    """The sources' digest is in the files' names, so that what other sources left is never even unpickled.
+
+    So is whether bounds are checked: the kernels of one mode are never loaded in the other.
+    """
 
     def __init__(self, function: Any) -> None:
         super().__init__(function)
         digest = _digest(Path(function.__code__.co_filename))
+        mode = "checked" if config.BOUNDSCHECK else "plain"
         self._mine, self._any = f".{digest}.", f"{self._impl.filename_base.partition('-')[0]}-*.nb[ic]"
-        self._cache_file = caching.IndexDataCacheFile(self._cache_path, f"{self._impl.filename_base}.{digest}", digest)
+        name = f"{self._impl.filename_base}.{digest}.{mode}"
+        self._cache_file = caching.IndexDataCacheFile(self._cache_path, name, digest)
 
     def save_overload(self, signature: Any, data: Any) -> None:
         with suppress(OSError):  # a full disk costs only the next compilation

@@ -4,6 +4,8 @@ Numba passes such a tuple by value, seven words for each array, and checks every
 search's many small functions that costs more than their work, and most of the compilation. `borrow(state)` reads
 like the tuple itself: `state.events[op].time`, `len(state.trains)`. Its arrays must be one-dimensional and
 contiguous, indices must not be negative, and it lives only as long as the kernel that borrowed it.
+
+With numba's own switch, NUMBA_BOUNDSCHECK=1, an index outside an array raises IndexError here too.
 """
 
 import operator
@@ -11,7 +13,7 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr, infer_global
 from numba.extending import intrinsic, lower_builtin, lower_getattr_generic, models, register_model
@@ -92,6 +94,8 @@ class _Length(AbstractTemplate):
 
 
 def _item(context: Any, builder: Any, column: _Column, slot: Any, index: Any) -> Any:
+    if config.BOUNDSCHECK:
+        cgutils.do_boundscheck(context, builder, index, builder.load(cgutils.gep(builder, slot, 0, 1)))
     data = builder.load(cgutils.gep(builder, slot, 0, 0))
     return builder.gep(builder.bitcast(data, context.get_data_type(column.dtype).as_pointer()), [index], inbounds=True)
 

@@ -1,8 +1,10 @@
+import math
+
 import pytest
 
 import railsim
 from railsim.planning.budget import Budget, seconds_for
-from railsim.planning.search.incumbent import Incumbent
+from railsim.planning.search.incumbent import Incumbent, Stint
 from railsim.planning.search.parts import Parts
 from railsim.planning.search.roll import outlook_of
 from railsim.report.summary import notes
@@ -44,3 +46,20 @@ def test_a_search_that_was_cut_short_says_so(rolled):
 
 def test_the_time_allowed_grows_with_the_trains():
     assert [seconds_for(trains) for trains in (30, 3000, 20_000)] == [10, 60, 300]
+
+
+def test_every_part_keeps_out_of_the_closures(read):
+    scenario = read("""
+    stations: [{name: A}, {name: B, tracks: 2}, {name: C}]
+    closures: [{between: [A, B], from: 3:05, to: 4:35}, {between: [B, C], from: day 3 3:05, to: day 3 4:35}]
+    trains:
+    - {id: D, route: [A, B, C], run: [10, 10], depart: 0:00, repeat: {every: 30m, count: 130}}
+    - {id: U, route: [C, B, A], run: [10, 10], depart: 0:04, repeat: {every: 30m, count: 130}}
+    """)
+    incumbent = first_incumbent(scenario.problem, Budget(iterations=2_000, workers=2))
+    parts = Parts(incumbent, outlook_of(scenario.problem, incumbent.state))
+    assert parts.suits
+    parts.plan(Stint(2_000, math.inf))
+    closed = slice(len(scenario.problem.duration), None)
+    assert (incumbent.model.times[closed] >= 0).all()
+    assert_rules_kept(railsim.run(scenario, iterations=2_000, workers=2))

@@ -46,12 +46,6 @@ def test_first_come_stops_only_the_train_whose_way_is_not_clear():
     )
 
 
-def test_first_come_sits_out_a_short_headway_without_stopping(read):
-    text = LINE.replace("brake: 1m", "brake: 1m, headway: 1m") % "route: [A, B, C]"
-    text += "- {id: Y, route: [B, C], run: [9], depart: 8:00}"
-    assert railsim.simulate(read(text)).calls["X"][1][1:3] == (seconds("8:13"),) * 2
-
-
 def test_a_plan_says_who_stops(write):
     scenario = case("stop-costs")
     orders = "sections: [{between: [Alder, Birch], order: [Ore, Railcar]},"

@@ -155,3 +155,17 @@ def test_the_command_prints_writes_and_refuses(cli, write):
     ):
         result = cli("table", "line.yaml", *options)
         assert (result.status, cause in result.err) == (2, True)
+
+
+def test_a_meet_is_listed_only_at_the_call_where_it_happens(read):
+    run = railsim.run(
+        read("""
+        stations: [{name: A}, {name: B, tracks: 2}, {name: C}]
+        trains:
+        - {id: X, route: [A, B, C, B, A], run: [10, 10, 10, 10], depart: 8:00}
+        - {id: Y, route: [A, B, C], run: [10, 10], depart: 8:20}
+        """)
+    )
+    (sheet,) = railsim.table(run, train="X")
+    assert [row.split("|")[0] for row in texts(sheet)] == ["Station", "A", "B", "C", "B", "A"]
+    assert ["Y" in row for row in texts(sheet)[1:]] == [False, False, False, True, False]

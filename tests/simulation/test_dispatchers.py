@@ -113,3 +113,16 @@ def test_the_compiled_first_come_equals_the_engine(problem):
 @pytest.mark.parametrize("name", ["origA1-loops", "origA8-rules"])
 def test_the_compiled_first_come_equals_the_engine_on_real_lines(data, name):
     assert_the_compiled_run_is_the_engines(railsim.read(data / "norway" / f"{name}.yaml").problem)
+
+
+@pytest.mark.parametrize(("headway", "stopped"), [("2m", False), ("4m", False), ("4m1s", True)])
+def test_a_train_eases_off_for_just_as_long_as_a_stop_would_cost(read, headway, stopped):
+    scenario = read(f"""
+    stations: [{{name: A}}, {{name: B, tracks: 2}}, {{name: C}}]
+    defaults: {{accelerate: 2m, brake: 1m, headway: {headway}}}
+    trains:
+    - {{id: X, route: [A, B, C], run: [10, 10], depart: 8:00}}
+    - {{id: Y, route: [B, C], run: [8], depart: 8:00}}
+    """)
+    assert railsim.simulate(scenario).calls["X"][1].stopped == stopped
+    assert_the_compiled_run_is_the_engines(scenario.problem)
