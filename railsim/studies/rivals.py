@@ -17,18 +17,19 @@ from railsim.simulation import engine
 from railsim.simulation.completion import Completion
 from railsim.simulation.first_come import FirstCome
 from railsim.simulation.keep_order import KeepOrder
+from railsim.simulation.line import Line, Obstacle
 from railsim.simulation.open_stations import OpenStations
 
 RULES = ("srt", "sct", "sdd")
 _SHARE = 0.2  # of a time limit
 _SECONDS_EACH = 40e-6  # for each operation, about
-_MOST_OPERATIONS = 60_000  # where there is no clock to watch
+_MOST_OPERATIONS, _MOST_REFUSALS = 60_000, 30_000  # where there is no clock to watch
 
 
 def rivals(problem: Problem, budget: Budget) -> Iterator[Plan]:
     """The plans of first-come, of the timetable as written and of the rules, while a fifth of the time lasts."""
     ways: list[Callable[[Problem], Plan | None]] = [
-        _first_come,
+        partial(_first_come, budget=budget),
         _as_written,
         *(partial(_by_rule, rule) for rule in RULES),
     ]
@@ -40,7 +41,7 @@ def rivals(problem: Problem, budget: Budget) -> Iterator[Plan]:
 @cache
 def compile_rivals() -> None:
     """Compile or load what they need, so that this does not count against a time limit."""
-    _first_come(TOY)
+    _first_come(TOY, Budget(iterations=0))
     repair(TOY, by_rule(TOY, RULES[0]))
 
 
@@ -50,8 +51,31 @@ def _can_afford_one(problem: Problem, budget: Budget) -> bool:
     return budget.seconds_left - _SECONDS_EACH * len(problem.duration) >= (1 - _SHARE) * budget.time_limit
 
 
-def _first_come(problem: Problem) -> Plan | None:
-    trial = engine.simulate(problem, FirstCome)
+class _Jam(Exception):
+    """First-come has used up its share of the budget."""
+
+
+class _Hurried(FirstCome):
+    """In a jam, each move makes all trains ask again, and a run can take hours. This one gives up."""
+
+    def __init__(self, line: Line, budget: Budget) -> None:
+        super().__init__(line)
+        self._budget, self._refusals = budget, 0
+
+    def objection(self, op: int) -> Obstacle | None:
+        if obstacle := super().objection(op):
+            self._refusals += 1
+            timed = self._budget.time_limit is not None
+            if self._budget.used() > _SHARE or (not timed and self._refusals > _MOST_REFUSALS):
+                raise _Jam
+        return obstacle
+
+
+def _first_come(problem: Problem, budget: Budget) -> Plan | None:
+    try:
+        trial = engine.simulate(problem, partial(_Hurried, budget=budget))
+    except _Jam:
+        return None
     return Plan(tuple(trial.events)) if trial.feasible else None
 
 

@@ -1,5 +1,6 @@
 """Whole days, with vehicles that turn round."""
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -151,3 +152,13 @@ def test_cp_sat_gets_only_the_trains_that_cannot_wait(monkeypatch):
     assert_rules_kept(railsim.simulate(scenario, first_plan(scenario.problem, Budget(workers=1))))
     assert sizes == [3]
     assert railsim.run(scenario, iterations=100).feasible
+
+
+def test_first_come_is_given_up_when_it_has_used_its_share(monkeypatch):
+    problem = railsim.generate_line(40, 6, per_hour=30).problem
+    first_come = tuple(railsim.simulate(problem).timetable.events)
+    assert next(rivals.rivals(problem, Budget(100))).events == first_come
+    ticks = itertools.count()  # each look at the clock takes a second
+    assert list(rivals.rivals(problem, Budget(100, clock=lambda: next(ticks)))) == []
+    monkeypatch.setattr(rivals, "_MOST_REFUSALS", 5)
+    assert next(rivals.rivals(problem, Budget(iterations=1))).events != first_come
