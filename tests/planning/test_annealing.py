@@ -142,3 +142,16 @@ def test_scouts_go_out_only_where_the_budget_is_ample(monkeypatch):
     for steps, ample in ((2000, False), (21_000, True)):
         driver.Search(problem, Budget(iterations=6 * steps, workers=2)).run()
         assert (len(sent) > 10) == ample
+
+
+def test_a_hog_is_tried_last_however_long_the_rivals_took(read):
+    problem = read("""
+    stations: [{name: A}, {name: B, tracks: 1}]
+    trains:
+    - {id: Y, route: [A, B], run: [5], depart: 8:00, stops: [{at: B, dwell: 2h}]}
+    - {id: X, route: [A, B], run: [5], depart: 8:01, repeat: {every: 10m, count: 5}}
+    """).problem
+    now = [0.0]
+    budget = Budget(10, clock=lambda: now[0])
+    now[0] = 2.0
+    assert driver.Search(problem, budget)._incumbent.best.cost < 3600

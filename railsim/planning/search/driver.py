@@ -65,27 +65,29 @@ class Search:
 
     def _insert_trains(self, patient: bool) -> None:
         """In order of departure. One that would block a place for hours may do better last."""
-        own, order = self._incumbent, by_departure(self._incumbent.problem)
+        own, order, began = self._incumbent, by_departure(self._incumbent.problem), self._budget.used()
         attempts, share = (_ATTEMPTS, _FOR_ATTEMPTS) if own.best is NO_PLAN else (1, 0.0)
         if patient:
             attempts, share = _PATIENT_ATTEMPTS if self._budget.time_limit is None else 2**62, 1.0
-        if not self._inserted(order, attempts, share) and own.best is NO_PLAN:
+        cost = self._inserted(order, attempts, share)
+        if own.best is NO_PLAN:
             raise NoPlanError(proven=False)
         for hog in hogs(own.problem, int(own.state.totals["typical"][0]) >> SHIFT):
-            before, other = own.best, [*(train for train in order if train != hog), hog]
-            if self._budget.used() < _FOR_HOGS and self._inserted(other, 1, 0.0) and own.best is not before:
-                order = other
+            other = [*(train for train in order if train != hog), hog]
+            if self._budget.used() < began + _FOR_HOGS and (theirs := self._inserted(other, 1, 0.0)) < cost:
+                order, cost = other, theirs
 
-    def _inserted(self, order: list[int], attempts: int, share: float) -> bool:
+    def _inserted(self, order: list[int], attempts: int, share: float) -> float:
+        """The cost of the plan, which the incumbent is offered; infinite if there is none."""
         own = self._incumbent
         builder = Builder(own.problem, own.state, own.scratch, order, self._budget.seed)
         for _ in range(attempts):
             if builder.attempt():
-                own.take(own.model.best)
-                return True
+                own.take(found := own.model.best)
+                return found.cost
             if self._budget.used() >= share:
                 break
-        return False
+        return math.inf
 
     def run(self) -> Plan:
         """The best plan that the budget allows."""
