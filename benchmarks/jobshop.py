@@ -4,9 +4,10 @@ import time
 from functools import partial
 from statistics import median
 from timeit import timeit
+from typing import Any
 
 import pyjobshop
-from common import DATA, best_known, gap, header, judged, mean, row, run_parts
+from common import DATA, best_known, gap, header, judged, kept, mean, row, run_parts
 
 import railsim
 from railsim.planning.cores import all_cores
@@ -36,23 +37,23 @@ def rules() -> None:
         row(rule, *(1000 * median(timeit(partial(call, s, rule), number=1) for s in shops) for call in calls))
 
 
+def measured(name: str, best: int) -> list[Any]:
+    path = DATA / "jobshop" / f"{name}.txt"
+    shop, began = railsim.read(path), time.perf_counter()
+    runs = [railsim.run(shop, "bottleneck")]
+    seconds = time.perf_counter() - began
+    runs.append(railsim.run(shop, "tabu", time_limit=SECONDS))
+    bottleneck, tabu = (judged(path, run.as_json())["makespan"] for run in runs)
+    return [name, f"{len(shop.jobs)} × {shop.machines}", best, bottleneck, round(seconds, 2), tabu, peer(shop)]
+
+
 def classics() -> None:
-    header(
-        "problem", "size", "best known", "bottleneck", "its seconds", f"tabu, {SECONDS} s", f"PyJobShop, {SECONDS} s"
-    )
     railsim.run(railsim.generate_jobshop(3, 3), "tabu")  # compiles
-    gaps = []
-    for name, known in best_known("jobshop").items():
-        path = DATA / "jobshop" / f"{name}.txt"
-        shop, began = railsim.read(path), time.perf_counter()
-        runs = [railsim.run(shop, "bottleneck")]
-        seconds = time.perf_counter() - began
-        runs.append(railsim.run(shop, "tabu", time_limit=SECONDS))
-        spans = [*(judged(path, run.as_json())["makespan"] for run in runs), peer(shop)]
-        row(name, f"{len(shop.jobs)} × {shop.machines}", known["makespan"], spans[0], seconds, *spans[1:])
-        gaps.append([gap(span, known["makespan"]) for span in spans])
-    first, *others = map(mean, zip(*gaps, strict=True))
-    row("mean gap %", "", "", first, "", *others)
+    heads = ["problem", "size", "best known", "bottleneck", "its seconds"]
+    heads += [f"tabu, {SECONDS} s", f"PyJobShop, {SECONDS} s"]
+    rows = kept("jobshop", heads, (measured(name, known["makespan"]) for name, known in best_known("jobshop").items()))
+    for column in (3, 5, 6):
+        print(f"Mean gap of {heads[column]}: {mean(gap(own[column], own[2]) for own in rows):.2f} %.")
 
 
 if __name__ == "__main__":

@@ -1,14 +1,14 @@
-"""The search on the Norwegian lines, beside a plain CP-SAT model. About 30 minutes."""
+"""The search on the Norwegian lines, beside first-come and a plain CP-SAT model. About 30 minutes."""
 
 import json
 from pathlib import Path
-from typing import Any
 
-from common import DATA, best_known, gap, header, judged, kept, mean, plain_cp_sat, row, run_parts, steps_a_second
+from common import DATA, best_known, gap, header, judged, kept, mean, plain_cp_sat, row, run_parts
 
 import railsim
 
 BEST = best_known("norway")
+SECONDS = {"open": 5, "loops": 10, "rules": 5}  # by kind of line
 
 
 def searched(name: str, seconds: float, seed: int = 0) -> int:
@@ -16,8 +16,8 @@ def searched(name: str, seconds: float, seed: int = 0) -> int:
     return judged(path, railsim.run(railsim.read(path), time_limit=seconds, seed=seed).as_json())["total_tardiness"]
 
 
-def peer(name: str, seconds: float) -> int | None:
-    return plain_cp_sat(railsim.read(DATA / "norway" / f"{name}.yaml"), seconds)
+def read(name: str) -> railsim.Scenario:
+    return railsim.read(DATA / "norway" / f"{name}.yaml")
 
 
 def cases() -> None:
@@ -37,49 +37,35 @@ def of_kind(kind: str) -> dict[str, int]:
     return {name: known["total_tardiness"] for name, known in BEST.items() if name.endswith(f"-{kind}")}
 
 
-def show_gaps(rows: list[list[Any]]) -> None:
-    """Of rows with the best known value, the search's cost, and last the peer's."""
-    gaps, peers = [gap(cost, best) for _, best, cost, *_ in rows], [(own[-1], own[1]) for own in rows if own[-1]]
+def table(kind: str) -> None:
+    def measured(name: str) -> list[int]:
+        return [searched(name, SECONDS[kind]), searched(name, 1), railsim.simulate(read(name)).total_tardiness]
+
+    columns = ["line", "best known", f"search {SECONDS[kind]} s", "search 1 s", "first-come"]
+    rows = kept(f"norway-{kind}", columns, ([name, best, *measured(name)] for name, best in of_kind(kind).items()))
+    gaps = [gap(cost, best) for _, best, cost, *_ in rows]
     below, equal = sum(each < 0 for each in gaps), gaps.count(0)
     print(f"\nMean gap {mean(gaps):.2f} %, worst {max(gaps):.2f} %; {below} below the best known, and {equal} equal.")
-    print(f"Plain CP-SAT finds a plan on {len(peers)}, and the best known on {sum(a <= b for a, b in peers)}.")
+    print(f"In 1 s: {mean(gap(own[3], own[1]) for own in rows):.2f} %.")
+    print(f"First-come: {mean(gap(own[4], own[1]) for own in rows):.0f} %.")
 
 
 def open_lines() -> None:
-    rows = kept(
-        "norway-open",
-        ["line", "published", "search 5 s", "proven", "plain CP-SAT 5 s"],
-        (
-            [name, best, searched(name, 5), BEST[name]["proven"], peer(name, 5)]
-            for name, best in of_kind("open").items()
-        ),
-    )
-    show_gaps(rows)
-    reached = [(cost == best, other == best) for _, best, cost, proven, other in rows if proven]
-    ours, theirs = map(sum, zip(*reached, strict=True))
-    print(f"Of {len(reached)} proven optima, the search reaches {ours} and plain CP-SAT {theirs}.")
+    table("open")
 
 
 def loops() -> None:
-    lines = of_kind("loops").items()
-    rows = kept(
-        "norway-loops",
-        ["line", "best known", "search 10 s", "search 1 s", "plain CP-SAT 10 s"],
-        ([name, best, searched(name, 10), searched(name, 1), peer(name, 10)] for name, best in lines),
-    )
-    show_gaps(rows)
-    print(
-        f"With 1 s the search is at least as good on {sum(not other or quick <= other for *_, quick, other in rows)}."
-    )
+    table("loops")
 
 
 def rules() -> None:
-    def measured(name: str) -> list[int | None]:
-        line = railsim.read(DATA / "norway" / f"{name}.yaml")
-        return [searched(name, 5), steps_a_second(line), railsim.simulate(line).total_tardiness, peer(name, 5)]
+    table("rules")
 
-    columns = ["line", "best known", "search 5 s", "steps a second", "first-come", "plain CP-SAT 5 s"]
-    show_gaps(kept("norway-rules", columns, ([name, best, *measured(name)] for name, best in of_kind("rules").items())))
+
+def plain() -> None:
+    lines = [(name, best, seconds) for kind, seconds in SECONDS.items() for name, best in of_kind(kind).items()]
+    rows = ([name, best, seconds, plain_cp_sat(read(name), seconds)] for name, best, seconds in lines)
+    kept("norway-plain", ["line", "best known", "seconds", "plain CP-SAT"], rows)
 
 
 def seeds() -> None:
@@ -92,4 +78,4 @@ def seeds() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, cases, seeds, open_lines, loops, rules)
+    run_parts(__doc__, cases, seeds, open_lines, loops, rules, plain)

@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 
-from common import DATA, gap, header, row, run_parts
+from common import DATA, gap, header, kept, row, run_parts
 
 import railsim
 from railsim.railway.physics.drive import Drive
@@ -28,11 +28,14 @@ def seconds(work: Callable[[], object], runs: int) -> float:
 
 
 def published() -> None:
-    header("train and path", "TrainRuns.jl, s", "railsim, s", "gap %", "ms to compute")
-    for name, peer in json.loads((DATA / "physics" / "seconds.json").read_text()).items():
+    def measured(name: str, peer: float) -> list[object]:
         own = railsim.times(railsim.read(DATA / "physics" / f"{name}.yaml"), "T")
-        taken = seconds(lambda task=own.train.task: Drive(task).times(), 20)
-        row(name, f"{peer:.1f}", own.total, gap(own.total, peer), 1000 * taken)
+        taken = seconds(lambda: Drive(own.train.task).times(), 20)
+        return [name, round(peer, 1), own.total, round(gap(own.total, peer), 2), round(1000 * taken, 2)]
+
+    theirs = json.loads((DATA / "physics" / "seconds.json").read_text())
+    heads = ["train and path", "TrainRuns.jl, s", "railsim, s", "gap %", "ms to compute"]
+    kept("physics", heads, (measured(*each) for each in theirs.items()))
 
 
 def line(kinds: list[str], whole_line: bool) -> str:

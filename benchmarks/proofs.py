@@ -1,9 +1,9 @@
 """What `exact` proves, beside a plain CP-SAT model. `norway` takes 9 minutes, and `displib` 13."""
 
 import time
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from common import DATA, best_known, header, mean, row, run_parts
+from common import DATA, best_known, header, kept, row, run_parts
 
 import railsim
 from railsim.planning.budget import Budget
@@ -60,15 +60,13 @@ def norway() -> None:
 
 
 def displib() -> None:
-    header("problem", "best known", "cost", "bound", "seconds")
-    proofs = []
-    for name, known in best_known("displib").items():
-        proofs.append(exact(railsim.read(DATA / "displib" / f"{name}.json"), 60, known))
-        row(name, known, *proofs[-1])
-    shares = [100 * proof.bound / proof.cost for proof in proofs if not proof.proven]
-    print(
-        f"\n{len(proofs) - len(shares)} of {len(proofs)} proven; the other bounds are {mean(shares):.0f} % of the cost."
-    )
+    def measured(name: str, known: int) -> list[Any]:
+        cost, bound, seconds = exact(railsim.read(DATA / "displib" / f"{name}.json"), 60, known)
+        return [name, cost, bound, round(seconds, 1)]
+
+    rows = (measured(*each) for each in best_known("displib").items())
+    done = kept("displib-proofs", ["problem", "cost", "bound", "seconds"], rows)
+    print(f"\n{sum(cost == bound for _, cost, bound, _ in done)} of {len(done)} proven.")
 
 
 if __name__ == "__main__":

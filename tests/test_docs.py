@@ -13,9 +13,8 @@ BLOCK = re.compile(r"^```(sh|python|yaml|csv)\n(.*?)^```", re.M | re.S)
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=lambda page: page.stem)
-def test_the_examples_run(page, cli, read, write, tmp_path, request):
-    if page.stem == "tutorial":
-        (tmp_path / "njtransit").symlink_to(request.getfixturevalue("data") / "gtfs" / "njtransit")
+def test_the_examples_run(page, cli, read, write):
+    """A scenario that begins with a file's name as a comment is saved under it."""
     for language, text in BLOCK.findall(page.read_text("utf-8")):
         if language == "sh":
             for line in re.findall(r"^railsim (.*)", text.replace("\\\n", " "), re.M):
@@ -23,6 +22,8 @@ def test_the_examples_run(page, cli, read, write, tmp_path, request):
                 assert result.status == ("exits with 1" in line), (line, result.err)
         elif language == "python":
             exec(text, {})
+        elif named := re.match(r"# (\S+\.yaml)\n", text):
+            write(text, named[1])
         else:
             scenario = read(text if language == "yaml" else railsim.import_csv(write(text, "table.csv")))
             assert railsim.run(scenario, "sct").feasible

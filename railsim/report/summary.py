@@ -96,7 +96,7 @@ def _answers(found: Highlights) -> dict[str, str]:
     if missed := found.late_on_the_way:
         worst = f"{missed[0].train}, {span(missed[0].seconds)} at {missed[0].station}"
         said["Late on the way"] = f"{len(missed)} trains; the worst is {worst}" if missed[1:] else worst
-    if waited:
+    if any(waited.values()) or not late:
         said["Waited"] = (
             f"{sum(map(bool, waited.values()))} of {counted(len(waited), 'train/trains')} with no planned arrival"
         )
