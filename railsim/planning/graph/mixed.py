@@ -41,7 +41,7 @@ class Graph(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Draft(Orders):
+class GraphOrders(Orders):
     """Orders that come from a mixed graph."""
 
     sequence: tuple[int, ...] = field(default=(), repr=False)  # its nodes, in an order that agrees with all arcs
@@ -134,7 +134,7 @@ class MixedGraph:
     def load(self, plan: Plan | Orders) -> None:
         """Order every section as the plan does."""
         if isinstance(plan, Orders):
-            assert isinstance(plan, Draft), "only the methods on this graph leave orders open"
+            assert isinstance(plan, GraphOrders), "only the methods on this graph leave orders open"
             follow(self.graph, ints(plan.sequence))
             return
         rank = np.zeros(len(self.problem.duration), np.int64)
@@ -152,7 +152,9 @@ class MixedGraph:
             for node in order:
                 for resource, turn in self._blocks(self._passages[node]):
                     orders[resource].append(turn)
-            return Draft({resource: tuple(ops) for resource, ops in orders.items()}, source, sequence=tuple(order))
+            return GraphOrders(
+                {resource: tuple(ops) for resource, ops in orders.items()}, source, sequence=tuple(order)
+            )
         rank, keyed = {self.ops[node]: n for n, node in enumerate(order)}, list[tuple[int, int]]()
         for path in self._paths:
             keyed += zip(accumulate((rank.get(op, -1) for op in path), max), path, strict=True)
