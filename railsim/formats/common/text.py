@@ -1,7 +1,6 @@
 """The one place where files are decoded and written."""
 
 import codecs
-import io
 import itertools
 import logging
 import os
@@ -11,6 +10,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from railsim.core.errors import InputError
 from railsim.formats.common import limits
@@ -46,17 +46,41 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 def read_text(path: Path, limit: int = limits.FILE_BYTES, usual: str = "") -> str:
     """The file's text, whatever its encoding, with `\\n` for each line end. `usual` is the format's own code page."""
-    data = read_bytes(path, limit)
+    return decoded(read_bytes(path, limit), path, usual)[0].replace("\r\n", "\n").replace("\r", "\n")
+
+
+class Encoding(NamedTuple):
+    """How a file holds its text: with marks of its byte order `before` it, and of its end `after`."""
+
+    name: str = "utf-8"
+    before: str = ""
+    after: str = ""
+
+    def bytes_of(self, text: str, path: Path) -> bytes:
+        """In UTF-8, with a warning, if a code page lacks a character."""
+        try:
+            return (self.before + text + self.after).encode(self.name)
+        except UnicodeEncodeError as error:
+            lacking = error.object[error.start]
+            logging.getLogger("railsim").warning(f'{path}: {self.name} has no "{lacking}", so it is saved as UTF-8.')
+            return text.encode()
+
+
+def decoded(data: bytes, path: Path, usual: str = "") -> tuple[str, Encoding]:
+    """A file's text with its line ends as they are, and how to write it back."""
+    name = encoding_of(data, str(path), usual=usual).removesuffix("-sig")
+    if name in ("utf-16", "utf-32"):
+        name += "-le" if data.startswith(codecs.BOM_UTF16_LE) else "-be"
     try:
-        text = io.TextIOWrapper(io.BytesIO(data), encoding_of(data, str(path), usual=usual)).read()
+        whole = data.decode(name)
     except UnicodeError:
         raise InputError(f"{path}:1: the text is cut off or damaged. Save it as UTF-8.") from None
-    text = text.lstrip("\ufeff").rstrip("\x1a")
+    text = (marked := whole.rstrip("\x1a")).lstrip("\ufeff")
     if "\0" in text:
         raise InputError(f"{path}:1: this is not a text file.")
     if not text.strip():
         raise InputError(f"{path}:1: the file is empty.")
-    return text
+    return text, Encoding(name, marked[: len(marked) - len(text)], whole[len(marked) :])
 
 
 def encoding_of(data: bytes, name: str, whole: bool = True, usual: str = "") -> str:

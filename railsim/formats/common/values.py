@@ -4,6 +4,7 @@ import logging
 import math
 import re
 import unicodedata
+from datetime import timedelta
 from functools import lru_cache
 
 from railsim.core.errors import InputError
@@ -11,6 +12,7 @@ from railsim.formats.common import limits
 from railsim.formats.common.days import split_day
 from railsim.railway.clock import DAY, clock
 
+Duration = str | float | timedelta  # as an argument: text as in a file, or seconds
 _NUMBER = r"(?:[0-9]{1,12}(?:[.,][0-9]{0,20})?|[.,][0-9]{1,20})"
 _UNITS = {
     **dict.fromkeys(("d", "day", "days"), DAY),
@@ -92,6 +94,27 @@ def duration(text: str) -> int:
     if not parts or _PART.sub("", plain[:200]) or any(unit not in _UNITS for _, unit in parts):
         raise InputError(f"{shown(text)} is not a duration such as 90s, 4m or 1h30m.")
     return _within_limit(sum(number(value) * _UNITS[unit] for value, unit in parts), text)
+
+
+def spelled(given: Duration) -> str:
+    """An argument's duration as a file would have it."""
+    if isinstance(given, str):
+        return given
+    return f"{given.total_seconds() if isinstance(given, timedelta) else float(given):.3f}s"
+
+
+def seconds_in(given: Duration, name: str) -> int:
+    """Of the argument with this name."""
+    try:
+        return duration(spelled(given))
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def signed_seconds(given: Duration) -> int:
+    """Of a duration that may have a minus sign."""
+    text = spelled(given).strip()
+    return -duration(text[1:]) if text.startswith(("-", "−")) else duration(text)
 
 
 def clock_time(text: str, first_day: int | None = None, hhmm: bool = False) -> int:

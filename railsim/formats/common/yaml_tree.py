@@ -1,5 +1,6 @@
 """YAML as plain text, lists and mappings that know their lines. Nothing in a file is ever run or converted."""
 
+import itertools
 import logging
 import re
 from collections.abc import Iterable, Iterator
@@ -35,8 +36,9 @@ class Seq(list[Any]):
 class Mistakes:
     """Collects what is wrong with one file, so that all of it can be reported at once."""
 
-    def __init__(self, file: Path | str) -> None:
-        self.file = file
+    def __init__(self, file: Path | str, quiet: bool = False) -> None:
+        """If `quiet`, warnings are only kept in `said`."""
+        self.file, self._quiet, self.said = file, quiet, list[str]()
         self._found: dict[tuple[int, str], None] = {}
         self._warnings: dict[str, dict[tuple[int, str], None]] = {}  # by kind
 
@@ -52,7 +54,9 @@ class Mistakes:
     def _say_warnings(self) -> None:
         for (line, cause), *others in sorted(map(sorted, self._warnings.values())):
             more = f" Likewise {len(others)} more, on {some_lines(number for number, _ in others)}." if others else ""
-            logging.getLogger("railsim").warning(f"{self.file}:{line}: {cause}{more}")
+            self.said.append(f"{self.file}:{line}: {cause}{more}")
+            if not self._quiet:
+                logging.getLogger("railsim").warning(self.said[-1])
         self._warnings.clear()
 
     def fatal(self, line: int, cause: str) -> InputError:
@@ -89,12 +93,19 @@ def line_of(node: Any, *path: str | int) -> int:
 
 def load(path: Path, mistakes: Mistakes, list_is: str = "") -> Map:
     """The file's one mapping. With `list_is`, a bare list is taken to stand under that key."""
-    text = read_text(path, limits.YAML_BYTES).replace("\xa0", " ")
-    if bad := re.search("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff]", text):
+    return tree_of(_parsed(read_text(path, limits.YAML_BYTES), mistakes), mistakes, list_is)
+
+
+def events_of(text: str, mistakes: Mistakes) -> list[Any]:
+    """The parser's events, whose marks count the text's characters."""
+    return list(itertools.islice(_parsed(text, mistakes), 3 * limits.YAML_VALUES))
+
+
+def _parsed(text: str, mistakes: Mistakes) -> Iterator[Any]:
+    if bad := re.search("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", text):
         raise mistakes.fatal(text.count("\n", 0, bad.start()) + 1, "there is a control character in this line.")
     try:
-        events = yaml.parse(text, _LOADER)
-        roots = [_Reader(events, mistakes).root() for e in events if isinstance(e, yaml.DocumentStartEvent)]
+        yield from yaml.parse(text.replace("\xa0", " "), _LOADER)
     except yaml.MarkedYAMLError as error:
         line = min(error.problem_mark.line if error.problem_mark else 0, text.count("\n"))
         cause = f"this is not valid YAML: {error.problem}"
@@ -104,6 +115,12 @@ def load(path: Path, mistakes: Mistakes, list_is: str = "") -> Map:
         raise mistakes.fatal(line + 1, cause + (". Indent with spaces, not tabs." if tabs else ".")) from None
     except (yaml.YAMLError, ValueError, OverflowError) as error:
         raise mistakes.fatal(1, f"this is not valid YAML: {error}") from None
+
+
+def tree_of(parsed: Iterable[Any], mistakes: Mistakes, list_is: str = "") -> Map:
+    """As `load`, from the parser's events."""
+    events = iter(parsed)
+    roots = [_Reader(events, mistakes).root() for event in events if isinstance(event, yaml.DocumentStartEvent)]
     roots = [root for root in roots if root != ""]
     if not roots:
         raise mistakes.fatal(1, "the file is empty.")
@@ -116,6 +133,19 @@ def load(path: Path, mistakes: Mistakes, list_is: str = "") -> Map:
     if not isinstance(roots[0], Map):
         raise mistakes.fatal(1, "expected keys with values, such as `sections:`.")
     return roots[0]
+
+
+def located(data: Any) -> Any:
+    """Plain text, lists and dicts, as if they all stood on the first line of a file."""
+    if isinstance(data, dict):
+        mapping = Map({key: located(value) for key, value in data.items()})
+        mapping.lines = dict.fromkeys(data, 1)
+        return mapping
+    if isinstance(data, list):
+        items = Seq(map(located, data))
+        items.lines = [1] * len(data)
+        return items
+    return data
 
 
 class _Reader:

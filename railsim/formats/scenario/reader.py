@@ -9,7 +9,7 @@ from railsim.formats.common.days import OnWeekday
 from railsim.formats.common.entries import Calendar, Read
 from railsim.formats.common.text import key_of
 from railsim.formats.common.values import shown
-from railsim.formats.common.yaml_tree import Mistakes, load
+from railsim.formats.common.yaml_tree import Map, Mistakes, load
 from railsim.formats.delay_spec import with_observations
 from railsim.formats.scenario.closures import read_closures
 from railsim.formats.scenario.doubts import doubt_days
@@ -21,7 +21,7 @@ from railsim.formats.scenario.schema import ClassEntry, DelayEntry, ScenarioFile
 from railsim.formats.scenario.stops import read_pattern
 from railsim.formats.scenario.terrain import Terrain
 from railsim.formats.scenario.trains import Class, read_train, shifted
-from railsim.formats.scenario.vehicles import Group, link_vehicles
+from railsim.formats.scenario.vehicles import Group, families, link_vehicles
 from railsim.railway.clock import Notation
 from railsim.railway.delays import KINDS, Disturbance
 from railsim.railway.scenario import Scenario, Train
@@ -30,7 +30,12 @@ from railsim.railway.scenario import Scenario, Train
 def read_scenario(path: Path) -> Scenario:
     """A valid scenario. InputError has all the file's mistakes, each with its line."""
     mistakes = Mistakes(path)
-    file = Read(ScenarioFile, load(path, mistakes), 1, mistakes)
+    return scenario_from(load(path, mistakes), mistakes, path)
+
+
+def scenario_from(data: Map, mistakes: Mistakes, path: Path) -> Scenario:
+    """As if it were read from a file at this path, which gives its usual name and the folder of the files it names."""
+    file = Read(ScenarioFile, data, 1, mistakes)
     file.calendar = Calendar(file.value.clock or "", file.value.first_day or 0)
     network = NetworkReader(file)
     entries = file.named("classes", ClassEntry, "class")
@@ -42,14 +47,14 @@ def read_scenario(path: Path) -> Scenario:
     groups = _trains(file, network, classes, running)
     trains = {name: group.trains for name, group in groups.items()}
     closures, closed_tracks = read_closures(file, network, [train for group in trains.values() for train in group])
-    rules = _delay_rules(
-        file, {"class": set(classes), "train": {*trains, *(t.id for g in trains.values() for t in g)}}, path
-    )
+    names = {*trains, *families(groups), *(train.id for group in trains.values() for train in group)}
+    rules = _delay_rules(file, {"class": set(classes), "train": names}, path)
     mistakes.raise_any()
 
     def with_delays(train: Train, entry_id: str) -> Train:
         delays = Disturbance()
-        for key in (("", ""), ("class", train.category), ("train", entry_id), ("train", train.id)):
+        own = (("train", name) for name in (groups[entry_id].entry.value.one_of, entry_id, train.id))
+        for key in (("", ""), ("class", train.category), *own):
             delays = rules[key].over(delays) if key in rules else delays
         return replace(train, delays=delays) if rules else train
 

@@ -18,11 +18,16 @@ def first_time(entry: Read[Any], key: str, time: int) -> int:
     return Dated(time)
 
 
-def occurrences(entry: Read[Any], first: int) -> dict[str, int]:
-    """For each that the entry stands for, in order of time: what is added to its id, and to its times."""
+def days_and_numbers(entry: Read[Any], first: int) -> tuple[dict[str, int], dict[str, int]]:
+    """For each of its days, and each of its repeats: what is added to its id, and to its times."""
     days = {f"-{name}": day * DAY for day, name in entry.value.days.items()} if entry.value.days else {"": 0}
     repeat = entry.one("repeat", RepeatEntry)
-    numbered = {f"-{n}": (n - 1) * repeat.value.every for n in _numbers(repeat, first)} if repeat else {"": 0}
+    return days, {f"-{n}": (n - 1) * repeat.value.every for n in _numbers(repeat, first)} if repeat else {"": 0}
+
+
+def occurrences(entry: Read[Any], first: int) -> dict[str, int]:
+    """For each that the entry stands for, in order of time: what is added to its id, and to its times."""
+    days, numbered = days_and_numbers(entry, first)
     if len(days) * len(numbered) > limits.TRAINS:
         entry.complain(f"it stands for more than the limit of {limits.TRAINS:,}.", "days")
         return {}

@@ -281,6 +281,9 @@ class TrainEntry(ClassEntry):
     siding: Flag = about("The vehicle waits for its next train in a siding, and gives up its track.", False)
     repeat: RepeatEntry = about("Makes several trains of this entry.")
     days: Days = about("It runs on each of these: Mon-Fri, [Tue, Thu] or 1-3. Its ids are ID-Mon and so on.")
+    one_of: Name = about(
+        "The repeated entry that it was taken out of. For `next` and `delays` it is still one of those."
+    )
     start: StartEntry = about("Where the train already is.")
 
 

@@ -20,6 +20,15 @@ class Group(NamedTuple):
     trains: list[Train]
 
 
+def families(groups: dict[str, Group]) -> dict[str, list[Train]]:
+    """By an entry's id: its trains, and those that are still `one_of` them, in order of departure."""
+    found = {name: list(group.trains) for name, group in groups.items()}
+    for name, (entry, trains) in groups.items():
+        if (family := entry.value.one_of) and family != name:
+            found[family] = sorted([*found.get(family, ()), *trains], key=lambda train: train.depart)
+    return found
+
+
 def link_vehicles(groups: dict[str, Group]) -> None:
     """Give each train its `next`, or else take its turnround away. Mistakes are reported on the entries."""
     links = _Links(groups)
@@ -35,13 +44,13 @@ class _Links:
     """Trains that are named outright are claimed first. Then arrivals, in order of time, take repeated trains."""
 
     def __init__(self, groups: dict[str, Group]) -> None:
-        self._groups = groups
+        self._groups, self._families = groups, families(groups)
         self._trains = {train.id: train for group in groups.values() for train in group.trains}
         self._entry = {train.id: group.entry for group in groups.values() for train in group.trains}
         self.next: dict[str, str] = {}
         self._before: dict[str, str] = {}
         open_ended = [train for group in groups.values() for train in self._claim_outright(group)]
-        free = {name: [t for t in group.trains if t.id not in self._before] for name, group in groups.items()}
+        free = {name: [t for t in trains if t.id not in self._before] for name, trains in self._families.items()}
         for train in sorted(open_ended, key=lambda train: train.due):
             left = free[self._entry[train.id].value.next]
             at = bisect_left(left, train.due + train.turnround, key=lambda other: other.depart)
@@ -50,16 +59,21 @@ class _Links:
                 self._claim(train, left.pop(at))
         self._report_circles()
         for name in {self._entry[train.id].value.next for train in open_ended}:
-            self._doubt_further_vehicles(groups[name])
-        for entry in {self._entry[train.id] for train in open_ended} - {self._entry[name] for name in self.next}:
+            self._doubt_further_vehicles(name)
+        linked = {self._family_of(name) for name in self.next}
+        for entry in {self._entry[train.id] for train in open_ended if self._family_of(train.id) not in linked}:
             entry.warn(f"next: no train of {entry.value.next} is free, and leaves late enough. It is ignored.", "next")
 
-    def _doubt_further_vehicles(self, group: Group) -> None:
+    def _family_of(self, train: str) -> str:
+        given = self._entry[train].value
+        return given.one_of or given.id
+
+    def _doubt_further_vehicles(self, family: str) -> None:
         """The first trains of an entry bring their vehicles. A later one that has none is seldom meant to."""
-        worked = dropwhile(lambda train: train.id not in self._before, group.trains)
+        worked = dropwhile(lambda train: train.id not in self._before, self._families[family])
         for train in (train for train in worked if train.id not in self._before):
             cause = f"no vehicle is at {train.route[0]} for {train.id} at {clock(train.depart)}"
-            group.entry.warn(f"{cause}, so it takes a further one.", kind=f"no vehicle for {group.entry.value.id}")
+            self._entry[train.id].warn(f"{cause}, so it takes a further one.", kind=f"no vehicle for {family}")
 
     def _claim_outright(self, group: Group) -> list[Train]:
         """Returns the group's trains if their `next` names an entry with `repeat`, and none otherwise."""
@@ -72,8 +86,8 @@ class _Links:
         elif name in self._trains:
             for train in group.trains[:2]:
                 self._claim(train, self._trains[name])
-        elif name in self._groups:
-            others = self._groups[name].trains
+        elif name in self._families:
+            others = self._families[name]
             return group.trains if group.trains and others and self._can_follow(group.trains[0], others[0]) else []
         elif not any(name.startswith(f"{other}-") for other, faulty in self._groups.items() if not faulty.trains):
             entry.complain(f"next: no train {shown(name)}.{suggestion(name, {*self._groups, *self._trains})}", "next")
