@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from railsim.core.jobshop import JobShop
     from railsim.core.plan import Orders, Plan
     from railsim.core.problem import Problem
+    from railsim.formats.editing.draft import Draft
     from railsim.formats.examples import example, examples
     from railsim.formats.files import export, read, read_plan, write, write_plan
     from railsim.formats.scenario.schema import json_schema
@@ -45,6 +46,7 @@ if TYPE_CHECKING:
     from railsim.studies.tables import save_table, table
 
 _MODULES = {
+    "formats.editing.draft": "Draft",
     "formats.examples": "example examples",
     "formats.files": "export read read_plan write write_plan",
     "importing.editors.oudia": "import_oudia",

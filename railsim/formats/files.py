@@ -1,7 +1,9 @@
 """Which reader or writer a file gets."""
 
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from railsim.core.errors import InputError, one_of
 from railsim.core.jobshop import JobShop
@@ -15,8 +17,12 @@ from railsim.results.run import Subject
 File = str | PathLike[str]
 
 
-def read(file: File) -> Subject:
-    """A scenario (`.yaml`), a DISPLIB problem (`.json`), or an OR-Library job shop (`.txt`, or no suffix)."""
+def read(file: File | Mapping[str, Any]) -> Subject:
+    """A scenario (`.yaml`, or a dict), a DISPLIB problem (`.json`), or a job shop (`.txt`, or no suffix)."""
+    if isinstance(file, Mapping):
+        from railsim.formats.editing.draft import Draft
+
+        return Draft(file).scenario
     path = Path(file)
     suffix = path.suffix.lower()
     if suffix == ".json":

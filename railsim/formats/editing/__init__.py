@@ -1,0 +1,1 @@
+"""Editing a scenario as it is written."""

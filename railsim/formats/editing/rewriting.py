@@ -1,0 +1,191 @@
+"""The least changes to a YAML text that make it say something else.
+
+Data is text, lists and dicts. Whatever is equal in the old data and the new keeps its bytes, and so do comments.
+"""
+
+import re
+from collections.abc import Iterator
+from difflib import SequenceMatcher
+from typing import Any, NamedTuple
+
+from railsim.formats.common.yaml_tree import quoted
+from railsim.formats.editing.nodes import Node
+
+_PLAIN = re.compile(r"[\w.+(](?:[\w.+()/%'½¼¾–-]|:(?=\w)| (?=[\w%(]))*")
+_LINE_END = re.compile(r"\r\n|\r|\n")
+_REST_OF_LINE = re.compile(r"[^\r\n]*")
+
+
+class _Splice(NamedTuple):
+    start: int
+    end: int
+    text: str
+    alone: bool = False  # it adds or removes an item, and so may touch its neighbours' commas and lines
+
+
+def inline(data: Any) -> str:
+    """In flow style."""
+    if isinstance(data, dict):
+        return "{" + ", ".join(f"{inline(key)}: {inline(value)}" for key, value in data.items()) + "}"
+    if isinstance(data, list):
+        return "[" + ", ".join(map(inline, data)) + "]"
+    return str(data) if _PLAIN.fullmatch(data) else quoted(data)
+
+
+def block(data: dict[str, Any]) -> list[str]:
+    """A line for each key, and one for each entry in a list of entries."""
+    lines = []
+    for key, value in data.items():
+        if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
+            lines += [f"{inline(key)}:", *(f"  - {inline(item)}" for item in value)]
+        else:
+            lines.append(f"{inline(key)}: {inline(value)}")
+    return lines
+
+
+def rewritten(text: str, root: Node, old: Any, new: Any) -> str:
+    """A step from the `old` data, which the text has, towards the `new`. Some changes take several steps.
+
+    So does one to a value that an alias repeats: the next step gives the alias its old value back.
+    """
+    splices = list(_Rewriter(text).changes(root, old, new))
+    chosen = [splice for splice in splices if splice.alone][:1]
+    for splice in splices:
+        if not splice.alone and all(splice.end < other.start or other.end < splice.start for other in chosen):
+            chosen.append(splice)
+    for start, end, replacement, _ in sorted(chosen, reverse=True):
+        text = text[:start] + replacement + text[end:]
+    return text
+
+
+class _Rewriter:
+    def __init__(self, text: str) -> None:
+        self._text = text
+        self._line_end = match[0] if (match := _LINE_END.search(text)) else "\n"
+
+    def changes(self, node: Node, old: Any, new: Any, key: Node | None = None) -> Iterator[_Splice]:
+        """`key` is the one whose value the node is."""
+        if old == new:
+            return
+        if node.kind == "map" and node.style != "pair" and isinstance(new, dict) and new and old:
+            yield from self._in_mapping(node, old, new, key)
+        elif node.kind == "seq" and isinstance(new, list) and new and old:
+            yield from self._in_list(node, old, new)
+        else:
+            yield from self._replaced(node, new, key)
+
+    def _replaced(self, node: Node, new: Any, key: Node | None) -> Iterator[_Splice]:
+        start, written = node.own_start(self._text), inline(new)
+        if node.style in ("'", '"') and written == new and node.style not in written:
+            written = node.style + written + node.style
+        if key and (node.style == "block" or start == node.end):
+            yield from self._unless_repeated([node], _Splice(key.end, node.end, f": {written}"))
+        else:
+            yield from self._unless_repeated(node.children, _Splice(start, node.end, written))
+
+    def _unless_repeated(self, lost: list[Node], splice: _Splice) -> Iterator[_Splice]:
+        """First, aliases are written out whose anchors the splice would take away."""
+        aliases = [alias for node in lost for inner in node.all() for alias in inner.aliases]
+        outside = [alias for alias in aliases if not splice.start <= alias.start < splice.end]
+        yield from [_Splice(alias.start, alias.end, inline(alias.data())) for alias in outside] or [splice]
+
+    def _in_mapping(self, node: Node, old: dict[str, Any], new: dict[str, Any], own: Node | None) -> Iterator[_Splice]:
+        pairs = {key.data(): (key, value) for key, value in node.pairs}
+        spans = [(key.start, value.end) for key, value in pairs.values()]
+        if any(name not in pairs for name in old.keys() - new.keys()):  # it comes from a merge
+            yield from self._replaced(node, new, own)
+            return
+        if added := {name: value for name, value in new.items() if name not in pairs and old.get(name) != value}:
+            yield self._inserted(node, spans, len(spans), inline(added)[1:-1], block(added))
+        for n, (name, (key, value)) in enumerate(pairs.items()):
+            if name in new:
+                yield from self.changes(value, old[name], new[name], key)
+            elif name != "<<" and not added:
+                yield from self._unless_repeated([key, value], self._removed(node, spans, n))
+
+    def _in_list(self, node: Node, old: list[Any], new: list[Any]) -> Iterator[_Splice]:
+        matched = list(_matched(old, new))
+        grows = any(mine is None for mine, _, _ in matched)
+        for mine, theirs, place in matched:
+            if mine is None and theirs is not None:
+                yield self._new_item(node, place, new[theirs])
+            elif mine is not None and theirs is not None:
+                yield from self.changes(node.children[mine], old[mine], new[theirs])
+            elif mine is not None and not grows:
+                yield from self._unless_repeated([node.children[mine]], self._removed(node, self._items(node), mine))
+
+    def _items(self, node: Node) -> list[tuple[int, int]]:
+        """In a block, each begins with its dash."""
+        return [(self._dash(item) if node.style == "block" else item.start, item.end) for item in node.children]
+
+    def _dash(self, item: Node) -> int:
+        end = item.start
+        while not (before := self._text[(start := self._line_start(end)) : end]).lstrip().startswith("-"):
+            end = start - 1
+        return start + before.index("-")
+
+    def _new_item(self, node: Node, place: int, data: Any) -> _Splice:
+        """In the style of its neighbour."""
+        in_lines = isinstance(data, dict) and data and node.children[max(0, place - 1)].style == "block"
+        first, *others = block(data) if in_lines else [inline(data)]
+        lines = [f"- {first}", *(f"  {line}" for line in others)]
+        return self._inserted(node, self._items(node), place, inline(data), lines)
+
+    def _inserted(self, node: Node, spans: list[tuple[int, int]], place: int, flow: str, lines: list[str]) -> _Splice:
+        """`spans` has the collection's items or pairs. The new one is given for both styles."""
+        start, end = spans[max(0, place - 1)]
+        indent = " " * (start - self._line_start(start))
+        if node.style == "block" and place:
+            end = self._end_of_line(end)
+            return _Splice(end, end, "".join(self._line_end + indent + line for line in lines), True)
+        if node.style == "block":
+            return _Splice(start, start, "".join(line + self._line_end + indent for line in lines), True)
+        if not place:
+            return _Splice(start, start, f"{flow}, ", True)
+        if self._has_own_lines(start, end) and self._text[end:].lstrip(" ").startswith(","):
+            end = self._end_of_line(end)
+            return _Splice(end, end, f"{self._line_end}{indent}{flow},", True)
+        return _Splice(end, end, f", {flow}", True)
+
+    def _removed(self, node: Node, spans: list[tuple[int, int]], n: int) -> _Splice:
+        start, end = spans[n]
+        if self._has_own_lines(start, end) and (first := self._line_start(start)):
+            before = first - (2 if self._text[first - 2 : first] == "\r\n" else 1)
+            return _Splice(before, self._end_of_line(end), "", True)
+        if n + 1 < len(spans):
+            return _Splice(start, spans[n + 1][0], "", True)
+        return _Splice(spans[n - 1][1] if n else start, end, "", True)
+
+    def _has_own_lines(self, start: int, end: int) -> bool:
+        after = self._text[end : self._end_of_line(end)].partition("#")[0]
+        return not self._text[self._line_start(start) : start].strip() and after.strip() in ("", ",")
+
+    def _line_start(self, at: int) -> int:
+        return max(self._text.rfind("\n", 0, at), self._text.rfind("\r", 0, at)) + 1
+
+    def _end_of_line(self, at: int) -> int:
+        match = _REST_OF_LINE.match(self._text, at)
+        return match.end() if match else at
+
+
+def _matched(old: list[Any], new: list[Any]) -> Iterator[tuple[int | None, int | None, int]]:
+    """Each item's index in both lists, or None where it has none; and its place in the old one.
+
+    Items that have changed are matched by their names, and failing that by their order.
+    """
+    if len(old) == len(new) and sum(_name(a) != _name(b) for a, b in zip(old, new, strict=True)) <= 1:
+        yield from ((n, n, n) for n in range(len(old)))
+        return
+    told_apart = len(set(map(_name, old))) == len(old)
+    first, second = ([_name(item) if told_apart else repr(item) for item in items] for items in (old, new))
+    for _, a, a_end, b, b_end in SequenceMatcher(None, first, second, autojunk=False).get_opcodes():
+        both = min(a_end - a, b_end - b)
+        yield from ((a + n, b + n, a + n) for n in range(both))
+        yield from ((n, None, n) for n in range(a + both, a_end))
+        yield from ((None, n, a_end) for n in range(b + both, b_end))
+
+
+def _name(item: Any) -> str:
+    if isinstance(item, dict):
+        return next((repr(item[key]) for key in ("id", "name", "at", "between") if key in item), repr(item))
+    return repr(item)
