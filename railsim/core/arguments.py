@@ -97,3 +97,13 @@ def _word(kind: Any) -> str:
 def _short(value: Any) -> str:
     plain = isinstance(value, str | Real | list | tuple | dict | None) and len(text := repr(value)) <= 60
     return text if plain else f"this {type(value).__name__}"
+
+
+def takes(function: Callable[..., Any], argument: str, *parameters: str) -> None:
+    """Raises InputError unless a user's function can be called with just these."""
+    try:
+        inspect.signature(function).bind(*parameters)
+    except TypeError:
+        raise InputError(f"`{argument}` must be a name, or a function of ({', '.join(parameters)}).") from None
+    except ValueError:
+        pass  # one that is compiled does not tell

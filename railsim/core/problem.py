@@ -66,7 +66,7 @@ class Goal(NamedTuple):
     timed: tuple[tuple[int, int], ...] = ()  # its other written times: each with an operation that should start by then
 
 
-class Passage(NamedTuple):
+class PassageOps(NamedTuple):
     """Operations in a row that take one place in the order of trains on a `line`, which is named by a resource."""
 
     line: int
@@ -127,9 +127,9 @@ class Network:
             reach = max(reach, max(successors, default=0))
         return flags
 
-    def passages(self, path: Sequence[int]) -> list[Passage]:
+    def passages(self, path: Sequence[int]) -> list[PassageOps]:
         """What a method must order along a path, if it leaves pools aside. Each operation has its first resource."""
-        return [Passage(*self.uses[op][0], (op,)) for op in path if self.uses[op]]
+        return [PassageOps(*self.uses[op][0], (op,)) for op in path if self.uses[op]]
 
     @cached_property
     def turns(self) -> list[tuple[tuple[int, int], ...]]:

@@ -18,7 +18,7 @@ from railsim.planning.budget import Budget
 from railsim.planning.exact.pair_bound import pair_bound
 from railsim.planning.first_plan import first_plan
 from railsim.planning.graph.bottleneck import shifting_bottleneck
-from railsim.planning.graph.rules import by_rule
+from railsim.planning.graph.rules import RULES, Rule, by_rule
 from railsim.planning.graph.tabu import tabu_search
 from railsim.planning.search.driver import Search
 from railsim.planning.search.roll import compile_rolls
@@ -32,9 +32,9 @@ _FIRST_STEPS, _FIRST_SHARE = 200, 0.3  # before a proof begins: for each train, 
 _SMALL, _PROOF_SECONDS = 15_000, 1.0  # operations up to which a search without limits tries a proof, and for how long
 
 
-def rule(name: str, problem: Problem, budget: Budget) -> Plan | Orders:
+def method_by(rule: Rule) -> Method:
     """A priority rule as a method. It needs no budget."""
-    return by_rule(problem, name)
+    return lambda problem, budget: by_rule(problem, rule)
 
 
 def tabu(problem: Problem, budget: Budget, start: Method = shifting_bottleneck) -> Plan | Orders:
@@ -42,16 +42,18 @@ def tabu(problem: Problem, budget: Budget, start: Method = shifting_bottleneck) 
     return tabu_search(problem, budget, start(problem, budget.part(0.2)))
 
 
-def search(problem: Problem, budget: Budget, rivals: Iterable[Plan] = ()) -> Plan:
+def search(problem: Problem, budget: Budget, rivals: Iterable[Plan] = (), start: Plan | None = None) -> Plan:
     """Never above a rival. Where insertion finds no first plan, CP-SAT finds one or proves that there is none."""
     if any(problem.soonest[end - 1] >= NEVER for end in problem.network.first[1:]):
         raise NoPlanError(proven=True)
+    if start and budget.used(0) >= 1:
+        return replace(start, source=Source("search", lower_bound=problem.lower_bound, improving=True))
     if problem.worst_counts and _is_job_shop(problem):
-        start = min([*rivals, _plan(shifting_bottleneck(problem, budget.part(0.2)))], key=partial(_cost, problem))
-        found = _plan(tabu_search(problem, budget, start))
+        plans = [*rivals, start or _plan(shifting_bottleneck(problem, budget.part(0.2)))]
+        found = _plan(tabu_search(problem, budget, min(plans, key=partial(_cost, problem))))
         return replace(found, source=found.source._replace(method="search"))
     try:
-        return Search(problem, budget, rivals=rivals).run()
+        return Search(problem, budget, start, rivals).run()
     except NoPlanError:
         pass
     try:
@@ -77,23 +79,23 @@ def _is_job_shop(problem: Problem) -> bool:
     return bool(problem.goals) and not layout_of(problem)
 
 
-def bounded_search(problem: Problem, budget: Budget, rivals: Iterable[Plan] = ()) -> Plan:
+def bounded_search(problem: Problem, budget: Budget, rivals: Iterable[Plan] = (), start: Plan | None = None) -> Plan:
     """The search, with a bound on what any plan costs. That takes a second, or under a tenth of a given time."""
     if problem.worst_counts:
-        return search(problem, budget, rivals)
+        return search(problem, budget, rivals, start)
     if budget.open_ended and _suits_lazy(problem) and len(problem.duration) <= _SMALL:
-        return _proved_or_searched(problem, budget, rivals)
+        return _proved_or_searched(problem, budget, rivals, start)
     by_solver = (budget.seconds or 0) >= _WORTH_A_SOLVER and _suits_lazy(problem)
-    found = search(problem, budget.part(1 - _BOUND_SHARE) if by_solver else budget, rivals)
+    found = search(problem, budget.part(1 - _BOUND_SHARE) if by_solver else budget, rivals, start)
     if found.source.optimal or budget.interrupted or len(problem.duration) > _OPERATIONS_PER_STEP * found.source.steps:
         return found
     found = _with_bound(problem, found, pair_bound(problem, found.source.steps // 4))
     return _lazily_bounded(problem, found, budget) if by_solver else found
 
 
-def _proved_or_searched(problem: Problem, budget: Budget, rivals: Iterable[Plan]) -> Plan:
+def _proved_or_searched(problem: Problem, budget: Budget, rivals: Iterable[Plan], start: Plan | None) -> Plan:
     """A short search, and a short try at a proof. If that fails, the search goes on towards its bound."""
-    first = search(problem, _first_steps(problem, budget), rivals)
+    first = search(problem, _first_steps(problem, budget), rivals, start)
     if first.source.optimal or budget.interrupted:
         return first
     importlib.import_module("railsim.planning.exact.lazy")  # which is no part of the proof's time
@@ -129,7 +131,7 @@ def _suits_lazy(problem: Problem) -> bool:
     return not problem.worst_counts and not _is_job_shop(problem) and len(problem.duration) <= _MOST_FOR_LAZY
 
 
-def exact(problem: Problem, budget: Budget, rivals: Iterable[Plan] = ()) -> Plan:
+def exact(problem: Problem, budget: Budget, rivals: Iterable[Plan] = (), start: Plan | None = None) -> Plan:
     """The best plan with a proof, if the budget allows; else with a bound. Never above a rival."""
     from railsim.planning.exact.solver import optimise
 
@@ -137,7 +139,7 @@ def exact(problem: Problem, budget: Budget, rivals: Iterable[Plan] = ()) -> Plan
     beside = lazily and budget.time_limit is not None and budget.workers > 1  # the search goes on beside the proof
     first = _first_steps(problem, budget) if beside else budget.part(_FIRST_SHARE, stop_when_dry=True)
     try:
-        start: Plan | None = search(problem, first, rivals)
+        start = search(problem, first, rivals, start)
     except NoPlanError as error:
         if error.proven:
             raise
@@ -179,7 +181,7 @@ def _proved_lazily(problem: Problem, start: Plan, budget: Budget, beside: bool) 
 
 WITH_RIVALS = {"search": bounded_search, "exact": exact}  # they take plans to beat, and their own always run
 METHODS: dict[str, Method] = {
-    **{name: partial(rule, name) for name in ("srt", "sct", "sdd")},
+    **{name: method_by(rule) for name, rule in RULES.items()},
     "bottleneck": shifting_bottleneck,
     "tabu": tabu,
     **WITH_RIVALS,
@@ -194,6 +196,11 @@ def _run_on_a_toy(method: str) -> None:
     METHODS[method](TOY, Budget(iterations=20, workers=1))
 
 
+@cache
+def _compile_rolls() -> None:
+    compile_rolls(TOY)
+
+
 def compile_ahead(method: str, problem: Problem) -> None:
     """Compile or load what a method needs, so that this does not count against a time limit."""
     if method == "exact":
@@ -206,4 +213,4 @@ def compile_ahead(method: str, problem: Problem) -> None:
         work.position[:] = -1
         escape(problem.network.flat, work, 0)
     if method == "search" and len(problem.network.trips) > len(problem.network.trains):
-        compile_rolls(TOY)
+        _compile_rolls()

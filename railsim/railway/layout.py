@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railsim.core.problem import Ints, Network, Passage, Problem, ints
+from railsim.core.problem import Ints, Network, PassageOps, Problem, ints
 from railsim.railway.operations import Journey, Operations
 from railsim.railway.places import Block, Kind, Places
 from railsim.railway.roles import Role, Visit
@@ -159,16 +159,16 @@ class LineNetwork(Network):
         routes = repr([train.route for train in self.layout.scenario.trains])
         return hashlib.sha1(routes.encode(errors="replace"), usedforsecurity=False).hexdigest()
 
-    def passages(self, path: Sequence[int]) -> list[Passage]:
+    def passages(self, path: Sequence[int]) -> list[PassageOps]:
         """A passage runs from one station with signals to the next, so that one order serves all its blocks."""
-        layout, passages = self.layout, list[Passage]()
+        layout, passages = self.layout, list[PassageOps]()
         for op in path:
             duty = layout.duty[op]
             if duty.role is Role.BLOCK:
                 line = layout.line[layout.scenario.trains[duty.train].hops[duty.call]]
                 goes_on = op != layout.visit(op).blocks[0] or op in layout.before_halt
                 so_far = passages.pop().operations if goes_on and passages[-1].line == line else ()
-                passages.append(Passage(line, layout.block_of(op).headway, (*so_far, op)))
+                passages.append(PassageOps(line, layout.block_of(op).headway, (*so_far, op)))
         return passages
 
     @cached_property

@@ -305,6 +305,9 @@ class Scenario:
     closed_tracks: tuple[ClosedTrack, ...] = ()
     notation: Notation = field(default=Notation(), compare=False)
 
+    def __repr__(self) -> str:
+        return f"Scenario({self.name!r}, stations={len(self.stations)}, trains={len(self.trains)})"
+
     def __post_init__(self) -> None:
         object.__setattr__(self, "closures", _unbroken(self.closures))
         object.__setattr__(self, "closed_tracks", _unbroken(self.closed_tracks))

@@ -27,10 +27,18 @@ def simulate(problem: Problem, dispatcher: Callable[[Line], Dispatcher]) -> Time
         except _Caught as caught:
             op, until = caught.args
             held[op] = until
+        except _Failed as failed:
+            error = failed.args[0]
+            break
+    raise error
 
 
 class _Caught(Exception):
     """An operation ran into a closure. The arguments are the operation and the closure's end."""
+
+
+class _Failed(Exception):
+    """Carries a dispatcher's own exception past SimPy, which would raise a copy without its traceback and notes."""
 
 
 class _Engine:
@@ -52,6 +60,9 @@ class _Engine:
         for train in range(len(self._line.position)):
             self._env.process(self._train(train))
         self._env.run()
+        while self._asleep and (pause := self._dispatcher.after_standstill()) is not None:
+            self._env.timeout(pause).callbacks.append(lambda _: self._wake(list(self._asleep)))
+            self._env.run()
         stuck = [wait for train in sorted(self._asleep) for wait in self._blocked[train]]
         return Timetable(self._problem, self._line.events, self._line.starts, self._waits, stuck)
 
@@ -72,7 +83,10 @@ class _Engine:
         """The operation that the train may start now. If there is none, its wake-up is arranged."""
         now, obstacles = self._line.now, []
         for op in self._dispatcher.options(train):
-            obstacle = self._obstacle(train, op) or self._dispatcher.objection(op)
+            try:
+                obstacle = self._obstacle(train, op) or self._dispatcher.objection(op)
+            except Exception as error:
+                raise _Failed(error) from None
             if not obstacle:
                 return op
             obstacles.append((op, obstacle))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from railsim.core.problem import Ints
 from railsim.simulation.line import NOBODY, Dispatcher, Line, Obstacle
 from railsim.simulation.passing import reason_to_ease_off
 from railsim.simulation.witness import first_move, grant, new_witness, place, renew
@@ -15,10 +16,13 @@ class FirstCome(Dispatcher):
     `compiled_run.py` repeats these rules for stress tests, and a property test holds the two equal.
     """
 
-    def __init__(self, line: Line) -> None:
+    def __init__(self, line: Line, timetable: Ints | None = None) -> None:
+        """`timetable` has a time for each operation, in whose order a way out is tried. It is the written one."""
         super().__init__(line)
         self._network = line.problem.network
         self.witness = new_witness(self._network)
+        if timetable is not None:
+            self.witness = self.witness._replace(written=timetable)
         self.anchor: dict[int, int] = {}  # by train: where it is about to appear
         self.reserved: dict[int, int] = {}  # by resource: the train that is about to appear there
         self._reserve_starts()
@@ -47,10 +51,14 @@ class FirstCome(Dispatcher):
         for resource, _ in network.uses[op] if self.reserved else ():
             if resource in self.reserved:
                 return Obstacle(resource, network.trip_of[self.anchor[self.reserved[resource]]], any_move=True)
-        if obstacle := reason_to_ease_off(self.line, op):
+        if obstacle := reason_to_ease_off(self.line, op) or self.veto(op):
             return obstacle
         if not grant(network.flat, self.witness, op):
             return Obstacle(network.uses[op][0][0], self._in_the_way(op), any_move=True)
+        return None
+
+    def veto(self, op: int) -> Obstacle | None:
+        """A further reason to wait, for a subclass to give."""
         return None
 
     def _in_the_way(self, op: int) -> int:

@@ -62,3 +62,7 @@ class Dispatcher(ABC):
 
     def review(self) -> None:  # noqa: B027
         """Think again. Every waiting train then asks anew."""
+
+    def after_standstill(self) -> int | None:
+        """Nothing more will happen. After how many seconds are the waiting trains to ask again, if at all?"""
+        return None

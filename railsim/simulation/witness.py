@@ -54,15 +54,17 @@ def _as_they_stand(w: Witness) -> Escape:
     return Escape(work.position[:count], *work[1:])
 
 
+@helper
+def _way_out(flat: Flat, w: Witness, seed: int) -> int:
+    """As `escape`. Its moves can lose their way in a full line or a vehicle's long day; the timetable is tried then."""
+    found = escape(flat, _as_they_stand(w), seed)
+    return escape_as_written(flat, _as_they_stand(w), w.written) if found < 0 and len(w.written) else found
+
+
 @tight_kernel
 def renew(flat: Flat, w: Witness, seed: int) -> bool:
-    """Look for a witness for the trains as they stand. If none is found, the old one stays.
-
-    Moves from loop to loop can lose their way in a full line, or in a vehicle's long day. The timetable is tried then.
-    """
-    found = escape(flat, _as_they_stand(w), seed)
-    if found < 0 and len(w.written):
-        found = escape_as_written(flat, _as_they_stand(w), w.written)
+    """Look for a witness for the trains as they stand. If none is found, the old one stays."""
+    found = _way_out(flat, w, seed)
     if found >= 0:
         for at in range(found):
             w.moves[at] = w.work.moves[at]
@@ -97,6 +99,21 @@ def _turn_of(flat: Flat, w: Witness, op: int) -> int:
         if move != _MADE and (flat.train[move] == flat.train[op] or _share_a_resource(flat, op, move)):
             break
     return -1
+
+
+@tight_kernel
+def is_safe(flat: Flat, w: Witness, op: int) -> bool:
+    """Would `grant` let the operation start? Nothing changes."""
+    train = flat.train[op]
+    here = w.standing[train]
+    if flat.use_at[op] == flat.use_at[op + 1] or w.counters[_END] < 0:
+        return True
+    if here >= 0 and first_move(w) >= 0 and _turn_of(flat, w, op) >= 0:
+        return True
+    place(w, train, op)
+    found = _way_out(flat, w, 0)
+    place(w, train, here)
+    return found >= 0
 
 
 @tight_kernel

@@ -9,7 +9,7 @@ from railsim.core.errors import NoPlanError
 from railsim.core.plan import Orders, Plan
 from railsim.core.problem import Problem
 from railsim.planning.budget import Budget
-from railsim.planning.graph.rules import by_rule
+from railsim.planning.graph.rules import RULES, Rule, by_rule
 from railsim.planning.methods import TOY
 from railsim.planning.repair import repair
 from railsim.railway.layout import Layout, layout_of
@@ -20,7 +20,6 @@ from railsim.simulation.keep_order import KeepOrder
 from railsim.simulation.line import Line, Obstacle
 from railsim.simulation.open_stations import OpenStations
 
-RULES = ("srt", "sct", "sdd")
 _SHARE = 0.2  # of a time limit
 _SECONDS_EACH = 40e-6  # for each operation, about
 _MOST_OPERATIONS, _MOST_REFUSALS = 60_000, 30_000  # where there is no clock to watch
@@ -31,7 +30,7 @@ def rivals(problem: Problem, budget: Budget) -> Iterator[Plan]:
     ways: list[Callable[[Problem], Plan | None]] = [
         partial(_first_come, budget=budget),
         _as_written,
-        *(partial(_by_rule, rule) for rule in RULES),
+        *(partial(_by_rule, rule) for rule in RULES.values()),
     ]
     for way in ways:
         if _can_afford_one(problem, budget) and (plan := way(problem)):
@@ -42,7 +41,7 @@ def rivals(problem: Problem, budget: Budget) -> Iterator[Plan]:
 def compile_rivals() -> None:
     """Compile or load what they need, so that this does not count against a time limit."""
     _first_come(TOY, Budget(iterations=0))
-    repair(TOY, by_rule(TOY, RULES[0]))
+    repair(TOY, by_rule(TOY, RULES["srt"]))
 
 
 def _can_afford_one(problem: Problem, budget: Budget) -> bool:
@@ -95,7 +94,7 @@ def written_orders(layout: Layout) -> Orders:
     return Orders({resource: tuple(dict.fromkeys(op for *_, op in sorted(own))) for resource, own in turns.items()})
 
 
-def _by_rule(rule: str, problem: Problem) -> Plan | None:
+def _by_rule(rule: Rule, problem: Problem) -> Plan | None:
     draft = by_rule(problem, rule)
     with suppress(NoPlanError):
         return _completed(problem, draft) or repair(problem, draft)

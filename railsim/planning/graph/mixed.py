@@ -13,7 +13,7 @@ import numpy as np
 
 from railsim.core.jit import helper, tight_kernel
 from railsim.core.plan import Orders, Plan, Source
-from railsim.core.problem import NEVER, Ints, Passage, Problem, ints, offsets
+from railsim.core.problem import NEVER, Ints, PassageOps, Problem, ints, offsets
 from railsim.planning.borrow import Records, borrow, record
 from railsim.railway.layout import layout_of
 
@@ -56,7 +56,7 @@ class MixedGraph:
         self._paths = _quickest_paths(problem)
         self._last_cost = {problem.network.trip_of[cost.operation]: cost for cost in self._costs_on_paths()}
         self.ops: list[int] = []  # for each node
-        self._passages: list[Passage] = []  # for each node
+        self._passages: list[PassageOps] = []  # for each node
         self.due: list[int] = []  # for each node: when it must end for the train to arrive as planned
         self._members: list[list[int]] = [[] for _ in problem.network.resources]
         self._rows: list[tuple[int, ...]] = []
@@ -108,7 +108,7 @@ class MixedGraph:
         self._members[section].append(node)
         return run
 
-    def _times(self, passage: Passage, offset: dict[int, int]) -> tuple[int, int, int, int]:
+    def _times(self, passage: PassageOps, offset: dict[int, int]) -> tuple[int, int, int, int]:
         """The time of a whole passage, the times in its first and its last block, and its way."""
         ops = passage.operations
         start, end = offset[ops[0]], offset[ops[-1]] + self._duration[ops[-1]]
@@ -117,7 +117,7 @@ class MixedGraph:
             return end - start, end - start, end - start, 0
         return end - start, offset[blocks[1][1]] - start, end - offset[blocks[-1][1]], blocks[0][0] + 1
 
-    def _blocks(self, passage: Passage) -> list[tuple[int, int]]:
+    def _blocks(self, passage: PassageOps) -> list[tuple[int, int]]:
         """The turns that a passage takes: each a resource, and an operation."""
         turns = self.problem.network.turns
         return list(dict.fromkeys(turn for op in passage.operations for turn in turns[op]))

@@ -56,7 +56,7 @@ class Search:
         self._budget, self._incumbent = budget, Incumbent(problem, budget, bound)
         self._population, self._improving = Population(self._incumbent), False
         self._started = bool(start and self._incumbent.offer(start))
-        for rival in rivals:
+        for rival in () if self._incumbent.solved else rivals:
             if self._incumbent.offer(rival) and self._incumbent.solved:
                 break
         if not self._started and not self._incumbent.solved:
@@ -91,7 +91,9 @@ class Search:
 
     def run(self) -> Plan:
         """The best plan that the budget allows."""
-        if not self._incumbent.solved:
+        if self._budget.used(0) >= 1:
+            self._improving = True
+        elif not self._incumbent.solved:
             self._improve(self._budget)
         return self.polished()
 

@@ -1,0 +1,27 @@
+"""Of equal plans, the one nearest to an earlier one."""
+
+from dataclasses import replace
+
+from railsim.core.longest_paths import longest_paths
+from railsim.core.plan import Plan
+from railsim.core.problem import Problem
+from railsim.planning.budget import Budget
+from railsim.planning.search.build import plan_of
+from railsim.planning.search.incumbent import Incumbent
+
+
+def nearest(problem: Problem, start: Plan, found: Plan) -> Plan:
+    """A plan that costs no more than `found`, and leaves `start` only in those parts of the day where that gains."""
+    if found.events == start.events:
+        return found
+    cost = problem.cost(longest_paths(problem, found))
+    if problem.cost(longest_paths(problem, start)) <= cost:
+        return replace(found, events=start.events)
+    if problem.worst_counts:
+        return found
+    own = Incumbent(problem, Budget())
+    own.offer(found)
+    times, own.best = own.best.times, own.best._replace(cost=2**63)
+    if own.offer(start) and own.fuse(times) and own.best.cost <= cost:
+        return replace(found, events=plan_of(problem, own.best.times).events)
+    return found
