@@ -325,3 +325,14 @@ def test_an_edit_leaves_every_line_of_other_entries_as_it_is(data):
         after = iter(draft.text.splitlines(True))
         assert all(line in after for line in untouched)
         assert draft.text != "".join(lines) or draft.scenario.train[train].weight == 60
+
+
+def test_a_train_is_read_anew_when_what_it_depends_on_changes():
+    draft = railsim.Draft(text=FLOW)
+    draft.set("defaults", speed=120)
+    assert draft.scenario.train["Up-1"].run == (300, 300)
+    draft.set("trains", "Up", speed=30)
+    assert (draft.scenario.train["Up-1"].run, len(draft.warnings)) == (
+        (1200, 1200),
+        len(railsim.Draft(text=draft.text).warnings),
+    )

@@ -39,17 +39,20 @@ class Mistakes:
     def __init__(self, file: Path | str, quiet: bool = False) -> None:
         """If `quiet`, warnings are only kept in `said`."""
         self.file, self._quiet, self.said = file, quiet, list[str]()
+        self.count = 0  # of mistakes and warnings
         self._found: dict[tuple[int, str], None] = {}
         self._warnings: dict[str, dict[tuple[int, str], None]] = {}  # by kind
 
     def add(self, line: int, cause: str) -> None:
         self._found[line, cause] = None
+        self.count += 1
         if len(self._found) >= limits.MISTAKES:
             raise InputError(*self._error().mistakes, f"{self.file}: stopped after {limits.MISTAKES} mistakes.")
 
     def warn(self, line: int, cause: str, kind: str = "") -> None:
         """Note what is guessed or ignored. Of the warnings of one `kind`, the first is said and the rest counted."""
         self._warnings.setdefault(kind or cause, {})[line, cause] = None
+        self.count += 1
 
     def _say_warnings(self) -> None:
         for (line, cause), *others in sorted(map(sorted, self._warnings.values())):
@@ -158,6 +161,9 @@ class _Reader:
         return self._node(next(self._events), 0)
 
     def _node(self, event: Any, depth: int) -> Any:
+        if type(event) is yaml.ScalarEvent and not (event.anchor or event.tag) and self._values < limits.YAML_VALUES:
+            self._values += 1  # most are such, and need none of what follows
+            return tidy(event.value)
         line, before = event.start_mark.line + 1, self._values
         if depth > limits.NESTING:
             raise self._mistakes.fatal(line, f"nested deeper than the limit of {limits.NESTING} levels.")

@@ -1,5 +1,6 @@
 """A scenario as it is written, to edit."""
 
+import gc
 import logging
 import re
 from collections.abc import Callable, Iterator, Mapping
@@ -19,7 +20,7 @@ from railsim.formats.editing.nodes import root_of
 from railsim.formats.editing.rewriting import block, rewritten
 from railsim.formats.editing.spelling import as_written
 from railsim.formats.files import File
-from railsim.formats.scenario.reader import scenario_from
+from railsim.formats.scenario.reader import Memory, scenario_from
 from railsim.railway.scenario import Scenario
 
 T = TypeVar("T")
@@ -28,10 +29,21 @@ _MOST_STEPS = 10_000  # of one rewriting
 
 class _Version(NamedTuple):
     text: str
-    events: list[Any]  # of the YAML parser
     data: Map
     scenario: Scenario
     warnings: list[str]
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Reading makes many objects that all live on, and looking among them for garbage would double its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 class Draft:
@@ -47,7 +59,7 @@ class Draft:
             raise InputError("a Draft needs either a file, a dict or a text.")
         self.path = None if source is None or isinstance(source, Mapping) else Path(source)
         self._on_disk = read_bytes(self.path, limits.YAML_BYTES) if self.path else b""
-        self._encoding = Encoding()
+        self._encoding, self._memory = Encoding(), Memory()
         if self.path:
             text, self._encoding = decoded(self._on_disk, self.path)
         elif text is None:
@@ -147,12 +159,13 @@ class Draft:
         self._open = contents
         return found
 
+    @_without_collection()
     def _saying(self, wanted: Entry) -> _Version:
-        text, events, data, *_ = self._now
-        mistakes = self._mistakes()
+        text, data, mistakes = self.text, self._now.data, self._mistakes()
+        events = events_of(text, mistakes)
         for _ in range(_MOST_STEPS):
             if data == wanted:
-                return self._now if text == self.text else self._version(text, events, data, mistakes)
+                return self._now if text == self.text else self._version(text, data, mistakes)
             text, mistakes = rewritten(text, root_of(text, events), data, wanted), self._mistakes()
             data = tree_of(events := events_of(text, mistakes), mistakes)
         raise InputError("this edit is too large to be made in the text.")
@@ -160,12 +173,14 @@ class Draft:
     def _mistakes(self) -> Mistakes:
         return Mistakes(self.path or "scenario", quiet=True)
 
+    @_without_collection()
     def _read(self, text: str) -> _Version:
         mistakes = self._mistakes()
-        return self._version(text, events := events_of(text, mistakes), tree_of(events, mistakes), mistakes)
+        return self._version(text, tree_of(events_of(text, mistakes), mistakes), mistakes)
 
-    def _version(self, text: str, events: list[Any], data: Map, mistakes: Mistakes) -> _Version:
-        return _Version(text, events, data, scenario_from(data, mistakes, self.path or Path("scenario")), mistakes.said)
+    def _version(self, text: str, data: Map, mistakes: Mistakes) -> _Version:
+        scenario = scenario_from(data, mistakes, self.path or Path("scenario"), self._memory)
+        return _Version(text, data, scenario, mistakes.said)
 
     def _take(self, version: _Version) -> None:
         if version is not self._now:

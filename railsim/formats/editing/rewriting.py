@@ -75,7 +75,7 @@ class _Rewriter:
             yield from self._replaced(node, new, key)
 
     def _replaced(self, node: Node, new: Any, key: Node | None) -> Iterator[_Splice]:
-        start, written = node.own_start(self._text), inline(new)
+        start, written = node.own_start, inline(new)
         if node.style in ("'", '"') and written == new and node.style not in written:
             written = node.style + written + node.style
         if key and (node.style == "block" or start == node.end):

@@ -1,7 +1,9 @@
 """Reading a scenario file."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from railsim.core.errors import InputError, suggestion
 from railsim.formats.common import limits
@@ -27,13 +29,36 @@ from railsim.railway.delays import KINDS, Disturbance
 from railsim.railway.scenario import Scenario, Train
 
 
+class Memory:
+    """The trains of an earlier reading of a file. One holds while its entry and all but the trains are the same."""
+
+    def __init__(self) -> None:
+        self._rest: dict[str, Any] = {}
+        self._trains: dict[str, tuple[Map, Train]] = {}
+
+    def begin(self, file: Map) -> None:
+        """A reading begins."""
+        if (rest := {key: value for key, value in file.items() if key not in ("trains", "closures")}) != self._rest:
+            self._rest, self._trains = rest, {}
+
+    def train(self, entry: Read[TrainEntry], mistakes: Mistakes, read: Callable[[], Train | None]) -> Train | None:
+        """One that has anything to be said about it is read each time."""
+        raw, known = self._trains.get(entry.value.id, (None, None))
+        if raw == entry.raw:
+            return known
+        before, train = mistakes.count, read()
+        if train and mistakes.count == before and not entry.bad:
+            self._trains[train.id] = entry.raw, train
+        return train
+
+
 def read_scenario(path: Path) -> Scenario:
     """A valid scenario. InputError has all the file's mistakes, each with its line."""
     mistakes = Mistakes(path)
     return scenario_from(load(path, mistakes), mistakes, path)
 
 
-def scenario_from(data: Map, mistakes: Mistakes, path: Path) -> Scenario:
+def scenario_from(data: Map, mistakes: Mistakes, path: Path, memory: Memory | None = None) -> Scenario:
     """As if it were read from a file at this path, which gives its usual name and the folder of the files it names."""
     file = Read(ScenarioFile, data, 1, mistakes)
     file.calendar = Calendar(file.value.clock or "", file.value.first_day or 0)
@@ -44,7 +69,14 @@ def scenario_from(data: Map, mistakes: Mistakes, path: Path) -> Scenario:
     running = Running(network, Terrain(file, network, path.parent, named), path.parent, named)
     for entry in filter(None, (network.defaults_entry, *entries.values())):
         running.check(entry)
-    groups = _trains(file, network, classes, running)
+    memory = memory or Memory()
+    memory.begin(file.raw)
+
+    def train_of(entry: Read[TrainEntry]) -> Train | None:
+        running.check(entry)
+        return memory.train(entry, mistakes, lambda: read_train(entry, network, classes, running))
+
+    groups = _trains(file, network, train_of)
     trains = {name: group.trains for name, group in groups.items()}
     closures, closed_tracks = read_closures(file, network, [train for group in trains.values() for train in group])
     names = {*trains, *families(groups), *(train.id for group in trains.values() for train in group)}
@@ -82,7 +114,7 @@ def _notation(file: Read[ScenarioFile], groups: dict[str, Group]) -> Notation:
 
 
 def _trains(
-    file: Read[ScenarioFile], network: NetworkReader, classes: dict[str, Class], running: Running
+    file: Read[ScenarioFile], network: NetworkReader, train_of: Callable[[Read[TrainEntry]], Train | None]
 ) -> dict[str, Group]:
     """The trains of each entry, by its id."""
     groups: dict[str, Group] = {}
@@ -92,7 +124,7 @@ def _trains(
     if not entries and "trains" not in file.bad:
         file.complain("a scenario needs at least one train.", "trains")
     for entry in entries:
-        train, name = read_train(entry, network, classes, running), entry.value.id
+        train, name = train_of(entry), entry.value.id
         made = occurrences(entry, entry.value.depart or 0)
         operations += len(made) * _operations(train, network) if train else 0
         if len(lines) + len(made) > limits.TRAINS or operations > limits.OPERATIONS:

@@ -35,7 +35,6 @@ def read_train(
         entry.complain(f"no class {shown(given.category)}.{suggestion(given.category, classes)}", "class")
     if (given.category and not group) or (group and group.bad):
         entry.bad.add("class")
-    running.check(entry)
     sources: Sources = [source for source in (entry, group, network.defaults_entry) if source]
     start = entry.one("start", StartEntry)
     depart = given.depart if given.depart is not None or not start else start.value.time
