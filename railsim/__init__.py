@@ -24,15 +24,19 @@ if TYPE_CHECKING:
     from railsim.importing.editors.qetrc import import_qetrc
     from railsim.importing.gtfs.reader import import_gtfs
     from railsim.importing.spreadsheet import import_csv
+    from railsim.planning.graph.rules import Passage
     from railsim.railway.scenario import Scenario
     from railsim.results.compression import Capacity
     from railsim.results.conflicts import Check, check
+    from railsim.results.difference import Difference, difference
     from railsim.results.investment import Investment
     from railsim.results.judging.judgement import Judgement
     from railsim.results.paths import Fit
     from railsim.results.run import Run
     from railsim.results.running_times import RunningTimes, times
     from railsim.results.stress import Stress
+    from railsim.simulation.line_view import LineView
+    from railsim.simulation.policy import Move
     from railsim.studies.compare import compare
     from railsim.studies.experiments import experiments
     from railsim.studies.fit.study import fit
@@ -61,6 +65,10 @@ _MODULES = {
     "core.problem": "Problem",
     "results.judging.judgement": "Judgement",
     "results.compression": "Capacity",
+    "results.difference": "Difference difference",
+    "planning.graph.rules": "Passage",
+    "simulation.line_view": "LineView",
+    "simulation.policy": "Move",
     "results.investment": "Investment",
     "results.paths": "Fit",
     "results.run": "Run",

@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from railsim.core.arguments import checked
 from railsim.core.errors import InputError, one_of
 from railsim.formats.common.text import write_text
 
@@ -16,6 +17,7 @@ def examples() -> dict[str, str]:
     return {path.stem: path.read_text("utf-8").partition("\n")[0].lstrip("# ") for path in paths}
 
 
+@checked
 def example(name: str, folder: str | Path = ".") -> Path:
     """Write an example into a folder, with the files that it names. Files that differ from those are left alone."""
     name = one_of(name.removesuffix(".yaml"), examples(), "example") + ".yaml"

@@ -5,6 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from railsim.core.arguments import checked
 from railsim.core.errors import InputError, one_of
 from railsim.core.jobshop import JobShop
 from railsim.core.plan import Orders, Plan
@@ -12,11 +13,12 @@ from railsim.core.problem import Problem
 from railsim.formats import displib
 from railsim.formats.common.text import write_text
 from railsim.railway.scenario import Scenario
-from railsim.results.run import Subject
+from railsim.results.run import Run, Subject
 
 File = str | PathLike[str]
 
 
+@checked
 def read(file: File | Mapping[str, Any]) -> Subject:
     """A scenario (`.yaml`, or a dict), a DISPLIB problem (`.json`), or a job shop (`.txt`, or no suffix)."""
     if isinstance(file, Mapping):
@@ -39,6 +41,7 @@ def read(file: File | Mapping[str, Any]) -> Subject:
     raise InputError(f"{path}: expected a scenario (.yaml), a DISPLIB problem (.json) or a job shop (.txt).{hint}")
 
 
+@checked
 def read_plan(file: File, subject: Subject) -> Plan | Orders:
     """A plan file, or a DISPLIB solution (`.json`), which may also answer an export."""
     path = Path(file)
@@ -49,6 +52,7 @@ def read_plan(file: File, subject: Subject) -> Plan | Orders:
     return reader.read_plan(path, subject) if isinstance(subject, Scenario) else jobshop.read_plan(path, subject)
 
 
+@checked
 def write(file: File, subject: Scenario | JobShop) -> None:
     """Write a job shop or a scenario as `read` reads it."""
     from railsim.formats.jobshop_file import jobshop_text
@@ -60,8 +64,10 @@ def write(file: File, subject: Scenario | JobShop) -> None:
     )
 
 
-def write_plan(file: File, subject: Subject, plan: Plan) -> None:
-    """Write a complete plan as `read_plan` reads it."""
+@checked
+def write_plan(file: File, subject: Subject, plan: Plan | Orders | Run) -> None:
+    """Write a complete plan, or a run's, as `read_plan` reads it."""
+    plan = plan.plan if isinstance(plan, Run) else plan
     if not isinstance(plan, Plan):
         raise InputError("only a complete plan can be written: simulate this one, and write the run's `plan`.")
     plan.check_fits(subject.problem.network)
@@ -80,6 +86,7 @@ def write_plan(file: File, subject: Subject, plan: Plan) -> None:
     write_text(Path(file), text)
 
 
+@checked
 def export(subject: Subject, file: File, objective: str | None = None, *, to: str | None = None) -> None:
     """Write the problem in DISPLIB's format, or a scenario as explicit `yaml`. Without `to`, the suffix decides.
 

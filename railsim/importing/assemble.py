@@ -9,7 +9,7 @@ from pathlib import Path
 from railsim.core.errors import InputError
 from railsim.core.words import counted
 from railsim.formats.common import limits
-from railsim.formats.common.values import duration
+from railsim.formats.common.values import Duration, seconds_in
 from railsim.formats.scenario.writer import scenario_text
 from railsim.importing.closures import closures_of
 from railsim.importing.given_line import GivenLine
@@ -49,10 +49,10 @@ class Imported(str):
 
 
 def assemble(
-    published: Published, between: str | None, headway: str, line: str | Path | None, turnrounds: bool
+    published: Published, between: str | None, headway: Duration, line: str | Path | None, turnrounds: bool
 ) -> Imported:
     """Warnings are logged, and stand at the top of the text."""
-    seconds, account = duration(headway), published.account
+    seconds, account = seconds_in(headway, "headway"), published.account
     if line and seconds:
         raise InputError("the line has its own headways: give either a line or a headway.")
     published.trips = each_train_once(list(without_implausible_legs(published)), account)

@@ -6,11 +6,12 @@ from itertools import pairwise
 from pathlib import Path
 from unicodedata import normalize
 
+from railsim.core.arguments import checked
 from railsim.core.errors import InputError
 from railsim.formats.common import limits
 from railsim.formats.common.table import Row, read_table
 from railsim.formats.common.units import MILE
-from railsim.formats.common.values import amount, shown
+from railsim.formats.common.values import Duration, amount, shown
 from railsim.formats.common.yaml_tree import Mistakes
 from railsim.importing.assemble import Imported, assemble
 from railsim.importing.cells import PASSES, TimeCells, is_blank, is_hhmm, looks_like_time, meaning, read_header
@@ -22,12 +23,13 @@ _COLUMNS = {"train", "station", "arrive", "depart", "km", "miles", "date", "clas
 _DISTANCES = "km", "miles"
 
 
+@checked
 def import_csv(
     file: str | Path,
     *,
     sheet: str | None = None,
     between: str | None = None,
-    headway: str = "0",
+    headway: Duration = "0",
     line: str | Path | None = None,
     turnrounds: bool = False,
 ) -> Imported:

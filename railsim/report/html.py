@@ -10,7 +10,7 @@ from railsim.railway.scenario import Scenario
 from railsim.report import summary
 from railsim.report.corridors import Corridor, corridors
 from railsim.report.time_scale import moving, time_scale
-from railsim.report.traces import Trace, traces
+from railsim.report.traces import Trace, earlier_lines, traces
 from railsim.results.meets import meets
 from railsim.results.run import LineRun, Run, ShopRun
 from railsim.results.stress import Stress
@@ -38,7 +38,7 @@ def report_text(result: Run | Stress) -> str:
         leads=summary.leads(run),
         totals=summary.totals(run),
         trains=summary.train_table(run),
-        tables=summary.line_tables(run, with_loads=True),
+        tables=[*summary.difference_tables(run), *summary.line_tables(run, with_loads=True)],
         stress_tables=summary.stress_tables(stress) if stress else [],
         most=_MOST_ROWS,
         data=data,
@@ -84,6 +84,7 @@ def _diagram(run: Run, scenario: Scenario, corridor: Corridor) -> dict[str, Any]
         ],
         "deadlock": deadlock_time(run.timetable) if run.timetable.stuck else None,
         "trains": [_train(run, trace) for trace in own],
+        "before": [[(time, round(y, 4)) for time, y in line] for line in earlier_lines(run, corridor)],
     }
 
 

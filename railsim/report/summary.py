@@ -11,7 +11,6 @@ from railsim.results.compression import DAY_GUIDE, PEAK_GUIDE, Capacity
 from railsim.results.conflicts import Check
 from railsim.results.highlights import Highlights, highlights
 from railsim.results.judging.judgement import Judgement
-from railsim.results.meets import meets
 from railsim.results.run import LineRun, Run, ShopRun
 from railsim.results.series import Series
 from railsim.results.stress import Stress
@@ -81,7 +80,7 @@ def leads(run: Run) -> dict[str, str]:
         return totals(run)
     aims = {"makespan": "Makespan", "completion": "Total completion", "stop-tardiness": "Stop tardiness"}
     aim = aims.get(run.source.objective or "")
-    return ({aim: _criteria(run)[aim]} if aim else {}) | _answers(highlights(run))
+    return ({aim: _criteria(run)[aim]} if aim else {}) | _against_the_start(run) | _answers(highlights(run))
 
 
 def _answers(found: Highlights) -> dict[str, str]:
@@ -96,7 +95,7 @@ def _answers(found: Highlights) -> dict[str, str]:
     if missed := found.late_on_the_way:
         worst = f"{missed[0].train}, {span(missed[0].seconds)} at {missed[0].station}"
         said["Late on the way"] = f"{len(missed)} trains; the worst is {worst}" if missed[1:] else worst
-    if any(waited.values()) or not late:
+    if waited and (any(waited.values()) or not late):
         said["Waited"] = (
             f"{sum(map(bool, waited.values()))} of {counted(len(waited), 'train/trains')} with no planned arrival"
         )
@@ -170,10 +169,49 @@ def line_tables(run: Run, with_loads: bool) -> list[Table]:
     ]
 
 
+def difference_tables(run: Run) -> list[Table]:
+    """Against the run that it was planned on from."""
+    if not isinstance(run, LineRun) or not (found := run.difference):
+        return []
+    trains = [
+        (
+            each.train,
+            each.before,
+            each.after,
+            each.loss,
+            "new" if each.before is None else "gone" if each.after is None else None,
+        )
+        for each in found.trains
+    ]
+    clock = run.subject.notation.clock
+    meets = [(m.first, m.second, m.before, m.time_before, m.after, m.time_after) for m in found.meets]
+    late: dict[str, Format] = {"Train": None, "Was late": span, "Is late": span, "Change": _with_sign, "": None}
+    places: dict[str, Format] = {"Train": None, "And": None, "Was at": None, "Then": clock, "Is at": None, "Now": clock}
+    return [
+        Table("Trains that gained or lost", late, trains).without_empty_columns(),
+        Table("Meets that moved", places, meets),
+    ]
+
+
+def _with_sign(seconds: int) -> str:
+    return f"+{span(seconds)}" if seconds > 0 else signed_span(seconds)
+
+
+def _against_the_start(run: LineRun) -> dict[str, str]:
+    if not (found := run.difference):
+        return {}
+    change = found.after - found.before
+    total = f"{span(abs(change))} {'more' if change > 0 else 'less'} tardiness" if change else "the same tardiness"
+    changed = (
+        f"{counted(len(found.trains), 'train/trains')} changed, and {counted(len(found.meets), 'meet/meets')} moved"
+    )
+    return {"Against the start": f"{total}; {changed}"}
+
+
 def _meet_table(run: LineRun) -> Table:
     rows = [
         (m.time, m.station, m.first, "is overtaken by" if m.overtake else "meets", m.second, m.waited)
-        for m in meets(run, run.subject)
+        for m in run.meets
     ]
     clock = run.subject.notation.clock
     return Table(

@@ -74,6 +74,8 @@ def show_run(run: Run) -> None:
     console().print(summary.headline(run), style="bold")
     leads, totals = summary.leads(run), summary.totals(run)
     show_lines([*_figures(leads), "", *summary.notes(run)])
+    for content in summary.difference_tables(run):
+        show_table(content, most=60)
     show_table(summary.train_table(run))
     for content in summary.line_tables(run, with_loads=False):
         show_table(content, most=60)

@@ -82,6 +82,17 @@ def traces(scenario: Scenario, run: Run | None, corridor: Corridor) -> list[Trac
     return found
 
 
+def earlier_lines(run: Run, corridor: Corridor) -> Iterator[list[Point]]:
+    """The paths in the run that this one was planned on from, of the trains that no longer take them."""
+    position = corridor.position
+    for train, calls in run.before.calls.items() if run.before else ():
+        if [call[:3] for call in calls] != [call[:3] for call in run.calls.get(train, ())]:
+            for inside, own in groupby(calls, key=lambda call: call.station in position):
+                points = [(time, position[c.station]) for c in own for time in (c.comes, c.goes)] if inside else []
+                if len(points) > 2:
+                    yield list(points[1:])
+
+
 def _by_direction(corridor: Corridor, positions: list[float]) -> Style:
     downwards = {b > a for a, b in pairwise(positions)}
     if len(downwards) > 1:

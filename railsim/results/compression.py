@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from railsim.railway.scenario import Scenario
 from railsim.results.cycle_time import Arc, shortest_cycle
+from railsim.results.frames import Tables, Tabular
 from railsim.results.run import Run
 from railsim.results.transits import Holding, Stretch, Transit, resources, stretches, transits
 
@@ -53,18 +54,32 @@ class Load(NamedTuple):
     waiting: int  # the seconds that trains waited for it, at any time
 
 
-class Capacity(NamedTuple):
-    """The answer of `capacity`: each stretch's use in a window."""
-
+class _Capacity(NamedTuple):
     run: Run
     scenario: Scenario
     window: Window
     loads: list[Load]  # along the line
 
+
+class Capacity(Tabular, _Capacity):
+    """The answer of `capacity`: each stretch's use in a window."""
+
+    __slots__ = ()
+
     @property
     def bottleneck(self) -> Load | None:
         """None if no train enters any stretch in the window."""
         return max((load for load in self.loads if load.usage.trains), key=lambda load: load.usage.share, default=None)
+
+    def _facts(self) -> dict[str, Any]:
+        return {"bottleneck": worst.stretch.name, "share": worst.usage.share} if (worst := self.bottleneck) else {}
+
+    def _tables(self) -> Tables:
+        rows = [
+            (at.name, at.double, use.trains, use.occupied, use.share, peak and peak.share)
+            for at, use, peak, _ in self.loads
+        ]
+        return {"stretches": lambda: (("stretch", "double", "trains", "occupied", "share", "peak_share"), rows)}
 
     def as_json(self) -> dict[str, Any]:
         """As `--json` prints it."""

@@ -6,9 +6,11 @@ from dataclasses import replace
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
+from railsim.core.arguments import checked
 from railsim.core.words import counted, listed
 from railsim.railway.clock import WEEK, clock, span
 from railsim.railway.scenario import Hop, Scenario, Section, Station, Train
+from railsim.results.frames import Tables, Tabular, rows_from
 
 _CLEAR = 3600  # seconds after its end, by which no headway or separation of a train lasts any longer
 
@@ -42,12 +44,16 @@ class Conflict(NamedTuple):
         return f"{clock(self.start)}–{clock(self.end)} {self.place.name}: {listed(list(self.trains))} ({self.cause})"
 
 
-class Check(NamedTuple):
-    """What is wrong with a timetable as it is written, before any planning."""
-
+class _Check(NamedTuple):
     scenario: Scenario
     conflicts: list[Conflict]
     late_alone: dict[str, int]  # the trains that miss their planned arrival even alone, and by how many seconds
+
+
+class Check(Tabular, _Check):
+    """What is wrong with a timetable as it is written, before any planning."""
+
+    __slots__ = ()
 
     @property
     def warnings(self) -> list[str]:
@@ -55,6 +61,15 @@ class Check(NamedTuple):
         return [
             f"{train} is {span(late)} late even with the line to itself." for train, late in self.late_alone.items()
         ]
+
+    def _facts(self) -> dict[str, Any]:
+        return {"conflicts": len(self.conflicts), "late_alone": len(self.late_alone)}
+
+    def _tables(self) -> Tables:
+        return {
+            "conflicts": lambda: rows_from(self.as_json()["conflicts"], "trains where from to kind"),
+            "late_alone": lambda: (("train", "tardiness"), self.late_alone.items()),
+        }
 
     def as_json(self) -> dict[str, Any]:
         """As `--json` prints it."""
@@ -67,6 +82,7 @@ class Check(NamedTuple):
         }
 
 
+@checked
 def check(scenario: Scenario) -> Check:
     """The conflicts in order of time, and the trains that are late even alone."""
     found = [*_conflicts(scenario), *_with_next_week(scenario)]

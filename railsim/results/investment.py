@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from railsim.railway.changes import Change
 from railsim.railway.scenario import Scenario
+from railsim.results.frames import Tables, Tabular, rows_from
 from railsim.results.run import Run
 
 
@@ -36,8 +37,8 @@ def _named(change: Change) -> dict[str, Any]:
     return {"kind": change.kind} | ({"between": list(change.place)} if change.place[1:] else {"at": change.place[0]})
 
 
-@dataclass(frozen=True, eq=False)
-class Investment:
+@dataclass(frozen=True, eq=False, repr=False)
+class Investment(Tabular):
     """The answer of `invest`: what each change saves against the `base` value."""
 
     scenario: Scenario
@@ -70,6 +71,19 @@ class Investment:
     def after(self) -> Run:
         """On the line with the choice, without delays."""
         return self._runs[1]
+
+    def _facts(self) -> dict[str, Any]:
+        return {
+            "base": self.base,
+            "options": len(self.options),
+            "best_saving": max((o.saving for o in self.options), default=0),
+        }
+
+    def _tables(self) -> Tables:
+        rows = (
+            {"change": each.changes[0].name, "kind": each.changes[0].kind, **each.figures()} for each in self.options
+        )
+        return {"options": lambda: rows_from(rows)}
 
     def as_json(self) -> dict[str, Any]:
         """As `--json` prints it."""

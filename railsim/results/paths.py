@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from railsim.railway.scenario import Scenario, Train
+from railsim.results.frames import Tables, Tabular
 from railsim.results.run import Call, Run
 
 
@@ -47,8 +48,8 @@ class Path(NamedTuple):
         return {"id": self.train.id, "depart": self.depart, "arrive": self.arrive, "calls": calls}
 
 
-@dataclass(frozen=True, eq=False)
-class Fit:
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Tabular):
     """The first `added` of the paths can all be run together. Any others are alternatives to the first."""
 
     base: Run
@@ -75,6 +76,16 @@ class Fit:
         """How much more total tardiness the other trains have."""
         after = (self.replanned or self.base).tardiness
         return sum((after[train] or 0) - (late or 0) for train, late in self.base.tardiness.items())
+
+    def _facts(self) -> dict[str, Any]:
+        return {"paths": len(self.paths), "added": self.added}
+
+    def _tables(self) -> Tables:
+        calls = ((n, path.train.id, *call) for n, path in enumerate(self.paths, 1) for call in path.calls)
+        return {
+            "paths": lambda: (("train", "depart", "arrive"), ((p.train.id, p.depart, p.arrive) for p in self.paths)),
+            "calls": lambda: (("path", "train", *Call._fields), calls),
+        }
 
     def as_json(self) -> dict[str, Any]:
         """As `--json` prints it."""

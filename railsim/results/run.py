@@ -11,11 +11,14 @@ from railsim.core.timetable import CRITERIA, Timetable
 from railsim.railway.clock import span
 from railsim.railway.roles import Role, Visit
 from railsim.railway.scenario import Scenario, Train
+from railsim.results.frames import Rows, Tables, Tabular, rows_of
 from railsim.results.vehicles import Working, days, fleet
 from railsim.results.verdict import verdict
 
 if TYPE_CHECKING:
     from railsim.results.compression import Capacity
+    from railsim.results.difference import Difference, Record
+    from railsim.results.meets import Meet
 
 Subject = Scenario | JobShop | Problem
 
@@ -60,21 +63,35 @@ class Miss(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Run:
+class Run(Tabular):
     """Times are seconds. The criteria are None if the plan cannot run, or if the file is a DISPLIB problem."""
 
     subject: Subject
     timetable: Timetable
     source: Source
     flaws: tuple[str, ...] = ()  # of the times that its plan came with
+    before: "Record | None" = None  # the run that it was planned on from
     _times_key: ClassVar[str] = ""  # under which `as_json` gives the times
 
     def __new__(cls, subject: Subject | None = None, *_: Any, **__: Any) -> "Run":
         """A scenario and a job shop each get their own kind of Run."""
         return object.__new__(_kind_of_run(subject) or cls)
 
-    def __repr__(self) -> str:
-        return f"Run(method={self.source.method!r}, feasible={self.feasible}, objective_value={self.objective_value})"
+    def _facts(self) -> dict[str, Any]:
+        return {"method": self.source.method, "feasible": self.feasible, "objective_value": self.objective_value}
+
+    def _tables(self) -> Tables:
+        """Of a problem that has no stations, a call is an operation that holds something."""
+        network, starts = self.timetable.problem.network, self.timetable.starts
+        held = ((op, resource) for op in self.timetable.events for resource, _ in network.uses[op])
+        calls = ((network.trips[network.trip_of[op]], network.resources[resource], starts[op]) for op, resource in held)
+        return {
+            "calls": lambda: (("train", "resource", "start"), calls),
+            "trains": lambda: (("train", "tardiness"), self.tardiness.items()),
+        }
+
+    def _shown_table(self) -> str:
+        return "trains"
 
     @property
     def feasible(self) -> bool:
@@ -236,6 +253,42 @@ class LineRun(Run):
         """The day of each vehicle that works more than one train."""
         return days(self.subject, self.timetable.arrivals)
 
+    @cached_property
+    def meets(self) -> "list[Meet]":
+        """Where trains cross or overtake on single track, in order of time."""
+        from railsim.results.meets import meets
+
+        return meets(self, self.subject)
+
+    @cached_property
+    def difference(self) -> "Difference | None":
+        """From the run that it was planned on from, if there is one."""
+        from railsim.results.difference import difference
+
+        return difference(self.before, self) if self.before and self.feasible else None
+
+    def _tables(self) -> Tables:
+        from railsim.results.meets import Meet
+
+        return {"calls": self._call_rows, "trains": self._train_rows, "meets": lambda: rows_of(Meet, self.meets)}
+
+    def _call_rows(self) -> Rows:
+        rows = (
+            (train.id, *call, call.stopped, *written)
+            for train in self.subject.trains
+            for call, written in zip(self.calls[train.id], train.written, strict=True)
+        )
+        return ("train", *Call._fields, "stopped", "planned_arrive", "planned_depart"), rows
+
+    def _train_rows(self) -> Rows:
+        rows = []
+        for train in self.subject.trains:
+            first, *_, last = self.calls[train.id]
+            times = train.depart, first.depart, train.arrive, last.arrive, self.tardiness[train.id]
+            rows.append((train.id, train.category, first.station, last.station, train.weight, *times))
+        heads = "train", "category", "origin", "destination", "weight"
+        return (*heads, "planned_depart", "depart", "planned_arrive", "arrive", "tardiness"), rows
+
     def as_json(self) -> dict[str, Any]:
         """As `--json` prints it."""
         vehicles = [[{**each._asdict(), "train": each.train.id} for each in day] for day in self.vehicles]
@@ -243,11 +296,13 @@ class LineRun(Run):
             {"trains": [train.id for train in day], "from": day[0].route[0], "to": day[-1].route[-1]}
             for day in fleet(self.subject)
         ]
-        return super().as_json() | {"vehicles": vehicles, "fleet": ends}
+        result = super().as_json() | {"vehicles": vehicles, "fleet": ends, "meets": [m._asdict() for m in self.meets]}
+        return result | ({"difference": self.difference.as_json()} if self.difference else {})
 
     def _times(self) -> list[Any]:
         return [
-            {"id": train, "tardiness": self.tardiness[train], "calls": [call.as_json() for call in calls]}
+            {"id": train, "tardiness": self.tardiness[train], "planned_depart": self.subject.train[train].depart}
+            | {"calls": [call.as_json() for call in calls]}
             for train, calls in self.calls.items()
         ]
 

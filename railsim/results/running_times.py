@@ -2,8 +2,10 @@
 
 from typing import Any, NamedTuple
 
+from railsim.core.arguments import checked
 from railsim.core.errors import InputError
 from railsim.railway.scenario import Scenario, Train
+from railsim.results.frames import Tables, Tabular, rows_of
 from railsim.results.run import Subject
 
 
@@ -20,11 +22,15 @@ class Leg(NamedTuple):
     stop_cost: int | None  # of one that is possible, without the stay
 
 
-class RunningTimes(NamedTuple):
-    """The answer of `running_times`: one train's times, section by section."""
-
+class _RunningTimes(NamedTuple):
     scenario: Scenario
     train: Train
+
+
+class RunningTimes(Tabular, _RunningTimes):
+    """The answer of `running_times`: one train's times, section by section."""
+
+    __slots__ = ()
 
     @property
     def legs(self) -> list[Leg]:
@@ -48,6 +54,12 @@ class RunningTimes(NamedTuple):
         """The stations where no plan may stop it."""
         return [stop.station for stop in self.train.stops if stop.must_pass]
 
+    def _facts(self) -> dict[str, Any]:
+        return {"train": self.train.id, "total": self.total}
+
+    def _tables(self) -> Tables:
+        return {"sections": lambda: rows_of(Leg, self.legs)}
+
     def as_json(self) -> dict[str, Any]:
         """As `--json` prints it."""
         sections = [leg._asdict() | {"between": list(leg.between)} for leg in self.legs]
@@ -55,6 +67,7 @@ class RunningTimes(NamedTuple):
         return about | {"total": self.total, "sections": sections, "must_pass": self.must_pass}
 
 
+@checked
 def times(scenario: Subject, train: str) -> RunningTimes:
     """Of the train with this id. The id of an entry with `repeat` stands for its first train."""
     if not isinstance(scenario, Scenario):

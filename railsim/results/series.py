@@ -4,19 +4,24 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from railsim.results.frames import Tables, Tabular
 from railsim.results.statistics import mean_ci95
 
 Interval = tuple[float, float, float]  # a mean, and both ends of its 95 % interval
 
 
-class Series(NamedTuple):
-    """One measure of one experiment, for several methods and sizes."""
-
+class _Series(NamedTuple):
     experiment: int
     family: str
     measure: str
     sizes: list[tuple[int, int]]  # jobs and machines
     values: dict[str, Any]  # by method: an array with a row for each size and a column for each problem
+
+
+class Series(Tabular, _Series):
+    """One measure of one experiment, for several methods and sizes."""
+
+    __slots__ = ()
 
     @property
     def title(self) -> str:
@@ -34,6 +39,17 @@ class Series(NamedTuple):
             mean_ci95(row)
             for row in (self.values[method] - first) / np.maximum(first.mean(axis=1, keepdims=True), 1e-9)
         ]
+
+    def _facts(self) -> dict[str, Any]:
+        return {"title": self.title, "methods": list(self.values)}
+
+    def _tables(self) -> Tables:
+        rows = [
+            (*size, name, *mean)
+            for name in self.values
+            for size, mean in zip(self.sizes, self.means(name), strict=True)
+        ]
+        return {"means": lambda: (("jobs", "machines", "method", "mean", "low", "high"), rows)}
 
     def as_json(self) -> dict[str, Any]:
         """As `--json` prints it."""

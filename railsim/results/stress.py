@@ -12,6 +12,7 @@ from railsim.core.jobshop import JobShop
 from railsim.core.problem import NEVER, Ints
 from railsim.core.words import listed
 from railsim.railway.scenario import Scenario
+from railsim.results.frames import Rows, Tables, Tabular, rows_from
 from railsim.results.run import Run
 from railsim.results.statistics import mean_ci95
 
@@ -139,7 +140,7 @@ class Slip(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Stress:
+class Stress(Tabular):
     """It also has the figures of its first Outcome: `runs`, `punctuality`, `total_tardiness` and so on."""
 
     base: Run  # the plan without delays
@@ -191,6 +192,40 @@ class Stress:
             for number, row in enumerate(outcome.rows, 1):
                 stuck, *figures = row.tolist()
                 yield [number, outcome.dispatch, stuck, *([None] * len(figures) if stuck else figures)]
+
+    def _facts(self) -> dict[str, Any]:
+        return {
+            "runs": self.outcomes[0].runs if self.outcomes else 0,
+            "mean_tardiness": {o.dispatch: (mean := o.total_tardiness["mean"]) and round(mean) for o in self.outcomes},
+        }
+
+    def _tables(self) -> Tables:
+        def of_all(key: str) -> Rows:
+            return rows_from({"dispatch": each.dispatch, **row} for each in self.outcomes for row in getattr(each, key))
+
+        def runs() -> Rows:
+            head, *rows = self.run_rows()
+            return head, rows
+
+        totals = (
+            {"dispatch": o.dispatch, **o.total_tardiness, "punctuality": o.punctuality, "deadlocks": o.deadlocks}
+            for o in self.outcomes
+        )
+        slip = self.sweep
+        return {
+            "runs": runs,
+            "dispatchers": lambda: rows_from(totals),
+            "trains": lambda: of_all("trains"),
+            "places": lambda: of_all("places"),
+            "sweep": lambda: (
+                (["delay", *slip.total_tardiness], zip(slip.delays, *slip.total_tardiness.values(), strict=True))
+                if slip
+                else (["delay"], [])
+            ),
+        }
+
+    def _shown_table(self) -> str:
+        return "dispatchers"
 
     def as_json(self) -> dict[str, Any]:
         """As `--json` prints it."""

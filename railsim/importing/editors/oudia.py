@@ -7,8 +7,9 @@ from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
+from railsim.core.arguments import checked
 from railsim.core.errors import InputError
-from railsim.formats.common.values import hhmm_time, shown
+from railsim.formats.common.values import Duration, hhmm_time, shown
 from railsim.importing.account import Account
 from railsim.importing.assemble import Imported, assemble
 from railsim.importing.editors.common import chosen, running_on, say_unused
@@ -28,12 +29,13 @@ class _Train(NamedTuple):
     tracks: tuple[str, str]  # where it starts and ends, if the file says
 
 
+@checked
 def import_oudia(
     file: str | Path,
     *,
     timetable: str | None = None,
     between: str | None = None,
-    headway: str = "0",
+    headway: Duration = "0",
     line: str | Path | None = None,
     turnrounds: bool = False,
 ) -> Imported:

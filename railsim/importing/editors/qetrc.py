@@ -8,9 +8,11 @@ from typing import Any
 
 import networkx
 
+from railsim.core.arguments import checked
 from railsim.core.errors import InputError
 from railsim.formats.common import limits
 from railsim.formats.common.json_document import Where
+from railsim.formats.common.values import Duration
 from railsim.importing.account import Account, some
 from railsim.importing.assemble import Imported, assemble
 from railsim.importing.editors.common import chosen, running_on, say_unused
@@ -20,12 +22,13 @@ from railsim.importing.trips import Published, Timing, Trip, clean_name, merged,
 from railsim.railway.clock import DAY
 
 
+@checked
 def import_qetrc(
     file: str | Path,
     *,
     ruler: str | None = None,
     between: str | None = None,
-    headway: str = "0",
+    headway: Duration = "0",
     line: str | Path | None = None,
     turnrounds: bool = False,
 ) -> Imported:

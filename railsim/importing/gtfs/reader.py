@@ -4,8 +4,9 @@ import datetime
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from railsim.core.arguments import checked
 from railsim.core.errors import InputError
-from railsim.formats.common.values import shown
+from railsim.formats.common.values import Duration, shown
 from railsim.importing.account import Account
 from railsim.importing.assemble import Imported, assemble
 from railsim.importing.gtfs.days import ServiceDays, read_date
@@ -21,13 +22,14 @@ from railsim.importing.trips import Published, Trip, clean_name, shifted
 _EARLIER_DAYS = {1: "day before", 2: "2 days before"}  # whose trains may still be running
 
 
+@checked
 def import_gtfs(
     feed: str | Path,
     routes: str | Sequence[str] = (),
     date: str | datetime.date | None = None,
     *,
     between: str | None = None,
-    headway: str = "0",
+    headway: Duration = "0",
     line: str | Path | None = None,
     turnrounds: bool = False,
 ) -> Imported:

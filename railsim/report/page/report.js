@@ -61,7 +61,7 @@ function trainLines(trains) {
 }
 
 const steps = (line) => line.slice(1).map((end, n) => [line[n], end]);
-const causeText = (train) => (train === null ? "the end of a closure" : safe(train));
+const causeText = (train, own) => (train === null ? "the end of a closure" : train === own ? "the dispatcher" : safe(train));
 
 function slowText({ lost, cause }) {
   const why = cause ? `for ${causeText(cause[1])}, to enter ${safe(cause[0])}` : "to keep its time";
@@ -97,7 +97,7 @@ function hoverPoints(trains, closely) {
       }
     });
     for (const [since, until, y, place, cause] of train.waits) {
-      const text = `waits ${span(until - since)} for ${causeText(cause)}<br>to enter ${safe(place)}, ${clock(since)} – ${clock(until)}`;
+      const text = `waits ${span(until - since)} for ${causeText(cause, train.id)}<br>to enter ${safe(place)}, ${clock(since)} – ${clock(until)}`;
       for (const share of closely ? [0.2, 0.5, 0.8] : [0.5]) add(since + share * (until - since), y, text);
     }
     if (train.link) {
@@ -190,6 +190,7 @@ function draw(range = wholeSpan(diagram.trains), rows = [1.04, -0.04]) {
   const chosen = diagram.trains.filter((train) => train.id === picked);
   const traces = [
     ...(closely && data.clock ? details(inView, range, rows) : []),
+    ...(diagram.before?.length ? [joined(diagram.before, { line: { color: "rgba(0,0,0,0.2)", width: 2 }, name: "before", showlegend: true })] : []),
     ...trainLines(within(range[0] - margin, range[1] + margin)),
     joined(chosen.map((train) => train.line), { line: { color: chosen[0]?.color, width: data.clock ? 4 : 20 }, meta: "picked" }),
     ...(diagram.closures.length ? [closureKey()] : []),

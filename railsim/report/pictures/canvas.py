@@ -1,5 +1,6 @@
 """What all pictures share: the figure, saving it, users' text, and the clock axis."""
 
+import io
 import re
 import unicodedata
 import warnings
@@ -56,6 +57,11 @@ class Picture(Figure):
         fonts.warn_of(borrowed.missing)
         with plain_text(), matplotlib.rc_context(borrowed.pdf_settings):
             super().savefig(fname, **options)
+
+    def _repr_png_(self) -> bytes:
+        """A notebook shows this, with no need of pyplot."""
+        self.savefig(file := io.BytesIO(), format="png")
+        return file.getvalue()
 
 
 def picture(width: float, height: float) -> Picture:

@@ -6,6 +6,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from railsim.core.arguments import checked
 from railsim.core.errors import InputError, one_of
 from railsim.railway.scenario import Scenario
 from railsim.report.answers import fit_lines
@@ -36,6 +37,7 @@ KINDS = ("diagram", "tracks", "network", *_STRESS_PLOTS)
 
 
 @canvas.plain_text()
+@checked
 def pages(
     thing: Drawable,
     kind: str = "diagram",

@@ -18,7 +18,17 @@ from railsim.report.corridors import Corridor, block_ends
 from railsim.report.pictures.canvas import FAINT, INK, clock_axis, legend, plain, short, size_in_points
 from railsim.report.pictures.lettering import Lettering, oriented
 from railsim.report.time_scale import TimeScale
-from railsim.report.traces import ALARM_COLOR, LINK_COLOR, SLOW_COLOR, WAIT_COLOR, Point, Style, Trace, clipped
+from railsim.report.traces import (
+    ALARM_COLOR,
+    LINK_COLOR,
+    SLOW_COLOR,
+    WAIT_COLOR,
+    Point,
+    Style,
+    Trace,
+    clipped,
+    earlier_lines,
+)
 from railsim.report.traces import traces as traces_of
 from railsim.results.conflicts import Conflict
 from railsim.results.meets import Meet
@@ -59,6 +69,7 @@ class Diagram:
         self._stations()
         self._signals()
         self._trains(shown)
+        self._earlier()
         brackets = self._links(traces)
         self._closures()
         self._lulls(scale)
@@ -188,6 +199,11 @@ class Diagram:
         if planned_key:
             self._keys["planned"] = Line2D([], [], color=FAINT, linewidth=0.8, linestyle=(0, (1.5, 2.5)))
         self._keys |= keys
+
+    def _earlier(self) -> None:
+        lines = earlier_lines(self._content.run, self._corridor) if self._content.run else ()
+        shown = [points for line in lines if (points := clipped(line, *self._window))]
+        self._lines(shown, "before", color="#000000", linewidth=1.6, alpha=0.2, zorder=2.5)
 
     def _closures(self) -> None:
         closures = self._content.scenario.closures

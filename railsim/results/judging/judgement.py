@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from railsim.results.frames import Tables, Tabular, rows_of
+
 
 class Breach(NamedTuple):
     """One broken rule."""
@@ -12,8 +14,8 @@ class Breach(NamedTuple):
     cause: str
 
 
-@dataclass(frozen=True)
-class Judgement:
+@dataclass(frozen=True, repr=False)
+class Judgement(Tabular):
     """`breaches` are in order of time. `notes` say what the timetable left open, and what was assumed for it."""
 
     breaches: list[Breach]
@@ -29,6 +31,12 @@ class Judgement:
     def problems(self) -> list[str]:
         """A sentence for each breach."""
         return [breach.cause for breach in self.breaches]
+
+    def _facts(self) -> dict[str, Any]:
+        return {"feasible": self.feasible, "breaches": len(self.breaches)}
+
+    def _tables(self) -> Tables:
+        return {"breaches": lambda: rows_of(Breach, self.breaches)}
 
     def as_json(self) -> dict[str, Any]:
         """As `--json` prints it."""

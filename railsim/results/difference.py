@@ -1,0 +1,104 @@
+"""What a change did: two results side by side, matched by names."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+from typing import Any, NamedTuple
+
+from railsim.core.arguments import checked
+from railsim.core.errors import InputError
+from railsim.results.frames import Tables, Tabular, rows_of
+from railsim.results.meets import Meet
+from railsim.results.run import Call, LineRun, Run
+
+
+class Record(NamedTuple):
+    """What is left of a scenario's run without its scenario, as in a folder of results. All is by train."""
+
+    calls: Mapping[str, Sequence[Call]]
+    tardiness: Mapping[str, int]
+    planned: Mapping[str, int]  # the departures
+    meets: Sequence[Meet] | None  # None if they are not known
+
+    @classmethod
+    def of(cls, run: "Run | Record") -> "Record":
+        """Raises InputError unless it is a scenario's run in which every train finished."""
+        if isinstance(run, Record):
+            return run
+        if not isinstance(run, LineRun) or not run.feasible:
+            raise InputError("this needs the run of a scenario, by a plan that can run.")
+        late = {train: seconds or 0 for train, seconds in run.tardiness.items()}
+        return cls(run.calls, late, {train.id: train.depart for train in run.subject.trains}, run.meets)
+
+
+class TrainChange(NamedTuple):
+    """A train's tardiness, which is None where the train does not run."""
+
+    train: str
+    before: int | None
+    after: int | None
+
+    @property
+    def loss(self) -> int:
+        """Below 0, it is a gain."""
+        return (self.after or 0) - (self.before or 0)
+
+
+class MovedMeet(NamedTuple):
+    """Where and when two trains pass each other, which is None where they do not."""
+
+    first: str
+    second: str
+    before: str | None
+    after: str | None
+    time_before: int | None
+    time_after: int | None
+
+
+@dataclass(frozen=True, repr=False)
+class Difference(Tabular):
+    """`before` and `after` are the total tardiness. The worst loss comes first in `trains`, and the best gain last."""
+
+    before: int
+    after: int
+    trains: list[TrainChange]  # those that gained or lost, were added or were removed
+    meets: list[MovedMeet]  # those that are at another station, new or gone; in order of time
+
+    def _facts(self) -> dict[str, Any]:
+        return {"before": self.before, "after": self.after, "trains": len(self.trains), "meets": len(self.meets)}
+
+    def _tables(self) -> Tables:
+        return {
+            "trains": lambda: ([*TrainChange._fields, "loss"], [(*each, each.loss) for each in self.trains]),
+            "meets": lambda: rows_of(MovedMeet, self.meets),
+        }
+
+    def as_json(self) -> dict[str, Any]:
+        """As `--json` prints it."""
+        lists = {"trains": [each._asdict() for each in self.trains], "meets": [each._asdict() for each in self.meets]}
+        return {"before": self.before, "after": self.after, **lists}
+
+
+@checked
+def difference(before: Run | Record, after: Run | Record) -> Difference:
+    """The trains that gained or lost, and the meets that moved. The runs may be of different forms of a scenario."""
+    old, new = Record.of(before), Record.of(after)
+    late = (TrainChange(name, old.tardiness.get(name), new.tardiness.get(name)) for name in {**old.calls, **new.calls})
+    trains = sorted((each for each in late if each.before != each.after), key=lambda each: -each.loss)
+    moved = [] if old.meets is None or new.meets is None else _moved(old.meets, new.meets)
+    return Difference(sum(old.tardiness.values()), sum(new.tardiness.values()), trains, moved)
+
+
+def _moved(old: Sequence[Meet], new: Sequence[Meet]) -> list[MovedMeet]:
+    by_pair = defaultdict[tuple[str, ...], tuple[list[Meet], list[Meet]]](lambda: ([], []))
+    for side, own in enumerate((old, new)):
+        for meet in own:
+            by_pair[tuple(sorted((meet.first, meet.second)))][side].append(meet)
+    found = [
+        MovedMeet(first, second, was and was.station, now and now.station, was and was.time, now and now.time)
+        for (first, second), sides in by_pair.items()
+        for was, now in zip_longest(*sides)
+    ]
+    moved = (each for each in found if each.before != each.after)
+    return sorted(moved, key=lambda each: each.time_after or each.time_before or 0)
