@@ -13,17 +13,17 @@ BLOCK = re.compile(r"^```(sh|python|yaml|csv)\n(.*?)^```", re.M | re.S)
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=lambda page: page.stem)
-def test_the_examples_run(page, cli, read, write):
-    """A scenario that begins with a file's name as a comment is saved under it."""
+def test_the_examples_run(page, cli, read, write, monkeypatch):
+    """A block that begins with a file's name as a comment is saved under it."""
     for language, text in BLOCK.findall(page.read_text("utf-8")):
         if language == "sh":
             for line in re.findall(r"^railsim (.*)", text.replace("\\\n", " "), re.M):
                 result = cli(*shlex.split(line.partition(" > ")[0], comments=True))
                 assert result.status == ("exits with 1" in line), (line, result.err)
+        elif named := re.match(r"# (\w+\.(yaml|py))\n", text):
+            monkeypatch.syspath_prepend(write(text, named[1]).parent)
         elif language == "python":
             exec(text, {})
-        elif named := re.match(r"# (\S+\.yaml)\n", text):
-            write(text, named[1])
         else:
             scenario = read(text if language == "yaml" else railsim.import_csv(write(text, "table.csv")))
             assert railsim.run(scenario, "sct").feasible

@@ -1,5 +1,6 @@
 """No public function hands a kernel numbers that it has not checked."""
 
+import datetime
 from dataclasses import replace
 
 import pytest
@@ -71,3 +72,48 @@ def test_any_events_give_a_result_or_a_clean_error(tmp_path, data):
 def test_a_problem_that_is_made_wrongly_is_refused(make):
     with pytest.raises(railsim.InputError):
         railsim.plan(make())
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (
+            lambda s: railsim.run("valley.yaml"),
+            "`subject` must be a Scenario, a JobShop or a Problem, not 'valley.yaml'",
+        ),
+        (lambda s: railsim.run(s, 7), "`method` must be text or a function, not 7"),
+        (lambda s: railsim.run(s, timelimit=1), 'no argument `timelimit`. Did you mean "time_limit"'),
+        (lambda s: railsim.run(s, iterations="many"), "`iterations` must be a whole number or None"),
+        (lambda s: railsim.run(s, delays={"Local": None}), "`delays` must be a dict"),
+        (lambda s: railsim.run(s, start="nowhere"), 'start: "nowhere" is no folder and no method'),
+        (lambda s: railsim.simulate(s, s), "`plan` must be a Plan, .* not this Scenario"),
+        (lambda s: railsim.stress(s, runs=2.5), "`runs` must be a whole number"),
+        (lambda s: railsim.stress(s, on_time=-1), "on_time: a duration cannot be negative"),
+        (lambda s: railsim.stress(s, sweep="Local"), "`sweep` must be a pair"),
+        (lambda s: railsim.compare([s]), "`subjects` must be a dict"),
+        (lambda s: railsim.draw(s, colour="red"), "no argument `colour`"),
+        (lambda s: railsim.table(s), "`run` must be a Run"),
+        (lambda s: railsim.check(railsim.generate_jobshop(2, 2)), "`scenario` must be a Scenario"),
+        (lambda s: railsim.read(None), "`file` must be text, a path or a dict"),
+        (lambda s: railsim.read(), "missing a required argument: 'file'"),
+        (lambda s: railsim.difference(s, s), "`before` must be a Run"),
+    ],
+)
+def test_a_wrong_argument_is_named(call, cause):
+    with pytest.raises(railsim.InputError, match=cause):
+        call(case("meet"))
+
+
+def test_a_run_serves_as_a_plan_and_seconds_or_a_timedelta_as_a_duration(tmp_path):
+    scenario, minutes = case("meet"), datetime.timedelta(minutes=10)
+    run = railsim.run(scenario, time_limit=datetime.timedelta(seconds=0.1), iterations=1e2)
+    railsim.write_plan(tmp_path / "plan.yaml", scenario, run)
+    assert railsim.simulate(scenario, railsim.read_plan(tmp_path / "plan.yaml", scenario)).calls == run.calls
+
+    def figures(ten):
+        late = railsim.simulate(scenario, run, delays={"Local": ten})
+        stress = railsim.stress(scenario, run, departure_delay=ten, on_time=ten, runs=2)
+        sheets = [list(sheet.rows()) for sheet in railsim.table(run, round=ten)]
+        return late.calls, stress.as_json(), sheets, railsim.generate_line(2, 2, headway=ten)
+
+    assert figures(600) == figures(minutes) == figures("10m") != figures("9m")

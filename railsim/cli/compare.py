@@ -1,17 +1,21 @@
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import railsim
 from railsim.cli import options, output
+from railsim.cli.own_code import named
 
 
 def compare(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Scenarios, DISPLIB problems or job shops.")],
     method: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Repeatable, or a list with commas. Default: all.")
+    ] = None,
+    dispatch: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help=f"A further row: {options.DISPATCHERS}. Repeatable.")
     ] = None,
     objective: options.Objective = None,
     time_limit: options.TimeLimit = None,
@@ -33,12 +37,13 @@ def compare(
     subjects = {file.name if unique else str(file): railsim.read(file) for file in files}
     if out:
         check_folder(out, ["compare.csv"], files)
-    names = [name.strip() for given in method or () for name in given.split(",")]
-    budget = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "workers": workers}
+    names = [named(name.strip()) for given in method or () for name in given.split(",")]
+    budget: dict[str, Any] = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "workers": workers}
     with output.progress_bar("Comparing") as progress:
         rows = railsim.compare(
             subjects,
             names,
+            dispatch=[*map(named, dispatch or ())],
             progress=progress,
             objective=objective,
             repair=not no_repair,

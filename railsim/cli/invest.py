@@ -5,6 +5,7 @@ from typer import Option
 
 import railsim
 from railsim.cli import options, output
+from railsim.cli.own_code import named
 
 
 def invest(
@@ -55,7 +56,7 @@ def invest(
             share=share,
             no_delays=no_delays,
             runs=runs,
-            dispatch=dispatch,
+            dispatch=named(dispatch),
             seed=seed,
             workers=workers,
             scheduler=scheduler,

@@ -14,7 +14,10 @@ if TYPE_CHECKING:
 File = Annotated[
     Path, Argument(metavar="FILE", help="A scenario (.yaml), a DISPLIB problem (.json) or a job shop (.txt).")
 ]
-Method = Annotated[str, Option(metavar="NAME", help="srt, sct, sdd, bottleneck, tabu, search or exact.")]
+_METHODS = "srt, sct, sdd, bottleneck, tabu, search or exact; or a priority rule of your own, as FILE.py:NAME."
+Method = Annotated[str, Option(metavar="NAME", help=_METHODS)]
+PlanBy = Annotated[str | None, Option("--method", metavar="NAME", help=f"In place of --plan: {_METHODS}")]
+DISPATCHERS = "keep-order, first-come or replan; or one of your own, as FILE.py:NAME"
 Objective = Annotated[
     str | None,
     Option(

@@ -1,9 +1,10 @@
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import railsim
 from railsim.cli import options, output
+from railsim.cli.own_code import named
 
 
 def run(
@@ -15,7 +16,16 @@ def run(
     seed: options.Seed = 0,
     workers: options.Workers = None,
     no_repair: options.NoRepair = False,
-    start: Annotated[str | None, typer.Option(metavar="METHOD", help="Where tabu starts. Default: bottleneck.")] = None,
+    start: Annotated[
+        str | None,
+        typer.Option(
+            metavar="DIR",
+            help="Plan on from an earlier --out, and show the difference. Or the method that tabu starts from.",
+        ),
+    ] = None,
+    dispatch: Annotated[
+        str | None, typer.Option(metavar="NAME", help=f"Run as `simulate` does, under {options.DISPATCHERS}.")
+    ] = None,
     delay: options.Delay = None,
     out: options.Out = None,
     json: options.Json = False,
@@ -23,16 +33,17 @@ def run(
     """Plan, prove the plan in the simulation, and report."""
     subject = railsim.read(file)
     folder = output.Folder(out, subject, railsim.Run, file)
-    budget = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "workers": workers}
+    budget: dict[str, Any] = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "workers": workers}
     try:
         with output.planning() as watch:
             result = railsim.run(
                 subject,
-                method,
+                named(method),
                 objective=objective,
                 delays=options.delays_of(delay),
                 repair=not no_repair,
-                start=start,
+                start=start and named(start),
+                dispatch=dispatch and named(dispatch),
                 **budget,
                 **watch,
             )

@@ -4,6 +4,7 @@ from typer import Option
 
 import railsim
 from railsim.cli import options, output
+from railsim.cli.own_code import named
 
 
 def simulate(
@@ -11,10 +12,9 @@ def simulate(
     plan: options.PlanFile = None,
     dispatch: Annotated[
         str | None,
-        Option(
-            metavar="NAME", help="keep-order, first-come or replan. Default: keep-order; without a plan, first-come."
-        ),
+        Option(metavar="NAME", help=f"{options.DISPATCHERS}. Default: keep-order; without a plan, first-come."),
     ] = None,
+    method: options.PlanBy = None,
     delay: options.Delay = None,
     seed: options.Seed = 0,
     out: options.Out = None,
@@ -25,5 +25,12 @@ def simulate(
     given = railsim.read_plan(plan, subject) if plan else None
     folder = output.Folder(out, subject, railsim.Run, file, plan)
     with output.progress_bar("Simulating"):
-        result = railsim.simulate(subject, given, delays=options.delays_of(delay), dispatch=dispatch, seed=seed)
+        result = railsim.simulate(
+            subject,
+            given,
+            delays=options.delays_of(delay),
+            dispatch=dispatch and named(dispatch),
+            method=method and named(method),
+            seed=seed,
+        )
     output.deliver_run(result, folder, json)

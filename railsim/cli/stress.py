@@ -6,6 +6,7 @@ from typer import Option
 
 import railsim
 from railsim.cli import options, output
+from railsim.cli.own_code import named
 
 
 def stress(
@@ -19,7 +20,7 @@ def stress(
     on_time: Annotated[str, Option(metavar="DURATION", help="An arrival this late still counts as punctual.")] = "5m",
     dispatch: Annotated[
         list[str] | None,
-        Option(metavar="NAME", help="keep-order (default), first-come or replan. Repeat it to compare them."),
+        Option(metavar="NAME", help=f"{options.DISPATCHERS}. Default: keep-order. Repeat it to compare them."),
     ] = None,
     sweep: Annotated[
         str | None, Option(metavar="ID=0..30m", help="Also show total tardiness as this departure slips.")
@@ -27,6 +28,7 @@ def stress(
     replay: Annotated[
         int | None, Option(metavar="RUN", help="Simulate only the run of this number, and report it in full.")
     ] = None,
+    method: options.PlanBy = None,
     delay: options.Delay = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
@@ -47,9 +49,10 @@ def stress(
         dwell_delay=dwell_delay,
         share=share,
         delays=options.delays_of(delay),
+        method=named(method) if method else None,
         seed=seed,
     )
-    names = dispatch or ["keep-order"]
+    names = [*map(named, dispatch or ["keep-order"])]
     folder = output.Folder(out, subject, railsim.Stress, file, plan, *map(Path, test.files), sweep=bool(sweep))
     if replay is not None:
         output.deliver_run(test.replay(replay, names[0]), folder, json)

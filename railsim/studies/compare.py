@@ -4,30 +4,52 @@ import time
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from railsim.core.errors import NoPlanError, one_of
+from railsim.core.arguments import checked
+from railsim.core.asking import distinct, name_of
+from railsim.core.errors import NoPlanError
 from railsim.core.timetable import CRITERIA
+from railsim.planning.graph.rules import Rule
 from railsim.planning.methods import METHODS
+from railsim.results.frames import Tables, Tabular, rows_from
 from railsim.results.run import Subject
-from railsim.studies.running import prepare, run
+from railsim.simulation.policy import Policy
+from railsim.studies.dispatching import dispatcher
+from railsim.studies.running import method_of, prepare, run
 
 
+class Comparison(Tabular, list[dict[str, Any]]):
+    """A row for each subject and method."""
+
+    def _facts(self) -> dict[str, Any]:
+        return {"files": len({row["file"] for row in self}), "methods": [*dict.fromkeys(row["method"] for row in self)]}
+
+    def _tables(self) -> Tables:
+        return {"results": lambda: rows_from(self)}
+
+
+@checked
 def compare(
     subjects: Mapping[str, Subject],
-    methods: Iterable[str] | None = None,
+    methods: str | Rule | Iterable[str | Rule] | None = None,
     *,
+    dispatch: str | Policy | Iterable[str | Policy] = (),
     progress: Callable[[float], None] | None = None,
     **options: Any,
-) -> list[dict[str, Any]]:
-    """A row for each named subject and method, run with the options of `plan`.
+) -> Comparison:
+    """A row for each named subject and method, run with the options of `plan`; and one for each dispatcher.
 
     `gap` is how far the row's cost is above the subject's best, as a share of that; None if that is 0 and this is not.
     """
-    names = [one_of(method, METHODS, "method") for method in dict.fromkeys(methods or METHODS)]
-    rows: list[dict[str, Any]] = []
+    ways = [{"dispatch": each} for each in _each(dispatch)]
+    ways[:0] = [{"method": each} for each in _each(methods or ([] if ways else METHODS))]
+    for way in ways:
+        dispatcher(way["dispatch"]) if "dispatch" in way else method_of(way["method"])
+    names = distinct(given if isinstance(given, str) else name_of(given) for way in ways for given in way.values())
+    rows = Comparison()
     for file, subject in subjects.items():
         own: list[dict[str, Any]] = []
-        for method in names:
-            own.append({"file": file, "method": method} | _measure(subject, method, options))
+        for name, way in zip(names, ways, strict=True):
+            own.append({"file": file, "method": name} | _measure(subject, options | way))
             if progress:
                 progress((len(rows) + len(own)) / len(names) / len(subjects))
         best = min((row["objective_value"] for row in own if row["feasible"]), default=0)
@@ -38,13 +60,17 @@ def compare(
     return rows
 
 
-def _measure(subject: Subject, method: str, options: dict[str, Any]) -> dict[str, Any]:
+def _each(given: Any) -> list[Any]:
+    return [*dict.fromkeys([given] if isinstance(given, str) or callable(given) else given)]
+
+
+def _measure(subject: Subject, options: dict[str, Any]) -> dict[str, Any]:
     row: dict[str, Any] = dict.fromkeys(("feasible", "repaired", "optimal"), False)
     row |= dict.fromkeys(("objective_value", "lower_bound", *CRITERIA, "stop_tardiness"))
-    prepare(method, subject.problem.minimising(options.get("objective")))
+    prepare(options.get("method", "search"), subject.problem.minimising(options.get("objective")))
     began = time.perf_counter()
     try:
-        result = run(subject, method, **options)
+        result = run(subject, **options)
     except NoPlanError:
         pass
     else:

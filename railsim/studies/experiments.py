@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from railsim.core.arguments import checked
 from railsim.core.errors import InputError
 from railsim.formats.common.table import write_table
 from railsim.results.run import Subject
@@ -35,6 +36,7 @@ _FAMILIES: dict[str, Callable[[int, int, int], Subject]] = {
 }
 
 
+@checked
 def experiments(samples: int = 20, seed: int = 0, progress: Callable[[float], None] | None = None) -> list[Series]:
     """All methods meet the same `samples` problems of each size. Times count from the first train's planned start."""
     if not 2 <= samples <= 10_000:

@@ -6,10 +6,11 @@ from dataclasses import replace
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
+from railsim.core.arguments import checked
 from railsim.core.errors import InputError
 from railsim.core.jobshop import JobShop
 from railsim.formats.common import limits
-from railsim.formats.common.values import duration
+from railsim.formats.common.values import Duration, seconds_in
 from railsim.railway.scenario import Scenario, Section, Station, Stop, Train, any_length
 
 
@@ -32,6 +33,7 @@ def _check_size(trains: int, sections: int, operations: int) -> None:
         )
 
 
+@checked
 def generate_jobshop(jobs: int, machines: int, seed: int = 0) -> JobShop:
     """Each job visits every machine once, in a random order, for a time from 1 to 99."""
     _check_size(jobs, machines, 2 * jobs * machines + 2)
@@ -40,6 +42,7 @@ def generate_jobshop(jobs: int, machines: int, seed: int = 0) -> JobShop:
     return JobShop(f"Random job shop {jobs} x {machines}, seed {seed}", machines, tuple(rows))
 
 
+@checked
 def generate_line(
     trains: int,
     sections: int,
@@ -47,14 +50,14 @@ def generate_line(
     *,
     per_hour: float = 3.0,
     tracks: int = 2,
-    headway: str = "1m",
+    headway: Duration = "1m",
     blocks: int = 1,
     halts: int = 0,
-    separation: str = "0",
-    accelerate: str = "0",
-    brake: str = "0",
+    separation: Duration = "0",
+    accelerate: Duration = "0",
+    brake: Duration = "0",
     vehicles: int = 0,
-    turnround: str = "10m",
+    turnround: Duration = "10m",
 ) -> Scenario:
     """Trains of a random class start from each end in turn, one in each slot of time from 06:00.
 
@@ -70,19 +73,23 @@ def generate_line(
         )
     chance = random.Random(seed)
     tenths = [chance.randint(40, 100) for _ in range(sections)]
-    stations = _stations(tenths, Station("", None, any_length(tracks) or None, duration(separation)), halts, vehicles)
+    stations = _stations(
+        tenths, Station("", None, any_length(tracks) or None, seconds_in(separation, "separation")), halts, vehicles
+    )
     names = [station.name for station in stations]
     links = tuple(
-        Section(ends, False, duration(headway), km / 10, (1.0,) * blocks)
+        Section(ends, False, seconds_in(headway, "headway"), km / 10, (1.0,) * blocks)
         for ends, km in zip(pairwise(names), tenths, strict=True)
     )
-    costs = (duration(accelerate), duration(brake))
+    costs = (seconds_in(accelerate, "accelerate"), seconds_in(brake, "brake"))
     found: list[Train] = []
     for n in range(trains):
         kind, way = chance.choice(_CLASSES), -1 if n % 2 else 1
         depart = 6 * 3600 + round((n + chance.random()) * (3600 / per_hour) / 60) * 60
         if 0 < vehicles <= n:
-            before = found[n - vehicles] = replace(found[n - vehicles], next=f"T{n + 1}", turnround=duration(turnround))
+            before = found[n - vehicles] = replace(
+                found[n - vehicles], next=f"T{n + 1}", turnround=seconds_in(turnround, "turnround")
+            )
             kind = next(each for each in _CLASSES if each.name == before.category)
             way = 1 if before.route[-1] == names[0] else -1
             depart = max(depart, math.ceil((before.due + before.turnround) / 60) * 60)

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from railsim.core.arguments import checked
 from railsim.core.errors import InputError
 from railsim.formats import displib, given_timetable
 from railsim.formats.common.json_document import Document
@@ -13,6 +14,7 @@ from railsim.results.judging.timetable import judge_timetable
 from railsim.results.run import Subject
 
 
+@checked
 def judge(subject: Subject, timetable: File) -> Judgement:
     """Judge the times in a file as they are given: a table of calls, a `result.json`, or a DISPLIB solution."""
     path = Path(timetable)

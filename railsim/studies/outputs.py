@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from railsim.core.arguments import checked
 from railsim.formats.common.table import write_table
 from railsim.formats.common.text import replacing, write_text
 from railsim.formats.common.values import time_window
@@ -53,6 +54,7 @@ def _notation_of(thing: Result | Scenario | RunningTimes) -> Notation:
     return (thing if isinstance(thing, Scenario) else thing.scenario).notation
 
 
+@checked
 def draw(thing: Result | Scenario | RunningTimes, kind: str = "diagram", **options: Any) -> "Figure":
     """A matplotlib figure of any result, of a train's running times, or of a scenario as written.
 
@@ -62,6 +64,7 @@ def draw(thing: Result | Scenario | RunningTimes, kind: str = "diagram", **optio
     return next(iter(_pages(thing, kind, **options)))
 
 
+@checked
 def save_picture(
     thing: Result | Scenario | RunningTimes, file: File, kind: str = "diagram", *, paper: str = "A4", **options: Any
 ) -> None:
@@ -98,6 +101,7 @@ def named_files(subject: Subject) -> set[Path]:
     return set(map(Path, (*getattr(subject, "files", ()), *delays)))
 
 
+@checked
 def save(result: Result, folder: File, *, keep: Inputs = (), **drawing: Any) -> None:
     """Write what `--out` does, all or nothing, in place of an earlier result. No file in `keep` is touched."""
     run, summary = _run_of(result), result.as_json()

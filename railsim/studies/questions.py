@@ -1,5 +1,6 @@
 """What a planner's questions have in common: a scenario, a plan that runs, and a window of time."""
 
+from railsim.core.arguments import checked
 from railsim.core.errors import CannotRunError, InputError
 from railsim.core.plan import Orders, Plan
 from railsim.formats.common.values import time_window
@@ -36,6 +37,7 @@ def window_of(window: str | Window, scenario: Scenario) -> Window:
     return int(start), int(end)
 
 
+@checked
 def capacity(
     subject: Subject, plan: Plan | Orders | Run | None = None, *, window: str | Window | None = None, seed: int = 0
 ) -> Capacity:

@@ -3,20 +3,26 @@
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from datetime import timedelta
 from functools import partial
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
+from railsim.core.arguments import checked, takes
 from railsim.core.delay_slots import starting_late
 from railsim.core.errors import InputError, NoPlanError, one_of, suggestion
 from railsim.core.plan import Orders, Plan, Source
 from railsim.core.problem import Problem
 from railsim.core.timetable import Timetable
-from railsim.formats.common.values import duration, shown
+from railsim.formats.common.values import Duration, duration, shown, spelled
 from railsim.planning import repair as repairing
 from railsim.planning.budget import Budget, seconds_for
 from railsim.planning.cores import all_cores
 from railsim.planning.first_plan import first_plan
-from railsim.planning.methods import METHODS, WITH_RIVALS, compile_ahead, tabu
+from railsim.planning.graph.rules import Rule
+from railsim.planning.methods import METHODS, WITH_RIVALS, Method, compile_ahead, method_by, tabu
+from railsim.planning.nearest import nearest
 from railsim.planning.stops import without_idle_stops
 from railsim.planning.tracks import with_usual_tracks
 from railsim.results.run import Run, Subject
@@ -24,61 +30,109 @@ from railsim.simulation import engine
 from railsim.simulation.completion import Completion
 from railsim.simulation.keep_order import KeepOrder
 from railsim.simulation.open_stations import OpenStations
-from railsim.studies.dispatching import DISPATCHERS, dispatch_run
+from railsim.simulation.policy import Policy
+from railsim.studies.dispatching import KEEP_ORDER, dispatcher
+from railsim.studies.restart import Earlier, carried, earlier
 from railsim.studies.rivals import compile_rivals, rivals
 
-Delays = Mapping[str, str | int]  # by train: a duration such as "10m", or seconds
+Delays = Mapping[str, Duration]  # by train
+Start = str | PathLike[str] | Run | Rule | Earlier
 _STEPS_PER_TRAIN, _MOST_STEPS = 1500, 150_000  # of a repeatable run
 _SETTLE_SECONDS = 120  # for CP-SAT to settle whether orders can run
 
 
+@checked
 def plan(
     subject: Subject,
-    method: str = "search",
+    method: str | Rule = "search",
     *,
     objective: str | None = None,
     delays: Delays | None = None,
-    time_limit: float | None = None,
+    time_limit: float | timedelta | None = None,
     iterations: int | None = None,
     seed: int = 0,
     workers: int | None = None,
     repair: bool = True,
-    start: str | None = None,
+    start: Start | None = None,
     progress: Callable[[float, int | None], None] | None = None,
     stop: threading.Event | None = None,
 ) -> Plan | Orders:
     """Decide who goes first, knowing the delays. Raises NoPlanError if no plan is found.
 
-    `start` names the method that `tabu` starts from. `progress` is told the share of the budget used and the best
-    cost; setting `stop` ends the work with the best plan so far. Only with `repair=False` may the result be unable to
-    run.
+    `method` is a name or a priority rule. `start` is an earlier Run or its folder, of which all that fits is kept; or
+    the method that `tabu` starts from. `progress` is told the share of the budget used and the best cost; setting
+    `stop` ends the work with the best plan so far. Only with `repair=False` may the result be unable to run.
     """
     problem = delayed(subject.problem.minimising(objective), delays)
-    solve = METHODS[one_of(method, METHODS, "method")]
-    if start:
-        if method != "tabu":
-            raise InputError("only the method tabu takes a start.")
-        solve = partial(tabu, start=METHODS[one_of(start, (name for name in METHODS if name != "tabu"), "start")])
+    seconds = time_limit.total_seconds() if isinstance(time_limit, timedelta) else time_limit
     cores = all_cores() if workers is None else workers
     patience = seconds_for(len(problem.network.trips))
-    budget = Budget(time_limit, iterations, seed, cores, progress, stop or threading.Event(), patience=patience)
-    for name in filter(None, (start, method)):
+    budget = Budget(seconds, iterations, seed, cores, progress, stop or threading.Event(), patience=patience)
+    first = _first(method, start, subject, problem)
+    solve = _solver(method, first, problem, budget)
+    for name in (start, method):
         prepare(name, problem)
     budget.start()
-    if method in WITH_RIVALS:
-        solve = partial(WITH_RIVALS[method], rivals=rivals(problem, budget))
     found = solve(problem, budget)
     found = replace(found, source=found.source._replace(objective=objective))
     found = _runnable(problem, found) if repair and method not in WITH_RIVALS else found
-    found = tidied(problem, found) if isinstance(found, Plan) else found
+    if isinstance(found, Plan):
+        found = nearest(problem, first, found) if isinstance(first, Plan) else found
+        found = found if isinstance(first, Plan) and found.events == first.events else tidied(problem, found)
     return replace(found, made_for=problem.network.signature)
 
 
-def prepare(method: str, problem: Problem) -> None:
+def method_of(given: str | Rule, argument: str = "method") -> Method:
+    """By its name, or from a user's priority rule."""
+    if isinstance(given, str):
+        return METHODS[one_of(given, METHODS, argument)]
+    takes(given, argument, "passage")
+    return method_by(given)
+
+
+def _earlier(start: Start | None, subject: Subject) -> Earlier | None:
+    """None unless the start is a result. A method's name goes before a folder's."""
+    if isinstance(start, Earlier | None):
+        return start
+    if isinstance(start, Run):
+        return earlier(start, subject)
+    if callable(start) or start in METHODS:
+        return None
+    if not Path(start).is_dir():
+        raise InputError(f"start: {shown(str(start))} is no folder and no method.{suggestion(str(start), METHODS)}")
+    return earlier(Path(start), subject)
+
+
+def _first(method: str | Rule, start: Start | None, subject: Subject, problem: Problem) -> Plan | Method | None:
+    """What the method starts from."""
+    if before := _earlier(start, subject):
+        if method not in ("tabu", *WITH_RIVALS):
+            raise InputError("only the methods search, exact and tabu can start from an earlier run.")
+        return carried(problem, before)
+    if not (isinstance(start, str) or callable(start)):
+        return None
+    if method != "tabu":
+        raise InputError("only the method tabu takes a start that is a method.")
+    return method_of(one_of(start, METHODS.keys() - {"tabu"}, "start") if isinstance(start, str) else start, "start")
+
+
+def _solver(method: str | Rule, first: Plan | Method | None, problem: Problem, budget: Budget) -> Method:
+    if isinstance(method, str) and method in WITH_RIVALS:
+        assert not callable(first), "only tabu starts from a method"
+        return partial(WITH_RIVALS[method], rivals=rivals(problem, budget), start=first)
+    if isinstance(first, Plan):
+        return partial(tabu, start=lambda *_: first)
+    return partial(tabu, start=first) if first else method_of(method)
+
+
+def prepare(method: object, problem: Problem) -> None:
     """Compile or load all that a method needs, before its clock starts."""
-    compile_ahead(method, problem)
-    if method in WITH_RIVALS:
-        compile_rivals()
+    if callable(method):
+        compile_ahead("srt", problem)
+    elif isinstance(method, str) and method in METHODS:
+        compile_ahead(method, problem)
+        if method in WITH_RIVALS:
+            compile_rivals()
 
 
 def tidied(problem: Problem, plan: Plan) -> Plan:
@@ -86,49 +140,70 @@ def tidied(problem: Problem, plan: Plan) -> Plan:
     return with_usual_tracks(problem, without_idle_stops(problem, plan))
 
 
-def run(subject: Subject, method: str = "search", *, delays: Delays | None = None, **options: Any) -> Run:
-    """Plan, with the options of `plan`, and prove the plan in the simulation."""
-    found = plan(subject, method, delays=delays, **options)
-    timetable = _follow(delayed(subject.problem.minimising(found.source.objective), delays), found)
-    bound = found.source.lower_bound
-    optimal = timetable.feasible and bound is not None and timetable.cost <= bound
-    return Run(subject, timetable, found.source._replace(optimal=optimal))
-
-
-def repeatable_run(subject: Subject, seed: int) -> Run:
-    """A run of a plan that depends on the seed alone: not on the clock, nor on the number of cores."""
-    steps = min(_MOST_STEPS, _STEPS_PER_TRAIN * len(subject.problem.network.trips))
-    return run(subject, iterations=steps, workers=2, seed=seed)
-
-
-def simulate(
+@checked
+def run(
     subject: Subject,
-    plan: Plan | Orders | None = None,
+    method: str | Rule = "search",
     *,
     delays: Delays | None = None,
-    dispatch: str | None = None,
+    start: Start | None = None,
+    dispatch: str | Policy | None = None,
+    **options: Any,
+) -> Run:
+    """Plan, with the options of `plan`, and prove the plan in the simulation. With `dispatch`, as `simulate`."""
+    before = _earlier(start, subject)
+    if dispatch is not None:
+        found = plan(subject, method, start=before or start, **options) if dispatcher(dispatch).needs_plan else None
+        result = simulate(subject, found, delays=delays, dispatch=dispatch, seed=options.get("seed", 0))
+    else:
+        found = plan(subject, method, delays=delays, start=before or start, **options)
+        timetable = _follow(delayed(subject.problem.minimising(found.source.objective), delays), found)
+        bound = found.source.lower_bound
+        optimal = timetable.feasible and bound is not None and timetable.cost <= bound
+        result = Run(
+            subject, timetable, found.source._replace(optimal=optimal, improving=found.source.improving and not optimal)
+        )
+    return replace(result, before=before.record) if before else result
+
+
+def repeatable_run(subject: Subject, seed: int, method: str | Rule | None = None) -> Run:
+    """A run of a plan that depends on the seed alone: not on the clock, nor on the number of cores."""
+    steps = min(_MOST_STEPS, _STEPS_PER_TRAIN * len(subject.problem.network.trips))
+    return run(subject, method or "search", iterations=steps, workers=2, seed=seed)
+
+
+@checked
+def simulate(
+    subject: Subject,
+    plan: Plan | Orders | Run | None = None,
+    *,
+    delays: Delays | None = None,
+    dispatch: str | Policy | None = None,
+    method: str | Rule | None = None,
     seed: int = 0,
 ) -> Run:
-    """Meet delays with a plan made without them.
+    """Meet delays with a plan made without them: a given one, or one by a `method`.
 
     The dispatcher is keep-order, or first-come if there is no plan. Another one that lacks a plan has it made first.
     """
-    dispatch = one_of(dispatch or ("keep-order" if plan else "first-come"), DISPATCHERS, "dispatcher")
+    if plan and method:
+        raise InputError("give either a plan, or a method to make one.")
+    way = dispatcher(dispatch or ("keep-order" if plan or method else "first-come"))
+    plan = plan.plan if isinstance(plan, Run) else plan
     if plan:
         plan.check_fits(subject.problem.network)
-    elif dispatch != "first-come":
-        plan = repeatable_run(subject, seed).plan
+    elif way.needs_plan:
+        plan = repeatable_run(subject, seed, method).plan
     source, flaws = plan.source if plan else Source(), plan.flaws if isinstance(plan, Plan) else ()
-    source = Source(source.method if dispatch == "keep-order" else dispatch, source.objective, source.repaired)
+    source = Source(source.method if way == KEEP_ORDER else way.name, source.objective, source.repaired)
     expected = subject.problem.minimising(source.objective)
     actual = delayed(expected, delays)
-    if plan and dispatch != "first-come" and (isinstance(plan, Orders) or dispatch == "replan"):
+    if plan and way.needs_plan and (isinstance(plan, Orders) or way != KEEP_ORDER):
         trial = complete(expected, plan)
         if not trial.feasible:
             return Run(subject, trial, source, flaws)
         plan = Plan(tuple(trial.events))
-    timetable = dispatch_run(dispatch, expected, actual, plan if isinstance(plan, Plan) else None, seed)
-    return Run(subject, timetable, source, flaws)
+    return Run(subject, way.run(expected, actual, plan if isinstance(plan, Plan) else None, seed), source, flaws)
 
 
 def train_number(problem: Problem, name: str) -> int:
@@ -145,7 +220,7 @@ def delay_seconds(problem: Problem, delays: Delays | None) -> dict[int, int]:
     seconds, mistakes = {}, []
     for name, delay in (delays or {}).items():
         try:
-            seconds[train_number(problem, str(name))] = duration(delay if isinstance(delay, str) else f"{delay}s")
+            seconds[train_number(problem, str(name))] = duration(spelled(delay))
         except InputError as error:
             mistakes.append(f"delay of {shown(str(name))}: {error}")
     if mistakes:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
+from railsim.core.asking import is_from_a_user
 from railsim.core.errors import InputError
 
 R = TypeVar("R")
@@ -79,6 +80,8 @@ def _on_cluster(client: Any, work: Callable[..., R], shared: Any, tasks: Sequenc
             if alone > 2:
                 raise InputError("the cluster has no workers: start some with `dask worker ADDRESS`.") from None
         except Exception as error:  # whatever went wrong on another machine, or on the way there
+            if isinstance(error, InputError) or is_from_a_user(error):
+                raise
             raise InputError(f"the cluster failed: {error!r}. Has each worker this version of railsim?") from None
         else:
             futures.pop()

@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
+from railsim.core.arguments import checked
 from railsim.core.errors import CannotRunError, InputError, suggestion
 from railsim.formats.common.text import replacing
-from railsim.formats.common.values import duration
+from railsim.formats.common.values import Duration, seconds_in
 from railsim.formats.files import File
 from railsim.formats.workbook import write_csv, write_workbook
 from railsim.railway.scenario import Scenario
@@ -13,7 +14,7 @@ from railsim.results.run import Run, Subject
 from railsim.results.sheet import Sheet
 
 
-def check_table(subject: Subject, train: str | None, station: str | None, round: str) -> Scenario:
+def check_table(subject: Subject, train: str | None, station: str | None, round: Duration) -> Scenario:
     """Refuse now what `table` would after the planning."""
     if not isinstance(subject, Scenario):
         raise InputError("a working timetable needs a scenario: a job shop or a DISPLIB problem has no stations.")
@@ -23,7 +24,7 @@ def check_table(subject: Subject, train: str | None, station: str | None, round:
         subject.named_train(train)
     if station is not None and station not in subject.station:
         raise InputError(f'no station "{station}".{suggestion(station, subject.station)}')
-    if not 1 <= duration(round) <= 600:
+    if not 1 <= seconds_in(round, "round") <= 600:
         raise InputError("times can be rounded to between 1s and 10m. For half minutes, write 30s.")
     return subject
 
@@ -35,7 +36,8 @@ def table_format(path: Path) -> str:
     return suffix
 
 
-def table(run: Run, *, train: str | None = None, station: str | None = None, round: str = "30s") -> list[Sheet]:
+@checked
+def table(run: Run, *, train: str | None = None, station: str | None = None, round: Duration = "30s") -> list[Sheet]:
     """The working timetable: a sheet for each direction of each line; or one for a train's driver, or a station.
 
     Each has a `title` and `rows()`. Times are text, rounded to the nearest multiple of `round`.
@@ -43,14 +45,21 @@ def table(run: Run, *, train: str | None = None, station: str | None = None, rou
     scenario = check_table(run.subject, train, station, round)
     if not run.feasible:
         raise CannotRunError(run.problems)
-    timetable = WorkingTimetable(run, scenario, duration(round))
+    timetable = WorkingTimetable(run, scenario, seconds_in(round, "round"))
     if train is not None:
         return [timetable.of_train(scenario.named_train(train))]
     return timetable.directions() if station is None else [timetable.of_station(station)]
 
 
+@checked
 def save_table(
-    run: Run, file: File, *, train: str | None = None, station: str | None = None, round: str = "30s", paper: str = "A4"
+    run: Run,
+    file: File,
+    *,
+    train: str | None = None,
+    station: str | None = None,
+    round: Duration = "30s",
+    paper: str = "A4",
 ) -> None:
     """As `table`, to an .xlsx, .csv or .pdf file. The `paper` is A4, A3 or letter."""
     from railsim.report.pictures.paper import paper_named, save_pdf

@@ -120,14 +120,18 @@ def test_a_cluster_gives_the_same_figures_though_a_worker_is_lost(valley):
         LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
         Client(cluster) as client,
     ):
-        lost = []
+        lost, address = [], cluster.scheduler_address
+        own = {"dispatch": lambda move, line: move.lateness > 60 or 60}
+        assert valley.run(4, scheduler=address, **own).as_json() == valley.run(4, workers=1, **own).as_json()
+        with pytest.raises(ZeroDivisionError, match="railsim asked lambda about"):
+            valley.run(1, dispatch=lambda move, line: 1 / 0, scheduler=address)
 
         def lose_a_worker(share):
             if not lost:
                 lost.append(share)
                 cluster.sync(next(iter(cluster.workers.values())).close)
 
-        result = valley.run(192, dispatch="first-come", scheduler=cluster.scheduler_address, progress=lose_a_worker)
+        result = valley.run(192, dispatch="first-come", scheduler=address, progress=lose_a_worker)
         assert len(client.nthreads()) == 1
     assert lost[0] < 0.1
     assert result.as_json() == expected

@@ -3,10 +3,11 @@
 from dataclasses import replace
 from itertools import count, islice
 
+from railsim.core.arguments import checked
 from railsim.core.errors import InputError
 from railsim.core.plan import Orders, Plan
 from railsim.formats.common import limits
-from railsim.formats.common.values import clock_time, duration
+from railsim.formats.common.values import Duration, clock_time, seconds_in
 from railsim.planning.budget import Budget
 from railsim.planning.search.driver import Search
 from railsim.railway.clock import DAY
@@ -24,6 +25,7 @@ _DEPARTURES, _WEIGHTS = 8, (8, 2, 0.5)  # that replanning tries; the weights are
 _STEPS_PER_TRAIN, _MOST_STEPS = 300, 30_000  # of one replanning
 
 
+@checked
 def fit(
     subject: Subject,
     plan: Plan | Orders | Run | None = None,
@@ -35,7 +37,7 @@ def fit(
     to: str | None = None,
     most: bool = False,
     both_ways: bool = False,
-    allow: str | None = None,
+    allow: Duration | None = None,
     arrive_by: str | int | None = None,
     seed: int = 0,
 ) -> Fit:
@@ -46,7 +48,10 @@ def fit(
     the window is by default the day before that.
     """
     scenario = scenario_of(subject)
-    train, allowed = new_train(scenario, like, category, origin, to), None if allow is None else duration(allow)
+    train, allowed = (
+        new_train(scenario, like, category, origin, to),
+        None if allow is None else seconds_in(allow, "allow"),
+    )
     kinds = [train, returning(scenario, train)] if both_ways else [train]
     span = None if window is None else window_of(window, scenario)
     by = clock_time(arrive_by, scenario.notation.first_day) if isinstance(arrive_by, str) else arrive_by

@@ -10,9 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
+from railsim.core.arguments import checked
 from railsim.core.errors import InputError, one_of
 from railsim.core.plan import Orders, Plan
 from railsim.formats.common import limits
+from railsim.formats.common.values import Duration
 from railsim.formats.files import File
 from railsim.formats.options_file import read_options
 from railsim.planning.cores import all_cores
@@ -22,8 +24,9 @@ from railsim.railway.scenario import Scenario
 from railsim.results.investment import Investment, Option
 from railsim.results.run import Run, Subject
 from railsim.results.statistics import mean_ci95
+from railsim.simulation.policy import Policy
 from railsim.studies import running
-from railsim.studies.dispatching import DISPATCHERS
+from railsim.studies.dispatching import FIRST_COME, KEEP_ORDER, Dispatch, dispatcher
 from railsim.studies.invest.ranking import Ranking, StoppedError
 from railsim.studies.invest.sets import Means, Picking
 from railsim.studies.invest.trial import BestPlan, Days, Ground
@@ -32,9 +35,10 @@ from railsim.studies.spread import connected
 from railsim.studies.stress.draws import slots_of
 from railsim.studies.stress.study import disturbance_of
 
-_DAYS = {"keep-order": 500, "first-come": 20, "replan": 10}  # unless a number is given
+_DAYS, _FEW_DAYS = {KEEP_ORDER: 500, FIRST_COME: 20}, 10  # unless a number is given
 
 
+@checked
 def invest(
     subject: Subject,
     plan: Plan | Orders | Run | None = None,
@@ -43,13 +47,13 @@ def invest(
     options: File | None = None,
     pick: int | None = None,
     budget: float | None = None,
-    departure_delay: str | None = None,
-    run_delay: str | None = None,
-    dwell_delay: str | None = None,
+    departure_delay: Duration | None = None,
+    run_delay: Duration | None = None,
+    dwell_delay: Duration | None = None,
     share: float | None = None,
     no_delays: bool = False,
     runs: int | None = None,
-    dispatch: str = "keep-order",
+    dispatch: str | Policy = "keep-order",
     seed: int = 0,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -71,7 +75,7 @@ def invest(
     delays = disturbance_of(departure_delay, run_delay, dwell_delay, share)
     if no_delays and any(delays[:3]):
         raise InputError("give either delays, or none.")
-    days = _days(scenario, delays, one_of(dispatch, DISPATCHERS, "dispatcher"), runs)
+    days = _days(scenario, delays, dispatcher(dispatch), runs)
     ground = Ground(scenario, None if no_delays else days, seed)
     with connected(scheduler) as client:
         base = ground.valued(frozenset(), scenario, base_run(scenario, plan, seed).plan)
@@ -105,14 +109,14 @@ def _means(pick: int | None, budget: float | None) -> Means | None:
     return None if pick is None and budget is None else Means(pick or math.inf, math.inf if budget is None else budget)
 
 
-def _days(scenario: Scenario, delays: Disturbance, dispatch: str, runs: int | None) -> Days | None:
+def _days(scenario: Scenario, delays: Disturbance, dispatch: Dispatch, runs: int | None) -> Days | None:
     """None if no delay applies."""
     if runs is not None and not 1 <= runs <= limits.RUNS:
         raise InputError(f"runs must be from 1 to the limit of {limits.RUNS:,}.")
     strikes = len(slots_of(scenario, delays, {}).slots) > 0
-    if not strikes and (runs or dispatch != "keep-order"):
+    if not strikes and (runs or dispatch != KEEP_ORDER):
         logging.getLogger("railsim").warning("No delay applies, so the runs and the dispatcher make no difference.")
-    return Days(delays, dispatch, runs or _DAYS[dispatch]) if strikes else None
+    return Days(delays, dispatch, runs or _DAYS.get(dispatch, _FEW_DAYS)) if strikes else None
 
 
 def _result(
@@ -130,7 +134,7 @@ def _result(
         [_option(_no_worse(each, base), base, bool(days)) for each in singles],
         _option(chosen, base, bool(days)) if picking else None,
         days.runs if days else 0,
-        days.dispatch if days else "",
+        days.dispatch.name if days else "",
         with_costs,
         complete,
         partial(_runs, ground, base, chosen if chosen.value < base.value else base),

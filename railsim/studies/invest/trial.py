@@ -15,6 +15,7 @@ from railsim.railway.changes import Change, changed
 from railsim.railway.delays import Disturbance
 from railsim.railway.scenario import Scenario
 from railsim.results.stress import RUN_COLUMNS
+from railsim.studies.dispatching import Dispatch
 from railsim.studies.invest.transfer import carried_over, taken_back
 from railsim.studies.running import tidied
 from railsim.studies.stress.batch import Job, run_batch
@@ -27,7 +28,7 @@ class Days(NamedTuple):
     """The random days that every line meets."""
 
     delays: Disturbance
-    dispatch: str
+    dispatch: Dispatch
     runs: int
 
 

@@ -13,7 +13,7 @@ from railsim.core.problem import Flat, Ints, Problem, ints, offsets
 from railsim.results.stress import RUN_COLUMNS, TRAIN_COLUMNS
 from railsim.simulation.compiled_run import run_first_come
 from railsim.studies import spread
-from railsim.studies.dispatching import dispatch_run
+from railsim.studies.dispatching import FIRST_COME, KEEP_ORDER, Dispatch
 from railsim.studies.stress.draws import Slots, disturbed, draw
 
 _BATCH_SECONDS = 0.25
@@ -26,7 +26,7 @@ class Job(NamedTuple):
 
     problem: Problem
     plan: Plan | None
-    dispatch: str
+    dispatch: Dispatch
     slots: Slots
     seed: int
     on_time: int
@@ -75,11 +75,11 @@ def _goals_of(job: Job) -> _Goals:
 def batches(job: Job, runs: int, workers: int, client: Any = None) -> Iterator[Tally]:
     """The runs 1 to `runs`, in order."""
     if client:
-        size = max(1, min({"keep-order": 20_000, "first-come": 50}.get(job.dispatch, 2), runs // 64))
+        size = max(1, min({KEEP_ORDER: 20_000, FIRST_COME: 50}.get(job.dispatch, 2), runs // 64))
         yield from spread.spread(run_batch, job, _ranges(1, runs, size), workers, client)
         return
     done, each = 0, 0.0
-    for count in (1, 200 if job.dispatch == "keep-order" else 1):  # the first compiles, the second tells the pace
+    for count in (1, 200 if job.dispatch == KEEP_ORDER else 1):  # the first compiles, the second tells the pace
         if count := min(count, runs - done):
             began = time.perf_counter()
             tally = run_batch(job, done + 1, count)
@@ -93,7 +93,7 @@ def batches(job: Job, runs: int, workers: int, client: Any = None) -> Iterator[T
 
 def _is_compiled(job: Job) -> bool:
     """Then a run leaves the interpreter free for other threads."""
-    return job.dispatch == "keep-order" or (job.dispatch == "first-come" and not job.problem.closures)
+    return job.dispatch == KEEP_ORDER or (job.dispatch == FIRST_COME and not job.problem.closures)
 
 
 def _ranges(first: int, last: int, size: int) -> list[tuple[int, int]]:
@@ -110,7 +110,7 @@ def run_batch(job: Job, first: int, count: int) -> Tally:
         np.zeros((min(count, max(0, job.samples + 1 - first)), len(problem.duration)), np.int64),
     )
     goals, work = _goals_of(job), new_sweep(problem, job.plan or Plan(()))
-    if job.dispatch == "keep-order":
+    if job.dispatch == KEEP_ORDER:
         _keep_order(flat, work, job.slots, goals, tally, job.seed, first)
         return tally
     for row in range(count):
@@ -118,7 +118,7 @@ def run_batch(job: Job, first: int, count: int) -> Tally:
         if _is_compiled(job):
             _count(flat, run_first_come(actual, work), goals, tally, row)
             continue
-        timetable = dispatch_run(job.dispatch, problem, actual, job.plan, job.seed)
+        timetable = job.dispatch.run(problem, actual, job.plan, job.seed)
         work.start[:], work.duration[:], work.earliest[:] = timetable.starts, actual.duration, actual.earliest
         ops, since, resources, trains = np.array(timetable.waits, np.int64).reshape(-1, 4).T
         work.waited[:] = 0
@@ -175,7 +175,7 @@ def _count(flat: Flat, work: Sweep, goals: _Goals, tally: Tally, row: int) -> No
     for op in work.events:
         if work.waited[op] > 0:
             tally.waiting[work.waited_at[op]] += work.waited[op]
-            if work.waited_for[op] >= 0:
+            if work.waited_for[op] >= 0 and work.waited_for[op] != flat.trip[op]:
                 tally.trains[work.waited_for[op], _CAUSED] += work.waited[op]
     for train in range(len(goals.due)):
         late = max(0, _arrival(work, goals, train) - goals.due[train])
