@@ -6,12 +6,12 @@ from typing import Any
 
 from railsim.core.errors import InputError, suggestion
 from railsim.formats.common import limits
+from railsim.formats.common.cells import TimeCells, is_blank, read_header
 from railsim.formats.common.json_document import Document, Where
 from railsim.formats.common.table import Row, read_table
 from railsim.formats.common.text import tidy
 from railsim.formats.common.values import after, shown, whole, yes_or_no
 from railsim.formats.common.yaml_tree import Mistakes
-from railsim.importing.cells import TimeCells, is_blank, read_header
 from railsim.railway.scenario import Scenario, Train
 from railsim.results.judging.journeys import Given
 

@@ -9,12 +9,12 @@ from unicodedata import normalize
 from railsim.core.arguments import checked
 from railsim.core.errors import InputError
 from railsim.formats.common import limits
+from railsim.formats.common.cells import PASSES, TimeCells, is_blank, is_hhmm, looks_like_time, meaning, read_header
 from railsim.formats.common.table import Row, read_table
 from railsim.formats.common.units import MILE
 from railsim.formats.common.values import Duration, amount, shown
 from railsim.formats.common.yaml_tree import Mistakes
 from railsim.importing.assemble import Imported, assemble
-from railsim.importing.cells import PASSES, TimeCells, is_blank, is_hhmm, looks_like_time, meaning, read_header
 from railsim.importing.trips import Published, Timing, Trip, clean_name
 from railsim.importing.working_table import heads_a_table, is_working_table, read_working_table
 from railsim.railway.clock import DAY

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from railsim.core.errors import InputError
 from railsim.formats.common import limits
+from railsim.formats.common.cells import is_blank, is_hhmm, looks_like_time
 from railsim.formats.common.days import Dated, next_such_time
 from railsim.formats.common.table import Row
 from railsim.formats.common.units import measure, miles_as_km
 from railsim.formats.common.values import clock_time, shown
 from railsim.formats.common.yaml_tree import Mistakes
-from railsim.importing.cells import is_blank, is_hhmm, looks_like_time
 from railsim.importing.trips import Published, Timing, Trip, clean_name, merged
 from railsim.railway.clock import DAY, WEEKDAYS, clock
 from railsim.results.sheet import ARRIVE, BEGINS, CLASS, DAY_OF, DEPART, NEXT, TRACK, corner
