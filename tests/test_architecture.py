@@ -32,7 +32,7 @@ def test_modules_are_imported_in_the_one_form_that_the_kernels_cache_can_follow(
 
 
 def test_the_judge_knows_nothing_of_how_a_scenario_is_planned_or_run():
-    allowed = {"core.problem", "railway.clock", "railway.scenario", "results.frames"}
+    allowed = {"core.problem", "railway.clock", "railway.scenario", "core.words", "results.frames"}
     for path in (PACKAGE / "results" / "judging").glob("*.py"):
         text = path.read_text("utf-8")
         assert set(re.findall(r"from railsim\.(?!results\.judging)([\w.]+)", text)) <= allowed, path
