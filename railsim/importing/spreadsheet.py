@@ -12,12 +12,12 @@ from railsim.formats.common import limits
 from railsim.formats.common.cells import PASSES, TimeCells, is_blank, is_hhmm, looks_like_time, meaning, read_header
 from railsim.formats.common.table import Row, read_table
 from railsim.formats.common.units import MILE
-from railsim.formats.common.values import Duration, amount, shown
+from railsim.formats.common.values import Duration, after, amount, shown
 from railsim.formats.common.yaml_tree import Mistakes
 from railsim.importing.assemble import Imported, assemble
-from railsim.importing.trips import Published, Timing, Trip, clean_name
+from railsim.importing.trips import Published, Timing, Trip, clean_name, merged
 from railsim.importing.working_table import heads_a_table, is_working_table, read_working_table
-from railsim.railway.clock import DAY
+from railsim.railway.clock import DAY, clock
 
 _COLUMNS = {"train", "station", "arrive", "depart", "km", "miles", "date", "class", "track", "sequence"}
 _DISTANCES = "km", "miles"
@@ -108,7 +108,7 @@ class _Reader:
             if call.km is not None:
                 shift += before.km - call.km if before.station == call.station and before.km is not None else 0
                 calls[n] = line, call._replace(km=call.km + shift)
-        return Trip(train, category, self._times.in_order(train, calls))
+        return Trip(train, category, _running_on(train, calls, self.mistakes))
 
     def calls(self, columns: dict[str, int], rows: list[Row]) -> list[Trip]:
         """A blank train or date is the one above. Rows are in the order of travel, or numbered."""
@@ -232,6 +232,28 @@ def _both_times(cell: str) -> tuple[str, str]:
     """`8:05/8:07` is an arrival and a departure."""
     pair = re.fullmatch(r"(\d+:[^/–-]*?)\s*[/–\n-]\s*(\d+:.*)", cell[:100])
     return (pair[1], pair[2]) if pair else (cell, "")
+
+
+def _running_on(train: str, calls: list[tuple[int, Timing]], mistakes: Mistakes) -> list[Timing]:
+    """Calls, each with its line, made to run on past midnight."""
+    found, last = [], 0
+    for line, call in calls:
+        if call.arrive is not None and call.depart is not None:
+            arrive = after(last, call.arrive)
+            depart = after(arrive, call.depart)
+            if not last <= arrive <= depart:
+                mistakes.add(
+                    line,
+                    f"train {train} goes back in time at {call.station}: it was at {clock(max(last, arrive))}.",
+                )
+            if depart != call.depart and depart // DAY != last // DAY:
+                mistakes.warn(line, f"train {train} is taken to run past midnight, to {clock(depart)}.", "midnight")
+            call, last = call._replace(arrive=arrive, depart=depart), depart
+        found.append(call)
+    found = merged(found)
+    if len(found) < 2:
+        mistakes.add(calls[0][0], f"train {train} needs times at two stations.")
+    return found
 
 
 def _forwards(calls: list[tuple[int, Timing]]) -> list[tuple[int, Timing]]:

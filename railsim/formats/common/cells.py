@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 from railsim.core.errors import InputError
 from railsim.formats.common import limits
+from railsim.formats.common.dates import ISO, Dates
 from railsim.formats.common.table import Row
 from railsim.formats.common.text import key_of
-from railsim.formats.common.values import after, clock_time, hhmm_time, number, shown
+from railsim.formats.common.values import clock_time, hhmm_time, number, shown
 from railsim.formats.common.yaml_tree import Mistakes
-from railsim.importing.dates import ISO, Dates
-from railsim.importing.trips import Timing, merged
 from railsim.railway.clock import DAY, clock
 
 _WORDS = {
@@ -122,26 +121,3 @@ class TimeCells:
         if days:
             self._mistakes.warn(line, f"{shown(date)} is day {days + 1}: times count from {self._dates.first}.", "date")
         return days
-
-    def in_order(self, train: str, calls: list[tuple[int, Timing]]) -> list[Timing]:
-        """Calls, each with its line, made to run on past midnight."""
-        found, last = [], 0
-        for line, call in calls:
-            if call.arrive is not None and call.depart is not None:
-                arrive = after(last, call.arrive)
-                depart = after(arrive, call.depart)
-                if not last <= arrive <= depart:
-                    self._mistakes.add(
-                        line,
-                        f"train {train} goes back in time at {call.station}: it was at {clock(max(last, arrive))}.",
-                    )
-                if depart != call.depart and depart // DAY != last // DAY:
-                    self._mistakes.warn(
-                        line, f"train {train} is taken to run past midnight, to {clock(depart)}.", "midnight"
-                    )
-                call, last = call._replace(arrive=arrive, depart=depart), depart
-            found.append(call)
-        found = merged(found)
-        if len(found) < 2:
-            self._mistakes.add(calls[0][0], f"train {train} needs times at two stations.")
-        return found
