@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from railsim.core.errors import InputError, suggestion
 from railsim.railway.layout import Layout
+from railsim.railway.roles import Role
 from railsim.railway.scenario import Train
 from railsim.simulation.line import Line
 
@@ -36,7 +37,7 @@ class LineView:
                 self._ended[train.id] = now
                 if train.next and visit.onward:
                     self._reached[train.next] = 0, False, now
-        elif op in (*visit.departures, *visit.passes) and not self.has_left(train.id, duty.call):
+        elif (op in visit.departures or duty.role is Role.PASS) and not self.has_left(train.id, duty.call):
             self._reached[train.id] = duty.call, True, now
         elif op in visit.arrivals and not self.has_left(train.id, duty.call):
             self._reached[train.id] = duty.call, False, now

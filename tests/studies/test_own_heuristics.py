@@ -164,3 +164,14 @@ def test_the_command_line_loads_functions_from_a_file(cli, write):
     ):
         result = cli("run", "line.yaml", "--method", given_name)
         assert (result.status, cause in result.err) == (2, True)
+
+
+def test_a_train_is_not_held_at_a_halt_that_it_passes(read):
+    asked = []
+    scenario = read(
+        LINE.replace("name: B, tracks: 2", "name: B, halt: true").replace(
+            "[C, B], run: [20]", "[C, B, A], run: [9, 9], stops: [B]"
+        )
+    )
+    railsim.simulate(scenario, dispatch=lambda move, line: not asked.append(move[:2]))
+    assert [train for train, station in asked if station == "B"] == ["Back"]

@@ -24,7 +24,8 @@ def test_with_no_edit_the_plan_stays_unless_a_cheaper_one_is_found(scenario, see
     before = railsim.simulate(scenario)
     if before.feasible:
         after = railsim.run(scenario, start=before, seed=seed, **QUICK)
-        assert after.plan.events == before.plan.events or after.objective_value < before.objective_value
+        old, new = (run.plan.orders(scenario.problem.network) for run in (before, after))
+        assert old == new or after.objective_value < before.objective_value
         again = railsim.run(scenario, start=after, time_limit=0)
         assert again.calls == after.calls or again.objective_value < after.objective_value
 
@@ -79,7 +80,7 @@ EDITS = [
     lambda draft: draft.copy("trains", "Up-2", by="25m"),
     lambda draft: draft.set("stations", "Marram", tracks=3),
     lambda draft: draft.set("stations", "Dunes", halt=None, tracks=2),
-    lambda draft: draft.set("sections", "Marram,Ferry", tracks=2),
+    lambda draft: draft.set("sections", "Harbour,Saltings", tracks=2),
     lambda draft: draft.add("stations", {"name": "New", "km": 25, "tracks": 2}, between="Marram,Ferry"),
     lambda draft: draft.add("closures", {"between": ["Ferry", "Cliff"], "from": "08:00", "to": "08:30"}),
 ]
