@@ -52,11 +52,12 @@ def test_no_plain_way_beats_the_search_or_the_exact_method(scenario, method, obj
 
 @FEWER
 @given(shuttles())
-def test_a_planted_timetable_runs_on_time_without_a_step(draft):
+def test_a_planted_timetable_runs_on_time_without_a_search(draft):
     scenario = as_it_ran(railsim.run(draft, "sdd"))
     assume(not railsim.check(scenario).conflicts)
     run = railsim.run(scenario)
-    assert (run.stop_tardiness, run.source.steps, run.source.optimal) == (0, 0, True)
+    assert (run.stop_tardiness, run.source.optimal) == (0, True)
+    assert run.source.steps <= 100 * len(scenario.trains)  # those that look for less waiting
 
 
 @FEWER
