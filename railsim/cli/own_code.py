@@ -11,12 +11,14 @@ from railsim.core.errors import InputError, suggestion
 
 def named(text: str) -> str | Callable[..., Any]:
     """The function, or else the text as it is. An exception in the file keeps its traceback."""
+    from railsim.formats.common.text import read_text
+
     file, _, name = text.rpartition(":")
     if text.lower().endswith(".py"):
         raise InputError(f"{text}: name a function in it too, as in {text}:NAME.")
     if not file.lower().endswith(".py"):
         return text
-    functions = {key: value for key, value in _run(Path(file)).items() if callable(value)}
+    functions = {key: value for key, value in _run(file, read_text(Path(file))).items() if callable(value)}
     if name not in functions:
         raise InputError(f'{file}: it has no function "{name}".{suggestion(name, functions)}')
     found: Callable[..., Any] = functions[name]
@@ -24,15 +26,13 @@ def named(text: str) -> str | Callable[..., Any]:
 
 
 @cache
-def _run(path: Path) -> dict[str, Any]:
+def _run(file: str, source: str) -> dict[str, Any]:
     """It is no module that could be imported, so other processes are sent its functions whole."""
-    from railsim.formats.common.text import read_text
-
     try:
-        code = compile(read_text(path), str(path), "exec")
+        code = compile(source, file, "exec")
     except SyntaxError as error:
-        raise InputError(f"{path}:{error.lineno}: this is not valid Python: {error.msg}.") from None
-    sys.path.append(str(path.resolve().parent))
-    names = {"__name__": "__railsim__", "__file__": str(path)}
+        raise InputError(f"{file}:{error.lineno}: this is not valid Python: {error.msg}.") from None
+    sys.path.append(str(Path(file).resolve().parent))
+    names = {"__name__": "__railsim__", "__file__": file}
     exec(code, names)
     return names

@@ -1,5 +1,7 @@
 """One plan and one simulation: the way from a file's contents to a Run."""
 
+import inspect
+import logging
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -31,7 +33,7 @@ from railsim.simulation.completion import Completion
 from railsim.simulation.keep_order import KeepOrder
 from railsim.simulation.open_stations import OpenStations
 from railsim.simulation.policy import Policy
-from railsim.studies.dispatching import KEEP_ORDER, dispatcher
+from railsim.studies.dispatching import KEEP_ORDER, Dispatch, dispatcher
 from railsim.studies.restart import Earlier, carried, earlier
 from railsim.studies.rivals import compile_rivals, rivals
 
@@ -153,7 +155,11 @@ def run(
     """Plan, with the options of `plan`, and prove the plan in the simulation. With `dispatch`, as `simulate`."""
     before = _earlier(start, subject)
     if dispatch is not None:
-        found = plan(subject, method, start=before or start, **options) if dispatcher(dispatch).needs_plan else None
+        way = dispatcher(dispatch)
+        if unknown := options.keys() - inspect.signature(plan).parameters.keys():
+            raise InputError(f"run has no argument `{min(unknown)}`.")
+        _say_if_unused(None if method == "search" else method, way)
+        found = plan(subject, method, start=before or start, **options) if way.needs_plan else None
         result = simulate(subject, found, delays=delays, dispatch=dispatch, seed=options.get("seed", 0))
     else:
         found = plan(subject, method, delays=delays, start=before or start, **options)
@@ -190,6 +196,7 @@ def simulate(
         raise InputError("give either a plan, or a method to make one.")
     way = dispatcher(dispatch or ("keep-order" if plan or method else "first-come"))
     plan = plan.plan if isinstance(plan, Run) else plan
+    _say_if_unused(method, way)
     if plan:
         plan.check_fits(subject.problem.network)
     elif way.needs_plan:
@@ -204,6 +211,11 @@ def simulate(
             return Run(subject, trial, source, flaws)
         plan = Plan(tuple(trial.events))
     return Run(subject, way.run(expected, actual, plan if isinstance(plan, Plan) else None, seed), source, flaws)
+
+
+def _say_if_unused(method: str | Rule | None, way: Dispatch) -> None:
+    if method and not way.needs_plan:
+        logging.getLogger("railsim").warning(f"The dispatcher {way.name} follows no plan, so the method has no effect.")
 
 
 def train_number(problem: Problem, name: str) -> int:

@@ -175,3 +175,12 @@ def test_a_train_is_not_held_at_a_halt_that_it_passes(read):
     )
     railsim.simulate(scenario, dispatch=lambda move, line: not asked.append(move[:2]))
     assert [train for train, station in asked if station == "B"] == ["Back"]
+
+
+def test_a_method_that_no_dispatcher_follows_is_said_to_be_unused(read, caplog):
+    for call in (railsim.run, railsim.simulate):
+        call(read(LINE), method="sct", dispatch="first-come")
+        assert call(read(LINE), method="sct", dispatch="keep-order").source.method == "sct"
+    assert caplog.messages == ["The dispatcher first-come follows no plan, so the method has no effect."] * 2
+    with pytest.raises(railsim.InputError, match="no argument `sead`"):
+        railsim.run(read(LINE), dispatch="first-come", sead=1)
