@@ -11,7 +11,6 @@ from railsim.report import summary
 from railsim.report.corridors import Corridor, corridors
 from railsim.report.time_scale import moving, time_scale
 from railsim.report.traces import Trace, earlier_lines, traces
-from railsim.results.meets import meets
 from railsim.results.run import LineRun, Run, ShopRun
 from railsim.results.stress import Stress
 from railsim.results.verdict import deadlock_time
@@ -79,9 +78,7 @@ def _diagram(run: Run, scenario: Scenario, corridor: Corridor) -> dict[str, Any]
             ),
         ],
         "scale": {"true": scale.true[1:-1], "drawn": scale.drawn[1:-1]},
-        "meets": [
-            (meet.time, round(position[meet.station], 4)) for meet in meets(run, scenario) if meet.station in position
-        ],
+        "meets": [(meet.time, round(position[meet.station], 4)) for meet in run.meets if meet.station in position],
         "deadlock": deadlock_time(run.timetable) if run.timetable.stuck else None,
         "trains": [_train(run, trace) for trace in own],
         "before": [[(time, round(y, 4)) for time, y in line] for line in earlier_lines(run, corridor)],

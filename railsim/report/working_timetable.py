@@ -9,7 +9,6 @@ from typing import NamedTuple
 from railsim.railway.clock import DAY, WEEKDAYS, rounded, running_clock
 from railsim.railway.scenario import Hop, Scenario, Train
 from railsim.report.corridors import covering_paths
-from railsim.results.meets import meets
 from railsim.results.run import Run
 from railsim.results.sheet import ARRIVE, BEGINS, CLASS, DAY_OF, DEPART, NEXT, TRACK, Passing, Row, Sheet, Time, corner
 
@@ -159,7 +158,7 @@ class WorkingTimetable:
     def _met(self) -> dict[tuple[str, str], list[tuple[int, str, str]]]:
         """By train and station: when, how, and which other train."""
         found = defaultdict(list)
-        for time, station, first, second, overtake, _ in meets(self._run, self._scenario):
+        for time, station, first, second, overtake, _ in self._run.meets:
             found[first, station].append((time, _OVERTAKEN if overtake else _MEETS, second))
             found[second, station].append((time, _OVERTAKES if overtake else _MEETS, first))
         return found

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from railsim.results.compression import Load
-from railsim.results.meets import holds, meets
+from railsim.results.meets import holds
 from railsim.results.run import LineRun, Miss
 from railsim.results.vehicles import fleet
 
@@ -27,7 +27,7 @@ def highlights(run: LineRun) -> Highlights:
         {train.id: run.tardiness[train.id] or 0 for train in scenario.trains if (train.arrive is None) == untimed}
         for untimed in (False, True)
     )
-    met = meets(run, scenario)
+    met = run.meets
     pairs = {frozenset((meet.first, meet.second)) for meet in met}
     lost = sum(hold.until - hold.since for hold in holds(run, scenario) if {hold.train, hold.cause} in pairs)
     places = {(train, meet.station) for meet in met for train in (meet.first, meet.second)}

@@ -145,6 +145,11 @@ class Run(Tabular):
         return {}
 
     @property
+    def meets(self) -> "list[Meet]":
+        """Only a scenario's trains have any."""
+        return []
+
+    @property
     def starts(self) -> list[list[int]]:
         """For each job of a job shop, the start of each step."""
         return []

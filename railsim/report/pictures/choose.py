@@ -21,7 +21,7 @@ from railsim.report.summary import headline
 from railsim.results.compression import Capacity
 from railsim.results.conflicts import Check
 from railsim.results.investment import Investment
-from railsim.results.meets import meets, occupations
+from railsim.results.meets import occupations
 from railsim.results.paths import Fit
 from railsim.results.run import Run
 from railsim.results.running_times import RunningTimes
@@ -79,7 +79,7 @@ def pages(
     content = Content(
         scenario,
         run,
-        meets(run, scenario) if run and run.feasible else (),
+        run.meets if run and run.feasible else (),
         occupations(run, scenario) if run and occupation else (),
         thing.conflicts if isinstance(thing, Check) else (),
         thing.outcomes[0].bands() if isinstance(thing, Stress) and thing.outcomes else {},
