@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable
+from typing import Any
 
 _NOTE = "railsim asked "
 
@@ -10,6 +11,11 @@ def name_of(function: Callable[..., object]) -> str:
     """As results name it."""
     named = getattr(function, "func", function)  # of a `functools.partial`
     return str(getattr(named, "__name__", type(named).__name__)).strip("<>")
+
+
+def each_once(given: Any) -> list[Any]:
+    """Of one name or function, or of several."""
+    return [*dict.fromkeys([given] if isinstance(given, str) or callable(given) else given)]
 
 
 def distinct(names: Iterable[str]) -> list[str]:

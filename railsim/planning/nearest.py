@@ -8,6 +8,7 @@ from railsim.core.problem import Problem
 from railsim.planning.budget import Budget
 from railsim.planning.search.build import plan_of
 from railsim.planning.search.incumbent import Incumbent
+from railsim.planning.search.replica import NO_PLAN
 
 
 def nearest(problem: Problem, start: Plan, found: Plan) -> Plan:
@@ -21,7 +22,7 @@ def nearest(problem: Problem, start: Plan, found: Plan) -> Plan:
         return found
     own = Incumbent(problem, Budget())
     own.offer(found)
-    times, own.best = own.best.times, own.best._replace(cost=2**63)
+    times, own.best = own.best.times, NO_PLAN
     if own.offer(start) and own.fuse(times) and own.best.cost <= cost:
         return replace(found, events=plan_of(problem, own.best.times).events)
     return found

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from railsim.core.arguments import checked
-from railsim.core.asking import distinct, name_of
+from railsim.core.asking import distinct, each_once, name_of
 from railsim.core.errors import NoPlanError
 from railsim.core.timetable import CRITERIA
 from railsim.planning.graph.rules import Rule
@@ -40,8 +40,8 @@ def compare(
 
     `gap` is how far the row's cost is above the subject's best, as a share of that; None if that is 0 and this is not.
     """
-    ways = [{"dispatch": each} for each in _each(dispatch)]
-    ways[:0] = [{"method": each} for each in _each(methods or ([] if ways else METHODS))]
+    ways = [{"dispatch": each} for each in each_once(dispatch)]
+    ways[:0] = [{"method": each} for each in each_once(methods or ([] if ways else METHODS))]
     for way in ways:
         dispatcher(way["dispatch"]) if "dispatch" in way else method_of(way["method"])
     names = distinct(given if isinstance(given, str) else name_of(given) for way in ways for given in way.values())
@@ -58,10 +58,6 @@ def compare(
             row["gap"] = 0.0 if cost == best else cost / best - 1 if best and row["feasible"] else None
         rows += own
     return rows
-
-
-def _each(given: Any) -> list[Any]:
-    return [*dict.fromkeys([given] if isinstance(given, str) or callable(given) else given)]
 
 
 def _measure(subject: Subject, options: dict[str, Any]) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 from railsim.core.arguments import takes
-from railsim.core.asking import distinct, name_of
+from railsim.core.asking import distinct, each_once, name_of
 from railsim.core.errors import InputError, NoPlanError, one_of
 from railsim.core.plan import Plan
 from railsim.core.problem import Problem
@@ -78,7 +78,7 @@ def dispatcher(given: str | Policy) -> Dispatch:
 
 def dispatchers(given: str | Policy | Iterable[str | Policy]) -> list[Dispatch]:
     """Each once. Functions of one name are numbered."""
-    ways = [*map(dispatcher, dict.fromkeys([given] if isinstance(given, str) or callable(given) else given))]
+    ways = [*map(dispatcher, each_once(given))]
     return [way._replace(name=name) for way, name in zip(ways, distinct(way.name for way in ways), strict=True)]
 
 

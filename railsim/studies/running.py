@@ -115,7 +115,8 @@ def _first(method: str | Rule, start: Start | None, subject: Subject, problem: P
         return None
     if method != "tabu":
         raise InputError("only the method tabu takes a start that is a method.")
-    return method_of(one_of(start, METHODS.keys() - {"tabu"}, "start") if isinstance(start, str) else start, "start")
+    others = (name for name in METHODS if name != "tabu")
+    return method_of(one_of(start, others, "start") if isinstance(start, str) else start, "start")
 
 
 def _solver(method: str | Rule, first: Plan | Method | None, problem: Problem, budget: Budget) -> Method:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from railsim.core.errors import InputError
 from railsim.formats.common.entries import Read
-from railsim.formats.common.yaml_tree import Map, Mistakes
+from railsim.formats.common.yaml_tree import Mistakes, located
 from railsim.formats.scenario.network import NetworkReader
 from railsim.formats.scenario.running import Running, setting
 from railsim.formats.scenario.schema import TrainEntry
@@ -23,9 +23,8 @@ class FurtherTrains:
         self._entries = {train.id: group.entry for group in groups.values() for train in group.trains}
 
     def __call__(self, category: str, origin: str, to: str) -> Train:
-        raw, mistakes = Map({"id": "new", "from": origin, "to": to, "depart": "0"}), Mistakes("")
-        raw |= {"class": category} if category else {}
-        raw.line, raw.lines = 0, dict.fromkeys(raw, 0)
+        keys = {"id": "new", "from": origin, "to": to, "depart": "0"} | ({"class": category} if category else {})
+        raw, mistakes = located(keys), Mistakes("")
         train = read_train(Read(TrainEntry, raw, 0, mistakes), self._network, self._classes, self._running)
         try:
             mistakes.raise_any()
