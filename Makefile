@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+export DENO_NO_UPDATE_CHECK := 1
 
 .PHONY: demo test test-bounds
 
@@ -10,6 +11,9 @@ test: .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/deno lint --quiet
+	$(BIN)/deno fmt --quiet --check
+	$(BIN)/deno check --quiet railsim/*/page/*.js
 	$(BIN)/pytest -q -n auto --maxprocesses 4
 
 # The kernels' tests, with every index checked.

@@ -61,3 +61,13 @@ def data():
 @pytest.fixture(scope="session")
 def referee():
     return load_referee() or pytest.skip("the referee is not in ../shared/tools")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from tests.browsing import CHROMIUM, chromium
+
+    if not CHROMIUM:
+        pytest.skip("chromium is not installed")
+    with chromium() as browser:
+        yield browser

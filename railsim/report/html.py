@@ -1,36 +1,39 @@
-"""`report.html`: one page that works offline. The diagram is drawn in the browser, by plotly.js."""
+"""`report.html`: one page that works offline. Its chart and its player are the editor's."""
 
-from functools import singledispatch
+import json
+import re
+from collections.abc import Sequence
 from importlib.resources import files
+from importlib.resources.abc import Traversable
 from typing import Any
+from urllib.parse import quote
 
 import jinja2
 
-from railsim.railway.scenario import Scenario
 from railsim.report import summary
-from railsim.report.corridors import Corridor, corridors
-from railsim.report.time_scale import moving, time_scale
-from railsim.report.traces import Trace, earlier_lines, traces
+from railsim.report.chart import gantt_chart, line_chart
+from railsim.report.corridors import corridors
 from railsim.results.run import LineRun, Run, ShopRun
 from railsim.results.stress import Stress
-from railsim.results.verdict import deadlock_time
 
+PAGE = files("railsim.report") / "page"
+_IMPORT = re.compile(r'^(import [^;]*? from )"[./\w]*/([\w-]+\.js)";', re.M)
 _MOST_ROWS = 2000  # of a table other than the trains'
 
 
 def report_text(result: Run | Stress) -> str:
     """One page, which needs no other file and no network."""
     run, stress = (result.base, result if result.outcomes else None) if isinstance(result, Stress) else (result, None)
-    data: dict[str, Any] = {
-        "clock": isinstance(run, LineRun),
+    data = {
+        "notation": {"clock": True, "firstDay": run.subject.notation.first_day}
+        if isinstance(run, LineRun)
+        else {"clock": False, "firstDay": None},
         "diagrams": _diagrams(run),
         "stress": stress and _stress(stress),
     }
-    data["first_day"] = run.subject.notation.first_day if isinstance(run, LineRun) else None
-    page = files("railsim.report") / "page"
-    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    return environment.from_string((page / "report.html").read_text("utf-8")).render(
+    return page_text(
+        [PAGE],
+        "report",
         title=summary.headline(run),
         notes=summary.notes(run),
         problems=stress.alarms if stress else run.problems,
@@ -41,95 +44,34 @@ def report_text(result: Run | Stress) -> str:
         stress_tables=summary.stress_tables(stress) if stress else [],
         most=_MOST_ROWS,
         data=data,
-        style=(page / "report.css").read_text("utf-8"),
-        script=(page / "report.js").read_text("utf-8"),
-        plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8"),
     )
 
 
-@singledispatch
+def page_text(folders: Sequence[Traversable], name: str, **values: Any) -> str:
+    """The template `name.html`, with its `style` and its `modules`: `name.js`, and all that this imports.
+
+    The modules go into an import map, so that the page is one file. No two files of the folders have one name.
+    """
+    found = {file.name: file for folder in folders for file in folder.iterdir()}
+    modules, wanted = dict[str, str](), [f"{name}.js"]
+    while wanted:
+        if (module := wanted.pop()) not in modules:
+            source = found[module].read_text("utf-8")
+            wanted += [match[2] for match in _IMPORT.finditer(source)]
+            modules[module] = "data:text/javascript," + quote(
+                _IMPORT.sub(r'\1"\2";', source), safe=" ()[]{},;:=*/+.!|&"
+            )
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    template, *styles = (found[file].read_text("utf-8") for file in (f"{name}.html", "chart.css", f"{name}.css"))
+    imports = json.dumps({"imports": modules})
+    return environment.from_string(template).render(style="".join(styles), modules=imports, **values)
+
+
 def _diagrams(run: Run) -> list[dict[str, Any]]:
-    return []
-
-
-@_diagrams.register
-def _corridors(run: LineRun) -> list[dict[str, Any]]:
-    return [_diagram(run, run.subject, corridor) for corridor in corridors(run.subject)]
-
-
-def _diagram(run: Run, scenario: Scenario, corridor: Corridor) -> dict[str, Any]:
-    hops, position, own = corridor.hops, corridor.position, traces(scenario, run, corridor)
-    busy = moving(own)
-    scale = time_scale(busy, (min(busy)[0], max(end for _, end in busy)) if busy else (0, 0))
-    tracks = (work for work in scenario.closed_tracks if work.station in position)
-    return {
-        "title": corridor.title,
-        "stations": [
-            {"name": name, "y": round(y, 4), "halt": not scenario.station[name].has_loop}
-            for name, y in zip(corridor.stations, corridor.positions, strict=True)
-        ],
-        "signals": [round(y, 4) for y in corridor.signals(scenario)],
-        "double": [hops[section.ends] for section in scenario.sections if section.double and section.ends in hops],
-        "closures": [
-            *((start, end, *hops[s.ends], "closed") for s, start, end in scenario.closures if s.ends in hops),
-            *(
-                (start, end, position[at] - 0.015, position[at] + 0.015, f"track {n} closed")
-                for at, n, start, end in tracks
-            ),
-        ],
-        "scale": {"true": scale.true[1:-1], "drawn": scale.drawn[1:-1]},
-        "meets": [(meet.time, round(position[meet.station], 4)) for meet in run.meets if meet.station in position],
-        "deadlock": deadlock_time(run.timetable) if run.timetable.stuck else None,
-        "trains": [_train(run, trace) for trace in own],
-        "before": [[(time, round(y, 4)) for time, y in line] for line in earlier_lines(run, corridor)],
-    }
-
-
-def _train(run: Run, trace: Trace) -> dict[str, Any]:
-    train, calls = trace.train, run.calls[trace.train.id]
-    return {
-        "id": train.id,
-        "group": trace.style.label,
-        "color": trace.style.color,
-        "dashes": trace.style.dashes,
-        "late": run.tardiness[train.id],
-        "untimed": train.arrive is None,
-        "line": [(round(time), round(y, 4)) for time, y in dict.fromkeys(trace.points)],
-        "calls": [(round(y, 4), *calls[n][1:], *train.written[n]) for n, y in trace.calls.items()],
-        "waits": [(hold.since, hold.until, round(y, 4), hold.place, hold.cause) for hold, y in trace.waits],
-        "slow": [
-            {
-                "line": [(time, round(y, 4)) for time, y in ends],
-                "lost": lost,
-                "cause": hold and (hold.place, hold.cause),
-            }
-            for ends, lost, hold in trace.slow
-        ],
-        "stops": [(time, round(y, 4)) for time, y in trace.stops],
-        "link": trace.link and {**trace.link._asdict(), "next": train.next, "siding": train.siding},
-    }
-
-
-@_diagrams.register
-def _gantt(run: ShopRun) -> list[dict[str, Any]]:
-    """Machines take the place of stations, and each step is a stay."""
-    shop = run.subject
-    names, rows = shop.problem.network, [round(m / max(1, shop.machines - 1), 4) for m in range(shop.machines)]
-    trains = []
-    for n, (job, steps, starts) in enumerate(zip(names.trains, shop.jobs, run.starts, strict=True)):
-        calls = [
-            (rows[m], start, start + time, None, None, None)
-            for (m, time), start in zip(steps, starts, strict=True)
-            if start >= 0
-        ]
-        line = [point for y, start, end, *_ in calls for point in ((start, y), (end, y), (None, None))]
-        look = {"group": job, "color": f"hsl({n * 137.5 % 360:.0f},55%,55%)", "dashes": ()}
-        trains.append(
-            {"id": job, "late": run.tardiness[job], "line": line, "calls": calls, "waits": [], "slow": [], **look}
-        )
-    stations = [{"name": name, "y": y, "halt": False} for name, y in zip(names.resources, rows, strict=True)]
-    nothing: dict[str, Any] = {"title": "", "signals": [], "double": [], "closures": [], "meets": [], "deadlock": None}
-    return [{"stations": stations, "trains": trains, "scale": {"true": [], "drawn": []}, **nothing}]
+    if isinstance(run, LineRun):
+        return [line_chart(run.subject, run, corridor) for corridor in corridors(run.subject)]
+    return [gantt_chart(run)] if isinstance(run, ShopRun) else []
 
 
 def _stress(stress: Stress) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
-from railsim.railway.scenario import Scenario, Train
+from railsim.railway.scenario import Scenario, Station, Train
 from railsim.report.corridors import Corridor, block_ends
 from railsim.results.meets import Easing, Hold, easings, holds
 from railsim.results.run import Call, Run
@@ -57,6 +57,18 @@ class Trace(NamedTuple):
     slow: list[Slow]
     stops: list[Point]  # those that were not planned, and cost time
     link: Layover | None  # to its vehicle's next train
+
+    @property
+    def strays(self) -> bool:
+        """Is the train anywhere off its planned line?"""
+        return len(self.planned) > 1 and not set(self.planned) <= set(self.points)
+
+
+def station_note(scenario: Scenario, station: Station) -> str:
+    """What stands beside a station's name: `km 12 · 2 tracks`."""
+    place = "" if station.km is None else scenario.notation.position(station.km)
+    tracks = f"{len(station.tracks)} tracks" if station.tracks and len(station.tracks) > 1 else ""
+    return " · ".join(filter(None, (place, "halt" if station.halt else tracks)))
 
 
 def class_styles(scenario: Scenario) -> dict[str, Style]:

@@ -1,103 +1,77 @@
-import shutil
 from itertools import combinations
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import railsim
 from railsim.report.html import report_text
-from tests.support import FAULTS, NASTY, NASTY_LINE, case, example, seconds
-
-QUIET = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not path:
-        pytest.skip("chromium is not installed")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+from tests.browsing import drag, pixel, times_in_view, watched
+from tests.support import CASES, FAULTS, NASTY, NASTY_LINE, case, example, seconds
 
 
 @pytest.fixture
-def show(browser, write):
+def show(browser, write, tmp_path):
     """Opens a report. The page must log no error, and fetch nothing but itself."""
-    page, trouble = browser.new_page(viewport={"width": 1300, "height": 1000}), []
-    page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
-    page.on("pageerror", lambda error: trouble.append(error))
-    page.on("request", lambda request: request.url.endswith("report.html") or trouble.append(request.url))
+    opened = []
 
-    def show(result):
+    def show(result, width=1300, **options):
+        page = browser.new_page(viewport={"width": width, "height": 1000}, **options)
+        opened.append((page, watched(page, (tmp_path / "report.html").as_uri())))
         page.goto(write(report_text(result), "report.html").as_uri())
-        page.wait_for_selector("#diagram .scatterlayer path", state="attached")
+        page.wait_for_selector("#diagram [data-train]", state="attached")
         return page
 
     yield show
-    page.close()
-    assert trouble == []
+    for page, trouble in opened:
+        page.close()
+        assert trouble == []
 
 
-def point_at(page, time, position):
-    place = """([time, position]) => {
-        const { xaxis, yaxis } = plot._fullLayout, box = plot.getBoundingClientRect();
-        return [box.left + xaxis._offset + xaxis.l2p(time), box.top + yaxis._offset + yaxis.l2p(position)];
-    }"""
-    x, y = page.evaluate(place, [time, position])
-    page.mouse.move(x, y)
-    return x, y
+def tooltip(page, *place):
+    page.mouse.move(*pixel(page, *place))
+    return expect(page.locator(".tooltip"))
 
 
 def test_hovering_a_wait_names_the_train_waited_for(show):
     page = show(railsim.run(case("meet")))
-    point_at(page, seconds("8:11:36"), 0.5)
-    expect(page.locator(".hovertext")).to_contain_text("waits 3 min for Express")
-    point_at(page, seconds("8:04"), 0.2)
-    expect(page.locator(".hovertext")).to_contain_text("Alder 08:00 → Birch 08:10")
+    tooltip(page, "8:11:00", "Birch").to_contain_text("waits 3m for Express")
+    tooltip(page, "8:04", "Alder", "Birch", 0.4).to_contain_text("Alder 08:00 → Birch 08:10")
 
 
 def test_hovering_tells_slow_running_and_a_vehicles_turn(show):
     page = show(railsim.run(case("stop-costs")))
-    point_at(page, seconds("8:06"), 0.2)
-    expect(page.locator(".hovertext")).to_contain_text("runs 1 min slower for Railcar")
+    box = page.locator(".plot .slower").bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+    expect(page.locator(".tooltip")).to_contain_text("runs 1m slower for Railcar")
     page = show(railsim.run(case("turnround")))
-    point_at(page, seconds("8:24"), 1.014)
-    expect(page.locator(".hovertext")).to_contain_text("its vehicle waits 8 min, and works Back at 08:28")
+    box = page.locator(".plot .turns").bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] - 1)
+    expect(page.locator(".tooltip")).to_contain_text("its vehicle waits 8m, and works Back at 08:28")
     expect(page.locator("section", has_text="Vehicles").locator("tbody tr").first).to_contain_text("−3m")
 
 
-def test_the_diagram_zooms_and_pans(show):
+def test_the_diagram_zooms_round_the_pointer_and_pans_with_it(show):
     page = show(railsim.run(case("meet")))
-    start, end = page.evaluate("plot.layout.xaxis.range")
-    x, y = point_at(page, seconds("8:10"), 0.3)
-    for _ in range(3):
-        page.mouse.wheel(0, -300)
-    page.wait_for_function(f"() => plot.layout.xaxis.range[1] - plot.layout.xaxis.range[0] < {0.95 * (end - start)}")
-    page.wait_for_timeout(300)
-    zoomed = page.evaluate("plot.layout.xaxis.range[0]")
-    page.mouse.down()
-    page.mouse.move(x - 200, y, steps=4)
-    page.mouse.up()
-    page.wait_for_function(f"() => plot.layout.xaxis.range[0] > {zoomed + 60}")
-    assert page.evaluate("plot.layout.xaxis.range[1]") < end + 600
+    whole, (x, y), later = times_in_view(page), pixel(page, "8:10", "Alder"), pixel(page, "8:11", "Alder")[0]
+    page.mouse.move(x, y)
+    page.mouse.wheel(0, -400)
+    expect(page.locator(".times text").first).not_to_have_text(whole[0][0])
+    assert pixel(page, "8:10", "Alder")[0] == pytest.approx(x, abs=2)
+    assert pixel(page, "8:11", "Alder")[0] - x > 2 * (later - x)
+    drag(page, (x, y), (x - 200, y))
+    assert pixel(page, "8:10", "Alder")[0] == pytest.approx(x - 200, abs=2)
+    tooltip(page, "8:11", "Birch").to_contain_text("waits 3m")
+    page.keyboard.press("0")
+    assert times_in_view(page) == whole
 
 
 def test_picking_a_train_highlights_its_line_and_row(show):
     page = show(railsim.run(case("meet")))
-    place = point_at(page, seconds("8:04"), 0.2)
-    expect(page.locator(".hovertext")).to_be_visible()
-    page.mouse.click(*place)
+    page.mouse.click(*pixel(page, "8:04", "Alder", "Birch", 0.4))
     expect(page.locator("tr.picked td").first).to_have_text("Local")
     page.locator("#trains td", has_text="Express").click()
     expect(page.locator("#picked")).to_have_text("Picked: Express")
-    assert page.evaluate("plot.data.find((trace) => trace.meta === 'picked').x[0]") == seconds("8:05")
+    expect(page.locator(".plot .picked")).to_have_attribute("data-train", "Express")
 
 
 def test_the_table_sorts_by_value_and_the_bottleneck_is_named(show):
@@ -107,46 +81,66 @@ def test_the_table_sorts_by_value_and_the_bottleneck_is_named(show):
     expect(page.get_by_text("the bottleneck is Alder–Birch")).to_be_visible()
 
 
-def test_no_button_uploads_the_diagram(show):
-    buttons = show(railsim.run(case("meet"))).locator("#diagram .modebar-btn").all()
-    assert {button.get_attribute("data-title").split()[0] for button in buttons} == {
-        "Download",
-        "Zoom",
-        "Pan",
-        "Autoscale",
-    }
+def test_a_stations_tracks_open_under_it(show):
+    page = show(railsim.run(case("meet")))
+    page.get_by_label("Tracks of Birch").press("Enter")
+    expect(page.locator(".stay")).to_have_count(2)
+    local, express = (bar.bounding_box() for bar in page.locator(".stay").all())
+    assert local["x"] == pytest.approx(pixel(page, "8:10", "Birch")[0], abs=2)
+    assert pixel(page, "8:10", "Birch")[1] < min(local["y"], express["y"]) < max(local["y"], express["y"]) - 10
+
+
+def test_the_player_shows_two_trains_side_by_side_at_their_meet(show):
+    page = show(railsim.run(case("meet")))
+    page.get_by_label("Time", exact=True).fill(str(seconds("8:13")))
+    local, express = (page.locator(f"[data-vehicle={name}]").bounding_box() for name in ("Local", "Express"))
+    assert local["x"] == pytest.approx(express["x"], abs=1) and abs(local["y"] - express["y"]) > 5
+    assert page.locator(".cursor").bounding_box()["x"] == pytest.approx(pixel(page, "8:13", "Birch")[0], abs=2)
+    page.get_by_label("Speed").select_option("1200")
+    page.get_by_role("button", name="Play").click()
+    expect(page.locator(".clock")).to_have_text("08:24:00")
+    expect(page.get_by_role("button", name="Play")).to_be_visible()
+
+
+def test_a_deadlock_is_marked(show):
+    scenario = case("no-loop")
+    page = show(railsim.simulate(scenario, railsim.read_plan(CASES / "no-loop.plan.yaml", scenario)))
+    expect(page.locator("#diagram .legend")).to_contain_text("deadlock")
 
 
 def test_no_name_covers_another_on_a_crowded_day(show):
     page = show(railsim.run(railsim.read(FAULTS / "gala.yaml"), "sct"))
-    page.wait_for_timeout(300)
-    boxes = page.evaluate(
-        "[...plot.querySelectorAll('.textpoint text')].map((text) => text.getBoundingClientRect().toJSON())"
-    )
-    assert len(boxes) > 25
-    for a, b in combinations(boxes, 2):
-        assert a["right"] <= b["left"] or b["right"] <= a["left"] or abs(a["top"] - b["top"]) >= 11
+    middles = page.evaluate("[...document.querySelectorAll('.name')].map((t) => [t.getCTM().e, t.getCTM().f])")
+    assert len(middles) > 25
+    assert min(abs(complex(*a) - complex(*b)) for a, b in combinations(middles, 2)) >= 10
 
 
 def test_the_page_leads_with_the_answers_and_draws_the_night_short(show):
     page = show(railsim.run(railsim.read(FAULTS / "gala.yaml"), "sct"))
     expect(page.locator("dt").first).to_have_text("On time")
     expect(page.locator("dt").last).to_have_text("Total completion")
-    expect(page.locator("#diagram .shape-label-text", has_text="no trains 02:00 – 07:00")).to_have_count(1)
-    start, end = page.evaluate("plot.layout.xaxis.range")
-    assert end - start < seconds("21:00")
-    assert page.evaluate("[9000, 40000].map((time) => Math.round(stretched(squeezed(time))))") == [9000, 40000]
+    expect(page.locator("#diagram text", has_text="no trains 02:00 – 07:00")).to_have_count(1)
+    assert page.locator(".lull").first.bounding_box()["width"] < 40
 
 
 def test_names_stay_text(show, read):
     page = show(railsim.run(read(NASTY_LINE)))
     expect(page.locator("h1")).to_contain_text(NASTY[0])
-    assert set(NASTY) <= set(page.locator("#diagram text").all_text_contents())
+    assert set(NASTY) <= set(page.locator("#diagram text, #diagram .legend span").all_text_contents())
 
 
 def test_a_stress_test_a_network_and_a_job_shop_have_their_charts(show):
     page = show(railsim.stress(example("junction"), departure_delay="exp:5m", runs=20, sweep=("Up-1", "0..5m")))
-    expect(page.locator("#distribution .scatterlayer .trace, #sweep .scatterlayer .trace")).to_have_count(2)
+    expect(page.locator("#distribution .train, #sweep .train")).to_have_count(2)
     page.select_option("#corridor", index=1)
-    expect(page.locator("#diagram .ytick").last).to_have_text("Lakeside")
-    expect(show(railsim.run(railsim.generate_jobshop(3, 4), "sct")).locator("#diagram .ytick")).to_have_count(4)
+    expect(page.locator("[data-station]").last).to_have_text("Lakeside")
+    expect(show(railsim.run(railsim.generate_jobshop(3, 4), "sct")).locator("[data-station]")).to_have_count(4)
+
+
+def test_the_demos_page_is_small_and_works_on_a_phone(show):
+    run = railsim.run(example("coast"), "sct")
+    assert len(report_text(run).encode()) < 300_000
+    page = show(run, width=375, has_touch=True, is_mobile=True)
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    page.touchscreen.tap(*pixel(page, "6:05", "Harbour"))
+    expect(page.locator(".tooltip")).to_contain_text("Down-1")

@@ -28,6 +28,7 @@ from railsim.report.traces import (
     Trace,
     clipped,
     earlier_lines,
+    station_note,
 )
 from railsim.report.traces import traces as traces_of
 from railsim.results.conflicts import Conflict
@@ -146,9 +147,7 @@ class Diagram:
         axis.set_ticks(corridor.positions, [short(s.name) for s in stations], parse_math=False, **slant)
         for label, station, y in zip(axis.get_ticklabels(), stations, corridor.positions, strict=True):
             label.set(weight="bold") if station.has_loop else label.set(color=FAINT, style="italic")
-            place = "" if station.km is None else scenario.notation.position(station.km)
-            note = " · ".join(filter(None, (place, _tracks(station))))
-            if note and not self._down:
+            if (note := station_note(scenario, station)) and not self._down:
                 ax.text(1, y, "  " + note, transform=ax.get_yaxis_transform(), size=7, color=FAINT, va="center")
         for loop, look in ((True, {"color": "#8a8a8a"}), (False, {"color": "#a8a8a8", "linestyle": (0, (1, 2.5))})):
             rows = [y for station, y in zip(stations, corridor.positions, strict=True) if station.has_loop == loop]
@@ -186,7 +185,7 @@ class Diagram:
             dashes = (0, style.dashes) if style.dashes else "solid"
             look = {"color": style.color, "linewidth": 1.0 if crowded else 1.4, "linestyle": dashes, "zorder": 4}
             self._lines([trace.points for trace in group], style.label, **look)
-            planned = [clipped(t.planned, *self._window) for t in group if self._content.run and _strays(t)]
+            planned = [clipped(t.planned, *self._window) for t in group if self._content.run and t.strays]
             self._lines(
                 list(filter(None, planned)),
                 color=style.color,
@@ -319,14 +318,3 @@ class Diagram:
             zorder=7,
         )
         return stuck
-
-
-def _tracks(station: Station) -> str:
-    if station.halt:
-        return "halt"
-    return f"{len(station.tracks)} tracks" if station.tracks and len(station.tracks) > 1 else ""
-
-
-def _strays(trace: Trace) -> bool:
-    """Is the train anywhere off its planned line?"""
-    return len(trace.planned) > 1 and not set(trace.planned) <= set(trace.points)

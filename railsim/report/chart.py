@@ -1,0 +1,145 @@
+"""What the browser's chart draws, as JSON. `page/types.js` describes it. Times are seconds, positions from 0 to 1."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
+from typing import Any
+
+from railsim.railway.scenario import Scenario, Station
+from railsim.report.corridors import Corridor, block_ends
+from railsim.report.time_scale import moving, time_scale
+from railsim.report.traces import Point, Trace, earlier_lines, station_note, traces
+from railsim.results.conflicts import Conflict
+from railsim.results.run import Run, ShopRun
+from railsim.results.verdict import deadlock_time, deadlocked
+
+Json = dict[str, Any]
+_DIGITS = 4  # of a position
+
+
+def line_chart(
+    scenario: Scenario, run: Run | None, corridor: Corridor, conflicts: Sequence[Conflict] = (), lulls: bool = True
+) -> Json:
+    """Without a run, each train runs as if alone. With `lulls`, the hours without trains are drawn short."""
+    position, own = _positions(corridor), traces(scenario, run, corridor)
+    stuck = [scenario.trains[n].id for n in deadlocked(run.timetable)] if run and run.timetable.stuck else []
+    return {
+        "title": corridor.title,
+        "stations": [
+            _station(scenario, scenario.station[name], round(y, _DIGITS))
+            for name, y in zip(corridor.stations, corridor.positions, strict=True)
+        ],
+        "sections": [
+            {
+                "double": scenario.section[hop].double,
+                "signals": [round(y, _DIGITS) for y in block_ends(scenario, hop, *ends)[1:-1]],
+            }
+            for hop, ends in zip(pairwise(corridor.stations), pairwise(corridor.positions), strict=True)
+        ],
+        "closures": [*_closures(scenario, corridor)],
+        "conflicts": [*_conflicts(conflicts, corridor)],
+        "lulls": _lulls(own) if lulls else {"true": [], "drawn": []},
+        "meets": [
+            m._asdict() | {"y": position[m.station]} for m in (run.meets if run else ()) if m.station in position
+        ],
+        "deadlock": {"time": deadlock_time(run.timetable), "trains": stuck} if run and stuck else None,
+        "trains": [_train(run, trace) for trace in own],
+        "before": [*map(points, earlier_lines(run, corridor))] if run else [],
+    }
+
+
+def points(line: Iterable[Point]) -> list[Point]:
+    """Rounded, and without repeats."""
+    return [(round(time), round(y, _DIGITS)) for time, y in dict.fromkeys(line)]
+
+
+def _positions(corridor: Corridor) -> dict[str, float]:
+    return {name: round(y, _DIGITS) for name, y in corridor.position.items()}
+
+
+def _station(scenario: Scenario, station: Station, y: float) -> Json:
+    tracks = 1 if station.halt else len(station.tracks or ())
+    note = station_note(scenario, station)
+    return {"name": station.name, "y": y, "loop": station.has_loop, "tracks": tracks, "note": note}
+
+
+def _box(start: int, end: int, ends: Iterable[float], text: str, **more: Any) -> Json:
+    top, bottom = sorted(round(y, _DIGITS) for y in ends)
+    return {"from": start, "to": end, "top": top, "bottom": bottom, "text": text, **more}
+
+
+def _closures(scenario: Scenario, corridor: Corridor) -> Iterator[Json]:
+    hops, position = corridor.hops, corridor.position
+    for section, start, end in scenario.closures:
+        if section.ends in hops:
+            yield _box(start, end, hops[section.ends], f"{section.name} is closed", place=section.ends)
+    for at, track, start, end in scenario.closed_tracks:
+        if at in position:
+            yield _box(start, end, [position[at]] * 2, f"track {track} at {at} is closed", place=[at], track=track)
+
+
+def _conflicts(conflicts: Sequence[Conflict], corridor: Corridor) -> Iterator[Json]:
+    hops, position = corridor.hops, corridor.position
+    for conflict in conflicts:
+        place, text = conflict.place, f"{', '.join(conflict.trains)} at {conflict.place.name}: {conflict.cause}"
+        if isinstance(place, Station):
+            if place.name in position:
+                yield _box(conflict.start, conflict.end, [position[place.name]] * 2, text)
+        elif place.ends in hops:
+            yield _box(conflict.start, conflict.end, hops[place.ends], text)
+
+
+def _lulls(own: list[Trace]) -> Json:
+    busy = moving(own)
+    scale = time_scale(busy, (min(busy)[0], max(end for _, end in busy)) if busy else (0, 0))
+    return {"true": scale.true[1:-1], "drawn": scale.drawn[1:-1]}
+
+
+def _train(run: Run | None, trace: Trace) -> Json:
+    train = trace.train
+    times = [call[1:] for call in run.calls[train.id]] if run else [(*each, None) for each in train.alone]
+    ends_here = len(train.run) in trace.calls
+    return {
+        "id": train.id,
+        "group": trace.style.label,
+        "color": trace.style.color,
+        "dashes": trace.style.dashes,
+        "late": run.tardiness[train.id] if run else None,
+        "untimed": train.arrive is None,
+        "first": next(iter(trace.calls)),
+        "ends": ends_here,
+        "line": points(trace.points),
+        "planned": points(trace.planned) if run and trace.strays else [],
+        "calls": [(round(y, _DIGITS), *times[n], *train.written[n]) for n, y in trace.calls.items()],
+        "waits": [
+            {"from": hold.since, "to": hold.until, "y": round(y, _DIGITS), "signal": hold.at_signal}
+            | {"place": hold.place, "cause": hold.cause}
+            for hold, y in trace.waits
+        ],
+        "slow": [
+            {"line": points(ends), "lost": lost, "place": hold and hold.place, "cause": hold and hold.cause}
+            for ends, lost, hold in trace.slow
+        ],
+        "stops": points(trace.stops),
+        "link": trace.link and {**trace.link._asdict(), "next": train.next, "siding": train.siding},
+    }
+
+
+def gantt_chart(run: ShopRun) -> Json:
+    """Machines take the place of stations, and each step is a call."""
+    shop, names = run.subject, run.subject.problem.network
+    rows = [round(machine / max(1, shop.machines - 1), _DIGITS) for machine in range(shop.machines)]
+    jobs = []
+    for n, (job, steps, starts) in enumerate(zip(names.trains, shop.jobs, run.starts, strict=True)):
+        begun = [
+            (rows[machine], start, time) for (machine, time), start in zip(steps, starts, strict=True) if start >= 0
+        ]
+        look = {"group": "", "color": f"hsl({n * 137.5 % 360:.0f},55%,55%)", "dashes": ()}
+        times = {
+            "line": [point for y, start, time in begun for point in ((start, y), (start + time, y))],
+            "calls": [(y, start, start + time, None, None, None) for y, start, time in begun],
+        }
+        empty = dict.fromkeys(("planned", "waits", "slow", "stops"), ())
+        jobs.append({"id": job, "late": run.tardiness[job], "first": 0, **look, **times, **empty})
+    machines = [{"name": name, "y": y, "loop": True, "note": ""} for name, y in zip(names.resources, rows, strict=True)]
+    nothing = dict.fromkeys(("sections", "closures", "conflicts", "meets", "before"), ())
+    return {"title": "", "stations": machines, "trains": jobs, "lulls": {"true": [], "drawn": []}, **nothing}

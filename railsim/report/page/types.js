@@ -1,0 +1,58 @@
+// What `report/chart.py` sends. Times are seconds, and positions run from 0 at the top to 1 at the bottom.
+
+/** @typedef {[time: number, y: number]} Point */
+/** @typedef {number | null} Time A time that may never have come, or is not written. */
+/** @typedef {[y: number, arrive: Time, depart: Time, track: number | null, plannedArrive: Time, plannedDepart: Time]} Call */
+/** @typedef {{from: number, to: number, y: number, signal: boolean, place: string, cause: string | null}} Wait */
+/** @typedef {{line: Point[], lost: number, place: string | null, cause: string | null}} Slow */
+/** @typedef {{arrive: number, depart: number, position: number, side: number, lane: number, next: string, siding: boolean}} Link */
+
+/**
+ * One unbroken stay of a train in the corridor.
+ * @typedef {object} Trace
+ * @property {string} id
+ * @property {string} group Its entry in the legend.
+ * @property {string} color
+ * @property {number[]} dashes
+ * @property {number | null} late
+ * @property {boolean} untimed It has no planned arrival, so it waits and is not late.
+ * @property {number} first The number in its route of the first of `calls`.
+ * @property {boolean} ends The last of `calls` is its destination.
+ * @property {Point[]} line
+ * @property {Point[]} planned Empty if it keeps to its written times.
+ * @property {Call[]} calls
+ * @property {Wait[]} waits
+ * @property {Slow[]} slow
+ * @property {Point[]} stops Those that were not planned.
+ * @property {Link | null} link To its vehicle's next train.
+ */
+
+/** @typedef {{name: string, y: number, loop: boolean, tracks: number, note: string}} Station With 0 tracks it has any number. */
+/** @typedef {{double: boolean, signals: number[]}} Section It follows the station of the same index. */
+/** @typedef {{from: number, to: number, top: number, bottom: number, text: string, place?: string[], track?: number}} Box */
+/** @typedef {{time: number, y: number, station: string, first: string, second: string, overtake: boolean, waited: number}} Meet */
+/** @typedef {{true: number[], drawn: number[]}} Lulls Both ends of each span that is drawn short, on both scales. */
+
+/**
+ * @typedef {object} Diagram
+ * @property {string} title
+ * @property {Station[]} stations
+ * @property {Section[]} sections
+ * @property {Box[]} closures
+ * @property {Box[]} conflicts
+ * @property {Lulls} lulls
+ * @property {Meet[]} meets
+ * @property {{time: number, trains: string[]} | null} deadlock
+ * @property {Trace[]} trains
+ * @property {Point[][]} before The paths that trains took before the last change.
+ */
+
+/**
+ * What a study adds to a diagram.
+ * @typedef {object} Overlay
+ * @property {{color: string, outline: Point[]}[]} [bands] Where a train is in most runs of a stress test.
+ * @property {Point[][][]} [paths] The lines of each new path.
+ * @property {{held: Box[], headway: Box[]}} [blocks]
+ */
+
+export {};
