@@ -127,6 +127,7 @@ class Train:
     turnround: int = 0
     siding: bool = False  # the vehicle gives up its track in between
     task: "Task | None" = field(default=None, compare=False, repr=False)  # what its times were computed from
+    entry: str = field(default="", compare=False, repr=False)  # the id of the file's entry, if that makes several
 
     @cached_property
     def route(self) -> tuple[str, ...]:

@@ -336,3 +336,52 @@ def test_a_train_is_read_anew_when_what_it_depends_on_changes():
         (1200, 1200),
         len(railsim.Draft(text=draft.text).warnings),
     )
+
+
+STOPPER = """
+stations: [{name: A}, {name: B}, {name: C}, {name: D}]
+classes: {slow: {stops: [B, C]}}
+trains:
+  - {id: T, class: slow, route: [%s], run: [5, 5, 5], depart: 8:00, arrive: 8:20%s}
+"""
+
+
+@pytest.mark.parametrize(
+    ("stops", "stands"),
+    [("", True), (", stops: all", True), (", stops: none", False), (", stops: []", False), (", stops: [B]", False)],
+)
+def test_a_changed_stop_leaves_the_others_as_they_were(stops, stands):
+    draft = railsim.Draft(text=STOPPER % ("A, B, C, D", stops))
+    draft.set_stop("T", "B", dwell="2m", later="2m")
+    (train,) = draft.scenario.trains
+    assert (train.stops[1].dwell, train.stands[2], train.arrive) == (120, stands, seconds("8:22"))
+
+
+def test_a_stop_moves_only_the_times_after_it_and_goes_with_its_last_key():
+    draft = railsim.Draft(text=STOPPER % ("A, B, C, D", ", stops: [{at: B, depart: 8:06}, {at: C, depart: 8:12}]"))
+    draft.set_stop("T", "B", depart="8:09", later="3m")
+    assert "arrive: 8:23, stops: [{at: B, depart: 8:09}, {at: C, depart: 8:15}]" in draft.text
+    draft.set_stop("T", "C", depart=None)
+    assert "stops: [{at: B, depart: 8:09}]" in draft.text
+    with pytest.raises(railsim.InputError, match='T has no call "A" after its origin'):
+        draft.set_stop("T", "A", dwell=1)
+
+
+def test_a_stop_at_the_second_visit_of_a_station_leaves_the_first_alone():
+    draft = railsim.Draft(text=STOPPER % ("A, B, C, B", ", reverse: 0, stops: none"))
+    draft.set_stop("T", 3, dwell="2m")
+    (train,) = draft.scenario.trains
+    assert ([stop.dwell for stop in train.stops], train.stands[1]) == ([0, 0, 0, 120], False)
+
+
+def test_a_new_text_and_a_reload_are_edits_that_can_be_undone(write):
+    texts = [STOPPER % ("A, B, C, D", more) for more in ("", ", weight: 22", ", weight: 2")]
+    draft = railsim.Draft(path := write(texts[0]))
+    draft.text = texts[1]
+    path.write_bytes(texts[2].encode("utf-16"))
+    draft.reload()
+    assert (draft.text, draft.changed, draft.history) == (texts[2], False, (2, 0))
+    assert [draft.undo() and draft.text for _ in range(3)] == [texts[1], texts[0], False]
+    draft.save()
+    assert path.read_text("utf-16") == texts[0]
+    assert [draft.redo() and draft.text for _ in range(3)] == [texts[1], texts[2], False]

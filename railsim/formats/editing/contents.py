@@ -9,9 +9,10 @@ from itertools import count, pairwise
 from railsim.core.errors import InputError, one_of, suggestion
 from railsim.formats.common.text import tidy
 from railsim.formats.common.values import shown
-from railsim.formats.editing import stations
+from railsim.formats.editing import stations, stops
 from railsim.formats.editing.keys import Entry, copied, get, part, put
 from railsim.formats.editing.timing import calendar_of, move, taken_out
+from railsim.railway.scenario import Train
 
 Name = str | int | Sequence[str]
 _LISTS = ("trains", "stations", "sections", "closures", "delays")
@@ -77,6 +78,13 @@ class Contents:
                 stations.rename(self.data, old, new)
             for owner, key in self._mentions(old, entry) if kind == "trains" else ():
                 put(owner, key, new + get(owner, key).removeprefix(old))
+
+    def set_stop(self, name: str, model: Train, call: int, later: int, keys: Entry) -> None:
+        """`model` is one of the trains of that name."""
+        entry = self.find("trains", name)
+        own_class = (get(self.data, "classes") or {}).get(get(entry, "class"))
+        stops.move_after(entry, model, call, later, calendar_of(self.data))
+        stops.set_stop(entry, model, call, keys, has_pattern=bool(get(own_class, "stops")))
 
     def _mentions(self, name: str, entry: Entry) -> Iterator[tuple[Entry, str]]:
         """The keys that name an entry of trains, or one of the trains that it makes."""

@@ -3,6 +3,7 @@
 import gc
 import logging
 import re
+from bisect import bisect_left
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,6 +15,7 @@ from railsim.formats.common import limits
 from railsim.formats.common.text import Encoding, decoded, read_bytes, replacing
 from railsim.formats.common.values import Duration, signed_seconds
 from railsim.formats.common.yaml_tree import Map, Mistakes, events_of, tree_of
+from railsim.formats.editing import stops
 from railsim.formats.editing.contents import Contents, Name
 from railsim.formats.editing.keys import Entry, copied, get
 from railsim.formats.editing.nodes import root_of
@@ -32,6 +34,25 @@ class _Version(NamedTuple):
     data: Map
     scenario: Scenario
     warnings: list[str]
+    events: list[Any]  # the parser's, so that the next edit need not find them again
+
+
+class _Patch(NamedTuple):
+    """The way from one text to another. The history is kept as these, so that it stays small."""
+
+    start: int
+    end: int
+    text: str
+
+    @classmethod
+    def between(cls, old: str, new: str) -> "_Patch":
+        shortest = min(len(old), len(new))
+        head = bisect_left(range(shortest), True, key=lambda n: old[: n + 1] != new[: n + 1])
+        tail = bisect_left(range(shortest - head), True, key=lambda n: old[-n - 1 :] != new[-n - 1 :])
+        return cls(head, len(old) - tail, new[head : len(new) - tail])
+
+    def applied_to(self, text: str) -> str:
+        return text[: self.start] + self.text + text[self.end :]
 
 
 @contextmanager
@@ -64,7 +85,7 @@ class Draft:
             text, self._encoding = decoded(self._on_disk, self.path)
         elif text is None:
             text = "\n".join([*block(as_written(source)), ""])
-        self._earlier, self._undone = list[str](), list[str]()
+        self._earlier, self._undone = list[_Patch](), list[_Patch]()
         self._open: Contents | None = None  # while edits are made together
         self._now = self._read(text.removeprefix("\ufeff"))
         self._saved = self.text
@@ -75,8 +96,15 @@ class Draft:
 
     @property
     def text(self) -> str:
-        """With the file's own line ends."""
+        """With the file's own line ends. Setting it is an edit."""
         return self._now.text
+
+    @text.setter
+    def text(self, text: str) -> None:
+        if self._open or not isinstance(text, str):
+            raise InputError("a Draft's text must be a str, and cannot be set among edits that are made together.")
+        if text != self.text:
+            self._take(self._read(text))
 
     @property
     def scenario(self) -> Scenario:
@@ -92,6 +120,11 @@ class Draft:
     def changed(self) -> bool:
         """Is the text another than was read, or last saved?"""
         return self.text != self._saved
+
+    @property
+    def history(self) -> tuple[int, int]:
+        """How many edits can be undone, and how many redone."""
+        return len(self._earlier), len(self._undone)
 
     @checked
     def entry(self, kind: str, name: Name | None = None) -> Entry:
@@ -110,6 +143,16 @@ class Draft:
         A section or a closure goes by its ends, as in "Alder,Birch", or by its place in the list.
         """
         self._edit(lambda contents: contents.set(kind, name, _keys(keys)))
+
+    @checked
+    def set_stop(self, train: str, at: str | int, /, later: Duration = 0, **keys: Any) -> None:
+        """Change keys of a train's stop, by its station or its place in the route. One that it lacks is added.
+
+        The written times after it move by `later`. A stop that loses its last key goes.
+        """
+        model = self.scenario.named_train(train)
+        call = stops.call_of(model, at)
+        self._edit(lambda contents: contents.set_stop(train, model, call, signed_seconds(later), _keys(keys)))
 
     @checked
     def add(self, kind: str, entry: Mapping[str, Any], *, between: Name | None = None) -> None:
@@ -161,11 +204,10 @@ class Draft:
 
     @_without_collection()
     def _saying(self, wanted: Entry) -> _Version:
-        text, data, mistakes = self.text, self._now.data, self._mistakes()
-        events = events_of(text, mistakes)
+        text, data, events, mistakes = self.text, self._now.data, self._now.events, self._mistakes()
         for _ in range(_MOST_STEPS):
             if data == wanted:
-                return self._now if text == self.text else self._version(text, data, mistakes)
+                return self._now if text == self.text else self._version(text, data, events, mistakes)
             text, mistakes = rewritten(text, root_of(text, events), data, wanted), self._mistakes()
             data = tree_of(events := events_of(text, mistakes), mistakes)
         raise InputError("this edit is too large to be made in the text.")
@@ -176,16 +218,17 @@ class Draft:
     @_without_collection()
     def _read(self, text: str) -> _Version:
         mistakes = self._mistakes()
-        return self._version(text, tree_of(events_of(text, mistakes), mistakes), mistakes)
+        events = events_of(text, mistakes)
+        return self._version(text, tree_of(events, mistakes), events, mistakes)
 
-    def _version(self, text: str, data: Map, mistakes: Mistakes) -> _Version:
+    def _version(self, text: str, data: Map, events: list[Any], mistakes: Mistakes) -> _Version:
         scenario = scenario_from(data, mistakes, self.path or Path("scenario"), self._memory)
-        return _Version(text, data, scenario, mistakes.said)
+        return _Version(text, data, scenario, mistakes.said, events)
 
     def _take(self, version: _Version) -> None:
         if version is not self._now:
             before, self._now, self._undone = self._now, version, []
-            self._earlier.append(before.text)
+            self._earlier.append(_Patch.between(version.text, before.text))
             self._warn_of_news(before.warnings)
 
     def _warn_of_news(self, known: list[str]) -> None:
@@ -202,16 +245,26 @@ class Draft:
         """Make the last undone edit again. False if there is none."""
         return self._step(self._undone, self._earlier)
 
-    def _step(self, source: list[str], target: list[str]) -> bool:
+    def _step(self, source: list[_Patch], target: list[_Patch]) -> bool:
         if self._open:
             raise InputError("nothing can be undone or redone among edits that are made together.")
         if not source:
             return False
-        version = self._read(source[-1])
+        version = self._read(source[-1].applied_to(self.text))
         source.pop()
-        target.append(self.text)
+        target.append(_Patch.between(version.text, self.text))
         self._now = version
         return True
+
+    def reload(self) -> None:
+        """Take what the file says now, as an edit that can be undone."""
+        if not self.path:
+            raise InputError("this Draft has no file to read.")
+        data = read_bytes(self.path, limits.YAML_BYTES)
+        text, encoding = decoded(data, self.path)
+        self._memory = Memory()  # the files that it names may have changed too
+        self.text = text
+        self._on_disk, self._encoding, self._saved = data, encoding, text
 
     @checked
     def save(self, file: File | None = None, *, overwrite: bool = False) -> None:

@@ -210,4 +210,4 @@ def _start_time(entry: Read[StartEntry], depart: int) -> int:
 
 def shifted(train: Train, suffix: str, by: int) -> Train:
     """One of the trains that an entry stands for."""
-    return replace(train.later(by), id=train.id + suffix) if suffix else train
+    return replace(train.later(by), id=train.id + suffix, entry=train.id) if suffix else train
