@@ -1,14 +1,16 @@
 """What the browser's chart draws, as JSON. `page/types.js` describes it. Times are seconds, positions from 0 to 1."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
 from railsim.railway.scenario import Scenario, Station
 from railsim.report.corridors import Corridor, block_ends
 from railsim.report.time_scale import moving, time_scale
-from railsim.report.traces import Point, Trace, earlier_lines, station_note, traces
+from railsim.report.traces import Point, Trace, band, block_boxes, earlier_lines, station_note, traces
 from railsim.results.conflicts import Conflict
+from railsim.results.meets import occupations
+from railsim.results.paths import Path
 from railsim.results.run import Run, ShopRun
 from railsim.results.verdict import deadlock_time, deadlocked
 
@@ -43,11 +45,28 @@ def line_chart(
         ],
         "deadlock": {"time": deadlock_time(run.timetable), "trains": stuck} if run and stuck else None,
         "trains": [_train(run, trace) for trace in own],
-        "before": [*map(points, earlier_lines(run, corridor))] if run else [],
+        "before": [*map(_points, earlier_lines(run, corridor))] if run else [],
     }
 
 
-def points(line: Iterable[Point]) -> list[Point]:
+def bands(scenario: Scenario, run: Run, corridor: Corridor, times: Mapping[str, Any]) -> list[Json]:
+    """Where each train is in most runs of a stress test."""
+    own = (trace for trace in traces(scenario, run, corridor) if trace.train.id in times)
+    return [{"color": trace.style.color, "outline": _points(band(trace, times[trace.train.id]))} for trace in own]
+
+
+def path_lines(path: Path, corridor: Corridor) -> list[list[Point]]:
+    """Of a further train."""
+    return [_points(trace.points) for trace in traces(path.scenario, path.run, corridor, only=path.train.id)]
+
+
+def blocks(scenario: Scenario, run: Run, corridor: Corridor) -> Json:
+    """When each block is held, and when its headway runs."""
+    kinds = zip(("held", "headway"), block_boxes(scenario, occupations(run, scenario), corridor), strict=True)
+    return {kind: [_box(start, end, (a, b), "") for start, end, a, b in boxes] for kind, boxes in kinds}
+
+
+def _points(line: Iterable[Point]) -> list[Point]:
     """Rounded, and without repeats."""
     return [(round(time), round(y, _DIGITS)) for time, y in dict.fromkeys(line)]
 
@@ -107,8 +126,8 @@ def _train(run: Run | None, trace: Trace) -> Json:
         "untimed": train.arrive is None,
         "first": next(iter(trace.calls)),
         "ends": ends_here,
-        "line": points(trace.points),
-        "planned": points(trace.planned) if run and trace.strays else [],
+        "line": _points(trace.points),
+        "planned": _points(trace.planned) if run and trace.strays else [],
         "calls": [(round(y, _DIGITS), *times[n], *train.written[n]) for n, y in trace.calls.items()],
         "waits": [
             {"from": hold.since, "to": hold.until, "y": round(y, _DIGITS), "signal": hold.at_signal}
@@ -116,10 +135,10 @@ def _train(run: Run | None, trace: Trace) -> Json:
             for hold, y in trace.waits
         ],
         "slow": [
-            {"line": points(ends), "lost": lost, "place": hold and hold.place, "cause": hold and hold.cause}
+            {"line": _points(ends), "lost": lost, "place": hold and hold.place, "cause": hold and hold.cause}
             for ends, lost, hold in trace.slow
         ],
-        "stops": points(trace.stops),
+        "stops": _points(trace.stops),
         "link": trace.link and {**trace.link._asdict(), "next": train.next, "siding": train.siding},
     }
 

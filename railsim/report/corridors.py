@@ -42,9 +42,11 @@ def block_ends(scenario: Scenario, hop: Hop, start: float, end: float) -> list[f
     return [start, *(start + float(share) * (end - start) for share in scenario.section[hop].signals(hop)), end]
 
 
-def corridors(scenario: Scenario, through: str | Sequence[str] | None = None) -> list[Corridor]:
+def corridors(
+    scenario: Scenario, through: str | Sequence[str] | None = None, unused_too: bool = False
+) -> list[Corridor]:
     """The shortest way through the named stations; by default, enough corridors to cover every section in use."""
-    paths = covering_paths(scenario) if through is None else [_path(scenario, through)]
+    paths = covering_paths(scenario, unused_too) if through is None else [_path(scenario, through)]
     quickest: dict[Hop, float] = {}
     for train in scenario.trains:
         for hop, time in zip(pairwise(train.route), train.run, strict=True):

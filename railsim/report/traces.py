@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
+from railsim.railway.layout import Tenure
 from railsim.railway.scenario import Scenario, Station, Train
 from railsim.report.corridors import Corridor, block_ends
 from railsim.results.meets import Easing, Hold, easings, holds
@@ -12,6 +13,7 @@ from railsim.results.run import Call, Run
 from railsim.results.verdict import deadlock_time
 
 Point = tuple[float, float]
+Box = tuple[int, int, float, float]  # two times and two positions
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. The dashes do the same in greyscale.
 _COLORS = ("#0072b2", "#d55e00", "#009e73", "#222222", "#cc79a7", "#e69f00", "#56b4e9")
@@ -81,10 +83,10 @@ def class_styles(scenario: Scenario) -> dict[str, Style]:
     }
 
 
-def traces(scenario: Scenario, run: Run | None, corridor: Corridor) -> list[Trace]:
-    """Without a run, each train runs as if alone. A run that got stuck ends at its deadlock."""
+def traces(scenario: Scenario, run: Run | None, corridor: Corridor, only: str | None = None) -> list[Trace]:
+    """Of all trains, or `only` one. Without a run, each runs as if alone. A stuck run ends at its deadlock."""
     styles, hops, tracer, found = class_styles(scenario), corridor.hops, _Tracer(scenario, run), []
-    for train in scenario.trains:
+    for train in scenario.trains if only is None else [scenario.train[only]]:
         for calls in _stays(train, hops):
             style = styles[train.category]
             if len(styles) == 1:  # colour is then free to show the direction
@@ -96,13 +98,39 @@ def traces(scenario: Scenario, run: Run | None, corridor: Corridor) -> list[Trac
 
 def earlier_lines(run: Run, corridor: Corridor) -> Iterator[list[Point]]:
     """The paths in the run that this one was planned on from, of the trains that no longer take them."""
-    position = corridor.position
+    assert isinstance(run.subject, Scenario)
+    hops = corridor.hops
     for train, calls in run.before.calls.items() if run.before else ():
         if [call[:3] for call in calls] != [call[:3] for call in run.calls.get(train, ())]:
-            for inside, own in groupby(calls, key=lambda call: call.station in position):
-                points = [(time, position[c.station]) for c in own for time in (c.comes, c.goes)] if inside else []
-                if len(points) > 2:
-                    yield list(points[1:])
+            for inside, own in groupby(pairwise(calls), key=lambda pair: (pair[0].station, pair[1].station) in hops):
+                if inside:
+                    yield [point for a, b in own for point in _passage(run.subject, a, b, hops[a.station, b.station])]
+
+
+def _passage(scenario: Scenario, start: Call, end: Call, positions: tuple[float, float]) -> list[Point]:
+    """From a departure to an arrival, past the signals if the section still has as many."""
+    ends = block_ends(scenario, (start.station, end.station), *positions)
+    signals = zip(start.signals, ends[1:-1], strict=True) if len(start.signals) + 2 == len(ends) else ()
+    return [(start.goes, ends[0]), *((time, y) for time, y in signals if time is not None), (end.comes, ends[-1])]
+
+
+def band(trace: Trace, times: Any) -> list[Point]:
+    """The outline of where a train is in most runs of a stress test. `times` is its entry in `Outcome.bands`."""
+    early, late = ([(time, y) for n, y in trace.calls.items() for time in side[n]] for side in times)
+    return early + late[::-1]
+
+
+def block_boxes(scenario: Scenario, tenures: Sequence[Tenure], corridor: Corridor) -> tuple[list[Box], list[Box]]:
+    """When blocks are held, and when their headways run."""
+    hops, extents = corridor.hops, defaultdict(list)  # a block through a halt has several
+    for hop in hops if tenures else ():
+        ends = pairwise(block_ends(scenario, hop, *hops[hop]))
+        for block, extent in zip(scenario.layout.blocks[hop], ends, strict=True):
+            if scenario.section[hop].double or hop == scenario.section[hop].ends:
+                extents[block.resource].append(extent)
+    here = [(each, extent) for each in tenures for extent in extents[each.resource]]
+    held = [(each.start, each.end, *extent) for each, extent in here]
+    return held, [(each.end, each.end + each.headway, *extent) for each, extent in here if each.headway]
 
 
 def _by_direction(corridor: Corridor, positions: list[float]) -> Style:

@@ -35,14 +35,15 @@ class Earlier(NamedTuple):
 
 def earlier(start: Run | Path, subject: Subject) -> Earlier:
     """From a Run, or from the folder of one. Raises InputError if nothing of it is of any use."""
-    found = _of_run(start, subject) if isinstance(start, Run) else _of_folder(start, subject)
+    found = earlier_of(start, subject) if isinstance(start, Run) else _of_folder(start, subject)
     shared = found.record and layout_of(subject.problem) and found.record.calls.keys() & subject.problem.network.trips
     if not found.plan and not shared:
         raise InputError("start: that run has no train in common with this, or is one of a plan that cannot run.")
     return found
 
 
-def _of_run(run: Run, subject: Subject) -> Earlier:
+def earlier_of(run: Run, subject: Subject) -> Earlier:
+    """What a run offers for a subject, which may be nothing."""
     old, new = run.timetable.problem.network, subject.problem.network
     same = old is new or (old.trips, old.signature, old.successors) == (new.trips, new.signature, new.successors)
     fits = run.feasible and same and run.plan.is_possible(new)

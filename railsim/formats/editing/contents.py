@@ -15,7 +15,7 @@ from railsim.formats.editing.timing import calendar_of, move, taken_out
 from railsim.railway.scenario import Train
 
 Name = str | int | Sequence[str]
-_LISTS = ("trains", "stations", "sections", "closures", "delays")
+LISTS = ("trains", "stations", "sections", "closures", "delays")
 _NAMED_BY = {"trains": "id", "stations": "name"}
 
 
@@ -29,13 +29,13 @@ class Contents:
         """Sections that the file leaves to be understood are written out."""
         names = [get(each, "name") for each in self._entries("stations")] if kind == "sections" else []
         entries: list[Entry] = part(
-            self.data, one_of(kind, _LISTS, "list"), [{"between": [*n]} for n in pairwise(names)]
+            self.data, one_of(kind, LISTS, "list"), [{"between": [*n]} for n in pairwise(names)]
         )
         return entries
 
     def find(self, kind: str, name: Name | None) -> Entry:
         """By its name, or by its place in the list. One train of an entry that makes several is taken out of those."""
-        if one_of(kind, (*_LISTS, "classes", "defaults", "file"), "part of a scenario") in ("defaults", "file"):
+        if one_of(kind, (*LISTS, "classes", "defaults", "file"), "part of a scenario") in ("defaults", "file"):
             if name is not None:
                 raise InputError(f"{kind} has no entries, so it takes no name.")
             return self.data if kind == "file" else part(self.data, kind, {})
@@ -117,7 +117,7 @@ class Contents:
 
     def copy(self, kind: str, name: Name, by: int, keys: Entry) -> Entry:
         """A train's copy has a vehicle of its own. One that is given no name gets a free one."""
-        entry = Contents(copied(self.data)).find(one_of(kind, _LISTS, "list"), name)  # a repeat stays whole
+        entry = Contents(copied(self.data)).find(one_of(kind, LISTS, "list"), name)  # a repeat stays whole
         if by and kind not in ("trains", "closures"):
             raise InputError(f"{kind} have no times to move.")
         move(entry, by, calendar_of(self.data))
@@ -133,7 +133,7 @@ class Contents:
 
     def remove(self, kind: str, name: Name) -> None:
         """What concerns only it goes too: a train's delays and the links to it, and the stops at a station."""
-        entry = self.find(one_of(kind, _LISTS, "list"), name)
+        entry = self.find(one_of(kind, LISTS, "list"), name)
         self._drop(kind, [entry])
         if kind == "trains":
             self._forget(entry)

@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from railsim.core.arguments import checked
-from railsim.core.errors import InputError
+from railsim.core.errors import InputError, one_of
 from railsim.formats.common import limits
 from railsim.formats.common.text import Encoding, decoded, read_bytes, replacing
 from railsim.formats.common.values import Duration, signed_seconds
 from railsim.formats.common.yaml_tree import Map, Mistakes, events_of, tree_of
 from railsim.formats.editing import stops
-from railsim.formats.editing.contents import Contents, Name
+from railsim.formats.editing.contents import LISTS, Contents, Name
 from railsim.formats.editing.keys import Entry, copied, get
 from railsim.formats.editing.nodes import root_of
 from railsim.formats.editing.rewriting import block, rewritten
@@ -56,7 +56,7 @@ class _Patch(NamedTuple):
 
 
 @contextmanager
-def _without_collection() -> Iterator[None]:
+def without_collection() -> Iterator[None]:
     """Reading makes many objects that all live on, and looking among them for garbage would double its time."""
     was_on = gc.isenabled()
     gc.disable()
@@ -132,6 +132,12 @@ class Draft:
         return Contents(copied(self._open.data if self._open else self._now.data)).find(kind, name)
 
     @checked
+    def entries(self, kind: str) -> list[Entry]:
+        """A copy of all that is written in one of the lists."""
+        found: list[Entry] = copied(get(self._open.data if self._open else self._now.data, one_of(kind, LISTS, "list")))
+        return found or []
+
+    @checked
     def shift(self, train: str, by: Duration) -> None:
         """Move an entry with all its repeats, or one of those alone. `by` may be negative: "-5m"."""
         self._edit(lambda contents: contents.shift(train, signed_seconds(by)))
@@ -202,7 +208,7 @@ class Draft:
         self._open = contents
         return found
 
-    @_without_collection()
+    @without_collection()
     def _saying(self, wanted: Entry) -> _Version:
         text, data, events, mistakes = self.text, self._now.data, self._now.events, self._mistakes()
         for _ in range(_MOST_STEPS):
@@ -215,7 +221,7 @@ class Draft:
     def _mistakes(self) -> Mistakes:
         return Mistakes(self.path or "scenario", quiet=True)
 
-    @_without_collection()
+    @without_collection()
     def _read(self, text: str) -> _Version:
         mistakes = self._mistakes()
         events = events_of(text, mistakes)

@@ -6,8 +6,9 @@ from railsim.formats.common.entries import Calendar, Read
 from railsim.formats.common.yaml_tree import Mistakes, located
 from railsim.formats.editing.keys import Entry, copied, get, put
 from railsim.formats.editing.spelling import moved
+from railsim.formats.scenario.closures import closed_spans
 from railsim.formats.scenario.repeats import days_and_numbers
-from railsim.formats.scenario.schema import ScenarioFile, TrainEntry
+from railsim.formats.scenario.schema import ClosureEntry, ScenarioFile, TrainEntry
 from railsim.railway.clock import running_clock
 
 
@@ -16,6 +17,11 @@ def calendar_of(data: Entry) -> Calendar:
     keys = {key: value for key in ("clock", "first_day") if (value := get(data, key))}
     file = Read(ScenarioFile, located(keys), 1, Mistakes("")).value
     return Calendar(file.clock or "", file.first_day or 0)
+
+
+def spans_of(closure: Entry, calendar: Calendar) -> list[tuple[int, int]]:
+    """Each time that an entry under `closures:` begins and ends."""
+    return closed_spans(Read(ClosureEntry, located(closure), 1, Mistakes(""), calendar=calendar))
 
 
 def move(entry: Entry, by: int, calendar: Calendar) -> None:

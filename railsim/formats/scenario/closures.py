@@ -19,7 +19,7 @@ def read_closures(
     works, tracks = list[TrackWork](), list[ClosedTrack]()
     for entry in file.many("closures", ClosureEntry):
         given, sections = entry.value, _sections(entry, network)
-        if entry.bad or sections is None or not (spans := _spans(entry)):
+        if entry.bad or sections is None or not (spans := closed_spans(entry)):
             continue
         if len(works) + len(tracks) + len(spans) * max(1, len(sections)) > limits.CLOSURES:
             entry.complain(f"over the limit of {limits.CLOSURES:,} closures of a section or a track.")
@@ -51,7 +51,7 @@ def _sections(entry: Read[ClosureEntry], network: NetworkReader) -> list[Section
     return [network.links[hop].section for hop in pairwise(way)]
 
 
-def _spans(entry: Read[ClosureEntry]) -> list[tuple[int, int]]:
+def closed_spans(entry: Read[ClosureEntry]) -> list[tuple[int, int]]:
     """Work that has a day or repeats may run through midnight without a word."""
     start = first_time(entry, "from", entry.value.start)
     if isinstance(start, Dated) or "repeat" in entry.raw:

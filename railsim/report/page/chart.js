@@ -30,6 +30,8 @@ export class Chart {
   tracks = [];
   /** For whatever a page draws on top, in pixels. */
   sketch = svg("g");
+  /** A page's own marks, which are drawn anew with the trains. @type {() => SVGElement[]} */
+  decorate = () => [];
 
   #opened = new Set();
   #drawnAt = { start: 0, scroll: 0 };
@@ -210,7 +212,7 @@ export class Chart {
     const { under, over } = marks(view, diagram, this.overlay, inDetail);
     this.root.classList.toggle("crowded", !this.detailed);
     layers.under.replaceChildren(...under);
-    layers.over.replaceChildren(...over);
+    layers.over.replaceChildren(...over, ...this.decorate());
     layers.texts.replaceChildren(...lettering(view, inDetail));
     layers.tracks.replaceChildren(...this.tracks.flatMap((tracks) => tracks.draw(view)));
     this.#drawTrains(near);

@@ -46,11 +46,16 @@ export class Gestures {
 
   /** @param {PointerEvent} event */
   #pressed(event) {
-    if (event.button) return;
+    if (event.button > 1) return;
     const pixel = this.chart.pixelOf(event);
     this.#press?.drag?.cancel();
     this.#down.set(event.pointerId, pixel);
-    this.#press = { hit: hitAt(this.chart, pixel), pixel, moved: this.#down.size > 1, drag: null };
+    this.#press = {
+      hit: hitAt(this.chart, pixel),
+      pixel,
+      moved: this.#down.size > 1 || event.button === 1,
+      drag: null,
+    };
     this.chart.plot.setPointerCapture(event.pointerId);
   }
 

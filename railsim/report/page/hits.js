@@ -8,10 +8,12 @@ import { bracket, extent } from "./marks.js";
 
 /**
  * @typedef {object} Hit
+ * @property {Point} pixel
  * @property {number} time
  * @property {number} position
  * @property {string[]} words The lines of its tooltip. There are none on empty paper.
  * @property {Trace} [trace]
+ * @property {boolean} [exact] The pointer is on the very line of the trace, and not just near it.
  * @property {number} [call] An index into the trace's calls, if the pointer is on its stay there.
  * @property {Meet} [meet]
  * @property {Box} [closure]
@@ -116,7 +118,8 @@ function thingAt(chart, pixel) {
   const trace = nearestTrace(chart, pixel);
   if (trace) {
     const hit = onTrace(chart, trace, pixel);
-    return { ...hit, words: [...hit.words, ...ofBoxes] };
+    const exact = chart.pixelsOf(trace).some((line) => distance(pixel, line) <= 1);
+    return { ...hit, exact, words: [...hit.words, ...ofBoxes] };
   }
   const turning = diagram.trains.find(({ link }) => link && distance(pixel, bracket(view, link)) < 3);
   if (!turning?.link) return { closure: diagram.closures.find(covers), words: ofBoxes };
@@ -128,6 +131,7 @@ function thingAt(chart, pixel) {
 /** @param {Chart} chart @param {Point} pixel @returns {Hit} */
 export function hitAt(chart, pixel) {
   return {
+    pixel,
     time: chart.view.time(pixel[0]),
     position: chart.view.position(pixel[1]),
     words: [],

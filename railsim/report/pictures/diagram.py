@@ -14,7 +14,7 @@ from matplotlib.patches import Patch
 from railsim.railway.clock import DAY, clock
 from railsim.railway.layout import Tenure
 from railsim.railway.scenario import Scenario, Station
-from railsim.report.corridors import Corridor, block_ends
+from railsim.report.corridors import Corridor
 from railsim.report.pictures.canvas import FAINT, INK, clock_axis, legend, plain, short, size_in_points
 from railsim.report.pictures.lettering import Lettering, oriented
 from railsim.report.time_scale import TimeScale
@@ -26,6 +26,8 @@ from railsim.report.traces import (
     Point,
     Style,
     Trace,
+    band,
+    block_boxes,
     clipped,
     earlier_lines,
     station_note,
@@ -124,9 +126,7 @@ class Diagram:
     def _paths(self) -> None:
         """Each with its number at its start."""
         for n, path in enumerate(self._content.paths, 1):
-            own = (
-                trace for trace in traces_of(path.scenario, path.run, self._corridor) if trace.train.id == path.train.id
-            )
+            own = traces_of(path.scenario, path.run, self._corridor, only=path.train.id)
             if lines := [points for trace in own if (points := clipped(trace.points, *self._window))]:
                 self._lines(lines, "new path", color=_PATH_COLOR, linewidth=2.4, alpha=0.85, zorder=6)
                 ring = {"boxstyle": "circle,pad=0.2", "facecolor": "white", "edgecolor": _PATH_COLOR}
@@ -221,24 +221,15 @@ class Diagram:
             self._ax.text(x, y, words, size=7, color=INK, ha="center", va="center", rotation=0 if self._down else 90)
 
     def _occupations(self) -> None:
-        scenario, extents = self._content.scenario, defaultdict(list)  # a block through a halt has several
-        for hop in self._hops if self._content.occupations else ():
-            ends = pairwise(block_ends(scenario, hop, *self._hops[hop]))
-            for block, extent in zip(scenario.layout.blocks[hop], ends, strict=True):
-                if scenario.section[hop].double or hop == scenario.section[hop].ends:
-                    extents[block.resource].append(extent)
-        here = [(each, extent) for each in self._content.occupations for extent in extents[each.resource]]
-        held = [(each.start, each.end, *extent) for each, extent in here]
-        clearing = [(each.end, each.end + each.headway, *extent) for each, extent in here if each.headway]
+        held, clearing = block_boxes(self._content.scenario, self._content.occupations, self._corridor)
         self._boxes(held, "block held", facecolor="#0072b226", linewidth=0, zorder=1.2)
         self._boxes(clearing, "headway", facecolor="#00000038", linewidth=0, zorder=1.2)
 
     def _bands(self, traces: list[Trace]) -> None:
         for trace in traces:
-            if (band := self._content.bands.get(trace.train.id)) is not None:
-                early, late = ([(time, y) for n, y in trace.calls.items() for time in side[n]] for side in band)
+            if (times := self._content.bands.get(trace.train.id)) is not None:
                 self._areas(
-                    [early + late[::-1]],
+                    [band(trace, times)],
                     "10–90 % of runs",
                     facecolor=trace.style.color,
                     alpha=0.18,

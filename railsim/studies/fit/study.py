@@ -1,5 +1,6 @@
 """Paths for one more train, or for as many as fit."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import count, islice
 
@@ -40,12 +41,13 @@ def fit(
     allow: Duration | None = None,
     arrive_by: str | int | None = None,
     seed: int = 0,
+    progress: Callable[[float], None] | None = None,
 ) -> Fit:
     """Paths that leave in the window, by default the timetable's whole span, for a train `like` one or of a class.
 
     `most` adds as many as fit, and `both_ways` one each way in turn. No other train's times change, unless `allow`
     gives the total tardiness that they may gain. With `arrive_by`, the path is the latest that arrives by then, and
-    the window is by default the day before that.
+    the window is by default the day before that. `progress` is told the share of the alternatives that is found.
     """
     scenario = scenario_of(subject)
     train, allowed = (
@@ -59,6 +61,7 @@ def fit(
     whole = min(each.depart for each in scenario.trains), max(base.timetable.arrivals)
     span = span or (whole if by is None else (max(0, by - DAY), by))
     adding = _Adding(base, scenario, span, by, allowed, seed)
+    adding.progress = progress or adding.progress
     names = (name for n in count(1) if (name := f"New-{n}") not in scenario.train)
     for n in range(min(limits.REPEAT, limits.TRAINS - len(scenario.trains)) if most else len(kinds)):
         if not adding.add(replace(kinds[n % len(kinds)], id=next(names)), with_alternatives=not most and not both_ways):
@@ -75,6 +78,7 @@ class _Adding:
     ) -> None:
         self._base, self._window, self._by, self._allowed, self._seed = base, window, by, allowed, seed
         self.traffic = Traffic(base, scenario)
+        self.progress: Callable[[float], None] = lambda _: None
         self.paths: list[Path] = []
         self.alternatives: list[Path] = []
         self.problems: list[str] = []
@@ -83,7 +87,10 @@ class _Adding:
     def add(self, train: Train, with_alternatives: bool) -> bool:
         """False if it does not fit. Where several trains are added, others make room only for one that has no path."""
         finder = Finder(self.traffic, train, self._window, self._by)
-        self.alternatives = list(islice(finder.alternatives(), _PATHS)) if with_alternatives else []
+        self.alternatives = []
+        for path in islice(finder.alternatives(), _PATHS) if with_alternatives else ():
+            self.alternatives.append(path)
+            self.progress(len(self.alternatives) / _PATHS)
         times = finder.best()
         free = None if times is None else finder.path(times)
         if self._allowed is not None and (with_alternatives or not free) and (run := self._replan(train, free)):
