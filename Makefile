@@ -2,10 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 export DENO_NO_UPDATE_CHECK := 1
 
-.PHONY: demo test test-bounds
+.PHONY: demo edit test test-bounds
 
 demo: .venv/.installed
 	$(BIN)/railsim run scenarios/coast.yaml --out out
+
+edit: .venv/.installed
+	$(BIN)/railsim edit scenarios/coast.yaml
 
 test: .venv/.installed-dev
 	$(BIN)/ruff check .

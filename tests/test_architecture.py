@@ -14,7 +14,8 @@ MAY_IMPORT = {
     **dict.fromkeys(MIDDLE, BASE),
     "importing": BASE | {"formats"},
     "studies": BASE | MIDDLE | {"importing"},
-    "cli": BASE | MIDDLE | {"importing", "studies"},
+    "editor": BASE | MIDDLE | {"studies"},
+    "cli": BASE | MIDDLE | {"importing", "studies", "editor"},
 }
 
 

@@ -13,6 +13,7 @@ from railsim.cli import (
     check,
     compare,
     draw,
+    edit,
     example,
     experiments,
     export,
@@ -31,7 +32,16 @@ from railsim.cli import (
 from railsim.core.errors import InputError, NoPlanError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (run.run, simulate.simulate, stress.stress, compare.compare, check.check, draw.draw, export.export):
+for command in (
+    edit.edit,
+    run.run,
+    simulate.simulate,
+    stress.stress,
+    compare.compare,
+    check.check,
+    draw.draw,
+    export.export,
+):
     app.command()(command)
 for helper in (
     table.table,

@@ -1,0 +1,30 @@
+import gc
+import sys
+import threading
+import warnings
+import webbrowser
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+
+def edit(
+    file: Annotated[Path, Argument(metavar="FILE", help="A scenario. With a new name, it starts from a small line.")],
+    port: Annotated[int, Option(metavar="N", help="The port on 127.0.0.1. Default: any that is free.")] = 0,
+    no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
+) -> None:
+    """Edit a scenario on its diagram, in the browser, and see it planned again at once. Ctrl-C ends it."""
+    from railsim.editor.server import Editor
+
+    warnings.filterwarnings("ignore", module="joblib")  # it tells of the tasks that a Stop has cancelled
+    editor = Editor(file, port)
+    gc.freeze()  # what is loaded by now stays, and would make each look for garbage slow
+    print(editor.url, flush=True)
+    if not no_browser:
+        threading.Thread(target=webbrowser.open, args=(editor.url,), daemon=True).start()
+    with suppress(KeyboardInterrupt):
+        editor.serve()
+    if editor.session.document.has_work:
+        print(f"{file} is not saved. Your edits are kept, and come back when you edit it again.", file=sys.stderr)

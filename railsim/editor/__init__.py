@@ -1,0 +1,1 @@
+"""`railsim edit`: a server that holds a Draft and its plan, and the page that shows them."""

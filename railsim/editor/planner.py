@@ -1,0 +1,139 @@
+"""The plan of what is being edited: a first one at once, and better ones until the next edit."""
+
+import gc
+import threading
+from array import array
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+from railsim.core.errors import NoPlanError
+from railsim.core.plan import Plan
+from railsim.planning.cores import all_cores
+from railsim.railway.scenario import Scenario
+from railsim.results.difference import Record
+from railsim.results.run import Run
+from railsim.studies import running
+from railsim.studies.restart import Earlier, earlier_of
+
+_SMALL, _AT_ONCE = 2000, 0.025  # up to so many operations, the first plan gets so many seconds of search
+_PAUSE = 0.2  # seconds before the search goes on, in which the page gets the first plan
+_ROUNDS = (0.3, 1.5, None)  # the seconds of each further search; the last goes on until it finds nothing better
+_REMEMBERED = 100  # plans, so that an undo brings back the very plan that there was
+
+
+class Planned(NamedTuple):
+    """A scenario, with the best run that is known of it."""
+
+    scenario: Scenario
+    run: Run | None = None
+    before: Record | None = None  # the run before the last edit
+    cost_before: int | None = None
+    problem: str = ""  # why there is no run
+
+
+class Planner:
+    """`now` is only ever replaced whole. `changed` is called from another thread whenever that happens there."""
+
+    def __init__(self, scenario: Scenario, changed: Callable[[], None]) -> None:
+        self.now, self.busy = Planned(scenario), False
+        self._changed, self._lock, self._stop = changed, threading.Lock(), threading.Event()
+        self._known: dict[int, array[int]] = {}
+        self._searches: list[threading.Thread] = []
+
+    def pause(self) -> None:
+        """End the search. After this it changes nothing more."""
+        with self._lock:
+            self._stop.set()
+            self.busy = False
+
+    def close(self) -> None:
+        """Wait until no search is left."""
+        self.pause()
+        for search in self._searches:
+            search.join()
+
+    def plan(
+        self, scenario: Scenario, text: str, delays: Mapping[str, int], start: Run | Earlier | None = None
+    ) -> None:
+        """Plan on from the last run, or from `start`. `text` is the scenario's."""
+        self.pause()
+        old, key = self.now.run, hash((text, *sorted(delays.items())))
+        self.now = Planned(scenario, None, Record.of(old), old.timetable.cost) if old else Planned(scenario)
+        try:
+            if key in self._known:
+                known = Earlier(Plan(tuple(self._known[key])), None)
+                self._take(key, running.run(scenario, delays=delays, start=known, time_limit=0))
+            else:
+                self._take(key, first_run(scenario, start or old, delays))
+        except NoPlanError as error:
+            self.now = self.now._replace(problem=_why(error))
+            if error.proven:
+                return
+        self._stop, self.busy = threading.Event(), True
+        search = threading.Thread(target=self._improve, args=(scenario, dict(delays), key, self._stop), daemon=True)
+        self._searches = [*(each for each in self._searches if each.is_alive()), search]
+        search.start()
+
+    def _take(self, key: int, run: Run) -> None:
+        if not run.feasible:
+            self.now = self.now._replace(problem=" ".join(run.problems))
+            return
+        self.now = self.now._replace(run=replace(run, before=self.now.before), problem="")
+        self._known.pop(key, None)
+        self._known[key] = array("i", run.timetable.events)
+        if len(self._known) > _REMEMBERED:
+            del self._known[next(iter(self._known))]
+
+    def _improve(self, scenario: Scenario, delays: Mapping[str, int], key: int, stop: threading.Event) -> None:
+        """Until a plan is proven best, the rounds are over, or `stop` is set."""
+        try:
+            for seconds in () if stop.wait(_PAUSE) else _ROUNDS:
+                best = self.now.run
+                if stop.is_set() or (best and best.source.optimal):
+                    break
+                found: Run | NoPlanError
+                start, workers = best and Earlier(best.plan, None), max(1, all_cores() - 1)
+                try:
+                    found = running.run(
+                        scenario, delays=delays, start=start, time_limit=seconds, workers=workers, stop=stop
+                    )
+                except NoPlanError as error:
+                    found = error
+                self._offer(key, found, stop)
+        finally:
+            with self._lock:
+                self.busy = self.busy and stop.is_set()
+            self._changed()
+        if not stop.is_set():
+            gc.collect()  # now that nobody waits: each scenario that an edit leaves behind is a cycle
+
+    def _offer(self, key: int, found: Run | NoPlanError, stop: threading.Event) -> None:
+        with self._lock:
+            best = self.now.run
+            if stop.is_set():
+                return
+            if isinstance(found, NoPlanError):
+                self.now = self.now if best else self.now._replace(problem=_why(found))
+            elif not best or (found.feasible and (found.timetable.cost < best.timetable.cost or found.source.optimal)):
+                self._take(key, found)
+        self._changed()
+
+
+def _why(error: NoPlanError) -> str:
+    return str(error) if error.proven else "No plan has been found."
+
+
+def first_run(
+    scenario: Scenario,
+    last: Run | Earlier | None,
+    delays: Mapping[str, int] | None = None,
+    unsettled: Collection[str] = (),
+) -> Run:
+    """One that can be had at once. The `unsettled` trains keep nothing of their paths in the `last` run."""
+    start = earlier_of(last, scenario) if isinstance(last, Run) else last
+    if start and start.record and unsettled:
+        calls = {train: own for train, own in start.record.calls.items() if train not in unsettled}
+        start = Earlier(None, start.record._replace(calls=calls))
+    seconds = _AT_ONCE if len(scenario.problem.duration) <= _SMALL else 0
+    return running.run(scenario, delays=delays, start=start, time_limit=seconds, workers=1)

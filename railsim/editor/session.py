@@ -1,0 +1,195 @@
+"""One file in the editor: all the state that there is. Every page that is open shows this."""
+
+import threading
+from pathlib import Path
+from typing import Any
+
+from railsim.core.errors import InputError
+from railsim.editor import edits, forms, pictures
+from railsim.editor.document import Document
+from railsim.editor.outcome import Outcome
+from railsim.editor.planner import Planner
+from railsim.editor.questions import Question
+from railsim.editor.requests import Ask, Delay, Plain, Request, Take, Thing, Wanted
+from railsim.editor.timing import train_named
+from railsim.formats.common.values import duration
+from railsim.formats.editing.draft import without_collection
+from railsim.railway.clock import span
+from railsim.report import summary
+from railsim.results.run import Run
+from railsim.studies import running
+
+Json = dict[str, Any]
+_LOOK_EVERY = 0.2  # seconds between two looks at the file
+_LONGEST_WAIT = 2.0  # for news, before a page is told that there is none
+
+
+class Session:
+    """Its methods may be called from any thread. Those that change anything take their turns."""
+
+    def __init__(self, path: Path) -> None:
+        self._turn, self._news, self._closed = threading.RLock(), threading.Condition(), threading.Event()
+        self._version = 0
+        self.document = Document(path)
+        self._planner = Planner(self.document.draft.scenario, self._announce)
+        self._painter = pictures.Painter()
+        self._delays: dict[str, int] = {}  # that are being tried
+        self._trial = ""  # those, in words
+        self._question: Question | None = None
+        self._planned_text = ""
+        self._replan(Outcome())
+        self._watcher = threading.Thread(target=self._watch, daemon=True)
+        self._watcher.start()
+
+    def close(self) -> None:
+        """End all its threads."""
+        self._closed.set()
+        self._announce()
+        self._watcher.join()
+        self._drop_question()
+        self._planner.close()
+
+    def _announce(self) -> None:
+        with self._news:
+            self._version += 1
+            self._news.notify_all()
+
+    def _watch(self) -> None:
+        while not self._closed.wait(_LOOK_EVERY):
+            with self._turn:
+                if self.document.look():
+                    self._follow(Outcome())
+
+    def _follow(self, outcome: Outcome) -> None:
+        """Catch up with whatever has happened to the document."""
+        if self.document.draft.text != self._planned_text:
+            self.document.keep()
+            self._replan(outcome)
+        self._announce()
+
+    def _replan(self, outcome: Outcome) -> None:
+        draft = self.document.draft
+        self._delays = {train: seconds for train, seconds in self._delays.items() if train in draft.scenario.train}
+        self._trial = ", ".join(f"{train} starts {span(seconds)} late" for train, seconds in self._delays.items())
+        self._planner.plan(draft.scenario, draft.text, self._delays, outcome.start)
+        self._planned_text = draft.text
+
+    @without_collection()
+    def do(self, request: Request) -> Json:
+        """Returns once the first plan is there. Raises InputError if the request cannot be met."""
+        with self._turn:
+            outcome, self.document.notice = Outcome(), ""
+            try:
+                outcome = self._act(request)
+            finally:
+                self._follow(outcome)
+            return {"said": outcome.said, "picked": outcome.picked and outcome.picked.model_dump()}
+
+    def _act(self, request: Request) -> Outcome:
+        draft = self.document.draft
+        match request:
+            case Plain():
+                return self._plain(request.do)
+            case Delay():
+                return self._try_delay(train_named(draft.scenario, request.train).id, duration(request.by))
+            case Ask():
+                self._drop_question()
+                self._end_trial()
+                self._question = Question(request.question, request.options, self.run(), self._announce)
+                self._planner.pause()
+                return Outcome()
+            case Take():
+                offers = self._question.answer.offers if self._question and self._question.answer else ()
+                if request.offer >= len(offers):
+                    raise InputError("that offer is gone. Ask again.")
+                return offers[request.offer].take(draft)
+            case _:
+                return edits.make(draft, self._planner.now.run, request)
+
+    def _plain(self, word: str) -> Outcome:
+        document = self.document
+        match word:
+            case "undo" | "redo":
+                done = document.draft.undo() if word == "undo" else document.draft.redo()
+                return Outcome("" if done else f"There is nothing to {word}.")
+            case "save":
+                document.save()
+                return Outcome(f"Saved {document.path.name}.")
+            case "keep mine" | "take theirs":
+                return Outcome(f"The other version is kept as {document.resolve(word == 'keep mine').name}.")
+            case "on time":
+                self._end_trial()
+            case "stop" if self._question:
+                self._question.stop.set()
+            case "forget":
+                self._drop_question()
+        return Outcome()
+
+    def _try_delay(self, train: str, seconds: int) -> Outcome:
+        """The line is planned again, knowing the delay. What keeping the order would cost is said beside it."""
+        run = self.run()
+        self._delays = {name: late for name, late in (self._delays | {train: seconds}).items() if late}
+        kept = running.simulate(run.subject, run.plan, delays=self._delays)
+        self._replan(Outcome())
+        return Outcome(f"With all orders kept, the total tardiness would be {span(kept.total_tardiness or 0)}.")
+
+    def _end_trial(self) -> None:
+        if self._delays:
+            self._delays = {}
+            self._replan(Outcome())
+
+    def _drop_question(self) -> None:
+        if self._question:
+            self._question.stop.set()
+            self._question = None
+
+    def run(self) -> Run:
+        """The plan in view. Raises InputError if there is none."""
+        with self._turn:
+            if not (run := self._planner.now.run):
+                raise InputError(f"this needs a plan. {self._planner.now.problem}")
+            return run
+
+    def form(self, thing: Thing) -> Json:
+        """As `forms.form`. A train's has its calls and meets in the plan too."""
+        with self._turn:
+            found = forms.form(self.document.draft, thing)
+            is_train = thing.kind == "trains" and thing.name
+            return found | (pictures.journey(self._planner.now, str(thing.name)) if is_train else {})
+
+    def state(self, wanted: Wanted) -> Json:
+        """All that a page shows; `page/protocol.js` describes it. A picture that the page has is left out."""
+        with self._news:
+            self._news.wait_for(lambda: self._version != wanted.after or self._closed.is_set(), _LONGEST_WAIT)
+        with self._turn, without_collection():
+            document, question, version = self.document, self._question, self._version
+            planned, (undo, redo) = self._planner.now, document.draft.history
+            state = {
+                "version": version,
+                "file": document.path.name,
+                "unsaved": document.unsaved,
+                "undo": undo,
+                "redo": redo,
+                "mistakes": document.mistakes,
+                "clash": document.clash,
+                "notice": document.notice,
+                "trial": self._trial,
+                "planning": self._planner.busy,
+                "question": question and _question_state(question, question.scenario is not planned.scenario),
+            }
+            answer = question.answer if question and question.scenario is planned.scenario else None
+            return state | self._painter.picture(document.draft, planned, answer, wanted)
+
+
+def _question_state(question: Question, stale: bool) -> Json:
+    state = {"name": question.name, "share": question.share, "stale": stale, "answer": None}
+    if not (answer := question.answer):
+        return state
+    tables = [_table(table) for table in answer.tables if table.rows]
+    return state | {
+        "answer": {"lines": answer.lines, "tables": tables, "offers": [each.text for each in answer.offers]}
+    }
+
+
+def _table(table: summary.Table, most: int = 100) -> Json:
+    return {"title": table.title, "columns": [*table.columns], "rows": [*map(table.texts, table.rows[:most])]}

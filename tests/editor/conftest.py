@@ -1,0 +1,104 @@
+import json
+import threading
+import time
+
+import pytest
+
+from railsim.editor.requests import REQUEST, Thing, Wanted
+from railsim.editor.server import Editor
+from railsim.editor.session import Session
+
+LINE = """\
+# A comment that stays.
+name: Dale
+defaults: {speed: 60, headway: 1m}
+stations:
+  - {name: Alder, km: 0, tracks: 2}
+  - {name: Birch, km: 10, tracks: 2}
+  - {name: Cedar, km: 20, tracks: 2}
+  - {name: Dale, km: 30, tracks: 1}
+  - {name: Elm, km: 40, tracks: 2}
+trains:
+  - {id: Down, from: Alder, to: Elm, depart: 08:00, arrive: 08:41, repeat: {every: 1h, count: 2}}
+  - {id: Up, from: Elm, to: Alder, depart: 08:03, arrive: 08:43, weight: 2}   # the express
+"""
+
+
+@pytest.fixture(autouse=True)
+def own_state_folder(tmp_path_factory, monkeypatch):
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path_factory.mktemp("state")))
+
+
+@pytest.fixture
+def line():
+    return LINE
+
+
+class Desk:
+    """A session, worked as the page would."""
+
+    def __init__(self, path):
+        self.path, self.session = path, Session(path)
+
+    def do(self, do, **request):
+        return self.session.do(REQUEST.validate_json(json.dumps({"do": do, **request})))
+
+    def fill(self, kind, name="", /, alone=False, **keys):
+        return self.do("fill", thing={"kind": kind, "name": name, "alone": alone}, keys=keys)
+
+    def fields(self, kind, name):
+        return {each["key"]: each["value"] for each in self.session.form(Thing(kind=kind, name=name))["fields"]}
+
+    def state(self, until=lambda state: True, **wanted):
+        state, deadline = self.session.state(Wanted(**wanted)), time.monotonic() + 90
+        while not until(state):
+            assert time.monotonic() < deadline
+            state = self.session.state(Wanted(after=state["version"], **wanted))
+        return state
+
+    def ask(self, question, **options):
+        self.do("ask", question=question, options=options)
+        return self.state(lambda state: state["question"]["answer"])["question"]["answer"]
+
+    @property
+    def cost(self):
+        return self.state(lambda state: not state["planning"])["picture"]["cost"]
+
+    @property
+    def text(self):
+        return self.session.document.draft.text
+
+    @property
+    def scenario(self):
+        return self.session.document.draft.scenario
+
+
+@pytest.fixture
+def desk(write):
+    """Opens a text, or a path."""
+    desks = []
+
+    def desk(source=LINE):
+        desks.append(Desk(write(source) if isinstance(source, str) else source))
+        return desks[-1]
+
+    yield desk
+    for each in desks:
+        each.session.close()
+
+
+@pytest.fixture
+def serve(write):
+    """Starts an editor on loopback, in this process."""
+    running = []
+
+    def serve(text=LINE):
+        editor = Editor(write(text))
+        running.append((editor, threading.Thread(target=editor.serve)))
+        running[-1][1].start()
+        return editor
+
+    yield serve
+    for editor, thread in running:
+        editor.stop()
+        thread.join()

@@ -1,0 +1,50 @@
+import pytest
+
+import railsim
+from tests.support import seconds
+
+
+@pytest.mark.parametrize("like", ["Down", "Boat", "Stone"])
+def test_a_path_that_is_taken_runs_as_it_was_offered_and_delays_nobody(desk, tmp_path, like):
+    own = desk(railsim.example("coast", tmp_path))
+    offers = own.ask("fit", like=like, window="06:00-09:30")["offers"]
+    late, line = own.session.run().tardiness, own.state()["picture"]["overlay"]["paths"][0][0]
+    name = own.do("take", offer=0)["picked"]["name"]
+    run = own.session.run()
+    assert offers and sum(run.tardiness.values()) <= sum(late.values()) and run.tardiness[name] == 0
+    assert own.scenario.train[name].depart == line[0][0]
+    assert own.scenario.train[name].stands == own.scenario.named_train(like).stands
+    assert own.state()["question"]["stale"] and not own.state()["picture"]["overlay"]["paths"]
+
+
+def test_a_change_that_is_taken_saves_what_was_promised(desk):
+    own = desk()
+    assert own.ask("invest", kind="double")["offers"][0] == "double track Cedar–Dale saves 3m"
+    own.do("take", offer=0)
+    assert own.cost == 0
+
+
+def test_stress_and_capacity_answer_for_the_plan_in_view(desk):
+    own = desk()
+    answer = own.ask("stress", delay="10m", runs="5")
+    assert "0.0 % of trains arrive within 5m" in answer["lines"][0] and "32m on average" in answer["lines"][0]
+    assert len(own.state()["picture"]["overlay"]["bands"]) == 3
+    assert len(own.ask("capacity")["tables"][0]["rows"]) == 3
+    assert "no train enters" in own.ask("capacity", window="20:00-21:00")["lines"][0]
+
+
+def test_a_long_study_tells_its_progress_and_can_be_stopped(desk):
+    own = desk()
+    own.do("ask", question="stress", options={"runs": "3000", "dispatch": "replan"})
+    own.state(lambda state: state["question"]["share"] > 0)
+    own.do("stop")
+    assert own.state(lambda state: state["question"]["answer"])["question"]["answer"]["lines"] == ["Stopped."]
+
+
+def test_a_tried_delay_changes_the_plan_and_not_the_file(desk, line):
+    own = desk()
+    assert "would be 23m" in own.do("delay", train="Up", by="10m")["said"]
+    assert own.session.run().calls["Up"][0].depart == seconds("8:13")
+    assert (own.state()["trial"], own.text) == ("Up starts 10m late", line)
+    own.do("on time")
+    assert (own.state()["trial"], own.cost) == ("", 180)
