@@ -23,19 +23,27 @@ def build(draft: Draft, change: Change, as_valued: bool = False) -> None:
     if len(change.place) != (1 if change.kind in AT_STATIONS else 2) or not old.station.keys() >= set(change.place):
         raise InputError(f"{change.name}: the line has no such place.")
     new = changed(old, [change])
-    if change.kind == "new-loop":
-        (station,) = (station for station in new.stations if station.name not in old.station)
-        unit = "miles" if old.notation.miles else "km"
-        place = None if station.km is None else old.notation.distance(station.km)
-        draft.add("stations", {"name": station.name, unit: place, "tracks": 2, **apart}, between=change.place)
-        return
     with draft.together():
-        for station in set(new.stations) - set(old.stations):
-            no_halt = {"halt": None, **apart} if old.station[station.name].halt else {}
+        if change.kind == "new-loop":
+            _add_loop(draft, new, change.place, apart)
+        for station in (station for station in set(new.stations) - set(old.stations) if station.name in old.station):
+            no_halt = {"halt": None, **apart} if old.station[station.name].halt and not station.halt else {}
             draft.set("stations", station.name, tracks=_tracks(station), **no_halt)
         for section in set(new.sections) - set(old.sections):
-            keys = {"tracks": 2} if change.kind == "double" else {"blocks": _blocks(section)}
-            draft.set("sections", section.ends, **keys)
+            if change.kind == "double":
+                draft.set("sections", section.ends, tracks=2)
+            elif len(section.blocks) > 1:
+                draft.set("sections", section.ends, blocks=_blocks(section))
+
+
+def _add_loop(draft: Draft, new: Scenario, between: tuple[str, ...], keys: dict[str, str]) -> None:
+    """The section loses its signals, for its halves to get theirs."""
+    old = draft.scenario
+    (station,) = (station for station in new.stations if station.name not in old.station)
+    place = {"miles" if old.notation.miles else "km": station.km and old.notation.distance(station.km)}
+    if len(old.section[between[0], between[1]].blocks) > 1:
+        draft.set("sections", between, blocks=None)
+    draft.add("stations", {"name": station.name, **place, "tracks": 2, **keys}, between=between)
 
 
 def _tracks(station: Station) -> int | list[Any]:
