@@ -284,10 +284,11 @@ class Problem:
     def soonest(self) -> list[int]:
         """Each operation's earliest start when its train is alone on an open line; NEVER if out of reach."""
         earliest, latest, duration = self.earliest.tolist(), self.latest.tolist(), self.duration.tolist()
-        times: list[int] = []
+        times, ends = list[int](), list[int]()
         for op, before in enumerate(self.network.predecessors):
-            time = max(earliest[op], min((times[p] + duration[p] for p in before), default=0))
+            time = max(earliest[op], min(map(ends.__getitem__, before)) if before else 0)
             times.append(time if time <= latest[op] else NEVER)
+            ends.append(times[op] + duration[op])
         return times
 
     @cached_property
@@ -297,8 +298,9 @@ class Problem:
         for op, threshold, coeff, increment in self.costs:
             if self.soonest[op] >= threshold:
                 least[op] += coeff * (self.soonest[op] - threshold) + increment
-        for op, before in enumerate(self.network.predecessors):
-            least[op] += min((least[p] for p in before if trip_of[p] == trip_of[op]), default=0)
+        for op, before in enumerate(self.network.predecessors) if any(least) else ():
+            if before and trip_of[before[0]] == trip_of[op]:  # a trip's first operation follows only the trip before
+                least[op] += min(map(least.__getitem__, before))
         costs = [NEVER**2] * len(self.network.trips)
         for op, successors in enumerate(self.network.successors):
             if not successors or trip_of[successors[0]] != trip_of[op]:

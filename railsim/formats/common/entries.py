@@ -1,6 +1,7 @@
 """Validation of a YAML file's entries with pydantic, one at a time, so that one mistake hides no other."""
 
-from collections.abc import Callable, Collection
+import copy
+from collections.abc import Callable, Collection, Mapping
 from functools import cache
 from typing import Annotated, Any, ClassVar, Generic, NamedTuple, TypeVar
 
@@ -83,7 +84,7 @@ class Read(Generic[E]):
         self.raw = Map()
         self.raw.line, self.raw.lines = line, {}
         self.bad: set[str] = set()
-        fields = _fields(kind)
+        fields, said_before = _fields(kind), mistakes.count
         if isinstance(raw, Map):
             self._take_keys(raw, kind)
         else:
@@ -108,6 +109,16 @@ class Read(Generic[E]):
                 self.complain(f"give either `{other}` or `{key}`.", key)
             values[other] = values.get(key)
         self.value = kind.model_construct(**values)
+        self._was_sound = mistakes.count == said_before
+
+    def _holds_for(self, raw: Any) -> bool:
+        return self._was_sound and not self.bad and self.raw == raw and self.raw.lines == raw.lines
+
+    def _again(self, mistakes: Mistakes) -> "Read[E]":
+        """The same entry, for another reading."""
+        other = copy.copy(self)
+        other._mistakes, other.bad = mistakes, set()
+        return other
 
     def _take_keys(self, raw: Map, kind: type[E]) -> None:
         word, name_keys = kind.named_by
@@ -141,12 +152,16 @@ class Read(Generic[E]):
             return None
         return Read(kind, self.raw[key], self.raw.lines[key], self._mistakes, f"{self.label}{key}: ", self.calendar)
 
-    def many(self, key: str, kind: type[F]) -> "list[Read[F]]":
+    def many(self, key: str, kind: type[F], earlier: "Mapping[int, Read[F]] | None" = None) -> "list[Read[F]]":
+        """`earlier` has, by line, the entries of an earlier reading. Those that still hold are taken over."""
+        earlier = earlier or {}
         items = self.raw.get(key, "")
         if isinstance(items, Seq) or (kind.by_name_alone and items and isinstance(items, str)):
             listed = zip(items, items.lines, strict=True) if isinstance(items, Seq) else [(items, self.raw.lines[key])]
             return [
-                Read(kind, _spelled_out(kind, item, line), line, self._mistakes, self.label, self.calendar)
+                earlier[line]._again(self._mistakes)
+                if line in earlier and earlier[line]._holds_for(item)
+                else Read(kind, _spelled_out(kind, item, line), line, self._mistakes, self.label, self.calendar)
                 for item, line in listed
             ]
         if items != "":

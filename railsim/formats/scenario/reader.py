@@ -35,11 +35,18 @@ class Memory:
     def __init__(self) -> None:
         self._rest: dict[str, Any] = {}
         self._trains: dict[str, tuple[Map, Train]] = {}
+        self._entries: dict[int, Read[TrainEntry]] = {}  # by line
 
     def begin(self, file: Map) -> None:
         """A reading begins."""
         if (rest := {key: value for key, value in file.items() if key not in ("trains", "closures")}) != self._rest:
-            self._rest, self._trains = rest, {}
+            self._rest, self._trains, self._entries = rest, {}, {}
+
+    def entries(self, file: Read[ScenarioFile]) -> list[Read[TrainEntry]]:
+        """Those under `trains:`. One that stands where it stood, and had no mistakes, is not checked again."""
+        entries = file.many("trains", TrainEntry, self._entries)
+        self._entries = {entry.line: entry for entry in entries}
+        return entries
 
     def train(self, entry: Read[TrainEntry], mistakes: Mistakes, read: Callable[[], Train | None]) -> Train | None:
         """One that has anything to be said about it is read each time."""
@@ -76,7 +83,7 @@ def scenario_from(data: Map, mistakes: Mistakes, path: Path, memory: Memory | No
         running.check(entry)
         return memory.train(entry, mistakes, lambda: read_train(entry, network, classes, running))
 
-    groups = _trains(file, network, train_of)
+    groups = _trains(file, memory.entries(file), network, train_of)
     trains = {name: group.trains for name, group in groups.items()}
     closures, closed_tracks = read_closures(file, network, [train for group in trains.values() for train in group])
     names = {*trains, *families(groups), *(train.id for group in trains.values() for train in group)}
@@ -114,13 +121,15 @@ def _notation(file: Read[ScenarioFile], groups: dict[str, Group]) -> Notation:
 
 
 def _trains(
-    file: Read[ScenarioFile], network: NetworkReader, train_of: Callable[[Read[TrainEntry]], Train | None]
+    file: Read[ScenarioFile],
+    entries: list[Read[TrainEntry]],
+    network: NetworkReader,
+    train_of: Callable[[Read[TrainEntry]], Train | None],
 ) -> dict[str, Group]:
     """The trains of each entry, by its id."""
     groups: dict[str, Group] = {}
     lines: dict[str, int] = {}
     operations = 0
-    entries = file.many("trains", TrainEntry)
     if not entries and "trains" not in file.bad:
         file.complain("a scenario needs at least one train.", "trains")
     for entry in entries:
