@@ -1,4 +1,6 @@
+import ctypes
 import gc
+import importlib
 import sys
 import threading
 import warnings
@@ -8,6 +10,8 @@ from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
+
+_MMAP_THRESHOLD = -3  # of glibc's malloc.h
 
 
 def edit(
@@ -20,7 +24,7 @@ def edit(
 
     warnings.filterwarnings("ignore", module="joblib")  # it tells of the tasks that a Stop has cancelled
     editor = Editor(file, port)
-    gc.freeze()  # what is loaded by now stays, and would make each look for garbage slow
+    _settle_in()
     print(editor.url, flush=True)
     if not no_browser:
         threading.Thread(target=webbrowser.open, args=(editor.url,), daemon=True).start()
@@ -28,3 +32,12 @@ def edit(
         editor.serve()
     if editor.session.document.has_work:
         print(f"{file} is not saved. Your edits are kept, and come back when you edit it again.", file=sys.stderr)
+
+
+def _settle_in() -> None:
+    """Prepare the process for a long life of quick edits."""
+    importlib.import_module("railsim.planning.exact.lazy")  # now, or it would hold up the first edit
+    gc.freeze()  # what is loaded by now stays, and would make each look for garbage slow
+    gc.set_threshold(400_000)  # the planner looks for it between edits
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_MMAP_THRESHOLD, 1 << 18)  # else glibc keeps the large arrays of past searches, hundreds of MB

@@ -4,12 +4,14 @@ import gc
 import threading
 from array import array
 from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from railsim.core.errors import NoPlanError
 from railsim.core.plan import Plan
 from railsim.planning.cores import all_cores
+from railsim.planning.nearest import mended
 from railsim.railway.scenario import Scenario
 from railsim.results.difference import Record
 from railsim.results.run import Run
@@ -17,8 +19,10 @@ from railsim.studies import running
 from railsim.studies.restart import Earlier, earlier_of
 
 _SMALL, _AT_ONCE = 2000, 0.025  # up to so many operations, the first plan gets so many seconds of search
+_STEPS = 1200  # with more operations, it gets these steps
 _PAUSE = 0.2  # seconds before the search goes on, in which the page gets the first plan
 _ROUNDS = (0.3, 1.5, None)  # the seconds of each further search; the last goes on until it finds nothing better
+_MOST_UNCOLLECTED = 10  # edits in a row, without a pause for collecting garbage
 _REMEMBERED = 100  # plans, so that an undo brings back the very plan that there was
 
 
@@ -32,6 +36,16 @@ class Planned(NamedTuple):
     problem: str = ""  # why there is no run
 
 
+class _Task(NamedTuple):
+    scenario: Scenario
+    delays: Mapping[str, int]
+    key: int  # under which its plan is remembered
+
+
+class _Overtaken(Exception):
+    """An edit has made a search pointless. It ends at once, without the work of handing in its best plan."""
+
+
 class Planner:
     """`now` is only ever replaced whole. `changed` is called from another thread whenever that happens there."""
 
@@ -39,6 +53,8 @@ class Planner:
         self.now, self.busy = Planned(scenario), False
         self._changed, self._lock, self._stop = changed, threading.Lock(), threading.Event()
         self._known: dict[int, array[int]] = {}
+        self._task = _Task(scenario, {}, 0)
+        self._uncollected = 0
         self._searches: list[threading.Thread] = []
 
     def pause(self) -> None:
@@ -58,7 +74,11 @@ class Planner:
     ) -> None:
         """Plan on from the last run, or from `start`. `text` is the scenario's."""
         self.pause()
+        self._uncollected += 1
+        if self._uncollected > _MOST_UNCOLLECTED:
+            self._collect()
         old, key = self.now.run, hash((text, *sorted(delays.items())))
+        self._task = _Task(scenario, dict(delays), key)
         self.now = Planned(scenario, None, Record.of(old), old.timetable.cost) if old else Planned(scenario)
         try:
             if key in self._known:
@@ -68,12 +88,21 @@ class Planner:
                 self._take(key, first_run(scenario, start or old, delays))
         except NoPlanError as error:
             self.now = self.now._replace(problem=_why(error))
-            if error.proven:
-                return
-        self._stop, self.busy = threading.Event(), True
-        search = threading.Thread(target=self._improve, args=(scenario, dict(delays), key, self._stop), daemon=True)
-        self._searches = [*(each for each in self._searches if each.is_alive()), search]
-        search.start()
+        self.resume()
+
+    def resume(self) -> None:
+        """Look for better plans, unless a search is doing that."""
+        if not self.busy:
+            self._stop, self.busy = threading.Event(), True
+            search = threading.Thread(target=self._improve, args=(self._task, self._stop), daemon=True)
+            self._searches = [*(each for each in self._searches if each.is_alive()), search]
+            search.start()
+
+    def _collect(self) -> None:
+        """Each scenario that an edit leaves behind is a cycle of references."""
+        if self._uncollected:
+            self._uncollected = 0
+            gc.collect()
 
     def _take(self, key: int, run: Run) -> None:
         if not run.feasible:
@@ -85,28 +114,20 @@ class Planner:
         if len(self._known) > _REMEMBERED:
             del self._known[next(iter(self._known))]
 
-    def _improve(self, scenario: Scenario, delays: Mapping[str, int], key: int, stop: threading.Event) -> None:
+    def _improve(self, task: _Task, stop: threading.Event) -> None:
         """Until a plan is proven best, the rounds are over, or `stop` is set."""
         try:
-            for seconds in () if stop.wait(_PAUSE) else _ROUNDS:
-                best = self.now.run
-                if stop.is_set() or (best and best.source.optimal):
+            if not stop.wait(_PAUSE):
+                self._collect()  # now that nobody waits
+            for seconds in _ROUNDS:
+                if stop.is_set() or ((best := self.now.run) and best.source.optimal):
                     break
-                found: Run | NoPlanError
-                start, workers = best and Earlier(best.plan, None), max(1, all_cores() - 1)
-                try:
-                    found = running.run(
-                        scenario, delays=delays, start=start, time_limit=seconds, workers=workers, stop=stop
-                    )
-                except NoPlanError as error:
-                    found = error
-                self._offer(key, found, stop)
+                with suppress(_Overtaken):
+                    self._offer(task.key, _searched(task, best, seconds, stop), stop)
         finally:
             with self._lock:
                 self.busy = self.busy and stop.is_set()
             self._changed()
-        if not stop.is_set():
-            gc.collect()  # now that nobody waits: each scenario that an edit leaves behind is a cycle
 
     def _offer(self, key: int, found: Run | NoPlanError, stop: threading.Event) -> None:
         with self._lock:
@@ -120,6 +141,21 @@ class Planner:
         self._changed()
 
 
+def _searched(task: _Task, best: Run | None, seconds: float | None, stop: threading.Event) -> Run | NoPlanError:
+    """The first round may also go back to the times before the edit. One core is left to the page."""
+
+    def watch(*_: object) -> None:
+        if stop.is_set():
+            raise _Overtaken
+
+    start = Earlier(best.plan, best.before if seconds == _ROUNDS[0] else None) if best else None
+    how: dict[str, Any] = {"time_limit": seconds, "workers": max(1, all_cores() - 1), "stop": stop, "progress": watch}
+    try:
+        return running.run(task.scenario, delays=task.delays, start=start, **how)
+    except NoPlanError as error:
+        return error
+
+
 def _why(error: NoPlanError) -> str:
     return str(error) if error.proven else "No plan has been found."
 
@@ -131,9 +167,22 @@ def first_run(
     unsettled: Collection[str] = (),
 ) -> Run:
     """One that can be had at once. The `unsettled` trains keep nothing of their paths in the `last` run."""
+    is_small = len(scenario.problem.duration) <= _SMALL
+    if not last and not is_small:
+        return running.run(scenario, delays=delays, iterations=0, workers=1)  # the best of the plain ways
     start = earlier_of(last, scenario) if isinstance(last, Run) else last
     if start and start.record and unsettled:
         calls = {train: own for train, own in start.record.calls.items() if train not in unsettled}
         start = Earlier(None, start.record._replace(calls=calls))
-    seconds = _AT_ONCE if len(scenario.problem.duration) <= _SMALL else 0
-    return running.run(scenario, delays=delays, start=start, time_limit=seconds, workers=1)
+    if not is_small and isinstance(last, Run) and start and isinstance(start.plan, Plan):
+        start = _mended(scenario, last, start.plan, delays) or start
+    return running.run(scenario, delays=delays, start=start, time_limit=_AT_ONCE if is_small else 0, workers=1)
+
+
+def _mended(scenario: Scenario, last: Run, plan: Plan, delays: Mapping[str, int] | None) -> Earlier | None:
+    """The old orders, mended round the trains that have changed. That is ten times as quick as dispatching anew."""
+    assert isinstance(last.subject, Scenario)
+    pairs = enumerate(zip(last.subject.trains, scenario.trains, strict=True))
+    changed = [n for n, (old, new) in pairs if old != new or new.id in (delays or ())]
+    found = mended(running.delayed(scenario.problem, delays), plan, changed, _STEPS) if changed else None
+    return Earlier(found, None) if found else None

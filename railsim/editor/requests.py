@@ -120,7 +120,7 @@ class Ask(_Strict):
 class Plain(_Strict):
     """What needs no arguments."""
 
-    do: Literal["undo", "redo", "save", "keep mine", "take theirs", "on time", "stop", "forget"]
+    do: Literal["undo", "redo", "save", "keep mine", "take theirs", "on time", "stop", "forget", "pause", "resume"]
 
 
 Edit = Shift | Stay | MoveMeet | Copy | Close | Fill | Remove | Build

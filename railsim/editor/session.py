@@ -121,6 +121,10 @@ class Session:
                 self._end_trial()
             case "stop" if self._question:
                 self._question.stop.set()
+            case "pause":  # a drag has begun, and its edit is not to wait for a search
+                self._planner.pause()
+            case "resume":
+                self._planner.resume()
             case "forget":
                 self._drop_question()
         return Outcome()

@@ -1,5 +1,6 @@
-"""Of equal plans, the one nearest to an earlier one."""
+"""Plans that stay near an earlier one."""
 
+import math
 from dataclasses import replace
 
 from railsim.core.longest_paths import longest_paths
@@ -26,3 +27,14 @@ def nearest(problem: Problem, start: Plan, found: Plan) -> Plan:
     if own.offer(start) and own.fuse(times) and own.best.cost <= cost:
         return replace(found, events=plan_of(problem, own.best.times).events)
     return found
+
+
+def mended(problem: Problem, plan: Plan, trips: list[int], steps: int) -> Plan | None:
+    """The plan after a few steps that start from these trips, and make nothing worse. None if it misses a bound."""
+    budget = Budget(iterations=steps)
+    own = Incumbent(problem, budget)
+    if not own.offer(plan):
+        return None
+    own.model.confine(trips)
+    own.model.run(0.0, steps, math.inf, budget, own.bound)
+    return plan_of(problem, own.model.best.times) if own.model.best_cost < own.best.cost else plan

@@ -2,6 +2,7 @@ import pytest
 
 import railsim
 from railsim.editor.building import build
+from railsim.editor.planner import first_run
 from railsim.railway.changes import KINDS, candidates, changed
 from tests.support import ROOT, seconds
 
@@ -37,7 +38,7 @@ def test_a_better_plan_follows_the_first(desk, monkeypatch):
     monkeypatch.setattr("railsim.editor.planner._SMALL", 0)
     own = desk()
     assert own.cost == 180
-    monkeypatch.setattr("railsim.studies.restart._FAR", 3600)
+    monkeypatch.setattr("railsim.editor.planner._STEPS", 0)
     own.do("shift", train="Up", by=2400)  # the first plan keeps the order, so Down-1 waits at Cedar for 44 minutes
     assert own.cost == railsim.run(own.scenario, "exact").objective_value < 2400
 
@@ -138,3 +139,11 @@ def test_every_change_of_invest_is_written_as_it_was_valued():
             assert own.double == section.double
             assert own.signals(section.ends) == pytest.approx(section.signals(section.ends), abs=1e-3)
         draft.undo()
+
+
+def test_the_first_plan_of_a_large_day_is_mended_round_the_moved_train(monkeypatch, line):
+    monkeypatch.setattr("railsim.editor.planner._SMALL", 0)
+    draft = railsim.Draft(text=line)
+    before = railsim.run(draft.scenario)
+    draft.shift("Up", "40m")  # in the old order Down-1 would wait at Cedar for 44 minutes
+    assert first_run(draft.scenario, before).objective_value == railsim.run(draft.scenario, "exact").objective_value

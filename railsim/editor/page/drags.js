@@ -4,6 +4,7 @@ import { svg } from "../../report/page/dom.js";
 import { Gestures } from "../../report/page/gestures.js";
 import { SHAPES } from "../../report/page/marks.js";
 import { outline } from "../../report/page/view.js";
+import { post } from "./link.js";
 
 /** @import { Drag } from "../../report/page/gestures.js" */
 /** @import { Hit } from "../../report/page/hits.js" */
@@ -12,7 +13,7 @@ import { outline } from "../../report/page/view.js";
 /** @import { Thing } from "./protocol.js" */
 /** @typedef {{ghost: string, words: string[], request: object | null}} Preview What a drop would do. */
 
-const ON_A_STATION = 6, ON_A_HANDLE = 5, WIDE_STOP = 10; // pixels
+const ON_A_STATION = 6, ON_A_HANDLE = 5, WIDE_STOP = 10, HANDLES_APART = 24; // pixels
 
 /** @param {number} seconds @param {number} step */
 const rounded = (seconds, step) => Math.round(seconds / step) * step;
@@ -41,13 +42,18 @@ function closureOf(app, box) {
   return entry ? { kind: "closures", name: entry.key } : null;
 }
 
-/** Where the picked train's stops can be taken hold of: at each departure on its way. @param {App} app */
+/** Where the picked train's stops can be taken hold of: at each departure that leaves room to grab the train itself. @param {App} app */
 function handles({ chart }) {
   const own = chart.detailed ? chart.diagram.trains.filter((trace) => trace.id === chart.picked) : [];
   return own.flatMap((trace) =>
     trace.calls.flatMap(([y, , depart], call) => {
       const onTheWay = depart !== null && isOnTheWay(trace, call);
-      return onTheWay ? [{ trace, call, x: chart.view.x(depart), y: chart.view.y(y) }] : [];
+      /** @type {(other: number) => boolean} */
+      const isNear = (other) =>
+        trace.calls[other] && Math.abs(chart.view.y(trace.calls[other][0]) - chart.view.y(y)) < HANDLES_APART;
+      return onTheWay && !isNear(call - 1) && !isNear(call + 1)
+        ? [{ trace, call, x: chart.view.x(depart), y: chart.view.y(y) }]
+        : [];
     })
   );
 }
@@ -184,10 +190,12 @@ export function editByHand(app) {
     let request = null;
     if (!preview) return null;
     dragging = true;
+    app.do({ do: "pause" });
     const end = async (/** @type {object | null} */ asked) => {
       [dragging, app.drawing] = [false, false];
       chart.tell([]);
       if (asked) await app.do(asked);
+      post("do", { do: "resume" }).catch((error) => app.complain(error));
       setTimeout(clear, asked ? 150 : 0); // the new picture is on its way
       app.emit("state");
     };

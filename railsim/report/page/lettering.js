@@ -7,7 +7,7 @@ import { twoDigits } from "./notation.js";
 /** @import { View } from "./view.js" */
 
 const CELL = 6; // pixels: no two texts touch one square of this size
-const ROOM_FOR_A_FIGURE = 1100; // square pixels of diagram for each minute figure: more figures are clutter
+const ROOM_FOR_A_FIGURE = 2200; // square pixels of diagram for each minute figure: more figures are clutter
 const NAME_FONT = "11px";
 
 /** Places texts where they cover no earlier one. */
