@@ -1,0 +1,138 @@
+"""The editor in chromium: from a drag to the plan on screen, panning, and memory. About three minutes."""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from statistics import median
+
+from common import DATA, header, row, run_parts
+from playwright.sync_api import Page, sync_playwright
+
+import railsim
+
+SCENARIOS = Path(__file__).parents[1] / "scenarios"
+FILES = [SCENARIOS / "coast.yaml", DATA / "days" / "sagano.yaml"]
+
+# Sets `took` to the milliseconds from the next release of the mouse to the frame that shows the new plan.
+WATCH = """() => {
+  const path = document.querySelector(".plot .train.picked"), row = document.querySelector(".row.picked");
+  const old = row.textContent;
+  window.took = 0;
+  addEventListener("pointerup", ({ timeStamp }) => {
+    const look = () => row.textContent === old ? requestAnimationFrame(look)
+      : setTimeout(() => (window.took = performance.now() - timeStamp));
+    look();
+  }, { once: true, capture: true });
+  const { x, y } = path.getPointAtLength(0.03 * path.getTotalLength()).matrixTransform(path.getScreenCTM());
+  return [x, y];
+}"""
+# Turns the wheel sideways in each frame for three seconds, and gives the frames a second. A step of 0 redraws.
+PAN = """(step) => new Promise((done) => {
+  const began = performance.now(), plot = document.querySelector(".plot");
+  let frames = 0;
+  const next = () => {
+    const deltaX = Math.floor(frames++ / 60) % 2 ? -step : step, passed = performance.now() - began;
+    plot.dispatchEvent(new WheelEvent("wheel", { deltaX, bubbles: true }));
+    passed < 3000 ? requestAnimationFrame(next) : done(1000 * frames / passed);
+  };
+  next();
+})"""
+
+
+@contextmanager
+def editing(source: Path) -> Iterator[tuple[Page, int]]:
+    """The page of a copy of a file, and the server's process id."""
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        shutil.copytree(SCENARIOS / "stock", Path(folder, "stock"))
+        file = shutil.copyfile(source, Path(folder, source.name))
+        command = [sys.executable, "-m", "railsim", "edit", file, "--no-browser"]
+        quiet = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "text": True}
+        with subprocess.Popen(command, env=os.environ | {"XDG_STATE_HOME": folder}, **quiet) as server:
+            try:
+                browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=["--disable-gpu"])
+                page = browser.new_page(viewport={"width": 1400, "height": 850})
+                page.goto(server.stdout.readline())
+                page.wait_for_selector("#summary[data-cost]")
+                yield page, server.pid
+            finally:
+                server.send_signal(signal.SIGINT)
+
+
+def pick_the_middle_train(page: Page) -> None:
+    rows = page.locator("#trains .row")
+    rows.nth(rows.count() // 2).click()
+
+
+def dragged(page: Page, pixels: int) -> float:
+    x, y = page.evaluate(WATCH)
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x + pixels, y, steps=3)
+    page.wait_for_timeout(100)
+    page.mouse.up()
+    page.wait_for_function("() => window.took")
+    return page.evaluate("took")
+
+
+def from_the_command_line(path: Path) -> float:
+    began = time.perf_counter()
+    subprocess.run([sys.executable, "-m", "railsim", "run", path, "--time-limit", "0"], capture_output=True)
+    return 1000 * (time.perf_counter() - began)
+
+
+def drags() -> None:
+    """Ten drags there and back, 0.7 s apart, so that most of them interrupt a search."""
+    header("file", "drag, px", "median, ms", "worst, ms", "peer: `railsim run --time-limit 0`, ms")
+    for path in FILES:
+        peer = round(from_the_command_line(path))
+        with editing(path) as (page, _):
+            pick_the_middle_train(page)
+            for pixels in (6, 40):
+                times = []
+                for n in range(10):
+                    page.wait_for_timeout(700)
+                    times.append(dragged(page, -pixels - 1 if n % 2 else pixels + n))
+                row(path.stem, pixels, round(median(times)), round(max(times)), peer)
+
+
+def panning() -> None:
+    header("trains", "in view", "frames a second", "peer: drawn anew in each frame")
+    with tempfile.TemporaryDirectory() as folder:
+        railsim.write(path := Path(folder, "many.yaml"), railsim.generate_line(trains=1000, sections=30))
+        with editing(path) as (page, _):
+            for view, zooms in (("all", 0), ("a tenth", 6)):
+                for _ in range(zooms):
+                    page.keyboard.press("+")
+                row(1000, view, round(page.evaluate(PAN, 12)), round(page.evaluate(PAN, 0)))
+
+
+def memory() -> None:
+    """Each edit moves the middle train of the demo to a time that it has not had. The search is left to end."""
+    header("edits", "server, MB", "page's heap, MB", "page's elements")
+    with editing(FILES[0]) as (page, pid):
+        pick_the_middle_train(page)
+        tools = page.context.new_cdp_session(page)
+        for n in range(1001):
+            if n % 200 == 0:
+                page.wait_for_timeout(500)
+                page.wait_for_selector("#summary[aria-busy=false]")
+                tools.send("HeapProfiler.collectGarbage")
+                pages = int(Path(f"/proc/{pid}/statm").read_text().split()[1])
+                heap, nodes = (
+                    tools.send("Runtime.getHeapUsage")["usedSize"],
+                    tools.send("Memory.getDOMCounters")["nodes"],
+                )
+                row(n, round(pages * os.sysconf("SC_PAGE_SIZE") / 1e6), round(heap / 1e6, 1), nodes)
+            with page.expect_response(lambda response: "/do" in response.url):
+                page.keyboard.press("ArrowRight")
+
+
+if __name__ == "__main__":
+    run_parts(__doc__, drags, panning, memory)
