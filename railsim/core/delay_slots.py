@@ -13,12 +13,13 @@ def departures(problem: Problem, trip: int) -> dict[int, int]:
     """
     goal = problem.goals[trip] if problem.goals else None
     if goal and goal.after >= 0:
-        return {goal.way[0]: int(problem.earliest[goal.way[0]])}
+        return dict.fromkeys(goal.firsts or goal.way[:1], int(problem.earliest[goal.way[0]]))
     found, layer = set(), {goal.way[0] if goal and goal.way else problem.network.first[trip]}
     while layer:
         found |= {op for op in layer if problem.latest[op] >= NEVER}
         layer = {s for op in layer if problem.latest[op] < NEVER for s in problem.network.successors[op]}
-    return {op: problem.soonest[op] for op in sorted(found) if problem.soonest[op] < NEVER}
+    times = {op: problem.soonest[op] for op in sorted(found) if problem.soonest[op] < NEVER}
+    return times | {op: min(times.values()) for op in times if op in problem.lapses}
 
 
 def starting_late(problem: Problem, delays: Mapping[int, int]) -> Problem:
@@ -28,5 +29,5 @@ def starting_late(problem: Problem, delays: Mapping[int, int]) -> Problem:
     earliest = problem.earliest.copy()
     for trip, seconds in delays.items():
         for op, time in departures(problem, trip).items():
-            earliest[op] = time + seconds
-    return replace(problem, earliest=earliest)
+            earliest[op] = max(earliest[op], time + seconds)
+    return replace(problem, earliest=earliest, is_delayed=True)

@@ -27,12 +27,15 @@ class Escape(NamedTuple):
     counters: Ints
     looked_at: Ints  # by resource: bit n is set if it matters to the exploration of an entry n, n + 62, …
     best_aside: Ints  # by entry of `position`: the best move that its exploration found, and its score or _STALE
+    reached: Ints  # by train that others await: how far it has come
 
 
 def new_escape(network: Network) -> Escape:
     """Empty, and large enough for any position on this network."""
     ops, trains, resources = len(network.uses), len(network.trains), len(network.resources)
-    return Escape(*(np.zeros(n, np.int64) for n in (trains, ops, resources, ops, ops, 5, resources, (trains, 2))))
+    return Escape(
+        *(np.zeros(n, np.int64) for n in (trains, ops, resources, ops, ops, 5, resources, (trains, 2), trains))
+    )
 
 
 @tight_kernel
@@ -42,15 +45,13 @@ def escape(flat: Flat, work: Escape, seed: int) -> int:
     Seed 0 always takes the most promising move; any other seed varies the choice. A train is explored again only
     after a resource that it looked at has changed hands.
     """
-    work.owner[:] = -1
+    _take_places(flat, work)
     work.looked_at[:] = 0
     work.counters[_MOVES], work.counters[_RANDOM], work.counters[_CHANGED] = 0, seed, 0
     left = 0
     for train in range(len(work.position)):
         work.best_aside[train, _SCORE] = _STALE
-        if work.position[train] >= 0:
-            _hold(flat, work, work.position[train], flat.train[work.position[train]])
-            left += 1
+        left += work.position[train] >= 0
     while left:
         before, best = left, -1
         for train in range(len(work.position)):
@@ -78,28 +79,37 @@ def escape_as_written(flat: Flat, work: Escape, written: Ints) -> int:
 
     From any moment of a timetable that has no conflict, that is the rest of the timetable, however tight it is.
     """
-    work.owner[:] = -1
+    _take_places(flat, work)
     count = 0
-    for op in work.position:
-        if op >= 0:
-            _hold(flat, work, op, flat.train[op])
     while True:
         mover, move, left = -1, -1, 0
         for train in range(len(work.position)):
             here = work.position[train]
-            if here < 0 or _is_out(flat, here):
+            if here < 0 or is_out(flat, here):
                 continue
             left += 1
             for at in range(flat.successor_at[here], flat.successor_at[here + 1]):
                 op = flat.successor[at]
-                if (move < 0 or written[op] < written[move]) and _is_free(flat, work, op, 0):
+                if (move < 0 or written[op] < written[move]) and _is_free(flat, work, here, op, 0):
                     mover, move = train, op
         if move < 0:
             return -1 if left else count
         _hold(flat, work, work.position[mover], -1)
         _hold(flat, work, move, flat.train[move])
-        work.position[mover] = work.moves[count] = move
+        work.position[mover] = work.moves[count] = work.reached[flat.train[move]] = move
         count += 1
+
+
+@helper
+def _take_places(flat: Flat, work: Escape) -> None:
+    """A train that has no position is past all that others await."""
+    work.owner[:] = -1
+    for op in flat.awaited:
+        work.reached[flat.train[op]] = len(flat.train)
+    for op in work.position:
+        if op >= 0:
+            _hold(flat, work, op, flat.train[op])
+            work.reached[flat.train[op]] = op
 
 
 @helper
@@ -123,7 +133,14 @@ def _is_stale(work: Escape, train: int) -> bool:
 
 
 @helper
-def _is_free(flat: Flat, work: Escape, op: int, bit: int) -> bool:
+def _is_free(flat: Flat, work: Escape, here: int, op: int, bit: int) -> bool:
+    """A way out enters no side way, since that may be shut by then."""
+    if flat.side_way[op] and flat.side_way[op] != flat.side_way[here]:
+        return False
+    for at in range(flat.awaited_at[op], flat.awaited_at[op + 1]):
+        goal = flat.awaited[at]
+        if flat.train[goal] != flat.train[op] and work.reached[flat.train[goal]] < goal:
+            return False
     for use in range(flat.use_at[op], flat.use_at[op + 1]):
         work.looked_at[flat.resource[use]] |= bit
         owner = work.owner[flat.resource[use]]
@@ -133,8 +150,10 @@ def _is_free(flat: Flat, work: Escape, op: int, bit: int) -> bool:
 
 
 @helper
-def _is_out(flat: Flat, op: int) -> bool:
-    return flat.use_at[op] == flat.use_at[op + 1] or flat.successor_at[op] == flat.successor_at[op + 1]
+def is_out(flat: Flat, op: int) -> bool:
+    """Is a train there in nobody's way, and awaited by nobody?"""
+    holds_nothing = flat.use_at[op] == flat.use_at[op + 1] and op >= flat.needed_until[flat.train[op]]
+    return holds_nothing or flat.successor_at[op] == flat.successor_at[op + 1]
 
 
 @helper
@@ -146,11 +165,11 @@ def _explore(flat: Flat, work: Escape, train: int) -> int:
     work.seen[op] = stamp
     while op <= furthest:
         if work.seen[op] == stamp:
-            if _is_out(flat, op):
+            if is_out(flat, op):
                 return op
             for at in range(flat.successor_at[op], flat.successor_at[op + 1]):
                 successor = flat.successor[at]
-                if work.seen[successor] != stamp and _is_free(flat, work, successor, bit):
+                if work.seen[successor] != stamp and _is_free(flat, work, op, successor, bit):
                     work.seen[successor], work.came_from[successor] = stamp, op
                     furthest = max(furthest, successor)
         op += 1
@@ -171,8 +190,11 @@ def _move(flat: Flat, work: Escape, train: int, goal: int) -> None:
     work.counters[_MOVES] += length
     _hold(flat, work, origin, -1)
     _hold(flat, work, goal, flat.train[goal])
-    work.position[train] = -1 if _is_out(flat, goal) else goal
+    work.position[train] = -1 if is_out(flat, goal) else goal
     work.best_aside[train, _SCORE] = _STALE
+    work.reached[flat.train[goal]] = goal
+    if origin < flat.needed_until[flat.train[goal]]:
+        work.counters[_CHANGED] = (1 << _BITS) - 1
 
 
 @helper

@@ -1,13 +1,17 @@
 """The longest paths of a plan's graph: its timetable, without a simulation."""
 
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from railsim.core.jit import helper, tight_kernel
 from railsim.core.plan import Plan
-from railsim.core.problem import Flat, Ints, Problem, ints
+from railsim.core.problem import NEVER, Feed, Flat, Ints, Problem, ints
 from railsim.core.timetable import CLOSED
+
+# One arrival and one departure of a Feed.
+FEED_ROW = np.dtype([(name, np.int64) for name in ("departure", "arrival", *Feed._fields[2:])])
 
 
 class Sweep(NamedTuple):
@@ -15,6 +19,8 @@ class Sweep(NamedTuple):
 
     events: Ints
     closures: Ints  # rows of (resource, start, end)
+    feeds: Any  # FEED_ROWs, in the order of their departures
+    feed_at: Ints  # where each operation's rows begin
     duration: Ints
     foreseen: Ints  # the duration without its delay
     earliest: Ints
@@ -30,13 +36,23 @@ class Sweep(NamedTuple):
     overrun: Ints  # by resource: the unforeseen delay that its holder has met there, for which a closure waits
 
 
+def feed_rows(feeds: Iterable[Feed]) -> Any:
+    """In the order of their departures."""
+    return np.array(
+        sorted((d, a, *feed[2:]) for feed in feeds for d in feed.departures for a in feed.arrivals), FEED_ROW
+    )
+
+
 def new_sweep(problem: Problem, plan: Plan) -> Sweep:
     """Ready for one sweep over the plan's events, with the problem's own times."""
     network = problem.network
     sizes = [len(problem.duration)] * 5 + [len(network.trains)] + [len(network.resources)] * 4
+    feeds = feed_rows(problem.feeds)
     return Sweep(
         ints(plan.events),
         np.array(problem.closures, np.int64).reshape(-1, 3),
+        feeds,
+        np.searchsorted(feeds["departure"], np.arange(len(problem.duration) + 1)),
         problem.duration.copy(),
         problem.duration - (0 if problem.unforeseen is None else problem.unforeseen),
         problem.earliest.copy(),
@@ -60,12 +76,54 @@ def sweep(flat: Flat, work: Sweep) -> None:
     """
     for op in work.events:
         work.floor[op] = work.earliest[op]
-    while _one_pass(flat, work):
-        pass
+    caught = True
+    while caught:
+        if len(work.feeds):
+            _await_feeders(flat, work)
+        caught = _one_pass(flat, work, len(work.closures) > 0)
 
 
 @helper
-def _one_pass(flat: Flat, work: Sweep) -> bool:
+def _await_feeders(flat: Flat, work: Sweep) -> None:
+    """A feeder may come later in the plan than the train that waits for it. Such a train waits to its limit at first.
+
+    Times then only fall from pass to pass, until each feeder's is that of the pass before.
+    """
+    work.start[:] = -1
+    for op in work.events:
+        work.start[op] = NEVER
+    changed = True
+    while changed:
+        _one_pass(flat, work, False)
+        changed = False
+        for op in work.events:
+            changed |= work.waited[op] > 0 and _stale_wait(work, op)
+
+
+@helper
+def _stale_wait(work: Sweep, op: int) -> bool:
+    """Does it wait for a feeder that has turned out to come sooner?"""
+    for row in range(work.feed_at[op], work.feed_at[op + 1]):
+        if work.feeds[row].place == work.waited_at[op]:
+            return bool(_fed(work, op)[0] < work.start[op])
+    return False
+
+
+@helper
+def _fed(work: Sweep, op: int) -> tuple[int, int]:
+    """When its feeders let it start, and the row of the last of them."""
+    time, last = 0, -1
+    for row in range(work.feed_at[op], work.feed_at[op + 1]):
+        feed = work.feeds[row]
+        if work.start[feed.arrival] >= 0 and work.earliest[feed.origin] <= feed.cutoff:
+            ready = min(work.start[feed.arrival] + feed.gap, feed.limit)
+            if ready > time:
+                time, last = ready, row
+    return time, last
+
+
+@helper
+def _one_pass(flat: Flat, work: Sweep, minds_closures: bool) -> bool:
     work.position[:] = -1
     work.user[:] = -1
     work.clear[:] = 0
@@ -79,6 +137,10 @@ def _one_pass(flat: Flat, work: Sweep) -> bool:
         time, place, cause = ready, -1, CLOSED
         if work.floor[op] > time:
             time, place = work.floor[op], flat.resource[flat.use_at[op]]
+        if work.feed_at[op] < work.feed_at[op + 1]:
+            fed, row = _fed(work, op)
+            if fed > time:
+                time, place, cause = fed, work.feeds[row].place, flat.trip[work.feeds[row].arrival]
         for use in range(flat.use_at[op], flat.use_at[op + 1]):
             resource = flat.resource[use]
             if work.user[resource] != train and work.clear[resource] > time:
@@ -90,7 +152,7 @@ def _one_pass(flat: Flat, work: Sweep) -> bool:
             for use in range(flat.use_at[previous], flat.use_at[previous + 1]):
                 resource = flat.resource[use]
                 work.clear[resource] = max(work.clear[resource], time + flat.release[use])
-        if len(work.closures):
+        if minds_closures:
             caught |= previous >= 0 and _is_caught(flat, work, previous, time)
             _note_overrun(flat, work, previous, op)
     return caught

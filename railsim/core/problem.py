@@ -14,6 +14,7 @@ from railsim.core.errors import InputError, one_of
 Ints = NDArray[np.int64]
 Use = tuple[int, int]  # a resource, and for how long it stays closed to other trains after it is given up
 NEVER = 2**36  # seconds; later than any time in a problem
+_FEEDS_IN_A_ROW = 12  # that `soonest` follows. With fewer it is still a bound
 OBJECTIVES = ("tardiness", "stop-tardiness", "max-tardiness", "makespan", "completion")
 
 
@@ -54,6 +55,21 @@ class Closure(NamedTuple):
     end: int
 
 
+class Feed(NamedTuple):
+    """No departure starts until `gap` after an arrival of another trip has started, or until `limit` if that is sooner.
+
+    It does not count if the feeder starts too late: if the earliest start of its operation `origin` is after `cutoff`.
+    """
+
+    arrivals: tuple[int, ...]  # every path has one of them, and one of the departures
+    departures: tuple[int, ...]
+    gap: int
+    limit: int  # may be NEVER
+    place: int  # a resource that nobody uses, to which the wait is booked
+    origin: int = 0
+    cutoff: int = NEVER
+
+
 class Goal(NamedTuple):
     """What the classic criteria, and delays, need to know of a trip."""
 
@@ -64,6 +80,7 @@ class Goal(NamedTuple):
     after: int = -1  # the trip that the same train makes before it, if any
     turn: int = 0  # the least time from that trip's arrival to this one's start
     timed: tuple[tuple[int, int], ...] = ()  # its other written times: each with an operation that should start by then
+    firsts: tuple[int, ...] = ()  # every path of the trip begins with one of these
 
 
 class PassageOps(NamedTuple):
@@ -88,6 +105,8 @@ class Network:
     successors: list[tuple[int, ...]]
     uses: list[tuple[Use, ...]]
     pools: tuple[tuple[int, ...], ...] = ()  # groups of resources that stand in for each other
+    awaits: tuple[tuple[int, int], ...] = ()  # an operation, and one that another train must have reached or passed
+    side_ways: tuple[tuple[int, ...], ...] = ()  # each the operations of a way that is open only for a time
 
     @cached_property
     def train_of(self) -> list[int]:
@@ -166,6 +185,12 @@ class Network:
         for start, end in pairwise(self.first):
             needed = {r for op in range(start, end) if self.unavoidable[op] for r, _ in self.uses[op]}
             aside += [all(r not in needed for r, _ in self.uses[op]) for op in range(start, end)]
+        awaited, needed_until, side_way = (np.zeros(n, np.int64) for n in (len(aside), len(self.trains), len(aside)))
+        for op, goal in self.awaits:
+            awaited[op] += 1
+            needed_until[self.train_of[goal]] = max(needed_until[self.train_of[goal]], goal)
+        for number, ops in enumerate(self.side_ways, 1):
+            side_way[list(ops)] = number
         return Flat(
             ints(self.first),
             ints(self.train_of),
@@ -176,6 +201,10 @@ class Network:
             ints(r for row in self.uses for r, _ in row),
             ints(release for row in self.uses for _, release in row),
             np.array(aside, np.bool_),
+            np.append(0, np.cumsum(awaited)),
+            ints(goal for _, goal in sorted(self.awaits)),
+            needed_until,
+            side_way,
         )
 
 
@@ -191,6 +220,10 @@ class Flat(NamedTuple):
     resource: Ints
     release: Ints
     aside: NDArray[np.bool_]  # the operation holds only what the train could have gone round: a loop, or nothing
+    awaited_at: Ints
+    awaited: Ints
+    needed_until: Ints  # by train: the last of its operations that another awaits, or 0
+    side_way: Ints  # the number of the one that an operation is on, or 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -208,6 +241,11 @@ class Problem:
     unforeseen: Ints | None = field(
         default=None, repr=False
     )  # how much of each duration is a delay that nobody knew of
+    feeds: tuple[Feed, ...] = field(default=(), repr=False)
+    lapses: Mapping[int, int] = field(
+        default_factory=dict, repr=False
+    )  # by operation: no plan takes it after this time
+    is_delayed: bool = False  # then a planned move still takes place after it has lapsed
 
     def __post_init__(self) -> None:
         count, resources = len(self.network.flat.train), range(len(self.network.resources))
@@ -222,7 +260,9 @@ class Problem:
         named = [cost.operation for cost in self.costs] + [op for goal in self.goals for op in goal.arrivals]
         named += [op for goal in self.goals for op in goal.way[:1] + goal.way[-1:]]
         named += [op for goal in self.goals for op, _ in goal.timed]
-        if not all(0 <= op < count for op in named) or not all(each.resource in resources for each in self.closures):
+        named += [*self.lapses, *(op for feed in self.feeds for op in (*feed.arrivals, *feed.departures, feed.origin))]
+        places = [closure.resource for closure in self.closures] + [feed.place for feed in self.feeds]
+        if not all(0 <= op < count for op in named) or not all(place in resources for place in places):
             raise InputError("a cost, a goal or a closure names an operation or a resource that the problem lacks.")
 
     @classmethod
@@ -282,8 +322,36 @@ class Problem:
 
     @cached_property
     def soonest(self) -> list[int]:
-        """Each operation's earliest start when its train is alone on an open line; NEVER if out of reach."""
-        earliest, latest, duration = self.earliest.tolist(), self.latest.tolist(), self.duration.tolist()
+        """Each operation's earliest start when no train is in another's way, on an open line; NEVER if out of reach."""
+        earliest = self.earliest.tolist()
+        times = self._unhindered(earliest)
+        for _ in range(_FEEDS_IN_A_ROW):
+            fed = (
+                (op, min(f.limit, f.gap + min(times[a] for a in f.arrivals)))
+                for f in self.live_feeds
+                for op in f.departures
+            )
+            if not (raised := [(op, time) for op, time in fed if time > times[op]]):
+                break
+            for op, time in raised:
+                earliest[op] = max(earliest[op], time)
+            times = self._unhindered(earliest)
+        return times
+
+    @cached_property
+    def live_feeds(self) -> tuple[Feed, ...]:
+        """Those that count. They go on counting whatever is done to the earliest starts."""
+        return tuple(feed._replace(cutoff=NEVER) for feed in self.feeds if self.earliest[feed.origin] <= feed.cutoff)
+
+    @cached_property
+    def last_starts(self) -> Ints:
+        """By operation: how late a plan may have it start."""
+        last = self.latest.copy()
+        last[list(self.lapses)] = np.minimum(last[list(self.lapses)], ints(self.lapses.values()))
+        return last
+
+    def _unhindered(self, earliest: list[int]) -> list[int]:
+        latest, duration = self.latest.tolist(), self.duration.tolist()
         times, ends = list[int](), list[int]()
         for op, before in enumerate(self.network.predecessors):
             time = max(earliest[op], min(map(ends.__getitem__, before)) if before else 0)
@@ -339,8 +407,8 @@ class Problem:
         return None
 
     def closures_as_trains(self) -> "Problem":
-        """The same problem with each closure as a last, immovable train. Operations keep their numbers."""
-        if not self.closures:
+        """With each closure as a last, immovable train, and lapses as bounds. Operations keep their numbers."""
+        if not self.closures and not self.lapses:
             return self
         network, count = self.network, len(self.closures)
         first, successors, uses = list(network.first), list(network.successors), list(network.uses)
@@ -356,7 +424,8 @@ class Problem:
             ),
             duration=np.append(self.duration, ints(d for c in self.closures for d in (c.end - c.start, 0))),
             earliest=np.append(self.earliest, times),
-            latest=np.append(self.latest, times),
+            latest=np.append(self.last_starts, times),
+            lapses={},
             closures=(),
             unforeseen=None,
         )

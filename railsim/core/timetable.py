@@ -32,7 +32,7 @@ class Timetable:
     @cached_property
     def missed(self) -> list[int]:
         """The operations that started after their latest start."""
-        latest = self.problem.latest.tolist()
+        latest = (self.problem.latest if self.problem.is_delayed else self.problem.last_starts).tolist()
         return [op for op in self.events if self.starts[op] > latest[op]]
 
     @property
