@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from railsim.results.investment import Investment
     from railsim.results.judging.judgement import Judgement
     from railsim.results.paths import Fit
+    from railsim.results.recovery import Recovery
     from railsim.results.run import Run
     from railsim.results.running_times import RunningTimes, times
     from railsim.results.stress import Stress
@@ -45,6 +46,7 @@ if TYPE_CHECKING:
     from railsim.studies.judging import judge
     from railsim.studies.outputs import draw, save, save_picture
     from railsim.studies.questions import capacity
+    from railsim.studies.recover.study import recover
     from railsim.studies.running import plan, run, simulate
     from railsim.studies.stress.study import StressTest, stress
     from railsim.studies.tables import save_table, table
@@ -71,6 +73,8 @@ _MODULES = {
     "simulation.policy": "Move",
     "results.investment": "Investment",
     "results.paths": "Fit",
+    "results.recovery": "Recovery",
+    "studies.recover.study": "recover",
     "results.run": "Run",
     "results.running_times": "RunningTimes times",
     "railway.scenario": "Scenario",

@@ -6,18 +6,32 @@ import math
 import tempfile
 from dataclasses import replace
 from functools import cache
+from itertools import permutations
 from pathlib import Path
 
 from hypothesis import note
 from hypothesis import strategies as st
 
 import railsim
+from railsim.core.plain import plain
 from railsim.core.problem import NEVER, Cost, Operation, Problem
 from railsim.formats.displib import problem_text
 from railsim.formats.scenario.writer import scenario_text
 from railsim.planning.methods import METHODS
 from railsim.planning.search.driver import Search
-from railsim.railway.scenario import ClosedTrack, Scenario, Section, Start, Station, Stop, TrackWork, Train
+from railsim.railway.connections import circle
+from railsim.railway.scenario import (
+    ClosedLine,
+    ClosedTrack,
+    Connection,
+    Scenario,
+    Section,
+    Start,
+    Station,
+    Stop,
+    TrackWork,
+    Train,
+)
 from railsim.results.judging.journeys import Given
 from railsim.results.judging.timetable import judge_timetable
 from railsim.studies.dispatching import DISPATCHERS
@@ -40,6 +54,10 @@ trains:
 
 def case(name):
     return railsim.read(CASES / f"{name}.yaml")
+
+
+def works_text(name):
+    return (CASES / "works" / f"{name}.yaml").read_text()
 
 
 @cache
@@ -72,13 +90,15 @@ SMALL = st.sampled_from([0, 0, 1, 2, 5])
 
 
 @st.composite
-def networks(draw, stations=5, trains=5, hops=5, closures=2, starts=False, named_tracks=True):
+def networks(draw, stations=5, trains=5, hops=5, closures=2, starts=False, named_tracks=True, works=True, double=4):
     """Trees and rings with all the rules, zero headways and running times, short tracks, and trains that turn back."""
     names = "ABCDEFGH"[: draw(st.integers(2, stations))]
     pairs = {(names[draw(st.integers(max(0, n - 2), n - 1))], names[n]) for n in range(1, len(names))}
     pairs |= {(names[0], names[-1])} if draw(st.booleans()) else set()
     blocks = st.sampled_from([(1.0,), (1.0,), (1.0, 1.0), (0.1, 0.2, 0.3)])
-    sections = tuple(Section(p, draw(st.integers(0, 3)) == 3, draw(SMALL), None, draw(blocks)) for p in sorted(pairs))
+    sections = tuple(
+        Section(p, draw(st.integers(1, double)) == double, draw(SMALL), None, draw(blocks)) for p in sorted(pairs)
+    )
     places = tuple(draw(_stations(name, [s.double for s in sections if name in s.ends])) for name in names)
     found = []
     for n in range(draw(st.integers(1, trains))):
@@ -101,8 +121,37 @@ def networks(draw, stations=5, trains=5, hops=5, closures=2, starts=False, named
     scenario = (
         draw(_with_named_tracks(scenario, closures)) if named_tracks and draw(st.integers(0, 2)) == 2 else scenario
     )
+    scenario = draw(with_works(scenario, closures)) if works and draw(st.booleans()) else scenario
     note(scenario_text(scenario))
     return scenario
+
+
+@st.composite
+def with_works(draw, scenario, closures=2):
+    """Reversible sections, closures of one track of two, and connections."""
+    old = scenario.sections
+    new = {section: section._replace(reversible=section.double and draw(st.booleans())) for section in old}
+    lines = []
+    for section in (section for section in new.values() if section.double and closures and draw(st.booleans())):
+        start = draw(st.integers(0, 12))
+        lines.append(ClosedLine(section, draw(st.integers(1, 2)), start, start + draw(st.integers(1, 20))))
+    pairs = [
+        (feeder.id, train.id, at)
+        for feeder, train in permutations(scenario.trains, 2)
+        for at in dict.fromkeys(feeder.route[1:])
+        if at in train.route[:-1] and feeder.stands[feeder.route.index(at, 1)] and train.stands[train.route.index(at)]
+    ]
+    chosen = draw(st.lists(st.sampled_from(pairs), max_size=3, unique=True)) if pairs else []
+    scenario = replace(
+        scenario,
+        sections=tuple(new.values()),
+        closures=tuple(work._replace(section=new[work.section]) for work in scenario.closures),
+        closed_lines=tuple(lines),
+        connections=tuple(
+            Connection(*pair, draw(SMALL), draw(st.sampled_from([0, 3, 9, 30, None]))) for pair in chosen
+        ),
+    )
+    return replace(scenario, connections=()) if circle(scenario) else scenario
 
 
 @st.composite
@@ -199,7 +248,10 @@ def _assert_the_referee_agrees(run, delays):
 
 
 def given_calls(run):
-    return {train: [Given(*call, call.stopped, call.signals) for call in calls] for train, calls in run.calls.items()}
+    return {
+        train: [Given(*call, call.stopped, call.signals, call.line) for call in calls]
+        for train, calls in run.calls.items()
+    }
 
 
 def assert_rules_kept(run, delays=None):
@@ -212,7 +264,7 @@ def assert_rules_kept(run, delays=None):
 
 def brute_force(problem):
     """The least cost over every sequence of moves, each made as early as possible; None if there is no plan."""
-    problem = problem.closures_as_trains()
+    problem = plain(problem).problem
     network, duration, earliest, latest = (
         problem.network,
         *(a.tolist() for a in (problem.duration, problem.earliest, problem.latest)),

@@ -63,11 +63,11 @@ def assignment(text: str, flag: str, example: str) -> tuple[str, str]:
     return name.strip(), value
 
 
-def delays_of(texts: list[str] | None) -> dict[str, str]:
-    """The values of `--delay`, by train. No train may be named twice."""
-    delays = dict(assignment(text, "--delay", "R-3=10m") for text in texts or ())
+def delays_of(texts: list[str] | None, flag: str = "--delay") -> dict[str, str]:
+    """The values of `--delay` or the like, by train. No train may be named twice."""
+    delays = dict(assignment(text, flag, "R-3=10m") for text in texts or ())
     if len(delays) < len(texts or ()):
-        raise InputError("--delay names a train twice.")
+        raise InputError(f"{flag} names a train twice.")
     return delays
 
 

@@ -67,7 +67,7 @@ def free_id(scenario: Scenario, stem: str = "New") -> str:
 
 def train_keys(draft: Draft, train: Train) -> dict[str, Any]:
     """What an entry needs, beside its id and its clock times, to run as this train. Its class says what it can."""
-    scenario, usual = draft.scenario, None
+    scenario, train, usual = draft.scenario, train.unslowed or train, None
     known = train.category in (get(draft.entry("file"), "classes") or {})
     keys: dict[str, Any] = {"class": train.category if known else None}
     with suppress(InputError):

@@ -47,4 +47,4 @@ def _close(draft: Draft, asked: Close) -> Outcome:
     place = {"between": [first, last]} if first != last else {"at": first, "track": tracks or 1}
     clock = scenario.notation.clock
     draft.add("closures", place | {"from": clock(asked.start), "to": clock(asked.end)})
-    return Outcome(picked=Thing(kind="closures", name=forms.closure_keys(draft.entries("closures"))[-1]))
+    return Outcome(picked=Thing(kind="closures", name=forms.keys_of(draft.entries("closures"))[-1]))

@@ -7,7 +7,7 @@ from typing import Any
 from railsim.core.errors import InputError, one_of
 from railsim.editor.building import free_id, train_keys
 from railsim.editor.outcome import Outcome
-from railsim.editor.requests import Fill, Thing
+from railsim.editor.requests import Fill, Kind, Thing
 from railsim.editor.timing import entry_of, train_named
 from railsim.formats.common.entries import Entry as Schema
 from railsim.formats.common.values import clock_time
@@ -26,8 +26,9 @@ _KEYS = {
     "trains": "id class from to depart arrive repeat.every repeat.count repeat.until "
     "stops speed length weight next turnround",
     "stations": "name km miles tracks separation halt",
-    "sections": "tracks blocks speed run headway",
-    "closures": "between at track from to repeat.every repeat.count",
+    "sections": "tracks reversible blocks speed run headway",
+    "closures": "between at track speed km from to repeat.every repeat.count",
+    "connections": "from to at change wait",
     "file": "name defaults.speed defaults.headway defaults.dwell defaults.turnround defaults.separation",
 }
 _SCHEMAS: dict[str, type[Schema]] = {
@@ -35,15 +36,17 @@ _SCHEMAS: dict[str, type[Schema]] = {
     "stations": schema.StationEntry,
     "sections": schema.SectionEntry,
     "closures": schema.ClosureEntry,
+    "connections": schema.ConnectionEntry,
     "file": schema.ScenarioFile,
     "repeat": schema.RepeatEntry,
     "defaults": schema.DefaultsEntry,
 }
-_LISTS = ("stops", "tracks", "blocks", "run", "between")  # the keys whose values may be lists
+_BY_KEY = ("closures", "connections")  # they have no names of their own
+_LISTS = ("stops", "tracks", "blocks", "run", "between", "km")  # the keys whose values may be lists
 
 
-def closure_keys(entries: list[Entry]) -> list[str]:
-    """A name for each closure. It changes with the closure, so a page that is behind cannot hit another one."""
+def keys_of(entries: list[Entry]) -> list[str]:
+    """A name for each of some entries. It changes with the entry, so a page that is behind cannot hit another one."""
     return [f"{n}:{hashlib.sha256(inline(entry).encode()).hexdigest()[:8]}" for n, entry in enumerate(entries)]
 
 
@@ -51,10 +54,10 @@ def name_in(draft: Draft, thing: Thing) -> Name | None:
     """What the Draft calls it."""
     if thing.kind == "trains":
         return entry_of(train_named(draft.scenario, str(thing.name)), thing.alone)
-    if thing.kind != "closures":
+    if thing.kind not in _BY_KEY:
         return None if thing.kind == "file" else thing.name
-    if thing.name not in (keys := closure_keys(draft.entries("closures"))):
-        raise InputError("that closure has been changed or removed meanwhile.")
+    if thing.name not in (keys := keys_of(draft.entries(thing.kind))):
+        raise InputError("that entry has been changed or removed meanwhile.")
     return keys.index(str(thing.name))
 
 
@@ -82,8 +85,10 @@ def _is_offered(draft: Draft, kind: str, key: str, entry: Entry) -> bool:
     """Is there a field for a key that is not written?"""
     if kind == "trains" and key in ("from", "to", "speed"):
         return not get(entry, "run" if key == "speed" else "route")
-    if key in ("km", "miles"):
+    if kind == "stations" and key in ("km", "miles"):
         return not get(entry, "km") and not get(entry, "miles") and (key == "miles") == draft.scenario.notation.miles
+    if key == "reversible":
+        return get(entry, "tracks") in ("2", "double")
     if key == "repeat.count":
         return not get(get(entry, "repeat"), "until")
     return key != "repeat.until" and not (entry and key in ("between", "at"))
@@ -108,8 +113,8 @@ def fill(draft: Draft, asked: Fill) -> Outcome:
             was, now = (clock_time(t, calendar.first_day, calendar.clock == "hhmm") for t in (old, given["depart"]))
             draft.shift(str(name), now - was)
         draft.set(thing.kind, name, **_nested(given, entry))
-    if thing.kind == "closures":
-        return Outcome(picked=Thing(kind="closures", name=closure_keys(draft.entries("closures"))[int(str(name))]))
+    if thing.kind in _BY_KEY:
+        return Outcome(picked=Thing(kind=thing.kind, name=keys_of(draft.entries(thing.kind))[int(str(name))]))
     renamed = given.get("id" if thing.kind == "trains" else "name")
     if thing.kind == "trains":
         return Outcome(picked=_one_of_entry(draft, renamed or str(name), str(thing.name).removeprefix(str(name))))
@@ -148,14 +153,14 @@ def _nested(given: dict[str, Any], entry: Entry) -> Entry:
     return {key: value or None for key, value in keys.items()}
 
 
-def _add(draft: Draft, kind: str, keys: Entry) -> Outcome:
+def _add(draft: Draft, kind: Kind, keys: Entry) -> Outcome:
     keys = {key: value for key, value in keys.items() if value}
     if kind == "trains":
         _add_train(draft, keys := {"id": free_id(draft.scenario)} | keys)
         return Outcome(picked=_one_of_entry(draft, keys["id"]))
-    if kind == "closures":
+    if kind in _BY_KEY:
         draft.add(kind, keys)
-        return Outcome(picked=Thing(kind="closures", name=closure_keys(draft.entries("closures"))[-1]))
+        return Outcome(picked=Thing(kind=kind, name=keys_of(draft.entries(kind))[-1]))
     if kind != "stations":
         raise InputError("a section comes with a new station.")
     _add_station(draft, keys)

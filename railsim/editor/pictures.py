@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from railsim.editor.forms import closure_keys
+from railsim.editor.forms import keys_of
 from railsim.editor.planner import Planned
 from railsim.editor.questions import Answer
 from railsim.editor.requests import Wanted
@@ -37,6 +37,10 @@ class Painter:
         """Its `key`, and the `picture` unless the page has that key."""
         if planned is not self._shown[0] or answer is not self._shown[1]:
             self._shown, self._serial = (planned, answer), self._serial + 1
+        if recovery := (answer.recovery if answer and not wanted.written else None):
+            planned = Planned(
+                recovery.scenario, recovery.run, cost_before=planned.run.objective_value if planned.run else None
+            )
         scenario, run = planned.scenario, None if wanted.written else planned.run
         every = self._corridors_of(scenario)
         corridor = next((each for each in every if each.title == wanted.corridor), every[0])
@@ -49,6 +53,7 @@ class Painter:
             if run and answer and answer.stressed
             else [],
             "paths": [chart.path_lines(path, corridor) for path in answer.paths] if answer else [],
+            "recovery": chart.recovery_marks(recovery, corridor) if recovery else None,
             "blocks": chart.blocks(scenario, run, corridor) if run and wanted.blocks else None,
         }
         picture = {
@@ -82,6 +87,7 @@ def _verdict(planned: Planned) -> Json:
 
 def _lists(draft: Draft, planned: Planned) -> Json:
     scenario, late = planned.scenario, planned.run.tardiness if planned.run else {}
+    connections = draft.entries("connections")
     trains = [
         {"id": t.id, "entry": t.entry or t.id, "from": t.route[0], "to": t.route[-1], "depart": t.depart}
         | {"late": late.get(t.id), "class": t.category}
@@ -92,6 +98,10 @@ def _lists(draft: Draft, planned: Planned) -> Json:
         "stations": [station.name for station in scenario.stations],
         "sections": [section.ends for section in scenario.sections],
         "closures": _closures(draft),
+        "connections": [
+            {"key": key, "text": f"{get(entry, 'from')} → {get(entry, 'to')} at {get(entry, 'at')}"}
+            for key, entry in zip(keys_of(connections), connections, strict=True)
+        ],
     }
 
 
@@ -100,7 +110,7 @@ def _closures(draft: Draft) -> list[Json]:
     if not (entries := draft.entries("closures")):
         return []
     calendar, found = calendar_of(draft.entry("file")), []
-    for key, entry in zip(closure_keys(entries), entries, strict=True):
+    for key, entry in zip(keys_of(entries), entries, strict=True):
         ends, track = get(entry, "between"), f", track {get(entry, 'track')}" if get(entry, "track") else ""
         text = f"{'–'.join(ends) if ends else get(entry, 'at')}{track}, {get(entry, 'from')} – {get(entry, 'to')}"
         stations = corridors(draft.scenario, ends)[0].stations if ends else [get(entry, "at")]

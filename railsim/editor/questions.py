@@ -20,11 +20,13 @@ from railsim.report import answers, summary
 from railsim.report.summary import Table
 from railsim.results.difference import Record
 from railsim.results.paths import Path
+from railsim.results.recovery import Recovery
 from railsim.results.run import Run
 from railsim.results.stress import Outcome as Stressed
 from railsim.studies.fit.study import fit
 from railsim.studies.invest.study import invest
 from railsim.studies.questions import capacity
+from railsim.studies.recover.study import recover
 from railsim.studies.restart import Earlier
 from railsim.studies.stress.study import stress
 
@@ -46,6 +48,7 @@ class Answer(NamedTuple):
     offers: Sequence[Offer] = ()
     paths: Sequence[Path] = ()
     stressed: Stressed | None = None
+    recovery: Recovery | None = None  # which is shown in place of the plan
 
 
 class _Stopped(Exception):
@@ -173,9 +176,20 @@ def _take_change(change: Change, draft: Draft) -> Outcome:
     return Outcome(f"The line has {change.name} now.")
 
 
+def _recover(asked: Question) -> Answer:
+    options = asked.options
+    if not options.keys() >= {"train", "now"}:
+        raise InputError("name a train, and the moment from which it stands.")
+    hold = {options["train"]: options.get("hold", "40m")}
+    result = recover(asked.scenario, asked.run, now=options["now"], hold=hold, cancel_cost=options.get("cancel cost"))
+    lines = [*answers.recovery_lines(result), *answers.action_lines(result, len(result.actions))]
+    return Answer(lines, recovery=result)
+
+
 _STUDIES: dict[str, tuple[Callable[[Question], Answer], tuple[str, ...]]] = {
     "stress": (_stress, ("delay", "runs", "dispatch")),
     "capacity": (_capacity, ("window",)),
     "fit": (_fit, ("like", "from", "to", "window")),
+    "recover": (_recover, ("train", "now", "hold", "cancel cost")),
     "invest": (_invest, ("kind", "delay")),
 }

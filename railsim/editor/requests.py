@@ -9,7 +9,7 @@ from railsim.formats.common import limits
 Seconds = Annotated[int, Field(ge=-limits.SECONDS, le=limits.SECONDS)]
 Time = Annotated[int, Field(ge=0, le=limits.SECONDS)]
 Text = Annotated[str, Field(max_length=4000)]
-Kind = Literal["trains", "stations", "sections", "closures", "file"]
+Kind = Literal["trains", "stations", "sections", "closures", "connections", "file"]
 
 
 class _Strict(BaseModel):
@@ -17,7 +17,7 @@ class _Strict(BaseModel):
 
 
 class Thing(_Strict):
-    """A train by its id, a station by its name, a section by its ends, or a closure by the key that the page has."""
+    """A train by its id, a station by its name, a section by its ends, or else by the key that the page has."""
 
     kind: Kind
     name: Text | tuple[Text, Text] = ""
@@ -113,7 +113,7 @@ class Ask(_Strict):
     """Start a study."""
 
     do: Literal["ask"]
-    question: Literal["stress", "capacity", "fit", "invest"]
+    question: Literal["stress", "capacity", "fit", "invest", "recover"]
     options: dict[Text, Text] = {}
 
 

@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from railsim.core.errors import InputError
+from railsim.core.plain import plain
 from railsim.core.plan import Plan
 from railsim.core.problem import NEVER, Cost, Operation, Problem
+from railsim.core.words import counted
 from railsim.formats.common import limits
 from railsim.formats.common.json_document import LARGEST, Document, Where
 from railsim.formats.common.text import key_of
@@ -82,7 +84,8 @@ def read_solution(path: Path, problem: Problem) -> Plan:
     file = Document(path)
     events = _events(file, problem)
     flaws = tuple(_judged(file, problem, events).problems)
-    return Plan(tuple(op for _, op in events if op < len(problem.duration)), flaws=flaws)
+    original = {form: op for op, forms in enumerate(plain(problem).forms[: len(problem.duration)]) for form in forms}
+    return Plan(tuple(original[op] for _, op in events if op in original), flaws=flaws)
 
 
 def judge_file(file: Document, problem: Problem) -> Judgement:
@@ -91,12 +94,12 @@ def judge_file(file: Document, problem: Problem) -> Judgement:
 
 
 def _judged(file: Document, problem: Problem, events: list[tuple[int, int]]) -> Judgement:
-    exported = problem.closures_as_trains()
+    exported = plain(problem).problem
     given = {op for _, op in events}
     timed: list[tuple[int, int, int | None]] = [(time, op, n) for n, (time, op) in enumerate(events)]
     timed += [
         (int(exported.earliest[op]), op, None)
-        for op in range(len(problem.duration), len(exported.duration))
+        for op in range(exported.network.first[len(problem.network.trains)], len(exported.duration))
         if op not in given
     ]
     timed.sort(key=lambda event: (event[0], 0 if event[2] is not None else 1 if exported.duration[event[1]] else -1))
@@ -116,7 +119,7 @@ def _judged(file: Document, problem: Problem, events: list[tuple[int, int]]) -> 
 def _events(file: Document, problem: Problem) -> list[tuple[int, int]]:
     """Times and operations. The solution may answer an export, in which the closures are trains."""
     root = file.mapping(file.root, (), {"events"}, {"objective_value"})
-    exported = problem.closures_as_trains()
+    exported = plain(problem).problem
     network, events = exported.network, []
     position: dict[int, int] = {}
     for n, event in enumerate(file.items(root["events"], ("events",))):
@@ -130,7 +133,7 @@ def _events(file: Document, problem: Problem) -> list[tuple[int, int]]:
         events.append((file.whole(event["time"], (*where, "time"), 0, NEVER), op))
         if n and events[-1][0] < events[-2][0]:
             raise file.error(where, "events must be in time order.")
-    for train, end in enumerate(problem.network.first[1:]):
+    for train, end in enumerate(network.first[1 : len(problem.network.first)]):
         if position.get(train) != end - 1:
             raise file.error(("events",), f"train {train} does not reach its last operation.")
     return events
@@ -138,9 +141,10 @@ def _events(file: Document, problem: Problem) -> list[tuple[int, int]]:
 
 def solution_text(problem: Problem, plan: Plan, starts: list[int]) -> str:
     """A solution of the problem as it is exported: closures are trains, which start last and end first in a second."""
-    exported = problem.closures_as_trains()
-    network, timed = exported.network, [(starts[op], 0, op) for op in plan.events]
-    for op in range(len(starts), len(exported.earliest), 2):
+    forms = plain(problem)
+    exported, network = forms.problem, forms.problem.network
+    timed = [(starts[op], 0, forms.form_at(op, starts[op])) for op in plan.events]
+    for op in range(network.first[len(problem.network.trains)], len(exported.earliest), 2):
         timed += [(int(exported.earliest[op]), 1, op), (int(exported.earliest[op + 1]), -1, op + 1)]
     events = [
         {"time": time, "train": network.train_of[op], "operation": op - network.first[network.train_of[op]]}
@@ -153,7 +157,11 @@ def problem_text(problem: Problem) -> str:
     """As a DISPLIB problem file, in which closures are trains."""
     if problem.worst_counts:
         raise InputError("DISPLIB's objective is a sum over trains: export with tardiness or completion.")
-    problem = problem.closures_as_trains()
+    train_of = problem.network.train_of
+    if count := sum(train_of[feed.arrivals[0]] == train_of[feed.departures[0]] for feed in problem.live_feeds):
+        cause = "DISPLIB cannot make a train wait for its own vehicle"
+        logging.getLogger("railsim").warning(f"{cause}, so {counted(count, 'connection is/connections are')} left out.")
+    problem = plain(problem).problem
     network = problem.network
     names = network.resources
     if len(set(names)) < len(names):

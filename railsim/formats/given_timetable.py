@@ -15,7 +15,7 @@ from railsim.formats.common.yaml_tree import Mistakes
 from railsim.railway.scenario import Scenario, Train
 from railsim.results.judging.journeys import Given
 
-_COLUMNS = {"train", "station", "arrive", "depart", "track", "stopped", "signals", "sequence", "date"}
+_COLUMNS = {"train", "station", "arrive", "depart", "track", "stopped", "signals", "line", "sequence", "date"}
 _THE_SCENARIOS = {"class", "km", "planned_arrive", "planned_depart"}  # passed over without a word
 Calls = dict[str, list[Given]]
 
@@ -60,6 +60,7 @@ def _json_call(file: Document, raw: Any, where: Where) -> Given:
         number(call.get("track"), "track"),
         call.get("stopped"),
         passed,
+        number(call.get("line"), "line"),
     )
 
 
@@ -94,6 +95,9 @@ class _Rows:
     def cell(self, row: Row, key: str) -> str:
         return row.cell(self._columns.get(key))
 
+    def _track(self, row: Row, key: str) -> int | None:
+        return None if is_blank(cell := self.cell(row, key)) else whole(cell, 1, limits.TRACKS)
+
     def calls(self, train: Train, rows: list[Row]) -> list[Given]:
         """As in a scenario, a time more than 12 hours before the last one is on a later day."""
         calls, last = [], train.depart
@@ -110,16 +114,13 @@ class _Rows:
             if all(is_blank(self.cell(row, key)) for key in ("arrive", "depart")):
                 self._mistakes.add(row.line, f"train {train.id} has no time at {station}.")
             try:
-                track, stopped = self.cell(row, "track"), self.cell(row, "stopped")
-                more = (
-                    None if is_blank(track) else whole(track, 1, limits.TRACKS),
-                    yes_or_no(stopped) if stopped else None,
-                )
+                track, line = (self._track(row, key) for key in ("track", "line"))
+                stopped = yes_or_no(text) if (text := self.cell(row, "stopped")) else None
             except InputError as error:
                 self._mistakes.add(row.line, str(error))
-                more = None, None
+                track = line = stopped = None
             both = [time for time in (arrive, depart) if time is not None] or [0]
-            calls.append(Given(station, both[0], both[-1], *more, signals))
+            calls.append(Given(station, both[0], both[-1], track, stopped, signals, line))
         return calls
 
 

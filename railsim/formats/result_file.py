@@ -45,6 +45,7 @@ def _call(given: Any) -> Call:
     track = given["track"] and _seconds(given["track"])
     call = Call(_text(given["station"]), _seconds(given["arrive"]), _seconds(given["depart"]), track)
     call.stopped, call.signals = bool(given.get("stopped", True)), tuple(map(_seconds, given.get("signals", ())))
+    call.line = given.get("line") and _seconds(given["line"])
     return call
 
 

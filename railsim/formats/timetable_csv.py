@@ -27,7 +27,8 @@ def _steps(run: ShopRun) -> Iterator[list[Any]]:
 
 @timetable_rows.register
 def _calls(run: LineRun) -> Iterator[list[Any]]:
-    yield _COLUMNS.split()
+    has_lines = bool(run.subject.layout.detours)
+    yield _COLUMNS.split() + (["line"] if has_lines else [])
     for train in run.subject.trains:
         for call, planned in zip(run.calls[train.id], train.written, strict=True):
             times = [
@@ -45,4 +46,5 @@ def _calls(run: LineRun) -> Iterator[list[Any]]:
                 *times[2:],
                 _YES_OR_NO[call.stopped],
                 signals,
+                *([call.line] if has_lines else []),
             ]

@@ -22,6 +22,7 @@ from railsim.importing.inference.same_trains import each_train_once
 from railsim.importing.inference.topology import infer_network
 from railsim.importing.inference.workings import Turn, going_straight_on, guessed_turns, published_turns, to_sidings
 from railsim.importing.trains import StopCosts, named, of_this_day, train_of
+from railsim.importing.transfers import connections_of
 from railsim.importing.trips import Published, Trip, clean_name
 from railsim.railway.scenario import Scenario, Train
 
@@ -78,7 +79,8 @@ def assemble(
     name = published.name + (f", {part[0]} to {part[-1]}" if part else "")
     closures = tuple(closures_of([] if given else published.closed, found.sections, found.trains, account))
     line_and_trains = tuple(found.stations), tuple(found.sections), tuple(train for train, _ in trains)
-    scenario = Scenario(name[: limits.NAME], *line_and_trains, closures)
+    connections = connections_of(published.transfers, trips, line_and_trains[2], given.names if given else None)
+    scenario = Scenario(name[: limits.NAME], *line_and_trains, closures, connections=tuple(connections))
     about = f"The line is that of {clean_name(Path(line).name)}." if line else _GUESSES
     return _written(published, scenario, found, {train.id: guesses for train, guesses in trains if guesses}, about)
 
@@ -174,10 +176,12 @@ def _written(
     took = [counted(len(scenario.trains), "train/trains"), counted(len(scenario.stations), "station/stations")]
     if turns := sum(bool(train.next) for train in scenario.trains) - count["`next`"]:
         took.append(counted(turns, "turn/turns of a vehicle"))
+    waits = ["that a train waits 5m at most for a connection"] if scenario.connections else []
+    took += [counted(len(scenario.connections), "connection/connections")] if waits else []
     guessed = [
         f"{words} for {counted(count[key], 'train/trains')}" for key, words in _TRAIN_GUESSES.items() if count[key]
     ]
-    lists = {"Took": took, "Left out": account.left_out, "Guessed": [*line.guessed, *guessed]}
+    lists = {"Took": took, "Left out": account.left_out, "Guessed": [*line.guessed, *guessed, *waits]}
     text.scenario = scenario
     text.summary = [f"{title}: {'; '.join(items) or 'nothing'}." for title, items in lists.items()]
     account.say()

@@ -92,6 +92,16 @@ class Window(NamedTuple):
     period: int
 
 
+class Transfer(NamedTuple):
+    """Some trips, by their keys, wait for others at a station."""
+
+    station: str
+    feeders: frozenset[str]
+    fed: frozenset[str]
+    change: int
+    outright: bool  # the source names one trip on each side
+
+
 @dataclass
 class Published:
     """The trips, and whatever the source says of the line. That goes before any guess."""
@@ -105,6 +115,7 @@ class Published:
     lists_tracks: bool = False  # `tracks` counts all that those stations have
     double: dict[frozenset[str], bool] = field(default_factory=dict)  # by a section's ends, where the source tells
     closed: list[Window] = field(default_factory=list)
+    transfers: list[Transfer] = field(default_factory=list)
     invented: set[str] = field(default_factory=set)  # the stations that are guessed to be there
     apart: Callable[[str, str], float | None] = lambda _a, _b: None  # between any two stations, if the source tells
     on_a_map: bool = False  # `apart` is km in a straight line, and not a difference of kilometres or of rows

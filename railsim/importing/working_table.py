@@ -19,7 +19,16 @@ from railsim.results.sheet import ARRIVE, BEGINS, CLASS, DAY_OF, DEPART, NEXT, T
 
 _CORNERS = {tuple(word.lower() for word in corner(unit)) for unit in ("km", "miles")}
 _SIDE, _MOST_INDENT = 3, 30  # columns: those before the trains', and those in which a head is looked for
-_ONLY_SHOWN = {"formed by", "from", "to", "meets", "overtakes", "overtaken by"}  # these follow from the rest
+_ONLY_SHOWN = {
+    "formed by",
+    "from",
+    "to",
+    "meets",
+    "overtakes",
+    "overtaken by",
+    "on by track",
+    "waits for",
+}  # these follow from the rest
 
 
 class _Column(NamedTuple):

@@ -17,12 +17,13 @@ def without_idle_stops(problem: Problem, plan: Plan) -> Plan:
     for path in plan.paths(problem.network):
         for n in (n for n, op in enumerate(path) if op in layout.stopping):
             visit = layout.visit(path[n])
-            stop = path[n : path.index(visit.blocks[0], n)]
+            end = next(k for k in range(n, len(path)) if path[k] in visit.entries)
+            stop, other = path[n:end], layout.duty[path[end]].other
             arrival, departure = (
-                next(op for op in (*stop, visit.blocks[0]) if op in own) for own in (visit.arrivals, visit.departures)
+                next(op for op in path[n : end + 1] if op in own) for own in (visit.arrivals, visit.departures)
             )
             track = layout.duty[arrival].track
-            way = next(op for op in visit.passes if layout.duty[op].track == track)
+            way = next(op for op in visit.passes if (layout.duty[op].track, layout.duty[op].other) == (track, other))
             between = plan.events[place[arrival] : place[departure]]
             if starts[arrival] == starts[departure] and _undisturbed(layout, path[n - 1], way, between):
                 for op in stop:

@@ -8,6 +8,7 @@ from itertools import pairwise
 from railsim.core.longest_paths import longest_paths
 from railsim.core.plan import Plan
 from railsim.core.problem import Problem
+from railsim.railway.connections import ends_of
 from railsim.railway.layout import Layout, layout_of
 from railsim.railway.roles import Visit
 
@@ -36,9 +37,10 @@ def with_usual_tracks(problem: Problem, plan: Plan) -> Plan:
     for stays in by_station.values():
         while sum(_swap(layout, knot, pair) for pair in _wishes(stays) for knot in _knots(stays, pair)):
             pass
-        for stay in stays:
-            for at in stay.events:
-                events[at] = _on_track(layout, events[at], stay.track)
+    _part_connecting_trains(layout, by_station)
+    for stay in (stay for stays in by_station.values() for stay in stays):
+        for at in stay.events:
+            events[at] = _on_track(layout, events[at], stay.track)
     return replace(plan, events=tuple(events))
 
 
@@ -93,15 +95,33 @@ def _swap(layout: Layout, knot: list[_TrackUse], pair: tuple[int, int]) -> bool:
     usual = sum((other[stay.track] == stay.visit.usual) - (stay.track == stay.visit.usual) for stay in knot)
     if (fit, usual) <= (0, 0):
         return False
-    for stay in knot:
-        now, then = (stay.visit.stands.get(track) for track in (stay.track, other[stay.track]))
-        if now is None or then is None or other[stay.track] in stay.closed:
-            return False
-        if layout.duty[then].overhangs > layout.duty[now].overhangs:
-            return False
+    if not all(_may_move(layout, stay, other[stay.track]) for stay in knot):
+        return False
     for stay in knot:
         stay.track = other[stay.track]
     return True
+
+
+def _may_move(layout: Layout, stay: _TrackUse, track: int) -> bool:
+    now, then = stay.visit.stands.get(stay.track), stay.visit.stands.get(track)
+    if now is None or then is None or track in stay.closed:
+        return False
+    return layout.duty[then].overhangs <= layout.duty[now].overhangs
+
+
+def _part_connecting_trains(layout: Layout, by_station: dict[str, list[_TrackUse]]) -> None:
+    """On its feeder's track, a train could not leave without it."""
+    stay_of = {op: stay for stays in by_station.values() for stay in stays for op in stay.visit.arrivals}
+    for connection, *visits in ends_of(layout.scenario, layout.visits):
+        feeder, fed = (stay_of.get(visit.arrivals[0]) if visit.arrivals else None for visit in visits)
+        if not feeder or not fed:
+            continue
+        others = by_station[connection.at]
+        for stay in (stay for stay in (fed, feeder) if feeder.track == fed.track):
+            taken = {other.track for other in others if other.events[0] <= stay.end and stay.events[0] <= other.end}
+            free = [track for track in sorted(stay.fitting - taken) if _may_move(layout, stay, track)]
+            if free:
+                stay.track = free[0]
 
 
 def _on_track(layout: Layout, op: int, track: int) -> int:
@@ -110,4 +130,4 @@ def _on_track(layout: Layout, op: int, track: int) -> int:
     if duty.track == track:
         return op
     alike = (other for other in (*visit.arrivals, visit.stands[track]) if layout.duty[other].role is duty.role)
-    return next(other for other in alike if layout.duty[other].track == track)
+    return next(other for other in alike if (layout.duty[other].track, layout.duty[other].other) == (track, duty.other))

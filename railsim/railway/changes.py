@@ -88,15 +88,32 @@ def _with_sections(scenario: Scenario, new: dict[Section, list[Section]]) -> Sce
     works = (
         work._replace(section=each) for work in scenario.closures for each in new.get(work.section, [work.section])
     )
-    return replace(scenario, sections=sections, closures=tuple(works))
+    lines = (work._replace(section=new.get(work.section, [work.section])[0]) for work in scenario.closed_lines)
+    slow = (
+        order._replace(section=each)
+        for order in scenario.slow_orders
+        for each in new.get(order.section, [order.section])
+    )
+    return replace(
+        scenario, sections=sections, closures=tuple(works), closed_lines=tuple(lines), slow_orders=tuple(slow)
+    )
+
+
+def _refuse_if_both_ways(scenario: Scenario, section: Section) -> None:
+    """A loop there would change when a train may take the other track, so an old plan might not fit."""
+    way = {scenario.section[hop] for hop in pairwise(_through_halts(scenario, section))}
+    if section.reversible or any(work.section in way for work in scenario.closed_lines):
+        raise InputError("trains may take either track there.")
 
 
 def _loop(scenario: Scenario, name: str) -> Scenario:
     if (station := scenario.station[name]).has_loop:
         raise InputError("trains can pass each other there already.")
+    for section in (section for section in scenario.sections if station.halt and name in section.ends):
+        _refuse_if_both_ways(scenario, section)
     if (
         station.halt
-        and scenario.closures
+        and scenario.closed_ways
         and any(name in t.route[: scenario.sections_to_run_out(t)] for t in scenario.trains)
     ):
         raise InputError("a train starts out in the block of this halt, and a closure waits for it.")
@@ -169,6 +186,7 @@ def _section_to_split(scenario: Scenario, a: str, b: str) -> Section:
         hop in section.hops for train in scenario.trains for hop in train.hops[: scenario.sections_to_run_out(train)]
     ):
         raise InputError("a train starts in this section.")
+    _refuse_if_both_ways(scenario, section)
     return section
 
 

@@ -1,18 +1,20 @@
 """Scenario → Problem, and the way back from operations and resources to calls and places."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Container, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from railsim.core.problem import Ints, Network, PassageOps, Problem, ints
+from railsim.core.problem import NEVER, Ints, Network, PassageOps, Problem, ints
+from railsim.railway import connections
 from railsim.railway.operations import Journey, Operations
+from railsim.railway.other_track import OtherTrack
 from railsim.railway.places import Block, Kind, Places
-from railsim.railway.roles import Role, Visit
+from railsim.railway.roles import Detour, Role, Visit
 from railsim.railway.scenario import Scenario
 
 
@@ -33,8 +35,10 @@ class Layout:
         self.scenario = scenario
         places, ops, first = Places(scenario), Operations(), [0]
         self.place, self.blocks, self.tracks, self.duty = places.all, places.blocks, places.tracks, ops.duty
-        self.entries, self.line = places.entries, places.line
-        journeys = [Journey(ops, scenario, places, number) for number in range(len(scenario.trains))]
+        self.entries, self.line, self._way = places.entries, places.line, places.way
+        detours = [*map(OtherTrack(scenario, places).detours, scenario.trains)]
+        self.detours = [detour for own in detours for detour in dict.fromkeys(own.values())]
+        journeys = [Journey(ops, scenario, places, number, own) for number, own in enumerate(detours)]
         self.visits = [journey.visits for journey in journeys]  # by train and call
         for vehicle in scenario.vehicles:
             for n, number in enumerate(vehicle):
@@ -42,15 +46,34 @@ class Layout:
             first.append(len(ops.duty))
         names = tuple(scenario.trains[vehicle[0]].id for vehicle in scenario.vehicles)
         resources, pools = tuple(place.name for place in self.place), tuple(self.tracks.values())
-        network = LineNetwork(names, resources, first, ops.successors, ops.uses, pools, layout=self)
+        always = (ends for connection, *ends in connections.ends_of(scenario, self.visits) if connection.wait is None)
+        awaits = tuple((op, feeder.arrivals[0]) for feeder, fed in always for op in fed.entries)
+        side_ways = tuple(tuple(detour.other) for detour in self.detours if detour.lapses < NEVER)
+        network = LineNetwork(names, resources, first, ops.successors, ops.uses, pools, awaits, side_ways, layout=self)
         goals = tuple(journey.goal for journey in journeys)
         duration, earliest, latest = np.array(ops.times, np.int64).T.copy()
-        problem = Problem(network, duration, earliest, latest, closures=places.closures(), goals=goals)
+        problem = Problem(
+            network, duration, earliest, latest, closures=places.closures(), goals=goals, lapses=ops.lapses
+        )
+        if scenario.connections:
+            problem = replace(problem, feeds=tuple(connections.feeds(scenario, places, self.visits, problem)))
         self.problem = problem.minimising("tardiness")
+
+    def barred(self, taken: Container[Detour] | None = None) -> frozenset[int]:
+        """The operations on no path, if just these detours are taken: by default, those that the timetable needs."""
+        is_taken = (detour.is_needed if taken is None else detour in taken for detour in self.detours)
+        return frozenset(
+            op for each, took in zip(self.detours, is_taken, strict=True) for op in (each.own if took else each.other)
+        )
 
     def visit(self, op: int) -> Visit:
         """The call that an operation belongs to."""
         return self.visits[self.duty[op].train][self.duty[op].call]
+
+    def own_line(self, op: int) -> int | None:
+        """The number of the train's own track of the section that an operation runs through, if that is double."""
+        hop = self.scenario.trains[self.duty[op].train].hops[self.duty[op].call]
+        return self.scenario.section[hop].own_track(hop)
 
     def blocks_at(self, halt: str) -> set[int]:
         """The block that a halt lies in, or on double track both."""
@@ -60,11 +83,9 @@ class Layout:
         """The block that an operation brakes in, runs through, or goes on to from its call."""
         duty = self.duty[op]
         hops = self.scenario.trains[duty.train].hops
-        return (
-            self.blocks[hops[duty.call - 1]][-1]
-            if duty.role is Role.BRAKE
-            else self.blocks[hops[duty.call]][duty.block]
-        )
+        if duty.role is Role.BRAKE:
+            return self._way(hops[duty.call - 1], duty.other)[-1]
+        return self._way(hops[duty.call], duty.other)[duty.block]
 
     def turns(self, op: int) -> tuple[tuple[int, int], ...]:
         """What an operation takes, each with the one operation that stands for that in a resource's order.
@@ -79,7 +100,7 @@ class Layout:
             taken.append((self.entries[visit.station], visit.arrivals[0]))
         at_first_halt = not duty.call and not duty.track and self.problem.network.uses[op]
         if at_first_halt or duty.role in (Role.PASS, Role.ACCELERATE):
-            taken.append((self.block_of(op).resource, self._entering(visit.blocks[0])))
+            taken.append((self.block_of(op).resource, self._entering(visit.entries[duty.other])))
         return tuple(taken)
 
     def _entering(self, op: int) -> int:
@@ -93,7 +114,12 @@ class Layout:
         """For each operation that runs on from a halt: the one with which the same train came there."""
         halts = {station.name for station in self.scenario.stations if station.halt}
         hops = (pair for visits in self.visits for pair in pairwise(visits[:-1])) if halts else ()
-        return {at.blocks[0]: before.blocks[-1] for before, at in hops if at.station in halts}
+        ways = (
+            (at.blocks, before.blocks, at.other_blocks, before.other_blocks)
+            for before, at in hops
+            if at.station in halts
+        )
+        return {on[0]: to[-1] for way in ways for on, to in (way[:2], way[2:]) if on}
 
     @cached_property
     def on_usual_track(self) -> list[int]:
@@ -104,7 +130,9 @@ class Layout:
         lengths = {station.name: station.tracks or () for station in self.scenario.stations}
         calls = [visit for visits in self.visits for visit in visits if visit.usual and not visit.onward]
         calls = [v for v in calls if len({lengths[v.station][(track or 1) - 1] for track in islice(v.stands, 2)}) == 1]
-        return [op for v in calls for op in (*v.arrivals, v.stands[v.usual]) if self.duty[op].track == v.usual]
+        usual = [op for v in calls for op in (*v.arrivals, v.stands[v.usual]) if self.duty[op].track == v.usual]
+        on_own_line = [op for detour in self.detours for op in detour.own if not self.duty[op].track]
+        return [op for op in usual if not self.duty[op].other] + on_own_line
 
     @cached_property
     def stopping(self) -> set[int]:
@@ -116,6 +144,7 @@ class Layout:
         """Is the order on each section all that there is to decide?"""
         scenario = self.scenario
         simple = not any(station.tracks or station.separation or station.halt for station in scenario.stations)
+        simple = simple and not scenario.connections
         return simple and all(len(s.blocks) == 1 for s in scenario.sections) and all(self.problem.network.unavoidable)
 
     def tenures(self, moves: Sequence[tuple[int, int]]) -> Iterator[Tenure]:
@@ -165,8 +194,9 @@ class LineNetwork(Network):
         for op in path:
             duty = layout.duty[op]
             if duty.role is Role.BLOCK:
-                line = layout.line[layout.scenario.trains[duty.train].hops[duty.call]]
-                goes_on = op != layout.visit(op).blocks[0] or op in layout.before_halt
+                hop = layout.scenario.trains[duty.train].hops[duty.call]
+                line = layout.line[hop[::-1] if duty.other else hop]
+                goes_on = op not in layout.visit(op).entries or op in layout.before_halt
                 so_far = passages.pop().operations if goes_on and passages[-1].line == line else ()
                 passages.append(PassageOps(line, layout.block_of(op).headway, (*so_far, op)))
         return passages

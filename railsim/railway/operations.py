@@ -5,10 +5,11 @@ from itertools import pairwise
 
 from railsim.core.problem import NEVER, Goal, Use
 from railsim.railway.places import Places
-from railsim.railway.roles import Duty, Role, Visit
+from railsim.railway.roles import Detour, Duty, Role, Visit
 from railsim.railway.scenario import Scenario, Station, Train
 
 Holding = tuple[Use, ...]
+Ways = dict[bool, list[int]]  # operations, by whether the section before or after them is taken on the other track
 
 
 class Operations:
@@ -19,6 +20,7 @@ class Operations:
         self.uses: list[Holding] = []
         self.successors: list[tuple[int, ...]] = []
         self.times: list[tuple[int, int, int]] = []  # the least duration, and the earliest and latest start
+        self.lapses: dict[int, int] = {}
 
     def add(
         self,
@@ -43,10 +45,14 @@ class Operations:
 class Journey:
     """Adds one train's operations. Each rule takes the operations that can come before it, and returns its last."""
 
-    def __init__(self, ops: Operations, scenario: Scenario, places: Places, number: int) -> None:
+    def __init__(
+        self, ops: Operations, scenario: Scenario, places: Places, number: int, detours: dict[int, Detour]
+    ) -> None:
+        """`detours` are by each call after which the train may be on the other track."""
+        self._detours = detours
         self._ops, self._scenario, self._places, self._number = ops, scenario, places, number
         self._train: Train = scenario.trains[number]
-        self.visits = [Visit(station) for station in self._train.route]
+        self.visits = [Visit(station, detour=detours.get(n)) for n, station in enumerate(self._train.route)]
         self._leaves = self._train.depart  # at the earliest
         self.goal: Goal  # once it is laid out
         self._last: list[int] = []  # the operations that it ends with
@@ -59,14 +65,18 @@ class Journey:
             if before
             else self._origin([self._ops.add(Duty(Role.READY, self._number, 0), [], latest=0)])
         )
+        ways = dict.fromkeys(self._ways(0), last)
         for call in range(1, len(self.visits)):
-            last = self._call(call, self._section(call - 1, last))
-        self._last = last if train.keeps_track else self._leave(last)
+            ways = self._call(call, self._section(call - 1, ways))
+        self._last = ways[False] if train.keeps_track else self._leave(ways[False])
+        firsts = tuple(self.visits[0].entries) if before and before._train.keeps_track else (first,)
         way, arrivals = [first], self.visits[-1].arrivals
         while way[-1] not in arrivals:  # of the operations that can follow one, none is quicker than the first
             way.append(self._ops.successors[way[-1]][0])
         turn = (before._number, before._train.turn) if before else (-1, 0)
-        self.goal = Goal(tuple(arrivals), train.due, train.weight, tuple(way), *turn, tuple(self._written_times()))
+        self.goal = Goal(
+            tuple(arrivals), train.due, train.weight, tuple(way), *turn, tuple(self._written_times()), firsts
+        )
 
     def _written_times(self) -> Iterator[tuple[int, int]]:
         """All but the last arrival, each with the operations whose start keeps or misses it. A path has one of them."""
@@ -74,7 +84,7 @@ class Journey:
             if stop.arrive is not None:
                 yield from ((op, stop.arrive) for op in visit.arrivals)
             if stop.depart is not None:
-                accelerating = visit.departures[:-1]
+                accelerating = visit.departures[: -len(visit.entries)]
                 leaving = visit.passes + accelerating if accelerating else visit.departures
                 yield from ((op, stop.depart) for op in leaving)
 
@@ -89,71 +99,104 @@ class Journey:
     def _origin(self, after: list[int]) -> list[int]:
         """A train appears when it is to depart, or later. One with a `start` is there at that very time."""
         start = self._train.start
-        return self._stand(0, after, *((start.time, start.time) if start else (self._train.depart, NEVER)))
+        return self._stand(0, {False: after}, *((start.time, start.time) if start else (self._train.depart, NEVER)))
 
-    def _call(self, call: int, after: list[int]) -> list[int]:
+    def _ways(self, call: int) -> tuple[bool, ...]:
+        """Is the section after a call taken on the other track? The own one comes first."""
+        return (False, True) if call in self._detours else (False,)
+
+    def _on_line(
+        self, duty: Duty, after: list[int], holds: Holding, duration: int = 0, earliest: int = 0, latest: int = NEVER
+    ) -> int:
+        """Add an operation that is on a section's track, or takes that. It has a twin where there is a choice."""
+        if not (detour := self._detours.get(duty.call - (duty.role is Role.BRAKE))):
+            return self._ops.add(duty, after, holds, duration, earliest, latest)
+        enters = duty.other and duty.role is not Role.BRAKE and not duty.block and not self._station(duty.call).halt
+        op = self._ops.add(duty, after, holds, duration, max(earliest, detour.opens) if enters else earliest, latest)
+        (detour.other if duty.other else detour.own).append(op)
+        if enters and detour.lapses < NEVER:
+            self._ops.lapses[op] = detour.lapses - (duration if duty.role is Role.ACCELERATE else 0)
+        return op
+
+    def _call(self, call: int, after: Ways) -> Ways:
         """Where a stop is not planned and would cost time, the plan chooses between passing and stopping."""
-        if self._train.stands[call]:
-            return self._stand(call, after)
         if self._station(call).halt:
-            return self._pass_halt(call, after)
-        if self._train.stops[call].must_pass:
+            return self._at_halt(call, after)
+        if self._train.stops[call].must_pass and not self._train.stands[call]:
             return self._only_pass(call, after)
-        if not any(self._train.stop_costs(call)):
-            return self._stand(call, after)
-        return self._pass(call, after) + self._unplanned_stop(call, after)
+        if self._train.stands[call] or not any(self._train.stop_costs(call)):
+            return dict.fromkeys(self._ways(call), self._stand(call, after))
+        passing, stopping = self._pass(call, after), self._unplanned_stop(call, after)
+        return {other: passing[other] + stopping[other] for other in passing}
 
     def _station(self, call: int) -> Station:
         return self._scenario.station[self._train.route[call]]
 
-    def _pass_halt(self, call: int, after: list[int]) -> list[int]:
-        """A stop at a halt makes way for nobody, so a train makes only those that it must."""
-        duty, earliest = Duty(Role.PASS, self._number, call), self._train.stops[call].not_before
-        self.visits[call].arrivals.append(self._ops.add(duty, after, self._block(call, 0), earliest=earliest))
-        return self.visits[call].arrivals
+    def _at_halt(self, call: int, after: Ways) -> Ways:
+        """A train keeps its block there. A stop makes way for nobody, so it makes only those that it must."""
+        visit, stands, ways = self.visits[call], self._train.stands[call], {}
+        for other, before in after.items():
+            duty = Duty(Role.STAND if stands else Role.PASS, self._number, call, other=other)
+            if stands:
+                op = self._on_line(duty, before, self._block(call - 1, -1, other), self._dwell(call))
+                visit.stands.setdefault(None, op)
+                visit.stays.append(op)
+            else:
+                op = self._on_line(duty, before, self._block(call, 0, other), 0, self._train.stops[call].not_before)
+            visit.arrivals.append(op)
+            ways[other] = [op]
+        return ways
 
-    def _pass(self, call: int, after: list[int]) -> list[int]:
+    def _pass(self, call: int, after: Ways) -> Ways:
         """A train that passes takes its track and the way ahead in one move."""
-        visit, earliest = self.visits[call], self._train.stops[call].not_before
-        for track, overhangs, holds in self._tracks(call):
-            duty = Duty(Role.PASS, self._number, call, track, overhangs)
-            holds = tuple(dict.fromkeys(holds + self._entry(call) + self._block(call, 0)))
-            visit.passes.append(self._ops.add(duty, after, holds, earliest=earliest))
+        visit, earliest, ways = self.visits[call], self._train.stops[call].not_before, dict[bool, list[int]]()
+        for other in self._ways(call):
+            for track, overhangs, holds in self._tracks(call):
+                duty = Duty(Role.PASS, self._number, call, track, overhangs, other=other)
+                holds = tuple(dict.fromkeys(holds + self._entry(call) + self._block(call, 0, other)))
+                ways.setdefault(other, []).append(self._on_line(duty, _coming(after, overhangs), holds, 0, earliest))
+            visit.passes += ways[other]
         visit.arrivals += visit.passes
-        return visit.passes
+        return ways
 
-    def _only_pass(self, call: int, after: list[int]) -> list[int]:
+    def _only_pass(self, call: int, after: Ways) -> Ways:
         """With no stop to choose, its passing stands for the train in each track's order."""
-        visit = self.visits[call]
-        visit.stands = {self._ops.duty[op].track: op for op in self._pass(call, after)}
+        visit, ways = self.visits[call], self._pass(call, after)
+        visit.stands = {self._ops.duty[op].track: op for op in ways[False]}
         visit.usual = self._usual(call)
-        return visit.passes
+        return ways
 
-    def _unplanned_stop(self, call: int, after: list[int]) -> list[int]:
+    def _unplanned_stop(self, call: int, after: Ways) -> Ways:
         """Braking falls in the last block before the station, and accelerating in the first one after it."""
         visit, (brake, accelerate) = self.visits[call], self._train.stop_costs(call)
         if brake:
-            after = [self._ops.add(Duty(Role.BRAKE, self._number, call), after, self._block(call - 1, -1), brake)]
-        last = self._stand(call, after)
-        visit.stopping += after if brake else [op for op in visit.arrivals if op not in visit.passes]
-        if accelerate:
-            duty, earliest = Duty(Role.ACCELERATE, self._number, call), self._train.stops[call].not_before
-            last = [self._ops.add(duty, last, self._block(call, 0), accelerate, earliest)]
-            visit.departures += last
-        return last
+            duty = Duty(Role.BRAKE, self._number, call)
+            after = {
+                other: [self._on_line(duty._replace(other=other), before, self._block(call - 1, -1, other), brake)]
+                for other, before in after.items()
+            }
+        ways = dict.fromkeys(self._ways(call), self._stand(call, after))
+        visit.stopping += _coming(after) if brake else [op for op in visit.arrivals if op not in visit.passes]
+        for other in ways if accelerate else ():
+            duty, earliest = Duty(Role.ACCELERATE, self._number, call, other=other), self._train.stops[call].not_before
+            ways[other] = [self._on_line(duty, ways[other], self._block(call, 0, other), accelerate, earliest)]
+            visit.departures += ways[other]
+        return ways
 
-    def _stand(self, call: int, after: list[int], earliest: int = 0, latest: int = NEVER) -> list[int]:
+    def _dwell(self, call: int) -> int:
+        train = self._train
+        return train.turn if train.keeps_track and call == len(train.run) else train.stops[call].dwell
+
+    def _stand(self, call: int, after: Ways, earliest: int = 0, latest: int = NEVER) -> list[int]:
         """A train holds one track from its arrival to its departure, which may be that of its vehicle's next train."""
-        train, visit, entry = self._train, self.visits[call], self._entry(call)
-        turns = train.keeps_track and call == len(train.run)
-        dwell = train.turn if turns else train.stops[call].dwell
+        visit, entry, dwell = self.visits[call], self._entry(call), self._dwell(call)
         for track, overhangs, holds in self._tracks(call):
-            duty = Duty(Role.STAND, self._number, call, track, overhangs)
-            enter = [self._ops.add(duty._replace(role=Role.ENTER), after, holds + entry)] if entry else []
-            visit.stands[track] = self._ops.add(duty, enter or after, holds, dwell, earliest, latest)
+            duty, before = Duty(Role.STAND, self._number, call, track, overhangs), _coming(after, overhangs)
+            enter = [self._ops.add(duty._replace(role=Role.ENTER), before, holds + entry)] if entry else []
+            visit.stands[track] = self._ops.add(duty, enter or before, holds, dwell, earliest, latest)
             visit.arrivals += enter or [visit.stands[track]]
-        visit.usual = self._usual(call)
-        return list(visit.stands.values())
+        visit.usual, visit.stays = self._usual(call), list(visit.stands.values())
+        return visit.stays
 
     def _usual(self, call: int) -> int | None:
         """The track that the station prefers for its direction.
@@ -180,8 +223,8 @@ class Journey:
     def _tracks(self, call: int) -> list[tuple[int | None, bool, Holding]]:
         """Each track that the train could take, whether it overhangs, and what it holds there.
 
-        The shortest track that fits comes first. A train that is too long keeps the block behind it. A train at a
-        halt holds the block that the halt lies in.
+        The shortest track that fits comes first. A train that is too long keeps the block behind it. One that
+        starts at a halt holds the block that the halt lies in.
         """
         train = self._train
         station, start = self._station(call), train.start if call == 0 else None
@@ -189,7 +232,7 @@ class Journey:
         if start and start.in_section:
             return [(None, False, ())]
         if not station.tracks:
-            return [(None, False, (behind or self._block(call, 0)) if station.halt else ())]
+            return [(None, False, self._block(call, 0) if station.halt else ())]
         tracks = sorted((length < train.length, length, n) for n, length in enumerate(station.tracks, 1))
         fixed = self._scenario.fixed_track(train, call)
         return [
@@ -198,25 +241,27 @@ class Journey:
             if fixed in (None, n)
         ]
 
-    def _block(self, call: int, index: int) -> Holding:
+    def _block(self, call: int, index: int, other: bool = False) -> Holding:
         """One block of the section after a call. A closure waits for a train that starts out on the line."""
-        resource, headway = self._places.blocks[self._train.hops[call]][index]
+        resource, headway = self._places.way(self._train.hops[call], other)[index]
         if resource in self._places.gates and call >= self._scenario.sections_to_run_out(self._train):
             return (resource, headway), (self._places.gates[resource], headway)
         return ((resource, headway),)
 
-    def _section(self, call: int, after: list[int]) -> list[int]:
+    def _section(self, call: int, after: Ways) -> Ways:
         """A train holds each block in turn, from its departure to its next arrival."""
-        train, visit = self._train, self.visits[call]
+        train, visit, ways = self._train, self.visits[call], dict(after)
         earliest = train.stops[call].not_before if call else self._leaves
         latest = train.start.time if call == 0 and train.start and train.start.in_section else NEVER
         for index, duration in self._block_times(call):
-            duty = Duty(Role.BLOCK, self._number, call, block=index)
-            after = [self._ops.add(duty, after, self._block(call, index), duration, earliest, latest)]
-            visit.blocks += after
+            for other in ways:
+                duty = Duty(Role.BLOCK, self._number, call, block=index, other=other)
+                op = self._on_line(duty, ways[other], self._block(call, index, other), duration, earliest, latest)
+                (visit.other_blocks if other else visit.blocks).append(op)
+                ways[other] = [op]
             earliest, latest = 0, NEVER
-        visit.departures.append(visit.blocks[0])
-        return after
+        visit.departures += visit.entries
+        return ways
 
     def _block_times(self, call: int) -> list[tuple[int, int]]:
         """The index of each block that lies ahead, with the least time in it.
@@ -240,3 +285,8 @@ class Journey:
         rest = train.turn - train.stops[-1].dwell if train.next else 0
         self.visits[-1].departures.append(self._ops.add(duty, after, (), rest, train.stops[-1].not_before))
         return self.visits[-1].departures
+
+
+def _coming(after: Ways, overhangs: bool = False) -> list[int]:
+    """The operations from which a track is reached. A train that comes by the other line must fit."""
+    return after[False] if overhangs or len(after) == 1 else after[False] + after[True]

@@ -17,6 +17,7 @@ class Kind(Enum):
     TRACK = auto()
     ENTRY = auto()  # of a station that keeps arrivals apart
     GATE = auto()  # what closes a block, in place of the block itself, where a train starts that must run out of it
+    CONNECTION = auto()  # nobody holds it. Waits for connections at a station are booked to it
 
 
 class Place(NamedTuple):
@@ -54,6 +55,14 @@ class Places:
             if station.separation
         }
         self.gates = self._add_gates()  # by block
+        self.connections = {
+            name: self._add(Kind.CONNECTION, scenario.station[name], f"a connection at {name}")
+            for name in dict.fromkeys(connection.at for connection in scenario.connections)
+        }
+
+    def way(self, hop: Hop, other: bool) -> tuple[Block, ...]:
+        """The blocks of a direction's own track, or of the other one, in the order of travel."""
+        return self.blocks[hop[1], hop[0]][::-1] if other else self.blocks[hop]
 
     def _add(self, kind: Kind, where: Station | Section, name: str) -> int:
         self.all.append(Place(kind, where, name))
@@ -83,9 +92,7 @@ class Places:
     def _add_gates(self) -> dict[int, int]:
         """Every train holds a block's gate with the block, but for one that starts out there."""
         scenario = self._scenario
-        closed = {
-            block.resource for work in scenario.closures for hop in work.section.hops for block in self.blocks[hop]
-        }
+        closed = {block.resource for hop, _, _ in scenario.closed_ways for block in self.blocks[hop]}
         hops = (hop for train in scenario.trains for hop in train.hops[: scenario.sections_to_run_out(train)])
         blocks = sorted(closed & {block.resource for hop in hops for block in self.blocks[hop]})
         return {
@@ -94,11 +101,10 @@ class Places:
         }
 
     def closures(self) -> tuple[Closure, ...]:
-        """A closure closes every block of its section. Those that touch or overlap on one resource become one."""
+        """Each closes every block of its section or track. Those that touch or overlap on one resource become one."""
         written = {
             Closure(self.gates.get(block.resource, block.resource), start, end)
-            for section, start, end in self._scenario.closures
-            for hop in section.hops
+            for hop, start, end in self._scenario.closed_ways
             for block in self.blocks[hop]
         }
         written |= {Closure(self.tracks[at][n - 1], *times) for at, n, *times in self._scenario.closed_tracks}

@@ -52,6 +52,7 @@ class Section(NamedTuple):
     km: float | None = None  # its length
     blocks: tuple[float, ...] = (1.0,)  # their lengths from the first end on, in any unit
     run_delays: bool = True  # random ones strike here. Not so where it is a part of a section that has them
+    reversible: bool = False  # on double track: a train may take either track
 
     @property
     def name(self) -> str:
@@ -62,6 +63,10 @@ class Section(NamedTuple):
     def hops(self) -> tuple[Hop, Hop]:
         """Both directions."""
         return self.ends, (self.ends[1], self.ends[0])
+
+    def own_track(self, hop: Hop) -> int | None:
+        """On double track: 1 for trains from its first end, and 2 for those from the other."""
+        return self.hops.index(hop) + 1 if self.double else None
 
     def signals(self, hop: Hop) -> tuple[Fraction, ...]:
         """How far along the section each signal stands, as a share, in the order of travel."""
@@ -128,6 +133,7 @@ class Train:
     siding: bool = False  # the vehicle gives up its track in between
     task: "Task | None" = field(default=None, compare=False, repr=False)  # what its times were computed from
     entry: str = field(default="", compare=False, repr=False)  # the id of the file's entry, if that makes several
+    unslowed: "Train | None" = field(default=None, compare=False, repr=False)  # as it would be without slow orders
 
     @cached_property
     def route(self) -> tuple[str, ...]:
@@ -266,6 +272,37 @@ class ClosedTrack(NamedTuple):
     end: int
 
 
+class ClosedLine(NamedTuple):
+    """A closure of one track of a double section."""
+
+    section: Section
+    track: int  # 1 or 2
+    start: int
+    end: int
+
+
+class SlowOrder(NamedTuple):
+    """A limit for the trains that are planned to enter a section in a span of time. Their times include it."""
+
+    section: Section
+    speed: float  # km/h
+    part: tuple[float, float]  # where it begins and ends, as shares of the section from its first end
+    track: int | None  # on double track, it may be for one direction only
+    start: int
+    end: int
+
+
+class Connection(NamedTuple):
+    """`train` does not leave a station until `change` after `feeder` has arrived, but waits for at most `wait`."""
+
+    feeder: str
+    train: str
+    at: str
+    change: int
+    wait: int | None = 300  # from its planned departure. None is for as long as it takes
+    longest: int | None = None  # the most that the change may take in a timetable that is designed
+
+
 class TrainMaker(Protocol):
     """Makes further trains, as a scenario's file would give them. Raises InputError where it could not."""
 
@@ -276,7 +313,7 @@ class TrainMaker(Protocol):
         """The train of the sketch's id on the sketch's route, which is a part of its own, or that `mirrored`."""
 
 
-_Work = TypeVar("_Work", TrackWork, ClosedTrack)
+_Work = TypeVar("_Work", TrackWork, ClosedTrack, ClosedLine)
 
 
 def _unbroken(works: Sequence[_Work]) -> tuple[_Work, ...]:
@@ -294,7 +331,10 @@ def _unbroken(works: Sequence[_Work]) -> tuple[_Work, ...]:
 
 @dataclass(frozen=True)
 class Scenario:
-    """A network, its trains, and its closures. It is valid once a reader has built it."""
+    """A network, its trains, and its closures. It is valid once a reader has built it.
+
+    A connection goes with either of its trains.
+    """
 
     name: str
     stations: tuple[Station, ...]
@@ -305,6 +345,9 @@ class Scenario:
     make_train: TrainMaker | None = field(default=None, compare=False, repr=False)  # if it was read from a file
     closed_tracks: tuple[ClosedTrack, ...] = ()
     notation: Notation = field(default=Notation(), compare=False)
+    closed_lines: tuple[ClosedLine, ...] = ()
+    slow_orders: tuple[SlowOrder, ...] = field(default=(), compare=False)
+    connections: tuple[Connection, ...] = ()
 
     def __repr__(self) -> str:
         return f"Scenario({self.name!r}, stations={len(self.stations)}, trains={len(self.trains)})"
@@ -312,6 +355,23 @@ class Scenario:
     def __post_init__(self) -> None:
         object.__setattr__(self, "closures", _unbroken(self.closures))
         object.__setattr__(self, "closed_tracks", _unbroken(self.closed_tracks))
+        object.__setattr__(self, "closed_lines", _unbroken(self.closed_lines))
+        ids = {train.id for train in self.trains} if self.connections else set()
+        object.__setattr__(
+            self, "connections", tuple(c for c in self.connections if c.feeder in ids and c.train in ids)
+        )
+
+    @cached_property
+    def closed_ways(self) -> list[tuple[Hop, int, int]]:
+        """Each time that the track of one direction of a section is closed."""
+        both = [(hop, start, end) for section, start, end in self.closures for hop in section.hops]
+        return both + [(section.hops[track - 1], start, end) for section, track, start, end in self.closed_lines]
+
+    def calls_of(self, connection: Connection) -> tuple[int, int]:
+        """The feeder's, and the other train's."""
+        return self.train[connection.feeder].route.index(connection.at, 1), self.train[connection.train].route.index(
+            connection.at
+        )
 
     @cached_property
     def station(self) -> dict[str, Station]:
@@ -389,9 +449,9 @@ class Scenario:
         own = self.trains[train]
         for n, (stop, hop, visit) in enumerate(zip(own.stops, own.hops, self.layout.visits[train], strict=False)):
             if n and stop.timed and not stop.passes:
-                yield "dwell", stop.station, list(visit.stands.values())
+                yield "dwell", stop.station, visit.stays
             if self.section[hop].run_delays:
-                yield "run", self.section[hop].ends[0], visit.blocks[-1:]
+                yield "run", self.section[hop].ends[0], visit.blocks[-1:] + visit.other_blocks[-1:]
 
     @property
     def places(self) -> list[tuple[str, str]]:

@@ -3,13 +3,14 @@
 from itertools import compress
 from typing import Any
 
-from railsim.core.words import listed
+from railsim.core.words import counted, listed
 from railsim.railway.clock import signed_span, span
 from railsim.railway.scenario import Scenario
 from railsim.report.summary import Format, Table, percent
 from railsim.results.compression import DAY_GUIDE, PEAK_GUIDE, Capacity
 from railsim.results.investment import Investment, Option
 from railsim.results.paths import Fit
+from railsim.results.recovery import Recovery
 
 _GUIDES = f"{100 * PEAK_GUIDE:g} % in the peak hour and {100 * DAY_GUIDE:g} % over the day"
 
@@ -101,3 +102,38 @@ def option_table(result: Investment) -> Table:
     useless = len(result.options) - len(rows)
     title = f"Each change alone; {useless} more save nothing" if useless else "Each change alone"
     return Table(title, dict(compress(columns.items(), shown)), [list(compress(row, shown)) for row in rows])
+
+
+def recovery_lines(recovery: Recovery) -> list[str]:
+    """What the advice comes to, against the plain ways."""
+    run, cost, scenario = recovery.run, recovery.objective_value, recovery.scenario
+    trains = counted(len({part.train for part in recovery.cancelled}), "train/trains")
+    upshot = f"{trains} cancelled, wholly or in part" if recovery.cancelled else run.upshot
+    if recovery.keep_order is None:
+        kept = "Keeping the order is not possible"
+    elif recovery.keep_order > cost:
+        saving, plain = span(recovery.keep_order - cost), span(recovery.keep_order)
+        kept = f"That saves {saving} against keeping the order, which costs {plain}"
+    else:
+        kept = "Keeping the order costs the same"
+    first_come = "locks the line" if recovery.first_come is None else f"costs {span(recovery.first_come)}"
+    share = f", of which {span(run.timetable.cost)} is tardiness" if recovery.cancelled else ""
+    return [
+        f"{scenario.name} at {scenario.notation.clock(recovery.now)}: {upshot}",
+        f"By weight, this costs {span(cost)}{share}. {kept}. First come, first served {first_come}.",
+    ]
+
+
+def action_lines(recovery: Recovery, most: int) -> list[str]:
+    """Each after its time."""
+    clock, left = recovery.scenario.notation.clock, len(recovery.actions) - most
+    lines = [f"{clock(time - time % 60)}  {text}" for time, text in recovery.actions[:most]]
+    return [
+        *(lines or ["Nothing needs to be done."]),
+        *([f"… and {left} more. --json lists them all."] if left > 0 else []),
+    ]
+
+
+def action_table(recovery: Recovery) -> Table:
+    """A row for each action."""
+    return Table("What to do", {"Time": recovery.scenario.notation.clock, "": None}, recovery.actions)

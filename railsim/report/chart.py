@@ -7,10 +7,22 @@ from typing import Any
 from railsim.railway.scenario import Scenario, Station
 from railsim.report.corridors import Corridor, block_ends
 from railsim.report.time_scale import moving, time_scale
-from railsim.report.traces import Point, Trace, band, block_boxes, earlier_lines, station_note, traces
+from railsim.report.traces import (
+    Point,
+    Trace,
+    band,
+    block_boxes,
+    cancelled_lines,
+    connection_lines,
+    earlier_lines,
+    station_note,
+    traces,
+    work_boxes,
+)
 from railsim.results.conflicts import Conflict
 from railsim.results.meets import occupations
 from railsim.results.paths import Path
+from railsim.results.recovery import Recovery
 from railsim.results.run import Run, ShopRun
 from railsim.results.verdict import deadlock_time, deadlocked
 
@@ -38,6 +50,16 @@ def line_chart(
             for hop, ends in zip(pairwise(corridor.stations), pairwise(corridor.positions), strict=True)
         ],
         "closures": [*_closures(scenario, corridor)],
+        "connections": [
+            _box(
+                start,
+                end,
+                ends,
+                f"{each.feeder} to {each.train} is {'kept' if kept else 'missed'}",
+                kind="kept" if kept else "missed",
+            )
+            for each, (start, end, *ends), kept in connection_lines(scenario, run, corridor)
+        ],
         "conflicts": [*_conflicts(conflicts, corridor)],
         "lulls": _lulls(own) if lulls else {"true": [], "drawn": []},
         "meets": [
@@ -58,6 +80,11 @@ def bands(scenario: Scenario, run: Run, corridor: Corridor, times: Mapping[str, 
 def path_lines(path: Path, corridor: Corridor) -> list[list[Point]]:
     """Of a further train."""
     return [_points(trace.points) for trace in traces(path.scenario, path.run, corridor, only=path.train.id)]
+
+
+def recovery_marks(recovery: Recovery, corridor: Corridor) -> Json:
+    """The moment, and what is cancelled."""
+    return {"now": recovery.now, "cancelled": [*map(_points, cancelled_lines(recovery, corridor))]}
 
 
 def blocks(scenario: Scenario, run: Run, corridor: Corridor) -> Json:
@@ -87,13 +114,20 @@ def _box(start: int, end: int, ends: Iterable[float], text: str, **more: Any) ->
 
 
 def _closures(scenario: Scenario, corridor: Corridor) -> Iterator[Json]:
-    hops, position = corridor.hops, corridor.position
-    for section, start, end in scenario.closures:
-        if section.ends in hops:
-            yield _box(start, end, hops[section.ends], f"{section.name} is closed", place=section.ends)
+    position = corridor.position
+    for kind, section, (start, end, *ends), text in work_boxes(scenario, corridor):
+        yield _box(start, end, ends, text, place=section.ends, kind=kind)
     for at, track, start, end in scenario.closed_tracks:
         if at in position:
-            yield _box(start, end, [position[at]] * 2, f"track {track} at {at} is closed", place=[at], track=track)
+            yield _box(
+                start,
+                end,
+                [position[at]] * 2,
+                f"track {track} at {at} is closed",
+                place=[at],
+                track=track,
+                kind="closed",
+            )
 
 
 def _conflicts(conflicts: Sequence[Conflict], corridor: Corridor) -> Iterator[Json]:
@@ -131,7 +165,7 @@ def _train(run: Run | None, trace: Trace) -> Json:
         "calls": [(round(y, _DIGITS), *times[n], *train.written[n]) for n, y in trace.calls.items()],
         "waits": [
             {"from": hold.since, "to": hold.until, "y": round(y, _DIGITS), "signal": hold.at_signal}
-            | {"place": hold.place, "cause": hold.cause}
+            | {"place": hold.place, "cause": hold.cause, "connection": hold.for_connection}
             for hold, y in trace.waits
         ],
         "slow": [
@@ -139,6 +173,7 @@ def _train(run: Run | None, trace: Trace) -> Json:
             for ends, lost, hold in trace.slow
         ],
         "stops": _points(trace.stops),
+        "other": [*map(_points, trace.other_track)],
         "link": trace.link and {**trace.link._asdict(), "next": train.next, "siding": train.siding},
     }
 
@@ -157,8 +192,8 @@ def gantt_chart(run: ShopRun) -> Json:
             "line": [point for y, start, time in begun for point in ((start, y), (start + time, y))],
             "calls": [(y, start, start + time, None, None, None) for y, start, time in begun],
         }
-        empty = dict.fromkeys(("planned", "waits", "slow", "stops"), ())
+        empty = dict.fromkeys(("planned", "waits", "slow", "stops", "other"), ())
         jobs.append({"id": job, "late": run.tardiness[job], "first": 0, **look, **times, **empty})
     machines = [{"name": name, "y": y, "loop": True, "note": ""} for name, y in zip(names.resources, rows, strict=True)]
-    nothing = dict.fromkeys(("sections", "closures", "conflicts", "meets", "before"), ())
+    nothing = dict.fromkeys(("sections", "closures", "connections", "conflicts", "meets", "before"), ())
     return {"title": "", "stations": machines, "trains": jobs, "lulls": {"true": [], "drawn": []}, **nothing}

@@ -11,8 +11,10 @@ from urllib.parse import quote
 import jinja2
 
 from railsim.report import summary
-from railsim.report.chart import gantt_chart, line_chart
+from railsim.report.answers import action_table, recovery_lines
+from railsim.report.chart import gantt_chart, line_chart, recovery_marks
 from railsim.report.corridors import corridors
+from railsim.results.recovery import Recovery
 from railsim.results.run import LineRun, Run, ShopRun
 from railsim.results.stress import Stress
 
@@ -21,26 +23,35 @@ _IMPORT = re.compile(r'^(import [^;]*? from )"[./\w]*/([\w-]+\.js)";', re.M)
 _MOST_ROWS = 2000  # of a table other than the trains'
 
 
-def report_text(result: Run | Stress) -> str:
+def report_text(result: Run | Stress | Recovery) -> str:
     """One page, which needs no other file and no network."""
+    recovery = result if isinstance(result, Recovery) else None
+    result = result.run if isinstance(result, Recovery) else result
     run, stress = (result.base, result if result.outcomes else None) if isinstance(result, Stress) else (result, None)
     data = {
         "notation": {"clock": True, "firstDay": run.subject.notation.first_day}
         if isinstance(run, LineRun)
         else {"clock": False, "firstDay": None},
         "diagrams": _diagrams(run),
+        "overlays": [{"recovery": recovery_marks(recovery, each)} for each in corridors(recovery.scenario)]
+        if recovery
+        else [],
         "stress": stress and _stress(stress),
     }
     return page_text(
         [PAGE],
         "report",
-        title=summary.headline(run),
-        notes=summary.notes(run),
+        title=recovery_lines(recovery)[0] if recovery else summary.headline(run),
+        notes=recovery_lines(recovery)[1:] if recovery else summary.notes(run),
         problems=stress.alarms if stress else run.problems,
         leads=summary.leads(run),
         totals=summary.totals(run),
         trains=summary.train_table(run),
-        tables=[*summary.difference_tables(run), *summary.line_tables(run, with_loads=True)],
+        tables=[
+            *([action_table(recovery)] if recovery else []),
+            *summary.difference_tables(run),
+            *summary.line_tables(run, with_loads=True),
+        ],
         stress_tables=summary.stress_tables(stress) if stress else [],
         most=_MOST_ROWS,
         data=data,

@@ -80,7 +80,9 @@ def leads(run: Run) -> dict[str, str]:
         return totals(run)
     aims = {"makespan": "Makespan", "completion": "Total completion", "stop-tardiness": "Stop tardiness"}
     aim = aims.get(run.source.objective or "")
-    return ({aim: _criteria(run)[aim]} if aim else {}) | _against_the_start(run) | _answers(highlights(run))
+    said = ({aim: _criteria(run)[aim]} if aim else {}) | _against_the_start(run) | _answers(highlights(run))
+    kept = f"{sum(each.kept for each in run.connections)} of {len(run.connections)}"
+    return said | ({"Connections kept": kept} if run.connections else {})
 
 
 def _answers(found: Highlights) -> dict[str, str]:
@@ -164,6 +166,8 @@ def line_tables(run: Run, with_loads: bool) -> list[Table]:
     return [
         *([capacity_table(run.capacity)] if with_loads and run.feasible else []),
         _meet_table(run),
+        _connection_table(run),
+        _other_track_table(run),
         _fleet_table(run),
         _vehicle_table(run),
     ]
@@ -217,6 +221,28 @@ def _meet_table(run: LineRun) -> Table:
     return Table(
         "Meets", {"Time": clock, "Station": None, "First in": None, "": None, "Second": None, "First waits": span}, rows
     )
+
+
+def _connection_table(run: LineRun) -> Table:
+    """Those that are missed come first."""
+    rows = [(*each, "" if each.kept else "missed") for each in sorted(run.connections, key=lambda each: each.kept)]
+    return Table("Connections", {"From": None, "To": None, "At": None, "To spare": signed_span, "": None}, rows)
+
+
+def _other_track_table(run: LineRun) -> Table:
+    scenario, rows = run.subject, []
+    for train in scenario.trains if scenario.layout.detours else ():
+        for hop, call in zip(train.hops, run.calls[train.id], strict=False):
+            if call.depart is not None and call.line != scenario.section[hop].own_track(hop):
+                rows.append((call.depart, train.id, *hop, call.line))
+    columns: dict[str, Format] = {
+        "Time": scenario.notation.clock,
+        "Train": None,
+        "From": None,
+        "To": None,
+        "Track": str,
+    }
+    return Table("On the other track", columns, sorted(rows))
 
 
 def _fleet_table(run: LineRun) -> Table:
@@ -306,7 +332,12 @@ def stress_tables(stress: Stress) -> list[Table]:
     columns: dict[str, Format] = {"Dispatcher": None, "Mean": amount, "95 % interval": interval}
     columns |= dict.fromkeys(("Median", "90 %", "95 %", "Worst"), amount)
     columns |= {f"Within {span(stress.on_time)}": percent, "Deadlocks": str}
-    rows = [(o.dispatch, *o.total_tardiness.values(), o.punctuality, o.deadlocks) for o in stress.outcomes]
+    rows: list[Sequence[Any]] = [
+        (o.dispatch, *o.total_tardiness.values(), o.punctuality, o.deadlocks) for o in stress.outcomes
+    ]
+    if first.connections:
+        columns["Connections kept"] = percent
+        rows = [(*row, outcome.connections_kept) for row, outcome in zip(rows, stress.outcomes, strict=True)]
     gaps = [(o.dispatch, gap[0], gap[1:]) for o in stress.outcomes[1:] if (gap := stress.difference(o))]
     by_train: dict[str, Format] = {
         "Train": None,
@@ -330,6 +361,9 @@ def stress_tables(stress: Stress) -> list[Table]:
             [list(p.values()) for p in first.places if p["waiting"]],
         ),
     ]
+    if first.connections:
+        pairs = sorted((list(each.values()) for each in first.connections), key=lambda row: row[-1])
+        tables.append(Table("Connections", {"From": None, "To": None, "At": None, "Kept": percent}, pairs))
     if slip := stress.sweep:
         heads: dict[str, Format] = dict.fromkeys(("Delay", *slip.total_tardiness), amount)
         slips = list(zip(slip.delays, *slip.total_tardiness.values(), strict=True))

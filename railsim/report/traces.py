@@ -6,9 +6,10 @@ from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
 from railsim.railway.layout import Tenure
-from railsim.railway.scenario import Scenario, Station, Train
+from railsim.railway.scenario import Connection, Scenario, Section, Station, Train
 from railsim.report.corridors import Corridor, block_ends
 from railsim.results.meets import Easing, Hold, easings, holds
+from railsim.results.recovery import Recovery
 from railsim.results.run import Call, Run
 from railsim.results.verdict import deadlock_time
 
@@ -19,6 +20,7 @@ Box = tuple[int, int, float, float]  # two times and two positions
 _COLORS = ("#0072b2", "#d55e00", "#009e73", "#222222", "#cc79a7", "#e69f00", "#56b4e9")
 _DASHES = ((), (7, 1.6), (7, 1.5, 1.5, 1.5), (3, 1.4), (12, 2), (7, 1.5, 1.5, 1.5, 1.5, 1.5))
 WAIT_COLOR, SLOW_COLOR, LINK_COLOR, ALARM_COLOR = "#f0c000", "#b9a0e8", "#555555", "#c00020"
+KEPT_COLOR = "#00795a"
 
 
 class Style(NamedTuple):
@@ -59,6 +61,7 @@ class Trace(NamedTuple):
     slow: list[Slow]
     stops: list[Point]  # those that were not planned, and cost time
     link: Layover | None  # to its vehicle's next train
+    other_track: Sequence[list[Point]] = ()  # its runs on the other direction's track
 
     @property
     def strays(self) -> bool:
@@ -107,11 +110,50 @@ def earlier_lines(run: Run, corridor: Corridor) -> Iterator[list[Point]]:
                     yield [point for a, b in own for point in _passage(run.subject, a, b, hops[a.station, b.station])]
 
 
+def cancelled_lines(recovery: Recovery, corridor: Corridor) -> Iterator[list[Point]]:
+    """What is cancelled, as it was to run."""
+    scenario, hops = recovery.scenario, corridor.hops
+    for part in recovery.cancelled:
+        for a, b in pairwise(part.calls):
+            if (a.station, b.station) in hops:
+                yield _passage(scenario, a, b, hops[a.station, b.station])
+
+
 def _passage(scenario: Scenario, start: Call, end: Call, positions: tuple[float, float]) -> list[Point]:
     """From a departure to an arrival, past the signals if the section still has as many."""
     ends = block_ends(scenario, (start.station, end.station), *positions)
     signals = zip(start.signals, ends[1:-1], strict=True) if len(start.signals) + 2 == len(ends) else ()
     return [(start.goes, ends[0]), *((time, y) for time, y in signals if time is not None), (end.comes, ends[-1])]
+
+
+def connection_lines(scenario: Scenario, run: Run | None, corridor: Corridor) -> Iterator[tuple[Connection, Box, bool]]:
+    """Each from the feeder's arrival to the departure, with whether it is kept."""
+    position = corridor.position
+    for connection in (each for each in scenario.connections if each.at in position):
+        (arrival, departure), y = scenario.calls_of(connection), position[connection.at]
+        feeder, train = (run.calls[name] if run else _alone(scenario.train[name]) for name in connection[:2])
+        if (comes := feeder[arrival].arrive) is not None and (goes := train[departure].depart) is not None:
+            yield connection, (comes, goes, y, y), goes >= comes + connection.change
+
+
+def work_boxes(scenario: Scenario, corridor: Corridor) -> Iterator[tuple[str, Section, Box, str]]:
+    """What is closed or slow on the sections: its kind, `closed`, `half` or `slow`; where; and in words."""
+    hops = corridor.hops
+    for section, start, end in scenario.closures:
+        if section.ends in hops:
+            yield "closed", section, (start, end, *hops[section.ends]), f"{section.name} is closed"
+    for section, track, start, end in scenario.closed_lines:
+        if section.ends in hops:
+            yield "half", section, (start, end, *hops[section.ends]), f"track {track} of {section.name} is closed"
+    for section, speed, part, _, start, end in scenario.slow_orders:
+        if section.ends in hops:
+            a, b = hops[section.ends]
+            yield (
+                "slow",
+                section,
+                (start, end, a + part[0] * (b - a), a + part[1] * (b - a)),
+                f"{speed:g} km/h in {section.name}",
+            )
 
 
 def band(trace: Trace, times: Any) -> list[Point]:
@@ -193,7 +235,16 @@ class _Tracer:
             [slow for n in ends for slow in self._slow(train, n, ends[n], own) if self._happened(slow.ends[1][0])],
             [stop for stop in stops if train.pays_to_stop and self._happened(stop[0])],
             self._link(train, calls),
+            [
+                [p for p in points if times[n - 1].goes <= p[0] <= times[n].comes]
+                for n in ends
+                if self._is_other(train, n - 1)
+            ],
         )
+
+    def _is_other(self, train: Train, call: int) -> bool:
+        line, hop = self._calls[train.id][call].line, train.hops[call]
+        return line is not None and line != self._scenario.section[hop].own_track(hop)
 
     def _happened(self, time: float) -> bool:
         return self._end is None or time <= self._end

@@ -13,7 +13,8 @@ from railsim.results.run import Run
 from railsim.results.sheet import ARRIVE, BEGINS, CLASS, DAY_OF, DEPART, NEXT, TRACK, Passing, Row, Sheet, Time, corner
 
 _MEETS, _OVERTAKES, _OVERTAKEN = "meets", "overtakes", "overtaken by"
-_LINES = ARRIVE, DEPART, TRACK, _MEETS, _OVERTAKES, _OVERTAKEN  # of a call
+_OTHER_TRACK, _WAITS = "on by track", "waits for"
+_LINES = ARRIVE, DEPART, TRACK, _OTHER_TRACK, _MEETS, _OVERTAKES, _OVERTAKEN, _WAITS  # of a call
 _NOTE = "A time in brackets is a passing time."
 
 
@@ -32,6 +33,9 @@ class WorkingTimetable:
         self._run, self._scenario, self._step = run, scenario, step
         self._notation = scenario.notation
         self._formed_by = {train.next: train.id for train in scenario.trains if train.next}
+        self._feeders = defaultdict[tuple[str, int], list[str]](list)  # by train and call
+        for connection in scenario.connections:
+            self._feeders[connection.train, scenario.calls_of(connection)[1]].append(connection.feeder)
 
     def directions(self) -> list[Sheet]:
         """Each section is in one pair of tables. A train that changes lines, or turns back, has several columns."""
@@ -131,6 +135,10 @@ class WorkingTimetable:
             cells[DEPART] = self._text(depart, None if previous is None else arrive)
         if call.track and len(self._scenario.station[call.station].tracks or ()) > 1:
             cells[TRACK] = call.track
+        if call.line and call.line != self._scenario.section[train.hops[n]].own_track(train.hops[n]):
+            cells[_OTHER_TRACK] = call.line
+        if feeders := self._feeders.get((train.id, n)):
+            cells[_WAITS] = ", ".join(feeders)
         for time, line, other in self._met.get((train.id, call.station), ()):
             if call.comes <= time <= call.goes:
                 cells[line] = f"{cells[line]}, {other}" if line in cells else other

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from railsim.core.arguments import checked
 from railsim.core.words import counted, listed
 from railsim.railway.clock import WEEK, clock, span
+from railsim.railway.connections import planned_arrival
 from railsim.railway.scenario import Hop, Scenario, Section, Station, Train
 from railsim.results.frames import Tables, Tabular, rows_from
 
@@ -22,15 +23,15 @@ class Conflict(NamedTuple):
     place: Station | Section
     start: int
     end: int
-    kind: str  # opposing, following, closure, tracks, same-track, separation or turnround
+    kind: str  # opposing, following, closure, tracks, same-track, separation, turnround or connection
 
     @property
     def cause(self) -> str:
         """In a few words."""
         if self.kind == "same-track":
             return "they are to take one track"
-        if self.kind == "turnround":
-            return f"the turnround is {span(self.end - self.start)} too short"
+        if self.kind in ("turnround", "connection"):
+            return f"the {self.kind} is {span(self.end - self.start)} too short"
         if isinstance(self.place, Station) and self.kind == "separation":
             return f"arrivals less than {span(self.place.separation)} apart"
         if isinstance(self.place, Station) and self.kind == "closure":
@@ -92,7 +93,7 @@ def check(scenario: Scenario) -> Check:
 
 
 def _conflicts(scenario: Scenario) -> Iterator[Conflict]:
-    for rule in (_on_sections, _in_stations, _on_named_tracks, _at_entries, _at_turns):
+    for rule in (_on_sections, _in_stations, _on_named_tracks, _at_entries, _at_turns, _at_connections):
         yield from rule(scenario)
 
 
@@ -105,14 +106,20 @@ def _with_next_week(scenario: Scenario) -> list[Conflict]:
     early = (train for train in scenario.trains if train.depart + WEEK < end)
     again = [replace(train.later(WEEK), id=f"{train.id} (next week)", next=None, start=None) for train in early]
     works = tuple(work._replace(start=work.start + WEEK, end=work.end + WEEK) for work in scenario.closures)
-    seam, old = replace(scenario, trains=(*late, *again), closures=works, closed_tracks=()), scenario.train.keys()
+    lines = tuple(work._replace(start=work.start + WEEK, end=work.end + WEEK) for work in scenario.closed_lines)
+    seam, old = (
+        replace(scenario, trains=(*late, *again), closures=works, closed_tracks=(), closed_lines=lines, connections=()),
+        scenario.train.keys(),
+    )
     return [c for c in _conflicts(seam) if old & set(c.trains) and (c.kind == "closure" or set(c.trains) - old)]
 
 
 def _moves_alone(scenario: Scenario, number: int) -> list[tuple[int, int]]:
-    """The operations of a train that has the line to itself, each with its start."""
+    """The operations of a train that has the line to itself, each with its start. It goes round a closed track."""
     problem, moves, ready = scenario.problem, [], 0
-    for op in problem.goals[number].way:
+    needed = (visit.detour for visit in scenario.layout.visits[number] if visit.detour and visit.detour.is_needed)
+    twins = {own: other for detour in needed for own, other in zip(detour.own, detour.other, strict=True)}
+    for op in (twins.get(op, op) for op in problem.goals[number].way):
         moves.append((op, max(ready, int(problem.earliest[op]))))
         ready = moves[-1][1] + int(problem.duration[op])
     return [*moves, (problem.network.first[0], _leaves_track(scenario, scenario.trains[number]))]  # that holds nothing
@@ -146,13 +153,17 @@ def _on_sections(scenario: Scenario) -> list[Conflict]:
             in_block[tenure.resource].append(
                 _Span(tenure.start, tenure.end + tenure.headway, train.id, train.hops[call])
             )
-        for hop, ((_, depart), (arrive, _)) in zip(train.hops, pairwise(train.alone), strict=True):
-            if len((section := scenario.section[hop]).blocks) > 1 and not section.double:
-                in_section[section].append(_Span(depart, arrive, train.id, hop))
+        for hop, visit, ((_, depart), (arrive, _)) in zip(
+            train.hops, layout.visits[number], pairwise(train.alone), strict=False
+        ):
+            if len((section := scenario.section[hop]).blocks) > 1:
+                track = section.own_track(hop[::-1] if visit.detour and visit.detour.is_needed else hop)
+                in_section[section, track].append(_Span(depart, arrive, train.id, hop))
     found = [conflict for spans in in_block.values() for conflict in _overlaps(scenario, spans)]
     found += [c for spans in in_section.values() for c in _overlaps(scenario, spans) if c.kind == "opposing"]
-    for section, closes, opens in scenario.closures:
-        for resource in {block.resource for hop in section.hops for block in layout.blocks[hop]}:
+    for hop, closes, opens in scenario.closed_ways:
+        section = scenario.section[hop]
+        for resource in {block.resource for block in layout.blocks[hop] if section.double or hop == section.ends}:
             for start, end, name, _ in in_block[resource]:
                 if start < opens and end > closes:
                     found.append(Conflict((name,), section, max(start, closes), min(end, opens), "closure"))
@@ -203,6 +214,14 @@ def _at_turns(scenario: Scenario) -> Iterator[Conflict]:
         ready = max(train.due, train.alone[-1][0]) + train.turn
         if train.next and (leaves := scenario.train[train.next].depart) < ready:
             yield Conflict((train.id, train.next), scenario.station[train.route[-1]], leaves, ready, "turnround")
+
+
+def _at_connections(scenario: Scenario) -> Iterator[Conflict]:
+    for connection in scenario.connections:
+        (arrival, departure), feeder = scenario.calls_of(connection), scenario.train[connection.feeder]
+        ready = max(planned_arrival(feeder, arrival), feeder.alone[arrival][0]) + connection.change
+        if (leaves := scenario.train[connection.train].alone[departure][1]) < ready:
+            yield Conflict((feeder.id, connection.train), scenario.station[connection.at], leaves, ready, "connection")
 
 
 class _Presence(NamedTuple):

@@ -1,12 +1,13 @@
 """What a planner reads off a timetable: the meets and the waits."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from railsim.core.timetable import CLOSED
 from railsim.railway.layout import Tenure
+from railsim.railway.places import Kind
 from railsim.railway.roles import Role
 from railsim.railway.scenario import Scenario
 from railsim.results.run import Run
@@ -33,6 +34,7 @@ class Hold(NamedTuple):
     until: int
     place: str  # what it waits for
     cause: str | None  # the other train; None for a closure
+    for_connection: bool = False  # the other train is its feeder
 
     @property
     def at_signal(self) -> bool:
@@ -55,12 +57,13 @@ def holds(run: Run, scenario: Scenario) -> list[Hold]:
     for op, since, resource, other in run.timetable.waits:
         duty, cause = layout.duty[op], None if other == CLOSED else trains[other].id
         call, block = duty.call, None
-        if op in layout.visit(op).blocks[1:]:
+        if duty.role is Role.BLOCK and op not in layout.visit(op).entries:
             call, block = call + 1, duty.block - 1
         elif call and duty.role in (Role.BRAKE, Role.ENTER, Role.STAND, Role.PASS):
             block = len(layout.blocks[trains[duty.train].hops[call - 1]]) - 1
-        place = layout.place[resource].where.name
-        found.append(Hold(trains[duty.train].id, call, block, since, run.timetable.starts[op], place, cause))
+        kind, where, _ = layout.place[resource]
+        times = since, run.timetable.starts[op]
+        found.append(Hold(trains[duty.train].id, call, block, *times, where.name, cause, kind is Kind.CONNECTION))
     return found
 
 
@@ -70,8 +73,9 @@ def easings(run: Run, scenario: Scenario) -> Iterator[Easing]:
     for train, visits in zip(scenario.trains, scenario.layout.visits, strict=True):
         for call, (here, there) in enumerate(pairwise(visits), 1) if train.pays_to_stop else ():
             braking = sum(int(duration[op]) for op in there.stopping if starts[op] >= 0 and op not in there.arrivals)
-            ends = [*(starts[op] for op in here.blocks[1:]), max(starts[op] for op in there.arrivals) - braking]
-            for op, end in zip(here.blocks, ends, strict=True):
+            blocks = here.blocks_with(lambda op: starts[op] >= 0)
+            ends = [*(starts[op] for op in blocks[1:]), max(starts[op] for op in there.arrivals) - braking]
+            for op, end in zip(blocks, ends, strict=True):
                 if starts[op] >= 0 and (lost := end - starts[op] - int(duration[op])) > 0:
                     yield Easing(train.id, call, scenario.layout.duty[op].block, lost)
 
@@ -91,7 +95,7 @@ def meets(run: Run, scenario: Scenario) -> list[Meet]:
     for station, own in stays.items():
         present: list[tuple[int, int, str, int, str | None, str | None]] = []
         for stay in sorted(own, key=lambda stay: stay[:2]):
-            arrive, depart, second, _, comes, goes = stay
+            arrive, depart, second, number, comes, goes = stay
             present = [other for other in present if other[1] >= arrive]
             for _, leaves, first, n, other_comes, other_goes in present:
                 shared = [
@@ -99,10 +103,22 @@ def meets(run: Run, scenario: Scenario) -> list[Meet]:
                 ]
                 overtake = bool(goes and comes) and (comes, goes) == (other_comes, other_goes) and depart < leaves
                 strangers = scenario.vehicle_of[first] != scenario.vehicle_of[second]
-                if strangers and (overtake or any(not scenario.section[station, s].double for s in shared)):
+                ends = (first, n), (second, number)
+                if strangers and (overtake or any(_one_track(run, ends, side) for side in shared)):
                     found.append(Meet(arrive, station, first, second, overtake, waited[first, n]))
             present.append(stay)
     return sorted(found)
+
+
+def _one_track(run: Run, calls: Sequence[tuple[str, int]], side: str) -> bool:
+    """Do two trains that go opposite ways, each at its call, use the same track of the section on one side?"""
+    lines = []
+    for train, n in calls:
+        own = run.calls[train]
+        lines.append(
+            {own[k].line for k in (n - 1, n) if 0 <= k < len(own) - 1 and side in (own[k].station, own[k + 1].station)}
+        )
+    return not lines[0].isdisjoint(lines[1])
 
 
 def occupations(run: Run, scenario: Scenario) -> list[Tenure]:

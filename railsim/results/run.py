@@ -11,7 +11,7 @@ from railsim.core.timetable import CRITERIA, Timetable
 from railsim.railway.clock import span
 from railsim.railway.roles import Role, Visit
 from railsim.railway.scenario import Scenario, Train
-from railsim.results.frames import Rows, Tables, Tabular, rows_of
+from railsim.results.frames import Rows, Tables, Tabular, rows_from, rows_of
 from railsim.results.vehicles import Working, days, fleet
 from railsim.results.verdict import verdict
 
@@ -38,6 +38,7 @@ class Call(_Times):
 
     stopped: bool | None = None
     signals: tuple[int | None, ...] = ()  # when it passes each signal in the section ahead
+    line: int | None = None  # its track of the section ahead, if that is double
 
     @property
     def comes(self) -> int:
@@ -51,7 +52,25 @@ class Call(_Times):
 
     def as_json(self) -> dict[str, Any]:
         """As `--json` prints it."""
-        return self._asdict() | {"stopped": self.stopped, "signals": list(self.signals)}
+        return self._asdict() | {"stopped": self.stopped, "signals": list(self.signals), "line": self.line}
+
+
+class Interchange(NamedTuple):
+    """How a connection went. `margin` is the time to spare, and None in a run that did not get so far."""
+
+    feeder: str
+    train: str
+    at: str
+    margin: int | None
+
+    @property
+    def kept(self) -> bool:
+        """Did the train leave at least the time for changing after its feeder came?"""
+        return self.margin is not None and self.margin >= 0
+
+    def as_json(self) -> dict[str, Any]:
+        """As `--json` prints it."""
+        return {"from": self.feeder, "to": self.train, "at": self.at, "kept": self.kept, "margin": self.margin}
 
 
 class Miss(NamedTuple):
@@ -217,9 +236,12 @@ class LineRun(Run):
             call = Call(visit.station, starts[arrival], depart, 1 if at_halt else duty.track)
             paid = bool(visit.passes) and duty.role is not Role.PASS
             call.stopped = self.subject.trains[duty.train].stands[duty.call] or paid or depart != call.arrive
-        if visit.blocks and (last := layout.duty[visit.blocks[-1]].block):
-            passed = {layout.duty[op].block: starts[op] for op in visit.blocks[1:] if starts[op] >= 0}
-            call.signals = tuple(map(passed.get, range(1, last + 1)))
+        if blocks := visit.blocks_with(lambda op: starts[op] >= 0):
+            own = layout.own_line(blocks[0])
+            call.line = 3 - own if own and blocks is visit.other_blocks else own
+            if last := layout.duty[blocks[-1]].block:
+                passed = {layout.duty[op].block: starts[op] for op in blocks[1:] if starts[op] >= 0}
+                call.signals = tuple(map(passed.get, range(1, last + 1)))
         return call
 
     def amount(self, seconds: float) -> str:
@@ -266,6 +288,20 @@ class LineRun(Run):
         return meets(self, self.subject)
 
     @cached_property
+    def connections(self) -> list[Interchange]:
+        """One for each pair of trains, in the scenario's order."""
+        found = []
+        for connection in self.subject.connections:
+            arrival, departure = self.subject.calls_of(connection)
+            comes, goes = self.calls[connection.feeder][arrival].arrive, self.calls[connection.train][departure].depart
+            found.append(
+                Interchange(
+                    *connection[:3], None if comes is None or goes is None else goes - comes - connection.change
+                )
+            )
+        return found
+
+    @cached_property
     def difference(self) -> "Difference | None":
         """From the run that it was planned on from, if there is one."""
         from railsim.results.difference import difference
@@ -275,7 +311,12 @@ class LineRun(Run):
     def _tables(self) -> Tables:
         from railsim.results.meets import Meet
 
-        return {"calls": self._call_rows, "trains": self._train_rows, "meets": lambda: rows_of(Meet, self.meets)}
+        return {
+            "calls": self._call_rows,
+            "trains": self._train_rows,
+            "meets": lambda: rows_of(Meet, self.meets),
+            "connections": lambda: rows_from(map(Interchange.as_json, self.connections), "from to at kept margin"),
+        }
 
     def _call_rows(self) -> Rows:
         rows = (
@@ -302,6 +343,7 @@ class LineRun(Run):
             for day in fleet(self.subject)
         ]
         result = super().as_json() | {"vehicles": vehicles, "fleet": ends, "meets": [m._asdict() for m in self.meets]}
+        result["connections"] = [each.as_json() for each in self.connections]
         return result | ({"difference": self.difference.as_json()} if self.difference else {})
 
     def _times(self) -> list[Any]:
@@ -327,7 +369,7 @@ def _turning(train: Train, last: Call, first: Call) -> tuple[Call, Call]:
     stop = train.stops[-1]
     handover = max(last.comes + stop.dwell, stop.not_before)
     ends, starts = last._replace(depart=handover), first._replace(arrive=handover, track=last.track)
-    ends.stopped, starts.stopped, starts.signals = True, True, first.signals
+    ends.stopped, starts.stopped, starts.signals, starts.line = True, True, first.signals, first.line
     return ends, starts
 
 

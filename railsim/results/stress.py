@@ -30,6 +30,7 @@ class Outcome:
     _by_train: Ints  # sums of TRAIN_COLUMNS
     _by_resource: Ints
     _starts: Ints  # of the first runs
+    _kept: Ints  # by connection: in how many runs
 
     @property
     def runs(self) -> int:
@@ -90,6 +91,17 @@ class Outcome:
             {"name": name, "kind": kind, "waiting": s / self._finished} for (name, kind), s in waiting.most_common()
         ]
 
+    @property
+    def connections(self) -> list[dict[str, Any]]:
+        """Each with the share of runs in which it was `kept`."""
+        pairs = zip(getattr(self.subject, "connections", ()), self._kept.tolist(), strict=True)
+        return [{"from": c.feeder, "to": c.train, "at": c.at, "kept": kept / self._finished} for c, kept in pairs]
+
+    @property
+    def connections_kept(self) -> float | None:
+        """The share of them all; None if there are none."""
+        return int(self._kept.sum()) / self._finished / len(self._kept) if len(self._kept) else None
+
     def bands(self) -> dict[str, Any]:
         """By train: for each call, the 10 % and 90 % points of its arrival and of its departure."""
         starts = self._starts[self.rows[: len(self._starts), 0] == 0]
@@ -109,7 +121,7 @@ class Outcome:
     def as_json(self) -> dict[str, Any]:
         """As `--json` prints it."""
         keys = ("dispatch", "runs", "deadlocks", "punctuality", "total_tardiness", "trains", "places")
-        return {key: getattr(self, key) for key in keys}
+        return {key: getattr(self, key) for key in (*keys, "connections", "connections_kept")}
 
 
 def _first_of(starts: Ints, ops: list[int]) -> Ints:
@@ -200,8 +212,9 @@ class Stress(Tabular):
         }
 
     def _tables(self) -> Tables:
-        def of_all(key: str) -> Rows:
-            return rows_from({"dispatch": each.dispatch, **row} for each in self.outcomes for row in getattr(each, key))
+        def of_all(key: str, columns: str = "") -> Rows:
+            rows = ({"dispatch": each.dispatch, **row} for each in self.outcomes for row in getattr(each, key))
+            return rows_from(rows, columns)
 
         def runs() -> Rows:
             head, *rows = self.run_rows()
@@ -216,6 +229,7 @@ class Stress(Tabular):
             "runs": runs,
             "dispatchers": lambda: rows_from(totals),
             "trains": lambda: of_all("trains"),
+            "connections": lambda: of_all("connections", "dispatch from to at kept"),
             "places": lambda: of_all("places"),
             "sweep": lambda: (
                 (["delay", *slip.total_tardiness], zip(slip.delays, *slip.total_tardiness.values(), strict=True))

@@ -60,7 +60,7 @@ class _Words:
         return f"time {seconds}"
 
     def missed(self, op: int) -> str:
-        start, latest = self.time(self._timetable.starts[op]), self.time(int(self._timetable.problem.latest[op]))
+        start, latest = self.time(self._timetable.starts[op]), self.time(int(self._timetable.problem.last_starts[op]))
         return f"{self._who(op)} must be {self._where(op)} by {latest}, but cannot until {start}."
 
     def stuck(self, wait: Wait) -> str:
@@ -106,6 +106,8 @@ class _LineWords(_Words):
 
     def _wanted(self, wait: Wait) -> str:
         kind, where, _ = self._layout.place[wait.resource]
+        if kind is Kind.CONNECTION:
+            return f"its connection from {self._network.trips[wait.train]}"
         tracks = self._layout.tracks[where.name] if kind is Kind.TRACK else ()
         if tracks and all(track in self._holder for track in tracks):
             holders = listed([self._who(self._holder[track]) for track in tracks])

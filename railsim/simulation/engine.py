@@ -1,11 +1,12 @@
 """The SimPy simulation: each train is a process that asks, holds, runs and releases."""
 
+from collections import defaultdict
 from collections.abc import Callable, Generator
 from typing import Any
 
 import simpy
 
-from railsim.core.problem import Problem
+from railsim.core.problem import NEVER, Feed, Problem
 from railsim.core.timetable import CLOSED, Timetable, Wait
 from railsim.simulation.line import NOBODY, Dispatcher, Line, Obstacle
 
@@ -54,6 +55,11 @@ class _Engine:
         self._watching: dict[int, list[int]] = {}  # by resource, or NOBODY for any move: the trains to wake
         self._overrun: dict[int, dict[int, int]] = {}  # by train: `_overrun_with` its present operation
         self._review_at: int | None = None
+        self._feeds_for, self._feeds_by = defaultdict[int, list[Feed]](list), defaultdict[int, list[Feed]](list)
+        for feed in line.problem.live_feeds:
+            for ops, feeds in ((feed.departures, self._feeds_for), (feed.arrivals, self._feeds_by)):
+                for op in ops:
+                    feeds[op].append(feed)
 
     def run(self) -> Timetable:
         self._plan_review()
@@ -102,9 +108,9 @@ class _Engine:
                 self._wake([train])
 
         for _, obstacle in obstacles:
-            if obstacle.until is None:
+            if obstacle.until is None or obstacle.or_sooner:
                 self._watching.setdefault(NOBODY if obstacle.any_move else obstacle.resource, []).append(train)
-            else:
+            if obstacle.until is not None:
                 timer = self._env.timeout(obstacle.until - now)
                 timer.callbacks.append(ring)
         return None
@@ -114,6 +120,8 @@ class _Engine:
         line, now = self._line, self._line.now
         if self._earliest[op] > now:
             return Obstacle(NOBODY, NOBODY, self._earliest[op])
+        if op in self._feeds_for and (feeder := self._feeder_awaited(op)):
+            return feeder
         for resource, _ in self._uses[op]:
             user = line.last_user[resource]
             if user != train and line.holder[resource] != NOBODY:
@@ -125,6 +133,15 @@ class _Engine:
                 return Obstacle(self._uses[op][-1][0], CLOSED, self._held[op])
             if closure := self._problem.closure_met(op, now, now + self._duration[op], self._overrun_with(train, op)):
                 return Obstacle(closure.resource, CLOSED, closure.end)
+        return None
+
+    def _feeder_awaited(self, op: int) -> Obstacle | None:
+        for feed in self._feeds_for[op]:
+            arrival = max(self._line.starts[each] for each in feed.arrivals)
+            ready = feed.limit if arrival < 0 else min(arrival + feed.gap, feed.limit)
+            if ready > self._line.now:
+                until = ready if ready < NEVER else None
+                return Obstacle(feed.place, self._trip_of[feed.arrivals[0]], until, or_sooner=arrival < 0)
         return None
 
     def _overrun_with(self, train: int, op: int) -> dict[int, int]:
@@ -141,6 +158,8 @@ class _Engine:
         if self._problem.closures:
             self._mind_closures(train, previous, op)
         woken = self._watching.pop(NOBODY, [])
+        for feed in self._feeds_by.get(op, ()):
+            woken += self._watching.pop(feed.place, ())
         if previous >= 0:
             for resource, release in self._uses[previous]:
                 line.holder[resource], line.clear[resource] = NOBODY, max(line.clear[resource], now + release)

@@ -5,9 +5,7 @@ from collections.abc import Sequence
 from railsim.core.problem import Ints
 from railsim.simulation.line import NOBODY, Dispatcher, Line, Obstacle
 from railsim.simulation.passing import reason_to_ease_off
-from railsim.simulation.witness import first_move, grant, new_witness, place, renew
-
-_TRIES = 300  # at a way out for the trains that start on the line
+from railsim.simulation.witness import first_move, grant, new_witness, place, start_anew
 
 
 class FirstCome(Dispatcher):
@@ -26,9 +24,7 @@ class FirstCome(Dispatcher):
         self.anchor: dict[int, int] = {}  # by train: where it is about to appear
         self.reserved: dict[int, int] = {}  # by resource: the train that is about to appear there
         self._reserve_starts()
-        for seed in range(_TRIES):
-            if renew(self._network.flat, self.witness, seed):
-                break
+        start_anew(self._network.flat, self.witness)
 
     def _reserve_starts(self) -> None:
         problem, uses = self.line.problem, self._network.uses
@@ -42,7 +38,10 @@ class FirstCome(Dispatcher):
 
     def options(self, train: int) -> Sequence[int]:
         options = self.line.next_operations(train)
-        return (self.anchor[train],) if self.anchor.get(train) in options else options
+        if self.anchor.get(train) in options:
+            return (self.anchor[train],)
+        lapses = self.line.problem.lapses
+        return [op for op in options if lapses.get(op, self.line.now) >= self.line.now] if lapses else options
 
     def objection(self, op: int) -> Obstacle | None:
         network = self._network
@@ -54,7 +53,8 @@ class FirstCome(Dispatcher):
         if obstacle := reason_to_ease_off(self.line, op) or self.veto(op):
             return obstacle
         if not grant(network.flat, self.witness, op):
-            return Obstacle(network.uses[op][0][0], self._in_the_way(op), any_move=True)
+            wanted = network.uses[op][0][0] if network.uses[op] else NOBODY
+            return Obstacle(wanted, self._in_the_way(op), any_move=True)
         return None
 
     def veto(self, op: int) -> Obstacle | None:

@@ -11,7 +11,7 @@ class Guided(FirstCome):
     """No operation starts before its `wanted` time. Another way than the wanted one is open a second later."""
 
     def __init__(self, line: Line, wanted: Mapping[int, int]) -> None:
-        self._times = _all_times(line.problem, wanted)
+        self._times = all_times(line.problem, wanted, line.problem.soonest)
         super().__init__(line, ints(self._times))
 
     def options(self, train: int) -> Sequence[int]:
@@ -23,9 +23,9 @@ class Guided(FirstCome):
         return super().objection(op)
 
 
-def _all_times(problem: Problem, wanted: Mapping[int, int]) -> list[int]:
-    """An operation that is not wanted follows those before it."""
-    network, times, duration = problem.network, list(problem.soonest), problem.duration.tolist()
+def all_times(problem: Problem, wanted: Mapping[int, int], least: Sequence[int]) -> list[int]:
+    """A time for each operation, not below its `least`. One that is not wanted follows those before it."""
+    network, times, duration = problem.network, list(least), problem.duration.tolist()
     for op, before in enumerate(network.predecessors):
         rivals = [wanted[other] + 1 for each in before for other in network.successors[each] if other in wanted]
         follows = min((times[each] + duration[each] for each in before), default=0)

@@ -36,6 +36,7 @@ class Obstacle(NamedTuple):
     trip: int  # of the train that is in the way
     until: int | None = None  # the obstacle ends by itself at this time
     any_move: bool = False  # any other train's move may end it
+    or_sooner: bool = False  # it may also end before `until`
 
 
 class Dispatcher(ABC):

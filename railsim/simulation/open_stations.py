@@ -43,7 +43,7 @@ class OpenStations:
             for chain, (resource, order) in enumerate(orders.chains):
                 for rank, turn in enumerate(order):
                     self._ranks[resource, turn][chain] = rank
-            for station, calls in _calls_by_station(layout).items():
+            for station, calls in _calls_by_station(layout, orders).items():
                 if station in layout.tracks and layout.tracks[station][0] not in orders.of:
                     self._add(layout, layout.tracks[station], calls)
 
@@ -118,14 +118,18 @@ class OpenStations:
             berth.lookahead.state = berth.lookahead.arrived(berth.lookahead.state, berth.stay, berth.track)
 
 
-def _calls_by_station(layout: Layout) -> dict[str, list[_Call]]:
+def _calls_by_station(layout: Layout, orders: Orders) -> dict[str, list[_Call]]:
     """The stays that hold a track."""
+
+    def blocks(visit: Visit) -> list[int]:
+        return visit.blocks_with(lambda op: op not in orders.barred)
+
     calls = defaultdict(list)
     for visits in layout.visits:
         comes = None
         for visit in visits:
             if any(visit.stands):
-                ahead = (visit.onward or visit).blocks
+                ahead = blocks(visit.onward or visit)
                 calls[visit.station].append(_Call(visit, comes, ahead[0] if ahead else None))
-            comes = visit.blocks[-1] if visit.blocks else None
+            comes = blocks(visit)[-1] if visit.blocks else None
     return calls

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from railsim.core.delay_slots import departures
+from railsim.core.past import with_past
 from railsim.core.plan import Plan
 from railsim.core.problem import Closure, Ints, Problem
 from railsim.simulation.keep_order import KeepOrder
@@ -54,20 +55,12 @@ class Replan(KeepOrder):
             self.follow(plan)
 
     def _as_known(self) -> Problem:
-        """The problem with the past fixed, and nothing else able to start before now."""
-        starts = np.array(self.line.starts)
-        ahead = [False] * len(starts)
-        for train in range(len(self.line.position)):
-            for op in self.line.next_operations(train):
-                ahead[op] = True
-        for op, successors in enumerate(self._network.successors):
-            for successor in successors if ahead[op] else ():
-                ahead[successor] = True
-        earliest = np.where(starts >= 0, starts, np.maximum(self._earliest, self.line.now))
-        latest = np.where(ahead, self._expected.latest, starts)  # −1 for the tracks not taken
-        unforeseen = self._duration - self._expected.duration
-        known = replace(self._expected, duration=self._duration.copy(), earliest=earliest, latest=latest)
-        return replace(known, closures=tuple(self._put_off(unforeseen)))
+        """The problem with the past fixed, and with the moves that are planned on the other track still allowed."""
+        planned = set(self._plan.events)
+        lapses = {op: time for op, time in self._expected.lapses.items() if op not in planned}
+        known = replace(self._expected, duration=self._duration.copy(), earliest=self._earliest, lapses=lapses)
+        closures = tuple(self._put_off(self._duration - self._expected.duration))
+        return replace(with_past(known, self.line.starts, self.line.now), closures=closures)
 
     def _put_off(self, unforeseen: Ints) -> Iterator[Closure]:
         """The closures, each beginning only once the trains that have been delayed in its section can be out."""

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railsim.core.escape import Escape, escape, escape_as_written, new_escape
+from railsim.core.escape import Escape, escape, escape_as_written, is_out, new_escape
 from railsim.core.jit import helper, tight_kernel
 from railsim.core.problem import Flat, Ints, Network
 
 _HEAD, _END, _ON_LINE = range(3)
+_TRIES = 300
 _MADE = -1  # in place of a move that has been made out of turn
 
 
@@ -24,10 +25,13 @@ class Witness(NamedTuple):
 
 
 def new_witness(network: Network) -> Witness:
-    """For an empty line."""
+    """For an empty line. A train that others await counts as on the line from the start."""
     trains = len(network.trains)
     arrays = np.full(trains, -1, np.int64), np.zeros(trains, np.int64), np.zeros(len(network.uses), np.int64)
-    return Witness(*arrays, np.array([0, -1, 0], np.int64), new_escape(network), network.written)
+    witness = Witness(*arrays, np.array([0, -1, 0], np.int64), new_escape(network), network.written)
+    for train in np.flatnonzero(network.flat.needed_until).tolist():
+        place(witness, train, network.first[train])
+    return witness
 
 
 @tight_kernel
@@ -44,6 +48,12 @@ def place(w: Witness, train: int, op: int) -> None:
         for at in range(count - 1):
             w.on_line[at] = w.on_line[at + (w.on_line[at] >= train)]
         w.counters[_ON_LINE] = count - 1
+
+
+@tight_kernel
+def place_after(flat: Flat, w: Witness, op: int) -> None:
+    """Note that a train has started an operation."""
+    place(w, flat.train[op], -1 if is_out(flat, op) else op)
 
 
 @helper
@@ -70,6 +80,14 @@ def renew(flat: Flat, w: Witness, seed: int) -> bool:
             w.moves[at] = w.work.moves[at]
         w.counters[_HEAD], w.counters[_END] = 0, found
     return found >= 0
+
+
+def start_anew(flat: Flat, w: Witness) -> None:
+    """Forget the moves, and try in several ways to find some for the trains as they stand."""
+    w.counters[_HEAD], w.counters[_END] = 0, -1
+    for seed in range(_TRIES):
+        if renew(flat, w, seed):
+            return
 
 
 @tight_kernel
@@ -101,12 +119,18 @@ def _turn_of(flat: Flat, w: Witness, op: int) -> int:
     return -1
 
 
+@helper
+def _matters(flat: Flat, op: int) -> bool:
+    """Does it take anything, or do others still await its train?"""
+    return flat.use_at[op] < flat.use_at[op + 1] or op < flat.needed_until[flat.train[op]]
+
+
 @tight_kernel
 def is_safe(flat: Flat, w: Witness, op: int) -> bool:
     """Would `grant` let the operation start? Nothing changes."""
     train = flat.train[op]
     here = w.standing[train]
-    if flat.use_at[op] == flat.use_at[op + 1] or w.counters[_END] < 0:
+    if not _matters(flat, op) or op == here or w.counters[_END] < 0:
         return True
     if here >= 0 and first_move(w) >= 0 and _turn_of(flat, w, op) >= 0:
         return True
@@ -122,8 +146,10 @@ def grant(flat: Flat, w: Witness, op: int) -> bool:
 
     So some train can always move. After True, the train stands there.
     """
-    train, takes = flat.train[op], flat.use_at[op] < flat.use_at[op + 1]
+    train, takes = flat.train[op], _matters(flat, op)
     here, turn = w.standing[train], -1
+    if op == here:
+        return True
     if here >= 0 and first_move(w) >= 0:
         turn = _turn_of(flat, w, op)
     if turn >= 0:
@@ -137,5 +163,5 @@ def grant(flat: Flat, w: Witness, op: int) -> bool:
         for at in range(w.counters[_HEAD], w.counters[_END]):
             if w.moves[at] != _MADE and flat.train[w.moves[at]] == train:
                 w.moves[at] = _MADE
-    place(w, train, op if takes and flat.successor_at[op] < flat.successor_at[op + 1] else -1)
+    place_after(flat, w, op)
     return True

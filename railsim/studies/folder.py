@@ -36,6 +36,8 @@ def files_of(result: dict[str, Any]) -> list[str]:
         return ["scenario.yaml", "plan.yaml", *pictures("savings", "before", "after")]
     if result.get("added"):
         return ["scenario.yaml", *files_of(result | {"added": 0}), *pictures("paths")]
+    if "actions" in result:
+        return ["scenario.yaml", *files_of({key: value for key, value in result.items() if key != "actions"})]
     if "conflicts" in result:
         return pictures("diagram")
     if "infeasible" in result or "feasible" not in result:

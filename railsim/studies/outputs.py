@@ -19,6 +19,7 @@ from railsim.results.compression import Capacity
 from railsim.results.conflicts import Check
 from railsim.results.investment import Investment
 from railsim.results.paths import Fit
+from railsim.results.recovery import Recovery
 from railsim.results.run import Run, Subject
 from railsim.results.running_times import RunningTimes
 from railsim.results.stress import Stress
@@ -28,12 +29,13 @@ from railsim.studies.tables import save_table
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Result = Run | Check | Stress | Capacity | Fit | Investment
+Result = Run | Check | Stress | Capacity | Fit | Investment | Recovery
 _LIKE: dict[type, dict[str, Any]] = {  # enough of each kind's JSON to tell its files
     Check: {"conflicts": []},
     Capacity: {"stretches": []},
     Investment: {"options": []},
     Fit: {"feasible": True, "added": 1},
+    Recovery: {"feasible": True, "actions": []},
 }
 
 
@@ -120,7 +122,7 @@ def save(result: Result, folder: File, *, keep: Inputs = (), **drawing: Any) -> 
 
 def _run_of(result: Result) -> Run | None:
     """The one whose plan and timetable go into the folder."""
-    if isinstance(result, Capacity | Fit):
+    if isinstance(result, Capacity | Fit | Recovery):
         return result.run
     if isinstance(result, Stress | Investment):
         return result.base if isinstance(result, Stress) else result.after
@@ -131,7 +133,7 @@ def _writers(result: Result, run: Run, folder: Path) -> dict[str, Callable[[Path
     """By the names of all files but pictures."""
     writers: dict[str, Callable[[Path], None]] = {
         "timetable.csv": lambda path: write_table(path, timetable_rows(run)),
-        "report.html": partial(_write_report, result if isinstance(result, Stress) else run),
+        "report.html": partial(_write_report, result if isinstance(result, Stress | Recovery) else run),
         "plan.yaml": partial(write_plan, subject=run.subject, plan=run.plan),
         "solution.json": partial(_write_solution, run),
     }
@@ -153,7 +155,7 @@ def _write_solution(run: Run, path: Path) -> None:
     write_text(path, solution_text(run.timetable.problem, run.plan, run.timetable.starts))
 
 
-def _write_report(result: Run | Stress, path: Path) -> None:
+def _write_report(result: Run | Stress | Recovery, path: Path) -> None:
     from railsim.report.html import report_text
 
     write_text(path, report_text(result))

@@ -76,6 +76,7 @@ def _kept(problem: Problem, plan: Plan | Orders) -> Plan | None:
     if (
         isinstance(plan, Plan)
         and not problem.closures
+        and not problem.network.awaits
         and not any(map(problem.anchors, range(len(problem.network.trains))))
     ):
         return Plan(plan.events)
@@ -110,6 +111,8 @@ def _as_it_called(layout: Layout, visit: Visit, call: Call) -> Iterator[tuple[in
     for op in visit.stopping if not passes else ():
         if layout.duty[op].role is Role.BRAKE:
             yield op, call.comes - int(layout.problem.duration[op])
-    yield from ((op, call.goes) for op in ([] if passes else visit.departures[:1]))
-    if len(call.signals) == len(visit.blocks) - 1:
-        yield from ((op, time or 0) for op, time in zip(visit.blocks[1:], call.signals, strict=True))
+    is_other = bool(visit.other_blocks) and call.line != layout.own_line(visit.blocks[0])
+    departures = [op for op in visit.departures if layout.duty[op].other == is_other]
+    yield from ((op, call.goes) for op in ([] if passes else departures[:1]))
+    if len(call.signals) == len(blocks := visit.other_blocks if is_other else visit.blocks) - 1:
+        yield from ((op, time or 0) for op, time in zip(blocks[1:], call.signals, strict=True))

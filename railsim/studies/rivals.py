@@ -85,13 +85,14 @@ def _as_written(problem: Problem) -> Plan | None:
 
 def written_orders(layout: Layout) -> Orders:
     """Each block in the order in which the trains are planned to enter its section. They may be unable to run."""
-    turns = defaultdict(list)
+    turns, barred = defaultdict(list), layout.barred()
     for train, visits in zip(layout.scenario.trains, layout.visits, strict=True):
         for visit, (_, leaves), (arrives, _) in zip(visits, train.planned, train.planned[1:], strict=False):
-            for op in visit.blocks:
+            for op in visit.blocks_with(lambda op: op not in barred):
                 for resource, turn in layout.turns(op):
                     turns[resource].append((leaves, arrives, turn))
-    return Orders({resource: tuple(dict.fromkeys(op for *_, op in sorted(own))) for resource, own in turns.items()})
+    orders = {resource: tuple(dict.fromkeys(op for *_, op in sorted(own))) for resource, own in turns.items()}
+    return Orders(orders, barred=barred)
 
 
 def _by_rule(rule: Rule, problem: Problem) -> Plan | None:

@@ -25,6 +25,7 @@ from railsim.planning.first_plan import first_plan
 from railsim.planning.graph.rules import Rule
 from railsim.planning.methods import METHODS, WITH_RIVALS, Method, compile_ahead, method_by, tabu
 from railsim.planning.nearest import nearest
+from railsim.planning.own_line import on_own_lines
 from railsim.planning.stops import without_idle_stops
 from railsim.planning.tracks import with_usual_tracks
 from railsim.results.run import Run, Subject
@@ -140,7 +141,7 @@ def prepare(method: object, problem: Problem) -> None:
 
 def tidied(problem: Problem, plan: Plan) -> Plan:
     """The plan without stops and changes of track that serve nothing. No time gets later."""
-    return with_usual_tracks(problem, without_idle_stops(problem, plan))
+    return with_usual_tracks(problem, without_idle_stops(problem, on_own_lines(problem, plan)))
 
 
 @checked

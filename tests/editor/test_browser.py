@@ -184,6 +184,15 @@ def test_a_delay_is_tried_a_path_is_taken_and_the_timetable_downloaded(page, sav
     assert download.value.suggested_filename == "line-timetable.xlsx"
 
 
+def test_a_right_click_asks_what_to_do_if_a_train_is_stuck(page):
+    page.mouse.click(*pixel(page, *ON_DOWN), button="right")
+    expect(page.locator("#toast")).to_contain_text("Down-1 stands from 08:05")
+    page.keyboard.type("20m")
+    page.keyboard.press("Enter")
+    expect(page.locator("#ask")).to_contain_text("Down-1 and Up meet at Birch, not at Cedar.")
+    expect(page.locator("#save")).to_have_text("Saved")
+
+
 def test_an_outside_change_shows_and_a_mistake_lies_over_the_last_plan(page, write, line):
     write(line.replace("08:03, arrive: 08:43", "08:01, arrive: 08:41"))
     costs(page, 60)

@@ -19,8 +19,11 @@ def test_a_written_plan_replays_exactly(tmp_path, scenario):
 def test_section_orders_that_can_run_are_always_completed(tmp_path, scenario):
     path = tmp_path / "plan.yaml"
     railsim.write_plan(path, scenario, railsim.plan(scenario, iterations=30, workers=1))
-    orders = path.read_text().partition("\nstations:")[0]
-    path.write_text(orders)
+    orders, _, stations = path.read_text().partition("\nstations:")
+    termini = {name for train in scenario.trains for name in (train.route[0], train.route[-1])}
+    kept = tuple(f"  - {{at: {name}," for name in termini if scenario.station[name].halt)  # no section orders those
+    halts = [line for line in stations.splitlines() if line.startswith(kept)]
+    path.write_text("\n".join([orders, "stations:", *halts]) if halts else orders)
     run = railsim.simulate(scenario, railsim.read_plan(path, scenario))
     assert run.feasible, run.problems
 

@@ -175,3 +175,24 @@ def test_the_gladstone_branch_is_single_track_with_a_few_loops(data, read):
         "BERNARDSVILLE",
         "FAR HILLS",
     ]
+
+
+@pytest.mark.parametrize(
+    ("row", "found"),
+    [
+        ("b1,b2,1,,,120", [("up", "branch", "B", 120), ("down", "branch", "B", 120)]),
+        ("b1,b1,1,down,branch,", [("down", "branch", "B", 0)]),
+        ("b1,b1,2,,,120", []),
+        ("a,b1,1,,,120", []),
+    ],
+)
+def test_timed_transfers_become_connections(feed, read, row, found):
+    times = FEED["stop_times.txt"].replace("0:00:00", "8:05:00").replace("branch,,,b1", "branch,8:20:00,8:20:00,b1")
+    head = "from_stop_id,to_stop_id,transfer_type,from_trip_id,to_trip_id,min_transfer_time"
+    changes = {
+        "stop_times.txt": times.replace("0:34", "8:39"),
+        "frequencies.txt": "",
+        "transfers.txt": f"{head}\n{row}",
+    }
+    scenario = read(railsim.import_gtfs(feed(changes), "V", "2024-01-02"))
+    assert [each[:4] for each in scenario.connections] == found

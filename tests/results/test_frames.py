@@ -19,6 +19,7 @@ def results(tmp_path_factory):
         railsim.capacity(scenario, run),
         railsim.fit(scenario, run, like="Local"),
         railsim.invest(scenario, run, kinds="double", workers=1),
+        railsim.recover(scenario, run, now="08:02", hold={"Local": "20m"}),
         railsim.times(scenario, "Local"),
         railsim.judge(scenario, times),
         railsim.compare({"meet": scenario}, ["srt", "sdd"]),

@@ -1,7 +1,8 @@
 // The panel of studies: what can be asked, how far the work is, and the answer.
 
 import { byId, html } from "../../report/page/dom.js";
-import { refill } from "./lists.js";
+import { hitAt } from "../../report/page/hits.js";
+import { openTab, refill } from "./lists.js";
 
 /** @import { App } from "./app.js" */
 /** @import { Question, Table } from "./protocol.js" */
@@ -16,12 +17,19 @@ const STUDIES = {
     from: "its origin",
     to: "its destination",
   }],
+  recover: ["A train is stuck. What now?", {
+    train: "the picked train",
+    now: "09:22",
+    hold: "40m",
+    "cancel cost": "none is cancelled",
+  }],
   invest: ["What should be built?", { kind: "all", delay: "none" }],
 };
 
 /** What the page knows of the options that are left empty. @param {App} app @param {string} study */
 function understood({ train, picture, chart: { view }, notation }, study) {
   const [from, to] = [0, view.width].map((x) => notation.clock(Math.max(0, Math.round(view.time(x) / 60) * 60)));
+  if (study === "recover") return train ? { train: train.id } : {};
   return study === "fit" ? { like: (train ?? picture.trains[0]).id, window: `${from}-${to}` } : {};
 }
 
@@ -95,11 +103,36 @@ export function askPanel(app) {
     if (content !== shown) {
       questions.hidden = Boolean(question);
       refill(result, question ? answering(app, question) : []);
-      if (hadFocus && !result.contains(document.activeElement)) {
+      if (hadFocus && !(question ? result : questions).contains(document.activeElement)) {
         (question ? result : questions).querySelector("button")?.focus();
       }
     }
     shown = content;
     if (question?.share) result.querySelector("progress")?.setAttribute("value", String(question.share));
+  });
+}
+
+/** A right click on a train fills in the question of what to do if it is stuck from then on. @param {App} app */
+export function askOnRightClick(app) {
+  app.chart.plot.addEventListener("contextmenu", async (event) => {
+    const { trace, time } = hitAt(app.chart, app.chart.pixelOf(event));
+    if (!trace) return;
+    event.preventDefault();
+    app.chart.tell([]);
+    app.pick(null);
+    const form = /** @type {HTMLFormElement} */ (byId("ask").querySelector(`form[aria-label="${STUDIES.recover[0]}"]`));
+    const [train, now, hold] = form.querySelectorAll("input");
+    const last = trace.calls[trace.calls.length - 1][1] ?? time;
+    [train.value, now.value] = [
+      trace.id,
+      app.notation.clock(Math.min(Math.round(time / 60), Math.floor(last / 60)) * 60),
+    ];
+    hold.value ||= "40m";
+    openTab("ask");
+    if (app.state.question) await app.do({ do: "forget" });
+    form.parentElement?.removeAttribute("hidden");
+    hold.focus();
+    hold.select();
+    app.say(`${trace.id} stands from ${now.value}. For how long? Enter asks what to do.`);
   });
 }

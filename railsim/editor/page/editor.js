@@ -1,7 +1,7 @@
 // Starts the editor's page, once the server has told it what there is.
 
 import { App } from "./app.js";
-import { askPanel } from "./ask.js";
+import { askOnRightClick, askPanel } from "./ask.js";
 import { editByHand } from "./drags.js";
 import { pickedForm } from "./form.js";
 import { header } from "./header.js";
@@ -16,7 +16,7 @@ const earlier = JSON.parse(sessionStorage.getItem(location.search) ?? "{}");
 
 /** @param {App} app */
 function start(app) {
-  for (const part of [header, lists, pickedForm, askPanel, editByHand, keyboard]) part(app);
+  for (const part of [header, lists, pickedForm, askPanel, askOnRightClick, editByHand, keyboard]) part(app);
   Object.assign(app.chart.view, earlier.view);
   app.pick(earlier.picked ?? null);
   addEventListener("pagehide", () => {

@@ -36,7 +36,7 @@ export async function remove(app, alone) {
 /** @param {App} app @param {Thing} thing */
 function titleOf(app, thing) {
   if (isNew(thing)) return `New ${thing.kind.slice(0, -1)}`;
-  return { file: "Name and defaults", closures: "Closure" }[thing.kind] ?? app.train?.id ??
+  return { file: "Name and defaults", closures: "Closure", connections: "Connection" }[thing.kind] ?? app.train?.id ??
     [thing.name].flat().join("–");
 }
 
@@ -47,6 +47,7 @@ function suggestions({ chart: { view, diagram }, notation, picture }, kind) {
   if (kind === "closures") {
     return { between: names.slice(0, 2).join(", "), from: notation.clock(middle), to: notation.clock(middle + 3600) };
   }
+  if (kind === "connections") return { change: "3m" };
   if (kind !== "trains") return { tracks: "2" };
   const { from, to, class: usual } = picture.trains[0];
   return { class: usual, from, to, depart: notation.clock(middle) };
@@ -55,7 +56,8 @@ function suggestions({ chart: { view, diagram }, notation, picture }, kind) {
 /** What a field offers as the user types. @param {App} app @param {string} kind @param {string} key */
 function choices({ picture: { trains, stations } }, kind, key) {
   if (key === "at" || (kind === "trains" && ["from", "to"].includes(key))) return stations;
-  if (key === "halt") return ["true", "false"];
+  if (kind === "connections" && ["from", "to"].includes(key)) return [...new Set(trains.map(({ entry }) => entry))];
+  if (["halt", "reversible"].includes(key)) return ["true", "false"];
   return [...new Set(trains.map((train) => (key === "class" ? train.class : key === "next" ? train.entry : "")))]
     .filter(Boolean);
 }

@@ -9,7 +9,7 @@ import { verdict } from "./header.js";
 const MOST = 300; // conflicts, or changes, in one list
 
 /** Shows one of the panels. @param {string} id */
-function openTab(id) {
+export function openTab(id) {
   for (const tab of document.querySelectorAll("[role=tab]")) {
     const own = tab.getAttribute("aria-controls") ?? "";
     fill(tab, { "aria-selected": String(own === id) });
@@ -53,7 +53,7 @@ function trainList(app) {
 
 /** @param {App} app */
 function lineList(app) {
-  const { stations, sections, closures } = app.picture;
+  const { stations, sections, closures, connections } = app.picture;
   /** @type {(thing: Thing, text: string, look?: string) => HTMLElement} */
   const row = (thing, text, look = "") => {
     const picked = app.isPicked(thing.kind, thing.name) ? "picked" : "", name = `${thing.kind} ${thing.name}`;
@@ -74,6 +74,8 @@ function lineList(app) {
     heading("Name and defaults", "file", "Change"),
     heading("Closures", "closures", "Add closure"),
     ...closures.map(({ key, text }) => row({ kind: "closures", name: key }, text)),
+    heading("Connections", "connections", "Add connection"),
+    ...connections.map(({ key, text }) => row({ kind: "connections", name: key }, text)),
     heading("Stations and sections", "stations", "Add station"),
     ...stations.flatMap((name, n) => [
       ...(before.get(n) ?? []).map((ends) => row({ kind: "sections", name: ends }, ends.join("–"), "inner")),

@@ -27,6 +27,7 @@
  * @property {string[]} stations
  * @property {string[][]} sections
  * @property {Closure[]} closures
+ * @property {{key: string, text: string}[]} connections
  */
 
 /** @typedef {{title: string, columns: string[], rows: string[][]}} Table */

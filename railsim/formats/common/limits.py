@@ -15,6 +15,7 @@ YAML_VALUES = 3_000_000  # with aliases expanded
 REPEAT = 10_000
 TRAINS = 20_000
 CLOSURES = 20_000  # each of one section or track, at one time
+CONNECTIONS = 20_000  # each of one pair of trains
 STATIONS = 5_000
 TRACKS = 200
 BLOCKS = 100  # of a section

@@ -15,7 +15,7 @@ from railsim.formats.editing.timing import calendar_of, move, taken_out
 from railsim.railway.scenario import Train
 
 Name = str | int | Sequence[str]
-LISTS = ("trains", "stations", "sections", "closures", "delays")
+LISTS = ("trains", "stations", "sections", "closures", "connections", "delays")
 _NAMED_BY = {"trains": "id", "stations": "name"}
 
 
@@ -91,6 +91,7 @@ class Contents:
         trains = self._entries("trains")
         others = [get(each, "id") for each in trains if each is not entry and get(each, "id").startswith(f"{name}-")]
         keys = [(each, key) for each in trains for key in ("next", "one_of")]
+        keys += [(each, key) for each in get(self.data, "connections") or () for key in ("from", "to")]
         for owner, key in (*keys, *((each, "train") for each in get(self.data, "delays") or ())):
             named = f"{get(owner, key)}-"
             is_its_own = named.startswith(f"{name}-") and not any(named.startswith(f"{other}-") for other in others)
@@ -139,6 +140,9 @@ class Contents:
             self._forget(entry)
         elif kind == "stations":
             stations.take_out(self.data, get(entry, "name"))
+            self._drop(
+                "connections", [c for c in get(self.data, "connections") or () if get(c, "at") == get(entry, "name")]
+            )
 
     def _drop(self, kind: str, gone: list[Entry]) -> None:
         if gone:
@@ -152,6 +156,8 @@ class Contents:
                     _unlink(owner)
                 elif key == "train" and get(owner, key) not in left:
                     self._drop("delays", [owner])
+                elif key in ("from", "to") and get(owner, key) not in left:
+                    self._drop("connections", [owner])
 
 
 def _unlink(train: Entry, *more: str) -> None:

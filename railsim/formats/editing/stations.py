@@ -26,7 +26,7 @@ def rename(data: Entry, old: str, new: str) -> None:
     for entry in _with_stops(data):
         under(entry, "from", "to", "via", "route", "stops")
         under(get(entry, "start"), "at", "between")
-    for entry in (*(get(data, "sections") or ()), *(get(data, "closures") or ())):
+    for entry in (*(get(data, "sections") or ()), *(get(data, "closures") or ()), *(get(data, "connections") or ())):
         under(entry, "at", "between")
     for prefer in (get(station, "prefer") or {} for station in get(data, "stations")):
         if old in prefer:

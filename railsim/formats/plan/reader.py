@@ -17,20 +17,15 @@ from railsim.formats.common.values import shown, whole
 from railsim.formats.common.yaml_tree import Mistakes, load
 from railsim.formats.scenario.schema import Count, Pair
 from railsim.railway.places import Block
-from railsim.railway.roles import Visit
+from railsim.railway.roles import Detour, Visit
 from railsim.railway.scenario import Hop, Scenario, Section, Station
 
 _MOST_READINGS = 64
 Turns = list[tuple[int, int]]  # resources, each with the operation that stands for the train in its order
 
 
-class _SectionOrder(Entry):
-    between: Pair
-    order: list[Name]
-
-
 def _stop(given: Any) -> tuple[str, int | None]:
-    """A train, and which of its calls at the station is meant; None for each."""
+    """A train, and which of its calls or passages there is meant; None for each."""
     if isinstance(given, str):
         return given, None
     if not isinstance(given, list) or len(given) != 2 or not all(isinstance(part, str) for part in given):
@@ -38,11 +33,20 @@ def _stop(given: Any) -> tuple[str, int | None]:
     return given[0], whole(given[1], 1, limits.REPEAT)
 
 
+_Calls = list[Annotated[tuple[str, int | None], PlainValidator(_stop)]]
+
+
+class _SectionOrder(Entry):
+    between: Pair
+    order: list[Name]
+    other_track: _Calls = Field([])  # the trains that take the other direction's track
+
+
 class _StationOrder(Entry):
     at: Name
     tracks: list[list[Name]] = Field([])
     visits: list[list[Count]] = Field([])  # like `tracks`: which of its calls here each train makes
-    stops: list[Annotated[tuple[str, int | None], PlainValidator(_stop)]] = Field([])  # the others pass, if they may
+    stops: _Calls = Field([])  # the others pass, if they may
     arrivals: list[Name] = Field([])
     order: list[Name] = Field([])  # at a halt: the trains that take its block
 
@@ -57,8 +61,11 @@ def read_plan(path: Path, scenario: Scenario) -> Orders:
     """The orders in a plan file, which may deadlock. InputError has all the file's mistakes."""
     mistakes = Mistakes(path)
     file = Read(_PlanFile, load(path, mistakes), 1, mistakes)
-    reader = _Reader(scenario)
-    for section in file.many("sections", _SectionOrder):
+    sections = file.many("sections", _SectionOrder)
+    reader = _Reader(
+        scenario, scenario.layout.barred({each for entry in sections for each in _detours(entry, scenario)})
+    )
+    for section in sections:
         reader.section(section)
     for station in file.many("stations", _StationOrder):
         reader.station(station)
@@ -76,8 +83,28 @@ def read_plan(path: Path, scenario: Scenario) -> Orders:
     return replace(first, other_readings=tuple(others), made_for=scenario.problem.network.signature)
 
 
+def _detours(entry: Read[_SectionOrder], scenario: Scenario) -> Iterator[Detour]:
+    """Those that a section's entry has trains take."""
+    if (
+        entry.bad
+        or not entry.value.other_track
+        or not (section := scenario.section.get((entry.value.between[0], entry.value.between[1])))
+    ):
+        return
+    layout, number = scenario.layout, {train.id: n for n, train in enumerate(scenario.trains)}
+    for name, passage in entry.value.other_track:
+        calls = [n for n, hop in enumerate(scenario.train[name].hops) if hop in section.hops] if name in number else []
+        chosen = [layout.visits[number[name]][n].detour for k, n in enumerate(calls, 1) if passage in (None, k)]
+        if name not in number:
+            entry.complain(f"{section.name}: no train {shown(name)}.{suggestion(name, number)}", "other_track")
+        elif not chosen or None in chosen:
+            entry.complain(f"{section.name}: train {name} may not take the other track here.", "other_track")
+        yield from filter(None, chosen)
+
+
 class _Reader:
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, barred: frozenset[int]) -> None:
+        """`barred` tells which track of a double section each train takes."""
         self._scenario, self._layout = scenario, scenario.layout
         network = scenario.problem.network
         self._ids = {train.id for train in scenario.trains}
@@ -85,7 +112,8 @@ class _Reader:
         self._calls: dict[str, dict[str, list[Visit]]] = defaultdict(lambda: defaultdict(list))
         for train, visits in zip(scenario.trains, self._layout.visits, strict=True):
             for hop, visit in zip(train.hops, visits, strict=False):
-                self._passages[scenario.section[hop]][train.id].append([network.turns[op][0] for op in visit.blocks])
+                blocks = visit.blocks_with(lambda op: op not in barred)
+                self._passages[scenario.section[hop]][train.id].append([network.turns[op][0] for op in blocks])
             for visit in visits:
                 self._calls[visit.station][train.id].append(visit)
         self._seen: set[Station | Section] = set()
@@ -94,7 +122,7 @@ class _Reader:
         self._shared = {resource for resource, count in sections_of.items() if count > 1}  # blocks that span a halt
         self.orders: dict[int, tuple[int, ...]] = {}
         self.partial: list[tuple[int, tuple[int, ...]]] = []
-        self.barred: set[int] = set()
+        self.barred = set(barred)
         self.readings: list[list[dict[int, tuple[int, ...]]]] = []  # for each station, the ways to read its tracks
 
     def _blocks(self, hops: Iterable[Hop]) -> Iterator[Block]:

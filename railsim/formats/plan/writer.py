@@ -20,7 +20,14 @@ def plan_text(scenario: Scenario, plan: Plan) -> str:
         writer.add(op)
     stations = [f"  - {flow(entry)}" for station in scenario.stations if (entry := writer.station(station))]
     sections = [
-        "  - " + flow({"between": list(map(quoted, section.ends)), "order": order})
+        "  - "
+        + flow(
+            {
+                "between": list(map(quoted, section.ends)),
+                "order": order,
+                "other_track": writer.other_track(section) or None,
+            }
+        )
         for section in scenario.sections
         if (order := writer.section(section))
     ]
@@ -44,7 +51,7 @@ class _Writer:
         duty, visit = self._layout.duty[op], self._layout.visit(op)
         if duty.role is Role.BLOCK:
             self._on_block[self._layout.block_of(op).resource].append(op)
-            if op == visit.blocks[0]:
+            if op in visit.entries:
                 self._passing[self._section_of(op)].append(op)
         elif op in visit.arrivals:
             self._arrivals[visit.station].append(duty)
@@ -61,8 +68,20 @@ class _Writer:
         """Trains go in the order in which they enter. If one starts beyond a signal, it is that of the last block."""
         passages, layout = self._passing[section], self._layout
         if any(layout.duty[op].block for op in passages):
-            passages = sorted(passages, key=lambda op: self._events[layout.visit(op).blocks[-1]])
+            passages = sorted(
+                passages, key=lambda op: self._events[layout.visit(op).blocks_with(self._events.__contains__)[-1]]
+            )
         return self._named(passages)
+
+    def other_track(self, section: Section) -> list[str | list[Any]]:
+        """The trains that take it. One that passes several times has the number of its passage."""
+        found: list[str | list[Any]] = []
+        for duty in (self._layout.duty[op] for op in self._passing[section] if self._layout.duty[op].other):
+            calls = [n for n, hop in enumerate(self._scenario.trains[duty.train].hops) if hop in section.hops]
+            found.append(
+                [self._names[duty.train], calls.index(duty.call) + 1] if calls[1:] else self._names[duty.train]
+            )
+        return found
 
     def _halt(self, halt: Station) -> dict[str, Any]:
         """The order in a halt's block, if that of the sections leaves it open."""

@@ -1,6 +1,7 @@
 """The entries under `closures:`."""
 
 from itertools import pairwise
+from typing import NamedTuple
 
 from railsim.formats.common import limits
 from railsim.formats.common.days import Dated, next_such_time
@@ -9,26 +10,64 @@ from railsim.formats.scenario.doubts import doubt_closure, on_its_day
 from railsim.formats.scenario.network import NetworkReader
 from railsim.formats.scenario.repeats import first_time, occurrences
 from railsim.formats.scenario.schema import ClosureEntry, ScenarioFile
-from railsim.railway.scenario import ClosedTrack, Section, TrackWork, Train
+from railsim.railway.scenario import ClosedLine, ClosedTrack, Section, SlowOrder, TrackWork, Train
 
 
-def read_closures(
-    file: Read[ScenarioFile], network: NetworkReader, trains: list[Train]
-) -> tuple[tuple[TrackWork, ...], tuple[ClosedTrack, ...]]:
-    """One for each section or track, and each time that it is closed."""
-    works, tracks = list[TrackWork](), list[ClosedTrack]()
+class Works(NamedTuple):
+    """One for each section or track, and each time."""
+
+    closures: list[TrackWork]
+    closed_tracks: list[ClosedTrack]
+    closed_lines: list[ClosedLine]
+    slow_orders: list[SlowOrder]
+
+
+def read_closures(file: Read[ScenarioFile], network: NetworkReader, trains: list[Train]) -> Works:
+    """All that `closures:` says."""
+    works = Works([], [], [], [])
     for entry in file.many("closures", ClosureEntry):
-        given, sections = entry.value, _sections(entry, network)
+        sections = _sections(entry, network)
         if entry.bad or sections is None or not (spans := closed_spans(entry)):
             continue
-        if len(works) + len(tracks) + len(spans) * max(1, len(sections)) > limits.CLOSURES:
+        if sum(len(kind) for kind in works) + len(spans) * max(1, len(sections)) > limits.CLOSURES:
             entry.complain(f"over the limit of {limits.CLOSURES:,} closures of a section or a track.")
             break
-        works += [TrackWork(section, *span) for span in spans for section in sections]
-        tracks += [ClosedTrack(given.at, given.track, *span) for span in spans if given.at]
+        given = entry.value
+        if given.at:
+            works.closed_tracks.extend(ClosedTrack(given.at, given.track, *span) for span in spans)
+        elif given.speed:
+            parts = _slow_parts(entry, network, sections)
+            works.slow_orders.extend(
+                SlowOrder(s, given.speed, part, given.track, *span) for span in spans for s, part in parts
+            )
+        elif given.track:
+            works.closed_lines.extend(ClosedLine(section, given.track, *span) for span in spans for section in sections)
+        else:
+            works.closures.extend(TrackWork(section, *span) for span in spans for section in sections)
         if not file.value.days_as_written:
             doubt_closure(entry, spans[0][0], spans[-1][1], trains)
-    return tuple(works), tuple(tracks)
+    return works
+
+
+def _slow_parts(
+    entry: Read[ClosureEntry], network: NetworkReader, sections: list[Section]
+) -> list[tuple[Section, tuple[float, float]]]:
+    """The sections that a limit touches, each with the shares of it where that begins and ends."""
+    parts = []
+    for section in sections:
+        if not section.km:
+            entry.complain(
+                f"a `speed` needs the length of {section.name}. Give it `km`, or give its stations theirs.", "speed"
+            )
+            return []
+        start, end = (network.stations[name].km for name in section.ends)
+        if start is None or end is None or start == end:  # then the km count from its first station
+            start, end = 0, section.km
+        shares = sorted(min(1, max(0, (km - start) / (end - start))) for km in entry.value.km or (start, end))
+        parts += [(section, (shares[0], shares[1]))] if shares[0] < shares[1] else []
+    if not parts:
+        entry.complain("no part of the line between these stations lies between these `km`.", "km")
+    return parts
 
 
 def _sections(entry: Read[ClosureEntry], network: NetworkReader) -> list[Section] | None:
@@ -36,8 +75,11 @@ def _sections(entry: Read[ClosureEntry], network: NetworkReader) -> list[Section
     given = entry.value
     if entry.bad & {"between", "at", "track"}:
         return None
-    if bool(given.between) == bool(given.at) or bool(given.at) != bool(given.track):
+    if bool(given.between) == bool(given.at) or (given.at and not given.track):
         entry.complain("give either `between` with two stations, or `at` with one station and its `track`.")
+        return None
+    if (given.at and given.speed) or (given.km and not given.speed and "speed" not in entry.bad):
+        entry.complain("a slow order has `between` and a `speed`, and only that has `km`.")
         return None
     if given.at:
         there = network.knows(entry, "at", [given.at]) and network.has_track(entry, "track", given.at, given.track)
@@ -48,7 +90,23 @@ def _sections(entry: Read[ClosureEntry], network: NetworkReader) -> list[Section
     if len(way := [a, b] if (a, b) in network.links else network.shortest(a, b) or []) < 2:
         entry.complain(f"no sections join {a} and {b}.", "between")
         return None
-    return [network.links[hop].section for hop in pairwise(way)]
+    sections = [network.links[hop].section for hop in pairwise(way)]
+    return sections if not given.track or _has_one_such_track(entry, way, sections) else None
+
+
+def _has_one_such_track(entry: Read[ClosureEntry], way: list[str], sections: list[Section]) -> bool:
+    """Complains if not."""
+    if single := next((section for section in sections if not section.double), None):
+        entry.complain(f"{single.name} is single track, so it has no `track` to choose. Leave that out.", "track")
+    elif entry.value.track > 2:
+        entry.complain("a double section has the tracks 1 and 2.", "track")
+    elif len({section.ends == hop for section, hop in zip(sections, pairwise(way), strict=True)}) > 1:
+        entry.complain(
+            "these sections are not written the same way round, so their tracks differ. Close each alone.", "track"
+        )
+    else:
+        return True
+    return False
 
 
 def closed_spans(entry: Read[ClosureEntry]) -> list[tuple[int, int]]:

@@ -97,6 +97,8 @@ class NetworkReader:
             self._link((a, b), entry.value)
             self.entries[a, b] = entry
             _check_blocks(entry, self.links[a, b].section)
+            if entry.value.reversible and entry.value.tracks != 2 and "tracks" not in entry.bad:
+                entry.complain("only double track can be `reversible`. For that, write `tracks: 2`.", "reversible")
         return a != b
 
     def _link(self, ends: tuple[str, str], entry: SectionEntry) -> None:
@@ -105,6 +107,7 @@ class NetworkReader:
         headway = self.defaults.headway if entry.headway is None else entry.headway
         speed = self.defaults.speed if entry.speed is None and entry.run is None else entry.speed
         section = Section(ends, entry.tracks == 2, headway, km, entry.blocks or (1.0,), entry.run_delays is not False)
+        section = section._replace(reversible=bool(entry.reversible) and section.double)
         for hop, run in zip(section.hops, entry.run or (None, None), strict=True):
             self.links[hop] = Link(section, speed, run, entry.speed is not None)
 

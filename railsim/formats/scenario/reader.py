@@ -14,6 +14,7 @@ from railsim.formats.common.values import shown
 from railsim.formats.common.yaml_tree import Map, Mistakes, load
 from railsim.formats.delay_spec import with_observations
 from railsim.formats.scenario.closures import read_closures
+from railsim.formats.scenario.connections import check_circle, read_connections
 from railsim.formats.scenario.doubts import doubt_days
 from railsim.formats.scenario.further_trains import FurtherTrains
 from railsim.formats.scenario.network import NetworkReader
@@ -27,6 +28,7 @@ from railsim.formats.scenario.vehicles import Group, families, link_vehicles
 from railsim.railway.clock import Notation
 from railsim.railway.delays import KINDS, Disturbance
 from railsim.railway.scenario import Scenario, Train
+from railsim.railway.slow_orders import slowed
 
 
 class Memory:
@@ -39,7 +41,9 @@ class Memory:
 
     def begin(self, file: Map) -> None:
         """A reading begins."""
-        if (rest := {key: value for key, value in file.items() if key not in ("trains", "closures")}) != self._rest:
+        if (
+            rest := {key: value for key, value in file.items() if key not in ("trains", "closures", "connections")}
+        ) != self._rest:
             self._rest, self._trains, self._entries = rest, {}, {}
 
     def entries(self, file: Read[ScenarioFile]) -> list[Read[TrainEntry]]:
@@ -85,7 +89,10 @@ def scenario_from(data: Map, mistakes: Mistakes, path: Path, memory: Memory | No
 
     groups = _trains(file, memory.entries(file), network, train_of)
     trains = {name: group.trains for name, group in groups.items()}
-    closures, closed_tracks = read_closures(file, network, [train for group in trains.values() for train in group])
+    works = read_closures(file, network, [train for group in trains.values() for train in group])
+    for group in trains.values() if works.slow_orders else ():
+        group[:] = [slowed(train, works.slow_orders) for train in group]
+    connections = read_connections(file, network, families(groups))
     names = {*trains, *families(groups), *(train.id for group in trains.values() for train in group)}
     rules = _delay_rules(file, {"class": set(classes), "train": names}, path)
     mistakes.raise_any()
@@ -97,17 +104,23 @@ def scenario_from(data: Map, mistakes: Mistakes, path: Path, memory: Memory | No
             delays = rules[key].over(delays) if key in rules else delays
         return replace(train, delays=delays) if rules else train
 
-    return Scenario(
+    scenario = Scenario(
         file.value.name or path.stem,
         tuple(network.stations.values()),
         network.sections,
         tuple(with_delays(train, entry_id) for entry_id, group in trains.items() for train in group),
-        closures,
+        tuple(works.closures),
         tuple(map(str, named)),
         FurtherTrains(network, classes, running, groups),
-        closed_tracks,
+        tuple(works.closed_tracks),
         _notation(file, groups),
+        tuple(works.closed_lines),
+        tuple(works.slow_orders),
+        tuple(connections),
     )
+    check_circle(scenario, connections)
+    mistakes.raise_any()
+    return scenario
 
 
 def _notation(file: Read[ScenarioFile], groups: dict[str, Group]) -> Notation:
@@ -153,7 +166,8 @@ def _trains(
 
 def _operations(train: Train, network: NetworkReader) -> int:
     """About how many operations the train comes to."""
-    count = 1 + sum(len(network.links[hop].section.blocks) for hop in train.hops)
+    sections = (network.links[hop].section for hop in train.hops)
+    count = 1 + sum(len(section.blocks) * (2 if section.reversible else 1) for section in sections)
     for call, station in enumerate(network.stations[name] for name in train.route):
         may_pass = not train.stands[call] and any(train.stop_costs(call))
         count += len(station.tracks or [0]) * (1 + bool(station.separation) + may_pass) + (2 if may_pass else 0)

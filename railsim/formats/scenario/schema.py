@@ -11,7 +11,7 @@ from railsim.formats.common import limits, values
 from railsim.formats.common.days import days_of, weekday
 from railsim.formats.common.entries import Entry, Name, one_value, scalar, schema
 from railsim.formats.common.units import measure, miles_as_km
-from railsim.formats.delay_spec import read_spec
+from railsim.formats.delay_spec import read_range, read_spec
 from railsim.railway.clock import clock
 from railsim.railway.delays import Spec
 from railsim.railway.scenario import any_length
@@ -72,6 +72,14 @@ def _both_ways(given: Any) -> tuple[int, int]:
     if len(times) != 2:
         raise InputError("expected one duration, or two: from the first station, and back.")
     return times[0], times[1]
+
+
+def _span(text: str) -> tuple[int, int | None]:
+    return read_range(text) if ".." in text else (values.duration(text), None)
+
+
+def _patience(text: str) -> int | None:
+    return None if text.lower() == "always" else values.duration(text)
 
 
 def _section_tracks(text: str) -> int:
@@ -138,6 +146,8 @@ def about(description: str, default: Any = None, **more: Any) -> Any:
 _TEXT_OR_NUMBER = schema("string", "number", minimum=0)
 Duration = Annotated[int, scalar(values.duration), _TEXT_OR_NUMBER]
 Durations = Annotated[int | tuple[int, ...], PlainValidator(_durations), schema("string", "number", "array", minimum=0)]
+Span = Annotated[tuple[int, int | None], scalar(_span), _TEXT_OR_NUMBER]
+Patience = Annotated[int | None, scalar(_patience), _TEXT_OR_NUMBER]
 Flag = Annotated[bool, scalar(values.yes_or_no), schema("boolean")]
 Clock = Annotated[int, PlainValidator(_clock_time), _TEXT_OR_NUMBER]
 Speed = Annotated[float, scalar(lambda text: measure(text, "km/h", 0.1)), _TEXT_OR_NUMBER]
@@ -213,6 +223,7 @@ class SectionEntry(Entry):
     same_as: ClassVar = {"miles": "km"}
     between: Pair = about("The two stations that it joins.", ...)
     tracks: OneOrTwo = about("1 or `single`; 2 or `double` for one track in each direction.", 1)
+    reversible: Flag = about("On double track: a train may take either track at any time.", False)
     km: Distance = about("Its length. Left out: the difference of its stations' km.")
     miles: Miles = about("Its length, in place of km.")
     speed: Speed = about("The highest speed, in km/h.")
@@ -292,11 +303,22 @@ class ClosureEntry(Entry):
     nested = ("repeat",)
     between: Pair = about("Two stations. All sections on the shortest way between them are closed.")
     at: Name = about("The station of which one track is closed, in place of between.")
-    track: Track = about("That track, counted from 1.")
+    track: Track = about("That track; or with between, the one of two. Track 1 is that from a section's first station.")
+    speed: Speed = about("It closes nothing, but limits the trains that are planned to enter in its time.")
+    km: Annotated[list[Position], Field(min_length=2, max_length=2)] = about("The two ends of such a limit.")
     start: Clock = about("When it closes.", ..., alias="from")
     to: Clock = about("When it opens again.", ...)
     repeat: RepeatEntry = about("Makes several closures of this entry.")
     days: Days = about("It begins on each of these: Mon-Fri, [Tue, Thu] or 1-3.")
+
+
+class ConnectionEntry(Entry):
+    named_by = ("connection to", "to")
+    feeder: Name = about("The train that is waited for, or an entry that makes several.", ..., alias="from")
+    to: Name = about("The train that waits, or an entry that makes several.", ...)
+    at: Name = about("The station, where both stop.", ...)
+    change: Span = about("The time that changing takes: 4m, or a range such as 3m..10m. Left out: none.", (0, None))
+    wait: Patience = about("How long after its planned departure the train waits at most, or `always`.", 300)
 
 
 class DelayEntry(Entry):
@@ -311,7 +333,7 @@ class DelayEntry(Entry):
 class ScenarioFile(Entry):
     """A railsim scenario: a network and its trains."""
 
-    nested = ("defaults", "stations", "sections", "profile", "classes", "trains", "closures", "delays")
+    nested = ("defaults", "stations", "sections", "profile", "classes", "trains", "closures", "connections", "delays")
     stations: list[StationEntry] = about("The stations.", ...)
     trains: list[TrainEntry] = about("The trains.", ...)
     name: Name = about("A title for reports.")
@@ -322,7 +344,8 @@ class ScenarioFile(Entry):
     sections: list[SectionEntry] = about("Left out: each station joins the next one listed.")
     profile: list[ProfileRow] | str = about("Limits and gradients along the stations' km, or a file of them.")
     classes: dict[str, ClassEntry] = about("Defaults for groups of trains, by name.")
-    closures: list[ClosureEntry] = about("Times when sections, or a track of a station, cannot be used.")
+    closures: list[ClosureEntry] = about("Times when sections or tracks cannot be used, or only slowly.")
+    connections: list[ConnectionEntry] = about("Trains that wait for each other.")
     delays: list[DelayEntry] = about("The random delays of `railsim stress`.")
 
 

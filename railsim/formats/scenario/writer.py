@@ -13,13 +13,14 @@ from railsim.formats.common.yaml_tree import flow, quoted
 from railsim.formats.scenario.doubts import SMALL_HOURS
 from railsim.railway.clock import running_clock, span
 from railsim.railway.delays import KINDS, Disturbance, Spec
-from railsim.railway.scenario import Scenario, Section, Station, Train
+from railsim.railway.scenario import Connection, Scenario, Section, Station, Train
 
 
 def scenario_text(scenario: Scenario, notes: Mapping[Any, str] | None = None, explicit: bool = False) -> str:
     """`notes` become comments. Keys are ("station", name), ("section", ends), ("train", id), or "" for the file.
 
     The `explicit` form has no classes, and `accelerate` and `brake` on every train.
+    Slow orders are not written, since the running times have them.
     """
     notes = notes or {}
 
@@ -52,16 +53,31 @@ def scenario_text(scenario: Scenario, notes: Mapping[Any, str] | None = None, ex
         {"at": quoted(at), "track": track, "from": running_clock(a), "to": running_clock(b)}
         for at, track, a, b in scenario.closed_tracks
     ]
+    closures += [
+        {"between": list(map(quoted, s.ends)), "track": track, "from": running_clock(a), "to": running_clock(b)}
+        for s, track, a, b in scenario.closed_lines
+    ]
     delays = [_delays(train) for train in scenario.trains if train.delays != Disturbance()]
-    for key, entries in (("closures", closures), ("delays", delays)):
+    for key, entries in (
+        ("closures", closures),
+        ("connections", [*map(_connection, scenario.connections)]),
+        ("delays", delays),
+    ):
         lines += ["", f"{key}:", *(f"  - {flow(entry)}" for entry in entries)] if entries else []
     return "\n".join(lines) + "\n"
+
+
+def _connection(connection: Connection) -> dict[str, Any]:
+    feeder, train, at, change, wait, longest = connection
+    change_text = span(change) if longest is None else f"{span(change)}..{span(longest)}"
+    names = {"from": quoted(feeder), "to": quoted(train), "at": quoted(at)}
+    return names | {"change": change_text, "wait": "always" if wait is None else span(wait)}
 
 
 def _seems_a_day_early(scenario: Scenario) -> bool:
     """Might a reader take a train or a closure to be meant for another day?"""
     first, last = min(train.depart for train in scenario.trains), max(train.due for train in scenario.trains)
-    spans = [work[-2:] for work in scenario.closures] + [work[-2:] for work in scenario.closed_tracks]
+    spans = [way[-2:] for way in scenario.closed_ways] + [work[-2:] for work in scenario.closed_tracks]
     return first < SMALL_HOURS or any(end <= first or start > last for start, end in spans)
 
 
@@ -91,6 +107,7 @@ def _section(scenario: Scenario, section: Section, headway: int) -> str:
     entry = {
         "between": list(map(quoted, section.ends)),
         "tracks": 2 if section.double else None,
+        "reversible": "true" if section.reversible else None,
         "km": None if implied else section.km,
         "headway": None if section.headway == headway else span(section.headway),
         "blocks": list(section.blocks) if len(set(section.blocks)) > 1 else count,

@@ -15,9 +15,10 @@ from railsim.importing.gtfs.feed import Feed
 from railsim.importing.gtfs.routes import Choice, Listed, choose_trips
 from railsim.importing.gtfs.stops import Stations
 from railsim.importing.gtfs.times import StopTime, calls_of, repeated, rows_of
+from railsim.importing.gtfs.transfers import timed_transfers
 from railsim.importing.gtfs.vehicles import linked_trips, with_vehicles
 from railsim.importing.gtfs.zones import Zones
-from railsim.importing.trips import Published, Trip, clean_name, shifted
+from railsim.importing.trips import Published, Transfer, Trip, clean_name, shifted
 
 _EARLIER_DAYS = {1: "day before", 2: "2 days before"}  # whose trains may still be running
 
@@ -40,16 +41,17 @@ def import_gtfs(
     tables, account = Feed(Path(feed)), Account()
     choice = choose_trips(tables, [routes] if isinstance(routes, str) else routes, bool(between or line), account)
     days, zones = _running(tables, choice, date, account), Zones(tables, read_date(str(date)))
-    stations, trips = _trains(tables, choice, days, zones, account)
+    stations, trips, transfers = _trains(tables, choice, days, zones, account)
     zones.doubt_stations(stations.zone, account)
     source = clean_name(Path(feed).resolve().name)
     published = Published(f"{choice.title}, {date}", source, trips, account, apart=stations.apart, on_a_map=True)
+    published.transfers = transfers
     return assemble(published, between, headway, line, turnrounds)
 
 
 def _trains(
     tables: Feed, choice: Choice, days: list[list[Listed]], zones: Zones, account: Account
-) -> tuple[Stations, list[Trip]]:
+) -> tuple[Stations, list[Trip], list[Transfer]]:
     """The trains that run on the first of the days, whichever day they belong to."""
     rows = rows_of(tables, {trip.key for day in days for trip in day})
     days[1:] = [[trip for trip in day if _may_pass_midnight(tables, rows[trip.key])] for day in days[1:]]
@@ -64,7 +66,7 @@ def _trains(
     for before, keys in enumerate({trip.key for trip in day} for day in days):
         own = with_vehicles([train for key, train in trains if key in keys], block_of, links, repeating)
         found += _still_running(own, before, zones.seconds_since(before)) if before else own
-    return stations, found
+    return stations, found, list(timed_transfers(tables, stations.of, listed, trains))
 
 
 def _running(feed: Feed, choice: Choice, date: str | datetime.date | None, account: Account) -> list[list[Listed]]:

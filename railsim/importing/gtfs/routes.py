@@ -22,6 +22,7 @@ class Route(NamedTuple):
     short: str
     long: str
     type: str
+    id: str
 
 
 class Listed(NamedTuple):
@@ -47,7 +48,7 @@ class Choice(NamedTuple):
 def choose_trips(feed: Feed, wanted: Sequence[str], every_train: bool, account: Account) -> Choice:
     """The trips of the named routes, on all days. With no names and `every_train`, all that run on a railway."""
     routes = {
-        key: Route(clean_name(short), clean_name(long), kind)
+        key: Route(clean_name(short), clean_name(long), kind, key)
         for key, short, long, kind in feed.rows("routes.txt", "route_id", "route_short_name route_long_name route_type")
     }
     named = _named(feed, routes, wanted) if wanted or not every_train else {}

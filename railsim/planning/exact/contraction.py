@@ -20,7 +20,7 @@ class Legs:
 
     def __init__(self, problem: Problem) -> None:
         self._problem, network = problem, problem.network
-        self.duration, self._latest = problem.duration.tolist(), problem.latest.tolist()
+        self.duration, self._latest = problem.duration.tolist(), problem.last_starts.tolist()
         self.leg_of, self.first = list[int](), list[int]()  # by operation; and by leg, with one more at the end
         for op, unavoidable in enumerate(network.unavoidable):
             if unavoidable or network.unavoidable[op - 1]:

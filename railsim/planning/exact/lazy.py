@@ -9,11 +9,12 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from math import ceil
 
+import numpy as np
 from ortools.sat.python import cp_model
 
 from railsim.core.longest_paths import longest_paths
 from railsim.core.plan import Plan
-from railsim.core.problem import Problem
+from railsim.core.problem import NEVER, Problem
 from railsim.planning.budget import Budget
 from railsim.planning.exact.contraction import Legs
 from railsim.planning.exact.cp_sat import solved, work_of
@@ -96,7 +97,7 @@ class Lazy:
         if (
             plan
             and plan.is_possible(self._given.network)
-            and (longest_paths(self._given, plan) <= self._given.latest).all()
+            and (longest_paths(self._given, plan) <= np.minimum(self._given.last_starts, NEVER - 1)).all()
         ):
             self.offer(plan)
 

@@ -78,6 +78,7 @@ class Model:
         self._present: dict[int, list[Any]] = {}  # by operation: its literal, or nothing if it is unavoidable
         self._first: dict[tuple[int, ...], Any] = {}  # by the moments of two operations: the former goes first
         self._paths()
+        self._feeds()
         if pairs is None:
             self._resources()
         for a, b in (pair for pair in pairs or () if self._present.keys() >= set(pair)):
@@ -98,6 +99,8 @@ class Model:
         """Could moves of no duration form a cycle, in which trains pass through each other?"""
         uses, before = self._network.uses, self._network.predecessors
         instant = [any(release == 0 for _, release in own) for own in uses]
+        if any(not feed.gap for feed in self._problem.live_feeds):
+            return True
         return any(instant) and any(
             uses[op] and (not self._duration[op] or any(instant[p] for p in before[op])) for op in self._ops
         )
@@ -163,6 +166,16 @@ class Model:
         self.cp.add(sum(arcs) == self._chosen([op]))
         for successor, arc in zip(onward, arcs, strict=True):
             arcs_into[successor].append((arc, end))
+
+    def _feeds(self) -> None:
+        """A departure comes after the arrival, or else after the limit."""
+        for feed in self._problem.live_feeds:
+            kept = self.cp.new_bool_var("")
+            for departure in (op for op in feed.departures if op in self._present):
+                leaves, present = self._start[departure], self._present[departure]
+                self.cp.add(self._moments[leaves].time >= feed.limit).only_enforce_if([~kept, *present])
+                for arrival in (op for op in feed.arrivals if op in self._present):
+                    self._precede(self._start[arrival], feed.gap, leaves, [kept, *present, *self._present[arrival]])
 
     def _resources(self) -> None:
         users: dict[int, list[_Use]] = defaultdict(list)

@@ -6,7 +6,9 @@ from railsim.core.problem import NEVER, Problem
 def latest_starts(problem: Problem, cost: int | None) -> list[int]:
     """Bounds that hold in every compact plan of at most this cost. Below `soonest`, an operation is out of reach."""
     network, duration, earliest = problem.network, problem.duration.tolist(), problem.earliest.tolist()
-    horizon = max(earliest) + sum(
+    limits = [feed.limit for feed in problem.live_feeds if feed.limit < NEVER]
+    horizon = max(earliest + limits) + sum(feed.gap for feed in problem.live_feeds)
+    horizon += sum(
         length + max((release for _, release in uses), default=0)
         for length, uses in zip(duration, network.uses, strict=True)
     )

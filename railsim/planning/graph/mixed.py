@@ -48,7 +48,10 @@ class GraphOrders(Orders):
 
 
 class MixedGraph:
-    """Each train takes its quickest path. An operation with several resources is ordered by its first."""
+    """Each train takes its quickest path, and the other track only where a closure is in its way as written.
+
+    An operation with several resources is ordered by its first.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -153,7 +156,10 @@ class MixedGraph:
                 for resource, turn in self._blocks(self._passages[node]):
                     orders[resource].append(turn)
             return GraphOrders(
-                {resource: tuple(ops) for resource, ops in orders.items()}, source, sequence=tuple(order)
+                {resource: tuple(ops) for resource, ops in orders.items()},
+                source,
+                barred=layout.barred(),
+                sequence=tuple(order),
             )
         rank, keyed = {self.ops[node]: n for n, node in enumerate(order)}, list[tuple[int, int]]()
         for path in self._paths:
@@ -163,6 +169,8 @@ class MixedGraph:
 
 def _quickest_paths(problem: Problem) -> list[list[int]]:
     ends, predecessors = (problem.soonest + problem.duration).tolist(), problem.network.predecessors
+    for op in layout.barred() if (layout := layout_of(problem)) else ():
+        ends[op] = 2 * NEVER
     paths = [[end - 1] for end in problem.network.first[1:]]
     for path in paths:
         while before := predecessors[path[-1]]:

@@ -14,7 +14,7 @@ from railsim.core.longest_paths import longest_paths
 from railsim.core.plan import Plan
 from railsim.core.problem import NEVER, Ints, Problem, ints
 from railsim.planning.borrow import borrow
-from railsim.planning.search.edit import begin, book, cost_at, find, put, seed
+from railsim.planning.search.edit import begin, book, cost_at, find, put, seed, undo
 from railsim.planning.search.insert import insert
 from railsim.planning.search.settle import settle
 from railsim.planning.search.state import FOREVER, SECOND, SHIFT, Scratch, State, new_state
@@ -97,10 +97,13 @@ def _advance(state: State, scratch: Scratch, start: int, end: int, expected: int
 
 @tight_kernel
 def append(state: State, scratch: Scratch, train: int, expected: int) -> bool:
-    """Put a whole train on the line by its cheapest way, and count its cost."""
+    """Put a whole train on the line by its cheapest way, and count its cost. After False nothing has changed."""
     s, w = borrow(state), borrow(scratch)
     begin(s)
-    return insert(s, w, s.trains[train].first, s.trains[train].last, expected, 40, -1) and settle(s, w, math.inf)
+    if insert(s, w, s.trains[train].first, s.trains[train].last, expected, 40, -1) and settle(s, w, math.inf):
+        return True
+    undo(s, w)
+    return False
 
 
 def order_of(times: Ints) -> Ints:
@@ -155,7 +158,18 @@ class Builder:
                 self._order.remove(train)
                 self._order.insert(0, train)
                 return False
-        return load_times(s, self._w, s.events["time"].copy())
+        if load_times(s, self._w, s.events["time"].copy()):
+            return True
+        self._put_a_feeder_first()
+        return False
+
+    def _put_a_feeder_first(self) -> None:
+        """A train may have been put in the way of one that it waits for."""
+        train_of, place = self._problem.network.train_of, {train: n for n, train in enumerate(self._order)}
+        pairs = ((train_of[feed.arrivals[0]], train_of[feed.departures[0]]) for feed in self._problem.live_feeds)
+        if late := [(feeder, fed) for feeder, fed in pairs if place[feeder] > place[fed]]:
+            feeder, fed = self._random.choice(late)
+            self._order.insert(place[fed], self._order.pop(place[feeder]))
 
     def _advance(self, start: int, end: int) -> bool:
         facts, events = self._s.facts, self._s.events

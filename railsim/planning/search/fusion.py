@@ -36,6 +36,8 @@ def fuse(s: State, first: Ints, second: Ints, unfinished: NDArray[np.bool_] | No
     if gain.max() <= 0:
         return None
     taken, dragged = _crossings(_spans(s, first, train_of, differs), _spans(s, second, train_of, differs))
+    if len(s.feeds):
+        taken, dragged = np.hstack([np.array([taken, dragged]), train_of[_broken_feeds(s, first, second)]])
     source, sink, trains = count, count + 1, np.arange(count)
     flow = SimpleMaxFlow()
     flow.add_arcs_with_capacity(taken, dragged, np.full(len(taken), gain[gain > 0].sum() + 1))
@@ -45,6 +47,14 @@ def fuse(s: State, first: Ints, second: Ints, unfinished: NDArray[np.bool_] | No
         return None
     chosen = np.isin(trains, flow.get_source_side_min_cut())
     return np.where(chosen[train_of], second, first) if gain[chosen].sum() > 0 else None
+
+
+def _broken_feeds(s: State, first: Ints, second: Ints) -> Ints:
+    """Two rows: operations of the second plan, and those of the first with which they would break a feed."""
+    own, other = np.repeat(np.arange(len(first)), np.diff(s.facts["feeds"])), s.feeds["other"]
+    arrival, departure = np.where(s.feeds["waits"], [first[other], second[own]], [second[own], first[other]])
+    broken = (arrival >= 0) & (departure >= 0) & (departure < np.minimum(arrival + s.feeds["gap"], s.feeds["limit"]))
+    return np.array([own[broken], other[broken]], np.int64)
 
 
 def _parts(s: State, first: Ints, second: Ints) -> Ints:

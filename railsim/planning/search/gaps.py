@@ -99,6 +99,7 @@ class Gaps:
         self._state, self._scratch = new_state(replace(problem, closures=closures))
         self._count, self._leaving, self._least = len(problem.duration), list(leaving), problem.soonest
         self._state.facts["earliest"][: self._count] = problem.earliest * SECOND
+        self._bounds = self._state.facts[self._leaving]
         clear(self._state)
         _take(self._state, self._scratch, self._count, ints(t.start for t in merged), ints(t.end for t in merged))
 
@@ -108,8 +109,9 @@ class Gaps:
         With `by`, a path that ends much later than that second is not looked for.
         """
         facts, times = self._state.facts, np.empty(self._count, np.int64)
-        facts["earliest"][self._leaving], facts["latest"][self._leaving] = start * SECOND, (end + 1) * SECOND - 1
-        expected = start + self._least[-1] - self._least[self._leaving[-1]] if by is None else by
+        facts["earliest"][self._leaving] = np.maximum(self._bounds["earliest"], start * SECOND)
+        facts["latest"][self._leaving] = np.minimum(self._bounds["latest"], (end + 1) * SECOND - 1)
+        expected = start + self._least[-1] - self._least[self._leaving[0]] if by is None else by
         return times if _try(self._state, self._scratch, expected * SECOND, 40 if by is None else 1, times) else None
 
 

@@ -71,18 +71,35 @@ def _add_labels(s: State, w: Scratch, op: int, count: int, time: int, last_start
 
 
 @helper
+def _ready(s: State, op: int) -> int:
+    """Its earliest start, with the feeders that are on the line."""
+    time = s.facts[op].earliest
+    for at in range(s.facts[op].feeds, s.facts[op + 1].feeds):
+        feed = s.feeds[at]
+        if feed.waits and s.events[feed.other].time >= 0:
+            time = max(time, min(seen_start(s, feed.other) + feed.gap, feed.limit))
+    return time
+
+
+@helper
+def _before_trip(s: State, op: int) -> int:
+    """The last operation of the trip before this operation's."""
+    return max(0, s.trips[s.facts[op].trip].first - 1)
+
+
+@helper
 def _sweep(s: State, w: Scratch, start: int, end: int, start_time: int, deadline: int, arrive_by: int) -> None:
     """Label the operations from `start` to `end`, leaving out what cannot reach `end` by the deadline.
 
-    Also left out is what cannot reach the operation numbered just before `end` by `arrive_by`.
+    Also left out is what cannot reach the end of the trip before that of `end` by `arrive_by`.
     """
-    count = 0
+    count, arrival_tail = 0, s.facts[_before_trip(s, end)].tail
     for op in range(start, end + 1):
-        fact = s.facts[op]
+        fact, earliest = s.facts[op], _ready(s, op)
         w.marks[op].label = count
         last_start = min(fact.latest, deadline - fact.tail + s.facts[end].tail)
         if op < end:
-            last_start = min(last_start, arrive_by - fact.tail + s.facts[end - 1].tail)
+            last_start = min(last_start, arrive_by - fact.tail + arrival_tail)
         if op == start:
             if start_time < 0:
                 count = _add_labels(s, w, op, count, fact.earliest, last_start, 0)
@@ -93,7 +110,7 @@ def _sweep(s: State, w: Scratch, start: int, end: int, start_time: int, deadline
             if before >= start:
                 for at in range(w.marks[before].label, w.marks[before].label_end):
                     label = w.labels[at]
-                    ready = max(label.time + s.facts[before].duration, fact.earliest)
+                    ready = max(label.time + s.facts[before].duration, earliest)
                     count = _add_labels(s, w, op, count, ready, min(label.leave_by, last_start), label.cost)
         w.marks[op].label_end = count
 
@@ -162,12 +179,12 @@ def insert(s: State, w: Scratch, start: int, end: int, expected: int, tries: int
         lift(s, w, start)
     if s.events[end].time >= 0:
         lift(s, w, end)
-    joins, turns = s.events[end].next >= 0, end == s.trips[s.facts[end].trip].first
+    joins, turns = s.events[end].next >= 0, s.facts[end].opens
     hold_until, margin = seen_start(s, s.events[end].next) if joins else FOREVER, 2 * s.totals[0].typical
     for _ in range(tries if turns or not joins else 1):
         deadline = hold_until - s.facts[end].duration if joins else expected + margin
         if turns and not joins:
-            deadline = max(deadline + s.facts[end - 1].duration, s.facts[end].earliest)
+            deadline = max(deadline + s.facts[_before_trip(s, end)].duration, s.facts[end].earliest)
         _sweep(s, w, start, end, start_time, deadline, expected + margin if turns else _OPEN)
         at = _best_end(w, end, hold_until)
         if at >= 0:

@@ -26,8 +26,10 @@ class Parts:
 
     @property
     def suits(self) -> bool:
-        """Is the timetable much longer than its journeys?"""
-        return self._incumbent.trips >= max(_FEWEST_TRAINS, _FEWEST_GENERATIONS * self._generation)
+        """Is the timetable much longer than its journeys, and free of ties that its seams would cut?"""
+        return not self._problem.live_feeds and self._incumbent.trips >= max(
+            _FEWEST_TRAINS, _FEWEST_GENERATIONS * self._generation
+        )
 
     def plan(self, stint: Stint) -> None:
         """Each worker rolls a part of the time. The trains that clash at the seams are then added again."""

@@ -66,6 +66,13 @@ def _generation(leaves: Ints, ends: Ints) -> int:
     return max(_LEAST_GENERATION, int(np.median(under_way)))
 
 
+def trip_starts(s: State, times: Ints) -> Ints:
+    """By trip: when it begins in a plan."""
+    starts, opening = np.full(len(s.trips), -1), np.flatnonzero(s.facts["opens"])
+    np.maximum.at(starts, s.facts["trip"][opening], times[opening])
+    return starts
+
+
 def compile_rolls(toy: Problem) -> None:
     """Compile or load the kernels that only rolls need."""
     s, w = new_state(toy)
@@ -90,6 +97,8 @@ class Roll:
         s, first = self._s, self._s.trips["first"]
         trains = s.trips["train"][: len(kept)]
         self._set_horizons(~kept)
+        times = times.copy()
+        times[first[: len(kept)][~kept]] = trip_starts(s, times)[: len(kept)][~kept]
         absent = np.setdiff1d(trains, trains[kept])
         train_of = s.facts["train"][:-1]
         on_line = ~np.isin(train_of, absent) & (np.arange(len(times)) <= s.trains["last"][train_of])
@@ -100,7 +109,7 @@ class Roll:
         self._next[:] = -1
         self._next[trains[last_first]] = last_first
         movable = np.flatnonzero(kept & wanted & (s.trips["last"][: len(kept)] > s.trains["fixed"][trains]))
-        self.added = sorted(movable.tolist(), key=lambda trip: times[first[trip]])
+        self.added = sorted(movable.tolist(), key=trip_starts(s, times).__getitem__)
         s.trips["listed"][: len(self.added)] = self.added
         self.left = len(last_first)
         self._cost_before = int(s.totals["cost"][0] - (s.trips["cost"] - s.trips["least"])[self.added].sum())

@@ -14,7 +14,7 @@ import numpy as np
 
 from railsim.core.problem import Ints
 from railsim.planning.search.incumbent import Incumbent, Stint
-from railsim.planning.search.roll import Outlook, Roll
+from railsim.planning.search.roll import Outlook, Roll, trip_starts
 
 _FEWEST_GENERATIONS = 2  # of a day
 _MARGIN = (1.5, 3.0)  # generations that are rolled before a late trip, and after it
@@ -56,7 +56,7 @@ class Rolling:
 
     def _in_time_order(self) -> Ints:
         own = self._incumbent
-        starts = np.maximum(own.best.times[own.state.trips["first"][: own.trips]], self._outlook.leaves)
+        starts = np.maximum(trip_starts(own.state, own.best.times)[: own.trips], self._outlook.leaves)
         return np.argsort(starts, kind="stable")
 
     def _stretches(self) -> list[range]:

@@ -2,7 +2,7 @@
 
 from railsim.core.jit import helper
 from railsim.planning.search.edit import book, cost_at, next_of_another, save, seen_start
-from railsim.planning.search.state import Scratch, State
+from railsim.planning.search.state import FOREVER, Scratch, State
 
 
 @helper
@@ -41,7 +41,7 @@ def _pop(s: State, w: Scratch) -> int:
 
 
 @helper
-def _earliest(s: State, op: int) -> tuple[int, int]:
+def _earliest(s: State, w: Scratch, op: int) -> tuple[int, int]:
     """The earliest start that the orders allow, and the other train's operation that decides it, or −1."""
     fact, previous = s.facts[op], s.events[op].previous
     time, blocker = fact.earliest, -1
@@ -58,7 +58,25 @@ def _earliest(s: State, op: int) -> tuple[int, int]:
             if not node.uneven:
                 break
             node = s.uses[node.before]
+    for at in range(fact.feeds, s.facts[op + 1].feeds):
+        feed = s.feeds[at]
+        if feed.waits and s.events[feed.other].time >= 0:
+            comes_later = w.marks[feed.other].queued and feed.limit < FOREVER  # then it has this looked at again
+            fed = feed.limit if comes_later else min(s.events[feed.other].time + feed.gap, feed.limit)
+            if fed > time:
+                time, blocker = fed, feed.other
     return time, blocker
+
+
+@helper
+def _pass_to_those_fed(s: State, w: Scratch, op: int, may_gain: bool) -> None:
+    for at in range(s.facts[op].feeds, s.facts[op + 1].feeds):
+        feed = s.feeds[at]
+        other, ready = s.events[feed.other], min(s.events[op].time + feed.gap, feed.limit)
+        waited_for_it = other.blocker >= 0 and s.facts[other.blocker].trip == s.facts[op].trip
+        if not feed.waits and (0 <= other.time < ready or (other.time > ready and waited_for_it)):
+            s.totals[0].feedings += 1
+            _push(s, w, feed.other, may_gain)
 
 
 @helper
@@ -67,6 +85,7 @@ def _pass_on(s: State, w: Scratch, op: int, may_gain: bool) -> None:
     event = s.events[op]
     if event.next >= 0:
         _push(s, w, event.next, may_gain)
+    _pass_to_those_fed(s, w, op, may_gain)
     if event.previous < 0:
         return
     for use in range(s.facts[event.previous].uses, s.facts[event.previous].uses_end):
@@ -82,9 +101,10 @@ def settle(s: State, w: Scratch, ceiling: float) -> bool:
     """Spread the changes since the last call, in the order of the shifted times, which is a topological one.
 
     Gives up, with False, if an event misses its latest start, or once the summed cost is sure to exceed `ceiling`.
+    It also gives up if feeders move the same trains again and again, which is how a circle of waits shows.
     """
     totals = s.totals[0]
-    totals.gain_until = 0
+    totals.gain_until = totals.feedings = 0
     for at in range(totals.seeds):
         if s.events[w.seeds[at]].time >= 0:
             _push(s, w, w.seeds[at], True)
@@ -96,8 +116,8 @@ def settle(s: State, w: Scratch, ceiling: float) -> bool:
         event = s.events[op]
         if event.previous < 0 and op != s.trains[s.facts[op].train].first:
             continue  # the far end of a gap in a path keeps its place
-        time, blocker = _earliest(s, op)
-        if time > s.facts[op].latest:
+        time, blocker = _earliest(s, w, op)
+        if time > s.facts[op].latest or totals.feedings > 4 * len(s.feeds):
             _push(s, w, op, False)
             break
         fresh = event.fresh == totals.step

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railsim.core.jit import tight_kernel
+from railsim.core.longest_paths import feed_rows
 from railsim.core.problem import NEVER, Cost, Ints, Problem, ints, offsets
 from railsim.planning.borrow import Records, record
 from railsim.railway.layout import layout_of
@@ -20,14 +21,15 @@ SECOND = 1 << SHIFT  # in ticks
 FOREVER = NEVER * SECOND
 
 # The fixed facts of an operation. Its uses and cost terms run from `uses` to `uses_end`, and so on. Its successors,
-# predecessors and written `timings` run from its own index in those arrays to the next operation's.
+# predecessors, `feeds` and written `timings` run from its own index in those arrays to the next operation's.
 # `tail` is the least time from its start to the train's exit.
 # A step may keep a train's way up to an operation that is `cut_after`, and from one that is `cut_before`. The start
 # of one that `finishes` is the end of a trip. Two plans that start a `joint` together can be spliced there.
+# One that `opens` a trip is the first of that on some path.
 FACT = record(
     "duration earliest latest tail",
-    "train trip uses uses_end terms terms_end successors predecessors timings",
-    flags="cut_after cut_before finishes usual joint",
+    "train trip uses uses_end terms terms_end successors predecessors timings feeds",
+    flags="cut_after cut_before finishes usual joint opens",
 )
 # Where an operation stands now. `time` is −1 off the path. Without a `next`, it holds its resources `until` then.
 # `fresh` is the step that placed it; `blocker` the other train's operation that it waits for.
@@ -35,11 +37,13 @@ EVENT = record("time until cost fresh", "next previous blocker")
 # One node of a resource's circular list of uses in time order. The last nodes are the resources' heads.
 # `uneven`: a train's uses of this resource differ in release time, so its last use need not be the last to clear.
 USE = record("release", "op train resource before after uneven")
+# A tie to the `other` operation of a feed. This one `waits` for that, or else is waited for.
+FEED = record("gap limit", "other waits")
 TERM = record("threshold coeff increment")
 # `fixed` is the last operation that cannot move; `dirty` tells that the train differs from the best plan.
 TRAIN = record("", "first last fixed dirty")
-# Every path has a trip's `first` operation. `least` is the cost that it has alone. Steps start from the trips that are
-# `listed` in the rows from the totals' `window` on, `width` of them.
+# A trip's `first` operation is followed at once by any others that open it. `least` is the cost that it has alone.
+# Steps start from the trips that are `listed` in the rows from the totals' `window` on, `width` of them.
 TRIP = record("cost least", "train first last listed")
 MARK = record("saved queued", "label label_end")
 LABEL = record("time leave_by cost")
@@ -52,7 +56,7 @@ PIECE = record(
 # of the times at which trips `finish`.
 TOTALS = record(
     "step random cost late finish best_cost best_late best_finish worst_counts shift_from shift_by gain_until typical"
-    " saved relinked seeds heap pieces dirty focus window width",
+    " saved relinked seeds heap pieces dirty focus window width feedings",
     real="finish_weight",
 )
 
@@ -65,6 +69,7 @@ class State(NamedTuple):
     uses: Records
     terms: Records
     timings: Records  # the terms of `late`
+    feeds: Records
     trains: Records
     trips: Records
     links: Any  # the successors of all operations, then their predecessors
@@ -107,18 +112,22 @@ def new_state(problem: Problem) -> tuple[State, Scratch]:
     facts["predecessors"] = offsets(network.predecessors) + len(flat.successor)
     terms, facts["terms"] = _terms(problem.costs, count)
     timings, facts["timings"] = _terms(problem.written_costs if layout_of(problem) else (), count)
+    feeds, facts["feeds"] = _feeds(problem)
     own = facts[:count]
     own["uses_end"], own["terms_end"] = facts["uses"][1:], facts["terms"][1:]
     own["train"], own["trip"], own["finishes"] = flat.train, flat.trip, _finishing(problem)
     own["joint"] = (np.bincount(trips["train"]) > 1)[flat.train] & network.unavoidable
     if layout := layout_of(problem):
         own["usual"][layout.on_usual_track] = True
+    own["opens"][[*trips["first"], *(op for goal in problem.goals for op in goal.firsts)]] = True
     own["cut_after"], own["cut_before"] = _cut_points(problem)
     own["duration"] = np.maximum(problem.duration * SECOND, 1)
     # Within a second the past comes first, then what can still move, then the start of a closure.
     head_start = np.where(np.arange(count) <= trains["fixed"][flat.train], 0, SECOND // 4)
     head_start[real_ops:] = SECOND // 2
     own["earliest"] = problem.earliest * SECOND + head_start
+    fed = [op for feed in problem.live_feeds for op in feed.departures if problem.soonest[op] < NEVER]
+    own["earliest"][fed] = ints(problem.soonest[op] for op in fed) * SECOND + head_start[fed]  # while a feeder is off
     own["latest"] = np.minimum(problem.latest + 1, NEVER) * SECOND - 1  # what an exit holds is never free again
     _fill_tails(facts, links)
 
@@ -134,6 +143,7 @@ def new_state(problem: Problem) -> tuple[State, Scratch]:
         _uses(problem),
         terms,
         timings,
+        feeds,
         trains,
         trips,
         links,
@@ -181,6 +191,17 @@ def _terms(costs: Sequence[Cost], operations: int) -> tuple[Records, Ints]:
     return np.array([cost[1:] for cost in ordered], TERM), first
 
 
+def _feeds(problem: Problem) -> tuple[Records, Ints]:
+    """From both sides, in the order of their operations; and where each operation's begin."""
+    ties = []
+    for departure, arrival, gap, limit, *_ in feed_rows(problem.live_feeds).tolist():
+        ticks = gap * SECOND + 1, limit * SECOND + SECOND // 4
+        ties += [(departure, *ticks, arrival, 1), (arrival, *ticks, departure, 0)]
+    ties.sort()
+    first = np.searchsorted(ints(tie[0] for tie in ties), np.arange(len(problem.duration) + 1))
+    return np.array([tie[1:] for tie in ties], FEED), first
+
+
 def _trips(problem: Problem) -> Records:
     flat, trips = problem.network.flat, np.zeros(len(problem.network.trips), TRIP)
     firsts = np.flatnonzero(np.diff(flat.trip, prepend=-1))
@@ -207,9 +228,9 @@ def _cut_points(problem: Problem) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]
     after, before = network.flat.aside.copy(), network.flat.aside.copy()
     for visit in (visit for visits in (layout.visits if layout else ()) for visit in visits):
         if visit.passes and any(network.flat.aside[op] for op in visit.stands.values()):
-            after[network.predecessors[visit.passes[0]]] = before[visit.blocks[0]] = True
+            after[network.predecessors[visit.passes[0]]] = before[visit.entries] = True
     for goal in (goal for goal in problem.goals if goal.after >= 0):
-        before[min(problem.goals[goal.after].arrivals) : goal.way[0]], before[goal.way[0]] = False, True
+        before[min(problem.goals[goal.after].arrivals) : goal.way[0]], before[list(goal.firsts)] = False, True
     return after, before
 
 

@@ -36,7 +36,10 @@ def _waited(s: State, op: int) -> int:
 @helper
 def _origin(s: State, trip: int) -> int:
     """The event that a trip's first movable one follows. It is never before the train's last fixed one."""
-    return max(s.trains[s.trips[trip].train].fixed, s.events[s.trips[trip].first].previous)
+    first = s.trips[trip].first
+    while s.events[first].time < 0 and first < s.trips[trip].last and s.facts[first + 1].opens:
+        first += 1
+    return max(s.trains[s.trips[trip].train].fixed, s.events[first].previous)
 
 
 @helper
@@ -122,7 +125,7 @@ def _cut(s: State, w: Scratch, piece: int, since: int, until: int) -> None:
     """Take a train off the line around a time span."""
     start, end = _ends_of_cut(s, w.pieces[piece].trip, since, until)
     w.pieces[piece].start, w.pieces[piece].end = start, end
-    turns = end == s.trips[s.facts[end].trip].first
+    turns = s.facts[end].opens
     w.pieces[piece].expected = s.events[s.events[end].previous if turns else end].time
     op = s.events[start].next
     save(s, w, start)

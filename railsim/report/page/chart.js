@@ -258,7 +258,7 @@ export class Chart {
     const groups = new Map(this.diagram.trains.filter((trace) => trace.group).map((trace) => [trace.group, trace]));
     /** @type {(text: string, look: Record<string, string>) => HTMLElement} */
     const key = (text, look) => html("span", {}, svg("svg", { width: 22, height: 12 }, svg("path", look)), text);
-    const areas = ["double", "closed", "conflict", "band", "block", "headway"];
+    const areas = ["double", "closed", "half", "slow", "conflict", "band", "block", "headway"];
     const drawn = Object.entries(MEANINGS).filter(([name]) => this.plot.querySelector(`.${name}:not([d=""])`));
     this.#legend.replaceChildren(
       ...[...groups].map(([group, { color, dashes }]) => {

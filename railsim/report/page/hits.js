@@ -74,10 +74,13 @@ function onTrace(chart, trace, pixel) {
   /** @type {(from: number, to: number, y: number) => boolean} */
   const isOn = (from, to, y) => distance(pixel, [[view.x(from), view.y(y)], [view.x(to), view.y(y)]]) < REACH;
   const call = trace.calls.findIndex(([y, arrive, depart]) => arrive !== null && isOn(arrive, depart ?? arrive, y));
-  const waits = trace.waits.filter(({ from, to, y }) => isOn(from, to, y)).map(({ from, to, place, cause }) => {
-    const when = `${notation.clock(from)} – ${notation.clock(to)}`;
-    return `waits ${notation.span(to - from)} for ${whom(cause, trace)}, to enter ${place}, ${when}`;
-  });
+  const waits = trace.waits.filter(({ from, to, y }) => isOn(from, to, y)).map(
+    ({ from, to, place, cause, connection }) => {
+      const when = `${notation.clock(from)} – ${notation.clock(to)}`;
+      const why = connection ? `its connection from ${cause}` : `${whom(cause, trace)}, to enter ${place}`;
+      return `waits ${notation.span(to - from)} for ${why}, ${when}`;
+    },
+  );
   const where = call < 0 ? runWords(chart, trace, pixel) : callWords(chart, trace, call);
   return { trace, call: call < 0 ? undefined : call, words: [heading(trace, notation), ...where, ...waits] };
 }
@@ -113,7 +116,7 @@ function thingAt(chart, pixel) {
     const { left, right, upper, lower } = extent(view, box);
     return left <= x && x <= right && upper <= y && y <= lower;
   };
-  const boxes = [...diagram.conflicts, ...diagram.closures].filter(covers);
+  const boxes = [...diagram.conflicts, ...diagram.closures, ...diagram.connections].filter(covers);
   const ofBoxes = boxes.map((box) => `${box.text}, ${notation.clock(box.from)} – ${notation.clock(box.to)}`);
   const trace = nearestTrace(chart, pixel);
   if (trace) {

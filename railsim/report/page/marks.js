@@ -21,6 +21,13 @@ export const MEANINGS = {
   signal: "block signal",
   double: "double track",
   closed: "closed",
+  half: "one of two tracks closed",
+  slow: "slow order",
+  other: "on the other track",
+  kept: "connection",
+  missed: "connection missed",
+  cancelled: "cancelled",
+  now: "now",
   conflict: "conflict",
   deadlock: "deadlock",
   band: "10–90 % of runs",
@@ -73,6 +80,12 @@ class Painter {
     return this.path(name, points.map(([t, y]) => `M${this.view.x(t)} ${this.view.y(y)}${SHAPES[name]}`).join(""));
   }
 
+  /** Each above a station's line. @param {string} name @param {Box[]} spans */
+  bows(name, spans) {
+    const ends = spans.map(({ from, to, top }) => [this.view.x(from), this.view.x(to), this.view.y(top)]);
+    return this.path(name, ends.map(([a, b, y]) => `M${a} ${y}Q${(a + b) / 2} ${y - 24} ${b} ${y}`).join(""));
+  }
+
   /** @param {string} name @param {Box[]} boxes */
   boxes(name, boxes) {
     const near = boxes.map((box) => extent(this.view, box))
@@ -104,12 +117,17 @@ export function marks(view, diagram, overlay, traces) {
   const under = [
     ...paint.boxes("block", overlay.blocks?.held ?? []),
     ...paint.boxes("headway", overlay.blocks?.headway ?? []),
-    ...paint.boxes("closed", diagram.closures),
+    ...["closed", "half", "slow"].flatMap((kind) =>
+      paint.boxes(kind, diagram.closures.filter((box) => box.kind === kind))
+    ),
+    ...paint.lines("other", traces.flatMap((trace) => trace.other)),
     ...paint.boxes("conflict", diagram.conflicts),
     ...(overlay.bands ?? []).map((band) =>
       svg("path", { class: "band", fill: band.color, d: outline([view.pixels(band.outline)]) })
     ),
     ...paint.lines("before", diagram.before),
+    ...paint.lines("cancelled", overlay.recovery?.cancelled ?? []),
+    ...paint.path("now", overlay.recovery ? `M${view.x(overlay.recovery.now)} 0V${view.height}` : ""),
     ...paint.lines("planned", traces.map((trace) => trace.planned)),
     ...paint.lines("waiting", waits.map(({ from, to, y }) => [[from, y], [to, y]])),
     ...paint.lines("slower", traces.flatMap((trace) => trace.slow.map(({ line }) => line))),
@@ -117,6 +135,9 @@ export function marks(view, diagram, overlay, traces) {
     ...paint.path("siding", links(true)),
   ];
   const over = [
+    ...["kept", "missed"].flatMap((kind) =>
+      paint.bows(kind, traces.length ? diagram.connections.filter((box) => box.kind === kind) : [])
+    ),
     ...paint.points("held", waits.filter((wait) => wait.signal).map(({ from, y }) => [from, y])),
     ...paint.points("unplanned", traces.flatMap((trace) => trace.stops)),
     ...paint.points("meet", meets(false)),

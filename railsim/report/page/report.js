@@ -7,11 +7,11 @@ import { Notation } from "./notation.js";
 import { Player } from "./player.js";
 import { plot } from "./plots.js";
 
-/** @import { Diagram, Point } from "./types.js" */
+/** @import { Diagram, Overlay, Point } from "./types.js" */
 /** @typedef {{train: string, delays: number[], total_tardiness: Record<string, (number | null)[]>}} Sweep */
 /** @typedef {{edges: number[], shares: Record<string, number[]>, beyond: string, sweep: Sweep | null}} Stress */
 
-/** @type {{notation: {clock: boolean, firstDay: number | null}, diagrams: Diagram[], stress: Stress | null}} */
+/** @type {{notation: {clock: boolean, firstDay: number | null}, diagrams: Diagram[], overlays: Overlay[], stress: Stress | null}} */
 const data = JSON.parse(byId("data").textContent ?? "");
 const notation = new Notation(data.notation);
 
@@ -59,7 +59,7 @@ function drawDiagrams(diagrams) {
   /** @param {number} index */
   function turnTo(index) {
     if (corridor instanceof HTMLSelectElement) corridor.selectedIndex = index;
-    chart.show(diagrams[index]);
+    chart.show(diagrams[index], data.overlays[index]);
     chart.showAll();
     player?.refresh();
   }
@@ -74,6 +74,7 @@ function drawDiagrams(diagrams) {
     for (const row of rows) row.classList.toggle("picked", row.getAttribute("data-train") === id);
   }
 
+  turnTo(0);
   new Gestures(chart, { click: (hit) => pick(hit.trace?.id ?? null) });
   corridor?.addEventListener("change", () => turnTo(/** @type {HTMLSelectElement} */ (corridor).selectedIndex));
   for (const row of rows) {

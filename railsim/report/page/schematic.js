@@ -98,7 +98,8 @@ export class Schematic {
       trace.calls.slice(0, -1).findLastIndex(([, , depart]) => depart !== null && depart <= time),
     );
     const way = Math.sign(trace.calls[call + 1][0] - trace.calls[call][0]);
-    let lane = sections[n].double && way < 0 ? 1 : 0;
+    const isOther = trace.other.some((line) => positionAt(line, time) !== null);
+    let lane = sections[n].double && way < 0 !== isOther ? 1 : 0;
     for (const end of [n, n + 1]) {
       const track = trace.calls.slice(call, call + 2).find(([y]) => y === stations[end].y)?.[3];
       const beyond = Math.abs(this.#x(position) - this.#x(stations[end].y)) - this.halves[end];
@@ -125,10 +126,11 @@ export class Schematic {
   /** @param {number} time @param {string | null} picked */
   draw(time, picked) {
     const places = this.#places(time).sort((a, b) => a.position - b.position), reached = [-Infinity, -Infinity];
-    const closed = this.diagram.closures.filter(({ from, to }) => from <= time && time < to).map((box) => {
-      const wider = box.track ? 12 : -12, x = this.#x(box.top) - wider, y = MIDDLE + laneOf(box.track ?? 1) * LANE;
-      return svg("path", { class: "works", d: `M${x} ${y}H${this.#x(box.bottom) + wider}` });
-    });
+    const closed = this.diagram.closures.filter(({ from, to, kind }) => kind === "closed" && from <= time && time < to)
+      .map((box) => {
+        const wider = box.track ? 12 : -12, x = this.#x(box.top) - wider, y = MIDDLE + laneOf(box.track ?? 1) * LANE;
+        return svg("path", { class: "works", d: `M${x} ${y}H${this.#x(box.bottom) + wider}` });
+      });
     const trains = places.flatMap(({ trace, position, lane, way }) => {
       const x = this.#x(position), y = MIDDLE + lane * LANE, half = widthOf(trace.id, "11px") / 2;
       const d = way

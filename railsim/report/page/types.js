@@ -3,7 +3,7 @@
 /** @typedef {[time: number, y: number]} Point */
 /** @typedef {number | null} Time A time that may never have come, or is not written. */
 /** @typedef {[y: number, arrive: Time, depart: Time, track: number | null, plannedArrive: Time, plannedDepart: Time]} Call */
-/** @typedef {{from: number, to: number, y: number, signal: boolean, place: string, cause: string | null}} Wait */
+/** @typedef {{from: number, to: number, y: number, signal: boolean, place: string, cause: string | null, connection: boolean}} Wait */
 /** @typedef {{line: Point[], lost: number, place: string | null, cause: string | null}} Slow */
 /** @typedef {{arrive: number, depart: number, position: number, side: number, lane: number, next: string, siding: boolean}} Link */
 
@@ -24,12 +24,13 @@
  * @property {Wait[]} waits
  * @property {Slow[]} slow
  * @property {Point[]} stops Those that were not planned.
+ * @property {Point[][]} other Its runs on the other direction's track.
  * @property {Link | null} link To its vehicle's next train.
  */
 
 /** @typedef {{name: string, y: number, loop: boolean, tracks: number, note: string}} Station With 0 tracks it has any number. */
 /** @typedef {{double: boolean, signals: number[]}} Section It follows the station of the same index. */
-/** @typedef {{from: number, to: number, top: number, bottom: number, text: string, place?: string[], track?: number}} Box */
+/** @typedef {{from: number, to: number, top: number, bottom: number, text: string, kind?: string, place?: string[], track?: number}} Box */
 /** @typedef {{time: number, y: number, station: string, first: string, second: string, overtake: boolean, waited: number}} Meet */
 /** @typedef {{true: number[], drawn: number[]}} Lulls Both ends of each span that is drawn short, on both scales. */
 
@@ -38,7 +39,8 @@
  * @property {string} title
  * @property {Station[]} stations
  * @property {Section[]} sections
- * @property {Box[]} closures
+ * @property {Box[]} closures Of the kinds closed, half and slow.
+ * @property {Box[]} connections From the arrival to the departure. They are kept or missed.
  * @property {Box[]} conflicts
  * @property {Lulls} lulls
  * @property {Meet[]} meets
@@ -52,6 +54,7 @@
  * @typedef {object} Overlay
  * @property {{color: string, outline: Point[]}[]} [bands] Where a train is in most runs of a stress test.
  * @property {Point[][][]} [paths] The lines of each new path.
+ * @property {{now: number, cancelled: Point[][]}} [recovery]
  * @property {{held: Box[], headway: Box[]}} [blocks]
  */
 

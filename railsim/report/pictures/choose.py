@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from railsim.core.arguments import checked
 from railsim.core.errors import InputError, one_of
 from railsim.railway.scenario import Scenario
-from railsim.report.answers import fit_lines
+from railsim.report.answers import fit_lines, recovery_lines
 from railsim.report.pictures import bars, canvas, stress_plots
 from railsim.report.pictures.capacity import capacity_figure
 from railsim.report.pictures.diagram import Content
@@ -23,11 +23,12 @@ from railsim.results.conflicts import Check
 from railsim.results.investment import Investment
 from railsim.results.meets import occupations
 from railsim.results.paths import Fit
+from railsim.results.recovery import Recovery
 from railsim.results.run import Run
 from railsim.results.running_times import RunningTimes
 from railsim.results.stress import Stress
 
-Drawable = Run | Scenario | Check | Stress | RunningTimes | Capacity | Fit | Investment
+Drawable = Run | Scenario | Check | Stress | RunningTimes | Capacity | Fit | Investment | Recovery
 _STRESS_PLOTS = {
     "distribution": stress_plots.distribution,
     "punctuality": stress_plots.punctuality,
@@ -62,6 +63,8 @@ def pages(
             raise InputError(f"the picture {kind} needs a stress test.")
         return [_STRESS_PLOTS[kind](thing, ax)]
     run, paths = thing.base if isinstance(thing, Stress) else thing if isinstance(thing, Run) else None, []
+    recovery = thing if isinstance(thing, Recovery) else None
+    run = recovery.run if recovery else run
     if isinstance(thing, Fit):
         run, paths = thing.replanned or thing.base, thing.paths[: thing.added if thing.replanned else None]
         window = window or padded([*thing.window, *(path.arrive for path in paths)])
@@ -84,9 +87,10 @@ def pages(
         thing.conflicts if isinstance(thing, Check) else (),
         thing.outcomes[0].bands() if isinstance(thing, Stress) and thing.outcomes else {},
         paths,
+        recovery,
     )
     title = fit_lines(thing)[0] if isinstance(thing, Fit) else headline(run) if run else f"{scenario.name}: as written"
-    sheets = Sheets(content, title, corridor, window, time_down)
+    sheets = Sheets(content, recovery_lines(recovery)[0] if recovery else title, corridor, window, time_down)
     if ax:
         sheets.on(ax)
         return [canvas.figure_of(ax)]

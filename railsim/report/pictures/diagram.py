@@ -20,6 +20,7 @@ from railsim.report.pictures.lettering import Lettering, oriented
 from railsim.report.time_scale import TimeScale
 from railsim.report.traces import (
     ALARM_COLOR,
+    KEPT_COLOR,
     LINK_COLOR,
     SLOW_COLOR,
     WAIT_COLOR,
@@ -28,14 +29,18 @@ from railsim.report.traces import (
     Trace,
     band,
     block_boxes,
+    cancelled_lines,
     clipped,
+    connection_lines,
     earlier_lines,
     station_note,
+    work_boxes,
 )
 from railsim.report.traces import traces as traces_of
 from railsim.results.conflicts import Conflict
 from railsim.results.meets import Meet
 from railsim.results.paths import Path
+from railsim.results.recovery import Recovery
 from railsim.results.run import Run
 from railsim.results.verdict import deadlock_time, deadlocked
 
@@ -54,6 +59,7 @@ class Content:
     conflicts: Sequence[Conflict] = ()
     bands: Mapping[str, Any] = field(default_factory=dict)  # as `Outcome.bands` gives them
     paths: Sequence[Path] = ()  # of further trains
+    recovery: Recovery | None = None
 
 
 class Diagram:
@@ -79,6 +85,8 @@ class Diagram:
         self._occupations()
         self._bands(shown)
         self._waits(shown)
+        self._connections()
+        self._recovery()
         self._meets()
         self._conflicts()
         self._paths()
@@ -205,10 +213,15 @@ class Diagram:
         self._lines(shown, "before", color="#000000", linewidth=1.6, alpha=0.2, zorder=2.5)
 
     def _closures(self) -> None:
-        closures = self._content.scenario.closures
-        boxes = [(start, end, *self._hops[s.ends]) for s, start, end in closures if s.ends in self._hops]
+        works = list(work_boxes(self._content.scenario, self._corridor))
         look = {"facecolor": "#00000012", "edgecolor": "#888888", "linewidth": 0.6, "zorder": 1.5}
-        self._boxes(boxes, "closed", hatch="////", **look)
+        slow = look | {"facecolor": "#e69f001f", "edgecolor": "#c98a00"}
+        for kind, key, own in (
+            ("closed", "closed", look | {"hatch": "////"}),
+            ("half", "one of two tracks closed", look | {"hatch": "//", "facecolor": "none"}),
+            ("slow", "slow order", slow),
+        ):
+            self._boxes([box for its_kind, _, box, _ in works if its_kind == kind], key, **own)
         position, half = self._corridor.position, 4 / size_in_points(self._ax)[not self._down]
         here = (work for work in self._content.scenario.closed_tracks if work.station in position)
         boxes = [(start, end, position[at] - half, position[at] + half) for at, _, start, end in here]
@@ -253,8 +266,36 @@ class Diagram:
             capstyle="butt",
             zorder=3,
         )
+        other = (clipped(line, *self._window) for trace in traces for line in trace.other_track)
+        self._lines(
+            [*filter(None, other)],
+            "on the other track",
+            color="#56b4e9",
+            linewidth=4.5,
+            alpha=0.45,
+            capstyle="butt",
+            zorder=3,
+        )
         stops = [stop for trace in traces for stop in trace.stops]
         self._marks(stops, "unplanned stop", marker="v", markersize=4.5, color=INK, markeredgewidth=0, zorder=5.5)
+
+    def _connections(self) -> None:
+        """A bow above the station's line, from the arrival to the departure."""
+        lines = list(connection_lines(self._content.scenario, self._content.run, self._corridor))
+        rise = 9 / size_in_points(self._ax)[not self._down]
+        for kept, key, color in ((True, "connection", KEPT_COLOR), (False, "connection missed", ALARM_COLOR)):
+            own = (box for _, box, is_kept in lines if is_kept == kept and self._window[0] <= box[1] <= self._window[1])
+            bows = [[(a + (b - a) * n / 8, y - rise * n * (8 - n) / 16) for n in range(9)] for a, b, y, _ in own]
+            self._lines(bows, key, color=color, linewidth=1.1, zorder=4.5)
+
+    def _recovery(self) -> None:
+        """A line at now, and the old paths of what is cancelled."""
+        if recovery := self._content.recovery:
+            gone = (clipped(line, *self._window) for line in cancelled_lines(recovery, self._corridor))
+            self._lines(
+                [*filter(None, gone)], "cancelled", color=ALARM_COLOR, linewidth=1.3, linestyle=(0, (2, 2)), zorder=3
+            )
+            self._lines([[(recovery.now, -1), (recovery.now, 2)]], "now", color=INK, linewidth=1.2, zorder=3)
 
     def _meets(self) -> None:
         position = self._corridor.position

@@ -21,6 +21,7 @@ class Given(NamedTuple):
     track: int | None = None
     stopped: bool | None = None
     signals: Sequence[int | None] | None = None
+    line: int | None = None  # its track of the section ahead. If that is not said, it is the train's own
 
 
 @dataclass
@@ -55,6 +56,18 @@ class JudgedJourney:
             return bool(n) or not self._in_section
         return route[n - 1] == route[n + 1] or stop.listed or (stop.timed and not stop.passes)
 
+    def is_on_the_other_track(self, n: int) -> bool:
+        """In the section after a call."""
+        hop = self.train.hops[n]
+        return self._scenario.section[hop].double and self.calls[n].line not in (
+            None,
+            self._scenario.section[hop].own_track(hop),
+        )
+
+    def _blocks_after(self, n: int) -> list[Thing]:
+        a, b = self.train.hops[n]
+        return self._blocks[b, a][::-1] if self.is_on_the_other_track(n) else self._blocks[a, b]
+
     def breaches(self, late: int) -> Iterator[Breach]:
         """`late` is its own departure delay."""
         for n, call in enumerate(self.calls):
@@ -84,7 +97,7 @@ class JudgedJourney:
 
     def _in_section_after(self, n: int) -> Iterator[str]:
         here, there, least = *self.calls[n : n + 2], self._least[n]
-        blocks = self._blocks[here.station, there.station]
+        blocks = self._blocks_after(n)
         if there.arrive < here.depart + sum(least.values()):
             times = (
                 f"leaves {here.station} at {clock(here.depart)} and reaches {there.station} at {clock(there.arrive)}"
@@ -101,7 +114,7 @@ class JudgedJourney:
     def _through(self, n: int) -> list[Move]:
         """A move into each block after a call. A signal that has no time is passed as early as possible."""
         here, there, least = *self.calls[n : n + 2], self._least[n]
-        moves, blocks, to_go = list[Move](), self._blocks[here.station, there.station], sum(least.values())
+        moves, blocks, to_go = list[Move](), self._blocks_after(n), sum(least.values())
         sheltered = n < self._scenario.sections_to_run_out(self.train)
         for index, duration in least.items():
             time = here.depart if not moves else here.signals[index - 1] if here.signals else None

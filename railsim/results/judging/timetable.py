@@ -1,11 +1,12 @@
 """A scenario's timetable, judged by its times as they are given."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
 from railsim.railway.clock import clock, span
-from railsim.railway.scenario import Hop, Scenario
+from railsim.railway.scenario import Hop, Scenario, Train
 from railsim.results.judging.journeys import Given, JudgedJourney
 from railsim.results.judging.judgement import Breach, Judgement
 from railsim.results.judging.line import Thing, blocks_of
@@ -25,12 +26,15 @@ def judge_timetable(
     found += [
         breach for day in scenario.vehicles for a, b in pairwise(day) for breach in _turn(journeys[a], journeys[b])
     ]
+    closed = _closed(scenario, blocks)
+    found += [b for journey in journeys for b in _other_track(scenario, journey, blocks, closed, bool(delays))]
+    found += _connections(scenario, calls, delays or {})
     faulty, notes = {train for breach in found for train in breach.trains}, list(_assumptions(scenario, journeys))
     sound = [
         [journeys[n] for n in day] for day in scenario.vehicles if not any(scenario.trains[n].id in faulty for n in day)
     ]
     days = list(map(_day, sound))
-    wait_at_signals(days, _closed(scenario, blocks))
+    wait_at_signals(days, closed)
     stays = stays_of(days)
     shared = [breach for thing, own in stays.items() for breach in overlaps(thing, own)]
     found += [*(shared or swaps(days, notes)), *_separations(scenario, sound), *_closures(scenario, blocks, stays)]
@@ -49,6 +53,56 @@ def _turn(before: JudgedJourney, after: JudgedJourney) -> Iterator[Breach]:
     if not train.siding and end.track and start.track and end.track != start.track:
         faults.append(f"leaves from track {start.track}, but its vehicle came to track {end.track} with {train.id}")
     return (Breach(start.depart, (train.id, after.train.id), f"{after.train.id} {fault}.") for fault in faults)
+
+
+def _other_track(
+    scenario: Scenario,
+    journey: JudgedJourney,
+    blocks: dict[Hop, list[Thing]],
+    closed: dict[Thing, list[tuple[int, int]]],
+    delayed: bool,
+) -> Iterator[Breach]:
+    """With delays, a move that was planned may take place after the closure."""
+    train = journey.train
+    for n, (hop, call) in enumerate(zip(train.hops, journey.calls, strict=False)):
+        section, is_other, fault = scenario.section[hop], journey.is_on_the_other_track(n), ""
+        if call.line not in ((None, 1, 2) if section.double else (None, 1)):
+            fault = f"takes track {call.line} of {section.name}, which has no such track"
+        elif n and scenario.station[call.station].halt:
+            fault = (
+                f"changes tracks at the halt {call.station}" if is_other != journey.is_on_the_other_track(n - 1) else ""
+            )
+        elif is_other and not section.reversible:
+            own, other = (
+                {times for block in blocks[way] for times in closed.get(block, ())} for way in (hop, hop[::-1])
+            )
+            needs = train.run[n] + train.stop_costs(n)[1] + train.stop_costs(n + 1)[0] + section.headway
+            if not any(start - needs <= call.depart and (delayed or call.depart <= end) for start, end in own - other):
+                fault = f"takes the other track of {section.name} at {clock(call.depart)}, when its own is not closed"
+        if fault:
+            yield Breach(call.depart, (train.id,), f"{train.id} {fault}.")
+
+
+def _times_alone(train: Train, late: int) -> Iterator[tuple[int, int]]:
+    """Arrival and departure at each call, with the line to itself."""
+    arrive = (train.start.time if train.start else train.depart) + late
+    for n, stop in enumerate(train.stops):
+        yield arrive, (depart := max(arrive + stop.dwell, stop.not_before + (0 if n else late)))
+        arrive = depart + train.run[n] + sum(train.planned_costs(n)) if n < len(train.run) else depart
+
+
+def _connections(
+    scenario: Scenario, calls: Mapping[str, Sequence[Given]], delays: Mapping[str, int]
+) -> Iterator[Breach]:
+    """A train need not wait for a feeder whose own late start rules the connection out."""
+    for connection in scenario.connections:
+        (arrival, departure), (feeder, train, at, change, wait, _) = scenario.calls_of(connection), connection
+        limit = math.inf if wait is None else [*_times_alone(scenario.train[train], 0)][departure][1] + wait
+        could_make_it = [*_times_alone(scenario.train[feeder], delays.get(feeder, 0))][arrival][0] + change <= limit
+        ready, leaves = min(calls[feeder][arrival].arrive + change, limit), calls[train][departure].depart
+        if could_make_it and leaves < ready:
+            cause = f"{train} leaves {at} at {clock(leaves)}, but must wait for {feeder} until {clock(ready)}."
+            yield Breach(leaves, (train,), cause)
 
 
 def _day(journeys: list[JudgedJourney]) -> Day:
@@ -75,8 +129,8 @@ def _separations(scenario: Scenario, days: list[list[JudgedJourney]]) -> Iterato
 def _closed(scenario: Scenario, blocks: dict[Hop, list[Thing]]) -> dict[Thing, list[tuple[int, int]]]:
     """When each block is closed."""
     closed = defaultdict(list)
-    for section, closes, opens in scenario.closures:
-        for block in {block for hop in section.hops for block in blocks[hop]}:
+    for hop, closes, opens in scenario.closed_ways:
+        for block in blocks[hop]:
             closed[block].append((closes, opens))
     return closed
 
@@ -84,9 +138,13 @@ def _closed(scenario: Scenario, blocks: dict[Hop, list[Thing]]) -> dict[Thing, l
 def _closures(
     scenario: Scenario, blocks: dict[Hop, list[Thing]], stays: dict[Thing, list[Occupation]]
 ) -> Iterator[Breach]:
-    for section, closes, opens in scenario.closures:
+    works = [(section.name, [*section.hops], a, b) for section, a, b in scenario.closures]
+    works += [
+        (f"track {n} of {section.name}", [section.hops[n - 1]], a, b) for section, n, a, b in scenario.closed_lines
+    ]
+    for name, hops, closes, opens in works:
         caught: dict[str, int] = {}
-        for block in dict.fromkeys(block for hop in section.hops for block in blocks[hop]):
+        for block in dict.fromkeys(block for hop in hops for block in blocks[hop]):
             for start, end, _, move in stays.get(block, ()):
                 if start < opens and end + block.gap > closes and not move.sheltered:
                     caught[move.train] = min(max(start, closes), caught.get(move.train, opens))
@@ -94,7 +152,7 @@ def _closures(
             yield Breach(
                 time,
                 (train,),
-                f"{train} is not clear of {section.name}, which is closed from {clock(closes)} to {clock(opens)}.",
+                f"{train} is not clear of {name}, which is closed from {clock(closes)} to {clock(opens)}.",
             )
 
 

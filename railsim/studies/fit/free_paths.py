@@ -71,7 +71,7 @@ class Finder:
         timeline.make_way(along, *seen)
         self.ticks = timeline.ticks(*seen)
         taken = timeline.taken(self.ticks, {resource for uses in problem.network.uses for resource, _ in uses}, *seen)
-        self._gaps = Gaps(problem, taken, [*self._visits[0].arrivals, self._visits[0].blocks[0]])
+        self._gaps = Gaps(problem, taken, [*self._visits[0].arrivals, *self._visits[0].entries])
         self._starts = defaultdict[int, list[int]](list)
         for resource, start, *_ in self._gaps.taken:
             self._starts[resource].append(start)
@@ -86,7 +86,7 @@ class Finder:
         return None if times is None else int(times[self._visits[-1].arrivals].max()) >> SHIFT
 
     def _departure(self, times: Ints) -> int:
-        return int(times[self._visits[0].blocks[0]]) >> SHIFT
+        return int(times[self._visits[0].entries].max()) >> SHIFT
 
     def best(self) -> Ints | None:
         """The path that arrives first; or if it is to arrive by a time, the one that leaves last."""
@@ -135,7 +135,8 @@ class Finder:
         """Summed over the path's blocks. Infinite if there is no path."""
         if times is None:
             return float("inf")
-        blocks = ((op, self.alone.layout.block_of(op).resource) for visit in self._visits for op in visit.blocks)
+        taken = (zip(visit.blocks, visit.blocks_with(lambda op: times[op] >= 0), strict=True) for visit in self._visits)
+        blocks = ((op, self.alone.layout.block_of(own).resource) for pairs in taken for own, op in pairs)
         return sum(bisect_left(self._starts[resource], times[op]) for op, resource in blocks)
 
     def path(self, times: Ints) -> Path:

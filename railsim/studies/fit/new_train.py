@@ -21,6 +21,8 @@ def new_train(scenario: Scenario, like: str | None, category: str | None, origin
 
 
 def _like(train: Train) -> Train:
+    train = train.unslowed or train
+
     def untimed(call: int, stop: Stop) -> Stop:
         stay = (
             stop.depart - stop.arrive if stop.depart is not None and stop.arrive is not None and not stop.passes else 0

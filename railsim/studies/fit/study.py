@@ -13,6 +13,7 @@ from railsim.planning.budget import Budget
 from railsim.planning.search.driver import Search
 from railsim.railway.clock import DAY
 from railsim.railway.scenario import Scenario, Train
+from railsim.railway.slow_orders import slowed
 from railsim.results.compression import Window
 from railsim.results.paths import Fit, Path
 from railsim.results.run import Run, Subject
@@ -60,6 +61,7 @@ def fit(
     base = base_run(scenario, plan, seed)
     whole = min(each.depart for each in scenario.trains), max(base.timetable.arrivals)
     span = span or (whole if by is None else (max(0, by - DAY), by))
+    kinds = [slowed(leaving_at(kind, span[0]), scenario.slow_orders, span[1] - span[0]) for kind in kinds]
     adding = _Adding(base, scenario, span, by, allowed, seed)
     adding.progress = progress or adding.progress
     names = (name for n in count(1) if (name := f"New-{n}") not in scenario.train)

@@ -8,7 +8,7 @@ from railsim.core.longest_paths import longest_paths
 from railsim.core.plan import Plan
 from railsim.core.problem import ints
 from railsim.planning.repair import insert_in_turn
-from railsim.railway.roles import Role
+from railsim.railway.roles import Duty, Role
 from railsim.railway.scenario import Scenario
 
 _RANK = {
@@ -40,7 +40,7 @@ class _Ruler:
         ]
 
     def where(self, op: int) -> Where:
-        role, number, call, _, _, block = self._scenario.layout.duty[op]
+        role, number, call, _, _, block, _ = self._scenario.layout.duty[op]
         train, calls = self._scenario.trains[number], self._calls[number]
         along = calls[call - 1] if call else 0
         if block:
@@ -55,9 +55,7 @@ def carried_over(old: Scenario, plan: Plan, new: Scenario, original: Container[s
     place, events = {op: at for at, op in enumerate(plan.events)}, []
     for vehicle, path in enumerate(plan.paths(old.problem.network)):
         marks = [was.where(op) for op in path]
-        taken = {
-            (mark, old.layout.duty[op].role, old.layout.duty[op].track) for mark, op in zip(marks, path, strict=True)
-        }
+        taken = {(mark, *_manner(old.layout.duty[op])) for mark, op in zip(marks, path, strict=True)}
         options: tuple[int, ...] = (network.first[vehicle],)
         while options:
             op = options[0] if len(options) == 1 else _choice(new, now, options, taken)
@@ -68,10 +66,16 @@ def carried_over(old: Scenario, plan: Plan, new: Scenario, original: Container[s
     return carried
 
 
-def _choice(new: Scenario, ruler: _Ruler, options: tuple[int, ...], taken: set[tuple[Where, Role, int | None]]) -> int:
+def _manner(duty: Duty) -> tuple[Role, int | None, bool]:
+    return duty.role, duty.track, duty.other
+
+
+def _choice(
+    new: Scenario, ruler: _Ruler, options: tuple[int, ...], taken: set[tuple[Where, Role, int | None, bool]]
+) -> int:
     """As before; and where there was no choice, the first way on the direction's usual track."""
     duty = new.layout.duty
-    same = (op for op in options if (ruler.where(op), duty[op].role, duty[op].track) in taken)
+    same = (op for op in options if (ruler.where(op), *_manner(duty[op])) in taken)
     usual = (op for op in options if duty[op].track == new.layout.visit(op).usual)
     return next(same, None) or next(usual, options[0])
 
@@ -84,5 +88,5 @@ def taken_back(new: Scenario, plan: Plan, old: Scenario) -> Plan | None:
         kept = [visit for visit in others if visit.station in old.station]
         for visit, other in zip(own[:-1], kept, strict=False):
             ops.append(visit.blocks[0])
-            theirs.append(other.blocks[0])
+            theirs.append(other.blocks_with(place.__contains__)[0])
     return insert_in_turn(old.problem, ints(ops), starts[theirs], ints(place[op] for op in theirs))

@@ -40,6 +40,7 @@ class Tally(NamedTuple):
     trains: Ints  # a row of TRAIN_COLUMNS for each train, summed over the runs that did not get stuck
     waiting: Ints  # by resource, summed likewise
     starts: Ints  # a row for each run that is a sample
+    kept: Ints  # by feed: in how many of the runs that did not get stuck it was kept
 
 
 class _Goals(NamedTuple):
@@ -55,11 +56,13 @@ class _Goals(NamedTuple):
     way: Ints
     latest: Ints  # by operation
     on_time: int
+    changes: Ints  # rows of a feed's number, one of its arrivals, one of its departures, and its gap
 
 
 def _goals_of(job: Job) -> _Goals:
     goals = job.problem.goals
     arrivals, ways = [goal.arrivals for goal in goals], [goal.way for goal in goals]
+    changes = [(n, a, d, f.gap) for n, f in enumerate(job.problem.feeds) for a in f.arrivals for d in f.departures]
     return _Goals(
         ints(goal.due for goal in goals),
         ints(goal.weight for goal in goals),
@@ -69,6 +72,7 @@ def _goals_of(job: Job) -> _Goals:
         *(offsets(ways), ints(op for row in ways for op in row)),
         job.problem.latest,
         job.on_time,
+        np.array(changes, np.int64).reshape(-1, 4),
     )
 
 
@@ -93,7 +97,9 @@ def batches(job: Job, runs: int, workers: int, client: Any = None) -> Iterator[T
 
 def _is_compiled(job: Job) -> bool:
     """Then a run leaves the interpreter free for other threads."""
-    return job.dispatch == KEEP_ORDER or (job.dispatch == FIRST_COME and not job.problem.closures)
+    return job.dispatch == KEEP_ORDER or (
+        job.dispatch == FIRST_COME and not job.problem.closures and not job.problem.feeds
+    )
 
 
 def _ranges(first: int, last: int, size: int) -> list[tuple[int, int]]:
@@ -108,6 +114,7 @@ def run_batch(job: Job, first: int, count: int) -> Tally:
         np.zeros((len(problem.goals), len(TRAIN_COLUMNS)), np.int64),
         np.zeros(len(problem.network.resources), np.int64),
         np.zeros((min(count, max(0, job.samples + 1 - first)), len(problem.duration)), np.int64),
+        np.zeros(len(problem.feeds), np.int64),
     )
     goals, work = _goals_of(job), new_sweep(problem, job.plan or Plan(()))
     if job.dispatch == KEEP_ORDER:
@@ -177,6 +184,9 @@ def _count(flat: Flat, work: Sweep, goals: _Goals, tally: Tally, row: int) -> No
             tally.waiting[work.waited_at[op]] += work.waited[op]
             if work.waited_for[op] >= 0 and work.waited_for[op] != flat.trip[op]:
                 tally.trains[work.waited_for[op], _CAUSED] += work.waited[op]
+    for at in range(len(goals.changes)):
+        arrival, departure = work.start[goals.changes[at, 1]], work.start[goals.changes[at, 2]]
+        tally.kept[goals.changes[at, 0]] += arrival >= 0 and departure >= arrival + goals.changes[at, 3]
     for train in range(len(goals.due)):
         late = max(0, _arrival(work, goals, train) - goals.due[train])
         tally.runs[row, _TOTAL] += late

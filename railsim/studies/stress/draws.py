@@ -34,12 +34,13 @@ class Slots(NamedTuple):
     op_at: Ints
     op: Ints
     base: Ints  # for each entry of `op`: its start or duration without delay
+    least: Ints  # likewise: what that never falls below
     observed: Ints
 
 
 def slots_of(subject: Scenario | JobShop, given: Disturbance, late: Mapping[int, int]) -> Slots:
     """`given` overrides the scenario's own delays. The trains in `late` start that much later in every run."""
-    problem, rows, groups, bases = subject.problem, [], [], []
+    problem, rows, groups, bases, least = subject.problem, [], [], [], []
     observed: dict[Spec, int] = {}
     for train, name in enumerate(problem.network.trips):
         delays = given.over(subject.trains[train].delays) if isinstance(subject, Scenario) else given
@@ -54,8 +55,9 @@ def slots_of(subject: Scenario | JobShop, given: Disturbance, late: Mapping[int,
                 rows.append((key, departure, SHAPES.index(spec.shape), always, *_parameters(spec, observed), share))
                 groups.append(ops)
                 bases += [leaving[op] if departure else problem.duration[op] for op in ops]
+                least += [problem.earliest[op] if departure else 0 for op in ops]
     values = ints(value for spec in observed for value in spec.values)
-    return Slots(np.array(rows, _SLOT), offsets(groups), ints(chain(*groups)), ints(bases), values)
+    return Slots(np.array(rows, _SLOT), offsets(groups), ints(chain(*groups)), ints(bases), ints(least), values)
 
 
 def _key(*names: str | int) -> int:
@@ -79,7 +81,9 @@ def disturbed(problem: Problem, slots: Slots, seed: int, run: int) -> Problem:
     """The problem with the delays of one run."""
     duration, earliest = problem.duration.copy(), problem.earliest.copy()
     draw(slots, seed, run, duration, earliest)
-    return replace(problem, duration=duration, earliest=earliest, unforeseen=duration - problem.duration)
+    return replace(
+        problem, duration=duration, earliest=earliest, unforeseen=duration - problem.duration, is_delayed=True
+    )
 
 
 @helper
@@ -120,4 +124,4 @@ def draw(slots: Slots, seed: int, run: int, duration: Ints, earliest: Ints) -> N
         slot = slots.slots[n]
         seconds = slot.always + int(min(_delay(slot, slots.observed, _mix(stream, slot.key)), SECONDS) + 0.5)
         for at in range(slots.op_at[n], slots.op_at[n + 1]):
-            (earliest if slot.departure else duration)[slots.op[at]] = slots.base[at] + seconds
+            (earliest if slot.departure else duration)[slots.op[at]] = max(slots.least[at], slots.base[at] + seconds)

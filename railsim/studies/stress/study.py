@@ -124,23 +124,33 @@ class StressTest:
             for n, way in enumerate(ways if self.base.feasible else ()):
                 samples = min(_SAMPLES, _SAMPLED_TIMES // len(problem.duration) + 1)
                 job = Job(self.base.timetable.problem, self.base.plan, way, self._slots, self._seed, margin, samples)
-                rows, starts, trains, waiting, done = [], [], 0, 0, 0
-                for tally in batches(job, runs, workers or all_cores(), client):
-                    rows.append(tally.runs)
-                    starts.append(tally.starts)
-                    trains, waiting, done = trains + tally.trains, waiting + tally.waiting, done + len(tally.runs)  # type: ignore[assignment]
-                    if progress:
-                        progress((n + done / runs) / len(ways))
-                outcomes.append(
-                    Outcome(
-                        self._subject, way.name, np.vstack(rows), np.array(trains), np.array(waiting), np.vstack(starts)
-                    )
-                )
+                outcomes.append(self._outcome(job, runs, workers, client, progress, (n, len(ways))))
         slip = self._slip(*slipping, ways) if slipping and outcomes else None
         result = Stress(self.base, outcomes, margin, slip, self._first_stuck(outcomes, ways))
         if result.stuck:
             logging.getLogger("railsim").warning("\n  ".join(result.alarms))
         return result
+
+    def _outcome(
+        self,
+        job: Job,
+        runs: int,
+        workers: int | None,
+        client: Any,
+        progress: Callable[[float], None] | None,
+        turn: tuple[int, int],
+    ) -> Outcome:
+        """`turn` tells which of how many dispatchers this is."""
+        rows, starts, sums, done = [], [], list[Any]([0, 0, 0]), 0
+        for tally in batches(job, runs, workers or all_cores(), client):
+            rows.append(tally.runs)
+            starts.append(tally.starts)
+            sums = [total + more for total, more in zip(sums, (tally.trains, tally.waiting, tally.kept), strict=True)]
+            done += len(tally.runs)
+            if progress:
+                progress((turn[0] + done / runs) / turn[1])
+        trains, waiting, kept = sums
+        return Outcome(self._subject, job.dispatch.name, np.vstack(rows), trains, waiting, np.vstack(starts), kept)
 
     def _first_stuck(self, outcomes: list[Outcome], ways: list[Dispatch]) -> Stuck | None:
         for outcome, way in zip(outcomes, ways, strict=False):

@@ -1,0 +1,68 @@
+"""A train waits for its feeder, for a time."""
+
+from collections.abc import Iterator, Sequence
+
+from railsim.core.delay_slots import departures
+from railsim.core.problem import NEVER, Feed, Problem
+from railsim.railway.places import Places
+from railsim.railway.roles import Visit
+from railsim.railway.scenario import Connection, Scenario, Train
+
+
+def planned_arrival(train: Train, call: int) -> int:
+    """As it is written, or else the train's time alone."""
+    written = train.written[call][0]
+    return train.alone[call][0] if written is None else written
+
+
+def limit_of(scenario: Scenario, connection: Connection) -> int:
+    """Until when the train waits at most."""
+    leaves = scenario.train[connection.train].alone[scenario.calls_of(connection)[1]][1]
+    return NEVER if connection.wait is None else leaves + connection.wait
+
+
+def _time_to_spare(scenario: Scenario, connection: Connection) -> int:
+    """How late the feeder may start, and still make it alone. Below 0, it never can."""
+    feeder, call = scenario.train[connection.feeder], scenario.calls_of(connection)[0]
+    arrive_by = limit_of(scenario, connection) - connection.change
+    if feeder.alone[call][0] > arrive_by:
+        return -1
+    return arrive_by - feeder.alone[0][1] - sum(feeder.least[:call]) - sum(stop.dwell for stop in feeder.stops[1:call])
+
+
+def ends_of(scenario: Scenario, visits: Sequence[Sequence[Visit]]) -> Iterator[tuple[Connection, Visit, Visit]]:
+    """Each connection, with its feeder's visit and the other train's."""
+    number = {train.id: n for n, train in enumerate(scenario.trains)} if scenario.connections else {}
+    for connection in scenario.connections:
+        arrival, departure = scenario.calls_of(connection)
+        yield connection, visits[number[connection.feeder]][arrival], visits[number[connection.train]][departure]
+
+
+def feeds(scenario: Scenario, places: Places, visits: Sequence[Sequence[Visit]], problem: Problem) -> Iterator[Feed]:
+    """One for each connection. The `problem` has none yet."""
+    for connection, arrival, departure in ends_of(scenario, visits):
+        limit, spare = limit_of(scenario, connection), _time_to_spare(scenario, connection)
+        starts = departures(problem, problem.network.trip_of[arrival.arrivals[0]])
+        origin, time = min(starts.items(), default=(0, 0))
+        cutoff = NEVER if limit == NEVER else time + spare if spare >= 0 else -1
+        ends = tuple(arrival.arrivals), tuple(departure.entries)
+        yield Feed(*ends, connection.change, limit, places.connections[connection.at], origin, cutoff)
+
+
+def circle(scenario: Scenario) -> list[Connection]:
+    """Connections without a limit, of which each waits for the next; none if there are no such."""
+    import networkx
+
+    graph = networkx.DiGraph()  # a node is a train's departure from a call
+    for train in scenario.trains:
+        networkx.add_path(
+            graph, [(train.id, n) for n in range(len(train.route))] + ([(train.next, 0)] if train.next else [])
+        )
+    for connection in (each for each in scenario.connections if each.wait is None):
+        arrival, departure = scenario.calls_of(connection)
+        graph.add_edge((connection.feeder, arrival - 1), (connection.train, departure), connection=connection)
+    try:
+        edges = networkx.find_cycle(graph)
+    except networkx.NetworkXNoCycle:
+        return []
+    return [graph.edges[edge]["connection"] for edge in edges if "connection" in graph.edges[edge]]

@@ -1,0 +1,1 @@
+"""What to do now: the rest of a day, planned again after a disruption."""
