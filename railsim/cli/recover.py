@@ -23,7 +23,7 @@ def recover(
         Option(metavar="DURATION", help="Allow cancelling and turning short. A whole train costs this much tardiness."),
     ] = None,
     time_limit: Annotated[
-        float | None, Option(metavar="SECONDS", help="Think for about this long. Default: 1.2.")
+        float | None, Option(metavar="SECONDS", help="Think for about this long. Default: 1.5.")
     ] = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,

@@ -34,7 +34,7 @@ from railsim.studies.recover.rest_of_day import RestOfDay
 from railsim.studies.recover.situation import Situation, leaving_at
 from railsim.studies.recover.turning_short import turned_short
 
-_SECONDS = 1.2  # unless a time limit is given
+_SECONDS = 1.5  # unless a time limit is given
 _BEFORE_THE_DAY = 2 * 3600  # so long before the first train, the day has begun
 _GLANCE, _FOR_OPTIONS = 0.14, 0.7  # shares of the time: of the search for one option, and for all options
 _STEPS = 300  # for each train, at most, in the search for one option
