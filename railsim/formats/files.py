@@ -1,5 +1,6 @@
 """Which reader or writer a file gets."""
 
+import logging
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
@@ -24,7 +25,7 @@ def read(file: File | Mapping[str, Any]) -> Subject:
     if isinstance(file, Mapping):
         from railsim.formats.editing.draft import Draft
 
-        return Draft(file).scenario
+        return _mentioning_design(Draft(file).scenario, "scenario")
     path = Path(file)
     suffix = path.suffix.lower()
     if suffix == ".json":
@@ -32,13 +33,20 @@ def read(file: File | Mapping[str, Any]) -> Subject:
     if suffix in (".yaml", ".yml"):
         from railsim.formats.scenario.reader import read_scenario
 
-        return read_scenario(path)
+        return _mentioning_design(read_scenario(path), path)
     if suffix in (".txt", "", ".jsp", ".jss") or not path.is_file():
         from railsim.formats.jobshop_file import read_jobshop
 
         return read_jobshop(path)
     hint = " For a timetable or a feed, use `railsim import`." if suffix in (".csv", ".xlsx", ".zip") else ""
     raise InputError(f"{path}: expected a scenario (.yaml), a DISPLIB problem (.json) or a job shop (.txt).{hint}")
+
+
+def _mentioning_design(scenario: Scenario, file: File) -> Scenario:
+    if scenario.brief:
+        taken = "The earliest departure and the latest arrival of each range are taken"
+        logging.getLogger("railsim").warning(f"{file}: {taken}. `railsim design` chooses the times.")
+    return scenario
 
 
 @checked

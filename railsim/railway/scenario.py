@@ -10,6 +10,7 @@ from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar
 
 from railsim.core.errors import InputError, suggestion
+from railsim.railway.brief import NO_PLAY, Brief, Play
 from railsim.railway.clock import Notation
 from railsim.railway.delays import Disturbance
 
@@ -91,6 +92,7 @@ class Stop(NamedTuple):
     listed: bool = False  # the train must stop, though it has neither a dwell nor a time
     must_pass: bool = False  # no plan may stop the train here
     track: int | None = None  # the one that it must take, counted from 1
+    play: Play = NO_PLAY  # at the destination, `arrive` is that of the train's own planned arrival
 
     @property
     def not_before(self) -> int:
@@ -149,6 +151,11 @@ class Train:
     def depart(self) -> int:
         """The planned departure from its origin."""
         return self.stops[0].not_before
+
+    @property
+    def has_ranges(self) -> bool:
+        """Is any of its times left for `design` to choose?"""
+        return any(stop.play != NO_PLAY for stop in self.stops)
 
     def later(self, seconds: int) -> "Train":
         """The train with its departure, and all the written times that follow, so much later."""
@@ -348,6 +355,7 @@ class Scenario:
     closed_lines: tuple[ClosedLine, ...] = ()
     slow_orders: tuple[SlowOrder, ...] = field(default=(), compare=False)
     connections: tuple[Connection, ...] = ()
+    brief: Brief | None = field(default=None, compare=False, repr=False)  # if it was read from a file with ranges
 
     def __repr__(self) -> str:
         return f"Scenario({self.name!r}, stations={len(self.stations)}, trains={len(self.trains)})"
@@ -369,9 +377,8 @@ class Scenario:
 
     def calls_of(self, connection: Connection) -> tuple[int, int]:
         """The feeder's, and the other train's."""
-        return self.train[connection.feeder].route.index(connection.at, 1), self.train[connection.train].route.index(
-            connection.at
-        )
+        feeder, train = self.train[connection.feeder], self.train[connection.train]
+        return feeder.route.index(connection.at, 1), train.route.index(connection.at)
 
     @cached_property
     def station(self) -> dict[str, Station]:

@@ -84,6 +84,7 @@ class Read(Generic[E]):
         self.raw = Map()
         self.raw.line, self.raw.lines = line, {}
         self.bad: set[str] = set()
+        self.play: dict[str, int] = {}  # by each key whose clock time is a range: its width
         fields, said_before = _fields(kind), mistakes.count
         if isinstance(raw, Map):
             self._take_keys(raw, kind)

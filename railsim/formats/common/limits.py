@@ -16,6 +16,7 @@ REPEAT = 10_000
 TRAINS = 20_000
 CLOSURES = 20_000  # each of one section or track, at one time
 CONNECTIONS = 20_000  # each of one pair of trains
+DESIGNED, AROUND_DESIGNED, DESIGNED_TRAINS = 30, 500, 2_000  # entries with ranges; all entries; trains of one
 STATIONS = 5_000
 TRACKS = 200
 BLOCKS = 100  # of a section

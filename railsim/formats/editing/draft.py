@@ -22,7 +22,7 @@ from railsim.formats.editing.nodes import root_of
 from railsim.formats.editing.rewriting import block, rewritten
 from railsim.formats.editing.spelling import as_written
 from railsim.formats.files import File
-from railsim.formats.scenario.reader import Memory, scenario_from
+from railsim.formats.scenario.reader import Memory, scenario_from, with_source
 from railsim.railway.scenario import Scenario
 
 T = TypeVar("T")
@@ -229,7 +229,7 @@ class Draft:
 
     def _version(self, text: str, data: Map, events: list[Any], mistakes: Mistakes) -> _Version:
         scenario = scenario_from(data, mistakes, self.path or Path("scenario"), self._memory)
-        return _Version(text, data, scenario, mistakes.said, events)
+        return _Version(text, data, with_source(scenario, text, self.path), mistakes.said, events)
 
     def _take(self, version: _Version) -> None:
         if version is not self._now:

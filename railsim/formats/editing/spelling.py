@@ -40,6 +40,8 @@ def as_written(value: Any, depth: int = 0) -> Any:
 
 def moved(text: str, by: int, calendar: Calendar, follows: bool) -> str:
     """A clock time so many seconds later, spelled as it was. One that `follows` a departure may go round midnight."""
+    if ".." in text:
+        return "..".join(moved(end.strip(), by, calendar, follows) for end in text.split(".."))
     day, rest = split_day(text, calendar.first_day)
     time = clock_time(text, calendar.first_day, calendar.clock == "hhmm") + by
     if time < 0 and not follows:

@@ -8,7 +8,7 @@ from railsim.formats.common import limits
 from railsim.formats.common.entries import Read
 from railsim.formats.common.values import shown
 from railsim.formats.scenario.network import NetworkReader
-from railsim.formats.scenario.schema import ConnectionEntry, ScenarioFile
+from railsim.formats.scenario.schema import ConnectionEntry
 from railsim.railway.clock import span
 from railsim.railway.connections import circle, planned_arrival
 from railsim.railway.scenario import Connection, Scenario, Train
@@ -16,22 +16,23 @@ from railsim.railway.scenario import Connection, Scenario, Train
 Entries = dict[Connection, Read[ConnectionEntry]]
 
 
-def read_connections(file: Read[ScenarioFile], network: NetworkReader, families: Mapping[str, list[Train]]) -> Entries:
+def read_connections(
+    entries: list[Read[ConnectionEntry]], network: NetworkReader, families: Mapping[str, list[Train]]
+) -> Entries:
     """Each with the entry that makes it. `families` has the trains of each entry under `trains:`."""
     named = {train.id: [train] for trains in families.values() for train in trains} | dict(families)
     found: Entries = {}
     lines: dict[tuple[str, str, str], int] = {}
-    for entry in file.many("connections", ConnectionEntry):
+    for entry in entries:
         given = entry.value
         if entry.bad or not network.knows(entry, "at", [given.at]):
             continue
         feeders, fed = (_stopping(entry, key, name, named) for key, name in (("from", given.feeder), ("to", given.to)))
         pairs = list(_pairs(given, feeders, fed))
-        if feeders and fed and not pairs:
+        if feeders and fed and not pairs and not (feeders[0].has_ranges or fed[0].has_ranges):
             change = "..".join(span(time) for time in given.change if time is not None)
-            entry.complain(
-                f"it pairs no trains: no other train of {given.to} is planned to leave {change} after one arrives."
-            )
+            cause = f"no other train of {given.to} is planned to leave {change} after one arrives"
+            entry.complain(f"it pairs no trains: {cause}.")
         if repeated := next((pair for pair in pairs if pair[:3] in lines), None):
             entry.complain(f"{repeated.feeder} feeds {repeated.train} there on line {lines[repeated[:3]]} too.")
         lines |= {pair[:3]: entry.line for pair in pairs}

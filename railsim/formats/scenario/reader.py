@@ -7,9 +7,9 @@ from typing import Any
 
 from railsim.core.errors import InputError, suggestion
 from railsim.formats.common import limits
-from railsim.formats.common.days import OnWeekday
+from railsim.formats.common.days import OnWeekday, next_such_time
 from railsim.formats.common.entries import Calendar, Read
-from railsim.formats.common.text import key_of
+from railsim.formats.common.text import decoded, key_of, read_bytes
 from railsim.formats.common.values import shown
 from railsim.formats.common.yaml_tree import Map, Mistakes, load
 from railsim.formats.delay_spec import with_observations
@@ -20,11 +20,19 @@ from railsim.formats.scenario.further_trains import FurtherTrains
 from railsim.formats.scenario.network import NetworkReader
 from railsim.formats.scenario.repeats import occurrences
 from railsim.formats.scenario.running import Running
-from railsim.formats.scenario.schema import ClassEntry, DelayEntry, ScenarioFile, TrainEntry
+from railsim.formats.scenario.schema import (
+    ClassEntry,
+    ConnectionEntry,
+    DelayEntry,
+    RepeatEntry,
+    ScenarioFile,
+    TrainEntry,
+)
 from railsim.formats.scenario.stops import read_pattern
 from railsim.formats.scenario.terrain import Terrain
 from railsim.formats.scenario.trains import Class, read_train, shifted
 from railsim.formats.scenario.vehicles import Group, families, link_vehicles
+from railsim.railway.brief import Brief, Service, Wish
 from railsim.railway.clock import Notation
 from railsim.railway.delays import KINDS, Disturbance
 from railsim.railway.scenario import Scenario, Train
@@ -66,7 +74,17 @@ class Memory:
 def read_scenario(path: Path) -> Scenario:
     """A valid scenario. InputError has all the file's mistakes, each with its line."""
     mistakes = Mistakes(path)
-    return scenario_from(load(path, mistakes), mistakes, path)
+    scenario = scenario_from(load(path, mistakes), mistakes, path)
+    return (
+        with_source(scenario, decoded(read_bytes(path, limits.YAML_BYTES), path)[0], path)
+        if scenario.brief
+        else scenario
+    )
+
+
+def with_source(scenario: Scenario, text: str, path: Path | None) -> Scenario:
+    """One with ranges keeps its text, for `design` to fill in."""
+    return replace(scenario, brief=scenario.brief._replace(text=text, path=path)) if scenario.brief else scenario
 
 
 def scenario_from(data: Map, mistakes: Mistakes, path: Path, memory: Memory | None = None) -> Scenario:
@@ -88,11 +106,16 @@ def scenario_from(data: Map, mistakes: Mistakes, path: Path, memory: Memory | No
         return memory.train(entry, mistakes, lambda: read_train(entry, network, classes, running))
 
     groups = _trains(file, memory.entries(file), network, train_of)
+    wanted = file.many("connections", ConnectionEntry)
+    brief = _brief(groups, wanted)
+    link_vehicles(groups)
+    if not file.value.days_as_written:
+        doubt_days((group.entry, train) for group in groups.values() for train in group.trains)
     trains = {name: group.trains for name, group in groups.items()}
     works = read_closures(file, network, [train for group in trains.values() for train in group])
     for group in trains.values() if works.slow_orders else ():
         group[:] = [slowed(train, works.slow_orders) for train in group]
-    connections = read_connections(file, network, families(groups))
+    connections = read_connections(wanted, network, families(groups))
     names = {*trains, *families(groups), *(train.id for group in trains.values() for train in group)}
     rules = _delay_rules(file, {"class": set(classes), "train": names}, path)
     mistakes.raise_any()
@@ -117,6 +140,7 @@ def scenario_from(data: Map, mistakes: Mistakes, path: Path, memory: Memory | No
         tuple(works.closed_lines),
         tuple(works.slow_orders),
         tuple(connections),
+        brief,
     )
     check_circle(scenario, connections)
     mistakes.raise_any()
@@ -158,10 +182,22 @@ def _trains(
         lines.update(dict.fromkeys(ids, entry.line))
         group = groups.setdefault(name or "", Group(entry, [])).trains
         group += [shifted(train, *each) for each in made.items()] if train else []
-    link_vehicles(groups)
-    if not file.value.days_as_written:
-        doubt_days((group.entry, train) for group in groups.values() for train in group.trains)
     return groups
+
+
+def _brief(groups: dict[str, Group], connections: list[Read[ConnectionEntry]]) -> Brief | None:
+    """None without ranges. The vehicles must not be linked yet, since that takes turnrounds away."""
+    if not any(group.trains[0].has_ranges for group in groups.values() if group.trains):
+        return None
+    services = []
+    for name, (entry, trains) in (each for each in groups.items() if each[1].trains):
+        given, first, repeat = entry.value, trains[0], entry.one("repeat", RepeatEntry)
+        until = repeat.value.until if repeat else None
+        lasts = None if until is None else next_such_time(given.depart, until) - given.depart
+        ids = tuple(train.id for train in trains)
+        services.append(Service(name, ids, given.next, first.turnround, first.siding, lasts, given.one_of))
+    wishes = (Wish(each.feeder, each.to, each.at, *each.change) for each in (entry.value for entry in connections))
+    return Brief(tuple(services), tuple(wishes))
 
 
 def _operations(train: Train, network: NetworkReader) -> int:

@@ -8,11 +8,11 @@ from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo
 
 from railsim.core.errors import InputError, one_of
 from railsim.formats.common import limits, values
-from railsim.formats.common.days import days_of, weekday
+from railsim.formats.common.days import Dated, days_of, weekday
 from railsim.formats.common.entries import Entry, Name, one_value, scalar, schema
 from railsim.formats.common.units import measure, miles_as_km
 from railsim.formats.delay_spec import read_range, read_spec
-from railsim.railway.clock import clock
+from railsim.railway.clock import DAY, clock
 from railsim.railway.delays import Spec
 from railsim.railway.scenario import any_length
 
@@ -46,6 +46,8 @@ def _durations(given: Any) -> int | tuple[int, ...]:
 def _clock_time(given: Any, info: ValidationInfo) -> int:
     """As the file's `clock` says. Where it says nothing, a bare number is minutes, which may not be what was meant."""
     text, (entry, key) = one_value(given), cast(Any, info.context)
+    if ".." in text:
+        raise InputError("only a train's `depart`, `arrive` and `dwell` may be a range.")
     style, first_day = entry.calendar
     if style == "hhmm":
         return values.clock_time(text, first_day, hhmm=True)
@@ -57,6 +59,20 @@ def _clock_time(given: Any, info: ValidationInfo) -> int:
         meant = f"not {clock(values.hhmm_time(text))}"
         entry.warn(f"{key}: {text} is taken as minutes, so {clock(time)} and {meant}.{_HHMM}", key, kind="hhmm")
     return time
+
+
+def _clock_range(given: Any, info: ValidationInfo) -> int:
+    """Of a range, the earliest departure or the latest arrival. Its width goes to the entry's `play`."""
+    (first, dots, last), (entry, key) = one_value(given).partition(".."), cast(Any, info.context)
+    if not dots:
+        return _clock_time(given, info)
+    start, end = _clock_time(first.strip(), info), _clock_time(last.strip(), info)
+    if isinstance(start, Dated) and not isinstance(end, Dated):
+        end = type(start)(start - start % DAY + end)
+    if end < start:
+        raise InputError(f"the range {values.shown(given)} ends before it begins. After midnight, write 24:30.")
+    entry.play[key] = end - start
+    return start if key == "depart" else end
 
 
 def _days(given: Any, info: ValidationInfo) -> dict[int, str]:
@@ -150,6 +166,7 @@ Span = Annotated[tuple[int, int | None], scalar(_span), _TEXT_OR_NUMBER]
 Patience = Annotated[int | None, scalar(_patience), _TEXT_OR_NUMBER]
 Flag = Annotated[bool, scalar(values.yes_or_no), schema("boolean")]
 Clock = Annotated[int, PlainValidator(_clock_time), _TEXT_OR_NUMBER]
+ClockOrRange = Annotated[int, PlainValidator(_clock_range), _TEXT_OR_NUMBER]
 Speed = Annotated[float, scalar(lambda text: measure(text, "km/h", 0.1)), _TEXT_OR_NUMBER]
 Metres = Annotated[float, scalar(lambda text: measure(text, "m", 0)), _TEXT_OR_NUMBER]
 Position = Annotated[float, scalar(lambda text: measure(text, "km", -100_000)), schema("string", "number")]
@@ -188,7 +205,7 @@ class _Handling(Entry):
     acceleration: Rate = about("A constant rate in m/s², from which running times are computed.")
     deceleration: Rate = about("A constant rate of braking, in m/s².")
     stock: FileName = about("A railtoolkit rolling-stock file, from which running times are computed.")
-    dwell: Duration = about("The least stay at stops on the way that give none.")
+    dwell: Span = about("The least stay at stops on the way that give none.")
     margin: Margin = about("What is added to computed times, such as 5%.")
 
 
@@ -238,9 +255,9 @@ class StopEntry(Entry):
     named_by = ("stop at", "at")
     by_name_alone = True
     at: Name = about("A station of the route, after the origin.", ...)
-    dwell: Duration = about("The least stay. Left out: the train's, its class's or the default, or else none.")
-    depart: Clock = about("The earliest departure.")
-    arrive: Clock = about("A planned arrival, which is only reported.")
+    dwell: Span = about("The least stay. Left out: the train's, its class's or the default, or else none.")
+    depart: ClockOrRange = about("The earliest departure.")
+    arrive: ClockOrRange = about("A planned arrival, which is only reported.")
     track: Track = about("The track that it must take, counted from 1. Left out: the plan chooses.")
     passes: Flag = about("The train need not stop: this is a timing point.", False, alias="pass")
     must_pass: Flag = about("No plan may stop the train here, as on a grade where it could not start again.", False)
@@ -284,8 +301,8 @@ class TrainEntry(ClassEntry):
     run: list[Duration] = about("A running time for each section of the route, at speed.")
     accelerate: Durations = about("What a stop adds to the section after it: one duration, or one for each section.")  # type: ignore[assignment]
     brake: Durations = about("What a stop adds to the section before it: one duration, or one for each section.")  # type: ignore[assignment]
-    depart: Clock = about("The planned departure, and the earliest. Only a train with a start may leave it out.")
-    arrive: Clock = about("The planned arrival. Left out: its time alone on the line.")
+    depart: ClockOrRange = about("The planned departure, and the earliest; or a range for `design`, 06:00..07:00.")
+    arrive: ClockOrRange = about("The planned arrival. Left out: its time alone on the line.")
     track: Track = about("The track that it must leave its origin from, counted from 1.")
     stops: list[StopEntry | Name] | Name = about("Calls after the origin, in route order: names, entries, or `all`.")
     next: Name = about("The train that its vehicle works next. For one with `repeat`: the first that it can make.")

@@ -14,7 +14,7 @@ from railsim.formats.scenario.network import NetworkReader
 from railsim.formats.scenario.repeats import first_time
 from railsim.formats.scenario.running import Running, Sources, setting
 from railsim.formats.scenario.schema import ClassEntry, StartEntry, TrainEntry
-from railsim.formats.scenario.stops import Pattern, read_stops
+from railsim.formats.scenario.stops import NO_DWELL, Pattern, read_stops
 from railsim.railway.scenario import Start, Stop, Train
 
 
@@ -42,7 +42,9 @@ def read_train(
     if "depart" not in entry.raw and "depart" not in entry.bad and not start:
         entry.complain('the key "depart" is missing.')
     route = _route(entry, network)
-    stops = read_stops(entry, network, route, 0 if depart is None else depart, pattern, setting(sources, "dwell", 0))
+    stops = read_stops(
+        entry, network, route, 0 if depart is None else depart, pattern, setting(sources, "dwell", NO_DWELL)
+    )
     written = _written_times(entry, sources, route) if route else None
     if not stops or written is None:
         return None

@@ -1,0 +1,49 @@
+"""What a file with ranges asks of `design`, beyond what its trains say."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+
+class Play(NamedTuple):
+    """How wide the ranges of a stop are, in seconds; None where there is none.
+
+    The stop has the earliest departure, the latest arrival, and the least dwell.
+    """
+
+    depart: int | None = None
+    arrive: int | None = None
+    dwell: int | None = None
+
+
+NO_PLAY = Play()
+
+
+class Service(NamedTuple):
+    """An entry under `trains:`. Its trains' own links hold only for the earliest times."""
+
+    id: str
+    trains: tuple[str, ...]
+    next: str | None  # as it is written
+    turnround: int
+    siding: bool
+    until: int | None  # how long after its first departure its repeat ends, if a time says so
+    one_of: str | None
+
+
+class Wish(NamedTuple):
+    """An entry under `connections:`. It names trains, or services."""
+
+    feeder: str
+    train: str
+    at: str
+    change: int
+    longest: int | None
+
+
+class Brief(NamedTuple):
+    """With the file's text, which a design fills in."""
+
+    services: tuple[Service, ...]
+    wishes: tuple[Wish, ...]
+    text: str = ""
+    path: Path | None = None
