@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from railsim.railway.scenario import Scenario
     from railsim.results.compression import Capacity
     from railsim.results.conflicts import Check, check
+    from railsim.results.design import Design
     from railsim.results.difference import Difference, difference
     from railsim.results.investment import Investment
     from railsim.results.judging.judgement import Judgement
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
     from railsim.simulation.line_view import LineView
     from railsim.simulation.policy import Move
     from railsim.studies.compare import compare
+    from railsim.studies.design.study import design
     from railsim.studies.experiments import experiments
     from railsim.studies.fit.study import fit
     from railsim.studies.generate import generate_jobshop, generate_line
@@ -67,6 +69,8 @@ _MODULES = {
     "core.problem": "Problem",
     "results.judging.judgement": "Judgement",
     "results.compression": "Capacity",
+    "results.design": "Design",
+    "studies.design.study": "design",
     "results.difference": "Difference difference",
     "planning.graph.rules": "Passage",
     "simulation.line_view": "LineView",

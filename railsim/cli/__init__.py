@@ -12,6 +12,7 @@ from railsim.cli import (
     capacity,
     check,
     compare,
+    design,
     draw,
     edit,
     example,
@@ -35,6 +36,7 @@ from railsim.core.errors import InputError, NoPlanError
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
     edit.edit,
+    design.design,
     run.run,
     simulate.simulate,
     stress.stress,

@@ -7,22 +7,30 @@ from functools import partial
 from typing import NamedTuple
 
 from railsim.core.errors import InputError, NoPlanError, one_of
+from railsim.core.words import listed
 from railsim.editor.building import build, free_id, train_keys
 from railsim.editor.outcome import Outcome
 from railsim.editor.requests import Thing
-from railsim.formats.common.values import whole
+from railsim.formats.common import limits
+from railsim.formats.common.values import duration, whole
 from railsim.formats.delay_spec import read_spec
 from railsim.formats.editing.draft import Draft
+from railsim.planning.budget import Budget
+from railsim.railway.brief import Written
 from railsim.railway.changes import Change
 from railsim.railway.clock import span
 from railsim.railway.scenario import Scenario
 from railsim.report import answers, summary
+from railsim.report.design import design_lines, design_tables
 from railsim.report.summary import Table
+from railsim.results.design import Design
 from railsim.results.difference import Record
 from railsim.results.paths import Path
 from railsim.results.recovery import Recovery
 from railsim.results.run import Run
 from railsim.results.stress import Outcome as Stressed
+from railsim.studies.design.anew import redesigned
+from railsim.studies.design.study import SECONDS
 from railsim.studies.fit.study import fit
 from railsim.studies.invest.study import invest
 from railsim.studies.questions import capacity
@@ -58,7 +66,10 @@ class _Stopped(Exception):
 class Question:
     """A study of one run. `changed` is called whenever its `share` or its `answer` has changed."""
 
-    def __init__(self, name: str, options: Mapping[str, str], run: Run, changed: Callable[[], None]) -> None:
+    def __init__(
+        self, name: str, options: Mapping[str, str], run: Run, source: Written, changed: Callable[[], None]
+    ) -> None:
+        self.source = source
         assert isinstance(run.subject, Scenario)
         study, known = _STUDIES[name]
         self.name, self.run, self.scenario, self.share = name, run, run.subject, 0.0
@@ -186,10 +197,30 @@ def _recover(asked: Question) -> Answer:
     return Answer(lines, recovery=result)
 
 
+def _design(asked: Question) -> Answer:
+    if not (names := [name.strip() for name in asked.options.get("services", "").split(",") if name.strip()]):
+        raise InputError("pick a train, or name some services.")
+    vehicles = whole(asked.options["vehicles"], 0, limits.TRAINS) if "vehicles" in asked.options else None
+    budget = Budget(SECONDS, stop=asked.stop, progress=lambda share, _: asked.progress(share))
+    buffer = duration(asked.options.get("buffer", "0"))
+    result = redesigned(asked.source, names, buffer, vehicles, budget)
+    offers = [Offer("These minutes", partial(_take_design, asked.source.text, result))] if result.feasible else []
+    return Answer(design_lines(result), design_tables(result), offers)
+
+
+def _take_design(before: str, result: Design, draft: Draft) -> Outcome:
+    if draft.text != before:
+        raise InputError("the file has been edited since this was designed. Ask again.")
+    draft.text = result.text
+    start = Earlier(None, Record.of(result.run)) if result.run else None
+    return Outcome(f"{listed((each.id for each in result.entries), 6)}: the minutes are designed.", None, start)
+
+
 _STUDIES: dict[str, tuple[Callable[[Question], Answer], tuple[str, ...]]] = {
     "stress": (_stress, ("delay", "runs", "dispatch")),
     "capacity": (_capacity, ("window",)),
     "fit": (_fit, ("like", "from", "to", "window")),
     "recover": (_recover, ("train", "now", "hold", "cancel cost")),
+    "design": (_design, ("services", "vehicles", "buffer")),
     "invest": (_invest, ("kind", "delay")),
 }

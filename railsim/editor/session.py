@@ -14,6 +14,7 @@ from railsim.editor.requests import Ask, Delay, Plain, Request, Take, Thing, Wan
 from railsim.editor.timing import train_named
 from railsim.formats.common.values import duration
 from railsim.formats.editing.draft import without_collection
+from railsim.railway.brief import Written
 from railsim.railway.clock import span
 from railsim.report import summary
 from railsim.results.run import Run
@@ -95,7 +96,8 @@ class Session:
             case Ask():
                 self._drop_question()
                 self._end_trial()
-                self._question = Question(request.question, request.options, self.run(), self._announce)
+                source = Written(draft.text, draft.path)
+                self._question = Question(request.question, request.options, self.run(), source, self._announce)
                 self._planner.pause()
                 return Outcome()
             case Take():

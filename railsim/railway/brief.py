@@ -40,10 +40,16 @@ class Wish(NamedTuple):
     longest: int | None
 
 
+class Written(NamedTuple):
+    """A scenario as it is written, which a design fills in. The path tells where the files are that it names."""
+
+    text: str = ""
+    path: Path | None = None
+
+
 class Brief(NamedTuple):
-    """With the file's text, which a design fills in."""
+    """A file's entries, as far as a design needs them."""
 
     services: tuple[Service, ...]
     wishes: tuple[Wish, ...]
-    text: str = ""
-    path: Path | None = None
+    source: Written = Written()

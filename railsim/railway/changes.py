@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import accumulate, count, pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from railsim.core.errors import InputError
 from railsim.railway.physics.drive import Drive
@@ -42,6 +42,10 @@ class Change(NamedTuple):
             "signal": f"one more block {place}",
             "new-loop": f"a new loop in {place}",
         }[self.kind]
+
+    def as_json(self) -> dict[str, Any]:
+        """As `--json` prints it."""
+        return {"kind": self.kind} | ({"between": list(self.place)} if self.place[1:] else {"at": self.place[0]})
 
 
 def changed(scenario: Scenario, changes: Iterable[Change]) -> Scenario:

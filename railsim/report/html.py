@@ -14,6 +14,8 @@ from railsim.report import summary
 from railsim.report.answers import action_table, recovery_lines
 from railsim.report.chart import gantt_chart, line_chart, recovery_marks
 from railsim.report.corridors import corridors
+from railsim.report.design import design_lines, design_tables
+from railsim.results.design import Design
 from railsim.results.recovery import Recovery
 from railsim.results.run import LineRun, Run, ShopRun
 from railsim.results.stress import Stress
@@ -23,10 +25,14 @@ _IMPORT = re.compile(r'^(import [^;]*? from )"[./\w]*/([\w-]+\.js)";', re.M)
 _MOST_ROWS = 2000  # of a table other than the trains'
 
 
-def report_text(result: Run | Stress | Recovery) -> str:
+def report_text(result: Run | Stress | Recovery | Design) -> str:
     """One page, which needs no other file and no network."""
-    recovery = result if isinstance(result, Recovery) else None
-    result = result.run if isinstance(result, Recovery) else result
+    recovery, lines, tables = result if isinstance(result, Recovery) else None, list[str](), list[summary.Table]()
+    if isinstance(result, Recovery):
+        lines, tables, result = recovery_lines(result), [action_table(result)], result.run
+    elif isinstance(result, Design):
+        assert result.run
+        lines, tables, result = design_lines(result), design_tables(result), result.run
     run, stress = (result.base, result if result.outcomes else None) if isinstance(result, Stress) else (result, None)
     data = {
         "notation": {"clock": True, "firstDay": run.subject.notation.first_day}
@@ -41,17 +47,13 @@ def report_text(result: Run | Stress | Recovery) -> str:
     return page_text(
         [PAGE],
         "report",
-        title=recovery_lines(recovery)[0] if recovery else summary.headline(run),
-        notes=recovery_lines(recovery)[1:] if recovery else summary.notes(run),
+        title=lines[0] if lines else summary.headline(run),
+        notes=lines[1:] if lines else summary.notes(run),
         problems=stress.alarms if stress else run.problems,
         leads=summary.leads(run),
         totals=summary.totals(run),
         trains=summary.train_table(run),
-        tables=[
-            *([action_table(recovery)] if recovery else []),
-            *summary.difference_tables(run),
-            *summary.line_tables(run, with_loads=True),
-        ],
+        tables=[*tables, *summary.difference_tables(run), *summary.line_tables(run, with_loads=True)],
         stress_tables=summary.stress_tables(stress) if stress else [],
         most=_MOST_ROWS,
         data=data,

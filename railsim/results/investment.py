@@ -33,10 +33,6 @@ class Option(NamedTuple):
         return {"value": self.value, "saving": self.saving, "cost": self.cost} | intervals
 
 
-def _named(change: Change) -> dict[str, Any]:
-    return {"kind": change.kind} | ({"between": list(change.place)} if change.place[1:] else {"at": change.place[0]})
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class Investment(Tabular):
     """The answer of `invest`: what each change saves against the `base` value."""
@@ -87,8 +83,8 @@ class Investment(Tabular):
 
     def as_json(self) -> dict[str, Any]:
         """As `--json` prints it."""
-        options = [_named(option.changes[0]) | option.figures() for option in self.options]
+        options = [option.changes[0].as_json() | option.figures() for option in self.options]
         result = {"base": self.base, "options": options, "days": self.days, "complete": self.complete}
         if self.picked:
-            result |= {"picked": list(map(_named, self.picked.changes)), "together": self.picked.figures()}
+            result |= {"picked": list(map(Change.as_json, self.picked.changes)), "together": self.picked.figures()}
         return result

@@ -30,6 +30,8 @@ def files_of(result: dict[str, Any]) -> list[str]:
         return ["experiments.csv", *pictures(*(f"experiment-{int(number)}" for number in numbers))]
     if "results" in result:
         return ["compare.csv"]
+    if "entries" in result:
+        return ["scenario.yaml", *files_of({"feasible": True, "trains": []})] if result["feasible"] else []
     if "stretches" in result:
         return pictures("capacity")
     if "options" in result:

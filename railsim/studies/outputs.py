@@ -17,6 +17,7 @@ from railsim.railway.clock import Notation
 from railsim.railway.scenario import Scenario
 from railsim.results.compression import Capacity
 from railsim.results.conflicts import Check
+from railsim.results.design import Design
 from railsim.results.investment import Investment
 from railsim.results.paths import Fit
 from railsim.results.recovery import Recovery
@@ -29,12 +30,13 @@ from railsim.studies.tables import save_table
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Result = Run | Check | Stress | Capacity | Fit | Investment | Recovery
+Result = Run | Check | Stress | Capacity | Fit | Investment | Recovery | Design
 _LIKE: dict[type, dict[str, Any]] = {  # enough of each kind's JSON to tell its files
     Check: {"conflicts": []},
     Capacity: {"stretches": []},
     Investment: {"options": []},
     Fit: {"feasible": True, "added": 1},
+    Design: {"feasible": True, "entries": []},
     Recovery: {"feasible": True, "actions": []},
 }
 
@@ -122,7 +124,7 @@ def save(result: Result, folder: File, *, keep: Inputs = (), **drawing: Any) -> 
 
 def _run_of(result: Result) -> Run | None:
     """The one whose plan and timetable go into the folder."""
-    if isinstance(result, Capacity | Fit | Recovery):
+    if isinstance(result, Capacity | Fit | Recovery | Design):
         return result.run
     if isinstance(result, Stress | Investment):
         return result.base if isinstance(result, Stress) else result.after
@@ -133,13 +135,15 @@ def _writers(result: Result, run: Run, folder: Path) -> dict[str, Callable[[Path
     """By the names of all files but pictures."""
     writers: dict[str, Callable[[Path], None]] = {
         "timetable.csv": lambda path: write_table(path, timetable_rows(run)),
-        "report.html": partial(_write_report, result if isinstance(result, Stress | Recovery) else run),
+        "report.html": partial(_write_report, result if isinstance(result, Stress | Recovery | Design) else run),
         "plan.yaml": partial(write_plan, subject=run.subject, plan=run.plan),
         "solution.json": partial(_write_solution, run),
     }
     if isinstance(line := run.subject, Scenario):
         writers["timetable.xlsx"] = partial(save_table, run)
         writers["scenario.yaml"] = lambda path: write_text(path, scenario_text(seen_from(folder, line), explicit=True))
+    if isinstance(result, Design):
+        writers["scenario.yaml"] = partial(_write_design, result, writers["scenario.yaml"])
     return writers | ({"runs.csv": partial(write_table, rows=result.run_rows())} if isinstance(result, Stress) else {})
 
 
@@ -155,7 +159,12 @@ def _write_solution(run: Run, path: Path) -> None:
     write_text(path, solution_text(run.timetable.problem, run.plan, run.timetable.starts))
 
 
-def _write_report(result: Run | Stress | Recovery, path: Path) -> None:
+def _write_design(design: Design, explicit: Callable[[Path], None], path: Path) -> None:
+    """The user's own text, unless that names files, which would not be found from the folder."""
+    return explicit(path) if named_files(design.scenario) else write_text(path, design.text)
+
+
+def _write_report(result: Run | Stress | Recovery | Design, path: Path) -> None:
     from railsim.report.html import report_text
 
     write_text(path, report_text(result))

@@ -184,6 +184,14 @@ def test_a_delay_is_tried_a_path_is_taken_and_the_timetable_downloaded(page, sav
     assert download.value.suggested_filename == "line-timetable.xlsx"
 
 
+def test_a_button_designs_the_minutes_of_the_picked_service(page, saved):
+    row(page, "Up").click()
+    page.get_by_role("button", name="Design its minutes").click()
+    page.get_by_role("button", name="Take").click()
+    costs(page, 0)
+    assert "08:03" not in saved(page)
+
+
 def test_a_right_click_asks_what_to_do_if_a_train_is_stuck(page):
     page.mouse.click(*pixel(page, *ON_DOWN), button="right")
     expect(page.locator("#toast")).to_contain_text("Down-1 stands from 08:05")

@@ -48,3 +48,15 @@ def test_a_tried_delay_changes_the_plan_and_not_the_file(desk, line):
     assert (own.state()["trial"], own.text) == ("Up starts 10m late", line)
     own.do("on time")
     assert (own.state()["trial"], own.cost) == ("", 180)
+
+
+def test_a_service_is_designed_among_the_others_as_one_edit(desk, line):
+    own = desk()
+    assert own.ask("design", services="Down-2")["offers"] == ["These minutes"]
+    own.do("take", offer=0)
+    assert own.cost == 0 and line.splitlines()[-1] in own.text
+    assert (
+        own.scenario.train["Down-1"].due - own.scenario.train["Down-1"].depart == 2400 + 2 * 60
+    )  # Up passes, so it waits two headways
+    own.do("undo")
+    assert own.text == line

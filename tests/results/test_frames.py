@@ -3,7 +3,7 @@ import json
 import pytest
 
 import railsim
-from tests.support import NASTY_LINE, case, seconds
+from tests.support import CASES, NASTY_LINE, case, seconds
 
 
 @pytest.fixture(scope="module")
@@ -20,6 +20,7 @@ def results(tmp_path_factory):
         railsim.fit(scenario, run, like="Local"),
         railsim.invest(scenario, run, kinds="double", workers=1),
         railsim.recover(scenario, run, now="08:02", hold={"Local": "20m"}),
+        railsim.design(CASES / "design" / "hub.yaml"),
         railsim.times(scenario, "Local"),
         railsim.judge(scenario, times),
         railsim.compare({"meet": scenario}, ["srt", "sdd"]),

@@ -9,6 +9,11 @@ import { openTab, refill } from "./lists.js";
 
 /** Each study's question, and its options with what they are if left empty. @type {Record<string, [string, Record<string, string>]>} */
 const STUDIES = {
+  design: ["At which minutes should it run?", {
+    services: "the picked one",
+    vehicles: "the fewest",
+    buffer: "none",
+  }],
   stress: ["How does it stand up to delays?", { delay: "the file's, or exp:3m", runs: "1000", dispatch: "keep-order" }],
   capacity: ["How full is the line?", { window: "all day" }],
   fit: ["Where does one more train fit?", {
@@ -29,6 +34,7 @@ const STUDIES = {
 /** What the page knows of the options that are left empty. @param {App} app @param {string} study */
 function understood({ train, picture, chart: { view }, notation }, study) {
   const [from, to] = [0, view.width].map((x) => notation.clock(Math.max(0, Math.round(view.time(x) / 60) * 60)));
+  if (study === "design") return train ? { services: train.id } : {};
   if (study === "recover") return train ? { train: train.id } : {};
   return study === "fit" ? { like: (train ?? picture.trains[0]).id, window: `${from}-${to}` } : {};
 }

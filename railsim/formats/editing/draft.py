@@ -75,7 +75,16 @@ class Draft:
     """
 
     @checked
-    def __init__(self, source: File | Mapping[str, Any] | None = None, *, text: str | None = None) -> None:
+    def __init__(
+        self,
+        source: File | Mapping[str, Any] | None = None,
+        *,
+        text: str | None = None,
+        quiet: bool = False,
+        beside: File | None = None,
+    ) -> None:
+        """A `quiet` one logs no warnings. A `text` may stand `beside` a file, and then names files as that would."""
+        self._quiet = quiet
         if (source is None) == (text is None):
             raise InputError("a Draft needs either a file, a dict or a text.")
         self.path = None if source is None or isinstance(source, Mapping) else Path(source)
@@ -85,6 +94,7 @@ class Draft:
             text, self._encoding = decoded(self._on_disk, self.path)
         elif text is None:
             text = "\n".join([*block(as_written(source)), ""])
+        self.path = self.path or (Path(beside) if beside else None)
         self._earlier, self._undone = list[_Patch](), list[_Patch]()
         self._open: Contents | None = None  # while edits are made together
         self._now = self._read(text.removeprefix("\ufeff"))
@@ -136,6 +146,11 @@ class Draft:
         """A copy of all that is written in one of the lists."""
         found: list[Entry] = copied(get(self._open.data if self._open else self._now.data, one_of(kind, LISTS, "list")))
         return found or []
+
+    def line_of(self, kind: str, name: Name) -> int:
+        """Where an entry of one of the lists begins in the text."""
+        contents = Contents(copied(self._now.data))
+        return int(get(self._now.data, kind).lines[get(contents.data, kind).index(contents.find(kind, name))])
 
     @checked
     def shift(self, train: str, by: Duration) -> None:
@@ -240,7 +255,8 @@ class Draft:
     def _warn_of_news(self, known: list[str]) -> None:
         """Numbers aside, since lines and times move."""
         old = {re.sub(r"\d+", "", warning) for warning in known}
-        for warning in (warning for warning in self.warnings if re.sub(r"\d+", "", warning) not in old):
+        news = [warning for warning in self.warnings if re.sub(r"\d+", "", warning) not in old]
+        for warning in () if self._quiet else news:
             logging.getLogger("railsim").warning(warning)
 
     def undo(self) -> bool:

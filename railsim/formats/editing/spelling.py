@@ -52,6 +52,11 @@ def moved(text: str, by: int, calendar: Calendar, follows: bool) -> str:
     return f"{_day_like(text[: text.rindex(rest)], day, time, calendar)}{_like(rest, time % DAY, calendar)}"
 
 
+def spelled_like(model: str, time: int, calendar: Calendar) -> str:
+    """A clock time, in the way that an earlier one is written."""
+    return moved(model, time - clock_time(model, calendar.first_day, calendar.clock == "hhmm"), calendar, follows=True)
+
+
 def _day_like(written: str, day: Dated, time: int, calendar: Calendar) -> str:
     if time // DAY == day // DAY:
         return written

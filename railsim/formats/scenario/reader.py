@@ -32,7 +32,7 @@ from railsim.formats.scenario.stops import read_pattern
 from railsim.formats.scenario.terrain import Terrain
 from railsim.formats.scenario.trains import Class, read_train, shifted
 from railsim.formats.scenario.vehicles import Group, families, link_vehicles
-from railsim.railway.brief import Brief, Service, Wish
+from railsim.railway.brief import Brief, Service, Wish, Written
 from railsim.railway.clock import Notation
 from railsim.railway.delays import KINDS, Disturbance
 from railsim.railway.scenario import Scenario, Train
@@ -84,7 +84,7 @@ def read_scenario(path: Path) -> Scenario:
 
 def with_source(scenario: Scenario, text: str, path: Path | None) -> Scenario:
     """One with ranges keeps its text, for `design` to fill in."""
-    return replace(scenario, brief=scenario.brief._replace(text=text, path=path)) if scenario.brief else scenario
+    return replace(scenario, brief=scenario.brief._replace(source=Written(text, path))) if scenario.brief else scenario
 
 
 def scenario_from(data: Map, mistakes: Mistakes, path: Path, memory: Memory | None = None) -> Scenario:

@@ -6,23 +6,25 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from railsim.planning.budget import Budget
-from railsim.planning.exact.model import Model
 
 
-def solved(model: Model, budget: Budget, workers: int, work: float | None = None) -> tuple[Any, Any]:
+def solved(
+    cp: cp_model.CpModel, budget: Budget, workers: int, work: float | None = None, settings: str = ""
+) -> tuple[Any, Any]:
     """The solver, and its status. Without a clock to watch it has one core, and the `work` that the budget allows.
 
-    It runs in a thread, so that this one can report progress and take a Ctrl-C.
+    It runs in a thread, so that this one can report progress and take a Ctrl-C. `settings` are CP-SAT's, as text.
     """
     solver = cp_model.CpSolver()
-    settings = solver.parameters
-    settings.random_seed, settings.num_workers, settings.catch_sigint_signal = budget.seed % 2**31, workers, False
+    own = solver.parameters
+    own.merge_text_format(settings)
+    own.random_seed, own.num_workers, own.catch_sigint_signal = budget.seed % 2**31, workers, False
     if budget.time_limit is None:
-        settings.num_workers, settings.max_deterministic_time = 1, work_of(budget) if work is None else work
+        own.num_workers, own.max_deterministic_time = 1, work_of(budget) if work is None else work
     else:
-        settings.max_time_in_seconds = max(0.05, budget.seconds_left)
+        own.max_time_in_seconds = max(0.05, budget.seconds_left)
     with ThreadPoolExecutor(1) as pool:
-        solving = pool.submit(solver.solve, model.cp)
+        solving = pool.submit(solver.solve, cp)
         try:
             while wait([solving], 0.05).not_done and budget.seconds_left > 0:
                 budget.report(0, None)

@@ -166,7 +166,7 @@ class Lazy:
         except OutOfTime:
             return
         model.minimise(_numbered(group.known, group.trains))
-        solver, status = solved(model, self._budget, 1, self._work)
+        solver, status = solved(model.cp, self._budget, 1, self._work)
         if self._budget.time_limit is None:
             self._work -= max(solver.deterministic_time, _LEAST_WORK)
         proven = room + 1 if status == cp_model.INFEASIBLE else min(room + 1, ceil(solver.best_objective_bound - 1e-6))

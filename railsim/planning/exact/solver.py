@@ -25,7 +25,7 @@ def optimise(problem: Problem, budget: Budget, start: Plan | None = None) -> Pla
             model.minimise()
             if start:
                 model.hint(start)
-            solver, status = solved(model, budget, budget.workers)
+            solver, status = solved(model.cp, budget, budget.workers)
             if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
                 found = model.plan(solver)
                 if cost is None or problem.cost(longest_paths(problem, found)) < cost:
@@ -48,7 +48,7 @@ def any_plan(problem: Problem, budget: Budget, orders: Orders | None = None) -> 
         model = Model(problem, orders=orders, budget=budget)
     except (TooLarge, OutOfTime):
         raise NoPlanError(proven=False) from None
-    solver, status = solved(model, budget, budget.workers)
+    solver, status = solved(model.cp, budget, budget.workers)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         raise NoPlanError(proven=status == cp_model.INFEASIBLE)
     return model.plan(solver)

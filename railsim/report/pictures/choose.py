@@ -10,6 +10,7 @@ from railsim.core.arguments import checked
 from railsim.core.errors import InputError, one_of
 from railsim.railway.scenario import Scenario
 from railsim.report.answers import fit_lines, recovery_lines
+from railsim.report.design import design_headline
 from railsim.report.pictures import bars, canvas, stress_plots
 from railsim.report.pictures.capacity import capacity_figure
 from railsim.report.pictures.diagram import Content
@@ -20,6 +21,7 @@ from railsim.report.pictures.speed import speed_figure
 from railsim.report.summary import headline
 from railsim.results.compression import Capacity
 from railsim.results.conflicts import Check
+from railsim.results.design import Design
 from railsim.results.investment import Investment
 from railsim.results.meets import occupations
 from railsim.results.paths import Fit
@@ -28,7 +30,7 @@ from railsim.results.run import Run
 from railsim.results.running_times import RunningTimes
 from railsim.results.stress import Stress
 
-Drawable = Run | Scenario | Check | Stress | RunningTimes | Capacity | Fit | Investment | Recovery
+Drawable = Run | Scenario | Check | Stress | RunningTimes | Capacity | Fit | Investment | Recovery | Design
 _STRESS_PLOTS = {
     "distribution": stress_plots.distribution,
     "punctuality": stress_plots.punctuality,
@@ -65,6 +67,10 @@ def pages(
     run, paths = thing.base if isinstance(thing, Stress) else thing if isinstance(thing, Run) else None, []
     recovery = thing if isinstance(thing, Recovery) else None
     run = recovery.run if recovery else run
+    if isinstance(thing, Design):
+        if not thing.run:
+            raise InputError("there is no timetable to draw.")
+        run, window = thing.run, window or thing.window
     if isinstance(thing, Fit):
         run, paths = thing.replanned or thing.base, thing.paths[: thing.added if thing.replanned else None]
         window = window or padded([*thing.window, *(path.arrive for path in paths)])
@@ -89,9 +95,16 @@ def pages(
         paths,
         recovery,
     )
-    title = fit_lines(thing)[0] if isinstance(thing, Fit) else headline(run) if run else f"{scenario.name}: as written"
-    sheets = Sheets(content, recovery_lines(recovery)[0] if recovery else title, corridor, window, time_down)
+    sheets = Sheets(content, _title(thing, run, scenario), corridor, window, time_down)
     if ax:
         sheets.on(ax)
         return [canvas.figure_of(ax)]
     return sheets.pages(paper) if paper else [sheets.figure()]
+
+
+def _title(thing: Drawable, run: Run | None, scenario: Scenario) -> str:
+    if isinstance(thing, Fit | Recovery):
+        return (fit_lines(thing) if isinstance(thing, Fit) else recovery_lines(thing))[0]
+    if isinstance(thing, Design):
+        return design_headline(thing)
+    return headline(run) if run else f"{scenario.name}: as written"

@@ -1,0 +1,136 @@
+"""A designed timetable, as sentences and tables."""
+
+from collections.abc import Iterator
+
+from railsim.core.words import counted
+from railsim.railway.clock import span
+from railsim.report.summary import Format, Table
+from railsim.results.design import Design, Journey
+
+
+def design_headline(design: Design) -> str:
+    """What it comes to."""
+    if not design.feasible:
+        return f"{design.scenario.name}: {'there is no timetable' if design.proven else 'no timetable was found'}"
+    lost = sum(each.journey - each.least for each in design.entries)
+    vehicles = f"{counted(design.vehicles, 'vehicle/vehicles')}, and " if design.vehicles else ""
+    return f"{design.scenario.name}: {vehicles}{span(lost) if lost else 'no time'} lost over one train of each entry"
+
+
+def design_lines(design: Design) -> list[str]:
+    """The headline first."""
+    return [design_headline(design), *design.problems, *(_notes(design) if design.feasible else ()), *_built(design)]
+
+
+def _notes(design: Design) -> Iterator[str]:
+    assert design.journey_time is not None and design.lower_bound is not None
+    total = f"By weight, all trains together take {span(design.journey_time)}."
+    if design.optimal:
+        yield f"{total} That is optimal."
+    elif (design.fewest_vehicles or 0) < (design.vehicles or 0) and design.fewest_vehicles is not None:
+        yield f"{total} More time might save vehicles: no fewer than {design.fewest_vehicles} can do."
+    else:
+        yield f"{total} More time might shorten that, but not below {span(design.lower_bound)}."
+    if more := design.one_more_vehicle:
+        saving = design.journey_time - (more.journey_time or 0)
+        if saving:
+            yield f"One more vehicle would save {'' if more.optimal else 'at least '}{span(saving)} of that."
+        else:
+            yield f"One more vehicle {'would save nothing' if more.optimal else 'was not found to save anything'}."
+    if tightest := min(design.meets, key=lambda meet: meet.in_hand, default=None):
+        trains = f"{tightest.first} and {tightest.second} at {tightest.station}"
+        yield f"The tightest meet, of {trains}, has {counted(tightest.in_hand, 'second/seconds')} in hand."
+
+
+def _built(design: Design) -> Iterator[str]:
+    if design.options and (best := design.options[0]).change:
+        if not design.feasible:
+            gain = "make a timetable possible"
+        elif saved := max(0, (design.vehicles or 0) - (best.vehicles or 0)):
+            gain = f"save {counted(saved, 'vehicle/vehicles')}"
+        else:
+            gain = f"save {span((design.journey_time or 0) - (best.journey_time or 0))} of journey time"
+        yield f"Building {best.change.name} would {gain}."
+        as_good = (other.change for other in design.options[1:] if other.vehicles == best.vehicles)
+        loops = [change.name for change in as_good if change and change.kind == "loop"]
+        if loops and best.change.kind != "loop" and best.vehicles != design.vehicles:
+            yield f"So would {loops[0]}."
+    elif design.options is not None:
+        yield "No one change to the line was found to help."
+
+
+def design_tables(design: Design) -> list[Table]:
+    """Those that have any rows."""
+    clock = design.scenario.notation.clock
+    times: dict[str, Format] = {"Departs": clock, "Arrives": clock, "Takes": span, "Alone": span, "Lost": span}
+    rows = [(each.id, design.periods.get(each.id), *each[1:], each.journey - each.least) for each in design.entries]
+    tables = [
+        Table("Services", {"Service": None, "Every": span, **times}, rows),
+        *(_minutes(design, each) for each in design.entries),
+        Table(
+            "Meets",
+            {"At": None, "Trains": None, "First at": clock, "In hand": span},
+            [(m.station, _met(m.first, m.second, m.overtake), m.time, m.in_hand) for m in design.meets],
+        ),
+        Table("Turns", {"At": None, "From": None, "To": None, "Stands": span, "To spare": span}, [*_turns(design)]),
+        Table("Connections", {"At": None, "From": None, "To": None, "Change": span}, [*_connections(design)]),
+        Table(
+            "Each change alone",
+            {"Change": None, "Vehicles": str, "Journey time": span, "Proven": None},
+            [(o.change and o.change.name, *o[:2], "yes" if o.optimal else "no") for o in design.options or ()],
+        ),
+    ]
+    return [table.without_empty_columns() for table in tables if table.rows]
+
+
+def _met(first: str, second: str, overtake: bool) -> str:
+    return f"{second} overtakes {first}" if overtake else f"{first} and {second}"
+
+
+def _minutes(design: Design, entry: Journey) -> Table:
+    """Of a train in the middle of the day. They are minutes past the hour, if the entry repeats."""
+    assert design.run
+    trains = design.trains_of(entry.id)
+    train, period = trains[len(trains) // 2], design.periods.get(entry.id)
+    calls, clock = design.run.calls[train.id], design.scenario.notation.clock
+
+    def shown(time: int) -> str:
+        time -= train.depart - entry.depart
+        return f":{time // 60 % 60:02}{_seconds(time)}" if period and period < 86400 else clock(time)
+
+    rows = [
+        (
+            call.station,
+            call.comes if n and call.stopped else None,
+            call.goes if n < len(train.run) else None,
+            None if call.stopped else "passes",
+            call.track if len(design.scenario.station[call.station].tracks or ()) > 1 else None,
+        )
+        for n, call in enumerate(calls)
+    ]
+    columns: dict[str, Format] = {"Station": None, "Arrives": shown, "Departs": shown, "": None, "Track": str}
+    return Table(f"{entry.id}, every {span(period)}" if period else entry.id, columns, rows)
+
+
+def _seconds(time: int) -> str:
+    return {0: "", 30: "½"}.get(time % 60, f":{time % 60:02}")
+
+
+def _turns(design: Design) -> Iterator[tuple[str, str, str, int, int]]:
+    for entry in design.entries:
+        trains = [train for train in design.trains_of(entry.id) if train.next]
+        if trains:
+            train = trains[len(trains) // 2]
+            following = design.scenario.train[train.next or ""]
+            stands = following.depart - train.due
+            yield train.route[-1], entry.id, following.entry or following.id, stands, stands - train.turn
+
+
+def _connections(design: Design) -> Iterator[tuple[str, str, str, int]]:
+    """Each pair of entries once, with its shortest change."""
+    scenario, found = design.scenario, dict[tuple[str, str, str], int]()
+    for connection, made in zip(scenario.connections, design.run.connections if design.run else (), strict=False):
+        feeder, train = (scenario.train[name].entry or name for name in connection[:2])
+        time = connection.change + (made.margin or 0)
+        found[connection.at, feeder, train] = min(time, found.get((connection.at, feeder, train), time))
+    return ((*key, time) for key, time in found.items())

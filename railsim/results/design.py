@@ -1,0 +1,152 @@
+"""A designed timetable, and what a planner reads off it."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from railsim.railway.changes import Change
+from railsim.railway.scenario import Scenario, Train
+from railsim.results.frames import Tables, Tabular, rows_from, rows_of
+from railsim.results.run import LineRun
+
+_MARGIN = 300  # seconds, on each side of a picture
+
+
+class Journey(NamedTuple):
+    """The first train of an entry. `least` is its journey time with the line to itself."""
+
+    id: str
+    depart: int
+    arrive: int
+    journey: int
+    least: int
+
+
+class Crossing(NamedTuple):
+    """A meet that repeats. `in_hand` is how late either train may come without holding the other."""
+
+    station: str
+    first: str  # entries
+    second: str
+    time: int  # of the first such meet
+    overtake: bool
+    in_hand: int
+
+
+class Outcome(NamedTuple):
+    """What a design comes to with one more vehicle, or with a change to the line. None if there is no timetable."""
+
+    vehicles: int | None
+    journey_time: int | None
+    optimal: bool  # or with no timetable: it is certain that there is none
+    change: Change | None = None
+
+    def as_json(self) -> dict[str, Any]:
+        """As `--json` prints it."""
+        figures = {"vehicles": self.vehicles, "journey_time": self.journey_time, "optimal": self.optimal}
+        return (self.change.as_json() if self.change else {}) | figures
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Design(Tabular):
+    """Without a timetable it has `problems`, and no `run`. Journey times are by weight, summed over all trains."""
+
+    scenario: Scenario  # with its times, if there are any
+    problems: list[str] = field(default_factory=list)
+    optimal: bool = False
+    proven: bool = False  # that there is no timetable
+    text: str = ""  # the user's file, filled in
+    run: LineRun | None = None
+    entries: Sequence[Journey] = ()
+    vehicles: int | None = None  # of the entries that have a `next`, or are one
+    fewest_vehicles: int | None = None  # a bound
+    journey_time: int | None = None
+    lower_bound: int | None = None  # on the journey time, with no more vehicles
+    one_more_vehicle: Outcome | None = None
+    options: Sequence[Outcome] | None = None  # changes to the line, the best first, if they were asked for
+
+    @property
+    def feasible(self) -> bool:
+        """Is there a timetable?"""
+        return self.run is not None
+
+    def trains_of(self, entry: str) -> list[Train]:
+        """In order of time."""
+        return [train for train in self.scenario.trains if (train.entry or train.id) == entry]
+
+    @cached_property
+    def periods(self) -> dict[str, int]:
+        """By each entry that repeats."""
+        departures = {each.id: [train.depart for train in self.trains_of(each.id)] for each in self.entries}
+        return {name: min(b - a for a, b in pairwise(own)) for name, own in departures.items() if own[1:]}
+
+    @property
+    def window(self) -> tuple[int, int]:
+        """Two common periods, from when all services are under way; or around the trains, if none repeats."""
+        repeating = [each for each in self.entries if self.periods.get(each.id, math.inf) < 86400]
+        if not repeating:
+            return min(e.depart for e in self.entries) - _MARGIN, max(e.arrive for e in self.entries) + _MARGIN
+        period = math.lcm(*(self.periods[each.id] for each in repeating))
+        last = min(self.trains_of(each.id)[-1].depart for each in repeating)
+        start = max(min(e.depart for e in repeating), min(max(e.arrive for e in repeating), last - 2 * period))
+        start -= start % min(period, 3600)
+        return max(0, start - _MARGIN), start + 2 * period + _MARGIN
+
+    @cached_property
+    def meets(self) -> list[Crossing]:
+        """Each of a designed entry once, along the line."""
+        found: dict[tuple[object, ...], Crossing] = {}
+        for each in self._all_meets():
+            period = math.lcm(*(self.periods.get(name, 2**40) for name in (each.first, each.second)))
+            key = each.station, frozenset((each.first, each.second)), each.time % period
+            found[key] = min(found.get(key, each), each, key=lambda meet: meet.in_hand)
+        return sorted(found.values(), key=lambda each: (self.scenario.station_number[each.station], each.time))
+
+    def _all_meets(self) -> Iterator[Crossing]:
+        designed = {each.id for each in self.entries}
+        for time, station, *ids, overtake, _ in self.run.meets if self.run else ():
+            first, second = (self.scenario.train[name].entry or name for name in ids)
+            if designed & {first, second}:
+                in_hand = min([*self._in_hand(station, *ids), *self._in_hand(station, *ids[::-1])], default=0)
+                yield Crossing(station, first, second, time, overtake, in_hand)
+
+    def _in_hand(self, station: str, leaving: str, other: str) -> Iterator[int]:
+        """From when the other train has cleared the way ahead until this one leaves, if it has been there."""
+        assert self.run
+        own, theirs = self.run.calls[leaving], self.run.calls[other]
+        for call, ahead in ((call, ahead) for call, ahead in pairwise(own) if call.station == station):
+            for enters, leaves in pairwise(theirs):
+                if {enters.station, leaves.station} == {station, ahead.station} and enters.line == call.line:
+                    follows = enters.station == station and enters.signals
+                    clear = (enters.signals[0] or 0) if follows else leaves.comes
+                    if clear <= call.goes:
+                        yield call.goes - clear - self.scenario.section[station, ahead.station].headway
+
+    def _facts(self) -> dict[str, Any]:
+        return {"feasible": self.feasible, "vehicles": self.vehicles, "journey_time": self.journey_time}
+
+    def _tables(self) -> Tables:
+        options = "kind at between vehicles journey_time optimal"
+        return {
+            "entries": lambda: rows_of(Journey, self.entries),
+            "meets": lambda: rows_of(Crossing, self.meets),
+            "options": lambda: rows_from(map(Outcome.as_json, self.options or ()), options),
+        }
+
+    def as_json(self) -> dict[str, Any]:
+        """As `--json` prints it: its own keys, and those of its run."""
+        own = self._facts() | {
+            key: getattr(self, key) for key in ("optimal", "fewest_vehicles", "lower_bound", "problems")
+        }
+        own |= {
+            "entries": [each._asdict() for each in self.entries],
+            "in_hand": min((meet.in_hand for meet in self.meets), default=None),
+            "one_more_vehicle": self.one_more_vehicle and self.one_more_vehicle.as_json(),
+        }
+        own |= {} if self.feasible else {"infeasible": self.proven}
+        own |= {} if self.options is None else {"options": [each.as_json() for each in self.options]}
+        run = self.run.as_json() if self.run else {}
+        return {key: run[key] for key in ("trains", "meets", "connections", "fleet") if key in run} | own

@@ -1,0 +1,1 @@
+"""Designing a timetable from end to end: from a file with ranges to one with times."""

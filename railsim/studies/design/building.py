@@ -1,0 +1,68 @@
+"""Changes to the line, ranked by the timetable that each makes possible."""
+
+import math
+from dataclasses import replace
+
+from railsim.planning.budget import Budget
+from railsim.planning.design.patterns import Task, task_of
+from railsim.planning.design.solve import Solver
+from railsim.railway.changes import KINDS, Change, candidates, changed
+from railsim.railway.scenario import Scenario
+from railsim.results.design import Design, Outcome
+from railsim.studies.design.reasons import too_long
+from railsim.studies.spread import WORTH_PROCESSES, spread
+
+_EFFORT = ("loop", "lengthen", "signal", "track", "new-loop", "double")  # of equal outcomes, the earlier comes first
+_FOR_EACH, _AT_LEAST = 0.2, 1.0  # of the time limit, and in seconds
+_TRIED_HERE = 3  # changes, whose time tells whether processes are worth starting
+
+
+def ranked_changes(task: Task, budget: Budget, most: int | None, base: Design) -> list[Outcome]:
+    """Those that give a timetable at all, a vehicle less or shorter journeys. All are tried unless it is stopped."""
+    line = replace(task.line, make_train=None)
+    changes = list(candidates(line, KINDS))
+    shared = line, task.grid, task.buffer, most, max(_AT_LEAST, _FOR_EACH * (budget.seconds or 0)), budget.seed
+    budget = replace(budget, seconds=None)
+    budget.start()
+    found = [_outcome(shared, change) for change in changes[:_TRIED_HERE] if not budget.interrupted]
+    is_long = budget.elapsed / _TRIED_HERE * len(changes) > WORTH_PROCESSES
+    rest = [(change,) for change in changes[_TRIED_HERE:] if not budget.interrupted]
+    for outcome in spread(_outcome, shared, rest, budget.workers if is_long else 1):
+        found.append(outcome)
+        if budget.progress:
+            budget.progress(len(found) / len(changes), None)
+        if budget.interrupted:
+            break
+    return _ranked(task, found, most, base)
+
+
+def _outcome(shared: tuple[Scenario, int, int, int | None, float, int], change: Change) -> Outcome:
+    """Its journey time is that of a day with each pattern's `count` of trains."""
+    line, grid, buffer, most, seconds, seed = shared
+    task = task_of(changed(line, [change]), grid, buffer)
+    if any(too_long(task)):
+        return Outcome(None, None, True, change)
+    solver = Solver(task, Budget(seconds, seed=seed, workers=1), most)
+    if not (best := solver.best()):
+        return Outcome(None, None, solver.proven, change)
+    return Outcome(best.vehicles, best.lost + _least(task), best.optimal, change)
+
+
+def _least(task: Task) -> int:
+    return sum(each.least * each.train.weight * each.count for each in task.patterns if not each.kept)
+
+
+def _ranked(task: Task, outcomes: list[Outcome], most: int | None, base: Design) -> list[Outcome]:
+    """Journey times are brought to the base's number of trains, which depends on the minutes that it chose."""
+    lost = {each.id: each.journey - each.least for each in base.entries}
+    counted = _least(task) + sum(lost.get(each.id, 0) * each.train.weight * each.count for each in task.patterns)
+    more = base.journey_time - counted if base.journey_time is not None else 0
+
+    def cost(outcome: Outcome | Design) -> tuple[float, float]:
+        if outcome.vehicles is None or outcome.journey_time is None:
+            return math.inf, math.inf
+        return outcome.vehicles if most is None else 0, outcome.journey_time
+
+    found = (each._replace(journey_time=each.journey_time + more) for each in outcomes if each.journey_time is not None)
+    useful = (each for each in found if cost(each) < cost(base))
+    return sorted(useful, key=lambda each: (cost(each), each.change and _EFFORT.index(each.change.kind)))

@@ -1,0 +1,198 @@
+"""From a file with ranges to a timetable that has run."""
+
+import logging
+import math
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from datetime import timedelta
+from typing import Any
+
+from railsim.core.arguments import checked
+from railsim.core.errors import InputError
+from railsim.core.words import listed
+from railsim.formats.common import limits
+from railsim.formats.common.values import Duration, seconds_in
+from railsim.formats.editing.draft import Draft
+from railsim.formats.files import File
+from railsim.planning.budget import Budget
+from railsim.planning.cores import all_cores
+from railsim.planning.design.obstacles import Obstacles
+from railsim.planning.design.patterns import Task, irregular, task_of
+from railsim.planning.design.solve import Solution, Solver
+from railsim.railway.brief import Written
+from railsim.railway.clock import DAY, span
+from railsim.railway.scenario import Scenario, Train
+from railsim.results.design import Design, Journey, Outcome
+from railsim.results.run import Call, LineRun
+from railsim.studies import running
+from railsim.studies.design.building import ranked_changes
+from railsim.studies.design.filling import as_designed, fill_in
+from railsim.studies.design.reasons import reason, too_long
+from railsim.studies.restart import Earlier, carried
+
+SECONDS = 10.0  # unless a time limit is given
+_FOR_BEST = 0.8  # of the time. The rest is for spreading the waiting, and for one more vehicle
+_FOR_REASONS = 3.0  # seconds, at least
+_LONGEST_PERIOD = 12 * 3600
+
+
+@checked
+def design(
+    source: Scenario | Draft | File | Mapping[str, Any],
+    *,
+    vehicles: int | None = None,
+    buffer: Duration = 0,
+    round: Duration = 30,
+    build: bool = False,
+    time_limit: float | timedelta | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Callable[[float, int | None], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Design:
+    """Choose the times that a scenario gives as ranges: first the fewest vehicles, then the least journey time.
+
+    With `vehicles`, it is the least journey time with at most so many. `build` also ranks changes to the line.
+    Setting `stop` ends the work with the best so far. The source is left as it is.
+    """
+    seconds = time_limit.total_seconds() if isinstance(time_limit, timedelta) else time_limit
+    cores = all_cores() if workers is None else workers
+    budget = Budget(SECONDS if seconds is None else seconds, None, seed, cores, progress, stop or threading.Event())
+    grid, in_hand = seconds_in(round, "round"), seconds_in(buffer, "buffer")
+    if not 1 <= grid <= 3600 or (vehicles is not None and vehicles < 0):
+        raise InputError("round must be from 1s to 1h, and vehicles cannot be negative.")
+    draft = _own_draft(source)
+    task = checked_task(draft, grid, in_hand)
+    if build and progress:
+        budget.progress = lambda share, cost: progress(share / 4, cost)
+    found = designed(draft, task, budget, vehicles)
+    for warning in draft.warnings if found.feasible else ():
+        logging.getLogger("railsim").warning(warning)
+    if not build:
+        return found
+    budget.progress = progress and (lambda share, cost: progress((1 + 3 * share) / 4, cost))
+    return replace(found, options=ranked_changes(task, budget, vehicles, found))
+
+
+def _own_draft(source: Scenario | Draft | File | Mapping[str, Any]) -> Draft:
+    if not isinstance(source, Scenario | Draft):
+        return Draft(source, quiet=True)
+    scenario = source.scenario if isinstance(source, Draft) else source
+    if not scenario.brief:
+        raise _nothing_to_choose(source.path if isinstance(source, Draft) else None)
+    draft = draft_of(scenario.brief.source)
+    if draft.scenario.trains != scenario.trains or draft.scenario.stations != scenario.stations:
+        raise InputError(
+            "this scenario has been changed since it was read. Make the change in a Draft, and design that."
+        )
+    return draft
+
+
+def draft_of(source: Written) -> Draft:
+    """A quiet one, for a design to fill in."""
+    return Draft(text=source.text, quiet=True, beside=source.path)
+
+
+def _nothing_to_choose(path: File | None) -> InputError:
+    return InputError(
+        f"{path or 'scenario'}: there is nothing to choose. Write a time as a range: depart: 06:00..07:00."
+    )
+
+
+def checked_task(draft: Draft, grid: int, buffer: int, pinned: Mapping[str, Sequence[Call]] | None = None) -> Task:
+    """Raises InputError for what cannot be designed."""
+    if not (scenario := draft.scenario).brief:
+        raise _nothing_to_choose(draft.path)
+
+    def refusal(entry: str, cause: str) -> InputError:
+        return InputError(f"{draft.path or 'scenario'}:{draft.line_of('trains', entry)}: train {entry}: {cause}")
+
+    ranged = [service for service in scenario.brief.services if scenario.train[service.trains[0]].has_ranges]
+    if len(ranged) > limits.DESIGNED:
+        raise refusal(ranged[limits.DESIGNED].id, f"over the limit of {limits.DESIGNED} entries with ranges.")
+    if odd := irregular(scenario) & {service.id for service in ranged}:
+        rule = "Each `next` must name a whole entry with the same interval, and no other may name that"
+        raise refusal(min(odd), f"its vehicles go round in no one pattern. {rule}.")
+    task, period = task_of(scenario, grid, buffer, pinned), 1
+    if len(task.patterns) > limits.AROUND_DESIGNED:
+        raise refusal(ranged[0].id, f"it is among more than the limit of {limits.AROUND_DESIGNED} other entries.")
+    for pattern in task.patterns:
+        if len(pattern.offsets) > limits.DESIGNED_TRAINS:
+            raise refusal(pattern.id, f"over the limit of {limits.DESIGNED_TRAINS:,} trains in a design.")
+        if (
+            pattern.period
+            and pattern.period < DAY
+            and (period := math.lcm(period, pattern.period)) > max(_LONGEST_PERIOD, pattern.period)
+        ):
+            intervals = listed(map(span, sorted({each.period for each in task.patterns if each.period})))
+            cause = f"the intervals {intervals} have no common period of {span(_LONGEST_PERIOD)} or less"
+            raise refusal(pattern.id, f"{cause}. Take such as 30m, 1h and 2h.")
+    return task
+
+
+def designed(draft: Draft, task: Task, budget: Budget, most: int | None = None) -> Design:
+    """The draft is filled in, if there is a timetable."""
+    if problems := list(too_long(task)):
+        return Design(draft.scenario, problems, proven=True)
+    budget.start()
+    solver = Solver(task, budget, most)
+    if not (best := solver.best(_FOR_BEST)):
+        return Design(draft.scenario, [_why_not(task, budget, most, solver.proven)], proven=solver.proven)
+    best = solver.evened(best)
+    more = solver.with_one_more(best) if best.lost and best.vehicles else best._replace(optimal=not best.lost)
+    fill_in(draft, task, best)
+    return _proven(draft, task, best, more)
+
+
+def _why_not(task: Task, budget: Budget, most: int | None, is_proven: bool) -> str:
+    if not is_proven:
+        return "No timetable was found in the time, and it is not known whether there is one. Try a longer time limit."
+    budget = replace(budget, seconds=max(_FOR_REASONS, budget.seconds_left), progress=None)
+    budget.start()
+    return reason(task, Obstacles(task, budget, most).least(), most)
+
+
+def _proven(draft: Draft, task: Task, best: Solution, more: Solution) -> Design:
+    """By a simulation of the file as it is written. Kept trains may be as late as they were pinned."""
+    scenario, chosen = draft.scenario, [pattern for pattern in task.patterns if not pattern.kept]
+    plan = carried(scenario.problem, Earlier(None, as_designed(scenario, best)))
+    run = running.simulate(scenario, plan) if plan else None
+    firsts = [scenario.named_train(pattern.id) for pattern in chosen]
+    ids = {pattern.id for pattern in chosen}
+    trains = [train for train in scenario.trains if (train.entry or train.id) in ids]
+    if not isinstance(run, LineRun) or not run.feasible or (late := _late(run, trains)):
+        cause = f"{late} is late" if run and run.feasible else "the line locks"
+        return Design(task.line, [f"Times were found for a day that repeats, but in the simulation {cause}."])
+    entries = [Journey(p.id, t.depart, t.due, t.due - t.depart, p.least) for p, t in zip(chosen, firsts, strict=True)]
+    journey_time = sum(train.weight * (train.due - train.depart) for train in trains)
+    linked = {name for pattern in task.patterns if pattern.turn for name in (pattern.id, pattern.turn.to)}
+    heads = (scenario.trains[day[0]] for day in scenario.vehicles)
+    vehicles = sum(not linked.isdisjoint((train.id, train.entry)) for train in heads)
+    return Design(
+        scenario,
+        optimal=best.optimal,
+        text=draft.text,
+        run=run,
+        entries=entries,
+        vehicles=vehicles,
+        fewest_vehicles=vehicles - best.vehicles + best.fewest if best.fewest or not vehicles else None,
+        journey_time=journey_time,
+        lower_bound=journey_time - best.lost + best.bound,
+        one_more_vehicle=Outcome(vehicles + 1, journey_time - best.lost + more.lost, more.optimal)
+        if vehicles
+        else None,
+    )
+
+
+def _late(run: LineRun, trains: Sequence[Train]) -> str | None:
+    """The first of the trains that misses a written time."""
+    for train in trains:
+        calls = run.calls[train.id]
+        times = ((stop.arrive, stop.depart, call) for stop, call in zip(train.stops[:-1], calls, strict=False))
+        missed = any(
+            call.comes > (arrive or math.inf) or call.goes > (depart or math.inf) for arrive, depart, call in times
+        )
+        if missed or run.tardiness[train.id]:
+            return train.id
+    return None
