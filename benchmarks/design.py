@@ -91,7 +91,11 @@ def among_fixed_trains() -> None:
         scenario = draft.scenario
         like = max(scenario.trains, key=lambda train: len(train.route))
         paths = railsim.fit(scenario, like=like.id, window="10:00-12:00").paths
-        stops = [{"at": s.station, "dwell": f"{s.dwell}s"} for s, stands in zip(like.stops, like.stands, strict=True) if stands]
+        stops = [
+            {"at": s.station, "dwell": f"{s.dwell}s"}
+            for s, stands in zip(like.stops, like.stands, strict=True)
+            if stands
+        ]
         times = {key: [f"{time}s" for time in getattr(like, key)] or None for key in ("run", "accelerate", "brake")}
         draft.add("trains", {"id": "new", "route": like.route, "depart": "10:00..12:00", "stops": stops[1:-1], **times})
         began = time.perf_counter()

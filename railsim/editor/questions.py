@@ -203,9 +203,12 @@ def _design(asked: Question) -> Answer:
     vehicles = whole(asked.options["vehicles"], 0, limits.TRAINS) if "vehicles" in asked.options else None
     budget = Budget(SECONDS, stop=asked.stop, progress=lambda share, _: asked.progress(share))
     buffer = duration(asked.options.get("buffer", "0"))
-    result = redesigned(asked.source, names, buffer, vehicles, budget)
+    result, left_out = redesigned(asked.source, names, buffer, vehicles, budget)
     offers = [Offer("These minutes", partial(_take_design, asked.source.text, result))] if result.feasible else []
-    return Answer(design_lines(result), design_tables(result), offers)
+    around = (
+        [f"It does not fit among all trains, so {listed(left_out, 6)} will be planned around it."] if left_out else []
+    )
+    return Answer([*design_lines(result), *around], design_tables(result), offers)
 
 
 def _take_design(before: str, result: Design, draft: Draft) -> Outcome:

@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from railsim.core.by_times import plan_by_times
 from railsim.core.errors import InputError
 from railsim.core.longest_paths import longest_paths
 from railsim.core.plan import Orders, Plan
@@ -19,7 +20,7 @@ from railsim.results.difference import Record
 from railsim.results.run import Call, LineRun, Run, Subject
 from railsim.simulation import engine
 from railsim.simulation.completion import Completion
-from railsim.simulation.guided import Guided
+from railsim.simulation.guided import Guided, all_times
 from railsim.simulation.keep_order import KeepOrder
 from railsim.studies.folder import RESULT
 
@@ -70,6 +71,12 @@ def carried(problem: Problem, before: Earlier) -> Plan | None:
     trial = engine.simulate(problem, partial(Guided, wanted=dict(_wanted(layout, record))))
     plans = filter(None, (same, Plan(tuple(trial.events)) if trial.feasible else None))
     return min(plans, key=lambda plan: problem.cost(longest_paths(problem, plan)), default=None)
+
+
+def plan_of_calls(layout: Layout, record: Record) -> Plan | None:
+    """For calls that are known to keep all rules."""
+    problem = layout.problem
+    return plan_by_times(problem.network, all_times(problem, dict(_wanted(layout, record)), problem.soonest))
 
 
 def _kept(problem: Problem, plan: Plan | Orders) -> Plan | None:

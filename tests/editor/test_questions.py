@@ -60,3 +60,11 @@ def test_a_service_is_designed_among_the_others_as_one_edit(desk, line):
     )  # Up passes, so it waits two headways
     own.do("undo")
     assert own.text == line
+
+
+def test_a_service_that_does_not_fit_among_all_trains_is_designed_without_the_single_ones(desk, tmp_path):
+    own = desk(railsim.example("coast", tmp_path))
+    ids = set(own.scenario.train)
+    assert "will be planned around it" in own.ask("design", services="Down")["lines"][-1]
+    own.do("take", offer=0)
+    assert {"Boat", "Stone"} <= ids & set(own.scenario.train)

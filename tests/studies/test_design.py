@@ -119,6 +119,24 @@ def test_a_single_train_finds_its_gap_among_fixed_ones():
     assert_it_runs_as_designed(result)
 
 
+def test_fixed_trains_that_are_in_each_others_way_are_taken_as_they_run(caplog):
+    result = design("""
+    stations: [{name: A}, {name: B}]
+    trains:
+    - {id: East, route: [A, B], run: [20], depart: 08:00}
+    - {id: West, route: [B, A], run: [20], depart: 08:10}
+    - {id: New, route: [A, B], run: [20], depart: 08:00..08:40}
+    """)
+    assert result.entries == [("New", seconds("8:40"), seconds("9:00"), 1200, 1200)]
+    assert result.run.total_tardiness == 600 and "taken as they run" in caplog.text
+
+
+def test_vehicles_may_stay_overnight_on_several_tracks():
+    text = TWO_LOOPS.replace("{name: A}", "{name: A, tracks: 2}").replace("{name: D}", "{name: D, tracks: 2}")
+    result = design(text.replace("count: 8}", "until: 14:00}, days: Mon-Wed"))
+    assert len(result.trains_of("Up")) == len(result.trains_of("Down")) and result.run.stop_tardiness == 0
+
+
 def test_services_of_different_hours_do_not_hinder_each_other():
     text = """
     stations: [{name: A}, {name: B}]

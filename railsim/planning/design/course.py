@@ -53,7 +53,9 @@ class Course:
         if self.train.stops[0].play.depart is not None:
             self._on_the_grid(self.goes[0])
         self.slow = [self._section(call) for call in range(self._last)]  # by section: the time that it eases off for
-        self.waits = [self._stay(call) for call in range(1, self._last)]
+        waits = {call: self._stay(call) for call in range(1, self._last)}
+        stations = [task.line.station[name] for name in self.train.route]
+        self.waits_on_the_line = [wait for call, wait in waits.items() if not stations[call].has_loop]
         self.due = self.written_arrival(self._last)
         self.lost = cp.new_int_var(0, max(0, self.due.high - self.goes[0].low), "")  # beyond its least journey time
         cp.add(self.lost == self.due.time - self.goes[0].time - self._units(self.pattern.least))
@@ -75,6 +77,8 @@ class Course:
         detours = {call: visit.detour for call, visit in enumerate(self._visits) if visit.detour}
         usable = (each for each in dict.fromkeys(detours.values()) if each.lapses == NEVER or not self.pattern.period)
         taken = {detour: self._cp.new_bool_var("") for detour in usable}
+        for call, made in ((call, made) for call, made in enumerate(self.pattern.pinned) if detours.get(call) in taken):
+            self._cp.add(taken[detours[call]] == (made.line != self._layout.own_line(self._visits[call].blocks[0])))
         return {call: taken[detour] for call, detour in detours.items() if detour in taken}
 
     def _moments(self) -> tuple[list[Moment], list[list[Moment]], list[Moment]]:
@@ -87,14 +91,16 @@ class Course:
             )
             steps.append((self._units(stop.dwell), *self._departure_bounds(call)))
             steps += [(time, 0, NEVER) for time in blocks[:-1]]
-        moments = iter(Moment(self._variable(low, high), low, high) for low, high in self._windows(steps))
+        pinned = [(time // self._unit,) * 2 for time in self.pattern.pinned_times]
+        moments = iter(Moment(self._variable(low, high), low, high) for low, high in pinned or self._windows(steps))
         comes, signals, goes = [], [], []
         for visit in self._visits:
             comes.append(next(moments))
             goes.append(next(moments))
             signals.append([next(moments) for _ in visit.blocks[1:]])
         self._cp.add(comes[0].time == goes[0].time if not self.train.start else comes[0].time <= goes[0].time)
-        self._cp.add_max_equality(goes[-1].time, [comes[-1].time + steps[-1][0], steps[-1][1]])
+        if not pinned:
+            self._cp.add_max_equality(goes[-1].time, [comes[-1].time + steps[-1][0], steps[-1][1]])
         return comes, signals, goes
 
     def _variable(self, low: int, high: int) -> Any:
@@ -134,7 +140,7 @@ class Course:
         """What a stop there adds to a section, if the train makes one that it need not."""
         visit = self._visits[call]
         ops = (op for op in (*visit.stopping, *visit.departures) if self._layout.duty[op].role is role)
-        margin = self._units(_ROUNDING) if self.train.task and role is Role.BRAKE else 0
+        margin = self._units(_ROUNDING) if self.train.task and role is Role.BRAKE and not self.pattern.kept else 0
         return (max(map(self._duration, ops), default=0) + margin) * self.stops[call]
 
     def _section(self, call: int) -> Any:

@@ -33,11 +33,13 @@ class Model:
         self.courses = {task.patterns[n].id: Course(self.cp, task, n) for n in numbers}
         self._is_cyclic = not task.layout.problem.closures
         self._own_turns: dict[tuple[Holding, Holding], int | None] = {}  # the release between those of one vehicle
+        self._reached = {pattern.turn.to for pattern in task.patterns if pattern.turn}
         self._vehicles = {name: self._turn(course) + self._brought(course) for name, course in self.courses.items()}
         self._place = self._places()
         self._held = {course: self._holdings(course) for course in self.courses.values()}
         for one, other in combinations_with_replacement(self.courses.values(), 2):
-            self._keep_apart(one, other)
+            if not (one.pattern.pinned and other.pattern.pinned):
+                self._keep_apart(one, other)
         self._keep_out_of_closures()
         for change in task.changes:
             self._connect(change)
@@ -102,9 +104,19 @@ class Model:
             cp.add(wraps == 0).only_enforce_if(gather := cp.new_bool_var(""))
             cp.add(leaves.time - arrives.time < least + period).only_enforce_if(~gather)
         self._own_turns[_last_block(course), following.blocks[0]] = least
+        if course.pattern.has_gaps:
+            self._balance(course, following, period)
         if not turn.siding:
             self._stay_for(course, following, leaves)
         return wraps
+
+    def _balance(self, course: Course, following: Course, period: int) -> None:
+        """Each day has as many trains there as back, or vehicles would gather at one end."""
+        if course.pattern.until is not None and following.pattern.until is not None:
+            self._is_cyclic, trains = False, self.cp.new_int_var(0, len(course.pattern.offsets), "")
+            for each in (course, following):
+                left = each.goes[0].low + (each.pattern.until or 0) // self.task.unit - each.goes[0].time
+                self.cp.add_linear_constraint(left - period * trains, 0, period - 1)
 
     def _stay_for(self, course: Course, following: Course, leaves: Moment) -> None:
         """It keeps its track, or at a halt its block."""
@@ -119,8 +131,7 @@ class Model:
 
     def _brought(self, course: Course) -> int:
         """Where vehicles go on to another pattern, but come from none, each train brings one."""
-        is_reached = any(each.turn and each.turn.to == course.pattern.id for each in self.task.patterns)
-        return course.pattern.count if course.pattern.turn and not is_reached else 0
+        return course.pattern.count if course.pattern.turn and course.pattern.id not in self._reached else 0
 
     # Sharing the line
 
@@ -215,7 +226,7 @@ class Model:
         for closure in (each for each in layout.problem.closures if self._has(Rule("closure", each))):
             resource, track = tracks.get(closure.resource, (closure.resource, None))
             start, end = (Moment(time // unit, time // unit, time // unit) for time in closure[1:])
-            for course, held in self._held.items():
+            for course, held in (each for each in self._held.items() if not each[0].pattern.pinned):
                 for holding in (each for each in held.get(resource, ()) if not track or track in each.tracks):
                     own = replace(holding, tracks={}, when=(*holding.when, *([holding.tracks[track]] if track else ())))
                     closed = Holding(course, resource, start, end)

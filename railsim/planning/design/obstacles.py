@@ -20,14 +20,19 @@ class Obstacles:
         self._task, self._budget, self._most = task, budget, most
         self._rules = list(Model(task).rules)
 
+    def lie_among_fixed_trains(self) -> bool:
+        """Is there no timetable even without the services that have ranges?"""
+        ranged = {Rule("service", each.id) for each in self._task.patterns if each.train.has_ranges}
+        others = [rule for rule in self._rules if rule not in ranged]
+        return len(ranged) < len(self._task.patterns) and self._is_hopeless(others, counting=False)
+
     def least(self) -> list[Rule]:
         """Rules that cannot all be kept. As far as the time allows, none of them can be spared."""
-        services = [rule for rule in self._rules if rule.kind == "service"]
-        services.sort(key=lambda rule: not next(p for p in self._task.patterns if p.id == rule.what).train.has_ranges)
-        others = sorted(
-            set(self._rules).difference(services), key=lambda r: (_KINDS.index(r.kind), self._rules.index(r))
-        )
-        services = self._needed(others, services)
+        patterns = sorted(self._task.patterns, key=lambda pattern: not pattern.train.has_ranges)
+        pinned = [Rule("service", each.id) for each in patterns if each.pinned]
+        others = sorted((r for r in self._rules if r.kind != "service"), key=lambda rule: _KINDS.index(rule.kind))
+        services = self._needed(others + pinned, [Rule("service", each.id) for each in patterns if not each.pinned])
+        services += pinned
         alone = self._one_stretch(services, others)
         return services + (alone or self._needed(services, others))
 
@@ -55,9 +60,9 @@ class Obstacles:
         later = self._needed([*given, *first], second)
         return self._needed([*given, *later], first, bool(later)) + later
 
-    def _is_hopeless(self, rules: Sequence[Rule]) -> bool:
+    def _is_hopeless(self, rules: Sequence[Rule], counting: bool = True) -> bool:
         model = Model(self._task, set(self._rules).difference(rules))
-        if self._most is not None:
+        if counting and self._most is not None:
             model.cp.add(model.vehicles() <= self._most)
         budget = self._budget.part(_FOR_ONE_TRY)
         budget.start()

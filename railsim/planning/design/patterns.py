@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
-from railsim.railway.brief import NO_PLAY, Service, Wish
+from railsim.railway.brief import Service, Wish
 from railsim.railway.layout import Layout
 from railsim.railway.scenario import Scenario, Train
 from railsim.railway.slow_orders import slowed
@@ -33,7 +33,9 @@ class Pattern:
     offsets: tuple[int, ...] = (0,)  # of each train from the first
     count: int = 1  # of its trains, if it leaves in the middle of its range
     turn: Turn | None = None
+    until: int | None = None  # how long after its earliest departure the last one of a day may leave
     kept: bool = False
+    pinned: Sequence[Call] = ()  # of a kept train that runs just so, whatever the others do
 
     @property
     def id(self) -> str:
@@ -44,6 +46,20 @@ class Pattern:
     def period(self) -> int | None:
         """The least time between two of its trains."""
         return min((b - a for a, b in pairwise(self.offsets)), default=None)
+
+    @property
+    def has_gaps(self) -> bool:
+        """Does it pause, as overnight?"""
+        return self.offsets[-1] != (self.period or 0) * (len(self.offsets) - 1)
+
+    @property
+    def pinned_times(self) -> list[int]:
+        """Each call's arrival, departure and signals. A vehicle's stay between two trains belongs to neither."""
+        times = [time or 0 for call in self.pinned for time in (call.comes, call.goes, *call.signals)]
+        if times:
+            times[0] = times[0] if self.train.start else times[1]
+            times[-1] = times[-2] + self.train.stops[-1].dwell if self.turn and not self.turn.siding else times[-1]
+        return times
 
     @property
     def least(self) -> int:
@@ -88,6 +104,7 @@ class Task:
             train = pattern.train
             times += (*pattern.offsets, pattern.turn.least if pattern.turn else 0, train.due, train.alone[0][0])
             times += (time or 0 for stop in train.stops for time in (stop.depart, stop.arrive, *stop.play))
+            times += pattern.pinned_times
         return math.gcd(*times)
 
 
@@ -163,7 +180,7 @@ def _pattern(scenario: Scenario, service: Service, trains: list[Train]) -> Patte
         count = max(1, count - 1)
     train = replace(_alone(first), id=service.id, run=run, stops=(origin, *first.stops[1:]))
     turn = Turn(service.next, max(service.turnround, first.stops[-1].dwell), service.siding) if service.next else None
-    return Pattern(train, tuple(each.depart - first.depart for each in trains), count, turn)
+    return Pattern(train, tuple(each.depart - first.depart for each in trains), count, turn, service.until)
 
 
 def _slowest(scenario: Scenario, train: Train) -> tuple[int, ...]:
@@ -176,9 +193,11 @@ def _slowest(scenario: Scenario, train: Train) -> tuple[int, ...]:
 
 def _kept(train: Train, calls: Sequence[Call] | None) -> Pattern:
     turn = Turn(train.next, train.turn, train.siding) if train.next else None
-    stops = [stop._replace(play=NO_PLAY) for stop in train.stops]
-    for n, call in enumerate(calls[:-1] if calls else ()):
-        stops[n] = stops[n]._replace(depart=call.goes, arrive=None, passes=not train.stands[n])
-    stops[-1] = stops[-1]._replace(arrive=None)
-    due = calls[-1].comes if calls else train.due
-    return Pattern(replace(_alone(train), stops=tuple(stops), arrive=due), turn=turn, kept=True)
+    if not calls:
+        return Pattern(_alone(train), turn=turn, kept=True)
+    stops = (
+        stop._replace(depart=None if n else stop.depart, arrive=None, listed=train.stands[n], track=call.track)
+        for n, (stop, call) in enumerate(zip(train.stops, calls, strict=True))
+    )
+    alone = replace(_alone(train), stops=tuple(stops), arrive=calls[-1].comes)
+    return Pattern(alone, turn=turn, kept=True, pinned=calls)

@@ -1,7 +1,7 @@
 """Solving a task: the fewest vehicles, then the least journey time, and then an even spread of the waiting."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -13,8 +13,9 @@ from railsim.planning.design.patterns import Task
 from railsim.planning.exact.cp_sat import solved
 from railsim.results.run import Call
 
-_FOR_PARTS = 0.2  # of the time for the best timetable
-_FOR_EVENING, _FOR_ONE_MORE, _AT_LEAST = 0.1, 0.2, 0.2  # later stages take shares of the time so far, and seconds
+_FOR_PARTS, _FOR_PROOF = 0.2, 0.5  # until when, in the time for the best timetable
+# Each later stage takes some seconds, and a share of the time so far.
+_AT_LEAST, _FOR_EVENING, _FOR_TIDYING, _FOR_ONE_MORE = 0.2, 1.0, 0.1, 0.2
 FOUND = (cp_model.OPTIMAL, cp_model.FEASIBLE)
 
 
@@ -30,13 +31,11 @@ class Solution(NamedTuple):
     bound: int = 0  # on `lost`, with no more vehicles than this has
 
 
-def solve(cp: cp_model.CpModel, budget: Budget) -> tuple[Any, Any]:
-    """The solver and its status. Proofs come sooner without the linear relaxation, and half the cores improve plans."""
+def solve(cp: cp_model.CpModel, budget: Budget, improving: bool = False) -> tuple[Any, Any]:
+    """The solver and its status. All cores work on a proof; or if it is for `improving`, half search near the best."""
     searches = 'subsolvers: ["no_lp", "max_lp", "quick_restart_no_lp", "core"]'
-    settings = (
-        f"{searches} num_full_subsolvers: {budget.workers // 2}" if budget.workers > 1 else "linearization_level: 0"
-    )
-    return solved(cp, budget, budget.workers, settings=settings)
+    settings = f"{searches} num_full_subsolvers: {budget.workers // 2 if improving else budget.workers}"
+    return solved(cp, budget, budget.workers, settings=settings if budget.workers > 1 else "")
 
 
 class Solver:
@@ -57,12 +56,18 @@ class Solver:
         if self._most is not None:
             cp.add(model.vehicles() <= self._most)
         cp.minimize(self._cost(cp, dear, self._budget.part(share * _FOR_PARTS)))
-        solver, status = solve(cp, self._budget.part(share))
+        solver, status = solve(cp, self._budget.part(share * _FOR_PROOF))
+        bound = _bound(solver) if status in FOUND else 0
+        if status in (cp_model.FEASIBLE, cp_model.UNKNOWN) and not self._budget.interrupted:
+            _hint(cp, solver.response_proto.solution)
+            later, ending = solve(cp, self._budget.part(share), improving=True)
+            if status == cp_model.UNKNOWN or (ending in FOUND and later.objective_value <= solver.objective_value):
+                solver, status = later, ending
         if status not in FOUND:
             self.proven = status == cp_model.INFEASIBLE
             return None
         self._values = list(solver.response_proto.solution)[: len(model.cp.proto.variables)]
-        found, bound = self._solution(solver, status), _bound(solver)
+        found, bound = self._solution(solver, status), max(bound, _bound(solver))
         lost = max(0, bound - dear * found.vehicles) * model.task.unit
         return found._replace(fewest=bound // dear if dear else 0, bound=lost)
 
@@ -86,7 +91,7 @@ class Solver:
     def evened(self, best: Solution) -> Solution:
         """No worse, with the worst loss of any train as small as can be.
 
-        Trains then rather stand than run slower, and keep to their usual tracks.
+        Trains then rather stand in a loop than elsewhere, or run slower, and keep to their usual tracks.
         """
         model, cp = self._model, self._model.cp.clone()
         courses = [course for course in model.courses.values() if not course.pattern.kept]
@@ -95,28 +100,36 @@ class Solver:
         worst = cp.new_int_var(0, max(course.lost.domain.max() for course in courses), "")
         for course in courses:
             cp.add(worst >= course.lost)
-        slow = sum(time for course in courses for time in (*course.slow, *course.other.values()))
+        for names in _rounds(model.task):  # which leaves far less to look through
+            cp.add(sum(model.courses[name].lost for name in names) == sum(self._lost(name) for name in names))
+        slow = sum(time for each in courses for time in (*each.slow, *each.waits_on_the_line, *each.other.values()))
         unusual = [1 - next(iter(stay.tracks.values())) for each in courses for stay in each.stays.values()]
-        cp.minimize((worst * (len(courses) + 1) + slow) * (len(unusual) + 1) + sum(unusual))
-        hint = [*self._values, max(self._values[course.lost.index] for course in courses)]
-        found = self._from_the_best(cp, hint, _FOR_EVENING)
-        return found._replace(optimal=best.optimal, fewest=best.fewest, bound=best.bound) if found else best
+        found, hint = best, [*self._values, max(self._lost(course.pattern.id) for course in courses)]
+        for objective, share in ((worst, _FOR_EVENING), (slow * (len(unusual) + 1) + sum(unusual), _FOR_TIDYING)):
+            cp.minimize(objective)
+            solver, status = self._from(hint, cp, share, improving=objective is not worst)
+            if status in FOUND:
+                found, hint = self._solution(solver, status), list(solver.response_proto.solution)
+                cp.add(worst <= solver.value(worst))
+        return found._replace(optimal=best.optimal, fewest=best.fewest, bound=best.bound)
+
+    def _lost(self, name: str) -> int:
+        return self._values[self._model.courses[name].lost.index]
 
     def with_one_more(self, best: Solution) -> Solution:
         """The least journey time that is found with one more vehicle."""
         cp = self._model.cp.clone()
         cp.add(self._model.vehicles() <= best.vehicles + 1)
         cp.minimize(self._model.lost())
-        return self._from_the_best(cp, self._values, _FOR_ONE_MORE) or best._replace(optimal=False)
+        solver, status = self._from(self._values, cp, _FOR_ONE_MORE, improving=True)
+        return self._solution(solver, status) if status in FOUND else best._replace(optimal=False)
 
-    def _from_the_best(self, cp: cp_model.CpModel, hint: Sequence[int], share: float) -> Solution | None:
-        for index, value in enumerate(hint):
-            cp.add_hint(cp.get_int_var_from_proto_index(index), value)
-        seconds = min(_AT_LEAST + share * self._budget.elapsed, max(_AT_LEAST, self._budget.seconds_left))
+    def _from(self, hint: Sequence[int], cp: cp_model.CpModel, share: float, improving: bool) -> tuple[Any, Any]:
+        _hint(cp, hint)
+        seconds = min(_AT_LEAST + share * self._budget.elapsed, max(_AT_LEAST, self._budget.seconds_left / 2))
         budget = replace(self._budget, seconds=seconds, progress=None)
         budget.start()
-        solver, status = solve(cp, budget)
-        return self._solution(solver, status) if status in FOUND else None
+        return solve(cp, budget, improving)
 
     def _solution(self, solver: Any, status: Any) -> Solution:
         model, unit = self._model, self._model.task.unit
@@ -127,6 +140,12 @@ class Solver:
         }
         vehicles, lost = solver.value(model.vehicles()), solver.value(model.lost()) * unit
         return Solution(calls, arrivals, vehicles, lost, status == cp_model.OPTIMAL)
+
+
+def _hint(cp: cp_model.CpModel, values: Iterable[int]) -> None:
+    cp.clear_hints()
+    for index, value in enumerate(values):
+        cp.add_hint(cp.get_int_var_from_proto_index(index), value)
 
 
 def _bound(solver: Any) -> int:

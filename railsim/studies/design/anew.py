@@ -13,33 +13,51 @@ from railsim.planning.budget import Budget
 from railsim.railway.brief import Written
 from railsim.railway.scenario import Scenario, Train
 from railsim.results.design import Design
-from railsim.studies import running
 from railsim.studies.design.study import checked_task, designed, draft_of
 
+_DESIGNED = ("depart", "arrive", "track", "dwell", "stops")  # the keys that a design may write
 _GRID, _WIDTH = 30, 3600  # seconds. A train that does not repeat gets a window of that width
 
 
-def redesigned(source: Written, names: Sequence[str], buffer: int, vehicles: int | None, budget: Budget) -> Design:
-    """Of the entries of these trains, of those that share their vehicles, and of any with ranges."""
-    draft = draft_of(source)
-    scenario = draft.scenario
-    entries = _with_their_vehicles(scenario, {_entry(scenario.named_train(name)) for name in names})
-    with draft.together():
+def redesigned(
+    source: Written, names: Sequence[str], buffer: int, vehicles: int | None, budget: Budget
+) -> tuple[Design, list[str]]:
+    """Of the services of these trains. Returns also the entries that were left out of account, to be planned around it.
+
+    Those are none, if it fits among all; or else those that run once; or else all.
+    """
+    whole = draft_of(source)
+    scenario = whole.scenario
+    entries = _whole_services(scenario, {_entry(scenario.named_train(name)) for name in names})
+    others = {_entry(train): train for train in scenario.trains if _entry(train) not in entries}
+    once = [name for name, train in others.items() if not train.entry]
+    for left_out in map(list, dict.fromkeys(((), tuple(once), tuple(others)))):
+        draft = draft_of(source)
+        with draft.together():
+            for name in entries:
+                _free(draft, name, [train for train in scenario.trains if _entry(train) == name])
+            for name in left_out:
+                draft.remove("trains", name)
+        design = designed(draft, checked_task(draft, _GRID, buffer, budget.seed, pin=True), budget, vehicles)
+        if design.feasible or budget.interrupted:
+            break
+    if not design.feasible or not left_out:
+        return design, []
+    with whole.together():
         for name in entries:
-            _free(draft, name, [train for train in scenario.trains if _entry(train) == name])
-    others = tuple(train for train in draft.scenario.trains if not train.has_ranges)
-    ids = {train.id for train in others}
-    others = tuple(train if train.next in ids else replace(train, next=None) for train in others)
-    pinned = running.repeatable_run(replace(scenario, trains=others), budget.seed).calls if others else {}
-    return designed(draft, checked_task(draft, _GRID, buffer, pinned), budget, vehicles)
+            whole.set("trains", name, **{key: get(draft.entry("trains", name), key) for key in _DESIGNED})
+    return replace(design, text=whole.text), left_out
 
 
 def _entry(train: Train) -> str:
     return train.entry or train.id
 
 
-def _with_their_vehicles(scenario: Scenario, entries: set[str]) -> list[str]:
+def _whole_services(scenario: Scenario, entries: set[str]) -> list[str]:
+    """With the entries that share their vehicles, and the repeats of their class that run the other way."""
     links = networkx.Graph((_entry(t), _entry(scenario.train[t.next or t.id])) for t in scenario.trains)
+    repeats = {(train.category, train.route): train.entry for train in scenario.trains if train.entry}
+    links.add_edges_from((name, repeats.get((kind, route[::-1]), name)) for (kind, route), name in repeats.items())
     return sorted({other for entry in entries for other in networkx.node_connected_component(links, entry)})
 
 

@@ -1,6 +1,7 @@
 """Changes to the line, ranked by the timetable that each makes possible."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from railsim.planning.budget import Budget
@@ -9,11 +10,14 @@ from railsim.planning.design.solve import Solver
 from railsim.railway.changes import KINDS, Change, candidates, changed
 from railsim.railway.scenario import Scenario
 from railsim.results.design import Design, Outcome
+from railsim.results.run import Call
 from railsim.studies.design.reasons import too_long
 from railsim.studies.spread import WORTH_PROCESSES, spread
 
 _EFFORT = ("loop", "lengthen", "signal", "track", "new-loop", "double")  # of equal outcomes, the earlier comes first
 _FOR_EACH, _AT_LEAST = 0.2, 1.0  # of the time limit, and in seconds
+_KEEP_CALLS = ("loop", "lengthen", "track", "double")  # the changes after which a pinned train's calls still fit
+_Shared = tuple[Scenario, int, int, Mapping[str, Sequence[Call]], int | None, float, int]
 _TRIED_HERE = 3  # changes, whose time tells whether processes are worth starting
 
 
@@ -21,7 +25,9 @@ def ranked_changes(task: Task, budget: Budget, most: int | None, base: Design) -
     """Those that give a timetable at all, a vehicle less or shorter journeys. All are tried unless it is stopped."""
     line = replace(task.line, make_train=None)
     changes = list(candidates(line, KINDS))
-    shared = line, task.grid, task.buffer, most, max(_AT_LEAST, _FOR_EACH * (budget.seconds or 0)), budget.seed
+    pinned = {each.id: each.pinned for each in task.patterns if each.pinned}
+    changes = [change for change in changes if not pinned or change.kind in _KEEP_CALLS]
+    shared = line, task.grid, task.buffer, pinned, most, max(_AT_LEAST, _FOR_EACH * (budget.seconds or 0)), budget.seed
     budget = replace(budget, seconds=None)
     budget.start()
     found = [_outcome(shared, change) for change in changes[:_TRIED_HERE] if not budget.interrupted]
@@ -36,10 +42,10 @@ def ranked_changes(task: Task, budget: Budget, most: int | None, base: Design) -
     return _ranked(task, found, most, base)
 
 
-def _outcome(shared: tuple[Scenario, int, int, int | None, float, int], change: Change) -> Outcome:
+def _outcome(shared: _Shared, change: Change) -> Outcome:
     """Its journey time is that of a day with each pattern's `count` of trains."""
-    line, grid, buffer, most, seconds, seed = shared
-    task = task_of(changed(line, [change]), grid, buffer)
+    line, grid, buffer, pinned, most, seconds, seed = shared
+    task = task_of(changed(line, [change]), grid, buffer, pinned)
     if any(too_long(task)):
         return Outcome(None, None, True, change)
     solver = Solver(task, Budget(seconds, seed=seed, workers=1), most)

@@ -62,6 +62,7 @@ def _least_dwell(entry: Any) -> bool:
 def _keys(task: Task, pattern: Pattern, solution: Solution) -> Iterator[tuple[int, dict[str, Any]]]:
     """For each call that gets any. A train that passes gets a time only where it is later than it need be."""
     train, calls, arrivals = pattern.train, solution.calls[pattern.id], solution.arrivals[pattern.id]
+    gathers = any(each.turn and each.has_gaps for each in task.patterns)  # in a gap, vehicles need any free track
     for n, (stop, call) in enumerate(zip(train.stops, calls, strict=True)):
         keys: dict[str, Any] = {}
         could_come = calls[n - 1].goes + train.least[n - 1] + _starting(pattern, calls, n - 1) if n else call.comes
@@ -72,10 +73,16 @@ def _keys(task: Task, pattern: Pattern, solution: Solution) -> Iterator[tuple[in
         is_unwritten = (train.written[n][0] if n == len(train.run) else stop.arrive) is None
         if n in arrivals and (stop.play.arrive is not None or is_unwritten):
             keys |= {"arrive": arrivals[n]} if train.has_ranges or arrivals[n] > train.alone[n][0] else {}
+        if n and is_open and is_unwritten and train.has_ranges and call.goes - call.comes > stop.dwell + task.grid:
+            keys.setdefault("arrive", call.comes + -call.comes % task.grid)
         if train.has_ranges and call.track and len(task.line.station[call.station].tracks or ()) > 1:
-            keys |= {} if stop.track or (train.start and not n) else {"track": call.track}
+            keys |= (
+                {}
+                if stop.track or (train.start and not n) or (n in (0, len(train.run)) and gathers)
+                else {"track": call.track}
+            )
         if keys and not train.stands[n]:
-            keys |= {"dwell": span(0), "pass": None} if call.stopped else {} if stop.must_pass else {"pass": True}
+            keys |= {"dwell": span(0), "pass": None} if call.stopped else {"pass": True}
         if keys:
             yield n, keys
 

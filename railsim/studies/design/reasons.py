@@ -9,6 +9,10 @@ from railsim.planning.design.model import Rule
 from railsim.planning.design.patterns import Change, Pattern, Task
 from railsim.railway.clock import span
 
+_SIDING = (
+    "All trains of a repeat take one track, so a vehicle that stays longer than the interval needs `siding: true`."
+)
+
 
 def too_long(task: Task) -> Iterator[str]:
     """A train that must stop where it fits no track."""
@@ -24,11 +28,16 @@ def reason(task: Task, rules: Sequence[Rule], most: int | None) -> str:
     by_kind: dict[str, list[Any]] = defaultdict(list)
     for kind, what in rules:
         by_kind[kind].append(what)
-    patterns = [pattern for pattern in task.patterns if pattern.id in by_kind["service"]]
+    patterns = [pattern for pattern in task.patterns if pattern.id in by_kind["service"] and not pattern.pinned]
     names, others = listed((pattern.id for pattern in patterns), 8), [rule for rule in rules if rule.kind != "service"]
+    is_among_others = len(patterns) < len(by_kind["service"])
     if not others:
         return _alone(patterns[0]) if len(patterns) == 1 and most is None else f"{names} need more vehicles."
-    if [rule.kind for rule in others] == ["stretch"] and (said := _full(task, others[0].what, patterns)):
+    if (
+        [rule.kind for rule in others] == ["stretch"]
+        and not is_among_others
+        and (said := _full(task, others[0].what, patterns))
+    ):
         return said
     with_few = f" with {counted(most, 'vehicle/vehicles')}" if most is not None and by_kind["turn"] else ""
     if with_few and len(others) == len(by_kind["turn"]):
@@ -43,7 +52,11 @@ def reason(task: Task, rules: Sequence[Rule], most: int | None) -> str:
     causes += [f"the turnround of {listed(by_kind['turn'], 4)}"] if by_kind["turn"] else []
     causes += map(_connection, by_kind["connection"])
     within = " at the times that the file allows" if not all(map(_is_open, patterns)) else ""
-    return f"{names} cannot run{with_few}{within}, because of {listed(causes)}."
+    within += ", among the fixed trains" if is_among_others else ""
+    said = f"{names} cannot run{with_few}{within}, because of {listed(causes)}."
+    staying = (each for each in patterns if each.id in by_kind["turn"] and each.turn and not each.turn.siding)
+    is_crowded = any(each.train.route[-1] in by_kind["station"] for each in staying)
+    return f"{said} {_SIDING}" if is_crowded else said
 
 
 def _is_open(pattern: Pattern) -> bool:

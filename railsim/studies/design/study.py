@@ -4,12 +4,13 @@ import logging
 import math
 import threading
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
 from railsim.core.arguments import checked
-from railsim.core.errors import InputError
+from railsim.core.errors import InputError, NoPlanError
 from railsim.core.words import listed
 from railsim.formats.common import limits
 from railsim.formats.common.values import Duration, seconds_in
@@ -24,17 +25,25 @@ from railsim.railway.brief import Written
 from railsim.railway.clock import DAY, span
 from railsim.railway.scenario import Scenario, Train
 from railsim.results.design import Design, Journey, Outcome
-from railsim.results.run import Call, LineRun
+from railsim.results.difference import Record
+from railsim.results.run import LineRun
 from railsim.studies import running
 from railsim.studies.design.building import ranked_changes
 from railsim.studies.design.filling import as_designed, fill_in
 from railsim.studies.design.reasons import reason, too_long
-from railsim.studies.restart import Earlier, carried
+from railsim.studies.restart import Earlier, plan_of_calls
 
 SECONDS = 10.0  # unless a time limit is given
-_FOR_BEST = 0.8  # of the time. The rest is for spreading the waiting, and for one more vehicle
-_FOR_REASONS = 3.0  # seconds, at least
+_FOR_SOLVING = 0.9  # of the time. The rest is for writing the file, and for the simulation
+_FOR_BEST = 0.8  # of that. The rest is for spreading the waiting, and for one more vehicle
+_FOR_REASONS, _FOR_TRACKS = 3.0, 3.0  # seconds: at least, to tell why there is none; at most, for a search
 _LONGEST_PERIOD = 12 * 3600
+_MOST_UNPINNED = 40  # fixed entries, of which the tracks and the unwritten times are still chosen
+_NOT_PROVEN = (
+    "Times were found for a service that never ends, but the file does not run on time with them. "
+    "Vehicles that stay overnight, or wait out a gap in a repeat, may need `siding: true`."
+)
+_NOT_FOUND = "No timetable was found in the time, and it is not known whether there is one. Try a longer time limit."
 
 
 @checked
@@ -63,7 +72,7 @@ def design(
     if not 1 <= grid <= 3600 or (vehicles is not None and vehicles < 0):
         raise InputError("round must be from 1s to 1h, and vehicles cannot be negative.")
     draft = _own_draft(source)
-    task = checked_task(draft, grid, in_hand)
+    task = checked_task(draft, grid, in_hand, seed)
     if build and progress:
         budget.progress = lambda share, cost: progress(share / 4, cost)
     found = designed(draft, task, budget, vehicles)
@@ -100,8 +109,8 @@ def _nothing_to_choose(path: File | None) -> InputError:
     )
 
 
-def checked_task(draft: Draft, grid: int, buffer: int, pinned: Mapping[str, Sequence[Call]] | None = None) -> Task:
-    """Raises InputError for what cannot be designed."""
+def checked_task(draft: Draft, grid: int, buffer: int, seed: int, pin: bool = False) -> Task:
+    """Raises InputError for what cannot be designed. With `pin`, or many of them, trains without ranges are pinned."""
     if not (scenario := draft.scenario).brief:
         raise _nothing_to_choose(draft.path)
 
@@ -114,9 +123,9 @@ def checked_task(draft: Draft, grid: int, buffer: int, pinned: Mapping[str, Sequ
     if odd := irregular(scenario) & {service.id for service in ranged}:
         rule = "Each `next` must name a whole entry with the same interval, and no other may name that"
         raise refusal(min(odd), f"its vehicles go round in no one pattern. {rule}.")
-    task, period = task_of(scenario, grid, buffer, pinned), 1
-    if len(task.patterns) > limits.AROUND_DESIGNED:
-        raise refusal(ranged[0].id, f"it is among more than the limit of {limits.AROUND_DESIGNED} other entries.")
+    task, period = task_of(scenario, grid, buffer), 1
+    if pin or len(task.patterns) - len(ranged) > _MOST_UNPINNED:
+        task = _pinned(task, seed)
     for pattern in task.patterns:
         if len(pattern.offsets) > limits.DESIGNED_TRAINS:
             raise refusal(pattern.id, f"over the limit of {limits.DESIGNED_TRAINS:,} trains in a design.")
@@ -131,39 +140,55 @@ def checked_task(draft: Draft, grid: int, buffer: int, pinned: Mapping[str, Sequ
     return task
 
 
+def _pinned(task: Task, seed: int) -> Task:
+    """The trains without ranges are taken as they run without the others."""
+    fixed = {train.id: train for train in task.line.trains if not train.has_ranges}
+    if not fixed:
+        return task
+    if len(fixed) > limits.AROUND_DESIGNED:
+        raise InputError(f"a design is among more than the limit of {limits.AROUND_DESIGNED:,} fixed trains.")
+    trains = tuple(train if train.next in fixed else replace(train, next=None) for train in fixed.values())
+    return task_of(
+        task.line, task.grid, task.buffer, running.repeatable_run(replace(task.line, trains=trains), seed).calls
+    )
+
+
 def designed(draft: Draft, task: Task, budget: Budget, most: int | None = None) -> Design:
     """The draft is filled in, if there is a timetable."""
     if problems := list(too_long(task)):
         return Design(draft.scenario, problems, proven=True)
     budget.start()
-    solver = Solver(task, budget, most)
+    solver = Solver(task, budget.part(_FOR_SOLVING), most)
     if not (best := solver.best(_FOR_BEST)):
-        return Design(draft.scenario, [_why_not(task, budget, most, solver.proven)], proven=solver.proven)
+        if not solver.proven:
+            return Design(draft.scenario, [_NOT_FOUND])
+        obstacles = Obstacles(task, _anew(budget, max(_FOR_REASONS, budget.seconds_left)), most)
+        if any(each.pinned for each in task.patterns) or not obstacles.lie_among_fixed_trains():
+            return Design(draft.scenario, [reason(task, obstacles.least(), most)], proven=True)
+        logging.getLogger("railsim").warning(
+            "The fixed trains cannot all keep their times. They are taken as they run."
+        )
+        return designed(draft, _pinned(task, budget.seed), budget, most)
     best = solver.evened(best)
     more = solver.with_one_more(best) if best.lost and best.vehicles else best._replace(optimal=not best.lost)
     fill_in(draft, task, best)
     return _proven(draft, task, best, more)
 
 
-def _why_not(task: Task, budget: Budget, most: int | None, is_proven: bool) -> str:
-    if not is_proven:
-        return "No timetable was found in the time, and it is not known whether there is one. Try a longer time limit."
-    budget = replace(budget, seconds=max(_FOR_REASONS, budget.seconds_left), progress=None)
+def _anew(budget: Budget, seconds: float) -> Budget:
+    budget = replace(budget, seconds=seconds, progress=None)
     budget.start()
-    return reason(task, Obstacles(task, budget, most).least(), most)
+    return budget
 
 
 def _proven(draft: Draft, task: Task, best: Solution, more: Solution) -> Design:
     """By a simulation of the file as it is written. Kept trains may be as late as they were pinned."""
     scenario, chosen = draft.scenario, [pattern for pattern in task.patterns if not pattern.kept]
-    plan = carried(scenario.problem, Earlier(None, as_designed(scenario, best)))
-    run = running.simulate(scenario, plan) if plan else None
     firsts = [scenario.named_train(pattern.id) for pattern in chosen]
     ids = {pattern.id for pattern in chosen}
     trains = [train for train in scenario.trains if (train.entry or train.id) in ids]
-    if not isinstance(run, LineRun) or not run.feasible or (late := _late(run, trains)):
-        cause = f"{late} is late" if run and run.feasible else "the line locks"
-        return Design(task.line, [f"Times were found for a day that repeats, but in the simulation {cause}."])
+    if not (run := _run_on_time(scenario, as_designed(scenario, best), trains)):
+        return Design(task.line, [_NOT_PROVEN])
     entries = [Journey(p.id, t.depart, t.due, t.due - t.depart, p.least) for p, t in zip(chosen, firsts, strict=True)]
     journey_time = sum(train.weight * (train.due - train.depart) for train in trains)
     linked = {name for pattern in task.patterns if pattern.turn for name in (pattern.id, pattern.turn.to)}
@@ -185,14 +210,18 @@ def _proven(draft: Draft, task: Task, best: Solution, more: Solution) -> Design:
     )
 
 
-def _late(run: LineRun, trains: Sequence[Train]) -> str | None:
-    """The first of the trains that misses a written time."""
-    for train in trains:
-        calls = run.calls[train.id]
-        times = ((stop.arrive, stop.depart, call) for stop, call in zip(train.stops[:-1], calls, strict=False))
-        missed = any(
-            call.comes > (arrive or math.inf) or call.goes > (depart or math.inf) for arrive, depart, call in times
-        )
-        if missed or run.tardiness[train.id]:
-            return train.id
-    return None
+def _run_on_time(scenario: Scenario, record: Record, trains: Sequence[Train]) -> LineRun | None:
+    """As designed; or else by a search, where vehicles that wait out a gap need other tracks."""
+    plan = plan_of_calls(scenario.layout, record)
+    run = running.simulate(scenario, plan) if plan else None
+    if not isinstance(run, LineRun) or not _is_on_time(run, trains):
+        with suppress(NoPlanError):
+            run = running.run(scenario, objective="stop-tardiness", start=Earlier(None, record), time_limit=_FOR_TRACKS)
+    return run if isinstance(run, LineRun) and _is_on_time(run, trains) else None
+
+
+def _is_on_time(run: LineRun, trains: Sequence[Train]) -> bool:
+    """At every written time."""
+    calls = (pair for train in trains for pair in zip(train.stops[:-1], run.calls[train.id], strict=False))
+    kept = (call.comes <= (stop.arrive or math.inf) and call.goes <= (stop.depart or math.inf) for stop, call in calls)
+    return run.feasible and all(kept) and not any(run.tardiness[train.id] for train in trains)
