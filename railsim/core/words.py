@@ -1,6 +1,6 @@
 """Counts and lists of names, as messages and reports word them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 
 def counted(count: int, words: str) -> str:
@@ -14,3 +14,14 @@ def listed(names: Iterable[str], most: int | None = None) -> str:
     if most is not None and len(found) > most:
         found[most:] = [f"{len(found) - most} more"]
     return " and ".join(filter(None, (", ".join(found[:-1]), *found[-1:])))
+
+
+def names_in(text: str, known: Sequence[str]) -> list[str]:
+    """The names in `A,B`. A name may itself have commas."""
+    parts, names = text.split(","), []
+    while parts:
+        joined = [",".join(parts[:count]).strip() for count in range(1, len(parts) + 1)]
+        count = max((n for n, name in enumerate(joined, 1) if name in known), default=1)
+        names.append(joined[count - 1])
+        del parts[:count]
+    return names

@@ -37,6 +37,10 @@ class Notation(NamedTuple):
         """In its unit. Miles are to the hundredth, since they were read to the metre."""
         return round(km * 1000 / MILE, 2) if self.miles else km
 
+    def speed(self, kmh: float) -> str:
+        """`40 km/h`, or `25 mph`."""
+        return f"{kmh * 1000 / MILE:.3g} mph" if self.miles else f"{kmh:g} km/h"
+
     def position(self, km: float) -> str:
         """`km 12.4`, or `mile 7.7`."""
         return f"{'mile' if self.miles else 'km'} {self.distance(km):g}"

@@ -13,6 +13,7 @@ from railsim.core.errors import InputError, suggestion
 from railsim.railway.brief import NO_PLAY, Brief, Play
 from railsim.railway.clock import Notation
 from railsim.railway.delays import Disturbance
+from railsim.railway.globe import Location
 
 if TYPE_CHECKING:
     from railsim.core.problem import Problem
@@ -37,6 +38,7 @@ class Station(NamedTuple):
     separation: int = 0  # the least time between two arrivals
     halt: bool = False  # it has no signals and no tracks of its own: a train there holds the block
     prefer: tuple[tuple[str, int], ...] = ()  # a neighbouring station, and the track for trains that go on to it
+    location: Location | None = None
 
     @property
     def has_loop(self) -> bool:
@@ -92,6 +94,7 @@ class Stop(NamedTuple):
     listed: bool = False  # the train must stop, though it has neither a dwell nor a time
     must_pass: bool = False  # no plan may stop the train here
     track: int | None = None  # the one that it must take, counted from 1
+    public: bool = True  # passengers may get on and off, if it stops
     play: Play = NO_PLAY  # at the destination, `arrive` is that of the train's own planned arrival
 
     @property
@@ -133,6 +136,7 @@ class Train:
     next: str | None = None  # the id of the train that its vehicle works afterwards
     turnround: int = 0
     siding: bool = False  # the vehicle gives up its track in between
+    public: bool = True  # it is in the passengers' timetable
     task: "Task | None" = field(default=None, compare=False, repr=False)  # what its times were computed from
     entry: str = field(default="", compare=False, repr=False)  # the id of the file's entry, if that makes several
     unslowed: "Train | None" = field(default=None, compare=False, repr=False)  # as it would be without slow orders

@@ -6,6 +6,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from railsim.core.errors import InputError, suggestion
+from railsim.core.words import names_in
 from railsim.railway.scenario import Hop, Scenario
 
 
@@ -30,6 +31,11 @@ class Corridor(NamedTuple):
         """The positions of both ends of each section, in both directions."""
         down = dict(zip(pairwise(self.stations), pairwise(self.positions), strict=True))
         return down | {(b, a): (y, x) for (a, b), (x, y) in down.items()}
+
+    def scale(self, scenario: Scenario) -> float | None:
+        """How much of its length a metre is; None if it is spaced by running time."""
+        km = sum(scenario.section[hop].km or 0 for hop in pairwise(self.stations))
+        return 1 / (1000 * km) if self.by_km else None
 
     def signals(self, scenario: Scenario) -> list[float]:
         """The positions of all block signals."""
@@ -71,21 +77,10 @@ def _legible(lengths: list[float]) -> tuple[float, ...]:
     return tuple(position / reached[-1] for position in reached)
 
 
-def station_names(text: str, known: Sequence[str]) -> list[str]:
-    """The stations in `A,B`. A name may itself have commas."""
-    parts, names = text.split(","), []
-    while parts:
-        joined = [",".join(parts[:count]).strip() for count in range(1, len(parts) + 1)]
-        count = max((n for n, name in enumerate(joined, 1) if name in known), default=1)
-        names.append(joined[count - 1])
-        del parts[:count]
-    return names
-
-
 def _path(scenario: Scenario, through: str | Sequence[str]) -> list[str]:
     import networkx
 
-    names = station_names(through, list(scenario.station)) if isinstance(through, str) else list(through)
+    names = names_in(through, list(scenario.station)) if isinstance(through, str) else list(through)
     for name in names:
         if name not in scenario.station:
             raise InputError(f'corridor: no station "{name}".{suggestion(name, scenario.station)}')

@@ -1,5 +1,6 @@
 """Trains as lines in a corridor's plane of time and position. The pictures and the page both draw these."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
@@ -73,6 +74,8 @@ def station_note(scenario: Scenario, station: Station) -> str:
     """What stands beside a station's name: `km 12 · 2 tracks`."""
     place = "" if station.km is None else scenario.notation.position(station.km)
     tracks = f"{len(station.tracks)} tracks" if station.tracks and len(station.tracks) > 1 else ""
+    if tracks and (longest := max(station.tracks or ())) < math.inf:
+        tracks += f", {longest:.0f} m"
     return " · ".join(filter(None, (place, "halt" if station.halt else tracks)))
 
 
@@ -152,7 +155,7 @@ def work_boxes(scenario: Scenario, corridor: Corridor) -> Iterator[tuple[str, Se
                 "slow",
                 section,
                 (start, end, a + part[0] * (b - a), a + part[1] * (b - a)),
-                f"{speed:g} km/h in {section.name}",
+                f"{scenario.notation.speed(speed)} in {section.name}",
             )
 
 

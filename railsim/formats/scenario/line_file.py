@@ -3,9 +3,12 @@
 from pathlib import Path
 
 from railsim.formats.common.entries import Read
+from railsim.formats.common.text import key_of
 from railsim.formats.common.yaml_tree import Mistakes, load
 from railsim.formats.scenario.network import NetworkReader
 from railsim.formats.scenario.schema import ScenarioFile
+from railsim.railway.clock import Notation
+from railsim.railway.scenario import Scenario
 
 
 def read_line(path: Path) -> NetworkReader:
@@ -24,3 +27,19 @@ def read_line(path: Path) -> NetworkReader:
 def _bare(value: object) -> bool:
     """Is it names with nothing under them, as an import writes its classes?"""
     return isinstance(value, dict) and not any(value.values())
+
+
+def read_network(path: Path) -> Scenario:
+    """Likewise, as a scenario without trains, to draw. Its other keys are passed over."""
+    mistakes = Mistakes(path)
+    file = Read(ScenarioFile, load(path, mistakes), 1, mistakes, optional="trains")
+    network = NetworkReader(file)
+    mistakes.raise_any()
+    line = tuple(network.stations.values()), network.sections
+    return Scenario(file.value.name or path.stem, *line, (), notation=Notation(miles=network.in_miles))
+
+
+def lacks_trains(path: Path) -> bool:
+    """Is it a scenario file that describes only a line?"""
+    data = load(path, Mistakes(path, quiet=True)) if path.suffix.lower() in (".yaml", ".yml") else None
+    return isinstance(data, dict) and not any(value for key, value in data.items() if key_of(key) == "trains")

@@ -12,6 +12,7 @@ from railsim.formats.common.entries import Read
 from railsim.formats.common.values import shown
 from railsim.formats.scenario.doubts import doubt_station, jumps_in_km
 from railsim.formats.scenario.schema import DefaultsEntry, ScenarioFile, SectionEntry, StationEntry
+from railsim.railway.globe import Location
 from railsim.railway.scenario import Section, Station
 
 
@@ -52,6 +53,7 @@ class NetworkReader:
         if len(entries) < 2 and "stations" not in file.bad:
             file.complain("a scenario needs at least two stations.", "stations")
         sections = file.many("sections", SectionEntry)
+        self.in_miles = any("miles" in entry.raw for group in (entries, sections) for entry in group)
         joined = [self._add_section(entry) for entry in sections]
         if not sections:
             for ends in pairwise(self.stations):
@@ -72,6 +74,9 @@ class NetworkReader:
 
     def _add_station(self, entry: Read[StationEntry]) -> None:
         station = entry.value
+        if ("lat" in entry.raw) != ("lon" in entry.raw):
+            entry.complain("give both `lat` and `lon`, or neither.")
+        location = None if station.lat is None or station.lon is None else Location(station.lat, station.lon)
         if station.name in self.stations:
             entry.complain("this name is repeated.", "name")
         elif station.name and station.halt:
@@ -79,11 +84,11 @@ class NetworkReader:
                 entry.complain(
                     f"a halt has no `{key}`: a train there holds the block. For a block post, drop `halt`.", key
                 )
-            self.stations[station.name] = Station(station.name, station.km, halt=True)
+            self.stations[station.name] = Station(station.name, station.km, halt=True, location=location)
         elif station.name:
             tracks = station.tracks if "tracks" in entry.raw else self.defaults.tracks
             separation = self.defaults.separation if station.separation is None else station.separation
-            self.stations[station.name] = Station(station.name, station.km, tracks, separation)
+            self.stations[station.name] = Station(station.name, station.km, tracks, separation, location=location)
 
     def _add_section(self, entry: Read[SectionEntry]) -> bool:
         if not entry.value.between or not self.knows(entry, "between", entry.value.between):

@@ -44,7 +44,7 @@ def read_profile(owner: Read[Any], folder: Path, named: list[Path]) -> Profile |
 
 
 def _from_rows(rows: list[Read[ProfileRow]]) -> Profile | None:
-    kms, speeds, gradients = [-math.inf], [math.inf], [0.0]
+    kms, speeds, back, gradients = [-math.inf], [math.inf], [math.inf], [0.0]
     for row in (row for row in rows if not row.bad):
         km, speed, gradient = row.value.km, row.value.speed, row.value.gradient
         if km <= kms[-1]:
@@ -52,9 +52,12 @@ def _from_rows(rows: list[Read[ProfileRow]]) -> Profile | None:
             row.bad.add("km")
         kms.append(km)
         speeds.append(speed or speeds[-1])
+        back.append(row.value.speed_back or speed or back[-1])
         gradients.append(gradients[-1] if gradient is None else gradient)
     sound = rows and not any(row.bad for row in rows)
-    return Profile(tuple(kms[1:]), tuple(speeds[1:]), tuple(gradients[1:])) if sound else None
+    return (
+        Profile(tuple(kms[1:]), tuple(speeds[1:]), tuple(gradients[1:]), speed_back=tuple(back[1:])) if sound else None
+    )
 
 
 def _from_file(path: Path) -> Profile | None:

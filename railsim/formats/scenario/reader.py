@@ -9,7 +9,7 @@ from railsim.core.errors import InputError, suggestion
 from railsim.formats.common import limits
 from railsim.formats.common.days import OnWeekday, next_such_time
 from railsim.formats.common.entries import Calendar, Read
-from railsim.formats.common.text import decoded, key_of, read_bytes
+from railsim.formats.common.text import decoded, read_bytes
 from railsim.formats.common.values import shown
 from railsim.formats.common.yaml_tree import Map, Mistakes, load
 from railsim.formats.delay_spec import with_observations
@@ -136,7 +136,7 @@ def scenario_from(data: Map, mistakes: Mistakes, path: Path, memory: Memory | No
         tuple(map(str, named)),
         FurtherTrains(network, classes, running, groups),
         tuple(works.closed_tracks),
-        _notation(file, groups),
+        _notation(file, network, groups),
         tuple(works.closed_lines),
         tuple(works.slow_orders),
         tuple(connections),
@@ -147,14 +147,12 @@ def scenario_from(data: Map, mistakes: Mistakes, path: Path, memory: Memory | No
     return scenario
 
 
-def _notation(file: Read[ScenarioFile], groups: dict[str, Group]) -> Notation:
-    """The file has weekdays if a train's `days` or departure names one."""
+def _notation(file: Read[ScenarioFile], network: NetworkReader, groups: dict[str, Group]) -> Notation:
+    """The file has weekdays if it has a `first_day`, or a train's `days` or departure names one."""
     entries = [group.entry.value for group in groups.values()]
     days = [name for entry in entries for name in (entry.days or {}).values()]
     weekly = any(isinstance(entry.depart, OnWeekday) for entry in entries) or any(name.isalpha() for name in days)
-    places = (*file.raw["stations"], *file.raw.get("sections", ()))
-    miles = any(key_of(key) == "miles" for place in places for key in place)
-    return Notation(file.calendar.first_day if weekly else None, miles)
+    return Notation(file.calendar.first_day if weekly or "first_day" in file.raw else None, network.in_miles)
 
 
 def _trains(

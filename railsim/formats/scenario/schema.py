@@ -150,6 +150,15 @@ def _gradient(text: str) -> float:
     return value
 
 
+def _degrees(most: int) -> PlainValidator:
+    def convert(text: str) -> float:
+        if abs(value := values.number(text.removesuffix("°"))) > most:
+            raise InputError(f"{values.shown(text)} must be from -{most} to {most} degrees.")
+        return value
+
+    return scalar(convert)
+
+
 def _whole(least: int, most: int) -> tuple[Any, ...]:
     return scalar(lambda text: values.whole(text, least, most)), schema("integer", minimum=least, maximum=most)
 
@@ -191,6 +200,8 @@ ClockStyle = Annotated[str, scalar(lambda text: one_of(text.lower(), _CLOCKS, "c
 Margin = Annotated[float, scalar(_margin), _TEXT_OR_NUMBER]
 Rate = Annotated[float, scalar(_rate), _TEXT_OR_NUMBER]
 Gradient = Annotated[float, scalar(_gradient), schema("string", "number")]
+Latitude = Annotated[float, _degrees(90), schema("number")]
+Longitude = Annotated[float, _degrees(180), schema("number")]
 FileName = Annotated[str, scalar(str), schema("string")]
 Pair = Annotated[list[Name], Field(min_length=2, max_length=2)]
 
@@ -222,6 +233,8 @@ class StationEntry(Entry):
     name: Name = about("The station's name.", ...)
     km: Position = about("Its kilometre.")
     miles: Milepost = about("Its milepost, in place of km: 12.5, or 12m 40ch.")
+    lat: Latitude = about("Degrees north, for `export --to gtfs` and for matching a feed's stops.")
+    lon: Longitude = about("Degrees east.")
     tracks: Tracks = about("A number, a list of usable lengths in metres (`any` fits all), or `unlimited`.")
     separation: Duration = about("The least time between two arrivals. Passing counts; starting here does not.")
     halt: Flag = about("A stopping place with no loop and no signals: a train there holds the block.", False)
@@ -231,6 +244,7 @@ class StationEntry(Entry):
 class ProfileRow(Entry):
     km: Position = about("Where this row begins. It holds until the next.", ...)
     speed: Speed = about("The speed limit, in km/h. Left out: as before.")
+    speed_back: Speed = about("The limit as the km fall, where that is another. It ends with the next `speed`.")
     gradient: Gradient = about("Per mille, uphill as the km rise. Left out: as before.")
 
 
@@ -261,6 +275,7 @@ class StopEntry(Entry):
     track: Track = about("The track that it must take, counted from 1. Left out: the plan chooses.")
     passes: Flag = about("The train need not stop: this is a timing point.", False, alias="pass")
     must_pass: Flag = about("No plan may stop the train here, as on a grade where it could not start again.", False)
+    public: Flag = about("false: the stop is not for passengers.", True)
 
 
 class ClassEntry(_Handling):
@@ -270,6 +285,7 @@ class ClassEntry(_Handling):
     length: Metres = about("The train's length, in metres.")
     weight: Weight = about("How much a second of tardiness counts. 1 if left out.")
     color: Color = about('The colour in diagrams: a name, or "#rrggbb" in quotes.')
+    public: Flag = about("false: it is left out of the passengers' timetable, and of GTFS.")
     colour: Color = about("The same as color.")
     stops: list[StopEntry | Name] | Name = about("Where its trains stop, in both directions, or `all`.")
 

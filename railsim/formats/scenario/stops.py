@@ -84,7 +84,7 @@ def _dwell(given: StopEntry, usual: Dwell) -> Dwell:
 def _stop(given: StopEntry, usual_dwell: Dwell, depart: int | None = None, arrive: int | None = None) -> Stop:
     passes, (least, most) = given.passes or given.must_pass, _dwell(given, usual_dwell)
     play = NO_PLAY if most is None else Play(dwell=most - least)
-    stop = Stop(given.at, least, depart, arrive, must_pass=given.must_pass, play=play)
+    stop = Stop(given.at, least, depart, arrive, must_pass=given.must_pass, public=given.public, play=play)
     return stop._replace(passes=passes) if stop.timed else stop._replace(listed=not passes)
 
 

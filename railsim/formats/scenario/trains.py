@@ -61,6 +61,7 @@ def read_train(
         setting(sources, "color"),
         turnround=setting(sources, "turnround", 0),
         siding=given.siding,
+        public=setting(sources, "public", True),
     )
     train = _timed(untimed, written, sources, running)
     if not train or depart is None or not given.id:

@@ -4,14 +4,14 @@ import math
 import os
 import textwrap
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from railsim.formats.common.yaml_tree import flow, quoted
 from railsim.formats.scenario.doubts import SMALL_HOURS
-from railsim.railway.clock import running_clock, span
+from railsim.railway.clock import MILE, Notation, running_clock, span
 from railsim.railway.delays import KINDS, Disturbance, Spec
 from railsim.railway.scenario import Connection, Scenario, Section, Station, Train
 
@@ -20,9 +20,11 @@ def scenario_text(scenario: Scenario, notes: Mapping[Any, str] | None = None, ex
     """`notes` become comments. Keys are ("station", name), ("section", ends), ("train", id), or "" for the file.
 
     The `explicit` form has no classes, and `accelerate` and `brake` on every train.
-    Slow orders are not written, since the running times have them.
+    Slow orders are not written, since the running times have them. Miles and weekdays are kept; but the explicit form
+    has only the `first_day`, and hours that run on.
     """
-    notes = notes or {}
+    notes, notation = notes or {}, scenario.notation
+    clock = running_clock if explicit or notation.first_day is None else notation.clock
 
     def noted(line: str, *key: Any) -> str:
         return f"{line}   # {notes[key]}" if key in notes else line
@@ -30,8 +32,9 @@ def scenario_text(scenario: Scenario, notes: Mapping[Any, str] | None = None, ex
     headway = Counter(section.headway for section in scenario.sections).most_common(1)[0][0]
     lines = [f"# {line}" for part in notes.get("", "").split("\n") for line in textwrap.wrap(part, 110)]
     lines += [f"name: {quoted(scenario.name)}", *(["days_as_written: true"] if _seems_a_day_early(scenario) else [])]
+    lines += [] if notation.first_day is None else [f"first_day: {notation.day_name(0)}"]
     lines += [f"defaults: {{headway: {span(headway)}}}", "", "stations:"]
-    lines += [noted(f"  - {_station(station)}", "station", station.name) for station in scenario.stations]
+    lines += [noted(f"  - {station_text(station, notation)}", "station", station.name) for station in scenario.stations]
     lines += ["", "sections:"]
     lines += [noted(f"  - {_section(scenario, s, headway)}", "section", s.ends) for s in scenario.sections]
     classes = {} if explicit else _class_colors(scenario)
@@ -43,18 +46,17 @@ def scenario_text(scenario: Scenario, notes: Mapping[Any, str] | None = None, ex
         train = replace(train, color=None) if classes.get(train.category) else train
         lines += [
             noted(f"  - id: {quoted(train.id)}", "train", train.id),
-            *(f"    {line}" for line in _train(train, explicit)),
+            *(f"    {line}" for line in _train(train, explicit, clock)),
         ]
     closures: list[dict[str, Any]] = [
-        {"between": list(map(quoted, s.ends)), "from": running_clock(a), "to": running_clock(b)}
-        for s, a, b in scenario.closures
+        {"between": list(map(quoted, s.ends)), "from": clock(a), "to": clock(b)} for s, a, b in scenario.closures
     ]
     closures += [
-        {"at": quoted(at), "track": track, "from": running_clock(a), "to": running_clock(b)}
+        {"at": quoted(at), "track": track, "from": clock(a), "to": clock(b)}
         for at, track, a, b in scenario.closed_tracks
     ]
     closures += [
-        {"between": list(map(quoted, s.ends)), "track": track, "from": running_clock(a), "to": running_clock(b)}
+        {"between": list(map(quoted, s.ends)), "track": track, "from": clock(a), "to": clock(b)}
         for s, track, a, b in scenario.closed_lines
     ]
     delays = [_delays(train) for train in scenario.trains if train.delays != Disturbance()]
@@ -89,7 +91,16 @@ def _class_colors(scenario: Scenario) -> dict[str, str | None]:
     return {name: own.pop() if len(own) == 1 else None for name, own in colors.items() if name}
 
 
-def _station(station: Station) -> str:
+def _distance(km: float | None, notation: Notation) -> dict[str, float | None]:
+    """Miles get the fewest digits that give the same metre."""
+    if km is None or not notation.miles:
+        return {"km": km}
+    miles = [round(km * 1000 / MILE, digits) for digits in range(6)]
+    return {"miles": next((each for each in miles if round(each * MILE / 1000, 3) == round(km, 3)), miles[-1])}
+
+
+def station_text(station: Station, notation: Notation) -> str:
+    """Its entry, on one line."""
     tracks: Any = station.tracks and ["any" if length == math.inf else length for length in station.tracks]
     tracks = len(tracks) if tracks and set(tracks) == {"any"} else tracks
     more = {
@@ -97,7 +108,8 @@ def _station(station: Station) -> str:
         "halt": "true" if station.halt else None,
         "prefer": {quoted(name): track for name, track in station.prefer} or None,
     }
-    return flow({"name": quoted(station.name), "km": station.km, "tracks": tracks, **more})
+    more |= station.location._asdict() if station.location else {}
+    return flow({"name": quoted(station.name), **_distance(station.km, notation), "tracks": tracks, **more})
 
 
 def _section(scenario: Scenario, section: Section, headway: int) -> str:
@@ -108,7 +120,7 @@ def _section(scenario: Scenario, section: Section, headway: int) -> str:
         "between": list(map(quoted, section.ends)),
         "tracks": 2 if section.double else None,
         "reversible": "true" if section.reversible else None,
-        "km": None if implied else section.km,
+        **_distance(None if implied else section.km, scenario.notation),
         "headway": None if section.headway == headway else span(section.headway),
         "blocks": list(section.blocks) if len(set(section.blocks)) > 1 else count,
         "run_delays": None if section.run_delays else "false",
@@ -116,27 +128,26 @@ def _section(scenario: Scenario, section: Section, headway: int) -> str:
     return flow(entry)
 
 
-def _train(train: Train, explicit: bool) -> Iterator[str]:
+def _train(train: Train, explicit: bool, clock: Callable[[int], str]) -> Iterator[str]:
     settings = {
         "class": not explicit and train.category and quoted(train.category),
         "weight": train.weight != 1 and str(train.weight),
         "length": train.length and flow(train.length),
         "color": train.color and quoted(train.color),
-        "depart": running_clock(train.depart),
-        "arrive": (train.arrive is not None or train.start) and running_clock(train.due),
+        "depart": clock(train.depart),
+        "arrive": (train.arrive is not None or train.start) and clock(train.due),
         "track": train.stops[0].track,
         "next": train.next and quoted(train.next),
         "turnround": train.turnround and span(train.turnround),
         "siding": train.siding and "true",
+        "public": not train.public and "false",
     }
     yield from (f"{key}: {value}" for key, value in settings.items() if value)
     run = list(train.run)
     if start := train.start:
         place = {"between": list(map(quoted, train.route[:2]))} if start.in_section else {"at": quoted(train.route[0])}
         remaining, run[0] = span(run[0]) if start.done else None, run[0] + start.done
-        yield "start: " + flow(
-            {"time": running_clock(start.time), **place, "track": start.track, "remaining": remaining}
-        )
+        yield "start: " + flow({"time": clock(start.time), **place, "track": start.track, "remaining": remaining})
     yield from _folded("route", list(map(quoted, train.route)))
     yield from _folded("run", list(map(span, run)))
     for key, times in (("accelerate", train.accelerate), ("brake", train.brake)):
@@ -144,10 +155,10 @@ def _train(train: Train, explicit: bool) -> Iterator[str]:
             yield from _folded(key, list(map(span, times or [0] * len(run))))
         elif times:
             yield f"{key}: {span(times[0])}"
-    yield from _stops(train)
+    yield from _stops(train, clock)
 
 
-def _stops(train: Train) -> Iterator[str]:
+def _stops(train: Train, clock: Callable[[int], str]) -> Iterator[str]:
     last = {
         stop.station: n
         for n, stop in enumerate(train.stops)
@@ -158,11 +169,12 @@ def _stops(train: Train) -> Iterator[str]:
     for n, stop in enumerate(train.stops):
         if 0 < n <= last.get(stop.station, 0):  # an earlier call there is listed too, or it would take the stop
             times = {
-                key: None if time is None else running_clock(time)
+                key: None if time is None else clock(time)
                 for key, time in (("arrive", stop.arrive), ("depart", stop.depart))
             }
             more = {"dwell": span(stop.dwell) if stop.dwell else None, "pass": None if train.stands[n] else "true"}
             more["must_pass"] = "true" if stop.must_pass else None
+            more["public"] = None if stop.public else "false"
             yield "  - " + flow({"at": quoted(stop.station), **times, "track": stop.track, **more})
 
 

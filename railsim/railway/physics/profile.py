@@ -21,6 +21,7 @@ class Profile(NamedTuple):
     speed: tuple[float, ...]  # km/h; infinite where the profile gives none
     gradient: tuple[float, ...]
     end: float = math.inf
+    speed_back: tuple[float, ...] = ()  # as the km fall, if that differs anywhere
 
     def covers(self, start: float, end: float) -> bool:
         """To within a metre."""
@@ -29,7 +30,8 @@ class Profile(NamedTuple):
     def between(self, start: float, end: float, metres: float) -> tuple[Piece, ...]:
         """From one km to another, in either direction, scaled to a length."""
         if start > end:
-            return tuple(row._replace(gradient=-row.gradient) for row in reversed(self.between(end, start, metres)))
+            rows_back = self._replace(speed=self.speed_back or self.speed).between(end, start, metres)
+            return tuple(row._replace(gradient=-row.gradient) for row in reversed(rows_back))
         first = max(0, bisect_right(self.km, start) - 1)
         rows = range(first, max(first + 1, bisect_left(self.km, end)))
         marks = [start, *self.km[first + 1 : rows.stop], end]

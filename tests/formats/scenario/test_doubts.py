@@ -63,7 +63,7 @@ def test_each_doubt_is_said(read, caplog, text, expected):
 
 @pytest.mark.parametrize("path", sorted((ROOT / "scenarios").glob("*.yaml")), ids=lambda path: path.stem)
 def test_the_examples_raise_no_doubt(caplog, path):
-    railsim.read(path)
+    railsim.Draft(path)
     assert caplog.messages == []
 
 
