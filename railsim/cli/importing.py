@@ -10,7 +10,11 @@ import railsim
 if TYPE_CHECKING:
     from railsim.importing.assemble import Imported
 
-app = typer.Typer(help="Make a scenario from a published timetable.", no_args_is_help=True, rich_markup_mode=None)
+app = typer.Typer(
+    help="Make a scenario from a published timetable, or a line from a map.",
+    no_args_is_help=True,
+    rich_markup_mode=None,
+)
 Between = Annotated[str | None, Option(metavar="A,B", help="Keep only the part of the line between two stations.")]
 Headway = Annotated[str, Option(metavar="DURATION", help="The headway of every section.")]
 Line = Annotated[
@@ -35,9 +39,16 @@ def _finish(text: "Imported", source: Path, line: Path | None, output: Path | No
         write_text(output, text)
     else:
         print(text, end="", flush=True)
-    print(*text.summary, *how_it_runs(text.scenario), sep="\n", file=sys.stdout if output else sys.stderr)
+    trains = text.scenario.trains
+    print(
+        *text.summary,
+        *(how_it_runs(text.scenario) if trains else ()),
+        sep="\n",
+        file=sys.stdout if output else sys.stderr,
+    )
     if output:
-        print(f"Wrote {output}. Check the lines marked `guess`, then: railsim run {output}")
+        then = f"then: railsim run {output}" if trains else "then add trains, or give it to another import as --line."
+        print(f"Wrote {output}. Check the lines marked `guess`, {then}")
 
 
 @app.command()
@@ -112,3 +123,16 @@ def qetrc(
     """A diagram from the editor qETRC or pyETRC."""
     text = railsim.import_qetrc(file, ruler=ruler, between=between, headway=headway, line=line, turnrounds=turnrounds)
     _finish(text, file, line, output)
+
+
+@app.command()
+def osm(
+    file: Annotated[Path, Argument(metavar="MAP", help="An .osm.pbf or .osm file, or Overpass's JSON.")],
+    between: Annotated[
+        list[str] | None,
+        Option(metavar="A,B", help="The line's ends. More names steer the way. Repeat it to add a branch."),
+    ] = None,
+    output: Output = None,
+) -> None:
+    """A line from OpenStreetMap, with its loops and speed limits. Without --between, it lists the stations."""
+    _finish(railsim.import_osm(file, between or ()), file, None, output)

@@ -81,7 +81,10 @@ def assemble(
     line_and_trains = tuple(found.stations), tuple(found.sections), tuple(train for train, _ in trains)
     connections = connections_of(published.transfers, trips, line_and_trains[2], given.names if given else None)
     scenario = Scenario(name[: limits.NAME], *line_and_trains, closures, connections=tuple(connections))
-    about = f"The line is that of {clean_name(Path(line).name)}." if line else _GUESSES
+    scenario = replace(
+        scenario, notation=published.notation._replace(miles=given.in_miles) if given else published.notation
+    )
+    about = f"The line is that of {clean_name(Path(line).name)}.{given.credit}" if line and given else _GUESSES
     return _written(published, scenario, found, {train.id: guesses for train, guesses in trains if guesses}, about)
 
 

@@ -9,6 +9,7 @@ import networkx
 
 from railsim.core.errors import InputError
 from railsim.core.words import counted
+from railsim.formats.common.text import read_text
 from railsim.formats.scenario.line_file import read_line
 from railsim.importing.account import Account, some
 from railsim.importing.inference.leeway import Leeway, pace_of
@@ -17,6 +18,7 @@ from railsim.importing.inference.meets import Meets
 from railsim.importing.inference.network import SourceMap
 from railsim.importing.inference.topology import infer_network
 from railsim.importing.matching import matches
+from railsim.importing.osm import CREDIT
 from railsim.importing.trips import Published, Timing, Trip
 
 
@@ -25,9 +27,12 @@ class GivenLine:
 
     def __init__(self, path: Path, published: Published) -> None:
         self._path, self._published, self._file = path, published, read_line(path)
-        self.defaults = self._file.defaults
+        self.defaults, self.in_miles = self._file.defaults, self._file.in_miles
+        self.credit = f" {CREDIT}" if CREDIT in read_text(path) else ""
         self._theirs = infer_network(replace(published, account=Account()))  # its doubts are of no concern
-        self.names = matches(self._theirs.graph, self._file.stations)  # the line's, by the timetable's
+        theirs = {name: published.location.get(name) for name in self._theirs.graph}
+        ours = {name: station.location for name, station in self._file.stations.items()}
+        self.names = matches(theirs, ours)  # the line's, by the timetable's
         self._known = set(self.names.values())
         by_km = all(section.km is not None for section in self._file.sections)
         graph: networkx.Graph[str] = networkx.Graph()

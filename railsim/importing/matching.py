@@ -1,34 +1,53 @@
 """Which of a timetable's stations is which of a line's, when the two spell them differently."""
 
+import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Mapping
 from difflib import SequenceMatcher
+
+from railsim.railway.globe import Location, great_circle
 
 _FOR_STATION = re.compile(
     r"\b(railway|rail|train|station|stn|halt|bahnhof|bhf|bf|gare|stazione|estacion|stasjon|stacja|stanica)\b|[駅站驛]$"
 )
 _NO_ACCENT = str.maketrans({"ł": "l", "ø": "o", "đ": "d", "ı": "i", "æ": "ae"})
+_NEAR, _FAR = (0.15, 0.4), 5.0  # km
 Words = tuple[str, ...]
 
 
-def matches(theirs: Iterable[str], ours: Iterable[str]) -> dict[str, str]:
-    """For those of their names that have one: ours. The rules are tried from the strictest to the loosest.
+def matches(theirs: Mapping[str, Location | None], ours: Mapping[str, Location | None]) -> dict[str, str]:
+    """For those of their stations that have one: ours. The rules are tried from the strictest to the loosest.
 
-    A rule pairs two names only if neither has another partner by it, so nothing is chosen by chance.
+    A rule pairs two only if neither has another partner by it, so nothing is chosen by chance. Stations that are
+    known to be far apart are never paired.
     """
-    left, right = ({name: _words(name) for name in names} for names in (theirs, ours))
-    found = {name: name for name in left if name in right}
-    rules: tuple[Callable[[Words, Words], bool], ...] = _same, _same_but_for_station, _abbreviated, _misspelt, _within
-    for rule in rules:
-        free = sorted(right.keys() - found.values())
-        pairs = [
-            (a, b) for a in left if a not in found for b in free if left[a] and right[b] and rule(left[a], right[b])
-        ]
+    words, found = {name: _words(name) for name in (*theirs, *ours)}, dict[str, str]()
+
+    def km(a: str, b: str, unknown: float) -> float:
+        first, second = theirs[a], ours[b]
+        return great_circle(first, second) if first and second else unknown
+
+    def by_name(rule: Callable[[Words, Words], bool]) -> Callable[[str, str], bool]:
+        return lambda a, b: bool(words[a] and words[b]) and rule(words[a], words[b]) and km(a, b, 0) < _FAR
+
+    def within(most: float) -> Callable[[str, str], bool]:
+        return lambda a, b: km(a, b, math.inf) < most
+
+    found |= {name: name for name in theirs if name in ours and km(name, name, 0) < _FAR}
+    loose = map(by_name, (_abbreviated, _misspelt, _within))
+    for rule in (by_name(_same), by_name(_same_but_for_station), *map(within, _NEAR), *loose):
+        free = sorted(ours.keys() - found.values())
+        pairs = [(a, b) for a in theirs if a not in found for b in free if rule(a, b)]
         theirs_paired, ours_paired = Counter(a for a, _ in pairs), Counter(b for _, b in pairs)
         found |= {a: b for a, b in pairs if theirs_paired[a] == ours_paired[b] == 1}
     return found
+
+
+def plain_name(name: str) -> str:
+    """The same for names that differ only in letter case, accents, punctuation or a word for a station."""
+    return _FOR_STATION.sub("", " ".join(words := _words(name))).replace(" ", "") or "".join(words) or name
 
 
 def _words(name: str) -> Words:

@@ -11,13 +11,12 @@ from railsim.core.errors import InputError
 from railsim.formats.common import limits
 from railsim.formats.common.cells import PASSES, TimeCells, is_blank, is_hhmm, looks_like_time, meaning, read_header
 from railsim.formats.common.table import Row, read_table
-from railsim.formats.common.units import MILE
 from railsim.formats.common.values import Duration, after, amount, shown
 from railsim.formats.common.yaml_tree import Mistakes
 from railsim.importing.assemble import Imported, assemble
 from railsim.importing.trips import Published, Timing, Trip, clean_name, merged
 from railsim.importing.working_table import heads_a_table, is_working_table, read_working_table
-from railsim.railway.clock import DAY, clock
+from railsim.railway.clock import DAY, MILE, Notation, clock
 
 _COLUMNS = {"train", "station", "arrive", "depart", "km", "miles", "date", "class", "track", "sequence"}
 _DISTANCES = "km", "miles"
@@ -55,6 +54,7 @@ def _read_any_table(rows: list[Row], published: Published, mistakes: Mistakes) -
         cause += "or stations down the side and a column of times for each train."
         reader.mistakes.add(rows[0].line, cause)
     published.trips, published.tracks, published.apart = trips, reader.tracks, reader.apart
+    published.notation = Notation(miles=reader.in_miles)
     published.position = {} if reader.restarts else reader.position
 
 
@@ -66,6 +66,7 @@ class _Reader:
         self._row: dict[str, int] = {}  # in a grid
         self._last_km: dict[str, float] = {}
         self.restarts = False  # some station has two kilometres
+        self.in_miles = False
         self._spelling: dict[str, str] = {}
 
     def apart(self, a: str, b: str) -> float | None:
@@ -81,7 +82,8 @@ class _Reader:
         try:
             number, in_miles = re.subn(r"(?i)mi(les?)?$", "", distance)
             km = amount(number, "km")
-            km = round(km * MILE / 1000, 3) if in_miles or unit == "miles" else km
+            if in_miles or unit == "miles":
+                km, self.in_miles = round(km * MILE / 1000, 3), True
             if abs(km) > 100_000:
                 raise InputError("it must be within 100000 km.")
         except InputError as error:

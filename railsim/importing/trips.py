@@ -1,5 +1,6 @@
 """A published timetable, as any source gives it."""
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -7,8 +8,13 @@ from typing import NamedTuple
 from railsim.formats.common import limits
 from railsim.formats.common.text import printable, tidy
 from railsim.importing.account import Account
+from railsim.railway.clock import Notation
+from railsim.railway.globe import Location
 from railsim.railway.scenario import Hop
 
+PLATFORM = re.compile(  # at the end of a stop's name
+    r"[\s,(–-]+(platform|plat\.?|track|gleis|peron|voie|spor|spår|binario|vía|tor)(\s+|(?=\d))\w{1,3}\)?$", re.I
+)
 LONGEST_ID = 20  # of a train, in columns of print
 
 
@@ -111,6 +117,8 @@ class Published:
     trips: list[Trip]
     account: Account = field(default_factory=Account)
     position: dict[str, float] = field(default_factory=dict)  # each station's kilometre, where the source has it
+    location: dict[str, Location | None] = field(default_factory=dict)
+    notation: Notation = field(default_factory=Notation)  # how it writes distances and days
     tracks: dict[str, int] = field(default_factory=dict)  # how many a station has at least, where the source tells
     lists_tracks: bool = False  # `tracks` counts all that those stations have
     double: dict[frozenset[str], bool] = field(default_factory=dict)  # by a section's ends, where the source tells

@@ -14,7 +14,7 @@ from railsim.formats.common.units import measure, miles_as_km
 from railsim.formats.common.values import clock_time, shown
 from railsim.formats.common.yaml_tree import Mistakes
 from railsim.importing.trips import Published, Timing, Trip, clean_name, merged
-from railsim.railway.clock import DAY, WEEKDAYS, clock
+from railsim.railway.clock import DAY, WEEKDAYS, Notation, clock
 from railsim.results.sheet import ARRIVE, BEGINS, CLASS, DAY_OF, DEPART, NEXT, TRACK, corner
 
 _CORNERS = {tuple(word.lower() for word in corner(unit)) for unit in ("km", "miles")}
@@ -66,6 +66,8 @@ def read_working_table(rows: list[Row], published: Published, mistakes: Mistakes
         for train, column in _Table(head, body, first_day, published, mistakes).columns():
             columns[train].append(column)
     published.trips = [_joined(train, own, mistakes) for train, own in columns.items()]
+    in_miles = "miles" in (cell.lower() for cell in rows[heads[0]].cells)
+    published.notation = Notation(first_day or None, in_miles)
     published.working, position = True, published.position
     published.apart = lambda a, b: abs(position[a] - position[b]) if a in position and b in position else None
 

@@ -83,11 +83,13 @@ def test_a_line_that_will_not_do_is_refused(from_table, write, line, options, ex
     ],
 )
 def test_names_match_loosely(theirs, ours, same):
-    assert matches([theirs], [ours]) == ({theirs: ours} if same else {})
+    assert matches({theirs: None}, {ours: None}) == ({theirs: ours} if same else {})
 
 
 def test_a_name_with_two_partners_gets_neither():
-    assert matches(["Alder East", "Alder West", "Birch", "Birch Mill"], ["Alder", "Birch"]) == {"Birch": "Birch"}
+    assert matches(
+        dict.fromkeys(["Alder East", "Alder West", "Birch", "Birch Mill"]), dict.fromkeys(["Alder", "Birch"])
+    ) == {"Birch": "Birch"}
 
 
 def test_the_command_ends_with_a_summary_and_keeps_the_line_safe(cli, write):

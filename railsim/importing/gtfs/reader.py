@@ -45,7 +45,7 @@ def import_gtfs(
     zones.doubt_stations(stations.zone, account)
     source = clean_name(Path(feed).resolve().name)
     published = Published(f"{choice.title}, {date}", source, trips, account, apart=stations.apart, on_a_map=True)
-    published.transfers = transfers
+    published.transfers, published.location = transfers, stations.location
     return assemble(published, between, headway, line, turnrounds)
 
 

@@ -1,24 +1,18 @@
 """A GTFS feed's stops, merged into stations."""
 
-import math
-import re
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
-from functools import lru_cache
 from typing import NamedTuple
 
 from railsim.core.errors import InputError
 from railsim.formats.common.values import number, shown
 from railsim.importing.account import Account
 from railsim.importing.gtfs.feed import Feed
-from railsim.importing.trips import clean_name, unique
+from railsim.importing.trips import PLATFORM, clean_name, unique
+from railsim.railway.globe import Location, great_circle
 
 _SAME_PLACE = 0.6  # km between platforms of one name
-_PLATFORM = re.compile(
-    r"[\s,(–-]+(platform|plat\.?|track|gleis|peron|voie|spor|spår|binario|vía|tor)(\s+|(?=\d))\w{1,3}\)?$", re.I
-)
-Position = tuple[float, float]
 
 
 class _Stop(NamedTuple):
@@ -30,24 +24,16 @@ class _Stop(NamedTuple):
     place: str  # the file and the line
 
 
-def _position(stop: _Stop, station: str, account: Account) -> Position | None:
+def _position(stop: _Stop, station: str, account: Account) -> Location | None:
     if not stop.lat or not stop.lon:
         return None
     with suppress(InputError):
         lat, lon = number(stop.lat), number(stop.lon)
         if abs(lat) <= 90 and abs(lon) <= 360:
-            return (lat, lon) if lat or lon else None
+            return Location(lat, lon if abs(lon) <= 180 else (lon + 180) % 360 - 180) if lat or lon else None
     cause = f"{shown(stop.lat)}, {shown(stop.lon)} is no position, so {station} is taken to have none."
     account.warn(f"{stop.place}: {cause}", [station], "position")
     return None
-
-
-@lru_cache(maxsize=2**16)
-def great_circle(a: Position, b: Position) -> float:
-    """In km."""
-    lat1, lon1, lat2, lon2 = map(math.radians, (*a, *b))
-    chord = math.sin((lat2 - lat1) / 2) ** 2 + math.cos(lat1) * math.cos(lat2) * math.sin((lon2 - lon1) / 2) ** 2
-    return 12742 * math.asin(min(1.0, math.sqrt(abs(chord))))
 
 
 class Stations:
@@ -58,10 +44,10 @@ class Stations:
         columns = "stop_id", "stop_name stop_lat stop_lon parent_station stop_timezone"
         for key, name, lat, lon, parent, zone in feed.rows("stops.txt", *columns):
             stops[key] = _Stop(clean_name(name[:400]), lat, lon, parent, zone, feed.place)
-        platforms = Counter(_PLATFORM.sub("", name).casefold() for name in {stop.name for stop in stops.values()})
+        platforms = Counter(PLATFORM.sub("", name).casefold() for name in {stop.name for stop in stops.values()})
         self.of: dict[str, str] = {}  # by stop id; one that the feed does not define is left out
         self.zone: dict[str, str] = {}  # by station, where the feed gives one
-        self._position: dict[str, Position | None] = {}
+        self.location: dict[str, Location | None] = {}
         namesakes: dict[str, list[str]] = {}
         taken: set[str] = set()
         for key in (key for key in used if key in stops):
@@ -69,25 +55,25 @@ class Stations:
             for _ in range(2):  # a boarding area's parent is a platform
                 top = stops.get(top.parent, top)
             name = top.name or stop.name or clean_name(key) or "?"
-            name = bare if (bare := _PLATFORM.sub("", name)) and platforms[bare.casefold()] > 1 else name
+            name = bare if (bare := PLATFORM.sub("", name)) and platforms[bare.casefold()] > 1 else name
             position = _position(top if top.lat else stop, name, account)
             others = namesakes.setdefault(name.casefold(), [])
             station = next((other for other in others if self._near(other, position)), None)
             if station is None:
                 others.append(station := unique(name, taken))
-                self._position[station] = position
+                self.location[station] = position
             self.of[key] = station
             if top.zone:
                 self.zone[station] = top.zone
 
     def forget_position(self, station: str) -> None:
-        self._position[station] = None
+        self.location[station] = None
 
-    def _near(self, station: str, position: Position | None) -> bool:
-        known = self._position[station]
+    def _near(self, station: str, position: Location | None) -> bool:
+        known = self.location[station]
         return not known or not position or great_circle(known, position) < _SAME_PLACE
 
     def apart(self, a: str, b: str) -> float | None:
         """Kilometres in a straight line, if both have a position."""
-        first, second = self._position[a], self._position[b]
+        first, second = self.location[a], self.location[b]
         return great_circle(first, second) if first and second else None

@@ -62,7 +62,8 @@ def guess_line(
     for name, km in kms.items():
         given, needed = published.tracks.get(name, 0), max(map(len, found.crowds[name]), default=1)
         needed = needed if name in on_single or (given and published.lists_tracks) else max(2, needed)
-        stations.append(Station(name, km, any_length(min(limits.TRACKS, max(needed, given)))))
+        tracks = any_length(min(limits.TRACKS, max(needed, given)))
+        stations.append(Station(name, km, tracks, location=published.location.get(name)))
         if needed > given:
             note = _station_note(name, needed, found)
             notes["station", name] = (

@@ -1,0 +1,164 @@
+"""Ways joined into one line, and the text of its file."""
+
+import math
+import textwrap
+from collections.abc import Iterator, Sequence
+from itertools import groupby, pairwise
+from typing import Any, NamedTuple
+
+from railsim.formats.common.yaml_tree import flow, quoted
+from railsim.formats.scenario.writer import station_text
+from railsim.importing.osm.places import Place
+from railsim.importing.osm.speeds import Limit, limits_of
+from railsim.importing.osm.stations import Spot, spots_of, unnamed
+from railsim.importing.osm.way import Way
+from railsim.importing.trips import unique
+from railsim.railway.clock import Notation
+from railsim.railway.globe import great_circle
+from railsim.railway.scenario import Section, Station
+
+_SAME_SPOT = 0.3  # km between a junction and a station that stands for it, or between two without a name
+_DEFAULTS = "defaults: {headway: 1m}   # guess: no map tells the headway"
+
+
+class _Part(NamedTuple):
+    way: Way
+    spots: list[Spot]
+    limits: list[Limit]
+
+
+class Line:
+    """The first way gives the kilometres. Each further one adds what it does not share with those before."""
+
+    def __init__(self, ways: Sequence[Way], places: list[Place]) -> None:
+        self._parts = [_Part(way, spots_of(way, places), limits_of(way)) for way in ways]
+        for n, part in enumerate(self._parts):
+            for earlier in self._parts[:n]:
+                _add_junctions(part, earlier)
+        self.stations: dict[str, Station] = {}
+        self.sections: dict[frozenset[str], Section] = {}
+        self.guesses: dict[str, str] = {}  # by station
+        self.nameless: dict[str, Spot] = {}
+        self._profiles: dict[tuple[str, str], list[Limit]] = {}  # of the sections that are not the first way's
+        self._taken = {place.name for place in places}
+        for part in self._parts:
+            self._add(part)
+        self._signal_the_junctions()
+
+    def _add(self, part: _Part) -> None:
+        for spot in part.spots:
+            spot.name = spot.name or self._name(spot, part.spots)
+        known = next((spot for spot in part.spots if spot.name in self.stations), None)
+        for spot in part.spots:
+            km = (self.stations[known.name].km or 0) if known else 0
+            km = round(km + abs(spot.position - (known.position if known else 0)) / 1000, 3)
+            old = self.stations.get(spot.name) or Station(spot.name, km, halt=True, location=spot.location)
+            if len(spot.tracks) > len(old.tracks or ()) or (
+                old.tracks and len(spot.tracks) == len(old.tracks) and spot.tracks < old.tracks
+            ):
+                old, self.guesses[spot.name] = old._replace(tracks=spot.tracks, halt=False), spot.guess
+            self.stations[spot.name] = old
+        for a, b in (
+            pair for pair in pairwise(part.spots) if frozenset(each.name for each in pair) not in self.sections
+        ):
+            section = Section((a.name, b.name), a.double_ahead, km=round((b.position - a.position) / 1000, 3))
+            self.sections[frozenset(section.ends)] = section
+            if part is not self._parts[0]:
+                self._profiles[section.ends] = _between(part.limits, a.position, b.position)
+
+    def _name(self, spot: Spot, spots: list[Spot]) -> str:
+        """That of its twin on an earlier way; or else one after the nearest station."""
+        for name, other in self.nameless.items():
+            if other not in spots and great_circle(other.location, spot.location) < _SAME_SPOT:
+                return name
+        named = (each for each in spots if each.name and each.name not in self.nameless)
+        nearest = min(named, key=lambda each: abs(each.position - spot.position))
+        name = unique(f"{'Loop' if len(spot.tracks) > 1 else 'Junction'} near {nearest.name}", self._taken)
+        self.nameless[name] = spot
+        return name
+
+    def _signal_the_junctions(self) -> None:
+        """A halt can be no junction, nor the end of double track."""
+        for name, station in self.stations.items():
+            around = [section for ends, section in self.sections.items() if name in ends]
+            if station.halt and (len(around) > 2 or sum(section.double for section in around) == 1):
+                self.stations[name], self.guesses[name] = station._replace(tracks=(math.inf,), halt=False), "a junction"
+
+    @property
+    def km(self) -> float:
+        """Of all its sections."""
+        return sum(section.km or 0 for section in self.sections.values())
+
+    @property
+    def km_without_limits(self) -> float:
+        """Where the speed is a guess."""
+        main = self._parts[0]
+        spans = [(main.limits, main.way.length)]
+        spans += [(rows, 1000 * (self.sections[frozenset(ends)].km or 0)) for ends, rows in self._profiles.items()]
+        ends = ((rows, [*(row.start for row in rows[1:]), length]) for rows, length in spans)
+        return (
+            sum(end - row.start for rows, own in ends for row, end in zip(rows, own, strict=True) if row.guessed) / 1000
+        )
+
+    def text(self, name: str, remarks: Sequence[str]) -> str:
+        """A scenario file without trains."""
+        lines = [f"# {line}" for remark in remarks for line in textwrap.wrap(remark, 118)]
+        lines += [f"name: {quoted(name)}", _DEFAULTS, "", "stations:"]
+        for station in self.stations.values():
+            guess = f"   # guess: {self.guesses[station.name]}" if station.name in self.guesses else ""
+            lines.append(f"  - {station_text(station, Notation())}{guess}")
+        lines += ["", "sections:", *(line for section in self.sections.values() for line in self._section(section))]
+        lines += ["", "profile:   # the map has no gradients", *_rows(self._parts[0].limits, "  ")]
+        ends = {"from": quoted(self._parts[0].way.first.name), "to": quoted(self._parts[0].way.last.name)}
+        train = flow(
+            {"id": "Down", **ends, "depart": "06:00", "stops": "all", "acceleration": 0.6, "deceleration": 0.6}
+        )
+        return "\n".join([*lines, "", "# trains:", f"#   - {train}", ""])
+
+    def _section(self, section: Section) -> Iterator[str]:
+        entry: dict[str, Any] = {"between": list(map(quoted, section.ends)), "tracks": 2 if section.double else None}
+        if section.ends not in self._profiles:
+            yield f"  - {flow(entry)}"
+            return
+        keys = [f"{key}: {flow(value)}" for key, value in (entry | {"km": section.km}).items() if value is not None]
+        yield from (f"  - {keys[0]}", *(f"    {key}" for key in keys[1:]), "    profile:")
+        yield from _rows(self._profiles[section.ends], "      ")
+
+
+def _rows(limits: list[Limit], indent: str) -> Iterator[str]:
+    """Of those that begin in the same metre, the last counts."""
+    for km, group in groupby(limits, key=lambda limit: round(limit.start / 1000, 3)):
+        *_, (_, speed, back, guessed) = group
+        row = flow({"km": km, "speed": speed, "speed_back": None if back == speed else back})
+        yield f"{indent}- {row}" + ("   # guess: the map has no limit here" if guessed else "")
+
+
+def _between(limits: list[Limit], start: float, end: float) -> list[Limit]:
+    first = [limit for limit in limits if limit.start <= start][-1:]
+    rows = first + [limit for limit in limits if start < limit.start < end - 1]
+    return [limit._replace(start=max(0.0, limit.start - start)) for limit in rows]
+
+
+def _add_junctions(part: _Part, earlier: _Part) -> None:
+    """Where a way leaves an earlier one or joins it, unless that is at a station of both."""
+    way, theirs = part.way, earlier.way.all_nodes
+    for n, (a, b) in enumerate(pairwise(way.nodes)):
+        if (a in theirs) != (b in theirs) and 0 < (position := float(way.marks[n + (b in theirs)])) < way.length:
+            other = earlier.way.abreast(way.tracks.point[a if a in theirs else b])[0]
+            shared = {spot.name for spot in part.spots if spot.name} & {spot.name for spot in earlier.spots}
+            reach = (1000 * _SAME_SPOT + min(max(spot.tracks, default=0), 700) for spot in earlier.spots)
+            at_a_station = any(
+                spot.name in shared and abs(spot.position - other) < metres
+                for spot, metres in zip(earlier.spots, reach, strict=True)
+            )
+            if not at_a_station and 0 < other < earlier.way.length:
+                _insert(part, position)
+                _insert(earlier, other)
+
+
+def _insert(part: _Part, position: float) -> None:
+    if not any(not spot.name and abs(spot.position - position) < 1000 * _SAME_SPOT for spot in part.spots):
+        spot = unnamed(part.way, position, (math.inf,), "a junction")
+        after = sum(each.position <= position for each in part.spots)
+        spot.double_ahead = part.spots[after - 1].double_ahead
+        part.spots.insert(after, spot)

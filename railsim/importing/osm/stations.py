@@ -1,0 +1,99 @@
+"""The stations of a way: its stops, its loops, and the ends of its double track."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from railsim.importing.osm.places import Place
+from railsim.importing.osm.tracks import location_of
+from railsim.importing.osm.way import Span, Way
+from railsim.railway.globe import Location
+
+_LONGEST_LOOP = 3000  # metres. More is double track
+_IN_A_LOOP = 120  # a stop so near a loop's switch belongs to it
+_BEYOND = 1200  # double track that ends within this of a station ends there
+_FOULED, _LEAST_USABLE = (
+    120,
+    0.6,
+)  # of a track from switch to switch: the metres that are of no use, and the least share
+_SHORTEST_TRACK, _MOST_TRACKS = 200, 12  # of a third or further one
+
+
+@dataclass(eq=False)
+class Spot:
+    """A station to be. With no `tracks` it is a halt."""
+
+    name: str  # empty for one that has none in the map
+    position: float
+    location: Location
+    tracks: tuple[float, ...] = ()
+    double_ahead: bool = False
+    guess: str = ""
+
+
+def spots_of(way: Way, places: list[Place]) -> list[Spot]:
+    """In order along the way."""
+    spots = [Spot(place.name, at, location_of(place.point)) for place, at in _stops(way, places)]
+    for span in way.levels[0]:
+        inside = [spot for spot in spots if span.start - _IN_A_LOOP <= spot.position <= span.end + _IN_A_LOOP]
+        clearly = [spot for spot in inside if span.start <= spot.position <= span.end]
+        if len(clearly) > 1 or span.length > _LONGEST_LOOP:
+            spots += _double_track(way, span, inside)
+        elif inside:
+            _give_tracks(way, min(inside, key=lambda spot: abs(spot.position - sum(span) / 2)), span)
+        else:
+            spots.append(unnamed(way, sum(span) / 2))
+            _give_tracks(way, spots[-1], span)
+    spots.sort(key=lambda spot: spot.position)
+    for end in (spots[0], spots[-1]):
+        end.tracks = (math.inf,) * max(1, len(end.tracks))
+        end.guess = "the tracks that lead onto the line, of any length"
+    return spots
+
+
+def unnamed(way: Way, position: float, tracks: tuple[float, ...] = (), guess: str = "") -> Spot:
+    """A place where the map has no stop."""
+    return Spot("", position, location_of(way.point_at(position)), tracks, guess=guess)
+
+
+def _stops(way: Way, places: list[Place]) -> Iterator[tuple[Place, float]]:
+    yield from ((way.first, 0.0), (way.last, way.length))
+    for place in (place for place in places if place not in (way.first, way.last)):
+        if (position := way.position_of(place)) is not None and _IN_A_LOOP < position < way.length - _IN_A_LOOP:
+            yield place, position
+
+
+def _further_tracks(way: Way, within: Span) -> Iterator[float]:
+    """The lengths of the third and further ones."""
+    for spans in way.levels[1 : _MOST_TRACKS - 1]:
+        longest = max(
+            (span.length for span in spans if span.start <= within.end and within.start <= span.end), default=0
+        )
+        if longest >= min(_SHORTEST_TRACK, within.length * _LEAST_USABLE):
+            yield longest
+
+
+def _usable(length: float) -> float:
+    return round(max(length - _FOULED, _LEAST_USABLE * length))
+
+
+def _give_tracks(way: Way, spot: Spot, span: Span) -> None:
+    lengths = tuple(map(_usable, (span.length, span.length, *_further_tracks(way, span))))
+    if lengths > spot.tracks:
+        spot.tracks, spot.guess = lengths, f"usable lengths, from {span.length:g} m between the switches"
+
+
+def _double_track(way: Way, span: Span, inside: list[Spot]) -> list[Spot]:
+    """Marks the stations in it, and returns its ends, where those are at none."""
+    inside.sort(key=lambda spot: spot.position)
+    for spot in inside:
+        around = Span(spot.position - _SHORTEST_TRACK, spot.position + _SHORTEST_TRACK)
+        spot.tracks = (math.inf, math.inf, *map(_usable, _further_tracks(way, around)))
+        spot.guess = "trains can change tracks here, and the lengths of any further tracks"
+    ends = []
+    for position, nearest in zip(span, (inside[:1], inside[-1:]), strict=True):
+        if not nearest or abs(nearest[0].position - position) > _BEYOND:
+            ends.append(unnamed(way, position, (math.inf,), "double track ends here"))
+    for spot in sorted([*inside, *ends], key=lambda spot: spot.position)[:-1]:
+        spot.double_ahead = True
+    return ends

@@ -1,0 +1,135 @@
+"""One way through a map, and the tracks that run beside it."""
+
+import math
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from railsim.importing.osm.places import BESIDE, Place
+from railsim.importing.osm.tracks import Edge, Point, Tracks, nearest_on
+
+_CORRIDOR = 400  # metres from the way. A track that strays further is another line
+_AT_AN_END = 80  # a track so near an end station's may be one of its own
+_WINDOW = 600  # a track's next point is looked for so far along the way from its last
+_STEP = 5  # at which tracks are counted
+_SHORTEST = 60  # of a loop. A crossover is shorter
+
+
+class Span(NamedTuple):
+    """From where to where, in metres along a way."""
+
+    start: float
+    end: float
+
+    @property
+    def length(self) -> float:
+        """In metres."""
+        return self.end - self.start
+
+
+class Way:
+    """Positions are in metres from the first of its stations."""
+
+    def __init__(self, tracks: Tracks, nodes: list[int], first: Place, last: Place) -> None:
+        self.tracks, self.nodes, self.first, self.last = tracks, nodes, first, last
+        self._points = np.array([tracks.point[node] for node in nodes])
+        self.marks = np.concatenate([[0], np.linalg.norm(np.diff(self._points, axis=0), axis=1).cumsum()])
+        self.marks -= self.abreast(first.point, 0)[0]
+        self.length = self.abreast(last.point, self.marks[-1])[0]
+        self._position = {node: (mark, 0.0) for node, mark in zip(nodes, self.marks.tolist(), strict=True)}
+        self._own = set(nodes)
+
+    def abreast(self, point: Point, near: float | None = None, within: float = _WINDOW) -> tuple[float, float]:
+        """A point's position, and its distance from the way, which is taken to run straight on at its ends."""
+        low, high = (0, len(self.marks)) if near is None else self.marks.searchsorted([near - within, near + within])
+        low, high = min(max(0, low - 1), len(self.marks) - 2), max(1, min(high, len(self.marks) - 1))
+        shares, distances = nearest_on(self._points[low:high], self._points[low + 1 : high + 1], point)
+        best = int(distances.argmin())
+        n, share = low + best, float(shares[best])
+        is_beyond = (share < 0 and not n) or (share > 1 and n == len(self.marks) - 2)
+        share = share if is_beyond else min(1.0, max(0.0, share))
+        foot = self._points[n] + share * (self._points[n + 1] - self._points[n])
+        return float(self.marks[n] + share * (self.marks[n + 1] - self.marks[n])), math.dist(foot, point)
+
+    def point_at(self, position: float) -> list[float]:
+        """On the way itself."""
+        return [float(np.interp(position, self.marks, axis)) for axis in self._points.T]
+
+    def _placed(self, node: int, neighbour: int) -> tuple[float, float]:
+        if node not in self._position:
+            within = _WINDOW + self.tracks.length((node, neighbour))
+            self._position[node] = self.abreast(self.tracks.point[node], self._position[neighbour][0], within)
+        return self._position[node]
+
+    def _beside(self, sign: int) -> set[Edge]:
+        """The edges that a train in one direction can come to, from the way or from abreast of its start."""
+        nodes, (start, end) = self.nodes[::sign], (0.0, self.length)[::sign]
+        unseen = [edge for here in pairwise(nodes) for edge in self.tracks.onward(here)] + [*self._across(start, sign)]
+        own, seen = set(pairwise(nodes)), set[Edge]()
+        while unseen:
+            if (edge := unseen.pop()) not in seen and edge not in own:
+                (here, _), (there, far) = self._position[edge[0]], self._placed(edge[1], edge[0])
+                if far <= _CORRIDOR and sign * (there - here) > -_STEP:
+                    seen.add(edge)
+                    if edge[1] not in self._own and sign * (end - there) > 0:
+                        unseen += self.tracks.onward(edge)
+        return seen
+
+    def _across(self, position: float, sign: int) -> Iterator[Edge]:
+        """The edges that pass an end of the way."""
+        x, y, z = self.point_at(position)
+        for edge in self.tracks.near((x, y, z), _AT_AN_END):
+            for node in edge:
+                if node not in self._position:
+                    self._position[node] = self.abreast(self.tracks.point[node], position, 3 * _WINDOW)
+            here, there = (sign * (self._position[node][0] - position) for node in edge)
+            if here <= 0 < there and self.tracks.tags_of(edge).get("service") not in ("yard", "spur"):
+                yield edge
+
+    @cached_property
+    def through(self) -> set[Edge]:
+        """The edges of tracks that leave the way and join it again, or run on past an end. A dead end has none."""
+        return self._beside(1) & {(b, a) for a, b in self._beside(-1)}
+
+    @cached_property
+    def all_nodes(self) -> set[int]:
+        """Its own, and those of the tracks beside it."""
+        return self._own | {node for edge in self.through for node in edge}
+
+    @cached_property
+    def levels(self) -> list[list[Span]]:
+        """Where it has at least two tracks, where at least three, and so on. A yard may give only the second."""
+        counts = self._counts(self.through)
+        running = self._counts(edge for edge in self.through if self.tracks.tags_of(edge).get("service") != "yard")
+        levels = [_spans(counts > 0), *(_spans(running > more) for more in range(1, int(running.max(initial=0))))]
+        return [[span for span in spans if span.length >= _SHORTEST] for spans in levels]
+
+    def _counts(self, edges: Iterable[Edge]) -> np.ndarray:
+        """How many of the edges lie abreast of each step."""
+        steps = np.zeros(math.ceil(self.length / _STEP) + 1, np.int64)
+        for edge in edges:
+            start, end = (min(len(steps) - 1, max(0, round(self._position[node][0] / _STEP))) for node in edge)
+            steps[start] += 1
+            steps[end] -= 1
+        return steps.cumsum()
+
+    def position_of(self, place: Place) -> float | None:
+        """None if it is not on this way."""
+        if place.stops:
+            own = [self._position[node][0] for node in place.stops if node in self.all_nodes]
+            if own:
+                return sum(own) / len(own)
+        position, far = self.abreast(place.point)
+        is_beside = far <= (BESIDE / 5 if place.stops else BESIDE)
+        return position if is_beside and 0 <= position <= self.length else None
+
+
+def _spans(flags: np.ndarray) -> list[Span]:
+    found, at = [], 0
+    for flag, group in groupby(flags.tolist()):
+        start, at = at, at + len(list(group))
+        found += [Span(start * _STEP, at * _STEP)] if flag else []
+    return found
