@@ -18,11 +18,12 @@ if TYPE_CHECKING:
     from railsim.core.problem import Problem
     from railsim.formats.editing.draft import Draft
     from railsim.formats.examples import example, examples
-    from railsim.formats.files import export, read, read_plan, write, write_plan
+    from railsim.formats.files import read, read_plan, write, write_plan
     from railsim.formats.scenario.schema import json_schema
     from railsim.importing.editors.oudia import import_oudia
     from railsim.importing.editors.qetrc import import_qetrc
     from railsim.importing.gtfs.reader import import_gtfs
+    from railsim.importing.osm.reader import import_osm
     from railsim.importing.spreadsheet import import_csv
     from railsim.planning.graph.rules import Passage
     from railsim.railway.scenario import Scenario
@@ -42,6 +43,7 @@ if TYPE_CHECKING:
     from railsim.studies.compare import compare
     from railsim.studies.design.study import design
     from railsim.studies.experiments import experiments
+    from railsim.studies.exporting import export
     from railsim.studies.fit.study import fit
     from railsim.studies.generate import generate_jobshop, generate_line
     from railsim.studies.invest.study import invest
@@ -56,10 +58,11 @@ if TYPE_CHECKING:
 _MODULES = {
     "formats.editing.draft": "Draft",
     "formats.examples": "example examples",
-    "formats.files": "export read read_plan write write_plan",
+    "formats.files": "read read_plan write write_plan",
     "importing.editors.oudia": "import_oudia",
     "importing.editors.qetrc": "import_qetrc",
     "importing.gtfs.reader": "import_gtfs",
+    "importing.osm.reader": "import_osm",
     "importing.spreadsheet": "import_csv",
     "formats.scenario.schema": "json_schema",
     "results.conflicts": "Check check",
@@ -85,6 +88,7 @@ _MODULES = {
     "results.stress": "Stress",
     "studies.compare": "compare",
     "studies.experiments": "experiments",
+    "studies.exporting": "export",
     "studies.fit.study": "fit",
     "studies.invest.study": "invest",
     "studies.questions": "capacity",

@@ -33,11 +33,15 @@ def draw(
     """Draw the time–distance diagram as SVG, PNG or PDF. Without --plan, it plans first."""
     from railsim.core.errors import one_of
     from railsim.formats.common.values import time_window
+    from railsim.formats.scenario.line_file import lacks_trains, read_network
     from railsim.report.corridors import corridors
     from railsim.report.pictures.paper import paper_named
 
-    subject, paper = railsim.read(file), paper_named(paper)
+    paper = paper_named(paper)
     output.check_picture(picture, file, plan)
+    if kind == "network" and lacks_trains(file):
+        return railsim.save_picture(read_network(file), picture, kind, paper=paper)
+    subject = railsim.read(file)
     first_day = subject.notation.first_day if isinstance(subject, railsim.Scenario) else None
     span = time_window(window, not isinstance(subject, railsim.Scenario), first_day) if window else None
     if isinstance(subject, railsim.Scenario):

@@ -10,14 +10,22 @@ def export(
     file: options.File,
     output: options.Output,
     to: Annotated[
-        str | None, Option(metavar="FORMAT", help="displib or yaml. Default: by the output's suffix.")
+        str | None, Option(metavar="FORMAT", help="displib, yaml or gtfs. Default: by the output's suffix.")
     ] = None,
     objective: options.Objective = None,
+    plan: options.PlanFile = None,
+    dates: Annotated[str | None, Option(metavar="FIRST..LAST", help="For GTFS: 2027-01-04..2027-06-30.")] = None,
+    timezone: Annotated[str | None, Option(metavar="ZONE", help="For GTFS: such as Europe/Oslo.")] = None,
+    agency: Annotated[str | None, Option(metavar="NAME", help="For GTFS. Default: the scenario's name.")] = None,
+    url: Annotated[str | None, Option(metavar="ADDRESS", help="For GTFS: the agency's web site.")] = None,
 ) -> None:
-    """Write a scenario as a DISPLIB problem, or as YAML with every route and time spelled out."""
+    """Write a scenario as a GTFS feed, as a DISPLIB problem, or as YAML with every route and time spelled out."""
     from railsim.formats.common.text import refuse_overwrite
     from railsim.studies.outputs import named_files
 
     subject = railsim.read(file)
-    refuse_overwrite([output], [file, *named_files(subject)])
-    railsim.export(subject, output, objective, to=to)
+    refuse_overwrite([output], [file, plan, *named_files(subject)])
+    if plan and not dates:
+        raise railsim.InputError("--plan is only for a GTFS feed, which also needs --dates and --timezone.")
+    feed = {"dates": dates, "timezone": timezone, "agency": agency, "url": url}
+    railsim.export(subject, output, objective, to=to, plan=railsim.read_plan(plan, subject) if plan else None, **feed)

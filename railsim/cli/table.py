@@ -15,6 +15,7 @@ def table(
     plan: options.PlanFile = None,
     train: Annotated[str | None, Option(metavar="ID", help="A driver's sheet for this train.")] = None,
     station: Annotated[str | None, Option(metavar="NAME", help="A sheet of all trains at this station.")] = None,
+    public: Annotated[bool, Option("--public", help="The passengers' timetable.")] = False,
     step: Annotated[str, Option("--round", metavar="30s", help="Round times to this: 1m, 30s or 1s.")] = "30s",
     paper: options.Paper = "A4",
     method: options.Method = "search",
@@ -25,13 +26,13 @@ def table(
     workers: options.Workers = None,
     delay: options.Delay = None,
 ) -> None:
-    """Write the working timetable, a driver's sheet or a station's. Without --plan, it plans first."""
+    """Write the working timetable, a sheet of it, or the passengers'. Without --plan, it plans first."""
     from railsim.report.pictures.paper import paper_named
     from railsim.report.terminal import show_sheet
     from railsim.studies.outputs import named_files
     from railsim.studies.tables import check_table, table_format
 
-    scenario = check_table(railsim.read(file), train, station, step)
+    scenario = check_table(railsim.read(file), train, station, step, public)
     if target:
         table_format(target)
         paper_named(paper)
@@ -39,7 +40,7 @@ def table(
     budget = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "workers": workers}
     run = output.given_or_planned(scenario, plan, delay, method, objective=objective, **budget)
     if target:
-        railsim.save_table(run, target, train=train, station=station, round=step, paper=paper)
+        railsim.save_table(run, target, train=train, station=station, round=step, paper=paper, public=public)
     else:
-        for sheet in railsim.table(run, train=train, station=station, round=step):
+        for sheet in railsim.table(run, train=train, station=station, round=step, public=public):
             show_sheet(sheet)

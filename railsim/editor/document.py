@@ -3,6 +3,7 @@
 import hashlib
 import json
 import logging
+import re
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
@@ -11,8 +12,11 @@ import platformdirs
 
 from railsim.core.errors import InputError
 from railsim.formats.common import limits
-from railsim.formats.common.text import check_writable, read_bytes, replacing, write_text
+from railsim.formats.common.text import check_writable, read_bytes, read_text, replacing, write_text
+from railsim.formats.common.yaml_tree import quoted
 from railsim.formats.editing.draft import Draft
+from railsim.formats.scenario.line_file import lacks_trains, read_network
+from railsim.report.corridors import covering_paths
 
 _FIRST_LINE = """\
 # An invented line to start from. Change it on the diagram, or here.
@@ -28,6 +32,7 @@ trains:
   - {id: Down, from: Alder, to: Cedar, depart: 06:00, stops: all, repeat: {every: 1h, count: 3}}
   - {id: Up, from: Cedar, to: Alder, depart: 05:55, stops: all, repeat: {every: 1h, count: 3}}
 """
+_FIRST_TRAIN = "\n\ntrains:\n  - {{id: Down, from: {}, to: {}, depart: 06:00, speed: 100, stops: all, dwell: 30s}}\n"
 
 
 class Document:
@@ -41,9 +46,10 @@ class Document:
             raise InputError(f"{path}: the editor needs a scenario, whose name ends in .yaml.")
         self.path, self.mistakes, self.notice = path, tuple[str, ...](), ""
         self._seen, self._settled = self._on_disk(), True  # settled: nothing on disk is left to take or to ask about
-        self.draft = Draft(path) if path.exists() else _new_draft(path)
+        is_a_bare_line = path.exists() and lacks_trains(path)
+        self.draft = _with_a_first_train(path) if is_a_bare_line else Draft(path) if path.exists() else _new_draft(path)
         self._base = _digest(self._seen)  # of the file that the unsaved work goes on from
-        self._base_text = self.draft.text
+        self._base_text = "" if is_a_bare_line else self.draft.text
         name = _digest(bytes(path.resolve()))
         self._journal = platformdirs.user_state_path("railsim", appauthor=False) / "unsaved" / f"{name}.json"
         self._restore()
@@ -158,9 +164,14 @@ class Document:
 def _new_draft(path: Path) -> Draft:
     check_writable(path)
     logging.getLogger("railsim").info(f"{path}: there is no such file yet, so this starts from a small line.")
-    draft = Draft(text=_FIRST_LINE)
-    draft.path = path
-    return draft
+    return Draft(text=_FIRST_LINE, beside=path)
+
+
+def _with_a_first_train(path: Path) -> Draft:
+    logging.getLogger("railsim").info(f"{path}: it has no trains yet, so it gets a first one, which Save writes.")
+    first, *_, last = map(quoted, covering_paths(read_network(path), unused_too=True)[0])
+    line = re.sub(r"(?im)^trains: *(\[ *\])? *$", "", read_text(path)).rstrip()
+    return Draft(text=line + _FIRST_TRAIN.format(first, last), beside=path)
 
 
 def _digest(data: bytes | None) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from railsim.core.arguments import checked
-from railsim.core.errors import InputError, one_of
+from railsim.core.errors import InputError
 from railsim.core.jobshop import JobShop
 from railsim.core.plan import Orders, Plan
 from railsim.core.problem import Problem
@@ -92,26 +92,3 @@ def write_plan(file: File, subject: Subject, plan: Plan | Orders | Run) -> None:
     else:
         text = writer.plan_text(subject, plan)
     write_text(Path(file), text)
-
-
-@checked
-def export(subject: Subject, file: File, objective: str | None = None, *, to: str | None = None) -> None:
-    """Write the problem in DISPLIB's format, or a scenario as explicit `yaml`. Without `to`, the suffix decides.
-
-    A job shop's makespan cannot be said in DISPLIB's format: choose a sum as the objective.
-    """
-    path = Path(file)
-    to = to or (
-        "yaml"
-        if path.suffix.lower() in (".yaml", ".yml") and isinstance(subject, Scenario) and not objective
-        else "displib"
-    )
-    if one_of(to.lower(), ("displib", "yaml"), "format") == "displib":
-        return write_text(path, displib.problem_text(subject.problem.minimising(objective)))
-    if not isinstance(subject, Scenario):
-        raise InputError("only a scenario can be exported as yaml.")
-    if objective:
-        raise InputError("a scenario file has no objective: give that to `railsim run`.")
-    from railsim.formats.scenario.writer import scenario_text, seen_from
-
-    write_text(path, scenario_text(seen_from(path.parent, subject), explicit=True))

@@ -12,11 +12,12 @@ from rich.cells import cell_len
 from railsim.formats.common.table import write_table
 from railsim.formats.common.text import replacing
 from railsim.formats.common.values import clock_time
-from railsim.results.sheet import Passing, Row, Sheet, Time, text_of
+from railsim.results.sheet import Passing, Remark, Row, Sheet, Time, text_of
 
 _MOST_COLUMNS = 16_000  # a spreadsheet has 16,384
 _PAPER_CODES = {"A4": 9, "A3": 8, "letter": 1}
 _TAB_UNITS = 26  # which leaves room for a number
+_REMARK_WIDTH = 8
 _ABOVE = 2  # rows: the title and the note
 
 
@@ -59,6 +60,7 @@ def _add_styles(book: Any) -> None:
         "head": {"font": Font("Calibri", 10, bold=True), "fill": grey, "alignment": centre},
         "name": {"font": Font("Calibri", 10, bold=True)},
         "entry": {"font": Font("Calibri", 10), "alignment": centre},
+        "remark": {"font": Font("Calibri", 9), "alignment": Alignment("center", "center", wrap_text=True)},
         "passing": {"font": Font("Calibri", 10, italic=True, color="666666"), "alignment": centre},
     }
     for name, look in looks.items():
@@ -82,11 +84,14 @@ def _lay_out(page: Any, sheet: Sheet, rows: list[Row], paper: str) -> None:
     from openpyxl.utils import get_column_letter
 
     for n, column in enumerate(zip(*rows, strict=True), 1):
-        widest = max(cell_len(text_of(cell)) for cell in set(column))
+        widest = max(_REMARK_WIDTH if isinstance(cell, Remark) else cell_len(text_of(cell)) for cell in column)
         page.column_dimensions[get_column_letter(n)].width = (
             min(widest + (2 if any(isinstance(cell, Time) for cell in column) else 0), 40) + 2
         )
     head = _ABOVE + len(sheet.head)
+    for n, cell in enumerate(rows[len(sheet.head)] if sheet.body else (), 1):
+        if isinstance(cell, Remark):
+            page.merged_cells.add(f"{get_column_letter(n)}{head + 1}:{get_column_letter(n)}{_ABOVE + len(rows)}")
     page.freeze_panes = f"{get_column_letter(sheet.side + 1)}{head + 1}"
     page.print_title_rows, page.print_title_cols = f"{_ABOVE + 1}:{head}", f"A:{get_column_letter(sheet.side)}"
     page.page_setup.orientation, page.page_setup.paperSize = "landscape", _PAPER_CODES[paper]
@@ -119,7 +124,7 @@ def _fill(page: Any, sheet: Sheet, rows: list[Row]) -> None:
 
     def style_of(value: str | float, column: int) -> str:
         kind = "passing" if isinstance(value, Passing) else "entry" if isinstance(value, str) else "number"
-        return kind if column else "name"
+        return "remark" if isinstance(value, Remark) else kind if column else "name"
 
     page.append([styled(sheet.title, "title")])
     page.append([styled(sheet.note, "note")])

@@ -1,5 +1,6 @@
 """What the browser's chart draws, as JSON. `page/types.js` describes it. Times are seconds, positions from 0 to 1."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
@@ -39,7 +40,7 @@ def line_chart(
     return {
         "title": corridor.title,
         "stations": [
-            _station(scenario, scenario.station[name], round(y, _DIGITS))
+            _station(scenario, scenario.station[name], round(y, _DIGITS), corridor.scale(scenario))
             for name, y in zip(corridor.stations, corridor.positions, strict=True)
         ],
         "sections": [
@@ -102,10 +103,11 @@ def _positions(corridor: Corridor) -> dict[str, float]:
     return {name: round(y, _DIGITS) for name, y in corridor.position.items()}
 
 
-def _station(scenario: Scenario, station: Station, y: float) -> Json:
+def _station(scenario: Scenario, station: Station, y: float, scale: float | None) -> Json:
     tracks = 1 if station.halt else len(station.tracks or ())
     note = station_note(scenario, station)
-    return {"name": station.name, "y": y, "loop": station.has_loop, "tracks": tracks, "note": note}
+    lengths = [round(each * scale, 6) if scale and each < math.inf else None for each in station.tracks or ()]
+    return {"name": station.name, "y": y, "loop": station.has_loop, "tracks": tracks, "note": note, "lengths": lengths}
 
 
 def _box(start: int, end: int, ends: Iterable[float], text: str, **more: Any) -> Json:

@@ -22,6 +22,10 @@ class Passing(Time):
     """The time at which a train runs through. It is written in brackets."""
 
 
+class Remark(str):
+    """Words that stand for the columns that are left out. In print they fill their column."""
+
+
 class Sheet(NamedTuple):
     """A table to print, whatever the format."""
 
@@ -31,6 +35,7 @@ class Sheet(NamedTuple):
     head: list[Row]  # these are on every page
     body: list[list[Row]]  # groups of rows that stay together, such as a station's
     side: int  # so many columns are on every page. All but the last of them are the same throughout a group
+    for_a_wall: bool = False  # it is printed large
 
     def rows(self) -> Iterator[Row]:
         """The head and the body, with what a group's rows share written only once."""
@@ -43,7 +48,8 @@ class Sheet(NamedTuple):
         """The side and some other columns, without the rows that are empty there."""
 
         def cut(rows: list[Row]) -> list[Row]:
-            return [row[: self.side] + row[start:stop] for row in rows if any(cell != "" for cell in row[start:stop])]
+            kept = (row for row in rows if self.for_a_wall or any(cell != "" for cell in row[start:stop]))
+            return [row[: self.side] + row[start:stop] for row in kept]
 
         return self._replace(head=cut(self.head), body=[rows for group in self.body if (rows := cut(group))])
 

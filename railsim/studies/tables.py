@@ -9,17 +9,24 @@ from railsim.formats.common.values import Duration, seconds_in
 from railsim.formats.files import File
 from railsim.formats.workbook import write_csv, write_workbook
 from railsim.railway.scenario import Scenario
+from railsim.report.public_timetable import public_sheets
 from railsim.report.working_timetable import WorkingTimetable
-from railsim.results.run import Run, Subject
+from railsim.results.run import LineRun, Run, Subject
 from railsim.results.sheet import Sheet
 
 
-def check_table(subject: Subject, train: str | None, station: str | None, round: Duration) -> Scenario:
+def check_table(
+    subject: Subject, train: str | None, station: str | None, round: Duration, public: bool = False
+) -> Scenario:
     """Refuse now what `table` would after the planning."""
     if not isinstance(subject, Scenario):
         raise InputError("a working timetable needs a scenario: a job shop or a DISPLIB problem has no stations.")
     if train is not None and station is not None:
         raise InputError("a sheet is either a train's or a station's.")
+    if public and (train is not None or station is not None):
+        raise InputError("the passengers' timetable is of the whole line: it takes no train and no station.")
+    if public and not any(each.public for each in subject.trains):
+        raise InputError(f"{subject.name}: no train is public.")
     if train is not None:
         subject.named_train(train)
     if station is not None and station not in subject.station:
@@ -37,14 +44,20 @@ def table_format(path: Path) -> str:
 
 
 @checked
-def table(run: Run, *, train: str | None = None, station: str | None = None, round: Duration = "30s") -> list[Sheet]:
+def table(
+    run: Run, *, train: str | None = None, station: str | None = None, round: Duration = "30s", public: bool = False
+) -> list[Sheet]:
     """The working timetable: a sheet for each direction of each line; or one for a train's driver, or a station.
 
-    Each has a `title` and `rows()`. Times are text, rounded to the nearest multiple of `round`.
+    Each has a `title` and `rows()`. Times are text, rounded to the nearest multiple of `round`. With `public`, it is
+    the passengers' timetable, in whole minutes.
     """
-    scenario = check_table(run.subject, train, station, round)
+    scenario = check_table(run.subject, train, station, round, public)
     if not run.feasible:
         raise CannotRunError(run.problems)
+    if public:
+        assert isinstance(run, LineRun)
+        return public_sheets(run)
     timetable = WorkingTimetable(run, scenario, seconds_in(round, "round"))
     if train is not None:
         return [timetable.of_train(scenario.named_train(train))]
@@ -60,12 +73,13 @@ def save_table(
     station: str | None = None,
     round: Duration = "30s",
     paper: str = "A4",
+    public: bool = False,
 ) -> None:
     """As `table`, to an .xlsx, .csv or .pdf file. The `paper` is A4, A3 or letter."""
     from railsim.report.pictures.paper import paper_named, save_pdf
 
     path, suffix, paper = Path(file), table_format(Path(file)), paper_named(paper)
-    sheets = table(run, train=train, station=station, round=round)
+    sheets = table(run, train=train, station=station, round=round, public=public)
     if suffix == ".csv":
         write_csv(path, sheets)
     elif suffix == ".xlsx":

@@ -78,3 +78,11 @@ def test_a_new_name_starts_from_a_small_line_and_is_written_only_by_save(tmp_pat
 def test_where_unsaved_work_cannot_be_kept_that_is_said(write, line, monkeypatch):
     monkeypatch.setenv("XDG_STATE_HOME", str(path := write(line)))
     assert "would not survive a crash" in edited(path).notice
+
+
+def test_a_line_without_trains_gets_a_first_one_that_is_not_saved_yet(write):
+    text = "stations: [{name: A, km: 0}, {name: B, km: 9}]\n# trains:\n"
+    document = Document(path := write(text))
+    assert document.draft.scenario.trains[0].route == ("A", "B") and document.unsaved and path.read_text() == text
+    document.save()
+    assert path.read_text().startswith(text) and not document.unsaved

@@ -7,6 +7,7 @@ FEED_BYTES = 4_000 * MB  # the tables of a GTFS feed, unpacked
 FEED_PACKING = 100  # beyond its first 50 MB, a zip file may unpack to this many times its size
 FEED_ROWS = 1_500_000  # of one table, that belong to the chosen routes and day
 WORKBOOK_BYTES = 256 * MB  # unpacked
+MAP_BYTES, MAP_POINTS = 10_000 * MB, 3_000_000  # an OpenStreetMap file, and the points of its tracks
 REQUEST_BYTES = 65_536  # of one request to the editor
 LINE_CHARACTERS = 1_000_000  # in a row of a table
 CELLS = 5_000_000

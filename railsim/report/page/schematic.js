@@ -7,7 +7,7 @@ import { clamped } from "./view.js";
 /** @import { Diagram, Point, Trace } from "./types.js" */
 /** @typedef {{trace: Trace, position: number, lane: number, way: number}} Place */
 
-const MIDDLE = 48, LANE = 9, EDGE = 44, RAMP = 9; // pixels
+const MIDDLE = 48, LANE = 9, EDGE = 44, RAMP = 9, HALF = 15; // pixels
 const MOST_TRACKS = 6; // drawn at one station
 
 /** How far from the middle a track is drawn: the first on it, and the others below and above in turn. @param {number} track */
@@ -32,11 +32,15 @@ export class Schematic {
     const { stations } = diagram, xs = stations.map(({ y }) => this.#x(y));
     /** By station. */
     this.stays = stations.map((station) => staysAt(diagram, station));
+    const rooms = xs.map((x, n) => Math.min(x - (xs[n - 1] ?? -Infinity), (xs[n + 1] ?? Infinity) - x) / 2 - RAMP);
+    const longest = stations.map(({ lengths }) => Math.max(0, ...lengths.map(Number)) * (width - 2 * EDGE) / 2);
+    // Known lengths are to one scale: the line's, or as much larger as makes a train fit the longest, where there is room.
+    const enlarged = Math.max(
+      1,
+      Math.min(HALF / Math.max(...longest), ...rooms.map((room, n) => room / longest[n] || Infinity)),
+    );
     /** By station: half the length of its tracks. */
-    this.halves = xs.map((x, n) => {
-      const room = Math.min(x - (xs[n - 1] ?? -Infinity), (xs[n + 1] ?? Infinity) - x);
-      return clamped(room / 2 - RAMP, 2, 15);
-    });
+    this.halves = rooms.map((room, n) => clamped(longest[n] * enlarged || Math.min(room, HALF), 2, Math.max(2, room)));
     root.replaceChildren(svg("path", { class: "rails", d: this.#rails() }), ...this.#names(), this.#moving);
   }
 
@@ -50,12 +54,12 @@ export class Schematic {
     sections.forEach(({ double }, n) => {
       if (double) parts.push(`M${this.#x(stations[n].y)} ${MIDDLE + LANE}H${this.#x(stations[n + 1].y)}`);
     });
-    stations.forEach(({ y, tracks, loop }, n) => {
-      const count = this.stays[n].reduce((most, stay) => Math.max(most, stay.track), tracks || 2),
-        half = this.halves[n];
+    stations.forEach(({ y, tracks, loop, lengths }, n) => {
+      const count = this.stays[n].reduce((most, stay) => Math.max(most, stay.track), tracks || 2);
       if (!loop) parts.push(`M${this.#x(y)} ${MIDDLE - 4}v8`);
       for (let track = 2; loop && track <= Math.min(count, MOST_TRACKS); track++) {
         const side = laneOf(track) * LANE;
+        const half = this.halves[n] * (Number(lengths[track - 1]) / Math.max(...lengths.map(Number)) || 1);
         parts.push(`M${this.#x(y) - half - RAMP} ${MIDDLE}l${RAMP} ${side}h${2 * half}l${RAMP} ${-side}`);
       }
     });

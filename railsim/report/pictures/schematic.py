@@ -1,6 +1,8 @@
 """A schematic of the network: main lines straight, branches below them."""
 
-from itertools import groupby
+import math
+import statistics
+from itertools import accumulate, groupby, pairwise
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -13,11 +15,13 @@ from railsim.report.pictures import canvas
 from railsim.report.traces import ALARM_COLOR
 
 _MOST_TRACKS = 6  # drawn at one station
+_HALF, _LONGEST_HALF, _RAMP = 0.2, 0.36, 0.08  # of a track, in the least distance between two stations
+_WIDEST = 4  # of a section, likewise
 
 
 def schematic(scenario: Scenario, ax: Axes | None = None) -> Figure:
     """The network's stations and sections, with their tracks."""
-    places = _places(scenario)
+    places, halves = _places(scenario), _halves(scenario)
     xs, rows = [x for x, _ in places.values()], max(row for _, row in places.values())
     names = canvas.name_margin(canvas.short(name) for name in places)
     if ax is None:
@@ -33,7 +37,9 @@ def schematic(scenario: Scenario, ax: Axes | None = None) -> Figure:
     for section in scenario.sections:
         (x0, y0), (x1, y1) = sorted((places[name] for name in section.ends), key=lambda place: place[1])
         line: tuple[list[float], list[float]] = [x0, x1], [y0, y1]
-        if y0 == y1 and abs(x1 - x0) > 1:  # it closes a ring, and goes round the stations between
+        if y0 == y1 and any(
+            y == y0 and min(x0, x1) < x < max(x0, x1) for x, y in places.values()
+        ):  # it closes a ring, and goes round the stations between
             line = [x0, x0, x1, x1], [y0, y0 + 0.8 * below, y0 + 0.8 * below, y1]
         ax.plot(*line, color=canvas.INK, linewidth=4.6 if section.double else 1.4, solid_capstyle="butt", zorder=1)
         if section.double:
@@ -59,14 +65,36 @@ def schematic(scenario: Scenario, ax: Axes | None = None) -> Figure:
             )
         for n in range(min(count, _MOST_TRACKS) if count > 1 else 0):
             side = y + (-1) ** n * ((n + 1) // 2) * 0.14 * below
-            ax.plot([x - 0.3, x - 0.2, x + 0.2, x + 0.3], [y, side, side, y], color=canvas.INK, linewidth=1.1, zorder=3)
+            half = halves[station.name][n]
+            ax.plot(
+                [x - half - _RAMP, x - half, x + half, x + half + _RAMP],
+                [y, side, side, y],
+                color=canvas.INK,
+                linewidth=1.1,
+                zorder=3,
+            )
         notes = [counted(count, "track/tracks") if count else "halt" if station.halt else "unlimited"]
+        notes += [f"{longest:.0f} m"] if count > 1 and (longest := max(station.tracks or ())) < math.inf else []
         notes += [scenario.notation.position(station.km)] if station.km is not None else []
         name = ax.text(x - 0.05, y - 0.55 * below, canvas.short(station.name), size=8, parse_math=False)
         name.set(rotation=40, rotation_mode="anchor", weight="bold" if station.has_loop else "normal")
         beside, align = (x - 0.1, "right") if station.name in forks else (x, "center")
         ax.text(beside, y + 0.45 * below, "\n".join(notes), size=6, color=canvas.FAINT, ha=align, va="top")
     return canvas.figure_of(ax)
+
+
+def _halves(scenario: Scenario) -> dict[str, list[float]]:
+    """By station and track: half its length as it is drawn. All that are known are to one scale."""
+    known = [length for station in scenario.stations for length in station.tracks or () if length < math.inf]
+    scale = _LONGEST_HALF / max([1.0, *known])
+    return {s.name: [scale * each if each < math.inf else _HALF for each in s.tracks or ()] for s in scenario.stations}
+
+
+def _steps(scenario: Scenario, path: list[str]) -> list[float]:
+    """How far each station is drawn from the first. Sections are to scale, as far as that leaves room for names."""
+    kms = [scenario.section[hop].km for hop in pairwise(path)]
+    usual = statistics.median(km or 0 for km in kms) if kms and None not in kms else 0
+    return [0.0, *accumulate(min(_WIDEST, max(1.0, 1.4 * (km or 0) / usual)) if usual else 1.0 for km in kms)]
 
 
 def _legend(ax: Axes, scenario: Scenario) -> None:
@@ -85,13 +113,13 @@ def _places(scenario: Scenario) -> dict[str, tuple[float, int]]:
         path = path[:-1] if path[0] == path[-1] and path[0] not in places else path
         for stretch in [list(names) for placed, names in groupby(path, key=places.__contains__) if not placed]:
             first, last = path.index(stretch[0]), path.index(stretch[-1])
-            start = places[path[first - 1]][0] + 1 if first else 0.0
+            start, along = places[path[first - 1]][0] + 1 if first else 0.0, _steps(scenario, stretch)
             step = 1
             if last + 1 < len(path) and not first:
-                start = places[path[last + 1]][0] - len(stretch)
+                start = places[path[last + 1]][0] - along[-1] - 1
             elif first > 1 and places[path[first - 2]][0] > places[path[first - 1]][0]:
                 start, step = start - 2, -1
-            places |= {name: (start + step * n, row) for n, name in enumerate(stretch)}
+            places |= {name: (start + step * x, row) for x, name in zip(along, stretch, strict=True)}
             row += 1
     alone = [name for name in scenario.station if name not in places]
     return places | {name: (2.0 * n, row) for n, name in enumerate(alone)}

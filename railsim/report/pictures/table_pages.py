@@ -1,5 +1,6 @@
 """Sheets of the working timetable, as pages to print."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import accumulate
@@ -17,10 +18,12 @@ from matplotlib.transforms import Affine2D
 
 from railsim.report.pictures.canvas import INK, fitted, picture, short, text_width
 from railsim.report.pictures.paper import printable_size
-from railsim.results.sheet import Passing, Row, Sheet, text_of
+from railsim.results.sheet import Passing, Remark, Row, Sheet, text_of
 
 _TITLE, _GAP, _BOTTOM, _PAD = 20.0, 14.0, 16.0, 3.0  # points
+_REMARK_WIDTH = 3.4  # for type of 1 point
 _GREY, _LONGEST = "#555555", 48  # characters in a cell
+_WALL_SIZE, _WALL_HEIGHT = 13.0, 470.0  # points. The type is smaller if a table would be higher
 _SIZE, _LISTING_SIZE, _LEADING = 7.5, 10.0, 1.42
 
 
@@ -45,13 +48,15 @@ def _height(sheet: Sheet) -> float:
 
 
 def _size(sheet: Sheet) -> float:
+    if sheet.for_a_wall:
+        return max(_SIZE, min(_WALL_SIZE, _WALL_HEIGHT / _LEADING / sum(1 for _ in sheet.rows())))
     return _SIZE if sheet.side > 1 else _LISTING_SIZE
 
 
-@lru_cache(maxsize=8192)
+@lru_cache(maxsize=8192, typed=True)
 def _width(cell: str | float) -> float:
     """For type of 1 point."""
-    return text_width(short(text_of(cell), _LONGEST), 1)
+    return _REMARK_WIDTH if isinstance(cell, Remark) else text_width(short(text_of(cell), _LONGEST), 1)
 
 
 def _widths(sheet: Sheet) -> list[float]:
@@ -102,12 +107,46 @@ def _grid(figure: Figure, words: "_Words", sheet: Sheet, width: float, top: floa
     edges, step = [0.0, *accumulate(each + spare for each in widths)], _LEADING * size
     for y, row in enumerate(sheet.rows()):
         for x, cell, look in _cells(row, size, bold=not y):
+            if isinstance(cell, Remark):
+                _remark(
+                    figure, cell, edges[x : x + 2], (top - y * step, top - step * sum(1 for _ in sheet.rows())), size
+                )
+                continue
             words.add(edges[x] + _PAD, top - (y + 1) * step + 0.36 * size, short(text_of(cell), _LONGEST), look)
     rules = [top - step * y for y in accumulate((len(sheet.head), *map(len, sheet.body)), initial=0)]
     lines = [[(0, y), (edges[-1], y)] for y in rules] + [[(x, top), (x, rules[-1])] for x in [0, *edges[sheet.side :]]]
     in_points: dict[str, Any] = {"transform": Affine2D().scale(1 / 72) + figure.dpi_scale_trans, "zorder": 0}
     figure.add_artist(Rectangle((0, rules[1]), edges[-1], top - rules[1], color="#e8edf2", linewidth=0, **in_points))
     figure.add_artist(LineCollection(lines, colors="#999999", linewidths=0.4, **in_points))
+
+
+def _remark(figure: Figure, text: str, sides: Sequence[float], ends: tuple[float, float], size: float) -> None:
+    """In the middle of its column, over the rules, in as many lines as it needs."""
+    (left, right), (top, bottom) = sides, ends
+    lines = "\n".join(textwrap.wrap(text, 9, break_long_words=False))
+    size = min(0.75 * size, (top - bottom - 2) / (1.25 * (lines.count("\n") + 1)))
+    in_points = Affine2D().scale(1 / 72) + figure.dpi_scale_trans
+    figure.add_artist(
+        Rectangle(
+            (left + 1, bottom + 1),
+            right - left - 2,
+            top - bottom - 2,
+            color="white",
+            transform=in_points,
+            linewidth=0,
+            zorder=1,
+        )
+    )
+    figure.text(
+        (left + right) / 2,
+        (top + bottom) / 2,
+        lines,
+        size=size,
+        ha="center",
+        va="center",
+        transform=in_points,
+        color=INK,
+    )
 
 
 def _cells(row: Row, size: float, bold: bool) -> Iterator[tuple[int, str | float, _Look]]:

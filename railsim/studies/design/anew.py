@@ -75,10 +75,10 @@ def _free(draft: Draft, name: str, trains: list[Train]) -> None:
 
 
 def _untimed(stop: Entry | str) -> Entry | str | None:
-    """None for a timing point, and for a stop with no dwell, such as a design makes for a meet."""
+    """None for a timing point, and for a stop such as a design makes for a meet."""
     if isinstance(stop, str):
         return stop
-    if get(stop, "pass") or (get(stop, "dwell") == "0" and get(stop, "depart")):
+    if get(stop, "pass") or (get(stop, "dwell"), get(stop, "public")) == ("0", "false"):
         return None
     for key in ("arrive", "depart"):
         put(stop, key, None)

@@ -82,7 +82,7 @@ def _keys(task: Task, pattern: Pattern, solution: Solution) -> Iterator[tuple[in
                 else {"track": call.track}
             )
         if keys and not train.stands[n]:
-            keys |= {"dwell": span(0), "pass": None} if call.stopped else {"pass": True}
+            keys |= {"dwell": span(0), "pass": None, "public": False} if call.stopped else {"pass": True}
         if keys:
             yield n, keys
 

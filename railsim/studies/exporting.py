@@ -1,0 +1,62 @@
+"""A subject in another program's format."""
+
+from pathlib import Path
+
+from railsim.core.arguments import checked
+from railsim.core.errors import InputError, one_of
+from railsim.core.plan import Orders, Plan
+from railsim.formats import displib
+from railsim.formats.common.text import write_text
+from railsim.formats.files import File
+from railsim.railway.scenario import Scenario
+from railsim.results.run import LineRun, Run, Subject
+
+_FORMATS = ("displib", "yaml", "gtfs")
+
+
+@checked
+def export(
+    subject: Subject | Run,
+    file: File,
+    objective: str | None = None,
+    *,
+    to: str | None = None,
+    plan: Plan | Orders | Run | None = None,
+    dates: str | None = None,
+    timezone: str | None = None,
+    agency: str | None = None,
+    url: str | None = None,
+) -> None:
+    """Write the problem as `displib`, or a scenario as explicit `yaml` or as `gtfs`. Without `to`, the suffix decides.
+
+    A job shop's makespan cannot be said in DISPLIB's format: choose a sum as the objective. A feed has the public
+    times of a run, of a `plan`, or else of a new one. It needs a `timezone`, and `dates` as "2027-01-04..2027-06-30".
+    """
+    subject, plan = (subject.subject, subject) if isinstance(subject, Run) else (subject, plan)
+    path = Path(file)
+    to = one_of((to or _by_suffix(path, subject, objective)).lower(), _FORMATS, "format")
+    if to != "gtfs" and (dates or timezone or agency or url):
+        raise InputError("dates, a time zone, an agency and its address are only for a GTFS feed.")
+    if to == "displib":
+        return write_text(path, displib.problem_text(subject.problem.minimising(objective)))
+    if not isinstance(subject, Scenario):
+        raise InputError(f"only a scenario can be exported as {to}.")
+    if objective:
+        raise InputError("a scenario file has no objective: give that to `railsim run`.")
+    if to == "yaml":
+        from railsim.formats.scenario.writer import scenario_text, seen_from
+
+        return write_text(path, scenario_text(seen_from(path.parent, subject), explicit=True))
+    from railsim.formats.gtfs import feed_options, write_feed
+    from railsim.studies.questions import base_run
+
+    options = feed_options(subject, dates, timezone, agency, url)
+    run = base_run(subject, plan, seed=0)
+    assert isinstance(run, LineRun)
+    write_feed(path, run, options)
+
+
+def _by_suffix(path: Path, subject: Subject, objective: str | None) -> str:
+    if not isinstance(subject, Scenario) or objective:
+        return "displib"
+    return {".yaml": "yaml", ".yml": "yaml", ".zip": "gtfs"}.get(path.suffix.lower(), "displib")
