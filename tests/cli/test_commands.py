@@ -16,7 +16,7 @@ MEET = CASES / "meet.yaml"
 
 def test_every_example_can_be_written_and_run(cli):
     names = [line.split()[0] for line in cli("example").out.splitlines()]
-    assert len(names) == 8
+    assert len(names) == 10
     for name in names:
         assert cli("example", name).status == 0
         assert cli("run", f"{name}.yaml", "--iterations", 500, "--json").json["feasible"]

@@ -163,7 +163,7 @@ def test_every_form_of_a_map_gives_the_same_line(write, tmp_path):
         write(map_.xml(order=reversed), "ways-first.xml"),
         write(map_.xml(sign=-1), "new.osm"),
         write(json.dumps({"elements": elements[::-1]}), "interpreter"),
-        write(json.dumps({"elements": with_geometry}), "geom.json"),
+        write(json.dumps({"elements": with_geometry}).encode("utf-16"), "geom.json"),
     ]
     expected = railsim.import_osm(plain, "A,C").scenario
     for path in forms:

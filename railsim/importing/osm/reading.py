@@ -17,6 +17,7 @@ import osmium
 
 from railsim.core.errors import InputError
 from railsim.formats.common import limits
+from railsim.formats.common.text import decoded
 from railsim.railway.globe import Location
 
 Tags = Mapping[str, str]
@@ -96,7 +97,7 @@ def read_railways(path: Path) -> Railways:
     """The format is told by the content. Raises InputError if it is no map, is cut off, or has no track."""
     with _reading(path):
         suffix, head = _head(path)
-        if head.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{"):
+        if head.lstrip(b"\xef\xbb\xbf\xfe\xff\0 \t\r\n").startswith(b"{"):
             found = _from_json(path)
         elif b"OSMHeader" in head[:32] and not suffix:
             found = _with_osmium(path, "pbf")
@@ -177,7 +178,7 @@ def _from_json(path: Path) -> Railways:
         data = file.read(limits.FILE_BYTES + 1)
     if len(data) > limits.FILE_BYTES:
         raise InputError(f"{path}: over the limit of {limits.FILE_BYTES // limits.MB} MB for JSON. Take .osm.pbf.")
-    answer, found = json.loads(data), Railways()
+    answer, found = json.loads(decoded(data, path)[0]), Railways()
     if "error" in str(answer.get("remark", "")):
         raise InputError(f"{path}: Overpass did not finish, so the map is cut off: {answer['remark']!r:.200}")
     with suppress(LookupError, TypeError, AttributeError):
@@ -188,7 +189,7 @@ def _from_json(path: Path) -> Railways:
 
 
 def _add_element(found: Railways, element: Any) -> None:
-    tags = {key: str(value) for key, value in element.get("tags", {}).items()}
+    tags = {key: str(value) for key, value in element.get("tags", {}).items() if value}
     if element["type"] == "node":
         found.location[element["id"]] = _location(element)
         found.add_node(element["id"], tags, _location(element))
