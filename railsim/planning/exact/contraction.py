@@ -1,6 +1,6 @@
 """A few trains of a problem, with each run of operations that nothing hangs on made into one."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -33,7 +33,25 @@ class Legs:
         self._costly = {self.leg_of[cost.operation] for cost in problem.costs}
 
     def operations(self, leg: int) -> range:
+        """They have consecutive numbers."""
         return range(self.first[leg], self.first[leg + 1])
+
+    def choices(self) -> Iterator[range]:
+        """The operations of each leg that has several ways. Those just before and after it are unavoidable."""
+        unavoidable = self._problem.network.unavoidable
+        return (range(start, stop) for start, stop in pairwise(self.first) if not unavoidable[start])
+
+    def has_several_steps(self, choice: range) -> bool:
+        """Is it more than a choice of one operation?"""
+        return any(after != choice.stop for op in choice for after in self._problem.network.successors[op])
+
+    def heads(self, choice: range) -> dict[int, int]:
+        """For its operations, and the one after it: the least time from the start of the one before it."""
+        found = {choice.start - 1: 0}
+        for op in (choice.start - 1, *choice):
+            for after in self._problem.network.successors[op]:
+                found[after] = min(found.get(after, NEVER), found[op] + self.duration[op])
+        return found
 
     def contracted(self, trains: Sequence[int], marked: Container[int]) -> Contracted:
         """The `marked` legs are kept, and so are those with costs."""

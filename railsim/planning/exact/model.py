@@ -11,6 +11,7 @@ from railsim.core.longest_paths import longest_paths
 from railsim.core.plan import Orders, Plan
 from railsim.core.problem import NEVER, Problem
 from railsim.planning.budget import Budget
+from railsim.planning.exact.contraction import Legs
 from railsim.planning.exact.windows import latest_starts
 
 MOST_PAIRS = 150_000  # more would take gigabytes, and lead nowhere
@@ -78,6 +79,7 @@ class Model:
         self._present: dict[int, list[Any]] = {}  # by operation: its literal, or nothing if it is unavoidable
         self._first: dict[tuple[int, ...], Any] = {}  # by the moments of two operations: the former goes first
         self._paths()
+        self._past_choices()
         self._feeds()
         if pairs is None:
             self._resources()
@@ -166,6 +168,25 @@ class Model:
         self.cp.add(sum(arcs) == self._chosen([op]))
         for successor, arc in zip(onward, arcs, strict=True):
             arcs_into[successor].append((arc, end))
+
+    def _past_choices(self) -> None:
+        """Redundant: whichever way a train takes between two unavoidable operations, it needs at least the quickest.
+
+        Without this, a delay shows in the cost only once all choices after it are made, and each way is tried in turn.
+        """
+        legs = Legs(self._problem)
+        for ops in (ops for ops in legs.choices() if legs.has_several_steps(ops)):
+            before, after = ops.start - 1, ops.stop
+            if before in self._start and after in self._start:
+                heads = legs.heads(ops)
+                self._at_least(before, heads[after], after, [])
+                for op in (op for op in ops if op in self._present):
+                    self._at_least(before, heads[op], op, self._present[op])
+                    self._at_least(op, legs.tail[op] - legs.tail[after], after, self._present[op])
+
+    def _at_least(self, op: int, gap: int, later: int, conditions: list[Any]) -> None:
+        a, b = (self._moments[self._start[each]].time for each in (op, later))
+        self.cp.add(a + gap <= b).only_enforce_if(conditions)
 
     def _feeds(self) -> None:
         """A departure comes after the arrival, or else after the limit."""
