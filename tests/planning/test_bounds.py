@@ -7,14 +7,17 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import railsim
-from railsim.core.problem import NEVER, Operation, Problem
+from railsim.core.problem import NEVER, Cost, Operation, Problem
 from railsim.planning import methods
 from railsim.planning.budget import Budget
 from railsim.planning.exact.contraction import Legs
+from railsim.planning.exact.cp_sat import solved
 from railsim.planning.exact.lazy import Lazy
-from railsim.planning.exact.overlaps import Timetables
+from railsim.planning.exact.model import Model
+from railsim.planning.exact.overlaps import Overlaps
 from railsim.planning.exact.pair_bound import pair_bound
 from railsim.planning.exact.solver import any_plan, optimise
+from railsim.planning.exact.timetables import Span, quickest_path
 from railsim.report.summary import notes
 from tests.support import brute_force, case, example, networks, problems
 
@@ -49,8 +52,31 @@ def test_no_bound_is_above_the_optimum_with_all_the_rules_of_the_line(scenario, 
 def test_a_relaxations_path_keeps_a_detour_that_the_solver_chose():
     entry, detour = Operation(1, 0, NEVER, ((0, 0),), (1, 2)), Operation(5, 0, NEVER, (), (2,))
     problem = Problem.of([[entry, detour, Operation(0, 0, NEVER, (), ())]], ["train"], ["track"])
-    timetables = Timetables(problem, Legs(problem))
-    assert [timetables.path(0, chosen) for chosen in ({0, 1, 2}, {0, 2}, ())] == [[0, 1, 2], [0, 2], [0, 2]]
+    paths = [quickest_path(Legs(problem), 0, chosen, usual=()) for chosen in ({0, 1, 2}, {0, 2}, ())]
+    assert paths == [[0, 1, 2], [0, 2], [0, 2]]
+
+
+def test_a_train_takes_a_free_track_unless_its_choice_is_settled():
+    tracks = [Operation(5, 0, NEVER, ((track, 0),), (3,)) for track in (0, 1)]
+    train = [Operation(0, 0, NEVER, (), (1, 2)), *tracks, Operation(0, 0, NEVER, (), ())]
+    legs = Legs(Problem.of([train, train], ["first", "second"], ["main", "loop"]))
+    both_on_main, overlaps = {1: Span(0, 5), 5: Span(2, 7)}, Overlaps(legs, touching=False)
+    assert overlaps.find(both_on_main, settled=()) == ({1: Span(0, 5), 6: Span(2, 7)}, [])
+    assert overlaps.find(both_on_main, settled={legs.leg_of[5]}) == (both_on_main, [(1, 5)])
+
+
+def test_a_delay_counts_before_the_ways_after_it_are_chosen():
+    """Two trains need one track for 100 s, and then each has 2 ** 12 ways through a yard that may also be bypassed."""
+    yard = [Operation(1 + op % 2, 0, NEVER, (), (op // 2 * 2 + 4, op // 2 * 2 + 5)) for op in range(22)]
+    ends = [Operation(1, 0, NEVER, (), (27,)), Operation(2, 0, NEVER, (), (27,)), Operation(50, 0, NEVER, (), (27,))]
+    entry = [Operation(100, 0, NEVER, ((0, 0),), (1,)), Operation(0, 0, NEVER, (), (2, 3, 26))]
+    train = [*entry, *yard, *ends, Operation(0, 0, NEVER, (), ())]
+    problem = replace(Problem.of([train, train], "ab", ["track"]), costs=(Cost(27, 112, 1), Cost(55, 112, 1)))
+    model = Model(problem, 1000, pairs=[(0, 28)], ranked=False)
+    model.minimise()
+    plainly = "cp_model_presolve: false cp_model_probing_level: 0 linearization_level: 0"
+    solver, _ = solved(model.cp, Budget(iterations=1), 1, settings=plainly)
+    assert (solver.objective_value, solver.num_conflicts < 100) == (100, True)  # else over 1,000
 
 
 @pytest.mark.parametrize("seed", range(4))

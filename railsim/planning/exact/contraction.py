@@ -19,8 +19,9 @@ class Legs:
     """A leg is an operation that every path has, or all that lie between two such."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, network = problem, problem.network
-        self.duration, self._latest = problem.duration.tolist(), problem.last_starts.tolist()
+        self.problem, network = problem, problem.network
+        self.duration: list[int] = problem.duration.tolist()
+        self.earliest, self.latest = problem.earliest.tolist(), problem.last_starts.tolist()
         self.leg_of, self.first = list[int](), list[int]()  # by operation; and by leg, with one more at the end
         for op, unavoidable in enumerate(network.unavoidable):
             if unavoidable or network.unavoidable[op - 1]:
@@ -38,24 +39,24 @@ class Legs:
 
     def choices(self) -> Iterator[range]:
         """The operations of each leg that has several ways. Those just before and after it are unavoidable."""
-        unavoidable = self._problem.network.unavoidable
+        unavoidable = self.problem.network.unavoidable
         return (range(start, stop) for start, stop in pairwise(self.first) if not unavoidable[start])
 
     def has_several_steps(self, choice: range) -> bool:
         """Is it more than a choice of one operation?"""
-        return any(after != choice.stop for op in choice for after in self._problem.network.successors[op])
+        return any(after != choice.stop for op in choice for after in self.problem.network.successors[op])
 
     def heads(self, choice: range) -> dict[int, int]:
         """For its operations, and the one after it: the least time from the start of the one before it."""
         found = {choice.start - 1: 0}
         for op in (choice.start - 1, *choice):
-            for after in self._problem.network.successors[op]:
+            for after in self.problem.network.successors[op]:
                 found[after] = min(found.get(after, NEVER), found[op] + self.duration[op])
         return found
 
     def contracted(self, trains: Sequence[int], marked: Container[int]) -> Contracted:
         """The `marked` legs are kept, and so are those with costs."""
-        problem, network, rows, number = self._problem, self._problem.network, list[list[Operation]](), dict[int, int]()
+        problem, network, rows, number = self.problem, self.problem.network, list[list[Operation]](), dict[int, int]()
         for train in trains:
             ops = self._kept(train, marked)
             own = {op: n for n, op in enumerate(ops)}
@@ -69,7 +70,7 @@ class Legs:
 
     def _kept(self, train: int, marked: Container[int]) -> list[int]:
         """A choice needs the operations on both its sides, and an operation the one after it, which tells its end."""
-        network = self._problem.network
+        network = self.problem.network
         entry, last = network.first[train], network.first[train + 1] - 1
         kept = {entry, last}
         for leg in range(self.leg_of[entry], self.leg_of[last]):
@@ -82,8 +83,8 @@ class Legs:
 
     def _operation(self, op: int, own: dict[int, int], following: int) -> Operation:
         """One whose successors are not kept stands for the quickest way on, and holds nothing."""
-        network, soonest = self._problem.network, self._problem.soonest[op]
-        earliest, latest = (soonest, self._latest[op]) if soonest < NEVER else (1, 0)
+        network, soonest = self.problem.network, self.problem.soonest[op]
+        earliest, latest = (soonest, self.latest[op]) if soonest < NEVER else (1, 0)
         if all(successor in own for successor in network.successors[op]):
             return Operation(
                 self.duration[op], earliest, latest, network.uses[op], tuple(own[s] for s in network.successors[op])

@@ -320,6 +320,15 @@ class Model:
             if a in values and b in values:
                 self.cp.add_hint(first, values[a] < values[b])
 
+    def hint_orders(self, orders: Iterable[tuple[int, int]]) -> None:
+        """Let the solver first try some of the `pairs` with the first operation ahead."""
+        hints = {}
+        for a, b in (pair for pair in orders if self._present.keys() >= set(pair)):
+            low, high = sorted((a, b))
+            hints[self._start[low], self._end[low], self._start[high], self._end[high]] = a < b
+        for moments, ahead in hints.items():
+            self.cp.add_hint(self._first[moments], ahead)
+
     def on_path(self, solver: Any, op: int) -> bool:
         return op in self._present and all(map(solver.boolean_value, self._present[op]))
 
