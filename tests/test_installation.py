@@ -44,6 +44,14 @@ from railsim.probe import ask
 logging.basicConfig(level=logging.INFO)
 print(ask(), len(ask.stats.cache_hits))
 """
+BESIDE = """
+from railsim.core.kernel_cache import compiling_beside
+from railsim.probe import ask, warm_up
+
+with compiling_beside(warm_up, ask):
+    pass
+print(ask(), len(ask.stats.cache_hits))
+"""
 
 
 @pytest.fixture
@@ -54,10 +62,10 @@ def package(tmp_path):
     return package
 
 
-def ask(package, **variables):
+def ask(package, script=ASK, **variables):
     environment = {key: value for key, value in os.environ.items() if not key.startswith("NUMBA_")} | variables
     return subprocess.run(
-        [sys.executable, "-B", "-c", ASK], cwd=package.parent, env=environment, capture_output=True, text=True
+        [sys.executable, "-B", "-c", script], cwd=package.parent, env=environment, capture_output=True, text=True
     )
 
 
@@ -66,6 +74,16 @@ def test_a_kernel_is_compiled_again_when_only_a_helpers_file_has_changed(package
     (package / "probe_helper.py").write_text(HELPER % 2)
     assert ask(package).stdout == "2 0\n"
     assert len(list((package / "__pycache__").glob("probe.*.nbi"))) == 1
+
+
+@pytest.mark.parametrize(("body", "loaded"), [("ask()", 1), ("raise MemoryError", 0)])
+def test_another_process_compiles_a_new_kernel_and_its_failure_does_no_harm(package, body, loaded):
+    calls = package / "calls"
+    (package / "probe.py").write_text(
+        f"{KERNEL}\ndef warm_up():\n    open({str(calls)!r}, 'a').write('x')\n    {body}\n"
+    )
+    assert [ask(package, BESIDE).stdout for _ in range(2)] == [f"1 {loaded}\n", "1 1\n"]
+    assert calls.read_text() == "x"
 
 
 def test_kernels_run_where_no_folder_can_be_written(package):

@@ -73,7 +73,7 @@ def escape(flat: Flat, work: Escape, seed: int) -> int:
     return work.counters[_MOVES]
 
 
-@tight_kernel
+@helper
 def escape_as_written(flat: Flat, work: Escape, written: Ints) -> int:
     """As `escape`, but the trains move an operation at a time, in the order of these times by operation.
 

@@ -6,7 +6,10 @@ This one is keyed on every source of the package that the kernel's module import
 
 import hashlib
 import re
-from contextlib import suppress
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -29,6 +32,22 @@ def is_cached(dispatcher: Any) -> bool:
     return isinstance(dispatcher._cache, _Cache)
 
 
+@contextmanager
+def compiling_beside(warm_up: Callable[[], None], kernel: Any) -> Iterator[None]:
+    """If `kernel` has yet to be compiled, another process runs `warm_up` meanwhile, and leaves its kernels on disk.
+
+    One process compiles on one core only. Whatever the other fails to leave is compiled here when it is needed.
+    """
+    is_new = is_cached(kernel) and not kernel.signatures and not kernel._cache.index.exists()
+    with ExitStack() as others:
+        if is_new and Path(sys.executable or "").name.lower().startswith("python"):  # and no program that embeds it
+            code = f"import sys; sys.path[:] = sys.argv[1:]; import {warm_up.__module__} as m; m.{warm_up.__name__}()"
+            command, quiet = [sys.executable, "-c", code, *map(str, sys.path)], subprocess.DEVNULL
+            with suppress(OSError):
+                others.enter_context(subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet))
+        yield
+
+
 class _Cache(caching.FunctionCache):
     """The sources' digest is in the files' names, so that what other sources left is never even unpickled.
 
@@ -42,6 +61,7 @@ class _Cache(caching.FunctionCache):
         self._mine, self._any = f".{digest}.", f"{self._impl.filename_base.partition('-')[0]}-*.nb[ic]"
         name = f"{self._impl.filename_base}.{digest}.{mode}"
         self._cache_file = caching.IndexDataCacheFile(self._cache_path, name, digest)
+        self.index = Path(self._cache_path, f"{name}.nbi")
 
     def save_overload(self, signature: Any, data: Any) -> None:
         with suppress(OSError):  # a full disk costs only the next compilation

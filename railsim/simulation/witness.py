@@ -74,6 +74,12 @@ def _way_out(flat: Flat, w: Witness, seed: int) -> int:
 @tight_kernel
 def renew(flat: Flat, w: Witness, seed: int) -> bool:
     """Look for a witness for the trains as they stand. If none is found, the old one stays."""
+    return _renewed(flat, w, seed)
+
+
+@helper
+def _renewed(flat: Flat, w: Witness, seed: int) -> bool:
+    """Called from a kernel with a constant, `renew` itself would be compiled a second time."""
     found = _way_out(flat, w, seed)
     if found >= 0:
         for at in range(found):
@@ -156,7 +162,7 @@ def grant(flat: Flat, w: Witness, op: int) -> bool:
         w.moves[turn] = _MADE
     elif takes:
         place(w, train, op)
-        if not renew(flat, w, 0) and w.counters[_END] >= 0:
+        if not _renewed(flat, w, 0) and w.counters[_END] >= 0:
             place(w, train, here)
             return False
     elif here >= 0:  # it leaves the line by another way than the witness has

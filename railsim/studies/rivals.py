@@ -6,6 +6,7 @@ from contextlib import suppress
 from functools import cache, partial
 
 from railsim.core.errors import NoPlanError
+from railsim.core.longest_paths import longest_paths
 from railsim.core.plan import Orders, Plan
 from railsim.core.problem import Problem
 from railsim.planning.budget import Budget
@@ -41,7 +42,7 @@ def rivals(problem: Problem, budget: Budget) -> Iterator[Plan]:
 def compile_rivals() -> None:
     """Compile or load what they need, so that this does not count against a time limit."""
     _first_come(TOY, Budget(iterations=0))
-    repair(TOY, by_rule(TOY, RULES["srt"]))
+    longest_paths(TOY, repair(TOY, by_rule(TOY, RULES["srt"])))
 
 
 def _can_afford_one(problem: Problem, budget: Budget) -> bool:

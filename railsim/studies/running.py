@@ -4,6 +4,7 @@ import inspect
 import logging
 import threading
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from dataclasses import replace
 from datetime import timedelta
 from functools import partial
@@ -14,6 +15,7 @@ from typing import Any
 from railsim.core.arguments import checked, takes
 from railsim.core.delay_slots import starting_late
 from railsim.core.errors import InputError, NoPlanError, one_of, suggestion
+from railsim.core.kernel_cache import compiling_beside
 from railsim.core.plan import Orders, Plan, Source
 from railsim.core.problem import Problem
 from railsim.core.timetable import Timetable
@@ -29,7 +31,7 @@ from railsim.planning.own_line import on_own_lines
 from railsim.planning.stops import without_idle_stops
 from railsim.planning.tracks import with_usual_tracks
 from railsim.results.run import Run, Subject
-from railsim.simulation import engine
+from railsim.simulation import engine, witness
 from railsim.simulation.completion import Completion
 from railsim.simulation.keep_order import KeepOrder
 from railsim.simulation.open_stations import OpenStations
@@ -133,10 +135,12 @@ def prepare(method: object, problem: Problem) -> None:
     """Compile or load all that a method needs, before its clock starts."""
     if callable(method):
         compile_ahead("srt", problem)
+    elif isinstance(method, str) and method in WITH_RIVALS:
+        with compiling_beside(compile_rivals, witness.grant) if all_cores() > 1 else nullcontext():
+            compile_ahead(method, problem)
+        compile_rivals()
     elif isinstance(method, str) and method in METHODS:
         compile_ahead(method, problem)
-        if method in WITH_RIVALS:
-            compile_rivals()
 
 
 def tidied(problem: Problem, plan: Plan) -> Plan:
