@@ -1,7 +1,7 @@
 """Results on a terminal. Users' names are never read as markup."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import accumulate
 
 from rich import box, table
@@ -26,24 +26,41 @@ def show_table(content: summary.Table, most: int | None = None) -> None:
     if not content.rows:
         return
     out, heads, rows = console(), list(content.columns), [content.texts(row) for row in content.rows[:most]]
-    widths = [_least_width(head, [row[n] for row in rows], bool(content.columns[head])) for n, head in enumerate(heads)]
     if content.title:
         out.print("\n" + content.title, style="bold")
+    widths, numbers = (
+        [max(map(cell_len, column)) for column in zip(heads, *rows, strict=True)],
+        [*map(bool, content.columns.values())],
+    )
+    if sum(widths) + 2 * (len(widths) - 1) <= out.width:
+        out.print(_aligned(heads, widths, numbers), style="bold")
+        out.print("─" * (sum(widths) + 2 * (len(widths) - 1)))
+        out.out("\n".join(_aligned(row, widths, numbers) for row in rows))
+    else:
+        _show_folded(out, heads, rows, numbers)
+    if most and len(content.rows) > most:
+        out.print(f"… and {len(content.rows) - most} more. --out writes them all.")
+
+
+def _aligned(cells: Sequence[str], widths: list[int], numbers: list[bool]) -> str:
+    """A row that fits. Rich would take seconds over thousands of them."""
+    gaps = (" " * (width - cell_len(cell)) for cell, width in zip(cells, widths, strict=True))
+    return "  ".join(gap + cell if right else cell + gap for cell, gap, right in zip(cells, gaps, numbers, strict=True))
+
+
+def _show_folded(out: Console, heads: list[str], rows: Sequence[Sequence[str]], numbers: list[bool]) -> None:
+    widths = [_least_width(head, [row[n] for row in rows], numbers[n]) for n, head in enumerate(heads)]
     for number, part in enumerate(_parts(widths, out.width)):
         grid = table.Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
         natural = sum(max(cell_len(heads[n]), *(cell_len(row[n]) for row in rows)) + 2 for n in part) - 2
         for n in part:
             width = None if natural <= out.width else widths[n]
-            grid.add_column(
-                Text(heads[n]), justify="right" if content.columns[heads[n]] else "left", overflow="fold", width=width
-            )
+            grid.add_column(Text(heads[n]), justify="right" if numbers[n] else "left", overflow="fold", width=width)
         for row in rows:
             grid.add_row(*(Text(row[n]) for n in part))
         if number:
             out.print()
         out.print(grid)
-    if most and len(content.rows) > most:
-        out.print(f"… and {len(content.rows) - most} more. --out writes them all.")
 
 
 def _least_width(head: str, cells: list[str], numbers: bool) -> int:

@@ -1,4 +1,5 @@
 import pytest
+from rich.cells import cell_len
 from rich.console import Console
 
 import railsim
@@ -16,6 +17,13 @@ def test_no_time_breaks_in_two_on_a_narrow_terminal(monkeypatch, capsys, width):
     out = capsys.readouterr().out
     assert max(map(len, out.splitlines())) <= width
     assert all(clock(time) in out for calls in run.calls.values() for time in (calls[0].depart, calls[-1].arrive))
+
+
+def test_a_table_that_fits_has_numbers_to_the_right_and_wide_letters_counted(read, capsys):
+    terminal.show_table(summary.train_table(railsim.run(read(MEET.replace("Heavy", "重い列車")), "sct")))
+    head, rule, *rows = capsys.readouterr().out.splitlines()[-5:]
+    assert {cell_len(line) for line in (head, *rows)} == {len(rule)}
+    assert rows[1].startswith("重い列車  ") and rows[0].startswith("Early     ") and not rows[2].endswith(" ")
 
 
 MEET = """
