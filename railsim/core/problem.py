@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -143,7 +143,8 @@ class Network:
         flags, reach = [], 0
         for op, successors in enumerate(self.successors):
             flags.append(reach <= op)
-            reach = max(reach, max(successors, default=0))
+            for successor in successors:
+                reach = successor if successor > reach else reach
         return flags
 
     def passages(self, path: Sequence[int]) -> list[PassageOps]:
@@ -181,10 +182,12 @@ class Network:
     def flat(self) -> "Flat":
         """The network as arrays, for kernels. It is checked first."""
         self._check()
-        aside = []
-        for start, end in pairwise(self.first):
-            needed = {r for op in range(start, end) if self.unavoidable[op] for r, _ in self.uses[op]}
-            aside += [all(r not in needed for r, _ in self.uses[op]) for op in range(start, end)]
+        train, use_at = ints(self.train_of), offsets(self.uses)
+        resource, release = ints(chain.from_iterable(chain.from_iterable(self.uses))).reshape(-1, 2).T.copy()
+        user = np.repeat(np.arange(len(train)), np.diff(use_at))
+        held = train[user] * len(self.resources) + resource  # one number for each train and resource
+        needed = np.isin(held, held[np.array(self.unavoidable)[user]])
+        aside = np.bincount(user[needed], minlength=len(train)) == 0
         awaited, needed_until, side_way = (np.zeros(n, np.int64) for n in (len(aside), len(self.trains), len(aside)))
         for op, goal in self.awaits:
             awaited[op] += 1
@@ -193,14 +196,14 @@ class Network:
             side_way[list(ops)] = number
         return Flat(
             ints(self.first),
-            ints(self.train_of),
+            train,
             ints(self.trip_of),
             offsets(self.successors),
-            ints(op for row in self.successors for op in row),
-            offsets(self.uses),
-            ints(r for row in self.uses for r, _ in row),
-            ints(release for row in self.uses for _, release in row),
-            np.array(aside, np.bool_),
+            ints(chain.from_iterable(self.successors)),
+            use_at,
+            resource,
+            release,
+            aside,
             np.append(0, np.cumsum(awaited)),
             ints(goal for _, goal in sorted(self.awaits)),
             needed_until,

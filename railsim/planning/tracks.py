@@ -2,8 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from dataclasses import dataclass, replace
 
 from railsim.core.longest_paths import longest_paths
 from railsim.core.plan import Plan
@@ -13,7 +12,7 @@ from railsim.railway.layout import Layout, layout_of
 from railsim.railway.roles import Visit
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class _TrackUse:
     """A train holds a track through some of a plan's events, and gives it up at the event `end`."""
 
@@ -22,7 +21,7 @@ class _TrackUse:
     end: int
     track: int
     fitting: frozenset[int]  # the tracks that it may take, and that are long enough
-    closed: set[int] = field(default_factory=set)  # the tracks that are closed at some time of it
+    closed: frozenset[int] = frozenset()  # the tracks that are closed at some time of it
 
 
 def with_usual_tracks(problem: Problem, plan: Plan) -> Plan:
@@ -70,7 +69,7 @@ def _wishes(stays: list[_TrackUse]) -> list[tuple[int, int]]:
     """The pairs of tracks between which some train would rather change."""
     too_short = {(stay.track, other) for stay in stays if stay.track not in stay.fitting for other in stay.fitting}
     unusual = {(stay.track, usual) for stay in stays if (usual := stay.visit.usual) and usual != stay.track}
-    return [*sorted(too_short), *sorted(unusual)]
+    return list(dict.fromkeys((min(pair), max(pair)) for pair in (*sorted(too_short), *sorted(unusual))))
 
 
 def _knots(stays: list[_TrackUse], pair: tuple[int, int]) -> Iterator[list[_TrackUse]]:
@@ -90,9 +89,10 @@ def _swap(layout: Layout, knot: list[_TrackUse], pair: tuple[int, int]) -> bool:
 
     No train may overhang that did not. So the events can keep their order.
     """
-    other = dict(pairwise((*pair, pair[0])))
-    fit = sum((other[stay.track] in stay.fitting) - (stay.track in stay.fitting) for stay in knot)
-    usual = sum((other[stay.track] == stay.visit.usual) - (stay.track == stay.visit.usual) for stay in knot)
+    other, fit, usual = {pair[0]: pair[1], pair[1]: pair[0]}, 0, 0
+    for stay in knot:
+        fit += (other[stay.track] in stay.fitting) - (stay.track in stay.fitting)
+        usual += (other[stay.track] == stay.visit.usual) - (stay.track == stay.visit.usual)
     if (fit, usual) <= (0, 0):
         return False
     if not all(_may_move(layout, stay, other[stay.track]) for stay in knot):
@@ -111,6 +111,8 @@ def _may_move(layout: Layout, stay: _TrackUse, track: int) -> bool:
 
 def _part_connecting_trains(layout: Layout, by_station: dict[str, list[_TrackUse]]) -> None:
     """On its feeder's track, a train could not leave without it."""
+    if not layout.scenario.connections:
+        return
     stay_of = {op: stay for stays in by_station.values() for stay in stays for op in stay.visit.arrivals}
     for connection, *visits in ends_of(layout.scenario, layout.visits):
         feeder, fed = (stay_of.get(visit.arrivals[0]) if visit.arrivals else None for visit in visits)

@@ -1,12 +1,13 @@
 """The rules of the line, as operations. A train is ready, makes calls and runs through sections in turn, and leaves."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import pairwise
 
 from railsim.core.problem import NEVER, Goal, Use
 from railsim.railway.places import Places
 from railsim.railway.roles import Detour, Duty, Role, Visit
-from railsim.railway.scenario import Scenario, Station, Train
+from railsim.railway.scenario import Scenario, Train
 
 Holding = tuple[Use, ...]
 Ways = dict[bool, list[int]]  # operations, by whether the section before or after them is taken on the other track
@@ -53,6 +54,7 @@ class Journey:
         self._ops, self._scenario, self._places, self._number = ops, scenario, places, number
         self._train: Train = scenario.trains[number]
         self.visits = [Visit(station, detour=detours.get(n)) for n, station in enumerate(self._train.route)]
+        self._stations = [scenario.station[name] for name in self._train.route]  # by call
         self._leaves = self._train.depart  # at the earliest
         self.goal: Goal  # once it is laid out
         self._last: list[int] = []  # the operations that it ends with
@@ -111,7 +113,7 @@ class Journey:
         """Add an operation that is on a section's track, or takes that. It has a twin where there is a choice."""
         if not (detour := self._detours.get(duty.call - (duty.role is Role.BRAKE))):
             return self._ops.add(duty, after, holds, duration, earliest, latest)
-        enters = duty.other and duty.role is not Role.BRAKE and not duty.block and not self._station(duty.call).halt
+        enters = duty.other and duty.role is not Role.BRAKE and not duty.block and not self._stations[duty.call].halt
         op = self._ops.add(duty, after, holds, duration, max(earliest, detour.opens) if enters else earliest, latest)
         (detour.other if duty.other else detour.own).append(op)
         if enters and detour.lapses < NEVER:
@@ -120,7 +122,7 @@ class Journey:
 
     def _call(self, call: int, after: Ways) -> Ways:
         """Where a stop is not planned and would cost time, the plan chooses between passing and stopping."""
-        if self._station(call).halt:
+        if self._stations[call].halt:
             return self._at_halt(call, after)
         if self._train.stops[call].must_pass and not self._train.stands[call]:
             return self._only_pass(call, after)
@@ -128,9 +130,6 @@ class Journey:
             return dict.fromkeys(self._ways(call), self._stand(call, after))
         passing, stopping = self._pass(call, after), self._unplanned_stop(call, after)
         return {other: passing[other] + stopping[other] for other in passing}
-
-    def _station(self, call: int) -> Station:
-        return self._scenario.station[self._train.route[call]]
 
     def _at_halt(self, call: int, after: Ways) -> Ways:
         """A train keeps its block there. A stop makes way for nobody, so it makes only those that it must."""
@@ -203,8 +202,10 @@ class Journey:
 
         Or else, of the two shortest that fit, the first is for trains that go the way that stations are listed.
         """
-        lengths, route = self._station(call).tracks or (), self._train.route
-        if prefer := dict(self._station(call).prefer):
+        station = self._stations[call]
+        lengths, route = station.tracks or (), self._train.route
+        if station.prefer:
+            prefer = dict(station.prefer)
             onward = route[call + 1 : call + 2] or [name for name in prefer if name != route[call - 1]]
             track = prefer.get(onward[0]) if len(onward) == 1 else None
             fits = track and track in self.visits[call].stands and lengths[track - 1] >= self._train.length
@@ -217,7 +218,7 @@ class Journey:
 
     def _entry(self, call: int) -> Holding:
         """An arrival closes the station's entry for the separation. A train that starts there does not use it."""
-        station = self._station(call)
+        station = self._stations[call]
         return ((self._places.entries[station.name], station.separation),) if call and station.separation else ()
 
     def _tracks(self, call: int) -> list[tuple[int | None, bool, Holding]]:
@@ -227,19 +228,18 @@ class Journey:
         starts at a halt holds the block that the halt lies in.
         """
         train = self._train
-        station, start = self._station(call), train.start if call == 0 else None
-        behind = self._block(call - 1, -1) if call else ()
+        station, start = self._stations[call], train.start if call == 0 else None
         if start and start.in_section:
             return [(None, False, ())]
         if not station.tracks:
             return [(None, False, self._block(call, 0) if station.halt else ())]
-        tracks = sorted((length < train.length, length, n) for n, length in enumerate(station.tracks, 1))
-        fixed = self._scenario.fixed_track(train, call)
-        return [
-            (n, short and call > 0, ((self._places.tracks[station.name][n - 1], 0), *(behind if short else ())))
-            for short, _, n in tracks
-            if fixed in (None, n)
-        ]
+        tracks = _tracks_for(station.tracks, self._places.tracks[station.name], train.length)
+        if fixed := self._scenario.fixed_track(train, call):
+            tracks = [track for track in tracks if track[0] == fixed]
+        if not tracks or not tracks[-1][1]:
+            return tracks
+        behind = self._block(call - 1, -1) if call else ()
+        return [(n, short and call > 0, holds + behind if short else holds) for n, short, holds in tracks]
 
     def _block(self, call: int, index: int, other: bool = False) -> Holding:
         """One block of the section after a call. A closure waits for a train that starts out on the line."""
@@ -285,6 +285,15 @@ class Journey:
         rest = train.turn - train.stops[-1].dwell if train.next else 0
         self.visits[-1].departures.append(self._ops.add(duty, after, (), rest, train.stops[-1].not_before))
         return self.visits[-1].departures
+
+
+@lru_cache(maxsize=4096)
+def _tracks_for(
+    lengths: tuple[float, ...], resources: tuple[int, ...], train: float
+) -> list[tuple[int | None, bool, Holding]]:
+    """A station's tracks, each with whether it is too short for a train of this length. Those come last."""
+    tracks = sorted((length < train, length, n) for n, length in enumerate(lengths, 1))
+    return [(n, short, ((resources[n - 1], 0),)) for short, _, n in tracks]
 
 
 def _coming(after: Ways, overhangs: bool = False) -> list[int]:

@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from heapq import nlargest
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from railsim.railway.scenario import Scenario
@@ -15,6 +16,7 @@ from railsim.results.transits import Holding, Stretch, Transit, resources, stret
 HOUR = 3600
 PEAK_GUIDE, DAY_GUIDE = 0.75, 0.60  # the usual upper shares for mixed traffic
 _BUSY_HOURS = 12  # of a stretch that are compressed alone, to find the busiest
+_ENTERS = attrgetter("enters")
 Window = tuple[int, int]
 
 
@@ -114,7 +116,7 @@ def capacity_of(run: Run, scenario: Scenario, window: Window | None = None) -> C
 
 
 def _entering(every: Sequence[Transit], window: Window) -> slice:
-    return slice(*(bisect_left(every, time, key=lambda transit: transit.enters) for time in window))
+    return slice(bisect_left(every, window[0], key=_ENTERS), bisect_left(every, window[1], key=_ENTERS))
 
 
 def _busiest_hour(every: Sequence[Transit], whole: Usage) -> Usage:

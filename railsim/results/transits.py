@@ -2,9 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache, partial
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
+from railsim.core.problem import Use
 from railsim.railway.roles import Role
 from railsim.railway.scenario import Scenario
 from railsim.results.run import Run
@@ -85,9 +87,16 @@ def transits(run: Run, scenario: Scenario, owner: dict[int, Stretch]) -> dict[St
     return found
 
 
+def _by_stretch(owner: dict[int, Stretch], uses: tuple[Use, ...]) -> dict[Stretch, list[Use]]:
+    found = dict[Stretch, list[Use]]()
+    for use in (use for use in uses if use[0] in owner):
+        found.setdefault(owner[use[0]], []).append(use)
+    return found
+
+
 class _Transits:
     def __init__(self, run: Run, scenario: Scenario, owner: dict[int, Stretch]) -> None:
-        self._scenario, self._owner, self._starts = scenario, owner, run.timetable.starts
+        self._scenario, self._starts, self._held = scenario, run.timetable.starts, cache(partial(_by_stretch, owner))
         self._network, self._duty = scenario.problem.network, scenario.layout.duty
         self._duration = scenario.problem.duration.tolist()
         self._paths = run.plan.paths(self._network)
@@ -110,14 +119,19 @@ class _Transits:
         """The operations of each transit."""
         for path in self._paths:
             for stretch, ops in self._unbroken(path):
+                if self._duty[ops[0]].train == self._duty[ops[-1]].train:
+                    yield stretch, ops
+                    continue
                 trains = [list(own) for _, own in groupby(ops, key=lambda op: self._duty[op].train)]
                 yield from ((stretch, own) for own in (trains if len(trains) > 2 else [ops]))
 
     def _unbroken(self, path: list[int]) -> Iterator[tuple[Stretch, list[int]]]:
         inside = dict[Stretch, list[int]]()
         for op in path:
-            now = dict.fromkeys(self._owner[r] for r, _ in self._network.uses[op] if r in self._owner)
-            yield from ((stretch, inside.pop(stretch)) for stretch in list(inside) if stretch not in now)
+            now = self._held(self._network.uses[op])
+            for stretch in list(inside):
+                if stretch not in now:
+                    yield stretch, inside.pop(stretch)
             for stretch in now:
                 inside.setdefault(stretch, []).append(op)
 
@@ -134,7 +148,7 @@ class _Transits:
         holdings, held, time = list[Holding](), dict[int, int](), 0  # by resource: its holding in the last operation
         for op, duration in zip(ops, durations, strict=True):
             before, held = held, {}
-            for resource, release in (use for use in self._network.uses[op] if self._owner.get(use[0]) == stretch):
+            for resource, release in self._held(self._network.uses[op])[stretch]:
                 headway = 0 if (resource, op) in self._own_next else release
                 held[resource] = at = before.get(resource, len(holdings))
                 if resource in before:
