@@ -317,11 +317,16 @@ class Problem:
 
     def cost(self, starts: Sequence[int] | Ints) -> int:
         """The cost of these start times, one for each operation and −1 off the trains' paths."""
+        by_trip = self.costs_by_trip(starts)
+        return max(by_trip, default=0) if self.worst_counts else sum(by_trip)
+
+    def costs_by_trip(self, starts: Sequence[int] | Ints) -> list[int]:
+        """What `cost` is made of."""
         by_trip = [0] * len(self.network.trips)
         for op, threshold, coeff, increment in self.costs:
             if starts[op] >= max(threshold, 0):
                 by_trip[self.network.trip_of[op]] += coeff * (int(starts[op]) - threshold) + increment
-        return max(by_trip, default=0) if self.worst_counts else sum(by_trip)
+        return by_trip
 
     @cached_property
     def soonest(self) -> list[int]:

@@ -13,22 +13,26 @@ from railsim.core.escape import escape, new_escape
 from railsim.core.jobshop import JobShop
 from railsim.core.longest_paths import longest_paths
 from railsim.core.plan import Orders, Plan, Source
-from railsim.core.problem import NEVER, Problem
+from railsim.core.problem import NEVER, Problem, ints
 from railsim.planning.budget import Budget
 from railsim.planning.exact.pair_bound import pair_bound
 from railsim.planning.first_plan import first_plan
 from railsim.planning.graph.bottleneck import shifting_bottleneck
 from railsim.planning.graph.rules import RULES, Rule, by_rule
 from railsim.planning.graph.tabu import tabu_search
+from railsim.planning.hint import Hint
 from railsim.planning.search.driver import Search
+from railsim.planning.search.knots import is_quiet
 from railsim.planning.search.roll import compile_rolls
 from railsim.railway.layout import layout_of
 
 Method = Callable[[Problem, Budget], Plan | Orders]
-_WORTH_A_SOLVER, _BOUND_SHARE = 5.0, 0.07  # the seconds of search from which CP-SAT gives its bound, and in what share
+_WORTH_A_PROOF = 5.0  # seconds of search
+_PROOF_SHARE, _PROOF_SHARE_IF_QUIET = 0.07, 0.35  # on a busy line its bound stays weak, and its hints are of no use
 _OPERATIONS_PER_STEP = 0.3  # with more, even the quick bound would take too large a share
 _MOST_FOR_LAZY = 60_000  # operations
 _FIRST_STEPS, _FIRST_SHARE = 200, 0.3  # before a proof begins: for each train, and of the budget at most
+_FIRST_SHARE_IF_BESIDE = 0.06
 _SMALL, _PROOF_SECONDS = 15_000, 1.0  # operations up to which a search without limits tries a proof, and for how long
 
 
@@ -80,44 +84,44 @@ def _is_job_shop(problem: Problem) -> bool:
 
 
 def bounded_search(problem: Problem, budget: Budget, rivals: Iterable[Plan] = (), start: Plan | None = None) -> Plan:
-    """The search, with a bound on what any plan costs. That takes a second, or under a tenth of a given time."""
-    if problem.worst_counts:
-        return search(problem, budget, rivals, start)
-    if budget.open_ended and _suits_lazy(problem) and len(problem.duration) <= _SMALL:
+    """The search, with a bound on what any plan costs: from a try at a proof, if there is time for that."""
+    has_time = budget.iterations is None and (budget.seconds or 0) >= _WORTH_A_PROOF
+    if _suits_lazy(problem) and (len(problem.duration) <= _SMALL if budget.open_ended else has_time):
         return _proved_or_searched(problem, budget, rivals, start)
-    by_solver = (budget.seconds or 0) >= _WORTH_A_SOLVER and _suits_lazy(problem)
-    found = search(problem, budget.part(1 - _BOUND_SHARE) if by_solver else budget, rivals, start)
-    if found.source.optimal or budget.interrupted or len(problem.duration) > _OPERATIONS_PER_STEP * found.source.steps:
+    found = search(problem, budget, rivals, start)
+    too_slow = len(problem.duration) > _OPERATIONS_PER_STEP * found.source.steps
+    if problem.worst_counts or found.source.optimal or budget.interrupted or too_slow:
         return found
-    found = _with_bound(problem, found, pair_bound(problem, found.source.steps // 4))
-    return _lazily_bounded(problem, found, budget) if by_solver else found
+    return _with_bound(problem, found, pair_bound(problem, found.source.steps // 4))
 
 
 def _proved_or_searched(problem: Problem, budget: Budget, rivals: Iterable[Plan], start: Plan | None) -> Plan:
-    """A short search, and a short try at a proof. If that fails, the search goes on towards its bound."""
+    """A short search, and a try at a proof. If that fails, the search goes on with its hint, towards its bound."""
     first = search(problem, _first_steps(problem, budget), rivals, start)
     if first.source.optimal or budget.interrupted:
         return first
     importlib.import_module("railsim.planning.exact.lazy")  # which is no part of the proof's time
-    found = _lazily_bounded(problem, first, replace(budget, seconds=budget.elapsed + _PROOF_SECONDS, progress=None))
+    if budget.open_ended:
+        seconds = _PROOF_SECONDS
+    else:
+        seconds = (_PROOF_SHARE_IF_QUIET if _is_quiet(problem, first) else _PROOF_SHARE) * budget.seconds_left
+    until = min(1.0, (budget.elapsed + seconds) / (budget.time_limit or 1))
+    found, hint = _proved_lazily(problem, first, budget.part(until), budget.workers > 1 and not budget.open_ended)
     if found.source.optimal and found.events == first.events:
         return found
-    found = Search(problem, budget, found, bound=found.source.lower_bound or 0).run()
+    found = Search(problem, budget, start and found, [found], found.source.lower_bound or 0).run(hint)
     return replace(found, source=found.source._replace(steps=first.source.steps + found.source.steps))
+
+
+def _is_quiet(problem: Problem, plan: Plan) -> bool:
+    excess = ints(problem.costs_by_trip(longest_paths(problem, plan))) - problem.least_costs
+    return len(excess) == len(problem.network.trains) and is_quiet(excess)
 
 
 def _first_steps(problem: Problem, budget: Budget) -> Budget:
     """For the plan that a proof starts from."""
-    part = budget.part(_FIRST_SHARE)
+    part = budget.part(_FIRST_SHARE if budget.open_ended else _FIRST_SHARE_IF_BESIDE)
     return replace(part, iterations=_FIRST_STEPS * len(problem.network.trips), stop_when_dry=False, progress=None)
-
-
-def _lazily_bounded(problem: Problem, plan: Plan, budget: Budget) -> Plan:
-    from railsim.planning.exact.lazy import Lazy
-
-    lazy = Lazy(problem, plan, budget)
-    lazy.run()
-    return _with_bound(problem, replace(lazy.plan, source=plan.source), max(lazy.bound, plan.source.lower_bound or 0))
 
 
 def _with_bound(problem: Problem, plan: Plan, bound: int) -> Plan:
@@ -144,7 +148,7 @@ def exact(problem: Problem, budget: Budget, rivals: Iterable[Plan] = (), start: 
         if error.proven:
             raise
         start = None
-    proof = _proved_lazily(problem, start, budget, beside) if start and lazily else None
+    proof = _proved_lazily(problem, start, budget, beside)[0] if start and lazily else None
     if proof and (proof.source.optimal or budget.seconds_left <= 0):
         found = proof
     else:
@@ -156,7 +160,8 @@ def exact(problem: Problem, budget: Budget, rivals: Iterable[Plan] = (), start: 
     return replace(found, source=source)
 
 
-def _proved_lazily(problem: Problem, start: Plan, budget: Budget, beside: bool) -> Plan:
+def _proved_lazily(problem: Problem, start: Plan, budget: Budget, beside: bool) -> tuple[Plan, Hint | None]:
+    """The best plan, with its bound; and a hint, if that is no proof."""
     from railsim.planning.exact.lazy import Lazy
 
     lazy, done = Lazy(problem, start, budget), threading.Event()
@@ -166,7 +171,7 @@ def _proved_lazily(problem: Problem, start: Plan, budget: Budget, beside: bool) 
         for n in takewhile(lambda _: not done.is_set() and budget.seconds_left > 0, count()):
             steps = _FIRST_STEPS * len(problem.network.trips) * 3 ** (n + 1)
             own = Budget(max(0, budget.seconds_left), steps, budget.seed + n + 1, budget.workers - 1, stop=done)
-            lazy.offer(Search(problem, own, lazy.plan).run())
+            lazy.offer(Search(problem, own, lazy.plan).run(lazy.hint if n else None))
 
     with ThreadPoolExecutor(1) as pool:
         searching = pool.submit(improve) if beside and lazy.bound < lazy.cost else None
@@ -176,7 +181,8 @@ def _proved_lazily(problem: Problem, start: Plan, budget: Budget, beside: bool) 
             done.set()
     if searching:
         searching.result()
-    return _with_bound(problem, lazy.plan, lazy.bound)
+    found = _with_bound(problem, replace(lazy.plan, source=start.source), lazy.bound)
+    return found, None if found.source.optimal else lazy.hint
 
 
 WITH_RIVALS = {"search": bounded_search, "exact": exact}  # they take plans to beat, and their own always run

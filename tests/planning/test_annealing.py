@@ -2,17 +2,15 @@ from dataclasses import replace
 from itertools import groupby
 
 import pytest
-from hypothesis import given, settings
 
 import railsim
 from railsim.planning.budget import Budget
 from railsim.planning.search import driver, population
-from railsim.planning.search.build import hogs, plan_of
+from railsim.planning.search.build import hogs
 from railsim.planning.search.incumbent import Incumbent
 from railsim.planning.search.replica import Replica
-from railsim.planning.search.scouts import Scouts
 from railsim.railway.scenario import Stop
-from tests.support import assert_rules_kept, first_incumbent, networks
+from tests.support import first_incumbent
 
 
 @pytest.fixture(scope="module")
@@ -99,49 +97,17 @@ def test_a_train_that_stands_far_longer_than_others_is_a_hog(read):
     assert hogs(scenario.problem, 300) == [1]
 
 
-def test_scouts_go_astray_under_their_own_weights_and_come_back_with_true_costs():
-    problem, budget = railsim.generate_line(12, 4, per_hour=8).problem, Budget(iterations=10**6, workers=2)
-    incumbent = first_incumbent(problem, budget)
-    scouts = Scouts(incumbent, first := incumbent.best)
-    for _ in range(3):
-        scouts.send(1000)
-    assert incumbent.steps > 6 * 12 * 200
-    costs = [found.cost for found in scouts.found]
-    assert costs == sorted(set(costs))
-    assert costs[0] < first.cost
-    assert costs == [railsim.simulate(problem, plan_of(problem, found.times)).objective_value for found in scouts.found]
-
-
-@settings(max_examples=25)
-@given(networks())
-def test_scouts_bring_back_plans_that_keep_all_the_rules_of_the_line(scenario):
-    problem, budget = scenario.problem, Budget(iterations=10**6, workers=1)
-    incumbent = first_incumbent(problem, budget)
-    incumbent.bound = -1
-    scouts = Scouts(incumbent, incumbent.best)
-    scouts.send(10)
-    run = railsim.simulate(scenario, plan_of(problem, scouts.found[0].times))
-    assert_rules_kept(run)
-    assert run.objective_value == scouts.found[0].cost
-
-
 def test_a_weighed_replica_counts_each_train_so_many_times_until_it_is_weighed_again():
     incumbent = first_incumbent(railsim.generate_line(12, 4, per_hour=8).problem, Budget(workers=1))
     replica = incumbent.model.twin(1)
     replica.load(incumbent.best.times)
     replica.weigh([3] * 12)
     assert replica.best_cost == 3 * incumbent.best.cost > 0
+    costs = incumbent.excess()
+    replica.weigh([2] * 12, costs // 2)
+    assert replica.best_cost == pytest.approx(costs.sum(), abs=50)
     replica.weigh()
     assert replica.best_cost == incumbent.best.cost
-
-
-def test_scouts_go_out_only_where_the_budget_is_ample(monkeypatch):
-    sent, send = [], Scouts.send
-    monkeypatch.setattr(Scouts, "send", lambda *args: sent.append(args) or send(*args))
-    problem = railsim.generate_line(6, 4, per_hour=8).problem
-    for steps, ample in ((2000, False), (21_000, True)):
-        driver.Search(problem, Budget(iterations=6 * steps, workers=2)).run()
-        assert (len(sent) > 10) == ample
 
 
 def test_a_hog_is_tried_last_however_long_the_rivals_took(read):

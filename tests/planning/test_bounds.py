@@ -105,10 +105,9 @@ def test_a_search_without_limits_proves_a_small_problem(monkeypatch):
     assert "The plan is optimal." in notes(railsim.run(example("coast")))
 
 
-def test_a_search_with_time_to_spare_ends_with_a_proof(monkeypatch):
-    monkeypatch.setattr(methods, "_WORTH_A_SOLVER", 0)
+def test_a_search_with_time_to_spare_ends_with_a_proof():
     problem = case("three-way").problem
-    source = methods.bounded_search(problem, Budget(600, iterations=500, workers=1)).source
+    source = methods.bounded_search(problem, Budget(600, workers=2)).source
     assert (source.method, source.optimal, source.lower_bound) == ("search", True, brute_force(problem))
 
 

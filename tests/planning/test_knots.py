@@ -1,5 +1,9 @@
+from itertools import combinations
+
+import numpy as np
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import railsim
 from railsim.planning.budget import Budget
@@ -11,28 +15,32 @@ from tests.support import assert_rules_kept, first_incumbent, networks
 QUIET = railsim.generate_line(60, 4, per_hour=1.2)
 
 
-def knots_of(problem, workers):
-    incumbent = first_incumbent(problem, Budget(iterations=10**6, workers=workers))
-    return Knots(incumbent), incumbent
+BUSY = railsim.generate_line(12, 4, per_hour=8)
+
+
+def knots_of(problem, workers, steps=10**6):
+    incumbent = first_incumbent(problem, Budget(iterations=steps, workers=workers))
+    return Knots(incumbent, incumbent.best), incumbent
 
 
 def test_knots_improve_a_plan_and_never_spoil_it():
-    knots, incumbent = knots_of(railsim.generate_line(120, 8, per_hour=2).problem, 2)
-    costs = [incumbent.best.cost, *(knots.untie() or incumbent.best.cost for _ in range(25))]
+    knots, incumbent = knots_of(railsim.generate_line(120, 8, per_hour=2).problem, 2, 200_000)
+    costs = [incumbent.best.cost, *(knots.untie() and incumbent.best.cost for _ in range(25))]
     assert costs == sorted(costs, reverse=True)
     assert len(set(costs)) > 3
 
 
 def test_a_knot_holds_trains_that_meet():
     (knots, _), departs = knots_of(QUIET.problem, 1), [train.depart for train in QUIET.trains]
-    spans = [max(own) - min(own) for _ in range(20) for own in [[departs[trip] for trip in knots._knot(3).trips]]]
+    spans = [max(own) - min(own) for _ in range(20) for own in [[departs[trip] for trip in knots._knot(3, 0).trips]]]
     assert 0 < max(spans) < (max(departs) - min(departs)) / 10
 
 
 @settings(max_examples=25)
-@given(networks(trains=7))
-def test_knots_keep_all_the_rules_of_the_line_and_know_their_cost(scenario):
-    knots, incumbent = knots_of(scenario.problem, 2)
+@given(networks(trains=7), st.sampled_from([3000, 10**6]), st.none() | st.integers(0, 600))
+def test_knots_keep_all_the_rules_of_the_line_and_know_their_cost(scenario, steps, hoped):
+    incumbent = first_incumbent(scenario.problem, Budget(iterations=steps, workers=2))
+    knots = Knots(incumbent, incumbent.best, hoped and np.full(incumbent.trips, hoped))
     for _ in range(2):
         knots.untie()
     run = railsim.simulate(scenario, plan_of(scenario.problem, incumbent.best.times))
@@ -40,12 +48,37 @@ def test_knots_keep_all_the_rules_of_the_line_and_know_their_cost(scenario):
     assert run.objective_value == incumbent.best.cost
 
 
+@pytest.mark.parametrize(
+    ("line", "steps", "several"), [(BUSY, 10**6, True), (BUSY, 40_000, False), (QUIET, 10**7, False)]
+)
+def test_a_busy_line_with_an_ample_budget_keeps_several_plans_that_differ(line, steps, several):
+    knots, incumbent = knots_of(line.problem, 2, steps)
+    for _ in range(15):
+        knots.untie()
+    costs = [railsim.simulate(line, plan_of(line.problem, plan.found.times)).objective_value for plan in knots._plans]
+    assert costs == sorted(plan.found.cost for plan in knots._plans)
+    assert (costs[0], len(costs) > 1) == (incumbent.best.cost, several)
+    assert all(np.abs(a.excess - b.excess).sum() > a.excess.sum() / 4 for a, b in combinations(knots._plans, 2))
+
+
+def test_knots_go_where_a_hint_hopes_for_less_and_let_the_others_be_as_late_as_it_has_them():
+    incumbent = first_incumbent(QUIET.problem, Budget(iterations=10**6, workers=1))
+    hoped = incumbent.excess()
+    dear, other = np.argsort(-hoped)[:2]
+    hoped[other], hoped[dear] = hoped[other] + hoped[dear], 0
+    knots = Knots(incumbent, incumbent.best, hoped)
+    own = [knot for knot in (knots._knot(3, 0) for _ in range(40)) if knot.trips[0] == dear]
+    assert len(own) > 25
+    assert np.median([knot.weights[dear] for knot in own]) > 2 * np.median([knot.weights for knot in own])
+    assert max(knot.free[other] for knot in own) == hoped[other]
+
+
 @pytest.mark.parametrize(("per_hour", "untied"), [(1.2, True), (8, False)])
-def test_only_a_timetable_in_which_many_trains_run_freely_is_untied(monkeypatch, per_hour, untied):
+def test_with_few_steps_only_a_timetable_in_which_many_trains_run_freely_is_untied(monkeypatch, per_hour, untied):
     rounds, untie = [], Knots.untie
-    monkeypatch.setattr(Knots, "untie", lambda knots: rounds.append(knots) or untie(knots))
+    monkeypatch.setattr(Knots, "untie", lambda knots: rounds.append(untie(knots)) or rounds[-1])
     plan = railsim.plan(railsim.generate_line(60, 4, per_hour=per_hour), iterations=20_000, workers=1)
-    assert (bool(rounds), plan.source.steps <= 20_000) == (untied, True)
+    assert (any(rounds), plan.source.steps <= 20_000) == (untied, True)
 
 
 def test_the_same_steps_untie_the_same_knots():

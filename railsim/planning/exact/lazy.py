@@ -23,7 +23,9 @@ from railsim.planning.exact.cp_sat import solved, work_of
 from railsim.planning.exact.groups import Group, Groups
 from railsim.planning.exact.model import LeastCost, Model, OutOfTime
 from railsim.planning.exact.overlaps import Overlaps
-from railsim.planning.exact.timetables import Known, Pair, Times, earliest_times, plan_from, quickest_path
+from railsim.planning.exact.relaxed import Relaxed
+from railsim.planning.exact.timetables import Known, Pair, Times, earliest_times, quickest_path
+from railsim.planning.hint import Hint
 from railsim.railway.layout import layout_of
 
 _LEAST_WORK = 0.002  # that one solution counts for, where work is limited
@@ -47,6 +49,7 @@ class Lazy:
         self._best = Known(problem, self._problem, plan)
         for group in self._groups.all:
             self._follow(group, set(), set())
+        self._relaxed: Relaxed | None = None
 
     @property
     def plan(self) -> Plan:
@@ -63,6 +66,11 @@ class Lazy:
         """No plan costs less."""
         return min(self.cost, sum(group.bound for group in self._groups.all))
 
+    @property
+    def hint(self) -> Hint | None:
+        """Of the last round that was begun. Another thread may ask at any time."""
+        return self._relaxed and self._relaxed.hint()
+
     def offer(self, plan: Plan) -> None:
         """Another thread may do so at any time, since no bound rests on the best plan."""
         if (known := Known(self._given, self._problem, plan)).cost < self.cost:
@@ -71,12 +79,11 @@ class Lazy:
     def run(self) -> None:
         """Until the bound meets the cost, the budget is gone, or no further overlap can be found."""
         while self._goes_on:
-            best = self._best
-            times, overlaps = self._relaxed_timetable(best)
-            if not overlaps:
-                return self._take(times, best)
+            relaxed = self._relaxed = self._side_by_side(self._best)
+            if not relaxed.overlaps:
+                return self._take(relaxed.plan())
             # What the small groups add to the bound leaves the largest less room.
-            for group in sorted(self._groups.grow(overlaps, times), key=lambda group: len(group.pairs)):
+            for group in sorted(self._groups.grow(relaxed.overlaps, relaxed.times), key=lambda group: len(group.pairs)):
                 if not (self._goes_on and self._solve(group)):
                     return
 
@@ -121,36 +128,27 @@ class Lazy:
         paths = [quickest_path(self._legs, train, chosen, self._best.rank) for train in group.trains]
         group.times, group.orders = earliest_times(self._legs, paths, orders), orders
 
-    def _relaxed_timetable(self, best: Known) -> tuple[Times, list[Pair]]:
-        """The groups' solutions side by side, and the overlaps in them that are new.
+    def _side_by_side(self, best: Known) -> Relaxed:
+        """The groups' solutions, and the overlaps in them that are new.
 
         Where the best plan is as cheap as a group's bound, it is that group's solution: such groups never overlap.
         """
-        times, as_planned = Times(), Times()
+        times, as_planned, orders = Times(), Times(), set[Pair]()
         for group in self._groups.all:
             if best.cost_of(group.trains) <= group.bound:
                 as_planned |= best.times_of(group.trains)
             else:
                 times |= group.times
+                orders |= group.orders
         times, pairs = self._overlaps.find(times | as_planned, self._groups.settled)
         apart = {pair for group in self._groups.all for pair in group.pairs}
-        return times, [(a, b) for a, b in pairs if (a, b) not in apart and not (a in as_planned and b in as_planned)]
+        new = [(a, b) for a, b in pairs if (a, b) not in apart and not (a in as_planned and b in as_planned)]
+        return Relaxed(self._given, times, new, orders, best)
 
-    def _take(self, times: Times, best: Known) -> None:
-        """The relaxed timetable, if it is a plan. The models know nothing of connections."""
-        cheaper = (group for group in self._groups.all if group.bound < best.cost_of(group.trains))
-        orders = {pair for group in cheaper for pair in group.orders}
-
-        def goes_first(a: int, b: int) -> bool:
-            if (a, b) in orders or (b, a) in orders:
-                return (a, b) in orders
-            return times[a] == times[b] and best.rank.get(a, 0) < best.rank.get(b, 0)
-
-        if whole := plan_from(self._problem.network, times, goes_first):
-            plan = Plan(tuple(op for op in whole.events if op < len(self._given.duration)))
-            latest = np.minimum(self._given.last_starts, NEVER - 1)
-            if plan.is_possible(self._given.network) and (longest_paths(self._given, plan) <= latest).all():
-                self.offer(plan)
+    def _take(self, plan: Plan | None) -> None:
+        """If it keeps the latest starts. It may not: the models know nothing of connections."""
+        if plan and (longest_paths(self._given, plan) <= np.minimum(self._given.last_starts, NEVER - 1)).all():
+            self.offer(plan)
 
 
 def _may_swap(problem: Problem) -> bool:

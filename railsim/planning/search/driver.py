@@ -8,28 +8,27 @@ from railsim.core.errors import NoPlanError
 from railsim.core.plan import Plan, Source
 from railsim.core.problem import Problem, ints
 from railsim.planning.budget import Budget
-from railsim.planning.search.build import Builder, by_departure, hogs, plan_of
+from railsim.planning.hint import Hint
+from railsim.planning.search.build import Builder, by_departure, hogs, plan_of, with_the_rest
 from railsim.planning.search.incumbent import Incumbent
-from railsim.planning.search.knots import Knots, has_knots
+from railsim.planning.search.knots import Knots, is_quiet
 from railsim.planning.search.parts import Parts
 from railsim.planning.search.population import Population
 from railsim.planning.search.replica import NO_PLAN
 from railsim.planning.search.roll import outlook_of
 from railsim.planning.search.rolling import Rolling
-from railsim.planning.search.scouts import Scouts
 from railsim.planning.search.state import SHIFT
 
 # Shares of the budget.
 _FOR_ATTEMPTS, _FOR_HOGS = 0.5, 0.1  # at a first plan
-_BEFORE_POLISH, _BEFORE_KNOTS = 0.98, 0.3
-_FOR_DESCENT, _FOR_HOT, _SCOUTS_UNTIL, _FOR_WARM = 0.05, 0.48, 0.84, 0.9
+_FOR_DESCENT, _BEFORE_KNOTS, _BEFORE_POLISH = 0.05, 0.25, 0.98
 _FOR_PARTS, _FOR_ROLLING = 0.95, 0.75
 _FOR_TIES = 0.05  # of a plan whose cost is at the bound
 # Steps for each train.
 _DESCENT, _FIRST_ROUND, _POLISH = 50, 100, 100
-_FEW_STEPS = 5000  # with fewer, more time still gives clearly better plans
-_WORTH_A_SCOUT, _WORTH_SCOUTS = 3000, 20_000  # with fewer, the one long cooling needs them all
+_FEW_STEPS = 5000  # with fewer, more time still gives clearly better plans, and a busy line's cooling needs them all
 
+_MOST_FOR_KNOTS = 60_000  # operations. Each knot passes over the whole plan
 _ATTEMPTS, _PATIENT_ATTEMPTS = 300, 6000
 _WARM, _MILD = 0.3, 0.03  # heats, for plans that are worth keeping in part, and nearly whole
 _GROWTH = 3  # each round has so many times the steps of the last
@@ -89,38 +88,46 @@ class Search:
                 break
         return math.inf
 
-    def run(self) -> Plan:
+    def run(self, hint: Hint | None = None) -> Plan:
         """The best plan that the budget allows."""
         if self._budget.used(0) >= 1:
             self._improving = True
         elif not self._incumbent.solved:
-            self._improve(self._budget)
+            self._improve(self._budget, hint)
         return self.polished()
 
-    def _improve(self, budget: Budget) -> None:
+    def _improve(self, budget: Budget, hint: Hint | None) -> None:
         own = self._incumbent
         if own.problem.worst_counts:
             self._anneal(budget)
             return
-        outlook = outlook_of(own.problem, own.state)
+        if hint and hint.part and (repaired := with_the_rest(own.problem, hint.part)) and own.offer(repaired):
+            own.fuse(own.model.times)
+        outlook, small = outlook_of(own.problem, own.state), len(own.problem.duration) <= _MOST_FOR_KNOTS
+        first, quiet = own.best, small and is_quiet(own.excess())
         if len(outlook.later) and (rolling := Rolling(own, outlook)).suits:
             self._in_rounds(budget, rolling)
-        elif has_knots(own):
-            self._anneal(budget.part(_BEFORE_KNOTS))
-            knots = Knots(own)
-            knots.untie_all()
-            self._improving &= not knots.dry
-        elif not len(outlook.later) and not self._started and (parts := Parts(own, outlook)).suits:
+        elif not (quiet or len(outlook.later) or self._started) and (parts := Parts(own, outlook)).suits:
             parts.plan(own.stint(budget, _FOR_PARTS))
             self._improving = own.steps < _FEW_STEPS * own.trips
         else:
-            self._anneal(budget)
+            if not (quiet and hint):  # which comes after a search
+                self._anneal(budget, _BEFORE_KNOTS if small else 1.0, 0 if quiet else _FEW_STEPS * own.trips)
+            if small and not own.solved and budget.used(own.steps) < _BEFORE_POLISH:
+                knots = Knots(own, first, hint and hint.costs)
+                knots.untie_all()
+                self._improving = own.steps < _FEW_STEPS * own.trips and not knots.dry
 
-    def _anneal(self, budget: Budget) -> None:
+    def _anneal(self, budget: Budget, share: float = 1.0, least_steps: float = 0) -> None:
+        """With a share of what is left, or with more if that has too few steps. A short descent tells their speed."""
+        own = self._incumbent
         if budget.open_ended:
-            self._in_rounds(budget)
-        else:
-            self._cool_once(budget)
+            self._in_rounds(budget if least_steps else budget.part(share + (1 - share) * budget.used(own.steps)))
+            return
+        self._population.cool(own.stint(budget, _FOR_DESCENT, _DESCENT * own.trips), _WARM)
+        share = max(share, least_steps / max(1, own.expected_steps(own.stint(budget, 1.0))))
+        self._population.cool(own.stint(budget, min(share, _BEFORE_POLISH)))
+        self._improving = own.steps < _FEW_STEPS * own.trips
 
     def _in_rounds(self, budget: Budget, rolling: Rolling | None = None) -> None:
         """Ever longer rounds, until the budget is gone. Without a limit, also until they find nothing better.
@@ -140,30 +147,6 @@ class Search:
                 self._population.cool(own.stint(budget, _BEFORE_POLISH, most))
             steps, idle = _GROWTH * steps, 0 if own.best.cost < before else idle + 1
         self._improving = not idle
-
-    def _cool_once(self, budget: Budget) -> None:
-        """A short descent tells the scale of the cost and the speed of a step. One long cooling follows.
-
-        If the budget allows, scouts then look for other valleys, and the best of all plans are cooled from less heat.
-        """
-        own, population, first = self._incumbent, self._population, self._incumbent.best
-
-        def affords(steps_per_train: int) -> bool:
-            return own.expected_steps(own.stint(budget, 1.0)) > steps_per_train * own.trips
-
-        population.cool(own.stint(budget, _FOR_DESCENT, _DESCENT * own.trips), _WARM)
-        scouts = Scouts(own, first) if affords(_WORTH_A_SCOUT) and not own.problem.worst_counts else None
-        if scouts:
-            scouts.send(population.first_temperature())  # which also tells the speed better than the short descent
-        if scouts and affords(_WORTH_SCOUTS):
-            population.cool(own.stint(budget, _FOR_HOT), depth=2)
-            scouts.add(own.best)
-            while budget.used(own.steps) < _SCOUTS_UNTIL and not own.solved:
-                scouts.send(population.first_temperature())
-            population.cool(own.stint(budget, _FOR_WARM), _WARM, scouts.found)
-        else:
-            population.cool(own.stint(budget, _BEFORE_POLISH))
-        self._improving = own.steps < _FEW_STEPS * own.trips
 
     def polished(self) -> Plan:
         """The best plan, without lateness on the way or waiting that buys nothing."""

@@ -71,9 +71,9 @@ class Incumbent:
             self.take(self.model.best)
         return fused is not None
 
-    def excess(self) -> Ints:
-        """By trip: how much more it costs in the best plan than alone. The model holds that plan afterwards."""
-        self.model.load(self.best.times)
+    def excess(self, times: Ints | None = None) -> Ints:
+        """By trip: how much more it costs than alone, in a plan or the best one. The model holds that afterwards."""
+        self.model.load(self.best.times if times is None else times)
         trips = self.state.trips[: self.trips]
         return np.maximum(trips["cost"] - trips["least"], 0)
 

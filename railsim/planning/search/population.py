@@ -1,12 +1,10 @@
 """Population annealing: replicas of the best plan cool side by side, and the worst give way to the best."""
 
-import math
-from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 from railsim.planning.search.fusion import fuse
 from railsim.planning.search.incumbent import Incumbent, Stint
-from railsim.planning.search.replica import Found, Replica
+from railsim.planning.search.replica import Replica
 
 _STEPS_PER_TRAIN, _MOST_REPLICAS = 500, 48  # a replica is added for each such share of a stint
 _MOST_EVENTS = 4_000_000  # in all replicas together, which is about 1 GB
@@ -24,26 +22,21 @@ class Population:
         self._incumbent, self._budget = incumbent, incumbent.budget
         self._replicas: list[Replica] = []
 
-    def first_temperature(self, steps_per_train: float = math.inf) -> float:
+    def _first_temperature(self, steps_per_train: float) -> float:
         """A few times the cost that other trains add to one train; less if there is no time to cool down from that."""
         own = self._incumbent
         sharers = 4 * own.trips**0.5 if own.problem.worst_counts else own.trips
         excess = max(1, (own.best.cost - own.problem.lower_bound) / sharers)
         return _HOT * excess * min(1.0, steps_per_train / (2 * _STEPS_PER_TRAIN)) ** 0.5
 
-    def cool(self, stint: Stint, heat: float = 1.0, seeds: Sequence[Found] = (), depth: int = 1) -> None:
-        """Anneal the best plan and any `seeds`, from `heat` times the first temperature, or until it is solved.
-
-        With more `depth` there are fewer replicas, and each takes so many times the steps.
-        """
+    def cool(self, stint: Stint, heat: float = 1.0) -> None:
+        """Anneal the best plan, from `heat` times the first temperature, or until it is solved."""
         own = self._incumbent
         if own.solved or self._is_empty(stint):
             return
         steps_per_train = own.expected_steps(stint) / own.trips
-        replicas = self._holding_the_best(steps_per_train / _STEPS_PER_TRAIN / depth)
-        for replica, found in zip(replicas[1::2], seeds, strict=False):
-            replica.load(found.times)
-        hottest = heat * self.first_temperature(steps_per_train / len(replicas))
+        replicas = self._holding_the_best(steps_per_train / _STEPS_PER_TRAIN)
+        hottest = heat * self._first_temperature(steps_per_train / len(replicas))
         falling = _STAGES - _QUENCHED - 1
         for stage, part in enumerate(stint.parts(self._budget.elapsed, [1] * _STAGES)):
             self._run(replicas, hottest * _COLD ** (stage / falling) * _QUENCH ** max(0, stage - falling), part)

@@ -65,14 +65,15 @@ class Replica:
         self._state.trips["listed"][: len(trips)] = trips
         self._state.totals["width"], self._state.totals["focus"] = len(trips), trips[0]
 
-    def weigh(self, weights: Ints | Sequence[int] = ()) -> None:
-        """Count the first trips' costs so many times, and the others' once. The plan that it holds becomes its best."""
+    def weigh(self, weights: Ints | Sequence[int] = (), free: Ints | Sequence[int] = ()) -> None:
+        """Count the first trips' costs so many times, and only above what is `free`. Its plan becomes its best."""
         s, terms = self._state, self._true_terms.copy()
-        factors = np.ones(len(s.trips), np.int64)
-        factors[: len(weights)] = weights
+        factors, allowed = np.ones(len(s.trips), np.int64), np.zeros(len(s.trips), np.int64)
+        factors[: len(weights)], allowed[: len(free)] = weights, free
+        terms["threshold"] += allowed[self._trip_of_term] // np.maximum(terms["coeff"], 1)
         for name in ("coeff", "increment"):
             terms[name] *= factors[self._trip_of_term]
-        s.trips["least"] = self._true_least * factors
+        s.trips["least"] = np.maximum(self._true_least - allowed, 0) * factors
         self._state = s._replace(terms=terms)
         recount(self._state, self._scratch)
 
