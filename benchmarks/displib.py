@@ -35,7 +35,7 @@ def quick() -> None:
 
 
 def full() -> None:
-    table(60, "nor5", "wab")
+    table(60, "nor4_large", "nor5", "wab")
 
 
 def records() -> None:

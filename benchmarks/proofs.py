@@ -1,9 +1,12 @@
 """What `exact` proves, beside a plain CP-SAT model. `norway` takes 9 minutes, and `displib` 13."""
 
+import json
+import tempfile
 import time
+from pathlib import Path
 from typing import Any, NamedTuple
 
-from common import DATA, best_known, header, kept, row, run_parts
+from common import DATA, best_known, header, judged, kept, row, run_parts
 
 import railsim
 from railsim.planning.budget import Budget
@@ -21,14 +24,22 @@ class Proof(NamedTuple):
         return self.cost == self.bound
 
 
-def exact(subject: Subject, limit: float, known: int) -> Proof:
-    """Raises if the bound is above the cost of a known plan."""
-    began = time.perf_counter()
+def refereed(path: Path, run: railsim.Run) -> int:
+    if path.suffix == ".yaml":
+        return judged(path, run.as_json())["total_tardiness"]
+    with tempfile.TemporaryDirectory() as out:
+        railsim.save(run, out)
+        return judged(path, json.loads(Path(out, "solution.json").read_text()))["objective_value"]
+
+
+def exact(path: Path, limit: float, known: int) -> Proof:
+    """Raises if the bound is above the cost of a known plan, or the referee finds a rule broken."""
+    subject, began = railsim.read(path), time.perf_counter()
     plan = railsim.plan(subject, "exact", time_limit=limit)
     seconds, bound = time.perf_counter() - began, plan.source.lower_bound
     if bound > known:
         raise AssertionError(f"a false bound: {bound}, though a plan of {known} is known")
-    return Proof(railsim.simulate(subject, plan).objective_value, bound, seconds)
+    return Proof(refereed(path, railsim.simulate(subject, plan)), bound, seconds)
 
 
 def plain(subject: Subject, limit: float) -> Proof:
@@ -51,9 +62,9 @@ def norway() -> None:
     header("lines", "how", "proven in 10 s", "in under 1 s", "bound, as a share of the cost")
     for start, end in (("", "-open"), ("orig", "-loops")):
         names = [name for name in best if name.startswith(start) and name.endswith(end)]
-        lines = {name: railsim.read(DATA / "norway" / f"{name}.yaml") for name in names}
+        lines = {name: DATA / "norway" / f"{name}.yaml" for name in names}
         ours = {name.removesuffix(end): exact(line, 10, best[name]["total_tardiness"]) for name, line in lines.items()}
-        theirs = [plain(line, 10) for line in lines.values()]
+        theirs = [plain(railsim.read(line), 10) for line in lines.values()]
         for how, proofs, rest in (("`exact`", ours.values(), unproven(ours)), ("plain CP-SAT", theirs, "")):
             quick = sum(proof.proven and proof.seconds < 1 for proof in proofs)
             row(f"{len(names)} `{start}*{end}`", how, sum(proof.proven for proof in proofs), quick, rest)
@@ -61,7 +72,7 @@ def norway() -> None:
 
 def displib() -> None:
     def measured(name: str, known: int) -> list[Any]:
-        cost, bound, seconds = exact(railsim.read(DATA / "displib" / f"{name}.json"), 60, known)
+        cost, bound, seconds = exact(DATA / "displib" / f"{name}.json", 60, known)
         return [name, cost, bound, round(seconds, 1)]
 
     rows = (measured(*each) for each in best_known("displib").items())
