@@ -87,12 +87,13 @@ def bounded_search(problem: Problem, budget: Budget, rivals: Iterable[Plan] = ()
     """The search, with a bound on what any plan costs: from a try at a proof, if there is time for that."""
     has_time = budget.iterations is None and (budget.seconds or 0) >= _WORTH_A_PROOF
     if _suits_lazy(problem) and (len(problem.duration) <= _SMALL if budget.open_ended else has_time):
-        return _proved_or_searched(problem, budget, rivals, start)
-    found = search(problem, budget, rivals, start)
+        found = _proved_or_searched(problem, budget, rivals, start)
+    else:
+        found = search(problem, budget, rivals, start)
     too_slow = len(problem.duration) > _OPERATIONS_PER_STEP * found.source.steps
     if problem.worst_counts or found.source.optimal or budget.interrupted or too_slow:
         return found
-    return _with_bound(problem, found, pair_bound(problem, found.source.steps // 4))
+    return _with_bound(problem, found, max(found.source.lower_bound or 0, pair_bound(problem, found.source.steps // 4)))
 
 
 def _proved_or_searched(problem: Problem, budget: Budget, rivals: Iterable[Plan], start: Plan | None) -> Plan:

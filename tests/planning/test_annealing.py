@@ -7,7 +7,6 @@ import railsim
 from railsim.planning.budget import Budget
 from railsim.planning.search import driver, population
 from railsim.planning.search.build import hogs
-from railsim.planning.search.incumbent import Incumbent
 from railsim.planning.search.replica import Replica
 from railsim.railway.scenario import Stop
 from tests.support import first_incumbent
@@ -15,9 +14,9 @@ from tests.support import first_incumbent
 
 @pytest.fixture(scope="module")
 def diary():
-    """What a seeded search does with its replicas: each run's temperature and energies, each copy, and each fusion."""
-    runs, copies, fusions = [], [], []
-    run, copy, fuse = Replica.run, Replica.copy, Incumbent.fuse
+    """What a seeded search does with its replicas: each run's temperature and energies, and each copy."""
+    runs, copies = [], []
+    run, copy = Replica.run, Replica.copy
 
     def noted_run(replica, temperature, *limits):
         before = replica.energy
@@ -32,10 +31,9 @@ def diary():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Replica, "run", noted_run)
         patch.setattr(Replica, "copy", noted_copy)
-        patch.setattr(Incumbent, "fuse", lambda *plans: fusions.append(fuse(*plans)) or fusions[-1])
         driver.Search(railsim.generate_line(30, 6, per_hour=4).problem, Budget(iterations=75_000, workers=1)).run()
     stages = [list(group) for _, group in groupby(runs, key=lambda each: each[0])]
-    return stages, copies, fusions
+    return stages, copies
 
 
 def test_the_long_cooling_starts_hot_enough_to_climb_and_ends_cold(diary):
@@ -48,16 +46,12 @@ def test_the_long_cooling_starts_hot_enough_to_climb_and_ends_cold(diary):
 
 
 def test_the_worst_replicas_give_way_to_the_best(diary):
-    stages, copies, _ = diary
+    stages, copies = diary
     begun, ended = (sum(map(len, stages[:n])) for n in (-21, -1))
     culls = [(loser, winner) for at, loser, winner in copies if begun < at < ended]
     assert len(culls) > 3
     assert all(loser >= winner for loser, winner in culls)
     assert any(loser > winner for loser, winner in culls)
-
-
-def test_the_best_plan_is_offered_the_parts_of_others(diary):
-    assert len(diary[2]) > 8
 
 
 def test_a_short_search_reaches_the_proven_optimum_of_a_busy_line():

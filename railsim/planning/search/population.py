@@ -2,7 +2,6 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
-from railsim.planning.search.fusion import fuse
 from railsim.planning.search.incumbent import Incumbent, Stint
 from railsim.planning.search.replica import Replica
 
@@ -11,8 +10,6 @@ _MOST_EVENTS = 4_000_000  # in all replicas together, which is about 1 GB
 _STAGES, _QUENCHED, _QUENCH = 20, 2, 0.35  # temperatures in one cooling. The last few each fall to this share
 _HOT, _COLD = 5.0, 0.028  # the first temperature, in mean excess costs of a train; the last, as a share of that
 _CULL = 0.12  # the share of replicas that give way after a stage. With more, congested lines settle too early.
-_FUSED = 12  # replicas whose better parts the best plan takes over
-_FUSE_FROM, _CROSS_FROM = 0.6, 0.2  # shares of the stages
 
 
 class Population:
@@ -41,8 +38,6 @@ class Population:
         for stage, part in enumerate(stint.parts(self._budget.elapsed, [1] * _STAGES)):
             self._run(replicas, hottest * _COLD ** (stage / falling) * _QUENCH ** max(0, stage - falling), part)
             ranked = sorted(replicas, key=lambda replica: replica.energy)
-            if not own.problem.worst_counts:
-                self._share_gains(replicas, ranked[:_FUSED], stage / _STAGES)
             own.report()
             if own.solved or self._budget.interrupted:
                 return
@@ -76,21 +71,6 @@ class Population:
         for replica in replicas:
             if replica.best_cost <= own.best.cost:
                 own.take(replica.best)
-
-    def _share_gains(self, replicas: list[Replica], leaders: list[Replica], progress: float) -> None:
-        own = self._incumbent
-        if progress >= _FUSE_FROM:
-            for replica in leaders:
-                own.fuse(replica.times)
-        if progress >= _CROSS_FROM and own.state.facts["joint"].any():
-            self._cross(replicas)
-
-    def _cross(self, replicas: list[Replica]) -> None:
-        """Let each replica take the better parts of its neighbour. That steadies the result on a day of vehicles."""
-        times = [replica.times for replica in replicas]
-        for n, replica in enumerate(replicas):
-            if (fused := fuse(self._incumbent.state, times[n], times[n - 1])) is not None:
-                replica.load(fused)
 
     def _holding_the_best(self, affordable: float) -> list[Replica]:
         """The same number of replicas for each worker."""
