@@ -1,5 +1,6 @@
-"""The search on DISPLIB, through the command line. `quick` takes 8 minutes, `full` 7, `plain` 6 and `records` 20."""
+"""The search on DISPLIB, through the command line. `quick` takes 6 minutes, `full` 3, `plain` 6 and `records` 20."""
 
+import csv
 import json
 import tempfile
 from collections import defaultdict
@@ -21,9 +22,8 @@ def searched(name: str, seconds: int) -> list[Any]:
     return [name, BEST[name], cost, round(gap(cost, BEST[name]), 2), round(megabytes)]
 
 
-def table(seconds: int, *families: str) -> None:
-    """The problems whose names begin with one of the families."""
-    rows = (searched(name, seconds) for name in BEST if name.startswith(families))
+def table(seconds: int, names: list[str]) -> None:
+    rows = (searched(name, seconds) for name in names)
     gaps = defaultdict(list)
     for name, _, _, above, _ in kept(f"displib-{seconds}s", ["problem", "best known", "search", "gap %", "MB"], rows):
         gaps[name.partition("_")[0]].append(above)
@@ -31,15 +31,17 @@ def table(seconds: int, *families: str) -> None:
 
 
 def quick() -> None:
-    table(10, "")
+    table(10, list(BEST))
 
 
 def full() -> None:
-    table(60, "nor4_large", "nor5", "wab")
+    """Those that `quick` last left above the best known value."""
+    with Path(__file__).with_name("displib-10s.csv").open() as file:
+        table(60, [line["problem"] for line in csv.DictReader(file) if int(line["search"]) > BEST[line["problem"]]])
 
 
 def records() -> None:
-    table(600, "wab_large")
+    table(600, [name for name in BEST if name.startswith("wab_large")])
 
 
 def plain() -> None:

@@ -14,15 +14,13 @@ from railsim.results.run import Subject
 SEARCH, NO_PROOF = "railsim.planning.search", {"railsim.planning.methods._WORTH_A_PROOF": 1e9}
 WITHOUT: dict[str, dict[str, Any]] = {
     "population": {f"{SEARCH}.population._MOST_REPLICAS": 1},
-    "fusion": {f"{SEARCH}.population._FUSE_FROM": 2, f"{SEARCH}.knots.fuse": lambda *_: None},
-    "crossing": {f"{SEARCH}.population._CROSS_FROM": 2},
     "scouts": {f"{SEARCH}.knots._MOST_PLANS": 1},
     "knots": {f"{SEARCH}.driver._BEFORE_KNOTS": 1.0, **NO_PROOF},  # a hint works through knots
     "proof": NO_PROOF,
     "rolling": {f"{SEARCH}.rolling.Rolling.suits": False},
 }
-QUIET, BUSY = ("population", "fusion", "knots", "proof"), ("population", "fusion", "scouts", "knots")
-VEHICLES = ("population", "fusion", "crossing", "rolling")
+QUIET, BUSY = ("population", "knots", "proof"), ("population", "scouts", "knots")
+VEHICLES = ("population", "rolling")
 
 
 def problems() -> Iterator[tuple[str, Subject, int, tuple[str, ...]]]:
@@ -32,6 +30,7 @@ def problems() -> Iterator[tuple[str, Subject, int, tuple[str, ...]]]:
         (("nor2_1", "nor3_1", "smi_headway_1"), 1, BUSY),
         (("nor4_large_3", "nor5_small_1", "nor5_large_1"), 6, QUIET),
         (("wab_small_10", "wab_large_9", "stationA11-loops", "trackA11-loops"), 6, BUSY),
+        (("stationA11-loops", "wab_small_10"), 15, ("scouts",)),
     ):
         for name in names:
             file = f"norway/{name}.yaml" if name.endswith("-loops") else f"displib/{name}.json"
@@ -55,7 +54,7 @@ def without() -> None:
         for part in ("nothing", *parts)
     )
     rows = kept("phases", ["problem", "seconds", "switched off", *(f"seed {seed}" for seed in range(1, 6))], measured)
-    found = {(name, part): own for name, _, part, *own in rows}
+    found = {(f"{name}, {seconds} s", part): own for name, seconds, part, *own in rows}
     header("problem", "spread of the seeds %", *WITHOUT)
     for name, whole in ((name, own) for (name, part), own in found.items() if part == "nothing"):
         gaps = (

@@ -32,7 +32,7 @@ _PROOF_SHARE, _PROOF_SHARE_IF_QUIET = 0.07, 0.35  # on a busy line its bound sta
 _OPERATIONS_PER_STEP = 0.3  # with more, even the quick bound would take too large a share
 _MOST_FOR_LAZY = 60_000  # operations
 _FIRST_STEPS, _FIRST_SHARE = 200, 0.3  # before a proof begins: for each train, and of the budget at most
-_FIRST_SHARE_IF_BESIDE = 0.06
+_FIRST_SHARE_IF_TIMED = 0.06  # since the search goes on beside the proof
 _SMALL, _PROOF_SECONDS = 15_000, 1.0  # operations up to which a search without limits tries a proof, and for how long
 
 
@@ -107,10 +107,12 @@ def _proved_or_searched(problem: Problem, budget: Budget, rivals: Iterable[Plan]
     else:
         seconds = (_PROOF_SHARE_IF_QUIET if _is_quiet(problem, first) else _PROOF_SHARE) * budget.seconds_left
     until = min(1.0, (budget.elapsed + seconds) / (budget.time_limit or 1))
-    found, hint = _proved_lazily(problem, first, budget.part(until), budget.workers > 1 and not budget.open_ended)
+    beside = budget.workers > 1 and not budget.open_ended
+    found, hint = _proved_lazily(problem, first, budget.part(until), beside)
     if found.source.optimal and found.events == first.events:
         return found
-    found = Search(problem, budget, start and found, [found], found.source.lower_bound or 0).run(hint)
+    start = found if start else None  # without one of the caller's, a long timetable may be planned anew
+    found = Search(problem, budget, start, [found], found.source.lower_bound or 0).run(hint, cooled=beside)
     return replace(found, source=found.source._replace(steps=first.source.steps + found.source.steps))
 
 
@@ -121,7 +123,7 @@ def _is_quiet(problem: Problem, plan: Plan) -> bool:
 
 def _first_steps(problem: Problem, budget: Budget) -> Budget:
     """For the plan that a proof starts from."""
-    part = budget.part(_FIRST_SHARE if budget.open_ended else _FIRST_SHARE_IF_BESIDE)
+    part = budget.part(_FIRST_SHARE if budget.open_ended else _FIRST_SHARE_IF_TIMED)
     return replace(part, iterations=_FIRST_STEPS * len(problem.network.trips), stop_when_dry=False, progress=None)
 
 
@@ -172,7 +174,7 @@ def _proved_lazily(problem: Problem, start: Plan, budget: Budget, beside: bool) 
         for n in takewhile(lambda _: not done.is_set() and budget.seconds_left > 0, count()):
             steps = _FIRST_STEPS * len(problem.network.trips) * 3 ** (n + 1)
             own = Budget(max(0, budget.seconds_left), steps, budget.seed + n + 1, budget.workers - 1, stop=done)
-            lazy.offer(Search(problem, own, lazy.plan).run(lazy.hint if n else None))
+            lazy.offer(Search(problem, own, lazy.plan).run(lazy.hint if n else None, cooled=n > 0))
 
     with ThreadPoolExecutor(1) as pool:
         searching = pool.submit(improve) if beside and lazy.bound < lazy.cost else None

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from itertools import groupby
 
 import pytest
@@ -8,7 +7,6 @@ from railsim.planning.budget import Budget
 from railsim.planning.search import driver, population
 from railsim.planning.search.build import hogs
 from railsim.planning.search.replica import Replica
-from railsim.railway.scenario import Stop
 from tests.support import first_incumbent
 
 
@@ -59,18 +57,6 @@ def test_a_short_search_reaches_the_proven_optimum_of_a_busy_line():
     proof = railsim.run(line, "exact", iterations=100_000, workers=1)
     assert proof.source.optimal
     assert railsim.run(line, iterations=5000, workers=1).objective_value == proof.objective_value
-
-
-def test_replicas_cross_only_where_vehicles_work_several_trains(monkeypatch):
-    crossed = []
-    monkeypatch.setattr(population.Population, "_cross", lambda search, _: crossed.append(search))
-    line = railsim.generate_line(12, 4, per_hour=6)
-    first, *others = line.trains
-    back = replace(first, id="Back", stops=tuple(Stop(name, depart=first.due) for name in first.route[::-1]))
-    turned = replace(line, trains=(replace(first, next="Back"), back, *others))
-    for scenario, expected in ((line, False), (turned, True)):
-        driver.Search(scenario.problem, Budget(iterations=20_000, workers=1)).run()
-        assert bool(crossed) == expected
 
 
 def test_a_search_without_limits_ends_after_two_coolings_in_a_row_find_nothing(monkeypatch):

@@ -55,10 +55,15 @@ def test_a_busy_line_with_an_ample_budget_keeps_several_plans_that_differ(line, 
     knots, incumbent = knots_of(line.problem, 2, steps)
     for _ in range(15):
         knots.untie()
-    costs = [railsim.simulate(line, plan_of(line.problem, plan.found.times)).objective_value for plan in knots._plans]
-    assert costs == sorted(plan.found.cost for plan in knots._plans)
+    costs = [
+        railsim.simulate(line, plan_of(line.problem, plan.found.times)).objective_value
+        for plan in knots.contenders.plans
+    ]
+    assert costs == sorted(plan.found.cost for plan in knots.contenders.plans)
     assert (costs[0], len(costs) > 1) == (incumbent.best.cost, several)
-    assert all(np.abs(a.excess - b.excess).sum() > a.excess.sum() / 4 for a, b in combinations(knots._plans, 2))
+    assert all(
+        np.abs(a.excess - b.excess).sum() > a.excess.sum() / 4 for a, b in combinations(knots.contenders.plans, 2)
+    )
 
 
 def test_knots_go_where_a_hint_hopes_for_less_and_let_the_others_be_as_late_as_it_has_them():

@@ -69,7 +69,7 @@ class Lazy:
     @property
     def hint(self) -> Hint | None:
         """Of the last round that was begun. Another thread may ask at any time."""
-        return self._relaxed and self._relaxed.hint()
+        return self._relaxed.hint() if self._relaxed else None
 
     def offer(self, plan: Plan) -> None:
         """Another thread may do so at any time, since no bound rests on the best plan."""

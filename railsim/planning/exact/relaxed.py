@@ -26,8 +26,10 @@ class Relaxed(NamedTuple):
         network = self.problem.closures_as_trains().network
         times = {op: span for op, span in self.times.items() if network.train_of[op] not in left_out}
         whole = plan_from(network, times, self._goes_first)
-        plan = whole and Plan(tuple(op for op in whole.events if op < len(self.problem.duration)))
-        return plan if plan and plan.is_possible(self.problem.network) else None
+        if not whole:
+            return None
+        plan = Plan(tuple(op for op in whole.events if op < len(self.problem.duration)))
+        return plan if plan.is_possible(self.problem.network) else None
 
     def _goes_first(self, a: int, b: int) -> bool:
         if (a, b) in self.orders or (b, a) in self.orders:

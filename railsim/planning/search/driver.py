@@ -88,15 +88,15 @@ class Search:
                 break
         return math.inf
 
-    def run(self, hint: Hint | None = None) -> Plan:
-        """The best plan that the budget allows."""
+    def run(self, hint: Hint | None = None, cooled: bool = False) -> Plan:
+        """The best plan that the budget allows. If its first is `cooled` already, a quiet timetable needs only knots."""
         if self._budget.used(0) >= 1:
             self._improving = True
         elif not self._incumbent.solved:
-            self._improve(self._budget, hint)
+            self._improve(self._budget, hint, cooled)
         return self.polished()
 
-    def _improve(self, budget: Budget, hint: Hint | None) -> None:
+    def _improve(self, budget: Budget, hint: Hint | None, cooled: bool) -> None:
         own = self._incumbent
         if own.problem.worst_counts:
             self._anneal(budget)
@@ -111,17 +111,17 @@ class Search:
             parts.plan(own.stint(budget, _FOR_PARTS))
             self._improving = own.steps < _FEW_STEPS * own.trips
         else:
-            if not (quiet and hint):  # which comes after a search
+            if not (quiet and cooled):
                 self._anneal(budget, _BEFORE_KNOTS if small else 1.0, 0 if quiet else _FEW_STEPS * own.trips)
             if small and not own.solved and budget.used(own.steps) < _BEFORE_POLISH:
-                knots = Knots(own, first, hint and hint.costs)
+                knots = Knots(own, first, hint.costs if hint else None)
                 knots.untie_all()
                 self._improving = own.steps < _FEW_STEPS * own.trips and not knots.dry
 
     def _anneal(self, budget: Budget, share: float = 1.0, least_steps: float = 0) -> None:
         """With a share of what is left, or with more if that has too few steps. A short descent tells their speed."""
         own = self._incumbent
-        if budget.open_ended:
+        if budget.open_ended:  # a busy line's rounds end by themselves, or need all the time
             self._in_rounds(budget if least_steps else budget.part(share + (1 - share) * budget.used(own.steps)))
             return
         self._population.cool(own.stint(budget, _FOR_DESCENT, _DESCENT * own.trips), _WARM)
