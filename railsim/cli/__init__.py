@@ -79,7 +79,7 @@ def _railsim(
 
 def main(args: list[str] | None = None) -> None:
     """Exits with 0 when done, 1 if the plan cannot run or none was found, and 2 for bad input."""
-    gc.set_threshold(1_000_000)  # most objects here live to the end, and looking for garbage among them is slow
+    gc.set_threshold(100_000, 50)  # most objects here live to the end, and looking for garbage among them is slow
     atexit.register(gc.freeze)
     log = logging.getLogger("railsim")
     log.handlers, log.propagate = [logging.StreamHandler(_Stderr())], False

@@ -79,6 +79,7 @@ class Lazy:
     def run(self) -> None:
         """Until the bound meets the cost, the budget is gone, or no further overlap can be found."""
         while self._goes_on:
+            self._budget.report(0, self.cost)
             relaxed = self._relaxed = self._side_by_side(self._best)
             if not relaxed.overlaps:
                 return self._take(relaxed.plan())

@@ -89,7 +89,7 @@ class Search:
         return math.inf
 
     def run(self, hint: Hint | None = None, cooled: bool = False) -> Plan:
-        """The best plan that the budget allows. If its first is `cooled` already, a quiet timetable needs only knots."""
+        """The best plan that the budget allows. If the first is `cooled`, a quiet timetable needs only knots."""
         if self._budget.used(0) >= 1:
             self._improving = True
         elif not self._incumbent.solved:
