@@ -86,7 +86,12 @@ def _is_job_shop(problem: Problem) -> bool:
 def bounded_search(problem: Problem, budget: Budget, rivals: Iterable[Plan] = (), start: Plan | None = None) -> Plan:
     """The search, with a bound on what any plan costs: from a try at a proof, if there is time for that."""
     has_time = budget.iterations is None and (budget.seconds or 0) >= _WORTH_A_PROOF
-    if _suits_lazy(problem) and (len(problem.duration) <= _SMALL if budget.open_ended else has_time):
+    may_prove = _suits_lazy(problem) and (len(problem.duration) <= _SMALL if budget.open_ended else has_time)
+    if may_prove and not budget.open_ended and len(problem.network.trips) > len(problem.network.trains):
+        found = search(problem, budget.part(1 - _PROOF_SHARE), rivals, start)  # rolls take no hints
+        if not found.source.optimal and not budget.interrupted:
+            found, _ = _proved_lazily(problem, found, budget, beside=False)
+    elif may_prove:
         found = _proved_or_searched(problem, budget, rivals, start)
     else:
         found = search(problem, budget, rivals, start)
@@ -117,8 +122,7 @@ def _proved_or_searched(problem: Problem, budget: Budget, rivals: Iterable[Plan]
 
 
 def _is_quiet(problem: Problem, plan: Plan) -> bool:
-    excess = ints(problem.costs_by_trip(longest_paths(problem, plan))) - problem.least_costs
-    return len(excess) == len(problem.network.trains) and is_quiet(excess)
+    return is_quiet(ints(problem.costs_by_trip(longest_paths(problem, plan))) - problem.least_costs)
 
 
 def _first_steps(problem: Problem, budget: Budget) -> Budget:
