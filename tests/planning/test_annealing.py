@@ -27,6 +27,7 @@ def diary():
         copy(replica, other)
 
     with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(driver, "_MOST_FOR_KNOTS", 0)
         patch.setattr(Replica, "run", noted_run)
         patch.setattr(Replica, "copy", noted_copy)
         driver.Search(railsim.generate_line(30, 6, per_hour=4).problem, Budget(iterations=75_000, workers=1)).run()

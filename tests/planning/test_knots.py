@@ -78,12 +78,13 @@ def test_knots_go_where_a_hint_hopes_for_less_and_let_the_others_be_as_late_as_i
     assert max(knot.free[other] for knot in own) == hoped[other]
 
 
-@pytest.mark.parametrize(("per_hour", "untied"), [(1.2, True), (8, False)])
-def test_with_few_steps_only_a_timetable_in_which_many_trains_run_freely_is_untied(monkeypatch, per_hour, untied):
-    rounds, untie = [], Knots.untie
-    monkeypatch.setattr(Knots, "untie", lambda knots: rounds.append(untie(knots)) or rounds[-1])
+@pytest.mark.parametrize(("per_hour", "cooling"), [(1.2, 0.25), (8, 0.75)])
+def test_with_few_steps_knots_get_most_of_them_only_where_many_trains_run_freely(monkeypatch, per_hour, cooling):
+    began, untie = [], Knots.untie
+    monkeypatch.setattr(Knots, "untie", lambda knots: began.append(knots._incumbent.steps) or untie(knots))
     plan = railsim.plan(railsim.generate_line(60, 4, per_hour=per_hour), iterations=20_000, workers=1)
-    assert (any(rounds), plan.source.steps <= 20_000) == (untied, True)
+    assert began[0] / 20_000 == pytest.approx(cooling, abs=0.06)
+    assert plan.source.steps <= 20_000
 
 
 def test_the_same_steps_untie_the_same_knots():

@@ -21,12 +21,15 @@ from railsim.planning.search.state import SHIFT
 
 # Shares of the budget.
 _FOR_ATTEMPTS, _FOR_HOGS = 0.5, 0.1  # at a first plan
-_FOR_DESCENT, _BEFORE_KNOTS, _BEFORE_POLISH = 0.05, 0.25, 0.98
+_FOR_DESCENT, _BEFORE_POLISH = 0.05, 0.98
+_BEFORE_KNOTS, _MOST_BEFORE_KNOTS = 0.25, 0.75  # a few knots mend a cooling that has melted the plan the wrong way
 _FOR_PARTS, _FOR_ROLLING = 0.95, 0.75
 _FOR_TIES = 0.05  # of a plan whose cost is at the bound
 # Steps for each train.
 _DESCENT, _FIRST_ROUND, _POLISH = 50, 100, 100
-_FEW_STEPS = 5000  # with fewer, more time still gives clearly better plans, and a busy line's cooling needs them all
+_FEW_STEPS = (
+    5000  # with fewer, more time still gives clearly better plans, and a busy line's cooling needs most of them
+)
 
 _MOST_FOR_KNOTS = 60_000  # operations. Each knot passes over the whole plan
 _ATTEMPTS, _PATIENT_ATTEMPTS = 300, 6000
@@ -125,7 +128,7 @@ class Search:
             self._in_rounds(budget if least_steps else budget.part(share + (1 - share) * budget.used(own.steps)))
             return
         self._population.cool(own.stint(budget, _FOR_DESCENT, _DESCENT * own.trips), _WARM)
-        share = max(share, least_steps / max(1, own.expected_steps(own.stint(budget, 1.0))))
+        share = max(share, min(_MOST_BEFORE_KNOTS, least_steps / max(1, own.expected_steps(own.stint(budget, 1.0)))))
         self._population.cool(own.stint(budget, min(share, _BEFORE_POLISH)))
         self._improving = own.steps < _FEW_STEPS * own.trips
 
