@@ -1,4 +1,4 @@
-"""What each part of the search is worth: it is switched off in turn, for five seeds. About 25 minutes."""
+"""What each part of the search is worth: it is switched off in turn, for five seeds. About 20 minutes."""
 
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -30,7 +30,7 @@ def problems() -> Iterator[tuple[str, Subject, int, tuple[str, ...]]]:
         (("nor2_1", "nor3_1", "smi_headway_1"), 1, BUSY),
         (("nor4_large_3", "nor5_small_1", "nor5_large_1"), 6, QUIET),
         (("wab_small_10", "wab_large_9", "stationA11-loops", "trackA11-loops"), 6, BUSY),
-        (("stationA11-loops", "wab_small_10"), 15, ("scouts",)),
+        (("stationA11-loops",), 15, ("scouts",)),
     ):
         for name in names:
             file = f"norway/{name}.yaml" if name.endswith("-loops") else f"displib/{name}.json"

@@ -1,4 +1,4 @@
-"""What `exact` proves, beside a plain CP-SAT model. `norway` takes 9 minutes, and `displib` 13."""
+"""What `exact` proves, beside a plain CP-SAT model. `norway` takes 6 minutes, and `displib` 9."""
 
 import json
 import tempfile
