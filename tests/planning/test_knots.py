@@ -82,7 +82,8 @@ def test_knots_go_where_a_hint_hopes_for_less_and_let_the_others_be_as_late_as_i
 def test_with_few_steps_knots_get_most_of_them_only_where_many_trains_run_freely(monkeypatch, per_hour, cooling):
     began, untie = [], Knots.untie
     monkeypatch.setattr(Knots, "untie", lambda knots: began.append(knots._incumbent.steps) or untie(knots))
-    plan = railsim.plan(railsim.generate_line(60, 4, per_hour=per_hour), iterations=20_000, workers=1)
+    problem = railsim.generate_line(60, 4, per_hour=per_hour).problem
+    plan = driver.Search(problem, Budget(iterations=20_000, workers=1)).run()
     assert began[0] / 20_000 == pytest.approx(cooling, abs=0.06)
     assert plan.source.steps <= 20_000
 
