@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache, partial
 from itertools import count, takewhile
+from typing import TYPE_CHECKING
 
 from railsim.core.errors import NoPlanError
 from railsim.core.escape import escape, new_escape
@@ -20,11 +21,13 @@ from railsim.planning.first_plan import first_plan
 from railsim.planning.graph.bottleneck import shifting_bottleneck
 from railsim.planning.graph.rules import RULES, Rule, by_rule
 from railsim.planning.graph.tabu import tabu_search
-from railsim.planning.hint import Hint
 from railsim.planning.search.driver import Search
 from railsim.planning.search.knots import is_quiet
 from railsim.planning.search.roll import compile_rolls
 from railsim.railway.layout import layout_of
+
+if TYPE_CHECKING:
+    from railsim.planning.exact.lazy import Lazy
 
 Method = Callable[[Problem, Budget], Plan | Orders]
 _WORTH_A_PROOF = 5.0  # seconds of search
@@ -113,9 +116,10 @@ def _proved_or_searched(problem: Problem, budget: Budget, rivals: Iterable[Plan]
         seconds = (_PROOF_SHARE_IF_QUIET if _is_quiet(problem, first) else _PROOF_SHARE) * budget.seconds_left
     until = min(1.0, (budget.elapsed + seconds) / (budget.time_limit or 1))
     beside = budget.workers > 1 and not budget.open_ended
-    found, hint = _proved_lazily(problem, first, budget.part(until), beside)
+    found, lazy = _proved_lazily(problem, first, budget.part(until), beside)
     if found.source.optimal and found.events == first.events:
         return found
+    hint = None if found.source.optimal else lazy.hint
     start = found if start else None  # without one of the caller's, a long timetable may be planned anew
     found = Search(problem, budget, start, [found], found.source.lower_bound or 0).run(hint, cooled=beside)
     return replace(found, source=found.source._replace(steps=first.source.steps + found.source.steps))
@@ -167,8 +171,8 @@ def exact(problem: Problem, budget: Budget, rivals: Iterable[Plan] = (), start: 
     return replace(found, source=source)
 
 
-def _proved_lazily(problem: Problem, start: Plan, budget: Budget, beside: bool) -> tuple[Plan, Hint | None]:
-    """The best plan, with its bound; and a hint, if that is no proof."""
+def _proved_lazily(problem: Problem, start: Plan, budget: Budget, beside: bool) -> tuple[Plan, "Lazy"]:
+    """The best plan, with its bound; and the proof as it was left, which can give a hint."""
     from railsim.planning.exact.lazy import Lazy
 
     lazy, done = Lazy(problem, start, budget), threading.Event()
@@ -188,8 +192,7 @@ def _proved_lazily(problem: Problem, start: Plan, budget: Budget, beside: bool) 
             done.set()
     if searching:
         searching.result()
-    found = _with_bound(problem, replace(lazy.plan, source=start.source), lazy.bound)
-    return found, None if found.source.optimal else lazy.hint
+    return _with_bound(problem, replace(lazy.plan, source=start.source), lazy.bound), lazy
 
 
 WITH_RIVALS = {"search": bounded_search, "exact": exact}  # they take plans to beat, and their own always run

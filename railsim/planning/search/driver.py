@@ -27,9 +27,7 @@ _FOR_PARTS, _FOR_ROLLING = 0.95, 0.75
 _FOR_TIES = 0.05  # of a plan whose cost is at the bound
 # Steps for each train.
 _DESCENT, _FIRST_ROUND, _POLISH = 50, 100, 100
-_FEW_STEPS = (
-    5000  # with fewer, more time still gives clearly better plans, and a busy line's cooling needs most of them
-)
+_FEW_STEPS = 5000  # with fewer, more time still gives clearly better plans. A busy line's cooling needs most of them
 
 _MOST_FOR_KNOTS = 60_000  # operations. Each knot passes over the whole plan
 _ATTEMPTS, _PATIENT_ATTEMPTS = 300, 6000
@@ -106,11 +104,13 @@ class Search:
             return
         if hint and hint.part and (repaired := with_the_rest(own.problem, hint.part)) and own.offer(repaired):
             own.fuse(own.model.times)
-        outlook, small = outlook_of(own.problem, own.state), len(own.problem.duration) <= _MOST_FOR_KNOTS
-        first, quiet = own.best, small and is_quiet(own.excess())
+        outlook = outlook_of(own.problem, own.state)
         if len(outlook.later) and (rolling := Rolling(own, outlook)).suits:
             self._in_rounds(budget, rolling)
-        elif not (quiet or len(outlook.later) or self._started) and (parts := Parts(own, outlook)).suits:
+            return
+        small = len(own.problem.duration) <= _MOST_FOR_KNOTS
+        first, quiet = own.best, small and is_quiet(own.excess())
+        if not (quiet or len(outlook.later) or self._started) and (parts := Parts(own, outlook)).suits:
             parts.plan(own.stint(budget, _FOR_PARTS))
             self._improving = own.steps < _FEW_STEPS * own.trips
         else:
