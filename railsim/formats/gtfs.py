@@ -48,13 +48,7 @@ def feed_options(
         raise InputError(f"{shown(timezone)} is no time zone such as Europe/Oslo.{suggestion(timezone, zones)}")
     if url and not re.fullmatch(r"https?://[^\s/]+\.\S+", url):
         raise InputError(f"{shown(url)} is no address such as {_NO_URL}.")
-    public = (train for train in scenario.trains if train.public)
-    served = {
-        s.station
-        for train in public
-        for s, stands in zip(train.stops, train.stands, strict=True)
-        if stands and s.public
-    }
+    served = {train.route[n] for train in scenario.trains if train.public for n in train.public_calls}
     if not served:
         raise InputError(f"{scenario.name}: no train is public, so there is nothing to put in a feed.")
     if unplaced := [each.name for each in scenario.stations if each.name in served and not each.location]:

@@ -188,6 +188,11 @@ class Train:
         return not (self.start and self.start.in_section), *between, True
 
     @property
+    def public_calls(self) -> list[int]:
+        """Those at which it must stop, and passengers may get on and off."""
+        return [n for n, stop in enumerate(self.stops) if self.stands[n] and stop.public]
+
+    @property
     def pays_to_stop(self) -> bool:
         """Does a stop cost it time for braking or for starting?"""
         return bool(self.accelerate or self.brake)

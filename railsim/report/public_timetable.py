@@ -78,8 +78,7 @@ def _columns(
 def _runs_along(each: PublicTrain, place: dict[tuple[str, str], int]) -> Iterator[dict[int, PublicCall]]:
     """Each unbroken run of a train along a table, if it has two calls there."""
     train = each.train
-    stops = [n for n, stop in enumerate(train.stops) if train.stands[n] and stop.public]
-    call_at = dict(zip(stops, each.calls, strict=True))
+    call_at = dict(zip(train.public_calls, each.calls, strict=True))
     for shift, group in groupby(
         enumerate(train.hops), key=lambda leg: place[leg[1]] - leg[0] if leg[1] in place else None
     ):

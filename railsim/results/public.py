@@ -29,7 +29,7 @@ def public_trains(run: LineRun) -> list[PublicTrain]:
 
 
 def _calls(run: LineRun, train: Train) -> Iterator[PublicCall]:
-    stops = [n for n, stop in enumerate(train.stops) if train.stands[n] and stop.public]
+    stops = train.public_calls
     for n in stops:
         call = run.calls[train.id][n]
         arrive, depart = call.comes + -call.comes % 60, _minute(call.goes)
