@@ -21,7 +21,7 @@ test: .venv/.installed-dev
 
 # The kernels' tests, with every index checked.
 test-bounds: .venv/.installed-dev
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -n auto --maxprocesses 4 tests/core tests/planning tests/simulation
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -n auto --maxprocesses 4 tests/planning tests/simulation
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

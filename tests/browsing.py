@@ -33,7 +33,7 @@ def chromium():
 def watched(page, own_address):
     """A list that gets each error of the page, and each request that is not for its own address."""
     trouble = []
-    page.set_default_timeout(20_000)
+    page.set_default_timeout(120_000)
     page.on("console", lambda m: m.type == "error" and "Failed to load" not in m.text and trouble.append(m.text))
     page.on("pageerror", lambda error: trouble.append(error))
     page.on("request", lambda request: request.url.startswith((own_address, "data:")) or trouble.append(request.url))

@@ -1,3 +1,4 @@
+import gc
 import json
 import logging
 import os
@@ -8,6 +9,7 @@ from hypothesis import HealthCheck, settings
 
 import railsim
 from railsim.cli import main
+from tests.clock import count_work_in_place_of_time
 from tests.support import SHARED, load_referee
 
 settings.register_profile(
@@ -15,6 +17,19 @@ settings.register_profile(
 )
 settings.register_profile("long", settings.get_profile("quick"), max_examples=1200)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+
+def pytest_collection_finish():
+    """All that is imported by now stays, so the garbage collector need not look through it again and again."""
+    gc.freeze()
+    gc.set_threshold(100_000, 50)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_wall_clock():
+    with pytest.MonkeyPatch.context() as monkeypatch:
+        count_work_in_place_of_time(monkeypatch)
+        yield
 
 
 @pytest.fixture

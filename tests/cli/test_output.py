@@ -2,11 +2,13 @@ import errno
 import os
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import pytest
 
 import railsim
+from railsim.cli import output
 from railsim.studies import folder, outputs
 from tests.support import CASES, ROOT
 
@@ -78,6 +80,15 @@ def test_the_api_saves_in_the_same_way(tmp_path):
     railsim.save(railsim.run(railsim.read(MEET)), tmp_path)
     railsim.save(railsim.check(railsim.read(MEET)), tmp_path)
     assert contents(tmp_path).keys() == {"result.json", "diagram.svg", "diagram.png"}
+
+
+def test_redirected_output_gets_signs_of_life(monkeypatch):
+    said, spoken = [], threading.Event()
+    monkeypatch.setattr(output, "_BEAT", 0.001)
+    monkeypatch.setattr(output, "print", lambda line, **_: (said.append(line), spoken.set()), raising=False)
+    with output.progress_bar("Planning"):
+        spoken.wait()
+    assert said[0] == "Planning: 0% after 0.001 s."
 
 
 def railsim_to(stdout, *args):

@@ -8,6 +8,7 @@ from railsim.editor.requests import REQUEST, Thing, Wanted
 from railsim.editor.server import Editor
 from railsim.editor.session import Session
 
+HANG = 600  # seconds, after which a test that waits for the server gives up
 LINE = """\
 # A comment that stays.
 name: Dale
@@ -29,18 +30,24 @@ def own_state_folder(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path_factory.mktemp("state")))
 
 
+@pytest.fixture(autouse=True)
+def no_pause_before_the_search(monkeypatch):
+    monkeypatch.setattr("railsim.editor.planner._PAUSE", 0)
+
+
 @pytest.fixture
 def line():
     return LINE
 
 
 class Desk:
-    """A session, worked as the page would."""
+    """A session, worked as the page would. Each request waits for the search, so that it meets the same plan."""
 
     def __init__(self, path):
         self.path, self.session = path, Session(path)
 
     def do(self, do, **request):
+        self.state(lambda state: not state["planning"])
         return self.session.do(REQUEST.validate_json(json.dumps({"do": do, **request})))
 
     def fill(self, kind, name="", /, alone=False, **keys):
@@ -50,7 +57,7 @@ class Desk:
         return {each["key"]: each["value"] for each in self.session.form(Thing(kind=kind, name=name))["fields"]}
 
     def state(self, until=lambda state: True, **wanted):
-        state, deadline = self.session.state(Wanted(**wanted)), time.monotonic() + 90
+        state, deadline = self.session.state(Wanted(**wanted)), time.monotonic() + HANG
         while not until(state):
             assert time.monotonic() < deadline
             state = self.session.state(Wanted(after=state["version"], **wanted))

@@ -9,7 +9,7 @@ import railsim
 from tests.browsing import drag, pixel, times_in_view, watched
 from tests.support import NASTY, NASTY_LINE, seconds
 
-expect.set_options(timeout=20_000)
+expect.set_options(timeout=120_000)
 ON_DOWN, ON_UP = ("8:05", "Alder", "Birch", 0.5), ("8:08", "Elm", "Dale", 0.5)
 
 

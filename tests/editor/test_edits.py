@@ -101,7 +101,8 @@ def test_a_new_train_on_an_imported_line_gets_the_usual_running_times(desk):
 
 
 @pytest.mark.parametrize(("km", "neighbours"), [("25", {"Marram", "Ferry"}), ("55", {"Lighthouse"})])
-def test_a_new_station_joins_the_line_where_its_position_is(desk, tmp_path, km, neighbours):
+def test_a_new_station_joins_the_line_where_its_position_is(desk, tmp_path, km, neighbours, monkeypatch):
+    monkeypatch.setattr("railsim.editor.planner._ROUNDS", ())
     own = desk(railsim.example("coast", tmp_path))
     own.fill("stations", name="Point", km=km, tracks="2")
     assert {b for a, b in own.scenario.section if a == "Point"} == neighbours

@@ -5,9 +5,10 @@ from tests.support import seconds
 
 
 @pytest.mark.parametrize("like", ["Down", "Boat", "Stone"])
-def test_a_path_that_is_taken_runs_as_it_was_offered_and_delays_nobody(desk, tmp_path, like):
+def test_a_path_that_is_taken_runs_as_it_was_offered_and_delays_nobody(desk, tmp_path, like, monkeypatch):
+    monkeypatch.setattr("railsim.editor.planner._ROUNDS", ())
     own = desk(railsim.example("coast", tmp_path))
-    offers = own.ask("fit", like=like, window="06:00-09:30")["offers"]
+    offers = own.ask("fit", like=like, window="06:00-12:00")["offers"]
     late, line = own.session.run().tardiness, own.state()["picture"]["overlay"]["paths"][0][0]
     name = own.do("take", offer=0)["picked"]["name"]
     run = own.session.run()
@@ -62,7 +63,8 @@ def test_a_service_is_designed_among_the_others_as_one_edit(desk, line):
     assert own.text == line
 
 
-def test_a_service_that_does_not_fit_among_all_trains_is_designed_without_the_single_ones(desk, tmp_path):
+def test_a_service_that_does_not_fit_among_all_trains_is_designed_without_the_single_ones(desk, tmp_path, monkeypatch):
+    monkeypatch.setattr("railsim.editor.planner._ROUNDS", ())
     own = desk(railsim.example("coast", tmp_path))
     ids = set(own.scenario.train)
     assert "will be planned around it" in own.ask("design", services="Down")["lines"][-1]

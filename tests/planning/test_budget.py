@@ -1,7 +1,5 @@
 """Limits on planning, by a clock that the test winds."""
 
-from itertools import count
-
 import pytest
 
 import railsim
@@ -9,12 +7,8 @@ from railsim.planning import methods
 from railsim.planning.budget import Budget
 from railsim.planning.exact import model
 from railsim.planning.exact.solver import any_plan, optimise
+from tests.clock import ticking
 from tests.support import case, example
-
-
-def ticking(step):
-    """A clock that moves on each time it is read."""
-    return count(1000, step).__next__
 
 
 def test_a_budget_counts_time_and_steps():

@@ -191,8 +191,3 @@ def test_with_nothing_late_it_says_so_without_a_trial(cli, monkeypatch):
     monkeypatch.setattr(Ranking, "compare", None)
     result = cli("invest", FAULTS / "on-time-shuttle.yaml", "--pick", 2)
     assert (result.status, "no train is late" in result.out, "--departure-delay" in result.out) == (0, True, True)
-
-
-def test_redirected_output_gets_signs_of_life(cli, monkeypatch):
-    monkeypatch.setattr("railsim.cli.output._BEAT", 0.001)
-    assert "Planning: 0% after 0.001 s." in cli("invest", FAULTS / "invest-negative-saving.yaml", "--workers", 1).err
