@@ -7,6 +7,7 @@ from itertools import count
 from ortools.sat.python import cp_model
 
 from railsim.planning.budget import Budget
+from railsim.studies import spread
 
 TICK = 0.003  # seconds for each look at the clock. A search looks twice for each batch of its steps
 
@@ -17,7 +18,10 @@ def ticking(step=TICK):
 
 
 def count_work_in_place_of_time(monkeypatch):
-    """Give each Budget a ticking clock of its own, and let CP-SAT count its deterministic seconds."""
+    """Give each Budget a ticking clock of its own, and let CP-SAT count its deterministic seconds.
+
+    Work goes to other processes only where a test asks for that, and not because the machine seems slow.
+    """
     start_budget = Budget.__post_init__
     solve = cp_model.CpSolver.solve
 
@@ -34,3 +38,4 @@ def count_work_in_place_of_time(monkeypatch):
 
     monkeypatch.setattr(Budget, "__post_init__", start_ticking)
     monkeypatch.setattr(cp_model.CpSolver, "solve", solve_for_work)
+    monkeypatch.setattr(spread, "WORTH_PROCESSES", math.inf)
