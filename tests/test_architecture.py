@@ -1,5 +1,4 @@
 import re
-import tomllib
 
 import railsim
 from tests.support import ROOT
@@ -38,12 +37,6 @@ def test_the_judge_knows_nothing_of_how_a_scenario_is_planned_or_run():
         text = path.read_text("utf-8")
         assert set(re.findall(r"from railsim\.(?!results\.judging)([\w.]+)", text)) <= allowed, path
         assert not re.search(r"scenario\.(layout|problem)|\.(alone|least)\[", text), path
-
-
-def test_every_package_is_installed():
-    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
-    found = {".".join(path.parent.relative_to(ROOT).parts) for path in PACKAGE.rglob("__init__.py")}
-    assert set(listed) == found | {"railsim.scenarios"}
 
 
 def test_every_name_of_the_api_exists_and_is_known_to_type_checkers():

@@ -32,8 +32,8 @@ def draw(
 ) -> None:
     """Draw the time–distance diagram as SVG, PNG or PDF. Without --plan, it plans first."""
     from railsim.core.errors import one_of
-    from railsim.formats.common.values import time_window
     from railsim.formats.scenario.line_file import lacks_trains, read_network
+    from railsim.railway.spelling.values import time_window
     from railsim.report.corridors import corridors
     from railsim.report.pictures.paper import paper_named
 

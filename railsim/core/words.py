@@ -1,5 +1,7 @@
-"""Counts and lists of names, as messages and reports word them."""
+"""Names and counts, as files spell them and as messages word them."""
 
+import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 
@@ -25,3 +27,25 @@ def names_in(text: str, known: Sequence[str]) -> list[str]:
         names.append(joined[count - 1])
         del parts[:count]
     return names
+
+
+def shown(text: str) -> str:
+    """Text fit to quote in a message."""
+    return '"' + "".join(c if c.isprintable() else "?" for c in text[:60]) + ('…"' if len(text) > 60 else '"')
+
+
+def tidy(text: str) -> str:
+    """A name without stray spaces, and with its accents in one form."""
+    if text.isascii():
+        return text.strip()
+    return unicodedata.normalize("NFC", text.replace("\xa0", " ").replace("\u200b", "")).strip()
+
+
+def printable(text: str) -> bool:
+    """Joiners count, since Persian names and emoji need them."""
+    return text.replace("\u200c", "").replace("\u200d", "").isprintable()
+
+
+def key_of(text: str) -> str:
+    """A key or header, in any letter case and spacing."""
+    return re.sub(r"[\s_-]+", "_", tidy(text).lower())

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import platformdirs
 
+from railsim.core import limits
 from railsim.core.errors import InputError
-from railsim.formats.common import limits
 from railsim.formats.common.text import check_writable, read_bytes, read_text, replacing, write_text
 from railsim.formats.common.yaml_tree import quoted
 from railsim.formats.editing.draft import Draft

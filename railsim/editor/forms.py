@@ -5,13 +5,13 @@ from contextlib import suppress
 from typing import Any
 
 from railsim.core.errors import InputError, one_of
+from railsim.core.mistakes import Mistakes
 from railsim.editor.building import free_id, train_keys
 from railsim.editor.outcome import Outcome
 from railsim.editor.requests import Fill, Kind, Thing
 from railsim.editor.timing import entry_of, train_named
 from railsim.formats.common.entries import Entry as Schema
-from railsim.formats.common.values import clock_time
-from railsim.formats.common.yaml_tree import Mistakes, events_of, tree_of
+from railsim.formats.common.yaml_tree import events_of, tree_of
 from railsim.formats.editing.contents import Name
 from railsim.formats.editing.draft import Draft
 from railsim.formats.editing.keys import Entry, get, put
@@ -19,6 +19,7 @@ from railsim.formats.editing.rewriting import inline
 from railsim.formats.editing.timing import calendar_of
 from railsim.formats.scenario import schema
 from railsim.railway.changes import AT_STATIONS, ON_SECTIONS, candidates
+from railsim.railway.spelling.values import clock_time
 from railsim.studies.fit.new_train import new_train
 
 Json = dict[str, Any]

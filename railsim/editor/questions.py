@@ -6,13 +6,12 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from railsim.core import limits
 from railsim.core.errors import InputError, NoPlanError, one_of
 from railsim.core.words import listed
 from railsim.editor.building import build, free_id, train_keys
 from railsim.editor.outcome import Outcome
 from railsim.editor.requests import Thing
-from railsim.formats.common import limits
-from railsim.formats.common.values import duration, whole
 from railsim.formats.delay_spec import read_spec
 from railsim.formats.editing.draft import Draft
 from railsim.planning.budget import Budget
@@ -20,6 +19,7 @@ from railsim.railway.brief import Written
 from railsim.railway.changes import Change
 from railsim.railway.clock import span
 from railsim.railway.scenario import Scenario
+from railsim.railway.spelling.values import duration, whole
 from railsim.report import answers, summary
 from railsim.report.design import design_lines, design_tables
 from railsim.report.summary import Table

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
 
-from railsim.formats.common import limits
+from railsim.core import limits
 
 Seconds = Annotated[int, Field(ge=-limits.SECONDS, le=limits.SECONDS)]
 Time = Annotated[int, Field(ge=0, le=limits.SECONDS)]

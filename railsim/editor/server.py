@@ -20,11 +20,11 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
 
+from railsim.core import limits
 from railsim.core.errors import InputError, NoPlanError
 from railsim.editor.guard import Guard
 from railsim.editor.requests import REQUEST, Thing, Wanted
 from railsim.editor.session import Session
-from railsim.formats.common import limits
 from railsim.report.html import PAGE, page_text
 from railsim.results.run import Run
 from railsim.studies.outputs import save_picture

@@ -12,10 +12,10 @@ from railsim.editor.planner import Planner
 from railsim.editor.questions import Question
 from railsim.editor.requests import Ask, Delay, Plain, Request, Take, Thing, Wanted
 from railsim.editor.timing import train_named
-from railsim.formats.common.values import duration
 from railsim.formats.editing.draft import without_collection
 from railsim.railway.brief import Written
 from railsim.railway.clock import span
+from railsim.railway.spelling.values import duration
 from railsim.report import summary
 from railsim.results.run import Run
 from railsim.studies import running

@@ -3,13 +3,13 @@
 from railsim.core.errors import InputError, suggestion
 from railsim.editor.outcome import Outcome
 from railsim.editor.requests import Shift, Stay
-from railsim.formats.common.values import duration
 from railsim.formats.editing.draft import Draft
 from railsim.formats.editing.keys import get
 from railsim.formats.editing.spelling import moved
 from railsim.formats.editing.timing import calendar_of
 from railsim.railway.clock import span
 from railsim.railway.scenario import Scenario, Train
+from railsim.railway.spelling.values import duration
 from railsim.results.run import Run
 
 

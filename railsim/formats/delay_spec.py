@@ -3,9 +3,10 @@
 from pathlib import Path
 
 from railsim.core.errors import InputError, suggestion
-from railsim.formats.common.values import duration, shown
+from railsim.core.words import shown
 from railsim.formats.observed_delays import read_delays
 from railsim.railway.delays import SHAPES, Spec
+from railsim.railway.spelling.values import duration
 
 _FORMS = "5m, exp:5m, uniform:0..10m, lognormal:5m,3m or from:FILE.csv"
 

@@ -6,15 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from railsim.core import limits
 from railsim.core.errors import InputError
 from railsim.core.plain import plain
 from railsim.core.plan import Plan
 from railsim.core.problem import NEVER, Cost, Operation, Problem
-from railsim.core.words import counted
-from railsim.formats.common import limits
+from railsim.core.words import counted, key_of, shown
 from railsim.formats.common.json_document import LARGEST, Document, Where
-from railsim.formats.common.text import key_of
-from railsim.formats.common.values import shown
 from railsim.results.judging.judgement import Judgement
 from railsim.results.judging.solution import judge_solution
 

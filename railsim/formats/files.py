@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Mapping
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +11,9 @@ from railsim.core.jobshop import JobShop
 from railsim.core.plan import Orders, Plan
 from railsim.core.problem import Problem
 from railsim.formats import displib
-from railsim.formats.common.text import write_text
+from railsim.formats.common.text import File, write_text
 from railsim.railway.scenario import Scenario
 from railsim.results.run import Run, Subject
-
-File = str | PathLike[str]
 
 
 @checked

@@ -4,15 +4,15 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
+from railsim.core import limits
 from railsim.core.errors import InputError, suggestion
-from railsim.formats.common import limits
+from railsim.core.mistakes import Mistakes
+from railsim.core.words import shown, tidy
 from railsim.formats.common.cells import TimeCells, is_blank, read_header
 from railsim.formats.common.json_document import Document, Where
 from railsim.formats.common.table import Row, read_table
-from railsim.formats.common.text import tidy
-from railsim.formats.common.values import after, shown, whole, yes_or_no
-from railsim.formats.common.yaml_tree import Mistakes
 from railsim.railway.scenario import Scenario, Train
+from railsim.railway.spelling.values import after, whole, yes_or_no
 from railsim.results.judging.journeys import Given
 
 _COLUMNS = {"train", "station", "arrive", "depart", "track", "stopped", "signals", "line", "sequence", "date"}

@@ -13,9 +13,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from railsim.core.errors import InputError, suggestion
-from railsim.core.words import listed
+from railsim.core.words import listed, shown
 from railsim.formats.common.text import replacing
-from railsim.formats.common.values import shown
 from railsim.railway.clock import DAY, WEEKDAYS, running_clock
 from railsim.railway.scenario import Scenario
 from railsim.results.public import PublicTrain, public_trains

@@ -3,11 +3,11 @@
 import re
 from pathlib import Path
 
+from railsim.core import limits
 from railsim.core.jobshop import JobShop
-from railsim.formats.common import limits
+from railsim.core.mistakes import Mistakes
+from railsim.core.words import shown
 from railsim.formats.common.text import read_text
-from railsim.formats.common.values import shown
-from railsim.formats.common.yaml_tree import Mistakes
 
 
 def read_jobshop(path: Path) -> JobShop:

@@ -6,12 +6,13 @@ import unicodedata
 from pathlib import Path
 from typing import NamedTuple
 
+from railsim.core import limits
 from railsim.core.errors import InputError
-from railsim.formats.common import limits
+from railsim.core.mistakes import some_lines
+from railsim.core.words import shown
 from railsim.formats.common.named_files import looks_like
 from railsim.formats.common.table import Row, read_table
-from railsim.formats.common.values import duration, number, shown
-from railsim.formats.common.yaml_tree import some_lines
+from railsim.railway.spelling.values import duration, number
 
 _UNITS = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "sek", "sekunden"), ("seconds", 1.0)),

@@ -4,12 +4,14 @@ from pathlib import Path
 from typing import Annotated
 
 from railsim.core.errors import InputError, one_of, suggestion
+from railsim.core.mistakes import Mistakes
+from railsim.core.words import shown
 from railsim.formats.common.entries import Entry, Name, Read, scalar
-from railsim.formats.common.values import amount, shown
-from railsim.formats.common.yaml_tree import Mistakes, load
+from railsim.formats.common.yaml_tree import load
 from railsim.formats.scenario.schema import Pair, about
 from railsim.railway.changes import AT_STATIONS, KINDS, Change, changed
 from railsim.railway.scenario import Scenario
+from railsim.railway.spelling.values import amount
 
 
 def _cost(text: str) -> float:

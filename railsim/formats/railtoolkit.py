@@ -5,13 +5,15 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+from railsim.core import limits
 from railsim.core.errors import InputError, suggestion
-from railsim.formats.common import limits
+from railsim.core.mistakes import Mistakes
+from railsim.core.words import shown
 from railsim.formats.common.named_files import looks_like
-from railsim.formats.common.values import number, shown
-from railsim.formats.common.yaml_tree import Map, Mistakes, Seq, line_of, load
+from railsim.formats.common.yaml_tree import Map, Seq, line_of, load
 from railsim.railway.physics.profile import Profile
 from railsim.railway.physics.stock import KINDS, POWERED, Dynamics, Vehicle, formation
+from railsim.railway.spelling.values import number
 
 _STOCK = r"railtoolkit\.org/schema/rolling-stock|\bvehicle_type\"?\s*:|\bformation\"?\s*:"
 _PATH = r"railtoolkit\.org/schema/running-path|\bcharacteristic_sections\"?\s*:"

@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
+from railsim.core import limits
 from railsim.core.errors import InputError
-from railsim.formats.common import limits
 from railsim.formats.common.json_document import Document
 from railsim.results.difference import Record
 from railsim.results.meets import Meet

@@ -11,7 +11,7 @@ from rich.cells import cell_len
 
 from railsim.formats.common.table import write_table
 from railsim.formats.common.text import replacing
-from railsim.formats.common.values import clock_time
+from railsim.railway.spelling.values import clock_time
 from railsim.results.sheet import Passing, Remark, Row, Sheet, Time, text_of
 
 _MOST_COLUMNS = 16_000  # a spreadsheet has 16,384

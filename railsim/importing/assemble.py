@@ -6,10 +6,9 @@ from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
+from railsim.core import limits
 from railsim.core.errors import InputError
 from railsim.core.words import counted
-from railsim.formats.common import limits
-from railsim.formats.common.values import Duration, seconds_in
 from railsim.formats.scenario.writer import scenario_text
 from railsim.importing.closures import closures_of
 from railsim.importing.given_line import GivenLine
@@ -25,6 +24,7 @@ from railsim.importing.trains import StopCosts, named, of_this_day, train_of
 from railsim.importing.transfers import connections_of
 from railsim.importing.trips import Published, Trip, clean_name
 from railsim.railway.scenario import Scenario, Train
+from railsim.railway.spelling.values import Duration, seconds_in
 
 _GUESSES = (
     "A timetable does not say where the loops, the double track and the signals are. Each `guess` is the least on "

@@ -6,17 +6,18 @@ from itertools import pairwise
 from pathlib import Path
 from unicodedata import normalize
 
+from railsim.core import limits
 from railsim.core.arguments import checked
 from railsim.core.errors import InputError
-from railsim.formats.common import limits
+from railsim.core.mistakes import Mistakes
+from railsim.core.words import shown
 from railsim.formats.common.cells import PASSES, TimeCells, is_blank, is_hhmm, looks_like_time, meaning, read_header
 from railsim.formats.common.table import Row, read_table
-from railsim.formats.common.values import Duration, after, amount, shown
-from railsim.formats.common.yaml_tree import Mistakes
 from railsim.importing.assemble import Imported, assemble
 from railsim.importing.trips import Published, Timing, Trip, clean_name, merged
 from railsim.importing.working_table import heads_a_table, is_working_table, read_working_table
 from railsim.railway.clock import DAY, MILE, Notation, clock
+from railsim.railway.spelling.values import Duration, after, amount
 
 _COLUMNS = {"train", "station", "arrive", "depart", "km", "miles", "date", "class", "track", "sequence"}
 _DISTANCES = "km", "miles"

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from railsim.formats.common import limits
-from railsim.formats.common.text import printable, tidy
+from railsim.core import limits
+from railsim.core.words import printable, tidy
 from railsim.importing.account import Account
 from railsim.railway.clock import Notation
 from railsim.railway.globe import Location

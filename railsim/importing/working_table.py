@@ -5,16 +5,17 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
+from railsim.core import limits
 from railsim.core.errors import InputError
-from railsim.formats.common import limits
+from railsim.core.mistakes import Mistakes
+from railsim.core.words import shown
 from railsim.formats.common.cells import is_blank, is_hhmm, looks_like_time
-from railsim.formats.common.days import Dated, next_such_time
 from railsim.formats.common.table import Row
-from railsim.formats.common.units import measure, miles_as_km
-from railsim.formats.common.values import clock_time, shown
-from railsim.formats.common.yaml_tree import Mistakes
 from railsim.importing.trips import Published, Timing, Trip, clean_name, merged
 from railsim.railway.clock import DAY, WEEKDAYS, Notation, clock
+from railsim.railway.spelling.days import Dated, next_such_time
+from railsim.railway.spelling.units import measure, miles_as_km
+from railsim.railway.spelling.values import clock_time
 from railsim.results.sheet import ARRIVE, BEGINS, CLASS, DAY_OF, DEPART, NEXT, TRACK, corner
 
 _CORNERS = {tuple(word.lower() for word in corner(unit)) for unit in ("km", "miles")}

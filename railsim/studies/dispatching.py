@@ -12,9 +12,9 @@ from railsim.core.errors import InputError, NoPlanError, one_of
 from railsim.core.plan import Plan
 from railsim.core.problem import Problem
 from railsim.core.timetable import Timetable
-from railsim.formats.common.values import duration, spelled
 from railsim.planning.budget import Budget
 from railsim.planning.search.driver import Search
+from railsim.railway.spelling.values import duration, spelled
 from railsim.simulation.engine import simulate
 from railsim.simulation.first_come import FirstCome
 from railsim.simulation.keep_order import KeepOrder

@@ -6,8 +6,7 @@ from railsim.core.arguments import checked
 from railsim.core.errors import InputError, one_of
 from railsim.core.plan import Orders, Plan
 from railsim.formats import displib
-from railsim.formats.common.text import write_text
-from railsim.formats.files import File
+from railsim.formats.common.text import File, write_text
 from railsim.railway.scenario import Scenario
 from railsim.results.run import LineRun, Run, Subject
 

@@ -6,12 +6,12 @@ from dataclasses import replace
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
+from railsim.core import limits
 from railsim.core.arguments import checked
 from railsim.core.errors import InputError
 from railsim.core.jobshop import JobShop
-from railsim.formats.common import limits
-from railsim.formats.common.values import Duration, seconds_in
 from railsim.railway.scenario import Scenario, Section, Station, Stop, Train, any_length
+from railsim.railway.spelling.values import Duration, seconds_in
 
 
 class _Class(NamedTuple):

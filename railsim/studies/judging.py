@@ -4,10 +4,10 @@ from pathlib import Path
 
 from railsim.core.arguments import checked
 from railsim.core.errors import InputError
+from railsim.core.words import key_of
 from railsim.formats import displib, given_timetable
 from railsim.formats.common.json_document import Document
-from railsim.formats.common.text import key_of
-from railsim.formats.files import File
+from railsim.formats.common.text import File
 from railsim.railway.scenario import Scenario
 from railsim.results.judging.judgement import Judgement
 from railsim.results.judging.timetable import judge_timetable

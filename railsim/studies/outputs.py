@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 from railsim.core.arguments import checked
 from railsim.formats.common.table import write_table
-from railsim.formats.common.text import replacing, write_text
-from railsim.formats.common.values import time_window
+from railsim.formats.common.text import File, replacing, write_text
 from railsim.formats.displib import solution_text
-from railsim.formats.files import File, write_plan
+from railsim.formats.files import write_plan
 from railsim.formats.scenario.writer import scenario_text, seen_from
 from railsim.formats.timetable_csv import timetable_rows
 from railsim.railway.clock import Notation
 from railsim.railway.scenario import Scenario
+from railsim.railway.spelling.values import time_window
 from railsim.results.compression import Capacity
 from railsim.results.conflicts import Check
 from railsim.results.design import Design

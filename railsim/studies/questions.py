@@ -3,8 +3,8 @@
 from railsim.core.arguments import checked
 from railsim.core.errors import CannotRunError, InputError
 from railsim.core.plan import Orders, Plan
-from railsim.formats.common.values import time_window
 from railsim.railway.scenario import Scenario
+from railsim.railway.spelling.values import time_window
 from railsim.results.compression import Capacity, Window, capacity_of
 from railsim.results.run import Run, Subject
 from railsim.studies import running

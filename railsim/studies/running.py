@@ -19,7 +19,7 @@ from railsim.core.kernel_cache import compiling_beside
 from railsim.core.plan import Orders, Plan, Source
 from railsim.core.problem import Problem
 from railsim.core.timetable import Timetable
-from railsim.formats.common.values import Duration, duration, shown, spelled
+from railsim.core.words import shown
 from railsim.planning import repair as repairing
 from railsim.planning.budget import Budget, seconds_for
 from railsim.planning.cores import all_cores
@@ -30,6 +30,7 @@ from railsim.planning.nearest import nearest
 from railsim.planning.own_line import on_own_lines
 from railsim.planning.stops import without_idle_stops
 from railsim.planning.tracks import with_usual_tracks
+from railsim.railway.spelling.values import Duration, duration, spelled
 from railsim.results.run import Run, Subject
 from railsim.simulation import engine, witness
 from railsim.simulation.completion import Completion

@@ -4,11 +4,10 @@ from pathlib import Path
 
 from railsim.core.arguments import checked
 from railsim.core.errors import CannotRunError, InputError, suggestion
-from railsim.formats.common.text import replacing
-from railsim.formats.common.values import Duration, seconds_in
-from railsim.formats.files import File
+from railsim.formats.common.text import File, replacing
 from railsim.formats.workbook import write_csv, write_workbook
 from railsim.railway.scenario import Scenario
+from railsim.railway.spelling.values import Duration, seconds_in
 from railsim.report.public_timetable import public_sheets
 from railsim.report.working_timetable import WorkingTimetable
 from railsim.results.run import LineRun, Run, Subject

@@ -3,7 +3,7 @@ import zipfile
 import pytest
 
 import railsim
-from railsim.formats.common import limits
+from railsim.core import limits
 from tests.support import seconds
 
 # An invented line A–B–C with a branch B–D. Stations are 0.1° of latitude, or 11.1 km, apart.

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import railsim
+from railsim.core.mistakes import Mistakes
 from railsim.formats.common.table import Row
-from railsim.formats.common.yaml_tree import Mistakes
 from railsim.importing.trips import Published
 from railsim.importing.working_table import read_working_table
 from railsim.results.sheet import text_of

@@ -3,14 +3,14 @@
 import re
 from typing import NamedTuple
 
+from railsim.core import limits
 from railsim.core.errors import InputError
-from railsim.formats.common import limits
+from railsim.core.mistakes import Mistakes
+from railsim.core.words import key_of, shown
 from railsim.formats.common.dates import ISO, Dates
 from railsim.formats.common.table import Row
-from railsim.formats.common.text import key_of
-from railsim.formats.common.values import clock_time, hhmm_time, number, shown
-from railsim.formats.common.yaml_tree import Mistakes
 from railsim.railway.clock import DAY, clock
+from railsim.railway.spelling.values import clock_time, hhmm_time, number
 
 _WORDS = {
     "train": "train trains train_id train_no train_number train_name id trip trip_id service number no",

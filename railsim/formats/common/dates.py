@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 
 from railsim.core.errors import InputError
-from railsim.formats.common.values import shown
+from railsim.core.words import shown
 
 ISO = re.compile(r"\d{4}-\d\d-\d\d")
 _PLAIN = (

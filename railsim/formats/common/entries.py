@@ -7,11 +7,11 @@ from typing import Annotated, Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, TypeAdapter, ValidationError, WithJsonSchema
 
+from railsim.core import limits
 from railsim.core.errors import InputError, suggestion
-from railsim.formats.common import limits
-from railsim.formats.common.text import key_of, printable
-from railsim.formats.common.values import shown
-from railsim.formats.common.yaml_tree import Map, Mistakes, Seq, line_of
+from railsim.core.mistakes import Mistakes
+from railsim.core.words import key_of, printable, shown
+from railsim.formats.common.yaml_tree import Map, Seq, line_of
 
 
 def one_value(value: Any) -> str:

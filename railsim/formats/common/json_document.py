@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from railsim.core.errors import InputError, suggestion
-from railsim.formats.common.text import key_of, read_text
-from railsim.formats.common.values import shown
+from railsim.core.words import key_of, shown
+from railsim.formats.common.text import read_text
 
 Where = tuple[str | int, ...]
 LARGEST = 2**32

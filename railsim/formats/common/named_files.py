@@ -4,8 +4,8 @@ import os
 import re
 from pathlib import Path
 
+from railsim.core import limits
 from railsim.core.errors import InputError
-from railsim.formats.common import limits
 from railsim.formats.common.text import read_bytes
 
 

@@ -12,10 +12,10 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from railsim.core import limits
 from railsim.core.errors import InputError, one_of
-from railsim.formats.common import limits
-from railsim.formats.common.text import read_bytes, read_text, replacing, tidy
-from railsim.formats.common.values import shown
+from railsim.core.words import shown, tidy
+from railsim.formats.common.text import read_bytes, read_text, replacing
 from railsim.railway.clock import running_clock
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")

@@ -12,9 +12,10 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from railsim.core import limits
 from railsim.core.errors import InputError
-from railsim.formats.common import limits
 
+File = str | os.PathLike[str]
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -136,23 +137,6 @@ def _oddness(words: list[bytes], encoding: str) -> float:
             latin += "".join(foreign).lower()
             odd += 2 if len(foreign) == len(text) > 3 else 0
     return odd + min(sum(c not in alphabet for c in latin) for alphabet in _ALPHABETS)
-
-
-def tidy(text: str) -> str:
-    """A name without stray spaces, and with its accents in one form."""
-    if text.isascii():
-        return text.strip()
-    return unicodedata.normalize("NFC", text.replace("\xa0", " ").replace("\u200b", "")).strip()
-
-
-def printable(text: str) -> bool:
-    """Joiners count, since Persian names and emoji need them."""
-    return text.replace("\u200c", "").replace("\u200d", "").isprintable()
-
-
-def key_of(text: str) -> str:
-    """A key or header, in any letter case and spacing."""
-    return re.sub(r"[\s_-]+", "_", tidy(text).lower())
 
 
 def refuse_overwrite(targets: Iterable[Path], inputs: Iterable[Path | None]) -> None:

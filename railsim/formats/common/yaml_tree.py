@@ -1,7 +1,6 @@
 """YAML as plain text, lists and mappings that know their lines. Nothing in a file is ever run or converted."""
 
 import itertools
-import logging
 import re
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
@@ -10,10 +9,10 @@ from typing import Any
 
 import yaml
 
-from railsim.core.errors import InputError
-from railsim.formats.common import limits
-from railsim.formats.common.text import read_text, tidy
-from railsim.formats.common.values import shown
+from railsim.core import limits
+from railsim.core.mistakes import Mistakes
+from railsim.core.words import shown, tidy
+from railsim.formats.common.text import read_text
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _PLAIN_TAGS = {None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "map", "seq"))}
@@ -31,56 +30,6 @@ class Seq(list[Any]):
 
     line = 1
     lines: list[int]
-
-
-class Mistakes:
-    """Collects what is wrong with one file, so that all of it can be reported at once."""
-
-    def __init__(self, file: Path | str, quiet: bool = False) -> None:
-        """If `quiet`, warnings are only kept in `said`."""
-        self.file, self._quiet, self.said = file, quiet, list[str]()
-        self.count = 0  # of mistakes and warnings
-        self._found: dict[tuple[int, str], None] = {}
-        self._warnings: dict[str, dict[tuple[int, str], None]] = {}  # by kind
-
-    def add(self, line: int, cause: str) -> None:
-        self._found[line, cause] = None
-        self.count += 1
-        if len(self._found) >= limits.MISTAKES:
-            raise InputError(*self._error().mistakes, f"{self.file}: stopped after {limits.MISTAKES} mistakes.")
-
-    def warn(self, line: int, cause: str, kind: str = "") -> None:
-        """Note what is guessed or ignored. Of the warnings of one `kind`, the first is said and the rest counted."""
-        self._warnings.setdefault(kind or cause, {})[line, cause] = None
-        self.count += 1
-
-    def _say_warnings(self) -> None:
-        for (line, cause), *others in sorted(map(sorted, self._warnings.values())):
-            more = f" Likewise {len(others)} more, on {some_lines(number for number, _ in others)}." if others else ""
-            self.said.append(f"{self.file}:{line}: {cause}{more}")
-            if not self._quiet:
-                logging.getLogger("railsim").warning(self.said[-1])
-        self._warnings.clear()
-
-    def fatal(self, line: int, cause: str) -> InputError:
-        self.add(line, cause)
-        return self._error()
-
-    def raise_any(self) -> None:
-        """Raise the mistakes if there are any, and else say the warnings."""
-        if self._found:
-            raise self._error()
-        self._say_warnings()
-
-    def _error(self) -> InputError:
-        return InputError(*(f"{self.file}:{n}: {cause}" for n, cause in sorted(self._found, key=lambda m: m[0])))
-
-
-def some_lines(numbers: Iterable[int]) -> str:
-    """`line 4`, or `lines 4, 9, …`."""
-    lines = list(dict.fromkeys(map(str, numbers)))
-    shown = ", ".join([*lines[:8], "…"] if len(lines) > 8 else lines)
-    return f"lines {shown}" if len(lines) > 1 else f"line {shown}"
 
 
 def line_of(node: Any, *path: str | int) -> int:

@@ -7,8 +7,7 @@ from collections.abc import Iterator, Sequence
 from itertools import count, pairwise
 
 from railsim.core.errors import InputError, one_of, suggestion
-from railsim.formats.common.text import tidy
-from railsim.formats.common.values import shown
+from railsim.core.words import shown, tidy
 from railsim.formats.editing import stations, stops
 from railsim.formats.editing.keys import Entry, copied, get, part, put
 from railsim.formats.editing.timing import calendar_of, move, taken_out

@@ -9,21 +9,21 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
+from railsim.core import limits
 from railsim.core.arguments import checked
 from railsim.core.errors import InputError, one_of
-from railsim.formats.common import limits
-from railsim.formats.common.text import Encoding, decoded, read_bytes, replacing
-from railsim.formats.common.values import Duration, signed_seconds
-from railsim.formats.common.yaml_tree import Map, Mistakes, events_of, tree_of
+from railsim.core.mistakes import Mistakes
+from railsim.formats.common.text import Encoding, File, decoded, read_bytes, replacing
+from railsim.formats.common.yaml_tree import Map, events_of, tree_of
 from railsim.formats.editing import stops
 from railsim.formats.editing.contents import LISTS, Contents, Name
 from railsim.formats.editing.keys import Entry, copied, get
 from railsim.formats.editing.nodes import root_of
 from railsim.formats.editing.rewriting import block, rewritten
 from railsim.formats.editing.spelling import as_written
-from railsim.formats.files import File
 from railsim.formats.scenario.reader import Memory, scenario_from, with_source
 from railsim.railway.scenario import Scenario
+from railsim.railway.spelling.values import Duration, signed_seconds
 
 T = TypeVar("T")
 _MOST_STEPS = 10_000  # of one rewriting

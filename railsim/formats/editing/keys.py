@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from railsim.formats.common.text import key_of
+from railsim.core.words import key_of
 
 Entry = dict[str, Any]
 

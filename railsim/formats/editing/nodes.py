@@ -7,7 +7,7 @@ from typing import Any
 
 import yaml
 
-from railsim.formats.common.text import tidy
+from railsim.core.words import tidy
 
 _PROPERTIES = re.compile(r"(?:[&!][^\s,\[\]{}]*\s*)*")  # an anchor and a tag
 

@@ -7,13 +7,13 @@ from numbers import Real
 from os import PathLike, fspath
 from typing import Any
 
+from railsim.core import limits
 from railsim.core.errors import InputError
-from railsim.formats.common import limits
-from railsim.formats.common.days import Dated, OnWeekday, split_day
+from railsim.core.words import tidy
 from railsim.formats.common.entries import Calendar
-from railsim.formats.common.text import tidy
-from railsim.formats.common.values import clock_time
 from railsim.railway.clock import DAY, Notation, running_clock, span
+from railsim.railway.spelling.days import Dated, OnWeekday, split_day
+from railsim.railway.spelling.values import clock_time
 
 
 def as_written(value: Any, depth: int = 0) -> Any:

@@ -6,10 +6,10 @@ from itertools import pairwise
 from typing import Any
 
 from railsim.core.errors import InputError
-from railsim.formats.common.units import measure
-from railsim.formats.common.values import duration, number
 from railsim.formats.editing.keys import Entry, copied, get, put
 from railsim.railway.clock import span
+from railsim.railway.spelling.units import measure
+from railsim.railway.spelling.values import duration, number
 
 
 def rename(data: Entry, old: str, new: str) -> None:

@@ -3,8 +3,8 @@
 from typing import Any
 
 from railsim.core.errors import InputError, suggestion
+from railsim.core.words import key_of
 from railsim.formats.common.entries import Calendar
-from railsim.formats.common.text import key_of
 from railsim.formats.editing.keys import Entry, get, put
 from railsim.formats.editing.spelling import moved
 from railsim.railway.scenario import Train

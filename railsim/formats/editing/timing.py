@@ -2,8 +2,9 @@
 
 import re
 
+from railsim.core.mistakes import Mistakes
 from railsim.formats.common.entries import Calendar, Read
-from railsim.formats.common.yaml_tree import Mistakes, located
+from railsim.formats.common.yaml_tree import located
 from railsim.formats.editing.keys import Entry, copied, get, put
 from railsim.formats.editing.spelling import moved
 from railsim.formats.scenario.closures import closed_spans

@@ -4,9 +4,10 @@ from collections import Counter
 from pathlib import Path
 
 from railsim.core.jobshop import JobShop
+from railsim.core.mistakes import Mistakes
 from railsim.core.plan import Orders, Plan
 from railsim.formats.common.entries import Entry, Name, Read
-from railsim.formats.common.yaml_tree import Mistakes, flow, load
+from railsim.formats.common.yaml_tree import flow, load
 
 
 class _PlanFile(Entry):

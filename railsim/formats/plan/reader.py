@@ -9,16 +9,18 @@ from typing import Annotated, Any
 
 from pydantic import Field, PlainValidator
 
+from railsim.core import limits
 from railsim.core.errors import InputError, suggestion
+from railsim.core.mistakes import Mistakes
 from railsim.core.plan import Orders
-from railsim.formats.common import limits
+from railsim.core.words import shown
 from railsim.formats.common.entries import Entry, Name, Read
-from railsim.formats.common.values import shown, whole
-from railsim.formats.common.yaml_tree import Mistakes, load
+from railsim.formats.common.yaml_tree import load
 from railsim.formats.scenario.schema import Count, Pair
 from railsim.railway.places import Block
 from railsim.railway.roles import Detour, Visit
 from railsim.railway.scenario import Hop, Scenario, Section, Station
+from railsim.railway.spelling.values import whole
 
 _MOST_READINGS = 64
 Turns = list[tuple[int, int]]  # resources, each with the operation that stands for the train in its order

@@ -3,14 +3,14 @@
 from itertools import pairwise
 from typing import NamedTuple
 
-from railsim.formats.common import limits
-from railsim.formats.common.days import Dated, next_such_time
+from railsim.core import limits
 from railsim.formats.common.entries import Read
 from railsim.formats.scenario.doubts import doubt_closure, on_its_day
 from railsim.formats.scenario.network import NetworkReader
 from railsim.formats.scenario.repeats import first_time, occurrences
 from railsim.formats.scenario.schema import ClosureEntry, ScenarioFile
 from railsim.railway.scenario import ClosedLine, ClosedTrack, Section, SlowOrder, TrackWork, Train
+from railsim.railway.spelling.days import Dated, next_such_time
 
 
 class Works(NamedTuple):

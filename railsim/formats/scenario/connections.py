@@ -3,10 +3,10 @@
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping
 
+from railsim.core import limits
 from railsim.core.errors import suggestion
-from railsim.formats.common import limits
+from railsim.core.words import shown
 from railsim.formats.common.entries import Read
-from railsim.formats.common.values import shown
 from railsim.formats.scenario.network import NetworkReader
 from railsim.formats.scenario.schema import ConnectionEntry
 from railsim.railway.clock import span

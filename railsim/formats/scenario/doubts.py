@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any
 
-from railsim.formats.common.days import Dated, next_such_time
 from railsim.formats.common.entries import Read
-from railsim.formats.common.values import after
 from railsim.formats.scenario.schema import ClosureEntry, StationEntry, TrainEntry
 from railsim.railway.clock import DAY, clock, span
 from railsim.railway.scenario import Section, Station, Train
+from railsim.railway.spelling.days import Dated, next_such_time
+from railsim.railway.spelling.values import after
 
 _QUIET = 3 * 3600  # without a departure, between the end of one day's traffic and the start of the next
 SMALL_HOURS = 4 * 3600

@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 from railsim.core.errors import InputError
+from railsim.core.mistakes import Mistakes
 from railsim.formats.common.entries import Read
-from railsim.formats.common.yaml_tree import Mistakes, located
+from railsim.formats.common.yaml_tree import located
 from railsim.formats.scenario.network import NetworkReader
 from railsim.formats.scenario.running import Running, setting
 from railsim.formats.scenario.schema import TrainEntry

@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
+from railsim.core.mistakes import Mistakes
+from railsim.core.words import key_of
 from railsim.formats.common.entries import Read
-from railsim.formats.common.text import key_of
-from railsim.formats.common.yaml_tree import Mistakes, load
+from railsim.formats.common.yaml_tree import load
 from railsim.formats.scenario.network import NetworkReader
 from railsim.formats.scenario.schema import ScenarioFile
 from railsim.railway.clock import Notation

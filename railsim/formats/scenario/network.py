@@ -6,10 +6,10 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from railsim.core import limits
 from railsim.core.errors import suggestion
-from railsim.formats.common import limits
+from railsim.core.words import shown
 from railsim.formats.common.entries import Read
-from railsim.formats.common.values import shown
 from railsim.formats.scenario.doubts import doubt_station, jumps_in_km
 from railsim.formats.scenario.schema import DefaultsEntry, ScenarioFile, SectionEntry, StationEntry
 from railsim.railway.globe import Location

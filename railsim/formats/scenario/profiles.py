@@ -5,13 +5,14 @@ import re
 from pathlib import Path
 from typing import Any
 
+from railsim.core import limits
 from railsim.core.errors import InputError
-from railsim.formats.common import limits
+from railsim.core.mistakes import Mistakes
+from railsim.core.words import shown
 from railsim.formats.common.entries import Read
 from railsim.formats.common.named_files import looks_like
 from railsim.formats.common.table import Row, read_table
-from railsim.formats.common.values import shown
-from railsim.formats.common.yaml_tree import Map, Mistakes
+from railsim.formats.common.yaml_tree import Map
 from railsim.formats.railtoolkit import is_running_path, read_running_path
 from railsim.formats.scenario.schema import ProfileRow
 from railsim.railway.physics.profile import Profile

@@ -5,13 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from railsim.core import limits
 from railsim.core.errors import InputError, suggestion
-from railsim.formats.common import limits
-from railsim.formats.common.days import OnWeekday, next_such_time
+from railsim.core.mistakes import Mistakes
+from railsim.core.words import shown
 from railsim.formats.common.entries import Calendar, Read
 from railsim.formats.common.text import decoded, read_bytes
-from railsim.formats.common.values import shown
-from railsim.formats.common.yaml_tree import Map, Mistakes, load
+from railsim.formats.common.yaml_tree import Map, load
 from railsim.formats.delay_spec import with_observations
 from railsim.formats.scenario.closures import read_closures
 from railsim.formats.scenario.connections import check_circle, read_connections
@@ -37,6 +37,7 @@ from railsim.railway.clock import Notation
 from railsim.railway.delays import KINDS, Disturbance
 from railsim.railway.scenario import Scenario, Train
 from railsim.railway.slow_orders import slowed
+from railsim.railway.spelling.days import OnWeekday, next_such_time
 
 
 class Memory:

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from railsim.formats.common import limits
-from railsim.formats.common.days import Dated, next_such_time
+from railsim.core import limits
 from railsim.formats.common.entries import Read
 from railsim.formats.scenario.schema import RepeatEntry
 from railsim.railway.clock import DAY, clock
+from railsim.railway.spelling.days import Dated, next_such_time
 
 
 def first_time(entry: Read[Any], key: str, time: int) -> int:

@@ -6,15 +6,17 @@ from typing import Annotated, Any, ClassVar, cast
 
 from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo
 
+from railsim.core import limits
 from railsim.core.errors import InputError, one_of
-from railsim.formats.common import limits, values
-from railsim.formats.common.days import Dated, days_of, weekday
+from railsim.core.words import shown
 from railsim.formats.common.entries import Entry, Name, one_value, scalar, schema
-from railsim.formats.common.units import measure, miles_as_km
 from railsim.formats.delay_spec import read_range, read_spec
 from railsim.railway.clock import DAY, clock
 from railsim.railway.delays import Spec
 from railsim.railway.scenario import any_length
+from railsim.railway.spelling import values
+from railsim.railway.spelling.days import Dated, days_of, weekday
+from railsim.railway.spelling.units import measure, miles_as_km
 
 _CLOCKS = ["hhmm", "minutes"]
 _HHMM = " For hours and minutes, write `clock: hhmm` at the top of the file."
@@ -70,7 +72,7 @@ def _clock_range(given: Any, info: ValidationInfo) -> int:
     if isinstance(start, Dated) and not isinstance(end, Dated):
         end = type(start)(start - start % DAY + end)
     if end < start:
-        raise InputError(f"the range {values.shown(given)} ends before it begins. After midnight, write 24:30.")
+        raise InputError(f"the range {shown(given)} ends before it begins. After midnight, write 24:30.")
     entry.play[key] = end - start
     return start if key == "depart" else end
 
@@ -111,7 +113,7 @@ def _color(text: str) -> str:
         from matplotlib.colors import is_color_like, to_hex
 
         if not is_color_like(text.lower()):
-            raise InputError(f'{values.shown(text)} is not a colour such as teal or "#0072b2".')
+            raise InputError(f'{shown(text)} is not a colour such as teal or "#0072b2".')
         return to_hex(text.lower())
     return text
 
@@ -119,23 +121,23 @@ def _color(text: str) -> str:
 def _share(text: str) -> float:
     share = values.number(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
     if not 0 <= share <= 1:
-        raise InputError(f"{values.shown(text)} is not a chance from 0 to 1.")
+        raise InputError(f"{shown(text)} is not a chance from 0 to 1.")
     return share
 
 
 def _margin(text: str) -> float:
     share = values.number(text.removesuffix("%")) / 100
     if share and not text.endswith("%"):
-        raise InputError(f"{values.shown(text)} is ambiguous: write a percentage, such as 5%.")
+        raise InputError(f"{shown(text)} is ambiguous: write a percentage, such as 5%.")
     if not 0 <= share <= 10:
-        raise InputError(f"{values.shown(text)} must be from 0% to 1000%.")
+        raise InputError(f"{shown(text)} must be from 0% to 1000%.")
     return share
 
 
 def _rate(text: str) -> float:
     rate = values.number(re.sub(r"\s*m/s(\^?2|²)$", "", text))
     if not 0.001 <= rate <= 10:
-        raise InputError(f"{values.shown(text)} must be from 0.001 to 10 m/s².")
+        raise InputError(f"{shown(text)} must be from 0.001 to 10 m/s².")
     return rate
 
 
@@ -146,14 +148,14 @@ def _gradient(text: str) -> float:
     else:
         value = values.number(text.rstrip("%‰ ")) * (10 if text.endswith("%") else 1)
     if abs(value) > limits.GRADIENT:
-        raise InputError(f"{values.shown(text)} is steeper than the limit of {limits.GRADIENT} per mille.")
+        raise InputError(f"{shown(text)} is steeper than the limit of {limits.GRADIENT} per mille.")
     return value
 
 
 def _degrees(most: int) -> PlainValidator:
     def convert(text: str) -> float:
         if abs(value := values.number(text.removesuffix("°"))) > most:
-            raise InputError(f"{values.shown(text)} must be from -{most} to {most} degrees.")
+            raise InputError(f"{shown(text)} must be from -{most} to {most} degrees.")
         return value
 
     return scalar(convert)

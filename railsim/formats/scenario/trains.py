@@ -4,11 +4,10 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from railsim.core import limits
 from railsim.core.errors import InputError, suggestion
-from railsim.formats.common import limits
-from railsim.formats.common.days import Dated
+from railsim.core.words import shown
 from railsim.formats.common.entries import Read
-from railsim.formats.common.values import after, shown
 from railsim.formats.scenario.doubts import doubt_train, on_its_day
 from railsim.formats.scenario.network import NetworkReader
 from railsim.formats.scenario.repeats import first_time
@@ -16,6 +15,8 @@ from railsim.formats.scenario.running import Running, Sources, setting
 from railsim.formats.scenario.schema import ClassEntry, StartEntry, TrainEntry
 from railsim.formats.scenario.stops import NO_DWELL, Pattern, read_stops
 from railsim.railway.scenario import Start, Stop, Train
+from railsim.railway.spelling.days import Dated
+from railsim.railway.spelling.values import after
 
 
 class Class(NamedTuple):

@@ -6,11 +6,12 @@ from itertools import dropwhile
 from typing import NamedTuple
 
 from railsim.core.errors import suggestion
+from railsim.core.words import shown
 from railsim.formats.common.entries import Read
-from railsim.formats.common.values import after, shown
 from railsim.formats.scenario.schema import TrainEntry
 from railsim.railway.clock import clock
 from railsim.railway.scenario import Train
+from railsim.railway.spelling.values import after
 
 
 class Group(NamedTuple):

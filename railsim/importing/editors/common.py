@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from railsim.core.errors import InputError, suggestion
-from railsim.formats.common.values import shown
+from railsim.core.words import shown
 from railsim.importing.account import Account, some
 from railsim.importing.trips import Timing
 from railsim.railway.clock import DAY, clock

@@ -5,10 +5,10 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from railsim.core import limits
 from railsim.core.errors import InputError
-from railsim.formats.common import limits
+from railsim.core.words import shown
 from railsim.formats.common.text import read_text
-from railsim.formats.common.values import shown
 
 
 @dataclass

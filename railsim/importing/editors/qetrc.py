@@ -8,11 +8,10 @@ from typing import Any
 
 import networkx
 
+from railsim.core import limits
 from railsim.core.arguments import checked
 from railsim.core.errors import InputError
-from railsim.formats.common import limits
 from railsim.formats.common.json_document import Where
-from railsim.formats.common.values import Duration
 from railsim.importing.account import Account, some
 from railsim.importing.assemble import Imported, assemble
 from railsim.importing.editors.common import chosen, running_on, say_unused
@@ -20,6 +19,7 @@ from railsim.importing.editors.qetrc_lines import QetrcFile, RailLine, text_of
 from railsim.importing.inference.network import shortest
 from railsim.importing.trips import Published, Timing, Trip, clean_name, merged, shifted
 from railsim.railway.clock import DAY
+from railsim.railway.spelling.values import Duration
 
 
 @checked

@@ -7,14 +7,15 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from railsim.formats.common import limits
+from railsim.core import limits
+from railsim.core.words import shown
 from railsim.formats.common.json_document import Document, Where
-from railsim.formats.common.values import clock_time, shown
 from railsim.importing.account import Account
 from railsim.importing.editors.common import chosen
 from railsim.importing.trips import Window, clean_name
 from railsim.railway.clock import DAY
 from railsim.railway.scenario import Hop
+from railsim.railway.spelling.values import clock_time
 
 _DOWN_ONLY, _UP_ONLY = 1, 2  # values of a station's `direction`
 

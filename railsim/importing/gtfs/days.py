@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import groupby
 
 from railsim.core.errors import InputError
-from railsim.formats.common.values import shown
+from railsim.core.words import shown
 from railsim.importing.gtfs.feed import Feed
 
 _WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"

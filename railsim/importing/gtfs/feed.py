@@ -9,11 +9,11 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, TypeVar
 
+from railsim.core import limits
 from railsim.core.errors import InputError
-from railsim.formats.common import limits
+from railsim.core.words import key_of, shown
 from railsim.formats.common.table import delimiter_of
-from railsim.formats.common.text import encoding_of, key_of
-from railsim.formats.common.values import shown
+from railsim.formats.common.text import encoding_of
 from railsim.importing.account import some
 
 T = TypeVar("T")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from railsim.core.arguments import checked
 from railsim.core.errors import InputError
-from railsim.formats.common.values import Duration, shown
+from railsim.core.words import shown
 from railsim.importing.account import Account
 from railsim.importing.assemble import Imported, assemble
 from railsim.importing.gtfs.days import ServiceDays, read_date
@@ -19,6 +19,7 @@ from railsim.importing.gtfs.transfers import timed_transfers
 from railsim.importing.gtfs.vehicles import linked_trips, with_vehicles
 from railsim.importing.gtfs.zones import Zones
 from railsim.importing.trips import Published, Transfer, Trip, clean_name, shifted
+from railsim.railway.spelling.values import Duration
 
 _EARLIER_DAYS = {1: "day before", 2: "2 days before"}  # whose trains may still be running
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from railsim.core.errors import InputError, suggestion
-from railsim.formats.common.values import shown
+from railsim.core.words import shown
 from railsim.importing.account import Account
 from railsim.importing.gtfs.feed import Feed
 from railsim.importing.trips import LONGEST_ID, clean_name

@@ -6,11 +6,12 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from railsim.core.errors import InputError
-from railsim.formats.common.values import number, shown
+from railsim.core.words import shown
 from railsim.importing.account import Account
 from railsim.importing.gtfs.feed import Feed
 from railsim.importing.trips import PLATFORM, clean_name, unique
 from railsim.railway.globe import Location, great_circle
+from railsim.railway.spelling.values import number
 
 _SAME_PLACE = 0.6  # km between platforms of one name
 

@@ -5,14 +5,15 @@ from collections.abc import Collection, Iterator
 from functools import cache
 from typing import NamedTuple
 
+from railsim.core import limits
 from railsim.core.errors import InputError
-from railsim.formats.common import limits
-from railsim.formats.common.values import after, clock_time, number, shown, whole
+from railsim.core.words import shown
 from railsim.importing.account import Account
 from railsim.importing.gtfs.feed import Feed
 from railsim.importing.gtfs.stops import Stations
 from railsim.importing.trips import Timing, Trip, merged, shifted
 from railsim.railway.clock import clock
+from railsim.railway.spelling.values import after, clock_time, number, whole
 
 
 class StopTime(NamedTuple):

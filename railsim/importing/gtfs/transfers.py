@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from railsim.formats.common.values import whole
 from railsim.importing.gtfs.feed import Feed
 from railsim.importing.gtfs.routes import Listed
 from railsim.importing.trips import Transfer, Trip
+from railsim.railway.spelling.values import whole
 
 _TIMED = "1"  # of `transfer_type`: the departing vehicle is expected to wait for the arriving one
 _COLUMNS = "transfer_type from_stop_id to_stop_id from_route_id from_trip_id to_route_id to_trip_id min_transfer_time"

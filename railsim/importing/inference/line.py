@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import networkx
 
+from railsim.core import limits
 from railsim.core.words import counted, listed
-from railsim.formats.common import limits
 from railsim.importing.inference.doubts import doubt_shape
 from railsim.importing.inference.infrastructure import Infrastructure, infer
 from railsim.importing.inference.leeway import Leeway, Pace

@@ -5,10 +5,10 @@ import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from railsim.core import limits
 from railsim.core.arguments import checked
 from railsim.core.errors import InputError
 from railsim.core.words import counted, names_in
-from railsim.formats.common import limits
 from railsim.importing.assemble import Imported
 from railsim.importing.osm import CREDIT
 from railsim.importing.osm.line import Line

@@ -15,8 +15,8 @@ from typing import IO, Any, NamedTuple
 
 import osmium
 
+from railsim.core import limits
 from railsim.core.errors import InputError
-from railsim.formats.common import limits
 from railsim.formats.common.text import decoded
 from railsim.railway.globe import Location
 

@@ -7,9 +7,9 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from railsim.core.errors import InputError
-from railsim.formats.common.units import measure
 from railsim.importing.osm.tracks import Edge, Tracks
 from railsim.importing.osm.way import Way
+from railsim.railway.spelling.units import measure
 
 _USUAL = {"narrow_gauge": "40", "preserved": "40", "rail": "80"}  # km/h, where a line has hardly any limits
 _TELLING = 0.25  # the share of a line with limits, from which those tell the rest

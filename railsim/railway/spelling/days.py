@@ -2,8 +2,8 @@
 
 import re
 
+from railsim.core import limits
 from railsim.core.errors import InputError
-from railsim.formats.common import limits
 from railsim.railway.clock import DAY, WEEKDAYS
 
 _SETS = {"daily": "mon-sun", "weekdays": "mon-fri", "weekends": "sat-sun"}

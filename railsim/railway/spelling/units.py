@@ -3,8 +3,9 @@
 import re
 
 from railsim.core.errors import InputError
-from railsim.formats.common import values
+from railsim.core.words import shown
 from railsim.railway.clock import MILE
+from railsim.railway.spelling import values
 
 _METRES = {
     **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0),
@@ -27,13 +28,13 @@ def measure(text: str, unit: str, least: float) -> float:
     number, given = match.groups() if (match := _WITH_UNIT.fullmatch(plain)) else (plain, unit)
     if given not in table:
         known = "km/h, mph or m/s" if table is _KMH else "m, km, mi, ch, yd or ft"
-        raise InputError(f"{values.shown(text)} has an unknown unit: write {known}.")
+        raise InputError(f"{shown(text)} has an unknown unit: write {known}.")
     if (given, unit) == ("m", "miles"):
-        raise InputError(f"{values.shown(text)} is ambiguous: write mi for miles, or give metres under `km`.")
+        raise InputError(f"{shown(text)} is ambiguous: write mi for miles, or give metres under `km`.")
     value = values.amount(number, "km" if table[given] >= 1000 else "")
     value = value if table[given] == table[unit] else round(value * table[given] / table[unit], 6)
     if not least <= value <= 100_000:
-        raise InputError(f"{values.shown(text)} must be from {least:g} to 100000 {unit}.")
+        raise InputError(f"{shown(text)} must be from {least:g} to 100000 {unit}.")
     return value
 
 

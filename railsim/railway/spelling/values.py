@@ -7,10 +7,11 @@ import unicodedata
 from datetime import timedelta
 from functools import lru_cache
 
+from railsim.core import limits
 from railsim.core.errors import InputError
-from railsim.formats.common import limits
-from railsim.formats.common.days import split_day
+from railsim.core.words import shown
 from railsim.railway.clock import DAY, clock
+from railsim.railway.spelling.days import split_day
 
 Duration = str | float | timedelta  # as an argument: text as in a file, or seconds
 _NUMBER = r"(?:[0-9]{1,12}(?:[.,][0-9]{0,20})?|[.,][0-9]{1,20})"
@@ -23,11 +24,6 @@ _UNITS = {
 _FRACTIONS = {"¼": 0.25, "½": 0.5, "¾": 0.75}
 _PART = re.compile(rf"({_NUMBER})\s*([a-z]+)\.?\s*")
 _CLOCK = re.compile(r"([0-9]{1,5})(?::([0-9]{2})(?::([0-9]{2})(?:[.,]0+)?)?)?\s*(?:([ap])\.?\s?m\.?)?")
-
-
-def shown(text: str) -> str:
-    """Text fit to quote in a message."""
-    return '"' + "".join(c if c.isprintable() else "?" for c in text[:60]) + ('…"' if len(text) > 60 else '"')
 
 
 def decimal(text: str) -> str:

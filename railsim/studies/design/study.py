@@ -9,13 +9,12 @@ from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
+from railsim.core import limits
 from railsim.core.arguments import checked
 from railsim.core.errors import InputError, NoPlanError
 from railsim.core.words import listed
-from railsim.formats.common import limits
-from railsim.formats.common.values import Duration, seconds_in
+from railsim.formats.common.text import File
 from railsim.formats.editing.draft import Draft
-from railsim.formats.files import File
 from railsim.planning.budget import Budget
 from railsim.planning.cores import all_cores
 from railsim.planning.design.obstacles import Obstacles
@@ -24,6 +23,7 @@ from railsim.planning.design.solve import Solution, Solver
 from railsim.railway.brief import Written
 from railsim.railway.clock import DAY, span
 from railsim.railway.scenario import Scenario, Train
+from railsim.railway.spelling.values import Duration, seconds_in
 from railsim.results.design import Design, Journey, Outcome
 from railsim.results.difference import Record
 from railsim.results.run import LineRun

@@ -5,11 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
+from railsim.core.limits import SECONDS
 from railsim.core.plan import Plan, Source
 from railsim.core.problem import Ints
 from railsim.core.timetable import Timetable
 from railsim.core.words import listed
-from railsim.formats.common.limits import SECONDS
 from railsim.planning.search.build import order_of
 from railsim.planning.search.gaps import Gaps, Timeline
 from railsim.planning.search.state import SECOND, SHIFT

@@ -4,16 +4,16 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import count, islice
 
+from railsim.core import limits
 from railsim.core.arguments import checked
 from railsim.core.errors import InputError
 from railsim.core.plan import Orders, Plan
-from railsim.formats.common import limits
-from railsim.formats.common.values import Duration, clock_time, seconds_in
 from railsim.planning.budget import Budget
 from railsim.planning.search.driver import Search
 from railsim.railway.clock import DAY
 from railsim.railway.scenario import Scenario, Train
 from railsim.railway.slow_orders import slowed
+from railsim.railway.spelling.values import Duration, clock_time, seconds_in
 from railsim.results.compression import Window
 from railsim.results.paths import Fit, Path
 from railsim.results.run import Run, Subject

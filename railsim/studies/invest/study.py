@@ -10,17 +10,17 @@ from pathlib import Path
 
 import numpy as np
 
+from railsim.core import limits
 from railsim.core.arguments import checked
 from railsim.core.errors import InputError, one_of
 from railsim.core.plan import Orders, Plan
-from railsim.formats.common import limits
-from railsim.formats.common.values import Duration
-from railsim.formats.files import File
+from railsim.formats.common.text import File
 from railsim.formats.options_file import read_options
 from railsim.planning.cores import all_cores
 from railsim.railway.changes import KINDS, Change, candidates
 from railsim.railway.delays import Disturbance
 from railsim.railway.scenario import Scenario
+from railsim.railway.spelling.values import Duration
 from railsim.results.investment import Investment, Option
 from railsim.results.run import Run, Subject
 from railsim.results.statistics import mean_ci95

@@ -12,13 +12,13 @@ from railsim.core.errors import InputError, NoPlanError
 from railsim.core.longest_paths import longest_paths
 from railsim.core.plan import Orders, Plan, Source
 from railsim.core.timetable import Timetable
-from railsim.formats.common.values import Duration, after, clock_time, duration, seconds_in, spelled, time_window
 from railsim.planning.budget import Budget
 from railsim.planning.cores import all_cores
 from railsim.planning.first_plan import first_plan
 from railsim.planning.search.driver import Search
 from railsim.railway.connections import circle
 from railsim.railway.scenario import Scenario, TrackWork
+from railsim.railway.spelling.values import Duration, after, clock_time, duration, seconds_in, spelled, time_window
 from railsim.report.corridors import corridors
 from railsim.results.advice import advice
 from railsim.results.difference import Record

@@ -13,8 +13,8 @@ import numpy as np
 from railsim.core.delay_slots import departures
 from railsim.core.jit import helper, tight_kernel
 from railsim.core.jobshop import JobShop
+from railsim.core.limits import SECONDS
 from railsim.core.problem import Ints, Problem, ints, offsets
-from railsim.formats.common.limits import SECONDS
 from railsim.railway.delays import SHAPES, Disturbance, Spec
 from railsim.railway.scenario import Scenario
 

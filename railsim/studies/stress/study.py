@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
+from railsim.core import limits
 from railsim.core.arguments import checked
 from railsim.core.delay_slots import starting_late
 from railsim.core.errors import InputError
 from railsim.core.plan import Orders, Plan, Source
 from railsim.core.problem import Problem
-from railsim.formats.common import limits
-from railsim.formats.common.values import Duration, seconds_in, spelled
 from railsim.formats.delay_spec import read_range, read_spec, with_observations
 from railsim.planning.cores import all_cores
 from railsim.planning.graph.rules import Rule
 from railsim.railway.delays import KINDS, Disturbance
+from railsim.railway.spelling.values import Duration, seconds_in, spelled
 from railsim.results.run import Run, Subject
 from railsim.results.stress import Outcome, Slip, Stress, Stuck
 from railsim.simulation.policy import Policy

@@ -8,7 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import railsim
-from railsim.formats.common import limits, values
+from railsim.core import limits
+from railsim.railway.spelling import values
 from tests.support import CASES, ROOT, case, example
 
 GOOD = """\

@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import railsim
-from railsim.formats.common.values import clock_time, duration, time_window
 from railsim.railway.clock import DAY, clock
 from railsim.railway.scenario import ClosedTrack
+from railsim.railway.spelling.values import clock_time, duration, time_window
 from tests.support import assert_rules_kept, every_run, example, seconds
 
 LINE = """

@@ -1,0 +1,1 @@
+"""Numbers, times, days and lengths as people type them."""
