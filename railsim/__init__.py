@@ -30,12 +30,12 @@ if TYPE_CHECKING:
     from railsim.results.compression import Capacity
     from railsim.results.conflicts import Check, check
     from railsim.results.design import Design
-    from railsim.results.difference import Difference, difference
+    from railsim.results.difference import Difference
     from railsim.results.investment import Investment
     from railsim.results.judging.judgement import Judgement
     from railsim.results.paths import Fit
     from railsim.results.recovery import Recovery
-    from railsim.results.run import Run
+    from railsim.results.run import Run, difference
     from railsim.results.running_times import RunningTimes, times
     from railsim.results.stress import Stress
     from railsim.simulation.line_view import LineView
@@ -74,7 +74,7 @@ _MODULES = {
     "results.compression": "Capacity",
     "results.design": "Design",
     "studies.design.study": "design",
-    "results.difference": "Difference difference",
+    "results.difference": "Difference",
     "planning.graph.rules": "Passage",
     "simulation.line_view": "LineView",
     "simulation.policy": "Move",
@@ -82,7 +82,7 @@ _MODULES = {
     "results.paths": "Fit",
     "results.recovery": "Recovery",
     "studies.recover.study": "recover",
-    "results.run": "Run",
+    "results.run": "Run difference",
     "results.running_times": "RunningTimes times",
     "railway.scenario": "Scenario",
     "results.stress": "Stress",

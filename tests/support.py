@@ -20,18 +20,11 @@ from railsim.formats.scenario.writer import scenario_text
 from railsim.planning.methods import METHODS
 from railsim.planning.search.driver import Search
 from railsim.railway.connections import circle
-from railsim.railway.scenario import (
-    ClosedLine,
-    ClosedTrack,
-    Connection,
-    Scenario,
-    Section,
-    Start,
-    Station,
-    Stop,
-    TrackWork,
-    Train,
-)
+from railsim.railway.line import Section, Station
+from railsim.railway.railway import Connection
+from railsim.railway.scenario import Scenario
+from railsim.railway.trains import Start, Stop, Train
+from railsim.railway.works import ClosedLine, ClosedTrack, TrackWork
 from railsim.results.judging.journeys import Given
 from railsim.results.judging.timetable import judge_timetable
 from railsim.studies.dispatching import DISPATCHERS

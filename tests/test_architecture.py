@@ -1,4 +1,7 @@
+import ast
 import re
+
+import networkx
 
 import railsim
 from tests.support import ROOT
@@ -26,13 +29,29 @@ def test_imports_go_one_way():
             assert imported <= {layer, *allowed}, path
 
 
+def imports_of(path, modules):
+    """Also those inside functions, and those that are only for type checkers."""
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            for name in node.names:
+                yield next((each for each in (f"{node.module}.{name.name}", node.module) if each in modules), None)
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    modules = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in PACKAGE.rglob("*.py")}
+    graph = networkx.DiGraph({name: {*imports_of(path, modules)} - {None} for name, path in modules.items()})
+    assert graph.number_of_edges() > len(modules)
+    assert next(networkx.simple_cycles(graph), None) is None
+
+
 def test_modules_are_imported_in_the_one_form_that_the_kernels_cache_can_follow():
     for path in PACKAGE.rglob("*.py"):
         assert not re.search(r"^(import railsim\.|from \.)", path.read_text("utf-8"), re.M), path
 
 
 def test_the_judge_knows_nothing_of_how_a_scenario_is_planned_or_run():
-    allowed = {"core.problem", "railway.clock", "railway.scenario", "core.words", "results.frames"}
+    parts = {f"railway.{name}" for name in ("clock", "line", "railway", "scenario", "trains", "works")}
+    allowed = parts | {"core.problem", "core.words", "results.frames"}
     for path in (PACKAGE / "results" / "judging").glob("*.py"):
         text = path.read_text("utf-8")
         assert set(re.findall(r"from railsim\.(?!results\.judging)([\w.]+)", text)) <= allowed, path

@@ -10,7 +10,9 @@ from railsim.formats.editing.draft import Draft
 from railsim.formats.editing.keys import get
 from railsim.railway.changes import AT_STATIONS, Change, changed
 from railsim.railway.clock import span
-from railsim.railway.scenario import Scenario, Section, Station, Train
+from railsim.railway.line import Section, Station
+from railsim.railway.scenario import Scenario
+from railsim.railway.trains import Train
 
 
 def build(draft: Draft, change: Change, as_valued: bool = False) -> None:

@@ -9,7 +9,7 @@ from railsim.editor.requests import MoveMeet
 from railsim.editor.timing import entry_of, spelled
 from railsim.formats.editing.draft import Draft
 from railsim.railway.clock import span
-from railsim.railway.scenario import Train
+from railsim.railway.trains import Train
 from railsim.results.meets import Meet
 from railsim.results.run import Run
 

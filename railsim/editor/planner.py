@@ -14,7 +14,7 @@ from railsim.planning.cores import all_cores
 from railsim.planning.nearest import mended
 from railsim.railway.scenario import Scenario
 from railsim.results.difference import Record
-from railsim.results.run import Run
+from railsim.results.run import Run, record_of
 from railsim.studies import running
 from railsim.studies.restart import Earlier, earlier_of
 
@@ -79,7 +79,7 @@ class Planner:
             self._collect()
         old, key = self.now.run, hash((text, *sorted(delays.items())))
         self._task = _Task(scenario, dict(delays), key)
-        self.now = Planned(scenario, None, Record.of(old), old.timetable.cost) if old else Planned(scenario)
+        self.now = Planned(scenario, None, record_of(old), old.timetable.cost) if old else Planned(scenario)
         try:
             if key in self._known:
                 known = Earlier(Plan(tuple(self._known[key])), None)

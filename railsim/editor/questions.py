@@ -24,10 +24,9 @@ from railsim.report import answers, summary
 from railsim.report.design import design_lines, design_tables
 from railsim.report.summary import Table
 from railsim.results.design import Design
-from railsim.results.difference import Record
 from railsim.results.paths import Path
 from railsim.results.recovery import Recovery
-from railsim.results.run import Run
+from railsim.results.run import Run, record_of
 from railsim.results.stress import Outcome as Stressed
 from railsim.studies.design.anew import redesigned
 from railsim.studies.design.study import SECONDS
@@ -155,7 +154,7 @@ def _fit(asked: Question) -> Answer:
 
 def _take_path(run: Run, path: Path, draft: Draft) -> Outcome:
     """The plan goes on from the run that was asked about, with the new train on that very path."""
-    name, clock, old = free_id(draft.scenario), draft.scenario.notation.clock, Record.of(run)
+    name, clock, old = free_id(draft.scenario), draft.scenario.notation.clock, record_of(run)
     times = {"depart": clock(path.depart), "arrive": clock(path.arrive)}
     draft.add("trains", {"id": name, **times, **train_keys(draft, path.train)})
     start = Earlier(None, old._replace(calls={**old.calls, name: path.calls}))
@@ -215,7 +214,7 @@ def _take_design(before: str, result: Design, draft: Draft) -> Outcome:
     if draft.text != before:
         raise InputError("the file has been edited since this was designed. Ask again.")
     draft.text = result.text
-    start = Earlier(None, Record.of(result.run)) if result.run else None
+    start = Earlier(None, record_of(result.run)) if result.run else None
     return Outcome(f"{listed((each.id for each in result.entries), 6)}: the minutes are designed.", None, start)
 
 

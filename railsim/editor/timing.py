@@ -8,8 +8,9 @@ from railsim.formats.editing.keys import get
 from railsim.formats.editing.spelling import moved
 from railsim.formats.editing.timing import calendar_of
 from railsim.railway.clock import span
-from railsim.railway.scenario import Scenario, Train
+from railsim.railway.scenario import Scenario
 from railsim.railway.spelling.values import duration
+from railsim.railway.trains import Train
 from railsim.results.run import Run
 
 

@@ -11,8 +11,9 @@ from railsim.core.words import shown, tidy
 from railsim.formats.common.cells import TimeCells, is_blank, read_header
 from railsim.formats.common.json_document import Document, Where
 from railsim.formats.common.table import Row, read_table
-from railsim.railway.scenario import Scenario, Train
+from railsim.railway.scenario import Scenario
 from railsim.railway.spelling.values import after, whole, yes_or_no
+from railsim.railway.trains import Train
 from railsim.results.judging.journeys import Given
 
 _COLUMNS = {"train", "station", "arrive", "depart", "track", "stopped", "signals", "line", "sequence", "date"}

@@ -6,9 +6,9 @@ from typing import Any
 from railsim.core import limits
 from railsim.core.errors import InputError
 from railsim.formats.common.json_document import Document
+from railsim.results.calls import Call
 from railsim.results.difference import Record
 from railsim.results.meets import Meet
-from railsim.results.run import Call
 
 
 def read_record(path: Path) -> Record:

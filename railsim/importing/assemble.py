@@ -23,8 +23,9 @@ from railsim.importing.inference.workings import Turn, going_straight_on, guesse
 from railsim.importing.trains import StopCosts, named, of_this_day, train_of
 from railsim.importing.transfers import connections_of
 from railsim.importing.trips import Published, Trip, clean_name
-from railsim.railway.scenario import Scenario, Train
+from railsim.railway.scenario import Scenario
 from railsim.railway.spelling.values import Duration, seconds_in
+from railsim.railway.trains import Train
 
 _GUESSES = (
     "A timetable does not say where the loops, the double track and the signals are. Each `guess` is the least on "

@@ -7,7 +7,8 @@ from railsim.importing.account import Account
 from railsim.importing.inference.leeway import Leeway, arrival, departure
 from railsim.importing.trips import Window
 from railsim.railway.clock import clock
-from railsim.railway.scenario import Section, TrackWork
+from railsim.railway.line import Section
+from railsim.railway.works import TrackWork
 
 
 def closures_of(

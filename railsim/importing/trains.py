@@ -10,7 +10,8 @@ from railsim.importing.account import Account
 from railsim.importing.inference.leeway import Leeway, departure, least_stay
 from railsim.importing.trips import LONGEST_ID, Trip, clean_name, unique
 from railsim.railway.clock import running_clock
-from railsim.railway.scenario import Hop, Stop, Train, with_times
+from railsim.railway.line import Hop
+from railsim.railway.trains import Stop, Train, with_times
 
 _ORIGIN_WIDTH = 6
 _LONG_WAIT = 300  # seconds

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from railsim.importing.trips import Transfer, Trip
 from railsim.railway.connections import planned_arrival
-from railsim.railway.scenario import Connection, Train
+from railsim.railway.railway import Connection
+from railsim.railway.trains import Train
 
 _LONGEST = 1800  # seconds. A later departure is no timed transfer, unless the source names both trips
 

@@ -10,7 +10,7 @@ from railsim.core.words import printable, tidy
 from railsim.importing.account import Account
 from railsim.railway.clock import Notation
 from railsim.railway.globe import Location
-from railsim.railway.scenario import Hop
+from railsim.railway.line import Hop
 
 PLATFORM = re.compile(  # at the end of a stop's name
     r"[\s,(–-]+(platform|plat\.?|track|gleis|peron|voie|spor|spår|binario|vía|tor)(\s+|(?=\d))\w{1,3}\)?$", re.I

@@ -4,20 +4,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 
-class Play(NamedTuple):
-    """How wide the ranges of a stop are, in seconds; None where there is none.
-
-    The stop has the earliest departure, the latest arrival, and the least dwell.
-    """
-
-    depart: int | None = None
-    arrive: int | None = None
-    dwell: int | None = None
-
-
-NO_PLAY = Play()
-
-
 class Service(NamedTuple):
     """An entry under `trains:`. Its trains' own links hold only for the earliest times."""
 

@@ -7,8 +7,10 @@ from itertools import accumulate, count, pairwise
 from typing import Any, NamedTuple
 
 from railsim.core.errors import InputError
+from railsim.railway.line import Section, Station, any_length
 from railsim.railway.physics.drive import Drive
-from railsim.railway.scenario import Scenario, Section, Station, Stop, Train, any_length, with_times
+from railsim.railway.scenario import Scenario
+from railsim.railway.trains import Stop, Train, with_times
 
 AT_STATIONS, ON_SECTIONS = ("loop", "track", "lengthen"), ("double", "signal", "new-loop")
 KINDS = (*AT_STATIONS, *ON_SECTIONS)

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from railsim.core.delay_slots import departures
 from railsim.core.problem import NEVER, Feed, Problem
 from railsim.railway.places import Places
+from railsim.railway.railway import Connection, Railway
 from railsim.railway.roles import Visit
-from railsim.railway.scenario import Connection, Scenario, Train
+from railsim.railway.trains import Train
 
 
 def planned_arrival(train: Train, call: int) -> int:
@@ -15,13 +16,13 @@ def planned_arrival(train: Train, call: int) -> int:
     return train.alone[call][0] if written is None else written
 
 
-def limit_of(scenario: Scenario, connection: Connection) -> int:
+def limit_of(scenario: Railway, connection: Connection) -> int:
     """Until when the train waits at most."""
     leaves = scenario.train[connection.train].alone[scenario.calls_of(connection)[1]][1]
     return NEVER if connection.wait is None else leaves + connection.wait
 
 
-def _time_to_spare(scenario: Scenario, connection: Connection) -> int:
+def _time_to_spare(scenario: Railway, connection: Connection) -> int:
     """How late the feeder may start, and still make it alone. Below 0, it never can."""
     feeder, call = scenario.train[connection.feeder], scenario.calls_of(connection)[0]
     arrive_by = limit_of(scenario, connection) - connection.change
@@ -30,7 +31,7 @@ def _time_to_spare(scenario: Scenario, connection: Connection) -> int:
     return arrive_by - feeder.alone[0][1] - sum(feeder.least[:call]) - sum(stop.dwell for stop in feeder.stops[1:call])
 
 
-def ends_of(scenario: Scenario, visits: Sequence[Sequence[Visit]]) -> Iterator[tuple[Connection, Visit, Visit]]:
+def ends_of(scenario: Railway, visits: Sequence[Sequence[Visit]]) -> Iterator[tuple[Connection, Visit, Visit]]:
     """Each connection, with its feeder's visit and the other train's."""
     number = {train.id: n for n, train in enumerate(scenario.trains)} if scenario.connections else {}
     for connection in scenario.connections:
@@ -38,7 +39,7 @@ def ends_of(scenario: Scenario, visits: Sequence[Sequence[Visit]]) -> Iterator[t
         yield connection, visits[number[connection.feeder]][arrival], visits[number[connection.train]][departure]
 
 
-def feeds(scenario: Scenario, places: Places, visits: Sequence[Sequence[Visit]], problem: Problem) -> Iterator[Feed]:
+def feeds(scenario: Railway, places: Places, visits: Sequence[Sequence[Visit]], problem: Problem) -> Iterator[Feed]:
     """One for each connection. The `problem` has none yet."""
     for connection, arrival, departure in ends_of(scenario, visits):
         limit, spare = limit_of(scenario, connection), _time_to_spare(scenario, connection)
@@ -49,7 +50,7 @@ def feeds(scenario: Scenario, places: Places, visits: Sequence[Sequence[Visit]],
         yield Feed(*ends, connection.change, limit, places.connections[connection.at], origin, cutoff)
 
 
-def circle(scenario: Scenario) -> list[Connection]:
+def circle(scenario: Railway) -> list[Connection]:
     """Connections without a limit, of which each waits for the next; none if there are no such."""
     import networkx
 

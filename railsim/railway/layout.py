@@ -14,8 +14,8 @@ from railsim.railway import connections
 from railsim.railway.operations import Journey, Operations
 from railsim.railway.other_track import OtherTrack
 from railsim.railway.places import Block, Kind, Places
+from railsim.railway.railway import Railway
 from railsim.railway.roles import Detour, Role, Visit
-from railsim.railway.scenario import Scenario
 
 
 class Tenure(NamedTuple):
@@ -31,7 +31,7 @@ class Tenure(NamedTuple):
 class Layout:
     """A scenario's Problem, with a `duty` for each operation and a `place` for each resource."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Railway) -> None:
         self.scenario = scenario
         places, ops, first = Places(scenario), Operations(), [0]
         self.place, self.blocks, self.tracks, self.duty = places.all, places.blocks, places.tracks, ops.duty

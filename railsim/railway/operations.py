@@ -6,8 +6,9 @@ from itertools import pairwise
 
 from railsim.core.problem import NEVER, Goal, Use
 from railsim.railway.places import Places
+from railsim.railway.railway import Railway
 from railsim.railway.roles import Detour, Duty, Role, Visit
-from railsim.railway.scenario import Scenario, Train
+from railsim.railway.trains import Train
 
 Holding = tuple[Use, ...]
 Ways = dict[bool, list[int]]  # operations, by whether the section before or after them is taken on the other track
@@ -47,7 +48,7 @@ class Journey:
     """Adds one train's operations. Each rule takes the operations that can come before it, and returns its last."""
 
     def __init__(
-        self, ops: Operations, scenario: Scenario, places: Places, number: int, detours: dict[int, Detour]
+        self, ops: Operations, scenario: Railway, places: Places, number: int, detours: dict[int, Detour]
     ) -> None:
         """`detours` are by each call after which the train may be on the other track."""
         self._detours = detours

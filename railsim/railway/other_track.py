@@ -5,14 +5,15 @@ from itertools import pairwise
 
 from railsim.core.problem import NEVER
 from railsim.railway.places import Places
+from railsim.railway.railway import Railway
 from railsim.railway.roles import Detour
-from railsim.railway.scenario import Scenario, Train
+from railsim.railway.trains import Train
 
 
 class OtherTrack:
     """On reversible track at any time. Elsewhere while the own track is closed, and just before that."""
 
-    def __init__(self, scenario: Scenario, places: Places) -> None:
+    def __init__(self, scenario: Railway, places: Places) -> None:
         self._scenario, self._places = scenario, places
         self._closed = defaultdict[int, set[tuple[int, int]]](set)  # by block
         for hop, start, end in scenario.closed_ways:

@@ -7,7 +7,8 @@ from itertools import permutations
 from typing import NamedTuple
 
 from railsim.core.problem import Closure
-from railsim.railway.scenario import Hop, Scenario, Section, Station
+from railsim.railway.line import Hop, Section, Station
+from railsim.railway.railway import Railway
 
 
 class Kind(Enum):
@@ -38,7 +39,7 @@ class Block(NamedTuple):
 class Places:
     """Numbers the resources: the sections' blocks, the stations' tracks, their entries, and last any gates."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Railway) -> None:
         self._scenario = scenario
         self.all: list[Place] = []  # by resource
         self.blocks: dict[Hop, tuple[Block, ...]] = {}  # in the order of travel
@@ -130,7 +131,7 @@ def _pieces(section: Section, hop: Hop) -> list[_Piece]:
     return [_Piece(way, n) for n in range(len(section.blocks))][:: 1 if hop == way else -1]
 
 
-def _through_halts(scenario: Scenario) -> Iterator[tuple[Hop, Hop]]:
+def _through_halts(scenario: Railway) -> Iterator[tuple[Hop, Hop]]:
     """Each way into a halt, with the way on from it."""
     neighbours = defaultdict(list)
     for a, b in scenario.section:

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate, pairwise
 
+from railsim.railway.line import Hop
 from railsim.railway.physics.drive import Drive
 from railsim.railway.physics.profile import Piece
-from railsim.railway.scenario import Hop, SlowOrder, Train
+from railsim.railway.trains import Train
+from railsim.railway.works import SlowOrder
 
 Limit = tuple[float, float, float]  # where it begins and ends, as shares of a section in the order of travel; and km/h
 

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
-from railsim.railway.scenario import Scenario, Station
+from railsim.railway.line import Station
+from railsim.railway.scenario import Scenario
 from railsim.report.corridors import Corridor, block_ends
 from railsim.report.time_scale import moving, time_scale
 from railsim.report.traces import (

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from railsim.core.errors import InputError, suggestion
 from railsim.core.words import names_in
-from railsim.railway.scenario import Hop, Scenario
+from railsim.railway.line import Hop
+from railsim.railway.scenario import Scenario
 
 
 class Corridor(NamedTuple):

@@ -7,11 +7,15 @@ from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
 from railsim.railway.layout import Tenure
-from railsim.railway.scenario import Connection, Scenario, Section, Station, Train
+from railsim.railway.line import Section, Station
+from railsim.railway.railway import Connection
+from railsim.railway.scenario import Scenario
+from railsim.railway.trains import Train
 from railsim.report.corridors import Corridor, block_ends
+from railsim.results.calls import Call
 from railsim.results.meets import Easing, Hold, easings, holds
 from railsim.results.recovery import Recovery
-from railsim.results.run import Call, Run
+from railsim.results.run import Run
 from railsim.results.verdict import deadlock_time
 
 Point = tuple[float, float]

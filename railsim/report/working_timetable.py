@@ -7,7 +7,9 @@ from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
 from railsim.railway.clock import DAY, WEEKDAYS, rounded, running_clock
-from railsim.railway.scenario import Hop, Scenario, Train
+from railsim.railway.line import Hop
+from railsim.railway.scenario import Scenario
+from railsim.railway.trains import Train
 from railsim.report.corridors import covering_paths
 from railsim.results.run import Run
 from railsim.results.sheet import ARRIVE, BEGINS, CLASS, DAY_OF, DEPART, NEXT, TRACK, Passing, Row, Sheet, Time, corner

@@ -5,10 +5,9 @@ from collections.abc import Iterator, Sequence
 
 from railsim.core.words import listed
 from railsim.railway.scenario import Scenario
-from railsim.results.difference import difference
 from railsim.results.meets import Hold, holds
 from railsim.results.recovery import Action, Cancelled
-from railsim.results.run import LineRun, Run
+from railsim.results.run import LineRun, Run, difference
 
 _WORTH_SAYING = 60  # seconds of a wait, beyond what was planned there
 

@@ -8,9 +8,9 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from railsim.railway.scenario import Scenario
+from railsim.results.calls import Simulated
 from railsim.results.cycle_time import Arc, shortest_cycle
 from railsim.results.frames import Tables, Tabular
-from railsim.results.run import Run
 from railsim.results.transits import Holding, Stretch, Transit, resources, stretches, transits
 
 HOUR = 3600
@@ -57,7 +57,7 @@ class Load(NamedTuple):
 
 
 class _Capacity(NamedTuple):
-    run: Run
+    run: Simulated
     scenario: Scenario
     window: Window
     loads: list[Load]  # along the line
@@ -98,7 +98,7 @@ class Capacity(Tabular, _Capacity):
         }
 
 
-def capacity_of(run: Run, scenario: Scenario, window: Window | None = None) -> Capacity:
+def capacity_of(run: Simulated, scenario: Scenario, window: Window | None = None) -> Capacity:
     """Without a window: from the first departure's minute to the last arrival's, and each stretch's busiest hour."""
     every = stretches(scenario)
     owner = {resource: stretch for stretch in every for resource in resources(scenario, stretch)}

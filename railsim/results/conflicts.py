@@ -10,7 +10,9 @@ from railsim.core.arguments import checked
 from railsim.core.words import counted, listed
 from railsim.railway.clock import WEEK, clock, span
 from railsim.railway.connections import planned_arrival
-from railsim.railway.scenario import Hop, Scenario, Section, Station, Train
+from railsim.railway.line import Hop, Section, Station
+from railsim.railway.scenario import Scenario
+from railsim.railway.trains import Train
 from railsim.results.frames import Tables, Tabular, rows_from
 
 _CLEAR = 3600  # seconds after its end, by which no headway or separation of a train lasts any longer

@@ -8,7 +8,8 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from railsim.railway.changes import Change
-from railsim.railway.scenario import Scenario, Train
+from railsim.railway.scenario import Scenario
+from railsim.railway.trains import Train
 from railsim.results.frames import Tables, Tabular, rows_from, rows_of
 from railsim.results.run import LineRun
 

@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 from railsim.railway.scenario import Scenario
-from railsim.results.run import Call, Miss
+from railsim.results.calls import Call
+from railsim.results.run import Miss
 
 
 def worst_deviations(calls: Mapping[str, Sequence[Call]], scenario: Scenario) -> tuple[Miss | None, Miss | None]:

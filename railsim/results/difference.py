@@ -6,11 +6,9 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
-from railsim.core.arguments import checked
-from railsim.core.errors import InputError
+from railsim.results.calls import Call
 from railsim.results.frames import Tables, Tabular, rows_of
 from railsim.results.meets import Meet
-from railsim.results.run import Call, LineRun, Run
 
 
 class Record(NamedTuple):
@@ -20,16 +18,6 @@ class Record(NamedTuple):
     tardiness: Mapping[str, int]
     planned: Mapping[str, int]  # the departures
     meets: Sequence[Meet] | None  # None if they are not known
-
-    @classmethod
-    def of(cls, run: "Run | Record") -> "Record":
-        """Raises InputError unless it is a scenario's run in which every train finished."""
-        if isinstance(run, Record):
-            return run
-        if not isinstance(run, LineRun) or not run.feasible:
-            raise InputError("this needs the run of a scenario, by a plan that can run.")
-        late = {train: seconds or 0 for train, seconds in run.tardiness.items()}
-        return cls(run.calls, late, {train.id: train.depart for train in run.subject.trains}, run.meets)
 
 
 class TrainChange(NamedTuple):
@@ -80,10 +68,8 @@ class Difference(Tabular):
         return {"before": self.before, "after": self.after, **lists}
 
 
-@checked
-def difference(before: Run | Record, after: Run | Record) -> Difference:
-    """The trains that gained or lost, and the meets that moved. The runs may be of different forms of a scenario."""
-    old, new = Record.of(before), Record.of(after)
+def difference_between(old: Record, new: Record) -> Difference:
+    """Return the trains that gained or lost, and the meets that moved."""
     late = (TrainChange(name, old.tardiness.get(name), new.tardiness.get(name)) for name in {**old.calls, **new.calls})
     trains = sorted((each for each in late if each.before != each.after), key=lambda each: -each.loss)
     moved = [] if old.meets is None or new.meets is None else _moved(old.meets, new.meets)

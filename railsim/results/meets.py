@@ -10,7 +10,7 @@ from railsim.railway.layout import Tenure
 from railsim.railway.places import Kind
 from railsim.railway.roles import Role
 from railsim.railway.scenario import Scenario
-from railsim.results.run import Run
+from railsim.results.calls import Simulated
 
 
 class Meet(NamedTuple):
@@ -51,7 +51,7 @@ class Easing(NamedTuple):
     lost: int  # seconds
 
 
-def holds(run: Run, scenario: Scenario) -> list[Hold]:
+def holds(run: Simulated, scenario: Scenario) -> list[Hold]:
     """Every wait for another train or for a closure."""
     layout, trains, found = scenario.layout, scenario.trains, []
     for op, since, resource, other in run.timetable.waits:
@@ -67,7 +67,7 @@ def holds(run: Run, scenario: Scenario) -> list[Hold]:
     return found
 
 
-def easings(run: Run, scenario: Scenario) -> Iterator[Easing]:
+def easings(run: Simulated, scenario: Scenario) -> Iterator[Easing]:
     """Slow running: for another train, for a closure, or for the train's own time at a timing point."""
     starts, duration = run.timetable.starts, run.timetable.problem.duration
     for train, visits in zip(scenario.trains, scenario.layout.visits, strict=True):
@@ -80,7 +80,7 @@ def easings(run: Run, scenario: Scenario) -> Iterator[Easing]:
                     yield Easing(train.id, call, scenario.layout.duty[op].block, lost)
 
 
-def meets(run: Run, scenario: Scenario) -> list[Meet]:
+def meets(run: Simulated, scenario: Scenario) -> list[Meet]:
     """Trains that are in a station together and cross or overtake there. A train that starts or ends counts too."""
     waited: dict[tuple[str, int], int] = defaultdict(int)
     for hold in holds(run, scenario):
@@ -110,7 +110,7 @@ def meets(run: Run, scenario: Scenario) -> list[Meet]:
     return sorted(found)
 
 
-def _one_track(run: Run, calls: Sequence[tuple[str, int]], side: str) -> bool:
+def _one_track(run: Simulated, calls: Sequence[tuple[str, int]], side: str) -> bool:
     """Do two trains that go opposite ways, each at its call, use the same track of the section on one side?"""
     lines = []
     for train, n in calls:
@@ -121,7 +121,7 @@ def _one_track(run: Run, calls: Sequence[tuple[str, int]], side: str) -> bool:
     return not lines[0].isdisjoint(lines[1])
 
 
-def occupations(run: Run, scenario: Scenario) -> list[Tenure]:
+def occupations(run: Simulated, scenario: Scenario) -> list[Tenure]:
     """Each time that a train held a block."""
     paths, starts = run.plan.paths(scenario.problem.network), run.timetable.starts
     return [tenure for path in paths for tenure in scenario.layout.tenures([(op, starts[op]) for op in path])]

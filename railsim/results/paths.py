@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from railsim.railway.scenario import Scenario, Train
+from railsim.railway.scenario import Scenario
+from railsim.railway.trains import Train
+from railsim.results.calls import Call
 from railsim.results.frames import Tables, Tabular
-from railsim.results.run import Call, Run
+from railsim.results.run import Run
 
 
 class Path(NamedTuple):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from railsim.railway.scenario import Train
+from railsim.railway.trains import Train
 from railsim.results.run import LineRun
 
 

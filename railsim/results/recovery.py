@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from railsim.railway.scenario import Scenario
+from railsim.results.calls import Call
 from railsim.results.frames import Tables, Tabular, rows_from, rows_of
-from railsim.results.run import Call, Run
+from railsim.results.run import Run
 
 
 class Cancelled(NamedTuple):

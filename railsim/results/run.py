@@ -2,57 +2,27 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
+from railsim.core.arguments import checked
+from railsim.core.errors import InputError
 from railsim.core.jobshop import JobShop
 from railsim.core.plan import Plan, Source
 from railsim.core.problem import Problem
 from railsim.core.timetable import CRITERIA, Timetable
 from railsim.railway.clock import span
 from railsim.railway.roles import Role, Visit
-from railsim.railway.scenario import Scenario, Train
+from railsim.railway.scenario import Scenario
+from railsim.railway.trains import Train
+from railsim.results.calls import Call
+from railsim.results.compression import Capacity, capacity_of
+from railsim.results.difference import Difference, Record, difference_between
 from railsim.results.frames import Rows, Tables, Tabular, rows_from, rows_of
+from railsim.results.meets import Meet, meets
 from railsim.results.vehicles import Working, days, fleet
 from railsim.results.verdict import verdict
 
-if TYPE_CHECKING:
-    from railsim.results.compression import Capacity
-    from railsim.results.difference import Difference, Record
-    from railsim.results.meets import Meet
-
 Subject = Scenario | JobShop | Problem
-
-
-class _Times(NamedTuple):
-    station: str
-    arrive: int | None
-    depart: int | None
-    track: int | None  # counted from 1; None where tracks are unlimited
-
-
-class Call(_Times):
-    """A train at a station. In a run that got stuck, times that never came are None.
-
-    It unpacks to its station, arrival, departure and track; the rest are attributes only.
-    """
-
-    stopped: bool | None = None
-    signals: tuple[int | None, ...] = ()  # when it passes each signal in the section ahead
-    line: int | None = None  # its track of the section ahead, if that is double
-
-    @property
-    def comes(self) -> int:
-        """The arrival, in a run that got this far."""
-        return self.arrive or 0
-
-    @property
-    def goes(self) -> int:
-        """The departure, in a run that got this far."""
-        return self.depart or 0
-
-    def as_json(self) -> dict[str, Any]:
-        """As `--json` prints it."""
-        return self._asdict() | {"stopped": self.stopped, "signals": list(self.signals), "line": self.line}
 
 
 class Interchange(NamedTuple):
@@ -89,7 +59,7 @@ class Run(Tabular):
     timetable: Timetable
     source: Source
     flaws: tuple[str, ...] = ()  # of the times that its plan came with
-    before: "Record | None" = None  # the run that it was planned on from
+    before: Record | None = None  # the run that it was planned on from
     _times_key: ClassVar[str] = ""  # under which `as_json` gives the times
 
     def __new__(cls, subject: Subject | None = None, *_: Any, **__: Any) -> "Run":
@@ -164,7 +134,7 @@ class Run(Tabular):
         return {}
 
     @property
-    def meets(self) -> "list[Meet]":
+    def meets(self) -> list[Meet]:
         """Only a scenario's trains have any."""
         return []
 
@@ -269,10 +239,8 @@ class LineRun(Run):
         return f"total {'waiting' if waited else 'tardiness'} {span(self.total_tardiness)}"
 
     @cached_property
-    def capacity(self) -> "Capacity":
+    def capacity(self) -> Capacity:
         """How full each stretch is over the whole timetable."""
-        from railsim.results.compression import capacity_of
-
         return capacity_of(self, self.subject)
 
     @property
@@ -281,10 +249,8 @@ class LineRun(Run):
         return days(self.subject, self.timetable.arrivals)
 
     @cached_property
-    def meets(self) -> "list[Meet]":
+    def meets(self) -> list[Meet]:
         """Where trains cross or overtake on single track, in order of time."""
-        from railsim.results.meets import meets
-
         return meets(self, self.subject)
 
     @cached_property
@@ -302,15 +268,11 @@ class LineRun(Run):
         return found
 
     @cached_property
-    def difference(self) -> "Difference | None":
+    def difference(self) -> Difference | None:
         """From the run that it was planned on from, if there is one."""
-        from railsim.results.difference import difference
-
-        return difference(self.before, self) if self.before and self.feasible else None
+        return difference_between(self.before, record_of(self)) if self.before and self.feasible else None
 
     def _tables(self) -> Tables:
-        from railsim.results.meets import Meet
-
         return {
             "calls": self._call_rows,
             "trains": self._train_rows,
@@ -383,3 +345,19 @@ def outcome(subject: Subject, source: Source, problems: list[str]) -> dict[str, 
     if kind := _kind_of_run(subject):
         result |= dict.fromkeys((*CRITERIA, "stop_tardiness")) | {kind._times_key: []}
     return result
+
+
+def record_of(run: Run | Record) -> Record:
+    """Return a run's times by name. Raises InputError unless it is a scenario's run in which every train finished."""
+    if isinstance(run, Record):
+        return run
+    if not isinstance(run, LineRun) or not run.feasible:
+        raise InputError("this needs the run of a scenario, by a plan that can run.")
+    late = {train: seconds or 0 for train, seconds in run.tardiness.items()}
+    return Record(run.calls, late, {train.id: train.depart for train in run.subject.trains}, run.meets)
+
+
+@checked
+def difference(before: Run | Record, after: Run | Record) -> Difference:
+    """The trains that gained or lost, and the meets that moved. The runs may be of different forms of a scenario."""
+    return difference_between(record_of(before), record_of(after))

@@ -4,7 +4,8 @@ from typing import Any, NamedTuple
 
 from railsim.core.arguments import checked
 from railsim.core.errors import InputError
-from railsim.railway.scenario import Scenario, Train
+from railsim.railway.scenario import Scenario
+from railsim.railway.trains import Train
 from railsim.results.frames import Tables, Tabular, rows_of
 from railsim.results.run import Subject
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from railsim.core.problem import Use
 from railsim.railway.roles import Role
 from railsim.railway.scenario import Scenario
-from railsim.results.run import Run
+from railsim.results.calls import Simulated
 
 
 class Stretch(NamedTuple):
@@ -79,7 +79,7 @@ def resources(scenario: Scenario, stretch: Stretch) -> list[int]:
     return list(dict.fromkeys(found))
 
 
-def transits(run: Run, scenario: Scenario, owner: dict[int, Stretch]) -> dict[Stretch, list[Transit]]:
+def transits(run: Simulated, scenario: Scenario, owner: dict[int, Stretch]) -> dict[Stretch, list[Transit]]:
     """In the plan's order of entry. `owner` has each resource's stretch."""
     maker, found = _Transits(run, scenario, owner), defaultdict[Stretch, list[Transit]](list)
     for stretch, ops in sorted(maker.stays(), key=lambda stay: maker.place[stay[1][0]]):
@@ -95,7 +95,7 @@ def _by_stretch(owner: dict[int, Stretch], uses: tuple[Use, ...]) -> dict[Stretc
 
 
 class _Transits:
-    def __init__(self, run: Run, scenario: Scenario, owner: dict[int, Stretch]) -> None:
+    def __init__(self, run: Simulated, scenario: Scenario, owner: dict[int, Stretch]) -> None:
         self._scenario, self._starts, self._held = scenario, run.timetable.starts, cache(partial(_by_stretch, owner))
         self._network, self._duty = scenario.problem.network, scenario.layout.duty
         self._duration = scenario.problem.duration.tolist()

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from railsim.core.errors import InputError, suggestion
 from railsim.railway.layout import Layout
 from railsim.railway.roles import Role
-from railsim.railway.scenario import Train
+from railsim.railway.trains import Train
 from railsim.simulation.line import Line
 
 

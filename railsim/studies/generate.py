@@ -10,8 +10,10 @@ from railsim.core import limits
 from railsim.core.arguments import checked
 from railsim.core.errors import InputError
 from railsim.core.jobshop import JobShop
-from railsim.railway.scenario import Scenario, Section, Station, Stop, Train, any_length
+from railsim.railway.line import Section, Station, any_length
+from railsim.railway.scenario import Scenario
 from railsim.railway.spelling.values import Duration, seconds_in
+from railsim.railway.trains import Stop, Train
 
 
 class _Class(NamedTuple):

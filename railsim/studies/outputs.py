@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from railsim.core.arguments import checked
 from railsim.formats.common.table import write_table
@@ -125,7 +125,7 @@ def save(result: Result, folder: File, *, keep: Inputs = (), **drawing: Any) -> 
 def _run_of(result: Result) -> Run | None:
     """The one whose plan and timetable go into the folder."""
     if isinstance(result, Capacity | Fit | Recovery | Design):
-        return result.run
+        return cast(Run | None, result.run)
     if isinstance(result, Stress | Investment):
         return result.base if isinstance(result, Stress) else result.after
     return result if isinstance(result, Run) else None

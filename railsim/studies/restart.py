@@ -16,8 +16,9 @@ from railsim.formats.files import read_plan
 from railsim.formats.result_file import read_record
 from railsim.railway.layout import Layout, layout_of
 from railsim.railway.roles import Role, Visit
+from railsim.results.calls import Call
 from railsim.results.difference import Record
-from railsim.results.run import Call, LineRun, Run, Subject
+from railsim.results.run import LineRun, Run, Subject, record_of
 from railsim.simulation import engine
 from railsim.simulation.completion import Completion
 from railsim.simulation.guided import Guided, all_times
@@ -48,7 +49,7 @@ def earlier_of(run: Run, subject: Subject) -> Earlier:
     old, new = run.timetable.problem.network, subject.problem.network
     same = old is new or (old.trips, old.signature, old.successors) == (new.trips, new.signature, new.successors)
     fits = run.feasible and same and run.plan.is_possible(new)
-    return Earlier(run.plan if fits else None, Record.of(run) if isinstance(run, LineRun) and run.feasible else None)
+    return Earlier(run.plan if fits else None, record_of(run) if isinstance(run, LineRun) and run.feasible else None)
 
 
 def _of_folder(folder: Path, subject: Subject) -> Earlier:

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import railsim
 from railsim.core.longest_paths import longest_paths
-from railsim.railway.scenario import Stop
+from railsim.railway.trains import Stop
 from tests.support import CASES, assert_rules_kept, case, example, networks, seconds
 
 DELAYS = st.dictionaries(st.sampled_from(["T0", "T1", "T2"]), st.integers(0, 20))

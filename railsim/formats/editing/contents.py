@@ -11,7 +11,7 @@ from railsim.core.words import shown, tidy
 from railsim.formats.editing import stations, stops
 from railsim.formats.editing.keys import Entry, copied, get, part, put
 from railsim.formats.editing.timing import calendar_of, move, taken_out
-from railsim.railway.scenario import Train
+from railsim.railway.trains import Train
 
 Name = str | int | Sequence[str]
 LISTS = ("trains", "stations", "sections", "closures", "connections", "delays")

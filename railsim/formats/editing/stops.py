@@ -7,7 +7,7 @@ from railsim.core.words import key_of
 from railsim.formats.common.entries import Calendar
 from railsim.formats.editing.keys import Entry, get, put
 from railsim.formats.editing.spelling import moved
-from railsim.railway.scenario import Train
+from railsim.railway.trains import Train
 
 
 def call_of(train: Train, at: str | int) -> int:

@@ -17,9 +17,10 @@ from railsim.core.words import shown
 from railsim.formats.common.entries import Entry, Name, Read
 from railsim.formats.common.yaml_tree import load
 from railsim.formats.scenario.schema import Count, Pair
+from railsim.railway.line import Hop, Section, Station
 from railsim.railway.places import Block
 from railsim.railway.roles import Detour, Visit
-from railsim.railway.scenario import Hop, Scenario, Section, Station
+from railsim.railway.scenario import Scenario
 from railsim.railway.spelling.values import whole
 
 _MOST_READINGS = 64

@@ -7,8 +7,9 @@ from typing import Any
 
 from railsim.core.plan import Plan
 from railsim.formats.common.yaml_tree import flow, quoted
+from railsim.railway.line import Section, Station
 from railsim.railway.roles import Duty, Role
-from railsim.railway.scenario import Scenario, Section, Station
+from railsim.railway.scenario import Scenario
 
 _HEAD = "# Who goes first. Remove `stations` after editing an order, and railsim decides the rest."
 

@@ -9,8 +9,10 @@ from railsim.formats.scenario.doubts import doubt_closure, on_its_day
 from railsim.formats.scenario.network import NetworkReader
 from railsim.formats.scenario.repeats import first_time, occurrences
 from railsim.formats.scenario.schema import ClosureEntry, ScenarioFile
-from railsim.railway.scenario import ClosedLine, ClosedTrack, Section, SlowOrder, TrackWork, Train
+from railsim.railway.line import Section
 from railsim.railway.spelling.days import Dated, next_such_time
+from railsim.railway.trains import Train
+from railsim.railway.works import ClosedLine, ClosedTrack, SlowOrder, TrackWork
 
 
 class Works(NamedTuple):

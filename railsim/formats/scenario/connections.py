@@ -11,7 +11,9 @@ from railsim.formats.scenario.network import NetworkReader
 from railsim.formats.scenario.schema import ConnectionEntry
 from railsim.railway.clock import span
 from railsim.railway.connections import circle, planned_arrival
-from railsim.railway.scenario import Connection, Scenario, Train
+from railsim.railway.railway import Connection
+from railsim.railway.scenario import Scenario
+from railsim.railway.trains import Train
 
 Entries = dict[Connection, Read[ConnectionEntry]]
 

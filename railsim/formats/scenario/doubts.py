@@ -8,9 +8,10 @@ from typing import Any
 from railsim.formats.common.entries import Read
 from railsim.formats.scenario.schema import ClosureEntry, StationEntry, TrainEntry
 from railsim.railway.clock import DAY, clock, span
-from railsim.railway.scenario import Section, Station, Train
+from railsim.railway.line import Section, Station
 from railsim.railway.spelling.days import Dated, next_such_time
 from railsim.railway.spelling.values import after
+from railsim.railway.trains import Train
 
 _QUIET = 3 * 3600  # without a departure, between the end of one day's traffic and the start of the next
 SMALL_HOURS = 4 * 3600

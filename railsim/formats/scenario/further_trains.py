@@ -11,7 +11,7 @@ from railsim.formats.scenario.running import Running, setting
 from railsim.formats.scenario.schema import TrainEntry
 from railsim.formats.scenario.trains import Class, read_train, with_running_times
 from railsim.formats.scenario.vehicles import Group
-from railsim.railway.scenario import Train
+from railsim.railway.trains import Train
 
 
 class FurtherTrains:

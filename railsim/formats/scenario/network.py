@@ -13,7 +13,7 @@ from railsim.formats.common.entries import Read
 from railsim.formats.scenario.doubts import doubt_station, jumps_in_km
 from railsim.formats.scenario.schema import DefaultsEntry, ScenarioFile, SectionEntry, StationEntry
 from railsim.railway.globe import Location
-from railsim.railway.scenario import Section, Station
+from railsim.railway.line import Section, Station
 
 
 class Link(NamedTuple):

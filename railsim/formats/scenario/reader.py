@@ -35,9 +35,10 @@ from railsim.formats.scenario.vehicles import Group, families, link_vehicles
 from railsim.railway.brief import Brief, Service, Wish, Written
 from railsim.railway.clock import Notation
 from railsim.railway.delays import KINDS, Disturbance
-from railsim.railway.scenario import Scenario, Train
+from railsim.railway.scenario import Scenario
 from railsim.railway.slow_orders import slowed
 from railsim.railway.spelling.days import OnWeekday, next_such_time
+from railsim.railway.trains import Train
 
 
 class Memory:

@@ -12,9 +12,10 @@ from railsim.formats.common.entries import Read
 from railsim.formats.railtoolkit import read_stock
 from railsim.formats.scenario.network import NetworkReader
 from railsim.formats.scenario.terrain import Terrain
+from railsim.railway.line import Hop
 from railsim.railway.physics.drive import Drive, Stall, Task, Times
 from railsim.railway.physics.stock import Dynamics, constant
-from railsim.railway.scenario import Hop, Train
+from railsim.railway.trains import Train
 
 Sources = Sequence[Read[Any]]  # a train's entry, its class's and the defaults, as far as it has them
 

@@ -13,7 +13,7 @@ from railsim.formats.common.entries import Entry, Name, one_value, scalar, schem
 from railsim.formats.delay_spec import read_range, read_spec
 from railsim.railway.clock import DAY, clock
 from railsim.railway.delays import Spec
-from railsim.railway.scenario import any_length
+from railsim.railway.line import any_length
 from railsim.railway.spelling import values
 from railsim.railway.spelling.days import Dated, days_of, weekday
 from railsim.railway.spelling.units import measure, miles_as_km

@@ -6,8 +6,7 @@ from railsim.formats.common.entries import Read
 from railsim.formats.scenario.doubts import on_its_day
 from railsim.formats.scenario.network import NetworkReader
 from railsim.formats.scenario.schema import ClassEntry, StopEntry, TrainEntry
-from railsim.railway.brief import NO_PLAY, Play
-from railsim.railway.scenario import Stop
+from railsim.railway.trains import NO_PLAY, Play, Stop
 
 Pattern = dict[str, StopEntry]  # by station
 Dwell = tuple[int, int | None]  # the least stay, and of a range the longest

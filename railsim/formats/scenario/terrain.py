@@ -9,8 +9,8 @@ from railsim.formats.common.entries import Read
 from railsim.formats.scenario.network import Link, NetworkReader
 from railsim.formats.scenario.profiles import read_profile
 from railsim.formats.scenario.schema import ScenarioFile
+from railsim.railway.line import Hop
 from railsim.railway.physics.profile import Piece
-from railsim.railway.scenario import Hop
 
 
 class Terrain:

@@ -14,9 +14,9 @@ from railsim.formats.scenario.repeats import first_time
 from railsim.formats.scenario.running import Running, Sources, setting
 from railsim.formats.scenario.schema import ClassEntry, StartEntry, TrainEntry
 from railsim.formats.scenario.stops import NO_DWELL, Pattern, read_stops
-from railsim.railway.scenario import Start, Stop, Train
 from railsim.railway.spelling.days import Dated
 from railsim.railway.spelling.values import after
+from railsim.railway.trains import Start, Stop, Train
 
 
 class Class(NamedTuple):

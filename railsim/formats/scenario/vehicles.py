@@ -10,8 +10,8 @@ from railsim.core.words import shown
 from railsim.formats.common.entries import Read
 from railsim.formats.scenario.schema import TrainEntry
 from railsim.railway.clock import clock
-from railsim.railway.scenario import Train
 from railsim.railway.spelling.values import after
+from railsim.railway.trains import Train
 
 
 class Group(NamedTuple):

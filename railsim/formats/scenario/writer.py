@@ -13,7 +13,10 @@ from railsim.formats.common.yaml_tree import flow, quoted
 from railsim.formats.scenario.doubts import SMALL_HOURS
 from railsim.railway.clock import MILE, Notation, running_clock, span
 from railsim.railway.delays import KINDS, Disturbance, Spec
-from railsim.railway.scenario import Connection, Scenario, Section, Station, Train
+from railsim.railway.line import Section, Station
+from railsim.railway.railway import Connection
+from railsim.railway.scenario import Scenario
+from railsim.railway.trains import Train
 
 
 def scenario_text(scenario: Scenario, notes: Mapping[Any, str] | None = None, explicit: bool = False) -> str:

@@ -14,7 +14,7 @@ from railsim.importing.account import Account
 from railsim.importing.editors.common import chosen
 from railsim.importing.trips import Window, clean_name
 from railsim.railway.clock import DAY
-from railsim.railway.scenario import Hop
+from railsim.railway.line import Hop
 from railsim.railway.spelling.values import clock_time
 
 _DOWN_ONLY, _UP_ONLY = 1, 2  # values of a station's `direction`

@@ -11,7 +11,7 @@ from railsim.importing.account import Account, some
 from railsim.importing.inference.meets import USUAL_BLOCKS
 from railsim.importing.trips import Published, Timing, Trip
 from railsim.railway.clock import span
-from railsim.railway.scenario import Section
+from railsim.railway.line import Section
 
 _LONG_LEG = 3 * 3600  # seconds, beyond which a leg may be a mistake
 _SLOWEST, _FASTEST = 4, 450  # km/h

@@ -16,7 +16,7 @@ from railsim.importing.inference.occupation import (
     with_vehicles_standing,
 )
 from railsim.importing.trips import Trip
-from railsim.railway.scenario import Hop, Section
+from railsim.railway.line import Hop, Section
 
 _SEVERAL = 3
 _HIDDEN = 0.1  # meets that a timetable does not show at a station, for each one that it does

@@ -7,7 +7,7 @@ from statistics import median
 import networkx
 
 from railsim.importing.trips import Published
-from railsim.railway.scenario import Hop
+from railsim.railway.line import Hop
 
 
 def leg_graph(published: Published) -> "networkx.Graph[str]":

@@ -15,7 +15,7 @@ from railsim.importing.inference.meets import Told
 from railsim.importing.inference.network import SourceMap
 from railsim.importing.trips import Published, Trip
 from railsim.railway.clock import clock
-from railsim.railway.scenario import Hop, Section, Station, any_length
+from railsim.railway.line import Hop, Section, Station, any_length
 
 
 class ImportedLine(NamedTuple):

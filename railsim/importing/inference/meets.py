@@ -15,7 +15,7 @@ from railsim.importing.inference.occupation import (
     overlaps,
     stays,
 )
-from railsim.railway.scenario import Hop, Section
+from railsim.railway.line import Hop, Section
 
 _ROUNDS = 12  # of settling conflicts, each of which may raise new ones
 _REACH, _REACH_TO_A_LOOP = 2, 12  # how many stations away from its published place a meet may be

@@ -8,7 +8,7 @@ import networkx
 from railsim.core.errors import InputError, suggestion
 from railsim.importing.account import some
 from railsim.importing.trips import Timing, Trip
-from railsim.railway.scenario import Hop
+from railsim.railway.line import Hop
 
 
 class SourceMap:

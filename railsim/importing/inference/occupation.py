@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from railsim.importing.inference.leeway import Leeway, arrival, departure
-from railsim.railway.scenario import Hop, Section
+from railsim.railway.line import Hop, Section
 
 
 class Traversal(NamedTuple):

@@ -8,7 +8,7 @@ from railsim.importing.inference.line import ImportedLine
 from railsim.importing.inference.network import SourceMap
 from railsim.importing.inference.occupation import Overlap, by_hop, overlaps
 from railsim.importing.trips import Published, unique
-from railsim.railway.scenario import Section
+from railsim.railway.line import Section
 
 _KM_FOR_A_LOOP = 10  # a section gets at most one for so many kilometres
 _NEAR = 120  # seconds of running: trains that pass each other this close together can use one loop

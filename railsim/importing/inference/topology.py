@@ -15,7 +15,7 @@ from railsim.importing.account import some
 from railsim.importing.inference.legs import leg_graph
 from railsim.importing.inference.network import SourceMap, shortest
 from railsim.importing.trips import Published
-from railsim.railway.scenario import Hop
+from railsim.railway.line import Hop
 
 _SAME_LINE = 1.3  # two ways between two stations may differ by this factor in length, and still be one line
 _NO_SECOND_LINE = 3  # km that a second line saves at least

@@ -15,7 +15,7 @@ from railsim.importing.osm.way import Way
 from railsim.importing.trips import unique
 from railsim.railway.clock import Notation
 from railsim.railway.globe import great_circle
-from railsim.railway.scenario import Section, Station
+from railsim.railway.line import Section, Station
 
 _SAME_SPOT = 0.3  # km between a junction and a station that stands for it, or between two without a name
 _DEFAULTS = "defaults: {headway: 1m}   # guess: no map tells the headway"

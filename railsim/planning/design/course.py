@@ -10,7 +10,7 @@ from railsim.core.problem import NEVER
 from railsim.planning.design.patterns import MOST_LOST, Task
 from railsim.railway.places import Kind
 from railsim.railway.roles import Role, Visit
-from railsim.results.run import Call
+from railsim.results.calls import Call
 
 _ROUNDING = 2  # seconds. Computed times may grow by so much when a stop becomes a planned one
 

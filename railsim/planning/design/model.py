@@ -12,7 +12,7 @@ from ortools.sat.python import cp_model
 from railsim.planning.design.course import Course, Holding, Moment
 from railsim.planning.design.patterns import Change, Task
 from railsim.planning.design.shifts import Shifts
-from railsim.railway.scenario import Section
+from railsim.railway.line import Section
 from railsim.results.transits import stretches
 
 

@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 from railsim.railway.brief import Service, Wish
 from railsim.railway.layout import Layout
-from railsim.railway.scenario import Scenario, Train
+from railsim.railway.scenario import Scenario
 from railsim.railway.slow_orders import slowed
-from railsim.results.run import Call
+from railsim.railway.trains import Train
+from railsim.results.calls import Call
 
 MOST_LOST = 2 * 3600  # no journey takes so much longer than it would alone, unless its written times say so
 

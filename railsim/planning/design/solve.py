@@ -11,7 +11,7 @@ from railsim.planning.budget import Budget
 from railsim.planning.design.model import Model, Rule
 from railsim.planning.design.patterns import Task
 from railsim.planning.exact.cp_sat import solved
-from railsim.results.run import Call
+from railsim.results.calls import Call
 
 _FOR_PARTS, _FOR_PROOF = 0.2, 0.5  # until when, in the time for the best timetable
 # Each later stage takes some seconds, and a share of the time so far.

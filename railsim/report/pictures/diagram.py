@@ -13,7 +13,8 @@ from matplotlib.patches import Patch
 
 from railsim.railway.clock import DAY, clock
 from railsim.railway.layout import Tenure
-from railsim.railway.scenario import Scenario, Station
+from railsim.railway.line import Station
+from railsim.railway.scenario import Scenario
 from railsim.report.corridors import Corridor
 from railsim.report.pictures.canvas import FAINT, INK, clock_axis, legend, plain, short, size_in_points
 from railsim.report.pictures.lettering import Lettering, oriented

@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 from railsim.core.words import counted
 from railsim.railway.clock import clock, span
-from railsim.railway.scenario import Hop, Scenario, Train
+from railsim.railway.line import Hop
+from railsim.railway.scenario import Scenario
+from railsim.railway.trains import Train
 from railsim.results.judging.judgement import Breach
 from railsim.results.judging.line import Thing, block_times
 

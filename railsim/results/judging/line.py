@@ -3,7 +3,9 @@
 from itertools import pairwise
 from typing import NamedTuple
 
-from railsim.railway.scenario import Hop, Scenario, Train
+from railsim.railway.line import Hop
+from railsim.railway.scenario import Scenario
+from railsim.railway.trains import Train
 
 
 class Thing(NamedTuple):

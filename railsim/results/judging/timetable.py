@@ -6,7 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
 from railsim.railway.clock import clock, span
-from railsim.railway.scenario import Hop, Scenario, Train
+from railsim.railway.line import Hop
+from railsim.railway.scenario import Scenario
+from railsim.railway.trains import Train
 from railsim.results.judging.journeys import Given, JudgedJourney
 from railsim.results.judging.judgement import Breach, Judgement
 from railsim.results.judging.line import Thing, blocks_of

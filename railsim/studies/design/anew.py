@@ -11,7 +11,8 @@ from railsim.formats.editing.spelling import moved
 from railsim.formats.editing.timing import calendar_of
 from railsim.planning.budget import Budget
 from railsim.railway.brief import Written
-from railsim.railway.scenario import Scenario, Train
+from railsim.railway.scenario import Scenario
+from railsim.railway.trains import Train
 from railsim.results.design import Design
 from railsim.studies.design.study import checked_task, designed, draft_of
 

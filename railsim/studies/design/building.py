@@ -9,8 +9,8 @@ from railsim.planning.design.patterns import Task, task_of
 from railsim.planning.design.solve import Solver
 from railsim.railway.changes import KINDS, Change, candidates, changed
 from railsim.railway.scenario import Scenario
+from railsim.results.calls import Call
 from railsim.results.design import Design, Outcome
-from railsim.results.run import Call
 from railsim.studies.design.reasons import too_long
 from railsim.studies.spread import WORTH_PROCESSES, spread
 

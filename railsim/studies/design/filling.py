@@ -11,8 +11,8 @@ from railsim.planning.design.patterns import Pattern, Task
 from railsim.planning.design.solve import Solution
 from railsim.railway.clock import span
 from railsim.railway.scenario import Scenario
+from railsim.results.calls import Call
 from railsim.results.difference import Record
-from railsim.results.run import Call
 
 
 def fill_in(draft: Draft, task: Task, solution: Solution) -> None:

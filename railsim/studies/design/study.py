@@ -22,8 +22,9 @@ from railsim.planning.design.patterns import Task, irregular, task_of
 from railsim.planning.design.solve import Solution, Solver
 from railsim.railway.brief import Written
 from railsim.railway.clock import DAY, span
-from railsim.railway.scenario import Scenario, Train
+from railsim.railway.scenario import Scenario
 from railsim.railway.spelling.values import Duration, seconds_in
+from railsim.railway.trains import Train
 from railsim.results.design import Design, Journey, Outcome
 from railsim.results.difference import Record
 from railsim.results.run import LineRun

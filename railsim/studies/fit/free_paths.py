@@ -13,7 +13,8 @@ from railsim.core.words import listed
 from railsim.planning.search.build import order_of
 from railsim.planning.search.gaps import Gaps, Timeline
 from railsim.planning.search.state import SECOND, SHIFT
-from railsim.railway.scenario import Scenario, Train
+from railsim.railway.scenario import Scenario
+from railsim.railway.trains import Train
 from railsim.results.compression import Window
 from railsim.results.paths import Path
 from railsim.results.run import Run

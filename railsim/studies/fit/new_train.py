@@ -4,7 +4,9 @@ from dataclasses import replace
 from itertools import pairwise
 
 from railsim.core.errors import InputError, suggestion
-from railsim.railway.scenario import Hop, Scenario, Stop, Train, with_times
+from railsim.railway.line import Hop
+from railsim.railway.scenario import Scenario
+from railsim.railway.trains import Stop, Train, with_times
 
 
 def new_train(scenario: Scenario, like: str | None, category: str | None, origin: str | None, to: str | None) -> Train:

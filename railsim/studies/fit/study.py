@@ -11,9 +11,10 @@ from railsim.core.plan import Orders, Plan
 from railsim.planning.budget import Budget
 from railsim.planning.search.driver import Search
 from railsim.railway.clock import DAY
-from railsim.railway.scenario import Scenario, Train
+from railsim.railway.scenario import Scenario
 from railsim.railway.slow_orders import slowed
 from railsim.railway.spelling.values import Duration, clock_time, seconds_in
+from railsim.railway.trains import Train
 from railsim.results.compression import Window
 from railsim.results.paths import Fit, Path
 from railsim.results.run import Run, Subject

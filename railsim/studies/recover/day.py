@@ -8,7 +8,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from railsim.railway.connections import limit_of
-from railsim.railway.scenario import Connection, Scenario, Stop, Train, with_times
+from railsim.railway.railway import Connection
+from railsim.railway.scenario import Scenario
+from railsim.railway.trains import Stop, Train, with_times
 from railsim.results.recovery import Cancelled
 from railsim.studies.recover.situation import Situation
 

@@ -12,7 +12,8 @@ from railsim.core.past import with_past
 from railsim.core.plan import Plan
 from railsim.core.problem import NEVER, Problem
 from railsim.railway.roles import Role
-from railsim.railway.scenario import Scenario, TrackWork
+from railsim.railway.scenario import Scenario
+from railsim.railway.works import TrackWork
 from railsim.simulation import engine
 from railsim.simulation.from_now import FromNow
 from railsim.studies.recover.day import Day, Piece

@@ -6,8 +6,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 from railsim.core.errors import InputError
+from railsim.railway.line import Section
 from railsim.railway.roles import Duty, Role
-from railsim.railway.scenario import Section, TrackWork, Train
+from railsim.railway.trains import Train
+from railsim.railway.works import TrackWork
 from railsim.results.run import LineRun
 
 

@@ -17,13 +17,13 @@ from railsim.planning.cores import all_cores
 from railsim.planning.first_plan import first_plan
 from railsim.planning.search.driver import Search
 from railsim.railway.connections import circle
-from railsim.railway.scenario import Scenario, TrackWork
+from railsim.railway.scenario import Scenario
 from railsim.railway.spelling.values import Duration, after, clock_time, duration, seconds_in, spelled, time_window
+from railsim.railway.works import TrackWork
 from railsim.report.corridors import corridors
 from railsim.results.advice import advice
-from railsim.results.difference import Record
 from railsim.results.recovery import Recovery
-from railsim.results.run import LineRun, Run, Subject
+from railsim.results.run import LineRun, Run, Subject, record_of
 from railsim.simulation import engine
 from railsim.simulation.keep_order import KeepOrder
 from railsim.studies import running
@@ -211,7 +211,7 @@ class _Recovering:
         if (same := final.plan_like(rest, plan)) and final.cost(same) <= option.cost:
             rest, plan = final, same
         timetable = engine.simulate(rest.floored, partial(KeepOrder, plan=plan))
-        return Run(rest.scenario, timetable, Source("recover"), before=Record.of(self._situation.base))
+        return Run(rest.scenario, timetable, Source("recover"), before=record_of(self._situation.base))
 
     def _with_departures(self, option: _Option) -> Scenario:
         """A train that leaves at this very moment gets that written, or the plan would have it leave in the past."""

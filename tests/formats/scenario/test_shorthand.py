@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 import railsim
 from railsim.railway.clock import DAY, clock
-from railsim.railway.scenario import ClosedTrack
 from railsim.railway.spelling.values import clock_time, duration, time_window
+from railsim.railway.works import ClosedTrack
 from tests.support import assert_rules_kept, every_run, example, seconds
 
 LINE = """

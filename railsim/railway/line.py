@@ -1,0 +1,70 @@
+"""Stations, and the sections between them."""
+
+import math
+from fractions import Fraction
+from functools import lru_cache
+from itertools import accumulate
+from typing import NamedTuple
+
+from railsim.railway.globe import Location
+
+Hop = tuple[str, str]  # a section in one direction: the stations that a train comes from and goes to
+
+
+def any_length(count: int) -> tuple[float, ...]:
+    """That many tracks that fit every train."""
+    return (math.inf,) * count
+
+
+class Station(NamedTuple):
+    """A place where trains may stop, and meet if it has the tracks. Lengths are in metres, times in seconds."""
+
+    name: str
+    km: float | None = None
+    tracks: tuple[float, ...] | None = None  # usable lengths; None holds any number of trains
+    separation: int = 0  # the least time between two arrivals
+    halt: bool = False  # it has no signals and no tracks of its own: a train there holds the block
+    prefer: tuple[tuple[str, int], ...] = ()  # a neighbouring station, and the track for trains that go on to it
+    location: Location | None = None
+
+    @property
+    def has_loop(self) -> bool:
+        """Can two trains be here at once?"""
+        return not self.halt and (self.tracks is None or len(self.tracks) > 1)
+
+
+class Section(NamedTuple):
+    """The line between two neighbouring stations."""
+
+    ends: tuple[str, str]
+    double: bool = False
+    headway: int = 0
+    km: float | None = None  # its length
+    blocks: tuple[float, ...] = (1.0,)  # their lengths from the first end on, in any unit
+    run_delays: bool = True  # random ones strike here. Not so where it is a part of a section that has them
+    reversible: bool = False  # on double track: a train may take either track
+
+    @property
+    def name(self) -> str:
+        """`Alder–Birch`."""
+        return "–".join(self.ends)
+
+    @property
+    def hops(self) -> tuple[Hop, Hop]:
+        """Both directions."""
+        return self.ends, (self.ends[1], self.ends[0])
+
+    def own_track(self, hop: Hop) -> int | None:
+        """On double track: 1 for trains from its first end, and 2 for those from the other."""
+        return self.hops.index(hop) + 1 if self.double else None
+
+    def signals(self, hop: Hop) -> tuple[Fraction, ...]:
+        """How far along the section each signal stands, as a share, in the order of travel."""
+        return _shares(self.blocks if hop == self.ends else self.blocks[::-1])
+
+
+@lru_cache(maxsize=1024)
+def _shares(lengths: tuple[float, ...]) -> tuple[Fraction, ...]:
+    """Exact in the decimals as they were typed, since times are rounded down from these."""
+    *reached, total = accumulate(Fraction(str(length)) for length in lengths)
+    return tuple(length / total for length in reached)

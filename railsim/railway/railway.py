@@ -1,0 +1,107 @@
+"""A line with its trains, closures and connections: all that the rules of the line are applied to."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+from railsim.core.errors import InputError
+from railsim.railway.clock import Notation
+from railsim.railway.line import Hop, Section, Station
+from railsim.railway.trains import Train
+from railsim.railway.works import ClosedLine, ClosedTrack, TrackWork, unbroken
+
+
+class Connection(NamedTuple):
+    """`train` does not leave a station until `change` after `feeder` has arrived, but waits for at most `wait`."""
+
+    feeder: str
+    train: str
+    at: str
+    change: int
+    wait: int | None = 300  # from its planned departure. None is for as long as it takes
+    longest: int | None = None  # the most that the change may take in a timetable that is designed
+
+
+class Railway:
+    """The parts of a Scenario, and the ways to look them up.
+
+    The Layout and the compiler stand on this class, and the Scenario stands on them. A connection goes with either
+    of its trains.
+    """
+
+    stations: tuple[Station, ...]
+    sections: tuple[Section, ...]
+    trains: tuple[Train, ...]
+    closures: tuple[TrackWork, ...]
+    closed_tracks: tuple[ClosedTrack, ...]
+    closed_lines: tuple[ClosedLine, ...]
+    connections: tuple[Connection, ...]
+    notation: Notation
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "closures", unbroken(self.closures))
+        object.__setattr__(self, "closed_tracks", unbroken(self.closed_tracks))
+        object.__setattr__(self, "closed_lines", unbroken(self.closed_lines))
+        ids = {train.id for train in self.trains} if self.connections else set()
+        object.__setattr__(
+            self, "connections", tuple(c for c in self.connections if c.feeder in ids and c.train in ids)
+        )
+
+    @cached_property
+    def closed_ways(self) -> list[tuple[Hop, int, int]]:
+        """Each time that the track of one direction of a section is closed."""
+        both = [(hop, start, end) for section, start, end in self.closures for hop in section.hops]
+        return both + [(section.hops[track - 1], start, end) for section, track, start, end in self.closed_lines]
+
+    def calls_of(self, connection: Connection) -> tuple[int, int]:
+        """The feeder's, and the other train's."""
+        feeder, train = self.train[connection.feeder], self.train[connection.train]
+        return feeder.route.index(connection.at, 1), train.route.index(connection.at)
+
+    @cached_property
+    def station(self) -> dict[str, Station]:
+        """By name."""
+        return {station.name: station for station in self.stations}
+
+    @cached_property
+    def station_number(self) -> dict[str, int]:
+        """Each station's place in the list."""
+        return {station.name: n for n, station in enumerate(self.stations)}
+
+    @cached_property
+    def section(self) -> dict[Hop, Section]:
+        """The section between two stations, named in either order."""
+        return {hop: section for section in self.sections for hop in section.hops}
+
+    def sections_to_run_out(self, train: Train) -> int:
+        """For a train that starts in a section or at a halt: the sections up to its next station with signals."""
+        if not train.start or not (train.start.in_section or self.station[train.route[0]].halt):
+            return 0
+        return next((n for n, name in enumerate(train.route) if n and not self.station[name].halt), len(train.run))
+
+    @cached_property
+    def train(self) -> dict[str, Train]:
+        """By id."""
+        return {train.id: train for train in self.trains}
+
+    def fixed_track(self, train: Train, call: int) -> int | None:
+        """The track that a train must take. A vehicle that stays must come to the one that it is to leave from."""
+        if train.next and train.keeps_track and call == len(train.run):
+            return train.stops[call].track or self.train[train.next].stops[0].track
+        return (train.start.track if train.start and not call else None) or train.stops[call].track
+
+    @cached_property
+    def vehicles(self) -> list[list[int]]:
+        """For each vehicle, the indices of the trains that it works, in order. A train on its own has one too."""
+        number, follow = {train.id: n for n, train in enumerate(self.trains)}, {train.next for train in self.trains}
+        days = [[n] for n, train in enumerate(self.trains) if train.id not in follow]
+        for day in days:
+            while (name := self.trains[day[-1]].next) in number and len(day) <= len(number):
+                day.append(number[name or ""])
+        if sum(map(len, days)) != len(self.trains) or not follow <= {None, *number}:
+            raise InputError("each `next` must name another train, once, and they must form no circle.")
+        return days
+
+    @cached_property
+    def vehicle_of(self) -> dict[str, int]:
+        """By train id: an index into `vehicles`."""
+        return {self.trains[n].id: vehicle for vehicle, day in enumerate(self.vehicles) for n in day}
