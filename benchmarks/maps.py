@@ -11,7 +11,6 @@ from common import DATA, command, header, measured, row, run_parts
 from imports import TATRA
 
 import railsim
-from railsim.formats.scenario.line_file import read_network
 from railsim.results.public import public_trains
 
 SCRATCH = tempfile.TemporaryDirectory()
@@ -28,7 +27,7 @@ def lines() -> None:
     for name, ends, km, listed in table:
         for path in (DATA / "osm").glob(f"{name}.osm*"):
             seconds = command("import", "osm", path, "--between", ends, "-o", out := WORK / f"{name}.yaml").seconds
-            line = read_network(out)
+            line = railsim.Draft(out).scenario
             doubles = [section for section in line.sections if section.double]
             on_double = {name for section in doubles for name in section.ends}
             loops = sum(station.has_loop and station.name not in on_double for station in line.stations[1:-1])

@@ -10,7 +10,7 @@ from typing import Any
 from common import DATA, header, row, run_parts
 
 import railsim
-from railsim.railway.changes import KINDS, candidates, changed
+from railsim.railway.edits.building import KINDS, built, candidates
 
 
 def timed(work: Callable[[], Any]) -> tuple[Any, float]:
@@ -33,7 +33,7 @@ def ranking() -> None:
             values = {option.changes[0]: option.value for option in result.options}
             row(name, how, len(values), *best_two(values), seconds)
         began, changes = time.perf_counter(), candidates(line, ("loop", "double"))
-        values = {each: railsim.run(changed(line, [each]), time_limit=1).weighted_tardiness for each in changes}
+        values = {each: railsim.run(built(line, [each]), time_limit=1).weighted_tardiness for each in changes}
         row(name, "peer: each planned for 1 s", len(values), *best_two(values), time.perf_counter() - began)
 
 
@@ -44,7 +44,7 @@ def pairs() -> None:
         result, seconds = timed(lambda line=line: railsim.invest(line, pick=2, no_delays=True))
         row(name, "`invest --pick 2`", result.picked.value, seconds)
         began, every = time.perf_counter(), list(combinations(candidates(line, KINDS), 2))
-        best = min(railsim.run(changed(line, pair), iterations=6000).weighted_tardiness for pair in every)
+        best = min(railsim.run(built(line, pair), iterations=6000).weighted_tardiness for pair in every)
         row(name, f"peer: all {len(every)} pairs", best, time.perf_counter() - began)
 
 

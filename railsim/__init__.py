@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from railsim.formats.editing.draft import Draft
     from railsim.formats.examples import example, examples
     from railsim.formats.files import read, read_plan, write, write_plan
-    from railsim.formats.scenario.schema import json_schema
+    from railsim.formats.scenario.json_schema import json_schema
     from railsim.importing.editors.oudia import import_oudia
     from railsim.importing.editors.qetrc import import_qetrc
     from railsim.importing.gtfs.reader import import_gtfs
@@ -64,7 +64,7 @@ _MODULES = {
     "importing.gtfs.reader": "import_gtfs",
     "importing.osm.reader": "import_osm",
     "importing.spreadsheet": "import_csv",
-    "formats.scenario.schema": "json_schema",
+    "formats.scenario.json_schema": "json_schema",
     "results.conflicts": "Check check",
     "core.errors": "InputError NoPlanError",
     "core.jobshop": "JobShop",

@@ -27,6 +27,7 @@ from railsim.railway.trains import Start, Stop, Train
 from railsim.railway.works import ClosedLine, ClosedTrack, TrackWork
 from railsim.results.judging.journeys import Given
 from railsim.results.judging.timetable import judge_timetable
+from railsim.studies.carrying import Earlier, carry
 from railsim.studies.dispatching import DISPATCHERS
 
 ROOT = Path(__file__).parents[1]
@@ -73,6 +74,11 @@ def replayed(run, folder):
     """The run of a run's plan, written and read again."""
     railsim.write_plan(folder / "plan.yaml", run.subject, run.plan)
     return railsim.simulate(run.subject, railsim.read_plan(folder / "plan.yaml", run.subject))
+
+
+def carried(run, scenario):
+    """The run's plan, as it is carried to another scenario."""
+    return carry(Earlier.of(run), scenario.problem)
 
 
 def seconds(text):

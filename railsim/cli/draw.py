@@ -32,7 +32,7 @@ def draw(
 ) -> None:
     """Draw the time–distance diagram as SVG, PNG or PDF. Without --plan, it plans first."""
     from railsim.core.errors import one_of
-    from railsim.formats.scenario.line_file import lacks_trains, read_network
+    from railsim.formats.scenario.reader import lacks_trains, read_scenario
     from railsim.railway.spelling.values import time_window
     from railsim.report.corridors import corridors
     from railsim.report.pictures.paper import paper_named
@@ -40,7 +40,7 @@ def draw(
     paper = paper_named(paper)
     output.check_picture(picture, file, plan)
     if kind == "network" and lacks_trains(file):
-        return railsim.save_picture(read_network(file), picture, kind, paper=paper)
+        return railsim.save_picture(read_scenario(file, needs_trains=False), picture, kind, paper=paper)
     subject = railsim.read(file)
     first_day = subject.notation.first_day if isinstance(subject, railsim.Scenario) else None
     span = time_window(window, not isinstance(subject, railsim.Scenario), first_day) if window else None

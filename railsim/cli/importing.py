@@ -8,7 +8,7 @@ from typer import Argument, Option
 import railsim
 
 if TYPE_CHECKING:
-    from railsim.importing.assemble import Imported
+    from railsim.importing.imported import Imported
 
 app = typer.Typer(
     help="Make a scenario from a published timetable, or a line from a map.",

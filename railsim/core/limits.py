@@ -21,6 +21,7 @@ DESIGNED, AROUND_DESIGNED, DESIGNED_TRAINS = 30, 2_000, 2_000  # entries with ra
 STATIONS = 5_000
 TRACKS = 200
 BLOCKS = 100  # of a section
+SHORTEST_BLOCK = 0.001  # km
 OPERATIONS = 2_000_000  # one for each block that a train passes, and up to three for each track that it could take
 SECONDS = 400 * 86400  # a clock time or a duration
 RUNS = 10_000_000  # of a stress test

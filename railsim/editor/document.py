@@ -3,7 +3,6 @@
 import hashlib
 import json
 import logging
-import re
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
@@ -12,10 +11,8 @@ import platformdirs
 
 from railsim.core import limits
 from railsim.core.errors import InputError
-from railsim.formats.common.text import check_writable, read_bytes, read_text, replacing, write_text
-from railsim.formats.common.yaml_tree import quoted
+from railsim.formats.common.text import check_writable, read_bytes, replacing, write_text
 from railsim.formats.editing.draft import Draft
-from railsim.formats.scenario.line_file import lacks_trains, read_network
 from railsim.report.corridors import covering_paths
 
 _FIRST_LINE = """\
@@ -32,7 +29,7 @@ trains:
   - {id: Down, from: Alder, to: Cedar, depart: 06:00, stops: all, repeat: {every: 1h, count: 3}}
   - {id: Up, from: Cedar, to: Alder, depart: 05:55, stops: all, repeat: {every: 1h, count: 3}}
 """
-_FIRST_TRAIN = "\n\ntrains:\n  - {{id: Down, from: {}, to: {}, depart: 06:00, speed: 100, stops: all, dwell: 30s}}\n"
+_FIRST_TRAIN = {"depart": "06:00", "speed": 100, "stops": "all", "dwell": "30s"}
 
 
 class Document:
@@ -46,10 +43,11 @@ class Document:
             raise InputError(f"{path}: the editor needs a scenario, whose name ends in .yaml.")
         self.path, self.mistakes, self.notice = path, tuple[str, ...](), ""
         self._seen, self._settled = self._on_disk(), True  # settled: nothing on disk is left to take or to ask about
-        is_a_bare_line = path.exists() and lacks_trains(path)
-        self.draft = _with_a_first_train(path) if is_a_bare_line else Draft(path) if path.exists() else _new_draft(path)
+        self.draft = Draft(path) if path.exists() else _new_draft(path)
         self._base = _digest(self._seen)  # of the file that the unsaved work goes on from
-        self._base_text = "" if is_a_bare_line else self.draft.text
+        self._base_text = self.draft.text
+        if not self.draft.spec.trains:
+            self.draft = _with_a_first_train(self.draft, path)
         name = _digest(bytes(path.resolve()))
         self._journal = platformdirs.user_state_path("railsim", appauthor=False) / "unsaved" / f"{name}.json"
         self._restore()
@@ -116,7 +114,10 @@ class Document:
 
     def _weigh_change(self) -> None:
         try:
-            if not self.has_work or Draft(self.path).text == self.draft.text:
+            in_file = Draft(self.path, quiet=True)
+            if not in_file.spec.trains:
+                raise InputError(f"{self.path}: it has no trains, and the editor needs one.")
+            if not self.has_work or in_file.text == self.draft.text:
                 self._take_file()
         except InputError as error:
             self.mistakes = error.mistakes
@@ -167,11 +168,12 @@ def _new_draft(path: Path) -> Draft:
     return Draft(text=_FIRST_LINE, beside=path)
 
 
-def _with_a_first_train(path: Path) -> Draft:
+def _with_a_first_train(line: Draft, path: Path) -> Draft:
+    """Return a Draft in which that train cannot be undone, since the page shows a plan."""
     logging.getLogger("railsim").info(f"{path}: it has no trains yet, so it gets a first one, which Save writes.")
-    first, *_, last = map(quoted, covering_paths(read_network(path), unused_too=True)[0])
-    line = re.sub(r"(?im)^trains: *(\[ *\])? *$", "", read_text(path)).rstrip()
-    return Draft(text=line + _FIRST_TRAIN.format(first, last), beside=path)
+    first, *_, last = covering_paths(line.scenario, unused_too=True)[0]
+    line.add("trains", {"id": "Down", "from": first, "to": last} | _FIRST_TRAIN)
+    return Draft(text=line.text, beside=path)
 
 
 def _digest(data: bytes | None) -> str:

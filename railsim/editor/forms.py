@@ -2,28 +2,33 @@
 
 import hashlib
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from railsim.core.errors import InputError, one_of
 from railsim.core.mistakes import Mistakes
-from railsim.editor.building import free_id, train_keys
-from railsim.editor.outcome import Outcome
+from railsim.core.words import key_of
+from railsim.editor.reply import Reply
 from railsim.editor.requests import Fill, Kind, Thing
 from railsim.editor.timing import entry_of, train_named
-from railsim.formats.common.entries import Entry as Schema
 from railsim.formats.common.yaml_tree import events_of, tree_of
-from railsim.formats.editing.contents import Name
 from railsim.formats.editing.draft import Draft
-from railsim.formats.editing.keys import Entry, get, put
 from railsim.formats.editing.rewriting import inline
-from railsim.formats.editing.timing import calendar_of
-from railsim.formats.scenario import schema
-from railsim.railway.changes import AT_STATIONS, ON_SECTIONS, candidates
-from railsim.railway.spelling.values import clock_time
-from railsim.studies.fit.new_train import new_train
+from railsim.railway.edits.building import AT_STATIONS, ON_SECTIONS, candidates
+from railsim.railway.edits.edit import Edit
+from railsim.railway.edits.entries import AddEntry
+from railsim.railway.edits.finding import Name, find, kind_of
+from railsim.railway.edits.splitting import AddStation
+from railsim.railway.edits.trains import AddTrain, free_id
+from railsim.railway.scenario import Scenario
+from railsim.railway.spec.entry import Entry, Nested, keys_of
+from railsim.railway.spec.model import SectionSpec, StationSpec, TrainSpec
+from railsim.railway.spelling.times import earliest
+from railsim.studies.fit.new_train import NewTrains
 
 Json = dict[str, Any]
-_KEYS = {
+Texts = dict[str, Any]  # an entry's keys, with their values as they are written
+_FIELDS = {
     "trains": "id class from to depart arrive repeat.every repeat.count repeat.until "
     "stops speed length weight next turnround",
     "stations": "name km miles tracks separation halt",
@@ -32,34 +37,32 @@ _KEYS = {
     "connections": "from to at change wait",
     "file": "name defaults.speed defaults.headway defaults.dwell defaults.turnround defaults.separation",
 }
-_SCHEMAS: dict[str, type[Schema]] = {
-    "trains": schema.TrainEntry,
-    "stations": schema.StationEntry,
-    "sections": schema.SectionEntry,
-    "closures": schema.ClosureEntry,
-    "connections": schema.ConnectionEntry,
-    "file": schema.ScenarioFile,
-    "repeat": schema.RepeatEntry,
-    "defaults": schema.DefaultsEntry,
-}
-_BY_KEY = ("closures", "connections")  # they have no names of their own
+_NAMELESS = ("closures", "connections")  # the page knows these by their handles
 _LISTS = ("stops", "tracks", "blocks", "run", "between", "km")  # the keys whose values may be lists
 
 
-def keys_of(entries: list[Entry]) -> list[str]:
-    """A name for each of some entries. It changes with the entry, so a page that is behind cannot hit another one."""
-    return [f"{n}:{hashlib.sha256(inline(entry).encode()).hexdigest()[:8]}" for n, entry in enumerate(entries)]
+def handles(entries: list[Texts]) -> list[str]:
+    """Return a name for each entry. It changes with the entry, so a page that is behind cannot hit another one."""
+    return [f"{place}:{hashlib.sha256(inline(entry).encode()).hexdigest()[:8]}" for place, entry in enumerate(entries)]
 
 
-def name_in(draft: Draft, thing: Thing) -> Name | None:
-    """What the Draft calls it."""
+def text_of(texts: Texts | None, key: str) -> Any:
+    """Return what is written under a key, however that is spelled, or None."""
+    return next((value for spelled, value in (texts or {}).items() if key_of(spelled) == key), None)
+
+
+def _name_in(draft: Draft, thing: Thing) -> Name | None:
+    """Return what the Draft calls it."""
+    if thing.kind == "file":
+        return None
     if thing.kind == "trains":
         return entry_of(train_named(draft.scenario, str(thing.name)), thing.alone)
-    if thing.kind not in _BY_KEY:
-        return None if thing.kind == "file" else thing.name
-    if thing.name not in (keys := keys_of(draft.entries(thing.kind))):
+    if thing.kind not in _NAMELESS:
+        return thing.name
+    known = handles(draft.entries(thing.kind))
+    if thing.name not in known:
         raise InputError("that entry has been changed or removed meanwhile.")
-    return keys.index(str(thing.name))
+    return known.index(str(thing.name))
 
 
 def _is_new(thing: Thing) -> bool:
@@ -67,138 +70,166 @@ def _is_new(thing: Thing) -> bool:
 
 
 def form(draft: Draft, thing: Thing) -> Json:
-    """Each field with its text and its help, and what could be built there. A thing without a name is a new one."""
-    entry = {} if _is_new(thing) else draft.entry(thing.kind, name_in(draft, thing))
+    """Return each field with its text and its help, and what could be built there. A nameless thing is a new one."""
+    texts = {} if _is_new(thing) else draft.entry(thing.kind, _name_in(draft, thing))
     fields = []
-    for key in _KEYS[thing.kind].split():
-        owner, _, last = key.rpartition(".")
-        value = get(get(entry, owner) if owner else entry, last)
-        if value or _is_offered(draft, thing.kind, key, entry):
-            text = value if isinstance(value, str) else inline(value) if value else ""
-            fields.append({"key": key, "value": text, "help": _help(owner or thing.kind, last)})
+    for field in _FIELDS[thing.kind].split():
+        owner, _, key = field.rpartition(".")
+        value = text_of(text_of(texts, owner) if owner else texts, key) or ""
+        if value or _is_offered(draft.scenario, thing.kind, field, texts):
+            text = value if isinstance(value, str) else inline(value)
+            fields.append({"key": field, "value": text, "help": _help(kind_of(thing.kind), field)})
     place = {thing.name} if isinstance(thing.name, str) else set(thing.name)
     kinds = {"stations": AT_STATIONS, "sections": ON_SECTIONS}.get(thing.kind, ())
-    builds = [each for each in candidates(draft.scenario, kinds) if set(each.place) == place]
-    return {"fields": fields, "builds": [{"kind": each.kind, "place": each.place} for each in builds]}
+    builds = [change for change in candidates(draft.scenario, kinds) if set(change.place) == place]
+    return {"fields": fields, "builds": [{"kind": change.kind, "place": change.place} for change in builds]}
 
 
-def _is_offered(draft: Draft, kind: str, key: str, entry: Entry) -> bool:
+def _is_offered(scenario: Scenario, kind: str, field: str, texts: Texts) -> bool:
     """Is there a field for a key that is not written?"""
-    if kind == "trains" and key in ("from", "to", "speed"):
-        return not get(entry, "run" if key == "speed" else "route")
-    if kind == "stations" and key in ("km", "miles"):
-        return not get(entry, "km") and not get(entry, "miles") and (key == "miles") == draft.scenario.notation.miles
-    if key == "reversible":
-        return get(entry, "tracks") in ("2", "double")
-    if key == "repeat.count":
-        return not get(get(entry, "repeat"), "until")
-    return key != "repeat.until" and not (entry and key in ("between", "at"))
+    if kind == "trains" and field in ("from", "to"):
+        return not text_of(texts, "route")
+    if kind == "trains" and field == "speed":
+        return not text_of(texts, "run")
+    if kind == "stations" and field in ("km", "miles"):
+        has_position = text_of(texts, "km") or text_of(texts, "miles")
+        return not has_position and (field == "miles") == scenario.notation.miles
+    if field == "reversible":
+        return text_of(texts, "tracks") in ("2", "double")
+    if field == "repeat.count":
+        return not text_of(text_of(texts, "repeat"), "until")
+    if field in ("between", "at"):
+        return not texts
+    return field != "repeat.until"
 
 
-def _help(part: str, key: str) -> str:
-    fields = _SCHEMAS[part].model_fields
-    return next(field.description or "" for name, field in fields.items() if (field.alias or name) == key)
+def _help(kind: type[Entry], field: str) -> str:
+    name, _, inner = field.partition(".")
+    key = keys_of(kind)[name]
+    return _help(key.value.kind, inner) if inner and isinstance(key.value, Nested) else key.description
 
 
-def fill(draft: Draft, asked: Fill) -> Outcome:
-    """A train's other times move with its departure."""
-    thing = asked.thing
-    given = {one_of(key, _KEYS[thing.kind].split(), "key"): _value(key, text) for key, text in asked.keys.items()}
-    if _is_new(thing):
-        return _add(draft, thing.kind, _nested(given, {}))
-    name = name_in(draft, thing)
-    entry = draft.entry(thing.kind, name)
+def remove(draft: Draft, thing: Thing) -> Reply:
+    """Take a thing out of the file. The last train stays, since the page shows a plan."""
+    name = _name_in(draft, thing)
+    if name is None:
+        raise InputError("the file itself cannot be removed.")
     with draft.together():
-        if thing.kind == "trains" and given.get("depart") and (old := get(entry, "depart")):
-            calendar = calendar_of(draft.entry("file"))
-            was, now = (clock_time(t, calendar.first_day, calendar.clock == "hhmm") for t in (old, given["depart"]))
-            draft.shift(str(name), now - was)
-        draft.set(thing.kind, name, **_nested(given, entry))
-    if thing.kind in _BY_KEY:
-        return Outcome(picked=Thing(kind=thing.kind, name=keys_of(draft.entries(thing.kind))[int(str(name))]))
-    renamed = given.get("id" if thing.kind == "trains" else "name")
+        draft.remove(thing.kind, name)
+        if not draft.spec.trains:
+            raise InputError("that is the last train. Add another one first.")
+    return Reply("Removed. Ctrl-Z brings it back.")
+
+
+def fill(draft: Draft, asked: Fill) -> Reply:
+    """Set the keys that the form sends, or add the thing if it is new."""
+    thing = asked.thing
+    fields = _FIELDS[thing.kind].split()
+    given = {one_of(field, fields, "key"): _value(field, text) for field, text in asked.keys.items()}
+    if _is_new(thing):
+        return Reply(picked=_add(draft, thing.kind, {key: text for key, text in _nested(given, {}).items() if text}))
+    name = _name_in(draft, thing)
+    keys = _nested(given, draft.entry(thing.kind, name))
     if thing.kind == "trains":
-        return Outcome(picked=_one_of_entry(draft, renamed or str(name), str(thing.name).removeprefix(str(name))))
-    return Outcome(picked=Thing(kind="stations", name=renamed) if renamed and thing.kind == "stations" else None)
+        return Reply(picked=_fill_train(draft, str(name), keys, picked=str(thing.name)))
+    draft.set(thing.kind, name, **keys)
+    if isinstance(name, int):
+        return Reply(picked=Thing(kind=thing.kind, name=handles(draft.entries(thing.kind))[name]))
+    if thing.kind == "stations" and keys.get("name"):
+        return Reply(picked=Thing(kind="stations", name=keys["name"]))
+    return Reply()
 
 
-def _one_of_entry(draft: Draft, entry: str, suffix: str = "") -> Thing:
-    name = entry + suffix if entry + suffix in draft.scenario.train else draft.scenario.named_train(entry).id
-    return Thing(kind="trains", name=name)
+def _fill_train(draft: Draft, name: str, keys: Texts, picked: str) -> Thing:
+    """Its other times move with its departure. Returns the train that is then in the place of the picked one."""
+    place = _trains_of(draft.scenario, name).index(picked)
+    with draft.together():
+        old = find(draft.spec, "trains", name).entry.depart
+        if old and keys.get("depart"):
+            new = draft.read_entry("trains", {"id": name, "depart": keys["depart"]}).depart
+            draft.shift(name, earliest(new).seconds - earliest(old).seconds)
+        draft.set("trains", name, **keys)
+    trains = _trains_of(draft.scenario, keys.get("id") or name)
+    return Thing(kind="trains", name=trains[place if place < len(trains) else 0])
 
 
-def _value(key: str, text: str) -> Any:
+def _trains_of(scenario: Scenario, entry: str) -> list[str]:
+    return [train.id for train in scenario.trains if entry in (train.id, train.entry)]
+
+
+def _value(field: str, text: str) -> Any:
     """A list may be written as in the file, or just with commas."""
     text = text.strip()
-    if key not in _LISTS or not (text.startswith("[") or "," in text):
+    if field not in _LISTS or not (text.startswith("[") or "," in text):
         return text or None
-    mistakes = Mistakes(key, quiet=True)
-    found = tree_of(events_of(f"value: {text if text.startswith('[') else f'[{text}]'}", mistakes), mistakes)
+    mistakes = Mistakes(field, quiet=True)
+    in_brackets = text if text.startswith("[") else f"[{text}]"
+    found = tree_of(events_of(f"value: {in_brackets}", mistakes), mistakes)
     mistakes.raise_any()
     return found["value"]
 
 
-def _nested(given: dict[str, Any], entry: Entry) -> Entry:
-    """`repeat.every` becomes a key of `repeat`, beside those that the entry has there."""
-    keys: Entry = {}
-    for key, value in given.items():
-        owner, _, last = key.rpartition(".")
-        if owner:
-            put(keys.setdefault(owner, dict(get(entry, owner) or {})), last, value)
-        else:
+def _nested(given: Texts, texts: Texts) -> Texts:
+    """Let `repeat.every` become a key of `repeat`, beside those that the entry has there."""
+    keys: Texts = {}
+    for field, value in given.items():
+        owner, _, key = field.rpartition(".")
+        if not owner:
             keys[key] = value
-    if "repeat" in keys and ("repeat.every" in given and not given["repeat.every"]):
+            continue
+        inner = keys.setdefault(owner, dict(text_of(texts, owner) or {}))
+        spelled = next((spelled for spelled in inner if key_of(spelled) == key), key)
+        inner[spelled] = value
+        if not value:
+            del inner[spelled]
+    if "repeat.every" in given and not given["repeat.every"]:
         keys["repeat"] = None
-    elif keys.get("repeat") and not any(get(keys["repeat"], key) for key in ("count", "until")):
+    elif keys.get("repeat") and not any(text_of(keys["repeat"], key) for key in ("count", "until")):
         keys["repeat"]["count"] = "2"  # so that a repeat can be typed one field at a time
     return {key: value or None for key, value in keys.items()}
 
 
-def _add(draft: Draft, kind: Kind, keys: Entry) -> Outcome:
-    keys = {key: value for key, value in keys.items() if value}
+def _add(draft: Draft, kind: Kind, keys: Texts) -> Thing:
     if kind == "trains":
-        _add_train(draft, keys := {"id": free_id(draft.scenario)} | keys)
-        return Outcome(picked=_one_of_entry(draft, keys["id"]))
-    if kind in _BY_KEY:
-        draft.add(kind, keys)
-        return Outcome(picked=Thing(kind=kind, name=keys_of(draft.entries(kind))[-1]))
-    if kind != "stations":
+        train = draft.read_entry(kind, {"id": free_id(draft.spec, "New {}")} | keys)
+        _add_train(draft, train)
+        return Thing(kind=kind, name=_trains_of(draft.scenario, train.id)[0])
+    if kind == "stations":
+        station = draft.read_entry(kind, keys)
+        draft.apply(_adding_station(draft.scenario, station))
+        return Thing(kind=kind, name=station.name)
+    if kind not in _NAMELESS:
         raise InputError("a section comes with a new station.")
-    _add_station(draft, keys)
-    return Outcome(picked=Thing(kind="stations", name=keys["name"]))
+    draft.add(kind, keys)
+    return Thing(kind=kind, name=handles(draft.entries(kind))[-1])
 
 
-def _add_train(draft: Draft, keys: Entry) -> None:
+def _add_train(draft: Draft, entry: TrainSpec) -> None:
     """Where the file tells no running times for it, as in an import, it gets the usual ones of its class."""
     try:
-        draft.add("trains", keys)
+        draft.apply([AddTrain(entry)])
     except InputError:
         usual = None
         with suppress(InputError):
-            usual = new_train(draft.scenario, None, keys.get("class", ""), keys.get("from"), keys.get("to"))
-        if not usual or "speed" in keys:
+            usual = NewTrains(draft.scenario).entry(None, entry.category or "", entry.origin, entry.to)
+        if not usual or not usual.run or entry.speed:
             raise
-        own = {key: value for key, value in keys.items() if key not in ("from", "to")}
-        draft.add("trains", own | {key: value for key, value in train_keys(draft, usual).items() if key not in own})
+        lacking = {key.attribute: value for key, value in usual.given() if not entry.has(key.name)}
+        lacking.pop("depart", None)
+        draft.apply([AddTrain(replace(entry, **lacking, origin=None, to=None))])
 
 
-def _add_station(draft: Draft, keys: Entry) -> None:
+def _adding_station(scenario: Scenario, station: StationSpec) -> list[Edit]:
     """In a file that lists its sections, it divides the one that its position lies in, or joins the nearest station."""
-    scenario = draft.scenario
-    if not draft.entries("sections"):
-        draft.add("stations", keys)
-        return
-    km = None
-    with suppress(ValueError):
-        km = float(keys.get("km") or keys.get("miles", "")) * (1.609344 if "miles" in keys else 1)
-    known = {station.name: station.km for station in scenario.stations if station.km is not None}
+    if not scenario.spec.sections:
+        return [AddStation(station)]
+    km = station.position
+    known = {each.name: each.km for each in scenario.stations if each.km is not None}
     if km is None or not known:
-        raise InputError(
-            "a new station needs its position, as its neighbours have. Or click a section, and add a loop."
-        )
-    around = (s.ends for s in scenario.sections if known.keys() >= set(s.ends))
-    between = next((ends for ends in around if (known[ends[0]] - km) * (known[ends[1]] - km) < 0), None)
-    with draft.together():
-        draft.add("stations", keys, between=between)
-        if not between:
-            draft.add("sections", {"between": [min(known, key=lambda name: abs(known[name] - km)), keys.get("name")]})
+        cause = "a new station needs its position, as its neighbours have"
+        raise InputError(f"{cause}. Or click a section, and add a loop.")
+    for start, end in (section.ends for section in scenario.sections):
+        if start in known and end in known and (known[start] - km) * (known[end] - km) < 0:
+            return [AddStation(station, (start, end))]
+    nearest = min(known, key=lambda name: abs(known[name] - km))
+    return [AddStation(station), AddEntry("sections", SectionSpec(between=(nearest, station.name)))]

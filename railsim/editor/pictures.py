@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from railsim.editor.forms import keys_of
+from railsim.editor.forms import handles, text_of
 from railsim.editor.planner import Planned
 from railsim.editor.questions import Answer
 from railsim.editor.requests import Wanted
 from railsim.formats.editing.draft import Draft
-from railsim.formats.editing.keys import get
-from railsim.formats.editing.timing import calendar_of, spans_of
+from railsim.railway.compiling.closures import closed_spans
 from railsim.railway.scenario import Scenario
+from railsim.railway.spec.findings import Findings
 from railsim.report import chart, summary
 from railsim.report.corridors import Corridor, corridors
 from railsim.results.conflicts import check
@@ -87,7 +87,6 @@ def _verdict(planned: Planned) -> Json:
 
 def _lists(draft: Draft, planned: Planned) -> Json:
     scenario, late = planned.scenario, planned.run.tardiness if planned.run else {}
-    connections = draft.entries("connections")
     trains = [
         {"id": t.id, "entry": t.entry or t.id, "from": t.route[0], "to": t.route[-1], "depart": t.depart}
         | {"late": late.get(t.id), "class": t.category}
@@ -99,22 +98,23 @@ def _lists(draft: Draft, planned: Planned) -> Json:
         "sections": [section.ends for section in scenario.sections],
         "closures": _closures(draft),
         "connections": [
-            {"key": key, "text": f"{get(entry, 'from')} → {get(entry, 'to')} at {get(entry, 'at')}"}
-            for key, entry in zip(keys_of(connections), connections, strict=True)
+            {"key": handle, "text": f"{entry.feeder} → {entry.to} at {entry.at}"}
+            for handle, entry in zip(handles(draft.entries("connections")), draft.spec.connections, strict=True)
         ],
     }
 
 
 def _closures(draft: Draft) -> list[Json]:
-    """Each with the stations that it touches and the times at which it begins, by which the page finds it."""
-    if not (entries := draft.entries("closures")):
-        return []
-    calendar, found = calendar_of(draft.entry("file")), []
-    for key, entry in zip(keys_of(entries), entries, strict=True):
-        ends, track = get(entry, "between"), f", track {get(entry, 'track')}" if get(entry, "track") else ""
-        text = f"{'–'.join(ends) if ends else get(entry, 'at')}{track}, {get(entry, 'from')} – {get(entry, 'to')}"
-        stations = corridors(draft.scenario, ends)[0].stations if ends else [get(entry, "at")]
-        found.append({"key": key, "text": text, "stations": stations, "spans": spans_of(entry, calendar)})
+    """Return each with the stations that it touches and the times that it holds, by which the page finds it."""
+    written = draft.entries("closures")
+    found = []
+    for handle, texts, entry in zip(handles(written), written, draft.spec.closures, strict=True):
+        place = "–".join(entry.between) if entry.between else entry.at
+        track = f", track {entry.track}" if entry.track else ""
+        text = f"{place}{track}, {text_of(texts, 'from')} – {text_of(texts, 'to')}"
+        stations = corridors(draft.scenario, entry.between)[0].stations if entry.between else [entry.at]
+        spans = closed_spans(entry, Findings(quiet=True))
+        found.append({"key": handle, "text": text, "stations": stations, "spans": spans})
     return found
 
 

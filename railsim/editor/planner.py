@@ -3,7 +3,7 @@
 import gc
 import threading
 from array import array
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -12,14 +12,16 @@ from railsim.core.errors import NoPlanError
 from railsim.core.plan import Plan
 from railsim.planning.cores import all_cores
 from railsim.planning.nearest import mended
+from railsim.railway.layout import layout_of
 from railsim.railway.scenario import Scenario
 from railsim.results.difference import Record
 from railsim.results.run import Run, record_of
 from railsim.studies import running
-from railsim.studies.restart import Earlier, earlier_of
+from railsim.studies.carrying import Earlier
 
-_SMALL, _AT_ONCE = 2000, 0.025  # up to so many operations, the first plan gets so many seconds of search
-_STEPS = 1200  # with more operations, it gets these steps
+_SMALL = 2000  # operations, up to which the first plan is searched for
+_AT_ONCE = 0.025  # seconds of that search
+_STEPS = 1200  # of mending the first plan, where there are more operations
 _PAUSE = 0.2  # seconds before the search goes on, in which the page gets the first plan
 _ROUNDS = (0.3, 1.5, None)  # the seconds of each further search; the last goes on until it finds nothing better
 _MOST_UNCOLLECTED = 10  # edits in a row, without a pause for collecting garbage
@@ -69,9 +71,7 @@ class Planner:
         for search in self._searches:
             search.join()
 
-    def plan(
-        self, scenario: Scenario, text: str, delays: Mapping[str, int], start: Run | Earlier | None = None
-    ) -> None:
+    def plan(self, scenario: Scenario, text: str, delays: Mapping[str, int], start: Earlier | None = None) -> None:
         """Plan on from the last run, or from `start`. `text` is the scenario's."""
         self.pause()
         self._uncollected += 1
@@ -82,10 +82,10 @@ class Planner:
         self.now = Planned(scenario, None, record_of(old), old.timetable.cost) if old else Planned(scenario)
         try:
             if key in self._known:
-                known = Earlier(Plan(tuple(self._known[key])), None)
+                known = Earlier(scenario.problem, Plan(tuple(self._known[key])))
                 self._take(key, running.run(scenario, delays=delays, start=known, time_limit=0))
             else:
-                self._take(key, first_run(scenario, start or old, delays))
+                self._take(key, first_run(scenario, start or (Earlier.of(old) if old else None), delays))
         except NoPlanError as error:
             self.now = self.now._replace(problem=_why(error))
         self.resume()
@@ -148,7 +148,9 @@ def _searched(task: _Task, best: Run | None, seconds: float | None, stop: thread
         if stop.is_set():
             raise _Overtaken
 
-    start = Earlier(best.plan, best.before if seconds == _ROUNDS[0] else None) if best else None
+    start = None
+    if best:
+        start = Earlier(best.timetable.problem, best.plan, best.before if seconds == _ROUNDS[0] else None)
     how: dict[str, Any] = {"time_limit": seconds, "workers": max(1, all_cores() - 1), "stop": stop, "progress": watch}
     try:
         return running.run(task.scenario, delays=task.delays, start=start, **how)
@@ -160,29 +162,23 @@ def _why(error: NoPlanError) -> str:
     return str(error) if error.proven else "No plan has been found."
 
 
-def first_run(
-    scenario: Scenario,
-    last: Run | Earlier | None,
-    delays: Mapping[str, int] | None = None,
-    unsettled: Collection[str] = (),
-) -> Run:
-    """One that can be had at once. The `unsettled` trains keep nothing of their paths in the `last` run."""
-    is_small = len(scenario.problem.duration) <= _SMALL
-    if not last and not is_small:
+def first_run(scenario: Scenario, last: Earlier | None, delays: Mapping[str, int] | None = None) -> Run:
+    """Return a run that can be had at once."""
+    if len(scenario.problem.duration) <= _SMALL:
+        return running.run(scenario, delays=delays, start=last, time_limit=_AT_ONCE, workers=1)
+    if not last:
         return running.run(scenario, delays=delays, iterations=0, workers=1)  # the best of the plain ways
-    start = earlier_of(last, scenario) if isinstance(last, Run) else last
-    if start and start.record and unsettled:
-        calls = {train: own for train, own in start.record.calls.items() if train not in unsettled}
-        start = Earlier(None, start.record._replace(calls=calls))
-    if not is_small and isinstance(last, Run) and start and isinstance(start.plan, Plan):
-        start = _mended(scenario, last, start.plan, delays) or start
-    return running.run(scenario, delays=delays, start=start, time_limit=_AT_ONCE if is_small else 0, workers=1)
+    start = _mended(scenario, last, delays) or last
+    return running.run(scenario, delays=delays, start=start, time_limit=0, workers=1)
 
 
-def _mended(scenario: Scenario, last: Run, plan: Plan, delays: Mapping[str, int] | None) -> Earlier | None:
-    """The old orders, mended round the trains that have changed. That is ten times as quick as dispatching anew."""
-    assert isinstance(last.subject, Scenario)
-    pairs = enumerate(zip(last.subject.trains, scenario.trains, strict=True))
-    changed = [n for n, (old, new) in pairs if old != new or new.id in (delays or ())]
+def _mended(scenario: Scenario, last: Earlier, delays: Mapping[str, int] | None) -> Earlier | None:
+    """Mend the old orders round the trains whose times have changed. That is ten times as quick as dispatching anew."""
+    plan = last.plan_with_same_operations(scenario.problem)
+    old_layout = layout_of(last.problem) if last.problem else None
+    if not old_layout or not isinstance(plan, Plan):
+        return None
+    pairs = enumerate(zip(old_layout.scenario.trains, scenario.trains, strict=True))
+    changed = [number for number, (old, new) in pairs if old != new or new.id in (delays or ())]
     found = mended(running.delayed(scenario.problem, delays), plan, changed, _STEPS) if changed else None
-    return Earlier(found, None) if found else None
+    return Earlier(scenario.problem, found) if found else None

@@ -9,16 +9,14 @@ from typing import NamedTuple
 from railsim.core import limits
 from railsim.core.errors import InputError, NoPlanError, one_of
 from railsim.core.words import listed
-from railsim.editor.building import build, free_id, train_keys
-from railsim.editor.outcome import Outcome
+from railsim.editor.reply import Reply
 from railsim.editor.requests import Thing
-from railsim.formats.delay_spec import read_spec
 from railsim.formats.editing.draft import Draft
 from railsim.planning.budget import Budget
-from railsim.railway.brief import Written
-from railsim.railway.changes import Change
 from railsim.railway.clock import span
+from railsim.railway.edits.building import Change, edits_for
 from railsim.railway.scenario import Scenario
+from railsim.railway.spelling.delays import distribution
 from railsim.railway.spelling.values import duration, whole
 from railsim.report import answers, summary
 from railsim.report.design import design_lines, design_tables
@@ -28,13 +26,13 @@ from railsim.results.paths import Path
 from railsim.results.recovery import Recovery
 from railsim.results.run import Run, record_of
 from railsim.results.stress import Outcome as Stressed
+from railsim.studies.carrying import Earlier
 from railsim.studies.design.anew import redesigned
 from railsim.studies.design.study import SECONDS
 from railsim.studies.fit.study import fit
 from railsim.studies.invest.study import invest
 from railsim.studies.questions import capacity
 from railsim.studies.recover.study import recover
-from railsim.studies.restart import Earlier
 from railsim.studies.stress.study import stress
 
 _MOST_OFFERS, _MOST_RUNS = 12, 1_000_000
@@ -44,7 +42,7 @@ class Offer(NamedTuple):
     """Something that one click puts into the file."""
 
     text: str
-    take: Callable[[Draft], Outcome]
+    take: Callable[[Draft], Reply]
 
 
 class Answer(NamedTuple):
@@ -65,17 +63,14 @@ class _Stopped(Exception):
 class Question:
     """A study of one run. `changed` is called whenever its `share` or its `answer` has changed."""
 
-    def __init__(
-        self, name: str, options: Mapping[str, str], run: Run, source: Written, changed: Callable[[], None]
-    ) -> None:
-        self.source = source
+    def __init__(self, name: str, options: Mapping[str, str], run: Run, changed: Callable[[], None]) -> None:
         assert isinstance(run.subject, Scenario)
         study, known = _STUDIES[name]
         self.name, self.run, self.scenario, self.share = name, run, run.subject, 0.0
         self.options = {one_of(key, known, "option"): text.strip() for key, text in options.items() if text.strip()}
         self.answer: Answer | None = None
         self.stop, self._changed = threading.Event(), changed
-        if (delay := self.options.get("delay")) and read_spec(delay).shape == "from":
+        if (delay := self.options.get("delay")) and distribution(delay).file:
             raise InputError("the page cannot name a file. Write that delay under `delays:` in the scenario.")
         self.thread = threading.Thread(target=self._work, args=(study,), daemon=True)
         self.thread.start()
@@ -152,13 +147,12 @@ def _fit(asked: Question) -> Answer:
     return Answer(answers.fit_lines(result), offers=offers, paths=result.paths)
 
 
-def _take_path(run: Run, path: Path, draft: Draft) -> Outcome:
+def _take_path(run: Run, path: Path, draft: Draft) -> Reply:
     """The plan goes on from the run that was asked about, with the new train on that very path."""
-    name, clock, old = free_id(draft.scenario), draft.scenario.notation.clock, record_of(run)
-    times = {"depart": clock(path.depart), "arrive": clock(path.arrive)}
-    draft.add("trains", {"id": name, **times, **train_keys(draft, path.train)})
-    start = Earlier(None, old._replace(calls={**old.calls, name: path.calls}))
-    return Outcome(f"{name} is added.", Thing(kind="trains", name=name), start)
+    draft.apply(path.edits)
+    old = record_of(run)
+    start = Earlier(record=old._replace(calls={**old.calls, path.train.id: path.calls}))
+    return Reply(f"{path.train.id} is added.", Thing(kind="trains", name=path.train.id), start)
 
 
 def _invest(asked: Question) -> Answer:
@@ -181,9 +175,9 @@ def _invest(asked: Question) -> Answer:
     return Answer(lines, offers=offers)
 
 
-def _take_change(change: Change, draft: Draft) -> Outcome:
-    build(draft, change, as_valued=True)
-    return Outcome(f"The line has {change.name} now.")
+def _take_change(change: Change, draft: Draft) -> Reply:
+    draft.apply(edits_for([change]))
+    return Reply(f"The line has {change.name} now.")
 
 
 def _recover(asked: Question) -> Answer:
@@ -202,20 +196,25 @@ def _design(asked: Question) -> Answer:
     vehicles = whole(asked.options["vehicles"], 0, limits.TRAINS) if "vehicles" in asked.options else None
     budget = Budget(SECONDS, stop=asked.stop, progress=lambda share, _: asked.progress(share))
     buffer = duration(asked.options.get("buffer", "0"))
-    result, left_out = redesigned(asked.source, names, buffer, vehicles, budget)
-    offers = [Offer("These minutes", partial(_take_design, asked.source.text, result))] if result.feasible else []
+    result = redesigned(asked.scenario, names, buffer, vehicles, budget)
+    left_out = result.left_out
+    offers = (
+        [Offer("These minutes", partial(_take_design, asked.scenario.spec.file.text, result))]
+        if result.feasible
+        else []
+    )
     around = (
         [f"It does not fit among all trains, so {listed(left_out, 6)} will be planned around it."] if left_out else []
     )
     return Answer([*design_lines(result), *around], design_tables(result), offers)
 
 
-def _take_design(before: str, result: Design, draft: Draft) -> Outcome:
+def _take_design(before: str, result: Design, draft: Draft) -> Reply:
     if draft.text != before:
         raise InputError("the file has been edited since this was designed. Ask again.")
-    draft.text = result.text
-    start = Earlier(None, record_of(result.run)) if result.run else None
-    return Outcome(f"{listed((each.id for each in result.entries), 6)}: the minutes are designed.", None, start)
+    draft.apply(result.edits)
+    start = Earlier.of(result.run) if result.run else None
+    return Reply(f"{listed((each.id for each in result.entries), 6)}: the minutes are designed.", None, start)
 
 
 _STUDIES: dict[str, tuple[Callable[[Question], Answer], tuple[str, ...]]] = {

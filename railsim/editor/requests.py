@@ -123,8 +123,8 @@ class Plain(_Strict):
     do: Literal["undo", "redo", "save", "keep mine", "take theirs", "on time", "stop", "forget", "pause", "resume"]
 
 
-Edit = Shift | Stay | MoveMeet | Copy | Close | Fill | Remove | Build
-Request = Edit | Take | Delay | Ask | Plain
+EditRequest = Shift | Stay | MoveMeet | Copy | Close | Fill | Remove | Build
+Request = EditRequest | Take | Delay | Ask | Plain
 REQUEST: TypeAdapter[Request] = TypeAdapter(Annotated[Request, Field(discriminator="do")])
 
 

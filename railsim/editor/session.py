@@ -7,13 +7,12 @@ from typing import Any
 from railsim.core.errors import InputError
 from railsim.editor import edits, forms, pictures
 from railsim.editor.document import Document
-from railsim.editor.outcome import Outcome
 from railsim.editor.planner import Planner
 from railsim.editor.questions import Question
+from railsim.editor.reply import Reply
 from railsim.editor.requests import Ask, Delay, Plain, Request, Take, Thing, Wanted
 from railsim.editor.timing import train_named
 from railsim.formats.editing.draft import without_collection
-from railsim.railway.brief import Written
 from railsim.railway.clock import span
 from railsim.railway.spelling.values import duration
 from railsim.report import summary
@@ -38,7 +37,7 @@ class Session:
         self._trial = ""  # those, in words
         self._question: Question | None = None
         self._planned_text = ""
-        self._replan(Outcome())
+        self._replan(Reply())
         self._watcher = threading.Thread(target=self._watch, daemon=True)
         self._watcher.start()
 
@@ -59,34 +58,34 @@ class Session:
         while not self._closed.wait(_LOOK_EVERY):
             with self._turn:
                 if self.document.look():
-                    self._follow(Outcome())
+                    self._follow(Reply())
 
-    def _follow(self, outcome: Outcome) -> None:
+    def _follow(self, reply: Reply) -> None:
         """Catch up with whatever has happened to the document."""
         if self.document.draft.text != self._planned_text:
             self.document.keep()
-            self._replan(outcome)
+            self._replan(reply)
         self._announce()
 
-    def _replan(self, outcome: Outcome) -> None:
+    def _replan(self, reply: Reply) -> None:
         draft = self.document.draft
         self._delays = {train: seconds for train, seconds in self._delays.items() if train in draft.scenario.train}
         self._trial = ", ".join(f"{train} starts {span(seconds)} late" for train, seconds in self._delays.items())
-        self._planner.plan(draft.scenario, draft.text, self._delays, outcome.start)
+        self._planner.plan(draft.scenario, draft.text, self._delays, reply.start)
         self._planned_text = draft.text
 
     @without_collection()
     def do(self, request: Request) -> Json:
         """Returns once the first plan is there. Raises InputError if the request cannot be met."""
         with self._turn:
-            outcome, self.document.notice = Outcome(), ""
+            reply, self.document.notice = Reply(), ""
             try:
-                outcome = self._act(request)
+                reply = self._act(request)
             finally:
-                self._follow(outcome)
-            return {"said": outcome.said, "picked": outcome.picked and outcome.picked.model_dump()}
+                self._follow(reply)
+            return {"said": reply.said, "picked": reply.picked and reply.picked.model_dump()}
 
-    def _act(self, request: Request) -> Outcome:
+    def _act(self, request: Request) -> Reply:
         draft = self.document.draft
         match request:
             case Plain():
@@ -96,29 +95,31 @@ class Session:
             case Ask():
                 self._drop_question()
                 self._end_trial()
-                source = Written(draft.text, draft.path)
-                self._question = Question(request.question, request.options, self.run(), source, self._announce)
                 self._planner.pause()
-                return Outcome()
+                self._question = Question(request.question, request.options, self.run(), self._announce)
+                return Reply()
             case Take():
                 offers = self._question.answer.offers if self._question and self._question.answer else ()
                 if request.offer >= len(offers):
                     raise InputError("that offer is gone. Ask again.")
                 return offers[request.offer].take(draft)
             case _:
-                return edits.make(draft, self._planner.now.run, request)
+                before = draft.text
+                reply = edits.make(draft, self._planner.now.run, request)
+                side_effects = draft.side_effects if draft.text != before else []
+                return reply._replace(said=" ".join([*side_effects, reply.said]).strip())
 
-    def _plain(self, word: str) -> Outcome:
+    def _plain(self, word: str) -> Reply:
         document = self.document
         match word:
             case "undo" | "redo":
                 done = document.draft.undo() if word == "undo" else document.draft.redo()
-                return Outcome("" if done else f"There is nothing to {word}.")
+                return Reply("" if done else f"There is nothing to {word}.")
             case "save":
                 document.save()
-                return Outcome(f"Saved {document.path.name}.")
+                return Reply(f"Saved {document.path.name}.")
             case "keep mine" | "take theirs":
-                return Outcome(f"The other version is kept as {document.resolve(word == 'keep mine').name}.")
+                return Reply(f"The other version is kept as {document.resolve(word == 'keep mine').name}.")
             case "on time":
                 self._end_trial()
             case "stop" if self._question:
@@ -129,20 +130,20 @@ class Session:
                 self._planner.resume()
             case "forget":
                 self._drop_question()
-        return Outcome()
+        return Reply()
 
-    def _try_delay(self, train: str, seconds: int) -> Outcome:
+    def _try_delay(self, train: str, seconds: int) -> Reply:
         """The line is planned again, knowing the delay. What keeping the order would cost is said beside it."""
         run = self.run()
         self._delays = {name: late for name, late in (self._delays | {train: seconds}).items() if late}
         kept = running.simulate(run.subject, run.plan, delays=self._delays)
-        self._replan(Outcome())
-        return Outcome(f"With all orders kept, the total tardiness would be {span(kept.total_tardiness or 0)}.")
+        self._replan(Reply())
+        return Reply(f"With all orders kept, the total tardiness would be {span(kept.total_tardiness or 0)}.")
 
     def _end_trial(self) -> None:
         if self._delays:
             self._delays = {}
-            self._replan(Outcome())
+            self._replan(Reply())
 
     def _drop_question(self) -> None:
         if self._question:

@@ -22,7 +22,10 @@ def read(file: File | Mapping[str, Any]) -> Subject:
     if isinstance(file, Mapping):
         from railsim.formats.editing.draft import Draft
 
-        return _mentioning_design(Draft(file).scenario, "scenario")
+        scenario = Draft(file).scenario
+        if not scenario.trains:
+            raise InputError("scenario: a scenario needs at least one train.")
+        return _mentioning_design(scenario, "scenario")
     path = Path(file)
     suffix = path.suffix.lower()
     if suffix == ".json":
@@ -40,7 +43,7 @@ def read(file: File | Mapping[str, Any]) -> Subject:
 
 
 def _mentioning_design(scenario: Scenario, file: File) -> Scenario:
-    if scenario.brief:
+    if scenario.has_ranges:
         taken = "The earliest departure and the latest arrival of each range are taken"
         logging.getLogger("railsim").warning(f"{file}: {taken}. `railsim design` chooses the times.")
     return scenario
@@ -61,12 +64,10 @@ def read_plan(file: File, subject: Subject) -> Plan | Orders:
 def write(file: File, subject: Scenario | JobShop) -> None:
     """Write a job shop or a scenario as `read` reads it."""
     from railsim.formats.jobshop_file import jobshop_text
-    from railsim.formats.scenario.writer import scenario_text, seen_from
+    from railsim.formats.scenario.writer import scenario_text
 
     path = Path(file)
-    write_text(
-        path, jobshop_text(subject) if isinstance(subject, JobShop) else scenario_text(seen_from(path.parent, subject))
-    )
+    write_text(path, jobshop_text(subject) if isinstance(subject, JobShop) else scenario_text(subject, path.parent))
 
 
 @checked

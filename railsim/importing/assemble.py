@@ -9,9 +9,9 @@ from pathlib import Path
 from railsim.core import limits
 from railsim.core.errors import InputError
 from railsim.core.words import counted
-from railsim.formats.scenario.writer import scenario_text
 from railsim.importing.closures import closures_of
 from railsim.importing.given_line import GivenLine
+from railsim.importing.imported import Imported, commented
 from railsim.importing.inference.doubts import doubt_signals, in_order, without_implausible_legs
 from railsim.importing.inference.leeway import Leeway, pace_of
 from railsim.importing.inference.line import ImportedLine, guess_line
@@ -23,7 +23,9 @@ from railsim.importing.inference.workings import Turn, going_straight_on, guesse
 from railsim.importing.trains import StopCosts, named, of_this_day, train_of
 from railsim.importing.transfers import connections_of
 from railsim.importing.trips import Published, Trip, clean_name
+from railsim.railway.compiling.explicit import explicit_spec
 from railsim.railway.scenario import Scenario
+from railsim.railway.spec.model import Spec
 from railsim.railway.spelling.values import Duration, seconds_in
 from railsim.railway.trains import Train
 
@@ -41,13 +43,6 @@ _TRAIN_GUESSES = {  # what a train's comment says, and what the summary counts
     "`turnround`": "the turnround",
     "`siding`": "a siding",
 }
-
-
-class Imported(str):
-    """The text of a scenario. `summary` has a line each for what was taken, left out and guessed."""
-
-    scenario: Scenario
-    summary: list[str]
 
 
 def assemble(
@@ -141,7 +136,10 @@ def _stop_costs(published: Published, given: GivenLine | None) -> StopCosts:
     if not given:
         return lambda hop: published.stop_costs.get(hop, (0, 0))
     costs = {(given.names.get(a), given.names.get(b)): own for (a, b), own in published.stop_costs.items()}
-    return lambda hop: costs.get(hop, (given.defaults.accelerate or 0, given.defaults.brake or 0))
+    accelerate, brake = (
+        cost if isinstance(cost, int) else 0 for cost in (given.defaults.accelerate, given.defaults.brake)
+    )
+    return lambda hop: costs.get(hop, (accelerate, brake))
 
 
 def _trains(
@@ -174,9 +172,8 @@ def _written(
     published: Published, scenario: Scenario, line: ImportedLine, guesses: dict[str, list[str]], about: str
 ) -> Imported:
     account, count = published.account, Counter(guess for own in guesses.values() for guess in own)
-    notes = line.notes | {("train", train): f"guess: {'; '.join(own)}" for train, own in guesses.items()}
-    notes[""] = "\n".join([f"Imported from {published.source}. {about}", *account.warnings()])
-    text = Imported(scenario_text(scenario, notes))
+    spec = _with_comments(explicit_spec(scenario), line, guesses)
+    spec = commented(spec, "\n".join([f"Imported from {published.source}. {about}", *account.warnings()]))
     took = [counted(len(scenario.trains), "train/trains"), counted(len(scenario.stations), "station/stations")]
     if turns := sum(bool(train.next) for train in scenario.trains) - count["`next`"]:
         took.append(counted(turns, "turn/turns of a vehicle"))
@@ -186,7 +183,16 @@ def _written(
         f"{words} for {counted(count[key], 'train/trains')}" for key, words in _TRAIN_GUESSES.items() if count[key]
     ]
     lists = {"Took": took, "Left out": account.left_out, "Guessed": [*line.guessed, *guessed, *waits]}
-    text.scenario = scenario
-    text.summary = [f"{title}: {'; '.join(items) or 'nothing'}." for title, items in lists.items()]
+    summary = [f"{title}: {'; '.join(items) or 'nothing'}." for title, items in lists.items()]
     account.say()
-    return text
+    return Imported.of(spec, summary)
+
+
+def _with_comments(spec: Spec, line: ImportedLine, guesses: dict[str, list[str]]) -> Spec:
+    of_trains = {train: f"guess: {'; '.join(own)}" for train, own in guesses.items()}
+    return replace(
+        spec,
+        stations=tuple(commented(entry, line.notes.get(("station", entry.name))) for entry in spec.stations),
+        sections=tuple(commented(entry, line.notes.get(("section", entry.between))) for entry in spec.sections),
+        trains=tuple(commented(entry, of_trains.get(entry.id)) for entry in spec.trains),
+    )

@@ -10,7 +10,7 @@ import networkx
 from railsim.core.errors import InputError
 from railsim.core.words import counted
 from railsim.formats.common.text import read_text
-from railsim.formats.scenario.line_file import read_line
+from railsim.formats.scenario.reader import read_line
 from railsim.importing.account import Account, some
 from railsim.importing.inference.leeway import Leeway, pace_of
 from railsim.importing.inference.line import ImportedLine
@@ -20,24 +20,30 @@ from railsim.importing.inference.topology import infer_network
 from railsim.importing.matching import matches
 from railsim.importing.osm import CREDIT
 from railsim.importing.trips import Published, Timing, Trip
+from railsim.railway.compiling.network import Line
+from railsim.railway.spec.findings import Findings
 
 
 class GivenLine:
     """A line from the user's file, onto which published trips are laid."""
 
     def __init__(self, path: Path, published: Published) -> None:
-        self._path, self._published, self._file = path, published, read_line(path)
-        self.defaults, self.in_miles = self._file.defaults, self._file.in_miles
+        self._path = path
+        self._published = published
+        spec = read_line(path).spec
+        self._line = Line(spec, Findings(quiet=True))
+        self.defaults = self._line.defaults
+        self.in_miles = spec.in_miles
         self.credit = f" {CREDIT}" if CREDIT in read_text(path) else ""
         self._theirs = infer_network(replace(published, account=Account()))  # its doubts are of no concern
         theirs = {name: published.location.get(name) for name in self._theirs.graph}
-        ours = {name: station.location for name, station in self._file.stations.items()}
+        ours = {name: station.location for name, station in self._line.stations.items()}
         self.names = matches(theirs, ours)  # the line's, by the timetable's
         self._known = set(self.names.values())
-        by_km = all(section.km is not None for section in self._file.sections)
+        by_km = all(section.km is not None for section in self._line.sections)
         graph: networkx.Graph[str] = networkx.Graph()
-        graph.add_nodes_from(self._file.stations)
-        for hop, link in self._file.links.items():
+        graph.add_nodes_from(self._line.stations)
+        for hop, link in self._line.links.items():
             graph.add_edge(*hop, length=link.section.km if by_km else link.running_time or 60)
         self.network = SourceMap(graph, by_km)
 
@@ -80,7 +86,7 @@ class GivenLine:
     def _say_names(self, unmatched: list[str]) -> None:
         account, line = self._published.account, self._path.name
         loose = [f"{theirs} as {ours}" for theirs, ours in self.names.items() if theirs.casefold() != ours.casefold()]
-        ours = [name for name in self._file.stations if name not in self._known]
+        ours = [name for name in self._line.stations if name not in self._known]
         for names, words, cause in (
             (loose, "name/names", f"taken for those in {line}"),
             (unmatched, "station/stations", f"of these trains not found in {line}"),
@@ -91,7 +97,7 @@ class GivenLine:
 
     def with_trains(self, trips: list[Trip]) -> ImportedLine:
         """The trains' times are moved, within their leeway, to meet where the line has loops."""
-        stations, sections = list(self._file.stations.values()), list(self._file.sections)
+        stations, sections = list(self._line.stations.values()), list(self._line.sections)
         pace = pace_of(trips, self._published.working)
         trains = [Leeway(trip, pace) for trip in trips]
         Meets(trains, sections, {station.name for station in stations if station.has_loop}).settle()

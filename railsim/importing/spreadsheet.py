@@ -13,7 +13,8 @@ from railsim.core.mistakes import Mistakes
 from railsim.core.words import shown
 from railsim.formats.common.cells import PASSES, TimeCells, is_blank, is_hhmm, looks_like_time, meaning, read_header
 from railsim.formats.common.table import Row, read_table
-from railsim.importing.assemble import Imported, assemble
+from railsim.importing.assemble import assemble
+from railsim.importing.imported import Imported
 from railsim.importing.trips import Published, Timing, Trip, clean_name, merged
 from railsim.importing.working_table import heads_a_table, is_working_table, read_working_table
 from railsim.railway.clock import DAY, MILE, Notation, clock

@@ -13,9 +13,8 @@ from railsim.formats.common.cells import is_blank, is_hhmm, looks_like_time
 from railsim.formats.common.table import Row
 from railsim.importing.trips import Published, Timing, Trip, clean_name, merged
 from railsim.railway.clock import DAY, WEEKDAYS, Notation, clock
-from railsim.railway.spelling.days import Dated, next_such_time
 from railsim.railway.spelling.units import measure, miles_as_km
-from railsim.railway.spelling.values import clock_time
+from railsim.railway.spelling.values import clock_time, written_time
 from railsim.results.sheet import ARRIVE, BEGINS, CLASS, DAY_OF, DEPART, NEXT, TRACK, corner
 
 _CORNERS = {tuple(word.lower() for word in corner(unit)) for unit in ("km", "miles")}
@@ -143,13 +142,13 @@ class _Table:
         """A column begins on its day, and runs on through midnight."""
         if not is_hhmm(text) and text.replace(".", "").replace(",", "").isdigit():
             raise InputError(f"{shown(text)} is ambiguous: write a clock time with a colon, such as 8:05.")
-        time = clock_time(text, self._first_day, hhmm=True)
+        time = written_time(text, self._first_day, hhmm=True)
         if previous is None:
-            day = "" if isinstance(time, Dated) else self._said(DAY_OF, column)
+            day = "" if time.is_dated else self._said(DAY_OF, column)
             day = f"day {day}" if day.isdigit() else day
-            return int(time) + (clock_time(f"{day} 0:00", self._first_day) if day else 0)
-        later = next_such_time(previous, time)
-        if later < previous or (later - previous > DAY // 2 and later != time):
+            return time.seconds + (clock_time(f"{day} 0:00", self._first_day) if day else 0)
+        later = time.first_from(previous)
+        if later < previous or (later - previous > DAY // 2 and later != time.seconds):
             raise InputError(f"it goes back in time: it was at {clock(previous)}.")
         return later
 

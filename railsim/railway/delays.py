@@ -6,7 +6,7 @@ KINDS = ("departure", "run", "dwell")
 SHAPES = ("fixed", "exp", "uniform", "lognormal", "from")
 
 
-class Spec(NamedTuple):
+class Distribution(NamedTuple):
     """A distribution of seconds.
 
     `values` are: for `fixed` the delay; `exp` the mean; `uniform` both ends; `lognormal` the mean and the deviation;
@@ -21,9 +21,9 @@ class Spec(NamedTuple):
 class Disturbance(NamedTuple):
     """The delays of one train. None stands for nothing said."""
 
-    departure: Spec | None = None
-    run: Spec | None = None
-    dwell: Spec | None = None
+    departure: Distribution | None = None
+    run: Distribution | None = None
+    dwell: Distribution | None = None
     share: float | None = None
 
     def over(self, other: "Disturbance") -> "Disturbance":

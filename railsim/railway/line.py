@@ -26,6 +26,7 @@ class Station(NamedTuple):
     halt: bool = False  # it has no signals and no tracks of its own: a train there holds the block
     prefer: tuple[tuple[str, int], ...] = ()  # a neighbouring station, and the track for trains that go on to it
     location: Location | None = None
+    public: bool = True  # else no stop here is for passengers
 
     @property
     def has_loop(self) -> bool:

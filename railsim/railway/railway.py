@@ -9,6 +9,8 @@ from railsim.railway.line import Hop, Section, Station
 from railsim.railway.trains import Train
 from railsim.railway.works import ClosedLine, ClosedTrack, TrackWork, unbroken
 
+USUAL_WAIT = 300  # seconds that a train waits for its feeder at most, unless its connection says otherwise
+
 
 class Connection(NamedTuple):
     """`train` does not leave a station until `change` after `feeder` has arrived, but waits for at most `wait`."""
@@ -17,7 +19,7 @@ class Connection(NamedTuple):
     train: str
     at: str
     change: int
-    wait: int | None = 300  # from its planned departure. None is for as long as it takes
+    wait: int | None = USUAL_WAIT  # from its planned departure. None is for as long as it takes
     longest: int | None = None  # the most that the change may take in a timetable that is designed
 
 
@@ -28,6 +30,7 @@ class Railway:
     of its trains.
     """
 
+    name: str
     stations: tuple[Station, ...]
     sections: tuple[Section, ...]
     trains: tuple[Train, ...]

@@ -1,37 +1,35 @@
 """A network and its trains, in the railway's words. Times are whole seconds, lengths metres."""
 
-import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Protocol
+from typing import Any
 
 from railsim.core.errors import InputError, suggestion
 from railsim.core.problem import Problem
-from railsim.railway.brief import Brief
-from railsim.railway.clock import Notation
+from railsim.railway.clock import WEEKDAYS, Notation
+from railsim.railway.compiling.changed_line import with_line_of
+from railsim.railway.compiling.compiler import Compilation, files_of_running_times
+from railsim.railway.compiling.connections import check_circle
+from railsim.railway.compiling.explicit import explicit_spec
+from railsim.railway.compiling.trains import TrainMaker
 from railsim.railway.layout import Layout
 from railsim.railway.line import Section, Station
 from railsim.railway.railway import Connection, Railway
+from railsim.railway.spec.findings import Findings
+from railsim.railway.spec.model import Spec, TrainSpec
+from railsim.railway.spelling.days import Time
 from railsim.railway.trains import Train
 from railsim.railway.works import ClosedLine, ClosedTrack, SlowOrder, TrackWork
 
-_NUMBERED = r"(-(Mon|Tue|Wed|Thu|Fri|Sat|Sun|day[0-9]+))?(-[0-9]+)?"  # what `days` and `repeat` add to an id
-
-
-class TrainMaker(Protocol):
-    """Makes further trains, as a scenario's file would give them. Raises InputError where it could not."""
-
-    def __call__(self, category: str, origin: str, to: str) -> Train:
-        """One of a class, by the shortest route."""
-
-    def timed_anew(self, sketch: Train, mirrored: bool) -> Train:
-        """The train of the sketch's id on the sketch's route, which is a part of its own, or that `mirrored`."""
+_DAYS = ("", *(f"-{day[:3]}" for day in WEEKDAYS), "-day1")
+_FIRST_OF_SEVERAL = [day + number for day in _DAYS for number in ("", "-1")]  # what `days` and `repeat` add to an id
 
 
 @dataclass(frozen=True)
 class Scenario(Railway):
-    """A network, its trains, and its closures. It is valid once a reader has built it."""
+    """A compiled Spec: its repeats are expanded, its running times computed, and its slow orders applied."""
 
     name: str
     stations: tuple[Station, ...]
@@ -39,27 +37,93 @@ class Scenario(Railway):
     trains: tuple[Train, ...]
     closures: tuple[TrackWork, ...] = ()
     files: tuple[str, ...] = field(default=(), compare=False, repr=False)  # those of stock and profiles that it names
-    make_train: TrainMaker | None = field(default=None, compare=False, repr=False)  # if it was read from a file
+    source: Spec | None = field(default=None, compare=False, repr=False)  # from before any change in code: see `spec`
     closed_tracks: tuple[ClosedTrack, ...] = ()
     notation: Notation = field(default=Notation(), compare=False)
     closed_lines: tuple[ClosedLine, ...] = ()
     slow_orders: tuple[SlowOrder, ...] = field(default=(), compare=False)
     connections: tuple[Connection, ...] = ()
-    brief: Brief | None = field(default=None, compare=False, repr=False)  # if it was read from a file with ranges
 
     def __repr__(self) -> str:
         return f"Scenario({self.name!r}, stations={len(self.stations)}, trains={len(self.trains)})"
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_compilation"}
+
+    @classmethod
+    def from_spec(cls, spec: Spec, earlier: "Scenario | None" = None, findings: Findings | None = None) -> "Scenario":
+        """Compile a Spec. InputError has all its mistakes, and its warnings go to the findings if any are given.
+
+        An `earlier` scenario, of a Spec that is much the same, only makes it quicker.
+        """
+        findings = findings or Findings(quiet=True)
+        compiled = Compilation(spec, findings, vars(earlier).get("_compilation") if earlier else None)
+        findings.raise_any()
+        scenario = cls(
+            name=spec.title,
+            stations=tuple(compiled.line.stations.values()),
+            sections=compiled.line.sections,
+            trains=compiled.trains,
+            closures=tuple(compiled.works.closures),
+            files=files_of_running_times(spec),
+            source=spec,
+            closed_tracks=tuple(compiled.works.closed_tracks),
+            notation=compiled.notation,
+            closed_lines=tuple(compiled.works.closed_lines),
+            slow_orders=tuple(compiled.works.slow_orders),
+            connections=tuple(compiled.connections),
+        )
+        check_circle(scenario, compiled.connections, findings)
+        findings.raise_any()
+        vars(scenario).update(spec=spec, _compilation=compiled)  # these are no fields, so a changed copy lacks them
+        return scenario
+
+    @cached_property
+    def spec(self) -> Spec:
+        """The Spec that compiles to this scenario. Edits and studies start from it.
+
+        One that was built or changed in code gets its explicit form. If only its line or its closures were changed,
+        it keeps its trains as they were written.
+        """
+        if self.source:
+            with_new_line = with_line_of(self, self.source)
+            for candidate in (self.source, replace(with_new_line, closures=self.source.closures), with_new_line):
+                with suppress(InputError):
+                    if Scenario.from_spec(candidate) == self:
+                        return candidate
+        return explicit_spec(self)
+
+    @property
+    def has_ranges(self) -> bool:
+        """Is any time left for `design` to choose?"""
+        return any(train.has_ranges for train in self.trains)
+
+    @property
+    def brief(self) -> Spec | None:
+        """The Spec that it was compiled from, if that has ranges."""
+        return self.source if self.has_ranges else None
+
+    def make_train(self, category: str, origin: str, to: str) -> Train:
+        """Return a train of a class, or with "" of none, as its file would give it on the shortest route."""
+        entry = TrainSpec(id="new", category=category or None, origin=origin, to=to, depart=Time(0))
+        return replace(TrainMaker(self.source or self.spec).train(entry), id="")
+
     def named_train(self, name: str) -> Train:
-        """As a user names it: by its id, or the first of an entry that makes several. Raises InputError if not."""
-        made = (train for train in self.trains if re.fullmatch(re.escape(name) + _NUMBERED, train.id))
-        if found := self.train.get(name) or self.train.get(f"{name}-1") or next(made, None):
-            return found
-        raise InputError(f'no train "{name}".{suggestion(name, self.train)}')
+        """Return a train as a user names it: by its id, or as the first of several. Raises InputError if there is none.
+
+        That also holds in the explicit form, which has an entry for each of those several.
+        """
+        found = self.train.get(name) or next((train for train in self.trains if name in train.groups), None)
+        found = found or next(filter(None, (self.train.get(name + suffix) for suffix in _FIRST_OF_SEVERAL)), None)
+        if not found:
+            raise InputError(f'no train "{name}".{suggestion(name, self.train)}')
+        return found
 
     @cached_property
     def layout(self) -> Layout:
         """How its trains and places are numbered as operations and resources."""
+        if not self.trains:
+            raise InputError(f"{self.name}: it has no trains yet, so there is nothing to plan.")
         return Layout(self)
 
     @property

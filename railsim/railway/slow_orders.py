@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import accumulate, pairwise
 
 from railsim.railway.line import Hop
-from railsim.railway.physics.drive import Drive
+from railsim.railway.physics.drive import Stall, Task, driven
 from railsim.railway.physics.profile import Piece
 from railsim.railway.trains import Train
 from railsim.railway.works import SlowOrder
@@ -17,23 +17,23 @@ def slowed(train: Train, orders: Sequence[SlowOrder], within: int = 0) -> Train:
     """With `within`, it may also be planned to leave up to so many seconds later."""
     if not orders:
         return train
-    limits, km = list[list[Limit]](), dict[Hop, float]()
+    limits: list[list[Limit]] = []  # by section of its route
+    km: dict[Hop, float] = {}  # of those that have any
     for hop, (_, enters) in zip(train.hops, train.planned, strict=False):
-        own = [order for order in orders if _holds_for(order, hop) and order.start - within <= enters < order.end]
+        own = [order for order in orders if holds_for(order, hop) and order.start - within <= enters < order.end]
         limits.append([_as_seen(order, hop) for order in own])
         if own:
             km[hop] = own[0].section.km or 0
     if not km:
         return train
-    if train.task and len(train.task.sections) == len(train.run) and (driven := _driven(train, limits)):
-        return driven
+    if train.task and len(train.task.sections) == len(train.run) and (braking := _driven(train, train.task, limits)):
+        return braking
     times = zip(train.hops, train.run, limits, strict=True)
-    return replace(
-        train, run=tuple(_at_speed(run, km[hop], own) if own else run for hop, run, own in times), unslowed=train
-    )
+    return replace(train, run=tuple(_at_speed(run, km[hop], own) if own else run for hop, run, own in times))
 
 
-def _holds_for(order: SlowOrder, hop: Hop) -> bool:
+def holds_for(order: SlowOrder, hop: Hop) -> bool:
+    """Does it limit the trains that run through a section in this direction?"""
     return hop in order.section.hops and order.track in (None, order.section.own_track(hop))
 
 
@@ -62,11 +62,12 @@ def _at_speed(run: int, km: float, limits: list[Limit]) -> int:
     )
 
 
-def _driven(train: Train, limits: list[list[Limit]]) -> Train | None:
+def _driven(train: Train, free: Task, limits: list[list[Limit]]) -> Train | None:
     """It brakes for each limit, and gathers speed after it. None if it would then stall."""
-    assert train.task
-    task = train.task._replace(sections=tuple(map(_limited, train.task.sections, limits)))
-    if (drive := Drive(task)).stall:
+    limited = free._replace(sections=tuple(map(_limited, free.sections, limits)))
+    before = driven(free)
+    after = driven(limited)
+    if isinstance(before, Stall) or isinstance(after, Stall):
         return None
-    times = zip(train.run, Drive(train.task).times().run, drive.times().run, strict=True)
-    return replace(train, run=tuple(run + max(0, new - old) for run, old, new in times), task=task, unslowed=train)
+    times = zip(train.run, before.run, after.run, strict=True)
+    return replace(train, run=tuple(run + max(0, new - old) for run, old, new in times), task=limited)

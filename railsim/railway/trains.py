@@ -83,7 +83,7 @@ class Train:
     public: bool = True  # it is in the passengers' timetable
     task: "Task | None" = field(default=None, compare=False, repr=False)  # what its times were computed from
     entry: str = field(default="", compare=False, repr=False)  # the id of the file's entry, if that makes several
-    unslowed: "Train | None" = field(default=None, compare=False, repr=False)  # as it would be without slow orders
+    groups: tuple[str, ...] = field(default=(), compare=False, repr=False)  # such as `Down` and `Down-Tue`
 
     @cached_property
     def route(self) -> tuple[str, ...]:
@@ -174,6 +174,17 @@ class Train:
     def due(self) -> int:
         """The planned arrival at the destination."""
         return self.alone[-1][0] if self.arrive is None else self.arrive
+
+    def departure_if_starting_at(self, call: int) -> int:
+        """Return the planned departure of a part of this train that begins at one of its calls."""
+        return max(self.planned[call][1], self.alone[call][1]) if call else self.depart
+
+    def arrival_if_ending_at(self, call: int) -> int:
+        """Return the planned arrival of a part that ends at one of its calls. Where it was to pass, it must brake."""
+        if call == len(self.run):
+            return self.due
+        braking = 0 if self.stands[call] else self.stop_costs(call)[0]
+        return max(self.planned[call][0], self.alone[call][0] + braking)
 
     @cached_property
     def written(self) -> list[tuple[int | None, int | None]]:

@@ -7,7 +7,8 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from railsim.railway.changes import Change
+from railsim.railway.edits.building import Change, edits_for
+from railsim.railway.edits.edit import Edit
 from railsim.railway.scenario import Scenario
 from railsim.railway.trains import Train
 from railsim.results.frames import Tables, Tabular, rows_from, rows_of
@@ -45,6 +46,11 @@ class Outcome(NamedTuple):
     optimal: bool  # or with no timetable: it is certain that there is none
     change: Change | None = None
 
+    @property
+    def edits(self) -> tuple[Edit, ...]:
+        """Those that build its change. The figures are those of a design with these edits in the file."""
+        return edits_for([self.change] if self.change else [])
+
     def as_json(self) -> dict[str, Any]:
         """As `--json` prints it."""
         figures = {"vehicles": self.vehicles, "journey_time": self.journey_time, "optimal": self.optimal}
@@ -68,6 +74,8 @@ class Design(Tabular):
     lower_bound: int | None = None  # on the journey time, with no more vehicles
     one_more_vehicle: Outcome | None = None
     options: Sequence[Outcome] | None = None  # changes to the line, the best first, if they were asked for
+    edits: Sequence[Edit] = ()  # those that fill in the user's file
+    left_out: Sequence[str] = ()  # entries that it was designed without, which are to be planned around it
 
     @property
     def feasible(self) -> bool:

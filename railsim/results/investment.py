@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from railsim.railway.changes import Change
+from railsim.railway.edits.building import Change, edits_for
+from railsim.railway.edits.edit import Edit
 from railsim.railway.scenario import Scenario
 from railsim.results.frames import Tables, Tabular, rows_from
 from railsim.results.run import Run
@@ -24,6 +25,11 @@ class Option(NamedTuple):
     def cost(self) -> float:
         """Of all its changes."""
         return sum(change.cost for change in self.changes)
+
+    @property
+    def edits(self) -> tuple[Edit, ...]:
+        """Those that build its changes. Its value is that of the scenario with these edits in it."""
+        return edits_for(self.changes)
 
     def figures(self) -> dict[str, Any]:
         """By their keys in JSON."""
@@ -53,6 +59,11 @@ class Investment(Tabular):
         return next(
             (option for option in [self.picked or next(iter(self.options), None)] if option and option.saving > 0), None
         )
+
+    @property
+    def edits(self) -> tuple[Edit, ...]:
+        """Those that build the choice."""
+        return self.choice.edits if self.choice else ()
 
     @cached_property
     def _runs(self) -> tuple[Run, Run]:

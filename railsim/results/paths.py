@@ -5,7 +5,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from railsim.railway.edits.edit import Edit
+from railsim.railway.edits.trains import AddTrain
 from railsim.railway.scenario import Scenario
+from railsim.railway.spec.model import TrainSpec
 from railsim.railway.trains import Train
 from railsim.results.calls import Call
 from railsim.results.frames import Tables, Tabular
@@ -17,6 +20,12 @@ class Path(NamedTuple):
 
     train: Train  # planned to leave and to arrive as the path does
     run: Run  # any in which it takes this path
+    entry: TrainSpec  # which compiles to the train
+
+    @property
+    def edits(self) -> tuple[Edit, ...]:
+        """The one that adds its train."""
+        return (AddTrain(self.entry),)
 
     @property
     def scenario(self) -> Scenario:
@@ -37,7 +46,7 @@ class Path(NamedTuple):
     @property
     def arrive(self) -> int:
         """At its destination."""
-        return self.train.due
+        return self.calls[-1].comes
 
     @property
     def lost(self) -> int:
@@ -61,6 +70,11 @@ class Fit(Tabular):
     problems: list[str]  # what is in the way of one more
     replanned: Run | None = None  # with the new trains, if others had to make room
     simulate: Callable[[], Run] | None = field(default=None, repr=False)
+
+    @property
+    def edits(self) -> tuple[Edit, ...]:
+        """Those that add the trains of the first `added` paths."""
+        return tuple(edit for path in self.paths[: self.added] for edit in path.edits)
 
     @cached_property
     def run(self) -> Run:

@@ -43,9 +43,9 @@ def export(
     if objective:
         raise InputError("a scenario file has no objective: give that to `railsim run`.")
     if to == "yaml":
-        from railsim.formats.scenario.writer import scenario_text, seen_from
+        from railsim.formats.scenario.writer import scenario_text
 
-        return write_text(path, scenario_text(seen_from(path.parent, subject), explicit=True))
+        return write_text(path, scenario_text(subject, path.parent, for_programs=True))
     from railsim.formats.gtfs import feed_options, write_feed
     from railsim.studies.questions import base_run
 

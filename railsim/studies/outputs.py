@@ -10,7 +10,7 @@ from railsim.formats.common.table import write_table
 from railsim.formats.common.text import File, replacing, write_text
 from railsim.formats.displib import solution_text
 from railsim.formats.files import write_plan
-from railsim.formats.scenario.writer import scenario_text, seen_from
+from railsim.formats.scenario.writer import scenario_text, spec_text
 from railsim.formats.timetable_csv import timetable_rows
 from railsim.railway.clock import Notation
 from railsim.railway.scenario import Scenario
@@ -141,9 +141,9 @@ def _writers(result: Result, run: Run, folder: Path) -> dict[str, Callable[[Path
     }
     if isinstance(line := run.subject, Scenario):
         writers["timetable.xlsx"] = partial(save_table, run)
-        writers["scenario.yaml"] = lambda path: write_text(path, scenario_text(seen_from(folder, line), explicit=True))
-    if isinstance(result, Design):
-        writers["scenario.yaml"] = partial(_write_design, result, writers["scenario.yaml"])
+        is_the_users_own = isinstance(result, Investment | Fit | Design)
+        text = partial(spec_text, line.spec) if is_the_users_own else partial(scenario_text, line, for_programs=True)
+        writers["scenario.yaml"] = lambda path: write_text(path, text(folder))
     return writers | ({"runs.csv": partial(write_table, rows=result.run_rows())} if isinstance(result, Stress) else {})
 
 
@@ -157,11 +157,6 @@ def _picture(result: Result, name: str, drawing: dict[str, Any]) -> "Figure":
 
 def _write_solution(run: Run, path: Path) -> None:
     write_text(path, solution_text(run.timetable.problem, run.plan, run.timetable.starts))
-
-
-def _write_design(design: Design, explicit: Callable[[Path], None], path: Path) -> None:
-    """The user's own text, unless that names files, which would not be found from the folder."""
-    return explicit(path) if named_files(design.scenario) else write_text(path, design.text)
 
 
 def _write_report(result: Run | Stress | Recovery | Design, path: Path) -> None:

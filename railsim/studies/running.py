@@ -37,8 +37,9 @@ from railsim.simulation.completion import Completion
 from railsim.simulation.keep_order import KeepOrder
 from railsim.simulation.open_stations import OpenStations
 from railsim.simulation.policy import Policy
+from railsim.studies.carrying import Earlier, carry
 from railsim.studies.dispatching import KEEP_ORDER, Dispatch, dispatcher
-from railsim.studies.restart import Earlier, carried, earlier
+from railsim.studies.restart import earlier
 from railsim.studies.rivals import compile_rivals, rivals
 
 Delays = Mapping[str, Duration]  # by train
@@ -114,7 +115,7 @@ def _first(method: str | Rule, start: Start | None, subject: Subject, problem: P
     if before := _earlier(start, subject):
         if method not in ("tabu", *WITH_RIVALS):
             raise InputError("only the methods search, exact and tabu can start from an earlier run.")
-        return carried(problem, before)
+        return carry(before, problem)
     if not (isinstance(start, str) or callable(start)):
         return None
     if method != "tabu":

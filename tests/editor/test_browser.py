@@ -177,7 +177,7 @@ def test_a_delay_is_tried_a_path_is_taken_and_the_timetable_downloaded(page, sav
     page.get_by_role("tab", name="Ask").click()
     page.get_by_role("button", name="fit").click()
     page.get_by_role("button", name="Take").first.click()
-    assert re.search(r"\{id: New 1, depart: \S+, arrive: \S+, from: Elm, to: Alder, weight: 2\}", saved(page))
+    assert re.search(r"\{id: New-1, from: Elm, to: Alder, depart: \S+, arrive: \S+, weight: 2\}", saved(page))
     page.get_by_role("button", name="Download").click()
     with page.expect_download() as download:
         page.get_by_role("button", name="as a workbook").click()

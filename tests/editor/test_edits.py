@@ -1,9 +1,9 @@
 import pytest
 
 import railsim
-from railsim.editor.building import build
 from railsim.editor.planner import first_run
-from railsim.railway.changes import KINDS, candidates, changed
+from railsim.railway.edits.building import KINDS, built, candidates, edits_for
+from railsim.studies.carrying import Earlier
 from tests.support import ROOT, seconds
 
 TIMETABLED = """
@@ -132,13 +132,9 @@ def test_every_change_of_invest_is_written_as_it_was_valued():
     changes = [*candidates(draft.scenario, KINDS)]
     assert {change.kind for change in changes} == set(KINDS)
     for change in changes:
-        meant = changed(draft.scenario, [change])
-        build(draft, change, as_valued=True)
-        assert draft.scenario.stations == meant.stations
-        for section in meant.sections:
-            own = draft.scenario.section[section.ends]
-            assert own.double == section.double
-            assert own.signals(section.ends) == pytest.approx(section.signals(section.ends), abs=1e-3)
+        meant = built(draft.scenario, [change])
+        draft.apply(edits_for([change]))
+        assert draft.scenario == meant
         draft.undo()
 
 
@@ -147,4 +143,7 @@ def test_the_first_plan_of_a_large_day_is_mended_round_the_moved_train(monkeypat
     draft = railsim.Draft(text=line)
     before = railsim.run(draft.scenario)
     draft.shift("Up", "40m")  # in the old order Down-1 would wait at Cedar for 44 minutes
-    assert first_run(draft.scenario, before).objective_value == railsim.run(draft.scenario, "exact").objective_value
+    assert (
+        first_run(draft.scenario, Earlier.of(before)).objective_value
+        == railsim.run(draft.scenario, "exact").objective_value
+    )

@@ -176,7 +176,7 @@ def test_a_new_name_is_carried_to_all_that_names_it(text):
     ("edit", "cause"),
     [
         (lambda draft: draft.set("stations", "Birch", tracks=0), "scenario:6: station Birch: tracks"),
-        (lambda draft: draft.remove("stations", "Cedar"), 'no station "Cedar"'),
+        (lambda draft: draft.remove("stations", "Cedar"), "Cedar cannot be removed: Down ends there"),
         (lambda draft: draft.shift("Dwon", 60), 'Did you mean "Down"'),
         (lambda draft: draft.shift("Down-9", 60), 'no "Down-9"'),
         (lambda draft: draft.shift("Down", "-7h"), "before 00:00"),

@@ -10,7 +10,6 @@ import osmium
 import pytest
 
 import railsim
-from railsim.formats.scenario.line_file import read_network
 
 DEGREE = 111_194.9  # metres
 
@@ -53,7 +52,9 @@ class Map:
 @pytest.fixture
 def line(write):
     """What the written file reads as."""
-    return lambda map_, between="A,C": read_network(write(railsim.import_osm(write(map_.xml(), "map.osm"), between)))
+    return lambda map_, between="A,C": (
+        railsim.Draft(text=railsim.import_osm(write(map_.xml(), "map.osm"), between)).scenario
+    )
 
 
 def tracks(scenario):

@@ -5,10 +5,9 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import railsim
-from railsim.railway.changes import Change, changed
+from railsim.railway.edits.building import Change, built
 from railsim.results.compression import capacity_of
-from railsim.studies.invest.transfer import carried_over
-from tests.support import CASES, FAULTS, case, example, from_text, networks
+from tests.support import CASES, FAULTS, carried, case, example, from_text, networks
 
 
 def occupied(result):
@@ -120,8 +119,8 @@ def test_whole_periods_of_a_timetable_that_repeats_are_never_above_100_percent(t
 @given(networks(trains=6, closures=0), st.data())
 def test_splitting_a_block_never_raises_the_occupied_time(scenario, data):
     before = railsim.run(scenario, iterations=10, workers=1)
-    line = changed(scenario, [Change("signal", data.draw(st.sampled_from(scenario.sections)).ends)])
-    after = railsim.simulate(line, carried_over(scenario, before.plan, line, scenario.station))
+    line = built(scenario, [Change("signal", data.draw(st.sampled_from(scenario.sections)).ends)])
+    after = railsim.simulate(line, carried(before, line))
     for old, new in zip(capacity_of(before, scenario).loads, capacity_of(after, line).loads, strict=True):
         if [transit.trains for transit in old.usage.transits] == [transit.trains for transit in new.usage.transits]:
             assert new.usage.occupied <= old.usage.occupied

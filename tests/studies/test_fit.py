@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import railsim
-from railsim.studies.fit.free_paths import leaving_at
-from railsim.studies.fit.new_train import new_train
+from railsim.studies.fit.candidate import leaving_at
+from railsim.studies.fit.new_train import NewTrains
 from tests.support import CASES, FAULTS, assert_rules_kept, brute_force, case, example, networks, seconds
 
 
@@ -81,7 +81,11 @@ def test_the_folder_has_the_scenario_with_the_new_trains_and_its_run(cli, tmp_pa
         "fit", "coast.yaml", "--like", "Boat", "--window", "6:00-9:00", "--most", "--out", "out", "--json"
     ).json
     result = json.loads((tmp_path / "out" / "result.json").read_text())
-    referee.judge(tmp_path / "out" / "scenario.yaml", result)
+    written = (tmp_path / "out" / "scenario.yaml").read_text()
+    own = (tmp_path / "coast.yaml").read_text().replace("stock/", "../stock/")
+    assert set(own.splitlines()) < set(written.splitlines())
+    cli("export", "out/scenario.yaml", "--to", "yaml", "-o", "explicit.yaml")
+    referee.judge(tmp_path / "explicit.yaml", result)
     assert [train["calls"] for train in result["trains"][-printed["added"] :]] == [
         path["calls"] for path in printed["paths"]
     ]
@@ -134,9 +138,12 @@ def first_arrival(base, train, start, end):
 
 @given(networks(stations=3, trains=2, hops=2, closures=1), st.integers(0, 8))
 def test_the_first_path_equals_brute_force(scenario, start):
+    model, *others = scenario.trains  # if it took no time, it could slip in by reordering the others' moves of a second
+    scenario = replace(scenario, trains=(replace(model, run=tuple(time or 1 for time in model.run)), *others))
     base = railsim.run(scenario, iterations=10, workers=1)
     result = railsim.fit(scenario, base, like=scenario.trains[0].id, window=(start, end := start + 6))
-    train = new_train(scenario, scenario.trains[0].id, None, None, None)
+    new = NewTrains(scenario)
+    train = new.maker.train(new.entry(scenario.trains[0].id, None, None, None))
     arrival = first_arrival(base, replace(train, id="New"), start, end)
     assert [path.arrive for path in result.paths[:1]] == ([] if arrival is None else [arrival])
     if result.paths and (later := result.paths[0].depart + 1) <= end:

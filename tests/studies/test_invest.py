@@ -6,12 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import railsim
-from railsim.railway.changes import KINDS, Change, candidates, changed
+from railsim.railway.edits.building import KINDS, Change, built, candidates
 from railsim.studies import spread
 from railsim.studies.invest.ranking import Ranking
-from railsim.studies.invest.transfer import carried_over, taken_back
 from railsim.studies.invest.trial import Ground
-from tests.support import CASES, FAULTS, assert_rules_kept, case, example, networks
+from tests.support import CASES, FAULTS, assert_rules_kept, carried, case, example, networks
 
 
 def test_a_loop_saves_the_whole_wait():
@@ -28,22 +27,22 @@ def test_a_plan_carried_over_to_a_changed_line_makes_no_train_later(scenario, da
         before = railsim.run(scenario, iterations=10, workers=1)
     except railsim.NoPlanError:
         return
-    line, original, changes = scenario, scenario, []
+    changes = []
     for change in data.draw(
         st.lists(st.sampled_from(list(candidates(scenario, KINDS))), min_size=1, max_size=3, unique=True)
     ):
-        new = changed(original, changes := [*changes, change])
-        after = railsim.simulate(new, carried_over(line, before.plan, new, original.station))
+        new = built(scenario, changes := [*changes, change])
+        after = railsim.simulate(new, carried(before, new))
         assert_rules_kept(after)
         assert all(map(int.__le__, after.timetable.arrivals, before.timetable.arrivals))
-        line, before = new, railsim.run(new, iterations=100, workers=1)
+        before = railsim.run(new, iterations=100, workers=1)
 
 
 def test_what_a_changed_line_does_not_need_its_change_for_goes_back_to_the_base():
     valley = example("valley")
-    line = changed(valley, [Change("signal", valley.sections[0].ends)])
+    line = built(valley, [Change("signal", valley.sections[0].ends)])
     found = railsim.run(valley, iterations=5000, workers=1)
-    back = taken_back(line, carried_over(valley, found.plan, line, valley.station), valley)
+    back = carried(railsim.simulate(line, carried(found, line)), valley)
     assert railsim.simulate(valley, back).weighted_tardiness <= found.weighted_tardiness
 
 
@@ -82,7 +81,7 @@ def test_every_line_meets_the_same_days():
 def test_the_picked_pair_is_the_best_of_all_pairs():
     line = railsim.generate_line(8, 4, per_hour=8)
     pairs = combinations(candidates(line, ["double"]), 2)
-    best = min(railsim.run(changed(line, pair), iterations=5000, workers=1).weighted_tardiness for pair in pairs)
+    best = min(railsim.run(built(line, pair), iterations=5000, workers=1).weighted_tardiness for pair in pairs)
     assert railsim.invest(line, kinds="double", pick=2).picked.value == best > 0
 
 

@@ -5,9 +5,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import railsim
-from railsim.studies.restart import Earlier, carried, earlier
+from railsim.studies.carrying import Earlier, carry
 from railsim.studies.running import complete
-from tests.support import ROOT, assert_rules_kept, example, networks, seconds, shuttles
+from tests.support import ROOT, assert_rules_kept, carried, example, networks, seconds, shuttles
 
 QUICK = {"iterations": 300, "workers": 1}
 LINE = """\
@@ -69,8 +69,8 @@ def coast():
 
 
 def test_old_times_alone_bring_the_old_plan_back(coast):
-    problem, record = coast.subject.problem, earlier(coast, coast.subject).record
-    assert complete(problem, carried(problem, Earlier(None, record))).starts == coast.timetable.starts
+    problem, record = coast.subject.problem, Earlier.of(coast).record
+    assert complete(problem, carry(Earlier(record=record), problem)).starts == coast.timetable.starts
 
 
 EDITS = [
@@ -92,7 +92,7 @@ def test_a_run_is_carried_across_any_edits(coast, edits):
     draft = railsim.Draft(ROOT / "scenarios" / "coast.yaml")
     for edit in edits:
         edit(draft)
-    assert carried(draft.scenario.problem, earlier(coast, draft.scenario))
+    assert carried(coast, draft.scenario)
     assert_rules_kept(railsim.run(draft.scenario, start=coast, time_limit=0))
 
 

@@ -5,6 +5,7 @@ import itertools
 import logging
 import os
 import re
+import shutil
 import tempfile
 import unicodedata
 from collections.abc import Iterable, Iterator
@@ -168,11 +169,25 @@ def replacing(path: Path) -> Iterator[Path]:
         temporary = target.with_name(f".{os.getpid()}.{target.name}")
         try:
             yield temporary
+            _keep_permissions(target, temporary)
             temporary.replace(target)
         finally:
             temporary.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}.") from None
+
+
+def _keep_permissions(old: Path, new: Path) -> None:
+    """Give the new file the mode of the one that it replaces, and its group and owner as far as that is allowed."""
+    if not old.exists():
+        return
+    status = old.stat()
+    if hasattr(os, "chown"):
+        for owner, group in ((-1, status.st_gid), (status.st_uid, -1)):
+            with suppress(OSError):
+                os.chown(new, owner, group)
+    with suppress(OSError):  # some file systems have no modes
+        shutil.copymode(old, new)
 
 
 def write_text(path: Path, text: str) -> None:

@@ -15,6 +15,7 @@ from railsim.core.words import shown, tidy
 from railsim.formats.common.text import read_text
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_LINE_END = re.compile(r"\r\n|\r|\n")
 _PLAIN_TAGS = {None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "map", "seq"))}
 
 
@@ -48,22 +49,29 @@ def load(path: Path, mistakes: Mistakes, list_is: str = "") -> Map:
     return tree_of(_parsed(read_text(path, limits.YAML_BYTES), mistakes), mistakes, list_is)
 
 
+def tree_of_text(text: str, mistakes: Mistakes) -> Map:
+    """As `load`, from a text with any line ends."""
+    return tree_of(_parsed(text, mistakes), mistakes)
+
+
 def events_of(text: str, mistakes: Mistakes) -> list[Any]:
     """The parser's events, whose marks count the text's characters."""
     return list(itertools.islice(_parsed(text, mistakes), 3 * limits.YAML_VALUES))
 
 
 def _parsed(text: str, mistakes: Mistakes) -> Iterator[Any]:
+    """The parser takes any line ends, so only a mistake needs the lines to be counted here."""
     if bad := re.search("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", text):
-        raise mistakes.fatal(text.count("\n", 0, bad.start()) + 1, "there is a control character in this line.")
+        raise mistakes.fatal(len(_LINE_END.split(text[: bad.start()])), "there is a control character in this line.")
     try:
         yield from yaml.parse(text.replace("\xa0", " "), _LOADER)
     except yaml.MarkedYAMLError as error:
-        line = min(error.problem_mark.line if error.problem_mark else 0, text.count("\n"))
+        lines = _LINE_END.split(text)
+        line = min(error.problem_mark.line if error.problem_mark else 0, len(lines) - 1)
         cause = f"this is not valid YAML: {error.problem}"
         if error.context_mark and error.context_mark.line != line:
             cause += f" ({error.context} from line {error.context_mark.line + 1})"
-        tabs = text.split("\n")[line].lstrip(" ").startswith("\t")
+        tabs = lines[line].lstrip(" ").startswith("\t")
         raise mistakes.fatal(line + 1, cause + (". Indent with spaces, not tabs." if tabs else ".")) from None
     except (yaml.YAMLError, ValueError, OverflowError) as error:
         raise mistakes.fatal(1, f"this is not valid YAML: {error}") from None
@@ -87,15 +95,15 @@ def tree_of(parsed: Iterable[Any], mistakes: Mistakes, list_is: str = "") -> Map
     return roots[0]
 
 
-def located(data: Any) -> Any:
-    """Plain text, lists and dicts, as if they all stood on the first line of a file."""
+def located(data: Any, line: int = 1) -> Any:
+    """Return plain text, lists and dicts as if they all stood on one line of a file."""
     if isinstance(data, dict):
-        mapping = Map({key: located(value) for key, value in data.items()})
-        mapping.lines = dict.fromkeys(data, 1)
+        mapping = Map({key: located(value, line) for key, value in data.items()})
+        mapping.lines = dict.fromkeys(data, line)
         return mapping
     if isinstance(data, list):
-        items = Seq(map(located, data))
-        items.lines = [1] * len(data)
+        items = Seq(located(item, line) for item in data)
+        items.lines = [line] * len(data)
         return items
     return data
 

@@ -4,37 +4,47 @@ import gc
 import logging
 import re
 from bisect import bisect_left
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
+from itertools import count
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from railsim.core import limits
 from railsim.core.arguments import checked
 from railsim.core.errors import InputError, one_of
-from railsim.core.mistakes import Mistakes
+from railsim.core.words import key_of
 from railsim.formats.common.text import Encoding, File, decoded, read_bytes, replacing
-from railsim.formats.common.yaml_tree import Map, events_of, tree_of
-from railsim.formats.editing import stops
-from railsim.formats.editing.contents import LISTS, Contents, Name
-from railsim.formats.editing.keys import Entry, copied, get
-from railsim.formats.editing.nodes import root_of
-from railsim.formats.editing.rewriting import block, rewritten
-from railsim.formats.editing.spelling import as_written
-from railsim.formats.scenario.reader import Memory, scenario_from, with_source
+from railsim.formats.common.yaml_tree import located
+from railsim.formats.editing.rewriting import Parsed, block, parsed, spliced
+from railsim.formats.editing.spelling import as_written, plain_copy
+from railsim.formats.scenario.reader import SpecReader
+from railsim.railway.edits.edit import Edit
+from railsim.railway.edits.entries import AddEntry, RemoveEntry, SetKeys, with_values
+from railsim.railway.edits.finding import LISTS, Name, find, kind_of
+from railsim.railway.edits.joining import RemoveStation
+from railsim.railway.edits.moving import moved_closure, moved_train
+from railsim.railway.edits.renaming import RenameStation
+from railsim.railway.edits.splitting import AddStation
+from railsim.railway.edits.stops import SetStop
+from railsim.railway.edits.trains import RemoveTrain, RenameTrain, ShiftTrain, free_id, unlinked
 from railsim.railway.scenario import Scenario
+from railsim.railway.spec.data import data_of
+from railsim.railway.spec.entry import Entry, Style, Written, keys_of
+from railsim.railway.spec.findings import Findings
+from railsim.railway.spec.model import ClosureSpec, Spec, StationSpec, StopSpec, TrainSpec
 from railsim.railway.spelling.values import Duration, signed_seconds
-
-T = TypeVar("T")
-_MOST_STEPS = 10_000  # of one rewriting
 
 
 class _Version(NamedTuple):
-    text: str
-    data: Map
+    parsed: Parsed
     scenario: Scenario
     warnings: list[str]
-    events: list[Any]  # the parser's, so that the next edit need not find them again
+
+    @property
+    def text(self) -> str:
+        return self.parsed.text
 
 
 class _Patch(NamedTuple):
@@ -68,7 +78,7 @@ def without_collection() -> Iterator[None]:
 
 
 class Draft:
-    """A scenario file, a dict with the same keys, or a `text`.
+    """A scenario file, a dict with the same keys, or a `text`. It need have no trains yet.
 
     An edit changes the least text that it can. One that would make the scenario invalid raises InputError, and changes
     nothing. Values are as in a file, so a bare number is minutes; None removes a key, and `from_` is `from`.
@@ -84,20 +94,25 @@ class Draft:
         beside: File | None = None,
     ) -> None:
         """A `quiet` one logs no warnings. A `text` may stand `beside` a file, and then names files as that would."""
-        self._quiet = quiet
         if (source is None) == (text is None):
             raise InputError("a Draft needs either a file, a dict or a text.")
-        self.path = None if source is None or isinstance(source, Mapping) else Path(source)
-        self._on_disk = read_bytes(self.path, limits.YAML_BYTES) if self.path else b""
-        self._encoding, self._memory = Encoding(), Memory()
-        if self.path:
-            text, self._encoding = decoded(self._on_disk, self.path)
-        elif text is None:
+        self._quiet = quiet
+        self._on_disk = b""
+        self._encoding = Encoding()
+        self.path = Path(beside) if beside else None
+        if isinstance(source, Mapping):
             text = "\n".join([*block(as_written(source)), ""])
-        self.path = self.path or (Path(beside) if beside else None)
-        self._earlier, self._undone = list[_Patch](), list[_Patch]()
-        self._open: Contents | None = None  # while edits are made together
-        self._now = self._read(text.removeprefix("\ufeff"))
+        elif source is not None:
+            self.path = Path(source)
+            self._on_disk = read_bytes(self.path, limits.YAML_BYTES)
+            text, self._encoding = decoded(self._on_disk, self.path)
+        assert text is not None
+        self._reader = SpecReader(self.path)
+        self._earlier: list[_Patch] = []
+        self._undone: list[_Patch] = []
+        self._open: Spec | None = None  # while edits are made together: what they have come to
+        self._side_effects: list[str] = []
+        self._now = self._read(text.removeprefix("\ufeff"), earlier=None)
         self._saved = self.text
         self._warn_of_news([])
 
@@ -114,17 +129,27 @@ class Draft:
         if self._open or not isinstance(text, str):
             raise InputError("a Draft's text must be a str, and cannot be set among edits that are made together.")
         if text != self.text:
-            self._take(self._read(text))
+            self._take(self._read(text, self.scenario))
+
+    @property
+    def spec(self) -> Spec:
+        """What the text says, with the edits so far of those that are being made together."""
+        return self._open or self._now.scenario.spec
 
     @property
     def scenario(self) -> Scenario:
-        """What the text reads as."""
+        """What the text compiles to."""
         return self._now.scenario
 
     @property
     def warnings(self) -> list[str]:
         """Of the text as it stands. Each is logged once, when an edit brings it."""
         return self._now.warnings
+
+    @property
+    def side_effects(self) -> list[str]:
+        """What the last edit had to drop or change beyond what was asked, in sentences. They are logged too."""
+        return list(self._side_effects)
 
     @property
     def changed(self) -> bool:
@@ -136,26 +161,44 @@ class Draft:
         """How many edits can be undone, and how many redone."""
         return len(self._earlier), len(self._undone)
 
-    @checked
-    def entry(self, kind: str, name: Name | None = None) -> Entry:
-        """A copy of what is written for one train, station or the like. All values are text."""
-        return Contents(copied(self._open.data if self._open else self._now.data)).find(kind, name)
+    # What is written
 
     @checked
-    def entries(self, kind: str) -> list[Entry]:
-        """A copy of all that is written in one of the lists."""
-        found: list[Entry] = copied(get(self._open.data if self._open else self._now.data, one_of(kind, LISTS, "list")))
-        return found or []
+    def entry(self, kind: str, name: Name | None = None) -> dict[str, Any]:
+        """Return a copy of what is written for one train, station or the like. All values are text."""
+        found: dict[str, Any] = plain_copy(data_of(find(self.spec, kind, name).entry, Style(self.spec.calendar)))
+        return found
+
+    @checked
+    def entries(self, kind: str) -> list[dict[str, Any]]:
+        """Return a copy of all that is written in one of the lists."""
+        style = Style(self.spec.calendar)
+        return [plain_copy(data_of(entry, style)) for entry in getattr(self.spec, one_of(kind, LISTS, "list"))]
 
     def line_of(self, kind: str, name: Name) -> int:
-        """Where an entry of one of the lists begins in the text."""
-        contents = Contents(copied(self._now.data))
-        return int(get(self._now.data, kind).lines[get(contents.data, kind).index(contents.find(kind, name))])
+        """Return where an entry of one of the lists begins in the text."""
+        entry: Entry = find(self.scenario.spec, kind, name).entry
+        return entry.written.line
+
+    # Edits
+
+    @checked
+    def apply(self, edits: Iterable[Edit]) -> None:
+        """Make some edits, such as those that a study offers, as one step to undo."""
+        with self.together():
+            spec = self.spec
+            side_effects = []
+            for edit in edits:
+                before = spec
+                spec = edit.apply(before)
+                side_effects += edit.side_effects(before, spec)
+            self._open = spec
+            self._side_effects += side_effects
 
     @checked
     def shift(self, train: str, by: Duration) -> None:
-        """Move an entry with all its repeats, or one of those alone. `by` may be negative: "-5m"."""
-        self._edit(lambda contents: contents.shift(train, signed_seconds(by)))
+        """Move an entry with all its repeats, or one of those alone. `by` is seconds, or a text such as "-5m"."""
+        self.apply([ShiftTrain(train, signed_seconds(by))])
 
     @checked
     def set(self, kind: str, name: Name | None = None, /, **keys: Any) -> None:
@@ -163,7 +206,17 @@ class Draft:
 
         A section or a closure goes by its ends, as in "Alder,Birch", or by its place in the list.
         """
-        self._edit(lambda contents: contents.set(kind, name, _keys(keys)))
+        entry = find(self.spec, kind, name).entry
+        if kind == "file":
+            self._set_own_keys(keys)
+            return
+        values, spelled = self._values(type(entry), keys, entry)
+        renaming: list[Edit] = []
+        if isinstance(entry, TrainSpec) and "id" in values:
+            renaming.append(RenameTrain(entry.id, values.pop("id")))
+        elif isinstance(entry, StationSpec) and "name" in values:
+            renaming.append(RenameStation(entry.name, values.pop("name")))
+        self.apply([SetKeys(kind, name, values, spelled), *renaming])
 
     @checked
     def set_stop(self, train: str, at: str | int, /, later: Duration = 0, **keys: Any) -> None:
@@ -171,9 +224,8 @@ class Draft:
 
         The written times after it move by `later`. A stop that loses its last key goes.
         """
-        model = self.scenario.named_train(train)
-        call = stops.call_of(model, at)
-        self._edit(lambda contents: contents.set_stop(train, model, call, signed_seconds(later), _keys(keys)))
+        values, spelled = self._values(StopSpec, keys, find(self.spec, "trains", train).entry)
+        self.apply([SetStop(train, at, values, signed_seconds(later), spelled)])
 
     @checked
     def add(self, kind: str, entry: Mapping[str, Any], *, between: Name | None = None) -> None:
@@ -181,19 +233,47 @@ class Draft:
 
         In a file without sections, a station's position tells where it goes.
         """
-        self._edit(lambda contents: contents.add(kind, as_written(entry), between))
+        self._add(kind, self.read_entry(kind, entry), between)
+
+    def read_entry(self, kind: str, keys: Mapping[str, Any]) -> Any:
+        """Return the entry that these keys would make in one of the lists, without adding it."""
+        others = getattr(self.spec, one_of(kind, LISTS, "list"))
+        line = others[-1].written.line + 1 if others else 1
+        findings = self._findings()
+        entry = self._reader.entries(self.spec, findings).entry(kind_of(kind), located(as_written(keys), line), line)
+        findings.raise_any()
+        return entry
+
+    def _add(self, kind: str, entry: Entry, between: Name | None = None) -> None:
+        if isinstance(entry, StationSpec):
+            self.apply([AddStation(entry, between)])
+        elif between is None:
+            self.apply([AddEntry(kind, entry)])
+        else:
+            raise InputError("only a station can be put between two others.")
 
     @checked
     def copy(self, kind: str, name: Name, /, by: Duration = 0, **keys: Any) -> str | None:
-        """Add a copy of an entry, moved `by` some time and with other keys. Returns its id or name, if it has one."""
-        entry = self._edit(lambda contents: contents.copy(kind, name, signed_seconds(by), _keys(keys)))
-        found: str | None = get(entry, "id") or get(entry, "name")
-        return found
+        """Add a copy of an entry, moved `by` some time and with other keys. Returns its id or name, if it has one.
+
+        A train's copy has a vehicle of its own. One that is given no name gets a free one.
+        """
+        original = find(self.spec, one_of(kind, LISTS, "list"), name).entry
+        copy = _copy_of(original, kind, signed_seconds(by), self.spec)
+        copy = with_values(copy, *self._values(type(copy), keys, copy))
+        self._add(kind, copy)
+        return getattr(copy, "id", None) or getattr(copy, "name", None)
 
     @checked
     def remove(self, kind: str, name: Name) -> None:
         """Take out an entry, or one train of an entry that makes several."""
-        self._edit(lambda contents: contents.remove(kind, name))
+        entry = find(self.spec, one_of(kind, LISTS, "list"), name).entry
+        if isinstance(entry, TrainSpec):
+            self.apply([RemoveTrain(entry.id)])
+        elif isinstance(entry, StationSpec):
+            self.apply([RemoveStation(entry.name)])
+        else:
+            self.apply([RemoveEntry(kind, name)])
 
     @contextmanager
     def together(self) -> Iterator[None]:
@@ -201,54 +281,77 @@ class Draft:
         if self._open:
             yield
             return
-        self._open = Contents(copied(self._now.data))
+        self._open = self.spec
+        self._side_effects = []
         try:
             yield
-            wanted = self._open.data
+            wanted = self.spec
         finally:
             self._open = None
-        self._take(self._saying(wanted))
+        self._take(self._rewritten_to_match(wanted))
+        self._say(self._side_effects)
 
-    def _edit(self, change: Callable[[Contents], T]) -> T:
-        if not self._open:
-            with self.together():
-                assert self._open
-                return change(self._open)
-        contents = Contents(copied(self._open.data))  # so that a failed edit among others leaves no trace
-        try:
-            found = change(contents)
-        except (TypeError, AttributeError, LookupError):
-            self._saying(self._open.data)  # raises what is wrong with an earlier edit of these
-            raise
-        self._open = contents
-        return found
+    def _values(self, kind: type[Entry], keys: Mapping[str, Any], beside: Entry) -> tuple[dict[str, Any], Written]:
+        """Read keys as they would stand in an entry. Return their values, with None for those to remove, and text."""
+        line = beside.written.line or 1
+        findings = self._findings()
+        reader = self._reader.entries(self.spec, findings)
+        read = reader.entry(kind, located(as_written(keys), line), line, beside.label, is_whole=False)
+        values = dict(read.written.values)
+        for name, value in keys.items():
+            key = keys_of(kind).get(key_of(name.removesuffix("_")))
+            if key and value is None:
+                values[key.attribute] = None
+                if key.required:
+                    findings.complain(beside, f'the key "{key.name}" is missing.')
+        findings.raise_any()
+        return values, read.written
+
+    def _set_own_keys(self, keys: Mapping[str, Any]) -> None:
+        """These may change what any other text means, as `clock` does. So the whole file is read again."""
+        with self.together():
+            data = dict(data_of(self.spec, Style(self.spec.calendar)))
+            written = as_written(keys)
+            for name in (name.removesuffix("_") for name in keys):
+                spelled = next((spelled for spelled in data if key_of(spelled) == key_of(name)), name)
+                if name in written:
+                    data[spelled] = written[name]
+                else:
+                    data.pop(spelled, None)
+            findings = self._findings()
+            changed = spliced(self._now.parsed, data, findings.file)
+            spec = self._reader.spec(changed.data, changed.text, findings)
+            findings.raise_any()
+            self._open = spec
+
+    # From a Spec to the text, and back
+
+    def _findings(self) -> Findings:
+        self._reader.forget_failures()
+        return Findings(self.path or "scenario", quiet=True)
 
     @without_collection()
-    def _saying(self, wanted: Entry) -> _Version:
-        text, data, events, mistakes = self.text, self._now.data, self._now.events, self._mistakes()
-        for _ in range(_MOST_STEPS):
-            if data == wanted:
-                return self._now if text == self.text else self._version(text, data, events, mistakes)
-            text, mistakes = rewritten(text, root_of(text, events), data, wanted), self._mistakes()
-            data = tree_of(events := events_of(text, mistakes), mistakes)
-        raise InputError("this edit is too large to be made in the text.")
-
-    def _mistakes(self) -> Mistakes:
-        return Mistakes(self.path or "scenario", quiet=True)
+    def _rewritten_to_match(self, wanted: Spec) -> _Version:
+        findings = self._findings()
+        changed = spliced(self._now.parsed, data_of(wanted, Style(wanted.calendar)), findings.file)
+        return self._now if changed.text == self.text else self._version(changed, findings, self.scenario)
 
     @without_collection()
-    def _read(self, text: str) -> _Version:
-        mistakes = self._mistakes()
-        events = events_of(text, mistakes)
-        return self._version(text, tree_of(events, mistakes), events, mistakes)
+    def _read(self, text: str, earlier: Scenario | None) -> _Version:
+        findings = self._findings()
+        return self._version(parsed(text, findings), findings, earlier)
 
-    def _version(self, text: str, data: Map, events: list[Any], mistakes: Mistakes) -> _Version:
-        scenario = scenario_from(data, mistakes, self.path or Path("scenario"), self._memory)
-        return _Version(text, data, with_source(scenario, text, self.path), mistakes.said, events)
+    def _version(self, text: Parsed, findings: Findings, earlier: Scenario | None) -> _Version:
+        spec = self._reader.spec(text.data, text.text, findings)
+        return _Version(text, Scenario.from_spec(spec, earlier, findings), findings.said)
+
+    # History and the disk
 
     def _take(self, version: _Version) -> None:
         if version is not self._now:
-            before, self._now, self._undone = self._now, version, []
+            before = self._now
+            self._now = version
+            self._undone = []
             self._earlier.append(_Patch.between(version.text, before.text))
             self._warn_of_news(before.warnings)
 
@@ -256,8 +359,12 @@ class Draft:
         """Numbers aside, since lines and times move."""
         old = {re.sub(r"\d+", "", warning) for warning in known}
         news = [warning for warning in self.warnings if re.sub(r"\d+", "", warning) not in old]
-        for warning in () if self._quiet else news:
-            logging.getLogger("railsim").warning(warning)
+        self._say(news)
+
+    def _say(self, warnings: Iterable[str]) -> None:
+        if not self._quiet:
+            for warning in warnings:
+                logging.getLogger("railsim").warning(warning)
 
     def undo(self) -> bool:
         """Take back the last edit. False if there is none."""
@@ -272,7 +379,7 @@ class Draft:
             raise InputError("nothing can be undone or redone among edits that are made together.")
         if not source:
             return False
-        version = self._read(source[-1].applied_to(self.text))
+        version = self._read(source[-1].applied_to(self.text), self.scenario)
         source.pop()
         target.append(_Patch.between(version.text, self.text))
         self._now = version
@@ -284,9 +391,11 @@ class Draft:
             raise InputError("this Draft has no file to read.")
         data = read_bytes(self.path, limits.YAML_BYTES)
         text, encoding = decoded(data, self.path)
-        self._memory = Memory()  # the files that it names may have changed too
+        self._reader = SpecReader(self.path)  # the files that it names may have changed too
         self.text = text
-        self._on_disk, self._encoding, self._saved = data, encoding, text
+        self._on_disk = data
+        self._encoding = encoding
+        self._saved = text
 
     @checked
     def save(self, file: File | None = None, *, overwrite: bool = False) -> None:
@@ -304,9 +413,20 @@ class Draft:
         data = self._encoding.bytes_of(self.text, path)
         with replacing(path) as temporary:
             temporary.write_bytes(data)
-        self.path, self._on_disk, self._saved = path, data, self.text
+        self.path = path
+        self._on_disk = data
+        self._saved = self.text
 
 
-def _keys(given: Mapping[str, Any]) -> Entry:
-    """With None for those to remove."""
-    return dict.fromkeys(key.removesuffix("_") for key in given) | as_written(given)
+def _copy_of(entry: Entry, kind: str, by: int, spec: Spec) -> Entry:
+    if isinstance(entry, TrainSpec):
+        return replace(unlinked(moved_train(entry, by)), id=free_id(spec, entry.id + " ({})", first=2), one_of=None)
+    if isinstance(entry, ClosureSpec):
+        return moved_closure(entry, by)
+    if by:
+        raise InputError(f"{kind} have no times to move.")
+    if isinstance(entry, StationSpec):
+        taken = {station.name for station in spec.stations}
+        names = (f"{entry.name} ({number})" for number in count(2))
+        return replace(entry, name=next(name for name in names if name not in taken))
+    return entry

@@ -8,11 +8,16 @@ from collections.abc import Iterator
 from difflib import SequenceMatcher
 from typing import Any, NamedTuple
 
-from railsim.formats.common.yaml_tree import quoted
-from railsim.formats.editing.nodes import Node
+from railsim.core.errors import InputError
+from railsim.core.mistakes import Mistakes
+from railsim.formats.common.yaml_tree import Map, events_of, quoted, tree_of
+from railsim.formats.editing.nodes import Node, root_of
+from railsim.railway.spec.values import NameText
 
-_PLAIN = re.compile(r"[\w.+(](?:[\w.+()/%'½¼¾–-]|:(?=\w)| (?=[\w%(]))*")
+_PLAIN = re.compile(r"(?:[\w.+(]|-(?=[0-9]))(?:[\w.+()/%'½¼¾–-]|:(?=\w)| (?=[\w%(]))*")
+_ONLY_COMMENTS = re.compile(r"(?:\s|#[^\r\n]*+)*+")
 _LINE_END = re.compile(r"\r\n|\r|\n")
+_MOST_STEPS = 10_000  # of one rewriting
 _REST_OF_LINE = re.compile(r"[^\r\n]*")
 
 
@@ -20,7 +25,15 @@ class _Splice(NamedTuple):
     start: int
     end: int
     text: str
-    alone: bool = False  # it adds or removes an item, and so may touch its neighbours' commas and lines
+    within: Node | None = None  # the collection that it adds to or removes from. It may touch its neighbours there
+
+
+class Parsed(NamedTuple):
+    """A text with what it says."""
+
+    text: str
+    data: Map
+    events: list[Any]  # the parser's, so that the next change need not find them again
 
 
 def inline(data: Any) -> str:
@@ -29,7 +42,7 @@ def inline(data: Any) -> str:
         return "{" + ", ".join(f"{inline(key)}: {inline(value)}" for key, value in data.items()) + "}"
     if isinstance(data, list):
         return "[" + ", ".join(map(inline, data)) + "]"
-    return str(data) if _PLAIN.fullmatch(data) else quoted(data)
+    return str(data) if _PLAIN.fullmatch(data) and not isinstance(data, NameText) else quoted(str(data))
 
 
 def block(data: dict[str, Any]) -> list[str]:
@@ -43,19 +56,40 @@ def block(data: dict[str, Any]) -> list[str]:
     return lines
 
 
-def rewritten(text: str, root: Node, old: Any, new: Any) -> str:
-    """A step from the `old` data, which the text has, towards the `new`. Some changes take several steps.
+def parsed(text: str, mistakes: Mistakes) -> Parsed:
+    """Parse a text that has one mapping."""
+    events = events_of(text, mistakes)
+    return Parsed(text, tree_of(events, mistakes), events)
 
-    So does one to a value that an alias repeats: the next step gives the alias its old value back.
+
+def spliced(old: Parsed, wanted: Any, file: Any = "") -> Parsed:
+    """Change the text, step by step, until it says what is wanted. Messages name the `file`."""
+    now = old
+    for _ in range(_MOST_STEPS):
+        if now.data == wanted:
+            return now
+        mistakes = Mistakes(file, quiet=True)
+        now = parsed(_rewritten(now, wanted), mistakes)
+        mistakes.raise_any()
+    raise InputError("this edit is too large to be made in the text.")
+
+
+def _rewritten(old: Parsed, wanted: Any) -> str:
+    """Take one step towards the wanted data, with all the splices that cannot disturb each other.
+
+    A change to a value that an alias repeats takes two steps: the second gives the alias its old value back.
     """
-    splices = list(_Rewriter(text).changes(root, old, new))
-    chosen = [splice for splice in splices if splice.alone][:1]
-    for splice in splices:
-        if not splice.alone and all(splice.end < other.start or other.end < splice.start for other in chosen):
-            chosen.append(splice)
-    for start, end, replacement, _ in sorted(chosen, reverse=True):
-        text = text[:start] + replacement + text[end:]
-    return text
+    splices = _Rewriter(old.text).changes(root_of(old.text, old.events), old.data, wanted)
+    pieces = []
+    done = -1  # the end of the last splice
+    resized: set[Node] = set()
+    for splice in sorted(splices, key=lambda splice: splice.start):
+        if splice.start > done and splice.within not in resized:
+            pieces += [old.text[max(0, done) : splice.start], splice.text]
+            done = splice.end
+            if splice.within:
+                resized.add(splice.within)
+    return "".join([*pieces, old.text[max(0, done) :]])
 
 
 class _Rewriter:
@@ -105,13 +139,16 @@ class _Rewriter:
 
     def _in_list(self, node: Node, old: list[Any], new: list[Any]) -> Iterator[_Splice]:
         matched = list(_matched(old, new))
-        grows = any(mine is None for mine, _, _ in matched)
+        added: dict[int, list[Any]] = {}  # by their place in the old list
         for mine, theirs, place in matched:
             if mine is None and theirs is not None:
-                yield self._new_item(node, place, new[theirs])
-            elif mine is not None and theirs is not None:
+                added.setdefault(place, []).append(new[theirs])
+        for place, items in added.items():
+            yield self._new_items(node, place, items)
+        for mine, theirs, _ in matched:
+            if mine is not None and theirs is not None:
                 yield from self.changes(node.children[mine], old[mine], new[theirs])
-            elif mine is not None and not grows:
+            elif mine is not None and not added:
                 yield from self._unless_repeated([node.children[mine]], self._removed(node, self._items(node), mine))
 
     def _items(self, node: Node) -> list[tuple[int, int]]:
@@ -124,12 +161,14 @@ class _Rewriter:
             end = start - 1
         return start + before.index("-")
 
-    def _new_item(self, node: Node, place: int, data: Any) -> _Splice:
-        """In the style of its neighbour."""
-        in_lines = isinstance(data, dict) and data and node.children[max(0, place - 1)].style == "block"
-        first, *others = block(data) if in_lines else [inline(data)]
-        lines = [f"- {first}", *(f"  {line}" for line in others)]
-        return self._inserted(node, self._items(node), place, inline(data), lines)
+    def _new_items(self, node: Node, place: int, items: list[Any]) -> _Splice:
+        """They are written in the style of their neighbour."""
+        in_lines = node.children[max(0, place - 1)].style == "block"
+        lines = []
+        for item in items:
+            first, *others = block(item) if in_lines and item and isinstance(item, dict) else [inline(item)]
+            lines += [f"- {first}", *(f"  {line}" for line in others)]
+        return self._inserted(node, self._items(node), place, inline(items)[1:-1], lines)
 
     def _inserted(self, node: Node, spans: list[tuple[int, int]], place: int, flow: str, lines: list[str]) -> _Splice:
         """`spans` has the collection's items or pairs. The new one is given for both styles."""
@@ -137,24 +176,26 @@ class _Rewriter:
         indent = " " * (start - self._line_start(start))
         if node.style == "block" and place:
             end = self._end_of_line(end)
-            return _Splice(end, end, "".join(self._line_end + indent + line for line in lines), True)
+            if node.kind == "map" and not indent and _ONLY_COMMENTS.fullmatch(self._text, end):
+                end = max(end, len(self._text.rstrip()))  # they belong to the last key, and not to the new one
+            return _Splice(end, end, "".join(self._line_end + indent + line for line in lines), node)
         if node.style == "block":
-            return _Splice(start, start, "".join(line + self._line_end + indent for line in lines), True)
+            return _Splice(start, start, "".join(line + self._line_end + indent for line in lines), node)
         if not place:
-            return _Splice(start, start, f"{flow}, ", True)
+            return _Splice(start, start, f"{flow}, ", node)
         if self._has_own_lines(start, end) and self._text[end:].lstrip(" ").startswith(","):
             end = self._end_of_line(end)
-            return _Splice(end, end, f"{self._line_end}{indent}{flow},", True)
-        return _Splice(end, end, f", {flow}", True)
+            return _Splice(end, end, f"{self._line_end}{indent}{flow},", node)
+        return _Splice(end, end, f", {flow}", node)
 
     def _removed(self, node: Node, spans: list[tuple[int, int]], n: int) -> _Splice:
         start, end = spans[n]
         if self._has_own_lines(start, end) and (first := self._line_start(start)):
             before = first - (2 if self._text[first - 2 : first] == "\r\n" else 1)
-            return _Splice(before, self._end_of_line(end), "", True)
+            return _Splice(before, self._end_of_line(end), "", node)
         if n + 1 < len(spans):
-            return _Splice(start, spans[n + 1][0], "", True)
-        return _Splice(spans[n - 1][1] if n else start, end, "", True)
+            return _Splice(start, spans[n + 1][0], "", node)
+        return _Splice(spans[n - 1][1] if n else start, end, "", node)
 
     def _has_own_lines(self, start: int, end: int) -> bool:
         after = self._text[end : self._end_of_line(end)].partition("#")[0]

@@ -1,7 +1,6 @@
-"""Python's values and moved clock times, as a scenario file writes them."""
+"""Python's values, as a scenario file writes them."""
 
 import datetime
-import re
 from collections.abc import Iterable, Mapping
 from numbers import Real
 from os import PathLike, fspath
@@ -10,10 +9,7 @@ from typing import Any
 from railsim.core import limits
 from railsim.core.errors import InputError
 from railsim.core.words import tidy
-from railsim.formats.common.entries import Calendar
-from railsim.railway.clock import DAY, Notation, running_clock, span
-from railsim.railway.spelling.days import Dated, OnWeekday, split_day
-from railsim.railway.spelling.values import clock_time
+from railsim.railway.clock import running_clock, span
 
 
 def as_written(value: Any, depth: int = 0) -> Any:
@@ -38,42 +34,8 @@ def as_written(value: Any, depth: int = 0) -> Any:
     raise InputError(f"a scenario cannot hold the value {value!r:.60}.")
 
 
-def moved(text: str, by: int, calendar: Calendar, follows: bool) -> str:
-    """A clock time so many seconds later, spelled as it was. One that `follows` a departure may go round midnight."""
-    if ".." in text:
-        return "..".join(moved(end.strip(), by, calendar, follows) for end in text.split(".."))
-    day, rest = split_day(text, calendar.first_day)
-    time = clock_time(text, calendar.first_day, calendar.clock == "hhmm") + by
-    if time < 0 and not follows:
-        raise InputError(f"{text} would move to before 00:00 of the first day.")
-    if day is None:
-        return _like(rest, time % DAY if time < 0 else time, calendar)
-    time = time % (7 * DAY) if follows and isinstance(day, OnWeekday) else max(0, time)
-    return f"{_day_like(text[: text.rindex(rest)], day, time, calendar)}{_like(rest, time % DAY, calendar)}"
-
-
-def spelled_like(model: str, time: int, calendar: Calendar) -> str:
-    """A clock time, in the way that an earlier one is written."""
-    return moved(model, time - clock_time(model, calendar.first_day, calendar.clock == "hhmm"), calendar, follows=True)
-
-
-def _day_like(written: str, day: Dated, time: int, calendar: Calendar) -> str:
-    if time // DAY == day // DAY:
-        return written
-    return Notation(calendar.first_day if isinstance(day, OnWeekday) else None).day_name(time) + " "
-
-
-def _like(model: str, time: int, calendar: Calendar) -> str:
-    half = "½" if "½" in model and time % 60 == 30 else ""
-    digits = re.sub("[¼½¾]", "", model)
-    text = running_clock(time - 30 if half else time, full=digits.count(":") == 2)
-    if calendar.clock == "hhmm" and digits.isdigit() and time < 100 * 3600:
-        text = running_clock(time - 30 if half else time, full=len(digits) > 4 and not half).replace(":", "")
-        return (text.removeprefix("0") if len(digits) in (3, 5) and len(text) <= len(digits) + 1 else text) + half
-    if (noon := re.search(r"\s*([ap])\.?\s?m\.?$", model, re.I)) and time < DAY and not half:
-        letter = "p" if time >= DAY // 2 else "a"
-        suffix = noon[0].replace(noon[1], letter.upper() if noon[1].isupper() else letter, 1)
-        return f"{time // 3600 % 12 or 12}{text[2:]}{suffix}"
-    if ":" not in model and not noon:
-        return str(time // 60) if model.isdigit() and not time % 60 and (calendar.clock or time < 6000) else span(time)
-    return (text.removeprefix("0") if re.match(r"[0-9]:", model) else text) + half
+def plain_copy(data: Any) -> Any:
+    """Return a copy of text, lists and dicts in which no value stands twice, as an alias does."""
+    if isinstance(data, dict):
+        return {str(key): plain_copy(value) for key, value in data.items()}
+    return [plain_copy(item) for item in data] if isinstance(data, list) else str(data)

@@ -1,40 +1,44 @@
 """A job shop's plan file: for each machine, its jobs in order."""
 
 from collections import Counter
+from dataclasses import dataclass
 from pathlib import Path
 
 from railsim.core.jobshop import JobShop
-from railsim.core.mistakes import Mistakes
 from railsim.core.plan import Orders, Plan
-from railsim.formats.common.entries import Entry, Name, Read
+from railsim.formats.common.entries import EntryReader
 from railsim.formats.common.yaml_tree import flow, load
+from railsim.railway.spec.entry import Entry, key
+from railsim.railway.spec.findings import Findings
+from railsim.railway.spec.values import NAME, list_of
 
 
+@dataclass(frozen=True, kw_only=True, repr=False)
 class _PlanFile(Entry):
-    machines: list[list[Name]]
+    machines: tuple[tuple[str, ...], ...] = key(list_of(list_of(NAME)), required=True)
 
 
 def read_plan(path: Path, shop: JobShop) -> Orders:
     """The order of jobs on each machine. InputError has all the file's mistakes."""
-    mistakes = Mistakes(path)
-    file = Read(_PlanFile, load(path, mistakes), 1, mistakes)
-    mistakes.raise_any()
+    findings = Findings(path)
+    file = EntryReader(findings).entry(_PlanFile, load(path, findings))
+    findings.raise_any()
     network = shop.problem.network
-    if len(file.value.machines) != shop.machines:
-        file.complain(f"expected a list of jobs for each of the {shop.machines} machines.", "machines")
+    if len(file.machines) != shop.machines:
+        findings.complain(file, f"expected a list of jobs for each of the {shop.machines} machines.", "machines")
     orders = {}
     every = Plan(tuple(range(len(network.uses)))).orders(network)
-    for machine, (names, ops) in enumerate(zip(file.value.machines, every, strict=False)):
+    for machine, (names, ops) in enumerate(zip(file.machines, every, strict=False)):
         steps: dict[str, list[int]] = {}
         for op in ops:
             steps.setdefault(network.trains[network.train_of[op]], []).append(op)
         listed, due = Counter(name.upper() for name in names), Counter({job: len(own) for job, own in steps.items()})
         for cause, jobs in (("is missing", due - listed), ("is listed, but has no such step", listed - due)):
             for job in jobs:
-                file.complain(f"machine {machine}: {job} {cause}.", "machines", machine)
+                findings.complain(file, f"machine {machine}: {job} {cause}.", "machines", machine)
         if listed == due:
             orders[machine] = tuple(steps[name.upper()].pop(0) for name in names)
-    mistakes.raise_any()
+    findings.raise_any()
     return Orders(orders)
 
 

@@ -1,26 +1,25 @@
 """Reading a scenario's plan file: who goes first on each section, and on each station track."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import groupby, islice, permutations, product
 from pathlib import Path
-from typing import Annotated, Any
-
-from pydantic import Field, PlainValidator
+from typing import Any
 
 from railsim.core import limits
 from railsim.core.errors import InputError, suggestion
-from railsim.core.mistakes import Mistakes
 from railsim.core.plan import Orders
 from railsim.core.words import shown
-from railsim.formats.common.entries import Entry, Name, Read
+from railsim.formats.common.entries import EntryReader
 from railsim.formats.common.yaml_tree import load
-from railsim.formats.scenario.schema import Count, Pair
 from railsim.railway.line import Hop, Section, Station
 from railsim.railway.places import Block
 from railsim.railway.roles import Detour, Visit
 from railsim.railway.scenario import Scenario
+from railsim.railway.spec.entry import Entry, Nested, key
+from railsim.railway.spec.findings import Findings
+from railsim.railway.spec.values import COUNT, NAME, PAIR, list_of, plain
 from railsim.railway.spelling.values import whole
 
 _MOST_READINGS = 64
@@ -36,44 +35,48 @@ def _stop(given: Any) -> tuple[str, int | None]:
     return given[0], whole(given[1], 1, limits.REPEAT)
 
 
-_Calls = list[Annotated[tuple[str, int | None], PlainValidator(_stop)]]
+_NAMES = list_of(NAME)
+_CALLS = list_of(plain(_stop))
+_Calls = tuple[tuple[str, int | None], ...]
 
 
+@dataclass(frozen=True, kw_only=True, repr=False)
 class _SectionOrder(Entry):
-    between: Pair
-    order: list[Name]
-    other_track: _Calls = Field([])  # the trains that take the other direction's track
+    between: tuple[str, str] = key(PAIR, required=True)
+    order: tuple[str, ...] = key(_NAMES, required=True)
+    other_track: _Calls = key(_CALLS, "The trains that take the other direction's track.", default=())
 
 
+@dataclass(frozen=True, kw_only=True, repr=False)
 class _StationOrder(Entry):
-    at: Name
-    tracks: list[list[Name]] = Field([])
-    visits: list[list[Count]] = Field([])  # like `tracks`: which of its calls here each train makes
-    stops: _Calls = Field([])  # the others pass, if they may
-    arrivals: list[Name] = Field([])
-    order: list[Name] = Field([])  # at a halt: the trains that take its block
+    at: str = key(NAME, required=True)
+    tracks: tuple[tuple[str, ...], ...] = key(list_of(_NAMES), default=())
+    visits: tuple[tuple[int, ...], ...] = key(
+        list_of(list_of(COUNT)), "Like `tracks`: which of its calls here each train makes.", default=()
+    )
+    stops: _Calls = key(_CALLS, "The others pass, if they may.", default=())
+    arrivals: tuple[str, ...] = key(_NAMES, default=())
+    order: tuple[str, ...] = key(_NAMES, "At a halt: the trains that take its block.", default=())
 
 
+@dataclass(frozen=True, kw_only=True, repr=False)
 class _PlanFile(Entry):
-    nested = ("sections", "stations")
-    sections: list[_SectionOrder]
-    stations: list[_StationOrder] = Field([])
+    sections: tuple[_SectionOrder, ...] = key(Nested(_SectionOrder), required=True, default=())
+    stations: tuple[_StationOrder, ...] = key(Nested(_StationOrder), default=())
 
 
 def read_plan(path: Path, scenario: Scenario) -> Orders:
     """The orders in a plan file, which may deadlock. InputError has all the file's mistakes."""
-    mistakes = Mistakes(path)
-    file = Read(_PlanFile, load(path, mistakes), 1, mistakes)
-    sections = file.many("sections", _SectionOrder)
-    reader = _Reader(
-        scenario, scenario.layout.barred({each for entry in sections for each in _detours(entry, scenario)})
-    )
-    for section in sections:
+    findings = Findings(path)
+    file = EntryReader(findings).entry(_PlanFile, load(path, findings))
+    detours = {detour for entry in file.sections for detour in _detours(entry, scenario, findings)}
+    reader = _Reader(scenario, scenario.layout.barred(detours), findings)
+    for section in file.sections:
         reader.section(section)
-    for station in file.many("stations", _StationOrder):
+    for station in file.stations:
         reader.station(station)
     reader.unlisted_sections(file)
-    mistakes.raise_any()
+    findings.raise_any()
     barred, partial = frozenset(reader.barred), tuple(reader.partial)
     first, *others = (
         Orders(
@@ -86,29 +89,33 @@ def read_plan(path: Path, scenario: Scenario) -> Orders:
     return replace(first, other_readings=tuple(others), made_for=scenario.problem.network.signature)
 
 
-def _detours(entry: Read[_SectionOrder], scenario: Scenario) -> Iterator[Detour]:
+def _detours(entry: _SectionOrder, scenario: Scenario, findings: Findings) -> Iterator[Detour]:
     """Those that a section's entry has trains take."""
     if (
         entry.bad
-        or not entry.value.other_track
-        or not (section := scenario.section.get((entry.value.between[0], entry.value.between[1])))
+        or not entry.other_track
+        or not (section := scenario.section.get((entry.between[0], entry.between[1])))
     ):
         return
     layout, number = scenario.layout, {train.id: n for n, train in enumerate(scenario.trains)}
-    for name, passage in entry.value.other_track:
+    for name, passage in entry.other_track:
         calls = [n for n, hop in enumerate(scenario.train[name].hops) if hop in section.hops] if name in number else []
         chosen = [layout.visits[number[name]][n].detour for k, n in enumerate(calls, 1) if passage in (None, k)]
         if name not in number:
-            entry.complain(f"{section.name}: no train {shown(name)}.{suggestion(name, number)}", "other_track")
+            findings.complain(
+                entry, f"{section.name}: no train {shown(name)}.{suggestion(name, number)}", "other_track"
+            )
         elif not chosen or None in chosen:
-            entry.complain(f"{section.name}: train {name} may not take the other track here.", "other_track")
+            findings.complain(entry, f"{section.name}: train {name} may not take the other track here.", "other_track")
         yield from filter(None, chosen)
 
 
 class _Reader:
-    def __init__(self, scenario: Scenario, barred: frozenset[int]) -> None:
+    def __init__(self, scenario: Scenario, barred: frozenset[int], findings: Findings) -> None:
         """`barred` tells which track of a double section each train takes."""
-        self._scenario, self._layout = scenario, scenario.layout
+        self._scenario = scenario
+        self._layout = scenario.layout
+        self._findings = findings
         network = scenario.problem.network
         self._ids = {train.id for train in scenario.trains}
         self._passages: dict[Section, dict[str, list[Turns]]] = defaultdict(lambda: defaultdict(list))
@@ -131,48 +138,52 @@ class _Reader:
     def _blocks(self, hops: Iterable[Hop]) -> Iterator[Block]:
         return (block for hop in hops for block in self._layout.blocks[hop])
 
-    def _known(self, entry: Read[Any], key: str, names: list[str]) -> bool:
+    def _known(self, entry: Entry, key: str, names: Sequence[str]) -> bool:
         unknown = [name for name in names if name not in self._scenario.station]
         for name in unknown:
-            entry.complain(f"no station {shown(name)}.{suggestion(name, self._scenario.station)}", key)
+            self._findings.complain(entry, f"no station {shown(name)}.{suggestion(name, self._scenario.station)}", key)
         return not unknown
 
-    def _first_mention(self, entry: Read[Any], place: Station | Section) -> bool:
+    def _first_mention(self, entry: Entry, place: Station | Section) -> bool:
         if place in self._seen:
-            entry.complain(f"{place.name} is repeated.")
+            self._findings.complain(entry, f"{place.name} is repeated.")
             return False
         self._seen.add(place)
         return True
 
-    def _right_trains(self, entry: Read[Any], key: str, place: str, names: list[str], due: dict[str, Any]) -> bool:
+    def _right_trains(self, entry: Entry, key: str, place: str, names: Sequence[str], due: dict[str, Any]) -> bool:
         """Is each train listed once for each time that it passes?"""
         counts, hinted = Counter(names), ""
         wrong = [name for name in dict.fromkeys([*names, *due]) if counts[name] != len(due.get(name, ()))]
         for name in wrong:
             if name not in self._ids:
                 hinted += (hint := suggestion(name, due or self._ids))
-                entry.complain(f"{place}: no train {shown(name)}.{hint}", key)
+                self._findings.complain(entry, f"{place}: no train {shown(name)}.{hint}", key)
             elif name not in due and name in self._calls.get(place, ()):
-                entry.complain(f"{place}: train {name} does not arrive here, so `{key}` leaves it out.", key)
+                self._findings.complain(
+                    entry, f"{place}: train {name} does not arrive here, so `{key}` leaves it out.", key
+                )
             elif name not in due:
-                entry.complain(f"{place}: train {name} does not pass here.", key)
+                self._findings.complain(entry, f"{place}: train {name} does not pass here.", key)
             elif counts[name]:
-                entry.complain(f"{place}: train {name} is listed {counts[name]}×, but passes {len(due[name])}×.", key)
+                self._findings.complain(
+                    entry, f"{place}: train {name} is listed {counts[name]}×, but passes {len(due[name])}×.", key
+                )
             elif f'"{name}"' not in hinted:
-                entry.complain(f"{place}: train {name} passes here, but is not listed.", key)
+                self._findings.complain(entry, f"{place}: train {name} passes here, but is not listed.", key)
         return not wrong
 
-    def section(self, entry: Read[_SectionOrder]) -> None:
-        ends = entry.value.between
+    def section(self, entry: _SectionOrder) -> None:
+        ends = entry.between
         section = self._scenario.section.get((ends[0], ends[1])) if ends else None
         if not section:
             self._sound = False
             if ends and self._known(entry, "between", ends):
-                entry.complain(f"no section joins {ends[0]} and {ends[1]}.", "between")
-        elif self._first_mention(entry, section) and entry.value.order is not None:
-            self._take_order(entry, section.name, entry.value.order, self._passages[section])
+                self._findings.complain(entry, f"no section joins {ends[0]} and {ends[1]}.", "between")
+        elif self._first_mention(entry, section) and entry.order is not None:
+            self._take_order(entry, section.name, entry.order, self._passages[section])
 
-    def _take_order(self, entry: Read[Any], place: str, names: list[str], due: dict[str, list[Turns]]) -> None:
+    def _take_order(self, entry: Entry, place: str, names: Sequence[str], due: dict[str, list[Turns]]) -> None:
         if self._right_trains(entry, "order", place, names, due):
             left = {name: iter(passages) for name, passages in due.items()}
             self._take([next(left[name]) for name in names])
@@ -189,7 +200,7 @@ class _Reader:
             else:
                 self.orders[resource] = order
 
-    def unlisted_sections(self, file: Read[_PlanFile]) -> None:
+    def unlisted_sections(self, file: _PlanFile) -> None:
         """A section may be left out only where there is nothing to decide."""
         for section, due in self._passages.items():
             if section not in self._seen:
@@ -197,77 +208,86 @@ class _Reader:
                 train_of = self._scenario.problem.network.train_of
                 users = Counter(r for r, _ in {(r, train_of[turn]) for turns in passages for r, turn in turns})
                 if max(users.values(), default=0) > 1 and self._sound and "sections" not in file.bad:
-                    file.complain(f"no order for {section.name}, which several trains use.", "sections")
+                    self._findings.complain(file, f"no order for {section.name}, which several trains use.", "sections")
                 self._take(passages)
 
-    def station(self, entry: Read[_StationOrder]) -> None:
-        given = entry.value
-        if entry.bad or not self._known(entry, "at", [given.at]):
+    def station(self, entry: _StationOrder) -> None:
+        if entry.bad or not self._known(entry, "at", [entry.at]):
             return
-        station = self._scenario.station[given.at]
+        station = self._scenario.station[entry.at]
         if not self._first_mention(entry, station):
             return
         rules = {"tracks": self._track_orders, "stops": self._stops, "arrivals": self._arrivals}
         if station.halt:
             rules = {"order": self._halt_order}
-        keys = [key for key in entry.raw if key not in ("at", "visits")]
+        keys = [key for key in entry.written.spelling if key not in ("at", "visits")]
         if not keys or not rules.keys() >= set(keys):
             kind = "halt" if station.halt else "station"
-            entry.complain(f"{station.name}: a {kind} takes {' or '.join(f'`{key}`' for key in rules)}.")
+            self._findings.complain(
+                entry, f"{station.name}: a {kind} takes {' or '.join(f'`{key}`' for key in rules)}."
+            )
             return
-        for key in keys:
-            rules[key](entry, station)
+        for name in keys:
+            rules[name](entry, station)
 
-    def _halt_order(self, entry: Read[_StationOrder], station: Station) -> None:
+    def _halt_order(self, entry: _StationOrder, station: Station) -> None:
         blocks, due = self._layout.blocks_at(station.name), defaultdict(list)
         every = {
             turn for own in self._passages.values() for passages in own.values() for turns in passages for turn in turns
         }
         for resource, op in sorted((turn for turn in every if turn[0] in blocks), key=lambda turn: turn[1]):
             due[self._scenario.trains[self._layout.duty[op].train].id].append([(resource, op)])
-        self._take_order(entry, station.name, entry.value.order, due)
+        self._take_order(entry, station.name, entry.order, due)
 
     def _calls_at(self, station: str, counts: Callable[[Visit], bool]) -> dict[str, list[Visit]]:
         """By train: its calls at a station that count."""
         return {name: own for name, visits in self._calls[station].items() if (own := list(filter(counts, visits)))}
 
-    def _stops(self, entry: Read[_StationOrder], station: Station) -> None:
-        calls, listed = self._calls[station.name], set(entry.value.stops)
-        for name, number in entry.value.stops:
+    def _stops(self, entry: _StationOrder, station: Station) -> None:
+        calls, listed = self._calls[station.name], set(entry.stops)
+        for name, number in entry.stops:
             if name not in self._ids:
-                entry.complain(f"{station.name}: no train {shown(name)}.{suggestion(name, calls)}", "stops")
+                self._findings.complain(
+                    entry, f"{station.name}: no train {shown(name)}.{suggestion(name, calls)}", "stops"
+                )
             elif len(calls.get(name, ())) < (number or 1):
-                entry.complain(f"{station.name}: train {name} calls here {len(calls.get(name, ()))}×.", "stops")
+                self._findings.complain(
+                    entry, f"{station.name}: train {name} calls here {len(calls.get(name, ()))}×.", "stops"
+                )
         for name, visits in calls.items():
             for number, visit in enumerate(visits, 1):
                 stops = bool(listed & {(name, None), (name, number)})
                 self.barred.update(visit.passes if stops else visit.stopping)
                 if stops and visit.passes and not visit.stopping:
-                    entry.complain(f"{station.name}: train {name} must pass here.", "stops")
+                    self._findings.complain(entry, f"{station.name}: train {name} must pass here.", "stops")
 
-    def _arrivals(self, entry: Read[_StationOrder], station: Station) -> None:
+    def _arrivals(self, entry: _StationOrder, station: Station) -> None:
         due = self._calls_at(station.name, lambda visit: any(self._layout.duty[op].call for op in visit.arrivals))
         if not station.separation:
-            entry.complain(f"{station.name} has no `separation`, so its `arrivals` need no order.", "arrivals")
-        elif self._right_trains(entry, "arrivals", station.name, entry.value.arrivals, due):
+            self._findings.complain(
+                entry, f"{station.name} has no `separation`, so its `arrivals` need no order.", "arrivals"
+            )
+        elif self._right_trains(entry, "arrivals", station.name, entry.arrivals, due):
             left = {name: iter(visits) for name, visits in due.items()}
-            order = tuple(next(left[name]).arrivals[0] for name in entry.value.arrivals)
+            order = tuple(next(left[name]).arrivals[0] for name in entry.arrivals)
             self.orders[self._layout.entries[station.name]] = order
 
-    def _track_orders(self, entry: Read[_StationOrder], station: Station) -> None:
-        given, due = entry.value, self._calls_at(station.name, lambda visit: any(visit.stands))
-        if len(given.tracks) > len(station.tracks or ()):
+    def _track_orders(self, entry: _StationOrder, station: Station) -> None:
+        due = self._calls_at(station.name, lambda visit: any(visit.stands))
+        if len(entry.tracks) > len(station.tracks or ()):
             has = len(station.tracks) if station.tracks else "unlimited"
-            entry.complain(f"{station.name} has {has} tracks, but the plan lists {len(given.tracks)}.", "tracks")
-        elif self._right_trains(entry, "tracks", station.name, [name for row in given.tracks for name in row], due):
-            readings = [self._tracks(given, visits, due) for visits in _numberings(given)]
+            self._findings.complain(
+                entry, f"{station.name} has {has} tracks, but the plan lists {len(entry.tracks)}.", "tracks"
+            )
+        elif self._right_trains(entry, "tracks", station.name, [name for row in entry.tracks for name in row], due):
+            readings = [self._tracks(entry, visits, due) for visits in _numberings(entry)]
             self.readings.append([orders for orders in readings if orders is not None])
             if not self.readings[-1]:
                 cause = "a train is not on the track where it starts, or `visits` does not number each call once."
-                entry.complain(f"{station.name}: {cause}", "tracks")
+                self._findings.complain(entry, f"{station.name}: {cause}", "tracks")
 
     def _tracks(
-        self, given: _StationOrder, visits: list[list[int]], due: dict[str, list[Visit]]
+        self, given: _StationOrder, visits: Sequence[Sequence[int]], due: dict[str, list[Visit]]
     ) -> dict[int, tuple[int, ...]] | None:
         resources = self._layout.tracks.get(given.at, ())
         try:
@@ -280,7 +300,7 @@ class _Reader:
         return dict.fromkeys(resources, ()) | dict(zip(resources, orders, strict=False))
 
 
-def _numberings(given: _StationOrder) -> list[list[list[int]]]:
+def _numberings(given: _StationOrder) -> list[Sequence[Sequence[int]]]:
     """The ways to tell which call each mention is. There are several if a train calls on different tracks."""
     if given.visits:
         return [given.visits]
@@ -289,7 +309,7 @@ def _numberings(given: _StationOrder) -> list[list[list[int]]]:
         for name in row:
             tracks_of[name].append(track)
     choices = [dict.fromkeys(islice(permutations(tracks), 720)) for tracks in tracks_of.values()]
-    found = []
+    found: list[Sequence[Sequence[int]]] = []
     for reading in islice(product(*choices), _MOST_READINGS):
         numbers = defaultdict(list)
         for name, tracks in zip(tracks_of, reading, strict=True):

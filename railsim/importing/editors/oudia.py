@@ -11,9 +11,10 @@ from railsim.core.arguments import checked
 from railsim.core.errors import InputError
 from railsim.core.words import shown
 from railsim.importing.account import Account
-from railsim.importing.assemble import Imported, assemble
+from railsim.importing.assemble import assemble
 from railsim.importing.editors.common import chosen, running_on, say_unused
 from railsim.importing.editors.oudia_blocks import Paragraph, read_blocks
+from railsim.importing.imported import Imported
 from railsim.importing.trips import Published, Timing, Trip, clean_name, merged, shifted, unique
 from railsim.railway.clock import DAY, clock
 from railsim.railway.spelling.values import Duration, hhmm_time

@@ -13,9 +13,10 @@ from railsim.core.arguments import checked
 from railsim.core.errors import InputError
 from railsim.formats.common.json_document import Where
 from railsim.importing.account import Account, some
-from railsim.importing.assemble import Imported, assemble
+from railsim.importing.assemble import assemble
 from railsim.importing.editors.common import chosen, running_on, say_unused
 from railsim.importing.editors.qetrc_lines import QetrcFile, RailLine, text_of
+from railsim.importing.imported import Imported
 from railsim.importing.inference.network import shortest
 from railsim.importing.trips import Published, Timing, Trip, clean_name, merged, shifted
 from railsim.railway.clock import DAY

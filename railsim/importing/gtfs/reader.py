@@ -8,7 +8,7 @@ from railsim.core.arguments import checked
 from railsim.core.errors import InputError
 from railsim.core.words import shown
 from railsim.importing.account import Account
-from railsim.importing.assemble import Imported, assemble
+from railsim.importing.assemble import assemble
 from railsim.importing.gtfs.days import ServiceDays, read_date
 from railsim.importing.gtfs.distances import forget_misplaced, in_km
 from railsim.importing.gtfs.feed import Feed
@@ -18,6 +18,7 @@ from railsim.importing.gtfs.times import StopTime, calls_of, repeated, rows_of
 from railsim.importing.gtfs.transfers import timed_transfers
 from railsim.importing.gtfs.vehicles import linked_trips, with_vehicles
 from railsim.importing.gtfs.zones import Zones
+from railsim.importing.imported import Imported
 from railsim.importing.trips import Published, Transfer, Trip, clean_name, shifted
 from railsim.railway.spelling.values import Duration
 

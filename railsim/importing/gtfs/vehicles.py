@@ -1,11 +1,12 @@
 """Which trip of a GTFS feed a vehicle works next: by `block_id`, or by a transfer that links two trips."""
 
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
 from railsim.importing.gtfs.feed import Feed
 from railsim.importing.trips import Trip
+from railsim.railway.linking import Arrival, Departure, link_vehicles
 
 _SAME_VEHICLE = ("4", "5")  # values of `transfer_type`: passengers may stay seated, or must board again
 
@@ -31,16 +32,16 @@ def with_vehicles(
     blocks.pop("", None)
     linked = {first: second for first, second in reversed(links) if first in keys and second in keys}
     claimed = set(linked.values())
-    pairs = (pair for block, own in blocks.items() for pair in (_in_turn(own) if block in repeating else pairwise(own)))
-    following = {first.key: second.key for first, second in pairs if second.key not in claimed} | linked
+    following: dict[str, str] = {}
+    for block, trips in blocks.items():
+        pairs = _in_turn(trips) if block in repeating else pairwise(trip.key for trip in trips)
+        following |= {first: second for first, second in pairs if second not in claimed}
+    following |= linked
     return [trip._replace(next=following.get(trip.key, "")) for trip in day]
 
 
-def _in_turn(trips: list[Trip]) -> Iterator[tuple[Trip, Trip]]:
+def _in_turn(trips: list[Trip]) -> Iterator[tuple[str, str]]:
     """Each trip takes the vehicle that has waited longest at its origin."""
-    waiting = defaultdict[str, deque[Trip]](deque)
-    for trip in sorted(trips, key=lambda trip: trip.arrive):
-        waiting[trip.stations[-1]].append(trip)
-    for trip in trips:
-        if (there := waiting[trip.stations[0]]) and there[0].arrive <= trip.depart:
-            yield there.popleft(), trip
+    by_arrival = sorted(trips, key=lambda trip: trip.arrive)
+    arrivals = (Arrival(trip.key, trip.stations[-1], trip.arrive) for trip in by_arrival)
+    return link_vehicles(arrivals, (Departure(trip.key, trip.stations[0], trip.depart) for trip in trips))

@@ -24,7 +24,7 @@ class ImportedLine(NamedTuple):
     stations: list[Station]
     sections: list[Section]
     trains: list[Leeway]
-    notes: dict[Any, str]  # for `scenario_text`
+    notes: dict[Any, str]  # comments for the file, by ("station", its name) or ("section", its ends)
     guessed: list[str]  # phrases such as "3 loops"
     settled: bool = True  # the trains keep out of each other's way at those times
 

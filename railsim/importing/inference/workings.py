@@ -8,6 +8,7 @@ from railsim.importing.account import Account
 from railsim.importing.inference.line import ImportedLine
 from railsim.importing.inference.occupation import by_hop, crowds, stays
 from railsim.importing.trips import Trip
+from railsim.railway.linking import Arrival, Departure, link_vehicles
 
 _TURNROUND = 300  # seconds, unless the timetable allows less
 _A_STOP = 1800  # seconds, up to which a vehicle that goes straight on is not shunted
@@ -70,14 +71,16 @@ def going_straight_on(trips: list[Trip], turns: Mapping[str, Turn]) -> dict[str,
 
 def guessed_turns(trips: list[Trip], known: Mapping[str, Turn]) -> Iterator[tuple[str, Turn]]:
     """A train that starts on the line takes the vehicle that last ended there in time for it, if one is free."""
-    claimed, waiting = {turn.next.id for turn in known.values()}, defaultdict[str, list[Trip]](list)
-    for trip in sorted(trips, key=lambda trip: trip.arrive):
-        waiting[trip.stations[-1]] += [] if trip.id in known or trip.next or trip.beyond[1] else [trip]
-    for trip in (trip for trip in trips if trip.id not in claimed and not trip.beyond[0]):
-        free = waiting[trip.stations[0]]
-        if ready := [other for other in free if _SHORTEST_TURN <= trip.depart - other.arrive <= _LONGEST_TURN]:
-            free.remove(ready[-1])
-            yield ready[-1].id, Turn(trip, 0, guessed=True)
+    claimed = {turn.next.id for turn in known.values()}
+    arrivals = [
+        Arrival(trip.id, trip.stations[-1], trip.arrive + _SHORTEST_TURN, trip.arrive + _LONGEST_TURN)
+        for trip in sorted(trips, key=lambda trip: trip.arrive)
+        if trip.id not in known and not trip.next and not trip.beyond[1]
+    ]
+    needing = {trip.id: trip for trip in trips if trip.id not in claimed and not trip.beyond[0]}
+    departures = (Departure(trip.id, trip.stations[0], trip.depart) for trip in needing.values())
+    for arriving, leaving in link_vehicles(reversed(arrivals), departures):
+        yield arriving, Turn(needing[leaving], 0, guessed=True)
 
 
 def to_sidings(turns: Mapping[str, Turn], line: ImportedLine) -> set[str]:

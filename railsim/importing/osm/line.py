@@ -1,24 +1,29 @@
-"""Ways joined into one line, and the text of its file."""
+"""Ways joined into one line, and its Spec."""
 
 import math
-import textwrap
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby, pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from railsim.formats.common.yaml_tree import flow, quoted
-from railsim.formats.scenario.writer import station_text
+from railsim.formats.common.entries import EntryReader
+from railsim.formats.common.yaml_tree import flow, located, quoted
+from railsim.formats.editing.spelling import as_written
+from railsim.importing.imported import commented
 from railsim.importing.osm.places import Place
 from railsim.importing.osm.speeds import Limit, limits_of
 from railsim.importing.osm.stations import Spot, spots_of, unnamed
 from railsim.importing.osm.way import Way
 from railsim.importing.trips import unique
 from railsim.railway.clock import Notation
+from railsim.railway.compiling.explicit import station_spec
 from railsim.railway.globe import great_circle
 from railsim.railway.line import Section, Station
+from railsim.railway.spec.findings import Findings
+from railsim.railway.spec.model import DefaultsSpec, ProfileRow, SectionSpec, Spec
 
 _SAME_SPOT = 0.3  # km between a junction and a station that stands for it, or between two without a name
-_DEFAULTS = "defaults: {headway: 1m}   # guess: no map tells the headway"
+_HEADWAY = 60  # seconds
 
 
 class _Part(NamedTuple):
@@ -100,37 +105,41 @@ class Line:
             sum(end - row.start for rows, own in ends for row, end in zip(rows, own, strict=True) if row.guessed) / 1000
         )
 
-    def text(self, name: str, remarks: Sequence[str]) -> str:
-        """A scenario file without trains."""
-        lines = [f"# {line}" for remark in remarks for line in textwrap.wrap(remark, 118)]
-        lines += [f"name: {quoted(name)}", _DEFAULTS, "", "stations:"]
+    def spec(self, name: str) -> Spec:
+        """Return a Spec without trains. Its comments say what is guessed."""
+        stations = []
         for station in self.stations.values():
-            guess = f"   # guess: {self.guesses[station.name]}" if station.name in self.guesses else ""
-            lines.append(f"  - {station_text(station, Notation())}{guess}")
-        lines += ["", "sections:", *(line for section in self.sections.values() for line in self._section(section))]
-        lines += ["", "profile:   # the map has no gradients", *_rows(self._parts[0].limits, "  ")]
-        ends = {"from": quoted(self._parts[0].way.first.name), "to": quoted(self._parts[0].way.last.name)}
-        train = flow(
-            {"id": "Down", **ends, "depart": "06:00", "stops": "all", "acceleration": 0.6, "deceleration": 0.6}
+            guess = self.guesses.get(station.name)
+            stations.append(commented(station_spec(station, Notation()), guess and f"guess: {guess}"))
+        return Spec(
+            name=name,
+            defaults=commented(DefaultsSpec(headway=_HEADWAY), "guess: no map tells the headway"),
+            stations=tuple(stations),
+            sections=tuple(map(self._section, self.sections.values())),
+            profile=tuple(_rows(self._parts[0].limits)),
         )
-        return "\n".join([*lines, "", "# trains:", f"#   - {train}", ""])
 
-    def _section(self, section: Section) -> Iterator[str]:
-        entry: dict[str, Any] = {"between": list(map(quoted, section.ends)), "tracks": 2 if section.double else None}
+    def first_train(self) -> str:
+        """Return a train over the first way as a comment, for the user to start from."""
+        way = self._parts[0].way
+        ends = {"from": quoted(way.first.name), "to": quoted(way.last.name)}
+        train = {"id": "Down", **ends, "depart": "06:00", "stops": "all", "acceleration": 0.6, "deceleration": 0.6}
+        return f"\n# trains:\n#   - {flow(train)}\n"
+
+    def _section(self, section: Section) -> SectionSpec:
+        entry = SectionSpec(between=section.ends, tracks=2 if section.double else None)
         if section.ends not in self._profiles:
-            yield f"  - {flow(entry)}"
-            return
-        keys = [f"{key}: {flow(value)}" for key, value in (entry | {"km": section.km}).items() if value is not None]
-        yield from (f"  - {keys[0]}", *(f"    {key}" for key in keys[1:]), "    profile:")
-        yield from _rows(self._profiles[section.ends], "      ")
+            return entry
+        return replace(entry, km=section.km, profile=tuple(_rows(self._profiles[section.ends])))
 
 
-def _rows(limits: list[Limit], indent: str) -> Iterator[str]:
+def _rows(limits: list[Limit]) -> Iterator[ProfileRow]:
     """Of those that begin in the same metre, the last counts."""
     for km, group in groupby(limits, key=lambda limit: round(limit.start / 1000, 3)):
         *_, (_, speed, back, guessed) = group
-        row = flow({"km": km, "speed": speed, "speed_back": None if back == speed else back})
-        yield f"{indent}- {row}" + ("   # guess: the map has no limit here" if guessed else "")
+        keys = as_written({"km": km, "speed": speed, "speed_back": None if back == speed else back})
+        row = EntryReader(Findings()).entry(ProfileRow, located(keys))  # so that a limit in mph stays one
+        yield commented(row, "guess: the map has no limit here" if guessed else None)
 
 
 def _between(limits: list[Limit], start: float, end: float) -> list[Limit]:

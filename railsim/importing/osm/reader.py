@@ -9,7 +9,7 @@ from railsim.core import limits
 from railsim.core.arguments import checked
 from railsim.core.errors import InputError
 from railsim.core.words import counted, names_in
-from railsim.importing.assemble import Imported
+from railsim.importing.imported import Imported, commented
 from railsim.importing.osm import CREDIT
 from railsim.importing.osm.line import Line
 from railsim.importing.osm.places import Place, place_named, places_of
@@ -18,12 +18,11 @@ from railsim.importing.osm.routes import ways_through
 from railsim.importing.osm.tracks import Tracks
 from railsim.importing.osm.way import Way
 from railsim.importing.trips import clean_name
-from railsim.railway.scenario import Scenario
 
 _DETOUR = 3  # times the straight line
 _ABOUT = (
     "A map shows tracks, and not how they are signalled or used. So a siding that joins the line at both ends is taken "
-    "for a loop, and there are no block signals."
+    "for a loop, and there are no block signals. It has no gradients either."
 )
 
 
@@ -50,10 +49,9 @@ def import_osm(file: str | Path, between: str | Sequence[str] = ()) -> Imported:
     name, doubts = f"{ways[0].first.name} – {ways[0].last.name}"[: limits.NAME], list(_doubts(ways, line))
     for doubt in doubts:
         logging.getLogger("railsim").warning(doubt)
-    text = Imported(line.text(name, [f"Imported from {clean_name(path.name)}.", CREDIT, _ABOUT, *doubts]))
-    text.scenario = Scenario(name, tuple(line.stations.values()), tuple(line.sections.values()), ())
-    text.summary = _summary(line, railways, sum(place.name not in line.stations for place in places))
-    return text
+    remarks = "\n".join([f"Imported from {clean_name(path.name)}.", CREDIT, _ABOUT, *doubts])
+    summary = _summary(line, railways, sum(place.name not in line.stations for place in places))
+    return Imported.of(commented(line.spec(name), remarks), summary, line.first_train())
 
 
 def _named(text: str, places: list[Place]) -> list[Place]:

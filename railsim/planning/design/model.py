@@ -239,9 +239,9 @@ class Model:
         feeder, fed = (self.courses.get(pattern.id) for pattern in (change.feeder, change.fed))
         if not feeder or not fed or not self._has(Rule("connection", change)):
             return
-        at, unit = change.wish.at, self.task.unit
+        at, unit = change.entry.at, self.task.unit
         arrives, leaves = feeder.written_arrival(feeder.train.route.index(at, 1)), fed.goes[fed.train.route.index(at)]
-        least, longest = change.wish.change // unit, change.wish.longest
+        least, longest = change.least // unit, change.longest
         low = arrives.low + least - leaves.high
         high = (
             max(low, change.fed_offsets[-1] // unit) if longest is None else arrives.high + longest // unit - leaves.low

@@ -1,17 +1,20 @@
 """What is to be designed: a train for each entry, and the times at which it runs again."""
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
-from railsim.railway.brief import Service, Wish
+from railsim.railway.compiling.services import Service
+from railsim.railway.compiling.trains import TrainMaker
 from railsim.railway.layout import Layout
 from railsim.railway.scenario import Scenario
 from railsim.railway.slow_orders import slowed
+from railsim.railway.spec.model import ConnectionSpec
+from railsim.railway.spelling.times import earliest
 from railsim.railway.trains import Train
 from railsim.results.calls import Call
 
@@ -71,11 +74,21 @@ class Pattern:
 class Change(NamedTuple):
     """A connection between patterns, of which one train each may be meant: then its offset is given."""
 
-    wish: Wish
+    entry: ConnectionSpec
     feeder: Pattern
     fed: Pattern
     feeder_offsets: tuple[int, ...]
     fed_offsets: tuple[int, ...]
+
+    @property
+    def least(self) -> int:
+        """The seconds that changing takes."""
+        return self.entry.change.least if self.entry.change else 0
+
+    @property
+    def longest(self) -> int | None:
+        """The most seconds that the change may take, if that is limited."""
+        return self.entry.change.most if self.entry.change else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +113,7 @@ class Task:
         times = [self.grid, self.buffer, *problem.duration.tolist()]
         times += (release for uses in problem.network.uses for _, release in uses)
         times += (time for closure in problem.closures for time in closure[1:])
-        times += (time or 0 for change in self.changes for time in (change.wish.change, change.wish.longest))
+        times += (time or 0 for change in self.changes for time in (change.least, change.longest))
         for pattern in self.patterns:
             train = pattern.train
             times += (*pattern.offsets, pattern.turn.least if pattern.turn else 0, train.due, train.alone[0][0])
@@ -109,58 +122,68 @@ class Task:
         return math.gcd(*times)
 
 
+def services_of(scenario: Scenario) -> dict[str, Service]:
+    """Return each entry under `trains:` with its trains, by its id."""
+    services = {entry.id: Service(entry, []) for entry in scenario.spec.trains}
+    for train in scenario.trains:
+        services[train.entry or train.id].trains.append(train)
+    return services
+
+
 def irregular(scenario: Scenario) -> set[str]:
-    """The services whose vehicles go round in no one pattern, and all that are linked with those."""
-    assert scenario.brief
-    services = {service.id: service for service in scenario.brief.services}
-    home = {train: service.id for service in services.values() for train in service.trains}
-    feeds = Counter(service.next for service in services.values())
-    linked, found = defaultdict(set), set()
-    for service in services.values():
-        others = {home.get(name, name) for name in (service.next, service.one_of) if name} & services.keys()
-        for other in others:
-            linked[service.id].add(other)
-            linked[other].add(service.id)
-        following = services.get(service.next or "")
-        fits = following and feeds[following.id] == 1 and _period(scenario, following) == _period(scenario, service)
-        if (service.next and not fits) or (service.one_of and (service.next or feeds[service.one_of])):
-            found.add(service.id)
-    unseen = list(found)
-    while unseen:
-        unseen += (new := linked[unseen.pop()] - found)
-        found |= new
-    return found
+    """Return the services whose vehicles go round in no one pattern, and all that are linked with those."""
+    import networkx
+
+    services = services_of(scenario)
+    entry_of = {train.id: name for name, service in services.items() for train in service.trains}
+    named_as_next = Counter(service.entry.next for service in services.values())
+    links: networkx.Graph[str] = networkx.Graph()
+    links.add_nodes_from(services)
+    found = set()
+    for name, (entry, trains) in services.items():
+        others = {entry_of.get(other, other) for other in (entry.next, entry.one_of) if other}
+        links.add_edges_from((name, other) for other in others if other in services)
+        following = services.get(entry.next or "")
+        fits = following and named_as_next[entry.next] == 1 and _period(following.trains) == _period(trains)
+        if (entry.next and not fits) or (entry.one_of and (entry.next or named_as_next[entry.one_of])):
+            found.add(name)
+    return {name for group in networkx.connected_components(links) if group & found for name in group}
 
 
-def _period(scenario: Scenario, service: Service) -> int | None:
-    return min((b - a for a, b in pairwise(scenario.train[name].depart for name in service.trains)), default=None)
+def _period(trains: Sequence[Train]) -> int | None:
+    return min((second.depart - first.depart for first, second in pairwise(trains)), default=None)
+
+
+_Named = list[tuple[Pattern, tuple[int, ...]]]  # the patterns that a name stands for, each with the offsets it means
 
 
 def task_of(scenario: Scenario, grid: int, buffer: int, pinned: Mapping[str, Sequence[Call]] | None = None) -> Task:
     """The `pinned` trains run just as in these calls. No service with ranges may be `irregular`."""
-    assert scenario.brief
-    patterns, by_name = list[Pattern](), dict[str, list[tuple[Pattern, tuple[int, ...]]]]()
-    apart, pinned = irregular(scenario), pinned or {}
-    for service in scenario.brief.services:
-        trains = [scenario.train[name] for name in service.trains]
-        if service.id in apart or service.trains[0] in pinned:
-            own = [_kept(train, pinned.get(train.id)) for train in trains]
+    pinned = pinned or {}
+    apart = irregular(scenario)
+    maker = TrainMaker(scenario.spec)
+    patterns: list[Pattern] = []
+    by_name: dict[str, _Named] = {}
+    for name, service in services_of(scenario).items():
+        if name in apart or service.trains[0].id in pinned:
+            own = [_kept(train, pinned.get(train.id)) for train in service.trains]
             by_name |= {pattern.id: [(pattern, (0,))] for pattern in own}
         else:
-            own = [_pattern(scenario, service, trains)]
-            by_name |= {name: [(own[0], (by,))] for name, by in zip(service.trains, own[0].offsets, strict=True)}
-        by_name[service.id] = [(pattern, pattern.offsets) for pattern in own]
+            own = [_pattern(scenario, service, maker)]
+            for train, offset in zip(service.trains, own[0].offsets, strict=True):
+                by_name[train.id] = [(own[0], (offset,))]
+        by_name[name] = [(pattern, pattern.offsets) for pattern in own]
         patterns += own
     return Task(scenario, patterns, list(_changes(scenario, by_name)), grid, buffer)
 
 
-def _changes(scenario: Scenario, by_name: Mapping[str, list[tuple[Pattern, tuple[int, ...]]]]) -> Iterator[Change]:
+def _changes(scenario: Scenario, by_name: Mapping[str, _Named]) -> Iterator[Change]:
     """Kept trains have the pairs that the file gives them. With any other, the first of them stands for all."""
-    assert scenario.brief
-    for wish in scenario.brief.wishes:
-        feeders, fed = by_name.get(wish.feeder, []), by_name.get(wish.train, [])
+    for entry in scenario.spec.connections:
+        feeders = by_name.get(entry.feeder)
+        fed = by_name.get(entry.to)
         if feeders and fed and not (feeders[0][0].kept and fed[0][0].kept):
-            yield Change(wish, feeders[0][0], fed[0][0], _offsets(feeders), _offsets(fed))
+            yield Change(entry, feeders[0][0], fed[0][0], _offsets(feeders), _offsets(fed))
 
 
 def _offsets(named: list[tuple[Pattern, tuple[int, ...]]]) -> tuple[int, ...]:
@@ -172,24 +195,36 @@ def _alone(train: Train) -> Train:
     return replace(train, next=None, turnround=0, siding=False)
 
 
-def _pattern(scenario: Scenario, service: Service, trains: list[Train]) -> Pattern:
-    first, count = trains[0], len(trains)
-    run = tuple(map(max, zip(*(_slowest(scenario, train) for train in trains), strict=True)))
-    origin, play = first.stops[0], first.stops[0].play.depart
-    if play and service.until is not None:
-        origin = origin._replace(play=origin.play._replace(depart=min(play, service.until)))
-        count = max(1, count - 1)
-    train = replace(_alone(first), id=service.id, run=run, stops=(origin, *first.stops[1:]))
-    turn = Turn(service.next, max(service.turnround, first.stops[-1].dwell), service.siding) if service.next else None
-    return Pattern(train, tuple(each.depart - first.depart for each in trains), count, turn, service.until)
+def _pattern(scenario: Scenario, service: Service, maker: TrainMaker) -> Pattern:
+    """The trains' own links hold only for the earliest times, so the turn is taken from the entry."""
+    entry, trains = service
+    first = trains[0]
+    count = len(trains)
+    origin = first.stops[0]
+    until = None
+    if entry.repeat and entry.repeat.until and entry.depart:
+        written = earliest(entry.depart).seconds
+        until = entry.repeat.until.first_from(written) - written
+        if origin.play.depart:
+            origin = origin._replace(play=origin.play._replace(depart=min(origin.play.depart, until)))
+            count = max(1, count - 1)
+    run = _slowest(scenario, trains, maker.train(entry))
+    train = replace(_alone(first), id=entry.id, run=run, stops=(origin, *first.stops[1:]))
+    turn = None
+    if entry.next:
+        turnround = maker.settings(entry).get("turnround", 0)
+        turn = Turn(entry.next, max(turnround, first.stops[-1].dwell), bool(entry.siding))
+    return Pattern(train, tuple(each.depart - first.depart for each in trains), count, turn, until)
 
 
-def _slowest(scenario: Scenario, train: Train) -> tuple[int, ...]:
-    """Its running times under each slow order that its ranges could bring it into."""
-    if not train.has_ranges:
-        return train.run
-    later = (train.stops[0].play.depart or 0) + MOST_LOST
-    return slowed(replace(train.unslowed or train, arrive=None), scenario.slow_orders, later).run
+def _slowest(scenario: Scenario, trains: Sequence[Train], unslowed: Train) -> tuple[int, ...]:
+    """Return the longest time in each section, under any slow order that the ranges could bring a train into."""
+    runs = [train.run for train in trains]
+    if unslowed.has_ranges:
+        later = (unslowed.stops[0].play.depart or 0) + MOST_LOST
+        unhurried = (replace(unslowed.later(train.depart - unslowed.depart), arrive=None) for train in trains)
+        runs = [slowed(train, scenario.slow_orders, later).run for train in unhurried]
+    return tuple(map(max, zip(*runs, strict=True)))
 
 
 def _kept(train: Train, calls: Sequence[Call] | None) -> Pattern:

@@ -1,6 +1,7 @@
 """One train's quickest run over its route, and what one more stop would cost it."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -112,6 +113,13 @@ class Drive:
         )
         barred = tuple(call for call, cost in enumerate(starting) if cost == math.inf)
         return Times(_whole_seconds(factor * reached), accelerate, brake, barred)
+
+
+@lru_cache(maxsize=512)
+def driven(task: Task) -> Times | Stall:
+    """Return a run's times, or where it stalls. Trains of one kind, route and stopping pattern are driven once."""
+    drive = Drive(task)
+    return drive.stall or drive.times()
 
 
 def _whole_seconds(reached: Floats) -> tuple[int, ...]:

@@ -5,7 +5,8 @@ The formulas for vehicles are those of TrainRuns.jl (Martin Scheidt and Max Kann
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from statistics import fmean
 from typing import NamedTuple
 
@@ -32,9 +33,16 @@ class Dynamics:
     top_speed: float = math.inf  # km/h
 
 
+@lru_cache(maxsize=256)  # the same Dynamics each time, so that a run with them can be remembered
 def constant(acceleration: float, deceleration: float) -> Dynamics:
     """The same on any gradient."""
     return Dynamics(np.full(2, acceleration), 0.0, deceleration)
+
+
+@lru_cache(maxsize=256)
+def braking_at(dynamics: Dynamics, deceleration: float | None) -> Dynamics:
+    """Return the dynamics with another rate of braking, if one is given."""
+    return replace(dynamics, braking=deceleration) if deceleration else dynamics
 
 
 class Vehicle(NamedTuple):

@@ -1,21 +1,65 @@
 """Days as people type them: `day 2`, `Tue`, `Mon-Fri`. Each function raises InputError with the cause."""
 
 import re
+from enum import Enum, auto
+from typing import NamedTuple
 
 from railsim.core import limits
 from railsim.core.errors import InputError
-from railsim.railway.clock import DAY, WEEKDAYS
+from railsim.railway.clock import DAY, WEEK, WEEKDAYS, clock
 
 _SETS = {"daily": "mon-sun", "weekdays": "mon-fri", "weekends": "sat-sun"}
 _DATED = re.compile(r"(?:day\s*([0-9]{1,4})|([a-z]{3,9})\.?),?\s+([0-9].*)", re.I)
 
 
-class Dated(int):
-    """A clock time that was written with its day."""
+class Dating(Enum):
+    """How a clock time names its day."""
+
+    NONE = auto()
+    NUMBER = auto()  # as in `day 2 06:00`
+    WEEKDAY = auto()  # as in `Tue 06:00`, which may be in a later week
 
 
-class OnWeekday(Dated):
-    """One that was written with a weekday, and so might be in a later week."""
+class Time(NamedTuple):
+    """A clock time as it is written. One that names no day may be meant for a later day than the first."""
+
+    seconds: int  # since 00:00 of the first day
+    dating: Dating = Dating.NONE
+
+    @property
+    def is_dated(self) -> bool:
+        """Is it written with its day?"""
+        return self.dating is not Dating.NONE
+
+    def first_from(self, reference: int) -> int:
+        """Return the first such time of day, or such weekday, from the reference on. A numbered day stays."""
+        if self.dating is Dating.NUMBER:
+            return self.seconds
+        period = WEEK if self.dating is Dating.WEEKDAY else DAY
+        return self.seconds - period * min(0, (self.seconds - reference) // period)
+
+    def later(self, seconds: int, follows: bool = False) -> "Time":
+        """Return the time moved by so many seconds. One that `follows` a departure may go round midnight."""
+        moved = self.seconds + seconds
+        if moved < 0 and not follows:
+            raise InputError(f"{clock(self.seconds)} would move to before 00:00 of the first day.")
+        if self.dating is Dating.NONE:
+            return Time(moved % DAY if moved < 0 else moved)
+        if self.dating is Dating.WEEKDAY and (follows or moved < WEEK):
+            return Time(moved % WEEK, Dating.WEEKDAY)
+        return Time(max(0, moved), Dating.NUMBER)
+
+
+class Day(NamedTuple):
+    """One of the days on which an entry runs."""
+
+    number: int  # counted from 0
+    name: str  # as the ids of its trains have it: `Tue`, or `day2`
+
+    @property
+    def is_weekday(self) -> bool:
+        """Is it named by its weekday, and not by its number?"""
+        return self.name.isalpha()
 
 
 def weekday(text: str) -> int:
@@ -27,22 +71,16 @@ def weekday(text: str) -> int:
     raise InputError(f'"{text[:20]}" is not a weekday such as Mon.')
 
 
-def split_day(text: str, first_day: int | None) -> tuple[Dated | None, str]:
+def split_day(text: str, first_day: int | None) -> tuple[Time | None, str]:
     """The start of the day that a time names, if any, and the rest. Weekdays count from `first_day`."""
     if not (match := _DATED.fullmatch(text.strip())):
         return None, text
     if match[1]:
-        return Dated(_numbered(match[1]) * DAY), match[3]
+        return Time(_numbered(match[1]) * DAY, Dating.NUMBER), match[3]
     number = weekday(match[2])
     if first_day is None:
         raise InputError(f"only a scenario knows which day {match[2]} is: write it as in day 2 06:00.")
-    return OnWeekday((number - first_day) % 7 * DAY), match[3]
-
-
-def next_such_time(reference: int, time: int) -> int:
-    """The first time from the reference on that has this time of day, or this weekday. A numbered day stays."""
-    period = 7 * DAY if isinstance(time, OnWeekday) else None if isinstance(time, Dated) else DAY
-    return time - period * min(0, (time - reference) // period) if period else int(time)
+    return Time((number - first_day) % 7 * DAY, Dating.WEEKDAY), match[3]
 
 
 def _numbered(digits: str) -> int:
@@ -51,8 +89,8 @@ def _numbered(digits: str) -> int:
     return int(digits) - 1
 
 
-def days_of(text: str, first_day: int) -> dict[int, str]:
-    """The days in `Mon-Fri`, `Tue, Thu` or `1-3`, counted from 0 and in order, each with a short name."""
+def days_of(text: str, first_day: int) -> tuple[Day, ...]:
+    """Return the days in `Mon-Fri`, `Tue, Thu` or `1-3`, in order."""
     if text.strip().isdigit():
         raise InputError(f"{text[:20]} is ambiguous: write day {text[:20]}, or 1-{text[:20]} for so many days.")
     found: dict[int, str] = {}
@@ -67,4 +105,4 @@ def days_of(text: str, first_day: int) -> dict[int, str]:
             first, last = weekday(ends[0]), weekday(ends[-1])
             week = ((first + n) % 7 for n in range((last - first) % 7 + 1))
             found |= {(day - first_day) % 7: WEEKDAYS[day][:3] for day in week}
-    return dict(sorted(found.items()))
+    return tuple(Day(number, name) for number, name in sorted(found.items()))

@@ -11,7 +11,7 @@ from railsim.core import limits
 from railsim.core.errors import InputError
 from railsim.core.words import shown
 from railsim.railway.clock import DAY, clock
-from railsim.railway.spelling.days import split_day
+from railsim.railway.spelling.days import Time, split_day
 
 Duration = str | float | timedelta  # as an argument: text as in a file, or seconds
 _NUMBER = r"(?:[0-9]{1,12}(?:[.,][0-9]{0,20})?|[.,][0-9]{1,20})"
@@ -92,6 +92,14 @@ def duration(text: str) -> int:
     return _within_limit(sum(number(value) * _UNITS[unit] for value, unit in parts), text)
 
 
+def duration_range(text: str) -> tuple[int, int]:
+    """Return both ends of a range such as `0..10m`, in seconds."""
+    low, dots, high = text.partition("..")
+    if not dots or duration(low) > duration(high):
+        raise InputError(f"{shown(text)} is not a range from low to high, such as 0..10m.")
+    return duration(low), duration(high)
+
+
 def spelled(given: Duration) -> str:
     """An argument's duration as a file would have it."""
     if isinstance(given, str):
@@ -113,18 +121,26 @@ def signed_seconds(given: Duration) -> int:
     return -duration(text[1:]) if text.startswith(("-", "−")) else duration(text)
 
 
-def clock_time(text: str, first_day: int | None = None, hhmm: bool = False) -> int:
-    """Seconds since 00:00 of the first day, from `8:05`, `25:10:30`, `8:05 PM`, `06:48½`, or a number of minutes.
+def written_time(text: str, first_day: int | None = None, hhmm: bool = False) -> Time:
+    """Read a clock time such as `8:05`, `25:10:30`, `8:05 PM`, `06:48½`, `Tue 04:30`, or a number of minutes.
 
-    After `day 2` or `Tue`, the result is `Dated`. With `hhmm`, bare digits are hours and minutes: `605`, or `180530`.
+    With `hhmm`, bare digits are hours and minutes: `605`, or `180530`.
     """
     day, rest = split_day(text, first_day)
     share = _FRACTIONS.get(rest.strip()[-1:], 0)
-    rest = rest.strip()[:-1] if share else rest
+    if share:
+        rest = rest.strip()[:-1]
     if day is not None and not hhmm and re.fullmatch(_NUMBER, rest.strip()):
         raise InputError(f"{shown(text)} is ambiguous: write the time of day with a colon.")
-    time = (_digits_time if hhmm else _undated_time)(rest) + round(60 * share)
-    return time if day is None else type(day)(_within_limit(day + time, text))
+    seconds = (_digits_time if hhmm else _undated_time)(rest) + round(60 * share)
+    if day is None:
+        return Time(seconds)
+    return Time(_within_limit(day.seconds + seconds, text), day.dating)
+
+
+def clock_time(text: str, first_day: int | None = None, hhmm: bool = False) -> int:
+    """Return a clock time, as `written_time` reads it, in seconds since 00:00 of the first day."""
+    return written_time(text, first_day, hhmm).seconds
 
 
 def _undated_time(text: str) -> int:
@@ -184,4 +200,4 @@ def time_window(text: str, plain: bool = False, first_day: int | None = None) ->
     end += DAY * math.ceil((start - end) / DAY) if end < start and end < DAY and not plain else 0
     if end <= start:
         raise InputError(f"the time span {shown(text)} must end after it starts.")
-    return int(start), int(end)
+    return start, end

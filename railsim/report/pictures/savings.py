@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from railsim.railway.changes import KINDS
+from railsim.railway.edits.building import KINDS
 from railsim.report.answers import investment_lines
 from railsim.report.corridors import Corridor, corridors
 from railsim.report.pictures import canvas

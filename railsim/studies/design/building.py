@@ -7,12 +7,12 @@ from dataclasses import replace
 from railsim.planning.budget import Budget
 from railsim.planning.design.patterns import Task, task_of
 from railsim.planning.design.solve import Solver
-from railsim.railway.changes import KINDS, Change, candidates, changed
+from railsim.railway.edits.building import KINDS, Change, built, candidates
 from railsim.railway.scenario import Scenario
 from railsim.results.calls import Call
 from railsim.results.design import Design, Outcome
+from railsim.studies import spread
 from railsim.studies.design.reasons import too_long
-from railsim.studies.spread import WORTH_PROCESSES, spread
 
 _EFFORT = ("loop", "lengthen", "signal", "track", "new-loop", "double")  # of equal outcomes, the earlier comes first
 _FOR_EACH, _AT_LEAST = 0.2, 1.0  # of the time limit, and in seconds
@@ -23,7 +23,7 @@ _TRIED_HERE = 3  # changes, whose time tells whether processes are worth startin
 
 def ranked_changes(task: Task, budget: Budget, most: int | None, base: Design) -> list[Outcome]:
     """Those that give a timetable at all, a vehicle less or shorter journeys. All are tried unless it is stopped."""
-    line = replace(task.line, make_train=None)
+    line = task.line
     changes = list(candidates(line, KINDS))
     pinned = {each.id: each.pinned for each in task.patterns if each.pinned}
     changes = [change for change in changes if not pinned or change.kind in _KEEP_CALLS]
@@ -31,9 +31,9 @@ def ranked_changes(task: Task, budget: Budget, most: int | None, base: Design) -
     budget = replace(budget, seconds=None)
     budget.start()
     found = [_outcome(shared, change) for change in changes[:_TRIED_HERE] if not budget.interrupted]
-    is_long = budget.elapsed / _TRIED_HERE * len(changes) > WORTH_PROCESSES
+    is_long = budget.elapsed / _TRIED_HERE * len(changes) > spread.WORTH_PROCESSES
     rest = [(change,) for change in changes[_TRIED_HERE:] if not budget.interrupted]
-    for outcome in spread(_outcome, shared, rest, budget.workers if is_long else 1):
+    for outcome in spread.spread(_outcome, shared, rest, budget.workers if is_long else 1):
         found.append(outcome)
         if budget.progress:
             budget.progress(len(found) / len(changes), None)
@@ -45,7 +45,7 @@ def ranked_changes(task: Task, budget: Budget, most: int | None, base: Design) -
 def _outcome(shared: _Shared, change: Change) -> Outcome:
     """Its journey time is that of a day with each pattern's `count` of trains."""
     line, grid, buffer, pinned, most, seconds, seed = shared
-    task = task_of(changed(line, [change]), grid, buffer, pinned)
+    task = task_of(built(line, [change]), grid, buffer, pinned)
     if any(too_long(task)):
         return Outcome(None, None, True, change)
     solver = Solver(task, Budget(seconds, seed=seed, workers=1), most)

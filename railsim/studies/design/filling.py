@@ -1,109 +1,141 @@
-"""Writing a design's times into the user's file, and running what that file then says."""
+"""The edits that write a design's times into the user's file."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
-from railsim.formats.editing.draft import Draft
-from railsim.formats.editing.keys import get, put
-from railsim.formats.editing.spelling import spelled_like
-from railsim.formats.editing.timing import calendar_of
 from railsim.planning.design.patterns import Pattern, Task
 from railsim.planning.design.solve import Solution
-from railsim.railway.clock import span
+from railsim.railway.edits.edit import Edit
+from railsim.railway.edits.entries import SetKeys
+from railsim.railway.edits.moving import as_written_for
+from railsim.railway.edits.stops import SetStop
 from railsim.railway.scenario import Scenario
+from railsim.railway.spec.model import Handling, Spec, StopSpec, TrainKind, TrainSpec
+from railsim.railway.spec.values import Span
 from railsim.results.calls import Call
 from railsim.results.difference import Record
 
 
-def fill_in(draft: Draft, task: Task, solution: Solution) -> None:
-    """As one edit. No range is left. An entry that had none gets only the times that it cannot do without."""
-    calendar = calendar_of(draft.entry("file"))
-    with draft.together():
-        _without_dwell_ranges(draft)
-        for pattern in (each for each in task.patterns if not each.kept):
-            entry, train = draft.entry("trains", pattern.id), pattern.train
-            model = (get(entry, "depart") or get(get(entry, "start"), "time")).partition("..")[0].strip()
-            for call, keys in _keys(task, pattern, solution):
-                keys |= {key: spelled_like(model, keys[key], calendar) for key in keys.keys() & {"depart", "arrive"}}
-                if not call:
-                    draft.set("trains", pattern.id, **keys)
-                    continue
-                if call == len(train.run) and "arrive" in keys:
-                    stops = get(entry, "stops")
-                    draft.set("trains", pattern.id, arrive=keys["arrive"])
-                    if not (
-                        isinstance(stops, list) and get(stops[-1], "arrive") and get(stops[-1], "at") == train.route[-1]
-                    ):
-                        del keys["arrive"]
-                if keys:
-                    draft.set_stop(pattern.id, call, **keys)
+def filling_edits(task: Task, solution: Solution) -> Iterator[Edit]:
+    """Yield edits that leave no range. An entry that had none gets only the times that it cannot do without."""
+    spec = task.line.spec
+    entries = {entry.id: entry for entry in spec.trains}
+    yield from _least_dwells(spec)
+    for pattern in task.patterns:
+        if not pattern.kept:
+            for call in range(len(pattern.train.stops)):
+                yield from _edits_at(entries[pattern.id], pattern, call, _Times(task, pattern, solution).keys_at(call))
 
 
-def _without_dwell_ranges(draft: Draft) -> None:
-    file = draft.entry("file")
-    named = [("classes", name, entry) for name, entry in (get(file, "classes") or {}).items()]
-    named += [("trains", get(entry, "id"), entry) for entry in get(file, "trains")]
-    for kind, name, entry in [("defaults", None, get(file, "defaults")), *named]:
-        stops = get(entry, "stops")
-        if _least_dwell(entry):
-            draft.set(kind, name, dwell=get(entry, "dwell"))
-        if isinstance(stops, list) and sum(map(_least_dwell, stops)):
-            draft.set(kind, name, stops=stops)
+def _least_dwells(spec: Spec) -> Iterator[Edit]:
+    """Yield edits that put its lower end in place of each dwell that is a range."""
+    owners: list[tuple[str, str | None, Handling | None]] = [("defaults", None, spec.defaults)]
+    owners += [("classes", entry.name, entry) for entry in spec.classes]
+    owners += [("trains", entry.id, entry) for entry in spec.trains]
+    for part, name, entry in owners:
+        if entry and entry.dwell and entry.dwell.most is not None:
+            yield SetKeys(part, name, {"dwell": Span(entry.dwell.least)})
+        if isinstance(entry, TrainKind):
+            stops = tuple(map(_with_least_dwell, entry.listed_stops))
+            if stops != entry.listed_stops:
+                yield SetKeys(part, name, {"stops": stops})
 
 
-def _least_dwell(entry: Any) -> bool:
-    """Takes the lower end of its dwell, and tells whether that was a range."""
-    least, dots, _ = (get(entry, "dwell") or "").partition("..")
-    if dots:
-        put(entry, "dwell", least.strip())
-    return bool(dots)
+def _with_least_dwell(stop: StopSpec) -> StopSpec:
+    return replace(stop, dwell=Span(stop.dwell.least)) if stop.dwell and stop.dwell.most is not None else stop
 
 
-def _keys(task: Task, pattern: Pattern, solution: Solution) -> Iterator[tuple[int, dict[str, Any]]]:
-    """For each call that gets any. A train that passes gets a time only where it is later than it need be."""
-    train, calls, arrivals = pattern.train, solution.calls[pattern.id], solution.arrivals[pattern.id]
-    gathers = any(each.turn and each.has_gaps for each in task.patterns)  # in a gap, vehicles need any free track
-    for n, (stop, call) in enumerate(zip(train.stops, calls, strict=True)):
-        keys: dict[str, Any] = {}
-        could_come = calls[n - 1].goes + train.least[n - 1] + _starting(pattern, calls, n - 1) if n else call.comes
-        is_later = call.goes > could_come + stop.dwell or (call.stopped and not train.stands[n])
-        is_open = stop.depart is None and n < len(train.run) and (is_later or (train.stands[n] and train.has_ranges))
-        if is_open or stop.play.depart is not None:
-            keys["depart"] = call.goes
-        is_unwritten = (train.written[n][0] if n == len(train.run) else stop.arrive) is None
-        if n in arrivals and (stop.play.arrive is not None or is_unwritten):
-            keys |= {"arrive": arrivals[n]} if train.has_ranges or arrivals[n] > train.alone[n][0] else {}
-        if n and is_open and is_unwritten and train.has_ranges and call.goes - call.comes > stop.dwell + task.grid:
-            keys.setdefault("arrive", call.comes + -call.comes % task.grid)
-        if train.has_ranges and call.track and len(task.line.station[call.station].tracks or ()) > 1:
-            keys |= (
-                {}
-                if stop.track or (train.start and not n) or (n in (0, len(train.run)) and gathers)
-                else {"track": call.track}
-            )
-        if keys and not train.stands[n]:
-            keys |= {"dwell": span(0), "pass": None, "public": False} if call.stopped else {"pass": True}
-        if keys:
-            yield n, keys
+def _edits_at(entry: TrainSpec, pattern: Pattern, call: int, keys: dict[str, Any]) -> Iterator[Edit]:
+    """The departure from the origin and the arrival at the destination are keys of the train itself."""
+    train = pattern.train
+    keys |= {key: as_written_for(entry, train, keys[key]) for key in ("depart", "arrive") if key in keys}
+    if call == len(train.run) and "arrive" in keys:
+        yield SetKeys("trains", entry.id, {"arrive": keys["arrive"]})
+        if train.stops[call].arrive is None:
+            del keys["arrive"]
+    if keys:
+        yield SetStop(entry.id, call, keys) if call else SetKeys("trains", entry.id, keys)
 
 
-def _starting(pattern: Pattern, calls: list[Call], call: int) -> int:
-    """What a stop that was not asked for adds to the section after it."""
-    return pattern.train.stop_costs(call)[1] if calls[call].stopped and not pattern.train.stands[call] else 0
+class _Times:
+    """What is to be written of one pattern's solution."""
+
+    def __init__(self, task: Task, pattern: Pattern, solution: Solution) -> None:
+        self._task = task
+        self._train = pattern.train
+        self._calls = solution.calls[pattern.id]
+        self._arrivals = solution.arrivals[pattern.id]
+
+    def keys_at(self, number: int) -> dict[str, Any]:
+        """Return a call's keys, with times in seconds. Where a train passes, they make a timing point or a stop."""
+        keys = self._times_at(number)
+        if self._needs_its_track(number):
+            keys["track"] = self._calls[number].track
+        if keys and not self._train.stands[number]:
+            is_stop = self._calls[number].stopped
+            keys |= {"dwell": Span(0), "passes": None, "public": False} if is_stop else {"passes": True}
+        return keys
+
+    def _times_at(self, number: int) -> dict[str, Any]:
+        train = self._train
+        stop = train.stops[number]
+        call = self._calls[number]
+        is_last = number == len(train.run)
+        is_public_time = train.stands[number] and train.has_ranges
+        needs_departure = stop.depart is None and not is_last and (is_public_time or self._is_held(number))
+        lacks_arrival = (train.written[number][0] if is_last else stop.arrive) is None
+        times = {}
+        if needs_departure or stop.play.depart is not None:
+            times["depart"] = call.goes
+        arrival = self._arrivals.get(number)
+        is_open = lacks_arrival or stop.play.arrive is not None
+        if arrival is not None and is_open and (train.has_ranges or arrival > train.alone[number][0]):
+            times["arrive"] = arrival
+        waits_long = call.goes - call.comes > stop.dwell + self._task.grid
+        if number and needs_departure and lacks_arrival and train.has_ranges and waits_long:
+            times.setdefault("arrive", call.comes + -call.comes % self._task.grid)
+        return times
+
+    def _is_held(self, number: int) -> bool:
+        """Does the train leave a call later than it could, or stop there without having to?"""
+        train = self._train
+        call = self._calls[number]
+        could_come = call.comes
+        if number:
+            before = self._calls[number - 1]
+            could_come = before.goes + train.least[number - 1]
+            if before.stopped and not train.stands[number - 1]:
+                could_come += train.stop_costs(number - 1)[1]
+        return call.goes > could_come + train.stops[number].dwell or bool(call.stopped and not train.stands[number])
+
+    def _needs_its_track(self, number: int) -> bool:
+        """Where any repeat pauses, vehicles gather at the ends, and need whichever track is free there."""
+        train = self._train
+        call = self._calls[number]
+        has_a_choice = len(self._task.line.station[call.station].tracks or ()) > 1
+        is_given = train.stops[number].track or (train.start and not number)
+        vehicles_gather = any(pattern.turn and pattern.has_gaps for pattern in self._task.patterns)
+        is_left_open = vehicles_gather and number in (0, len(train.run))
+        return bool(train.has_ranges and call.track and has_a_choice and not is_given and not is_left_open)
 
 
 def as_designed(scenario: Scenario, solution: Solution) -> Record:
-    """The calls of all trains of the scenario that has been filled in."""
+    """Return the calls of all trains of the scenario that has been filled in."""
     calls: Mapping[str, list[Call]] = solution.calls
     found = {}
     for train in scenario.trains:
-        first = calls.get(train.id) or calls[train.entry]
-        by = 0 if train.id in calls else train.depart - first[0].goes
-        found[train.id] = [_later(call, by) for call in first]
+        if train.id in calls:
+            found[train.id] = calls[train.id]
+        else:
+            first = calls[train.entry]
+            found[train.id] = [_later(call, train.depart - first[0].goes) for call in first]
     return Record(found, {}, {}, None)
 
 
-def _later(call: Call, by: int) -> Call:
-    moved = Call(call.station, call.comes + by, call.goes + by, call.track)
-    moved.stopped, moved.signals, moved.line = call.stopped, tuple((time or 0) + by for time in call.signals), call.line
+def _later(call: Call, seconds: int) -> Call:
+    moved = Call(call.station, call.comes + seconds, call.goes + seconds, call.track)
+    moved.stopped = call.stopped
+    moved.signals = tuple((time or 0) + seconds for time in call.signals)
+    moved.line = call.line
     return moved

@@ -104,7 +104,6 @@ def _places(stretches: Sequence[tuple[str, ...]], stations: Sequence[str]) -> It
 
 
 def _connection(change: Change) -> str:
-    feeder, train, at, least, longest = change.wish
-    return f"the connection from {feeder} to {train} at {at} in {span(least)}" + (
-        f" to {span(longest)}" if longest else ""
-    )
+    entry = change.entry
+    longest = f" to {span(change.longest)}" if change.longest else ""
+    return f"the connection from {entry.feeder} to {entry.to} at {entry.at} in {span(change.least)}{longest}"

@@ -15,13 +15,14 @@ from railsim.core.errors import InputError, NoPlanError
 from railsim.core.words import listed
 from railsim.formats.common.text import File
 from railsim.formats.editing.draft import Draft
+from railsim.formats.scenario.writer import spec_text
 from railsim.planning.budget import Budget
 from railsim.planning.cores import all_cores
 from railsim.planning.design.obstacles import Obstacles
-from railsim.planning.design.patterns import Task, irregular, task_of
+from railsim.planning.design.patterns import Task, irregular, services_of, task_of
 from railsim.planning.design.solve import Solution, Solver
-from railsim.railway.brief import Written
 from railsim.railway.clock import DAY, span
+from railsim.railway.edits.edit import edited
 from railsim.railway.scenario import Scenario
 from railsim.railway.spelling.values import Duration, seconds_in
 from railsim.railway.trains import Train
@@ -29,10 +30,10 @@ from railsim.results.design import Design, Journey, Outcome
 from railsim.results.difference import Record
 from railsim.results.run import LineRun
 from railsim.studies import running
+from railsim.studies.carrying import Earlier, carry
 from railsim.studies.design.building import ranked_changes
-from railsim.studies.design.filling import as_designed, fill_in
+from railsim.studies.design.filling import as_designed, filling_edits
 from railsim.studies.design.reasons import reason, too_long
-from railsim.studies.restart import Earlier, plan_of_calls
 
 SECONDS = 10.0  # unless a time limit is given
 _FOR_SOLVING = 0.9  # of the time. The rest is for writing the file, and for the simulation
@@ -72,56 +73,43 @@ def design(
     grid, in_hand = seconds_in(round, "round"), seconds_in(buffer, "buffer")
     if not 1 <= grid <= 3600 or (vehicles is not None and vehicles < 0):
         raise InputError("round must be from 1s to 1h, and vehicles cannot be negative.")
-    draft = _own_draft(source)
-    task = checked_task(draft, grid, in_hand, seed)
+    scenario = _scenario_of(source)
+    task = checked_task(scenario, grid, in_hand, seed)
     if build and progress:
         budget.progress = lambda share, cost: progress(share / 4, cost)
-    found = designed(draft, task, budget, vehicles)
-    for warning in draft.warnings if found.feasible else ():
-        logging.getLogger("railsim").warning(warning)
+    found = designed(task, budget, vehicles)
+    if found.feasible:
+        Draft(text=found.text, beside=scenario.spec.file.path)  # which says the warnings of the file with its times
     if not build:
         return found
     budget.progress = progress and (lambda share, cost: progress((1 + 3 * share) / 4, cost))
     return replace(found, options=ranked_changes(task, budget, vehicles, found))
 
 
-def _own_draft(source: Scenario | Draft | File | Mapping[str, Any]) -> Draft:
-    if not isinstance(source, Scenario | Draft):
-        return Draft(source, quiet=True)
-    scenario = source.scenario if isinstance(source, Draft) else source
-    if not scenario.brief:
-        raise _nothing_to_choose(source.path if isinstance(source, Draft) else None)
-    draft = draft_of(scenario.brief.source)
-    if draft.scenario.trains != scenario.trains or draft.scenario.stations != scenario.stations:
-        raise InputError(
-            "this scenario has been changed since it was read. Make the change in a Draft, and design that."
-        )
-    return draft
+def _scenario_of(source: Scenario | Draft | File | Mapping[str, Any]) -> Scenario:
+    if isinstance(source, Scenario):
+        return source
+    return (source if isinstance(source, Draft) else Draft(source, quiet=True)).scenario
 
 
-def draft_of(source: Written) -> Draft:
-    """A quiet one, for a design to fill in."""
-    return Draft(text=source.text, quiet=True, beside=source.path)
-
-
-def _nothing_to_choose(path: File | None) -> InputError:
-    return InputError(
-        f"{path or 'scenario'}: there is nothing to choose. Write a time as a range: depart: 06:00..07:00."
-    )
-
-
-def checked_task(draft: Draft, grid: int, buffer: int, seed: int, pin: bool = False) -> Task:
+def checked_task(scenario: Scenario, grid: int, buffer: int, seed: int, pin: bool = False) -> Task:
     """Raises InputError for what cannot be designed. With `pin`, or many of them, trains without ranges are pinned."""
-    if not (scenario := draft.scenario).brief:
-        raise _nothing_to_choose(draft.path)
+    file = scenario.spec.file.path or "scenario"
+    if not scenario.has_ranges:
+        raise InputError(f"{file}: there is nothing to choose. Write a time as a range: depart: 06:00..07:00.")
+    if not Scenario.from_spec(scenario.spec, earlier=scenario).has_ranges:  # the explicit form has none
+        cause = "the trains of this scenario have been changed since it was read"
+        raise InputError(f"{cause}. Make the change in a Draft, and design that.")
+    services = services_of(scenario)
 
-    def refusal(entry: str, cause: str) -> InputError:
-        return InputError(f"{draft.path or 'scenario'}:{draft.line_of('trains', entry)}: train {entry}: {cause}")
+    def refusal(name: str, cause: str) -> InputError:
+        entry = services[scenario.train[name].entry or name if name in scenario.train else name].entry
+        return InputError(f"{file}:{entry.written.line}: train {name}: {cause}")
 
-    ranged = [service for service in scenario.brief.services if scenario.train[service.trains[0]].has_ranges]
+    ranged = [name for name, service in services.items() if service.trains[0].has_ranges]
     if len(ranged) > limits.DESIGNED:
-        raise refusal(ranged[limits.DESIGNED].id, f"over the limit of {limits.DESIGNED} entries with ranges.")
-    if odd := irregular(scenario) & {service.id for service in ranged}:
+        raise refusal(ranged[limits.DESIGNED], f"over the limit of {limits.DESIGNED} entries with ranges.")
+    if odd := irregular(scenario) & set(ranged):
         rule = "Each `next` must name a whole entry with the same interval, and no other may name that"
         raise refusal(min(odd), f"its vehicles go round in no one pattern. {rule}.")
     task, period = task_of(scenario, grid, buffer), 1
@@ -154,26 +142,25 @@ def _pinned(task: Task, seed: int) -> Task:
     )
 
 
-def designed(draft: Draft, task: Task, budget: Budget, most: int | None = None) -> Design:
-    """The draft is filled in, if there is a timetable."""
+def designed(task: Task, budget: Budget, most: int | None = None) -> Design:
+    """Return the best timetable with at most so many vehicles, or why there is none."""
     if problems := list(too_long(task)):
-        return Design(draft.scenario, problems, proven=True)
+        return Design(task.line, problems, proven=True)
     budget.start()
     solver = Solver(task, budget.part(_FOR_SOLVING), most)
     if not (best := solver.best(_FOR_BEST)):
         if not solver.proven:
-            return Design(draft.scenario, [_NOT_FOUND])
+            return Design(task.line, [_NOT_FOUND])
         obstacles = Obstacles(task, _anew(budget, max(_FOR_REASONS, budget.seconds_left)), most)
         if any(each.pinned for each in task.patterns) or not obstacles.lie_among_fixed_trains():
-            return Design(draft.scenario, [reason(task, obstacles.least(), most)], proven=True)
+            return Design(task.line, [reason(task, obstacles.least(), most)], proven=True)
         logging.getLogger("railsim").warning(
             "The fixed trains cannot all keep their times. They are taken as they run."
         )
-        return designed(draft, _pinned(task, budget.seed), budget, most)
+        return designed(_pinned(task, budget.seed), budget, most)
     best = solver.evened(best)
     more = solver.with_one_more(best) if best.lost and best.vehicles else best._replace(optimal=not best.lost)
-    fill_in(draft, task, best)
-    return _proven(draft, task, best, more)
+    return _proven(task, best, more)
 
 
 def _anew(budget: Budget, seconds: float) -> Budget:
@@ -182,9 +169,11 @@ def _anew(budget: Budget, seconds: float) -> Budget:
     return budget
 
 
-def _proven(draft: Draft, task: Task, best: Solution, more: Solution) -> Design:
+def _proven(task: Task, best: Solution, more: Solution) -> Design:
     """By a simulation of the file as it is written. Kept trains may be as late as they were pinned."""
-    scenario, chosen = draft.scenario, [pattern for pattern in task.patterns if not pattern.kept]
+    edits = tuple(filling_edits(task, best))
+    scenario = edited(task.line, edits)
+    chosen = [pattern for pattern in task.patterns if not pattern.kept]
     firsts = [scenario.named_train(pattern.id) for pattern in chosen]
     ids = {pattern.id for pattern in chosen}
     trains = [train for train in scenario.trains if (train.entry or train.id) in ids]
@@ -198,7 +187,8 @@ def _proven(draft: Draft, task: Task, best: Solution, more: Solution) -> Design:
     return Design(
         scenario,
         optimal=best.optimal,
-        text=draft.text,
+        text=spec_text(scenario.spec),
+        edits=edits,
         run=run,
         entries=entries,
         vehicles=vehicles,
@@ -213,11 +203,13 @@ def _proven(draft: Draft, task: Task, best: Solution, more: Solution) -> Design:
 
 def _run_on_time(scenario: Scenario, record: Record, trains: Sequence[Train]) -> LineRun | None:
     """As designed; or else by a search, where vehicles that wait out a gap need other tracks."""
-    plan = plan_of_calls(scenario.layout, record)
+    plan = carry(Earlier(record=record), scenario.problem)
     run = running.simulate(scenario, plan) if plan else None
     if not isinstance(run, LineRun) or not _is_on_time(run, trains):
         with suppress(NoPlanError):
-            run = running.run(scenario, objective="stop-tardiness", start=Earlier(None, record), time_limit=_FOR_TRACKS)
+            run = running.run(
+                scenario, objective="stop-tardiness", start=Earlier(record=record), time_limit=_FOR_TRACKS
+            )
     return run if isinstance(run, LineRun) and _is_on_time(run, trains) else None
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
-from railsim.railway.changes import Change
+from railsim.railway.edits.building import Change
 from railsim.studies.invest.ranking import Ranking
 from railsim.studies.invest.trial import Changes
 

@@ -17,8 +17,8 @@ from railsim.core.plan import Orders, Plan
 from railsim.formats.common.text import File
 from railsim.formats.options_file import read_options
 from railsim.planning.cores import all_cores
-from railsim.railway.changes import KINDS, Change, candidates
 from railsim.railway.delays import Disturbance
+from railsim.railway.edits.building import KINDS, Change, candidates
 from railsim.railway.scenario import Scenario
 from railsim.railway.spelling.values import Duration
 from railsim.results.investment import Investment, Option
@@ -131,7 +131,7 @@ def _result(
     return Investment(
         ground.scenario,
         _option(base, base, bool(days)).value,
-        [_option(_no_worse(each, base), base, bool(days)) for each in singles],
+        [_option(each, base, bool(days)) for each in singles],
         _option(chosen, base, bool(days)) if picking else None,
         days.runs if days else 0,
         days.dispatch.name if days else "",
@@ -141,20 +141,20 @@ def _result(
     )
 
 
-def _no_worse(known: BestPlan, base: BestPlan) -> BestPlan:
-    """A change that comes out worse, by rounding, by chance or for want of time, counts as saving nothing."""
-    return known if known.value < base.value else known._replace(days=base.days)
-
-
 def _option(known: BestPlan, base: BestPlan, with_delays: bool) -> Option:
+    """A change that comes out worse, as by rounding or by the separation of arrivals at a new loop, saves nothing."""
     changes = tuple(sorted(known.changes))
     if not with_delays:
-        return Option(changes, int(known.value), int(base.value - known.value), None, None)
-    own, saved = (days[~np.isnan(days)] for days in (known.days, base.days - known.days))
-    if not len(saved):
+        return Option(changes, int(known.value), max(0, int(base.value - known.value)), None, None)
+    savings = base.days - known.days
+    savings = savings[~np.isnan(savings)]
+    if not len(savings):
         raise InputError("no run under these delays could finish. Try `stress`, to see why.")
-    (value, *around), (saving, *saving_around) = ([round(x, 1) for x in mean_ci95(days)] for days in (own, saved))
-    return Option(changes, value, saving, (saving_around[0], saving_around[1]), (around[0], around[1]))
+    value, low, high = (round(seconds, 1) for seconds in mean_ci95(known.days[~np.isnan(known.days)]))
+    saving, least, most = (round(seconds, 1) for seconds in mean_ci95(savings))
+    if known.value >= base.value:
+        return Option(changes, value, 0.0, (0.0, 0.0), (low, high))
+    return Option(changes, value, saving, (least, most), (low, high))
 
 
 def _runs(ground: Ground, before: BestPlan, after: BestPlan) -> tuple[Run, Run]:

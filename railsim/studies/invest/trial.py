@@ -1,8 +1,8 @@
 """One piece of work: planning a changed line for some steps, and valuing the plan. It may run on another machine."""
 
 import zlib
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,17 +11,20 @@ from railsim.core.longest_paths import longest_paths
 from railsim.core.plan import Plan
 from railsim.planning.budget import Budget
 from railsim.planning.search.driver import Search
-from railsim.railway.changes import Change, changed
 from railsim.railway.delays import Disturbance
+from railsim.railway.edits.building import Change, built
 from railsim.railway.scenario import Scenario
+from railsim.railway.spec.model import Spec
 from railsim.results.stress import RUN_COLUMNS
+from railsim.studies.carrying import Earlier, carry
 from railsim.studies.dispatching import Dispatch
-from railsim.studies.invest.transfer import carried_over, taken_back
 from railsim.studies.running import tidied
 from railsim.studies.stress.batch import Job, run_batch
 from railsim.studies.stress.draws import slots_of
 
 Changes = frozenset[Change]
+_LINES_KEPT = 16  # with their Layouts: enough for the leaders, which are tried again
+_FEWER_BACK = 8  # times fewer steps go into a plan that is given back to the parent
 
 
 class Days(NamedTuple):
@@ -45,20 +48,21 @@ class BestPlan(NamedTuple):
         return float(finished.mean()) if len(finished) else np.inf
 
 
-@dataclass(frozen=True)
 class Ground:
-    """What all trials share."""
+    """What all trials share. Other processes get the Spec, and compile it themselves."""
 
-    scenario: Scenario
-    days: Days | None
-    seed: int
+    def __init__(self, scenario: Scenario, days: Days | None, seed: int) -> None:
+        self.scenario = scenario
+        self.days = days
+        self.seed = seed
+        self.line = lru_cache(_LINES_KEPT)(self._line)
 
-    def __getstate__(self) -> dict[str, object]:
-        """A scenario's Layout is made again sooner than it is sent."""
-        return vars(self) | {"scenario": replace(self.scenario)}
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _ground_of, (self.scenario.spec, self.days, self.seed)
 
-    def line(self, changes: Changes) -> Scenario:
-        return changed(self.scenario, changes)
+    def _line(self, changes: Changes) -> Scenario:
+        """Return what the scenario compiles to with the edits that build these changes."""
+        return built(self.scenario, changes)
 
     def valued(self, changes: Changes, line: Scenario, plan: Plan) -> BestPlan:
         """The plan as it would be written, so that `simulate` or `stress` gives the same value for the files."""
@@ -70,12 +74,16 @@ class Ground:
         stuck, weighted = (rows[:, RUN_COLUMNS.index(name)] for name in ("deadlock", "weighted_tardiness"))
         return BestPlan(changes, plan, np.where(stuck, np.nan, weighted))
 
-    def searched(self, changes: Changes, line: Scenario, plan: Plan, steps: int, salt: int) -> BestPlan:
+    def searched(self, changes: Changes, line: Scenario, plan: Plan | None, steps: int, salt: int) -> BestPlan:
         """The seed depends on what is planned, and not on who plans it or when."""
-        seed = zlib.crc32(repr((self.seed, sorted(change[:2] for change in changes), steps, salt)).encode())
-        return self.valued(
-            changes, line, Search(line.problem, Budget(iterations=steps, seed=seed, workers=1), plan).run()
-        )
+        built_what = sorted((change.kind, change.place) for change in changes)
+        seed = zlib.crc32(repr((self.seed, built_what, steps, salt)).encode())
+        budget = Budget(iterations=steps, seed=seed, workers=1)
+        return self.valued(changes, line, Search(line.problem, budget, plan, patient=plan is None).run())
+
+
+def _ground_of(spec: Spec, days: Days | None, seed: int) -> Ground:
+    return Ground(Scenario.from_spec(spec), days, seed)
 
 
 def best_of(*known: BestPlan | None) -> BestPlan:
@@ -86,16 +94,18 @@ def best_of(*known: BestPlan | None) -> BestPlan:
 def trial(
     ground: Ground, changes: Changes, parent: BestPlan, own: BestPlan | None, steps: int, salt: int
 ) -> tuple[BestPlan, BestPlan | None]:
-    """The best for the changes, which is no worse than the plan of a `parent` with fewer of them, or than their `own`.
+    """Plan the line with the changes, from the plan of a `parent` with fewer, or from their `own` if that is better.
 
     If the search found something, the second result is what the parent's line can make of that.
     """
-    line, before = ground.line(changes), ground.line(parent.changes)
-    plan = (
-        parent.plan if changes == parent.changes else carried_over(before, parent.plan, line, ground.scenario.station)
+    line = ground.line(changes)
+    before = ground.line(parent.changes)
+    carried = carry(Earlier(before.problem, parent.plan), line.problem)
+    start = best_of(
+        ground.valued(changes, line, carried) if carried else ground.searched(changes, line, None, 0, 0), own
     )
-    start = best_of(ground.valued(changes, line, plan), own)
     found = best_of(start, ground.searched(changes, line, start.plan, steps, salt) if steps else None)
-    if found is start or changes == parent.changes or not (back := taken_back(line, found.plan, before)):
+    if found is start or changes == parent.changes:
         return found, None
-    return found, ground.searched(parent.changes, before, back, steps // 8, salt)
+    back = carry(Earlier(line.problem, found.plan), before.problem)
+    return found, ground.searched(parent.changes, before, back, steps // _FEWER_BACK, salt) if back else None

@@ -1,6 +1,6 @@
 """A day with its past fixed, and plans for the rest of it."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property, partial
 from itertools import pairwise
@@ -16,53 +16,60 @@ from railsim.railway.scenario import Scenario
 from railsim.railway.works import TrackWork
 from railsim.simulation import engine
 from railsim.simulation.from_now import FromNow
-from railsim.studies.recover.day import Day, Piece
+from railsim.studies.carrying import in_same_order
+from railsim.studies.moves import Matching, Origins, journeys_of_plan
+from railsim.studies.recover.day import Day
 
-Key = tuple[object, ...]  # what an operation means, in terms of the trains as they were planned
-
-
-def _keys(scenario: Scenario, pieces: list[Piece], ops: Iterable[int]) -> Iterator[Key]:
-    for role, train, call, *rest in map(scenario.layout.duty.__getitem__, ops):
-        yield role, pieces[train].train, pieces[train].first + call, *rest
+_TO_COME = -1  # in place of the start of an operation that is not in the past
 
 
 class RestOfDay:
-    """The `barring` closures wait for the trains that are in their sections. The scenario has all other closures."""
+    """The `scenario` has one train for each of the day's parts, and all closures but the `barring` ones.
+
+    Those only keep trains from entering, since some are in their sections already.
+    """
 
     def __init__(self, day: Day, scenario: Scenario, barring: list[TrackWork]) -> None:
-        self.day, self.scenario, self._situation = day, scenario, day.fleet.situation
-        situation, network = self._situation, scenario.problem.network
-        self._number = {key: op for op, key in enumerate(_keys(scenario, day.pieces, range(len(network.uses))))}
-        self._planned = [day.fleet.whole(n) for n in range(len(situation.trains))]
-        events, starts = situation.base.timetable.events, situation.base.timetable.starts
-        self._old = {
-            new: starts[op] for op, new in zip(events, self._taken_over(events), strict=True) if new is not None
-        }
-        past = (op for op, time in self._old.items() if time < situation.now)
-        self.past = Plan(tuple(dict.fromkeys((*network.first[:-1], *past))) if situation.now else ())
-        self._starts = np.full(len(network.uses), -1)
-        self._starts[list(self.past.events)] = [
-            self._old.get(op, 0) if network.predecessors[op] else 0 for op in self.past.events
-        ]
+        self.day = day
+        self.scenario = scenario
         self._barring = barring
+        self._situation = situation = day.fleet.situation
+        origins = {day.name(part): (day.fleet.trains[part.train].id, part.first) for part in day.parts}
+        self._matching = Matching(situation.journeys, scenario.layout, origins)
+        same = {stamp.turn: op for op, stamp in self._matching.stamps.items() if stamp.is_same}
+        base = situation.base.timetable
+        self._taken_over = {old: same[turn] for turn, old in enumerate(base.events) if turn in same}  # in their order
+        self._base_starts = {new: base.starts[old] for old, new in self._taken_over.items()}
+        self.past = self._past()
+        network = scenario.problem.network
+        self._starts = np.full(len(network.uses), _TO_COME)
+        for op in self.past.events:
+            self._starts[op] = self._base_starts.get(op, 0) if network.predecessors[op] else 0
 
-    def _taken_over(self, ops: Iterable[int]) -> Iterator[int | None]:
-        """Operations of the day as it was planned, as this one numbers them."""
-        return map(self._number.get, _keys(self._situation.scenario, self._planned, ops))
+    def _past(self) -> Plan:
+        """Return each vehicle's first operation, and all that have started before now."""
+        now = self._situation.now
+        if not now:
+            return Plan(())
+        started = (op for op, time in self._base_starts.items() if time < now)
+        return Plan(tuple(dict.fromkeys((*self.scenario.problem.network.first[:-1], *started))))
 
     @property
     def fits_the_past(self) -> bool:
         """Can its vehicles have done what has been done?"""
         network = self.scenario.problem.network
-        return all(b in network.successors[a] for path in self.past.paths(network) for a, b in pairwise(path))
+        steps = (step for path in self.past.paths(network) for step in pairwise(path))
+        return all(following in network.successors[op] for op, following in steps)
 
     @cached_property
     def known(self) -> Problem:
-        """For planners: the past has bounds."""
-        problem, stalls = self.scenario.problem, self._situation.stalls
-        duration, earliest = problem.duration.copy(), problem.earliest.copy()
-        for op, extra in zip(self._taken_over(stalls), stalls.values(), strict=True):
-            duration[op] += extra if op is not None else 0
+        """The problem for planners, in which bounds hold the past in its place."""
+        problem = self.scenario.problem
+        duration = problem.duration.copy()
+        for old, seconds in self._situation.stalls.items():
+            if old in self._taken_over:
+                duration[self._taken_over[old]] += seconds
+        earliest = problem.earliest.copy()
         for op, opens in self._barred():
             earliest[op] = max(earliest[op], opens)
         problem = replace(problem, duration=duration, earliest=earliest, feeds=problem.live_feeds)
@@ -70,63 +77,70 @@ class RestOfDay:
 
     @cached_property
     def floored(self) -> Problem:
-        """For the engine, which is kept to the past by its dispatcher."""
+        """The problem for the engine. It has no latest starts for the past, since the dispatcher keeps to that."""
         return replace(self.known, latest=np.where(self.scenario.problem.latest < NEVER, self.known.latest, NEVER))
 
     def blocks(self, work: TrackWork) -> set[int]:
-        """Those that a closure closes."""
+        """Return the resources that a closure closes."""
         return {block.resource for hop in work.section.hops for block in self.scenario.layout.blocks[hop]}
 
     def _barred(self) -> Iterator[tuple[int, int]]:
-        """The operations with which a train would enter a closed section, each with the end of the closure."""
-        layout, pieces, running_out = self.scenario.layout, self.day.pieces, self._situation.running_out
+        """Yield the operations with which a train would enter a closed section, each with the end of the closure."""
+        layout = self.scenario.layout
         for work in self._barring:
             blocks = self.blocks(work)
             for op, uses in enumerate(layout.problem.network.uses):
-                if any(resource in blocks for resource, _ in uses):
-                    role, train, call, *_ = layout.duty[op]
-                    enters = role in (Role.BLOCK, Role.PASS, Role.ACCELERATE) or not call
-                    if enters and (pieces[train].train, pieces[train].first + call) not in running_out:
-                        yield op, work.end
+                if not any(resource in blocks for resource, _ in uses):
+                    continue
+                duty = layout.duty[op]
+                part = self.day.parts[duty.train]
+                enters = duty.role in (Role.BLOCK, Role.PASS, Role.ACCELERATE) or not duty.call
+                if enters and (part.train, part.first + duty.call) not in self._situation.running_out:
+                    yield op, work.end
 
     def is_sound(self, plan: Plan) -> bool:
         """Does it keep the past, and all bounds?"""
-        starts, done = longest_paths(self.known, plan), self._starts >= 0
-        return bool(
-            (starts[done] == self._starts[done]).all()
-            and (starts <= np.minimum(self.known.last_starts, NEVER - 1)).all()
-        )
+        starts = longest_paths(self.known, plan)
+        is_past = self._starts != _TO_COME
+        keeps_the_past = (starts[is_past] == self._starts[is_past]).all()
+        return bool(keeps_the_past and (starts <= np.minimum(self.known.last_starts, NEVER - 1)).all())
 
     def cost(self, plan: Plan) -> int:
-        """With the costs of what is cancelled."""
-        return self.known.cost(longest_paths(self.known, plan)) + sum(part.cost for part in self.day.cancelled)
+        """Return its weighted tardiness, with the costs of what is cancelled."""
+        return self.known.cost(longest_paths(self.known, plan)) + self.day.cancel_cost
 
     def keep_order(self) -> Plan | None:
-        """The old plan, if the day has its trains whole, and it can still run."""
-        plan, network = Plan(tuple(self._old)), self.scenario.problem.network
-        is_whole = len(self._old) == len(self._situation.base.timetable.events) and not self.day.cancelled
-        return plan if is_whole and plan.is_possible(network) and self.is_sound(plan) else None
+        """Return the base plan, if the day has its trains whole, and that can still run."""
+        return None if self.day.cancelled else self._in_same_order(self._matching)
 
     def first_come(self, times: Mapping[int, int] | None = None) -> Plan | None:
-        """None if that locks the line. `times` by operation, or else the old plan's, help to find a way out."""
-        trial = engine.simulate(self.floored, partial(FromNow, past=self.past, earlier=times or self._old))
+        """Return the plan of first come, first served, or None if that locks the line.
+
+        The `times` by operation, or else those of the base plan, help it to find a way out.
+        """
+        trial = engine.simulate(self.floored, partial(FromNow, past=self.past, earlier=times or self._base_starts))
         plan = Plan(tuple(trial.events))
         return plan if not trial.stuck and self.is_sound(plan) else None
 
     def times_like(self, other: "RestOfDay", plan: Plan) -> dict[int, int]:
-        """By operation: its time in a plan of the day that this was made from, if trains run in place of others."""
-        if not self.day.in_place_of:
+        """Return the times by operation in a plan of the day that this was made from.
+
+        There are none unless some of this day's trains run in place of others.
+        """
+        day = self.day
+        if not day.in_place_of:
             return {}
-        now_as = {old: new for new, old in self.day.in_place_of.items()}
-        pieces, starts = [now_as.get(piece, piece) for piece in other.day.pieces], longest_paths(other.known, plan)
-        replaced = self.day.in_place_of.keys() - now_as
-        dropped = {n for n, piece in enumerate(other.day.pieces) if piece in replaced}
-        ops = [op for op in plan.events if other.scenario.layout.duty[op].train not in dropped]
-        own = map(self._number.get, _keys(other.scenario, pieces, ops))
-        return {new: int(starts[op]) for op, new in zip(ops, own, strict=True) if new is not None}
+        origins = {day.name(part): (other.day.name(day.in_place_of.get(part, part)), 0) for part in day.parts}
+        return {op: stamp.time for op, stamp in self._matched(other, plan, origins).stamps.items() if stamp.is_same}
 
     def plan_like(self, other: "RestOfDay", plan: Plan) -> Plan | None:
-        """The plan of the same day in a scenario that differs only in its times."""
-        ops = [self._number.get(key) for key in _keys(other.scenario, other.day.pieces, plan.events)]
-        found = Plan(tuple(op for op in ops if op is not None))
-        return found if None not in ops and self.is_sound(found) else None
+        """Return a plan of the same day, whose scenario differs only in its times, if that is sound here."""
+        return self._in_same_order(self._matched(other, plan))
+
+    def _matched(self, other: "RestOfDay", plan: Plan, origins: Origins | None = None) -> Matching:
+        starts = longest_paths(other.known, plan).tolist()
+        return Matching(journeys_of_plan(other.scenario.layout, plan.events, starts), self.scenario.layout, origins)
+
+    def _in_same_order(self, matching: Matching) -> Plan | None:
+        plan = in_same_order(matching, self.scenario.problem)
+        return plan if plan and self.is_sound(plan) else None

@@ -1,16 +1,16 @@
 """Where the trains are at a moment, and what has gone wrong."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
 from railsim.core.errors import InputError
 from railsim.railway.line import Section
 from railsim.railway.roles import Duty, Role
-from railsim.railway.trains import Train
 from railsim.railway.works import TrackWork
 from railsim.results.run import LineRun
+from railsim.studies.moves import Journey, journeys_of_plan
 
 
 class Blockage(NamedTuple):
@@ -22,88 +22,100 @@ class Blockage(NamedTuple):
 
 
 class Situation:
-    """The past is all that has started before `now` in the `base` run. `trains` have the holds and the delays."""
+    """A disruption of the `base` run. The past is all that has started before `now`. Trains go by their numbers."""
 
     def __init__(self, base: LineRun, now: int) -> None:
-        self.base, self.scenario, self.now = base, base.subject, now
-        starts, duty = base.timetable.starts, self.scenario.layout.duty
-        self.past = [op for op in base.timetable.events if starts[op] < now]
-        self.position = {duty[op].train: op for op in self.past if starts[op] or duty[op].role is not Role.READY}
-        self.number = {train.id: n for n, train in enumerate(self.scenario.trains)}
-        self.trains = list(self.scenario.trains)
-        self.stalls: dict[int, int] = {}  # seconds that a train stands in an operation, where no key can say so
+        self.base = base
+        self.scenario = base.subject
+        self.now = now
+        self.number = {train.id: number for number, train in enumerate(self.scenario.trains)}
+        self.position = dict(self._positions())  # by each train that has begun: the operation that it is in
+        self.departures: dict[int, dict[int, int]] = defaultdict(dict)  # by train and call: it leaves no sooner
+        self.slower: dict[int, dict[int, int]] = defaultdict(dict)  # by train and call: seconds added to its run
+        self.stalls: dict[int, int] = {}  # by operation: seconds that a train stands where no key can say so
         self.closed: list[TrackWork] = []
         self.blockages: list[Blockage] = []  # the closures, and the sections that held trains stand in
 
+    def _positions(self) -> Iterator[tuple[int, int]]:
+        starts = self.base.timetable.starts
+        for op in self.base.timetable.events:
+            duty = self.scenario.layout.duty[op]
+            only_waits_to_begin = duty.role is Role.READY and not starts[op]
+            if starts[op] < self.now and not only_waits_to_begin:
+                yield duty.train, op
+
+    @cached_property
+    def journeys(self) -> dict[str, Journey]:
+        """What each train does in the base run."""
+        return journeys_of_plan(self.scenario.layout, self.base.timetable.events, self.base.timetable.starts)
+
     def duty(self, train: int) -> Duty | None:
-        """What a train does now; None if it has not begun."""
+        """Return what a train does now, or None if it has not begun."""
         return self.scenario.layout.duty[self.position[train]] if train in self.position else None
 
     def next_call(self, train: int) -> int:
-        """The first call that it has not left. It is one more than its last, once it has arrived there."""
+        """Return the first call that it has not left. That is one more than its last, once it has arrived there."""
         calls = self.base.calls[self.scenario.trains[train].id]
-        return len(calls) if calls[-1].comes < self.now else sum(call.goes < self.now for call in calls[:-1])
+        if calls[-1].comes < self.now:
+            return len(calls)
+        return sum(call.goes < self.now for call in calls[:-1])
 
     def hold(self, name: str, seconds: int) -> None:
-        """The train stands where it is, for so long."""
+        """Let the train stand where it is, for so long."""
         number = self.number[name]
-        call, train = self.next_call(number), self.trains[number]
-        if call == len(train.route):
-            ended = self.scenario.notation.clock(self.base.calls[name][-1].comes)
-            raise InputError(f"{name} cannot be held: it has ended at {train.route[-1]}, at {ended}.")
-        if call and self.base.calls[name][call].comes >= self.now:
+        call = self.next_call(number)
+        calls = self.base.calls[name]
+        if call == len(calls):
+            ended = self.scenario.notation.clock(calls[-1].comes)
+            raise InputError(f"{name} cannot be held: it has ended at {calls[-1].station}, at {ended}.")
+        if call and calls[call].comes >= self.now:
             self._stall(number, call - 1, seconds)
         else:
             self._leave_at(number, call, self.now + seconds)
 
     def delay(self, name: str, seconds: int) -> None:
-        """The train starts so much later than planned."""
-        if self.next_call(number := self.number[name]):
+        """Let the train start so much later than planned."""
+        number = self.number[name]
+        if self.next_call(number):
             raise InputError(f"{name} has left before now, so it cannot start late. Hold it instead.")
         self._leave_at(number, 0, self.scenario.trains[number].depart + seconds)
 
     def close(self, sections: Sequence[Section], start: int, end: int) -> None:
-        """Trains that are in them by then run out."""
+        """Close some sections in a row. Trains that are in them by then run out."""
         self.closed += [TrackWork(section, start, end) for section in sections]
         self.blockages.append(Blockage(tuple(sections), max(start, self.now), end))
 
     def _leave_at(self, number: int, call: int, time: int) -> None:
-        train = self.trains[number]
+        train = self.scenario.trains[number]
         if not call and train.start and train.start.in_section:
             raise InputError(f"{train.id} comes onto the line only at its `start`. Hold it after that.")
-        self.trains[number] = leaving_at(train, call, time)
+        departures = self.departures[number]
+        departures[call] = max(time, departures.get(call, 0))
         if call and not self.scenario.station[train.route[call]].has_loop:
             self.blockages.append(Blockage((self.scenario.section[train.hops[call]],), self.now, time))
 
     def _stall(self, number: int, call: int, seconds: int) -> None:
-        train, op = self.trains[number], self.position[number]
+        """Let a train stand in the section after a call. With one block there, that is a longer running time."""
+        op = self.position[number]
+        section = self.scenario.section[self.scenario.trains[number].hops[call]]
         ready = self.base.timetable.starts[op] + int(self.scenario.problem.duration[op])
-        extra, section = max(0, self.now - ready) + seconds, self.scenario.section[train.hops[call]]
+        extra = max(0, self.now - ready) + seconds
         if len(section.blocks) == 1 and self.scenario.layout.duty[op].role is not Role.BRAKE:
-            run = (*train.run[:call], train.run[call] + extra, *train.run[call + 1 :])
-            self.trains[number] = replace(train, run=run, arrive=train.due)
+            self.slower[number][call] = extra
         else:
             self.stalls[op] = extra
         self.blockages.append(Blockage((section,), self.now, max(ready, self.now) + seconds))
 
     @cached_property
     def running_out(self) -> set[tuple[int, int]]:
-        """Trains with calls: what lies between each train that is out on the line and its next station with signals."""
+        """Each train that is out on the line, with each call whose section lies before its next signals."""
         return {(number, call) for number in self.position for call in self._calls_to_run_out(number)}
 
     def _calls_to_run_out(self, number: int) -> Iterator[int]:
-        train, call = self.scenario.trains[number], self.next_call(number)
-        if call and call < len(train.route) and self.base.calls[train.id][call].comes >= self.now:
+        train = self.scenario.trains[number]
+        call = self.next_call(number)
+        if 0 < call < len(train.route) and self.base.calls[train.id][call].comes >= self.now:
             yield call - 1
         while call < len(train.run) and self.scenario.station[train.route[call]].halt:
             yield call
             call += 1
-
-
-def leaving_at(train: Train, call: int, time: int) -> Train:
-    """The train, which does not leave a call before that time, and is due when it was."""
-    stop = train.stops[call]
-    if time <= stop.not_before:
-        return train
-    later = stop._replace(depart=time, passes=not train.stands[call])
-    return replace(train, stops=(*train.stops[:call], later, *train.stops[call + 1 :]), arrive=train.due)

@@ -15,7 +15,7 @@ from railsim.core.jit import helper, tight_kernel
 from railsim.core.jobshop import JobShop
 from railsim.core.limits import SECONDS
 from railsim.core.problem import Ints, Problem, ints, offsets
-from railsim.railway.delays import SHAPES, Disturbance, Spec
+from railsim.railway.delays import SHAPES, Distribution, Disturbance
 from railsim.railway.scenario import Scenario
 
 _FIXED, _EXP, _UNIFORM, _LOGNORMAL = map(SHAPES.index, ("fixed", "exp", "uniform", "lognormal"))
@@ -41,7 +41,7 @@ class Slots(NamedTuple):
 def slots_of(subject: Scenario | JobShop, given: Disturbance, late: Mapping[int, int]) -> Slots:
     """`given` overrides the scenario's own delays. The trains in `late` start that much later in every run."""
     problem, rows, groups, bases, least = subject.problem, [], [], [], []
-    observed: dict[Spec, int] = {}
+    observed: dict[Distribution, int] = {}
     for train, name in enumerate(problem.network.trips):
         delays = given.over(subject.trains[train].delays) if isinstance(subject, Scenario) else given
         leaving, visits = departures(problem, train), Counter[tuple[str, str]]()
@@ -51,7 +51,7 @@ def slots_of(subject: Scenario | JobShop, given: Disturbance, late: Mapping[int,
             always = late.get(train, 0) if departure else 0
             if ops and (spec or always):
                 visits[kind, place] += 1
-                spec, key = spec or Spec("fixed", (0,)), _key(name, kind, place, visits[kind, place])
+                spec, key = spec or Distribution("fixed", (0,)), _key(name, kind, place, visits[kind, place])
                 rows.append((key, departure, SHAPES.index(spec.shape), always, *_parameters(spec, observed), share))
                 groups.append(ops)
                 bases += [leaving[op] if departure else problem.duration[op] for op in ops]
@@ -65,7 +65,7 @@ def _key(*names: str | int) -> int:
     return int.from_bytes(hashlib.blake2b(repr(names).encode(errors="replace"), digest_size=7).digest())
 
 
-def _parameters(spec: Spec, observed: dict[Spec, int]) -> tuple[float, float]:
+def _parameters(spec: Distribution, observed: dict[Distribution, int]) -> tuple[float, float]:
     if spec.shape == "from":
         if spec not in observed:
             observed[spec] = sum(len(other.values) for other in observed)

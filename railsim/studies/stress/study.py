@@ -15,11 +15,12 @@ from railsim.core.delay_slots import starting_late
 from railsim.core.errors import InputError
 from railsim.core.plan import Orders, Plan, Source
 from railsim.core.problem import Problem
-from railsim.formats.delay_spec import read_range, read_spec, with_observations
+from railsim.formats.observed_delays import read_delays
 from railsim.planning.cores import all_cores
 from railsim.planning.graph.rules import Rule
-from railsim.railway.delays import KINDS, Disturbance
-from railsim.railway.spelling.values import Duration, seconds_in, spelled
+from railsim.railway.delays import Distribution, Disturbance
+from railsim.railway.spelling.delays import distribution
+from railsim.railway.spelling.values import Duration, duration_range, seconds_in, spelled
 from railsim.results.run import Run, Subject
 from railsim.results.stress import Outcome, Slip, Stress, Stuck
 from railsim.simulation.policy import Policy
@@ -40,11 +41,16 @@ def disturbance_of(
     """From SPECs as a user gives them."""
     if share is not None and not 0 <= share <= 1:
         raise InputError("the share must be a chance from 0 to 1.")
-    leaving, running_late, standing = (
-        None if text is None else with_observations(read_spec(spelled(text)), Path(), kind)
-        for kind, text in zip(KINDS, (departure, run, dwell), strict=True)
-    )
-    return Disturbance(leaving, running_late, standing, share)
+    return Disturbance(_delay(departure, "departure"), _delay(run, "run"), _delay(dwell, "dwell"), share)
+
+
+def _delay(given: Duration | None, kind: str) -> Distribution | None:
+    if given is None:
+        return None
+    delay = distribution(spelled(given))
+    if delay.file:
+        return Distribution("from", read_delays(Path(delay.file), kind), str(Path(delay.file)))
+    return delay
 
 
 class StressTest:
@@ -114,7 +120,7 @@ class StressTest:
         if not 1 <= runs <= limits.RUNS or not ways or not 1 <= (1 if workers is None else workers) <= 1024:
             raise InputError(f"give a dispatcher, 1 to 1024 workers, and from 1 to the limit of {limits.RUNS:,} runs.")
         margin, problem = seconds_in(on_time, "on_time"), self._subject.problem
-        slipping = sweep and (running.train_number(problem, sweep[0]), *read_range(sweep[1]))
+        slipping = sweep and (running.train_number(problem, sweep[0]), *duration_range(sweep[1]))
         if not len(self._slots.slots) and not sweep:
             logging.getLogger("railsim").warning(
                 "No delay applies, so all runs are alike. Try a departure delay of exp:5m."

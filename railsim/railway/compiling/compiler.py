@@ -1,0 +1,88 @@
+"""The steps from a Spec to the parts of a Scenario, in their order."""
+
+from typing import Any
+
+from railsim.railway.clock import Notation
+from railsim.railway.compiling.closures import works_of
+from railsim.railway.compiling.connections import Connections, connections_of
+from railsim.railway.compiling.delays import give_delays
+from railsim.railway.compiling.doubts import doubt_days
+from railsim.railway.compiling.services import Services
+from railsim.railway.compiling.trains import TrainMaker
+from railsim.railway.compiling.vehicles import give_next_trains
+from railsim.railway.slow_orders import slowed
+from railsim.railway.spec.entry import NamedFile
+from railsim.railway.spec.findings import Findings
+from railsim.railway.spec.model import Spec, TrainSpec
+from railsim.railway.spelling.days import Dating
+from railsim.railway.spelling.times import earliest
+from railsim.railway.trains import Train
+
+
+class Compilation:
+    """One Spec, compiled. Mistakes go to the findings, and its parts mean nothing if there are any.
+
+    An `earlier` compilation lends the trains whose entries are the same, and for which the line is the same.
+    """
+
+    def __init__(self, spec: Spec, findings: Findings, earlier: "Compilation | None" = None) -> None:
+        self._findings = findings
+        self._maker = TrainMaker(spec, findings)
+        self.line = self._maker.line
+        self._timing = self._what_times_depend_on(spec)
+        self._first_trains: dict[str, tuple[TrainSpec, Train]] = {}  # those about which there was nothing to say
+        self._lent = earlier._first_trains if earlier and earlier._timing == self._timing else {}
+        self._has_the_same_stations = bool(earlier and earlier.line.stations == self.line.stations)
+        services = Services(spec, self.line, self._first_train)
+        self._lent = {}
+        give_next_trains(services, findings)
+        if not spec.days_as_written:
+            doubt_days(((entry, train) for entry, trains in services.by_id.values() for train in trains), findings)
+        self.works = works_of(spec, self.line, services.trains)
+        if self.works.slow_orders:
+            for service in services.by_id.values():
+                service.trains[:] = [slowed(train, self.works.slow_orders) for train in service.trains]
+        self.connections: Connections = connections_of(spec, self.line, services)
+        give_delays(spec, services, findings)
+        self.trains = tuple(services.trains)
+        self.notation = Notation(spec.calendar.first_day if _has_weekdays(spec) else None, spec.in_miles)
+
+    def _what_times_depend_on(self, spec: Spec) -> tuple[Any, ...]:
+        """A station's tracks are not among them, nor are a section's tracks and signals."""
+        stations = [(station.name, station.km, station.public) for station in self.line.stations.values()]
+        links = [(hop, link.section.km, link.speed, link.run, link.own_speed) for hop, link in self.line.links.items()]
+        profiles = [spec.profile, *(entry.profile for entry in spec.sections)]
+        contents = [file.content for file in spec.named_files()]
+        return stations, links, profiles, spec.defaults, spec.classes, contents, self.line.timed
+
+    def _first_train(self, entry: TrainSpec) -> Train | None:
+        old_entry, train = self._lent.get(entry.id, (None, None))
+        is_the_same = old_entry is entry or (old_entry == entry and not entry.bad)
+        if train and is_the_same and (self._has_the_same_stations or not _names_a_track(entry)):
+            self._first_trains[entry.id] = entry, train
+            return train
+        said_before = self._findings.count
+        train = self._maker.made(entry)
+        if train and self._findings.count == said_before and not entry.bad:
+            self._first_trains[entry.id] = entry, train
+        return train
+
+
+def files_of_running_times(spec: Spec) -> tuple[str, ...]:
+    """Return the paths of the files of stock and of profiles that a Spec names."""
+    delays = {value for entry in spec.delays for _, value in entry.given() if isinstance(value, NamedFile)}
+    return tuple(dict.fromkeys(str(file.path) for file in spec.named_files() if file not in delays))
+
+
+def _names_a_track(entry: TrainSpec) -> bool:
+    return bool(entry.track or entry.start or any(stop.track for stop in entry.listed_stops))
+
+
+def _has_weekdays(spec: Spec) -> bool:
+    """It has if it has a `first_day`, or if a train's `days` or departure names one."""
+    for entry in spec.trains:
+        if entry.depart and earliest(entry.depart).dating is Dating.WEEKDAY:
+            return True
+        if any(day.is_weekday for day in entry.days or ()):
+            return True
+    return spec.first_day is not None

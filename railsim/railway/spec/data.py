@@ -1,0 +1,58 @@
+"""An entry as the text, lists and mappings that a file has for it. Whatever is unchanged keeps its spelling."""
+
+from typing import Any
+
+from railsim.railway.spec.entry import Entry, Key, Nested, Style, keys_of
+from railsim.railway.spec.values import NameText
+
+
+def data_of(entry: Entry, style: Style) -> Any:
+    """Return the data that reads as this entry. Parts of it may be shared with the file's own, so do not change it."""
+    written = entry.written
+    keys = keys_of(type(entry))
+    if getattr(entry, "bare", False):
+        name_key = keys[entry.named_by[0]]
+        return NameText(getattr(entry, name_key.attribute))
+    old = written.data if isinstance(written.data, dict) else {}
+    attributes = vars(entry)
+    if old and all(
+        attributes[key.attribute] is written.values.get(key.attribute, key.default) for key in keys.values()
+    ):
+        return old
+    style = _with_own_time(style, old.get(written.spelling.get("depart", "")))
+    data = {}
+    for name in dict.fromkeys([*written.spelling, *keys]):
+        key = keys[name]
+        spelled_key = written.spelling.get(name, name)
+        value = attributes[key.attribute]
+        if spelled_key in old and _is_unchanged(key, value, written.values.get(key.attribute, key.default)):
+            data[spelled_key] = old[spelled_key]
+        elif value != key.default:
+            data[spelled_key] = value_data(key, value, _with_own_time(style, old.get(spelled_key), key))
+    return data
+
+
+def _is_unchanged(key: Key, value: Any, as_read: Any) -> bool:
+    """Nested entries may be equal and yet be spelled anew, so they must be the very same."""
+    return value is as_read or (value == as_read and not isinstance(key.value, Nested))
+
+
+def _with_own_time(style: Style, text: Any, key: Key | None = None) -> Style:
+    """A time is spelled as it was before, or else like its train's departure."""
+    if isinstance(text, str) and text and not (key and isinstance(key.value, Nested)):
+        return style._replace(time=text)
+    return style
+
+
+def value_data(key: Key, value: Any, style: Style) -> Any:
+    """Return the data that reads as this value of a key."""
+    kind = key.value
+    if not isinstance(kind, Nested):
+        return kind.write(value, style)
+    if kind.shape == "one":
+        return data_of(value, style)
+    if kind.shape == "named":
+        return {NameText(entry.name): data_of(entry, style) for entry in value}
+    if kind.word and not isinstance(value, tuple):
+        return kind.word.write(value, style)
+    return [data_of(entry, style) for entry in value]

@@ -1,0 +1,381 @@
+"""Every key of a scenario file. The reader, the writer, the JSON Schema and the editor's help are made from these.
+
+Durations and clock times are in seconds, positions and lengths of line in km, lengths of trains and tracks in metres,
+and speeds in km/h, whatever units the file has.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from railsim.railway.delays import Distribution
+from railsim.railway.spec import values as v
+from railsim.railway.spec.entry import Entry, NamedFile, Nested, key
+from railsim.railway.spec.values import Span, Stopping
+from railsim.railway.spelling.days import Day, Time
+from railsim.railway.spelling.times import Calendar, TimeRange
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Handling(Entry):
+    """What `defaults`, a class and a train can each say of a train."""
+
+    accelerate: int | tuple[int, ...] | None = key(
+        v.DURATION, "What a stop adds to the running time of the section after it."
+    )
+    brake: int | tuple[int, ...] | None = key(
+        v.DURATION, "What a stop adds to the running time of the section before it."
+    )
+    turnround: int | None = key(
+        v.DURATION, "The least time from a train's arrival until its vehicle's `next` train leaves."
+    )
+    reverse: int | None = key(v.DURATION, "The least stay where a train reverses.")
+    acceleration: float | None = key(v.RATE, "A constant rate in m/s², from which running times are computed.")
+    deceleration: float | None = key(v.RATE, "A constant rate of braking, in m/s².")
+    stock: NamedFile | None = key(v.FILE, "A railtoolkit rolling-stock file, from which running times are computed.")
+    dwell: Span | None = key(v.SPAN, "The least stay at stops on the way that give none.")
+    margin: float | None = key(v.MARGIN, "What is added to computed times, such as 5%.")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class DefaultsSpec(Handling):
+    """What stations, sections and trains have unless they say otherwise."""
+
+    leading = ("headway", "tracks", "speed", "separation")
+
+    headway: int | None = key(v.DURATION, "Time from one train leaving a section until the next may enter: 90s, 2m.")
+    tracks: tuple[float, ...] | None = key(v.TRACKS, "Tracks of a station that gives none. Left out: unlimited.")
+    speed: float | None = key(v.SPEED, "km/h, for sections that give neither speed nor run.")
+    separation: int | None = key(v.DURATION, "The least time between two arrivals, for stations that give none.")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class StationSpec(Entry):
+    """A station, a loop or a halt."""
+
+    word = "station"
+    named_by = ("name",)
+    either = (("km", "miles"),)
+
+    name: str = key(v.STATION, "The station's name.", required=True)
+    km: float | None = key(v.POSITION, "Its kilometre.")
+    miles: float | None = key(v.MILEPOST, "Its milepost, in place of km: 12.5, or 12m 40ch.")
+    tracks: tuple[float, ...] | None = key(
+        v.TRACKS, "A number, a list of usable lengths in metres (`any` fits all), or `unlimited`."
+    )
+    separation: int | None = key(
+        v.DURATION, "The least time between two arrivals. Passing counts; starting here does not."
+    )
+    halt: bool | None = key(v.FLAG, "A stopping place with no loop and no signals: a train there holds the block.")
+    public: bool | None = key(v.FLAG, "false: no stop here is for passengers, and `stops: all` leaves it out.")
+    prefer: tuple[tuple[str, int], ...] | None = key(
+        v.by_station(v.TRACK), "The track that trains keep to where that is free, by the station they head for."
+    )
+    lat: float | None = key(v.LATITUDE, "Degrees north, for `export --to gtfs` and for matching a feed's stops.")
+    lon: float | None = key(v.LONGITUDE, "Degrees east.")
+    block_signal: bool | None = key(
+        v.FLAG, "Whether a block signal takes its place if it is removed. It changes nothing while it is there."
+    )
+
+    @property
+    def position(self) -> float | None:
+        """Its kilometre, in whichever unit it is written."""
+        return self.km if self.miles is None else self.miles
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ProfileRow(Entry):
+    """A speed limit and a gradient, which hold from one position to that of the next row."""
+
+    km: float = key(v.POSITION, "Where this row begins. It holds until the next.", required=True)
+    speed: float | None = key(v.SPEED, "The speed limit, in km/h. Left out: as before.")
+    speed_back: float | None = key(
+        v.SPEED, "The limit as the km fall, where that is another. It ends with the next `speed`."
+    )
+    gradient: float | None = key(v.GRADIENT, "Per mille, uphill as the km rise. Left out: as before.")
+
+
+ProfileSpec = tuple[ProfileRow, ...] | NamedFile
+_PROFILE = Nested(ProfileRow, word=v.FILE)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class SectionSpec(Entry):
+    """The line between two neighbouring stations."""
+
+    word = "section"
+    named_by = ("between",)
+    either = (("km", "miles"),)
+
+    between: tuple[str, str] = key(v.PAIR, "The two stations that it joins.", required=True)
+    tracks: int | None = key(v.ONE_OR_TWO, "1 or `single`; 2 or `double` for one track in each direction.")
+    reversible: bool | None = key(v.FLAG, "On double track: a train may take either track at any time.")
+    km: float | None = key(v.DISTANCE, "Its length. Left out: the difference of its stations' km.")
+    miles: float | None = key(v.MILES, "Its length, in place of km.")
+    speed: float | None = key(v.SPEED, "The highest speed, in km/h.")
+    run: tuple[int, int] | None = key(v.BOTH_WAYS, "The least running time, or two: from the first station, and back.")
+    headway: int | None = key(v.DURATION, "Time from one train leaving until the next may enter.")
+    blocks: int | tuple[float, ...] | None = key(
+        v.BLOCKS, "How many blocks its signals make, or their lengths in km from the first station on."
+    )
+    run_delays: bool | None = key(
+        v.FLAG, "false: no random run delay strikes here, as on one half of a longer section."
+    )
+    profile: ProfileSpec | None = key(_PROFILE, "Limits and gradients by km from its first station, or a file of them.")
+
+    @property
+    def length(self) -> float | None:
+        """Its own length in km, in whichever unit it is written."""
+        return self.km if self.miles is None else self.miles
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class StopSpec(Entry):
+    """What a train or a class asks at one station."""
+
+    word = "stop at"
+    named_by = ("at",)
+    by_name_alone = True
+
+    at: str = key(v.STATION, "A station of the route, after the origin.", required=True)
+    arrive: Time | TimeRange | None = key(v.TIME_OR_RANGE, "A planned arrival, which is only reported.")
+    depart: Time | TimeRange | None = key(v.TIME_OR_RANGE, "The earliest departure.")
+    track: int | None = key(v.TRACK, "The track that it must take, counted from 1. Left out: the plan chooses.")
+    dwell: Span | None = key(v.SPAN, "The least stay. Left out: the train's, its class's or the default, or else none.")
+    passes: bool | None = key(v.FLAG, "The train need not stop: this is a timing point.", name="pass")
+    must_pass: bool | None = key(
+        v.FLAG, "No plan may stop the train here, as on a grade where it could not start again."
+    )
+    public: bool | None = key(v.FLAG, "false: the stop is not for passengers.")
+    bare: bool = False  # it is written as its name alone. A train's list with such a stop replaces its class's
+
+    @property
+    def is_passed(self) -> bool:
+        """Is this no stop, but a place that the train may or must run through?"""
+        return bool(self.passes or self.must_pass)
+
+
+StopsSpec = tuple[StopSpec, ...] | Stopping
+_STOPS = Nested(StopSpec, word=v.STOPPING)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class TrainKind(Handling):
+    """What a class and a train can each say."""
+
+    either = (("color", "colour"),)
+
+    speed: float | None = key(v.SPEED, "The highest speed, in km/h.")
+    length: float | None = key(v.METRES, "The train's length, in metres.")
+    weight: int | None = key(v.WEIGHT, "How much a second of tardiness counts. 1 if left out.")
+    color: str | None = key(v.COLOR, 'The colour in diagrams: a name, or "#rrggbb" in quotes.')
+    colour: str | None = key(v.COLOR, "The same as color.")
+    public: bool | None = key(v.FLAG, "false: it is left out of the passengers' timetable, and of GTFS.")
+    stops: StopsSpec | None = key(_STOPS, "Where its trains stop, in both directions, or `all`.")
+
+    @property
+    def listed_stops(self) -> tuple[StopSpec, ...]:
+        """Its stops, unless it has none or a word stands for them."""
+        return self.stops if isinstance(self.stops, tuple) else ()
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ClassSpec(TrainKind):
+    """The defaults for a group of trains."""
+
+    word = "class"
+
+    name: str = ""  # under which the file has it
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class RepeatSpec(Entry):
+    """How often a train or a closure comes again."""
+
+    every: int = key(v.DURATION, "The time from one to the next.", required=True)
+    count: int | None = key(v.COUNT, "How many there are: ID-1, ID-2 and so on.")
+    until: Time | None = key(v.TIME, "The last time that one may leave or begin, in place of count.")
+    skipped: tuple[int, ...] | None = key(
+        v.list_of(v.COUNT, or_one=True),
+        "The numbers of those that are left out. The others keep theirs.",
+        name="except",
+    )
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class StartSpec(Entry):
+    """Where a train already is."""
+
+    time: Time = key(v.TIME, "When the train is there.", required=True)
+    at: str | None = key(v.STATION, "The station of its route where it stands.")
+    between: tuple[str, str] | None = key(v.PAIR, "The section of its route that it is in.")
+    track: int | None = key(v.TRACK, "Its track there, counted from 1. Left out: the plan chooses.")
+    remaining: int | None = key(v.DURATION, "The running time left in that section. Left out: all of it.")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class TrainSpec(TrainKind):
+    """One train, or with `repeat` or `days` a service of several."""
+
+    word = "train"
+    named_by = ("id",)
+    leading = (
+        *("id", "class", "from", "to", "via", "weight", "length", "color", "depart", "arrive", "track"),
+        *("next", "turnround", "siding", "public", "start", "route", "run", "accelerate", "brake"),
+    )
+
+    id: str = key(v.NAME, "The train's name.", required=True)
+    category: str | None = key(v.NAME, "The class that gives its defaults.", name="class")
+    origin: str | None = key(v.STATION, "The first station of the shortest route.", name="from")
+    to: str | None = key(v.STATION, "The last station of the shortest route.")
+    via: tuple[str, ...] | None = key(
+        v.list_of(v.STATION, or_one=True), "Stations that the shortest route must pass, in order."
+    )
+    route: tuple[str, ...] | None = key(v.list_of(v.STATION, 2), "Every station, in order, in place of from and to.")
+    run: tuple[int, ...] | None = key(v.list_of(v.DURATION), "A running time for each section of the route, at speed.")
+    accelerate: int | tuple[int, ...] | None = key(
+        v.DURATIONS, "What a stop adds to the section after it: one duration, or one for each section."
+    )
+    brake: int | tuple[int, ...] | None = key(
+        v.DURATIONS, "What a stop adds to the section before it: one duration, or one for each section."
+    )
+    depart: Time | TimeRange | None = key(
+        v.TIME_OR_RANGE, "The planned departure, and the earliest; or a range for `design`, 06:00..07:00."
+    )
+    arrive: Time | TimeRange | None = key(v.TIME_OR_RANGE, "The planned arrival. Left out: its time alone on the line.")
+    track: int | None = key(v.TRACK, "The track that it must leave its origin from, counted from 1.")
+    stops: StopsSpec | None = key(_STOPS, "Calls after the origin, in route order: names, entries, or `all`.")
+    next: str | None = key(
+        v.NAME, "The train that its vehicle works next. For one with `repeat`: the first that it can make."
+    )
+    siding: bool | None = key(v.FLAG, "The vehicle waits for its next train in a siding, and gives up its track.")
+    repeat: RepeatSpec | None = key(Nested(RepeatSpec, "one"), "Makes several trains of this entry.")
+    days: tuple[Day, ...] | None = key(
+        v.DAYS, "It runs on each of these: Mon-Fri, [Tue, Thu] or 1-3. Its ids are ID-Mon and so on."
+    )
+    one_of: str | None = key(
+        v.NAME, "The repeated entry that it was taken out of. For `next` and `delays` it is still one of those."
+    )
+    start: StartSpec | None = key(Nested(StartSpec, "one"), "Where the train already is.")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ClosureSpec(Entry):
+    """A closure of some sections or of one track, or a slow order."""
+
+    word = "closure"
+    named_by = ("between", "at")
+
+    between: tuple[str, str] | None = key(
+        v.PAIR, "Two stations. All sections on the shortest way between them are closed."
+    )
+    at: str | None = key(v.STATION, "The station of which one track is closed, in place of between.")
+    track: int | None = key(
+        v.TRACK, "That track; or with between, the one of two. Track 1 is that from a section's first station."
+    )
+    speed: float | None = key(
+        v.SPEED, "It closes nothing, but limits the trains that are planned to enter in its time."
+    )
+    km: tuple[float, float] | None = key(v.list_of(v.POSITION, 2, 2), "The two ends of such a limit.")
+    start: Time = key(v.TIME, "When it closes.", name="from", required=True)
+    to: Time = key(v.TIME, "When it opens again.", required=True)
+    repeat: RepeatSpec | None = key(Nested(RepeatSpec, "one"), "Makes several closures of this entry.")
+    days: tuple[Day, ...] | None = key(v.DAYS, "It begins on each of these: Mon-Fri, [Tue, Thu] or 1-3.")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ConnectionSpec(Entry):
+    """A train, or each train of a service, waits for a feeder."""
+
+    word = "connection to"
+    named_by = ("to",)
+
+    feeder: str = key(
+        v.NAME, "The train that is waited for, or an entry that makes several.", name="from", required=True
+    )
+    to: str = key(v.NAME, "The train that waits, or an entry that makes several.", required=True)
+    at: str = key(v.STATION, "The station, where both stop.", required=True)
+    change: Span | None = key(v.SPAN, "The time that changing takes: 4m, or a range such as 3m..10m. Left out: none.")
+    wait: float | None = key(
+        v.PATIENCE, "How long after its planned departure the train waits at most, or `always`. Left out: 5m."
+    )
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class DelaySpec(Entry):
+    """The random delays of all trains, of a class, or of one train."""
+
+    category: str | None = key(v.NAME, "The class that these delays are for.", name="class")
+    train: str | None = key(v.NAME, "The train that these delays are for. With neither class nor train: all trains.")
+    departure: Distribution | NamedFile | None = key(
+        v.DELAY, "At the origin: 5m, exp:5m, uniform:0..10m, lognormal:5m,3m or from:FILE.csv."
+    )
+    run: Distribution | NamedFile | None = key(v.DELAY, "On each section.")
+    dwell: Distribution | NamedFile | None = key(v.DELAY, "At each stop on the way.")
+    share: float | None = key(v.SHARE, "The chance that a delay strikes. 1 if left out.")
+
+
+class SourceFile(NamedTuple):
+    """The file that a Spec was read from. Edits of the Spec are spliced into this text."""
+
+    text: str = ""
+    path: Path | None = None
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Spec(Entry):
+    """A railsim scenario: a network and its trains."""
+
+    name: str | None = key(v.NAME, "A title for reports.")
+    clock: str | None = key(
+        v.CLOCK_STYLE, "What a clock time without a colon is: with hhmm, 1805 is 18:05. Left out: minutes."
+    )
+    days_as_written: bool | None = key(v.FLAG, "Nothing in the small hours of day 1 is meant for the night after.")
+    first_day: int | None = key(v.WEEKDAY, "The weekday of day 1. Left out: Monday.")
+    defaults: DefaultsSpec | None = key(
+        Nested(DefaultsSpec, "one"), "What stations, sections and trains have unless they say otherwise."
+    )
+    stations: tuple[StationSpec, ...] = key(Nested(StationSpec), "The stations.", required=True, default=())
+    sections: tuple[SectionSpec, ...] = key(
+        Nested(SectionSpec), "Left out: each station joins the next one listed.", default=()
+    )
+    profile: ProfileSpec | None = key(_PROFILE, "Limits and gradients along the stations' km, or a file of them.")
+    classes: tuple[ClassSpec, ...] = key(
+        Nested(ClassSpec, "named"), "Defaults for groups of trains, by name.", default=()
+    )
+    trains: tuple[TrainSpec, ...] = key(Nested(TrainSpec), "The trains. A line may have none yet.", default=())
+    closures: tuple[ClosureSpec, ...] = key(
+        Nested(ClosureSpec), "Times when sections or tracks cannot be used, or only slowly.", default=()
+    )
+    connections: tuple[ConnectionSpec, ...] = key(
+        Nested(ConnectionSpec), "Trains that wait for each other.", default=()
+    )
+    delays: tuple[DelaySpec, ...] = key(Nested(DelaySpec), "The random delays of `railsim stress`.", default=())
+    file: SourceFile = field(default=SourceFile(), compare=False)
+
+    def __repr__(self) -> str:
+        return f"Spec({self.title!r}, stations={len(self.stations)}, trains={len(self.trains)})"
+
+    @property
+    def title(self) -> str:
+        """Its name, or else that of its file."""
+        return self.name or (self.file.path.stem if self.file.path else "scenario")
+
+    @property
+    def calendar(self) -> Calendar:
+        """How it writes times."""
+        return Calendar(self.clock or "", self.first_day or 0)
+
+    @property
+    def in_miles(self) -> bool:
+        """Are its distances written in miles?"""
+        line: tuple[StationSpec | SectionSpec, ...] = (*self.stations, *self.sections)
+        return any(entry.miles is not None for entry in line)
+
+    def named_files(self) -> Iterator[NamedFile]:
+        """Yield the files of stock, profiles and observed delays that it names."""
+        for entry in (self, self.defaults, *self.sections, *self.classes, *self.trains, *self.delays):
+            for value in vars(entry).values() if entry else ():
+                if isinstance(value, NamedFile):
+                    yield value

@@ -1,0 +1,96 @@
+"""What is known of the trains and their vehicles, for cutting trains short and giving them other vehicles."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from railsim.studies.recover.situation import Situation
+
+_TURNROUND = 300  # seconds, where no train of the scenario tells
+
+
+class TrainPart(NamedTuple):
+    """A train of the scenario, by its number, from one of its calls to a later one."""
+
+    train: int
+    first: int
+    last: int
+
+
+Workings = Sequence[Sequence[TrainPart]]  # by vehicle: what it works, in order
+
+
+class Fleet:
+    """The trains as they were planned. `cancel_cost` is the tardiness in seconds that one cancelled train counts as."""
+
+    def __init__(self, situation: Situation, cancel_cost: int) -> None:
+        self.situation = situation
+        self.scenario = situation.scenario
+        self.cancel_cost = cancel_cost
+        self.trains = self.scenario.trains
+        self.termini = {name for train in self.trains for name in (train.route[0], train.route[-1])}
+        self.as_planned: Workings = [[self.whole(train) for train in working] for working in self.scenario.vehicles]
+        turning = [train for train in self.trains if train.next]
+        turnrounds = Counter(train.turnround for train in turning)
+        self._usual_turnround = max(turnrounds, key=turnrounds.__getitem__, default=_TURNROUND)
+        self._sidings = {train.route[-1] for train in turning if train.siding}
+
+    def whole(self, train: int) -> TrainPart:
+        """Return the part from a train's origin to its destination."""
+        return TrainPart(train, 0, len(self.trains[train].run))
+
+    def origin(self, part: TrainPart) -> str:
+        """Return the name of the station where it begins."""
+        return self.trains[part.train].route[part.first]
+
+    def destination(self, part: TrainPart) -> str:
+        """Return the name of the station where it ends."""
+        return self.trains[part.train].route[part.last]
+
+    def depart(self, part: TrainPart) -> int:
+        """Return its planned departure."""
+        return self.trains[part.train].departure_if_starting_at(part.first)
+
+    def due(self, part: TrainPart) -> int:
+        """Return its planned arrival."""
+        return self.trains[part.train].arrival_if_ending_at(part.last)
+
+    def turnround(self, part: TrainPart) -> int:
+        """Return the least time from its arrival until its vehicle can leave again."""
+        train = self.trains[part.train]
+        return train.turnround if train.next else self._usual_turnround
+
+    def can_turn(self, train: int, call: int) -> bool:
+        """Can a train end or start at a call on its way? It must not be past that, and others must get by."""
+        stop = self.trains[train].stops[call]
+        duty = self.situation.duty(train)
+        is_leaving_by_the_other_track = bool(duty and duty.call == call and duty.other)
+        if self.situation.next_call(train) > call or is_leaving_by_the_other_track:
+            return False
+        return self.scenario.station[stop.station].has_loop and not stop.must_pass
+
+    def has_begun(self, part: TrainPart) -> bool:
+        """Is it under way? Then it must run, with the vehicle that it has."""
+        return not part.first and (part.train in self.situation.position or bool(self.trains[part.train].start))
+
+    def cost_of(self, part: TrainPart) -> int:
+        """Return the cost of not running it, by its train's weight and its share of that train's running time."""
+        train = self.trains[part.train]
+        share = (part.last - part.first) / len(train.run)
+        if any(train.run):
+            share = sum(train.run[part.first : part.last]) / sum(train.run)
+        return round(self.cancel_cost * train.weight * share)
+
+    def uses_siding(self, part: TrainPart, following: TrainPart) -> bool:
+        """Does the vehicle give up its track between two parts?
+
+        Between the trains that it was to work, it does as planned. Between others, it does wherever the timetable
+        shows that there is a siding.
+        """
+        train = self.trains[part.train]
+        runs_to_its_end = part.last == len(train.run)
+        if runs_to_its_end and not following.first and train.next == self.trains[following.train].id:
+            return train.siding
+        if runs_to_its_end and self.situation.next_call(part.train) > part.last:
+            return not train.keeps_track
+        return self.destination(part) in self._sidings
