@@ -11,6 +11,8 @@ Names are imported when first used, so that the command line starts quickly.
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from railsim.studies.registry import STUDIES, function_of
+
 if TYPE_CHECKING:
     from railsim.core.errors import InputError, NoPlanError
     from railsim.core.jobshop import JobShop
@@ -26,32 +28,35 @@ if TYPE_CHECKING:
     from railsim.importing.osm.reader import import_osm
     from railsim.importing.spreadsheet import import_csv
     from railsim.planning.graph.rules import Passage
+    from railsim.railway.edits.edit import Edit
     from railsim.railway.scenario import Scenario
+    from railsim.railway.spec.model import Spec
     from railsim.results.compression import Capacity
     from railsim.results.conflicts import Check, check
-    from railsim.results.design import Design
     from railsim.results.difference import Difference
-    from railsim.results.investment import Investment
     from railsim.results.judging.judgement import Judgement
-    from railsim.results.paths import Fit
-    from railsim.results.recovery import Recovery
     from railsim.results.run import Run, difference
     from railsim.results.running_times import RunningTimes, times
-    from railsim.results.stress import Stress
     from railsim.simulation.line_view import LineView
     from railsim.simulation.policy import Move
+    from railsim.studies.capacity.study import capacity
     from railsim.studies.compare import compare
+    from railsim.studies.design.result import Design
     from railsim.studies.design.study import design
     from railsim.studies.experiments import experiments
     from railsim.studies.exporting import export
+    from railsim.studies.fit.result import Fit
     from railsim.studies.fit.study import fit
     from railsim.studies.generate import generate_jobshop, generate_line
+    from railsim.studies.invest.result import Investment
     from railsim.studies.invest.study import invest
     from railsim.studies.judging import judge
     from railsim.studies.outputs import draw, save, save_picture
-    from railsim.studies.questions import capacity
+    from railsim.studies.recover.result import Recovery
     from railsim.studies.recover.study import recover
+    from railsim.studies.result import Result
     from railsim.studies.running import plan, run, simulate
+    from railsim.studies.stress.result import Stress
     from railsim.studies.stress.study import StressTest, stress
     from railsim.studies.tables import save_table, table
 
@@ -72,38 +77,38 @@ _MODULES = {
     "core.problem": "Problem",
     "results.judging.judgement": "Judgement",
     "results.compression": "Capacity",
-    "results.design": "Design",
-    "studies.design.study": "design",
+    "studies.design.result": "Design",
     "results.difference": "Difference",
     "planning.graph.rules": "Passage",
     "simulation.line_view": "LineView",
     "simulation.policy": "Move",
-    "results.investment": "Investment",
-    "results.paths": "Fit",
-    "results.recovery": "Recovery",
-    "studies.recover.study": "recover",
+    "studies.invest.result": "Investment",
+    "studies.fit.result": "Fit",
+    "studies.recover.result": "Recovery",
     "results.run": "Run difference",
     "results.running_times": "RunningTimes times",
     "railway.scenario": "Scenario",
-    "results.stress": "Stress",
+    "railway.spec.model": "Spec",
+    "railway.edits.edit": "Edit",
+    "studies.result": "Result",
+    "studies.stress.result": "Stress",
     "studies.compare": "compare",
     "studies.experiments": "experiments",
     "studies.exporting": "export",
-    "studies.fit.study": "fit",
-    "studies.invest.study": "invest",
-    "studies.questions": "capacity",
     "studies.generate": "generate_jobshop generate_line",
     "studies.judging": "judge",
     "studies.outputs": "draw save save_picture",
     "studies.running": "plan run simulate",
-    "studies.stress.study": "StressTest stress",
+    "studies.stress.study": "StressTest",
     "studies.tables": "save_table table",
 }
 _HOME = {name: module for module, names in _MODULES.items() for name in names.split()}
-__all__ = sorted(_HOME)
+__all__ = sorted([*_HOME, *STUDIES])
 
 
 def __getattr__(name: str) -> Any:
+    if name in STUDIES:
+        return function_of(name)
     if name not in _HOME:
         raise AttributeError(f"module 'railsim' has no attribute {name!r}")
     return getattr(importlib.import_module(f"railsim.{_HOME[name]}"), name)

@@ -4,62 +4,53 @@ import atexit
 import gc
 import logging
 import sys
+from collections.abc import Container
 from typing import Annotated
 
 import typer
 
 from railsim.cli import (
-    capacity,
     check,
     compare,
-    design,
     draw,
     edit,
     example,
     experiments,
     export,
-    fit,
     generate,
     importing,
-    invest,
-    recover,
     run,
     schema,
     simulate,
     streams,
-    stress,
+    study,
     table,
     times,
 )
 from railsim.core.errors import InputError, NoPlanError
+from railsim.studies.registry import STUDIES, help_of
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (
-    edit.edit,
-    design.design,
-    run.run,
-    simulate.simulate,
-    stress.stress,
-    compare.compare,
-    check.check,
-    draw.draw,
-    export.export,
-):
-    app.command()(command)
-for helper in (
-    table.table,
-    capacity.capacity,
-    fit.fit,
-    invest.invest,
-    recover.recover,
-    times.times,
-    example.example,
-    experiments.experiments,
-    schema.schema,
-):
-    app.command()(helper)
-app.add_typer(importing.app, name="import")
-app.add_typer(generate.app, name="generate")
+
+def application(in_full: Container[str] = STUDIES) -> typer.Typer:
+    """Return all commands. A study that is not wanted `in_full` is only listed, since its options take time to load."""
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app.callback()(_railsim)
+    for command in (edit.edit, run.run, simulate.simulate, check.check, draw.draw, table.table, export.export):
+        app.command()(command)
+    for name in STUDIES:
+        app.command(name, help=help_of(name))(study.command_of(name) if name in in_full else lambda: None)
+    for helper in (compare.compare, times.times, example.example, experiments.experiments, schema.schema):
+        app.command()(helper)
+    app.add_typer(importing.app, name="import")
+    app.add_typer(generate.app, name="generate")
+    return app
+
+
+def __getattr__(name: str) -> typer.Typer:
+    """`app` is the whole application, for tools that read a Typer's commands."""
+    if name != "app":
+        raise AttributeError(f"module 'railsim.cli' has no attribute {name!r}")
+    return application()
 
 
 def _version(asked: bool) -> None:
@@ -70,7 +61,6 @@ def _version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _railsim(
     _: Annotated[bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")] = False,
 ) -> None:
@@ -86,7 +76,7 @@ def main(args: list[str] | None = None) -> None:
     log.setLevel(logging.INFO)
     with streams.guarded():
         try:
-            app(args, prog_name="railsim")
+            application(sys.argv[1:] if args is None else args)(args, prog_name="railsim")
         except (InputError, NoPlanError) as error:
             print(error, file=sys.stderr)
             sys.exit(2 if isinstance(error, InputError) else 1)

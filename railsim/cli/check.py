@@ -1,11 +1,10 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Exit, Option
 
 import railsim
 from railsim.cli import options, output
-from railsim.core.words import counted
 
 
 def check(
@@ -20,7 +19,8 @@ def check(
     json: options.Json = False,
 ) -> None:
     """Validate a file, and list the conflicts of its timetable as written. Exits with 1 if there are any."""
-    from railsim.report import summary, terminal
+    from railsim.studies.folder import named_files, pictures
+    from railsim.studies.run_result import CheckResult
 
     subject = railsim.read(file)
     if timetable:
@@ -33,23 +33,19 @@ def check(
         return (
             output.print_json({"conflicts": []}) if json else print(f"{file} is valid. It has no timetable to check.")
         )
-    folder = output.Folder(out, subject, railsim.Check, file)
+    folder = output.Folder(out, pictures("diagram"), file, *named_files(subject))
     result = railsim.check(subject)
     if picture:
         output.check_output(picture, file)
         railsim.save_picture(result, picture)
-
-    def show() -> None:
-        count, size = len(result.conflicts), f"{len(subject.stations)} stations and {len(subject.trains)} trains"
-        found = counted(count, "conflict/conflicts") if count else "no conflicts"
-        terminal.show_lines([f"{file} is valid, with {size}. As written, it has {found}.", *result.warnings])
-        terminal.show_table(summary.conflict_table(result))
-
-    output.deliver(result, show, folder, json, not result.conflicts)
+    output.deliver(CheckResult(result, str(file)), folder, json)
 
 
 def _judge(judgement: "railsim.Judgement", timetable: Path, json: bool) -> None:
     from railsim.report import summary, terminal
 
-    lines = summary.judgement_lines(judgement, str(timetable))
-    output.deliver(judgement, lambda: terminal.show_lines(lines), None, json, judgement.feasible)
+    if json:
+        output.print_json(judgement.as_json())
+    else:
+        terminal.show_lines(summary.judgement_lines(judgement, str(timetable)))
+    raise Exit(0 if judgement.feasible else 1)

@@ -1,4 +1,5 @@
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -7,6 +8,7 @@ import typer
 import railsim
 from railsim.cli import options, output
 from railsim.cli.own_code import named
+from railsim.studies import flags
 
 
 def compare(
@@ -15,15 +17,15 @@ def compare(
         list[str] | None, typer.Option(metavar="NAME", help="Repeatable, or a list with commas. Default: all.")
     ] = None,
     dispatch: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help=f"A further row: {options.DISPATCHERS}. Repeatable.")
+        list[str] | None, typer.Option(metavar="NAME", help=f"A further row: {flags.DISPATCHERS}. Repeatable.")
     ] = None,
     objective: options.Objective = None,
     time_limit: options.TimeLimit = None,
     iterations: options.Iterations = None,
-    seed: options.Seed = 0,
-    workers: options.Workers = None,
+    seed: flags.Seed = 0,
+    workers: flags.Workers = None,
     no_repair: options.NoRepair = False,
-    delay: options.Delay = None,
+    delay: flags.Delay = None,
     csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
     json: options.Json = False,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write compare.csv and result.json here.")] = None,
@@ -31,7 +33,7 @@ def compare(
     """Run several methods on each file, side by side."""
     from railsim.formats.common.table import write_rows, write_table
     from railsim.report import summary, terminal
-    from railsim.studies.folder import check_folder, staged
+    from railsim.studies.folder import check_folder, write_folder
 
     unique = len({file.name for file in files}) == len(files)
     subjects = {file.name if unique else str(file): railsim.read(file) for file in files}
@@ -47,15 +49,15 @@ def compare(
             progress=progress,
             objective=objective,
             repair=not no_repair,
-            delays=options.delays_of(delay),
+            delays=flags.delays_of(delay),
             **budget,
         )
     table = [list(rows[0]), *(list(row.values()) for row in rows)]
+    result: dict[str, Any] = {"kind": "compare", "results": rows}
     if out:
-        with staged(out, {"results": rows}, files) as stage:
-            write_table(stage / "compare.csv", table)
+        result["files"] = write_folder(out, result, {"compare.csv": partial(write_table, rows=table)}, files)
     if json:
-        output.print_json({"results": rows})
+        output.print_json(result)
     elif csv:
         write_rows(sys.stdout, table)
     else:

@@ -6,6 +6,7 @@ from typer import Option
 
 import railsim
 from railsim.cli import options, output
+from railsim.studies import flags
 
 
 def draw(
@@ -26,9 +27,9 @@ def draw(
     objective: options.Objective = None,
     time_limit: options.TimeLimit = None,
     iterations: options.Iterations = None,
-    seed: options.Seed = 0,
-    workers: options.Workers = None,
-    delay: options.Delay = None,
+    seed: flags.Seed = 0,
+    workers: flags.Workers = None,
+    delay: flags.Delay = None,
 ) -> None:
     """Draw the time–distance diagram as SVG, PNG or PDF. Without --plan, it plans first."""
     from railsim.core.errors import one_of

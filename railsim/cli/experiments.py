@@ -4,26 +4,26 @@ from typer import Option
 
 import railsim
 from railsim.cli import options, output
+from railsim.studies import flags
 
 
 def experiments(
     samples: Annotated[int, Option(metavar="N", help="Random problems of each size.")] = 20,
-    seed: options.Seed = 0,
+    seed: flags.Seed = 0,
     out: options.Out = None,
     json: options.Json = False,
 ) -> None:
     """Repeat the five experiments of Gholami and Sotskov (2012) on random job shops and lines."""
     from railsim.report import summary, terminal
-    from railsim.studies.experiments import save_experiments
+    from railsim.studies.experiments import experiments_json, save_experiments
     from railsim.studies.folder import check_folder
 
     if out:
         check_folder(out, [], [])
     with output.progress_bar("Experimenting") as progress:
         series = railsim.experiments(samples, seed, progress)
-    if out:
-        save_experiments(series, out)
+    listing = {"files": save_experiments(series, out)} if out else {}
     if json:
-        return output.print_json({"experiments": [each.as_json() for each in series]})
+        return output.print_json(experiments_json(series) | listing)
     for each in series:
         terminal.show_table(summary.series_table(each))

@@ -21,7 +21,7 @@ def export(
 ) -> None:
     """Write a scenario as a GTFS feed, as a DISPLIB problem, or as YAML with every route and time spelled out."""
     from railsim.formats.common.text import refuse_overwrite
-    from railsim.studies.outputs import named_files
+    from railsim.studies.folder import named_files
 
     subject = railsim.read(file)
     refuse_overwrite([output], [file, plan, *named_files(subject)])

@@ -5,6 +5,7 @@ from typer import Option
 
 import railsim
 from railsim.cli import options
+from railsim.studies import flags
 
 app = typer.Typer(help="Make a seeded random problem.", no_args_is_help=True, rich_markup_mode=None)
 
@@ -14,7 +15,7 @@ def jobshop(
     output: options.Output,
     jobs: Annotated[int, Option(metavar="N", help="How many jobs.")] = 10,
     machines: Annotated[int, Option(metavar="M", help="How many machines.")] = 10,
-    seed: options.Seed = 0,
+    seed: flags.Seed = 0,
 ) -> None:
     """A job shop in OR-Library's format: random machine orders, and times from 1 to 99."""
     railsim.write(output, railsim.generate_jobshop(jobs, machines, seed))
@@ -35,7 +36,7 @@ def line(
     brake: Annotated[str, Option(metavar="DURATION", help="What a stop adds to the section before it.")] = "0",
     vehicles: Annotated[int, Option(metavar="N", help="So many vehicles work the trains; 0 for one each.")] = 0,
     turnround: Annotated[str, Option(metavar="DURATION", help="Between two trains of a vehicle.")] = "10m",
-    seed: options.Seed = 0,
+    seed: flags.Seed = 0,
 ) -> None:
     """A single-track line with express, local and freight trains from end to end."""
     network: dict[str, Any] = {

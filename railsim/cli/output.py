@@ -4,7 +4,7 @@ import json
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import count, takewhile
 from pathlib import Path
@@ -13,10 +13,11 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 import railsim
-from railsim.cli.options import delays_of
+from railsim.studies.flags import delays_of
 
 if TYPE_CHECKING:
     from railsim.results.run import Run, Subject
+    from railsim.studies.result import Result
 
 _BEAT = 15.0  # seconds between two signs of life
 
@@ -93,14 +94,22 @@ def given_or_planned(subject: "Subject", plan: Path | None, delay: list[str] | N
 class Folder:
     """The folder of `--out`, if one is asked for. It is checked at once, before any work is done."""
 
-    def __init__(
-        self, path: Path | None, subject: "Subject", kind: Any, *inputs: Path | None, sweep: bool = False
-    ) -> None:
-        self.path, self.inputs = path, inputs
+    def __init__(self, path: Path | None, names: Iterable[str], *inputs: Path | None) -> None:
+        """`names` are those of the files that it may get."""
+        self.path = path
+        self.inputs = inputs
         if path:
-            from railsim.studies.outputs import check_out
+            from railsim.studies.folder import check_folder
 
-            check_out(path, subject, kind, inputs, sweep)
+            check_folder(path, names, inputs)
+
+    @classmethod
+    def for_run(cls, path: Path | None, subject: "Subject", *inputs: Path | None) -> "Folder":
+        """Return the folder of a run of the subject."""
+        from railsim.studies.folder import RUN_FILES, named_files
+
+        names = ["solution.json"] if isinstance(subject, railsim.Problem) else RUN_FILES
+        return cls(path, names, *inputs, *named_files(subject))
 
 
 def check_output(path: Path, *inputs: Path | None) -> None:
@@ -120,25 +129,24 @@ def check_picture(path: Path | None, *inputs: Path | None) -> None:
         check_output(path, *inputs)
 
 
-def deliver(
-    result: Any, show: Callable[[], None], out: Folder | None, as_json: bool, good: bool, **drawing: Any
-) -> None:
+def deliver(result: "Result", out: Folder, as_json: bool) -> None:
     """Write the folder, print the result, and set the exit status."""
-    if out and out.path:
-        from railsim.studies.outputs import save
+    listing = {}
+    if out.path:
+        from railsim.studies.outputs import save_result
 
-        save(result, out.path, keep=out.inputs, **drawing)
+        listing["files"] = save_result(result, out.path, out.inputs)
     if as_json:
-        print_json(result.as_json())
+        print_json(result.as_json() | listing)
     else:
-        show()
-    if out and out.path:
+        result.show()
+    if out.path:
         print(f"Results are in {out.path}.", file=sys.stderr)
-    raise typer.Exit(0 if good else 1)
+    raise typer.Exit(0 if result.succeeded else 1)
 
 
 def deliver_run(run: "Run", out: Folder, as_json: bool) -> None:
     """Show the run, write its folder, and end with status 1 if it cannot run."""
-    from railsim.report.terminal import show_run
+    from railsim.studies.run_result import RunResult
 
-    deliver(run, lambda: show_run(run), out, as_json, run.feasible)
+    deliver(RunResult(run), out, as_json)

@@ -5,6 +5,7 @@ import typer
 import railsim
 from railsim.cli import options, output
 from railsim.cli.own_code import named
+from railsim.studies import flags
 
 
 def run(
@@ -13,8 +14,8 @@ def run(
     objective: options.Objective = None,
     time_limit: options.TimeLimit = None,
     iterations: options.Iterations = None,
-    seed: options.Seed = 0,
-    workers: options.Workers = None,
+    seed: flags.Seed = 0,
+    workers: flags.Workers = None,
     no_repair: options.NoRepair = False,
     start: Annotated[
         str | None,
@@ -24,15 +25,15 @@ def run(
         ),
     ] = None,
     dispatch: Annotated[
-        str | None, typer.Option(metavar="NAME", help=f"Run as `simulate` does, under {options.DISPATCHERS}.")
+        str | None, typer.Option(metavar="NAME", help=f"Run as `simulate` does, under {flags.DISPATCHERS}.")
     ] = None,
-    delay: options.Delay = None,
+    delay: flags.Delay = None,
     out: options.Out = None,
     json: options.Json = False,
 ) -> None:
     """Plan, prove the plan in the simulation, and report."""
     subject = railsim.read(file)
-    folder = output.Folder(out, subject, railsim.Run, file)
+    folder = output.Folder.for_run(out, subject, file)
     budget: dict[str, Any] = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "workers": workers}
     try:
         with output.planning() as watch:
@@ -40,7 +41,7 @@ def run(
                 subject,
                 named(method),
                 objective=objective,
-                delays=options.delays_of(delay),
+                delays=flags.delays_of(delay),
                 repair=not no_repair,
                 start=start and named(start),
                 dispatch=dispatch and named(dispatch),
@@ -50,12 +51,11 @@ def run(
     except railsim.NoPlanError as error:
         from railsim.core.plan import Source
         from railsim.results.run import outcome
-        from railsim.studies.folder import staged
+        from railsim.studies.folder import write_folder
 
         failure = outcome(subject, Source(method, objective), [str(error)]) | {"infeasible": error.proven}
         if out:
-            with staged(out, failure, folder.inputs):
-                pass  # it has no other files
+            failure["files"] = write_folder(out, failure, {}, folder.inputs)
         output.print_json(failure) if json else print(error)
         raise typer.Exit(1) from None
     output.deliver_run(result, folder, json)

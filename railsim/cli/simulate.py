@@ -5,6 +5,7 @@ from typer import Option
 import railsim
 from railsim.cli import options, output
 from railsim.cli.own_code import named
+from railsim.studies import flags
 
 
 def simulate(
@@ -12,23 +13,23 @@ def simulate(
     plan: options.PlanFile = None,
     dispatch: Annotated[
         str | None,
-        Option(metavar="NAME", help=f"{options.DISPATCHERS}. Default: keep-order; without a plan, first-come."),
+        Option(metavar="NAME", help=f"{flags.DISPATCHERS}. Default: keep-order; without a plan, first-come."),
     ] = None,
-    method: options.PlanBy = None,
-    delay: options.Delay = None,
-    seed: options.Seed = 0,
+    method: flags.PlanBy = None,
+    delay: flags.Delay = None,
+    seed: flags.Seed = 0,
     out: options.Out = None,
     json: options.Json = False,
 ) -> None:
     """Run a given plan, or a dispatcher, and meet delays with it."""
     subject = railsim.read(file)
     given = railsim.read_plan(plan, subject) if plan else None
-    folder = output.Folder(out, subject, railsim.Run, file, plan)
+    folder = output.Folder.for_run(out, subject, file, plan)
     with output.progress_bar("Simulating"):
         result = railsim.simulate(
             subject,
             given,
-            delays=options.delays_of(delay),
+            delays=flags.delays_of(delay),
             dispatch=dispatch and named(dispatch),
             method=method and named(method),
             seed=seed,

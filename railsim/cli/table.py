@@ -5,6 +5,7 @@ from typer import Option
 
 import railsim
 from railsim.cli import options, output
+from railsim.studies import flags
 
 
 def table(
@@ -22,14 +23,14 @@ def table(
     objective: options.Objective = None,
     time_limit: options.TimeLimit = None,
     iterations: options.Iterations = None,
-    seed: options.Seed = 0,
-    workers: options.Workers = None,
-    delay: options.Delay = None,
+    seed: flags.Seed = 0,
+    workers: flags.Workers = None,
+    delay: flags.Delay = None,
 ) -> None:
     """Write the working timetable, a sheet of it, or the passengers'. Without --plan, it plans first."""
     from railsim.report.pictures.paper import paper_named
     from railsim.report.terminal import show_sheet
-    from railsim.studies.outputs import named_files
+    from railsim.studies.folder import named_files
     from railsim.studies.tables import check_table, table_format
 
     scenario = check_table(railsim.read(file), train, station, step, public)

@@ -19,9 +19,7 @@ def times(
     if picture:
         output.check_picture(picture, file)
         railsim.save_picture(result, picture)
-
-    def show() -> None:
-        terminal.show_lines([running_times.headline(result), *running_times.notes(result), ""])
-        terminal.show_table(running_times.table(result))
-
-    output.deliver(result, show, None, json, True)
+    if json:
+        return output.print_json(result.as_json())
+    terminal.show_lines([running_times.headline(result), *running_times.notes(result), ""])
+    terminal.show_table(running_times.table(result))

@@ -4,7 +4,6 @@ from typing import Any
 
 from railsim.editor.forms import handles, text_of
 from railsim.editor.planner import Planned
-from railsim.editor.questions import Answer
 from railsim.editor.requests import Wanted
 from railsim.formats.editing.draft import Draft
 from railsim.railway.compiling.closures import closed_spans
@@ -12,6 +11,7 @@ from railsim.railway.scenario import Scenario
 from railsim.railway.spec.findings import Findings
 from railsim.report import chart, summary
 from railsim.report.corridors import Corridor, corridors
+from railsim.report.drawing import Drawing, Overlay
 from railsim.results.conflicts import check
 from railsim.results.run import LineRun
 
@@ -33,14 +33,17 @@ class Painter:
             self._line, self._corridors = line, corridors(scenario, unused_too=True)
         return self._corridors
 
-    def picture(self, draft: Draft, planned: Planned, answer: Answer | None, wanted: Wanted) -> Json:
-        """Its `key`, and the `picture` unless the page has that key."""
-        if planned is not self._shown[0] or answer is not self._shown[1]:
-            self._shown, self._serial = (planned, answer), self._serial + 1
-        if recovery := (answer.recovery if answer and not wanted.written else None):
-            planned = Planned(
-                recovery.scenario, recovery.run, cost_before=planned.run.objective_value if planned.run else None
-            )
+    def picture(self, draft: Draft, planned: Planned, drawing: Drawing | None, wanted: Wanted) -> Json:
+        """Return its `key`, and the `picture` unless the page has that key. The `drawing` is that of a study."""
+        shown_plan, shown_drawing = self._shown
+        if planned is not shown_plan or drawing is not shown_drawing:
+            self._shown = planned, drawing
+            self._serial += 1
+        if drawing and drawing.banner and wanted.written:
+            drawing = None
+        if drawing and drawing.banner and isinstance(drawing.subject, Scenario):
+            cost_before = planned.run.objective_value if planned.run else None
+            planned = Planned(drawing.subject, drawing.run, cost_before=cost_before)
         scenario, run = planned.scenario, None if wanted.written else planned.run
         every = self._corridors_of(scenario)
         corridor = next((each for each in every if each.title == wanted.corridor), every[0])
@@ -48,19 +51,14 @@ class Painter:
         if key == wanted.picture:
             return {"key": key}
         conflicts = [] if run else check(scenario).conflicts
-        overlay = {
-            "bands": chart.bands(scenario, run, corridor, answer.stressed.bands())
-            if run and answer and answer.stressed
-            else [],
-            "paths": [chart.path_lines(path, corridor) for path in answer.paths] if answer else [],
-            "recovery": chart.recovery_marks(recovery, corridor) if recovery else None,
-            "blocks": chart.blocks(scenario, run, corridor) if run and wanted.blocks else None,
-        }
+        overlay = chart.overlay_chart(scenario, run, corridor, drawing.overlay if drawing else Overlay())
+        overlay["blocks"] = chart.blocks(scenario, run, corridor) if run and wanted.blocks else None
         picture = {
             "notation": {"clock": True, "firstDay": scenario.notation.first_day},
             "corridors": [{"title": each.title, "stations": each.stations} for each in every],
             "diagram": chart.line_chart(scenario, run, corridor, conflicts, lulls=False),
             "overlay": overlay,
+            "banner": drawing.banner if drawing else "",
             "conflicts": [{"from": c.start, "to": c.end, "text": str(c), "trains": c.trains} for c in conflicts],
             "warnings": draft.warnings,
         }

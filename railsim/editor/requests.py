@@ -113,7 +113,7 @@ class Ask(_Strict):
     """Start a study."""
 
     do: Literal["ask"]
-    question: Literal["stress", "capacity", "fit", "invest", "recover", "design"]
+    question: Text
     options: dict[Text, Text] = {}
 
 

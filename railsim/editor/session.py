@@ -8,14 +8,13 @@ from railsim.core.errors import InputError
 from railsim.editor import edits, forms, pictures
 from railsim.editor.document import Document
 from railsim.editor.planner import Planner
-from railsim.editor.questions import Question
+from railsim.editor.questions import Question, chosen_options, studies
 from railsim.editor.reply import Reply
-from railsim.editor.requests import Ask, Delay, Plain, Request, Take, Thing, Wanted
+from railsim.editor.requests import Ask, Delay, EditRequest, Plain, Request, Take, Thing, Wanted
 from railsim.editor.timing import train_named
 from railsim.formats.editing.draft import without_collection
 from railsim.railway.clock import span
 from railsim.railway.spelling.values import duration
-from railsim.report import summary
 from railsim.results.run import Run
 from railsim.studies import running
 
@@ -36,6 +35,7 @@ class Session:
         self._delays: dict[str, int] = {}  # that are being tried
         self._trial = ""  # those, in words
         self._question: Question | None = None
+        self._studies = studies()
         self._planned_text = ""
         self._replan(Reply())
         self._watcher = threading.Thread(target=self._watch, daemon=True)
@@ -86,28 +86,39 @@ class Session:
             return {"said": reply.said, "picked": reply.picked and reply.picked.model_dump()}
 
     def _act(self, request: Request) -> Reply:
-        draft = self.document.draft
         match request:
             case Plain():
                 return self._plain(request.do)
             case Delay():
-                return self._try_delay(train_named(draft.scenario, request.train).id, duration(request.by))
+                return self._try_delay(
+                    train_named(self.document.draft.scenario, request.train).id, duration(request.by)
+                )
             case Ask():
-                self._drop_question()
-                self._end_trial()
-                self._planner.pause()
-                self._question = Question(request.question, request.options, self.run(), self._announce)
-                return Reply()
-            case Take():
-                offers = self._question.answer.offers if self._question and self._question.answer else ()
-                if request.offer >= len(offers):
-                    raise InputError("that offer is gone. Ask again.")
-                return offers[request.offer].take(draft)
+                return self._ask(request)
             case _:
-                before = draft.text
-                reply = edits.make(draft, self._planner.now.run, request)
-                side_effects = draft.side_effects if draft.text != before else []
-                return reply._replace(said=" ".join([*side_effects, reply.said]).strip())
+                return self._edit(request)
+
+    def _ask(self, request: Ask) -> Reply:
+        options = chosen_options(request)
+        self._drop_question()
+        self._end_trial()
+        self.run()  # without a plan, the search for one is to go on
+        self._planner.pause()
+        self._question = Question(request.question, options, self.run(), self.document.draft.text, self._announce)
+        return Reply()
+
+    def _edit(self, request: EditRequest | Take) -> Reply:
+        """The reply also says whatever the edit had to drop."""
+        draft = self.document.draft
+        before = draft.text
+        if not isinstance(request, Take):
+            reply = edits.make(draft, self._planner.now.run, request)
+        elif self._question:
+            reply = self._question.take(request.offer, draft)
+        else:
+            raise InputError("that offer is gone. Ask again.")
+        side_effects = draft.side_effects if draft.text != before else []
+        return reply._replace(said=" ".join([reply.said, *side_effects]).strip())
 
     def _plain(self, word: str) -> Reply:
         document = self.document
@@ -182,21 +193,8 @@ class Session:
                 "notice": document.notice,
                 "trial": self._trial,
                 "planning": self._planner.busy,
-                "question": question and _question_state(question, question.scenario is not planned.scenario),
+                "question": question and question.state(document.draft.text),
+                "studies": self._studies,
             }
-            answer = question.answer if question and question.scenario is planned.scenario else None
-            return state | self._painter.picture(document.draft, planned, answer, wanted)
-
-
-def _question_state(question: Question, stale: bool) -> Json:
-    state = {"name": question.name, "share": question.share, "stale": stale, "answer": None}
-    if not (answer := question.answer):
-        return state
-    tables = [_table(table) for table in answer.tables if table.rows]
-    return state | {
-        "answer": {"lines": answer.lines, "tables": tables, "offers": [each.text for each in answer.offers]}
-    }
-
-
-def _table(table: summary.Table, most: int = 100) -> Json:
-    return {"title": table.title, "columns": [*table.columns], "rows": [*map(table.texts, table.rows[:most])]}
+            answer = question.answer if question and question.text == document.draft.text else None
+            return state | self._painter.picture(document.draft, planned, answer.drawing if answer else None, wanted)

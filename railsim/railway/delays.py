@@ -26,6 +26,11 @@ class Disturbance(NamedTuple):
     dwell: Distribution | None = None
     share: float | None = None
 
+    @property
+    def distributions(self) -> list[Distribution]:
+        """Those that it has."""
+        return [delay for delay in (self.departure, self.run, self.dwell) if delay]
+
     def over(self, other: "Disturbance") -> "Disturbance":
         """These delays, and the other's where these say nothing."""
         return Disturbance._make(theirs if mine is None else mine for mine, theirs in zip(self, other, strict=True))

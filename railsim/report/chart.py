@@ -1,13 +1,14 @@
 """What the browser's chart draws, as JSON. `page/types.js` describes it. Times are seconds, positions from 0 to 1."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
 from railsim.railway.line import Station
 from railsim.railway.scenario import Scenario
 from railsim.report.corridors import Corridor, block_ends
+from railsim.report.drawing import Overlay
 from railsim.report.time_scale import moving, time_scale
 from railsim.report.traces import (
     Point,
@@ -23,8 +24,6 @@ from railsim.report.traces import (
 )
 from railsim.results.conflicts import Conflict
 from railsim.results.meets import occupations
-from railsim.results.paths import Path
-from railsim.results.recovery import Recovery
 from railsim.results.run import Run, ShopRun
 from railsim.results.verdict import deadlock_time, deadlocked
 
@@ -73,20 +72,22 @@ def line_chart(
     }
 
 
-def bands(scenario: Scenario, run: Run, corridor: Corridor, times: Mapping[str, Any]) -> list[Json]:
-    """Where each train is in most runs of a stress test."""
-    own = (trace for trace in traces(scenario, run, corridor) if trace.train.id in times)
-    return [{"color": trace.style.color, "outline": _points(band(trace, times[trace.train.id]))} for trace in own]
-
-
-def path_lines(path: Path, corridor: Corridor) -> list[list[Point]]:
-    """Of a further train."""
-    return [_points(trace.points) for trace in traces(path.scenario, path.run, corridor, only=path.train.id)]
-
-
-def recovery_marks(recovery: Recovery, corridor: Corridor) -> Json:
-    """The moment, and what is cancelled."""
-    return {"now": recovery.now, "cancelled": [*map(_points, cancelled_lines(recovery, corridor))]}
+def overlay_chart(scenario: Scenario, run: Run | None, corridor: Corridor, overlay: Overlay) -> Json:
+    """Return what a study adds to the chart of a run."""
+    banded = traces(scenario, run, corridor) if run and overlay.bands else []
+    return {
+        "bands": [
+            {"color": trace.style.color, "outline": _points(band(trace, overlay.bands[trace.train.id]))}
+            for trace in banded
+            if trace.train.id in overlay.bands
+        ],
+        "paths": [
+            [_points(trace.points) for trace in traces(path.scenario, path.run, corridor, only=path.train)]
+            for path in overlay.paths
+        ],
+        "now": overlay.now,
+        "cancelled": [_points(line) for line in cancelled_lines(scenario, overlay.cancelled, corridor)],
+    }
 
 
 def blocks(scenario: Scenario, run: Run, corridor: Corridor) -> Json:

@@ -5,56 +5,59 @@ import re
 from collections.abc import Sequence
 from importlib.resources import files
 from importlib.resources.abc import Traversable
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import quote
 
 import jinja2
 
 from railsim.report import summary
-from railsim.report.answers import action_table, recovery_lines
-from railsim.report.chart import gantt_chart, line_chart, recovery_marks
+from railsim.report.chart import gantt_chart, line_chart, overlay_chart
 from railsim.report.corridors import corridors
-from railsim.report.design import design_lines, design_tables
-from railsim.results.design import Design
-from railsim.results.recovery import Recovery
+from railsim.report.drawing import LinePlot, Overlay
 from railsim.results.run import LineRun, Run, ShopRun
-from railsim.results.stress import Stress
 
 PAGE = files("railsim.report") / "page"
 _IMPORT = re.compile(r'^(import [^;]*? from )"[./\w]*/([\w-]+\.js)";', re.M)
 _MOST_ROWS = 2000  # of a table other than the trains'
 
 
-def report_text(result: Run | Stress | Recovery | Design) -> str:
-    """One page, which needs no other file and no network."""
-    recovery, lines, tables = result if isinstance(result, Recovery) else None, list[str](), list[summary.Table]()
-    if isinstance(result, Recovery):
-        lines, tables, result = recovery_lines(result), [action_table(result)], result.run
-    elif isinstance(result, Design):
-        assert result.run
-        lines, tables, result = design_lines(result), design_tables(result), result.run
-    run, stress = (result.base, result if result.outcomes else None) if isinstance(result, Stress) else (result, None)
-    data = {
-        "notation": {"clock": True, "firstDay": run.subject.notation.first_day}
-        if isinstance(run, LineRun)
-        else {"clock": False, "firstDay": None},
-        "diagrams": _diagrams(run),
-        "overlays": [{"recovery": recovery_marks(recovery, each)} for each in corridors(recovery.scenario)]
-        if recovery
-        else [],
-        "stress": stress and _stress(stress),
+class Report(NamedTuple):
+    """What a report has beside all that it tells of its run."""
+
+    title: str
+    notes: Sequence[str]
+    warnings: Sequence[str]
+    run: Run
+    overlay: Overlay = Overlay()
+    tables: Sequence[summary.Table] = ()
+    plots: Sequence[LinePlot] = ()  # they follow the first of the tables
+
+
+def report_text(report: Report) -> str:
+    """Return one page, which needs no other file and no network."""
+    run = report.run
+    data: dict[str, Any] = {
+        "notation": {"clock": False, "firstDay": None},
+        "diagrams": [gantt_chart(run)] if isinstance(run, ShopRun) else [],
+        "overlays": [],
+        "plots": [plot._asdict() for plot in report.plots],
     }
+    if isinstance(run, LineRun):
+        data["notation"] = {"clock": True, "firstDay": run.subject.notation.first_day}
+        for corridor in corridors(run.subject):
+            data["diagrams"].append(line_chart(run.subject, run, corridor))
+            data["overlays"].append(overlay_chart(run.subject, run, corridor, report.overlay))
     return page_text(
         [PAGE],
         "report",
-        title=lines[0] if lines else summary.headline(run),
-        notes=lines[1:] if lines else summary.notes(run),
-        problems=stress.alarms if stress else run.problems,
+        title=report.title,
+        notes=report.notes,
+        problems=report.warnings,
+        own_tables=report.tables,
         leads=summary.leads(run),
         totals=summary.totals(run),
         trains=summary.train_table(run),
-        tables=[*tables, *summary.difference_tables(run), *summary.line_tables(run, with_loads=True)],
-        stress_tables=summary.stress_tables(stress) if stress else [],
+        tables=[*summary.difference_tables(run), *summary.line_tables(run, with_loads=True)],
         most=_MOST_ROWS,
         data=data,
     )
@@ -79,19 +82,3 @@ def page_text(folders: Sequence[Traversable], name: str, **values: Any) -> str:
     template, *styles = (found[file].read_text("utf-8") for file in (f"{name}.html", "chart.css", f"{name}.css"))
     imports = json.dumps({"imports": modules})
     return environment.from_string(template).render(style="".join(styles), modules=imports, **values)
-
-
-def _diagrams(run: Run) -> list[dict[str, Any]]:
-    if isinstance(run, LineRun):
-        return [line_chart(run.subject, run, corridor) for corridor in corridors(run.subject)]
-    return [gantt_chart(run)] if isinstance(run, ShopRun) else []
-
-
-def _stress(stress: Stress) -> dict[str, Any]:
-    edges, shares = stress.histogram()
-    return {
-        "edges": edges.tolist(),
-        "beyond": summary.beyond_histogram(stress),
-        "shares": {outcome.dispatch: share.tolist() for outcome, share in zip(stress.outcomes, shares, strict=True)},
-        "sweep": stress.sweep and stress.sweep._asdict(),
-    }

@@ -13,7 +13,6 @@ from railsim.results.highlights import Highlights, highlights
 from railsim.results.judging.judgement import Judgement
 from railsim.results.run import LineRun, Run, ShopRun
 from railsim.results.series import Series
-from railsim.results.stress import Stress
 from railsim.results.vehicles import fleet
 
 Format = Callable[[Any], str] | None  # None is for text; other columns hold numbers
@@ -317,64 +316,6 @@ def conflict_table(check: Check) -> Table:
     rows = [(c.start, c.end, c.place.name, ", ".join(c.trains), c.cause) for c in check.conflicts]
     clock = check.scenario.notation.clock
     return Table("Conflicts", {"From": clock, "To": clock, "Where": None, "Trains": None, "Cause": None}, rows)
-
-
-def stress_tables(stress: Stress) -> list[Table]:
-    """The dispatchers side by side; then the trains and places under the first."""
-    amount, first = stress.base.amount, stress.outcomes[0]
-
-    def signed(value: float) -> str:
-        return f"−{amount(-value)}" if value < 0 else amount(value)
-
-    def interval(ends: Sequence[float]) -> str:
-        return " to ".join(map(signed, ends))
-
-    columns: dict[str, Format] = {"Dispatcher": None, "Mean": amount, "95 % interval": interval}
-    columns |= dict.fromkeys(("Median", "90 %", "95 %", "Worst"), amount)
-    columns |= {f"Within {span(stress.on_time)}": percent, "Deadlocks": str}
-    rows: list[Sequence[Any]] = [
-        (o.dispatch, *o.total_tardiness.values(), o.punctuality, o.deadlocks) for o in stress.outcomes
-    ]
-    if first.connections:
-        columns["Connections kept"] = percent
-        rows = [(*row, outcome.connections_kept) for row, outcome in zip(rows, stress.outcomes, strict=True)]
-    gaps = [(o.dispatch, gap[0], gap[1:]) for o in stress.outcomes[1:] if (gap := stress.difference(o))]
-    by_train: dict[str, Format] = {
-        "Train": None,
-        "Mean tardiness": amount,
-        "On time": percent,
-        "Own": amount,
-        "Knock-on": amount,
-        "Caused": amount,
-    }
-    tables = [
-        Table(f"Total tardiness in {first.runs:,} runs", columns, rows),
-        Table(
-            f"Against {first.dispatch}, on the same delays",
-            {"Dispatcher": None, "Mean difference": signed, "95 % interval": interval},
-            gaps,
-        ),
-        Table(f"Trains under {first.dispatch}", by_train, [list(train.values()) for train in first.trains]),
-        Table(
-            "Waiting to enter, in a mean run",
-            {"Place": None, "Kind": None, "Waiting": amount},
-            [list(p.values()) for p in first.places if p["waiting"]],
-        ),
-    ]
-    if first.connections:
-        pairs = sorted((list(each.values()) for each in first.connections), key=lambda row: row[-1])
-        tables.append(Table("Connections", {"From": None, "To": None, "At": None, "Kept": percent}, pairs))
-    if slip := stress.sweep:
-        heads: dict[str, Format] = dict.fromkeys(("Delay", *slip.total_tardiness), amount)
-        slips = list(zip(slip.delays, *slip.total_tardiness.values(), strict=True))
-        tables.append(Table(f"Total tardiness as {slip.train} starts later", heads, slips))
-    return tables
-
-
-def beyond_histogram(stress: Stress) -> str:
-    """What a histogram's axis must add, if its last bar has runs that lie beyond it."""
-    worst = max(outcome.total_tardiness["max"] or 0 for outcome in stress.outcomes)
-    return f"; the last bar goes on to {stress.base.amount(worst)}" if worst > stress.histogram()[0][-1] else ""
 
 
 def comparison_table(rows: list[dict[str, Any]], scenarios: Collection[str]) -> Table:

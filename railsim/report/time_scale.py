@@ -1,6 +1,7 @@
 """A time axis on which the hours without trains take little room."""
 
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -61,3 +62,9 @@ def _lulls(busy: list[Span]) -> Iterator[Span]:
         if b - a >= (_AT_NIGHT if at_night else _BY_DAY):
             yield a, b
         until = max(until, end)
+
+
+def padded(times: Sequence[float]) -> tuple[float, float]:
+    """Return a little more than the span of some times, in whole minutes."""
+    margin = max(120, 0.02 * (max(times) - min(times)))
+    return max(0, (min(times) - margin) // 60 * 60), math.ceil((max(times) + 1.5 * margin) / 60) * 60

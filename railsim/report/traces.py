@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
@@ -14,7 +14,6 @@ from railsim.railway.trains import Train
 from railsim.report.corridors import Corridor, block_ends
 from railsim.results.calls import Call
 from railsim.results.meets import Easing, Hold, easings, holds
-from railsim.results.recovery import Recovery
 from railsim.results.run import Run
 from railsim.results.verdict import deadlock_time
 
@@ -117,11 +116,13 @@ def earlier_lines(run: Run, corridor: Corridor) -> Iterator[list[Point]]:
                     yield [point for a, b in own for point in _passage(run.subject, a, b, hops[a.station, b.station])]
 
 
-def cancelled_lines(recovery: Recovery, corridor: Corridor) -> Iterator[list[Point]]:
-    """What is cancelled, as it was to run."""
-    scenario, hops = recovery.scenario, corridor.hops
-    for part in recovery.cancelled:
-        for a, b in pairwise(part.calls):
+def cancelled_lines(
+    scenario: Scenario, cancelled: Iterable[Sequence[Call]], corridor: Corridor
+) -> Iterator[list[Point]]:
+    """Yield a line for each section of what is cancelled, as that was to run."""
+    hops = corridor.hops
+    for calls in cancelled:
+        for a, b in pairwise(calls):
             if (a.station, b.station) in hops:
                 yield _passage(scenario, a, b, hops[a.station, b.station])
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from railsim.railway.scenario import Scenario
 from railsim.results.calls import Simulated
 from railsim.results.cycle_time import Arc, shortest_cycle
-from railsim.results.frames import Tables, Tabular
+from railsim.results.frames import Frames, Tabular
 from railsim.results.transits import Holding, Stretch, Transit, resources, stretches, transits
 
 HOUR = 3600
@@ -76,7 +76,7 @@ class Capacity(Tabular, _Capacity):
     def _facts(self) -> dict[str, Any]:
         return {"bottleneck": worst.stretch.name, "share": worst.usage.share} if (worst := self.bottleneck) else {}
 
-    def _tables(self) -> Tables:
+    def _frames(self) -> Frames:
         rows = [
             (at.name, at.double, use.trains, use.occupied, use.share, peak and peak.share)
             for at, use, peak, _ in self.loads
@@ -92,6 +92,7 @@ class Capacity(Tabular, _Capacity):
         ]
         worst = self.bottleneck
         return {
+            "kind": "capacity",
             "window": list(self.window),
             "stretches": stretches,
             "bottleneck": worst and list(worst.stretch.between),

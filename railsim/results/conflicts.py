@@ -13,7 +13,7 @@ from railsim.railway.connections import planned_arrival
 from railsim.railway.line import Hop, Section, Station
 from railsim.railway.scenario import Scenario
 from railsim.railway.trains import Train
-from railsim.results.frames import Tables, Tabular, rows_from
+from railsim.results.frames import Frames, Tabular, rows_from
 
 _CLEAR = 3600  # seconds after its end, by which no headway or separation of a train lasts any longer
 
@@ -68,7 +68,7 @@ class Check(Tabular, _Check):
     def _facts(self) -> dict[str, Any]:
         return {"conflicts": len(self.conflicts), "late_alone": len(self.late_alone)}
 
-    def _tables(self) -> Tables:
+    def _frames(self) -> Frames:
         return {
             "conflicts": lambda: rows_from(self.as_json()["conflicts"], "trains where from to kind"),
             "late_alone": lambda: (("train", "tardiness"), self.late_alone.items()),
@@ -77,6 +77,7 @@ class Check(Tabular, _Check):
     def as_json(self) -> dict[str, Any]:
         """As `--json` prints it."""
         return {
+            "kind": "check",
             "conflicts": [
                 {"trains": list(c.trains), "where": c.place.name, "from": c.start, "to": c.end, "kind": c.kind}
                 for c in self.conflicts

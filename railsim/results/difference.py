@@ -7,7 +7,7 @@ from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from railsim.results.calls import Call
-from railsim.results.frames import Tables, Tabular, rows_of
+from railsim.results.frames import Frames, Tabular, rows_of
 from railsim.results.meets import Meet
 
 
@@ -56,7 +56,7 @@ class Difference(Tabular):
     def _facts(self) -> dict[str, Any]:
         return {"before": self.before, "after": self.after, "trains": len(self.trains), "meets": len(self.meets)}
 
-    def _tables(self) -> Tables:
+    def _frames(self) -> Frames:
         return {
             "trains": lambda: ([*TrainChange._fields, "loss"], [(*each, each.loss) for each in self.trains]),
             "meets": lambda: rows_of(MovedMeet, self.meets),

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 Rows = tuple[Sequence[str], Iterable[Sequence[Any]]]  # the columns' names, and the rows
-Tables = dict[str, Callable[[], Rows]]  # by name. The first is the default
+Frames = dict[str, Callable[[], Rows]]  # by name. The first is the default
 _SHOWN = 20  # rows in a notebook
 
 
@@ -27,11 +27,11 @@ def rows_from(records: Iterable[Mapping[str, Any]], columns: str = "") -> Rows:
 
 
 class Tabular:
-    """A result. It names its tables in `_tables`, and what its `repr` shows in `_facts`."""
+    """A result. It names its tables in `_frames`, and what its `repr` shows in `_facts`."""
 
     __slots__ = ()
 
-    def _tables(self) -> Tables:
+    def _frames(self) -> Frames:
         raise NotImplementedError
 
     def _facts(self) -> dict[str, Any]:
@@ -41,7 +41,7 @@ class Tabular:
         """One of its tables, by default the first. Times are seconds. InputError lists the tables."""
         import pandas
 
-        tables = self._tables()
+        tables = self._frames()
         columns, rows = tables[next(iter(tables)) if table is None else one_of(table, tables, "table")]()
         return pandas.DataFrame(list(map(tuple, rows)), columns=list(columns))
 
@@ -52,10 +52,10 @@ class Tabular:
         )
         return f"{kind.__name__}({', '.join(facts)})"
 
-    def _shown_table(self) -> str | None:
+    def _shown_frame(self) -> str | None:
         return None
 
     def _repr_html_(self) -> str:
-        table = self.to_frame(self._shown_table()).to_html(max_rows=_SHOWN, index=False, na_rep="", escape=True)
-        others = f"to_frame has the tables {', '.join(self._tables())}"
+        table = self.to_frame(self._shown_frame()).to_html(max_rows=_SHOWN, index=False, na_rep="", escape=True)
+        others = f"to_frame has the tables {', '.join(self._frames())}"
         return f"<p><code>{html.escape(repr(self))}</code></p>{table}<p><small>{others}</small></p>"

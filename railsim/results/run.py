@@ -17,7 +17,7 @@ from railsim.railway.trains import Train
 from railsim.results.calls import Call
 from railsim.results.compression import Capacity, capacity_of
 from railsim.results.difference import Difference, Record, difference_between
-from railsim.results.frames import Rows, Tables, Tabular, rows_from, rows_of
+from railsim.results.frames import Frames, Rows, Tabular, rows_from, rows_of
 from railsim.results.meets import Meet, meets
 from railsim.results.vehicles import Working, days, fleet
 from railsim.results.verdict import verdict
@@ -69,7 +69,7 @@ class Run(Tabular):
     def _facts(self) -> dict[str, Any]:
         return {"method": self.source.method, "feasible": self.feasible, "objective_value": self.objective_value}
 
-    def _tables(self) -> Tables:
+    def _frames(self) -> Frames:
         """Of a problem that has no stations, a call is an operation that holds something."""
         network, starts = self.timetable.problem.network, self.timetable.starts
         held = ((op, resource) for op in self.timetable.events for resource, _ in network.uses[op])
@@ -79,7 +79,7 @@ class Run(Tabular):
             "trains": lambda: (("train", "tardiness"), self.tardiness.items()),
         }
 
-    def _shown_table(self) -> str:
+    def _shown_frame(self) -> str:
         return "trains"
 
     @property
@@ -272,7 +272,7 @@ class LineRun(Run):
         """From the run that it was planned on from, if there is one."""
         return difference_between(self.before, record_of(self)) if self.before and self.feasible else None
 
-    def _tables(self) -> Tables:
+    def _frames(self) -> Frames:
         return {
             "calls": self._call_rows,
             "trains": self._train_rows,
@@ -341,7 +341,7 @@ def _kind_of_run(subject: Subject | None) -> type[Run] | None:
 
 def outcome(subject: Subject, source: Source, problems: list[str]) -> dict[str, Any]:
     """The JSON result of a run that has no timetable."""
-    result = {"feasible": False, **source._asdict(), "problems": problems, "objective_value": None}
+    result = {"kind": "run", "feasible": False, **source._asdict(), "problems": problems, "objective_value": None}
     if kind := _kind_of_run(subject):
         result |= dict.fromkeys((*CRITERIA, "stop_tardiness")) | {kind._times_key: []}
     return result

@@ -6,7 +6,7 @@ from railsim.core.arguments import checked
 from railsim.core.errors import InputError
 from railsim.railway.scenario import Scenario
 from railsim.railway.trains import Train
-from railsim.results.frames import Tables, Tabular, rows_of
+from railsim.results.frames import Frames, Tabular, rows_of
 from railsim.results.run import Subject
 
 
@@ -58,7 +58,7 @@ class RunningTimes(Tabular, _RunningTimes):
     def _facts(self) -> dict[str, Any]:
         return {"train": self.train.id, "total": self.total}
 
-    def _tables(self) -> Tables:
+    def _frames(self) -> Frames:
         return {"sections": lambda: rows_of(Leg, self.legs)}
 
     def as_json(self) -> dict[str, Any]:

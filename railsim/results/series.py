@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from railsim.results.frames import Tables, Tabular
+from railsim.results.frames import Frames, Tabular
 from railsim.results.statistics import mean_ci95
 
 Interval = tuple[float, float, float]  # a mean, and both ends of its 95 % interval
@@ -43,7 +43,7 @@ class Series(Tabular, _Series):
     def _facts(self) -> dict[str, Any]:
         return {"title": self.title, "methods": list(self.values)}
 
-    def _tables(self) -> Tables:
+    def _frames(self) -> Frames:
         rows = [
             (*size, name, *mean)
             for name in self.values

@@ -10,7 +10,7 @@ from railsim.core.errors import NoPlanError
 from railsim.core.timetable import CRITERIA
 from railsim.planning.graph.rules import Rule
 from railsim.planning.methods import METHODS
-from railsim.results.frames import Tables, Tabular, rows_from
+from railsim.results.frames import Frames, Tabular, rows_from
 from railsim.results.run import Subject
 from railsim.simulation.policy import Policy
 from railsim.studies.dispatching import dispatcher
@@ -23,7 +23,7 @@ class Comparison(Tabular, list[dict[str, Any]]):
     def _facts(self) -> dict[str, Any]:
         return {"files": len({row["file"] for row in self}), "methods": [*dict.fromkeys(row["method"] for row in self)]}
 
-    def _tables(self) -> Tables:
+    def _frames(self) -> Frames:
         return {"results": lambda: rows_from(self)}
 
 

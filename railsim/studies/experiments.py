@@ -2,9 +2,10 @@
 
 import time
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from itertools import groupby
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -13,9 +14,11 @@ from railsim.core.errors import InputError
 from railsim.formats.common.table import write_table
 from railsim.results.run import Subject
 from railsim.results.series import Series
-from railsim.studies import outputs, running
-from railsim.studies.folder import pictures, staged
+from railsim.studies import running
+from railsim.studies.folder import write_folder
 from railsim.studies.generate import generate_jobshop, generate_line
+from railsim.studies.outputs import figure_files
+from railsim.studies.result import Files, Json
 
 _RULES = ("srt", "sct", "sdd")
 _SQUARE = [(n, n) for n in (3, 5, 8, 10, 12, 15)]
@@ -71,9 +74,12 @@ def experiments(samples: int = 20, seed: int = 0, progress: Callable[[float], No
     return found
 
 
-def save_experiments(series: list[Series], folder: Path) -> None:
-    """Write the series' figures as CSV, and their pictures."""
+def save_experiments(series: list[Series], folder: Path) -> list[str]:
+    """Write the series' figures as CSV, and their pictures. Returns the names of the files."""
     from railsim.report.pictures.series_plots import series_figure
+
+    def figures(group: list[Series]) -> list[Any]:
+        return [series_figure(group)]
 
     rows = [
         [each.experiment, each.family, each.measure, *size, method, *interval]
@@ -82,9 +88,12 @@ def save_experiments(series: list[Series], folder: Path) -> None:
         for size, interval in zip(each.sizes, each.means(method), strict=True)
     ]
     header = ["experiment", "family", "measure", "jobs", "machines", "method", "mean", "low", "high"]
-    with staged(folder, {"experiments": [each.as_json() for each in series]}) as stage:
-        write_table(stage / "experiments.csv", [header, *rows])
-        for number, group in groupby(series, key=lambda each: each.experiment):
-            figure = series_figure(list(group))
-            for name in pictures(f"experiment-{number}"):
-                outputs.write_pages([figure], stage / name)
+    files: Files = {"experiments.csv": partial(write_table, rows=[header, *rows])}
+    for number, group in groupby(series, key=lambda each: each.experiment):
+        files |= figure_files(f"experiment-{number}", partial(figures, list(group)))
+    return write_folder(folder, experiments_json(series), files)
+
+
+def experiments_json(series: list[Series]) -> Json:
+    """Return what `--json` prints."""
+    return {"kind": "experiments", "experiments": [each.as_json() for each in series]}

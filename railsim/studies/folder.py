@@ -5,55 +5,33 @@ import logging
 import os
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from railsim.core.errors import InputError
 from railsim.formats.common.text import check_writable, refuse_overwrite
 
-RESULT = "result.json"  # every folder has one, and it tells which other files belong to it
-PICTURES = ("svg", "png")
+if TYPE_CHECKING:
+    from railsim.results.run import Subject
+
+RESULT = "result.json"  # every folder has one, and its key `files` tells which others belong to it
 Inputs = Iterable[Path | None]
 
 
-def pictures(*stems: str) -> list[str]:
-    """The files' names, in each format that a folder has."""
-    return [f"{stem}.{suffix}" for stem in stems for suffix in PICTURES]
+def pictures(*stems: str) -> tuple[str, ...]:
+    """Return the names of some pictures' files, in each format that a folder has."""
+    return tuple(f"{stem}.{suffix}" for stem in stems for suffix in ("svg", "png"))
 
 
-def files_of(result: dict[str, Any]) -> list[str]:
-    """The names of the files that go with a result, as `--json` prints it, in the order in which they are written."""
-    if "experiments" in result:
-        numbers = dict.fromkeys(each["experiment"] for each in result["experiments"])
-        return ["experiments.csv", *pictures(*(f"experiment-{int(number)}" for number in numbers))]
-    if "results" in result:
-        return ["compare.csv"]
-    if "entries" in result:
-        return ["scenario.yaml", *files_of({"feasible": True, "trains": []})] if result["feasible"] else []
-    if "stretches" in result:
-        return pictures("capacity")
-    if "options" in result:
-        return ["scenario.yaml", "plan.yaml", *pictures("savings", "before", "after")]
-    if result.get("added"):
-        return ["scenario.yaml", *files_of(result | {"added": 0}), *pictures("paths")]
-    if "actions" in result:
-        return ["scenario.yaml", *files_of({key: value for key, value in result.items() if key != "actions"})]
-    if "conflicts" in result:
-        return pictures("diagram")
-    if "infeasible" in result or "feasible" not in result:
-        return []
-    if not result.keys() & {"trains", "starts", "dispatchers"}:
-        return ["solution.json"] if result["feasible"] else []
-    names = ["timetable.csv", "report.html", *pictures("diagram")]
-    if result["feasible"]:
-        names.insert(0, "plan.yaml")
-        if "trains" in result and "dispatchers" not in result:
-            names.append("timetable.xlsx")
-    if result.get("dispatchers"):
-        names += ["runs.csv", *pictures("distribution", "punctuality"), *(pictures("sweep") if result["sweep"] else ())]
-    return names
+RUN_FILES = ("plan.yaml", "timetable.csv", "report.html", "timetable.xlsx", *pictures("diagram"))  # of a scenario's run
+
+
+def named_files(subject: "Subject") -> set[Path]:
+    """Return the files of stock, profiles and delays that a scenario names. They are inputs too."""
+    delays = (delay.file for train in getattr(subject, "trains", ()) for delay in train.delays.distributions)
+    return {Path(file) for file in (*getattr(subject, "files", ()), *delays) if file}
 
 
 def check_folder(folder: Path, names: Iterable[str], inputs: Inputs) -> None:
@@ -66,18 +44,23 @@ def check_folder(folder: Path, names: Iterable[str], inputs: Inputs) -> None:
         check_writable(path)
 
 
-@contextmanager
-def staged(folder: Path, result: dict[str, Any], inputs: Inputs = ()) -> Iterator[Path]:
-    """A place in which to write `files_of(result)`. Once all are there, they replace the folder's earlier result."""
-    inputs, names = list(inputs), [*files_of(result), RESULT]
+def write_folder(
+    folder: Path, result: dict[str, Any], files: Mapping[str, Callable[[Path], None]], inputs: Inputs = ()
+) -> list[str]:
+    """Write the files aside. Once all are there, they replace the folder's earlier result. Returns their names."""
+    inputs = list(inputs)
+    names = [*files, RESULT]
     check_folder(folder, names, inputs)
     new = [path for path in (folder, *folder.parents) if not path.exists()]
     stage = folder
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".railsim-", dir=folder) as temporary:
-            yield (stage := Path(temporary))
-            (stage / RESULT).write_text(json.dumps(result, ensure_ascii=False) + "\n", encoding="utf-8")
+            stage = Path(temporary)
+            for name, write in files.items():
+                write(stage / name)
+            text = json.dumps(result | {"files": list(files)}, ensure_ascii=False)
+            (stage / RESULT).write_text(text + "\n", encoding="utf-8")
             _swap(folder, stage, names, _left_over(folder, names, inputs))
     except OSError as error:
         raise InputError(f"{folder}: cannot be written: {error.strerror}. Nothing in it has changed.") from None
@@ -87,19 +70,32 @@ def staged(folder: Path, result: dict[str, Any], inputs: Inputs = ()) -> Iterato
         with suppress(OSError):  # they are empty only if the writing failed
             for path in new:
                 path.rmdir()
+    return list(files)
+
+
+def _earlier_files(folder: Path, names: list[str]) -> list[Path]:
+    """Return the files of the folder's result that have none of these names."""
+    try:
+        earlier = json.loads((folder / RESULT).read_bytes())
+    except (OSError, ValueError, RecursionError):
+        return []
+    others = sorted(path for path in folder.iterdir() if path.name not in names and path.is_file())
+    listed = earlier.get("files") if isinstance(earlier, dict) else None
+    if isinstance(listed, list):
+        return [path for path in others if path.name in listed and not path.is_symlink()]
+    if others:
+        cause = f"its earlier {RESULT} lists no files, so whatever else that result had stays"
+        logging.getLogger("railsim").warning(f"{folder}: {cause}.")
+    return []
 
 
 def _left_over(folder: Path, names: list[str], inputs: list[Path | None]) -> list[Path]:
-    """The earlier result's files that the new one does not replace. One that is an input, or was edited, stays."""
-    try:
-        earlier = [folder / name for name in files_of(json.loads((folder / RESULT).read_bytes())) if name not in names]
-    except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
-        return []
-    written, found = (folder / RESULT).stat().st_mtime, []
-    for path in (path for path in earlier if path.is_file() and not path.is_symlink()):
+    """Return the earlier result's files that the new one does not replace. An input, or one that was edited, stays."""
+    found = []
+    for path in _earlier_files(folder, names):
         if any(source and source.exists() and path.samefile(source) for source in inputs):
             continue
-        if path.stat().st_mtime > written:
+        if path.stat().st_mtime > (folder / RESULT).stat().st_mtime:
             logging.getLogger("railsim").warning(f"{path} is not of this result. It was changed later, so it stays.")
         else:
             found.append(path)

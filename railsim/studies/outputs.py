@@ -1,86 +1,93 @@
-"""Pictures, pages and folders of results, as files."""
+"""Pictures and folders of any result, as files."""
 
 from collections.abc import Callable, Iterable
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 from railsim.core.arguments import checked
-from railsim.formats.common.table import write_table
-from railsim.formats.common.text import File, replacing, write_text
-from railsim.formats.displib import solution_text
-from railsim.formats.files import write_plan
-from railsim.formats.scenario.writer import scenario_text, spec_text
-from railsim.formats.timetable_csv import timetable_rows
-from railsim.railway.clock import Notation
+from railsim.core.errors import InputError, one_of
+from railsim.formats.common.text import File, replacing
 from railsim.railway.scenario import Scenario
 from railsim.railway.spelling.values import time_window
+from railsim.report.drawing import Drawing
 from railsim.results.compression import Capacity
 from railsim.results.conflicts import Check
-from railsim.results.design import Design
-from railsim.results.investment import Investment
-from railsim.results.paths import Fit
-from railsim.results.recovery import Recovery
-from railsim.results.run import Run, Subject
+from railsim.results.run import Run
 from railsim.results.running_times import RunningTimes
-from railsim.results.stress import Stress
-from railsim.studies.folder import Inputs, check_folder, files_of, staged
-from railsim.studies.tables import save_table
+from railsim.studies.capacity.result import CapacityResult
+from railsim.studies.folder import Inputs, named_files, pictures, write_folder
+from railsim.studies.result import Files, Result
+from railsim.studies.run_result import CheckResult, RunResult
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Result = Run | Check | Stress | Capacity | Fit | Investment | Recovery | Design
-_LIKE: dict[type, dict[str, Any]] = {  # enough of each kind's JSON to tell its files
-    Check: {"conflicts": []},
-    Capacity: {"stretches": []},
-    Investment: {"options": []},
-    Fit: {"feasible": True, "added": 1},
-    Design: {"feasible": True, "entries": []},
-    Recovery: {"feasible": True, "actions": []},
-}
+Savable = Result | Run | Check | Capacity
+Drawable = Savable | Scenario | RunningTimes
+
+
+def result_of(thing: Savable) -> Result:
+    """Return the thing as a Result. Runs, checks and a run's own `capacity` are made below the studies."""
+    if isinstance(thing, Result):
+        return thing
+    if isinstance(thing, Run):
+        return RunResult(thing)
+    return CheckResult(thing) if isinstance(thing, Check) else CapacityResult(*thing)
+
+
+def _picture(thing: Drawable, kind: str) -> "Drawing | Callable[..., Figure]":
+    from railsim.report.pictures.choose import KINDS
+    from railsim.report.pictures.speed import speed_figure
+
+    if isinstance(thing, RunningTimes):
+        return lambda ax: speed_figure(thing, ax)
+    if isinstance(thing, Scenario):
+        one_of(kind, KINDS, "picture")
+        return Drawing.as_written(thing)
+    result = result_of(thing)
+    if kind in KINDS and (drawing := result.drawing()):
+        return drawing
+    if not (figures := result.figures()) and kind in KINDS:
+        raise InputError(f"there is nothing to draw. {result.headline}")
+    return figures.get(one_of(kind, dict.fromkeys((*KINDS, *figures)), "picture")) or next(iter(figures.values()))
 
 
 def _pages(
-    thing: Result | Scenario | RunningTimes, kind: str, window: str | tuple[float, float] | None = None, **options: Any
+    picture: "Drawing | Callable[..., Figure]",
+    kind: str,
+    window: str | tuple[float, float] | None = None,
+    **options: Any,
 ) -> "Iterable[Figure]":
     from railsim.report.pictures.choose import pages
 
     if isinstance(window, str):
-        window = time_window(window, first_day=_notation_of(thing).first_day)
-    return pages(thing, kind, window=window, **options)
-
-
-def _notation_of(thing: Result | Scenario | RunningTimes) -> Notation:
-    if isinstance(thing, Run | Stress | Fit):
-        subject = thing.subject if isinstance(thing, Run) else thing.base.subject
-        return subject.notation if isinstance(subject, Scenario) else Notation()
-    return (thing if isinstance(thing, Scenario) else thing.scenario).notation
+        subject = picture.subject if isinstance(picture, Drawing) else None
+        window = time_window(window, first_day=subject.notation.first_day if isinstance(subject, Scenario) else None)
+    return pages(picture, kind, window=window, **options)
 
 
 @checked
-def draw(thing: Result | Scenario | RunningTimes, kind: str = "diagram", **options: Any) -> "Figure":
-    """A matplotlib figure of any result, of a train's running times, or of a scenario as written.
+def draw(thing: Drawable, kind: str = "diagram", **options: Any) -> "Figure":
+    """Return a matplotlib figure of any result, of a train's running times, or of a scenario as written.
 
-    Kinds are diagram, tracks and network; for a stress test also distribution, punctuality and sweep. Options are
+    Kinds are diagram, tracks and network, and the names of the pictures in a result's folder. Options are
     `corridor="A,B"`, `window="06:00-10:00"`, `time_down`, `occupation`, and `ax` to draw on.
     """
-    return next(iter(_pages(thing, kind, **options)))
+    return next(iter(_pages(_picture(thing, kind), kind, **options)))
 
 
 @checked
-def save_picture(
-    thing: Result | Scenario | RunningTimes, file: File, kind: str = "diagram", *, paper: str = "A4", **options: Any
-) -> None:
-    """As `draw`, to an SVG, PNG or PDF file. A PDF is on pages of `paper`: A4, A3 or letter."""
+def save_picture(thing: Drawable, file: File, kind: str = "diagram", *, paper: str = "A4", **options: Any) -> None:
+    """Write what `draw` gives to an SVG, PNG or PDF file. A PDF is on pages of `paper`: A4, A3 or letter."""
     from railsim.report.pictures.canvas import format_of
 
     printed = paper if format_of(Path(file)) == "pdf" else None
-    write_pages(_pages(thing, kind, paper=printed, **options), Path(file), paper)
+    write_pages(_pages(_picture(thing, kind), kind, paper=printed, **options), Path(file), paper)
 
 
 def write_pages(pages: "Iterable[Figure]", path: Path, paper: str = "A4") -> None:
-    """Only a PDF takes more than the first page."""
+    """Write figures to a file. Only a PDF takes more than the first."""
     from railsim.report.pictures.canvas import format_of, save
     from railsim.report.pictures.paper import save_pdf
 
@@ -91,75 +98,23 @@ def write_pages(pages: "Iterable[Figure]", path: Path, paper: str = "A4") -> Non
             save(next(iter(pages)), temporary, kind)
 
 
-def check_out(folder: Path, subject: Subject, kind: type[Result], inputs: Inputs, sweep: bool = False) -> None:
-    """Refuse now what `save` could not write after the work is done."""
-    like: dict[str, Any] = dict(_LIKE.get(kind, {"feasible": True}))
-    like |= {"trains": []} if isinstance(subject, Scenario) else {"starts": []} if subject.problem.goals else {}
-    like |= {"dispatchers": [{}], "sweep": sweep} if kind is Stress else {}
-    check_folder(folder, files_of(like), [*inputs, *named_files(subject)])
-
-
-def named_files(subject: Subject) -> set[Path]:
-    """The files of stock, profiles and delays that a scenario names. They are inputs too."""
-    delays = (spec.file for train in getattr(subject, "trains", ()) for spec in train.delays[:3] if spec and spec.file)
-    return set(map(Path, (*getattr(subject, "files", ()), *delays)))
+def figure_files(name: str, draw_it: "Callable[[], Iterable[Figure]]") -> Files:
+    """Return the files of one figure, in each format that a folder has. It is drawn once, when the first is written."""
+    figures = cache(lambda: list(draw_it()))
+    return dict.fromkeys(pictures(name), lambda path: write_pages(figures(), path))
 
 
 @checked
-def save(result: Result, folder: File, *, keep: Inputs = (), **drawing: Any) -> None:
+def save(result: Savable, folder: File, *, keep: Inputs = (), **drawing: Any) -> None:
     """Write what `--out` does, all or nothing, in place of an earlier result. No file in `keep` is touched."""
-    run, summary = _run_of(result), result.as_json()
-    summary = run.as_json() | summary if run and isinstance(result, Fit) and result.added else summary
-    writers = _writers(result, run, Path(folder)) if run else {}
-    subject = result.scenario if isinstance(result, Check) else run and run.subject
-    figures: dict[str, Figure] = {}
-    with staged(Path(folder), summary, [*keep, *(named_files(subject) if subject else ())]) as stage:
-        for path in (stage / name for name in files_of(summary)):
-            if path.name in writers:
-                writers[path.name](path)
-            else:
-                figures = {path.stem: figures.get(path.stem) or _picture(result, path.stem, drawing)}
-                write_pages(figures.values(), path)
+    save_result(result_of(result), Path(folder), keep, **drawing)
 
 
-def _run_of(result: Result) -> Run | None:
-    """The one whose plan and timetable go into the folder."""
-    if isinstance(result, Capacity | Fit | Recovery | Design):
-        return cast(Run | None, result.run)
-    if isinstance(result, Stress | Investment):
-        return result.base if isinstance(result, Stress) else result.after
-    return result if isinstance(result, Run) else None
-
-
-def _writers(result: Result, run: Run, folder: Path) -> dict[str, Callable[[Path], None]]:
-    """By the names of all files but pictures."""
-    writers: dict[str, Callable[[Path], None]] = {
-        "timetable.csv": lambda path: write_table(path, timetable_rows(run)),
-        "report.html": partial(_write_report, result if isinstance(result, Stress | Recovery | Design) else run),
-        "plan.yaml": partial(write_plan, subject=run.subject, plan=run.plan),
-        "solution.json": partial(_write_solution, run),
-    }
-    if isinstance(line := run.subject, Scenario):
-        writers["timetable.xlsx"] = partial(save_table, run)
-        is_the_users_own = isinstance(result, Investment | Fit | Design)
-        text = partial(spec_text, line.spec) if is_the_users_own else partial(scenario_text, line, for_programs=True)
-        writers["scenario.yaml"] = lambda path: write_text(path, text(folder))
-    return writers | ({"runs.csv": partial(write_table, rows=result.run_rows())} if isinstance(result, Stress) else {})
-
-
-def _picture(result: Result, name: str, drawing: dict[str, Any]) -> "Figure":
-    if isinstance(result, Investment) and name != "savings":
-        return draw(result.before if name == "before" else result.after)
-    if isinstance(result, Fit):
-        return draw(result if name == "paths" else result.run)
-    return draw(result, name, **drawing)
-
-
-def _write_solution(run: Run, path: Path) -> None:
-    write_text(path, solution_text(run.timetable.problem, run.plan, run.timetable.starts))
-
-
-def _write_report(result: Run | Stress | Recovery | Design, path: Path) -> None:
-    from railsim.report.html import report_text
-
-    write_text(path, report_text(result))
+def save_result(result: Result, folder: Path, keep: Inputs, **options: Any) -> list[str]:
+    """Write a result's folder, and return the names of its files."""
+    files = result.files(folder)
+    for name, picture in result.figures().items():
+        files |= figure_files(name, partial(_pages, picture, "diagram", **options))
+    drawn = [picture for picture in result.figures().values() if isinstance(picture, Drawing)]
+    named = [path for drawing in drawn for path in named_files(drawing.subject)]
+    return write_folder(folder, result.saved_json(), files, [*keep, *named])

@@ -1,11 +1,10 @@
 """What a planner's questions have in common: a scenario, a plan that runs, and a window of time."""
 
-from railsim.core.arguments import checked
 from railsim.core.errors import CannotRunError, InputError
 from railsim.core.plan import Orders, Plan
 from railsim.railway.scenario import Scenario
 from railsim.railway.spelling.values import time_window
-from railsim.results.compression import Capacity, Window, capacity_of
+from railsim.results.compression import Window
 from railsim.results.run import Run, Subject
 from railsim.studies import running
 
@@ -35,17 +34,3 @@ def window_of(window: str | Window, scenario: Scenario) -> Window:
     if not 0 <= start < end:
         raise InputError("a window must end after it starts.")
     return int(start), int(end)
-
-
-@checked
-def capacity(
-    subject: Subject, plan: Plan | Orders | Run | None = None, *, window: str | Window | None = None, seed: int = 0
-) -> Capacity:
-    """How much of a window, such as "07:00-09:00", each stretch is occupied. Without one, of the whole timetable."""
-    scenario = scenario_of(subject)
-    span, clock = None if window is None else window_of(window, scenario), scenario.notation.clock
-    found = capacity_of(base_run(scenario, plan, seed), scenario, span)
-    if not found.bottleneck:
-        first, last = min(train.depart for train in scenario.trains), max(found.run.timetable.arrivals)
-        raise InputError(f"no train enters any stretch in this window. They run from {clock(first)} to {clock(last)}.")
-    return found

@@ -63,7 +63,7 @@ def test_a_failure_half_way_changes_nothing(cli, monkeypatch, fails):
     cli("check", MEET, "--out", "out")
     before, move = contents(), folder.shutil.move
     if fails == "writing":
-        monkeypatch.setattr(outputs, "draw", full_disk)
+        monkeypatch.setattr(outputs, "write_pages", full_disk)
     else:
         monkeypatch.setattr(
             folder.shutil,

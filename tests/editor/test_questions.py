@@ -53,7 +53,7 @@ def test_a_tried_delay_changes_the_plan_and_not_the_file(desk, line):
 
 def test_a_service_is_designed_among_the_others_as_one_edit(desk, line):
     own = desk()
-    assert own.ask("design", services="Down-2")["offers"] == ["These minutes"]
+    assert own.ask("design", services="Down-2")["offers"] == ["These minutes for Down"]
     own.do("take", offer=0)
     assert own.cost == 0 and line.splitlines()[-1] in own.text
     assert (

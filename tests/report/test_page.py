@@ -4,7 +4,8 @@ import pytest
 from playwright.sync_api import expect
 
 import railsim
-from railsim.report.html import report_text
+from railsim.studies.outputs import result_of
+from railsim.studies.run_result import report_of
 from tests.browsing import drag, pixel, times_in_view, watched
 from tests.support import CASES, FAULTS, NASTY, NASTY_LINE, case, example, seconds
 
@@ -17,7 +18,7 @@ def show(browser, write, tmp_path):
     def show(result, width=1300, **options):
         page = browser.new_page(viewport={"width": width, "height": 1000}, **options)
         opened.append((page, watched(page, (tmp_path / "report.html").as_uri())))
-        page.goto(write(report_text(result), "report.html").as_uri())
+        page.goto(write(report_of(result_of(result)), "report.html").as_uri())
         page.wait_for_selector("#diagram [data-train]", state="attached")
         return page
 
@@ -131,7 +132,7 @@ def test_names_stay_text(show, read):
 
 def test_a_stress_test_a_network_and_a_job_shop_have_their_charts(show):
     page = show(railsim.stress(example("junction"), departure_delay="exp:5m", runs=20, sweep=("Up-1", "0..5m")))
-    expect(page.locator("#distribution .train, #sweep .train")).to_have_count(2)
+    expect(page.locator("#plots .train")).to_have_count(2)
     page.select_option("#corridor", index=1)
     expect(page.locator("[data-station]").last).to_have_text("Lakeside")
     expect(show(railsim.run(railsim.generate_jobshop(3, 4), "sct")).locator("[data-station]")).to_have_count(4)
@@ -139,7 +140,7 @@ def test_a_stress_test_a_network_and_a_job_shop_have_their_charts(show):
 
 def test_the_demos_page_is_small_and_works_on_a_phone(show):
     run = railsim.run(example("coast"), "sct")
-    assert len(report_text(run).encode()) < 300_000
+    assert len(report_of(result_of(run)).encode()) < 300_000
     page = show(run, width=375, has_touch=True, is_mobile=True)
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
     page.touchscreen.tap(*pixel(page, "6:05", "Harbour"))

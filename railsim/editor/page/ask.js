@@ -5,58 +5,47 @@ import { hitAt } from "../../report/page/hits.js";
 import { openTab, refill } from "./lists.js";
 
 /** @import { App } from "./app.js" */
-/** @import { Question, Table } from "./protocol.js" */
+/** @import { Question, Study, Table } from "./protocol.js" */
 
-/** Each study's question, and its options with what they are if left empty. @type {Record<string, [string, Record<string, string>]>} */
-const STUDIES = {
-  design: ["At which minutes should it run?", {
-    services: "the picked one",
-    vehicles: "the fewest",
-    buffer: "none",
-  }],
-  stress: ["How does it stand up to delays?", { delay: "the file's, or exp:3m", runs: "1000", dispatch: "keep-order" }],
-  capacity: ["How full is the line?", { window: "all day" }],
-  fit: ["Where does one more train fit?", {
-    like: "the picked train",
-    window: "the times in view",
-    from: "its origin",
-    to: "its destination",
-  }],
-  recover: ["A train is stuck. What now?", {
-    train: "the picked train",
-    now: "09:22",
-    hold: "40m",
-    "cancel cost": "none is cancelled",
-  }],
-  invest: ["What should be built?", { kind: "all", delay: "none" }],
-};
-
-/** What the page knows of the options that are left empty. @param {App} app @param {string} study */
-function understood({ train, picture, chart: { view }, notation }, study) {
+/** What the page knows for the fields that are left empty, by their `filledWith`. @param {App} app */
+function known({ train, picture, chart: { view }, notation }) {
   const [from, to] = [0, view.width].map((x) => notation.clock(Math.max(0, Math.round(view.time(x) / 60) * 60)));
-  if (study === "design") return train ? { services: train.id } : {};
-  if (study === "recover") return train ? { train: train.id } : {};
-  return study === "fit" ? { like: (train ?? picture.trains[0]).id, window: `${from}-${to}` } : {};
+  /** @type {Record<string, string | undefined>} */
+  const values = {
+    "picked train": train?.id,
+    "any train": (train ?? picture.trains[0]).id,
+    "times in view": `${from}-${to}`,
+  };
+  return values;
 }
 
-/** @param {App} app @param {string} study */
+/**
+ * Starts a study.
+ * @param {App} app
+ * @param {Study} study
+ * @param {string[]} typed What its fields hold.
+ */
+export function ask(app, study, typed = []) {
+  const values = known(app);
+  const options = study.fields.map(({ label, filledWith }, n) => [label, typed[n]?.trim() || values[filledWith] || ""]);
+  app.do({ do: "ask", question: study.name, options: Object.fromEntries(options) });
+}
+
+/** @param {App} app @param {Study} study */
 function asking(app, study) {
-  const [question, options] = STUDIES[study];
-  const inputs = Object.entries(options).map(([name, placeholder]) =>
-    html("input", { name, placeholder, autocomplete: "off" })
+  const { name, question, fields } = study;
+  const inputs = fields.map(({ label, ifEmpty }) =>
+    html("input", { name: label, placeholder: ifEmpty, autocomplete: "off" })
   );
   /** @param {Event} event */
   const submit = (event) => {
     event.preventDefault();
-    const given = Object.fromEntries(
-      inputs.filter(({ value }) => value.trim()).map(({ name, value }) => [name, value]),
-    );
-    app.do({ do: "ask", question: study, options: { ...understood(app, study), ...given } });
+    ask(app, study, inputs.map(({ value }) => value));
   };
   return html(
     "form",
     { submit, "aria-label": question },
-    html("div", { class: "bar" }, html("h2", {}, question), html("button", {}, study)),
+    html("div", { class: "bar" }, html("h2", {}, question), html("button", {}, name)),
     html("div", { class: "fields" }, ...inputs.map((input) => html("label", {}, input.name, input))),
   );
 }
@@ -80,17 +69,18 @@ function answering(app, { name, answer, stale }) {
   const head = html(
     "div",
     { class: "bar" },
-    html("h2", {}, STUDIES[name][0]),
+    html("h2", {}, app.state.studies.find((study) => study.name === name)?.question ?? name),
     html("button", { name: "end", click: () => app.do({ do: word }) }, text),
   );
   if (!answer) return [head, html("div", { class: "bar" }, html("progress", { "aria-label": "Progress" }))];
   const offers = answer.offers.map((text, offer) => {
-    const take = html("button", { name: `take ${offer}`, click: () => app.do({ do: "take", offer }) }, "Take");
+    const click = () => app.do({ do: "take", offer });
+    const take = html("button", { name: `take ${offer}`, disabled: stale, click }, "Take");
     return html("div", { class: "bar offer-row" }, html("span", {}, text), take);
   });
   return [
     head,
-    ...(stale ? [html("p", { class: "worse" }, "This was asked before the last edit.")] : []),
+    ...(stale ? [html("p", { class: "worse" }, "This was asked before the last edit. Go back and ask again.")] : []),
     ...answer.lines.map((line) => html("p", {}, line)),
     ...offers,
     ...answer.tables.map(tableOf),
@@ -99,7 +89,7 @@ function answering(app, { name, answer, stale }) {
 
 /** @param {App} app */
 export function askPanel(app) {
-  const questions = html("div", {}, ...Object.keys(STUDIES).map((study) => asking(app, study))),
+  const questions = html("div", {}, ...app.state.studies.map((study) => asking(app, study))),
     result = html("div", { id: "answer" });
   let shown = "";
   byId("ask").append(questions, result);
@@ -118,27 +108,32 @@ export function askPanel(app) {
   });
 }
 
-/** A right click on a train fills in the question of what to do if it is stuck from then on. @param {App} app */
+/** A right click on a train puts it, and that moment, into the study that takes a clicked time. @param {App} app */
 export function askOnRightClick(app) {
+  const place = app.state.studies.findIndex((study) => study.afterClick);
+  if (place < 0) return;
+  const { fields, afterClick } = app.state.studies[place];
   app.chart.plot.addEventListener("contextmenu", async (event) => {
     const { trace, time } = hitAt(app.chart, app.chart.pixelOf(event));
     if (!trace) return;
     event.preventDefault();
     app.chart.tell([]);
     app.pick(null);
-    const form = /** @type {HTMLFormElement} */ (byId("ask").querySelector(`form[aria-label="${STUDIES.recover[0]}"]`));
-    const [train, now, hold] = form.querySelectorAll("input");
     const last = trace.calls[trace.calls.length - 1][1] ?? time;
-    [train.value, now.value] = [
-      trace.id,
-      app.notation.clock(Math.min(Math.round(time / 60), Math.floor(last / 60)) * 60),
-    ];
-    hold.value ||= "40m";
+    const clock = app.notation.clock(Math.min(Math.round(time / 60), Math.floor(last / 60)) * 60);
+    const form = byId("ask").querySelectorAll("form")[place];
+    const inputs = [...form.querySelectorAll("input")];
+    fields.forEach(({ filledWith }, n) => {
+      if (filledWith === "picked train") inputs[n].value = trace.id;
+      if (filledWith === "clicked time") inputs[n].value = clock;
+    });
     openTab("ask");
     if (app.state.question) await app.do({ do: "forget" });
     form.parentElement?.removeAttribute("hidden");
-    hold.focus();
-    hold.select();
-    app.say(`${trace.id} stands from ${now.value}. For how long? Enter asks what to do.`);
+    const next = inputs[fields.findIndex(({ filledWith }) => !filledWith)] ?? inputs[0];
+    next.value ||= next.placeholder;
+    next.focus();
+    next.select();
+    app.say(afterClick.replace("{time}", clock).replace("{train}", () => trace.id));
   });
 }

@@ -3,6 +3,7 @@
 import { byId, html } from "../../report/page/dom.js";
 import { post, Refusal } from "./link.js";
 import { openTab, refill } from "./lists.js";
+import { ask } from "./ask.js";
 
 /** @import { App } from "./app.js" */
 /** @import { Form, Thing } from "./protocol.js" */
@@ -146,10 +147,12 @@ function actions(app, thing, form, fields) {
     button("Copy", () => copy(app)),
     button("Remove", () => remove(app, true)),
     repeats > 1 && button("Remove all", () => remove(app, false)),
-    button("Design its minutes", () => {
-      openTab("ask");
-      app.do({ do: "ask", question: "design", options: { services: train.id } });
-    }),
+    ...app.state.studies.filter((study) => study.trainButton).map((study) =>
+      button(study.trainButton, () => {
+        openTab("ask");
+        ask(app, study);
+      })
+    ),
     html("span", {}, button("Try a delay of", tryDelay), " ", delay),
     repeats > 1 && alone,
   ];

@@ -72,8 +72,8 @@ function banners(app, dismissed) {
     mistakes.length > 0 && banner("alarm", `${mistakes.join("\n")}\nThis is the last plan before those mistakes.`),
     clash && banner("alarm", both, button("Keep mine", "keep mine"), theirs),
     problem && banner("alarm", `${problem} These are the trains as written.`, button("Undo", "undo")),
-    app.picture.overlay.recovery &&
-    banner("", "This is the day after the disruption. The file is not changed.", button("Back to the plan", "forget")),
+    app.picture.banner &&
+    banner("", `${app.picture.banner} The file is not changed.`, button("Back to the plan", "forget")),
     trial && banner("", `What if ${trial}? The file is not changed.`, button("End the trial", "on time")),
     notice && !dismissed.has(notice) && banner("", notice, html("button", { click: dismiss }, "OK")),
   ].filter((each) => each instanceof HTMLElement);

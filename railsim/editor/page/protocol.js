@@ -16,6 +16,7 @@
  * @property {{title: string, stations: string[]}[]} corridors
  * @property {Diagram} diagram
  * @property {Overlay} overlay
+ * @property {string} banner What it is, if it is a study's run in place of the plan.
  * @property {{from: number, to: number, text: string, trains: string[]}[]} conflicts Only of the timetable as written.
  * @property {string[]} warnings
  * @property {string} headline
@@ -30,6 +31,8 @@
  * @property {{key: string, text: string}[]} connections
  */
 
+/** @typedef {{label: string, ifEmpty: string, filledWith: string}} StudyField As `OnPage` in `studies/options.py`. */
+/** @typedef {{name: string, question: string, fields: StudyField[], trainButton: string, afterClick: string}} Study */
 /** @typedef {{title: string, columns: string[], rows: string[][]}} Table */
 /** @typedef {{lines: string[], tables: Table[], offers: string[]}} Answer */
 /** @typedef {{name: string, share: number, stale: boolean, answer: Answer | null}} Question Stale after an edit. */
@@ -47,6 +50,7 @@
  * @property {string} trial The delays that are being tried.
  * @property {boolean} planning
  * @property {Question | null} question
+ * @property {Study[]} studies
  * @property {string} key Of the picture.
  * @property {Picture} [picture] Unless the page has it.
  */

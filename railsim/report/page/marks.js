@@ -126,8 +126,8 @@ export function marks(view, diagram, overlay, traces) {
       svg("path", { class: "band", fill: band.color, d: outline([view.pixels(band.outline)]) })
     ),
     ...paint.lines("before", diagram.before),
-    ...paint.lines("cancelled", overlay.recovery?.cancelled ?? []),
-    ...paint.path("now", overlay.recovery ? `M${view.x(overlay.recovery.now)} 0V${view.height}` : ""),
+    ...paint.lines("cancelled", overlay.cancelled ?? []),
+    ...paint.path("now", typeof overlay.now === "number" ? `M${view.x(overlay.now)} 0V${view.height}` : ""),
     ...paint.lines("planned", traces.map((trace) => trace.planned)),
     ...paint.lines("waiting", waits.map(({ from, to, y }) => [[from, y], [to, y]])),
     ...paint.lines("slower", traces.flatMap((trace) => trace.slow.map(({ line }) => line))),

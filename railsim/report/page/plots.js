@@ -1,4 +1,4 @@
-// Small line plots, for a stress test's results.
+// Small line plots, for a study's results.
 
 import { html, svg } from "./dom.js";
 import { outline } from "./view.js";

@@ -8,10 +8,9 @@ import { Player } from "./player.js";
 import { plot } from "./plots.js";
 
 /** @import { Diagram, Overlay, Point } from "./types.js" */
-/** @typedef {{train: string, delays: number[], total_tardiness: Record<string, (number | null)[]>}} Sweep */
-/** @typedef {{edges: number[], shares: Record<string, number[]>, beyond: string, sweep: Sweep | null}} Stress */
+/** @typedef {{lines: Record<string, Point[]>, across: string, up: string}} Plot */
 
-/** @type {{notation: {clock: boolean, firstDay: number | null}, diagrams: Diagram[], overlays: Overlay[], stress: Stress | null}} */
+/** @type {{notation: {clock: boolean, firstDay: number | null}, diagrams: Diagram[], overlays: Overlay[], plots: Plot[]}} */
 const data = JSON.parse(byId("data").textContent ?? "");
 const notation = new Notation(data.notation);
 
@@ -28,22 +27,6 @@ function sortBy(head) {
   for (const other of head.parentElement?.children ?? []) other.removeAttribute("aria-sort");
   head.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
   body.append(...rows.map(({ row }) => row));
-}
-
-/** @param {Stress} stress */
-function drawStress({ edges, shares, beyond, sweep }) {
-  const unit = notation.hasClock ? 60 : 1, suffix = notation.hasClock ? " (minutes)" : "";
-  /** @type {<T>(series: Record<string, T[]>, points: (value: T, n: number) => Point[]) => Record<string, Point[]>} */
-  const lines = (series, points) =>
-    Object.fromEntries(Object.entries(series).map(([name, own]) => [name, own.flatMap(points)]));
-  const steps = lines(shares, (share, n) => [[edges[n] / unit, 100 * share], [edges[n + 1] / unit, 100 * share]]);
-  plot(byId("distribution"), steps, `total tardiness${suffix}${beyond}`, "share of runs (%)");
-  if (!sweep) return;
-  const totals = lines(
-    sweep.total_tardiness,
-    (total, n) => (total === null ? [] : [[sweep.delays[n] / unit, total / unit]]),
-  );
-  plot(byId("sweep"), totals, `departure delay of ${sweep.train}${suffix}`, `total tardiness${suffix}`);
 }
 
 /** @param {Diagram[]} diagrams */
@@ -89,5 +72,7 @@ function drawDiagrams(diagrams) {
 }
 
 for (const head of document.querySelectorAll("th")) head.addEventListener("click", () => sortBy(head));
-if (data.stress) drawStress(data.stress);
+data.plots.forEach(({ lines, across, up }, n) =>
+  plot(/** @type {HTMLElement} */ (byId("plots").children[n]), lines, across, up)
+);
 if (data.diagrams.length) drawDiagrams(data.diagrams);

@@ -54,7 +54,8 @@
  * @typedef {object} Overlay
  * @property {{color: string, outline: Point[]}[]} [bands] Where a train is in most runs of a stress test.
  * @property {Point[][][]} [paths] The lines of each new path.
- * @property {{now: number, cancelled: Point[][]}} [recovery]
+ * @property {number | null} [now] The moment of a disruption.
+ * @property {Point[][]} [cancelled] Lines as they were to run.
  * @property {{held: Box[], headway: Box[]}} [blocks]
  */
 

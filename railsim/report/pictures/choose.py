@@ -1,48 +1,29 @@
-"""Which picture a thing gets."""
+"""The figures of a drawing, by the kind of picture that is asked for."""
 
-from collections.abc import Iterable, Sequence
+import inspect
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from railsim.core.arguments import checked
-from railsim.core.errors import InputError, one_of
+from railsim.core.errors import InputError, suggestion
 from railsim.railway.scenario import Scenario
-from railsim.report.answers import fit_lines, recovery_lines
-from railsim.report.design import design_headline
-from railsim.report.pictures import bars, canvas, stress_plots
-from railsim.report.pictures.capacity import capacity_figure
+from railsim.report.drawing import Drawing
+from railsim.report.pictures import bars, canvas
 from railsim.report.pictures.diagram import Content
-from railsim.report.pictures.savings import savings_figure
 from railsim.report.pictures.schematic import schematic
-from railsim.report.pictures.sheets import Sheets, Window, padded
-from railsim.report.pictures.speed import speed_figure
-from railsim.report.summary import headline
-from railsim.results.compression import Capacity
-from railsim.results.conflicts import Check
-from railsim.results.design import Design
-from railsim.results.investment import Investment
+from railsim.report.pictures.sheets import Sheets, Window
 from railsim.results.meets import occupations
-from railsim.results.paths import Fit
-from railsim.results.recovery import Recovery
-from railsim.results.run import Run
-from railsim.results.running_times import RunningTimes
-from railsim.results.stress import Stress
 
-Drawable = Run | Scenario | Check | Stress | RunningTimes | Capacity | Fit | Investment | Recovery | Design
-_STRESS_PLOTS = {
-    "distribution": stress_plots.distribution,
-    "punctuality": stress_plots.punctuality,
-    "sweep": stress_plots.sweep,
-}
-KINDS = ("diagram", "tracks", "network", *_STRESS_PLOTS)
+KINDS = ("diagram", "tracks", "network")  # of which every drawing has a picture
 
 
 @canvas.plain_text()
 @checked
 def pages(
-    thing: Drawable,
+    picture: Drawing | Callable[..., Figure],
     kind: str = "diagram",
     *,
     corridor: str | Sequence[str] | None = None,
@@ -51,34 +32,27 @@ def pages(
     occupation: bool = False,
     ax: Axes | None = None,
     paper: str | None = None,
-    stretch: str | None = None,
+    **own_options: Any,
 ) -> Iterable[Figure]:
-    """One figure; several only for a diagram or a chart of tracks that is to go on `paper`."""
-    if isinstance(thing, RunningTimes):
-        return [speed_figure(thing, ax)]
-    if isinstance(thing, Capacity):
-        return [capacity_figure(thing, stretch, ax)]
-    if isinstance(thing, Investment):
-        return [savings_figure(thing, ax)]
-    if one_of(kind, KINDS, "picture") in _STRESS_PLOTS:
-        if not isinstance(thing, Stress) or not thing.outcomes:
-            raise InputError(f"the picture {kind} needs a stress test.")
-        return [_STRESS_PLOTS[kind](thing, ax)]
-    run, paths = thing.base if isinstance(thing, Stress) else thing if isinstance(thing, Run) else None, []
-    recovery = thing if isinstance(thing, Recovery) else None
-    run = recovery.run if recovery else run
-    if isinstance(thing, Design):
-        if not thing.run:
-            raise InputError("there is no timetable to draw.")
-        run, window = thing.run, window or thing.window
-    if isinstance(thing, Fit):
-        run, paths = thing.replanned or thing.base, thing.paths[: thing.added if thing.replanned else None]
-        window = window or padded([*thing.window, *(path.arrive for path in paths)])
-    scenario: Any = run.subject if run else thing.scenario if isinstance(thing, Check) else thing
+    """Return one figure; several only for a diagram or a chart of tracks that is to go on `paper`.
+
+    A picture that is a function draws itself. It gets only `ax`, and its own options.
+    """
+    own_options = {name: value for name, value in own_options.items() if value is not None}
+    known = [*inspect.signature(pages).parameters]
+    if callable(picture):
+        known += inspect.signature(picture).parameters
+    if unknown := next((name for name in own_options if name not in known), None):
+        raise InputError(f"this picture has no argument `{unknown}`.{suggestion(unknown, known)}")
+    if callable(picture):
+        return [checked(picture)(ax=ax, **own_options)]
+    scenario = picture.subject
+    run = picture.run
+    window = window or picture.window
     if not isinstance(scenario, Scenario):
         if not run or kind != "diagram" or corridor:
             raise InputError("a job shop or a DISPLIB problem has no stations: only a run's Gantt chart can be drawn.")
-        return [bars.gantt(run, headline(run), window, ax)]
+        return [bars.gantt(run, picture.title, window, ax)]
     if kind == "network":
         return [schematic(scenario, ax)]
     if kind == "tracks":
@@ -86,25 +60,15 @@ def pages(
             raise InputError("track occupation needs a plan.")
         return bars.track_charts(run, scenario, window, ax, paper)
     content = Content(
-        scenario,
-        run,
-        run.meets if run and run.feasible else (),
-        occupations(run, scenario) if run and occupation else (),
-        thing.conflicts if isinstance(thing, Check) else (),
-        thing.outcomes[0].bands() if isinstance(thing, Stress) and thing.outcomes else {},
-        paths,
-        recovery,
+        scenario=scenario,
+        run=run,
+        meets=run.meets if run and run.feasible else (),
+        occupations=occupations(run, scenario) if run and occupation else (),
+        conflicts=picture.conflicts,
+        overlay=picture.overlay,
     )
-    sheets = Sheets(content, _title(thing, run, scenario), corridor, window, time_down)
+    sheets = Sheets(content, picture.title, corridor, window, time_down)
     if ax:
         sheets.on(ax)
         return [canvas.figure_of(ax)]
     return sheets.pages(paper) if paper else [sheets.figure()]
-
-
-def _title(thing: Drawable, run: Run | None, scenario: Scenario) -> str:
-    if isinstance(thing, Fit | Recovery):
-        return (fit_lines(thing) if isinstance(thing, Fit) else recovery_lines(thing))[0]
-    if isinstance(thing, Design):
-        return design_headline(thing)
-    return headline(run) if run else f"{scenario.name}: as written"

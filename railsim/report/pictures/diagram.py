@@ -1,7 +1,7 @@
 """The time–distance diagram of one corridor, on given axes."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
@@ -16,6 +16,7 @@ from railsim.railway.layout import Tenure
 from railsim.railway.line import Station
 from railsim.railway.scenario import Scenario
 from railsim.report.corridors import Corridor
+from railsim.report.drawing import Overlay
 from railsim.report.pictures.canvas import FAINT, INK, clock_axis, legend, plain, short, size_in_points
 from railsim.report.pictures.lettering import Lettering, oriented
 from railsim.report.time_scale import TimeScale
@@ -40,8 +41,6 @@ from railsim.report.traces import (
 from railsim.report.traces import traces as traces_of
 from railsim.results.conflicts import Conflict
 from railsim.results.meets import Meet
-from railsim.results.paths import Path
-from railsim.results.recovery import Recovery
 from railsim.results.run import Run
 from railsim.results.verdict import deadlock_time, deadlocked
 
@@ -58,9 +57,7 @@ class Content:
     meets: Sequence[Meet] = ()
     occupations: Sequence[Tenure] = ()
     conflicts: Sequence[Conflict] = ()
-    bands: Mapping[str, Any] = field(default_factory=dict)  # as `Outcome.bands` gives them
-    paths: Sequence[Path] = ()  # of further trains
-    recovery: Recovery | None = None
+    overlay: Overlay = field(default_factory=Overlay)
 
 
 class Diagram:
@@ -87,7 +84,7 @@ class Diagram:
         self._bands(shown)
         self._waits(shown)
         self._connections()
-        self._recovery()
+        self._disruption()
         self._meets()
         self._conflicts()
         self._paths()
@@ -134,8 +131,8 @@ class Diagram:
 
     def _paths(self) -> None:
         """Each with its number at its start."""
-        for n, path in enumerate(self._content.paths, 1):
-            own = traces_of(path.scenario, path.run, self._corridor, only=path.train.id)
+        for n, path in enumerate(self._content.overlay.paths, 1):
+            own = traces_of(path.scenario, path.run, self._corridor, only=path.train)
             if lines := [points for trace in own if (points := clipped(trace.points, *self._window))]:
                 self._lines(lines, "new path", color=_PATH_COLOR, linewidth=2.4, alpha=0.85, zorder=6)
                 ring = {"boxstyle": "circle,pad=0.2", "facecolor": "white", "edgecolor": _PATH_COLOR}
@@ -241,7 +238,7 @@ class Diagram:
 
     def _bands(self, traces: list[Trace]) -> None:
         for trace in traces:
-            if (times := self._content.bands.get(trace.train.id)) is not None:
+            if (times := self._content.overlay.bands.get(trace.train.id)) is not None:
                 self._areas(
                     [band(trace, times)],
                     "10–90 % of runs",
@@ -289,14 +286,14 @@ class Diagram:
             bows = [[(a + (b - a) * n / 8, y - rise * n * (8 - n) / 16) for n in range(9)] for a, b, y, _ in own]
             self._lines(bows, key, color=color, linewidth=1.1, zorder=4.5)
 
-    def _recovery(self) -> None:
-        """A line at now, and the old paths of what is cancelled."""
-        if recovery := self._content.recovery:
-            gone = (clipped(line, *self._window) for line in cancelled_lines(recovery, self._corridor))
-            self._lines(
-                [*filter(None, gone)], "cancelled", color=ALARM_COLOR, linewidth=1.3, linestyle=(0, (2, 2)), zorder=3
-            )
-            self._lines([[(recovery.now, -1), (recovery.now, 2)]], "now", color=INK, linewidth=1.2, zorder=3)
+    def _disruption(self) -> None:
+        """Draw the old paths of what is cancelled, and a line at now."""
+        overlay = self._content.overlay
+        lines = cancelled_lines(self._content.scenario, overlay.cancelled, self._corridor)
+        shown = [points for line in lines if (points := clipped(line, *self._window))]
+        self._lines(shown, "cancelled", color=ALARM_COLOR, linewidth=1.3, linestyle=(0, (2, 2)), zorder=3)
+        if overlay.now is not None:
+            self._lines([[(overlay.now, -1), (overlay.now, 2)]], "now", color=INK, linewidth=1.2, zorder=3)
 
     def _meets(self) -> None:
         position = self._corridor.position

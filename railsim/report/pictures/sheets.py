@@ -13,7 +13,7 @@ from railsim.report.corridors import Corridor, corridors
 from railsim.report.pictures.canvas import heading, name_margin, panel, picture, plain_text, short
 from railsim.report.pictures.diagram import Content, Diagram
 from railsim.report.pictures.paper import printable_size
-from railsim.report.time_scale import TimeScale, moving, time_scale
+from railsim.report.time_scale import TimeScale, moving, padded, time_scale
 from railsim.report.traces import Trace, traces
 
 Window = tuple[float, float]
@@ -33,13 +33,13 @@ class Sheets:
         self._parts = [(c, traces(content.scenario, content.run, c)) for c in corridors(content.scenario, through)]
         self._window = window or self._whole()
         self._busy = moving(trace for _, own in self._parts for trace in own)
-        self._busy += [(band.min(), band.max()) for band in content.bands.values()]
+        self._busy += [(band.min(), band.max()) for band in content.overlay.bands.values()]
         self._to_scale = bool(window)  # one that was asked for is drawn as it is
 
     def _whole(self) -> Window:
         times = [t for _, own in self._parts for trace in own for t in (trace.points[0][0], trace.points[-1][0])]
         times += [hold.since for _, own in self._parts for trace in own for hold, _ in trace.waits[:1]]
-        times += [band.max() for band in self._content.bands.values()]
+        times += [band.max() for band in self._content.overlay.bands.values()]
         return padded(times or [train.depart for train in self._content.scenario.trains])
 
     def on(self, ax: Axes) -> None:
@@ -133,9 +133,3 @@ def page_windows(busy: list[Window], whole: Window, length: float) -> list[Windo
         windows.append((max(start, whole[0]), stop))
         start = stop
     return windows or [whole]
-
-
-def padded(times: Sequence[float]) -> Window:
-    """A little more than the span of some times, in whole minutes."""
-    margin = max(120, 0.02 * (max(times) - min(times)))
-    return max(0, (min(times) - margin) // 60 * 60), math.ceil((max(times) + 1.5 * margin) / 60) * 60

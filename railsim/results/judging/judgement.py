@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from railsim.results.frames import Tables, Tabular, rows_of
+from railsim.results.frames import Frames, Tabular, rows_of
 
 
 class Breach(NamedTuple):
@@ -35,7 +35,7 @@ class Judgement(Tabular):
     def _facts(self) -> dict[str, Any]:
         return {"feasible": self.feasible, "breaches": len(self.breaches)}
 
-    def _tables(self) -> Tables:
+    def _frames(self) -> Frames:
         return {"breaches": lambda: rows_of(Breach, self.breaches)}
 
     def as_json(self) -> dict[str, Any]:

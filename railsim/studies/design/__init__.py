@@ -1,1 +1,1 @@
-"""Designing a timetable from end to end: from a file with ranges to one with times."""
+"""At which minutes should trains run? Chooses the times that are written as ranges. Exits with 1 if none do."""

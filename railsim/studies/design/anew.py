@@ -1,6 +1,7 @@
 """Designing some services of a finished timetable anew, among its other trains as they run without those."""
 
-from collections.abc import Iterator, Sequence
+import threading
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import networkx
@@ -18,19 +19,27 @@ from railsim.railway.spec.values import Span
 from railsim.railway.spelling.days import Time
 from railsim.railway.spelling.times import TimeRange
 from railsim.railway.trains import Train
-from railsim.results.design import Design
-from railsim.studies.design.study import checked_task, designed
+from railsim.studies.design.result import Design
+from railsim.studies.design.study import SECONDS, checked_task, designed
 
 _GRID = 30  # seconds, of which the written times are multiples
 _SINGLE_WINDOW = 3600  # seconds, in which a train that does not repeat may leave
 _WIDEST_WINDOW = 7200  # for a repeat, whose window is otherwise its interval
 
 
-def redesigned(scenario: Scenario, names: Sequence[str], buffer: int, vehicles: int | None, budget: Budget) -> Design:
+def redesigned(
+    scenario: Scenario,
+    names: Sequence[str],
+    buffer: int,
+    vehicles: int | None,
+    progress: Callable[..., None] | None = None,
+    stop: threading.Event | None = None,
+) -> Design:
     """Design the services of these trains.
 
     If they do not fit among all other entries, those that run once are `left_out` of account, and failing that all.
     """
+    budget = Budget(SECONDS, progress=progress, stop=stop or threading.Event())
     services = services_of(scenario)
     chosen = _whole_services(scenario, {_entry(scenario.named_train(name)) for name in names})
     freeing = [edit for name in chosen for edit in _freeing(services[name])]

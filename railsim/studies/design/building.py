@@ -10,8 +10,8 @@ from railsim.planning.design.solve import Solver
 from railsim.railway.edits.building import KINDS, Change, built, candidates
 from railsim.railway.scenario import Scenario
 from railsim.results.calls import Call
-from railsim.results.design import Design, Outcome
 from railsim.studies import spread
+from railsim.studies.design.designed import Designed, Variant
 from railsim.studies.design.reasons import too_long
 
 _EFFORT = ("loop", "lengthen", "signal", "track", "new-loop", "double")  # of equal outcomes, the earlier comes first
@@ -21,7 +21,7 @@ _Shared = tuple[Scenario, int, int, Mapping[str, Sequence[Call]], int | None, fl
 _TRIED_HERE = 3  # changes, whose time tells whether processes are worth starting
 
 
-def ranked_changes(task: Task, budget: Budget, most: int | None, base: Design) -> list[Outcome]:
+def ranked_changes(task: Task, budget: Budget, most: int | None, base: Designed) -> list[Variant]:
     """Those that give a timetable at all, a vehicle less or shorter journeys. All are tried unless it is stopped."""
     line = task.line
     changes = list(candidates(line, KINDS))
@@ -42,29 +42,29 @@ def ranked_changes(task: Task, budget: Budget, most: int | None, base: Design) -
     return _ranked(task, found, most, base)
 
 
-def _outcome(shared: _Shared, change: Change) -> Outcome:
+def _outcome(shared: _Shared, change: Change) -> Variant:
     """Its journey time is that of a day with each pattern's `count` of trains."""
     line, grid, buffer, pinned, most, seconds, seed = shared
     task = task_of(built(line, [change]), grid, buffer, pinned)
     if any(too_long(task)):
-        return Outcome(None, None, True, change)
+        return Variant(None, None, True, change)
     solver = Solver(task, Budget(seconds, seed=seed, workers=1), most)
     if not (best := solver.best()):
-        return Outcome(None, None, solver.proven, change)
-    return Outcome(best.vehicles, best.lost + _least(task), best.optimal, change)
+        return Variant(None, None, solver.proven, change)
+    return Variant(best.vehicles, best.lost + _least(task), best.optimal, change)
 
 
 def _least(task: Task) -> int:
     return sum(each.least * each.train.weight * each.count for each in task.patterns if not each.kept)
 
 
-def _ranked(task: Task, outcomes: list[Outcome], most: int | None, base: Design) -> list[Outcome]:
+def _ranked(task: Task, outcomes: list[Variant], most: int | None, base: Designed) -> list[Variant]:
     """Journey times are brought to the base's number of trains, which depends on the minutes that it chose."""
     lost = {each.id: each.journey - each.least for each in base.entries}
     counted = _least(task) + sum(lost.get(each.id, 0) * each.train.weight * each.count for each in task.patterns)
     more = base.journey_time - counted if base.journey_time is not None else 0
 
-    def cost(outcome: Outcome | Design) -> tuple[float, float]:
+    def cost(outcome: Variant | Designed) -> tuple[float, float]:
         if outcome.vehicles is None or outcome.journey_time is None:
             return math.inf, math.inf
         return outcome.vehicles if most is None else 0, outcome.journey_time

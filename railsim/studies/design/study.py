@@ -26,14 +26,15 @@ from railsim.railway.edits.edit import edited
 from railsim.railway.scenario import Scenario
 from railsim.railway.spelling.values import Duration, seconds_in
 from railsim.railway.trains import Train
-from railsim.results.design import Design, Journey, Outcome
 from railsim.results.difference import Record
 from railsim.results.run import LineRun
 from railsim.studies import running
 from railsim.studies.carrying import Earlier, carry
 from railsim.studies.design.building import ranked_changes
+from railsim.studies.design.designed import Journey, Variant
 from railsim.studies.design.filling import as_designed, filling_edits
 from railsim.studies.design.reasons import reason, too_long
+from railsim.studies.design.result import Design
 
 SECONDS = 10.0  # unless a time limit is given
 _FOR_SOLVING = 0.9  # of the time. The rest is for writing the file, and for the simulation
@@ -195,7 +196,7 @@ def _proven(task: Task, best: Solution, more: Solution) -> Design:
         fewest_vehicles=vehicles - best.vehicles + best.fewest if best.fewest or not vehicles else None,
         journey_time=journey_time,
         lower_bound=journey_time - best.lost + best.bound,
-        one_more_vehicle=Outcome(vehicles + 1, journey_time - best.lost + more.lost, more.optimal)
+        one_more_vehicle=Variant(vehicles + 1, journey_time - best.lost + more.lost, more.optimal)
         if vehicles
         else None,
     )

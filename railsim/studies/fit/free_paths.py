@@ -17,10 +17,10 @@ from railsim.planning.search.gaps import Gaps, Timeline
 from railsim.planning.search.state import SECOND, SHIFT
 from railsim.railway.scenario import Scenario
 from railsim.results.compression import Window
-from railsim.results.paths import Path
 from railsim.results.run import Run
 from railsim.studies import running
 from railsim.studies.fit.candidate import Candidate
+from railsim.studies.fit.result import Path
 
 _LOOK_AHEAD = 2 * 3600  # seconds beyond twice the train's own time, in which other trains are first looked at
 _MOST_NAMED = 8  # trains in one sentence

@@ -9,11 +9,11 @@ from railsim.planning.search.driver import Search
 from railsim.railway.clock import DAY
 from railsim.railway.trains import Train
 from railsim.results.compression import Window
-from railsim.results.paths import Path
 from railsim.results.run import Run
 from railsim.studies import running
 from railsim.studies.fit.candidate import Candidate
 from railsim.studies.fit.free_paths import Finder, Found, Traffic
+from railsim.studies.fit.result import Path
 
 _DEPARTURES = 8  # that are tried in the window
 _WEIGHTS = (8, 2, 0.5)  # that the new train is tried with, as factors on the heaviest train's

@@ -14,13 +14,13 @@ from railsim.railway.edits.trains import AddTrain
 from railsim.railway.scenario import Scenario
 from railsim.railway.spelling.values import Duration, clock_time, seconds_in
 from railsim.results.compression import Window
-from railsim.results.paths import Fit, Path
 from railsim.results.run import Run, Subject
 from railsim.studies import running
 from railsim.studies.fit.candidate import Candidate
 from railsim.studies.fit.free_paths import FreePaths, Traffic
 from railsim.studies.fit.making_room import MakingRoom
 from railsim.studies.fit.new_train import NewTrains
+from railsim.studies.fit.result import Fit, Path
 from railsim.studies.questions import base_run, scenario_of, window_of
 
 _PATHS = 8  # the best one and its alternatives, as far as they are listed

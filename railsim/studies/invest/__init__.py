@@ -1,1 +1,1 @@
-"""What to build."""
+"""What should be built? Ranks changes to the line by the tardiness that each saves, planning again for each."""

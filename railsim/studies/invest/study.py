@@ -21,13 +21,14 @@ from railsim.railway.delays import Disturbance
 from railsim.railway.edits.building import KINDS, Change, candidates
 from railsim.railway.scenario import Scenario
 from railsim.railway.spelling.values import Duration
-from railsim.results.investment import Investment, Option
 from railsim.results.run import Run, Subject
 from railsim.results.statistics import mean_ci95
 from railsim.simulation.policy import Policy
 from railsim.studies import running
 from railsim.studies.dispatching import FIRST_COME, KEEP_ORDER, Dispatch, dispatcher
+from railsim.studies.invest.option import Option
 from railsim.studies.invest.ranking import Ranking, StoppedError
+from railsim.studies.invest.result import Investment
 from railsim.studies.invest.sets import Means, Picking
 from railsim.studies.invest.trial import BestPlan, Days, Ground
 from railsim.studies.questions import base_run, scenario_of
@@ -35,7 +36,8 @@ from railsim.studies.spread import connected
 from railsim.studies.stress.draws import slots_of
 from railsim.studies.stress.study import disturbance_of
 
-_DAYS, _FEW_DAYS = {KEEP_ORDER: 500, FIRST_COME: 20}, 10  # unless a number is given
+_DAYS = {KEEP_ORDER: 500, FIRST_COME: 20}  # of random delays, by dispatcher, unless a number is given
+_FEW_DAYS = 10  # under any other dispatcher, which is slower still
 
 
 @checked
@@ -73,7 +75,7 @@ def invest(
     if not 1 <= (workers := all_cores() if workers is None else workers) <= 1024:
         raise InputError("workers must be from 1 to 1024.")
     delays = disturbance_of(departure_delay, run_delay, dwell_delay, share)
-    if no_delays and any(delays[:3]):
+    if no_delays and delays.distributions:
         raise InputError("give either delays, or none.")
     days = _days(scenario, delays, dispatcher(dispatch), runs)
     ground = Ground(scenario, None if no_delays else days, seed)
@@ -122,22 +124,26 @@ def _days(scenario: Scenario, delays: Disturbance, dispatch: Dispatch, runs: int
 def _result(
     ground: Ground, ranking: Ranking, changes: list[Change], picking: Picking | None, with_costs: bool, complete: bool
 ) -> Investment:
-    known, base = ranking.known, ranking.known[frozenset()]
-    singles = sorted((known[key] for change in changes if (key := frozenset([change])) in known), key=lambda k: k.value)
-    chosen = known[picking.best] if picking else singles[0] if singles else base
+    known = ranking.known
+    base = known[frozenset()]
+    singles = [known[key] for change in changes if (key := frozenset([change])) in known]
+    singles.sort(key=lambda each: each.value)
+    chosen = known[picking.best] if picking else next(iter(singles), base)
     if stuck := sum(int(np.isnan(each.days).sum()) for each in (base, *singles)):
         logging.getLogger("railsim").warning(f"{stuck} runs could not finish, and are not in the means. Try `stress`.")
     days = ground.days
+    options = {each.changes: _option(each, base, bool(days)) for each in (base, *singles, chosen)}
     return Investment(
-        ground.scenario,
-        _option(base, base, bool(days)).value,
-        [_option(each, base, bool(days)) for each in singles],
-        _option(chosen, base, bool(days)) if picking else None,
-        days.runs if days else 0,
-        days.dispatch.name if days else "",
-        with_costs,
-        complete,
-        partial(_runs, ground, base, chosen if chosen.value < base.value else base),
+        scenario=ground.scenario,
+        base=options[base.changes].value,
+        options=[options[each.changes] for each in singles],
+        picked=options[chosen.changes] if picking else None,
+        days=days.runs if days else 0,
+        dispatch=days.dispatch.name if days else "",
+        with_costs=with_costs,
+        complete=complete,
+        runs=partial(_runs, ground, base, chosen if chosen.value < base.value else base),
+        plans={option: known[key].plan for key, option in options.items() if option.saving > 0},
     )
 
 

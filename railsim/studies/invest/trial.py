@@ -15,12 +15,12 @@ from railsim.railway.delays import Disturbance
 from railsim.railway.edits.building import Change, built
 from railsim.railway.scenario import Scenario
 from railsim.railway.spec.model import Spec
-from railsim.results.stress import RUN_COLUMNS
 from railsim.studies.carrying import Earlier, carry
 from railsim.studies.dispatching import Dispatch
 from railsim.studies.running import tidied
 from railsim.studies.stress.batch import Job, run_batch
 from railsim.studies.stress.draws import slots_of
+from railsim.studies.stress.outcomes import RUN_COLUMNS
 
 Changes = frozenset[Change]
 _LINES_KEPT = 16  # with their Layouts: enough for the leaders, which are tried again

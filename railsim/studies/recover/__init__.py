@@ -1,1 +1,1 @@
-"""What to do now: the rest of a day, planned again after a disruption."""
+"""A train is stuck: what now? Plans the rest of the day again after a disruption. Without --plan, it plans first."""

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from functools import cached_property
 from itertools import count, groupby
 
-from railsim.results.recovery import Cancelled
+from railsim.studies.recover.advice import Cancelled
 from railsim.studies.recover.fleet import Fleet, TrainPart, Workings
 
 

@@ -14,16 +14,16 @@ from railsim.planning.budget import Budget
 from railsim.planning.first_plan import first_plan
 from railsim.planning.search.driver import Search
 from railsim.railway.works import TrackWork
-from railsim.results.advice import advice
-from railsim.results.recovery import Recovery
 from railsim.results.run import Run, record_of
 from railsim.simulation import engine
 from railsim.simulation.keep_order import KeepOrder
 from railsim.studies import running
+from railsim.studies.recover.advice import advice
 from railsim.studies.recover.catching_up import caught_up
 from railsim.studies.recover.day import Day
 from railsim.studies.recover.fleet import Fleet, TrainPart
 from railsim.studies.recover.rest_of_day import RestOfDay
+from railsim.studies.recover.result import Recovery
 from railsim.studies.recover.scenarios import DayScenarios
 from railsim.studies.recover.turning_short import turned_short
 

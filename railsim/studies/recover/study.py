@@ -12,12 +12,12 @@ from railsim.planning.cores import all_cores
 from railsim.railway.scenario import Scenario
 from railsim.railway.spelling.values import Duration, after, clock_time, duration, seconds_in, spelled, time_window
 from railsim.report.corridors import corridors
-from railsim.results.recovery import Recovery
 from railsim.results.run import LineRun, Run, Subject
 from railsim.studies import running
 from railsim.studies.questions import base_run, scenario_of
 from railsim.studies.recover.fleet import Fleet
 from railsim.studies.recover.replanning import Replanning
+from railsim.studies.recover.result import Recovery
 from railsim.studies.recover.situation import Situation
 
 _SECONDS = 1.5  # of search, unless a time limit is given

@@ -10,11 +10,11 @@ from railsim.core.jit import helper, tight_kernel
 from railsim.core.longest_paths import Sweep, new_sweep, sweep
 from railsim.core.plan import Plan
 from railsim.core.problem import Flat, Ints, Problem, ints, offsets
-from railsim.results.stress import RUN_COLUMNS, TRAIN_COLUMNS
 from railsim.simulation.compiled_run import run_first_come
 from railsim.studies import spread
 from railsim.studies.dispatching import FIRST_COME, KEEP_ORDER, Dispatch
 from railsim.studies.stress.draws import Slots, disturbed, draw
+from railsim.studies.stress.outcomes import RUN_COLUMNS, TRAIN_COLUMNS
 
 _BATCH_SECONDS = 0.25
 _DEADLOCK, _TOTAL, _WEIGHTED, _WORST, _TRAINS_ON_TIME = range(len(RUN_COLUMNS))

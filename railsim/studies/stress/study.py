@@ -22,14 +22,15 @@ from railsim.railway.delays import Distribution, Disturbance
 from railsim.railway.spelling.delays import distribution
 from railsim.railway.spelling.values import Duration, duration_range, seconds_in, spelled
 from railsim.results.run import Run, Subject
-from railsim.results.stress import Outcome, Slip, Stress, Stuck
 from railsim.simulation.policy import Policy
 from railsim.studies import running
 from railsim.studies.dispatching import Dispatch, dispatcher, dispatchers
-from railsim.studies.outputs import named_files
+from railsim.studies.folder import named_files
 from railsim.studies.spread import connected
 from railsim.studies.stress.batch import Job, batches
 from railsim.studies.stress.draws import disturbed, slots_of
+from railsim.studies.stress.outcomes import Outcome, Slip, Stuck
+from railsim.studies.stress.result import Stress
 
 _SAMPLES, _SAMPLED_TIMES = 500, 10_000_000  # the diagram's bands come from at most this many runs, and times
 _SLIP_POINTS = 30
@@ -75,7 +76,8 @@ class StressTest:
         if isinstance(subject, Problem):
             raise InputError("a stress test needs planned arrivals, which a DISPLIB problem lacks.")
         disturbance = disturbance_of(departure_delay, run_delay, dwell_delay, share)
-        self.files = {spec.file for spec in disturbance[:3] if spec and spec.file} | set(map(str, named_files(subject)))
+        self.files = {delay.file for delay in disturbance.distributions if delay.file}
+        self.files |= set(map(str, named_files(subject)))
         self._late = running.delay_seconds(subject.problem, delays)
         self._slots = slots_of(subject, disturbance, self._late)
         self._subject, self._given, self._method, self._seed = subject, plan, method, seed % 2**63

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from railsim.core.words import counted
 from railsim.railway.clock import span
 from railsim.report.summary import Format, Table
-from railsim.results.design import Design, Journey
+from railsim.studies.design.designed import Designed, Journey
 
 
-def design_headline(design: Design) -> str:
+def design_headline(design: Designed) -> str:
     """What it comes to."""
     if not design.feasible:
         return f"{design.scenario.name}: {'there is no timetable' if design.proven else 'no timetable was found'}"
@@ -17,12 +17,12 @@ def design_headline(design: Design) -> str:
     return f"{design.scenario.name}: {vehicles}{span(lost) if lost else 'no time'} lost over one train of each entry"
 
 
-def design_lines(design: Design) -> list[str]:
-    """The headline first."""
-    return [design_headline(design), *design.problems, *(_notes(design) if design.feasible else ()), *_built(design)]
+def design_notes(design: Designed) -> list[str]:
+    """Return the sentences that follow the headline."""
+    return [*design.problems, *(_notes(design) if design.feasible else ()), *_built(design)]
 
 
-def _notes(design: Design) -> Iterator[str]:
+def _notes(design: Designed) -> Iterator[str]:
     assert design.journey_time is not None and design.lower_bound is not None
     total = f"By weight, all trains together take {span(design.journey_time)}."
     if design.optimal:
@@ -42,7 +42,7 @@ def _notes(design: Design) -> Iterator[str]:
         yield f"The tightest meet, of {trains}, has {counted(tightest.in_hand, 'second/seconds')} in hand."
 
 
-def _built(design: Design) -> Iterator[str]:
+def _built(design: Designed) -> Iterator[str]:
     if design.options and (best := design.options[0]).change:
         if not design.feasible:
             gain = "make a timetable possible"
@@ -59,7 +59,7 @@ def _built(design: Design) -> Iterator[str]:
         yield "No one change to the line was found to help."
 
 
-def design_tables(design: Design) -> list[Table]:
+def design_tables(design: Designed) -> list[Table]:
     """Those that have any rows."""
     clock = design.scenario.notation.clock
     times: dict[str, Format] = {"Departs": clock, "Arrives": clock, "Takes": span, "Alone": span, "Lost": span}
@@ -87,7 +87,7 @@ def _met(first: str, second: str, overtake: bool) -> str:
     return f"{second} overtakes {first}" if overtake else f"{first} and {second}"
 
 
-def _minutes(design: Design, entry: Journey) -> Table:
+def _minutes(design: Designed, entry: Journey) -> Table:
     """Of a train in the middle of the day. They are minutes past the hour, if the entry repeats."""
     assert design.run
     trains = design.trains_of(entry.id)
@@ -116,7 +116,7 @@ def _seconds(time: int) -> str:
     return {0: "", 30: "½"}.get(time % 60, f":{time % 60:02}")
 
 
-def _turns(design: Design) -> Iterator[tuple[str, str, str, int, int]]:
+def _turns(design: Designed) -> Iterator[tuple[str, str, str, int, int]]:
     for entry in design.entries:
         trains = [train for train in design.trains_of(entry.id) if train.next]
         if trains:
@@ -126,7 +126,7 @@ def _turns(design: Design) -> Iterator[tuple[str, str, str, int, int]]:
             yield train.route[-1], entry.id, following.entry or following.id, stands, stands - train.turn
 
 
-def _connections(design: Design) -> Iterator[tuple[str, str, str, int]]:
+def _connections(design: Designed) -> Iterator[tuple[str, str, str, int]]:
     """Each pair of entries once, with its shortest change."""
     scenario, found = design.scenario, dict[tuple[str, str, str], int]()
     for connection, made in zip(scenario.connections, design.run.connections if design.run else (), strict=False):

@@ -2,14 +2,34 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 from railsim.core.words import listed
 from railsim.railway.scenario import Scenario
+from railsim.results.calls import Call
 from railsim.results.meets import Hold, holds
-from railsim.results.recovery import Action, Cancelled
 from railsim.results.run import LineRun, Run, difference
 
 _WORTH_SAYING = 60  # seconds of a wait, beyond what was planned there
+
+
+class Cancelled(NamedTuple):
+    """A train, or a part of one, that does not run."""
+
+    train: str
+    calls: Sequence[Call]  # of that part, as they were planned
+    cost: int
+
+    def as_json(self) -> dict[str, Any]:
+        """As `--json` prints it."""
+        return {"train": self.train, "from": self.calls[0].station, "to": self.calls[-1].station}
+
+
+class Action(NamedTuple):
+    """A sentence of advice, and when it applies."""
+
+    time: int
+    text: str
 
 
 def advice(planned: Run, run: Run, now: int, cancelled: Sequence[Cancelled]) -> list[Action]:

@@ -4,11 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from railsim.core.errors import InputError
 from railsim.railway.clock import span
 from railsim.report.pictures import canvas
-from railsim.report.summary import beyond_histogram
-from railsim.results.stress import Stress
+from railsim.studies.stress.outcomes import Outcomes
 
 _MOST_TRAINS = 60
 
@@ -22,13 +20,13 @@ def _axes(ax: Axes | None, title: str, left: float = 0.9, height: float = 3.6) -
     return ax
 
 
-def _left_out(stress: Stress) -> str:
+def _left_out(stress: Outcomes) -> str:
     return (
         f", less {sum(each.deadlocks for each in stress.outcomes):,} runs that could not finish" if stress.stuck else ""
     )
 
 
-def distribution(stress: Stress, ax: Axes | None = None) -> Figure:
+def distribution(stress: Outcomes, ax: Axes | None = None) -> Figure:
     """How often each total tardiness came up, for each dispatcher."""
     ax = _axes(ax, f"Total tardiness in {stress.runs:,} runs{_left_out(stress)}")
     edges, shares = stress.histogram()
@@ -36,12 +34,12 @@ def distribution(stress: Stress, ax: Axes | None = None) -> Figure:
         label = f"{outcome.dispatch}, mean {span(outcome.total_tardiness['mean'] or 0)}"
         ax.stairs(100 * share, edges / 60, fill=True, color=color, alpha=0.15)
         ax.stairs(100 * share, edges / 60, color=color, linestyle=style, linewidth=1.4, label=label)
-    ax.set(xlabel=f"total tardiness (minutes){beyond_histogram(stress)}", ylabel="share of runs (%)")
+    ax.set(xlabel=f"total tardiness (minutes){stress.beyond_histogram()}", ylabel="share of runs (%)")
     ax.legend(fontsize=8, frameon=False)
     return canvas.figure_of(ax)
 
 
-def punctuality(stress: Stress, ax: Axes | None = None) -> Figure:
+def punctuality(stress: Outcomes, ax: Axes | None = None) -> Figure:
     """The share of runs in which each train was on time, the worst first."""
     trains = stress.outcomes[0].trains
     order = np.argsort([train["punctuality"] for train in trains], kind="stable")[:_MOST_TRAINS]
@@ -68,10 +66,9 @@ def punctuality(stress: Stress, ax: Axes | None = None) -> Figure:
     return canvas.figure_of(ax)
 
 
-def sweep(stress: Stress, ax: Axes | None = None) -> Figure:
-    """Total tardiness as one train starts later. Raises InputError if the test had no sweep."""
-    if not stress.sweep:
-        raise InputError("this stress test has no sweep.")
+def sweep(stress: Outcomes, ax: Axes | None = None) -> Figure:
+    """Total tardiness as one train starts later."""
+    assert stress.sweep
     ax = _axes(ax, f"As {stress.sweep.train} starts later")
     for (name, totals), (color, style, marker) in zip(stress.sweep.total_tardiness.items(), canvas.LOOKS, strict=False):
         minutes = np.array(stress.sweep.delays) / 60, np.array(totals, float) / 60
@@ -79,3 +76,6 @@ def sweep(stress: Stress, ax: Axes | None = None) -> Figure:
     ax.set(xlabel="its departure delay (minutes)", ylabel="total tardiness (minutes)", ylim=(0, None))
     ax.legend(fontsize=8, frameon=False)
     return canvas.figure_of(ax)
+
+
+PICTURES = {"distribution": distribution, "punctuality": punctuality, "sweep": sweep}

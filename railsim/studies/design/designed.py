@@ -11,7 +11,6 @@ from railsim.railway.edits.building import Change, edits_for
 from railsim.railway.edits.edit import Edit
 from railsim.railway.scenario import Scenario
 from railsim.railway.trains import Train
-from railsim.results.frames import Tables, Tabular, rows_from, rows_of
 from railsim.results.run import LineRun
 
 _MARGIN = 300  # seconds, on each side of a picture
@@ -38,7 +37,7 @@ class Crossing(NamedTuple):
     in_hand: int
 
 
-class Outcome(NamedTuple):
+class Variant(NamedTuple):
     """What a design comes to with one more vehicle, or with a change to the line. None if there is no timetable."""
 
     vehicles: int | None
@@ -58,7 +57,7 @@ class Outcome(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Design(Tabular):
+class Designed:
     """Without a timetable it has `problems`, and no `run`. Journey times are by weight, summed over all trains."""
 
     scenario: Scenario  # with its times, if there are any
@@ -72,8 +71,8 @@ class Design(Tabular):
     fewest_vehicles: int | None = None  # a bound
     journey_time: int | None = None
     lower_bound: int | None = None  # on the journey time, with no more vehicles
-    one_more_vehicle: Outcome | None = None
-    options: Sequence[Outcome] | None = None  # changes to the line, the best first, if they were asked for
+    one_more_vehicle: Variant | None = None
+    options: Sequence[Variant] | None = None  # changes to the line, the best first, if they were asked for
     edits: Sequence[Edit] = ()  # those that fill in the user's file
     left_out: Sequence[str] = ()  # entries that it was designed without, which are to be planned around it
 
@@ -133,29 +132,3 @@ class Design(Tabular):
                     clear = (enters.signals[0] or 0) if follows else leaves.comes
                     if clear <= call.goes:
                         yield call.goes - clear - self.scenario.section[station, ahead.station].headway
-
-    def _facts(self) -> dict[str, Any]:
-        return {"feasible": self.feasible, "vehicles": self.vehicles, "journey_time": self.journey_time}
-
-    def _tables(self) -> Tables:
-        options = "kind at between vehicles journey_time optimal"
-        return {
-            "entries": lambda: rows_of(Journey, self.entries),
-            "meets": lambda: rows_of(Crossing, self.meets),
-            "options": lambda: rows_from(map(Outcome.as_json, self.options or ()), options),
-        }
-
-    def as_json(self) -> dict[str, Any]:
-        """As `--json` prints it: its own keys, and those of its run."""
-        own = self._facts() | {
-            key: getattr(self, key) for key in ("optimal", "fewest_vehicles", "lower_bound", "problems")
-        }
-        own |= {
-            "entries": [each._asdict() for each in self.entries],
-            "in_hand": min((meet.in_hand for meet in self.meets), default=None),
-            "one_more_vehicle": self.one_more_vehicle and self.one_more_vehicle.as_json(),
-        }
-        own |= {} if self.feasible else {"infeasible": self.proven}
-        own |= {} if self.options is None else {"options": [each.as_json() for each in self.options]}
-        run = self.run.as_json() if self.run else {}
-        return {key: run[key] for key in ("trains", "meets", "connections", "fleet") if key in run} | own

@@ -12,7 +12,6 @@ from railsim.core.jobshop import JobShop
 from railsim.core.problem import NEVER, Ints
 from railsim.core.words import listed
 from railsim.railway.scenario import Scenario
-from railsim.results.frames import Rows, Tables, Tabular, rows_from
 from railsim.results.run import Run
 from railsim.results.statistics import mean_ci95
 
@@ -152,14 +151,15 @@ class Slip(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Stress(Tabular):
-    """It also has the figures of its first Outcome: `runs`, `punctuality`, `total_tardiness` and so on."""
+class Outcomes:
+    """Those of all dispatchers. It also has the figures of its first Outcome: `runs`, `punctuality` and so on."""
 
     base: Run  # the plan without delays
     outcomes: list[Outcome]
     on_time: int
     sweep: Slip | None = None
     stuck: Stuck | None = None
+    assumed: str = ""  # a sentence on the delays, if the user did not choose them
 
     def __getattr__(self, name: str) -> Any:
         if not self.__dict__.get("outcomes") or name.startswith("_"):
@@ -205,46 +205,7 @@ class Stress(Tabular):
                 stuck, *figures = row.tolist()
                 yield [number, outcome.dispatch, stuck, *([None] * len(figures) if stuck else figures)]
 
-    def _facts(self) -> dict[str, Any]:
-        return {
-            "runs": self.outcomes[0].runs if self.outcomes else 0,
-            "mean_tardiness": {o.dispatch: (mean := o.total_tardiness["mean"]) and round(mean) for o in self.outcomes},
-        }
-
-    def _tables(self) -> Tables:
-        def of_all(key: str, columns: str = "") -> Rows:
-            rows = ({"dispatch": each.dispatch, **row} for each in self.outcomes for row in getattr(each, key))
-            return rows_from(rows, columns)
-
-        def runs() -> Rows:
-            head, *rows = self.run_rows()
-            return head, rows
-
-        totals = (
-            {"dispatch": o.dispatch, **o.total_tardiness, "punctuality": o.punctuality, "deadlocks": o.deadlocks}
-            for o in self.outcomes
-        )
-        slip = self.sweep
-        return {
-            "runs": runs,
-            "dispatchers": lambda: rows_from(totals),
-            "trains": lambda: of_all("trains"),
-            "connections": lambda: of_all("connections", "dispatch from to at kept"),
-            "places": lambda: of_all("places"),
-            "sweep": lambda: (
-                (["delay", *slip.total_tardiness], zip(slip.delays, *slip.total_tardiness.values(), strict=True))
-                if slip
-                else (["delay"], [])
-            ),
-        }
-
-    def _shown_table(self) -> str:
-        return "dispatchers"
-
-    def as_json(self) -> dict[str, Any]:
-        """As `--json` prints it."""
-        result: dict[str, Any] = {"feasible": self.base.feasible, "problems": self.alarms, "on_time": self.on_time}
-        result["stuck"] = self.stuck and self.stuck._asdict()
-        each = [outcome.as_json() | {"difference": self.difference(outcome)} for outcome in self.outcomes]
-        first = self.outcomes[0].as_json() if each else {"runs": 0}
-        return first | result | {"dispatchers": each, "sweep": self.sweep and self.sweep._asdict()}
+    def beyond_histogram(self) -> str:
+        """Return what a histogram's axis must add, if its last bar has runs that lie beyond it."""
+        worst = max(outcome.total_tardiness["max"] or 0 for outcome in self.outcomes)
+        return f"; the last bar goes on to {self.base.amount(worst)}" if worst > self.histogram()[0][-1] else ""

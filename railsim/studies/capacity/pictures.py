@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 from railsim.core.errors import InputError
 from railsim.railway.clock import span
 from railsim.railway.scenario import Scenario
-from railsim.report.answers import capacity_lines
 from railsim.report.corridors import block_ends
 from railsim.report.pictures import canvas
 from railsim.report.traces import ALARM_COLOR, class_styles
@@ -20,16 +19,16 @@ _PLAIN = {"facecolor": "#ffffffcc", "linewidth": 0, "pad": 0}
 _NAMED = 60  # names in a compressed diagram, at most
 
 
-def capacity_figure(capacity: Capacity, stretch: str | None = None, ax: Axes | None = None) -> Figure:
+def capacity_figure(capacity: Capacity, title: str, stretch: str | None = None, ax: Axes | None = None) -> Figure:
     """The compressed diagram is of the bottleneck, or of the stretch through `A,B`. Given axes take the bars."""
     load = _chosen(capacity, stretch)
     if ax:
-        _bars(ax, capacity)
+        _bars(ax, capacity, title)
         return canvas.figure_of(ax)
     left = canvas.name_margin(canvas.short(each.stretch.name, 44) for each in capacity.loads)
     height = 0.5 + 0.24 * len(capacity.loads)
     figure = canvas.picture(left + 9.6, height + 5.4)
-    _bars(canvas.panel(figure, left, 0.6, 9, height), capacity)
+    _bars(canvas.panel(figure, left, 0.6, 9, height), capacity, title)
     _compressed(canvas.panel(figure, left, height + 1.9, 9, 2.9), capacity.scenario, load)
     return figure
 
@@ -44,10 +43,10 @@ def _chosen(capacity: Capacity, stretch: str | None) -> Load:
     return min(found, key=lambda load: load.stretch.stations.index(names[0]) > load.stretch.stations.index(names[1]))
 
 
-def _bars(ax: Axes, capacity: Capacity) -> None:
+def _bars(ax: Axes, capacity: Capacity, title: str) -> None:
     loads, rows = capacity.loads, range(len(capacity.loads))
     canvas.plain(ax)
-    canvas.heading(ax, capacity_lines(capacity)[0], pad=18)
+    canvas.heading(ax, title, pad=18)
     peaks = [100 * load.peak.share for load in loads if load.peak]
     if peaks:
         ax.barh(rows, peaks, 0.7, color="#b9d7ea", label="the busiest hour")

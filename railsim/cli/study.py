@@ -1,0 +1,101 @@
+"""The command of any study, made from its options."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from inspect import Parameter, Signature
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+from typer.models import OptionInfo
+
+import railsim
+from railsim.cli import options, output
+from railsim.cli.own_code import named
+from railsim.studies.registry import options_of
+
+if TYPE_CHECKING:
+    from railsim.studies.options import Options
+    from railsim.studies.result import Result
+
+_Edited = Annotated[
+    Path | None, Option("--output", "-o", metavar="OUT.yaml", help="Write the file with the result in it.")
+]
+_OtherPicture = Annotated[Path | None, Option(metavar="FILE", help="Draw the result to this file.")]
+
+
+def command_of(name: str) -> Callable[..., None]:
+    """Return a function from whose signature Typer makes the study's command."""
+    model = options_of(name)
+
+    def command(**arguments: Any) -> None:
+        own = {option: arguments.pop(option) for option in model.model_fields}
+        _run(model.of(own), **arguments)
+
+    parameters = list(_parameters(model))
+    vars(command)["__signature__"] = Signature(parameters)
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return command
+
+
+def _parameters(model: "type[Options]") -> Iterator[Parameter]:
+    def parameter(name: str, annotation: Any, default: Any = None) -> Parameter:
+        return Parameter(name, Parameter.KEYWORD_ONLY, annotation=annotation, default=default)
+
+    yield parameter("file", options.File, Parameter.empty)
+    for name, info in model.model_fields.items():
+        flag = next((mark for mark in info.metadata if isinstance(mark, OptionInfo)), Option(help=info.description))
+        yield parameter(name, Annotated[info.annotation, flag], Parameter.empty if info.is_required() else info.default)
+    if model.takes_plan:
+        yield parameter("plan", options.PlanFile)
+    if model.output == "scenario":
+        yield parameter("edited", _Edited)
+    yield parameter("picture", options.Picture if model.output == "picture" else _OtherPicture)
+    yield parameter("out", options.Out)
+    yield parameter("json", options.Json, False)
+
+
+def _run(
+    chosen: "Options",
+    file: Path,
+    picture: Path | None,
+    out: Path | None,
+    json: bool,
+    plan: Path | None = None,
+    edited: Path | None = None,
+) -> None:
+    from railsim.studies.folder import named_files
+    from railsim.studies.options import Asked
+
+    subject = chosen.read(file)
+    given = railsim.read_plan(plan, subject) if plan else None
+    inputs = [file, plan, *chosen.inputs(), *named_files(subject)]
+    folder = output.Folder(out, chosen.writes, *inputs, edited)
+    output.check_picture(picture, *inputs)
+    if edited:
+        output.check_output(edited, *inputs)
+    draft = railsim.Draft(file, quiet=True) if edited else None  # the file may change while the work goes on
+    with _watched(chosen) as watch:
+        result = chosen.answer(Asked(subject, given, own_code=named, **watch))
+    if draft and edited and result.succeeded:
+        draft.apply(result.edits)
+        draft.save(edited)
+        print(f"The result is in {edited}.", file=sys.stderr)
+    if picture and _has_a_picture(result):
+        railsim.save_picture(result, picture)
+    output.deliver(result, folder, json)
+
+
+def _has_a_picture(result: "Result") -> bool:
+    return result.succeeded or bool(result.drawing() or result.figures())
+
+
+@contextmanager
+def _watched(chosen: "Options") -> Iterator[dict[str, Any]]:
+    if chosen.stops_early:
+        with output.planning("what is known so far") as watch:
+            yield watch
+    else:
+        with output.progress_bar("Working") as progress:
+            yield {"progress": progress}

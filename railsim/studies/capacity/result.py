@@ -1,0 +1,45 @@
+"""How full the line is, as a Result. The figures come from `results/compression.py`, since every run has them."""
+
+from typing import TYPE_CHECKING
+
+from railsim.report.summary import Table, capacity_table, percent
+from railsim.results.compression import DAY_GUIDE, PEAK_GUIDE, Capacity
+from railsim.studies.result import Figures, Json, Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+class CapacityResult(Result, Capacity):
+    """A Capacity in which some train enters some stretch."""
+
+    kind = "capacity"
+    most_rows = None
+    drawn_stretch: str | None = None  # two of its stations, if its picture is not to show the bottleneck
+
+    @property
+    def headline(self) -> str:
+        worst = self.bottleneck
+        assert worst
+        start, end = map(self.scenario.notation.clock, self.window)
+        return f"{self.scenario.name}: {worst.stretch.name} is {percent(worst.usage.share)} full from {start} to {end}"
+
+    @property
+    def notes(self) -> list[str]:
+        guides = f"{100 * PEAK_GUIDE:g} % in the peak hour and {100 * DAY_GUIDE:g} % over the day"
+        return [f"For mixed traffic, the usual limits are {guides}. A ! marks what is above."]
+
+    def tables(self) -> list[Table]:
+        return [capacity_table(self)]
+
+    def figures(self) -> Figures:
+        return {"capacity": self._figure}
+
+    def _figure(self, ax: "Axes | None" = None, stretch: str | None = None) -> "Figure":
+        from railsim.studies.capacity.pictures import capacity_figure
+
+        return capacity_figure(self, self.headline, stretch or self.drawn_stretch, ax)
+
+    def own_json(self) -> Json:
+        return Capacity.as_json(self)

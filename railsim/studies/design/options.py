@@ -1,0 +1,65 @@
+"""The options of `design`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from pydantic import Field
+from typer import Option
+
+from railsim.core import limits
+from railsim.core.errors import InputError
+from railsim.studies import flags
+from railsim.studies.folder import RUN_FILES
+from railsim.studies.options import Asked, OnPage, Options
+
+if TYPE_CHECKING:
+    from railsim.results.run import Subject
+    from railsim.studies.result import Result
+
+
+class CommandOptions(Options):
+    takes_plan = False
+    stops_early = True
+    output = "scenario"
+    writes = ("scenario.yaml", *RUN_FILES)
+
+    vehicles: Annotated[int | None, Option(metavar="N", help="The least journey time with at most so many.")] = None
+    buffer: Annotated[str, Option(metavar="DURATION", help="Keep this in hand at every headway and turnround.")] = "0"
+    round: Annotated[str, Option(metavar="DURATION", help="Written times are multiples of this.")] = "30s"
+    build: Annotated[bool, Option("--build", help="Also rank changes to the line by what they make possible.")] = False
+    time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Default: 10, or until it is proven.")] = None
+    seed: flags.Seed = 0
+    workers: flags.Workers = None
+
+    def read(self, file: Path) -> "Subject":
+        """Its warnings are not said, since they would be those of the earliest times. The design's own are."""
+        from railsim.formats.editing.draft import Draft
+
+        return Draft(file, quiet=True).scenario
+
+    def answer(self, asked: Asked) -> "Result":
+        from railsim.studies.design.study import design
+        from railsim.studies.questions import scenario_of
+
+        return design(scenario_of(asked.subject), progress=asked.progress, stop=asked.stop, **dict(self))
+
+
+class PageOptions(Options):
+    """Some services of a finished timetable are designed anew."""
+
+    stops_early = True
+    train_button = "Design its minutes"
+
+    services: Annotated[str, OnPage("the picked one", filled_with="picked train")] = ""
+    vehicles: Annotated[int | None, Field(ge=0, le=limits.TRAINS), OnPage("the fewest")] = None
+    buffer: Annotated[str, OnPage("none")] = "0"
+
+    def answer(self, asked: Asked) -> "Result":
+        from railsim.railway.spelling.values import duration
+        from railsim.studies.design.anew import redesigned
+        from railsim.studies.questions import scenario_of
+
+        if not (names := [name.strip() for name in self.services.split(",") if name.strip()]):
+            raise InputError("pick a train, or name some services.")
+        scenario = scenario_of(asked.subject)
+        return redesigned(scenario, names, duration(self.buffer), self.vehicles, asked.progress, asked.stop)

@@ -1,0 +1,92 @@
+"""A design as a Result."""
+
+from pathlib import Path
+from typing import Any
+
+from railsim.core.words import listed
+from railsim.report.drawing import Drawing
+from railsim.report.summary import Table
+from railsim.results.frames import Frames, Tabular, rows_from, rows_of
+from railsim.studies.carrying import Earlier
+from railsim.studies.design.designed import Crossing, Designed, Journey, Variant
+from railsim.studies.design.tables import design_headline, design_notes, design_tables
+from railsim.studies.result import Files, Json, Offer, Result
+from railsim.studies.run_result import run_files, scenario_file
+
+_MOST_NAMED = 6  # services in one sentence
+
+
+class Design(Designed, Result, Tabular):
+    """The answer of `design`."""
+
+    kind = "design"
+    most_rows = 100
+
+    @property
+    def headline(self) -> str:
+        return design_headline(self)
+
+    @property
+    def notes(self) -> list[str]:
+        said = design_notes(self)
+        if self.left_out:
+            others = listed(self.left_out, _MOST_NAMED)
+            said.append(f"It does not fit among all trains, so {others} will be planned around it.")
+        return said
+
+    @property
+    def succeeded(self) -> bool:
+        return self.feasible
+
+    def offers(self) -> list[Offer]:
+        if not (run := self.run):
+            return []
+        services = listed((each.id for each in self.entries), _MOST_NAMED)
+        return [Offer(f"These minutes for {services}", self.edits, lambda: Earlier.of(run))]
+
+    def tables(self) -> list[Table]:
+        return design_tables(self)
+
+    def show(self) -> None:
+        from railsim.report import terminal
+
+        super().show()
+        if self.proven and self.options is None:
+            terminal.show_lines(["--build looks for a change to the line that makes one possible."])
+
+    def drawing(self) -> Drawing | None:
+        return Drawing(self.headline, self.scenario, self.run, self.window) if self.run else None
+
+    def files(self, folder: Path) -> Files:
+        return scenario_file(self.scenario.spec, folder) | run_files(self.run, self) if self.run else {}
+
+    def own_json(self) -> Json:
+        """It has some keys of its run too."""
+        run = self.run.as_json() if self.run else {}
+        result: Json = {key: run[key] for key in ("trains", "meets", "connections", "fleet") if key in run}
+        result |= self._facts()
+        result |= {
+            "optimal": self.optimal,
+            "fewest_vehicles": self.fewest_vehicles,
+            "lower_bound": self.lower_bound,
+            "problems": self.problems,
+            "entries": [each._asdict() for each in self.entries],
+            "in_hand": min((meet.in_hand for meet in self.meets), default=None),
+            "one_more_vehicle": self.one_more_vehicle and self.one_more_vehicle.as_json(),
+        }
+        if not self.feasible:
+            result["infeasible"] = self.proven
+        if self.options is not None:
+            result["options"] = [each.as_json() for each in self.options]
+        return result
+
+    def _facts(self) -> dict[str, Any]:
+        return {"feasible": self.feasible, "vehicles": self.vehicles, "journey_time": self.journey_time}
+
+    def _frames(self) -> Frames:
+        options = "kind at between vehicles journey_time optimal"
+        return {
+            "entries": lambda: rows_of(Journey, self.entries),
+            "meets": lambda: rows_of(Crossing, self.meets),
+            "options": lambda: rows_from(map(Variant.as_json, self.options or ()), options),
+        }

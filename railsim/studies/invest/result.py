@@ -1,0 +1,155 @@
+"""Changes to a line, ranked by the weighted tardiness that they save."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from railsim.core.plan import Plan
+from railsim.railway.clock import signed_span, span
+from railsim.railway.edits.building import Change, built
+from railsim.railway.edits.edit import Edit
+from railsim.railway.scenario import Scenario
+from railsim.report.drawing import Drawing
+from railsim.report.summary import Format, Table, percent
+from railsim.results.frames import Frames, Tabular, rows_from
+from railsim.results.run import Run
+from railsim.studies.carrying import Earlier
+from railsim.studies.invest.option import Option
+from railsim.studies.result import Figures, Files, Json, Offer, Result
+from railsim.studies.run_result import plan_file, scenario_file
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+_MOST_OFFERS = 12
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Investment(Result, Tabular):
+    """The answer of `invest`: what each change saves against the `base` value."""
+
+    kind = "invest"
+    most_rows = 25
+    scenario: Scenario
+    base: float
+    options: list[Option]  # each of one change, the best first
+    picked: Option | None  # the best set, if one was asked for
+    days: int  # of random delays; 0 if there are none
+    dispatch: str
+    with_costs: bool  # the options are the user's own
+    complete: bool  # else it was stopped, and this is what was known by then
+    runs: Callable[[], tuple[Run, Run]] = field(repr=False)
+    plans: Mapping[Option, Plan] = field(default_factory=dict, repr=False)  # of each option that saves anything
+
+    @property
+    def choice(self) -> Option | None:
+        """The picked set, or else the best option; None if that saves nothing."""
+        best = self.picked or next(iter(self.options), None)
+        return best if best and best.saving > 0 else None
+
+    @property
+    def edits(self) -> tuple[Edit, ...]:
+        """Those that build the choice."""
+        return self.choice.edits if self.choice else ()
+
+    @cached_property
+    def _runs(self) -> tuple[Run, Run]:
+        return self.runs()
+
+    @property
+    def before(self) -> Run:
+        """The best run that was found on the line as it is."""
+        return self._runs[0]
+
+    @property
+    def after(self) -> Run:
+        """On the line with the choice, without delays."""
+        return self._runs[1]
+
+    def _facts(self) -> dict[str, Any]:
+        return {
+            "base": self.base,
+            "options": len(self.options),
+            "best_saving": max((o.saving for o in self.options), default=0),
+        }
+
+    def _frames(self) -> Frames:
+        rows = (
+            {"change": each.changes[0].name, "kind": each.changes[0].kind, **each.figures()} for each in self.options
+        )
+        return {"options": lambda: rows_from(rows)}
+
+    @property
+    def headline(self) -> str:
+        name = self.scenario.name
+        base = f"the weighted tardiness of {span(self.base)}"
+        if choice := self.choice:
+            cost = f", for a cost of {choice.cost:g}" if self.with_costs else ""
+            return f"{name}: {choice.name} would save {span(choice.saving)} of {base}{cost}"
+        if not self.base:
+            return f"{name}: no train is late, so there is nothing to save"
+        return f"{name}: nothing {'within these means ' if self.picked else ''}would lower {base}"
+
+    @property
+    def notes(self) -> list[str]:
+        said = []
+        if not self.base:
+            said.append("To see what would make the timetable sturdier, add delays.")
+        if self.days:
+            said.append(f"Values are means over the same {self.days} days of random delays, under {self.dispatch}.")
+        if not self.complete:
+            said.append("It was stopped early, so savings may be larger, and some options are missing.")
+        return said
+
+    def show(self) -> None:
+        from railsim.report import terminal
+
+        super().show()
+        if not self.base:
+            terminal.show_lines(["For that, give --departure-delay exp:5m."])
+
+    def offers(self) -> list[Offer]:
+        options = dict.fromkeys(option for option in (self.picked, *self.options) if option and option.saving > 0)
+        return [
+            Offer(f"{option.name} saves {span(option.saving)}", option.edits, partial(self._valued_plan, option))
+            for option in list(options)[:_MOST_OFFERS]
+        ]
+
+    def _valued_plan(self, option: Option) -> Earlier:
+        return Earlier(built(self.scenario, option.changes).problem, self.plans.get(option))
+
+    def tables(self) -> list[Table]:
+        """The one table has the options that save anything."""
+        columns: dict[str, Format] = {"Change": None, "Tardiness": span, "Saving": span, "Share": percent}
+        columns |= {"95 % interval": lambda ends: " to ".join(map(signed_span, ends)), "Cost": "{:g}".format}
+        rows = []
+        for option in (option for option in self.options if option.saving > 0):
+            cost = option.cost if self.with_costs else None
+            rows.append((option.name, option.value, option.saving, option.saving / self.base, option.ci95, cost))
+        useless = len(self.options) - len(rows)
+        title = f"Each change alone; {useless} more save nothing" if useless else "Each change alone"
+        return [Table(title, columns, rows).without_empty_columns()]
+
+    def figures(self) -> Figures:
+        return {"savings": self._savings_figure, "before": Drawing.of(self.before), "after": Drawing.of(self.after)}
+
+    def _savings_figure(self, ax: "Axes | None" = None) -> "Figure":
+        from railsim.studies.invest.pictures import Savings, savings_figure
+
+        chosen = self.choice.changes if self.choice else ()
+        return savings_figure(Savings(self.scenario, self.headline, self.options, chosen), ax)
+
+    def files(self, folder: Path) -> Files:
+        assert isinstance(self.after.subject, Scenario)
+        return scenario_file(self.after.subject.spec, folder) | plan_file(self.after)
+
+    def own_json(self) -> Json:
+        options = [option.changes[0].as_json() | option.figures() for option in self.options]
+        result = {"base": self.base, "options": options, "days": self.days, "complete": self.complete}
+        if self.picked:
+            result |= {"picked": list(map(Change.as_json, self.picked.changes)), "together": self.picked.figures()}
+        return result

@@ -1,0 +1,129 @@
+"""How a study declares its options, for the command line and for the editor.
+
+A study's `options.py` imports its work only inside `answer`, so that `--help` stays quick.
+"""
+
+import threading
+from abc import abstractmethod
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
+
+from railsim.core.errors import InputError
+from railsim.studies import flags
+
+if TYPE_CHECKING:
+    from railsim.core.plan import Orders, Plan
+    from railsim.results.run import Run, Subject
+    from railsim.studies.result import Result
+
+
+@dataclass(frozen=True)
+class Asked:
+    """What a study is asked about, and by whom."""
+
+    subject: "Subject"
+    plan: "Plan | Orders | Run | None" = None
+    progress: Callable[..., None] | None = None  # takes the share of the work that is done, and perhaps a cost
+    stop: threading.Event | None = None
+    own_code: Callable[[str], Any] = field(default=str)  # loads FILE.py:NAME, but only on the command line
+
+
+@dataclass(frozen=True)
+class OnPage:
+    """Annotates an option that the editor has a field for. It has none for any other, so none may name a file."""
+
+    if_empty: str  # what the empty field shows
+    label: str = ""  # if that is not the option's name
+    filled_with: Literal["", "picked train", "any train", "times in view", "clicked time"] = ""
+
+
+class Options(BaseModel):
+    """A study's options. Each field is a flag of its command, and is annotated with a `typer.Option` that explains it.
+
+    The command adds FILE, `--plan`, `-o`, `--out` and `--json` itself.
+    """
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    takes_plan: ClassVar[bool] = True
+    stops_early: ClassVar[bool] = False  # on `Asked.stop` it answers with what it knows by then
+    output: ClassVar[Literal["picture", "scenario"]] = "picture"  # what `-o` writes: the latter has the result's edits
+    writes: ClassVar[tuple[str, ...]] = ()  # the files that its folder may have, so that a clash shows before the work
+    train_button: ClassVar[str] = ""  # the text of a button in a train's form, which asks it about that train
+    after_click: ClassVar[str] = ""  # what the editor says once a right click has filled in {train} and {time}
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> Self:
+        """Return the options with these values. Raises InputError if one will not do."""
+        try:
+            return cls.model_validate(values)
+        except ValidationError as error:
+            first = error.errors()[0]
+            cause = first.get("ctx", {}).get("error") or f"{first['msg'][0].lower()}{first['msg'][1:]}."
+            raise InputError(
+                f"{str(first['loc'][0]).replace('_', ' ')}: {cause}" if first["loc"] else str(cause)
+            ) from None
+
+    @abstractmethod
+    def answer(self, asked: Asked) -> "Result":
+        """Do the work. Raises InputError or NoPlanError if there is no answer."""
+
+    def read(self, file: Path) -> "Subject":
+        """Return what its command's FILE holds."""
+        from railsim.formats.files import read
+        from railsim.railway.scenario import Scenario
+
+        if not isinstance(scenario := read(file), Scenario):
+            raise InputError(f"{file}: this needs a scenario: a job shop or a DISPLIB problem has no stations.")
+        return scenario
+
+    def inputs(self) -> Iterator[Path]:
+        """Yield the files that it names, which no output may replace."""
+        yield from (value for _, value in self if isinstance(value, Path))
+
+    @classmethod
+    def on_page(cls) -> dict[str, tuple[str, OnPage]]:
+        """Return the options that the editor has fields for, by the labels of those."""
+        found = {}
+        for name, info in cls.model_fields.items():
+            for mark in info.metadata:
+                if isinstance(mark, OnPage):
+                    found[mark.label or name.replace("_", " ")] = name, mark
+        return found
+
+
+class DelayOptions(Options):
+    """Those of a study under random delays."""
+
+    departure_delay: flags.DepartureDelay = None
+    run_delay: flags.RunDelay = None
+    dwell_delay: flags.DwellDelay = None
+    share: flags.Share = None
+
+    def delays(self) -> dict[str, Any]:
+        """Return them as the arguments of the same names."""
+        return self.model_dump(include=set(DelayOptions.model_fields))
+
+    def inputs(self) -> Iterator[Path]:
+        yield from super().inputs()
+        for delay in filter(None, (self.departure_delay, self.run_delay, self.dwell_delay)):
+            yield from map(Path, filter(None, [_file_of(delay)]))
+
+
+def _file_of(delay: str) -> str | None:
+    from railsim.railway.spelling.delays import distribution
+
+    return distribution(delay).file
+
+
+def _without_file(delay: str) -> str:
+    if _file_of(delay):
+        raise InputError("the page cannot name a file. Write that delay under `delays:` in the scenario.")
+    return delay
+
+
+PageDelay = Annotated[str, AfterValidator(_without_file)]  # a distribution of delays, as the editor may give it

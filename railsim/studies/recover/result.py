@@ -1,0 +1,105 @@
+"""What to do after a disruption."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from railsim.core.words import counted
+from railsim.railway.clock import span
+from railsim.railway.compiling.explicit import explicit_spec
+from railsim.railway.scenario import Scenario
+from railsim.report.drawing import Drawing, Overlay
+from railsim.report.summary import Table
+from railsim.results.frames import Frames, Tabular, rows_from, rows_of
+from railsim.results.run import Run
+from railsim.studies.recover.advice import Action, Cancelled
+from railsim.studies.result import Files, Json, Result
+from railsim.studies.run_result import run_files, scenario_file
+
+_MOST_LINES = 60  # of advice, on a terminal
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Recovery(Result, Tabular):
+    """Costs are weighted tardiness, in seconds. That of a plain way is None if that way locks the line."""
+
+    kind = "recover"
+    run: Run  # of the whole day, as it is now to run
+    now: int
+    cancelled: list[Cancelled]
+    actions: list[Action]
+    keep_order: int | None
+    first_come: int | None
+
+    @property
+    def scenario(self) -> Scenario:
+        """The day as it is now to run."""
+        assert isinstance(self.run.subject, Scenario)
+        return self.run.subject
+
+    @property
+    def objective_value(self) -> int:
+        """With the costs of what is cancelled."""
+        return self.run.timetable.cost + sum(part.cost for part in self.cancelled)
+
+    def _facts(self) -> dict[str, Any]:
+        return {"objective_value": self.objective_value, "keep_order": self.keep_order, "first_come": self.first_come}
+
+    def _frames(self) -> Frames:
+        return {
+            "actions": lambda: rows_of(Action, self.actions),
+            "cancelled": lambda: rows_from(map(Cancelled.as_json, self.cancelled), "train from to"),
+        }
+
+    @property
+    def headline(self) -> str:
+        upshot = self.run.upshot
+        if self.cancelled:
+            trains = counted(len({part.train for part in self.cancelled}), "train/trains")
+            upshot = f"{trains} cancelled, wholly or in part"
+        return f"{self.scenario.name} at {self.scenario.notation.clock(self.now)}: {upshot}"
+
+    @property
+    def notes(self) -> list[str]:
+        """They hold the advice against the plain ways."""
+        cost = self.objective_value
+        if self.keep_order is None:
+            kept = "Keeping the order is not possible"
+        elif self.keep_order > cost:
+            saving = span(self.keep_order - cost)
+            kept = f"That saves {saving} against keeping the order, which costs {span(self.keep_order)}"
+        else:
+            kept = "Keeping the order costs the same"
+        first_come = "locks the line" if self.first_come is None else f"costs {span(self.first_come)}"
+        share = f", of which {span(self.run.timetable.cost)} is tardiness" if self.cancelled else ""
+        said = [f"By weight, this costs {span(cost)}{share}. {kept}. First come, first served {first_come}."]
+        return said if self.actions else [*said, "Nothing needs to be done."]
+
+    def tables(self) -> list[Table]:
+        clock = self.scenario.notation.clock
+        return [Table("What to do", {"Time": lambda time: clock(time - time % 60), "": None}, self.actions)]
+
+    def show(self) -> None:
+        """The advice is in lines, since a table would fold its sentences."""
+        from railsim.report import terminal
+
+        (table,) = self.tables()
+        lines = ["  ".join(table.texts(row)) for row in table.rows[:_MOST_LINES]]
+        if len(table.rows) > _MOST_LINES:
+            lines.append(f"… and {len(table.rows) - _MOST_LINES} more. --json lists them all.")
+        terminal.show_lines([self.headline, *self.notes, *(["", *lines] if lines else ())])
+
+    def drawing(self) -> Drawing:
+        overlay = Overlay(now=self.now, cancelled=[part.calls for part in self.cancelled])
+        return Drawing(
+            self.headline, self.scenario, self.run, overlay=overlay, banner="This is the day after the disruption."
+        )
+
+    def files(self, folder: Path) -> Files:
+        """Its scenario is no edit of the user's file, but one day of it in the explicit form."""
+        return scenario_file(explicit_spec(self.scenario, for_programs=True), folder) | run_files(self.run, self)
+
+    def own_json(self) -> Json:
+        cancelled = [part.as_json() for part in self.cancelled]
+        actions = [action._asdict() for action in self.actions]
+        return self.run.as_json() | self._facts() | {"now": self.now, "cancelled": cancelled, "actions": actions}

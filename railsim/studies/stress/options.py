@@ -1,0 +1,93 @@
+"""The options of `stress`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from pydantic import Field
+from typer import Option
+
+from railsim.studies import flags
+from railsim.studies.folder import pictures
+from railsim.studies.options import Asked, DelayOptions, OnPage, Options, PageDelay
+
+if TYPE_CHECKING:
+    from railsim.results.run import Subject
+    from railsim.studies.result import Result
+
+_USUAL_DELAY = "exp:3m"  # at each departure, in the editor, if the file has no delays
+_MOST_RUNS_ON_PAGE = 1_000_000
+
+
+class CommandOptions(DelayOptions):
+    writes = (
+        *("plan.yaml", "timetable.csv", "report.html", "runs.csv"),
+        *pictures("diagram", "distribution", "punctuality", "sweep"),
+    )
+
+    runs: Annotated[int, Option(metavar="N", help="How many runs.")] = 1000
+    on_time: Annotated[str, Option(metavar="DURATION", help="An arrival this late still counts as punctual.")] = "5m"
+    dispatch: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help=f"{flags.DISPATCHERS}. Default: keep-order. Repeat it to compare them."),
+    ] = None
+    sweep: Annotated[
+        str | None, Option(metavar="ID=0..30m", help="Also show total tardiness as this departure slips.")
+    ] = None
+    replay: Annotated[
+        int | None, Option(metavar="RUN", help="Simulate only the run of this number, and report it in full.")
+    ] = None
+    method: flags.PlanBy = None
+    delay: flags.Delay = None
+    seed: flags.Seed = 0
+    workers: flags.Workers = None
+    scheduler: flags.Scheduler = None
+
+    def read(self, file: Path) -> "Subject":
+        """A job shop will do too."""
+        from railsim.formats.files import read
+
+        return read(file)
+
+    def answer(self, asked: Asked) -> "Result":
+        from railsim.studies.run_result import RunResult
+        from railsim.studies.stress.study import StressTest
+
+        test = StressTest(
+            asked.subject,
+            asked.plan,
+            delays=flags.delays_of(self.delay),
+            method=asked.own_code(self.method) if self.method else None,
+            seed=self.seed,
+            **self.delays(),
+        )
+        dispatchers = [asked.own_code(name) for name in self.dispatch or ["keep-order"]]
+        if self.replay is not None:
+            return RunResult(test.replay(self.replay, dispatchers[0]))
+        return test.run(
+            self.runs,
+            dispatch=dispatchers,
+            on_time=self.on_time,
+            sweep=flags.assignment(self.sweep, "--sweep", "R-3=0..30m") if self.sweep else None,
+            workers=self.workers,
+            scheduler=self.scheduler,
+            progress=asked.progress,
+        )
+
+
+class PageOptions(Options):
+    """Only departures can be given a delay."""
+
+    delay: Annotated[PageDelay | None, OnPage(f"the file's, or {_USUAL_DELAY}")] = None
+    runs: Annotated[int, Field(ge=1, le=_MOST_RUNS_ON_PAGE), OnPage("1000")] = 1000
+    dispatch: Annotated[str, OnPage("keep-order")] = "keep-order"
+
+    def answer(self, asked: Asked) -> "Result":
+        from railsim.studies.questions import scenario_of
+        from railsim.studies.stress.study import StressTest
+
+        has_delays = any(train.delays.distributions for train in scenario_of(asked.subject).trains)
+        delay = self.delay or (None if has_delays else _USUAL_DELAY)
+        test = StressTest(asked.subject, asked.plan, departure_delay=delay)
+        result = test.run(self.runs, dispatch=self.dispatch, progress=asked.progress)
+        return replace(result, assumed=f"Departures are delayed by {delay}." if delay else "The delays are the file's.")
