@@ -38,7 +38,7 @@ class Planned(NamedTuple):
     problem: str = ""  # why there is no run
 
 
-class _Task(NamedTuple):
+class _Wanted(NamedTuple):
     scenario: Scenario
     delays: Mapping[str, int]
     key: int  # under which its plan is remembered
@@ -55,7 +55,7 @@ class Planner:
         self.now, self.busy = Planned(scenario), False
         self._changed, self._lock, self._stop = changed, threading.Lock(), threading.Event()
         self._known: dict[int, array[int]] = {}
-        self._task = _Task(scenario, {}, 0)
+        self._wanted = _Wanted(scenario, {}, 0)
         self._uncollected = 0
         self._searches: list[threading.Thread] = []
 
@@ -78,7 +78,7 @@ class Planner:
         if self._uncollected > _MOST_UNCOLLECTED:
             self._collect()
         old, key = self.now.run, hash((text, *sorted(delays.items())))
-        self._task = _Task(scenario, dict(delays), key)
+        self._wanted = _Wanted(scenario, dict(delays), key)
         self.now = Planned(scenario, None, record_of(old), old.timetable.cost) if old else Planned(scenario)
         try:
             if key in self._known:
@@ -94,7 +94,7 @@ class Planner:
         """Look for better plans, unless a search is doing that."""
         if not self.busy:
             self._stop, self.busy = threading.Event(), True
-            search = threading.Thread(target=self._improve, args=(self._task, self._stop), daemon=True)
+            search = threading.Thread(target=self._improve, args=(self._wanted, self._stop), daemon=True)
             self._searches = [*(each for each in self._searches if each.is_alive()), search]
             search.start()
 
@@ -114,7 +114,7 @@ class Planner:
         if len(self._known) > _REMEMBERED:
             del self._known[next(iter(self._known))]
 
-    def _improve(self, task: _Task, stop: threading.Event) -> None:
+    def _improve(self, wanted: _Wanted, stop: threading.Event) -> None:
         """Until a plan is proven best, the rounds are over, or `stop` is set."""
         try:
             if not stop.wait(_PAUSE):
@@ -123,7 +123,7 @@ class Planner:
                 if stop.is_set() or ((best := self.now.run) and best.source.optimal):
                     break
                 with suppress(_Overtaken):
-                    self._offer(task.key, _searched(task, best, seconds, stop), stop)
+                    self._offer(wanted.key, _searched(wanted, best, seconds, stop), stop)
         finally:
             with self._lock:
                 self.busy = self.busy and stop.is_set()
@@ -141,7 +141,7 @@ class Planner:
         self._changed()
 
 
-def _searched(task: _Task, best: Run | None, seconds: float | None, stop: threading.Event) -> Run | NoPlanError:
+def _searched(wanted: _Wanted, best: Run | None, seconds: float | None, stop: threading.Event) -> Run | NoPlanError:
     """The first round may also go back to the times before the edit. One core is left to the page."""
 
     def watch(*_: object) -> None:
@@ -153,7 +153,7 @@ def _searched(task: _Task, best: Run | None, seconds: float | None, stop: thread
         start = Earlier(best.timetable.problem, best.plan, best.before if seconds == _ROUNDS[0] else None)
     how: dict[str, Any] = {"time_limit": seconds, "workers": max(1, all_cores() - 1), "stop": stop, "progress": watch}
     try:
-        return running.run(task.scenario, delays=task.delays, start=start, **how)
+        return running.run(wanted.scenario, delays=wanted.delays, start=start, **how)
     except NoPlanError as error:
         return error
 

@@ -118,17 +118,17 @@ class Places:
         return tuple(merged)
 
 
-class _Piece(NamedTuple):
+class _Part(NamedTuple):
     """A block as its section has it, before halts join some."""
 
     way: Hop  # the direction on double track; on single track, the section's ends
     number: int  # counted that way
 
 
-def _pieces(section: Section, hop: Hop) -> list[_Piece]:
+def _pieces(section: Section, hop: Hop) -> list[_Part]:
     """In the order of travel."""
     way = hop if section.double else section.ends
-    return [_Piece(way, n) for n in range(len(section.blocks))][:: 1 if hop == way else -1]
+    return [_Part(way, n) for n in range(len(section.blocks))][:: 1 if hop == way else -1]
 
 
 def _through_halts(scenario: Railway) -> Iterator[tuple[Hop, Hop]]:
@@ -140,7 +140,7 @@ def _through_halts(scenario: Railway) -> Iterator[tuple[Hop, Hop]]:
         yield from (((a, halt), (halt, b)) for a, b in permutations(neighbours[halt], 2))
 
 
-def _name(piece: _Piece, section: Section, halts: list[str]) -> str:
+def _name(piece: _Part, section: Section, halts: list[str]) -> str:
     way = ("→" if section.double else "–").join(piece.way)
     if halts:
         return f"the block through {' and '.join(halts)}" + (f" ({way})" if section.double else "")

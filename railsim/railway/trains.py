@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from railsim.railway.physics.drive import Task
 
 
-class Play(NamedTuple):
+class TimeRanges(NamedTuple):
     """How wide the ranges of a stop are, in seconds; None where there is none.
 
     The stop has the earliest departure, the latest arrival, and the least dwell.
@@ -24,7 +24,7 @@ class Play(NamedTuple):
     dwell: int | None = None
 
 
-NO_PLAY = Play()
+NO_RANGES = TimeRanges()
 
 
 class Stop(NamedTuple):
@@ -39,7 +39,7 @@ class Stop(NamedTuple):
     must_pass: bool = False  # no plan may stop the train here
     track: int | None = None  # the one that it must take, counted from 1
     public: bool = True  # passengers may get on and off, if it stops
-    play: Play = NO_PLAY  # at the destination, `arrive` is that of the train's own planned arrival
+    ranges: TimeRanges = NO_RANGES  # at the destination, `arrive` is that of the train's own planned arrival
 
     @property
     def not_before(self) -> int:
@@ -103,7 +103,7 @@ class Train:
     @property
     def has_ranges(self) -> bool:
         """Is any of its times left for `design` to choose?"""
-        return any(stop.play != NO_PLAY for stop in self.stops)
+        return any(stop.ranges != NO_RANGES for stop in self.stops)
 
     def later(self, seconds: int) -> "Train":
         """The train with its departure, and all the written times that follow, so much later."""

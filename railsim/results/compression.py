@@ -156,7 +156,7 @@ def _pushed_together(inside: Sequence[Transit], window: Window, folded: bool = F
     return cycle and Usage(window, inside, [*cycle.starts, cycle.starts[0] + cycle.period])
 
 
-class _Turn(NamedTuple):
+class _Use(NamedTuple):
     order: tuple[int, ...]
     lap: int  # how many periods after the first that it is taken in
     transit: int
@@ -168,12 +168,12 @@ def _arcs(inside: Sequence[Transit], period: int | None) -> Iterator[Arc]:
 
     With a `period`, the order is that of a timetable that repeats so.
     """
-    by_resource = defaultdict[int, list[_Turn]](list)
+    by_resource = defaultdict[int, list[_Use]](list)
     for n, transit in enumerate(inside):
         for holding, run in zip(transit.holdings, transit.as_run, strict=True):
             lap, time = divmod(transit.enters - inside[0].enters + run.start, period) if period else (0, 0)
             order = (time, run.end - run.start, holding.turn) if period else (holding.turn,)
-            by_resource[holding.resource].append(_Turn(order, lap, n, holding))
-    for turns in map(sorted, by_resource.values()):
-        for a, b in zip(turns, [*turns[1:], turns[0]._replace(lap=turns[0].lap - 1)], strict=True):
+            by_resource[holding.resource].append(_Use(order, lap, n, holding))
+    for uses in map(sorted, by_resource.values()):
+        for a, b in zip(uses, [*uses[1:], uses[0]._replace(lap=uses[0].lap - 1)], strict=True):
             yield Arc(a.transit, b.transit, a.holding.end + a.holding.headway - b.holding.start, a.lap - b.lap)

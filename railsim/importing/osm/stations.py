@@ -21,7 +21,7 @@ _SHORTEST_TRACK, _MOST_TRACKS = 200, 12  # of a third or further one
 
 @dataclass(eq=False)
 class Spot:
-    """A station to be. With no `tracks` it is a halt."""
+    """A stop, loop or junction found along the route, before it is named. With no `tracks` it is a halt."""
 
     name: str  # empty for one that has none in the map
     position: float

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ortools.sat.python import cp_model
 
 from railsim.core.problem import NEVER
-from railsim.planning.design.patterns import MOST_LOST, Task
+from railsim.planning.design.patterns import MOST_LOST, DesignInput
 from railsim.railway.places import Kind
 from railsim.railway.roles import Role, Visit
 from railsim.results.calls import Call
@@ -40,21 +40,21 @@ class Holding:
 
 
 class Course:
-    """Durations, resources and releases are those of the Layout's operations. Times are in the task's unit."""
+    """Durations, resources and releases are those of the Layout's operations. Times are in the given's unit."""
 
-    def __init__(self, cp: cp_model.CpModel, task: Task, number: int) -> None:
-        self._cp, self._task, self._layout, self._unit = cp, task, task.layout, task.unit
-        self.pattern, self._visits = task.patterns[number], task.layout.visits[number]
+    def __init__(self, cp: cp_model.CpModel, given: DesignInput, number: int) -> None:
+        self._cp, self._given, self._layout, self._unit = cp, given, given.layout, given.unit
+        self.pattern, self._visits = given.patterns[number], given.layout.visits[number]
         self.train, self._last = self.pattern.train, len(self._visits) - 1
         self.stops = [self._may_stop(visit) for visit in self._visits]  # by call: a literal, or 0 if it is no choice
         self.other = self._other_tracks()  # by call: a literal, where the section ahead has that choice
         self.comes, self.signals, self.goes = self._moments()
         self.arrivals: dict[int, Moment] = {}  # by call: those that are written
-        if self.train.stops[0].play.depart is not None:
+        if self.train.stops[0].ranges.depart is not None:
             self._on_the_grid(self.goes[0])
         self.slow = [self._section(call) for call in range(self._last)]  # by section: the time that it eases off for
         waits = {call: self._stay(call) for call in range(1, self._last)}
-        stations = [task.line.station[name] for name in self.train.route]
+        stations = [given.line.station[name] for name in self.train.route]
         self.waits_on_the_line = [wait for call, wait in waits.items() if not stations[call].has_loop]
         self.due = self.written_arrival(self._last)
         self.lost = cp.new_int_var(0, max(0, self.due.high - self.goes[0].low), "")  # beyond its least journey time
@@ -121,7 +121,7 @@ class Course:
         earliest = self._units(self.train.alone[0][1] if not call else stop.not_before)
         if stop.depart is None or call == self._last:
             return earliest, NEVER
-        return earliest, earliest + (stop.play.depart or 0) // self._unit
+        return earliest, earliest + (stop.ranges.depart or 0) // self._unit
 
     def _windows(self, steps: list[tuple[int, int, int]]) -> list[tuple[int, int]]:
         """Each moment's bounds, from its own and its neighbours'."""
@@ -151,7 +151,7 @@ class Course:
         moments = [self.goes[call], *self.signals[call], self.comes[call + 1]]
         for (enters, leaves), time in zip(pairwise(moments), least, strict=True):
             cp.add(leaves.time - enters.time >= time)
-        if visit.detour and call in self.other and not self._task.line.station[visit.station].halt:
+        if visit.detour and call in self.other and not self._given.line.station[visit.station].halt:
             opens, lapses = self._units(visit.detour.opens), visit.detour.lapses // self._unit
             cp.add_linear_constraint(moments[0].time, opens, lapses).only_enforce_if(self.other[call])
         return moments[-1].time - moments[0].time - sum(least)
@@ -162,22 +162,22 @@ class Course:
         wait = self.goes[call].time - self.comes[call].time - self._units(stop.dwell)
         cp.add(wait >= 0)
         too_long = self._overhangs(call) and not self.pattern.kept
-        if not stands and (stop.must_pass or self._task.line.station[stop.station].halt or too_long):
+        if not stands and (stop.must_pass or self._given.line.station[stop.station].halt or too_long):
             cp.add(wait + self.stops[call] == 0)
         elif self._visits[call].passes:
             cp.add(wait == 0).only_enforce_if(~self.stops[call])
-        if stop.play.dwell is not None:  # running slower would only hide a longer stay
-            cp.add(wait + self.slow[call - 1] <= stop.play.dwell // self._unit)
+        if stop.ranges.dwell is not None:  # running slower would only hide a longer stay
+            cp.add(wait + self.slow[call - 1] <= stop.ranges.dwell // self._unit)
         if stop.arrive is not None:
             self.written_arrival(call)
-        if stop.play.depart is not None or (stop.depart is None and not self.pattern.kept):
-            is_written = stop.play.depart is not None or (stands and self.train.has_ranges)
+        if stop.ranges.depart is not None or (stop.depart is None and not self.pattern.kept):
+            is_written = stop.ranges.depart is not None or (stands and self.train.has_ranges)
             self._on_the_grid(self.goes[call], None if is_written else wait + self.slow[call - 1] + self.stops[call])
         return wait
 
     def _on_the_grid(self, moment: Moment, loss: Any = None) -> None:
         """A time is to be written. If a `loss` is given, it need not be where that is 0."""
-        if (grid := self._task.grid // self._unit) > 1:
+        if (grid := self._given.grid // self._unit) > 1:
             steps = self._cp.new_int_var(moment.low // grid, max(moment.low, moment.high) // grid, "")
             rule = self._cp.add(moment.time == grid * steps)
             if loss is not None:
@@ -188,8 +188,8 @@ class Course:
         """The time that the file is to have for an arrival. The train is there by then."""
         if call in self.arrivals:
             return self.arrivals[call]
-        comes, play = self.comes[call], self.train.stops[call].play.arrive
-        written, grid = self._arrival_bounds(call)[1], self._task.grid // self._unit
+        comes, play = self.comes[call], self.train.stops[call].ranges.arrive
+        written, grid = self._arrival_bounds(call)[1], self._given.grid // self._unit
         if written < NEVER and play is None:
             found = Moment(written, written, written)
         elif self.pattern.kept:
@@ -209,11 +209,11 @@ class Course:
 
     def _overhangs(self, call: int) -> bool:
         """Is the train too long for every track that it may take there?"""
-        return bool(self._task.line.station[self.train.route[call]].tracks) and not self._fitting(call)
+        return bool(self._given.line.station[self.train.route[call]].tracks) and not self._fitting(call)
 
     def _fitting(self, call: int) -> list[int]:
         visit = self._visits[call]
-        lengths = self._task.line.station[visit.station].tracks or ()
+        lengths = self._given.line.station[visit.station].tracks or ()
         return [track for track in visit.stands if track and lengths[track - 1] >= self.train.length]
 
     def _track(self, call: int) -> Holding | None:
@@ -244,7 +244,7 @@ class Course:
                     if before and before.resource == resource and not n and self._is_in_its_block(call):
                         before.end = moments[n + 1]
                         continue
-                    release = self._units(headway + self._task.buffer)
+                    release = self._units(headway + self._given.buffer)
                     last[kind] = Holding(self, resource, moments[n], moments[n + 1], release, when, behind=before)
                     found.append(last[kind])
                     if before:
@@ -252,10 +252,10 @@ class Course:
         return found
 
     def _is_in_its_block(self, call: int) -> bool:
-        return self._task.line.station[self.train.route[call]].halt
+        return self._given.line.station[self.train.route[call]].halt
 
     def _entries(self) -> list[Holding]:
-        stations = ((call, self._task.line.station[name]) for call, name in enumerate(self.train.route) if call)
+        stations = ((call, self._given.line.station[name]) for call, name in enumerate(self.train.route) if call)
         return [
             Holding(self, self._layout.entries[name], self.comes[call], self.comes[call], self._units(separation))
             for call, (name, _, _, separation, *_) in stations
@@ -277,6 +277,6 @@ class Course:
             call.signals = tuple(map(seconds, self.signals[n]))
             if hop:
                 is_other = n in self.other and solver.value(self.other[n])
-                call.line = self._task.line.section[hop].own_track(hop[::-1] if is_other else hop)
+                call.line = self._given.line.section[hop].own_track(hop[::-1] if is_other else hop)
             found.append(call)
         return found

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from ortools.sat.python import cp_model
 
 from railsim.planning.design.course import Course, Holding, Moment
-from railsim.planning.design.patterns import Change, Task
+from railsim.planning.design.patterns import DesignInput, PatternConnection
 from railsim.planning.design.shifts import Shifts
 from railsim.railway.line import Section
 from railsim.results.transits import stretches
@@ -20,20 +20,20 @@ class Rule(NamedTuple):
     """A part of the model that can be left out, to see whether that is what stands in the way."""
 
     kind: str  # service, stretch, station, closure, turn or connection
-    what: Any  # an id, a stretch's stations, a name, a Closure, an id, or a Change
+    what: Any  # an id, a stretch's stations, a name, a Closure, an id, or a PatternConnection
 
 
 class Model:
-    """Times are in the task's unit. `rules` has all that are in it."""
+    """Times are in the given's unit. `rules` has all that are in it."""
 
-    def __init__(self, task: Task, left_out: Container[Rule] = ()) -> None:
-        self.cp, self.task, self._left_out = cp_model.CpModel(), task, left_out
+    def __init__(self, given: DesignInput, left_out: Container[Rule] = ()) -> None:
+        self.cp, self.given, self._left_out = cp_model.CpModel(), given, left_out
         self.rules: dict[Rule, None] = {}
-        numbers = (n for n, pattern in enumerate(task.patterns) if self._has(Rule("service", pattern.id)))
-        self.courses = {task.patterns[n].id: Course(self.cp, task, n) for n in numbers}
-        self._is_cyclic = not task.layout.problem.closures
+        numbers = (n for n, pattern in enumerate(given.patterns) if self._has(Rule("service", pattern.id)))
+        self.courses = {given.patterns[n].id: Course(self.cp, given, n) for n in numbers}
+        self._is_cyclic = not given.layout.problem.closures
         self._own_turns: dict[tuple[Holding, Holding], int | None] = {}  # the release between those of one vehicle
-        self._reached = {pattern.turn.to for pattern in task.patterns if pattern.turn}
+        self._reached = {pattern.turn.to for pattern in given.patterns if pattern.turn}
         self._vehicles = {name: self._turn(course) + self._brought(course) for name, course in self.courses.items()}
         self._place = self._places()
         self._held = {course: self._holdings(course) for course in self.courses.values()}
@@ -41,7 +41,7 @@ class Model:
             if not (one.pattern.pinned and other.pattern.pinned):
                 self._keep_apart(one, other)
         self._keep_out_of_closures()
-        for change in task.changes:
+        for change in given.changes:
             self._connect(change)
         self._number_the_tracks()
         self._fix_one_departure()
@@ -63,10 +63,12 @@ class Model:
     def _places(self) -> list[Rule]:
         """By resource. A station of one track belongs to its stretch, if it lies within one."""
         of: dict[object, Rule] = {}
-        for stations, _ in stretches(self.task.line):
-            rule = Rule("stretch", min(stations, stations[::-1], key=lambda way: self.task.line.station_number[way[0]]))
+        for stations, _ in stretches(self.given.line):
+            rule = Rule(
+                "stretch", min(stations, stations[::-1], key=lambda way: self.given.line.station_number[way[0]])
+            )
             of |= dict.fromkeys([*stations[1:-1], *pairwise(stations)], rule)
-        wheres = (place.where for place in self.task.layout.place)
+        wheres = (place.where for place in self.given.layout.place)
         return [
             of.get(where.ends) or of[where.ends[::-1]]
             if isinstance(where, Section)
@@ -86,11 +88,11 @@ class Model:
 
     def _turn(self, course: Course) -> Any:
         """The vehicle takes the first train that it can. Returns how many periods on that is: so many vehicles."""
-        turn, cp, unit = course.pattern.turn, self.cp, self.task.unit
+        turn, cp, unit = course.pattern.turn, self.cp, self.given.unit
         if not turn or turn.to not in self.courses or not self._has(Rule("turn", course.pattern.id)):
             return 0
         following, period = self.courses[turn.to], (course.pattern.period or 0) // unit
-        leaves, least, buffer = following.goes[0], turn.least // unit, 0 if course.pattern.kept else self.task.buffer
+        leaves, least, buffer = following.goes[0], turn.least // unit, 0 if course.pattern.kept else self.given.buffer
         most = max(0, -((leaves.low - course.due.high - least - buffer // unit) // period)) if period else 0
         wraps = cp.new_int_var(0, most, "")
         leaves = Moment(leaves.time + period * wraps, leaves.low, leaves.high + period * most)
@@ -115,7 +117,7 @@ class Model:
         if course.pattern.until is not None and following.pattern.until is not None:
             self._is_cyclic, trains = False, self.cp.new_int_var(0, len(course.pattern.offsets), "")
             for each in (course, following):
-                left = each.goes[0].low + (each.pattern.until or 0) // self.task.unit - each.goes[0].time
+                left = each.goes[0].low + (each.pattern.until or 0) // self.given.unit - each.goes[0].time
                 self.cp.add_linear_constraint(left - period * trains, 0, period - 1)
 
     def _stay_for(self, course: Course, following: Course, leaves: Moment) -> None:
@@ -125,7 +127,7 @@ class Model:
             for track in stay.tracks.keys() | origin.tracks.keys():
                 self.cp.add(stay.tracks.get(track, 0) == origin.tracks.get(track, 0))
             self._own_turns[stay, origin] = None
-        elif self.task.line.station[course.train.route[-1]].halt:
+        elif self.given.line.station[course.train.route[-1]].halt:
             _last_block(course).end = leaves
             self._own_turns[_last_block(course), following.blocks[0]] = 0
 
@@ -146,7 +148,7 @@ class Model:
             return
         reach = [self._overlapping(*pair) for pair in pairs]
         within = min(low for low, _ in reach), max(high for _, high in reach)
-        shifts = Shifts(one.pattern.offsets, other.pattern.offsets, self.task.unit, within)
+        shifts = Shifts(one.pattern.offsets, other.pattern.offsets, self.given.unit, within)
         if (shifts.without_zero() if one is other else shifts).inside:
             self._is_cyclic &= one is other or shifts.is_cyclic
             orders = {pair: self._order(*pair, shifts) for pair in pairs if self._may_clash(*pair)}
@@ -156,7 +158,7 @@ class Model:
     def _keep_repeats_apart(self, course: Course) -> None:
         for holding in (each for own in self._held[course].values() for each in own if course.pattern.period):
             held = holding.end.time + self._release(holding, holding) - holding.start.time
-            self.cp.add(held <= (course.pattern.period or 0) // self.task.unit).only_enforce_if(holding.when)
+            self.cp.add(held <= (course.pattern.period or 0) // self.given.unit).only_enforce_if(holding.when)
 
     def _may_clash(self, a: Holding, b: Holding) -> bool:
         is_one_stay = any(self._own_turns.get(pair, 0) is None for pair in ((a, b), (b, a)))
@@ -166,10 +168,10 @@ class Model:
         """Without a headway, trains could change places in one second. So there one unit must lie between them."""
         if (own := self._own_turns.get((holding, following))) is not None:
             return min(holding.release, own)
-        where, line = self.task.layout.place[holding.resource].where, self.task.line
+        where, line = self.given.layout.place[holding.resource].where, self.given.line
         if (
             holding.tracks
-            and not self.task.buffer
+            and not self.given.buffer
             and not (holding.course.pattern.kept and following.course.pattern.kept)
         ):
             return int(any(not section.headway for section in line.sections if where.name in section.ends))
@@ -209,7 +211,7 @@ class Model:
                 continue
             here, there = orders[pair].k, orders[a.ahead, beyond].k
             when = [*a.when, *b.when, *a.ahead.when, *beyond.when]
-            if a.call is None or not self.task.line.station[a.course.train.route[a.call]].has_loop:
+            if a.call is None or not self.given.line.station[a.course.train.route[a.call]].has_loop:
                 if a.call is None or self._place[a.course.stays[a.call].resource] in self.rules:
                     cp.add(here == there).only_enforce_if(when)
             elif opposing:
@@ -221,7 +223,7 @@ class Model:
                 cp.add(order.k == here)
 
     def _keep_out_of_closures(self) -> None:
-        layout, unit = self.task.layout, self.task.unit
+        layout, unit = self.given.layout, self.given.unit
         tracks = {each: (row[0], n) for row in layout.tracks.values() for n, each in enumerate(row, 1)}
         for closure in (each for each in layout.problem.closures if self._has(Rule("closure", each))):
             resource, track = tracks.get(closure.resource, (closure.resource, None))
@@ -234,12 +236,12 @@ class Model:
                     if shifts.inside:
                         self._order(own, closed, shifts)
 
-    def _connect(self, change: Change) -> None:
+    def _connect(self, change: PatternConnection) -> None:
         """Some train leaves within the range after the feeder's arrival."""
         feeder, fed = (self.courses.get(pattern.id) for pattern in (change.feeder, change.fed))
         if not feeder or not fed or not self._has(Rule("connection", change)):
             return
-        at, unit = change.entry.at, self.task.unit
+        at, unit = change.entry.at, self.given.unit
         arrives, leaves = feeder.written_arrival(feeder.train.route.index(at, 1)), fed.goes[fed.train.route.index(at)]
         least, longest = change.least // unit, change.longest
         low = arrives.low + least - leaves.high
@@ -257,10 +259,10 @@ class Model:
 
     def _number_the_tracks(self) -> None:
         """Where tracks are all alike, the nth stay takes one of the first n."""
-        closed = {self.task.layout.place[closure.resource].where for closure in self.task.layout.problem.closures}
+        closed = {self.given.layout.place[closure.resource].where for closure in self.given.layout.problem.closures}
         by_station = defaultdict(list)
         for stay in (stay for course in self.courses.values() for stay in course.stays.values()):
-            by_station[self.task.layout.place[stay.resource].where].append(stay.tracks)
+            by_station[self.given.layout.place[stay.resource].where].append(stay.tracks)
         for station, stays in by_station.items():
             if station not in closed and all(tracks.keys() == stays[0].keys() for tracks in stays):
                 order = list(stays[0])
@@ -271,15 +273,15 @@ class Model:
         """If nothing is tied to the clock, all times can be moved together, and each pattern by its period."""
         if self._is_cyclic and self.courses and all(map(self._is_free, self.courses.values())):
             for course in self.courses.values():
-                period = (course.pattern.period or 0) // self.task.unit
+                period = (course.pattern.period or 0) // self.given.unit
                 self.cp.add(course.goes[0].time < course.goes[0].low + period)
             first = max(self.courses.values(), key=lambda course: course.pattern.period or 0)
-            self.cp.add(first.goes[0].time < first.goes[0].low + self.task.grid // self.task.unit)
+            self.cp.add(first.goes[0].time < first.goes[0].low + self.given.grid // self.given.unit)
 
     def _is_free(self, course: Course) -> bool:
         period, (origin, *stops) = course.pattern.period, course.train.stops
         untimed = course.train.arrive is None and all(stop.depart is None and stop.arrive is None for stop in stops)
-        return bool(period and untimed and not period % self.task.grid and (origin.play.depart or 0) >= period - 1)
+        return bool(period and untimed and not period % self.given.grid and (origin.ranges.depart or 0) >= period - 1)
 
 
 class _Order(NamedTuple):

@@ -1,4 +1,4 @@
-"""The least that stands in the way, where a task has no timetable."""
+"""The least that stands in the way, where a given has no timetable."""
 
 from collections.abc import Sequence
 
@@ -6,7 +6,7 @@ from ortools.sat.python import cp_model
 
 from railsim.planning.budget import Budget
 from railsim.planning.design.model import Model, Rule
-from railsim.planning.design.patterns import Task
+from railsim.planning.design.patterns import DesignInput
 from railsim.planning.design.solve import solve
 
 _KINDS = ("stretch", "station", "closure", "turn", "connection")  # of two explanations, the earlier is liked better
@@ -14,21 +14,21 @@ _FOR_ONE_TRY = 0.15  # of the time
 
 
 class Obstacles:
-    """The task must be known to have no timetable, with at most so many vehicles if that is given."""
+    """The given must be known to have no timetable, with at most so many vehicles if that is given."""
 
-    def __init__(self, task: Task, budget: Budget, most: int | None) -> None:
-        self._task, self._budget, self._most = task, budget, most
-        self._rules = list(Model(task).rules)
+    def __init__(self, given: DesignInput, budget: Budget, most: int | None) -> None:
+        self._given, self._budget, self._most = given, budget, most
+        self._rules = list(Model(given).rules)
 
     def lie_among_fixed_trains(self) -> bool:
         """Is there no timetable even without the services that have ranges?"""
-        ranged = {Rule("service", each.id) for each in self._task.patterns if each.train.has_ranges}
+        ranged = {Rule("service", each.id) for each in self._given.patterns if each.train.has_ranges}
         others = [rule for rule in self._rules if rule not in ranged]
-        return len(ranged) < len(self._task.patterns) and self._is_hopeless(others, counting=False)
+        return len(ranged) < len(self._given.patterns) and self._is_hopeless(others, counting=False)
 
     def least(self) -> list[Rule]:
         """Rules that cannot all be kept. As far as the time allows, none of them can be spared."""
-        patterns = sorted(self._task.patterns, key=lambda pattern: not pattern.train.has_ranges)
+        patterns = sorted(self._given.patterns, key=lambda pattern: not pattern.train.has_ranges)
         pinned = [Rule("service", each.id) for each in patterns if each.pinned]
         others = sorted((r for r in self._rules if r.kind != "service"), key=lambda rule: _KINDS.index(rule.kind))
         services = self._needed(others + pinned, [Rule("service", each.id) for each in patterns if not each.pinned])
@@ -38,7 +38,7 @@ class Obstacles:
 
     def _one_stretch(self, services: list[Rule], rules: list[Rule]) -> list[Rule]:
         """The longest, if that alone is too much. Halving might end at several, with the stations between them."""
-        trains = [each.train for each in self._task.patterns if Rule("service", each.id) in services]
+        trains = [each.train for each in self._given.patterns if Rule("service", each.id) in services]
 
         def taken(stretch: Rule) -> int:
             return sum(
@@ -61,7 +61,7 @@ class Obstacles:
         return self._needed([*given, *later], first, bool(later)) + later
 
     def _is_hopeless(self, rules: Sequence[Rule], counting: bool = True) -> bool:
-        model = Model(self._task, set(self._rules).difference(rules))
+        model = Model(self._given, set(self._rules).difference(rules))
         if counting and self._most is not None:
             model.cp.add(model.vehicles() <= self._most)
         budget = self._budget.part(_FOR_ONE_TRY)

@@ -21,7 +21,7 @@ from railsim.results.calls import Call
 MOST_LOST = 2 * 3600  # no journey takes so much longer than it would alone, unless its written times say so
 
 
-class Turn(NamedTuple):
+class Turnround(NamedTuple):
     """A vehicle goes on to a train of the pattern `to`."""
 
     to: str
@@ -36,7 +36,7 @@ class Pattern:
     train: Train  # the first, under the entry's id, and without a `next`
     offsets: tuple[int, ...] = (0,)  # of each train from the first
     count: int = 1  # of its trains, if it leaves in the middle of its range
-    turn: Turn | None = None
+    turn: Turnround | None = None
     until: int | None = None  # how long after its earliest departure the last one of a day may leave
     kept: bool = False
     pinned: Sequence[Call] = ()  # of a kept train that runs just so, whatever the others do
@@ -71,7 +71,7 @@ class Pattern:
         return sum(self.train.least) + sum(stop.dwell for stop in self.train.stops[1:-1])
 
 
-class Change(NamedTuple):
+class PatternConnection(NamedTuple):
     """A connection between patterns, of which one train each may be meant: then its offset is given."""
 
     entry: ConnectionSpec
@@ -92,12 +92,12 @@ class Change(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Task:
+class DesignInput:
     """A line with patterns. `buffer` is kept at each headway and turn, and written times are multiples of `grid`."""
 
     line: Scenario
     patterns: Sequence[Pattern]
-    changes: Sequence[Change]
+    changes: Sequence[PatternConnection]
     grid: int
     buffer: int
 
@@ -117,7 +117,7 @@ class Task:
         for pattern in self.patterns:
             train = pattern.train
             times += (*pattern.offsets, pattern.turn.least if pattern.turn else 0, train.due, train.alone[0][0])
-            times += (time or 0 for stop in train.stops for time in (stop.depart, stop.arrive, *stop.play))
+            times += (time or 0 for stop in train.stops for time in (stop.depart, stop.arrive, *stop.ranges))
             times += pattern.pinned_times
         return math.gcd(*times)
 
@@ -157,7 +157,9 @@ def _period(trains: Sequence[Train]) -> int | None:
 _Named = list[tuple[Pattern, tuple[int, ...]]]  # the patterns that a name stands for, each with the offsets it means
 
 
-def task_of(scenario: Scenario, grid: int, buffer: int, pinned: Mapping[str, Sequence[Call]] | None = None) -> Task:
+def design_input(
+    scenario: Scenario, grid: int, buffer: int, pinned: Mapping[str, Sequence[Call]] | None = None
+) -> DesignInput:
     """The `pinned` trains run just as in these calls. No service with ranges may be `irregular`."""
     pinned = pinned or {}
     apart = irregular(scenario)
@@ -174,16 +176,16 @@ def task_of(scenario: Scenario, grid: int, buffer: int, pinned: Mapping[str, Seq
                 by_name[train.id] = [(own[0], (offset,))]
         by_name[name] = [(pattern, pattern.offsets) for pattern in own]
         patterns += own
-    return Task(scenario, patterns, list(_changes(scenario, by_name)), grid, buffer)
+    return DesignInput(scenario, patterns, list(_changes(scenario, by_name)), grid, buffer)
 
 
-def _changes(scenario: Scenario, by_name: Mapping[str, _Named]) -> Iterator[Change]:
+def _changes(scenario: Scenario, by_name: Mapping[str, _Named]) -> Iterator[PatternConnection]:
     """Kept trains have the pairs that the file gives them. With any other, the first of them stands for all."""
     for entry in scenario.spec.connections:
         feeders = by_name.get(entry.feeder)
         fed = by_name.get(entry.to)
         if feeders and fed and not (feeders[0][0].kept and fed[0][0].kept):
-            yield Change(entry, feeders[0][0], fed[0][0], _offsets(feeders), _offsets(fed))
+            yield PatternConnection(entry, feeders[0][0], fed[0][0], _offsets(feeders), _offsets(fed))
 
 
 def _offsets(named: list[tuple[Pattern, tuple[int, ...]]]) -> tuple[int, ...]:
@@ -205,15 +207,15 @@ def _pattern(scenario: Scenario, service: Service, maker: TrainMaker) -> Pattern
     if entry.repeat and entry.repeat.until and entry.depart:
         written = earliest(entry.depart).seconds
         until = entry.repeat.until.first_from(written) - written
-        if origin.play.depart:
-            origin = origin._replace(play=origin.play._replace(depart=min(origin.play.depart, until)))
+        if origin.ranges.depart:
+            origin = origin._replace(ranges=origin.ranges._replace(depart=min(origin.ranges.depart, until)))
             count = max(1, count - 1)
     run = _slowest(scenario, trains, maker.train(entry))
     train = replace(_alone(first), id=entry.id, run=run, stops=(origin, *first.stops[1:]))
     turn = None
     if entry.next:
         turnround = maker.settings(entry).get("turnround", 0)
-        turn = Turn(entry.next, max(turnround, first.stops[-1].dwell), bool(entry.siding))
+        turn = Turnround(entry.next, max(turnround, first.stops[-1].dwell), bool(entry.siding))
     return Pattern(train, tuple(each.depart - first.depart for each in trains), count, turn, until)
 
 
@@ -221,14 +223,14 @@ def _slowest(scenario: Scenario, trains: Sequence[Train], unslowed: Train) -> tu
     """Return the longest time in each section, under any slow order that the ranges could bring a train into."""
     runs = [train.run for train in trains]
     if unslowed.has_ranges:
-        later = (unslowed.stops[0].play.depart or 0) + MOST_LOST
+        later = (unslowed.stops[0].ranges.depart or 0) + MOST_LOST
         unhurried = (replace(unslowed.later(train.depart - unslowed.depart), arrive=None) for train in trains)
         runs = [slowed(train, scenario.slow_orders, later).run for train in unhurried]
     return tuple(map(max, zip(*runs, strict=True)))
 
 
 def _kept(train: Train, calls: Sequence[Call] | None) -> Pattern:
-    turn = Turn(train.next, train.turn, train.siding) if train.next else None
+    turn = Turnround(train.next, train.turn, train.siding) if train.next else None
     if not calls:
         return Pattern(_alone(train), turn=turn, kept=True)
     stops = (

@@ -1,4 +1,4 @@
-"""Solving a task: the fewest vehicles, then the least journey time, and then an even spread of the waiting."""
+"""Solving a given: the fewest vehicles, then the least journey time, and then an even spread of the waiting."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -9,7 +9,7 @@ from ortools.sat.python import cp_model
 
 from railsim.planning.budget import Budget
 from railsim.planning.design.model import Model, Rule
-from railsim.planning.design.patterns import Task
+from railsim.planning.design.patterns import DesignInput
 from railsim.planning.exact.cp_sat import solved
 from railsim.results.calls import Call
 
@@ -41,8 +41,8 @@ def solve(cp: cp_model.CpModel, budget: Budget, improving: bool = False) -> tupl
 class Solver:
     """With `most` vehicles, journey time is all that counts. `proven`: it is certain that there is no timetable."""
 
-    def __init__(self, task: Task, budget: Budget, most: int | None = None) -> None:
-        self._model, self._budget, self._most = Model(task), budget, most
+    def __init__(self, given: DesignInput, budget: Budget, most: int | None = None) -> None:
+        self._model, self._budget, self._most = Model(given), budget, most
         self._values: list[int] = []  # of the best solution
         self.proven = False
 
@@ -68,15 +68,15 @@ class Solver:
             return None
         self._values = list(solver.response_proto.solution)[: len(model.cp.proto.variables)]
         found, bound = self._solution(solver, status), max(bound, _bound(solver))
-        lost = max(0, bound - dear * found.vehicles) * model.task.unit
+        lost = max(0, bound - dear * found.vehicles) * model.given.unit
         return found._replace(fewest=bound // dear if dear else 0, bound=lost)
 
     def _cost(self, cp: cp_model.CpModel, dear: int, budget: Budget) -> Any:
         """Each round of vehicles costs at least what it does with the line to itself, which is quickly found."""
-        model, task = self._model, self._model.task
+        model, given = self._model, self._model.given
         left, costs = dict.fromkeys(model.courses), []
-        for names in (names for names in _rounds(task) if 1 < len(names) < len(task.patterns)):
-            part = Model(task, {Rule("service", each.id) for each in task.patterns if each.id not in names})
+        for names in (names for names in _rounds(given) if 1 < len(names) < len(given.patterns)):
+            part = Model(given, {Rule("service", each.id) for each in given.patterns if each.id not in names})
             part.cp.minimize(dear * part.vehicles() + part.lost())
             solver, status = solve(part.cp, budget)
             if status == cp_model.INFEASIBLE:
@@ -96,11 +96,11 @@ class Solver:
         model, cp = self._model, self._model.cp.clone()
         courses = [course for course in model.courses.values() if not course.pattern.kept]
         cp.add(model.vehicles() <= best.vehicles)
-        cp.add(model.lost() <= best.lost // model.task.unit)
+        cp.add(model.lost() <= best.lost // model.given.unit)
         worst = cp.new_int_var(0, max(course.lost.domain.max() for course in courses), "")
         for course in courses:
             cp.add(worst >= course.lost)
-        for names in _rounds(model.task):  # which leaves far less to look through
+        for names in _rounds(model.given):  # which leaves far less to look through
             cp.add(sum(model.courses[name].lost for name in names) == sum(self._lost(name) for name in names))
         slow = sum(time for each in courses for time in (*each.slow, *each.waits_on_the_line, *each.other.values()))
         unusual = [1 - next(iter(stay.tracks.values())) for each in courses for stay in each.stays.values()]
@@ -132,7 +132,7 @@ class Solver:
         return solve(cp, budget, improving)
 
     def _solution(self, solver: Any, status: Any) -> Solution:
-        model, unit = self._model, self._model.task.unit
+        model, unit = self._model, self._model.given.unit
         calls = {name: course.calls(solver) for name, course in model.courses.items()}
         arrivals = {
             name: {call: solver.value(moment.time) * unit for call, moment in course.arrivals.items()}
@@ -152,9 +152,9 @@ def _bound(solver: Any) -> int:
     return math.ceil(float(solver.best_objective_bound) - 1e-6)
 
 
-def _rounds(task: Task) -> list[tuple[str, ...]]:
+def _rounds(given: DesignInput) -> list[tuple[str, ...]]:
     """The repeated patterns that share vehicles. One that shares none goes with another on its way back."""
-    patterns = [each for each in task.patterns if each.period]
+    patterns = [each for each in given.patterns if each.period]
     linked = {name for each in patterns if each.turn for name in (each.id, each.turn.to)}
     by_route = {each.train.route: each.id for each in patterns if each.id not in linked}
     groups: dict[str, tuple[str, ...]] = {each.id: (each.id,) for each in patterns}

@@ -8,7 +8,8 @@ from railsim.core.jit import helper
 from railsim.planning.search.edit import cost_at, find, lift, put, save, seed, seen_end, seen_start, uniform
 from railsim.planning.search.state import FOREVER, Scratch, State
 
-_FICKLE = 0.55  # 1 would pick evenly among equally good tracks; less leans to the first, the shortest that fits
+# 1 would pick evenly among equally good tracks. Less leans to the first, which is the shortest that fits.
+_TIE_SWITCH_PROBABILITY = 0.55
 _LOYAL = 0.97  # the chance of taking the usual track where that is as good as another
 _OPEN = 2 * FOREVER  # the end of an interval that nothing follows
 
@@ -131,7 +132,7 @@ def _best_end(w: Scratch, end: int, hold_until: int) -> int:
 def _changes_mind(s: State, chosen: int, other: int, ties: int) -> bool:
     """Whether to take another operation that is as good as the one chosen so far."""
     if s.facts[chosen].usual == s.facts[other].usual:
-        return uniform(s) * ties < _FICKLE
+        return uniform(s) * ties < _TIE_SWITCH_PROBABILITY
     return (uniform(s) < _LOYAL) == s.facts[other].usual
 
 

@@ -8,7 +8,7 @@ from railsim.railway.spec.model import ClassSpec, StopSpec, TrainKind, TrainSpec
 from railsim.railway.spec.values import Span, Stopping
 from railsim.railway.spelling.days import Time
 from railsim.railway.spelling.times import earliest, latest, width_of
-from railsim.railway.trains import NO_PLAY, Play, Stop
+from railsim.railway.trains import NO_RANGES, Stop, TimeRanges
 
 Pattern = dict[str, StopSpec]  # by station
 NO_DWELL = Span(0)
@@ -89,7 +89,10 @@ class Stops:
         entry = self._entry
         route = self._route
         origin = Stop(
-            route[0], depart=self._depart.seconds, track=self._track(entry, route[0]), play=Play(width_of(entry.depart))
+            route[0],
+            depart=self._depart.seconds,
+            track=self._track(entry, route[0]),
+            ranges=TimeRanges(width_of(entry.depart)),
         )
         on_the_way = (_stop(pattern[name], self._dwell) if name in pattern else Stop(name) for name in route[1:-1])
         stops = [origin, *on_the_way, Stop(route[-1])]
@@ -101,7 +104,7 @@ class Stops:
             else:
                 stops[call] = self._listed(stop, call, pattern)
         if entry.has("arrive"):
-            stops[-1] = stops[-1]._replace(play=stops[-1].play._replace(arrive=width_of(entry.arrive)))
+            stops[-1] = stops[-1]._replace(ranges=stops[-1].ranges._replace(arrive=width_of(entry.arrive)))
         for call, made in enumerate(stops):
             if call and (made.listed or made.must_pass) and why_it_stops(route, call):
                 stops[call] = made._replace(listed=False, must_pass=False)
@@ -150,7 +153,7 @@ def _stop(
     stop: StopSpec, usual_dwell: Span, depart: int | None = None, arrive: int | None = None, track: int | None = None
 ) -> Stop:
     least, most = _dwell(stop, usual_dwell)
-    play = Play(width_of(stop.depart), width_of(stop.arrive), None if most is None else most - least)
+    ranges = TimeRanges(width_of(stop.depart), width_of(stop.arrive), None if most is None else most - least)
     is_timed = bool(least) or depart is not None or arrive is not None
     return Stop(
         station=stop.at,
@@ -162,5 +165,5 @@ def _stop(
         must_pass=bool(stop.must_pass),
         track=track,
         public=stop.public is not False,
-        play=NO_PLAY if play == NO_PLAY else play,
+        ranges=NO_RANGES if ranges == NO_RANGES else ranges,
     )

@@ -20,7 +20,7 @@ from railsim.railway.spelling.days import Time
 from railsim.railway.spelling.times import TimeRange
 from railsim.railway.trains import Train
 from railsim.studies.design.result import Design
-from railsim.studies.design.study import SECONDS, checked_task, designed
+from railsim.studies.design.study import SECONDS, checked_input, designed
 
 _GRID = 30  # seconds, of which the written times are multiples
 _SINGLE_WINDOW = 3600  # seconds, in which a train that does not repeat may leave
@@ -47,7 +47,7 @@ def redesigned(
     single = tuple(name for name in others if not services[name].trains[0].entry)
     for left_out in dict.fromkeys(((), single, others)):
         freed = edited(scenario, [*freeing, *map(RemoveTrain, left_out)])
-        design = designed(checked_task(freed, _GRID, buffer, budget.seed, pin=True), budget, vehicles)
+        design = designed(checked_input(freed, _GRID, buffer, budget.seed, pin=True), budget, vehicles)
         if design.feasible or budget.interrupted:
             break
     if not design.feasible:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from railsim.planning.budget import Budget
-from railsim.planning.design.patterns import Task, task_of
+from railsim.planning.design.patterns import DesignInput, design_input
 from railsim.planning.design.solve import Solver
 from railsim.railway.edits.building import KINDS, Change, built, candidates
 from railsim.railway.scenario import Scenario
@@ -21,13 +21,21 @@ _Shared = tuple[Scenario, int, int, Mapping[str, Sequence[Call]], int | None, fl
 _TRIED_HERE = 3  # changes, whose time tells whether processes are worth starting
 
 
-def ranked_changes(task: Task, budget: Budget, most: int | None, base: Designed) -> list[Variant]:
+def ranked_changes(given: DesignInput, budget: Budget, most: int | None, base: Designed) -> list[Variant]:
     """Those that give a timetable at all, a vehicle less or shorter journeys. All are tried unless it is stopped."""
-    line = task.line
+    line = given.line
     changes = list(candidates(line, KINDS))
-    pinned = {each.id: each.pinned for each in task.patterns if each.pinned}
+    pinned = {each.id: each.pinned for each in given.patterns if each.pinned}
     changes = [change for change in changes if not pinned or change.kind in _KEEP_CALLS]
-    shared = line, task.grid, task.buffer, pinned, most, max(_AT_LEAST, _FOR_EACH * (budget.seconds or 0)), budget.seed
+    shared = (
+        line,
+        given.grid,
+        given.buffer,
+        pinned,
+        most,
+        max(_AT_LEAST, _FOR_EACH * (budget.seconds or 0)),
+        budget.seed,
+    )
     budget = replace(budget, seconds=None)
     budget.start()
     found = [_outcome(shared, change) for change in changes[:_TRIED_HERE] if not budget.interrupted]
@@ -39,29 +47,29 @@ def ranked_changes(task: Task, budget: Budget, most: int | None, base: Designed)
             budget.progress(len(found) / len(changes), None)
         if budget.interrupted:
             break
-    return _ranked(task, found, most, base)
+    return _ranked(given, found, most, base)
 
 
 def _outcome(shared: _Shared, change: Change) -> Variant:
     """Its journey time is that of a day with each pattern's `count` of trains."""
     line, grid, buffer, pinned, most, seconds, seed = shared
-    task = task_of(built(line, [change]), grid, buffer, pinned)
-    if any(too_long(task)):
+    given = design_input(built(line, [change]), grid, buffer, pinned)
+    if any(too_long(given)):
         return Variant(None, None, True, change)
-    solver = Solver(task, Budget(seconds, seed=seed, workers=1), most)
+    solver = Solver(given, Budget(seconds, seed=seed, workers=1), most)
     if not (best := solver.best()):
         return Variant(None, None, solver.proven, change)
-    return Variant(best.vehicles, best.lost + _least(task), best.optimal, change)
+    return Variant(best.vehicles, best.lost + _least(given), best.optimal, change)
 
 
-def _least(task: Task) -> int:
-    return sum(each.least * each.train.weight * each.count for each in task.patterns if not each.kept)
+def _least(given: DesignInput) -> int:
+    return sum(each.least * each.train.weight * each.count for each in given.patterns if not each.kept)
 
 
-def _ranked(task: Task, outcomes: list[Variant], most: int | None, base: Designed) -> list[Variant]:
-    """Journey times are brought to the base's number of trains, which depends on the minutes that it chose."""
+def _ranked(given: DesignInput, outcomes: list[Variant], most: int | None, base: Designed) -> list[Variant]:
+    """ServiceTimes times are brought to the base's number of trains, which depends on the minutes that it chose."""
     lost = {each.id: each.journey - each.least for each in base.entries}
-    counted = _least(task) + sum(lost.get(each.id, 0) * each.train.weight * each.count for each in task.patterns)
+    counted = _least(given) + sum(lost.get(each.id, 0) * each.train.weight * each.count for each in given.patterns)
     more = base.journey_time - counted if base.journey_time is not None else 0
 
     def cost(outcome: Variant | Designed) -> tuple[float, float]:

@@ -16,7 +16,7 @@ from railsim.results.run import LineRun
 _MARGIN = 300  # seconds, on each side of a picture
 
 
-class Journey(NamedTuple):
+class ServiceTimes(NamedTuple):
     """The first train of an entry. `least` is its journey time with the line to itself."""
 
     id: str
@@ -58,7 +58,7 @@ class Variant(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Designed:
-    """Without a timetable it has `problems`, and no `run`. Journey times are by weight, summed over all trains."""
+    """Without a timetable it has `problems`, and no `run`. ServiceTimes times are by weight, summed over all trains."""
 
     scenario: Scenario  # with its times, if there are any
     problems: list[str] = field(default_factory=list)
@@ -66,7 +66,7 @@ class Designed:
     proven: bool = False  # that there is no timetable
     text: str = ""  # the user's file, filled in
     run: LineRun | None = None
-    entries: Sequence[Journey] = ()
+    entries: Sequence[ServiceTimes] = ()
     vehicles: int | None = None  # of the entries that have a `next`, or are one
     fewest_vehicles: int | None = None  # a bound
     journey_time: int | None = None

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from railsim.planning.design.patterns import Pattern, Task
+from railsim.planning.design.patterns import DesignInput, Pattern
 from railsim.planning.design.solve import Solution
 from railsim.railway.edits.edit import Edit
 from railsim.railway.edits.entries import SetKeys
@@ -17,15 +17,15 @@ from railsim.results.calls import Call
 from railsim.results.difference import Record
 
 
-def filling_edits(task: Task, solution: Solution) -> Iterator[Edit]:
+def filling_edits(given: DesignInput, solution: Solution) -> Iterator[Edit]:
     """Yield edits that leave no range. An entry that had none gets only the times that it cannot do without."""
-    spec = task.line.spec
+    spec = given.line.spec
     entries = {entry.id: entry for entry in spec.trains}
     yield from _least_dwells(spec)
-    for pattern in task.patterns:
+    for pattern in given.patterns:
         if not pattern.kept:
             for call in range(len(pattern.train.stops)):
-                yield from _edits_at(entries[pattern.id], pattern, call, _Times(task, pattern, solution).keys_at(call))
+                yield from _edits_at(entries[pattern.id], pattern, call, _Times(given, pattern, solution).keys_at(call))
 
 
 def _least_dwells(spec: Spec) -> Iterator[Edit]:
@@ -61,8 +61,8 @@ def _edits_at(entry: TrainSpec, pattern: Pattern, call: int, keys: dict[str, Any
 class _Times:
     """What is to be written of one pattern's solution."""
 
-    def __init__(self, task: Task, pattern: Pattern, solution: Solution) -> None:
-        self._task = task
+    def __init__(self, given: DesignInput, pattern: Pattern, solution: Solution) -> None:
+        self._given = given
         self._train = pattern.train
         self._calls = solution.calls[pattern.id]
         self._arrivals = solution.arrivals[pattern.id]
@@ -86,15 +86,15 @@ class _Times:
         needs_departure = stop.depart is None and not is_last and (is_public_time or self._is_held(number))
         lacks_arrival = (train.written[number][0] if is_last else stop.arrive) is None
         times = {}
-        if needs_departure or stop.play.depart is not None:
+        if needs_departure or stop.ranges.depart is not None:
             times["depart"] = call.goes
         arrival = self._arrivals.get(number)
-        is_open = lacks_arrival or stop.play.arrive is not None
+        is_open = lacks_arrival or stop.ranges.arrive is not None
         if arrival is not None and is_open and (train.has_ranges or arrival > train.alone[number][0]):
             times["arrive"] = arrival
-        waits_long = call.goes - call.comes > stop.dwell + self._task.grid
+        waits_long = call.goes - call.comes > stop.dwell + self._given.grid
         if number and needs_departure and lacks_arrival and train.has_ranges and waits_long:
-            times.setdefault("arrive", call.comes + -call.comes % self._task.grid)
+            times.setdefault("arrive", call.comes + -call.comes % self._given.grid)
         return times
 
     def _is_held(self, number: int) -> bool:
@@ -113,9 +113,9 @@ class _Times:
         """Where any repeat pauses, vehicles gather at the ends, and need whichever track is free there."""
         train = self._train
         call = self._calls[number]
-        has_a_choice = len(self._task.line.station[call.station].tracks or ()) > 1
+        has_a_choice = len(self._given.line.station[call.station].tracks or ()) > 1
         is_given = train.stops[number].track or (train.start and not number)
-        vehicles_gather = any(pattern.turn and pattern.has_gaps for pattern in self._task.patterns)
+        vehicles_gather = any(pattern.turn and pattern.has_gaps for pattern in self._given.patterns)
         is_left_open = vehicles_gather and number in (0, len(train.run))
         return bool(train.has_ranges and call.track and has_a_choice and not is_given and not is_left_open)
 

@@ -8,7 +8,7 @@ from railsim.report.drawing import Drawing
 from railsim.report.summary import Table
 from railsim.results.frames import Frames, Tabular, rows_from, rows_of
 from railsim.studies.carrying import Earlier
-from railsim.studies.design.designed import Crossing, Designed, Journey, Variant
+from railsim.studies.design.designed import Crossing, Designed, ServiceTimes, Variant
 from railsim.studies.design.tables import design_headline, design_notes, design_tables
 from railsim.studies.result import Files, Json, Offer, Result
 from railsim.studies.run_result import run_files, scenario_file
@@ -86,7 +86,7 @@ class Design(Designed, Result, Tabular):
     def _frames(self) -> Frames:
         options = "kind at between vehicles journey_time optimal"
         return {
-            "entries": lambda: rows_of(Journey, self.entries),
+            "entries": lambda: rows_of(ServiceTimes, self.entries),
             "meets": lambda: rows_of(Crossing, self.meets),
             "options": lambda: rows_from(map(Variant.as_json, self.options or ()), options),
         }

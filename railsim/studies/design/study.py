@@ -19,7 +19,7 @@ from railsim.formats.scenario.writer import spec_text
 from railsim.planning.budget import Budget
 from railsim.planning.cores import all_cores
 from railsim.planning.design.obstacles import Obstacles
-from railsim.planning.design.patterns import Task, irregular, services_of, task_of
+from railsim.planning.design.patterns import DesignInput, design_input, irregular, services_of
 from railsim.planning.design.solve import Solution, Solver
 from railsim.railway.clock import DAY, span
 from railsim.railway.edits.edit import edited
@@ -31,7 +31,7 @@ from railsim.results.run import LineRun
 from railsim.studies import running
 from railsim.studies.carrying import Earlier, carry
 from railsim.studies.design.building import ranked_changes
-from railsim.studies.design.designed import Journey, Variant
+from railsim.studies.design.designed import ServiceTimes, Variant
 from railsim.studies.design.filling import as_designed, filling_edits
 from railsim.studies.design.reasons import reason, too_long
 from railsim.studies.design.result import Design
@@ -75,16 +75,16 @@ def design(
     if not 1 <= grid <= 3600 or (vehicles is not None and vehicles < 0):
         raise InputError("round must be from 1s to 1h, and vehicles cannot be negative.")
     scenario = _scenario_of(source)
-    task = checked_task(scenario, grid, in_hand, seed)
+    given = checked_input(scenario, grid, in_hand, seed)
     if build and progress:
         budget.progress = lambda share, cost: progress(share / 4, cost)
-    found = designed(task, budget, vehicles)
+    found = designed(given, budget, vehicles)
     if found.feasible:
         Draft(text=found.text, beside=scenario.spec.file.path)  # which says the warnings of the file with its times
     if not build:
         return found
     budget.progress = progress and (lambda share, cost: progress((1 + 3 * share) / 4, cost))
-    return replace(found, options=ranked_changes(task, budget, vehicles, found))
+    return replace(found, options=ranked_changes(given, budget, vehicles, found))
 
 
 def _scenario_of(source: Scenario | Draft | File | Mapping[str, Any]) -> Scenario:
@@ -93,7 +93,7 @@ def _scenario_of(source: Scenario | Draft | File | Mapping[str, Any]) -> Scenari
     return (source if isinstance(source, Draft) else Draft(source, quiet=True)).scenario
 
 
-def checked_task(scenario: Scenario, grid: int, buffer: int, seed: int, pin: bool = False) -> Task:
+def checked_input(scenario: Scenario, grid: int, buffer: int, seed: int, pin: bool = False) -> DesignInput:
     """Raises InputError for what cannot be designed. With `pin`, or many of them, trains without ranges are pinned."""
     file = scenario.spec.file.path or "scenario"
     if not scenario.has_ranges:
@@ -113,10 +113,10 @@ def checked_task(scenario: Scenario, grid: int, buffer: int, seed: int, pin: boo
     if odd := irregular(scenario) & set(ranged):
         rule = "Each `next` must name a whole entry with the same interval, and no other may name that"
         raise refusal(min(odd), f"its vehicles go round in no one pattern. {rule}.")
-    task, period = task_of(scenario, grid, buffer), 1
-    if pin or len(task.patterns) - len(ranged) > _MOST_UNPINNED:
-        task = _pinned(task, seed)
-    for pattern in task.patterns:
+    given, period = design_input(scenario, grid, buffer), 1
+    if pin or len(given.patterns) - len(ranged) > _MOST_UNPINNED:
+        given = _pinned(given, seed)
+    for pattern in given.patterns:
         if len(pattern.offsets) > limits.DESIGNED_TRAINS:
             raise refusal(pattern.id, f"over the limit of {limits.DESIGNED_TRAINS:,} trains in a design.")
         if (
@@ -124,44 +124,44 @@ def checked_task(scenario: Scenario, grid: int, buffer: int, seed: int, pin: boo
             and pattern.period < DAY
             and (period := math.lcm(period, pattern.period)) > max(_LONGEST_PERIOD, pattern.period)
         ):
-            intervals = listed(map(span, sorted({each.period for each in task.patterns if each.period})))
+            intervals = listed(map(span, sorted({each.period for each in given.patterns if each.period})))
             cause = f"the intervals {intervals} have no common period of {span(_LONGEST_PERIOD)} or less"
             raise refusal(pattern.id, f"{cause}. Take such as 30m, 1h and 2h.")
-    return task
+    return given
 
 
-def _pinned(task: Task, seed: int) -> Task:
+def _pinned(given: DesignInput, seed: int) -> DesignInput:
     """The trains without ranges are taken as they run without the others."""
-    fixed = {train.id: train for train in task.line.trains if not train.has_ranges}
+    fixed = {train.id: train for train in given.line.trains if not train.has_ranges}
     if not fixed:
-        return task
+        return given
     if len(fixed) > limits.AROUND_DESIGNED:
         raise InputError(f"a design is among more than the limit of {limits.AROUND_DESIGNED:,} fixed trains.")
     trains = tuple(train if train.next in fixed else replace(train, next=None) for train in fixed.values())
-    return task_of(
-        task.line, task.grid, task.buffer, running.repeatable_run(replace(task.line, trains=trains), seed).calls
+    return design_input(
+        given.line, given.grid, given.buffer, running.repeatable_run(replace(given.line, trains=trains), seed).calls
     )
 
 
-def designed(task: Task, budget: Budget, most: int | None = None) -> Design:
+def designed(given: DesignInput, budget: Budget, most: int | None = None) -> Design:
     """Return the best timetable with at most so many vehicles, or why there is none."""
-    if problems := list(too_long(task)):
-        return Design(task.line, problems, proven=True)
+    if problems := list(too_long(given)):
+        return Design(given.line, problems, proven=True)
     budget.start()
-    solver = Solver(task, budget.part(_FOR_SOLVING), most)
+    solver = Solver(given, budget.part(_FOR_SOLVING), most)
     if not (best := solver.best(_FOR_BEST)):
         if not solver.proven:
-            return Design(task.line, [_NOT_FOUND])
-        obstacles = Obstacles(task, _anew(budget, max(_FOR_REASONS, budget.seconds_left)), most)
-        if any(each.pinned for each in task.patterns) or not obstacles.lie_among_fixed_trains():
-            return Design(task.line, [reason(task, obstacles.least(), most)], proven=True)
+            return Design(given.line, [_NOT_FOUND])
+        obstacles = Obstacles(given, _anew(budget, max(_FOR_REASONS, budget.seconds_left)), most)
+        if any(each.pinned for each in given.patterns) or not obstacles.lie_among_fixed_trains():
+            return Design(given.line, [reason(given, obstacles.least(), most)], proven=True)
         logging.getLogger("railsim").warning(
             "The fixed trains cannot all keep their times. They are taken as they run."
         )
-        return designed(_pinned(task, budget.seed), budget, most)
+        return designed(_pinned(given, budget.seed), budget, most)
     best = solver.evened(best)
     more = solver.with_one_more(best) if best.lost and best.vehicles else best._replace(optimal=not best.lost)
-    return _proven(task, best, more)
+    return _proven(given, best, more)
 
 
 def _anew(budget: Budget, seconds: float) -> Budget:
@@ -170,19 +170,21 @@ def _anew(budget: Budget, seconds: float) -> Budget:
     return budget
 
 
-def _proven(task: Task, best: Solution, more: Solution) -> Design:
+def _proven(given: DesignInput, best: Solution, more: Solution) -> Design:
     """By a simulation of the file as it is written. Kept trains may be as late as they were pinned."""
-    edits = tuple(filling_edits(task, best))
-    scenario = edited(task.line, edits)
-    chosen = [pattern for pattern in task.patterns if not pattern.kept]
+    edits = tuple(filling_edits(given, best))
+    scenario = edited(given.line, edits)
+    chosen = [pattern for pattern in given.patterns if not pattern.kept]
     firsts = [scenario.named_train(pattern.id) for pattern in chosen]
     ids = {pattern.id for pattern in chosen}
     trains = [train for train in scenario.trains if (train.entry or train.id) in ids]
     if not (run := _run_on_time(scenario, as_designed(scenario, best), trains)):
-        return Design(task.line, [_NOT_PROVEN])
-    entries = [Journey(p.id, t.depart, t.due, t.due - t.depart, p.least) for p, t in zip(chosen, firsts, strict=True)]
+        return Design(given.line, [_NOT_PROVEN])
+    entries = [
+        ServiceTimes(p.id, t.depart, t.due, t.due - t.depart, p.least) for p, t in zip(chosen, firsts, strict=True)
+    ]
     journey_time = sum(train.weight * (train.due - train.depart) for train in trains)
-    linked = {name for pattern in task.patterns if pattern.turn for name in (pattern.id, pattern.turn.to)}
+    linked = {name for pattern in given.patterns if pattern.turn for name in (pattern.id, pattern.turn.to)}
     heads = (scenario.trains[day[0]] for day in scenario.vehicles)
     vehicles = sum(not linked.isdisjoint((train.id, train.entry)) for train in heads)
     return Design(

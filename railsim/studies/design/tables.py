@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from railsim.core.words import counted
 from railsim.railway.clock import span
 from railsim.report.summary import Format, Table
-from railsim.studies.design.designed import Designed, Journey
+from railsim.studies.design.designed import Designed, ServiceTimes
 
 
 def design_headline(design: Designed) -> str:
@@ -76,7 +76,7 @@ def design_tables(design: Designed) -> list[Table]:
         Table("Connections", {"At": None, "From": None, "To": None, "Change": span}, [*_connections(design)]),
         Table(
             "Each change alone",
-            {"Change": None, "Vehicles": str, "Journey time": span, "Proven": None},
+            {"Change": None, "Vehicles": str, "ServiceTimes time": span, "Proven": None},
             [(o.change and o.change.name, *o[:2], "yes" if o.optimal else "no") for o in design.options or ()],
         ),
     ]
@@ -87,7 +87,7 @@ def _met(first: str, second: str, overtake: bool) -> str:
     return f"{second} overtakes {first}" if overtake else f"{first} and {second}"
 
 
-def _minutes(design: Designed, entry: Journey) -> Table:
+def _minutes(design: Designed, entry: ServiceTimes) -> Table:
     """Of a train in the middle of the day. They are minutes past the hour, if the entry repeats."""
     assert design.run
     trains = design.trains_of(entry.id)

@@ -33,7 +33,7 @@ _STEPS_PER_TRAIN = 300  # at most, in the search of a day that is only being tri
 _MOST_TURNINGS = 4  # ways of turning short that are tried, if there is time
 
 
-class _Option(NamedTuple):
+class _PlannedDay(NamedTuple):
     """A day with a plan."""
 
     cost: int
@@ -41,7 +41,7 @@ class _Option(NamedTuple):
     plan: Plan
 
     @classmethod
-    def of(cls, rest: RestOfDay, plan: Plan) -> "_Option":
+    def of(cls, rest: RestOfDay, plan: Plan) -> "_PlannedDay":
         return cls(rest.cost(plan), rest, plan)
 
     def unsimulated_run(self) -> Run:
@@ -79,7 +79,7 @@ class Replanning:
         rest = self._rest_of(self._as_planned)
         plain_plans = [rest.keep_order(), rest.first_come()]
         first = min(filter(None, plain_plans), key=rest.cost, default=None) or first_plan(rest.known, Budget())
-        best = _Option.of(rest, first)
+        best = _PlannedDay.of(rest, first)
         if may_cancel and best.cost:
             best = self._with_cancelling(best)
         if self._budget.seconds_left > 0 or not may_cancel:
@@ -91,7 +91,7 @@ class Replanning:
         actions = advice(self._situation.base, run, now, cancelled)
         return Recovery(run, now, cancelled, actions, keep_order, first_come)
 
-    def _searched(self, option: _Option, seconds: float, iterations: int | None = None) -> _Option:
+    def _searched(self, option: _PlannedDay, seconds: float, iterations: int | None = None) -> _PlannedDay:
         """Search for `seconds`, but for at least 14 % of the time limit. The result is never worse than the option."""
         least = _LEAST_SEARCH_SHARE * (self._budget.seconds or 0)
         budget = replace(self._budget, seconds=max(seconds, least), iterations=iterations)
@@ -100,10 +100,10 @@ class Replanning:
             plan = Search(option.rest.known, budget, option.plan).run()
         except NoPlanError:
             return option
-        found = _Option.of(option.rest, plan)
+        found = _PlannedDay.of(option.rest, plan)
         return found if option.rest.is_sound(plan) and found.cost <= option.cost else option
 
-    def _with_cancelling(self, best: _Option) -> _Option:
+    def _with_cancelling(self, best: _PlannedDay) -> _PlannedDay:
         """Try one way of cancelling whatever the time, and further ones while there is some."""
         turnings = turned_short(self._fleet)[:_MOST_TURNINGS]
         if not turnings or turnings[0].estimate > best.rest.known.lower_bound:
@@ -125,7 +125,7 @@ class Replanning:
     def _has_time(self) -> bool:
         return self._budget.used() < _OPTIONS_SHARE
 
-    def _better(self, best: _Option, days: Iterable[Day]) -> _Option:
+    def _better(self, best: _PlannedDay, days: Iterable[Day]) -> _PlannedDay:
         """Return the first of the days that beats the best option, or else that. One is tried whatever the time."""
         for day in days:
             if not day.workings or day.cancel_cost >= best.cost:
@@ -135,14 +135,14 @@ class Replanning:
             except InputError:  # with these vehicles, trains would wait for each other's connections for ever
                 continue
             if rest.fits_the_past and (plan := rest.first_come(rest.times_like(best.rest, best.plan))):
-                option = self._searched(_Option.of(rest, plan), 0, _STEPS_PER_TRAIN * len(day.parts))
+                option = self._searched(_PlannedDay.of(rest, plan), 0, _STEPS_PER_TRAIN * len(day.parts))
                 if option.cost < best.cost:
                     return option
             if not self._has_time:
                 break
         return best
 
-    def _simulated(self, option: _Option) -> Run:
+    def _simulated(self, option: _PlannedDay) -> Run:
         """Prove the option in the simulation, on a scenario that says all that it can of what has happened."""
         tidy = running.tidied(option.rest.known, option.plan)
         if option.rest.is_sound(tidy):
@@ -150,11 +150,11 @@ class Replanning:
         written_out = self._written_out(option)
         plan = written_out.plan_like(option.rest, option.plan)
         if plan and written_out.cost(plan) <= option.cost:
-            option = _Option.of(written_out, plan)
+            option = _PlannedDay.of(written_out, plan)
         timetable = engine.simulate(option.rest.floored, partial(KeepOrder, plan=option.plan))
         return Run(option.rest.scenario, timetable, Source("recover"), before=record_of(self._situation.base))
 
-    def _written_out(self, option: _Option) -> RestOfDay:
+    def _written_out(self, option: _PlannedDay) -> RestOfDay:
         """Return the day with each barring closure as a real one, from when the trains inside are clear of it."""
         closures = list(self._closures)
         still_barring = []
@@ -167,7 +167,7 @@ class Replanning:
         day = option.rest.day
         return RestOfDay(day, self._scenarios.scenario(day, closures, self._leaving_now(option)), still_barring)
 
-    def _leaving_now(self, option: _Option) -> dict[TrainPart, int]:
+    def _leaving_now(self, option: _PlannedDay) -> dict[TrainPart, int]:
         """Return the calls that trains leave at this very moment. Unless that is written, they would leave sooner."""
         day = option.rest.day
         calls = option.unsimulated_run().calls
