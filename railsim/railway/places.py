@@ -72,7 +72,7 @@ class Places:
     def _add_blocks(self) -> None:
         """The blocks on the two sides of a halt are one, with the longer of their headways."""
         scenario = self._scenario
-        pieces = {hop: _pieces(section, hop) for hop, section in scenario.section.items()}
+        pieces = {hop: _section_blocks(section, hop) for hop, section in scenario.section.items()}
         same_block, same_line, halts = _Groups(), _Groups(), defaultdict(list)
         for inwards, onwards in _through_halts(scenario):
             same_block.join(pieces[inwards][-1], pieces[onwards][0])
@@ -118,17 +118,17 @@ class Places:
         return tuple(merged)
 
 
-class _Part(NamedTuple):
+class _SectionBlock(NamedTuple):
     """A block as its section has it, before halts join some."""
 
     way: Hop  # the direction on double track; on single track, the section's ends
     number: int  # counted that way
 
 
-def _pieces(section: Section, hop: Hop) -> list[_Part]:
+def _section_blocks(section: Section, hop: Hop) -> list[_SectionBlock]:
     """In the order of travel."""
     way = hop if section.double else section.ends
-    return [_Part(way, n) for n in range(len(section.blocks))][:: 1 if hop == way else -1]
+    return [_SectionBlock(way, n) for n in range(len(section.blocks))][:: 1 if hop == way else -1]
 
 
 def _through_halts(scenario: Railway) -> Iterator[tuple[Hop, Hop]]:
@@ -140,7 +140,7 @@ def _through_halts(scenario: Railway) -> Iterator[tuple[Hop, Hop]]:
         yield from (((a, halt), (halt, b)) for a, b in permutations(neighbours[halt], 2))
 
 
-def _name(piece: _Part, section: Section, halts: list[str]) -> str:
+def _name(piece: _SectionBlock, section: Section, halts: list[str]) -> str:
     way = ("→" if section.double else "–").join(piece.way)
     if halts:
         return f"the block through {' and '.join(halts)}" + (f" ({way})" if section.double else "")

@@ -128,7 +128,7 @@ def test_fixed_trains_that_are_in_each_others_way_are_taken_as_they_run(caplog):
     - {id: New, route: [A, B], run: [20], depart: 08:00..08:40}
     """)
     assert result.entries == [("New", seconds("8:40"), seconds("9:00"), 1200, 1200)]
-    assert result.run.total_tardiness == 600 and "taken as they run" in caplog.text
+    assert result.run.total_tardiness == 600 and "planned first, and then fixed" in caplog.text
 
 
 def test_vehicles_may_stay_overnight_on_several_tracks():

@@ -8,6 +8,8 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
+import networkx
+
 from railsim.railway.compiling.services import Service
 from railsim.railway.compiling.trains import TrainMaker
 from railsim.railway.layout import Layout
@@ -18,14 +20,14 @@ from railsim.railway.spelling.times import earliest
 from railsim.railway.trains import Train
 from railsim.results.calls import Call
 
-MOST_LOST = 2 * 3600  # no journey takes so much longer than it would alone, unless its written times say so
+MOST_LOST = 2 * 3600  # seconds. No journey takes so much longer than alone, unless its written times say so
 
 
 class Turnround(NamedTuple):
     """A vehicle goes on to a train of the pattern `to`."""
 
     to: str
-    least: int
+    least: int  # seconds
     siding: bool
 
 
@@ -43,13 +45,13 @@ class Pattern:
 
     @property
     def id(self) -> str:
-        """Of its entry; or of its train, if it is kept."""
+        """The id of its entry, or of its train if it is kept."""
         return self.train.id
 
     @cached_property
     def period(self) -> int | None:
         """The least time between two of its trains."""
-        return min((b - a for a, b in pairwise(self.offsets)), default=None)
+        return min((second - first for first, second in pairwise(self.offsets)), default=None)
 
     @property
     def has_gaps(self) -> bool:
@@ -60,9 +62,10 @@ class Pattern:
     def pinned_times(self) -> list[int]:
         """Each call's arrival, departure and signals. A vehicle's stay between two trains belongs to neither."""
         times = [time or 0 for call in self.pinned for time in (call.comes, call.goes, *call.signals)]
-        if times:
-            times[0] = times[0] if self.train.start else times[1]
-            times[-1] = times[-2] + self.train.stops[-1].dwell if self.turn and not self.turn.siding else times[-1]
+        if times and not self.train.start:
+            times[0] = times[1]
+        if times and self.turn and not self.turn.siding:
+            times[-1] = times[-2] + self.train.stops[-1].dwell
         return times
 
     @property
@@ -97,23 +100,23 @@ class DesignInput:
 
     line: Scenario
     patterns: Sequence[Pattern]
-    changes: Sequence[PatternConnection]
+    connections: Sequence[PatternConnection]
     grid: int
     buffer: int
 
     @cached_property
     def layout(self) -> Layout:
-        """Of the patterns' first trains, each with a vehicle of its own."""
+        """The Layout of the patterns' first trains, each with a vehicle of its own."""
         return replace(self.line, trains=tuple(each.train for each in self.patterns), connections=()).layout
 
     @cached_property
     def unit(self) -> int:
-        """Every time that matters is a multiple of it."""
+        """The model's unit of time, in seconds. Every time that matters is a multiple of it."""
         problem = self.layout.problem
         times = [self.grid, self.buffer, *problem.duration.tolist()]
         times += (release for uses in problem.network.uses for _, release in uses)
-        times += (time for closure in problem.closures for time in closure[1:])
-        times += (time or 0 for change in self.changes for time in (change.least, change.longest))
+        times += (time for closure in problem.closures for time in (closure.start, closure.end))
+        times += (time or 0 for each in self.connections for time in (each.least, each.longest))
         for pattern in self.patterns:
             train = pattern.train
             times += (*pattern.offsets, pattern.turn.least if pattern.turn else 0, train.due, train.alone[0][0])
@@ -132,8 +135,6 @@ def services_of(scenario: Scenario) -> dict[str, Service]:
 
 def irregular(scenario: Scenario) -> set[str]:
     """Return the services whose vehicles go round in no one pattern, and all that are linked with those."""
-    import networkx
-
     services = services_of(scenario)
     entry_of = {train.id: name for name, service in services.items() for train in service.trains}
     named_as_next = Counter(service.entry.next for service in services.values())
@@ -154,7 +155,11 @@ def _period(trains: Sequence[Train]) -> int | None:
     return min((second.depart - first.depart for first, second in pairwise(trains)), default=None)
 
 
-_Named = list[tuple[Pattern, tuple[int, ...]]]  # the patterns that a name stands for, each with the offsets it means
+class _Named(NamedTuple):
+    """The trains that a name in a connection stands for."""
+
+    pattern: Pattern  # of the first of them
+    offsets: tuple[int, ...]  # of each, from that pattern's first train
 
 
 def design_input(
@@ -169,28 +174,24 @@ def design_input(
     for name, service in services_of(scenario).items():
         if name in apart or service.trains[0].id in pinned:
             own = [_kept(train, pinned.get(train.id)) for train in service.trains]
-            by_name |= {pattern.id: [(pattern, (0,))] for pattern in own}
+            by_name |= {pattern.id: _Named(pattern, (0,)) for pattern in own}
         else:
             own = [_pattern(scenario, service, maker)]
             for train, offset in zip(service.trains, own[0].offsets, strict=True):
-                by_name[train.id] = [(own[0], (offset,))]
-        by_name[name] = [(pattern, pattern.offsets) for pattern in own]
+                by_name[train.id] = _Named(own[0], (offset,))
+        departures = (pattern.train.depart + offset for pattern in own for offset in pattern.offsets)
+        by_name[name] = _Named(own[0], tuple(time - own[0].train.depart for time in departures))
         patterns += own
-    return DesignInput(scenario, patterns, list(_changes(scenario, by_name)), grid, buffer)
+    return DesignInput(scenario, patterns, list(_connections(scenario, by_name)), grid, buffer)
 
 
-def _changes(scenario: Scenario, by_name: Mapping[str, _Named]) -> Iterator[PatternConnection]:
+def _connections(scenario: Scenario, by_name: Mapping[str, _Named]) -> Iterator[PatternConnection]:
     """Kept trains have the pairs that the file gives them. With any other, the first of them stands for all."""
     for entry in scenario.spec.connections:
-        feeders = by_name.get(entry.feeder)
+        feeder = by_name.get(entry.feeder)
         fed = by_name.get(entry.to)
-        if feeders and fed and not (feeders[0][0].kept and fed[0][0].kept):
-            yield PatternConnection(entry, feeders[0][0], fed[0][0], _offsets(feeders), _offsets(fed))
-
-
-def _offsets(named: list[tuple[Pattern, tuple[int, ...]]]) -> tuple[int, ...]:
-    first = named[0][0].train.depart
-    return tuple(pattern.train.depart - first + by for pattern, offsets in named for by in offsets)
+        if feeder and fed and not (feeder.pattern.kept and fed.pattern.kept):
+            yield PatternConnection(entry, feeder.pattern, fed.pattern, feeder.offsets, fed.offsets)
 
 
 def _alone(train: Train) -> Train:
@@ -234,8 +235,10 @@ def _kept(train: Train, calls: Sequence[Call] | None) -> Pattern:
     if not calls:
         return Pattern(_alone(train), turn=turn, kept=True)
     stops = (
-        stop._replace(depart=None if n else stop.depart, arrive=None, listed=train.stands[n], track=call.track)
-        for n, (stop, call) in enumerate(zip(train.stops, calls, strict=True))
+        stop._replace(
+            depart=None if number else stop.depart, arrive=None, listed=train.stands[number], track=call.track
+        )
+        for number, (stop, call) in enumerate(zip(train.stops, calls, strict=True))
     )
     alone = replace(_alone(train), stops=tuple(stops), arrive=calls[-1].comes)
     return Pattern(alone, turn=turn, kept=True, pinned=calls)

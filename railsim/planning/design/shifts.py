@@ -1,4 +1,4 @@
-"""The times by which one pattern's trains follow the first train of another."""
+"""The offsets at which the trains of one pattern follow those of another."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -17,46 +17,50 @@ def _differences(own: tuple[int, ...], theirs: tuple[int, ...], unit: int) -> In
 
 
 class Shifts:
-    """Those `within` some bounds, in order, between two `values` that lie beyond the bounds.
+    """The sorted offsets at which two patterns' trains could conflict, in the model's unit.
 
-    Of two holdings, the second's trains up to the one shifted by `values[k]` go first, and the rest after. So `k`
-    is all that is to be decided for the pair. Where the values are evenly spaced, it is the k of `c + k·g`.
+    `inside` has those that lie `within` the given bounds. `values` has the same, with a sentinel at each end that lies
+    beyond the bounds. Of two holdings, the second one's trains up to that at the offset `values[k]` go first, and the
+    rest go after. So `k` is all that is to be decided for the pair.
     """
 
     def __init__(self, own: tuple[int, ...], theirs: tuple[int, ...], unit: int, within: tuple[int, int]) -> None:
-        every, (low, high) = _differences(own, theirs, unit), within
+        every = _differences(own, theirs, unit)
+        low, high = within
         self.inside: list[int] = every[(low <= every) & (every <= high)].tolist()
-        self.is_endless = bool(every[0] < low and high < every[-1])  # neither day ends within the bounds
+        self._is_endless = bool(every[0] < low and high < every[-1])  # neither day ends within the bounds
         self._within = within
-        self._arrange()
+        self._add_sentinels()
 
-    def without_zero(self) -> "Shifts":
-        """For two holdings of one pattern, which a train need not keep apart from its own."""
+    def drop_zero(self) -> None:
+        """Leave out the offset 0. It is for two holdings of one pattern, since a train cannot conflict with itself."""
         self.inside = [shift for shift in self.inside if shift]
-        self._arrange()
-        return self
+        self._add_sentinels()
 
-    def _arrange(self) -> None:
-        (low, high), inside = self._within, self.inside or [0]
-        steps = {b - a for a, b in pairwise(inside)} or {max(inside[0] - low, high - inside[0], 0) + 1}
-        step = min(steps)
+    def _add_sentinels(self) -> None:
+        """They go on with the offsets' own spacing, if that takes them beyond the bounds."""
+        low, high = self._within
+        inside = self.inside or [0]
+        beyond_the_bounds = max(inside[0] - low, high - inside[0], 0) + 1
+        step = min((second - first for first, second in pairwise(inside)), default=beyond_the_bounds)
         self.values = [min(inside[0] - step, low - 1), *inside, max(inside[-1] + step, high + 1)]
-        self._step = step if _is_even(self.values) else None
+        self._step = step if _is_evenly_spaced(self.values) else None
 
-    def around(self, cp: cp_model.CpModel, k: Any) -> tuple[Any, Any]:
-        """The shifts of the last train that goes first, and of the first that follows."""
+    def around(self, cp: cp_model.CpModel, k: cp_model.IntVar) -> tuple[Any, Any]:
+        """Return `values[k]` and `values[k + 1]`: the offsets of the last train that goes first, and of the next."""
         if self._step:
             return self.values[0] + self._step * k, self.values[1] + self._step * k
-        before, after = (cp.new_int_var(self.values[0], self.values[-1], "") for _ in range(2))
+        before = cp.new_int_var(self.values[0], self.values[-1], f"offset before, {k.name}")
+        after = cp.new_int_var(self.values[0], self.values[-1], f"offset after, {k.name}")
         cp.add_element(k, self.values[:-1], before)
         cp.add_element(k, self.values[1:], after)
         return before, after
 
     @property
     def is_cyclic(self) -> bool:
-        """Would the same hold if both patterns had run for ever?"""
-        return self.is_endless and bool(self._step)
+        """Would the offsets be the same if both patterns had run for ever?"""
+        return self._is_endless and bool(self._step)
 
 
-def _is_even(values: Sequence[int]) -> bool:
-    return len({b - a for a, b in pairwise(values)}) == 1
+def _is_evenly_spaced(values: Sequence[int]) -> bool:
+    return len({second - first for first, second in pairwise(values)}) == 1

@@ -1,21 +1,27 @@
-"""Solving a given: the fewest vehicles, then the least journey time, and then an even spread of the waiting."""
+"""Solving a design: the fewest vehicles, then the least journey time, and then an even spread of the waiting."""
 
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import networkx
 from ortools.sat.python import cp_model
 
 from railsim.planning.budget import Budget
-from railsim.planning.design.model import Model, Rule
+from railsim.planning.design.model import Model
+from railsim.planning.design.parts import Part
 from railsim.planning.design.patterns import DesignInput
 from railsim.planning.exact.cp_sat import solved
 from railsim.results.calls import Call
 
-_FOR_PARTS, _FOR_PROOF = 0.2, 0.5  # until when, in the time for the best timetable
-# Each later stage takes some seconds, and a share of the time so far.
-_AT_LEAST, _FOR_EVENING, _FOR_TIDYING, _FOR_ONE_MORE = 0.2, 1.0, 0.1, 0.2
+_CYCLES_UNTIL = 0.2  # of the time for the best timetable. Until then, each cycle of vehicles is solved alone
+_PROOF_UNTIL = 0.5  # of the same. Until then all cores work on a proof, and afterwards half of them on improving
+_LEAST_STAGE = 0.2  # seconds, which each later stage gets however little time is left
+_EVENING_SHARE = 1.0  # of the time so far, for spreading the waiting evenly
+_TIDYING_SHARE = 0.1  # of the time so far, for moving waits into loops and trains onto their usual tracks
+_ONE_MORE_SHARE = 0.2  # of the time so far, for finding what one more vehicle would save
+_NO_BOUND = 2**50  # above any cost, and far enough below CP-SAT's own limit for sums of it
 FOUND = (cp_model.OPTIMAL, cp_model.FEASIBLE)
 
 
@@ -27,89 +33,113 @@ class Solution(NamedTuple):
     vehicles: int
     lost: int
     optimal: bool
-    fewest: int = 0  # a bound on the vehicles
-    bound: int = 0  # on `lost`, with no more vehicles than this has
+    fewest: int = 0  # a lower bound on the vehicles
+    bound: int = 0  # a lower bound on `lost`, with no more vehicles than this has
 
 
 def solve(cp: cp_model.CpModel, budget: Budget, improving: bool = False) -> tuple[Any, Any]:
-    """The solver and its status. All cores work on a proof; or if it is for `improving`, half search near the best."""
-    searches = 'subsolvers: ["no_lp", "max_lp", "quick_restart_no_lp", "core"]'
-    settings = f"{searches} num_full_subsolvers: {budget.workers // 2 if improving else budget.workers}"
-    return solved(cp, budget, budget.workers, settings=settings if budget.workers > 1 else "")
+    """Return the solver and its status. For `improving`, half of the cores do large-neighbourhood search."""
+    settings = ""
+    if budget.workers > 1:
+        provers = budget.workers // 2 if improving else budget.workers
+        settings = f'subsolvers: ["no_lp", "max_lp", "quick_restart_no_lp", "core"] num_full_subsolvers: {provers}'
+    return solved(cp, budget, budget.workers, settings=settings)
 
 
 class Solver:
-    """With `most` vehicles, journey time is all that counts. `proven`: it is certain that there is no timetable."""
+    """With a limit on the vehicles, journey time is all that counts."""
 
-    def __init__(self, given: DesignInput, budget: Budget, most: int | None = None) -> None:
-        self._model, self._budget, self._most = Model(given), budget, most
-        self._values: list[int] = []  # of the best solution
-        self.proven = False
+    def __init__(self, given: DesignInput, budget: Budget, most_vehicles: int | None = None) -> None:
+        self._model = Model(given)
+        self._budget = budget
+        self._most_vehicles = most_vehicles
+        self._values: list[int] = []  # of the model's variables, in the best solution
+        self.proven = False  # it is certain that there is no timetable
 
     def best(self, share: float = 1.0) -> Solution | None:
-        """In a share of the time."""
-        model, cp = self._model, self._model.cp.clone()
-        most_lost = sum(
-            each.lost.domain.max() * each.train.weight * each.pattern.count for each in model.courses.values()
-        )
-        dear = most_lost + 1 if self._most is None else 0  # a vehicle
-        if self._most is not None:
-            cp.add(model.vehicles() <= self._most)
-        cp.minimize(self._cost(cp, dear, self._budget.part(share * _FOR_PARTS)))
-        solver, status = solve(cp, self._budget.part(share * _FOR_PROOF))
+        """Return the best solution that is found in a share of the time."""
+        model = self._model
+        cp = model.cp.clone()
+        vehicle_weight = 0
+        if self._most_vehicles is None:
+            vehicle_weight = self._most_lost() + 1
+        else:
+            cp.add(model.vehicles() <= self._most_vehicles)
+        cp.minimize(self._cost(cp, vehicle_weight, self._budget.part(share * _CYCLES_UNTIL)))
+        solver, status = solve(cp, self._budget.part(share * _PROOF_UNTIL))
         bound = _bound(solver) if status in FOUND else 0
         if status in (cp_model.FEASIBLE, cp_model.UNKNOWN) and not self._budget.interrupted:
-            _hint(cp, solver.response_proto.solution)
-            later, ending = solve(cp, self._budget.part(share), improving=True)
-            if status == cp_model.UNKNOWN or (ending in FOUND and later.objective_value <= solver.objective_value):
-                solver, status = later, ending
+            _warm_start(cp, solver.response_proto.solution)
+            later_solver, later_status = solve(cp, self._budget.part(share), improving=True)
+            had_none = status == cp_model.UNKNOWN
+            if had_none or (later_status in FOUND and later_solver.objective_value <= solver.objective_value):
+                solver = later_solver
+                status = later_status
         if status not in FOUND:
             self.proven = status == cp_model.INFEASIBLE
             return None
         self._values = list(solver.response_proto.solution)[: len(model.cp.proto.variables)]
-        found, bound = self._solution(solver, status), max(bound, _bound(solver))
-        lost = max(0, bound - dear * found.vehicles) * model.given.unit
-        return found._replace(fewest=bound // dear if dear else 0, bound=lost)
+        found = self._solution(solver, status)
+        bound = max(bound, _bound(solver))
+        fewest = bound // vehicle_weight if vehicle_weight else 0
+        return found._replace(fewest=fewest, bound=max(0, bound - vehicle_weight * found.vehicles) * model.given.unit)
 
-    def _cost(self, cp: cp_model.CpModel, dear: int, budget: Budget) -> Any:
-        """Each round of vehicles costs at least what it does with the line to itself, which is quickly found."""
-        model, given = self._model, self._model.given
-        left, costs = dict.fromkeys(model.courses), []
-        for names in (names for names in _rounds(given) if 1 < len(names) < len(given.patterns)):
-            part = Model(given, {Rule("service", each.id) for each in given.patterns if each.id not in names})
-            part.cp.minimize(dear * part.vehicles() + part.lost())
-            solver, status = solve(part.cp, budget)
+    def _most_lost(self) -> int:
+        courses = self._model.courses.values()
+        return int(sum(course.lost.domain.max() * course.train.weight * course.pattern.count for course in courses))
+
+    def _cost(self, cp: cp_model.CpModel, vehicle_weight: int, budget: Budget) -> Any:
+        """Each cycle of vehicles costs at least what it does with the line to itself, which is quickly found."""
+        model = self._model
+        patterns = model.given.patterns
+        others = list(model.courses)
+        costs = []
+        for cycle in _cycles(model.given):
+            if not 1 < len(cycle) < len(patterns):
+                continue
+            alone = Model(model.given, left_out={Part("service", each.id) for each in patterns if each.id not in cycle})
+            alone.cp.minimize(vehicle_weight * alone.vehicles() + alone.lost())
+            solver, status = solve(alone.cp, budget)
             if status == cp_model.INFEASIBLE:
                 cp.add_bool_or([])
             if status not in FOUND:
                 break
-            costs.append(cp.new_int_var(_bound(solver), 2**50, ""))
-            cp.add(costs[-1] == dear * model.vehicles(names) + model.lost(names))
-            left = {name: None for name in left if name not in names}
-        return sum(costs) + (dear * model.vehicles(left) + model.lost(left) if left else 0)
+            cost = cp.new_int_var(_bound(solver), _NO_BOUND, f"cost of {', '.join(cycle)}")
+            cp.add(cost == vehicle_weight * model.vehicles(cycle) + model.lost(cycle))
+            costs.append(cost)
+            others = [name for name in others if name not in cycle]
+        if others:
+            costs.append(vehicle_weight * model.vehicles(others) + model.lost(others))
+        return sum(costs)
 
     def evened(self, best: Solution) -> Solution:
-        """No worse, with the worst loss of any train as small as can be.
+        """Return a solution that is no worse, and in which the worst loss of any train is as small as can be.
 
         Trains then rather stand in a loop than elsewhere, or run slower, and keep to their usual tracks.
         """
-        model, cp = self._model, self._model.cp.clone()
+        model = self._model
+        cp = model.cp.clone()
         courses = [course for course in model.courses.values() if not course.pattern.kept]
         cp.add(model.vehicles() <= best.vehicles)
         cp.add(model.lost() <= best.lost // model.given.unit)
-        worst = cp.new_int_var(0, max(course.lost.domain.max() for course in courses), "")
+        worst = cp.new_int_var(0, max(course.lost.domain.max() for course in courses), "worst loss")
         for course in courses:
             cp.add(worst >= course.lost)
-        for names in _rounds(model.given):  # which leaves far less to look through
-            cp.add(sum(model.courses[name].lost for name in names) == sum(self._lost(name) for name in names))
-        slow = sum(time for each in courses for time in (*each.slow, *each.waits_on_the_line, *each.other.values()))
-        unusual = [1 - next(iter(stay.tracks.values())) for each in courses for stay in each.stays.values()]
-        found, hint = best, [*self._values, max(self._lost(course.pattern.id) for course in courses)]
-        for objective, share in ((worst, _FOR_EVENING), (slow * (len(unusual) + 1) + sum(unusual), _FOR_TIDYING)):
+        for cycle in _cycles(model.given):  # which leaves far less to look through
+            cp.add(sum(model.courses[name].lost for name in cycle) == sum(self._lost(name) for name in cycle))
+        outside_loops = sum(
+            time for each in courses for time in (*each.pathing, *each.waits_on_the_line, *each.other_track.values())
+        )
+        unusual_tracks = [1 - next(iter(stay.tracks.values())) for each in courses for stay in each.stays.values()]
+        untidiness = outside_loops * (len(unusual_tracks) + 1) + sum(unusual_tracks)
+        found = best
+        values = [*self._values, max(self._lost(course.pattern.id) for course in courses)]
+        for objective, share in ((worst, _EVENING_SHARE), (untidiness, _TIDYING_SHARE)):
             cp.minimize(objective)
-            solver, status = self._from(hint, cp, share, improving=objective is not worst)
+            solver, status = self._later_stage(cp, values, share, improving=objective is untidiness)
             if status in FOUND:
-                found, hint = self._solution(solver, status), list(solver.response_proto.solution)
+                found = self._solution(solver, status)
+                values = list(solver.response_proto.solution)
                 cp.add(worst <= solver.value(worst))
         return found._replace(optimal=best.optimal, fewest=best.fewest, bound=best.bound)
 
@@ -117,32 +147,39 @@ class Solver:
         return self._values[self._model.courses[name].lost.index]
 
     def with_one_more(self, best: Solution) -> Solution:
-        """The least journey time that is found with one more vehicle."""
+        """Return the solution of the least journey time that is found with one more vehicle."""
         cp = self._model.cp.clone()
         cp.add(self._model.vehicles() <= best.vehicles + 1)
         cp.minimize(self._model.lost())
-        solver, status = self._from(self._values, cp, _FOR_ONE_MORE, improving=True)
+        solver, status = self._later_stage(cp, self._values, _ONE_MORE_SHARE, improving=True)
         return self._solution(solver, status) if status in FOUND else best._replace(optimal=False)
 
-    def _from(self, hint: Sequence[int], cp: cp_model.CpModel, share: float, improving: bool) -> tuple[Any, Any]:
-        _hint(cp, hint)
-        seconds = min(_AT_LEAST + share * self._budget.elapsed, max(_AT_LEAST, self._budget.seconds_left / 2))
-        budget = replace(self._budget, seconds=seconds, progress=None)
+    def _later_stage(
+        self, cp: cp_model.CpModel, values: Sequence[int], share: float, improving: bool
+    ) -> tuple[Any, Any]:
+        """Solve from a warm start, for a share of the time so far, but for at most half of the time that is left."""
+        _warm_start(cp, values)
+        most = max(_LEAST_STAGE, self._budget.seconds_left / 2)
+        budget = replace(self._budget, seconds=min(_LEAST_STAGE + share * self._budget.elapsed, most), progress=None)
         budget.start()
         return solve(cp, budget, improving)
 
     def _solution(self, solver: Any, status: Any) -> Solution:
-        model, unit = self._model, self._model.given.unit
-        calls = {name: course.calls(solver) for name, course in model.courses.items()}
-        arrivals = {
-            name: {call: solver.value(moment.time) * unit for call, moment in course.arrivals.items()}
-            for name, course in model.courses.items()
-        }
-        vehicles, lost = solver.value(model.vehicles()), solver.value(model.lost()) * unit
-        return Solution(calls, arrivals, vehicles, lost, status == cp_model.OPTIMAL)
+        model = self._model
+        unit = model.given.unit
+        return Solution(
+            calls={name: course.calls(solver) for name, course in model.courses.items()},
+            arrivals={
+                name: {call: solver.value(event.time) * unit for call, event in course.arrivals.items()}
+                for name, course in model.courses.items()
+            },
+            vehicles=solver.value(model.vehicles()),
+            lost=solver.value(model.lost()) * unit,
+            optimal=status == cp_model.OPTIMAL,
+        )
 
 
-def _hint(cp: cp_model.CpModel, values: Iterable[int]) -> None:
+def _warm_start(cp: cp_model.CpModel, values: Iterable[int]) -> None:
     cp.clear_hints()
     for index, value in enumerate(values):
         cp.add_hint(cp.get_int_var_from_proto_index(index), value)
@@ -152,14 +189,15 @@ def _bound(solver: Any) -> int:
     return math.ceil(float(solver.best_objective_bound) - 1e-6)
 
 
-def _rounds(given: DesignInput) -> list[tuple[str, ...]]:
-    """The repeated patterns that share vehicles. One that shares none goes with another on its way back."""
-    patterns = [each for each in given.patterns if each.period]
-    linked = {name for each in patterns if each.turn for name in (each.id, each.turn.to)}
-    by_route = {each.train.route: each.id for each in patterns if each.id not in linked}
-    groups: dict[str, tuple[str, ...]] = {each.id: (each.id,) for each in patterns}
-    for each in patterns:
-        other = each.turn.to if each.turn else None if each.id in linked else by_route.get(each.train.route[::-1])
-        joined = tuple(dict.fromkeys(groups[each.id] + groups.get(other or "", ())))
-        groups |= dict.fromkeys(joined, joined)
-    return list(dict.fromkeys(groups.values()))
+def _cycles(given: DesignInput) -> list[list[str]]:
+    """Return the groups of repeated patterns by their vehicles. One that shares none goes with one on its way back."""
+    patterns = [pattern for pattern in given.patterns if pattern.period]
+    turns = [(pattern.id, pattern.turn.to) for pattern in patterns if pattern.turn]
+    linked = {name for turn in turns for name in turn}
+    unlinked = [pattern for pattern in patterns if pattern.id not in linked]
+    by_route = {pattern.train.route: pattern.id for pattern in unlinked}
+    graph: networkx.Graph[str] = networkx.Graph()
+    graph.add_nodes_from(pattern.id for pattern in patterns)
+    graph.add_edges_from(turn for turn in turns if turn[1] in graph)
+    graph.add_edges_from((each.id, by_route.get(each.train.route[::-1], each.id)) for each in unlinked)
+    return [[name for name in graph if name in group] for group in networkx.connected_components(graph)]

@@ -1,21 +1,22 @@
 """Why there is no timetable, in a planner's words."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from railsim.core.words import counted, listed
-from railsim.planning.design.model import Rule
+from railsim.planning.design.parts import Part
 from railsim.planning.design.patterns import DesignInput, Pattern, PatternConnection
 from railsim.railway.clock import span
 
+_MOST_NAMED = 8  # services or places in one sentence
 _SIDING = (
     "All trains of a repeat take one track, so a vehicle that stays longer than the interval needs `siding: true`."
 )
 
 
 def too_long(given: DesignInput) -> Iterator[str]:
-    """A train that must stop where it fits no track."""
+    """Yield a sentence for each train that must stop where it fits no track."""
     for train in (pattern.train for pattern in given.patterns if not pattern.kept):
         for stop, stands in zip(train.stops, train.stands, strict=True):
             tracks = given.line.station[stop.station].tracks
@@ -23,40 +24,49 @@ def too_long(given: DesignInput) -> Iterator[str]:
                 yield f"{train.id} is {train.length:g} m long, and would overhang its track at {stop.station}."
 
 
-def reason(given: DesignInput, rules: Sequence[Rule], most: int | None) -> str:
-    """Of rules that cannot all be kept, with at most so many vehicles."""
+def reason(given: DesignInput, parts: Sequence[Part], most_vehicles: int | None) -> str:
+    """Say that these parts of the model cannot all hold, with at most so many vehicles."""
     by_kind: dict[str, list[Any]] = defaultdict(list)
-    for kind, what in rules:
+    for kind, what in parts:
         by_kind[kind].append(what)
     patterns = [pattern for pattern in given.patterns if pattern.id in by_kind["service"] and not pattern.pinned]
-    names, others = listed((pattern.id for pattern in patterns), 8), [rule for rule in rules if rule.kind != "service"]
-    is_among_others = len(patterns) < len(by_kind["service"])
-    if not others:
-        return _alone(patterns[0]) if len(patterns) == 1 and most is None else f"{names} need more vehicles."
-    if (
-        [rule.kind for rule in others] == ["stretch"]
-        and not is_among_others
-        and (said := _full(given, others[0].what, patterns))
-    ):
-        return said
-    with_few = f" with {counted(most, 'vehicle/vehicles')}" if most is not None and by_kind["turn"] else ""
-    if with_few and len(others) == len(by_kind["turn"]):
-        time = sum(pattern.least + (pattern.turn.least + given.buffer if pattern.turn else 0) for pattern in patterns)
-        return f"{names} cannot run{with_few}: with their turnrounds they take {_minutes(time)}{_intervals(patterns)}."
-    causes = [*_places(by_kind["stretch"], by_kind["station"])]
-    clock = given.line.notation.clock
-    causes += dict.fromkeys(
-        f"the closure of {given.layout.place[resource].where.name} from {clock(start)} to {clock(end)}"
-        for resource, start, end in by_kind["closure"]
-    )
-    causes += [f"the turnround of {listed(by_kind['turn'], 4)}"] if by_kind["turn"] else []
-    causes += map(_connection, by_kind["connection"])
-    within = " at the times that the file allows" if not all(map(_is_open, patterns)) else ""
-    within += ", among the fixed trains" if is_among_others else ""
-    said = f"{names} cannot run{with_few}{within}, because of {listed(causes)}."
+    names = listed((pattern.id for pattern in patterns), _MOST_NAMED)
+    other_kinds = [part.kind for part in parts if part.kind != "service"]
+    is_among_fixed_trains = len(patterns) < len(by_kind["service"])
+    if not other_kinds:
+        return _alone(patterns[0]) if len(patterns) == 1 and most_vehicles is None else f"{names} need more vehicles."
+    if other_kinds == ["stretch"] and not is_among_fixed_trains and all(map(_is_open, patterns)):
+        return _full(given, by_kind["stretch"][0], patterns)
+    said = f"{names} cannot run"
+    if most_vehicles is not None and by_kind["turn"]:
+        said += f" with {counted(most_vehicles, 'vehicle/vehicles')}"
+        if set(other_kinds) == {"turn"}:
+            time = sum(pattern.least for pattern in patterns)
+            time += sum(pattern.turn.least + given.buffer for pattern in patterns if pattern.turn)
+            return f"{said}: with their turnrounds they take {_minutes(time)}{_intervals(patterns)}."
+    if not all(map(_is_open, patterns)):
+        said += " at the times that the file allows"
+    if is_among_fixed_trains:
+        said += ", among the fixed trains"
+    said += f", because of {listed(list(_causes(given, by_kind)))}."
     staying = (each for each in patterns if each.id in by_kind["turn"] and each.turn and not each.turn.siding)
     is_crowded = any(each.train.route[-1] in by_kind["station"] for each in staying)
     return f"{said} {_SIDING}" if is_crowded else said
+
+
+def _causes(given: DesignInput, by_kind: Mapping[str, list[Any]]) -> Iterator[str]:
+    if stretches := by_kind["stretch"]:
+        yield f"the line {listed((f'{way[0]}–{way[-1]}' for way in stretches), _MOST_NAMED)}"
+    if stations := by_kind["station"]:
+        yield f"the tracks at {listed(stations, _MOST_NAMED)}"
+    clock = given.line.notation.clock
+    yield from dict.fromkeys(
+        f"the closure of {given.layout.place[resource].where.name} from {clock(start)} to {clock(end)}"
+        for resource, start, end in by_kind["closure"]
+    )
+    if turning := by_kind["turn"]:
+        yield f"the turnround of {listed(turning, _MOST_NAMED // 2)}"
+    yield from map(_connection, by_kind["connection"])
 
 
 def _is_open(pattern: Pattern) -> bool:
@@ -78,10 +88,8 @@ def _alone(pattern: Pattern) -> str:
     return f"{pattern.id} cannot keep its own written times and dwells: it takes at least {_minutes(pattern.least)}."
 
 
-def _full(given: DesignInput, stations: tuple[str, ...], patterns: Sequence[Pattern]) -> str | None:
-    """Where a stretch takes so long that no choice of minutes helps."""
-    if not all(map(_is_open, patterns)):
-        return None
+def _full(given: DesignInput, stations: tuple[str, ...], patterns: Sequence[Pattern]) -> str:
+    """Say that a stretch takes so long that no choice of minutes helps."""
     times = {}
     for train in (pattern.train for pattern in patterns):
         inside = [n for n, hop in enumerate(train.hops) if {*hop} <= {*stations}]
@@ -96,14 +104,7 @@ def _full(given: DesignInput, stations: tuple[str, ...], patterns: Sequence[Patt
     return f"{said} After each train it must stay clear for {span(headway)}." if is_close else said
 
 
-def _places(stretches: Sequence[tuple[str, ...]], stations: Sequence[str]) -> Iterator[str]:
-    if stretches:
-        yield f"the line {listed((f'{way[0]}–{way[-1]}' for way in stretches), 8)}"
-    if stations:
-        yield f"the tracks at {listed(stations, 8)}"
-
-
-def _connection(change: PatternConnection) -> str:
-    entry = change.entry
-    longest = f" to {span(change.longest)}" if change.longest else ""
-    return f"the connection from {entry.feeder} to {entry.to} at {entry.at} in {span(change.least)}{longest}"
+def _connection(connection: PatternConnection) -> str:
+    entry = connection.entry
+    longest = f" to {span(connection.longest)}" if connection.longest else ""
+    return f"the connection from {entry.feeder} to {entry.to} at {entry.at} in {span(connection.least)}{longest}"

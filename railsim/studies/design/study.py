@@ -18,7 +18,7 @@ from railsim.formats.editing.draft import Draft
 from railsim.formats.scenario.writer import spec_text
 from railsim.planning.budget import Budget
 from railsim.planning.cores import all_cores
-from railsim.planning.design.obstacles import Obstacles
+from railsim.planning.design.conflict_set import ConflictSet
 from railsim.planning.design.patterns import DesignInput, design_input, irregular, services_of
 from railsim.planning.design.solve import Solution, Solver
 from railsim.railway.clock import DAY, span
@@ -37,10 +37,11 @@ from railsim.studies.design.reasons import reason, too_long
 from railsim.studies.design.result import Design
 
 SECONDS = 10.0  # unless a time limit is given
-_FOR_SOLVING = 0.9  # of the time. The rest is for writing the file, and for the simulation
-_FOR_BEST = 0.8  # of that. The rest is for spreading the waiting, and for one more vehicle
-_FOR_REASONS, _FOR_TRACKS = 3.0, 3.0  # seconds: at least, to tell why there is none; at most, for a search
-_LONGEST_PERIOD = 12 * 3600
+_SOLVING_SHARE = 0.9  # of the time. The rest is for writing the file, and for the simulation
+_BEST_SHARE = 0.8  # of that. The rest is for spreading the waiting, and for one more vehicle
+_LEAST_FOR_REASONS = 3.0  # seconds, to tell why there is no timetable, even when the time is up
+_MOST_FOR_TRACKS = 3.0  # seconds of search, where the designed tracks do not do for the whole day
+_LONGEST_PERIOD = 12 * 3600  # seconds, after which all intervals of less than a day must come round together
 _MOST_UNPINNED = 40  # fixed entries, of which the tracks and the unwritten times are still chosen
 _NOT_PROVEN = (
     "Times were found for a service that never ends, but the file does not run on time with them. "
@@ -71,7 +72,8 @@ def design(
     seconds = time_limit.total_seconds() if isinstance(time_limit, timedelta) else time_limit
     cores = all_cores() if workers is None else workers
     budget = Budget(SECONDS if seconds is None else seconds, None, seed, cores, progress, stop or threading.Event())
-    grid, in_hand = seconds_in(round, "round"), seconds_in(buffer, "buffer")
+    grid = seconds_in(round, "round")
+    in_hand = seconds_in(buffer, "buffer")
     if not 1 <= grid <= 3600 or (vehicles is not None and vehicles < 0):
         raise InputError("round must be from 1s to 1h, and vehicles cannot be negative.")
     scenario = _scenario_of(source)
@@ -113,17 +115,17 @@ def checked_input(scenario: Scenario, grid: int, buffer: int, seed: int, pin: bo
     if odd := irregular(scenario) & set(ranged):
         rule = "Each `next` must name a whole entry with the same interval, and no other may name that"
         raise refusal(min(odd), f"its vehicles go round in no one pattern. {rule}.")
-    given, period = design_input(scenario, grid, buffer), 1
+    given = design_input(scenario, grid, buffer)
     if pin or len(given.patterns) - len(ranged) > _MOST_UNPINNED:
         given = _pinned(given, seed)
+    common_period = 1
     for pattern in given.patterns:
         if len(pattern.offsets) > limits.DESIGNED_TRAINS:
             raise refusal(pattern.id, f"over the limit of {limits.DESIGNED_TRAINS:,} trains in a design.")
-        if (
-            pattern.period
-            and pattern.period < DAY
-            and (period := math.lcm(period, pattern.period)) > max(_LONGEST_PERIOD, pattern.period)
-        ):
+        if not pattern.period or pattern.period >= DAY:
+            continue
+        common_period = math.lcm(common_period, pattern.period)
+        if common_period > max(_LONGEST_PERIOD, pattern.period):
             intervals = listed(map(span, sorted({each.period for each in given.patterns if each.period})))
             cause = f"the intervals {intervals} have no common period of {span(_LONGEST_PERIOD)} or less"
             raise refusal(pattern.id, f"{cause}. Take such as 30m, 1h and 2h.")
@@ -131,16 +133,15 @@ def checked_input(scenario: Scenario, grid: int, buffer: int, seed: int, pin: bo
 
 
 def _pinned(given: DesignInput, seed: int) -> DesignInput:
-    """The trains without ranges are taken as they run without the others."""
+    """Plan the trains without ranges first, and then fix them."""
     fixed = {train.id: train for train in given.line.trains if not train.has_ranges}
     if not fixed:
         return given
     if len(fixed) > limits.AROUND_DESIGNED:
         raise InputError(f"a design is among more than the limit of {limits.AROUND_DESIGNED:,} fixed trains.")
     trains = tuple(train if train.next in fixed else replace(train, next=None) for train in fixed.values())
-    return design_input(
-        given.line, given.grid, given.buffer, running.repeatable_run(replace(given.line, trains=trains), seed).calls
-    )
+    alone = running.repeatable_run(replace(given.line, trains=trains), seed)
+    return design_input(given.line, given.grid, given.buffer, pinned=alone.calls)
 
 
 def designed(given: DesignInput, budget: Budget, most: int | None = None) -> Design:
@@ -148,15 +149,15 @@ def designed(given: DesignInput, budget: Budget, most: int | None = None) -> Des
     if problems := list(too_long(given)):
         return Design(given.line, problems, proven=True)
     budget.start()
-    solver = Solver(given, budget.part(_FOR_SOLVING), most)
-    if not (best := solver.best(_FOR_BEST)):
+    solver = Solver(given, budget.part(_SOLVING_SHARE), most)
+    if not (best := solver.best(_BEST_SHARE)):
         if not solver.proven:
             return Design(given.line, [_NOT_FOUND])
-        obstacles = Obstacles(given, _anew(budget, max(_FOR_REASONS, budget.seconds_left)), most)
-        if any(each.pinned for each in given.patterns) or not obstacles.lie_among_fixed_trains():
-            return Design(given.line, [reason(given, obstacles.least(), most)], proven=True)
+        conflicts = ConflictSet(given, _anew(budget, max(_LEAST_FOR_REASONS, budget.seconds_left)), most)
+        if any(each.pinned for each in given.patterns) or not conflicts.lies_among_fixed_trains():
+            return Design(given.line, [reason(given, conflicts.minimal(), most)], proven=True)
         logging.getLogger("railsim").warning(
-            "The fixed trains cannot all keep their times. They are taken as they run."
+            "The fixed trains cannot all keep their times. They are planned first, and then fixed."
         )
         return designed(_pinned(given, budget.seed), budget, most)
     best = solver.evened(best)
@@ -171,7 +172,7 @@ def _anew(budget: Budget, seconds: float) -> Budget:
 
 
 def _proven(given: DesignInput, best: Solution, more: Solution) -> Design:
-    """By a simulation of the file as it is written. Kept trains may be as late as they were pinned."""
+    """Return the design, if a simulation of the file with its times confirms it. Kept trains may be late there."""
     edits = tuple(filling_edits(given, best))
     scenario = edited(given.line, edits)
     chosen = [pattern for pattern in given.patterns if not pattern.kept]
@@ -181,12 +182,14 @@ def _proven(given: DesignInput, best: Solution, more: Solution) -> Design:
     if not (run := _run_on_time(scenario, as_designed(scenario, best), trains)):
         return Design(given.line, [_NOT_PROVEN])
     entries = [
-        ServiceTimes(p.id, t.depart, t.due, t.due - t.depart, p.least) for p, t in zip(chosen, firsts, strict=True)
+        ServiceTimes(pattern.id, train.depart, train.due, train.due - train.depart, pattern.least)
+        for pattern, train in zip(chosen, firsts, strict=True)
     ]
     journey_time = sum(train.weight * (train.due - train.depart) for train in trains)
     linked = {name for pattern in given.patterns if pattern.turn for name in (pattern.id, pattern.turn.to)}
     heads = (scenario.trains[day[0]] for day in scenario.vehicles)
     vehicles = sum(not linked.isdisjoint((train.id, train.entry)) for train in heads)
+    with_one_more = Variant(vehicles + 1, journey_time - best.lost + more.lost, more.optimal)
     return Design(
         scenario,
         optimal=best.optimal,
@@ -198,26 +201,24 @@ def _proven(given: DesignInput, best: Solution, more: Solution) -> Design:
         fewest_vehicles=vehicles - best.vehicles + best.fewest if best.fewest or not vehicles else None,
         journey_time=journey_time,
         lower_bound=journey_time - best.lost + best.bound,
-        one_more_vehicle=Variant(vehicles + 1, journey_time - best.lost + more.lost, more.optimal)
-        if vehicles
-        else None,
+        one_more_vehicle=with_one_more if vehicles else None,
     )
 
 
 def _run_on_time(scenario: Scenario, record: Record, trains: Sequence[Train]) -> LineRun | None:
-    """As designed; or else by a search, where vehicles that wait out a gap need other tracks."""
+    """Return the run as it was designed. Where vehicles that wait out a gap need other tracks, a search finds those."""
     plan = carry(Earlier(record=record), scenario.problem)
     run = running.simulate(scenario, plan) if plan else None
     if not isinstance(run, LineRun) or not _is_on_time(run, trains):
         with suppress(NoPlanError):
             run = running.run(
-                scenario, objective="stop-tardiness", start=Earlier(record=record), time_limit=_FOR_TRACKS
+                scenario, objective="stop-tardiness", start=Earlier(record=record), time_limit=_MOST_FOR_TRACKS
             )
     return run if isinstance(run, LineRun) and _is_on_time(run, trains) else None
 
 
 def _is_on_time(run: LineRun, trains: Sequence[Train]) -> bool:
-    """At every written time."""
+    """Do these trains keep every written time?"""
     calls = (pair for train in trains for pair in zip(train.stops[:-1], run.calls[train.id], strict=False))
     kept = (call.comes <= (stop.arrive or math.inf) and call.goes <= (stop.depart or math.inf) for stop, call in calls)
     return run.feasible and all(kept) and not any(run.tardiness[train.id] for train in trains)

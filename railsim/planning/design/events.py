@@ -1,0 +1,64 @@
+"""The events of a design and the time between them for which a train holds something. Times are in the model's unit."""
+
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from railsim.core.problem import NEVER
+from railsim.planning.design.patterns import Pattern
+
+
+class Event(NamedTuple):
+    """An arrival, a departure or the passing of a signal. Its `time` is a variable or a number, within the bounds."""
+
+    time: Any
+    low: int
+    high: int
+
+    @classmethod
+    def fixed(cls, time: int) -> "Event":
+        """Return an event that has no choice of time."""
+        return cls(time, time, time)
+
+
+@dataclass(eq=False)
+class Holding:
+    """A train has a block, a station's entry or one of its `tracks`, if all the literals in `when` are true."""
+
+    pattern: Pattern
+    resource: int  # of a station's tracks, the first
+    start: Event
+    end: Event
+    release: int = 0  # how long after its end the resource stays shut
+    when: tuple[Any, ...] = ()
+    tracks: dict[int, Any] = field(default_factory=dict)  # a literal for each that it may take
+    ahead: "Holding | None" = None  # for a block: the next one on the same track of the line
+    behind: "Holding | None" = None
+    call: int | None = None  # for a block: the call between it and the one `ahead`; None at a signal
+
+
+class Step(NamedTuple):
+    """What one train alone asks of an event."""
+
+    least: int  # after the event before it
+    earliest: int = 0
+    latest: int = NEVER
+
+
+def time_windows(steps: list[Step], most_lost: int) -> list[tuple[int, int]]:
+    """Return the bounds of each event of a train, from its own and those of its neighbours.
+
+    The steps begin with its arrival at its origin and its departure from there. The last event comes at most
+    `most_lost` after the last written time, or after the time that the train would take from its latest departure.
+    """
+    lows = [steps[0].earliest]
+    for step in steps[1:]:
+        lows.append(max(step.earliest, lows[-1] + step.least))
+    departure = steps[1]
+    last_written = max(step.latest for step in steps if step.latest < NEVER)
+    alone = lows[-1] + departure.latest - departure.earliest
+    highs = [max(last_written, alone) + most_lost]  # from the last event backwards
+    for later, step in pairwise(reversed(steps)):
+        highs.append(min(step.latest, highs[-1] - later.least))
+    highs[0] = min(highs[0], max(lows[-1], highs[1] + steps[-1].least))
+    return list(zip(lows, reversed(highs), strict=True))

@@ -1,0 +1,218 @@
+"""The constraints that keep trains apart, and out of closures.
+
+Take a holding `a` of one pattern's first train, and a holding `b` of the same resource by another's. The trains of the
+second pattern hold it at `b` plus each of the offsets `s[0] < s[1] < …`. One whole number `k` puts `a` between two:
+
+    b.end + release + s[k]  ≤  a.start        a.end + release  ≤  b.start + s[k + 1]
+
+Where both patterns run for ever with one period `T`, `s[k]` is `k·T`. These are then the usual periodic constraints.
+"""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from itertools import combinations, combinations_with_replacement
+from typing import Any, NamedTuple
+
+from ortools.sat.python import cp_model
+
+from railsim.core.problem import Closure
+from railsim.planning.design.course import Course
+from railsim.planning.design.events import Event, Holding
+from railsim.planning.design.parts import Part, Parts
+from railsim.planning.design.patterns import DesignInput
+from railsim.planning.design.shifts import Shifts
+from railsim.planning.design.vehicles import Vehicles
+
+Pair = tuple[Holding, Holding]
+
+
+class _Order(NamedTuple):
+    """Which trains of two patterns go first at one resource."""
+
+    k: Any
+    when: list[Any] | None  # the literals under which it counts; None if the bounds of the times decide it
+
+
+class Separation:
+    """Making one adds all these constraints to the model."""
+
+    def __init__(
+        self, cp: cp_model.CpModel, given: DesignInput, courses: Mapping[str, Course], parts: Parts, vehicles: Vehicles
+    ) -> None:
+        self._cp = cp
+        self._given = given
+        self._courses = courses
+        self._parts = parts
+        self._vehicles = vehicles
+        self.is_cyclic = not given.layout.problem.closures  # nothing here depends on when the day begins
+        self._held = {course: self._by_resource(course) for course in courses.values()}
+        for one, other in combinations_with_replacement(courses.values(), 2):
+            if not (one.pattern.pinned and other.pattern.pinned):
+                self._keep_apart(one, other)
+        for closure in given.layout.problem.closures:
+            if parts.include(Part("closure", closure)):
+                self._keep_out_of(closure)
+
+    def _by_resource(self, course: Course) -> dict[int, list[Holding]]:
+        found = defaultdict(list)
+        for holding in (*course.blocks, *course.stays.values(), *course.entries):
+            if self._parts.include(self._parts.of_resource[holding.resource]):
+                found[holding.resource].append(holding)
+        return found
+
+    def _keep_apart(self, one: Course, other: Course) -> None:
+        if one is other:
+            self._keep_repeats_apart(one)
+        if not (pairs := list(self._pairs(one, other))):
+            return
+        lows, highs = zip(*(_conflicting_offsets(*pair) for pair in pairs), strict=True)
+        shifts = Shifts(one.pattern.offsets, other.pattern.offsets, self._given.unit, (min(lows), max(highs)))
+        if one is other:
+            shifts.drop_zero()
+        if not shifts.inside:
+            return
+        if one is not other and not shifts.is_cyclic:
+            self.is_cyclic = False
+        orders = {pair: self._add_order(*pair, shifts) for pair in pairs if self._may_conflict(*pair)}
+        for pair in orders:
+            self._tie_to_the_next_block(pair, orders)
+
+    def _pairs(self, one: Course, other: Course) -> Iterable[Pair]:
+        """Yield each two different holdings of one resource."""
+        for resource, holdings in self._held[one].items():
+            if one is other:
+                yield from combinations(holdings, 2)
+            else:
+                yield from ((a, b) for a in holdings for b in self._held[other].get(resource, ()))
+
+    def _keep_repeats_apart(self, course: Course) -> None:
+        """No holding lasts longer than the period, or the pattern's next train would find the resource taken."""
+        if not (period := course.pattern.period):
+            return
+        for holdings in self._held[course].values():
+            for holding in holdings:
+                held = holding.end.time + self._release(holding, holding) - holding.start.time
+                self._cp.add(held <= period // self._given.unit).only_enforce_if(holding.when)
+
+    def _may_conflict(self, a: Holding, b: Holding) -> bool:
+        is_one_stay = (a, b) in self._vehicles.same_stays or (b, a) in self._vehicles.same_stays
+        share_no_track = bool(a.tracks) and a.tracks.keys().isdisjoint(b.tracks)
+        return not is_one_stay and not share_no_track
+
+    def _release(self, holding: Holding, following: Holding) -> int:
+        """Return the least time from the end of one holding to the start of the next.
+
+        Without a headway, trains could change places in one second. So there one unit must lie between them.
+        """
+        if (holding, following) in self._vehicles.own_releases:
+            return min(holding.release, self._vehicles.own_releases[holding, following])
+        both_are_kept = holding.pattern.kept and following.pattern.kept
+        if holding.tracks and not self._given.buffer and not both_are_kept:
+            station = self._given.layout.place[holding.resource].where.name
+            return int(any(not section.headway for section in self._given.line.sections if station in section.ends))
+        if holding.call is not None and not holding.release and holding.call not in self._stays(holding):
+            return int(holding.pattern.train.pays_to_stop)
+        return holding.release
+
+    def _stays(self, holding: Holding) -> Mapping[int, Holding]:
+        """Return those of the same train, by call."""
+        return self._courses[holding.pattern.id].stays
+
+    def _add_order(self, a: Holding, b: Holding, shifts: Shifts) -> _Order:
+        """Put `a` between two trains of `b`'s pattern."""
+        cp = self._cp
+        low, high = _conflicting_offsets(a, b)
+        first = bisect_left(shifts.values, low) - 1
+        last = bisect_right(shifts.values, high) - 1
+        if first == last:
+            return _Order(first, None)
+        name = f"{a.pattern.id} and {b.pattern.id} at {self._given.layout.problem.network.resources[a.resource]}"
+        k = cp.new_int_var(first, last, f"order of {name}")
+        when = [*a.when, *b.when]
+        if a.tracks and (len(a.tracks) > 1 or len(b.tracks) > 1):
+            when.append(self._same_track(a, b, name))
+        before, after = shifts.around(cp, k)
+        cp.add(b.end.time + self._release(b, a) + before <= a.start.time).only_enforce_if(when)
+        cp.add(a.end.time + self._release(a, b) <= b.start.time + after).only_enforce_if(when)
+        return _Order(k, when)
+
+    def _same_track(self, a: Holding, b: Holding, name: str) -> cp_model.IntVar:
+        """Return a literal that is true if two stays are on one track, and false if they are on two that both have."""
+        same = self._cp.new_bool_var(f"one track for {name}")
+        for track in a.tracks.keys() & b.tracks.keys():
+            self._cp.add_bool_or([~a.tracks[track], ~b.tracks[track], same])
+            self._cp.add_bool_or([~a.tracks[track], b.tracks[track], ~same])
+            self._cp.add_bool_or([a.tracks[track], ~b.tracks[track], ~same])
+        return same
+
+    def _tie_to_the_next_block(self, pair: Pair, orders: Mapping[Pair, _Order]) -> None:
+        """Two trains keep their order from one block to the next, unless they pass at a station in between.
+
+        The times imply this, but the solver is far quicker for being told.
+        """
+        a, b = pair
+        if not a.ahead or a.ahead.resource == a.resource:
+            return
+        for beyond, is_opposing in ((b.ahead, False), (b.behind, True)):
+            if not beyond or (a.ahead, beyond) not in orders:
+                continue
+            here = orders[pair].k
+            there = orders[a.ahead, beyond].k
+            when = [*a.when, *b.when, *a.ahead.when, *beyond.when]
+            if self._has_one_track_ahead(a):
+                self._cp.add(here == there).only_enforce_if(when)
+            elif is_opposing and self._has_a_loop_ahead(a):
+                self._cp.add(here <= there).only_enforce_if(when)
+            own_stay = self._stay_ahead(a)
+            their_stay = self._stay_ahead(beyond if is_opposing else b)
+            at_the_station = orders.get((own_stay, their_stay)) if own_stay and their_stay else None
+            if at_the_station and at_the_station.when is not None:
+                self._cp.add(here == there).only_enforce_if(when + at_the_station.when)
+                self._cp.add(at_the_station.k == here)
+
+    def _stay_ahead(self, block: Holding) -> Holding | None:
+        return self._stays(block).get(block.call) if block.call else None
+
+    def _has_a_loop_ahead(self, block: Holding) -> bool:
+        return block.call is not None and self._given.line.station[block.pattern.train.route[block.call]].has_loop
+
+    def _has_one_track_ahead(self, block: Holding) -> bool:
+        """Does it end at a signal, or at a station of one track whose constraints the model has?"""
+        if block.call is None:
+            return True
+        if self._has_a_loop_ahead(block):
+            return False
+        return self._parts.of_resource[self._stays(block)[block.call].resource] in self._parts.used
+
+    def _keep_out_of(self, closure: Closure) -> None:
+        """A closure is a holding with fixed times, which does not repeat."""
+        unit = self._given.unit
+        resource, track = self._first_track_and_number(closure.resource)
+        start = Event.fixed(closure.start // unit)
+        end = Event.fixed(closure.end // unit)
+        for course, held in self._held.items():
+            if course.pattern.pinned:
+                continue
+            for holding in held.get(resource, ()):
+                if track and track not in holding.tracks:
+                    continue
+                when = (*holding.when, holding.tracks[track]) if track else holding.when
+                own = replace(holding, tracks={}, when=when)
+                closed = Holding(course.pattern, resource, start, end)
+                shifts = Shifts(course.pattern.offsets, (0,), unit, _conflicting_offsets(own, closed))
+                if shifts.inside:
+                    self._add_order(own, closed, shifts)
+
+    def _first_track_and_number(self, resource: int) -> tuple[int, int | None]:
+        """Return the resource that holdings name for it, and its number if it is a station's track."""
+        for tracks in self._given.layout.tracks.values():
+            if resource in tracks:
+                return tracks[0], tracks.index(resource) + 1
+        return resource, None
+
+
+def _conflicting_offsets(a: Holding, b: Holding) -> tuple[int, int]:
+    """Return the least and the greatest offset of `b` with which the two could conflict."""
+    return a.start.low - b.end.high - b.release - 1, a.end.high + a.release + 1 - b.start.low
