@@ -3,17 +3,20 @@
 import math
 import random
 from dataclasses import replace
-from itertools import accumulate, pairwise
+from itertools import accumulate
 from typing import NamedTuple
 
 from railsim.core import limits
 from railsim.core.arguments import checked
 from railsim.core.errors import InputError
 from railsim.core.jobshop import JobShop
-from railsim.railway.line import Section, Station, any_length
+from railsim.railway.compiling.trains import TrainMaker
+from railsim.railway.line import any_length
 from railsim.railway.scenario import Scenario
+from railsim.railway.spec.model import ClassSpec, DefaultsSpec, SectionSpec, Spec, StationSpec, StopSpec, TrainSpec
+from railsim.railway.spec.values import Span
+from railsim.railway.spelling.days import Time
 from railsim.railway.spelling.values import Duration, seconds_in
-from railsim.railway.trains import Stop, Train
 
 
 class _Class(NamedTuple):
@@ -24,6 +27,7 @@ class _Class(NamedTuple):
 
 
 _CLASSES = (_Class("express", 120, 0, 3), _Class("local", 90, 60, 2), _Class("freight", 70, 0, 1))
+_FIRST_SLOT = 6 * 3600  # seconds after midnight
 _MARGIN = 0.05  # of a train's own time, in its planned arrival
 
 
@@ -75,44 +79,63 @@ def generate_line(
         )
     chance = random.Random(seed)
     tenths = [chance.randint(40, 100) for _ in range(sections)]
-    stations = _stations(
-        tenths, Station("", None, any_length(tracks) or None, seconds_in(separation, "separation")), halts, vehicles
+    line = Spec(
+        name=f"Random line, {trains} trains on {sections} sections, seed {seed}",
+        days_as_written=True,
+        defaults=DefaultsSpec(
+            headway=seconds_in(headway, "headway"),
+            accelerate=seconds_in(accelerate, "accelerate"),
+            brake=seconds_in(brake, "brake"),
+        ),
+        stations=_stations(tenths, tracks, seconds_in(separation, "separation"), halts, vehicles),
+        sections=tuple(
+            SectionSpec(between=(f"S{number}", f"S{number + 1}"), km=length / 10, blocks=blocks)
+            for number, length in enumerate(tenths)
+        ),
+        classes=tuple(ClassSpec(name=kind.name, weight=kind.weight) for kind in _CLASSES),
     )
-    names = [station.name for station in stations]
-    links = tuple(
-        Section(ends, False, seconds_in(headway, "headway"), km / 10, (1.0,) * blocks)
-        for ends, km in zip(pairwise(names), tenths, strict=True)
-    )
-    costs = (seconds_in(accelerate, "accelerate"), seconds_in(brake, "brake"))
-    found: list[Train] = []
-    for n in range(trains):
-        kind, way = chance.choice(_CLASSES), -1 if n % 2 else 1
-        depart = 6 * 3600 + round((n + chance.random()) * (3600 / per_hour) / 60) * 60
-        if 0 < vehicles <= n:
-            before = found[n - vehicles] = replace(
-                found[n - vehicles], next=f"T{n + 1}", turnround=seconds_in(turnround, "turnround")
-            )
+    maker = TrainMaker(line)
+    turn = seconds_in(turnround, "turnround")
+    entries: list[TrainSpec] = []
+    dues: list[int] = []
+    for number in range(trains):
+        name = f"T{number + 1}"
+        kind = chance.choice(_CLASSES)
+        is_outward = number % 2 == 0
+        depart = _FIRST_SLOT + round((number + chance.random()) * (3600 / per_hour) / 60) * 60
+        if 0 < vehicles <= number:
+            before = replace(entries[number - vehicles], next=name, turnround=turn)
+            entries[number - vehicles] = before
             kind = next(each for each in _CLASSES if each.name == before.category)
-            way = 1 if before.route[-1] == names[0] else -1
-            depart = max(depart, math.ceil((before.due + before.turnround) / 60) * 60)
-        found.append(_train(f"T{n + 1}", kind, names[::way], tenths[::way], depart, costs))
-    if found[-1].due > limits.SECONDS:
+            is_outward = before.to == line.stations[0].name
+            depart = max(depart, math.ceil((dues[number - vehicles] + turn) / 60) * 60)
+        entry = _train(name, kind, line, is_outward, tenths)
+        journey = maker.train(entry).due
+        dues.append(depart + journey + round(_MARGIN * journey))
+        entries.append(replace(entry, depart=Time(depart), arrive=Time(dues[-1])))
+    if max(dues) > limits.SECONDS:
         raise InputError(f"so few vehicles would not be done within the limit of {limits.SECONDS // 86400} days.")
-    return Scenario(f"Random line, {trains} trains on {sections} sections, seed {seed}", stations, links, tuple(found))
+    return Scenario.from_spec(replace(line, trains=tuple(entries)))
 
 
-def _stations(tenths: list[int], like: Station, halts: int, vehicles: int) -> tuple[Station, ...]:
-    stations = [like._replace(name=f"S{n}", km=km / 10) for n, km in enumerate(accumulate(tenths, initial=0))]
-    for n in (k * len(tenths) // (halts + 1) for k in range(1, halts + 1)):
-        stations[n] = Station(stations[n].name, stations[n].km, halt=True)
-    for n in (0, -1) if like.tracks else ():
-        stations[n] = stations[n]._replace(tracks=any_length(max(len(like.tracks or ()), vehicles)))
+def _stations(tenths: list[int], tracks: int, separation: int, halts: int, vehicles: int) -> tuple[StationSpec, ...]:
+    """`tenths` has the length of each section, in tenths of a kilometre."""
+    halting = {count * len(tenths) // (halts + 1) for count in range(1, halts + 1)}
+    stations = []
+    for number, position in enumerate(accumulate(tenths, initial=0)):
+        station = StationSpec(name=f"S{number}", km=position / 10)
+        if number in halting:
+            stations.append(replace(station, halt=True))
+            continue
+        own_tracks = max(tracks, vehicles) if tracks and number in (0, len(tenths)) else tracks
+        stations.append(replace(station, tracks=any_length(own_tracks) or None, separation=separation))
     return tuple(stations)
 
 
-def _train(name: str, kind: _Class, route: list[str], tenths: list[int], depart: int, costs: tuple[int, int]) -> Train:
-    stops = Stop(route[0], depart=depart), *(Stop(at, kind.dwell) for at in route[1:-1]), Stop(route[-1])
-    run = tuple(round(km * 360 / kind.speed) for km in tenths)
-    accelerate, brake = ((cost,) * len(run) if cost else () for cost in costs)
-    train = Train(name, stops, run, None, kind.weight, category=kind.name, accelerate=accelerate, brake=brake)
-    return replace(train, arrive=train.due + round(_MARGIN * (train.due - depart)))
+def _train(name: str, kind: _Class, line: Spec, is_outward: bool, tenths: list[int]) -> TrainSpec:
+    """Return a train over the whole line, which leaves at 00:00."""
+    direction = 1 if is_outward else -1
+    origin, *on_the_way, to = (station.name for station in line.stations[::direction])
+    stops = tuple(StopSpec(at=station, dwell=Span(kind.dwell)) for station in on_the_way if kind.dwell)
+    run = tuple(round(length * 360 / kind.speed) for length in tenths[::direction])
+    return TrainSpec(id=name, category=kind.name, origin=origin, to=to, run=run, depart=Time(0), stops=stops or None)
