@@ -133,7 +133,9 @@ class Author:
             if self._ranges:
                 depart = f"{self._time(6 * 60)}..{self._time(7 * 60 + 59)}"
             keys = {"id": name, "class": "local", "from": route[0], "to": route[-1], "depart": depart}
-            services.append(keys | {"repeat": repeat, "next": other} | self._some(0.15, siding=[True], turnround=["6m"]))
+            services.append(
+                keys | {"repeat": repeat, "next": other} | self._some(0.15, siding=[True], turnround=["6m"])
+            )
         return services
 
     def _train(self, name):

@@ -161,7 +161,7 @@ def test_an_offer_of_invest_gives_its_figure(draft, kinds, pick):
         assert offered_run(draft, offer).weighted_tardiness == option.value
 
 
-@given(drafts(), st.data(), st.sampled_from([{}, {}, {"both_ways": True}, {"arrive_by": "10:00"}]))
+@given(drafts(), st.data(), st.sampled_from([{}, {}, {"both_ways": True}, {"arrive_by": "10:00"}, {"allow": "20m"}]))
 def test_an_offer_of_fit_gives_its_path(draft, data, options):
     base = planned(draft.scenario)
     like = data.draw(st.sampled_from(draft.scenario.trains)).id
@@ -173,7 +173,9 @@ def test_an_offer_of_fit_gives_its_path(draft, data, options):
         for path in paths:
             calls = run.calls[path.train.id]
             assert (calls[0].goes, calls[-1].comes) == (path.depart, path.arrive)
-        assert {train: run.tardiness[train] for train in base.tardiness} == base.tardiness
+        others = result.run.tardiness if paths[0] is result.paths[0] else base.tardiness
+        assert all(run.tardiness[train] == others[train] for train in base.tardiness)
+    assert result.replanned or all(result.run.tardiness[train] == late for train, late in base.tardiness.items())
 
 
 @FEWER

@@ -36,7 +36,8 @@ class Layout:
         places, ops, first = Places(scenario), Operations(), [0]
         self.place, self.blocks, self.tracks, self.duty = places.all, places.blocks, places.tracks, ops.duty
         self.entries, self.line, self._way = places.entries, places.line, places.way
-        detours = [*map(OtherTrack(scenario, places).detours, scenario.trains)]
+        self.other_track = OtherTrack(scenario, places)
+        detours = [*map(self.other_track.detours, scenario.trains)]
         self.detours = [detour for own in detours for detour in dict.fromkeys(own.values())]
         journeys = [Journey(ops, scenario, places, number, own) for number, own in enumerate(detours)]
         self.visits = [journey.visits for journey in journeys]  # by train and call

@@ -120,6 +120,9 @@ def _as_it_runs(problem: Problem, plan: Plan | Orders) -> Plan | None:
 def _dispatched(matching: Matching, layout: Layout, problem: Problem) -> Plan | None:
     """Only the trains that are still planned to leave when they were keep to their old times."""
     settled = [not matching.shift_of(train) for train in range(len(layout.scenario.trains))]
-    wanted = {op: stamp.time for op, stamp in matching.stamps.items() if settled[layout.duty[op].train]}
+    latest = problem.latest.tolist()  # a train that now brings its own vehicle must be ready from the start
+    wanted = {
+        op: min(stamp.time, latest[op]) for op, stamp in matching.stamps.items() if settled[layout.duty[op].train]
+    }
     trial = engine.simulate(problem, partial(Guided, wanted=wanted))
     return Plan(tuple(trial.events)) if trial.feasible else None

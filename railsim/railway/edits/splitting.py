@@ -95,6 +95,8 @@ class _Split:
         self._section = self._old.line.links[ends].section
         self._name = station.name
         self._station, self._share = self._placed(station)
+        if self._old.line.entries[ends].miles and (km := self._section.km):
+            self._share = round(self._share * km, 3) / km  # the halves' miles will be read to the metre
 
     def _placed(self, station: StationSpec) -> tuple[StationSpec, float]:
         start, end = (self._old.line.stations[name].km for name in self._ends)

@@ -68,7 +68,7 @@ class Found(NamedTuple):
 class FreePaths:
     """The paths of a new train that leaves in a window, and arrives `by` a second if one is given.
 
-    Each part of the window in which its running times are the same has a Finder of its own.
+    Each part of the window in which its operations are the same has a Finder of its own.
     """
 
     def __init__(
@@ -126,7 +126,7 @@ class FreePaths:
 
 
 class Finder:
-    """The paths of a train that has the same running times throughout a window of departures.
+    """The paths of a train that has the same operations throughout a window of departures.
 
     A path is given by each operation's ticks.
     """

@@ -16,6 +16,7 @@ from railsim.railway.spelling.values import Duration, clock_time, seconds_in
 from railsim.results.compression import Window
 from railsim.results.run import Run, Subject
 from railsim.studies import running
+from railsim.studies.carrying import Earlier
 from railsim.studies.fit.candidate import Candidate
 from railsim.studies.fit.free_paths import FreePaths, Traffic
 from railsim.studies.fit.making_room import MakingRoom
@@ -141,7 +142,7 @@ class _Adding:
     def _take(self, run: Run, candidates: list[Candidate]) -> bool:
         """Make the new trains' planned times those that they run at.
 
-        That fails, and returns False, if it brings one under other slow orders than it ran with.
+        That fails, and returns False, if it brings one under other slow orders or closures than it ran with.
         """
         added = scenario_of(run.subject).trains[len(self._scenario.trains) :]
         trains = []
@@ -152,7 +153,10 @@ class _Adding:
             return False
         entries = [candidate.entry(train) for candidate, train in zip(candidates, trains, strict=True)]
         scenario = edited(self._scenario, map(AddTrain, entries))
-        self.replanned = running.simulate(scenario, run.plan)
+        plan = Earlier.of(run).plan_with_same_operations(scenario.problem)
+        if not plan or not (replanned := running.simulate(scenario, plan)).feasible:
+            return False
+        self.replanned = replanned
         self.paths = [Path(train, self.replanned, entry) for train, entry in zip(trains, entries, strict=True)]
         self._traffic = Traffic(self.replanned, scenario)
         self._candidates = candidates
