@@ -147,3 +147,15 @@ def test_the_first_plan_of_a_large_day_is_mended_round_the_moved_train(monkeypat
         first_run(draft.scenario, Earlier.of(before)).objective_value
         == railsim.run(draft.scenario, "exact").objective_value
     )
+
+
+def test_the_wait_for_a_moved_meet_lasts_until_the_other_train_may_arrive(desk):
+    own = desk("""
+    defaults: {headway: 1m}
+    stations: [{name: A}, {name: B, tracks: 2, separation: 4m}, {name: C, tracks: 2}, {name: D}]
+    trains:
+    - {id: East, route: [A, B, C, D], run: [10, 1, 10], depart: 08:00, weight: 3}
+    - {id: West, route: [D, C, B, A], run: [10, 1, 10], depart: 08:01}
+    """)
+    said = own.do("meet", trains=["East", "West"], at="C", to="B")["said"]
+    assert said == "East waits at B until 08:15."

@@ -1,6 +1,7 @@
 import datetime
 import difflib
 import logging
+import os
 
 import pytest
 import yaml
@@ -385,3 +386,13 @@ def test_a_new_text_and_a_reload_are_edits_that_can_be_undone(write):
     draft.save()
     assert path.read_text("utf-16") == texts[0]
     assert [draft.redo() and draft.text for _ in range(3)] == [texts[1], texts[2], False]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no such modes")
+def test_saving_keeps_the_files_permissions(write):
+    path = write(FLOW)
+    path.chmod(0o660)
+    draft = railsim.Draft(path)
+    draft.shift("Down", "5m")
+    draft.save()
+    assert path.stat().st_mode & 0o777 == 0o660

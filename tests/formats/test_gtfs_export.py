@@ -91,3 +91,8 @@ def test_bad_input_is_refused_and_nothing_is_written(cli, write, tmp_path, text,
         "export", write(text), "--to", "gtfs", "-o", "feed.zip", *(f"--{k}={v}" for k, v in WHEN.items()), *flags
     )
     assert done.status == 2 and message in done.err and not (tmp_path / "feed.zip").exists()
+
+
+def test_a_connection_that_the_plan_misses_is_no_transfer(read, tmp_path):
+    feed = exported(read(LINE.replace("change: 2m", "change: 20m, wait: 0")), tmp_path)
+    assert not feed.get("transfers")

@@ -97,3 +97,14 @@ def test_a_slow_order_makes_no_train_faster(read):
 def test_a_second_track_that_is_not_there_is_refused(read, name, old, new, line, cause):
     with pytest.raises(railsim.InputError, match=f"line.yaml:{line}: .*{cause}"):
         read(works_text(name).replace(old, new))
+
+
+def test_the_other_track_is_open_to_a_train_whose_headway_would_reach_into_the_closure(read):
+    text = """
+    stations: [{name: A}, {name: B}]
+    sections: [{between: [A, B], tracks: 2, run: 10m, headway: 2m}]
+    trains: [{id: T, from: A, to: B, depart: 07:49}]
+    closures: [{between: [A, B], track: 1, from: 08:00, to: 09:00}]
+    """
+    first, _ = railsim.run(read(text), iterations=50, workers=1).calls["T"]
+    assert (first.goes, first.line) == (7 * 3600 + 49 * 60, 2)

@@ -145,3 +145,15 @@ def test_the_demos_page_is_small_and_works_on_a_phone(show):
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
     page.touchscreen.tap(*pixel(page, "6:05", "Harbour"))
     expect(page.locator(".tooltip")).to_contain_text("Down-1")
+
+
+def test_days_are_named_from_the_files_first_day(show, read):
+    text = """
+    first_day: Fri
+    stations: [{name: A}, {name: B}]
+    trains: [{id: T, route: [A, B], run: [10], depart: Sat 08:00}]
+    """
+    page = show(railsim.simulate(read(text)))
+    name = "async (day) => new (await import('notation.js')).Notation({clock: true, firstDay: 4}).dayName(day * 86400)"
+    assert [page.evaluate(name, day) for day in (0, 1, 3, 7)] == ["Fri", "Sat", "Mon", "day 8"]
+    expect(page.locator("#diagram")).to_contain_text("Sat")

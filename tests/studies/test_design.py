@@ -287,3 +287,15 @@ def test_it_equals_brute_force_and_a_loop_more_is_never_worse(run, period, turnr
         costs.append((result.vehicles, sum(journeys(result).values()) / 60) if result.feasible else None)
         assert costs[-1] == by_brute_force(run, tracks, period, turnround)
     assert costs[0] is None or costs[1] <= costs[0]
+
+
+def test_the_buffer_is_kept_at_each_turnround():
+    text = """
+    defaults: {turnround: 5m}
+    stations: [{name: A}, {name: B}]
+    sections: [{between: [A, B], tracks: 2, run: 24m}]
+    trains:
+    - {id: Down, from: A, to: B, depart: 06:00..07:00, repeat: {every: 1h, count: 4}, next: Up}
+    - {id: Up, from: B, to: A, depart: 06:00..07:00, repeat: {every: 1h, count: 4}, next: Down}
+    """
+    assert [design(text, buffer=buffer).vehicles for buffer in ("1m", "90s")] == [1, 2]

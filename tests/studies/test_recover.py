@@ -132,3 +132,14 @@ def test_any_shuttle_recovers_soundly(scenario, data):
 @given(networks(trains=4), st.data())
 def test_any_network_recovers_soundly(scenario, data):
     assert_sound(*disrupted(data, scenario, st.integers(1, 20)))
+
+
+def test_cancelling_costs_a_trains_weight(read):
+    text = """
+    stations: [{name: A}, {name: B}]
+    trains:
+    - {id: Early, route: [A, B], run: [10], depart: 07:00}
+    - {id: Express, route: [A, B], run: [10], depart: 08:00, weight: 3}
+    """
+    found = railsim.recover(read(text), now="07:30", close={"A,B": "07:30..12:00"}, cancel_cost="30m", time_limit=0.1)
+    assert ([part.train for part in found.cancelled], found.objective_value) == (["Express"], 3 * 1800)

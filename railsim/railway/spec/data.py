@@ -1,5 +1,6 @@
 """An entry as the text, lists and mappings that a file has for it. Whatever is unchanged keeps its spelling."""
 
+from difflib import SequenceMatcher
 from typing import Any
 
 from railsim.railway.spec.entry import Entry, Key, Nested, Style, keys_of
@@ -25,16 +26,27 @@ def data_of(entry: Entry, style: Style) -> Any:
         key = keys[name]
         spelled_key = written.spelling.get(name, name)
         value = attributes[key.attribute]
-        if spelled_key in old and _is_unchanged(key, value, written.values.get(key.attribute, key.default)):
+        as_read = written.values.get(key.attribute, key.default)
+        if spelled_key in old and _is_unchanged(key, value, as_read):
             data[spelled_key] = old[spelled_key]
         elif value != key.default:
             data[spelled_key] = value_data(key, value, _with_own_time(style, old.get(spelled_key), key))
+            if not isinstance(key.value, Nested):
+                _keep_spelling_of_items(data[spelled_key], value, old.get(spelled_key), as_read)
     return data
 
 
 def _is_unchanged(key: Key, value: Any, as_read: Any) -> bool:
     """Nested entries may be equal and yet be spelled anew, so they must be the very same."""
     return value is as_read or (value == as_read and not isinstance(key.value, Nested))
+
+
+def _keep_spelling_of_items(texts: Any, values: Any, old_texts: Any, old_values: Any) -> None:
+    """In a list that has changed, give each item that has not its old text."""
+    pairs = ((texts, values), (old_texts, old_values))
+    if all(isinstance(data, list) and isinstance(value, tuple) and len(data) == len(value) for data, value in pairs):
+        for old_start, start, count in SequenceMatcher(None, old_values, values, autojunk=False).get_matching_blocks():
+            texts[start : start + count] = old_texts[old_start : old_start + count]
 
 
 def _with_own_time(style: Style, text: Any, key: Key | None = None) -> Style:

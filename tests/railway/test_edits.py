@@ -1,0 +1,150 @@
+"""An edit changes what it says, and says whatever else it must change."""
+
+import pytest
+
+import railsim
+from railsim.railway.edits.edit import applied
+from railsim.railway.edits.trains import CutTrain, ShiftTrain
+from tests.support import seconds
+
+TWO_BLOCKS = """
+defaults: {speed: 60, headway: 30s, tracks: 2}
+stations: [{name: A, km: 0}, {name: B, km: 12}]
+sections: [{between: [A, B], blocks: 2}]
+trains: [{id: T, from: A, to: B, depart: 06:00, arrive: 06:12, repeat: {every: 7m, count: 6}}]
+"""
+UNLIKE_HALVES = """
+stations: [{name: Alder, km: 0}, {name: Birch, km: 10}, {name: Cedar, km: 20}]
+sections:
+  - {between: [Alder, Birch], speed: 120, blocks: 4}
+  - {between: [Birch, Cedar], speed: 40}
+trains: [{id: Up, from: Cedar, to: Alder, depart: 05:00}]
+"""
+CONNECTED = """
+defaults: {speed: 60, dwell: 2m}
+stations: [{name: A, km: 0}, {name: B, km: 5}, {name: C, km: 10}, {name: D, km: 15}]
+trains:
+  - {id: T, from: A, to: D, depart: 06:00, stops: all}
+  - {id: U, from: B, to: A, depart: 06:10}
+connections: [{from: T, to: U, at: B}]
+"""
+
+
+def draft_of(text):
+    return railsim.Draft(text=text, quiet=True)
+
+
+def tardiness(draft):
+    return railsim.run(draft.scenario, iterations=200, workers=1).total_tardiness
+
+
+def signals_km(scenario):
+    """The position of each block signal, where sections are written with rising km."""
+    return [
+        round(scenario.station[section.ends[0]].km + float(share) * section.km, 3)
+        for section in scenario.sections
+        for share in section.signals(section.ends)
+    ]
+
+
+def test_a_station_in_the_place_of_a_signal_gives_it_back():
+    draft = draft_of(TWO_BLOCKS)
+    draft.add("stations", {"name": "M", "km": 6}, between="A,B")
+    assert (signals_km(draft.scenario), tardiness(draft)) == ([], 0)
+    draft.remove("stations", "M")
+    assert (draft.entry("sections", 0)["blocks"], tardiness(draft)) == ("2", 0)
+
+
+def test_a_halt_leaves_the_signals_where_they_are():
+    draft = draft_of(TWO_BLOCKS)
+    draft.add("stations", {"name": "M", "km": 5, "halt": True}, between="A,B")
+    assert (signals_km(draft.scenario), tardiness(draft), draft.side_effects) == ([6], 0, [])
+
+
+def test_a_halt_in_the_place_of_a_signal_says_that_the_signal_is_lost():
+    draft = draft_of(TWO_BLOCKS)
+    draft.add("stations", {"name": "M", "km": 6, "halt": True}, between="A,B")
+    assert draft.side_effects == ["M stands where a signal was, and a halt has none. So two blocks become one."]
+
+
+def test_a_station_between_two_signals_leaves_none_behind():
+    draft = draft_of(TWO_BLOCKS)
+    draft.add("stations", {"name": "M", "km": 3}, between="A,B")
+    draft.remove("stations", "M")
+    assert signals_km(draft.scenario) == [6]
+
+
+def test_a_removed_station_leaves_each_half_its_speed_and_its_signals():
+    draft = draft_of(UNLIKE_HALVES)
+    draft.remove("stations", "Birch")
+    assert draft.scenario.train["Up"].run == (15 * 60 + 5 * 60,)
+    assert signals_km(draft.scenario) == [2.5, 5, 7.5, 10]
+
+
+def test_single_and_double_track_are_not_joined():
+    draft = draft_of(UNLIKE_HALVES.replace("blocks: 4", "tracks: 2"))
+    with pytest.raises(railsim.InputError, match="only one of Alder–Birch and Birch–Cedar is double track"):
+        draft.remove("stations", "Birch")
+
+
+def test_a_removed_station_says_what_goes_with_it():
+    draft = draft_of(CONNECTED.replace("from: B, to: A", "from: D, to: A, stops: [C]").replace("at: B", "at: C"))
+    draft.remove("stations", "C")
+    assert draft.side_effects == [
+        "The stops of T and U at C are dropped.",
+        "The connection from T to U at C is dropped.",
+    ]
+
+
+def test_a_new_station_divides_the_running_times_of_a_train_with_from_and_to():
+    draft = draft_of("""
+    stations: [{name: Alder, km: 0}, {name: Birch, km: 10}, {name: Cedar, km: 20}]
+    trains: [{id: Down, from: Alder, to: Cedar, run: [10, 12], depart: 08:00}]
+    """)
+    draft.add("stations", {"name": "Ash", "km": 5})
+    assert draft.entry("trains", "Down")["run"] == ["5m", "5m", "12"]
+
+
+def test_no_station_can_take_the_name_of_a_word_that_the_file_uses():
+    draft = draft_of(CONNECTED)
+    with pytest.raises(railsim.InputError, match='no station can be called "all"'):
+        draft.set("stations", "B", name="all")
+
+
+def test_a_new_name_of_a_station_reaches_its_connections():
+    draft = draft_of(CONNECTED)
+    draft.set("stations", "B", name="Beck")
+    assert [connection.at for connection in draft.scenario.connections] == ["Beck"]
+
+
+def test_a_stop_at_a_station_that_is_not_public_is_for_no_passengers():
+    text = CONNECTED.replace("km: 10", "km: 10, public: false")
+    assert draft_of(text).scenario.train["T"].stands == (True, True, False, True)
+    train = draft_of(text.replace("stops: all", "stops: [B, C]")).scenario.train["T"]
+    assert (train.stands, train.public_calls) == ((True,) * 4, [0, 1, 3])
+
+
+def test_a_cut_train_keeps_its_planned_times_and_says_what_it_loses():
+    draft = draft_of(CONNECTED)
+    draft.apply([CutTrain("T", 2, 3)])
+    train = draft.scenario.train["T"]
+    assert (train.route, train.depart, train.due) == (("C", "D"), seconds("6:14"), seconds("6:19"))
+    assert draft.side_effects == ["The connection from T to U at B is dropped."]
+
+
+def test_edits_are_pure_and_a_list_of_them_is_one_step_to_undo():
+    draft = draft_of(CONNECTED)
+    edits = [ShiftTrain("T", 300), ShiftTrain("U", -60)]
+    wanted = applied(draft.spec, edits)
+    assert (draft.text, draft.spec == wanted) == (CONNECTED, False)
+    draft.apply(edits)
+    assert (draft.spec, [*map(str, edits)]) == (wanted, ["Move T 5m later.", "Move U 1m earlier."])
+    assert draft.undo() and draft.text == CONNECTED
+
+
+def test_a_line_without_trains_can_be_given_its_first():
+    draft = draft_of("stations: [{name: A, km: 0}, {name: B, km: 5}]\ndefaults: {speed: 60}\n")
+    with pytest.raises(railsim.InputError, match="it has no trains yet"):
+        railsim.run(draft.scenario)
+    draft.add("trains", {"id": "T", "from": "A", "to": "B", "depart": "06:00"})
+    assert draft.scenario.train["T"].due == seconds("6:05")
