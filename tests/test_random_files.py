@@ -99,14 +99,13 @@ def test_renaming_changes_no_time_and_no_signal(draft, data):
     assert draft.text == text
 
 
-@given(
-    drafts(), st.data(), st.sampled_from([0.2, 1 / 3, 0.5, 0.9]), st.sampled_from([{}, {"tracks": 2}, {"halt": True}])
-)
-def test_adding_a_station_and_removing_it_changes_no_time_and_no_signal(draft, data, share, keys):
+@given(drafts(), st.data(), st.sampled_from([{}, {"tracks": 2}, {"halt": True}]))
+def test_adding_a_station_and_removing_it_changes_no_time_and_no_signal(draft, data, keys):
     before = draft.scenario
-    section = data.draw(st.sampled_from(before.sections))
+    section = data.draw(st.sampled_from(sorted(before.sections, key=lambda section: -len(section.blocks))))
+    share = data.draw(st.sampled_from([*map(float, section.signals(section.ends)), 0.9, 0.5, 0.2]))
     start, end = (before.station[name].km for name in section.ends)
-    position = {"km": round(start + share * (end - start), 2)}
+    position = {"km": round(start + share * (end - start), 9)}
     draft.add("stations", {"name": "New", **position, **keys}, between=section.ends)
     note(draft.text)
     draft.remove("stations", "New")

@@ -1,5 +1,6 @@
 """Moving a meet to another station, by writing the stop and the departure that make it happen there."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from railsim.core.errors import InputError, NoPlanError
@@ -63,7 +64,7 @@ def move_meet(draft: Draft, run: Run | None, asked: MoveMeet) -> Reply:
     waiter, other = parties if meet.overtake else sorted(parties, key=lambda party: party.arrive)
     entries = {waiter.name, other.name}
     unsettled = {train.id for train in scenario.trains if entry_of(train, asked.alone) in entries}
-    earlier = Earlier.of(run)._replace(unsettled=unsettled)
+    earlier = replace(Earlier.of(run), unsettled=unsettled)
     expected = other
     for _ in range(_TRIES):
         wait, *releases = _steps(scenario, waiter, expected, meet.overtake)

@@ -1,9 +1,9 @@
 """Carrying a plan across any edit of its scenario."""
 
 from collections.abc import Collection
-from functools import partial
+from dataclasses import dataclass
+from functools import cached_property, partial
 from itertools import accumulate
-from typing import NamedTuple
 
 from railsim.core.by_times import plan_by_times
 from railsim.core.longest_paths import longest_paths
@@ -21,7 +21,8 @@ from railsim.studies.moves import Journey, Matching, journeys_of_plan, journeys_
 _FAR = 600  # seconds. A train that has moved by more may have no business in its old orders
 
 
-class Earlier(NamedTuple):
+@dataclass(frozen=True)
+class Earlier:
     """What is known of an earlier run: a plan with its problem, the times by the trains' names, or both."""
 
     problem: Problem | None = None
@@ -35,6 +36,14 @@ class Earlier(NamedTuple):
         if not run.feasible:
             return cls()
         return cls(run.timetable.problem, run.plan, record_of(run) if isinstance(run, LineRun) else None)
+
+    @cached_property
+    def journeys(self) -> dict[str, Journey]:
+        """What each train does in its plan. There is nothing unless that is a whole plan of a scenario."""
+        layout = layout_of(self.problem) if self.problem else None
+        if not self.problem or not layout or not isinstance(self.plan, Plan):
+            return {}
+        return journeys_of_plan(layout, self.plan.events, longest_paths(self.problem, self.plan).tolist())
 
     def plan_with_same_operations(self, problem: Problem) -> Plan | Orders | None:
         """Return its plan, if the problem differs from its own only in times."""
@@ -91,14 +100,11 @@ def in_same_order(matching: Matching, problem: Problem) -> Plan | None:
 
 
 def _journeys(earlier: Earlier, layout: Layout) -> dict[str, Journey]:
-    journeys = {}
-    old_layout = layout_of(earlier.problem) if earlier.problem else None
-    if earlier.problem and old_layout and isinstance(earlier.plan, Plan):
-        starts = longest_paths(earlier.problem, earlier.plan).tolist()
-        journeys = journeys_of_plan(old_layout, earlier.plan.events, starts)
-    if earlier.record and (not journeys or old_layout is layout):  # a folder's plan is read for the new scenario
-        journeys = journeys_of_record(earlier.record, layout.scenario)
-    return journeys
+    """A folder's plan is read for the new scenario, so there only the record tells how things were."""
+    is_read_anew = bool(earlier.problem and layout_of(earlier.problem) is layout)
+    if earlier.record and (is_read_anew or not earlier.journeys):
+        return journeys_of_record(earlier.record, layout.scenario)
+    return earlier.journeys
 
 
 def _any_moved_far(earlier: Earlier, layout: Layout) -> bool:

@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from difflib import SequenceMatcher
+from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -54,6 +55,7 @@ class Journey(NamedTuple):
     lengths: Sequence[float]  # of its sections, in any unit
     ways: Sequence[Way]  # by call
     moves: Sequence[Move]
+    by_duty: Mapping[tuple[object, ...], Move]  # those of its moves that have one, by `_key`
 
 
 class Stamp(NamedTuple):
@@ -78,10 +80,16 @@ def journeys_of_plan(layout: Layout, events: Sequence[int], starts: Sequence[int
             own[duty.call] = Way(duty.track, duty.role is Role.PASS)
         elif duty.role is Role.BLOCK and not share and (line := layout.own_line(op)):
             own[duty.call] = own[duty.call]._replace(line=3 - line if duty.other else line)
-    return {
-        train.id: Journey(train.route, train.depart, _lengths(railway, train), own_ways, own_moves)
-        for train, own_ways, own_moves in zip(railway.trains, ways, moves, strict=True)
-    }
+    journeys = {}
+    for train, own_ways, own_moves in zip(railway.trains, ways, moves, strict=True):
+        by_duty = {_key(move.duty, move.call): move for move in own_moves if move.duty}
+        journeys[train.id] = Journey(train.route, train.depart, _lengths(railway, train), own_ways, own_moves, by_duty)
+    return journeys
+
+
+def _key(duty: Duty, call: int) -> tuple[object, ...]:
+    """Return what an operation does, at a call of the earlier train."""
+    return call, duty.role, duty.track, duty.block, duty.other
 
 
 def journeys_of_record(record: Record, railway: Railway) -> dict[str, Journey]:
@@ -91,7 +99,8 @@ def journeys_of_record(record: Record, railway: Railway) -> dict[str, Journey]:
         lengths = [after.comes - call.goes for call, after in pairwise(calls)]
         ways = [Way(call.track, not call.stopped, call.line) for call in calls]
         route = [call.station for call in calls]
-        journeys[name] = Journey(route, record.planned.get(name), lengths, ways, list(_timed_moves(calls, railway)))
+        moves = list(_timed_moves(calls, railway))
+        journeys[name] = Journey(route, record.planned.get(name), lengths, ways, moves, by_duty={})
     return journeys
 
 
@@ -197,9 +206,11 @@ class _Match:
         else:
             self._old_call = {call: first + call for call in range(len(train.route))}
         self._scale = _scale(list(self._old_call), _lengths(railway, train))
-        old_scale = _scale(list(self._old_call.values()), journey.lengths)
-        self._old_scale = old_scale
-        self._places = [(_along(old_scale, move.call, move.share), move.phase) for move in journey.moves]
+        self._old_scale = _scale(list(self._old_call.values()), journey.lengths)
+
+    @cached_property
+    def _places(self) -> list[tuple[float, int]]:
+        return [(_along(self._old_scale, move.call, move.share), move.phase) for move in self.journey.moves]
 
     def way(self, call: int) -> Way:
         if call in self._old_call:
@@ -211,16 +222,13 @@ class _Match:
         """All that happens at a new station is one with entering the block after it."""
         share = _share(self._railway, duty)
         along = _along(self._scale, duty.call, share)
-        phase = _PHASE[duty.role]
+        same = self.journey.by_duty.get(_key(duty, self._old_call.get(duty.call, -1)))
+        if same and along == _along(self._old_scale, same.call, same.share):
+            return Stamp(same.time, same.turn, is_same=True)
         if share or duty.call not in self._old_call:
             along = min(along + _NEAR, along // 1 + 1 - _NEAR / 2)
-        move = self.journey.moves[max(0, bisect_right(self._places, (along, phase)) - 1)]
-        is_same = (
-            move.duty is not None
-            and move.call == self._old_call.get(duty.call)
-            and move.duty._replace(train=duty.train, call=duty.call) == duty
-        )
-        return Stamp(move.time, move.turn, is_same)
+        move = self.journey.moves[max(0, bisect_right(self._places, (along, _PHASE[duty.role])) - 1)]
+        return Stamp(move.time, move.turn, is_same=False)
 
 
 def _same_calls(old: Sequence[str], new: Sequence[str]) -> dict[int, int]:

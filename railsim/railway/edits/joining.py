@@ -175,11 +175,14 @@ class _Removal:
         """Where the two parts differ in their limits, the section gets a profile of its own that has both."""
         if km is None or more is None or (first.speed == second.speed and not first.profile and not second.profile):
             return {}
-        terrain = self._old.terrain
+        have_one_speed = first.speed == second.speed
+        pieces = self._old.terrain.pieces
+        if have_one_speed and first.profile and second.profile:  # it keeps the limits that are above that speed
+            pieces = self._old.terrain.of_profile
         marks = []
         for (here, there), start in zip(self._hops, (0, km), strict=True):
-            marks += marks_of(terrain.pieces((here, there)), terrain.pieces((there, here)), start)
-        return {"speed": first.speed if first.speed == second.speed else None, "profile": rows_of(marks)}
+            marks += marks_of(pieces((here, there)), pieces((there, here)), start)
+        return {"speed": first.speed if have_one_speed else None, "profile": rows_of(marks)}
 
     def _towards(self, station: str, neighbour: str) -> str | None:
         if neighbour != self._name:

@@ -53,7 +53,8 @@ def joined(first: Blocks, first_km: float | None, second: Blocks, second_km: flo
         head = tuple(round(length * first_km / sum(head), _DIGITS) for length in head)
         tail = tuple(round(length * second_km / sum(tail), _DIGITS) for length in tail)
     lengths = (*head, *tail) if signal else (*head[:-1], round(head[-1] + tail[0], 2 * _DIGITS), *tail[1:])
-    if max(lengths) - min(lengths) < _ALIKE:
+    is_in_km = bool(first_km and second_km and math.isclose(sum(lengths), first_km + second_km, rel_tol=_ALIKE))
+    if max(lengths) - min(lengths) < (2 * SHORTEST_BLOCK if is_in_km else _ALIKE):  # as `divided` may have rounded
         return len(lengths) if len(lengths) > 1 else None
     return lengths
 

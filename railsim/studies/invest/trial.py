@@ -1,7 +1,8 @@
 """One piece of work: planning a changed line for some steps, and valuing the plan. It may run on another machine."""
 
+import pickle
 import zlib
-from functools import lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +15,6 @@ from railsim.planning.search.driver import Search
 from railsim.railway.delays import Disturbance
 from railsim.railway.edits.building import Change, built
 from railsim.railway.scenario import Scenario
-from railsim.railway.spec.model import Spec
 from railsim.studies.carrying import Earlier, carry
 from railsim.studies.dispatching import Dispatch
 from railsim.studies.running import tidied
@@ -24,6 +24,7 @@ from railsim.studies.stress.outcomes import RUN_COLUMNS
 
 Changes = frozenset[Change]
 _LINES_KEPT = 16  # with their Layouts: enough for the leaders, which are tried again
+_PLANS_KEPT = 2  # of parents, from which all trials of a round start
 _FEWER_BACK = 8  # times fewer steps go into a plan that is given back to the parent
 
 
@@ -48,21 +49,46 @@ class BestPlan(NamedTuple):
         return float(finished.mean()) if len(finished) else np.inf
 
 
-class Ground:
-    """What all trials share. Other processes get the Spec, and compile it themselves."""
+class Lines:
+    """The scenario with any changes built. Another process gets its Spec, and compiles that once for all its trials."""
 
-    def __init__(self, scenario: Scenario, days: Days | None, seed: int) -> None:
+    def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
-        self.days = days
-        self.seed = seed
-        self.line = lru_cache(_LINES_KEPT)(self._line)
+        self.with_changes = lru_cache(_LINES_KEPT)(partial(built, scenario))
+        self.earlier = lru_cache(_PLANS_KEPT)(self._earlier)
+
+    def _earlier(self, changes: Changes, events: tuple[int, ...]) -> Earlier:
+        return Earlier(self.with_changes(changes).problem, Plan(events))
+
+    @cached_property
+    def _pickled_spec(self) -> bytes:
+        return pickle.dumps(self.scenario.spec)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _ground_of, (self.scenario.spec, self.days, self.seed)
+        return _lines_of, (self._pickled_spec,)
 
-    def _line(self, changes: Changes) -> Scenario:
+
+@lru_cache(1)
+def _lines_of(pickled_spec: bytes) -> Lines:
+    return Lines(Scenario.from_spec(pickle.loads(pickled_spec)))
+
+
+class Ground:
+    """What all trials share."""
+
+    def __init__(self, scenario: Scenario, days: Days | None, seed: int) -> None:
+        self.lines = Lines(scenario)
+        self.days = days
+        self.seed = seed
+
+    @property
+    def scenario(self) -> Scenario:
+        """The line as it is."""
+        return self.lines.scenario
+
+    def line(self, changes: Changes) -> Scenario:
         """Return what the scenario compiles to with the edits that build these changes."""
-        return built(self.scenario, changes)
+        return self.lines.with_changes(changes)
 
     def valued(self, changes: Changes, line: Scenario, plan: Plan) -> BestPlan:
         """The plan as it would be written, so that `simulate` or `stress` gives the same value for the files."""
@@ -82,10 +108,6 @@ class Ground:
         return self.valued(changes, line, Search(line.problem, budget, plan, patient=plan is None).run())
 
 
-def _ground_of(spec: Spec, days: Days | None, seed: int) -> Ground:
-    return Ground(Scenario.from_spec(spec), days, seed)
-
-
 def best_of(*known: BestPlan | None) -> BestPlan:
     """The first of the lowest value."""
     return min(filter(None, known), key=lambda each: each.value)
@@ -100,10 +122,9 @@ def trial(
     """
     line = ground.line(changes)
     before = ground.line(parent.changes)
-    carried = carry(Earlier(before.problem, parent.plan), line.problem)
-    start = best_of(
-        ground.valued(changes, line, carried) if carried else ground.searched(changes, line, None, 0, 0), own
-    )
+    carried = carry(ground.lines.earlier(parent.changes, parent.plan.events), line.problem)
+    first = ground.valued(changes, line, carried) if carried else ground.searched(changes, line, None, 0, 0)
+    start = best_of(first, own)
     found = best_of(start, ground.searched(changes, line, start.plan, steps, salt) if steps else None)
     if found is start or changes == parent.changes:
         return found, None
