@@ -43,8 +43,9 @@ def draw(
     if kind == "network" and lacks_trains(file):
         return railsim.save_picture(read_scenario(file, needs_trains=False), picture, kind, paper=paper)
     subject = railsim.read(file)
-    first_day = subject.notation.first_day if isinstance(subject, railsim.Scenario) else None
-    span = time_window(window, not isinstance(subject, railsim.Scenario), first_day) if window else None
+    span = None
+    if window:
+        span = subject.window(window) if isinstance(subject, railsim.Scenario) else time_window(window, plain=True)
     if isinstance(subject, railsim.Scenario):
         corridors(subject, corridor)
         if one_of(kind, ("diagram", "tracks", "network"), "picture") == "network":

@@ -29,7 +29,8 @@ def checked(function: F) -> F:
 
     Any number that is whole serves as an int, any sequence as a tuple or a list, and anything as a bool.
     """
-    signature, title = inspect.signature(function), function.__qualname__.removesuffix(".__init__")
+    signature = inspect.signature(function)
+    title = function.__qualname__.removesuffix(".__init__").replace("._", ".")
     spread = (inspect.Parameter.VAR_KEYWORD, inspect.Parameter.VAR_POSITIONAL)
     takes_any = any(parameter.kind in spread for parameter in signature.parameters.values())
 

@@ -1,5 +1,6 @@
 """A network and its trains, in the railway's words. Times are whole seconds, lengths metres."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -20,6 +21,7 @@ from railsim.railway.railway import Connection, Railway
 from railsim.railway.spec.findings import Findings
 from railsim.railway.spec.model import Spec, TrainSpec
 from railsim.railway.spelling.days import Time
+from railsim.railway.spelling.values import clock_time, looks_like_hhmm, time_window
 from railsim.railway.trains import Train
 from railsim.railway.works import ClosedLine, ClosedTrack, SlowOrder, TrackWork
 
@@ -107,6 +109,21 @@ class Scenario(Railway):
         """Return a train of a class, or with "" of none, as its file would give it on the shortest route."""
         entry = TrainSpec(id="new", category=category or None, origin=origin, to=to, depart=Time(0))
         return replace(TrainMaker(self.source or self.spec).train(entry), id="")
+
+    def time(self, text: str) -> int:
+        """Read a clock time that a user gives beside the file, as the file's own are read."""
+        seconds = clock_time(text, self.notation.first_day, self._has_hhmm_times)
+        if looks_like_hhmm(text) and not self._has_hhmm_times:
+            logging.getLogger("railsim").warning(f"{text} is taken as minutes, so {self.notation.clock(seconds)}.")
+        return seconds
+
+    def window(self, text: str) -> tuple[int, int]:
+        """Read both ends of a span such as `06:00-10:00` in the same way."""
+        return time_window(text, first_day=self.notation.first_day, hhmm=self._has_hhmm_times)
+
+    @property
+    def _has_hhmm_times(self) -> bool:
+        return bool(self.source and self.source.clock == "hhmm")
 
     def named_train(self, name: str) -> Train:
         """Return a train as a user names it: by its id, or as the first of several. Raises InputError if there is none.

@@ -10,6 +10,8 @@ from railsim.results.calls import Call
 from railsim.results.frames import Frames, Tabular, rows_of
 from railsim.results.meets import Meet
 
+Identity = tuple[tuple[str, ...], int | None]  # a train's route, and its planned departure
+
 
 class Record(NamedTuple):
     """What is left of a scenario's run without its scenario, as in a folder of results. All is by train."""
@@ -18,6 +20,11 @@ class Record(NamedTuple):
     tardiness: Mapping[str, int]
     planned: Mapping[str, int]  # the departures
     meets: Sequence[Meet] | None  # None if they are not known
+
+    def identities(self) -> dict[str, Identity]:
+        """Return by its id what each train is known by after a renaming."""
+        routes = {name: tuple(call.station for call in calls) for name, calls in self.calls.items()}
+        return {name: (route, self.planned.get(name)) for name, route in routes.items()}
 
 
 class TrainChange(NamedTuple):
@@ -69,11 +76,53 @@ class Difference(Tabular):
 
 
 def difference_between(old: Record, new: Record) -> Difference:
-    """Return the trains that gained or lost, and the meets that moved."""
+    """Return the trains that gained or lost, and the meets that moved. What has been renamed goes by its new name."""
+    old = _under_new_names(old, new)
     late = (TrainChange(name, old.tardiness.get(name), new.tardiness.get(name)) for name in {**old.calls, **new.calls})
     trains = sorted((each for each in late if each.before != each.after), key=lambda each: -each.loss)
     moved = [] if old.meets is None or new.meets is None else _moved(old.meets, new.meets)
     return Difference(sum(old.tardiness.values()), sum(new.tardiness.values()), trains, moved)
+
+
+def new_ids(old: Mapping[str, Identity], new: Mapping[str, Identity]) -> dict[str, str]:
+    """Return by its old id the new one of each train that has been renamed: it keeps its route and its departure."""
+    gone = {identity: name for name, identity in old.items() if name not in new}
+    return {gone.pop(identity): name for name, identity in new.items() if name not in old and identity in gone}
+
+
+def _under_new_names(old: Record, new: Record) -> Record:
+    stations = _new_station_names(old, new)
+    renamed_routes = {
+        name: (tuple(stations.get(station, station) for station in route), depart)
+        for name, (route, depart) in old.identities().items()
+    }
+    ids = new_ids(renamed_routes, new.identities())
+    if not stations and not ids:
+        return old
+
+    def renamed(meet: Meet) -> Meet:
+        first, second = (ids.get(name, name) for name in (meet.first, meet.second))
+        return meet._replace(station=stations.get(meet.station, meet.station), first=first, second=second)
+
+    return old._replace(
+        calls={ids.get(name, name): calls for name, calls in old.calls.items()},
+        tardiness={ids.get(name, name): seconds for name, seconds in old.tardiness.items()},
+        meets=old.meets and [*map(renamed, old.meets)],
+    )
+
+
+def _new_station_names(old: Record, new: Record) -> dict[str, str]:
+    """A station has been renamed if its name is gone, and a train has a new one in its place."""
+    before, after = ({call.station for calls in each.calls.values() for call in calls} for each in (old, new))
+    names: dict[str, str] = {}
+    if before <= after:
+        return names
+    for train in old.calls:
+        if len(old.calls[train]) == len(new.calls.get(train, ())):
+            for was, now in zip(old.calls[train], new.calls[train], strict=True):
+                if was.station not in after and now.station not in before:
+                    names[was.station] = now.station
+    return names
 
 
 def _moved(old: Sequence[Meet], new: Sequence[Meet]) -> list[MovedMeet]:

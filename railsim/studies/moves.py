@@ -12,7 +12,7 @@ from railsim.railway.railway import Railway
 from railsim.railway.roles import Duty, Role
 from railsim.railway.trains import Train
 from railsim.results.calls import Call
-from railsim.results.difference import Record
+from railsim.results.difference import Record, new_ids
 
 _PHASE = {  # the order of the operations at one place
     Role.READY: 0,
@@ -142,13 +142,11 @@ class Matching:
         self._layout = layout
         railway = layout.scenario
         self._matches: list[_Match | None] = []
-        renamed = {
-            (tuple(each.route), each.depart): name for name, each in journeys.items() if name not in railway.train
-        }
+        before = {name: (tuple(journey.route), journey.depart) for name, journey in journeys.items()}
+        ids = new_ids(before, {train.id: (train.route, train.depart) for train in railway.trains})
+        old_id = {new: old for old, new in ids.items()}
         for train in railway.trains:
-            name, first = (origins or {}).get(train.id, (train.id, None))
-            if name not in journeys:
-                name = renamed.pop((train.route, train.depart), name)
+            name, first = (origins or {}).get(train.id, (old_id.get(train.id, train.id), None))
             self._matches.append(_Match(journeys[name], train, railway, first) if name in journeys else None)
         self.stamps: dict[int, Stamp] = {}
         self.paths = [self._path(first) for first in layout.problem.network.first[:-1]]

@@ -63,7 +63,7 @@ def _pages(
 
     if isinstance(window, str):
         subject = picture.subject if isinstance(picture, Drawing) else None
-        window = time_window(window, first_day=subject.notation.first_day if isinstance(subject, Scenario) else None)
+        window = subject.window(window) if isinstance(subject, Scenario) else time_window(window)
     return pages(picture, kind, window=window, **options)
 
 

@@ -3,7 +3,6 @@
 from railsim.core.errors import CannotRunError, InputError
 from railsim.core.plan import Orders, Plan
 from railsim.railway.scenario import Scenario
-from railsim.railway.spelling.values import time_window
 from railsim.results.compression import Window
 from railsim.results.run import Run, Subject
 from railsim.studies import running
@@ -29,8 +28,8 @@ def base_run(scenario: Scenario, plan: Plan | Orders | Run | None, seed: int) ->
 
 
 def window_of(window: str | Window, scenario: Scenario) -> Window:
-    """In seconds. Text may name weekdays if the scenario does."""
-    start, end = time_window(window, first_day=scenario.notation.first_day) if isinstance(window, str) else window
+    """Return its ends in seconds. Text is read as the scenario's own times are."""
+    start, end = scenario.window(window) if isinstance(window, str) else window
     if not 0 <= start < end:
         raise InputError("a window must end after it starts.")
     return int(start), int(end)

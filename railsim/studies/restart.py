@@ -8,6 +8,7 @@ from railsim.core.problem import Problem
 from railsim.formats.files import read_plan
 from railsim.formats.result_file import read_record
 from railsim.railway.layout import layout_of
+from railsim.results.difference import new_ids
 from railsim.results.run import Run, Subject
 from railsim.studies.carrying import Earlier
 from railsim.studies.folder import RESULT
@@ -26,9 +27,9 @@ def _shares_a_train(found: Earlier, problem: Problem) -> bool:
     layout = layout_of(problem)
     if not found.record or not layout:
         return False
-    calls = found.record.calls
-    known = {(tuple(call.station for call in calls[name]), depart) for name, depart in found.record.planned.items()}
-    return any(train.id in calls or (train.route, train.depart) in known for train in layout.scenario.trains)
+    before = found.record.identities()
+    now = {train.id: (train.route, train.depart) for train in layout.scenario.trains}
+    return bool(before.keys() & now.keys() or new_ids(before, now))
 
 
 def _of_folder(folder: Path, subject: Subject) -> Earlier:

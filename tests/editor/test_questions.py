@@ -70,3 +70,11 @@ def test_a_service_that_does_not_fit_among_all_trains_is_designed_without_the_si
     assert "will be planned around it" in own.ask("design", services="Down")["lines"][-1]
     own.do("take", offer=0)
     assert {"Boat", "Stone"} <= ids & set(own.scenario.train)
+
+
+def test_a_service_that_is_designed_anew_keeps_its_number_of_trains(desk, line):
+    own = desk(line.replace("count: 2", "until: 09:00").replace("depart: 08:03, arrive: 08:43", "depart: 07:45"))
+    own.ask("design", services="Down")
+    own.do("take", offer=0)
+    assert [train.id for train in own.scenario.trains] == ["Down-1", "Down-2", "Up"]
+    assert "repeat: {every: 1h, count: 2}" in own.text

@@ -148,3 +148,37 @@ def test_a_line_without_trains_can_be_given_its_first():
         railsim.run(draft.scenario)
     draft.add("trains", {"id": "T", "from": "A", "to": "B", "depart": "06:00"})
     assert draft.scenario.train["T"].due == seconds("6:05")
+
+
+COMMENTED = """
+defaults: {speed: 60}
+stations: [{name: A, km: 0}, {name: "B # 2", km: 10}, {name: C, km: 20}]
+sections:
+  - {between: [A, "B # 2"]}   # by the river
+  - {between: ["B # 2", C]}   # the tunnel
+"""
+
+
+def test_comments_stay_with_sections_that_are_divided_together():
+    draft = draft_of(COMMENTED)
+    with draft.together():
+        draft.add("stations", {"name": "X", "km": 5}, between=0)
+        draft.add("stations", {"name": "Y", "km": 15}, between=2)
+    assert [line.partition("   # ")[2] for line in draft.text.splitlines()[-4:]] == [
+        "by the river",
+        "",
+        "the tunnel",
+        "",
+    ]
+
+
+def test_a_comment_that_goes_with_its_line_is_said():
+    draft = draft_of(COMMENTED)
+    draft.remove("stations", "B # 2")
+    assert draft.side_effects == ['The comment "# the tunnel" went with its line.']
+
+
+def test_the_file_can_be_given_a_name():
+    draft = draft_of(COMMENTED)
+    draft.set("file", name="Dale")
+    assert draft.scenario.name == "Dale"

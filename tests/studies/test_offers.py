@@ -73,3 +73,40 @@ def test_a_path_after_a_closed_track_has_opened_runs_as_it_was_offered():
     draft.apply(result.edits)
     assert result.run.subject == draft.scenario
     assert result.run.calls["New-1"][-1].comes == seconds("8:08")
+
+
+def test_a_fixed_train_that_waits_until_a_slow_order_begins_is_designed_with_that():
+    text = """
+    defaults: {speed: 60}
+    stations: [{name: A, km: 0}, {name: B, km: 10, tracks: 2}, {name: C, km: 20}]
+    trains:
+    - {id: Goods, from: A, to: C, depart: 09:48}
+    - {id: Up, from: C, to: A, depart: 09:53..09:54, weight: 9}
+    closures: [{between: [B, C], speed: 30, from: 10:00, to: 18:00}]
+    """
+    result = railsim.design(railsim.Draft(text=text), workers=1)
+    assert {each.id: (each.depart, each.arrive) for each in result.entries}["Goods"][1] == seconds("10:33")
+
+
+def test_design_says_when_its_minutes_leave_a_service_a_train_fewer():
+    text = """
+    stations: [{name: A}, {name: B}]
+    trains:
+    - {id: Down, route: [A, B], run: [20], depart: 06:00..06:40, repeat: {every: 1h, until: 08:10}}
+    - {id: Up, route: [B, A], run: [20], depart: 06:00, arrive: 06:20}
+    """
+    assert "`until` leaves Down 2 trains" in " ".join(railsim.design(railsim.Draft(text=text), workers=1).notes)
+
+
+def test_invest_says_when_its_choice_changes_a_running_time():
+    text = SLOW_ORDER.replace("km: [2, 6], from: 07:00", "km: [12, 14], from: 08:05").replace("08:02", "08:05")
+    result = railsim.invest(from_text(text), kinds="new-loop")
+    assert result.notes[0] == "Running times change: Down by 4m."
+    assert result.run_with(result.choice).weighted_tardiness == result.choice.value
+
+
+def test_stress_gives_the_value_that_invest_offers_under_delays():
+    delays = {"departure_delay": "exp:3m", "runs": 50}
+    result = railsim.invest(from_text(SLOW_ORDER.replace("08:02", "08:02, weight: 3")), kinds="new-loop", **delays)
+    stressed = railsim.stress(result.after.subject, result.after, **delays).as_json()
+    assert round(stressed["weighted_tardiness"], 1) == result.choice.value != stressed["total_tardiness"]["mean"]

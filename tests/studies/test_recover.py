@@ -143,3 +143,11 @@ def test_cancelling_costs_a_trains_weight(read):
     """
     found = railsim.recover(read(text), now="07:30", close={"A,B": "07:30..12:00"}, cancel_cost="30m", time_limit=0.1)
     assert ([part.train for part in found.cancelled], found.objective_value) == (["Express"], 3 * 1800)
+
+
+def test_times_beside_a_file_are_read_as_its_own(read, caplog):
+    text = "stations: [{name: A}, {name: B}]\ntrains: [{id: T, route: [A, B], run: [10], depart: 18:45}]"
+    found = railsim.recover(read("clock: hhmm\n" + text), now="1800", close={"A,B": "1830..1900"}, time_limit=0)
+    assert (found.now, found.objective_value, caplog.text) == (seconds("18:00"), 900, "")
+    assert railsim.recover(read(text), now="1130", time_limit=0).now == seconds("18:50")
+    assert "1130 is taken as minutes, so 18:50" in caplog.text

@@ -139,3 +139,12 @@ def test_tabu_and_exact_start_from_a_run_and_a_rule_does_not():
         assert railsim.run(shop, method, start=best, time_limit=0).starts == best.starts
     with pytest.raises(railsim.InputError, match="only the methods"):
         railsim.run(shop, "sct", start=best)
+
+
+def test_new_names_make_no_difference():
+    draft = railsim.Draft(text=LINE.replace("to: A, depart: 8:00", "to: A, depart: 8:03"))
+    before = railsim.run(draft.scenario, **QUICK)
+    for kind, old, key in (("trains", "Down", "id"), ("stations", before.meets[0].station, "name")):
+        draft.set(kind, old, **{key: "New"})
+        found = railsim.run(draft.scenario, start=before, time_limit=0).difference
+        assert (found.after, found.trains, found.meets) == (840, [], [])

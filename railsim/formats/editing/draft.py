@@ -14,13 +14,13 @@ from typing import Any, NamedTuple
 from railsim.core import limits
 from railsim.core.arguments import checked
 from railsim.core.errors import InputError, one_of
-from railsim.core.words import key_of
+from railsim.core.words import key_of, shown
 from railsim.formats.common.text import Encoding, File, decoded, read_bytes, replacing
 from railsim.formats.common.yaml_tree import located
-from railsim.formats.editing.rewriting import Parsed, block, parsed, spliced
+from railsim.formats.editing.rewriting import Parsed, block, lost_comments, parsed, spliced
 from railsim.formats.editing.spelling import as_written, plain_copy
 from railsim.formats.scenario.reader import SpecReader
-from railsim.railway.edits.edit import Edit
+from railsim.railway.edits.edit import Edit, applied_with_side_effects
 from railsim.railway.edits.entries import AddEntry, RemoveEntry, SetKeys, with_values
 from railsim.railway.edits.finding import LISTS, Name, find, kind_of
 from railsim.railway.edits.joining import RemoveStation
@@ -186,13 +186,7 @@ class Draft:
     def apply(self, edits: Iterable[Edit]) -> None:
         """Make some edits, such as those that a study offers, as one step to undo."""
         with self.together():
-            spec = self.spec
-            side_effects = []
-            for edit in edits:
-                before = spec
-                spec = edit.apply(before)
-                side_effects += edit.side_effects(before, spec)
-            self._open = spec
+            self._open, side_effects = applied_with_side_effects(self.spec, edits)
             self._side_effects += side_effects
 
     @checked
@@ -200,12 +194,15 @@ class Draft:
         """Move an entry with all its repeats, or one of those alone. `by` is seconds, or a text such as "-5m"."""
         self.apply([ShiftTrain(train, signed_seconds(by))])
 
-    @checked
     def set(self, kind: str, name: Name | None = None, /, **keys: Any) -> None:
         """Change keys of one of the trains, stations, sections, closures, delays or classes; or of defaults or file.
 
         A section or a closure goes by its ends, as in "Alder,Birch", or by its place in the list.
         """
+        self._set(kind, name, keys)  # `checked` cannot bind a key `name` beside an argument of that name
+
+    @checked
+    def _set(self, kind: str, name: Name | None, keys: Mapping[str, Any]) -> None:
         entry = find(self.spec, kind, name).entry
         if kind == "file":
             self._set_own_keys(keys)
@@ -288,7 +285,11 @@ class Draft:
             wanted = self.spec
         finally:
             self._open = None
+        before = self.text
         self._take(self._rewritten_to_match(wanted))
+        self._side_effects += [
+            f"The comment {shown(each)} went with its line." for each in lost_comments(before, self.text)
+        ]
         self._say(self._side_effects)
 
     def _values(self, kind: type[Entry], keys: Mapping[str, Any], beside: Entry) -> tuple[dict[str, Any], Written]:

@@ -4,6 +4,7 @@ Data is text, lists and dicts. Whatever is equal in the old data and the new kee
 """
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from difflib import SequenceMatcher
 from typing import Any, NamedTuple
@@ -15,6 +16,7 @@ from railsim.formats.editing.nodes import Node, root_of
 from railsim.railway.spec.values import NameText
 
 _PLAIN = re.compile(r"(?:[\w.+(]|-(?=[0-9]))(?:[\w.+()/%'½¼¾–-]|:(?=\w)| (?=[\w%(]))*")
+_COMMENT = re.compile(r"""(?<![^\s,\[{])(?:"(?:[^"\\\r\n]|\\.)*"|'[^'\r\n]*')|(?<!\S)(#[^\r\n]*)""")  # or quoted text
 _ONLY_COMMENTS = re.compile(r"(?:\s|#[^\r\n]*+)*+")
 _LINE_END = re.compile(r"\r\n|\r|\n")
 _MOST_STEPS = 10_000  # of one rewriting
@@ -72,6 +74,17 @@ def spliced(old: Parsed, wanted: Any, file: Any = "") -> Parsed:
         now = parsed(_rewritten(now, wanted), mistakes)
         mistakes.raise_any()
     raise InputError("this edit is too large to be made in the text.")
+
+
+def lost_comments(old: str, new: str) -> list[str]:
+    """Return the comments of one text that the other lacks."""
+    if old.count("#") <= new.count("#"):
+        return []
+    return list((_comments(old) - _comments(new)).elements())
+
+
+def _comments(text: str) -> Counter[str]:
+    return Counter(match[1].rstrip() for match in _COMMENT.finditer(text) if match[1])
 
 
 def _rewritten(old: Parsed, wanted: Any) -> str:
@@ -212,18 +225,35 @@ class _Rewriter:
 def _matched(old: list[Any], new: list[Any]) -> Iterator[tuple[int | None, int | None, int]]:
     """Each item's index in both lists, or None where it has none; and its place in the old one.
 
-    Items that have changed are matched by their names, and failing that by their order.
+    Items that have changed are matched by their names, then by their first stations, and then by their order.
     """
     if len(old) == len(new) and sum(_name(a) != _name(b) for a, b in zip(old, new, strict=True)) <= 1:
         yield from ((n, n, n) for n in range(len(old)))
         return
     told_apart = len(set(map(_name, old))) == len(old)
     first, second = ([_name(item) if told_apart else repr(item) for item in items] for items in (old, new))
-    for _, a, a_end, b, b_end in SequenceMatcher(None, first, second, autojunk=False).get_opcodes():
-        both = min(a_end - a, b_end - b)
-        yield from ((a + n, b + n, a + n) for n in range(both))
-        yield from ((n, None, n) for n in range(a + both, a_end))
-        yield from ((None, n, a_end) for n in range(b + both, b_end))
+    for start, end, new_start, new_end in _runs(first, second):
+        ends = [_first_end(item) for item in old[start:end]]
+        new_ends = [_first_end(item) for item in new[new_start:new_end]]
+        for a, a_end, b, b_end in _runs(ends, new_ends):
+            both = min(a_end - a, b_end - b)
+            yield from ((start + a + n, new_start + b + n, start + a + n) for n in range(both))
+            yield from ((start + n, None, start + n) for n in range(a + both, a_end))
+            yield from ((None, new_start + n, start + a_end) for n in range(b + both, b_end))
+
+
+def _runs(old: list[str], new: list[str]) -> Iterator[tuple[int, int, int, int]]:
+    """Yield the parts in which two lists are equal, and those in which they differ: start and end in each list."""
+    if old == new:
+        yield 0, len(old), 0, len(new)
+    else:
+        yield from (opcode[1:] for opcode in SequenceMatcher(None, old, new, autojunk=False).get_opcodes())
+
+
+def _first_end(item: Any) -> str:
+    """A section that is divided, or joined with the next, keeps its first station."""
+    between = item.get("between") if isinstance(item, dict) else None
+    return repr(between[0]) if isinstance(between, list) and between else ""
 
 
 def _name(item: Any) -> str:

@@ -221,12 +221,17 @@ def _pattern(scenario: Scenario, service: Service, maker: TrainMaker) -> Pattern
 
 
 def _slowest(scenario: Scenario, trains: Sequence[Train], unslowed: Train) -> tuple[int, ...]:
-    """Return the longest time in each section, under any slow order that the ranges could bring a train into."""
-    runs = [train.run for train in trains]
-    if unslowed.has_ranges:
-        later = (unslowed.stops[0].ranges.depart or 0) + MOST_LOST
-        unhurried = (replace(unslowed.later(train.depart - unslowed.depart), arrive=None) for train in trains)
-        runs = [slowed(train, scenario.slow_orders, later).run for train in unhurried]
+    """Return the longest time in each section, under any slow order that a design could bring a train into.
+
+    A train without ranges can get there too, by the waits that are written for it.
+    """
+    later = (unslowed.stops[0].ranges.depart or 0) + MOST_LOST
+    if not unslowed.has_ranges and unslowed.arrive is not None:
+        later = max(0, unslowed.arrive - unslowed.alone[-1][0])
+    unhurried = (replace(unslowed.later(train.depart - unslowed.depart), arrive=None) for train in trains)
+    runs = [slowed(train, scenario.slow_orders, later).run for train in unhurried]
+    if not unslowed.has_ranges:
+        runs += [train.run for train in trains]
     return tuple(map(max, zip(*runs, strict=True)))
 
 

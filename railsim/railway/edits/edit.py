@@ -35,3 +35,13 @@ def applied(spec: Spec, edits: Iterable[Edit]) -> Spec:
 def edited(scenario: Scenario, edits: Iterable[Edit]) -> Scenario:
     """Return what the scenario's Spec compiles to with the edits in it."""
     return Scenario.from_spec(applied(scenario.spec, edits), earlier=scenario)
+
+
+def applied_with_side_effects(spec: Spec, edits: Iterable[Edit]) -> tuple[Spec, list[str]]:
+    """Return the Spec with the edits made in turn, and a sentence for whatever they had to drop or change."""
+    side_effects = []
+    for edit in edits:
+        before = spec
+        spec = edit.apply(before)
+        side_effects += edit.side_effects(before, spec)
+    return spec, side_effects

@@ -114,5 +114,8 @@ def changed_times(before: Spec, after: Spec) -> list[str]:
     with suppress(InputError):
         if changes := changed_journeys(Scenario.from_spec(before), Scenario.from_spec(after)):
             amounts = [f"{name} by {signed_span(seconds)}" for name, seconds in changes.items()]
-            return [f"Running times change: {listed(amounts, _MOST_NAMED)}."]
+            said = [f"Running times change: {listed(amounts, _MOST_NAMED)}."]
+            if any(entry.speed for entry in after.closures):
+                said.append("A slow order holds for each section that a train is planned to enter in its time.")
+            return said
     return []

@@ -25,22 +25,6 @@ class Task(NamedTuple):
     stands: tuple[bool, ...]  # for each call. The train stands at both ends
     reverses: tuple[int, ...]  # the calls where it does so
 
-    def halved(self, section: int) -> "Task":
-        """The same run, past one more station in the middle of a section."""
-        rows = self.sections[section]
-        left, halves = sum(row.metres for row in rows) / 2, (list[Piece](), list[Piece]())
-        for row in rows:
-            part = min(row.metres, max(left, 0))
-            for half, metres in zip(halves, (part, row.metres - part), strict=True):
-                if metres > 0 or not half:
-                    half.append(row._replace(metres=metres))
-            left -= row.metres
-        return self._replace(
-            sections=(*self.sections[:section], *map(tuple, halves), *self.sections[section + 1 :]),
-            stands=(*self.stands[: section + 1], False, *self.stands[section + 1 :]),
-            reverses=tuple(call + (call > section) for call in self.reverses),
-        )
-
 
 class Stall(NamedTuple):
     """Where a train cannot climb on, or cannot start if it is `at_rest`."""

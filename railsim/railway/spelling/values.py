@@ -189,13 +189,13 @@ def after(reference: int, time: int) -> int:
     return time + DAY * max(0, math.ceil((reference - DAY // 2 - time) / DAY))
 
 
-def time_window(text: str, plain: bool = False, first_day: int | None = None) -> tuple[int, int]:
+def time_window(text: str, plain: bool = False, first_day: int | None = None, hhmm: bool = False) -> tuple[int, int]:
     """Both ends of `06:00-10:00`. An end before the start is on the next day. `plain` times are bare numbers."""
     ends = re.split(r"\s*(?:-|–|\.\.)\s*", text.strip())
     if len(ends) != 2:
         raise InputError(f"{shown(text)} is not a time span such as 06:00-10:00.")
-    start, end = (whole(end, 0, 2**36) if plain else clock_time(end, first_day) for end in ends)
-    if not plain and all(map(looks_like_hhmm, ends)):
+    start, end = (whole(end, 0, 2**36) if plain else clock_time(end, first_day, hhmm) for end in ends)
+    if not plain and not hhmm and all(map(looks_like_hhmm, ends)):
         logging.getLogger("railsim").warning(f"{shown(text)} is taken as minutes: {clock(start)}-{clock(end)}.")
     end += DAY * math.ceil((start - end) / DAY) if end < start and end < DAY and not plain else 0
     if end <= start:

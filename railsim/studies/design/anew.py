@@ -12,6 +12,7 @@ from railsim.planning.design.patterns import services_of
 from railsim.railway.compiling.services import Service
 from railsim.railway.edits.edit import Edit, applied, edited
 from railsim.railway.edits.entries import SetKeys
+from railsim.railway.edits.finding import trains_of
 from railsim.railway.edits.trains import RemoveTrain
 from railsim.railway.scenario import Scenario
 from railsim.railway.spec.model import StopSpec
@@ -75,7 +76,11 @@ def _freeing(service: Service) -> Iterator[Edit]:
         return
     width = min(_WIDEST_WINDOW, trains[1].depart - trains[0].depart) if trains[1:] else _SINGLE_WINDOW
     earliest = entry.depart.later(-min(width // 2, entry.depart.seconds))
-    keys = {"depart": TimeRange(earliest, earliest.later(width)), "arrive": None}
+    keys: dict[str, object] = {"depart": TimeRange(earliest, earliest.later(width)), "arrive": None}
+    if entry.repeat and entry.repeat.until:  # with other minutes, that would give more trains or fewer
+        last = max(occurrence.number or 0 for occurrence in trains_of(entry))
+        skipped = tuple(number for number in entry.repeat.skipped or () if number < last) or None
+        keys["repeat"] = replace(entry.repeat, until=None, count=last, skipped=skipped)
     yield SetKeys("trains", entry.id, keys)
     if entry.listed_stops:
         stops = tuple(

@@ -12,6 +12,7 @@ from railsim.railway.edits.building import KINDS, Change, built, candidates
 from railsim.railway.scenario import Scenario
 from railsim.results.calls import Call
 from railsim.studies import spread
+from railsim.studies.design.confirming import confirmed
 from railsim.studies.design.designed import Designed, Variant
 from railsim.studies.design.reasons import too_long
 
@@ -32,6 +33,8 @@ class _Shared(NamedTuple):
     most_vehicles: int | None
     seconds: float
     seed: int
+    correction: int  # seconds that bring a journey time to the base's number of trains
+    to_beat: tuple[float, float]  # the base's `_cost`
 
 
 def ranked_changes(given: DesignInput, budget: Budget, most: int | None, base: Designed) -> list[Variant]:
@@ -41,7 +44,9 @@ def ranked_changes(given: DesignInput, budget: Budget, most: int | None, base: D
     pinned = {each.id: each.pinned for each in given.patterns if each.pinned}
     changes = [change for change in changes if not pinned or change.kind in _KEEP_CALLS]
     seconds = max(_LEAST_FOR_EACH, _SHARE_FOR_EACH * (budget.seconds or 0))
-    shared = _Shared(line, given.grid, given.buffer, pinned, most, seconds, budget.seed)
+    shared = _Shared(
+        line, given.grid, given.buffer, pinned, most, seconds, budget.seed, _correction(given, base), _cost(base, most)
+    )
     budget = replace(budget, seconds=None)
     budget.start()
     found = [_variant(shared, change) for change in changes[:_TRIED_HERE] if not budget.interrupted]
@@ -53,35 +58,38 @@ def ranked_changes(given: DesignInput, budget: Budget, most: int | None, base: D
             budget.progress(len(found) / len(changes), None)
         if budget.interrupted:
             break
-    return _ranked(given, found, most, base)
+    useful = (variant for variant in found if variant)
+    return sorted(useful, key=lambda each: (_cost(each, most), each.change and _EFFORT.index(each.change.kind)))
 
 
-def _variant(shared: _Shared, change: Change) -> Variant:
-    """Its journey time is that of a day with each pattern's `count` of trains."""
+def _variant(shared: _Shared, change: Change) -> Variant | None:
+    """Return None unless the change gives a better timetable than the base, which a simulation confirms."""
     given = design_input(built(shared.line, [change]), shared.grid, shared.buffer, shared.pinned)
     if any(too_long(given)):
-        return Variant(None, None, True, change)
-    solver = Solver(given, Budget(shared.seconds, seed=shared.seed, workers=1), shared.most_vehicles)
-    if not (best := solver.best()):
-        return Variant(None, None, solver.proven, change)
-    return Variant(best.vehicles, best.lost + _least(given), best.optimal, change)
+        return None
+    budget = Budget(shared.seconds, seed=shared.seed, workers=1)
+    if not (best := Solver(given, budget, shared.most_vehicles).best()):
+        return None
+    variant = Variant(best.vehicles, best.lost + _least(given) + shared.correction, best.optimal, change)
+    is_better = _cost(variant, shared.most_vehicles) < shared.to_beat
+    return variant if is_better and confirmed(given, best).feasible else None
 
 
 def _least(given: DesignInput) -> int:
     return sum(each.least * each.train.weight * each.count for each in given.patterns if not each.kept)
 
 
-def _ranked(given: DesignInput, variants: list[Variant], most: int | None, base: Designed) -> list[Variant]:
-    """ServiceTimes times are brought to the base's number of trains, which depends on the minutes that it chose."""
+def _correction(given: DesignInput, base: Designed) -> int:
+    """The model counts each pattern's `count` of trains, but under `until` the base's number depends on its minutes."""
+    if base.journey_time is None:
+        return 0
     lost = {each.id: each.journey - each.least for each in base.entries}
     counted = _least(given) + sum(lost.get(each.id, 0) * each.train.weight * each.count for each in given.patterns)
-    more = base.journey_time - counted if base.journey_time is not None else 0
+    return base.journey_time - counted
 
-    def cost(variant: Variant | Designed) -> tuple[float, float]:
-        if variant.vehicles is None or variant.journey_time is None:
-            return math.inf, math.inf
-        return variant.vehicles if most is None else 0, variant.journey_time
 
-    found = (each._replace(journey_time=each.journey_time + more) for each in variants if each.journey_time is not None)
-    useful = (each for each in found if cost(each) < cost(base))
-    return sorted(useful, key=lambda each: (cost(each), each.change and _EFFORT.index(each.change.kind)))
+def _cost(variant: Variant | Designed, most_vehicles: int | None) -> tuple[float, float]:
+    """Vehicles go before journey time, unless their number is limited."""
+    if variant.vehicles is None or variant.journey_time is None:
+        return math.inf, math.inf
+    return variant.vehicles if most_vehicles is None else 0, variant.journey_time

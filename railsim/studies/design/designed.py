@@ -1,7 +1,7 @@
 """A designed timetable, and what a planner reads off it."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
@@ -47,7 +47,7 @@ class Variant(NamedTuple):
 
     @property
     def edits(self) -> tuple[Edit, ...]:
-        """Those that build its change. The figures are those of a design with these edits in the file."""
+        """Those that build its change. The figures are those of a design with these edits, and as many trains."""
         return edits_for([self.change] if self.change else [])
 
     def as_json(self) -> dict[str, Any]:
@@ -58,7 +58,7 @@ class Variant(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Designed:
-    """Without a timetable it has `problems`, and no `run`. ServiceTimes times are by weight, summed over all trains."""
+    """Without a timetable it has `problems`, and no `run`. Journey times are by weight, summed over all trains."""
 
     scenario: Scenario  # with its times, if there are any
     problems: list[str] = field(default_factory=list)
@@ -74,6 +74,7 @@ class Designed:
     one_more_vehicle: Variant | None = None
     options: Sequence[Variant] | None = None  # changes to the line, the best first, if they were asked for
     edits: Sequence[Edit] = ()  # those that fill in the user's file
+    fewer_trains: Mapping[str, int] = field(default_factory=dict)  # by each service that `until` has cut short
     left_out: Sequence[str] = ()  # entries that it was designed without, which are to be planned around it
 
     @property

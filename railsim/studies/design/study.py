@@ -3,36 +3,28 @@
 import logging
 import math
 import threading
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
 from railsim.core import limits
 from railsim.core.arguments import checked
-from railsim.core.errors import InputError, NoPlanError
+from railsim.core.errors import InputError
 from railsim.core.words import listed
 from railsim.formats.common.text import File
 from railsim.formats.editing.draft import Draft
-from railsim.formats.scenario.writer import spec_text
 from railsim.planning.budget import Budget
 from railsim.planning.cores import all_cores
 from railsim.planning.design.conflict_set import ConflictSet
 from railsim.planning.design.patterns import DesignInput, design_input, irregular, services_of
-from railsim.planning.design.solve import Solution, Solver
+from railsim.planning.design.solve import Solver
 from railsim.railway.clock import DAY, span
-from railsim.railway.edits.edit import edited
 from railsim.railway.scenario import Scenario
 from railsim.railway.spelling.values import Duration, seconds_in
-from railsim.railway.trains import Train
-from railsim.results.difference import Record
-from railsim.results.run import LineRun
 from railsim.studies import running
-from railsim.studies.carrying import Earlier, carry
 from railsim.studies.design.building import ranked_changes
-from railsim.studies.design.designed import ServiceTimes, Variant
-from railsim.studies.design.filling import as_designed, filling_edits
+from railsim.studies.design.confirming import confirmed
 from railsim.studies.design.reasons import reason, too_long
 from railsim.studies.design.result import Design
 
@@ -40,13 +32,8 @@ SECONDS = 10.0  # unless a time limit is given
 _SOLVING_SHARE = 0.9  # of the time. The rest is for writing the file, and for the simulation
 _BEST_SHARE = 0.8  # of that. The rest is for spreading the waiting, and for one more vehicle
 _LEAST_FOR_REASONS = 3.0  # seconds, to tell why there is no timetable, even when the time is up
-_MOST_FOR_TRACKS = 3.0  # seconds of search, where the designed tracks do not do for the whole day
 _LONGEST_PERIOD = 12 * 3600  # seconds, after which all intervals of less than a day must come round together
 _MOST_UNPINNED = 40  # fixed entries, of which the tracks and the unwritten times are still chosen
-_NOT_PROVEN = (
-    "Times were found for a service that never ends, but the file does not run on time with them. "
-    "Vehicles that stay overnight, or wait out a gap in a repeat, may need `siding: true`."
-)
 _NOT_FOUND = "No timetable was found in the time, and it is not known whether there is one. Try a longer time limit."
 
 
@@ -162,63 +149,10 @@ def designed(given: DesignInput, budget: Budget, most: int | None = None) -> Des
         return designed(_pinned(given, budget.seed), budget, most)
     best = solver.evened(best)
     more = solver.with_one_more(best) if best.lost and best.vehicles else best._replace(optimal=not best.lost)
-    return _proven(given, best, more)
+    return confirmed(given, best, more)
 
 
 def _anew(budget: Budget, seconds: float) -> Budget:
     budget = replace(budget, seconds=seconds, progress=None)
     budget.start()
     return budget
-
-
-def _proven(given: DesignInput, best: Solution, more: Solution) -> Design:
-    """Return the design, if a simulation of the file with its times confirms it. Kept trains may be late there."""
-    edits = tuple(filling_edits(given, best))
-    scenario = edited(given.line, edits)
-    chosen = [pattern for pattern in given.patterns if not pattern.kept]
-    firsts = [scenario.named_train(pattern.id) for pattern in chosen]
-    ids = {pattern.id for pattern in chosen}
-    trains = [train for train in scenario.trains if (train.entry or train.id) in ids]
-    if not (run := _run_on_time(scenario, as_designed(scenario, best), trains)):
-        return Design(given.line, [_NOT_PROVEN])
-    entries = [
-        ServiceTimes(pattern.id, train.depart, train.due, train.due - train.depart, pattern.least)
-        for pattern, train in zip(chosen, firsts, strict=True)
-    ]
-    journey_time = sum(train.weight * (train.due - train.depart) for train in trains)
-    linked = {name for pattern in given.patterns if pattern.turn for name in (pattern.id, pattern.turn.to)}
-    heads = (scenario.trains[day[0]] for day in scenario.vehicles)
-    vehicles = sum(not linked.isdisjoint((train.id, train.entry)) for train in heads)
-    with_one_more = Variant(vehicles + 1, journey_time - best.lost + more.lost, more.optimal)
-    return Design(
-        scenario,
-        optimal=best.optimal,
-        text=spec_text(scenario.spec),
-        edits=edits,
-        run=run,
-        entries=entries,
-        vehicles=vehicles,
-        fewest_vehicles=vehicles - best.vehicles + best.fewest if best.fewest or not vehicles else None,
-        journey_time=journey_time,
-        lower_bound=journey_time - best.lost + best.bound,
-        one_more_vehicle=with_one_more if vehicles else None,
-    )
-
-
-def _run_on_time(scenario: Scenario, record: Record, trains: Sequence[Train]) -> LineRun | None:
-    """Return the run as it was designed. Where vehicles that wait out a gap need other tracks, a search finds those."""
-    plan = carry(Earlier(record=record), scenario.problem)
-    run = running.simulate(scenario, plan) if plan else None
-    if not isinstance(run, LineRun) or not _is_on_time(run, trains):
-        with suppress(NoPlanError):
-            run = running.run(
-                scenario, objective="stop-tardiness", start=Earlier(record=record), time_limit=_MOST_FOR_TRACKS
-            )
-    return run if isinstance(run, LineRun) and _is_on_time(run, trains) else None
-
-
-def _is_on_time(run: LineRun, trains: Sequence[Train]) -> bool:
-    """Do these trains keep every written time?"""
-    calls = (pair for train in trains for pair in zip(train.stops[:-1], run.calls[train.id], strict=False))
-    kept = (call.comes <= (stop.arrive or math.inf) and call.goes <= (stop.depart or math.inf) for stop, call in calls)
-    return run.feasible and all(kept) and not any(run.tardiness[train.id] for train in trains)

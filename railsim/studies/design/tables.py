@@ -31,6 +31,9 @@ def _notes(design: Designed) -> Iterator[str]:
         yield f"{total} More time might save vehicles: no fewer than {design.fewest_vehicles} can do."
     else:
         yield f"{total} More time might shorten that, but not below {span(design.lower_bound)}."
+    for service, count in design.fewer_trains.items():
+        trains = counted(count, "train/trains")
+        yield f"At these minutes, `until` leaves {service} {trains}. With its earliest departure it would have more."
     if more := design.one_more_vehicle:
         saving = design.journey_time - (more.journey_time or 0)
         if saving:
@@ -76,7 +79,7 @@ def design_tables(design: Designed) -> list[Table]:
         Table("Connections", {"At": None, "From": None, "To": None, "Change": span}, [*_connections(design)]),
         Table(
             "Each change alone",
-            {"Change": None, "Vehicles": str, "ServiceTimes time": span, "Proven": None},
+            {"Change": None, "Vehicles": str, "Journey time": span, "Proven": None},
             [(o.change and o.change.name, *o[:2], "yes" if o.optimal else "no") for o in design.options or ()],
         ),
     ]

@@ -12,7 +12,7 @@ from railsim.railway.edits.edit import edited
 from railsim.railway.edits.finding import names_of_trains
 from railsim.railway.edits.trains import AddTrain
 from railsim.railway.scenario import Scenario
-from railsim.railway.spelling.values import Duration, clock_time, seconds_in
+from railsim.railway.spelling.values import Duration, seconds_in
 from railsim.results.compression import Window
 from railsim.results.run import Run, Subject
 from railsim.studies import running
@@ -54,7 +54,7 @@ def fit(
     candidates = _candidates(NewTrains(scenario), scenario, like, category, origin, to, both_ways)
     allowed = None if allow is None else seconds_in(allow, "allow")
     span = None if window is None else window_of(window, scenario)
-    by = clock_time(arrive_by, scenario.notation.first_day) if isinstance(arrive_by, str) else arrive_by
+    by = scenario.time(arrive_by) if isinstance(arrive_by, str) else arrive_by
     base = base_run(scenario, plan, seed)
     span = span or _usual_window(base, scenario, by)
     adding = _Adding(base, scenario, span, by, progress or (lambda _: None))

@@ -11,6 +11,7 @@ from railsim.studies.invest.trial import BestPlan, Changes, Ground, best_of, tri
 
 _ROUNDS = ((None, 50), (14, 300), (4, 1500))  # how many lines go on, and their steps for each train
 _MOST_TRAINS = 300  # that the steps grow with
+_MOST_CAUGHT_UP = 25  # lines that get a plan which the parent has found since their trial: as many as are printed
 _BASE_TRIES = 2  # searches of the parent's own line in each round
 
 
@@ -35,6 +36,7 @@ class Ranking:
         self.progress = progress  # is told how much of the present `compare` is done
         self._trains = min(_MOST_TRAINS, len(ground.scenario.trains))
         self._trials = 0
+        self._started_at: dict[Changes, float] = {}  # by line: its parent's value at its last trial
         self._seconds = 0.0  # spent on trials, so far and in sight
 
     def compare(self, parent: Changes, lines: Sequence[Changes]) -> list[Changes]:
@@ -44,10 +46,17 @@ class Ranking:
             leaders = ranked[:count]
             self._try(parent, [parent] * _BASE_TRIES + leaders if number else leaders, steps * self._trains, number)
             ranked.sort(key=lambda changes: self.known[changes].value)
-        self._try(
-            parent, [line for line in lines if self.known[line].value > self.known[parent].value], 0, len(_ROUNDS)
-        )
+        self._try(parent, self._left_behind(parent, ranked), 0, len(_ROUNDS))
         return sorted(lines, key=lambda changes: self.known[changes].value)
+
+    def _left_behind(self, parent: Changes, ranked: list[Changes]) -> list[Changes]:
+        """Return the lines to which the parent's best plan is still to be carried: the worse ones, and the best few."""
+        best = self.known[parent]
+        return [
+            line
+            for place, line in enumerate(ranked)
+            if self.known[line].value > best.value or (place < _MOST_CAUGHT_UP and self._started_at[line] > best.value)
+        ]
 
     def _try(self, parent: Changes, lines: list[Changes], steps: int, number: int) -> None:
         """All start from what is known now, so that it does not matter who does which, or when."""
@@ -55,6 +64,7 @@ class Ranking:
             (line, self.known[parent], self.known.get(line), steps, self._trials + n) for n, line in enumerate(lines)
         ]
         self._trials += len(tasks)
+        self._started_at |= dict.fromkeys(lines, self.known[parent].value)
         for done, results in enumerate(self._results(tasks), 1):
             for found in filter(None, results):
                 self.known[found.changes] = best_of(self.known.get(found.changes), found)

@@ -6,10 +6,11 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from railsim.core.errors import InputError
 from railsim.core.plan import Plan
 from railsim.railway.clock import signed_span, span
 from railsim.railway.edits.building import Change, built
-from railsim.railway.edits.edit import Edit
+from railsim.railway.edits.edit import Edit, applied_with_side_effects
 from railsim.railway.scenario import Scenario
 from railsim.report.drawing import Drawing
 from railsim.report.summary import Format, Table, percent
@@ -19,6 +20,7 @@ from railsim.studies.carrying import Earlier
 from railsim.studies.invest.option import Option
 from railsim.studies.result import Figures, Files, Json, Offer, Result
 from railsim.studies.run_result import plan_file, scenario_file
+from railsim.studies.running import simulate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -96,7 +98,7 @@ class Investment(Result, Tabular):
 
     @property
     def notes(self) -> list[str]:
-        said = []
+        _, said = applied_with_side_effects(self.scenario.spec, self.edits)
         if not self.base:
             said.append("To see what would make the timetable sturdier, add delays.")
         if self.days:
@@ -119,8 +121,14 @@ class Investment(Result, Tabular):
             for option in list(options)[:_MOST_OFFERS]
         ]
 
+    def run_with(self, option: Option) -> Run:
+        """Return the run that has an option's value, on the line with its edits. It must be one that saves anything."""
+        if option not in self.plans:
+            raise InputError("no plan is kept for an option that saves nothing.")
+        return simulate(built(self.scenario, option.changes), self.plans[option])
+
     def _valued_plan(self, option: Option) -> Earlier:
-        return Earlier(built(self.scenario, option.changes).problem, self.plans.get(option))
+        return Earlier.of(self.run_with(option))
 
     def tables(self) -> list[Table]:
         """The one table has the options that save anything."""

@@ -10,7 +10,7 @@ from railsim.core.plan import Orders, Plan
 from railsim.planning.budget import Budget
 from railsim.planning.cores import all_cores
 from railsim.railway.scenario import Scenario
-from railsim.railway.spelling.values import Duration, after, clock_time, duration, seconds_in, spelled, time_window
+from railsim.railway.spelling.values import Duration, after, duration, seconds_in, spelled
 from railsim.report.corridors import corridors
 from railsim.results.run import LineRun, Run, Subject
 from railsim.studies import running
@@ -64,7 +64,7 @@ def recover(
 
 def _moment(given: str | int, base: LineRun) -> int:
     notation = base.subject.notation
-    now = clock_time(given, notation.first_day) if isinstance(given, str) else int(given)
+    now = base.subject.time(given) if isinstance(given, str) else int(given)
     first = min(train.alone[0][0] for train in base.subject.trains)
     last = max(base.timetable.arrivals)
     if not max(0, first - _BEFORE_THE_DAY) <= now <= last:
@@ -80,7 +80,7 @@ def _train_id(scenario: Scenario, name: object) -> str:
 def _close(situation: Situation, place: str, times: str) -> None:
     """Times without a day are on the first day on which the closure could end after now."""
     scenario = situation.scenario
-    start, end = time_window(times, first_day=scenario.notation.first_day)
+    start, end = scenario.window(times)
     days = after(situation.now, end) - end
     if end + days <= situation.now:
         raise InputError(f"the closure of {place} ends at {scenario.notation.clock(end)}, which is not after now.")

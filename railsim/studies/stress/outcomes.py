@@ -51,6 +51,12 @@ class Outcome:
         return self.rows[self.rows[:, 0] == 0, 1]
 
     @property
+    def weighted_tardiness(self) -> float | None:
+        """The mean of the runs that finished, which is the value that `invest` gives under the same delays."""
+        weighted = self.rows[self.rows[:, 0] == 0, RUN_COLUMNS.index("weighted_tardiness")]
+        return float(weighted.mean()) if len(weighted) else None
+
+    @property
     def punctuality(self) -> float:
         """The share of arrivals that were on time."""
         return int(self._by_train[:, 1].sum()) / self._finished / len(self._by_train)
@@ -120,7 +126,7 @@ class Outcome:
     def as_json(self) -> dict[str, Any]:
         """As `--json` prints it."""
         keys = ("dispatch", "runs", "deadlocks", "punctuality", "total_tardiness", "trains", "places")
-        return {key: getattr(self, key) for key in (*keys, "connections", "connections_kept")}
+        return {key: getattr(self, key) for key in (*keys, "weighted_tardiness", "connections", "connections_kept")}
 
 
 def _first_of(starts: Ints, ops: list[int]) -> Ints:

@@ -39,7 +39,11 @@ class Stress(Outcomes, Result, Tabular):
     def notes(self) -> list[str]:
         if not self.outcomes:
             return []
-        return [*filter(None, [self.assumed]), f"Without delays: {self.base.upshot}."]
+        said = [self.assumed] if self.assumed else []
+        first = self.outcomes[0]
+        if first.weighted_tardiness and round(first.weighted_tardiness) != round(first.total_tardiness["mean"]):
+            said.append(f"By weight, that is {self.base.amount(first.weighted_tardiness)}.")
+        return [*said, f"Without delays: {self.base.upshot}."]
 
     @property
     def warnings(self) -> list[str]:
