@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from railsim.planning.budget import Budget
 from railsim.planning.design.patterns import DesignInput, design_input
-from railsim.planning.design.solve import Solver
+from railsim.planning.design.solve import Solution, Solver
 from railsim.railway.edits.building import KINDS, Change, built, candidates
 from railsim.railway.scenario import Scenario
 from railsim.results.calls import Call
@@ -33,7 +33,7 @@ class _Shared(NamedTuple):
     most_vehicles: int | None
     seconds: float
     seed: int
-    correction: int  # seconds that bring a journey time to the base's number of trains
+    counts: Mapping[str, int]  # of each service's trains in the base, or without one those in the middle of its range
     to_beat: tuple[float, float]  # the base's `_cost`
 
 
@@ -44,9 +44,9 @@ def ranked_changes(given: DesignInput, budget: Budget, most: int | None, base: D
     pinned = {each.id: each.pinned for each in given.patterns if each.pinned}
     changes = [change for change in changes if not pinned or change.kind in _KEEP_CALLS]
     seconds = max(_LEAST_FOR_EACH, _SHARE_FOR_EACH * (budget.seconds or 0))
-    shared = _Shared(
-        line, given.grid, given.buffer, pinned, most, seconds, budget.seed, _correction(given, base), _cost(base, most)
-    )
+    counts = {pattern.id: pattern.count for pattern in given.patterns if not pattern.kept}
+    counts |= {service.id: len(base.trains_of(service.id)) for service in base.entries}
+    shared = _Shared(line, given.grid, given.buffer, pinned, most, seconds, budget.seed, counts, _cost(base, most))
     budget = replace(budget, seconds=None)
     budget.start()
     found = [_variant(shared, change) for change in changes[:_TRIED_HERE] if not budget.interrupted]
@@ -70,22 +70,18 @@ def _variant(shared: _Shared, change: Change) -> Variant | None:
     budget = Budget(shared.seconds, seed=shared.seed, workers=1)
     if not (best := Solver(given, budget, shared.most_vehicles).best()):
         return None
-    variant = Variant(best.vehicles, best.lost + _least(given) + shared.correction, best.optimal, change)
+    variant = Variant(best.vehicles, _journey_time(given, best, shared.counts), best.optimal, change)
     is_better = _cost(variant, shared.most_vehicles) < shared.to_beat
     return variant if is_better and confirmed(given, best).feasible else None
 
 
-def _least(given: DesignInput) -> int:
-    return sum(each.least * each.train.weight * each.count for each in given.patterns if not each.kept)
-
-
-def _correction(given: DesignInput, base: Designed) -> int:
-    """The model counts each pattern's `count` of trains, but under `until` the base's number depends on its minutes."""
-    if base.journey_time is None:
-        return 0
-    lost = {each.id: each.journey - each.least for each in base.entries}
-    counted = _least(given) + sum(lost.get(each.id, 0) * each.train.weight * each.count for each in given.patterns)
-    return base.journey_time - counted
+def _journey_time(given: DesignInput, solution: Solution, counts: Mapping[str, int]) -> int:
+    """Return it for so many trains. Under `until` their number depends on the minutes, and fewer are no gain."""
+    total = 0
+    for pattern in (pattern for pattern in given.patterns if pattern.id in counts):
+        journey = solution.arrivals[pattern.id][len(pattern.train.run)] - solution.calls[pattern.id][0].goes
+        total += journey * pattern.train.weight * counts[pattern.id]
+    return total
 
 
 def _cost(variant: Variant | Designed, most_vehicles: int | None) -> tuple[float, float]:
