@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 export DENO_NO_UPDATE_CHECK := 1
 
-.PHONY: demo edit test test-bounds
+.PHONY: demo edit kernels lint test test-bounds
 
 demo: .venv/.installed
 	$(BIN)/railsim run scenarios/coast.yaml --out out
@@ -11,13 +11,20 @@ edit: .venv/.installed
 	$(BIN)/railsim edit scenarios/coast.yaml
 
 test: .venv/.installed-dev
+	$(MAKE) -j 2 --no-print-directory kernels lint
+	$(BIN)/pytest -q -n auto --maxprocesses 4
+
+# Compiles most kernels once, which each of pytest's processes would otherwise do for itself.
+kernels: .venv/.installed
+	$(BIN)/railsim compare scenarios/junction.yaml --method sct,search --dispatch first-come --iterations 2000 >/dev/null
+
+lint: .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/deno lint --quiet
 	$(BIN)/deno fmt --quiet --check
 	$(BIN)/deno check --quiet railsim/*/page/*.js
-	$(BIN)/pytest -q -n auto --maxprocesses 4
 
 # The kernels' tests, with every index checked.
 test-bounds: .venv/.installed-dev

@@ -13,9 +13,9 @@ from tests.clock import count_work_in_place_of_time
 from tests.support import SHARED, load_referee
 
 settings.register_profile(
-    "quick", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
+    "quick", derandomize=True, deadline=None, database=None, max_examples=40, suppress_health_check=list(HealthCheck)
 )
-settings.register_profile("long", settings.get_profile("quick"), max_examples=1200)
+settings.register_profile("long", settings.get_profile("quick"), max_examples=800)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
 

@@ -75,7 +75,7 @@ def test_a_shuttle_is_planned_well_with_few_steps(name, cost):
 
 
 def test_invest_starts_from_a_good_plan_of_the_line_as_it_is():
-    assert railsim.invest(fault("moor"), kinds="new-loop", workers=1).as_json()["base"] <= 1736
+    assert railsim.invest(fault("moor"), kinds="loop", workers=1).as_json()["base"] <= 1736
 
 
 def test_the_timetable_as_written_has_each_section_in_the_order_of_its_times(read):
