@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
 
 import railsim
 from railsim.cli import main
@@ -17,6 +18,9 @@ settings.register_profile(
 )
 settings.register_profile("long", settings.get_profile("quick"), max_examples=800)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+# Hypothesis also draws the numbers that it finds in whichever of the project's modules are imported by then. A seeded
+# test would get other examples after any edit, and after any other test in its process.
+providers.is_local_module_file = lambda _: False
 
 
 def pytest_collection_finish():

@@ -1,4 +1,4 @@
-"""The engine under first-come, compiled, for the many runs of a stress test. It knows no closures.
+"""The engine under first-come, compiled, for the many runs of a stress test. It knows no closures or connections.
 
 Things happen in the order that SimPy gives them: by time, and then as they were arranged.
 """

@@ -1,5 +1,7 @@
 """Who is let go, and when, in situations with one right answer."""
 
+from dataclasses import replace
+
 import pytest
 from hypothesis import assume, given
 
@@ -105,7 +107,12 @@ def assert_the_compiled_run_is_the_engines(problem):
     assert [wait for wait in waits if work.waited[wait[0]]] == timetable.waits
 
 
-@given(networks(trains=7, closures=0, starts=True).map(lambda scenario: scenario.problem) | problems())
+def without_connections(scenario):
+    """The compiled engine knows none, and is not used where there are any."""
+    return replace(scenario, connections=()).problem
+
+
+@given(networks(trains=7, closures=0, starts=True).map(without_connections) | problems())
 def test_the_compiled_first_come_equals_the_engine(problem):
     assert_the_compiled_run_is_the_engines(problem)
 
