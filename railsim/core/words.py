@@ -31,7 +31,7 @@ def names_in(text: str, known: Sequence[str]) -> list[str]:
 
 def shown(text: str) -> str:
     """Text fit to quote in a message."""
-    return '"' + "".join(c if c.isprintable() else "?" for c in text[:60]) + ('…"' if len(text) > 60 else '"')
+    return '"' + "".join(c if printable(c) else "?" for c in text[:60]) + ('…"' if len(text) > 60 else '"')
 
 
 def tidy(text: str) -> str:
@@ -42,8 +42,8 @@ def tidy(text: str) -> str:
 
 
 def printable(text: str) -> bool:
-    """Joiners count, since Persian names and emoji need them."""
-    return text.replace("\u200c", "").replace("\u200d", "").isprintable()
+    """Joiners count, since Persian names and emoji need them. So does the full-width space of Chinese and Japanese."""
+    return re.sub("[\u200c\u200d\u3000]", "", text).isprintable()
 
 
 def key_of(text: str) -> str:

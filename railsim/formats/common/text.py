@@ -148,6 +148,11 @@ def refuse_overwrite(targets: Iterable[Path], inputs: Iterable[Path | None]) -> 
             raise InputError(f"{target}: this is an input, and would be overwritten. Choose another place for output.")
 
 
+def is_read_only(path: Path) -> bool:
+    """Is it a file that is marked as not to be changed? Writing by way of another file would not notice that."""
+    return path.is_file() and not (path.stat().st_mode & 0o222 and os.access(path, os.W_OK))
+
+
 def check_writable(path: Path) -> None:
     """Raises InputError if the file could not be written. Nothing is left behind."""
     try:

@@ -15,7 +15,7 @@ from railsim.core import limits
 from railsim.core.arguments import checked
 from railsim.core.errors import InputError, one_of
 from railsim.core.words import key_of, shown
-from railsim.formats.common.text import Encoding, File, decoded, read_bytes, replacing
+from railsim.formats.common.text import Encoding, File, decoded, is_read_only, read_bytes, replacing
 from railsim.formats.common.yaml_tree import located
 from railsim.formats.editing.rewriting import Parsed, block, lost_comments, parsed, spliced
 from railsim.formats.editing.spelling import as_written, plain_copy
@@ -409,6 +409,8 @@ class Draft:
         is_its_own = bool(self.path and self.path.resolve() == path.resolve())
         if is_its_own and not overwrite and path.is_file() and read_bytes(path, limits.YAML_BYTES) != self._on_disk:
             raise InputError(f"{path}: the file has changed since it was read. Save elsewhere, or overwrite it.")
+        if is_read_only(path):
+            raise InputError(f"{path}: the file is read-only, so it is not overwritten.")
         if self.scenario.files and path.resolve().parent != (self.path or Path("scenario")).resolve().parent:
             logging.getLogger("railsim").warning(f"{path}: the files that it names must be copied to its folder too.")
         data = self._encoding.bytes_of(self.text, path)

@@ -38,6 +38,15 @@ class ListedStops:
         start = start_call(entry.start, route) if entry.start else None
         return cls(route, by_call, maker.pattern(entry), replaces_pattern(entry), start or 0)
 
+    def call_named(self, at: str | int, train: str) -> int:
+        """Return the call after the origin that has this station, or this place in the route that is still ahead."""
+        ahead = self.route[self.start + 1 :]
+        if isinstance(at, str) and at in ahead:
+            return self.start + 1 + ahead.index(at)
+        if isinstance(at, int) and 0 < at <= len(ahead):
+            return self.start + at
+        raise InputError(f'{train} has no call "{at}" after its origin.{suggestion(str(at), ahead)}')
+
     def along(self, route: Sequence[str], by_call: Mapping[int, StopSpec]) -> tuple[StopSpec, ...] | None:
         """Return the value of `stops` that gives just these stops on a route, beside or in place of the pattern."""
         cancels = self.replaces_pattern and not self.pattern.keys().isdisjoint(route[1:-1])
@@ -89,7 +98,7 @@ class SetStop(Edit):
         found = find(spec, "trains", self.train)
         entry: TrainSpec = found.entry
         listed = ListedStops.of(entry, TrainMaker(spec))
-        call = self._call(listed)
+        call = listed.call_named(self.at, self.train)
         by_call = {
             other: with_later_times(stop, self.later, "arrive", "depart") if other > call else stop
             for other, stop in listed.by_call.items()
@@ -106,18 +115,66 @@ class SetStop(Edit):
             entry = with_later_times(entry, self.later, "arrive")
         return found.replaced(entry)
 
-    def _call(self, listed: ListedStops) -> int:
-        ahead = listed.route[listed.start + 1 :]
-        if isinstance(self.at, str) and self.at in ahead:
-            return listed.start + 1 + ahead.index(self.at)
-        if isinstance(self.at, int) and 0 < self.at <= len(ahead):
-            return listed.start + self.at
-        raise InputError(f'{self.train} has no call "{self.at}" after its origin.{suggestion(str(self.at), ahead)}')
+    def __str__(self) -> str:
+        moves = f", and move its later times by {signed_span(self.later)}" if self.later else ""
+        return f"Give {self.train} {values_in_words(StopSpec, self.values)} {_place(self.at)}{moves}."
+
+
+@dataclass(frozen=True)
+class SetStopping(Edit):
+    """Let a train stop at one of its calls, or pass there, whatever its class does.
+
+    A written departure stays, as a passing time where the train is to pass. Its arrival and its dwell there then go.
+    """
+
+    train: str
+    at: str | int
+    stops: bool
+
+    def apply(self, spec: Spec) -> Spec:
+        found = find(spec, "trains", self.train)
+        entry: TrainSpec = found.entry
+        listed = ListedStops.of(entry, TrainMaker(spec))
+        call = listed.call_named(self.at, self.train)
+        if reason := why_it_stops(listed.route, call):
+            if not self.stops:
+                raise InputError(f"{self.train} cannot pass {listed.route[call]}, since it {reason} there.")
+            return spec
+        by_call = {other: stop for other, stop in listed.by_call.items() if other != call}
+        if stop := self._stop(listed, call):
+            by_call[call] = stop
+        if by_call == listed.by_call:
+            return spec
+        return found.replaced(replace(entry, stops=listed.along(listed.route, by_call)))
+
+    def _stop(self, listed: ListedStops, call: int) -> StopSpec | None:
+        """Return what the train must list for the call, or None if it need list nothing."""
+        name = listed.route[call]
+        usual = None if listed.replaces_pattern else listed.pattern.get(name)
+        usually_stops = bool(usual and not usual.is_passed)
+        own = listed.by_call.get(call)
+        if own and self.stops and not own.is_passed:
+            return own
+        stop = own or StopSpec(at=name)
+        if self.stops:
+            stop = replace(stop, passes=None, must_pass=None)
+        else:
+            stop = replace(stop, passes=None, arrive=stop.arrive if stop.is_passed else None, dwell=None, public=None)
+        if not _has_keys(stop) and usually_stops == self.stops:
+            return None
+        if self.stops:
+            has_no_pattern = listed.replaces_pattern or listed.pattern.keys().isdisjoint(listed.route[1:-1])
+            return replace(stop, bare=has_no_pattern and not _has_keys(stop))
+        if stop.must_pass:
+            return own
+        return replace(stop, passes=True, bare=False)
 
     def __str__(self) -> str:
-        place = f"at {self.at}" if isinstance(self.at, str) else f"at its call {self.at}"
-        moves = f", and move its later times by {signed_span(self.later)}" if self.later else ""
-        return f"Give {self.train} {values_in_words(StopSpec, self.values)} {place}{moves}."
+        return f"Let {self.train} {'stop' if self.stops else 'pass'} {_place(self.at)}."
+
+
+def _place(at: str | int) -> str:
+    return f"at {at}" if isinstance(at, str) else f"at its call {at}"
 
 
 def _has_keys(stop: StopSpec) -> bool:

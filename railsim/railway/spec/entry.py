@@ -36,6 +36,20 @@ class Style(NamedTuple):
     time: str = ""  # a clock time nearby, which new ones are spelled like
 
 
+class Control(NamedTuple):
+    """How a form asks for a kind of value.
+
+    The kinds are `text`, `time`, `tick`, `choice`, `delay`, `station`, `train` and `class`; `stations` for a list of
+    those, `by station` for a value at each of some, and `several` for values that are typed with commas between them.
+    A `file` gets no control.
+    """
+
+    kind: str = "text"
+    unit: str = ""  # of a bare number
+    choices: tuple[tuple[str, str], ...] = ()  # each value as it is written, and the words for it
+    ticked: bool = False  # what a tick is where nothing says otherwise
+
+
 class Value(NamedTuple):
     """A kind of value: how it is read from a file's text, lists and mappings, and how it is written as those."""
 
@@ -43,6 +57,11 @@ class Value(NamedTuple):
     write: Callable[[Any, Style], Any]
     schema: Mapping[str, Any]  # what the JSON Schema says of it
     names_stations: bool = False  # each text in it is a station's name, which a renaming changes
+    control: Control = Control()
+
+    def asked_by(self, kind: str, **details: Any) -> "Value":
+        """Return this kind of value with another control."""
+        return self._replace(control=Control(kind, **details))
 
 
 class ItemsError(InputError):

@@ -68,14 +68,14 @@ class StationSpec(Entry):
         v.DURATION, "The least time between two arrivals. Passing counts; starting here does not."
     )
     halt: bool | None = key(v.FLAG, "A stopping place with no loop and no signals: a train there holds the block.")
-    public: bool | None = key(v.FLAG, "false: no stop here is for passengers, and `stops: all` leaves it out.")
+    public: bool | None = key(v.FLAG_ON, "false: no stop here is for passengers, and `stops: all` leaves it out.")
     prefer: tuple[tuple[str, int], ...] | None = key(
         v.by_station(v.TRACK), "The track that trains keep to where that is free, by the station they head for."
     )
     lat: float | None = key(v.LATITUDE, "Degrees north, for `export --to gtfs` and for matching a feed's stops.")
     lon: float | None = key(v.LONGITUDE, "Degrees east.")
     block_signal: bool | None = key(
-        v.FLAG, "Whether a block signal takes its place if it is removed. It changes nothing while it is there."
+        v.YES_OR_NO, "Whether a block signal takes its place if it is removed. It changes nothing while it is there."
     )
 
     @property
@@ -120,7 +120,7 @@ class SectionSpec(Entry):
         v.BLOCKS, "How many blocks its signals make, or their lengths in km from the first station on."
     )
     run_delays: bool | None = key(
-        v.FLAG, "false: no random run delay strikes here, as on one half of a longer section."
+        v.FLAG_ON, "false: no random run delay strikes here, as on one half of a longer section."
     )
     profile: ProfileSpec | None = key(_PROFILE, "Limits and gradients by km from its first station, or a file of them.")
 
@@ -147,7 +147,7 @@ class StopSpec(Entry):
     must_pass: bool | None = key(
         v.FLAG, "No plan may stop the train here, as on a grade where it could not start again."
     )
-    public: bool | None = key(v.FLAG, "false: the stop is not for passengers.")
+    public: bool | None = key(v.FLAG_ON, "false: the stop is not for passengers.")
     bare: bool = False  # it is written as its name alone. A train's list with such a stop replaces its class's
 
     @property
@@ -171,7 +171,7 @@ class TrainKind(Handling):
     weight: int | None = key(v.WEIGHT, "How much a second of tardiness counts. 1 if left out.")
     color: str | None = key(v.COLOR, 'The colour in diagrams: a name, or "#rrggbb" in quotes.')
     colour: str | None = key(v.COLOR, "The same as color.")
-    public: bool | None = key(v.FLAG, "false: it is left out of the passengers' timetable, and of GTFS.")
+    public: bool | None = key(v.FLAG_ON, "false: it is left out of the passengers' timetable, and of GTFS.")
     stops: StopsSpec | None = key(_STOPS, "Where its trains stop, in both directions, or `all`.")
 
     @property
@@ -226,7 +226,7 @@ class TrainSpec(TrainKind):
     )
 
     id: str = key(v.NAME, "The train's name.", required=True)
-    category: str | None = key(v.NAME, "The class that gives its defaults.", name="class")
+    category: str | None = key(v.CLASS, "The class that gives its defaults.", name="class")
     origin: str | None = key(v.STATION, "The first station of the shortest route.", name="from")
     to: str | None = key(v.STATION, "The last station of the shortest route.")
     via: tuple[str, ...] | None = key(
@@ -247,7 +247,7 @@ class TrainSpec(TrainKind):
     track: int | None = key(v.TRACK, "The track that it must leave its origin from, counted from 1.")
     stops: StopsSpec | None = key(_STOPS, "Calls after the origin, in route order: names, entries, or `all`.")
     next: str | None = key(
-        v.NAME, "The train that its vehicle works next. For one with `repeat`: the first that it can make."
+        v.TRAIN, "The train that its vehicle works next. For one with `repeat`: the first that it can make."
     )
     siding: bool | None = key(v.FLAG, "The vehicle waits for its next train in a siding, and gives up its track.")
     repeat: RepeatSpec | None = key(Nested(RepeatSpec, "one"), "Makes several trains of this entry.")
@@ -255,7 +255,7 @@ class TrainSpec(TrainKind):
         v.DAYS, "It runs on each of these: Mon-Fri, [Tue, Thu] or 1-3. Its ids are ID-Mon and so on."
     )
     one_of: str | None = key(
-        v.NAME, "The repeated entry that it was taken out of. For `next` and `delays` it is still one of those."
+        v.TRAIN, "The repeated entry that it was taken out of. For `next` and `delays` it is still one of those."
     )
     start: StartSpec | None = key(Nested(StartSpec, "one"), "Where the train already is.")
 
@@ -292,9 +292,9 @@ class ConnectionSpec(Entry):
     named_by = ("to",)
 
     feeder: str = key(
-        v.NAME, "The train that is waited for, or an entry that makes several.", name="from", required=True
+        v.TRAIN, "The train that is waited for, or an entry that makes several.", name="from", required=True
     )
-    to: str = key(v.NAME, "The train that waits, or an entry that makes several.", required=True)
+    to: str = key(v.TRAIN, "The train that waits, or an entry that makes several.", required=True)
     at: str = key(v.STATION, "The station, where both stop.", required=True)
     change: Span | None = key(v.SPAN, "The time that changing takes: 4m, or a range such as 3m..10m. Left out: none.")
     wait: float | None = key(
@@ -306,8 +306,8 @@ class ConnectionSpec(Entry):
 class DelaySpec(Entry):
     """The random delays of all trains, of a class, or of one train."""
 
-    category: str | None = key(v.NAME, "The class that these delays are for.", name="class")
-    train: str | None = key(v.NAME, "The train that these delays are for. With neither class nor train: all trains.")
+    category: str | None = key(v.CLASS, "The class that these delays are for.", name="class")
+    train: str | None = key(v.TRAIN, "The train that these delays are for. With neither class nor train: all trains.")
     departure: Distribution | NamedFile | None = key(
         v.DELAY, "At the origin: 5m, exp:5m, uniform:0..10m, lognormal:5m,3m or from:FILE.csv."
     )

@@ -12,7 +12,7 @@ from railsim.core.words import printable, shown
 from railsim.railway.clock import DAY, MILE, WEEKDAYS, clock, span
 from railsim.railway.delays import Distribution
 from railsim.railway.line import any_length
-from railsim.railway.spec.entry import Context, ItemsError, NamedFile, Style, Value
+from railsim.railway.spec.entry import Context, Control, ItemsError, NamedFile, Style, Value
 from railsim.railway.spelling import values
 from railsim.railway.spelling.days import Day, Time, days_of, weekday
 from railsim.railway.spelling.delays import distribution, distribution_text
@@ -116,7 +116,10 @@ def list_of(item: Value, least: int = 0, most: int | None = None, or_one: bool =
         schema["minItems"] = least
     if most:
         schema["maxItems"] = most
-    return Value(read, lambda items, style: [item.write(each, style) for each in items], schema, item.names_stations)
+    control = Control("stations" if item.names_stations else "several", item.control.unit)
+    return Value(
+        read, lambda items, style: [item.write(each, style) for each in items], schema, item.names_stations, control
+    )
 
 
 def by_station(item: Value) -> Value:
@@ -130,7 +133,8 @@ def by_station(item: Value) -> Value:
     def write(pairs: tuple[tuple[str, Any], ...], style: Style) -> dict[str, Any]:
         return {NameText(name): item.write(value, style) for name, value in pairs}
 
-    return Value(read, write, {"type": "object", "additionalProperties": item.schema}, names_stations=True)
+    schema = {"type": "object", "additionalProperties": item.schema}
+    return Value(read, write, schema, names_stations=True, control=Control("by station"))
 
 
 def _whole(least: int, most: int) -> Value:
@@ -184,23 +188,28 @@ def _stopping(given: str, context: Context) -> Stopping | None:
 
 
 NAME = scalar(_name, NameText, _types("string", "number", "boolean"))
-STATION = NAME._replace(names_stations=True)
+STATION = NAME._replace(names_stations=True).asked_by("station")
+TRAIN = NAME.asked_by("train")
+CLASS = NAME.asked_by("class")
 PAIR = list_of(STATION, 2, 2)
-FLAG = scalar(values.yes_or_no, lambda flag: str(flag).lower(), _types("boolean"))
+FLAG = scalar(values.yes_or_no, lambda flag: str(flag).lower(), _types("boolean")).asked_by("tick")
+FLAG_ON = FLAG.asked_by("tick", ticked=True)  # it holds unless it is written as false
+YES_OR_NO = FLAG.asked_by("choice", choices=(("true", "yes"), ("false", "no")))  # left out, it is neither
 WEIGHT = _whole(0, limits.WEIGHT)
 COUNT = _whole(1, limits.REPEAT)
 COLOR = scalar(_color)
 SHARE = scalar(_share, number_text, _AMOUNT)
 MARGIN = scalar(_margin, lambda share: f"{100 * share:.12g}%", _AMOUNT)
 STOPPING = Value(_stopping, lambda word, _: word.value, NAME.schema)
-FILE = Value(lambda given, context: context.load(one_value(given)), lambda file, _: file.name, _TEXT)
+FILE = Value(lambda given, context: context.load(one_value(given)), lambda file, _: file.name, _TEXT).asked_by("file")
 
 
 # The line
 
 
 def _measure(unit: str, least: float) -> Value:
-    return scalar(lambda text: measure(text, unit, least), number_text, _SIGNED if least < 0 else _AMOUNT)
+    schema = _SIGNED if least < 0 else _AMOUNT
+    return scalar(lambda text: measure(text, unit, least), number_text, schema).asked_by("text", unit=unit)
 
 
 def _miles_text(km: float) -> str:
@@ -277,12 +286,14 @@ MILEPOST = scalar(lambda text: miles_as_km(text, -100_000), _miles_text, _SIGNED
 MILES = scalar(lambda text: miles_as_km(text, 0), _miles_text, _AMOUNT)  # read as km
 LATITUDE = _degrees(90)
 LONGITUDE = _degrees(180)
-RATE = scalar(_rate, number_text, _AMOUNT)
-GRADIENT = scalar(_gradient, number_text, _SIGNED)
+RATE = scalar(_rate, number_text, _AMOUNT).asked_by("text", unit="m/s²")
+GRADIENT = scalar(_gradient, number_text, _SIGNED).asked_by("text", unit="‰")
 TRACK = _whole(1, limits.TRACKS)
-TRACKS = plain(_tracks, _tracks_text, _types("integer", "array", "string", minimum=1))
-BLOCKS = plain(_blocks, _blocks_text, _types("integer", "array", minimum=1))
-ONE_OR_TWO = scalar(_section_tracks, str, _types("integer", "string", enum=[1, 2, "single", "double"]))
+TRACKS = plain(_tracks, _tracks_text, _types("integer", "array", "string", minimum=1)).asked_by("several", unit="m")
+BLOCKS = plain(_blocks, _blocks_text, _types("integer", "array", minimum=1)).asked_by("several", unit="km")
+ONE_OR_TWO = scalar(_section_tracks, str, _types("integer", "string", enum=[1, 2, "single", "double"])).asked_by(
+    "choice", choices=(("1", "single"), ("2", "double"))
+)
 
 
 # Durations
@@ -337,11 +348,11 @@ def _delay_text(delay: Distribution | NamedFile, _: Style) -> str:
 
 _ONE_OR_MORE = _types("string", "number", "array", minimum=0)
 DURATION = scalar(values.duration, span, _AMOUNT)
-DURATIONS = plain(_durations, _durations_text, _ONE_OR_MORE)
-BOTH_WAYS = plain(_both_ways, _both_ways_text, _ONE_OR_MORE)
+DURATIONS = plain(_durations, _durations_text, _ONE_OR_MORE).asked_by("several")
+BOTH_WAYS = plain(_both_ways, _both_ways_text, _ONE_OR_MORE).asked_by("several")
 SPAN = scalar(_span, _span_text, _AMOUNT)
 PATIENCE = scalar(_patience, lambda wait: "always" if wait == ALWAYS else span(wait), _AMOUNT)
-DELAY = Value(_delay, _delay_text, _AMOUNT)
+DELAY = Value(_delay, _delay_text, _AMOUNT).asked_by("delay")
 
 
 # Clock times and days
@@ -391,8 +402,12 @@ def _days_text(days: tuple[Day, ...], _: Style) -> list[str]:
     return [day.name if day.is_weekday else f"day {day.number + 1}" for day in days]
 
 
-TIME = Value(_time, _time_text, _AMOUNT)
-TIME_OR_RANGE = Value(_time_or_range, _time_text, _AMOUNT)
+TIME = Value(_time, _time_text, _AMOUNT).asked_by("time")
+TIME_OR_RANGE = Value(_time_or_range, _time_text, _AMOUNT).asked_by("time")
 DAYS = Value(_days, _days_text, _types("string", "array"))
-WEEKDAY = scalar(weekday, lambda number: WEEKDAYS[number][:3])
-CLOCK_STYLE = scalar(lambda text: one_of(text.lower(), _CLOCKS, "clock"), str, _types("string", enum=_CLOCKS))
+WEEKDAY = scalar(weekday, lambda number: WEEKDAYS[number][:3]).asked_by(
+    "choice", choices=tuple((name[:3], name) for name in WEEKDAYS)
+)
+CLOCK_STYLE = scalar(lambda text: one_of(text.lower(), _CLOCKS, "clock"), str, _types("string", enum=_CLOCKS)).asked_by(
+    "choice", choices=(("hhmm", "hours and minutes"), ("minutes", "minutes"))
+)
