@@ -1,5 +1,6 @@
 from itertools import combinations
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
@@ -157,3 +158,35 @@ def test_days_are_named_from_the_files_first_day(show, read):
     name = "async (day) => new (await import('notation.js')).Notation({clock: true, firstDay: 4}).dayName(day * 86400)"
     assert [page.evaluate(name, day) for day in (0, 1, 3, 7)] == ["Fri", "Sat", "Mon", "day 8"]
     expect(page.locator("#diagram")).to_contain_text("Sat")
+
+
+def contrast(page, selector, painted):
+    """WCAG's ratio between the page's background and the colour that an element is painted in."""
+    shown = """([selector, painted]) => [["body", "backgroundColor"], [selector, painted]].map(([element, property]) => {
+        const pen = document.createElement("canvas").getContext("2d");
+        pen.fillStyle = getComputedStyle(document.querySelector(element))[property];
+        pen.fillRect(0, 0, 1, 1);
+        return [...pen.getImageData(0, 0, 1, 1).data.slice(0, 3)];
+    })"""
+    colors = np.array(page.evaluate(shown, [selector, painted])) / 255
+    luminances = colors**2.2 @ (0.2126, 0.7152, 0.0722) + 0.05
+    return luminances.max() / luminances.min()
+
+
+def test_a_black_train_and_the_texts_can_be_read_on_light_and_on_dark_paper(show, read):
+    text = """
+    stations: [{name: A}, {name: B}]
+    trains: [{id: T, route: [A, B], run: [10], depart: 08:00, color: "#000000"}]
+    """
+    page = show(railsim.simulate(read(text)))
+    expect(page.locator(".plot .train")).to_have_css("stroke", "rgb(0, 0, 0)")
+    for scheme, paper in (("light", "rgb(255, 255, 255)"), ("dark", "rgb(22, 25, 29)")):
+        page.emulate_media(color_scheme=scheme)
+        expect(page.locator("body")).to_have_css("background-color", paper)
+        assert contrast(page, ".plot .train", "stroke") > 7
+        for selector in (".name", ".vehicle", ".loop-name", ".times text"):
+            assert contrast(page, selector, "fill") > 4.5
+        for name in ("ink", "faint", "blue", "red", "green", "amber"):
+            page.locator("h1").evaluate("(heading, name) => heading.style.background = `var(--${name})`", name)
+            expect(page.locator("h1")).not_to_have_css("background-color", "rgba(0, 0, 0, 0)")
+            assert contrast(page, "h1", "backgroundColor") > 4.5

@@ -231,7 +231,7 @@ export class Chart {
       fill(path, {
         class: id === this.picked ? "train picked" : "train",
         d: outline(own.flatMap((trace) => this.pixelsOf(trace))),
-        stroke: own[0].color,
+        color: own[0].color,
         "stroke-dasharray": this.detailed && own[0].dashes.map((length) => 1.5 * length).join(" "),
       });
     }
@@ -262,7 +262,7 @@ export class Chart {
     const drawn = Object.entries(MEANINGS).filter(([name]) => this.plot.querySelector(`.${name}:not([d=""])`));
     this.#legend.replaceChildren(
       ...[...groups].map(([group, { color, dashes }]) => {
-        return key(group, { class: "train", d: "M0 6H22", stroke: color, "stroke-dasharray": dashes.join(" ") });
+        return key(group, { class: "train", d: "M0 6H22", color, "stroke-dasharray": dashes.join(" ") });
       }),
       ...drawn.map(([name, text]) => {
         const d = name in SHAPES ? `M11 6${SHAPES[name]}` : areas.includes(name) ? "M2 1H20V11H2Z" : "M0 6H22";

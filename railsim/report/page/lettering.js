@@ -53,7 +53,7 @@ function name(page, view, trace) {
     return (hidden ? 2 : 0) + (Math.hypot(b[0] - a[0], b[1] - a[1]) < width ? 1 : 0);
   };
   runs.sort((a, b) => unfit(a) - unfit(b)).slice(0, 8).some(([[x0, y0], [x1, y1]]) => {
-    const angle = Math.atan2(y1 - y0, x1 - x0), look = { class: "name", fill: trace.color };
+    const angle = Math.atan2(y1 - y0, x1 - x0), look = { class: "name", color: trace.color };
     return page.put(
       text,
       [(x0 + x1) / 2 + 8 * Math.sin(angle), (y0 + y1) / 2 - 8 * Math.cos(angle)],

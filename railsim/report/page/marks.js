@@ -123,7 +123,7 @@ export function marks(view, diagram, overlay, traces) {
     ...paint.lines("other", traces.flatMap((trace) => trace.other)),
     ...paint.boxes("conflict", diagram.conflicts),
     ...(overlay.bands ?? []).map((band) =>
-      svg("path", { class: "band", fill: band.color, d: outline([view.pixels(band.outline)]) })
+      svg("path", { class: "band", color: band.color, d: outline([view.pixels(band.outline)]) })
     ),
     ...paint.lines("before", diagram.before),
     ...paint.lines("cancelled", overlay.cancelled ?? []),

@@ -42,12 +42,13 @@ export function plot(root, lines, across, up) {
     svg("text", { class: "middle", x: (width + LEFT) / 2, y: HEIGHT - 6 }, across),
     svg("text", { x: 0, y: 11 }, up),
     ...Object.values(lines).map((line, n) => {
-      return svg("path", { class: "train", stroke: COLORS[n % COLORS.length], d: outline([line.map(pixel)]) });
+      return svg("path", { class: "train", color: COLORS[n % COLORS.length], d: outline([line.map(pixel)]) });
     }),
   );
-  const keys = Object.keys(lines).map((name, n) =>
-    html("span", { style: `color: ${COLORS[n % COLORS.length]}` }, `— ${name}`)
-  );
+  const keys = Object.keys(lines).map((name, n) => {
+    const sample = svg("path", { class: "train", color: COLORS[n % COLORS.length], d: "M0 6H22" });
+    return html("span", {}, svg("svg", { width: 22, height: 12 }, sample), name);
+  });
   root.classList.add("figure");
   root.replaceChildren(picture, html("div", { class: "legend" }, ...keys));
 }

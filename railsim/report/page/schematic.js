@@ -143,13 +143,13 @@ export class Schematic {
       const body = svg("path", {
         class: trace.id === picked ? "vehicle picked" : "vehicle",
         "data-vehicle": trace.id,
-        fill: trace.color,
+        color: trace.color,
         d,
       });
       const row = reached.findIndex((end) => end + 4 < x - half);
       if (row < 0) return [body];
       reached[row] = x + half;
-      return [body, svg("text", { class: "middle", fill: trace.color, x, y: MIDDLE - 25 - 12 * row }, trace.id)];
+      return [body, svg("text", { class: "middle", color: trace.color, x, y: MIDDLE - 25 - 12 * row }, trace.id)];
     });
     this.#moving.replaceChildren(...closed, ...this.#signals(places), ...trains);
   }

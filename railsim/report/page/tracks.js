@@ -82,7 +82,7 @@ export class Tracks {
       ...near.flatMap(({ trace, from, to, track }) => {
         const box = bar(from, to, track), fits = widthOf(trace.id, "10px") + 6 < box.width;
         const name = fits ? [svg("text", { class: "on-track", x: box.x + 3, y: box.y + 10 }, trace.id)] : [];
-        return [svg("rect", { class: "stay", fill: trace.color, ...box }), ...name];
+        return [svg("rect", { class: "stay", color: trace.color, ...box }), ...name];
       }),
     ];
   }
