@@ -58,11 +58,11 @@ def corridors(
     for train in scenario.trains:
         for hop, time in zip(pairwise(train.route), train.run, strict=True):
             quickest[hop] = quickest[hop[::-1]] = min(time, quickest.get(hop, time))
+    usual = sum(quickest.values()) / len(quickest) if quickest else 1.0  # for a section that no train runs over
     found = []
     for path in paths:
         kms = [scenario.section[hop].km for hop in pairwise(path)]
         by_km = None not in kms and any(kms)
-        usual = sum(quickest.values()) / len(quickest)
         lengths = [km or 0.0 for km in kms] if by_km else [quickest.get(hop, usual) for hop in pairwise(path)]
         found.append(Corridor(tuple(path), _legible(lengths), by_km))
     return found

@@ -1,3 +1,5 @@
+import json
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -5,6 +7,8 @@ import pytest
 from playwright.sync_api import expect
 
 import railsim
+from railsim.report.chart import line_chart
+from railsim.report.corridors import corridors
 from railsim.studies.outputs import result_of
 from railsim.studies.run_result import report_of
 from tests.browsing import drag, pixel, times_in_view, watched
@@ -190,3 +194,38 @@ def test_a_black_train_and_the_texts_can_be_read_on_light_and_on_dark_paper(show
             page.locator("h1").evaluate("(heading, name) => heading.style.background = `var(--${name})`", name)
             expect(page.locator("h1")).not_to_have_css("background-color", "rgba(0, 0, 0, 0)")
             assert contrast(page, "h1", "backgroundColor") > 4.5
+
+
+def test_a_legend_tells_how_many_entries_do_not_fit_and_opens_them_over_the_plot(show, read):
+    classes = [f"a class with a long name, number {n}" for n in range(12)]
+    trains = [
+        {"id": f"T{n}", "class": name, "route": ["A", "B"], "run": [10], "depart": f"{n + 6}:00"}
+        for n, name in enumerate(classes)
+    ]
+    line = {"stations": [{"name": "A"}, {"name": "B"}], "classes": {name: {} for name in classes}, "trains": trains}
+    page = show(railsim.simulate(read(json.dumps(line))), width=390)
+    plot = page.locator(".plot").bounding_box()
+    shown = page.locator(".legend span:visible")
+    expect(shown).to_have_text(classes[:2])
+    page.get_by_role("button", name="10 more").click()
+    expect(shown).to_have_text(classes)
+    assert page.locator(".legend .keys").evaluate("(keys) => keys.scrollHeight === keys.clientHeight")
+    assert page.locator(".plot").bounding_box()["height"] == plot["height"]
+
+
+def test_a_line_without_trains_shows_a_morning(show):
+    empty = replace(case("meet"), trains=())
+    (corridor,) = corridors(empty, unused_too=True)
+    page = show(railsim.simulate(case("meet")))
+    draw = """async (diagram) => {
+        const [{ Chart }, { Notation }, { Player }] =
+            await Promise.all(["chart.js", "notation.js", "player.js"].map((name) => import(name)));
+        document.body.innerHTML = "<div style='height: 400px'></div><div></div>";
+        const chart = new Chart(document.body.children[0], new Notation({ clock: true, firstDay: null }), diagram);
+        new Player(document.body.children[1], chart).refresh();
+    }"""
+    page.evaluate(draw, json.loads(json.dumps(line_chart(empty, None, corridor))))
+    times = page.locator(".times text").all_text_contents()
+    assert (times[0], times[-1]) == ("06:00", "10:00")
+    expect(page.locator("[data-station]")).to_have_text(["Alder", "Birch", "Cedar"])
+    expect(page.locator(".clock")).to_have_text("06:00:00")

@@ -2,8 +2,9 @@
 
 import { grid, gutterWidth, stationLabels, timeLabels } from "./axes.js";
 import { fill, html, svg } from "./dom.js";
+import { Legend } from "./legend.js";
 import { lettering } from "./lettering.js";
-import { marks, MEANINGS, SHAPES } from "./marks.js";
+import { marks } from "./marks.js";
 import { Tracks } from "./tracks.js";
 import { clamped, outline, View } from "./view.js";
 
@@ -13,6 +14,7 @@ import { clamped, outline, View } from "./view.js";
 const MOST_IN_DETAIL = 0.13; // trains in view for each pixel of width; with more, there are only lines
 const MARGIN = 0.5; // of the width: so much is drawn on each side, so that panning only has to move it
 const REST = 150; // milliseconds after a pan, when what has come into view gets its names
+const EMPTY_SPAN = [6 * 3600, 10 * 3600]; // what a diagram without trains shows
 
 /** When a trace begins and ends, with its vehicle's wait. @param {Trace} trace */
 const spanOf = ({ line, link }) => [line[0]?.[0], Math.max(line[line.length - 1]?.[0], link?.depart ?? 0)];
@@ -55,7 +57,7 @@ export class Chart {
   #times = svg("svg", { class: "times" });
   #stations = svg("svg", { class: "stations" });
   #cursor = html("div", { class: "cursor", hidden: true });
-  #legend = html("div", { class: "legend" });
+  #legend = new Legend();
   #tooltip = html("div", { class: "tooltip", role: "tooltip", hidden: true });
 
   /** @param {HTMLElement} root @param {Notation} notation @param {Diagram} diagram */
@@ -67,7 +69,7 @@ export class Chart {
     const parts = [this.#grid, this.#sheet, svg("svg", { class: "sketch" }, this.sketch), this.#cursor, this.#tooltip];
     this.plot = html("div", { class: "plot", tabindex: 0, role: "application", "aria-label": about }, ...parts);
     root.classList.add("chart", notation.hasClock ? "railway" : "shop");
-    root.append(this.#times, this.#stations, this.plot, this.#legend);
+    root.append(this.#times, this.#stations, this.plot, this.#legend.element);
     this.view.shortest = notation.hasClock ? 300 : 5;
     this.#stations.addEventListener("click", (event) => this.#toggle(event));
     this.#stations.addEventListener("keydown", (event) => [" ", "Enter"].includes(event.key) && this.#toggle(event));
@@ -104,9 +106,10 @@ export class Chart {
     [...this.#stations.querySelectorAll("g")].find((each) => each.dataset.tracks === name)?.focus();
   }
 
-  /** From the first train's start to the last one's end. */
+  /** From the first train's start to the last one's end, or a morning if there are no trains. */
   get span() {
     const times = this.diagram.trains.filter((trace) => trace.line.length).flatMap(spanOf);
+    if (!times.length && this.notation.hasClock) return [...EMPTY_SPAN];
     const from = times.reduce((a, b) => Math.min(a, b), times[0] ?? 0);
     return [from, times.reduce((a, b) => Math.max(a, b), from + 1)];
   }
@@ -217,7 +220,7 @@ export class Chart {
     layers.tracks.replaceChildren(...this.tracks.flatMap((tracks) => tracks.draw(view)));
     this.#drawTrains(near);
     this.#drawFrame();
-    this.#drawLegend();
+    this.#legend.show(diagram.trains, this.plot, view.width);
   }
 
   /** @param {Trace[]} traces */
@@ -250,24 +253,6 @@ export class Chart {
     this.#stations.replaceChildren(
       ...stationLabels(view, diagram.stations, width, notation.hasClock ? this.#opened : null),
       ...this.tracks.flatMap((tracks) => tracks.labels(view, width - 5)),
-    );
-  }
-
-  /** The classes of trains, and each kind of mark that is drawn. */
-  #drawLegend() {
-    const groups = new Map(this.diagram.trains.filter((trace) => trace.group).map((trace) => [trace.group, trace]));
-    /** @type {(text: string, look: Record<string, string>) => HTMLElement} */
-    const key = (text, look) => html("span", {}, svg("svg", { width: 22, height: 12 }, svg("path", look)), text);
-    const areas = ["double", "closed", "half", "slow", "conflict", "band", "block", "headway"];
-    const drawn = Object.entries(MEANINGS).filter(([name]) => this.plot.querySelector(`.${name}:not([d=""])`));
-    this.#legend.replaceChildren(
-      ...[...groups].map(([group, { color, dashes }]) => {
-        return key(group, { class: "train", d: "M0 6H22", color, "stroke-dasharray": dashes.join(" ") });
-      }),
-      ...drawn.map(([name, text]) => {
-        const d = name in SHAPES ? `M11 6${SHAPES[name]}` : areas.includes(name) ? "M2 1H20V11H2Z" : "M0 6H22";
-        return key(text, { class: name, d });
-      }),
     );
   }
 }

@@ -50,5 +50,5 @@ export function plot(root, lines, across, up) {
     return html("span", {}, svg("svg", { width: 22, height: 12 }, sample), name);
   });
   root.classList.add("figure");
-  root.replaceChildren(picture, html("div", { class: "legend" }, ...keys));
+  root.replaceChildren(picture, html("div", { class: "keys" }, ...keys));
 }
