@@ -223,8 +223,13 @@ class LineRun(Run):
             return f"the last train arrives at {self.subject.notation.clock(self.makespan)}"
         if self.source.objective == "stop-tardiness":
             return f"stop tardiness {span(self.stop_tardiness or 0)}"
-        hidden = [miss.seconds for miss in self.late_on_the_way if miss.seconds > (self.tardiness[miss.train] or 0)]
-        return self._at_the_end() + (f", but up to {span(max(hidden))} late on the way" if hidden else "")
+        return self._at_the_end() + self._worse_on_the_way()
+
+    def _worse_on_the_way(self) -> str:
+        """Name the day's worst delay if no train's arrival shows it."""
+        on_the_way = max((miss.seconds for miss in self.late_on_the_way), default=0)
+        at_the_end = max(late or 0 for late in self.tardiness.values())
+        return f"; the worst delay is {span(on_the_way)}, on the way" if on_the_way > at_the_end else ""
 
     @cached_property
     def late_on_the_way(self) -> list[Miss]:
