@@ -9,6 +9,8 @@ import railsim
 from railsim.report.pictures.canvas import fitted, picture, text_width
 from railsim.report.pictures.paper import save_pdf
 from railsim.report.pictures.sheets import page_windows
+from railsim.report.pictures.table_pages import table_pages
+from railsim.results.sheet import Sheet, Time
 from tests.support import FAULTS, example, seconds
 
 SIZES = {"A4": (842, 595), "a3": (1191, 842), "letter": (792, 612)}
@@ -69,3 +71,27 @@ def test_a_long_title_loses_its_name_before_its_date_and_result():
     assert title.endswith("… 2026-03-02: total tardiness 5m")
     assert text_width(title, 11) <= 400
     assert fitted("Short: 5m", 400, 11, "Short") == "Short: 5m"
+
+
+def test_long_words_widen_no_column_and_a_stretch_has_only_its_own_trains(tmp_path):
+    """Of 24 trains, the first 12 run over the upper 40 stations and the rest over the lower 40."""
+    trains = range(24)
+    met = [f"Express {n}" for n in range(6)]
+    head = [["Station", "km", "Train", *(f"T{n}" for n in trains)], ["", "", "Class", *["Upper Town-Lower Town"] * 24]]
+    body = [
+        [[f"S{y}", y, "dep", *(Time(f"{n:02}:{y % 40:02}") if n // 12 == y // 40 else "" for n in trains)]]
+        for y in range(80)
+    ]
+    body[0].append(["S0", 0, "meets", ", ".join(met), *[""] * 23])
+    body[40] += [["S40", 40, "track", *[""] * 12, *[1] * 12]] * 10  # too many rows for the first page
+    with matplotlib.rc_context({"pdf.compression": 0}):
+        save_pdf(table_pages([Sheet("", "Line", "", head, body, 3)], "A4"), tmp_path / "t.pdf", "A4")
+    words = [
+        word.decode("cp1252").rstrip(",") for word in re.findall(rb"Tm \((.*?)\) Tj", (tmp_path / "t.pdf").read_bytes())
+    ]
+    assert len(page_sizes(tmp_path / "t.pdf")) == 2
+    assert [word for word in words if re.fullmatch(r"T\d+", word)] == [f"T{n}" for n in trains]
+    assert sorted(word for word in words if re.fullmatch(r"\d+:\d+", word)) == [
+        f"{n:02}:{y:02}" for n in trains for y in range(40)
+    ]
+    assert [word for word in words if word.startswith("Express")] == met

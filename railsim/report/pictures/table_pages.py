@@ -1,9 +1,10 @@
 """Sheets of the working timetable, as pages to print."""
 
+import re
 import textwrap
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import accumulate
+from itertools import accumulate, compress, zip_longest
 from typing import Any, NamedTuple
 
 import matplotlib
@@ -18,13 +19,29 @@ from matplotlib.transforms import Affine2D
 
 from railsim.report.pictures.canvas import INK, fitted, picture, short, text_width
 from railsim.report.pictures.paper import printable_size
-from railsim.results.sheet import Passing, Remark, Row, Sheet, text_of
+from railsim.results.sheet import Passing, Remark, Row, Sheet, Time, text_of
 
 _TITLE, _GAP, _BOTTOM, _PAD = 20.0, 14.0, 16.0, 3.0  # points
 _REMARK_WIDTH = 3.4  # for type of 1 point
 _GREY, _LONGEST = "#555555", 48  # characters in a cell
 _WALL_SIZE, _WALL_HEIGHT = 13.0, 470.0  # points. The type is smaller if a table would be higher
-_SIZE, _LISTING_SIZE, _LEADING = 7.5, 10.0, 1.42
+_LEAST_WALL_SIZE = 7.5  # points
+_LISTING_SIZE = 10.0  # points, for a driver's sheet and a station's
+_DIRECTION_SIZE = 7.0  # points, for a table with a column for each train
+_LEADING = 1.42  # from one row to the next, for type of 1 point
+_DIRECTION_LEADING = 1.28
+_CAPITAL = 0.7  # the height of a capital letter, for type of 1 point
+_SMALL = 0.85  # of the table's type, for words in a train's column
+_FOLDED_WIDTH = 5.2  # of those words, for a table's type of 1 point. A passing time takes about as much
+_BREAK = re.compile(r"(?<=[ \-–])")  # where a line of words may end
+
+
+class _Folded(str):
+    """One line of the words in a train's column. It is set in small type."""
+
+
+class _FoldedName(_Folded):
+    """One line of the name at the head of a train's column."""
 
 
 class _Look(NamedTuple):
@@ -35,27 +52,45 @@ class _Look(NamedTuple):
 
 
 def table_pages(sheets: list[Sheet], paper: str) -> Iterator[Figure]:
-    """A table goes down the line first, and then on through the day. Short parts share a page."""
+    """A line that is too long for a page is cut into stretches, which each go through the day. Parts share a page."""
     width, height = (72 * inches for inches in printable_size(paper))
-    parts = [part for sheet in sheets for part in _parts(sheet, width, height)]
+    stretches = (each for sheet in sheets for each in _stretches(sheet, width, height))
+    parts = [part for stretch in stretches for part in _parts(stretch, width, height)]
     pages = list(_packed([_height(part) + _GAP for part in parts], height - _BOTTOM + _GAP))
     for number, (first, end) in enumerate(pages, 1):
         yield _page(parts[first:end], width, height, f"Page {number} of {len(pages)}")
 
 
 def _height(sheet: Sheet) -> float:
-    return _TITLE + _LEADING * _size(sheet) * (len(sheet.head) + sum(map(len, sheet.body)))
+    return _TITLE + _step(sheet) * (len(sheet.head) + sum(map(len, sheet.body)))
+
+
+def _is_a_direction(sheet: Sheet) -> bool:
+    """Is it a working timetable with a column for each train?"""
+    return sheet.side > 1 and not sheet.for_a_wall
+
+
+def _step(sheet: Sheet) -> float:
+    """Return the height of a row, in points."""
+    return _size(sheet) * (_DIRECTION_LEADING if _is_a_direction(sheet) else _LEADING)
+
+
+def _rows_on_a_page(sheet: Sheet, height: float) -> int:
+    """Return how many rows fit under its head."""
+    return max(1, int((height - _TITLE - _BOTTOM) / _step(sheet)) - len(sheet.head))
 
 
 def _size(sheet: Sheet) -> float:
     if sheet.for_a_wall:
-        return max(_SIZE, min(_WALL_SIZE, _WALL_HEIGHT / _LEADING / sum(1 for _ in sheet.rows())))
-    return _SIZE if sheet.side > 1 else _LISTING_SIZE
+        return max(_LEAST_WALL_SIZE, min(_WALL_SIZE, _WALL_HEIGHT / _LEADING / sum(1 for _ in sheet.rows())))
+    return _DIRECTION_SIZE if _is_a_direction(sheet) else _LISTING_SIZE
 
 
 @lru_cache(maxsize=8192, typed=True)
 def _width(cell: str | float) -> float:
     """For type of 1 point."""
+    if isinstance(cell, _Folded):
+        return text_width(cell, _SMALL)
     return _REMARK_WIDTH if isinstance(cell, Remark) else text_width(short(text_of(cell), _LONGEST), 1)
 
 
@@ -63,13 +98,84 @@ def _widths(sheet: Sheet) -> list[float]:
     return [_size(sheet) * max(map(_width, set(column))) + 2 * _PAD + 1 for column in zip(*sheet.rows(), strict=True)]
 
 
+def _stretches(sheet: Sheet, width: float, height: float) -> list[Sheet]:
+    """Return a direction's table with narrow columns, cut into stretches of line that are no higher than a page.
+
+    Each has only the trains that run there, and the rows from under the last station. Other sheets stay whole.
+    """
+    if not _is_a_direction(sheet):
+        return [sheet]
+    if sum(_widths(sheet)) > width:
+        sheet = _with_folded_words(sheet)
+    stations = [group for group in sheet.body if group[0][0]]
+    foot = [group for group in sheet.body if not group[0][0]]
+    room = _rows_on_a_page(sheet, height) - sum(map(len, foot))
+    ranges = list(_packed([len(group) for group in stations], room))
+    if len(ranges) == 1:
+        return [sheet]
+    return [_stretch(sheet, stations[first:end], foot) for first, end in ranges]
+
+
+def _stretch(sheet: Sheet, stations: list[list[Row]], foot: list[list[Row]]) -> Sheet:
+    columns = zip(*(row for group in stations for row in group), strict=True)
+    is_kept = [x < sheet.side or any(cell != "" for cell in column) for x, column in enumerate(columns)]
+
+    def kept(rows: list[Row]) -> list[Row]:
+        return [list(compress(row, is_kept)) for row in rows]
+
+    ends = dict.fromkeys(text_of(group[0][0]) for group in (stations[0], stations[-1]))
+    title = f"{sheet.title}  ·  {' – '.join(ends)}"
+    return sheet._replace(title=title, head=kept(sheet.head), body=[*map(kept, stations + foot)])
+
+
+def _with_folded_words(sheet: Sheet) -> Sheet:
+    """Return the table with its trains' words on several rows, so that no column is much wider than its times."""
+    names, *others = sheet.head
+    head = _folded_rows([names], sheet.side, _FoldedName) + _folded_rows(others, sheet.side, _Folded)
+    return sheet._replace(head=head, body=[_folded_rows(group, sheet.side, _Folded) for group in sheet.body])
+
+
+def _folded_rows(rows: list[Row], side: int, kind: type[_Folded]) -> list[Row]:
+    folded: list[Row] = []
+    for row in rows:
+        cells = ([*map(kind, _lines_of(str(cell)))] if _is_words(cell) else [cell] for cell in row[side:])
+        first, *further = zip_longest(*cells, fillvalue="")
+        folded.append([*row[:side], *first])
+        shared = [""] * (side - 1) if kind is _FoldedName else row[: side - 1]
+        folded += ([*shared, "", *line] for line in further)
+    return folded
+
+
+def _is_words(cell: str | float) -> bool:
+    return isinstance(cell, str) and cell != "" and not isinstance(cell, Time)
+
+
+@lru_cache(maxsize=8192)
+def _lines_of(text: str) -> tuple[str, ...]:
+    """Return the lines of a cell. They end between the names of a list where they can, and else between words."""
+    lines = [""]
+    for name in re.split("(?<=, )", text):
+        if lines[-1] and not _fits(lines[-1] + name):
+            lines.append("")
+        for word in _BREAK.split(name):
+            if lines[-1] and not _fits(lines[-1] + word):
+                lines.append("")
+            lines[-1] += word
+    return tuple(part for line in lines for part in textwrap.wrap(line, _LONGEST)) or ("",)
+
+
+def _fits(line: str) -> bool:
+    return text_width(line.rstrip(", "), _SMALL) <= _FOLDED_WIDTH
+
+
 def _parts(sheet: Sheet, width: float, height: float) -> Iterator[Sheet]:
     widths = _widths(sheet)
     for start, stop in _evenly(widths[sheet.side :], width - sum(widths[: sheet.side])):
         part = sheet.columns(sheet.side + start, sheet.side + stop) if sheet.body else sheet
-        room = (height - _TITLE - _BOTTOM) / (_LEADING * _size(sheet)) - len(part.head)
-        for first, end in _packed([len(group) for group in part.body], room):
-            yield part._replace(body=part.body[first:end])
+        room = _rows_on_a_page(part, height)
+        groups = [group[n : n + room] for group in part.body for n in range(0, len(group), room)]
+        for first, end in _packed([len(group) for group in groups], room):
+            yield part._replace(body=groups[first:end])
 
 
 def _evenly(sizes: list[float], room: float) -> list[tuple[int, int]]:
@@ -104,7 +210,8 @@ def _page(parts: list[Sheet], width: float, height: float, number: str) -> Figur
 def _grid(figure: Figure, words: "_Words", sheet: Sheet, width: float, top: float) -> None:
     size, widths = _size(sheet), _widths(sheet)
     spare = min(2 * size, max(0, width - sum(widths)) / len(widths))
-    edges, step = [0.0, *accumulate(each + spare for each in widths)], _LEADING * size
+    edges, step = [0.0, *accumulate(each + spare for each in widths)], _step(sheet)
+    above_the_rule = (step - _CAPITAL * size) / 2
     for y, row in enumerate(sheet.rows()):
         for x, cell, look in _cells(row, size, bold=not y):
             if isinstance(cell, Remark):
@@ -112,7 +219,7 @@ def _grid(figure: Figure, words: "_Words", sheet: Sheet, width: float, top: floa
                     figure, cell, edges[x : x + 2], (top - y * step, top - step * sum(1 for _ in sheet.rows())), size
                 )
                 continue
-            words.add(edges[x] + _PAD, top - (y + 1) * step + 0.36 * size, short(text_of(cell), _LONGEST), look)
+            words.add(edges[x] + _PAD, top - (y + 1) * step + above_the_rule, short(text_of(cell), _LONGEST), look)
     rules = [top - step * y for y in accumulate((len(sheet.head), *map(len, sheet.body)), initial=0)]
     lines = [[(0, y), (edges[-1], y)] for y in rules] + [[(x, top), (x, rules[-1])] for x in [0, *edges[sheet.side :]]]
     in_points: dict[str, Any] = {"transform": Affine2D().scale(1 / 72) + figure.dpi_scale_trans, "zorder": 0}
@@ -152,7 +259,9 @@ def _remark(figure: Figure, text: str, sides: Sequence[float], ends: tuple[float
 def _cells(row: Row, size: float, bold: bool) -> Iterator[tuple[int, str | float, _Look]]:
     plain, strong, passing = _Look(size), _Look(size, "bold"), _Look(size, style="italic", color=_GREY)
     for x, cell in enumerate(row):
-        if cell != "":
+        if isinstance(cell, _Folded):
+            yield x, cell, _Look(_SMALL * size, "bold" if isinstance(cell, _FoldedName) else "normal")
+        elif cell != "":
             yield x, cell, strong if bold or not x else passing if isinstance(cell, Passing) else plain
 
 
