@@ -8,6 +8,8 @@ from hypothesis import given, note, settings
 from hypothesis import strategies as st
 
 import railsim
+from railsim.railway.edits.edit import edited
+from railsim.studies.design.anew import redesigned
 from tests.support import CASES, assert_rules_kept, from_text, seconds
 
 OFF_CENTRE, HUB = ((CASES / "design" / f"{name}.yaml").read_text() for name in ("off-centre", "hub"))
@@ -299,3 +301,57 @@ def test_the_buffer_is_kept_at_each_turnround():
     - {id: Up, from: B, to: A, depart: 06:00..07:00, repeat: {every: 1h, count: 4}, next: Down}
     """
     assert [design(text, buffer=buffer).vehicles for buffer in ("1m", "90s")] == [1, 2]
+
+
+SHUTTLE = """
+defaults: {headway: 1m, turnround: 5m}
+stations: [{name: A, tracks: 2}, {name: B, tracks: 2}]
+trains:
+- {id: Down, route: [A, B], run: [20], depart: 08:10, arrive: 08:30, next: Up, repeat: {every: 1h, until: 10:10}}
+- {id: Up, route: [B, A], run: [20], depart: 08:35, arrive: 08:55, next: Down, repeat: {every: 1h, until: 10:35}}
+"""
+
+
+def test_minutes_that_are_as_good_as_the_designed_ones_stay():
+    found = redesigned(from_text(SHUTTLE), ["Down"], 0, None)
+    assert found.headline.endswith(": the minutes of Down and Up stay as they are")
+    assert (found.succeeded, found.edits, found.offers()) == (True, (), [])
+    assert [each.depart for each in found.entries] == [seconds("8:10"), seconds("8:35")]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "buffer"),
+    [
+        pytest.param("arrive: 08:55", "arrive: 08:56", 0, id="a longer journey"),
+        pytest.param("depart: 08:35, arrive: 08:55", "depart: 08:32, arrive: 08:52", 0, id="a second vehicle"),
+        pytest.param("trains:", "trains:\n- {id: X, route: [B, A], run: [5], depart: 09:15}", 0, id="a conflict"),
+        pytest.param("", "", 60, id="no buffer"),
+    ],
+)
+def test_worse_minutes_are_designed_anew_with_as_many_trains(old, new, buffer):
+    scenario = from_text(SHUTTLE.replace(old, new))
+    found = redesigned(scenario, ["Down"], buffer, None)
+    (offer,) = found.offers()
+    assert (found.vehicles, journeys(found)) == (1, {"Down": 1200, "Up": 1200})
+    assert edited(scenario, offer.edits).train.keys() == scenario.train.keys()
+
+
+def test_a_service_with_a_range_keeps_the_train_that_later_minutes_take_past_its_until():
+    text = SHUTTLE.replace("08:10, arrive: 08:30", "08:10..08:11").replace("08:35, arrive: 08:55", "08:35..08:45")
+    found = redesigned(from_text(text), ["Down"], 60, None)
+    assert found.vehicles == 1
+    assert len(found.trains_of("Up")) == 3 and found.trains_of("Up")[-1].depart > seconds("10:35")
+
+
+def test_a_repeat_that_would_have_to_go_round_a_closure_is_designed_without_it():
+    works = """
+sections: [{between: [A, B], tracks: 2}]
+closures: [{between: [A, B], track: 1, from: 08:45, to: 10:15}]
+"""
+    scenario = from_text(SHUTTLE.replace("depart: 08:35, arrive: 08:55", "depart: 08:20, arrive: 08:41") + works)
+    found = redesigned(scenario, ["Down"], 0, None)
+    assert journeys(found) == {"Down": 1200, "Up": 1200}
+    assert "closures and slow orders, so those are left out of account" in found.notes[-1]
+    assert edited(scenario, found.edits).closed_lines == scenario.closed_lines
+    (cause,) = design(SHUTTLE.replace("08:10, arrive: 08:30", "08:00..08:10") + works).problems
+    assert cause.endswith("so none of them can go round a closure.")

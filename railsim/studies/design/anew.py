@@ -21,6 +21,7 @@ from railsim.railway.spelling.days import Time
 from railsim.railway.spelling.times import TimeRange
 from railsim.railway.trains import Train
 from railsim.studies.design.result import Design
+from railsim.studies.design.staying import kept_if_as_good
 from railsim.studies.design.study import SECONDS, checked_input, designed
 
 _GRID = 30  # seconds, of which the written times are multiples
@@ -39,22 +40,40 @@ def redesigned(
     """Design the services of these trains.
 
     If they do not fit among all other entries, those that run once are `left_out` of account, and failing that all.
+    If they still do not, the same is tried without the closures and slow orders. Minutes that are as good as the
+    designed ones stay, and the design then has no edits.
     """
     budget = Budget(SECONDS, progress=progress, stop=stop or threading.Event())
     services = services_of(scenario)
     chosen = _whole_services(scenario, {_entry(scenario.named_train(name)) for name in names})
     freeing = [edit for name in chosen for edit in _freeing(services[name])]
+    for left_out, without_works in _attempts(scenario, chosen):
+        spec = applied(scenario.spec, [*map(RemoveTrain, left_out)])
+        if without_works:
+            spec = replace(spec, closures=())
+        around = Scenario.from_spec(spec, earlier=None if without_works else scenario)
+        design = designed(
+            checked_input(edited(around, freeing), _GRID, buffer, budget.seed, pin=True), budget, vehicles
+        )
+        if staying := kept_if_as_good(around, chosen, design, buffer, vehicles):
+            return replace(staying, text=spec_text(scenario.spec), left_out=left_out, without_works=without_works)
+        if design.feasible:
+            edits = (*freeing, *design.edits)
+            text = spec_text(applied(scenario.spec, edits))
+            return replace(design, edits=edits, text=text, left_out=left_out, without_works=without_works)
+        if budget.interrupted:
+            break
+    return design
+
+
+def _attempts(scenario: Scenario, chosen: Sequence[str]) -> Iterator[tuple[tuple[str, ...], bool]]:
+    """Yield the entries to leave out, each time with whether to leave out the closures and slow orders too."""
+    services = services_of(scenario)
     others = tuple(name for name in services if name not in chosen)
     single = tuple(name for name in others if not services[name].trains[0].entry)
-    for left_out in dict.fromkeys(((), single, others)):
-        freed = edited(scenario, [*freeing, *map(RemoveTrain, left_out)])
-        design = designed(checked_input(freed, _GRID, buffer, budget.seed, pin=True), budget, vehicles)
-        if design.feasible or budget.interrupted:
-            break
-    if not design.feasible:
-        return design
-    edits = (*freeing, *design.edits)
-    return replace(design, edits=edits, text=spec_text(applied(scenario.spec, edits)), left_out=left_out)
+    for without_works in (False, True) if scenario.spec.closures else (False,):
+        for left_out in dict.fromkeys(((), single, others)):
+            yield left_out, without_works
 
 
 def _entry(train: Train) -> str:
@@ -72,16 +91,15 @@ def _whole_services(scenario: Scenario, entries: set[str]) -> list[str]:
 def _freeing(service: Service) -> Iterator[Edit]:
     """Make its departure a range around where it is, and drop its other times. One that has ranges keeps to those."""
     entry, trains = service
+    if entry.repeat and entry.repeat.until:  # with other minutes, that would give more trains or fewer
+        last = max(occurrence.number or 0 for occurrence in trains_of(entry))
+        skipped = tuple(number for number in entry.repeat.skipped or () if number < last) or None
+        yield SetKeys("trains", entry.id, {"repeat": replace(entry.repeat, until=None, count=last, skipped=skipped)})
     if trains[0].has_ranges or entry.start or not isinstance(entry.depart, Time):
         return
     width = min(_WIDEST_WINDOW, trains[1].depart - trains[0].depart) if trains[1:] else _SINGLE_WINDOW
     earliest = entry.depart.later(-min(width // 2, entry.depart.seconds))
-    keys: dict[str, object] = {"depart": TimeRange(earliest, earliest.later(width)), "arrive": None}
-    if entry.repeat and entry.repeat.until:  # with other minutes, that would give more trains or fewer
-        last = max(occurrence.number or 0 for occurrence in trains_of(entry))
-        skipped = tuple(number for number in entry.repeat.skipped or () if number < last) or None
-        keys["repeat"] = replace(entry.repeat, until=None, count=last, skipped=skipped)
-    yield SetKeys("trains", entry.id, keys)
+    yield SetKeys("trains", entry.id, {"depart": TimeRange(earliest, earliest.later(width)), "arrive": None})
     if entry.listed_stops:
         stops = tuple(
             replace(stop, arrive=None, depart=None) for stop in entry.listed_stops if not _is_for_a_meet(stop)

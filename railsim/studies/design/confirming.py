@@ -41,10 +41,9 @@ def confirmed(given: DesignInput, best: Solution, more: Solution | None = None) 
         ServiceTimes(pattern.id, train.depart, train.due, train.due - train.depart, pattern.least)
         for pattern, train in zip(chosen, firsts, strict=True)
     ]
-    journey_time = sum(train.weight * (train.due - train.depart) for train in trains)
+    journey_time = journey_time_of(trains)
     linked = {name for pattern in given.patterns if pattern.turn for name in (pattern.id, pattern.turn.to)}
-    heads = (scenario.trains[day[0]] for day in scenario.vehicles)
-    vehicles = sum(not linked.isdisjoint((train.id, train.entry)) for train in heads)
+    vehicles = vehicles_of(scenario, linked)
     with_one_more = None
     if more and vehicles:
         with_one_more = Variant(vehicles + 1, journey_time - best.lost + more.lost, more.optimal)
@@ -62,6 +61,17 @@ def confirmed(given: DesignInput, best: Solution, more: Solution | None = None) 
         one_more_vehicle=with_one_more,
         fewer_trains=dict(_fewer_trains(chosen, trains)),
     )
+
+
+def journey_time_of(trains: Sequence[Train]) -> int:
+    """Return the written journey times of these trains, summed by weight."""
+    return sum(train.weight * (train.due - train.depart) for train in trains)
+
+
+def vehicles_of(scenario: Scenario, names: set[str]) -> int:
+    """Return the number of vehicles that begin their day with one of these entries or trains."""
+    heads = (scenario.trains[day[0]] for day in scenario.vehicles)
+    return sum(not names.isdisjoint((train.id, train.entry)) for train in heads)
 
 
 def _fewer_trains(patterns: Sequence[Pattern], trains: Sequence[Train]) -> Iterator[tuple[str, int]]:

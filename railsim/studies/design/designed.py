@@ -76,6 +76,8 @@ class Designed:
     edits: Sequence[Edit] = ()  # those that fill in the user's file
     fewer_trains: Mapping[str, int] = field(default_factory=dict)  # by each service that `until` has cut short
     left_out: Sequence[str] = ()  # entries that it was designed without, which are to be planned around it
+    without_works: bool = False  # it was designed without the closures and slow orders
+    stays: bool = False  # the written minutes are as good as any that were found, so it has no edits
 
     @property
     def feasible(self) -> bool:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from railsim.core.problem import Closure
 from railsim.core.words import counted, listed
 from railsim.planning.design.parts import Part
 from railsim.planning.design.patterns import DesignInput, Pattern, PatternConnection
@@ -13,6 +14,7 @@ _MOST_NAMED = 8  # services or places in one sentence
 _SIDING = (
     "All trains of a repeat take one track, so a vehicle that stays longer than the interval needs `siding: true`."
 )
+_ONE_TRACK = "All trains of a repeat take the same track of the line, so none of them can go round a closure."
 
 
 def too_long(given: DesignInput) -> Iterator[str]:
@@ -49,9 +51,16 @@ def reason(given: DesignInput, parts: Sequence[Part], most_vehicles: int | None)
     if is_among_fixed_trains:
         said += ", among the fixed trains"
     said += f", because of {listed(list(_causes(given, by_kind)))}."
+    if any(pattern.period for pattern in patterns) and _closes_one_of_two_tracks(given, by_kind["closure"]):
+        said += f" {_ONE_TRACK}"
     staying = (each for each in patterns if each.id in by_kind["turn"] and each.turn and not each.turn.siding)
     is_crowded = any(each.train.route[-1] in by_kind["station"] for each in staying)
     return f"{said} {_SIDING}" if is_crowded else said
+
+
+def _closes_one_of_two_tracks(given: DesignInput, closures: Sequence[Closure]) -> bool:
+    one_track = {(section, start, end) for section, _, start, end in given.line.closed_lines}
+    return any((given.layout.place[resource].where, start, end) in one_track for resource, start, end in closures)
 
 
 def _causes(given: DesignInput, by_kind: Mapping[str, list[Any]]) -> Iterator[str]:

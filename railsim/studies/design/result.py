@@ -29,6 +29,11 @@ class Design(Designed, Result, Tabular):
     @property
     def notes(self) -> list[str]:
         said = design_notes(self)
+        if self.without_works:
+            said.append(
+                "No one set of minutes fits all day with the closures and slow orders, "
+                "so those are left out of account. The trains that meet them may be late."
+            )
         if self.left_out:
             others = listed(self.left_out, _MOST_NAMED)
             said.append(f"It does not fit among all trains, so {others} will be planned around it.")
@@ -39,7 +44,7 @@ class Design(Designed, Result, Tabular):
         return self.feasible
 
     def offers(self) -> list[Offer]:
-        if not (run := self.run):
+        if self.stays or not (run := self.run):
             return []
         services = listed((each.id for each in self.entries), _MOST_NAMED)
         return [Offer(f"These minutes for {services}", self.edits, lambda: Earlier.of(run))]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from railsim.core.words import counted
+from railsim.core.words import counted, listed
 from railsim.railway.clock import span
 from railsim.report.summary import Format, Table
 from railsim.studies.design.designed import Designed, ServiceTimes
@@ -12,6 +12,8 @@ def design_headline(design: Designed) -> str:
     """What it comes to."""
     if not design.feasible:
         return f"{design.scenario.name}: {'there is no timetable' if design.proven else 'no timetable was found'}"
+    if design.stays:
+        return f"{design.scenario.name}: the minutes of {listed(each.id for each in design.entries)} stay as they are"
     lost = sum(each.journey - each.least for each in design.entries)
     vehicles = f"{counted(design.vehicles, 'vehicle/vehicles')}, and " if design.vehicles else ""
     return f"{design.scenario.name}: {vehicles}{span(lost) if lost else 'no time'} lost over one train of each entry"
@@ -19,6 +21,9 @@ def design_headline(design: Designed) -> str:
 
 def design_notes(design: Designed) -> list[str]:
     """Return the sentences that follow the headline."""
+    if design.stays:
+        better = "No others need" if design.optimal else "No others were found that need"
+        return [f"They have no conflict. {better} fewer vehicles, or give shorter journeys with as many."]
     return [*design.problems, *(_notes(design) if design.feasible else ()), *_built(design)]
 
 
