@@ -54,6 +54,9 @@ def test_hovering_tells_slow_running_and_a_vehicles_turn(show):
     page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] - 1)
     expect(page.locator(".tooltip")).to_contain_text("its vehicle waits 8m, and works Back at 08:28")
     expect(page.locator("section", has_text="Vehicles").locator("tbody tr").first).to_contain_text("−3m")
+    page.get_by_label("Time", exact=True).fill(str(seconds("8:24")))
+    expect(page.locator("[data-vehicle=Back]")).to_have_count(1)  # the player names it after its next train
+    expect(page.locator("[data-vehicle=Out]")).to_have_count(0)
 
 
 def test_the_diagram_zooms_round_the_pointer_and_pans_with_it(show):

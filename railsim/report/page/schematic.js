@@ -1,11 +1,11 @@
 // A corridor from left to right, with its loops and signals, and the trains that are on it at one moment.
 
 import { fitted, svg, widthOf } from "./dom.js";
-import { staysAt } from "./tracks.js";
+import { staysAt, trainOf } from "./tracks.js";
 import { clamped } from "./view.js";
 
 /** @import { Diagram, Point, Trace } from "./types.js" */
-/** @typedef {{trace: Trace, position: number, lane: number, way: number}} Place */
+/** @typedef {{train: {id: string, color: string}, position: number, lane: number, way: number}} Place */
 
 const MIDDLE = 48, LANE = 9, EDGE = 44, RAMP = 9, HALF = 15; // pixels
 const MOST_TRACKS = 6; // drawn at one station
@@ -83,7 +83,14 @@ export class Schematic {
     const { stations, trains } = this.diagram;
     const standing = this.stays.flatMap((stays, n) =>
       stays.filter(({ from, to }) => from <= time && time <= to)
-        .map(({ trace, track }) => ({ trace, position: stations[n].y, lane: laneOf(track), way: 0 }))
+        .map((stay) => {
+          return {
+            train: trainOf(this.diagram, stay, time),
+            position: stations[n].y,
+            lane: laneOf(stay.track),
+            way: 0,
+          };
+        })
     );
     const running = trains.flatMap((trace) => {
       const position = positionAt(trace.line, time);
@@ -109,7 +116,7 @@ export class Schematic {
       const beyond = Math.abs(this.#x(position) - this.#x(stations[end].y)) - this.halves[end];
       if (track && stations[end].loop) lane += (laneOf(track) - lane) * clamped(1 - beyond / RAMP, 0, 1);
     }
-    return { trace, position, lane, way };
+    return { train: trace, position, lane, way };
   }
 
   /** A signal is red while a train is in the block beyond it. @param {Place[]} places */
@@ -135,21 +142,21 @@ export class Schematic {
         const wider = box.track ? 12 : -12, x = this.#x(box.top) - wider, y = MIDDLE + laneOf(box.track ?? 1) * LANE;
         return svg("path", { class: "works", d: `M${x} ${y}H${this.#x(box.bottom) + wider}` });
       });
-    const trains = places.flatMap(({ trace, position, lane, way }) => {
-      const x = this.#x(position), y = MIDDLE + lane * LANE, half = widthOf(trace.id, "11px") / 2;
+    const trains = places.flatMap(({ train, position, lane, way }) => {
+      const x = this.#x(position), y = MIDDLE + lane * LANE, half = widthOf(train.id, "11px") / 2;
       const d = way
         ? `M${x - 10 * way} ${y - 3.5}h${16 * way}l${5 * way} 3.5l${-5 * way} 3.5h${-16 * way}Z`
         : `M${x - 10} ${y - 3.5}h20v7h-20Z`;
       const body = svg("path", {
-        class: trace.id === picked ? "vehicle picked" : "vehicle",
-        "data-vehicle": trace.id,
-        color: trace.color,
+        class: train.id === picked ? "vehicle picked" : "vehicle",
+        "data-vehicle": train.id,
+        color: train.color,
         d,
       });
       const row = reached.findIndex((end) => end + 4 < x - half);
       if (row < 0) return [body];
       reached[row] = x + half;
-      return [body, svg("text", { class: "middle", color: trace.color, x, y: MIDDLE - 25 - 12 * row }, trace.id)];
+      return [body, svg("text", { class: "middle", color: train.color, x, y: MIDDLE - 25 - 12 * row }, train.id)];
     });
     this.#moving.replaceChildren(...closed, ...this.#signals(places), ...trains);
   }

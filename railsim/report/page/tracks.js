@@ -33,6 +33,20 @@ export function staysAt(diagram, station) {
   return stays;
 }
 
+/**
+ * The train whose name a standing vehicle has. Once it has arrived at the end of one, that is the train it works next.
+ * @param {Diagram} diagram
+ * @param {Stay} stay
+ * @param {number} time
+ * @returns {{id: string, color: string}}
+ */
+export function trainOf(diagram, { trace, from }, time) {
+  const { link } = trace;
+  if (!link || link.siding || from !== link.arrive || time === from) return trace;
+  const next = diagram.trains.find(({ id }) => id === link.next);
+  return next ?? { id: link.next, color: trace.color }; // which runs in another corridor
+}
+
 /** The occupation of one station. */
 export class Tracks {
   /** @param {Diagram} diagram @param {Station} station */
