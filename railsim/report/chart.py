@@ -176,6 +176,10 @@ def _train(run: Run | None, trace: Trace) -> Json:
             {"line": _points(ends), "lost": lost, "place": hold and hold.place, "cause": hold and hold.cause}
             for ends, lost, hold in trace.slow
         ],
+        "standstills": [
+            {"from": each.since, "to": each.until, "y": round(y, _DIGITS), "call": each.call}
+            for each, y in trace.standstills
+        ],
         "stops": _points(trace.stops),
         "other": [*map(_points, trace.other_track)],
         "link": trace.link and {**trace.link._asdict(), "next": train.next, "siding": train.siding},
@@ -196,7 +200,7 @@ def gantt_chart(run: ShopRun) -> Json:
             "line": [point for y, start, time in begun for point in ((start, y), (start + time, y))],
             "calls": [(y, start, start + time, None, None, None) for y, start, time in begun],
         }
-        empty = dict.fromkeys(("planned", "waits", "slow", "stops", "other"), ())
+        empty = dict.fromkeys(("planned", "waits", "slow", "standstills", "stops", "other"), ())
         jobs.append({"id": job, "late": run.tardiness[job], "first": 0, **look, **times, **empty})
     machines = [{"name": name, "y": y, "loop": True, "note": ""} for name, y in zip(names.resources, rows, strict=True)]
     nothing = dict.fromkeys(("sections", "closures", "connections", "conflicts", "meets", "before"), ())

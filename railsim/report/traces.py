@@ -13,7 +13,7 @@ from railsim.railway.scenario import Scenario
 from railsim.railway.trains import Train
 from railsim.report.corridors import Corridor, block_ends
 from railsim.results.calls import Call
-from railsim.results.meets import Easing, Hold, easings, holds
+from railsim.results.meets import Easing, Hold, Standstill, easings, holds
 from railsim.results.run import Run
 from railsim.results.verdict import deadlock_time
 
@@ -66,6 +66,7 @@ class Trace(NamedTuple):
     stops: list[Point]  # those that were not planned, and cost time
     link: Layover | None  # to its vehicle's next train
     other_track: Sequence[list[Point]] = ()  # its runs on the other direction's track
+    standstills: Sequence[tuple[Standstill, float]] = ()  # each with its position
 
     @property
     def strays(self) -> bool:
@@ -219,6 +220,7 @@ class _Tracer:
         self._standing_by = {train.next for train in scenario.trains if train.keeps_track}
         self._holds: dict[str, list[Hold]] = defaultdict(list)
         self._easings: dict[tuple[str, int], list[Easing]] = defaultdict(list)
+        self._standstills = {(each.train, each.call): each for each in run.standstills} if run else {}
         for hold in holds(run, scenario) if run else ():
             self._holds[hold.train].append(hold)
         for easing in easings(run, scenario) if run else ():
@@ -248,7 +250,18 @@ class _Tracer:
                 for n in ends
                 if self._is_other(train, n - 1)
             ],
+            [stand for n in ends for stand in self._standing(train, n, ends[n]).values()],
         )
+
+    def _standing(self, train: Train, call: int, ends: list[float]) -> dict[int, tuple[Standstill, float]]:
+        """By block: how a disruption holds the train on its way to a call, and at which position."""
+        if not (standstill := self._standstills.get((train.id, call))):
+            return {}
+        entries = self._entries(train, call, ends)
+        block = max(n for n, (time, _) in entries.items() if time <= standstill.since and n + 1 < len(ends))
+        _, start = entries[block]
+        reached = start + standstill.share * (ends[block + 1] - start)
+        return {block: (standstill, min(reached, _short_of(ends, block), key=lambda y: abs(y - ends[block])))}
 
     def _is_other(self, train: Train, call: int) -> bool:
         line, hop = self._calls[train.id][call].line, train.hops[call]
@@ -275,8 +288,12 @@ class _Tracer:
         for n, y in calls.items():
             _, arrive, depart, _ = self._calls[train.id][n]
             if n in ends:
+                standing = self._standing(train, n, ends[n])
                 for block, entry in self._entries(train, n, ends[n]).items():
                     points += [entry] if block + 1 < len(ends[n]) else []
+                    if block in standing:
+                        standstill, place = standing[block]
+                        points += [(standstill.since, place), (standstill.until, place)]
                     if (n, block) in waits:
                         hold, place = waits[n, block]
                         points += [(hold.since, place), (hold.until, place)]
@@ -296,6 +313,9 @@ class _Tracer:
         for _, _, block, lost in self._easings[train.id, call]:
             entries = self._entries(train, call, ends)
             cause = next((hold for hold in reversed(waits) if (hold.call, hold.block) == (call, block)), None)
+            if stand := self._standing(train, call, ends).get(block):  # it runs slower only after that
+                standstill, place = stand
+                entries[block] = standstill.until, place
             if block in entries and block + 1 in entries:
                 yield Slow((entries[block], entries[block + 1]), lost, cause)
 

@@ -42,6 +42,16 @@ class Hold(NamedTuple):
         return self.block is not None
 
 
+class Standstill(NamedTuple):
+    """A disruption keeps a train standing inside a block, on its way to call number `call`."""
+
+    train: str
+    call: int
+    since: int
+    until: int
+    share: float  # of the block, which lies behind it
+
+
 class Easing(NamedTuple):
     """A train for which stops cost time takes longer through a block, on its way to call number `call`."""
 

@@ -18,7 +18,7 @@ from railsim.results.calls import Call
 from railsim.results.compression import Capacity, capacity_of
 from railsim.results.difference import Difference, Record, difference_between
 from railsim.results.frames import Frames, Rows, Tabular, rows_from, rows_of
-from railsim.results.meets import Meet, meets
+from railsim.results.meets import Meet, Standstill, meets
 from railsim.results.vehicles import Working, days, fleet
 from railsim.results.verdict import verdict
 
@@ -60,6 +60,7 @@ class Run(Tabular):
     source: Source
     flaws: tuple[str, ...] = ()  # of the times that its plan came with
     before: Record | None = None  # the run that it was planned on from
+    standstills: tuple[Standstill, ...] = ()  # its times alone would not tell these from slow running
     _times_key: ClassVar[str] = ""  # under which `as_json` gives the times
 
     def __new__(cls, subject: Subject | None = None, *_: Any, **__: Any) -> "Run":

@@ -7,6 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import railsim
+from railsim.report.chart import line_chart
+from railsim.report.corridors import corridors
 from tests.support import CASES, assert_rules_kept, case, networks, seconds, shuttles
 
 BLOCKED = {"now": "08:50", "close": {"B,C": "08:50..12:00"}}
@@ -151,3 +153,23 @@ def test_times_beside_a_file_are_read_as_its_own(read, caplog):
     assert (found.now, found.objective_value, caplog.text) == (seconds("18:00"), 900, "")
     assert railsim.recover(read(text), now="1130", time_limit=0).now == seconds("18:50")
     assert "1130 is taken as minutes, so 18:50" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("section", "now", "corners"),
+    [
+        ("", "08:04", [("8:00", 0), ("8:04", 0.4), ("8:24", 0.4), ("8:30", 1)]),
+        (", blocks: 2", "08:08", [("8:00", 0), ("8:05", 0.5), ("8:08", 0.8), ("8:28", 0.8), ("8:30", 1)]),
+    ],
+)
+def test_a_train_that_is_held_inside_a_section_is_drawn_standing_there(read, section, now, corners):
+    scenario = read(f"""
+    stations: [{{name: A}}, {{name: B}}]
+    sections: [{{between: [A, B]{section}}}]
+    trains: [{{id: T, route: [A, B], run: [10], depart: 08:00}}]
+    """)
+    found = railsim.recover(scenario, now=now, hold={"T": "20m"}, time_limit=0.05, workers=1)
+    (trace,) = line_chart(found.scenario, found.run, corridors(found.scenario)[0])["trains"]
+    assert trace["line"] == [(seconds(time), y) for time, y in corners]
+    (standstill,) = trace["standstills"]
+    assert (standstill["from"], standstill["to"]) == (seconds(now), seconds(now) + 1200)

@@ -81,8 +81,11 @@ function onTrace(chart, trace, pixel) {
       return `waits ${notation.span(to - from)} for ${why}, ${when}`;
     },
   );
+  const held = trace.standstills.filter(({ from, to, y }) => isOn(from, to, y)).map(({ from, to }) => {
+    return `is held here for ${notation.span(to - from)}, ${notation.clock(from)} – ${notation.clock(to)}`;
+  });
   const where = call < 0 ? runWords(chart, trace, pixel) : callWords(chart, trace, call);
-  return { trace, call: call < 0 ? undefined : call, words: [heading(trace, notation), ...where, ...waits] };
+  return { trace, call: call < 0 ? undefined : call, words: [heading(trace, notation), ...where, ...waits, ...held] };
 }
 
 /** The picked train wins where two are about as near. @param {Chart} chart @param {Point} pixel */

@@ -12,6 +12,7 @@ export const MEANINGS = {
   before: "before",
   waiting: "waiting",
   held: "held at a signal",
+  standstill: "held in the section",
   slower: "runs slower",
   unplanned: "unplanned stop",
   meet: "meet",
@@ -114,6 +115,7 @@ export function marks(view, diagram, overlay, traces) {
   const links = (siding) =>
     outline(traces.flatMap(({ link }) => (link?.siding === siding ? [bracket(view, link)] : [])));
   const stuck = diagram.trains.filter((trace) => deadlock?.trains.includes(trace.id));
+  const standstills = diagram.trains.flatMap((trace) => trace.standstills);
   const under = [
     ...paint.boxes("block", overlay.blocks?.held ?? []),
     ...paint.boxes("headway", overlay.blocks?.headway ?? []),
@@ -130,6 +132,7 @@ export function marks(view, diagram, overlay, traces) {
     ...paint.path("now", typeof overlay.now === "number" ? `M${view.x(overlay.now)} 0V${view.height}` : ""),
     ...paint.lines("planned", traces.map((trace) => trace.planned)),
     ...paint.lines("waiting", waits.map(({ from, to, y }) => [[from, y], [to, y]])),
+    ...paint.lines("standstill", standstills.map(({ from, to, y }) => [[from, y], [to, y]])),
     ...paint.lines("slower", traces.flatMap((trace) => trace.slow.map(({ line }) => line))),
     ...paint.path("turns", links(false)),
     ...paint.path("siding", links(true)),

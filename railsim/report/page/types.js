@@ -5,6 +5,7 @@
 /** @typedef {[y: number, arrive: Time, depart: Time, track: number | null, plannedArrive: Time, plannedDepart: Time]} Call */
 /** @typedef {{from: number, to: number, y: number, signal: boolean, place: string, cause: string | null, connection: boolean}} Wait */
 /** @typedef {{line: Point[], lost: number, place: string | null, cause: string | null}} Slow */
+/** @typedef {{from: number, to: number, y: number, call: number}} Standstill On its way to the call of that number in its route. */
 /** @typedef {{arrive: number, depart: number, position: number, side: number, lane: number, next: string, siding: boolean}} Link */
 
 /**
@@ -23,6 +24,7 @@
  * @property {Call[]} calls
  * @property {Wait[]} waits
  * @property {Slow[]} slow
+ * @property {Standstill[]} standstills Where a disruption holds it inside a section.
  * @property {Point[]} stops Those that were not planned.
  * @property {Point[][]} other Its runs on the other direction's track.
  * @property {Link | null} link To its vehicle's next train.

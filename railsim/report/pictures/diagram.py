@@ -84,7 +84,7 @@ class Diagram:
         self._bands(shown)
         self._waits(shown)
         self._connections()
-        self._disruption()
+        self._disruption(shown)
         self._meets()
         self._conflicts()
         self._paths()
@@ -286,12 +286,15 @@ class Diagram:
             bows = [[(a + (b - a) * n / 8, y - rise * n * (8 - n) / 16) for n in range(9)] for a, b, y, _ in own]
             self._lines(bows, key, color=color, linewidth=1.1, zorder=4.5)
 
-    def _disruption(self) -> None:
-        """Draw the old paths of what is cancelled, and a line at now."""
+    def _disruption(self, traces: list[Trace]) -> None:
+        """Draw the old paths of what is cancelled, the trains that are held inside a section, and a line at now."""
         overlay = self._content.overlay
         lines = cancelled_lines(self._content.scenario, overlay.cancelled, self._corridor)
         shown = [points for line in lines if (points := clipped(line, *self._window))]
         self._lines(shown, "cancelled", color=ALARM_COLOR, linewidth=1.3, linestyle=(0, (2, 2)), zorder=3)
+        held = [[(each.since, y), (each.until, y)] for trace in traces for each, y in trace.standstills]
+        look: dict[str, Any] = {"color": ALARM_COLOR, "linewidth": 4.5, "alpha": 0.4, "capstyle": "butt", "zorder": 3}
+        self._lines(held, "held in the section", **look)
         if overlay.now is not None:
             self._lines([[(overlay.now, -1), (overlay.now, 2)]], "now", color=INK, linewidth=1.2, zorder=3)
 

@@ -152,7 +152,9 @@ class Replanning:
         if plan and written_out.cost(plan) <= option.cost:
             option = _PlannedDay.of(written_out, plan)
         timetable = engine.simulate(option.rest.floored, partial(KeepOrder, plan=option.plan))
-        return Run(option.rest.scenario, timetable, Source("recover"), before=record_of(self._situation.base))
+        before = record_of(self._situation.base)
+        standstills = tuple(self._situation.standstills)
+        return Run(option.rest.scenario, timetable, Source("recover"), before=before, standstills=standstills)
 
     def _written_out(self, option: _PlannedDay) -> RestOfDay:
         """Return the day with each barring closure as a real one, from when the trains inside are clear of it."""

@@ -9,6 +9,7 @@ from railsim.core.errors import InputError
 from railsim.railway.line import Section
 from railsim.railway.roles import Duty, Role
 from railsim.railway.works import TrackWork
+from railsim.results.meets import Standstill
 from railsim.results.run import LineRun
 from railsim.studies.moves import Journey, journeys_of_plan
 
@@ -33,6 +34,7 @@ class Situation:
         self.departures: dict[int, dict[int, int]] = defaultdict(dict)  # by train and call: it leaves no sooner
         self.slower: dict[int, dict[int, int]] = defaultdict(dict)  # by train and call: seconds added to its run
         self.stalls: dict[int, int] = {}  # by operation: seconds that a train stands where no key can say so
+        self.standstills: list[Standstill] = []  # of the trains that are held inside a section
         self.closed: list[TrackWork] = []
         self.blockages: list[Blockage] = []  # the closures, and the sections that held trains stand in
 
@@ -105,6 +107,20 @@ class Situation:
         else:
             self.stalls[op] = extra
         self.blockages.append(Blockage((section,), self.now, max(ready, self.now) + seconds))
+        self.standstills.append(self._standstill(number, call, seconds))
+
+    def _standstill(self, number: int, call: int, seconds: int) -> Standstill:
+        """Return where the train has got to in its block. One that waits at the block's end has stood since it came."""
+        name = self.scenario.trains[number].id
+        before, after = self.base.calls[name][call : call + 2]
+        times = [time for time in (before.depart, *before.signals, after.arrive) if time is not None]
+        entered = max(time for time in times if time < self.now)
+        left = min(time for time in times if time >= self.now)
+        timetable = self.base.timetable
+        own = (op for op in timetable.events if self.scenario.layout.duty[op].train == number)
+        least = sum(int(self.scenario.problem.duration[op]) for op in own if entered <= timetable.starts[op] < left)
+        since = min(self.now, entered + least)
+        return Standstill(name, call + 1, since, self.now + seconds, (since - entered) / max(1, least))
 
     @cached_property
     def running_out(self) -> set[tuple[int, int]]:
