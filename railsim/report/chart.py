@@ -7,12 +7,14 @@ from typing import Any
 
 from railsim.railway.line import Station
 from railsim.railway.scenario import Scenario
+from railsim.railway.trains import Train
 from railsim.report.corridors import Corridor, block_ends
 from railsim.report.drawing import Overlay
 from railsim.report.time_scale import moving, time_scale
 from railsim.report.traces import (
     Point,
     Trace,
+    all_traces,
     band,
     block_boxes,
     cancelled_lines,
@@ -35,7 +37,10 @@ def line_chart(
     scenario: Scenario, run: Run | None, corridor: Corridor, conflicts: Sequence[Conflict] = (), lulls: bool = True
 ) -> Json:
     """Without a run, each train runs as if alone. With `lulls`, the hours without trains are drawn short."""
-    position, own = _positions(corridor), traces(scenario, run, corridor)
+    position = _positions(corridor)
+    every = all_traces(scenario, run, corridor)
+    own = [trace for trace in every if trace.points]
+    formed_by = {train.next: train for train in scenario.trains if train.next}
     stuck = [scenario.trains[n].id for n in deadlocked(run.timetable)] if run and run.timetable.stuck else []
     return {
         "title": corridor.title,
@@ -67,7 +72,8 @@ def line_chart(
             m._asdict() | {"y": position[m.station]} for m in (run.meets if run else ()) if m.station in position
         ],
         "deadlock": {"time": deadlock_time(run.timetable), "trains": stuck} if run and stuck else None,
-        "trains": [_train(run, trace) for trace in own],
+        "trains": [_train(run, trace, formed_by.get(trace.train.id)) for trace in own],
+        "unreached": [_train(run, trace, formed_by.get(trace.train.id)) for trace in every if not trace.points],
         "before": [*map(_points, earlier_lines(run, corridor))] if run else [],
     }
 
@@ -151,7 +157,16 @@ def _lulls(own: list[Trace]) -> Json:
     return {"true": scale.true[1:-1], "drawn": scale.drawn[1:-1]}
 
 
-def _train(run: Run | None, trace: Trace) -> Json:
+def _wait_for_vehicle(run: Run | None, train: Train, before: Train | None) -> Json | None:
+    """Return how long after its written departure a train's vehicle has turned, and which train that came as."""
+    if not run or not before or (arrival := run.calls[before.id][-1].arrive) is None:
+        return None
+    late = arrival + before.turn - train.depart
+    return {"cause": before.id, "seconds": late} if late > 0 else None
+
+
+def _train(run: Run | None, trace: Trace, before: Train | None) -> Json:
+    """`before` is the train that its vehicle works before it."""
     train = trace.train
     times = [call[1:] for call in run.calls[train.id]] if run else [(*each, None) for each in train.alone]
     ends_here = len(train.run) in trace.calls
@@ -167,14 +182,17 @@ def _train(run: Run | None, trace: Trace) -> Json:
         "line": _points(trace.points),
         "planned": _points(trace.planned) if run and trace.strays else [],
         "calls": [(round(y, _DIGITS), *times[n], *train.written[n]) for n, y in trace.calls.items()],
+        "stopped": [bool(train.stands[n] or (run and run.calls[train.id][n].stopped)) for n in trace.calls],
+        "vehicleWait": _wait_for_vehicle(run, train, before),
         "waits": [
             {"from": hold.since, "to": hold.until, "y": round(y, _DIGITS), "signal": hold.at_signal}
-            | {"place": hold.place, "cause": hold.cause, "connection": hold.for_connection}
+            | {"place": hold.place, "cause": hold.cause, "connection": hold.for_connection, "call": hold.call}
             for hold, y in trace.waits
         ],
         "slow": [
             {"line": _points(ends), "lost": lost, "place": hold and hold.place, "cause": hold and hold.cause}
-            for ends, lost, hold in trace.slow
+            | {"call": call}
+            for ends, lost, hold, call in trace.slow
         ],
         "standstills": [
             {"from": each.since, "to": each.until, "y": round(y, _DIGITS), "call": each.call}
@@ -203,5 +221,5 @@ def gantt_chart(run: ShopRun) -> Json:
         empty = dict.fromkeys(("planned", "waits", "slow", "standstills", "stops", "other"), ())
         jobs.append({"id": job, "late": run.tardiness[job], "first": 0, **look, **times, **empty})
     machines = [{"name": name, "y": y, "loop": True, "note": ""} for name, y in zip(names.resources, rows, strict=True)]
-    nothing = dict.fromkeys(("sections", "closures", "connections", "conflicts", "meets", "before"), ())
+    nothing = dict.fromkeys(("sections", "closures", "connections", "conflicts", "meets", "before", "unreached"), ())
     return {"title": "", "stations": machines, "trains": jobs, "lulls": {"true": [], "drawn": []}, **nothing}

@@ -151,7 +151,7 @@ def _train_table(run: LineRun) -> Table:
         late, timed = run.tardiness[train.id], train.arrive is not None
         times = train.depart, first.depart, train.arrive, last.arrive, late if timed else None, None if timed else late
         rows.append((train.id, first.station, last.station, *times))
-    times_of = dict.fromkeys(("Planned dep.", "Departs", "Planned arr.", "Arrives"), run.subject.notation.clock)
+    times_of = dict.fromkeys(("Written dep.", "Departs", "Written arr.", "Arrives"), run.subject.notation.clock)
     table = Table(
         "Trains", {"Train": None, "From": None, "To": None, **times_of, "Tardiness": span, "Waited": span}, rows
     )

@@ -41,6 +41,7 @@ class Slow(NamedTuple):
     ends: tuple[Point, Point]
     lost: int  # seconds
     cause: Hold | None  # None for its own time at a timing point
+    call: int  # the number of the one that it is on its way to
 
 
 class Layover(NamedTuple):
@@ -95,14 +96,18 @@ def class_styles(scenario: Scenario) -> dict[str, Style]:
 
 def traces(scenario: Scenario, run: Run | None, corridor: Corridor, only: str | None = None) -> list[Trace]:
     """Of all trains, or `only` one. Without a run, each runs as if alone. A stuck run ends at its deadlock."""
+    return [trace for trace in all_traces(scenario, run, corridor, only) if trace.points]
+
+
+def all_traces(scenario: Scenario, run: Run | None, corridor: Corridor, only: str | None = None) -> list[Trace]:
+    """As `traces`, with those that have no points, since a deadlock keeps their trains from getting so far."""
     styles, hops, tracer, found = class_styles(scenario), corridor.hops, _Tracer(scenario, run), []
     for train in scenario.trains if only is None else [scenario.train[only]]:
         for calls in _stays(train, hops):
             style = styles[train.category]
             if len(styles) == 1:  # colour is then free to show the direction
                 style = _by_direction(corridor, list(calls.values()))
-            trace = tracer.trace(train, style._replace(color=train.color or style.color), calls)
-            found += [trace] if trace.points else []
+            found.append(tracer.trace(train, style._replace(color=train.color or style.color), calls))
     return found
 
 
@@ -317,7 +322,7 @@ class _Tracer:
                 standstill, place = stand
                 entries[block] = standstill.until, place
             if block in entries and block + 1 in entries:
-                yield Slow((entries[block], entries[block + 1]), lost, cause)
+                yield Slow((entries[block], entries[block + 1]), lost, cause, call)
 
     def _link(self, train: Train, calls: dict[int, float]) -> Layover | None:
         last = len(train.run)

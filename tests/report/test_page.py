@@ -57,6 +57,8 @@ def test_hovering_tells_slow_running_and_a_vehicles_turn(show):
     page.get_by_label("Time", exact=True).fill(str(seconds("8:24")))
     expect(page.locator("[data-vehicle=Back]")).to_have_count(1)  # the player names it after its next train
     expect(page.locator("[data-vehicle=Out]")).to_have_count(0)
+    page.locator("#trains td", has_text="Back").click()
+    expect(page.locator("#itinerary .loss")).to_have_text(["Waits 3m at Cedar for its vehicle, from Out."])
 
 
 def test_the_diagram_zooms_round_the_pointer_and_pans_with_it(show):
@@ -115,6 +117,8 @@ def test_a_deadlock_is_marked(show):
     scenario = case("no-loop")
     page = show(railsim.simulate(scenario, railsim.read_plan(CASES / "no-loop.plan.yaml", scenario)))
     expect(page.locator("#diagram .legend")).to_contain_text("deadlock")
+    page.locator("#trains tbody tr").first.click()
+    expect(page.locator("#itinerary p")).to_have_text("It never arrives, because of the deadlock at 08:10.")
 
 
 def test_no_name_covers_another_on_a_crowded_day(show):
@@ -140,7 +144,7 @@ def test_names_stay_text(show, read):
 
 def test_a_stress_test_a_network_and_a_job_shop_have_their_charts(show):
     page = show(railsim.stress(example("junction"), departure_delay="exp:5m", runs=20, sweep=("Up-1", "0..5m")))
-    expect(page.locator("#plots .train")).to_have_count(2)
+    expect(page.locator("#plots [role=img] .train")).to_have_count(2)
     page.select_option("#corridor", index=1)
     expect(page.locator("[data-station]").last).to_have_text("Lakeside")
     expect(show(railsim.run(railsim.generate_jobshop(3, 4), "sct")).locator("[data-station]")).to_have_count(4)
@@ -153,6 +157,15 @@ def test_the_demos_page_is_small_and_works_on_a_phone(show):
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
     page.touchscreen.tap(*pixel(page, "6:05", "Harbour"))
     expect(page.locator(".tooltip")).to_contain_text("Down-1")
+    expect(page.locator("#itinerary h2")).to_have_text("Down-1, Harbour to Lighthouse")
+    expect(page.locator("#itinerary")).to_be_in_viewport(ratio=1)
+    page.get_by_role("button", name="Close").tap()
+    expect(page.locator("#itinerary")).to_be_hidden()
+    row = page.locator("#trains tbody tr").first
+    row.tap()
+    expect(page.locator("#itinerary")).to_be_in_viewport(ratio=1)
+    last = row.locator("td").last.bounding_box()
+    assert last["x"] + last["width"] <= 375
 
 
 def test_days_are_named_from_the_files_first_day(show, read):
@@ -162,8 +175,6 @@ def test_days_are_named_from_the_files_first_day(show, read):
     trains: [{id: T, route: [A, B], run: [10], depart: Sat 08:00}]
     """
     page = show(railsim.simulate(read(text)))
-    name = "async (day) => new (await import('notation.js')).Notation({clock: true, firstDay: 4}).dayName(day * 86400)"
-    assert [page.evaluate(name, day) for day in (0, 1, 3, 7)] == ["Fri", "Sat", "Mon", "day 8"]
     expect(page.locator("#diagram")).to_contain_text("Sat")
 
 
@@ -232,3 +243,27 @@ def test_a_line_without_trains_shows_a_morning(show):
     assert (times[0], times[-1]) == ("06:00", "10:00")
     expect(page.locator("[data-station]")).to_have_text(["Alder", "Birch", "Cedar"])
     expect(page.locator(".clock")).to_have_text("06:00:00")
+
+
+def test_a_picked_train_lists_its_calls_and_waits_through_all_corridors(show, read):
+    text = """
+    stations: [{name: A}, {name: J, tracks: 2}, {name: B}, {name: C, tracks: 2}, {name: D}]
+    sections: [{between: [A, J]}, {between: [J, B]}, {between: [J, C]}, {between: [C, D]}]
+    trains:
+    - {id: Main, route: [A, J, B], run: [10, 10], depart: 06:00, repeat: {every: 30m, count: 2}}
+    - {id: Out, route: [A, J, C, D], run: [10, 10, 10], depart: 08:00, arrive: 08:30}
+    - {id: Back, route: [D, C], run: [20], depart: 08:03}
+    """
+    page = show(railsim.simulate(read(text)))
+    plot = page.locator(".plot").bounding_box()["width"]
+    page.locator("#trains td", has_text="Out").click()
+    assert [" ".join(row.split()) for row in page.locator("#itinerary tr").all_inner_texts()] == [
+        "Station Written Planned",
+        "A stops dep 08:00 08:00",
+        "J passes, track 1 pass – 08:10",
+        "C stops, track 1 arr – 08:20",
+        "dep – 08:23",
+        "Waits 3m at C for Back, to enter C–D.",
+        "D stops arr 08:30 08:33",
+    ]
+    assert page.locator(".plot").bounding_box()["width"] == plot

@@ -55,7 +55,7 @@ def test_a_train_with_no_planned_arrival_has_waited_and_is_not_late(read):
     run = railsim.run(read(MEET.replace("arrive: 8:20, ", "")))
     table = summary.train_table(run)
     assert dict(zip(table.columns, table.texts(table.rows[0]), strict=True)).items() >= {
-        ("Planned arr.", ""),
+        ("Written arr.", ""),
         ("Tardiness", ""),
         ("Waited", "4m"),
     }

@@ -1,5 +1,6 @@
 // What is under the pointer, and what there is to say of it.
 
+import { whyItIsSlow, whyItWaits } from "./itinerary.js";
 import { bracket, extent } from "./marks.js";
 
 /** @import { Chart } from "./chart.js" */
@@ -32,9 +33,6 @@ function distance([x, y], line) {
   return least;
 }
 
-/** @param {string | null} cause @param {Trace} own */
-const whom = (cause, own) => (cause === null ? "the end of a closure" : cause === own.id ? "the dispatcher" : cause);
-
 /** @param {Trace} trace @param {Notation} notation */
 function heading({ id, late, untimed }, notation) {
   if (!late) return id;
@@ -46,10 +44,10 @@ const nameAt = (chart, y) => chart.diagram.stations.find((station) => station.y 
 
 /** @param {Chart} chart @param {Trace} trace @param {number} call */
 function callWords(chart, trace, call) {
-  const [y, arrive, depart, track, ...planned] = trace.calls[call], { notation } = chart;
+  const [y, arrive, depart, track, ...times] = trace.calls[call], { notation } = chart;
   const place = `${nameAt(chart, y)}${track ? `, track ${track}` : ""}`;
-  const written = planned.some((time) => time !== null)
-    ? [`planned ${planned.map((t) => notation.clock(t)).join(" – ")}`]
+  const written = times.some((time) => time !== null)
+    ? [`written ${times.map((t) => notation.clock(t)).join(" – ")}`]
     : [];
   return [`${place}: ${notation.clock(arrive)} – ${notation.clock(depart)}`, ...written];
 }
@@ -60,10 +58,7 @@ function runWords(chart, trace, pixel) {
   const n = Math.max(0, trace.calls.slice(0, -1).findLastIndex(([, , depart]) => depart !== null && depart <= time));
   const [from, , depart] = trace.calls[n], [to, arrive] = trace.calls[n + 1];
   const slow = trace.slow.filter(({ line }) => distance(pixel, view.pixels(line)) < REACH).map(
-    ({ lost, place, cause }) => {
-      const why = place ? `for ${whom(cause, trace)}, to enter ${place}` : "to keep its time";
-      return `runs ${notation.span(lost)} slower ${why}`;
-    },
+    (slow) => `runs ${notation.span(slow.lost)} slower ${whyItIsSlow(slow, trace.id)}`,
   );
   return [`${nameAt(chart, from)} ${notation.clock(depart)} → ${nameAt(chart, to)} ${notation.clock(arrive)}`, ...slow];
 }
@@ -74,13 +69,10 @@ function onTrace(chart, trace, pixel) {
   /** @type {(from: number, to: number, y: number) => boolean} */
   const isOn = (from, to, y) => distance(pixel, [[view.x(from), view.y(y)], [view.x(to), view.y(y)]]) < REACH;
   const call = trace.calls.findIndex(([y, arrive, depart]) => arrive !== null && isOn(arrive, depart ?? arrive, y));
-  const waits = trace.waits.filter(({ from, to, y }) => isOn(from, to, y)).map(
-    ({ from, to, place, cause, connection }) => {
-      const when = `${notation.clock(from)} – ${notation.clock(to)}`;
-      const why = connection ? `its connection from ${cause}` : `${whom(cause, trace)}, to enter ${place}`;
-      return `waits ${notation.span(to - from)} for ${why}, ${when}`;
-    },
-  );
+  const waits = trace.waits.filter(({ from, to, y }) => isOn(from, to, y)).map((wait) => {
+    const when = `${notation.clock(wait.from)} – ${notation.clock(wait.to)}`;
+    return `waits ${notation.span(wait.to - wait.from)} ${whyItWaits(wait, trace.id)}, ${when}`;
+  });
   const held = trace.standstills.filter(({ from, to, y }) => isOn(from, to, y)).map(({ from, to }) => {
     return `is held here for ${notation.span(to - from)}, ${notation.clock(from)} – ${notation.clock(to)}`;
   });

@@ -8,7 +8,7 @@ import { outline } from "./view.js";
 
 /** The legend's words, by class. */
 export const MEANINGS = {
-  planned: "planned",
+  planned: "as written",
   before: "before",
   waiting: "waiting",
   held: "held at a signal",

@@ -3,6 +3,7 @@
 import { Chart } from "./chart.js";
 import { byId } from "./dom.js";
 import { Gestures } from "./gestures.js";
+import { ItineraryPanel } from "./itinerary_panel.js";
 import { Notation } from "./notation.js";
 import { Player } from "./player.js";
 import { plot } from "./plots.js";
@@ -38,6 +39,7 @@ function drawDiagrams(diagrams) {
   }px`;
   const chart = new Chart(root, notation, diagrams[0]),
     player = notation.hasClock ? new Player(byId("player"), chart) : null;
+  const panel = notation.hasClock ? new ItineraryPanel(byId("itinerary"), diagrams, notation, () => pick(null)) : null;
 
   /** @param {number} index */
   function turnTo(index) {
@@ -53,6 +55,7 @@ function drawDiagrams(diagrams) {
     const hasIt = (diagram) => diagram.trains.some((trace) => trace.id === id);
     if (!hasIt(chart.diagram) && diagrams.some(hasIt)) turnTo(diagrams.findIndex(hasIt));
     chart.pick(id);
+    panel?.show(id);
     byId("picked").textContent = id === null ? "" : `Picked: ${id}`;
     for (const row of rows) row.classList.toggle("picked", row.getAttribute("data-train") === id);
   }
@@ -64,7 +67,8 @@ function drawDiagrams(diagrams) {
     const choose = () => {
       pick(row.getAttribute("data-train"));
       chart.revealTrain(chart.picked ?? "");
-      root.scrollIntoView({ block: "nearest" });
+      // In a narrow window the panel is always in view, so the table keeps its place.
+      (panel?.root ?? root).scrollIntoView({ block: "nearest" });
     };
     row.addEventListener("click", choose);
     row.addEventListener("keydown", (event) => /** @type {KeyboardEvent} */ (event).key === "Enter" && choose());

@@ -2,9 +2,9 @@
 
 /** @typedef {[time: number, y: number]} Point */
 /** @typedef {number | null} Time A time that may never have come, or is not written. */
-/** @typedef {[y: number, arrive: Time, depart: Time, track: number | null, plannedArrive: Time, plannedDepart: Time]} Call */
-/** @typedef {{from: number, to: number, y: number, signal: boolean, place: string, cause: string | null, connection: boolean}} Wait */
-/** @typedef {{line: Point[], lost: number, place: string | null, cause: string | null}} Slow */
+/** @typedef {[y: number, arrive: Time, depart: Time, track: number | null, writtenArrive: Time, writtenDepart: Time]} Call */
+/** @typedef {{from: number, to: number, y: number, signal: boolean, place: string, cause: string | null, connection: boolean, call: number}} Wait At the call of that number in its route, or at a signal on its way there. */
+/** @typedef {{line: Point[], lost: number, place: string | null, cause: string | null, call: number}} Slow On its way to the call of that number. */
 /** @typedef {{from: number, to: number, y: number, call: number}} Standstill On its way to the call of that number in its route. */
 /** @typedef {{arrive: number, depart: number, position: number, side: number, lane: number, next: string, siding: boolean}} Link */
 
@@ -22,6 +22,8 @@
  * @property {Point[]} line
  * @property {Point[]} planned Empty if it keeps to its written times.
  * @property {Call[]} calls
+ * @property {boolean[]} stopped For each of `calls`: it stops there, and does not pass.
+ * @property {{cause: string, seconds: number} | null} vehicleWait At its origin, for the train that its vehicle comes as.
  * @property {Wait[]} waits
  * @property {Slow[]} slow
  * @property {Standstill[]} standstills Where a disruption holds it inside a section.
@@ -48,6 +50,7 @@
  * @property {Meet[]} meets
  * @property {{time: number, trains: string[]} | null} deadlock
  * @property {Trace[]} trains
+ * @property {Trace[]} unreached Those that have no line, since a deadlock keeps their trains from getting so far.
  * @property {Point[][]} before The paths that trains took before the last change.
  */
 
