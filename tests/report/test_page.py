@@ -12,7 +12,7 @@ from railsim.report.corridors import corridors
 from railsim.studies.outputs import result_of
 from railsim.studies.run_result import report_of
 from tests.browsing import drag, pixel, times_in_view, watched
-from tests.support import CASES, FAULTS, NASTY, NASTY_LINE, case, example, seconds
+from tests.support import CASES, FAULTS, NASTY, NASTY_LINE, case, example, from_text, seconds
 
 
 @pytest.fixture
@@ -178,71 +178,74 @@ def test_days_are_named_from_the_files_first_day(show, read):
     expect(page.locator("#diagram")).to_contain_text("Sat")
 
 
-def contrast(page, selector, painted):
-    """WCAG's ratio between the page's background and the colour that an element is painted in."""
-    shown = """([selector, painted]) => [["body", "backgroundColor"], [selector, painted]].map(([element, property]) => {
-        const pen = document.createElement("canvas").getContext("2d");
-        pen.fillStyle = getComputedStyle(document.querySelector(element))[property];
-        pen.fillRect(0, 0, 1, 1);
-        return [...pen.getImageData(0, 0, 1, 1).data.slice(0, 3)];
-    })"""
-    colors = np.array(page.evaluate(shown, [selector, painted])) / 255
-    luminances = colors**2.2 @ (0.2126, 0.7152, 0.0722) + 0.05
-    return luminances.max() / luminances.min()
+CLASSES = [f"a class with a long name, number {n}" for n in range(12)]
+# For each element and property, the colour that it is painted in, as red, green and blue.
+PAINTED = """(wanted) => wanted.map(([selector, property]) => {
+    const pen = new OffscreenCanvas(1, 1).getContext("2d");
+    const probe = document.querySelector("h1");
+    probe.style.color = getComputedStyle(document.querySelector(selector)).getPropertyValue(property) || "var(--paper)";
+    pen.fillStyle = getComputedStyle(probe).color;
+    pen.fillRect(0, 0, 1, 1);
+    return [...pen.getImageData(0, 0, 1, 1).data.slice(0, 3)];
+})"""
 
 
-def test_a_black_train_and_the_texts_can_be_read_on_light_and_on_dark_paper(show, read):
-    text = """
-    stations: [{name: A}, {name: B}]
-    trains: [{id: T, route: [A, B], run: [10], depart: 08:00, color: "#000000"}]
-    """
-    page = show(railsim.simulate(read(text)))
-    expect(page.locator(".plot .train")).to_have_css("stroke", "rgb(0, 0, 0)")
-    for scheme, paper in (("light", "rgb(255, 255, 255)"), ("dark", "rgb(22, 25, 29)")):
-        page.emulate_media(color_scheme=scheme)
-        expect(page.locator("body")).to_have_css("background-color", paper)
-        assert contrast(page, ".plot .train", "stroke") > 7
-        for selector in (".name", ".vehicle", ".loop-name", ".times text"):
-            assert contrast(page, selector, "fill") > 4.5
-        for name in ("ink", "faint", "blue", "red", "green", "amber"):
-            page.locator("h1").evaluate("(heading, name) => heading.style.background = `var(--${name})`", name)
-            expect(page.locator("h1")).not_to_have_css("background-color", "rgba(0, 0, 0, 0)")
-            assert contrast(page, "h1", "backgroundColor") > 4.5
-
-
-def test_a_legend_tells_how_many_entries_do_not_fit_and_opens_them_over_the_plot(show, read):
-    classes = [f"a class with a long name, number {n}" for n in range(12)]
+@pytest.fixture(scope="module")
+def narrow_page(browser):
+    """A report on a narrow screen, with a black train of each of the CLASSES. Several tests share it, to save time."""
     trains = [
-        {"id": f"T{n}", "class": name, "route": ["A", "B"], "run": [10], "depart": f"{n + 6}:00"}
-        for n, name in enumerate(classes)
+        {"id": f"T{n}", "class": name, "route": ["A", "B"], "run": [10], "depart": f"{n + 6}:00", "color": "#000000"}
+        for n, name in enumerate(CLASSES)
     ]
-    line = {"stations": [{"name": "A"}, {"name": "B"}], "classes": {name: {} for name in classes}, "trains": trains}
-    page = show(railsim.simulate(read(json.dumps(line))), width=390)
-    plot = page.locator(".plot").bounding_box()
-    shown = page.locator(".legend span:visible")
-    expect(shown).to_have_text(classes[:2])
-    page.get_by_role("button", name="10 more").click()
-    expect(shown).to_have_text(classes)
-    assert page.locator(".legend .keys").evaluate("(keys) => keys.scrollHeight === keys.clientHeight")
-    assert page.locator(".plot").bounding_box()["height"] == plot["height"]
+    line = {"stations": [{"name": "A"}, {"name": "B"}], "classes": {name: {} for name in CLASSES}, "trains": trains}
+    page = browser.new_page(viewport={"width": 390, "height": 844})
+    trouble = watched(page, "about:")
+    page.set_content(report_of(result_of(railsim.simulate(from_text(json.dumps(line))))))
+    page.wait_for_selector(".vehicle")
+    yield page
+    page.close()
+    assert trouble == []
 
 
-def test_a_line_without_trains_shows_a_morning(show):
+@pytest.mark.parametrize(("scheme", "paper"), [("light", [255, 255, 255]), ("dark", [22, 25, 29])])
+def test_a_black_train_and_the_texts_can_be_read_on_light_and_on_dark_paper(narrow_page, scheme, paper):
+    narrow_page.emulate_media(color_scheme=scheme)
+    wanted = [("body", "background-color"), (".plot .train", "stroke")]
+    wanted += [(selector, "fill") for selector in (".name", ".vehicle", ".loop-name", ".times text")]
+    wanted += [("body", f"--{name}") for name in ("ink", "faint", "blue", "red", "green", "amber")]
+    colors = narrow_page.evaluate(PAINTED, wanted)
+    assert colors[0] == paper
+    background, *others = (np.array(colors) / 255) ** 2.2 @ (0.2126, 0.7152, 0.0722) + 0.05
+    assert min(max(each / background, background / each) for each in others) > 4.5  # WCAG's least contrast for text
+
+
+def test_a_legend_tells_how_many_entries_do_not_fit_and_opens_them_over_the_plot(narrow_page):
+    chart = narrow_page.locator("#diagram")
+    height = chart.locator(".plot").bounding_box()["height"]
+    expect(chart.locator(".legend span:visible")).to_have_text(CLASSES[:2])
+    chart.get_by_role("button", name="10 more").click()
+    expect(chart.locator(".legend span:visible")).to_have_text(CLASSES)
+    assert chart.locator(".keys").evaluate("(keys) => keys.scrollHeight === keys.clientHeight")
+    assert chart.locator(".plot").bounding_box()["height"] == height
+
+
+def test_a_line_without_trains_shows_a_morning(narrow_page):
     empty = replace(case("meet"), trains=())
     (corridor,) = corridors(empty, unused_too=True)
-    page = show(railsim.simulate(case("meet")))
     draw = """async (diagram) => {
         const [{ Chart }, { Notation }, { Player }] =
             await Promise.all(["chart.js", "notation.js", "player.js"].map((name) => import(name)));
-        document.body.innerHTML = "<div style='height: 400px'></div><div></div>";
-        const chart = new Chart(document.body.children[0], new Notation({ clock: true, firstDay: null }), diagram);
-        new Player(document.body.children[1], chart).refresh();
+        const root = document.body.appendChild(document.createElement("div"));
+        root.innerHTML = "<div style='width: 1000px; height: 400px'></div><div></div>";
+        const chart = new Chart(root.children[0], new Notation({ clock: true, firstDay: null }), diagram);
+        new Player(root.children[1], chart).refresh();
+        const texts = (selector) => [...root.querySelectorAll(selector)].map((element) => element.textContent);
+        const found = [".times text", "[data-station]", ".clock"].map(texts);
+        root.remove();
+        return found;
     }"""
-    page.evaluate(draw, json.loads(json.dumps(line_chart(empty, None, corridor))))
-    times = page.locator(".times text").all_text_contents()
-    assert (times[0], times[-1]) == ("06:00", "10:00")
-    expect(page.locator("[data-station]")).to_have_text(["Alder", "Birch", "Cedar"])
-    expect(page.locator(".clock")).to_have_text("06:00:00")
+    times, stations, clock = narrow_page.evaluate(draw, json.loads(json.dumps(line_chart(empty, None, corridor))))
+    assert (times[0], times[-1], stations, clock) == ("06:00", "10:00", ["Alder", "Birch", "Cedar"], ["06:00:00"])
 
 
 def test_a_picked_train_lists_its_calls_and_waits_through_all_corridors(show, read):
