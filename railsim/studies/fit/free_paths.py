@@ -1,7 +1,6 @@
 """Paths that change no other train's times."""
 
 from bisect import bisect_left
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
@@ -13,7 +12,7 @@ from railsim.core.problem import Ints
 from railsim.core.timetable import Timetable
 from railsim.core.words import listed
 from railsim.planning.search.build import order_of
-from railsim.planning.search.gaps import Gaps, Timeline
+from railsim.planning.search.gaps import Timeline
 from railsim.planning.search.state import SECOND, SHIFT
 from railsim.railway.scenario import Scenario
 from railsim.results.compression import Window
@@ -21,8 +20,8 @@ from railsim.results.run import Run
 from railsim.studies import running
 from railsim.studies.fit.candidate import Candidate
 from railsim.studies.fit.result import Path
+from railsim.studies.gap_search import GapSearch
 
-_LOOK_AHEAD = 2 * 3600  # seconds beyond twice the train's own time, in which other trains are first looked at
 _MOST_NAMED = 8  # trains in one sentence
 
 
@@ -37,7 +36,7 @@ class Traffic:
     def add(self, found: "Found") -> Path:
         """Put a train on its free path. Its operations are numbered after all others."""
         path = found.path
-        self.timeline.add(found.finder.alone.problem, found.times, found.finder.ticks)
+        self.timeline.add(found.finder.alone.problem, found.times, found.finder.search.ticks)
         self.scenario = replace(self.scenario, trains=(*self.scenario.trains, path.train))
         return path
 
@@ -139,27 +138,7 @@ class Finder:
         train = candidate.train(name, window[0])
         self.alone = replace(traffic.scenario, trains=(train,))
         self._visits = self.alone.layout.visits[0]
-        self._look(window[1] + 2 * (train.due - window[0]) + _LOOK_AHEAD)
-
-    def _look(self, horizon: int) -> None:
-        """At the other trains, up to a second."""
-        problem, timeline = self.alone.problem.minimising("completion"), self._traffic.timeline
-        headway = max((release for uses in problem.network.uses for _, release in uses), default=0)
-        seen, self._horizon = (self.window[0] - headway, horizon + headway), horizon
-        along = {r: op for op, uses in reversed(list(enumerate(problem.network.uses))) for r, _ in uses[:1]}
-        timeline.make_way(along, *seen)
-        self.ticks = timeline.ticks(*seen)
-        taken = timeline.taken(self.ticks, {resource for uses in problem.network.uses for resource, _ in uses}, *seen)
-        self._gaps = Gaps(problem, taken, [*self._visits[0].arrivals, *self._visits[0].entries])
-        self._starts = defaultdict[int, list[int]](list)
-        for resource, start, *_ in self._gaps.taken:
-            self._starts[resource].append(start)
-
-    def _first(self, start: int, end: int) -> Ints | None:
-        """Trains beyond the horizon can only be in the way, so it need grow only if a path reaches it."""
-        while (times := self._gaps.first(start, end)) is not None and times.max() >> SHIFT >= self._horizon:
-            self._look(2 * (int(times.max()) >> SHIFT) - self.window[0] + 1)
-        return times
+        self.search = GapSearch(traffic.timeline, self.alone, window)
 
     def _arrival(self, times: Ints | None) -> int | None:
         return None if times is None else int(times[self._visits[-1].arrivals].max()) >> SHIFT
@@ -176,21 +155,22 @@ class Finder:
         start, end = self.window
 
         def too_late(time: int) -> bool:
-            arrival = self._arrival(self._first(time, end))
+            arrival = self._arrival(self.search.first(time, end))
             return arrival is None or arrival > by
 
         count = bisect_left(range(start, end + 1), True, key=too_late)
-        return self._first(start + count - 1, end) if count else None
+        return self.search.first(start + count - 1, end) if count else None
 
     def _soonest(self, start: int | None = None) -> Ints | None:
         """The earliest arrival, with the latest departure that allows it."""
         end = self.window[1]
-        if (times := self._first(self.window[0] if start is None else start, end)) is None:
+        if (times := self.search.first(self.window[0] if start is None else start, end)) is None:
             return None
         arrival, by, first = self._arrival(times), int(times.max()) >> SHIFT, self._departure(times)
         later = range(first + 1, min(end, arrival or 0) + 1)
-        spare = bisect_left(later, True, key=lambda time: self._arrival(self._gaps.first(time, end, by)) != arrival)
-        return self._gaps.first(first + spare, end, by)
+        gaps = self.search.gaps
+        spare = bisect_left(later, True, key=lambda time: self._arrival(gaps.first(time, end, by)) != arrival)
+        return gaps.first(first + spare, end, by)
 
     def alternatives(self) -> Iterator[Path]:
         """The best path, and then each time the best in the next gap: a later one, or an earlier one to be in time."""
@@ -201,14 +181,14 @@ class Finder:
 
     def _in_a_later_gap(self, times: Ints) -> Ints | None:
         ahead, later = self._trains_ahead(times), range(self._departure(times) + 1, self.window[1] + 1)
-        n = bisect_left(later, True, key=lambda time: self._trains_ahead(self._first(time, later[-1])) > ahead)
+        n = bisect_left(later, True, key=lambda time: self._trains_ahead(self.search.first(time, later[-1])) > ahead)
         return self._soonest(later[n]) if n < len(later) else None
 
     def _in_an_earlier_gap(self, times: Ints) -> Ints | None:
         ahead, (start, end) = self._trains_ahead(times), self.window
         earlier = range(start, self._departure(times))
-        n = bisect_left(earlier, True, key=lambda time: self._trains_ahead(self._first(time, end)) >= ahead)
-        return self._first(earlier[n - 1], end) if n else None
+        n = bisect_left(earlier, True, key=lambda time: self._trains_ahead(self.search.first(time, end)) >= ahead)
+        return self.search.first(earlier[n - 1], end) if n else None
 
     def _trains_ahead(self, times: Ints | None) -> float:
         """Summed over the path's blocks. Infinite if there is no path."""
@@ -216,7 +196,7 @@ class Finder:
             return float("inf")
         taken = (zip(visit.blocks, visit.blocks_with(lambda op: times[op] >= 0), strict=True) for visit in self._visits)
         blocks = ((op, self.alone.layout.block_of(own).resource) for pairs in taken for own, op in pairs)
-        return sum(bisect_left(self._starts[resource], times[op]) for op, resource in blocks)
+        return sum(bisect_left(self.search.starts[resource], times[op]) for op, resource in blocks)
 
     def path(self, times: Ints) -> Path:
         """Return a path with its train, which is planned to leave and to arrive as the path does."""
@@ -226,7 +206,7 @@ class Finder:
 
     def first_departure(self, latest: int) -> int | None:
         """Return when the first path leaves, from the start of the window up to any later second."""
-        times = self._first(self.window[0], latest)
+        times = self.search.first(self.window[0], latest)
         return None if times is None else self._departure(times)
 
     def trains_in_the_way(self) -> list[str]:
@@ -242,7 +222,7 @@ class Finder:
         reached = (end + train.alone[loop][0] - start + 1) * SECOND
         busy = [
             each
-            for each in self._gaps.taken
+            for each in self.search.gaps.taken
             if each.resource in near and each.start < reached and each.end >= start * SECOND
         ]
         busy.sort(key=lambda each: each.start)
