@@ -160,7 +160,19 @@ def test_an_offer_of_invest_gives_its_figure(draft, kinds, pick):
         assert offered_run(draft, offer).weighted_tardiness == option.value
 
 
-@given(drafts(), st.data(), st.sampled_from([{}, {}, {"both_ways": True}, {"arrive_by": "10:00"}, {"allow": "20m"}]))
+FIT_OPTIONS = [{}, {"both_ways": True}, {"both_ways": True, "most": True}, {"arrive_by": "10:00"}, {"allow": "20m"}]
+
+
+def assert_kept_from_the_earlier_run(result, scenario):
+    run = railsim.simulate(scenario, carried(result.base, scenario))
+    if any(result.run.tardiness[path.id] for path in result.paths[: result.added]):  # beside a slow order
+        assert run.weighted_tardiness <= result.run.weighted_tardiness
+    else:
+        assert run.tardiness == result.run.tardiness
+        assert all(run.calls[train] == calls for train, calls in result.base.calls.items())
+
+
+@given(drafts(), st.data(), st.sampled_from(FIT_OPTIONS))
 def test_an_offer_of_fit_gives_its_path(draft, data, options):
     base = planned(draft.scenario)
     like = data.draw(st.sampled_from(draft.scenario.trains)).id
@@ -172,6 +184,8 @@ def test_an_offer_of_fit_gives_its_path(draft, data, options):
         for path in paths:
             calls = run.calls[path.train.id]
             assert (calls[0].goes, calls[-1].comes) == (path.depart, path.arrive)
+        if paths[0] is result.paths[0] and not result.replanned:
+            assert_kept_from_the_earlier_run(result, run.subject)
         others = result.run.tardiness if paths[0] is result.paths[0] else base.tardiness
         assert all(run.tardiness[train] == others[train] for train in base.tardiness)
     assert result.replanned or all(result.run.tardiness[train] == late for train, late in base.tardiness.items())

@@ -156,6 +156,12 @@ class Matching:
         """Has each train an earlier journey?"""
         return all(self._matches)
 
+    @cached_property
+    def unmatched(self) -> set[str]:
+        """The ids of the trains that have no earlier journey."""
+        trains = self._layout.scenario.trains
+        return {train.id for train, match in zip(trains, self._matches, strict=True) if not match}
+
     def shift_of(self, train: int) -> int:
         """Return by how many seconds a train's planned departure has moved, either way."""
         match = self._matches[train]

@@ -148,3 +148,38 @@ def test_new_names_make_no_difference():
         draft.set(kind, old, **{key: "New"})
         found = railsim.run(draft.scenario, start=before, time_limit=0).difference
         assert (found.after, found.trains, found.meets) == (840, [], [])
+
+
+TIGHT = """
+defaults: {headway: 1m}
+stations: [{name: A}, {name: B, tracks: 2}, {name: C}]
+trains: [{id: Up, route: [C, B, A], run: [10, 10], depart: 8:05, repeat: {every: 1h, count: 2}}]
+"""
+
+
+def test_an_added_train_that_is_due_late_enough_waits_for_the_others():
+    draft = railsim.Draft(text=TIGHT)
+    before = railsim.run(draft.scenario, **QUICK)
+    draft.add("trains", {"id": "New", "route": ["A", "B", "C"], "run": [4, 4], "depart": "7:59", "arrive": "8:20"})
+    after = railsim.simulate(draft.scenario, carried(before, draft.scenario))
+    assert (after.total_tardiness, after.calls["New"][1].goes) == (0, seconds("8:16"))
+
+
+def test_an_added_train_goes_first_where_its_free_path_would_cost_more():
+    draft = railsim.Draft(text=TIGHT)
+    before = railsim.run(draft.scenario, **QUICK)
+    draft.add("trains", {"id": "New", "route": ["A", "B", "C"], "run": [4, 4], "depart": "7:59"})
+    after = railsim.simulate(draft.scenario, carried(before, draft.scenario))
+    assert after.tardiness == {"Up-1": 180, "Up-2": 0, "New": 0}
+
+
+def test_the_trains_that_fit_adds_both_ways_delay_nobody_when_planning_goes_on_from_the_base():
+    draft = railsim.Draft(text=TIGHT)
+    draft.add("trains", {"id": "Fast", "route": ["A", "B", "C"], "run": [4, 4], "depart": "5:00"})
+    before = railsim.run(draft.scenario, **QUICK)
+    result = railsim.fit(draft.scenario, before, like="Fast", window="7:58-7:59", both_ways=True)
+    draft.apply(result.edits)
+    after = railsim.run(draft.scenario, start=before, time_limit=0)
+    assert [(path.id, path.arrive) for path in result.paths] == [("New-1", seconds("8:20")), ("New-2", seconds("8:08"))]
+    assert [after.calls[path.id][-1].comes for path in result.paths] == [path.arrive for path in result.paths]
+    assert after.total_tardiness == 0

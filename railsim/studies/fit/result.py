@@ -31,6 +31,11 @@ class Path(NamedTuple):
     entry: TrainSpec  # which compiles to the train
 
     @property
+    def id(self) -> str:
+        """Of its train."""
+        return self.train.id
+
+    @property
     def edits(self) -> tuple[Edit, ...]:
         """The one that adds its train."""
         return (AddTrain(self.entry),)
@@ -44,7 +49,7 @@ class Path(NamedTuple):
     @property
     def calls(self) -> list[Call]:
         """One for each station of its route."""
-        return self.run.calls[self.train.id]
+        return self.run.calls[self.id]
 
     @property
     def depart(self) -> int:
@@ -70,7 +75,7 @@ class Path(NamedTuple):
     def as_json(self) -> dict[str, Any]:
         """As `--json` prints it."""
         calls = [call.as_json() for call in self.calls]
-        return {"id": self.train.id, "depart": self.depart, "arrive": self.arrive, "calls": calls}
+        return {"id": self.id, "depart": self.depart, "arrive": self.arrive, "calls": calls}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -112,9 +117,9 @@ class Fit(Result, Tabular):
         return {"paths": len(self.paths), "added": self.added}
 
     def _frames(self) -> Frames:
-        calls = ((n, path.train.id, *call) for n, path in enumerate(self.paths, 1) for call in path.calls)
+        calls = ((n, path.id, *call) for n, path in enumerate(self.paths, 1) for call in path.calls)
         return {
-            "paths": lambda: (("train", "depart", "arrive"), ((p.train.id, p.depart, p.arrive) for p in self.paths)),
+            "paths": lambda: (("train", "depart", "arrive"), ((p.id, p.depart, p.arrive) for p in self.paths)),
             "calls": lambda: (("path", "train", *Call._fields), calls),
         }
 
@@ -155,9 +160,9 @@ class Fit(Result, Tabular):
             return []
         first = Offer(self.headline, self.edits, lambda: Earlier.of(self.run))
         if self.added == 1:
-            first = first._replace(text=self._offer_text(1), train=self.paths[0].train.id)
+            first = first._replace(text=self._offer_text(1), train=self.paths[0].id)
         alternatives = (
-            Offer(self._offer_text(number), path.edits, partial(self._base_with, path), path.train.id)
+            Offer(self._offer_text(number), path.edits, partial(self._base_with, path), path.id)
             for number, path in enumerate(self.paths[self.added :], self.added + 1)
         )
         return [first, *alternatives]
@@ -169,7 +174,7 @@ class Fit(Result, Tabular):
 
     def _base_with(self, path: Path) -> Earlier:
         record = record_of(self.base)
-        return Earlier(record=record._replace(calls={**record.calls, path.train.id: path.calls}))
+        return Earlier(record=record._replace(calls={**record.calls, path.id: path.calls}))
 
     def tables(self) -> list[Table]:
         if not self.paths:
@@ -189,7 +194,7 @@ class Fit(Result, Tabular):
         run = self.replanned or self.base
         paths = self.paths[: self.added] if self.replanned else self.paths
         window = padded([*self.window, *(path.arrive for path in paths)])
-        overlay = Overlay(paths=[NewPath(path.scenario, path.run, path.train.id) for path in paths])
+        overlay = Overlay(paths=[NewPath(path.scenario, path.run, path.id) for path in paths])
         return Drawing(self.headline, run.subject, run, window, overlay=overlay)
 
     def figures(self) -> Figures:
