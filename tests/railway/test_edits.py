@@ -182,3 +182,29 @@ def test_the_file_can_be_given_a_name():
     draft = draft_of(COMMENTED)
     draft.set("file", name="Dale")
     assert draft.scenario.name == "Dale"
+
+
+STOPPING = """
+defaults: {speed: 60, dwell: 1m}
+stations: [{name: A, km: 0}, {name: B, km: 10}]
+classes: {local: {stops: all, dwell: 2m}}
+trains:
+  - {id: S, from: A, to: B, depart: 06:00, stops: all, repeat: {every: 1h, count: 3}}
+  - {id: L, class: local, from: B, to: A, depart: 06:30}
+  - {id: Fast, from: B, to: A, depart: 06:45}
+"""
+
+
+@pytest.mark.parametrize(
+    ("keys", "said"), [({}, ["With `stops: all`, S and L now stop at M too, for up to 2m."]), ({"public": False}, [])]
+)
+def test_a_new_station_says_which_trains_now_stop_there(keys, said):
+    draft = draft_of(STOPPING)
+    draft.add("stations", {"name": "M", "km": 5, **keys})
+    assert draft.side_effects == said
+
+
+def test_a_new_station_says_the_change_of_each_train_where_those_of_a_service_differ():
+    draft = draft_of(STOPPING + "closures: [{between: [A, B], speed: 20, km: [6, 8], from: 07:02, to: 08:03}]")
+    draft.add("stations", {"name": "M", "km": 5, "public": False})
+    assert draft.side_effects[0] == "Running times change: S-2 by 4m and S-3 by −4m."

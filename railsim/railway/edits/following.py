@@ -1,6 +1,7 @@
 """What follows a change of the line: each closure, each route and each preferred track keeps its meaning."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -100,13 +101,19 @@ def preferences_following(
 
 
 def changed_journeys(before: Scenario, after: Scenario) -> dict[str, int]:
-    """Return by entry the seconds that its first changed train takes longer on the move, alone on the line."""
-    changes: dict[str, int] = {}
+    """Return the seconds that trains take longer on the move, alone on the line, with the largest change first.
+
+    They are named by their entry if all its trains change alike, and otherwise one by one.
+    """
+    by_entry: dict[str, dict[str, int]] = defaultdict(dict)
     for old in before.trains:
-        new = after.train.get(old.id)
-        if new and sum(new.least) != sum(old.least):
-            changes.setdefault(old.entry or old.id, sum(new.least) - sum(old.least))
-    return changes
+        if new := after.train.get(old.id):
+            by_entry[old.entry or old.id][old.id] = sum(new.least) - sum(old.least)
+    changes: dict[str, int] = {}
+    for entry, by_train in by_entry.items():
+        amounts = set(by_train.values())
+        changes |= {entry: amounts.pop()} if len(amounts) == 1 else by_train
+    return {name: changes[name] for name in sorted(changes, key=lambda name: -abs(changes[name])) if changes[name]}
 
 
 def changed_times(before: Spec, after: Spec) -> list[str]:

@@ -6,6 +6,8 @@ from itertools import pairwise
 from typing import Any
 
 from railsim.core.errors import InputError
+from railsim.core.words import listed
+from railsim.railway.clock import span
 from railsim.railway.compiling.explicit import distance_keys
 from railsim.railway.compiling.starts import start_call
 from railsim.railway.compiling.trains import TrainMaker
@@ -24,6 +26,8 @@ from railsim.railway.edits.renaming import check_new_name
 from railsim.railway.edits.trains import on_route
 from railsim.railway.line import Hop
 from railsim.railway.spec.model import ClosureSpec, SectionSpec, Spec, StationSpec, TrainSpec
+
+_MOST_NAMED = 4  # trains in one sentence
 
 
 @dataclass(frozen=True)
@@ -62,13 +66,30 @@ class AddStation(Edit):
             said.append(f"{added.name} has no position, so it is put in the middle of the section.")
         if added.halt and added.block_signal:
             said.append(f"{added.name} stands where a signal was, and a halt has none. So two blocks become one.")
-        return said + changed_times(before, after)
+        return said + _new_stops(after, added.name) + changed_times(before, after)
 
     def __str__(self) -> str:
         if self.between is None or isinstance(self.between, int):
             return f"Add the station {self.station.name}."
         section = self.between if isinstance(self.between, str) else "–".join(self.between)
         return f"Add the station {self.station.name} in {section}."
+
+
+def _new_stops(spec: Spec, station: str) -> list[str]:
+    """Return a sentence on the trains that stop at a new station. None names it, so they have `stops: all`."""
+    maker = TrainMaker(spec)
+    stays = {}
+    for entry in spec.trains:
+        with suppress(InputError):
+            for stop in maker.train(entry).stops[1:]:
+                if stop.station == station and (stop.timed or stop.listed):
+                    stays[entry.id] = stop.dwell
+    if not stays:
+        return []
+    longest = max(stays.values())
+    stay = f", for {'up to ' if min(stays.values()) < longest else ''}{span(longest)}" if longest else ""
+    verb = "stop" if len(stays) > 1 else "stops"
+    return [f"With `stops: all`, {listed(stays, _MOST_NAMED)} now {verb} at {station} too{stay}."]
 
 
 def _place_along(stations: tuple[StationSpec, ...], new: StationSpec) -> int:
