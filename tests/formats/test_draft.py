@@ -396,3 +396,49 @@ def test_saving_keeps_the_files_permissions(write):
     draft.shift("Down", "5m")
     draft.save()
     assert path.stat().st_mode & 0o777 == 0o660
+
+
+OWN_LINES = """\
+defaults: {speed: 60}
+stations:
+  - name: A
+    km: 0
+  - name: B
+    # a request stop
+    km: 5   # about
+  - {name: C, km: 10}
+connections:
+  # for the school
+  - {from: T, to: U, at: B}
+trains:
+  - id: T
+    route: [A,
+      # by the river
+      B, C]
+    depart: 06:00
+    stops:
+      # on market days
+      - B
+  - {id: U, from: C, to: A, depart: 07:00, stops: [
+      # if flagged
+      B], weight: 2}
+"""
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n"])
+def test_a_comment_on_a_line_of_its_own_outlasts_what_it_stood_in(end):
+    draft = railsim.Draft(text=OWN_LINES.replace("\n", end), quiet=True)
+    draft.remove("stations", "B")
+    comments = [line.strip() for line in draft.text.split(end) if line.lstrip().startswith("#")]
+    assert comments == ["# a request stop", "# for the school", "# by the river", "# on market days", "# if flagged"]
+    assert [each for each in draft.side_effects if "comment" in each] == ['The comment "# about" went with its line.']
+    assert f"    km: 0{end}  # a request stop{end}  - {{name: C" in draft.text
+
+
+def test_a_line_of_a_folded_text_is_no_comment_and_gains_none():
+    line = "stations: [{name: A}, {name: B}]\n"
+    draft = railsim.Draft(text=f"name: >\n  Line\n  # 2\ndefaults:\n    # slow\n    speed: 9\n{line}", quiet=True)
+    draft.set("file", defaults=None)
+    assert (draft.scenario.name, draft.text) == ("Line # 2", f"name: >\n  Line\n  # 2\n# slow\n{line}")
+    draft.set("file", name=None)
+    assert draft.text == f"# slow\n{line}"

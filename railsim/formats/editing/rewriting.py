@@ -4,10 +4,13 @@ Data is text, lists and dicts. Whatever is equal in the old data and the new kee
 """
 
 import re
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterator
 from difflib import SequenceMatcher
 from typing import Any, NamedTuple
+
+import yaml
 
 from railsim.core.errors import InputError
 from railsim.core.mistakes import Mistakes
@@ -17,6 +20,7 @@ from railsim.railway.spec.values import NameText
 
 _PLAIN = re.compile(r"(?:[\w.+(]|-(?=[0-9]))(?:[\w.+()/%'½¼¾–-]|:(?=\w)| (?=[\w%(]))*")
 _COMMENT = re.compile(r"""(?<![^\s,\[{])(?:"(?:[^"\\\r\n]|\\.)*"|'[^'\r\n]*')|(?<!\S)(#[^\r\n]*)""")  # or quoted text
+_COMMENT_LINE = re.compile(r"[\r\n][ \t]*(#[^\r\n]*)")
 _ONLY_COMMENTS = re.compile(r"(?:\s|#[^\r\n]*+)*+")
 _LINE_END = re.compile(r"\r\n|\r|\n")
 _MOST_STEPS = 10_000  # of one rewriting
@@ -87,12 +91,20 @@ def _comments(text: str) -> Counter[str]:
     return Counter(match[1].rstrip() for match in _COMMENT.finditer(text) if match[1])
 
 
+def _is_in_scalar(at: int, events: list[Any]) -> bool:
+    """Is this place inside a value? There, a `#` begins no comment."""
+    event = events[bisect_right(events, at, key=lambda event: event.start_mark.index) - 1]
+    return isinstance(event, yaml.ScalarEvent) and event.end_mark is not None and at < event.end_mark.index
+
+
 def _rewritten(old: Parsed, wanted: Any) -> str:
     """Take one step towards the wanted data, with all the splices that cannot disturb each other.
 
     A change to a value that an alias repeats takes two steps: the second gives the alias its old value back.
     """
-    splices = _Rewriter(old.text).changes(root_of(old.text, old.events), old.data, wanted)
+    rewriter = _Rewriter(old.text)
+    changes = rewriter.changes(root_of(old.text, old.events), old.data, wanted)
+    splices = [rewriter.keeping_comments(splice, old.events) for splice in changes]
     pieces = []
     done = -1  # the end of the last splice
     resized: set[Node] = set()
@@ -120,6 +132,29 @@ class _Rewriter:
             yield from self._in_list(node, old, new)
         else:
             yield from self._replaced(node, new, key)
+
+    def keeping_comments(self, splice: _Splice, events: list[Any]) -> _Splice:
+        """Return a splice that also writes out again those comments in its way that have lines of their own.
+
+        They get the indent of its first line, since a deeper one could make them part of a folded text before it.
+        """
+        comments = [
+            match[1]
+            for match in _COMMENT_LINE.finditer(self._text, splice.start, splice.end)
+            if not _is_in_scalar(match.start(1), events)
+        ]
+        if not comments:
+            return splice
+        replaced = self._text[splice.start : splice.end]
+        first_line = self._line_start(splice.end - len(replaced.lstrip("\r\n")))
+        line = self._text[first_line : self._end_of_line(first_line)]
+        indent = " " * (len(line) - len(line.lstrip(" ")))
+        lines = "".join(self._line_end + indent + comment for comment in comments)
+        rest = self._text[splice.end : self._end_of_line(splice.end)]
+        if _ONLY_COMMENTS.fullmatch(rest):
+            return splice._replace(end=splice.end + len(rest), text=splice.text + rest + lines)
+        text = splice.text + lines + self._line_end + " " * (splice.end - self._line_start(splice.end))
+        return splice._replace(text=text if splice.start else text.removeprefix(self._line_end))
 
     def _replaced(self, node: Node, new: Any, key: Node | None) -> Iterator[_Splice]:
         start, written = node.own_start, inline(new)
