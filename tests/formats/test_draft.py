@@ -442,3 +442,21 @@ def test_a_line_of_a_folded_text_is_no_comment_and_gains_none():
     assert (draft.scenario.name, draft.text) == ("Line # 2", f"name: >\n  Line\n  # 2\n# slow\n{line}")
     draft.set("file", name=None)
     assert draft.text == f"# slow\n{line}"
+
+
+@pytest.mark.parametrize("name", ["7 Oaks", "Ash, Upper", "東京\u3000西"])
+def test_quotes_that_a_name_needed_go_with_it(name):
+    text = "stations: [{name: A}, {name: 'B'}]\nsections: [{between: [A, B], run: 4}]\n"
+    draft = railsim.Draft(text=text)
+    draft.add("stations", {"name": "M"}, between=0)
+    draft.set("stations", "M", name=name)
+    draft.remove("stations", name)
+    assert "between: [A, B]" in draft.text
+    draft.set("stations", "B", name="C")
+    assert "{name: 'C'}" in draft.text
+
+
+def test_json_keeps_its_quotes():
+    draft = railsim.Draft(text=JSON.replace("Birch", "7 Oaks"))
+    draft.set("stations", "7 Oaks", name="Birch")
+    assert draft.text == JSON

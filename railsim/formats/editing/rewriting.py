@@ -22,6 +22,7 @@ _PLAIN = re.compile(r"(?:[\w.+(]|-(?=[0-9]))(?:[\w.+()/%'½¼¾–-]|:(?=\w)| (?
 _COMMENT = re.compile(r"""(?<![^\s,\[{])(?:"(?:[^"\\\r\n]|\\.)*"|'[^'\r\n]*')|(?<!\S)(#[^\r\n]*)""")  # or quoted text
 _COMMENT_LINE = re.compile(r"[\r\n][ \t]*(#[^\r\n]*)")
 _ONLY_COMMENTS = re.compile(r"(?:\s|#[^\r\n]*+)*+")
+_JSON = re.compile(r'\s*\{\s*"')
 _LINE_END = re.compile(r"\r\n|\r|\n")
 _MOST_STEPS = 10_000  # of one rewriting
 _REST_OF_LINE = re.compile(r"[^\r\n]*")
@@ -158,12 +159,17 @@ class _Rewriter:
 
     def _replaced(self, node: Node, new: Any, key: Node | None) -> Iterator[_Splice]:
         start, written = node.own_start, inline(new)
-        if node.style in ("'", '"') and written == new and node.style not in written:
+        if node.style in ("'", '"') and written == new and node.style not in written and self._keeps_quotes(node, new):
             written = node.style + written + node.style
         if key and (node.style == "block" or start == node.end):
             yield from self._unless_repeated([node], _Splice(key.end, node.end, f": {written}"))
         else:
             yield from self._unless_repeated(node.children, _Splice(start, node.end, written))
+
+    def _keeps_quotes(self, node: Node, new: str) -> bool:
+        """Quotes that only the old name needed go with it. Others are the file's style, as they always are in JSON."""
+        old = node.data()
+        return quoted(old) == old or quoted(new) != new or bool(_JSON.match(self._text))
 
     def _unless_repeated(self, lost: list[Node], splice: _Splice) -> Iterator[_Splice]:
         """First, aliases are written out whose anchors the splice would take away."""
