@@ -208,3 +208,27 @@ def test_a_new_station_says_the_change_of_each_train_where_those_of_a_service_di
     draft = draft_of(STOPPING + "closures: [{between: [A, B], speed: 20, km: [6, 8], from: 07:02, to: 08:03}]")
     draft.add("stations", {"name": "M", "km": 5, "public": False})
     assert draft.side_effects[0] == "Running times change: S-2 by 4m and S-3 by −4m."
+
+
+BRANCH = """
+stations: [{name: A, km: 0}, {name: J, km: 10}, {name: End%s}]
+sections: [{between: [A, J]}, {between: [%s], km: 4}]
+"""
+
+
+@pytest.mark.parametrize(
+    ("end", "between", "km", "lengths", "said"),
+    [
+        ("", "J, End", 11, [1, 3], "End has no position. M is put 1 km from J and 3 km from End."),
+        ("", "End, J", 11, [3, 1], "End has no position. M is put 3 km from End and 1 km from J."),
+        ("", "J, End", 3, [3, 1], "End has no position. M is put 3 km from J and 1 km from End."),
+        ("", "J, End", 30, [2, 2], "tells no place in J–End. It is put in the middle."),
+        (", km: 18", "J, End", 12, [1, 3], "its stations' positions. M is put 1 km from J and 3 km from End."),
+        (", km: 14", "J, End", 11, [1, 3], ""),
+    ],
+)
+def test_a_position_on_a_branch_with_its_own_length_counts_or_is_said_not_to(end, between, km, lengths, said):
+    draft = draft_of(BRANCH % (end, between))
+    draft.add("stations", {"name": "M", "km": km}, between="J,End")
+    assert [section.km for section in draft.scenario.sections[1:]] == lengths
+    assert [each.endswith(said) for each in draft.side_effects] == [True] * bool(said)

@@ -7,7 +7,7 @@ from typing import Any
 
 from railsim.core.errors import InputError
 from railsim.core.words import listed
-from railsim.railway.clock import span
+from railsim.railway.clock import MILE, span
 from railsim.railway.compiling.explicit import distance_keys
 from railsim.railway.compiling.starts import start_call
 from railsim.railway.compiling.trains import TrainMaker
@@ -28,6 +28,7 @@ from railsim.railway.line import Hop
 from railsim.railway.spec.model import ClosureSpec, SectionSpec, Spec, StationSpec, TrainSpec
 
 _MOST_NAMED = 4  # trains in one sentence
+_SAME_LENGTH = 0.005  # km. A section's own length that is so near to its stations' distance only repeats that
 
 
 @dataclass(frozen=True)
@@ -58,12 +59,14 @@ class AddStation(Edit):
         return spec.stations[place - 1].name, spec.stations[place].name
 
     def side_effects(self, before: Spec, after: Spec) -> list[str]:
-        if not self._section(before):
+        if not (ends := self._section(before)):
             return []
         added: StationSpec = find(after, "stations", self.station.name).entry
         said = []
         if self.station.position is None and added.position is not None:
             said.append(f"{added.name} has no position, so it is put in the middle of the section.")
+        if self.station.position is not None:
+            said += _Split(before, ends, self.station).doubts_of_position()
         if added.halt and added.block_signal:
             said.append(f"{added.name} stands where a signal was, and a halt has none. So two blocks become one.")
         return said + _new_stops(after, added.name) + changed_times(before, after)
@@ -120,15 +123,55 @@ class _Split:
             self._share = round(self._share * km, 3) / km  # the halves' miles will be read to the metre
 
     def _placed(self, station: StationSpec) -> tuple[StationSpec, float]:
-        start, end = (self._old.line.stations[name].km for name in self._ends)
+        start, end = self._km_of_ends
         if start is None or end is None:
-            return station, 0.5
+            share = None if station.position is None else self._share_by_length(station.position)
+            return station, 0.5 if share is None else share
         if station.position is None:
             station = replace(station, **distance_keys((start + end) / 2, self._spec.in_miles))
         assert station.position is not None
         if not min(start, end) <= station.position <= max(start, end):
             raise InputError(f"the position of {station.name} is not between those of {' and '.join(self._ends)}.")
         return station, 0.5 if start == end else (station.position - start) / (end - start)
+
+    @property
+    def _km_of_ends(self) -> tuple[float | None, float | None]:
+        stations = self._old.line.stations
+        return stations[self._ends[0]].km, stations[self._ends[1]].km
+
+    def _share_by_length(self, position: float) -> float | None:
+        """Place a position where an end of the section has no km. None if it does not lie within its length.
+
+        It counts on from the km of the other end, or else from 0 there, as on a branch. If neither end has km, it is
+        the distance from the first.
+        """
+        start, end = self._km_of_ends
+        length = self._section.km
+        known = end if start is None else start
+        for distance in (abs(position - (known or 0)), position):
+            if length and 0 < distance < length:
+                return distance / length if end is None else 1 - distance / length
+        return None
+
+    def doubts_of_position(self) -> list[str]:
+        """Return a sentence on where the station is put, unless its position and those of both ends tell that."""
+        start, end = self._km_of_ends
+        length = self._section.km
+        section = self._section.name
+        if start is None or end is None:
+            cause = f"{self._ends[0] if start is None else self._ends[1]} has no position"
+            if self._share_by_length(self._station.position or 0) is None:
+                return [f"{cause}, so that of {self._name} tells no place in {section}. It is put in the middle."]
+        elif length is None or abs(abs(end - start) - length) < _SAME_LENGTH:
+            return []
+        else:
+            cause = f"{section} has a length of its own, which is not the distance between its stations' positions"
+        assert length is not None
+        first, second = (self._distance(share * length) for share in (self._share, 1 - self._share))
+        return [f"{cause}. {self._name} is put {first} from {self._ends[0]} and {second} from {self._ends[1]}."]
+
+    def _distance(self, km: float) -> str:
+        return f"{round(1000 * km / MILE, 3):g} miles" if self._spec.in_miles else f"{round(km, 3):g} km"
 
     def spec(self) -> Spec:
         """Return the Spec with the station in it."""
