@@ -232,3 +232,28 @@ def test_a_position_on_a_branch_with_its_own_length_counts_or_is_said_not_to(end
     draft.add("stations", {"name": "M", "km": km}, between="J,End")
     assert [section.km for section in draft.scenario.sections[1:]] == lengths
     assert [each.endswith(said) for each in draft.side_effects] == [True] * bool(said)
+
+
+SERVICES = """
+defaults: {speed: 60}
+stations: [{name: A, km: 0}, {name: B, km: 10}]
+trains:
+  - {id: Hill, from: A, to: B, depart: 06:00, days: Mon-Tue, repeat: {every: 1h, count: 2}}
+  - {id: Hill-fast, from: B, to: A, depart: 07:30, repeat: {every: 2h, count: 2}}
+delays: [{train: Hill-Tue-1, departure: 2m}, {train: Hill-Tue-2, departure: 3m}]
+"""
+
+
+def test_a_new_id_of_a_service_reaches_the_trains_that_were_taken_out_of_it():
+    draft = draft_of(SERVICES)
+    draft.shift("Hill-Tue-2", "5m")
+    draft.shift("Hill-fast-2", "5m")
+    draft.set("trains", "Hill", id="Dale")
+    assert [(entry.id, entry.one_of) for entry in draft.spec.trains] == [
+        ("Dale", None),
+        ("Dale-Tue", "Dale"),
+        ("Dale-Tue-2", "Dale"),
+        ("Hill-fast", None),
+        ("Hill-fast-2", "Hill-fast"),
+    ]
+    assert [rule.train for rule in draft.spec.delays] == ["Dale-Tue-1", "Dale-Tue-2"]

@@ -45,4 +45,5 @@ def service_with(spec: Spec, entry: TrainSpec) -> TrainSpec | None:
 
 def taken_out_of(spec: Spec, service: str) -> list[str]:
     """Return the ids of the entries that were taken out of this one, or out of one of its days."""
-    return [entry.id for entry in spec.trains if entry.one_of and entry.id.startswith(f"{service}-")]
+    family = next((entry.one_of for entry in spec.trains if entry.id == service), None) or service
+    return [entry.id for entry in spec.trains if entry.one_of == family and entry.id.startswith(f"{service}-")]

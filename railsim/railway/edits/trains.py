@@ -13,6 +13,7 @@ from railsim.railway.edits.edit import Edit
 from railsim.railway.edits.entries import AddEntry, values_in_words
 from railsim.railway.edits.finding import find, names_of_trains, trains_of
 from railsim.railway.edits.moving import as_written_for, moved_train
+from railsim.railway.edits.repeats import taken_out_of
 from railsim.railway.edits.stops import ListedStops
 from railsim.railway.spec.model import Spec, TrainSpec
 
@@ -50,7 +51,10 @@ class ShiftTrain(Edit):
 
 @dataclass(frozen=True)
 class RenameTrain(Edit):
-    """Give an entry another id, there and in all that names it or one of its trains."""
+    """Give an entry another id, there and in all that names it or one of its trains.
+
+    The trains that were taken out of it follow, so that `Hill-3` becomes `Dale-3`.
+    """
 
     train: str
     id: str
@@ -58,13 +62,18 @@ class RenameTrain(Edit):
     def apply(self, spec: Spec) -> Spec:
         found = find(spec, "trains", self.train)
         entry: TrainSpec = found.entry
-        names = {entry.id: self.id} | {each.train_id(entry.id): each.train_id(self.id) for each in trains_of(entry)}
+        apart = taken_out_of(found.spec, entry.id)
+        names = {}
+        for own in (entry, *(train for train in found.spec.trains if train.id in apart)):
+            for name in (own.id, *(each.train_id(own.id) for each in trains_of(own))):
+                names[name] = self.id + name.removeprefix(entry.id)
 
         def renamed(owner: Any, *attributes: str) -> Any:
             changes = {key: names[name] for key in attributes if (name := getattr(owner, key)) in names}
             return replace(owner, **changes) if changes else owner
 
-        spec = found.replaced(replace(entry, id=self.id))
+        trains = (replace(each, id=names[each.id]) if each.id in apart else each for each in found.spec.trains)
+        spec = found._replace(spec=replace(found.spec, trains=tuple(trains))).replaced(replace(entry, id=self.id))
         return replace(
             spec,
             trains=tuple(renamed(train, "next", "one_of") for train in spec.trains),
