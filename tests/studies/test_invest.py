@@ -192,3 +192,23 @@ def test_with_nothing_late_it_says_so_without_a_trial(cli, monkeypatch):
     monkeypatch.setattr(Ranking, "compare", None)
     result = cli("invest", FAULTS / "on-time-shuttle.yaml", "--pick", 2)
     assert (result.status, "no train is late" in result.out, "--departure-delay" in result.out) == (0, True, True)
+
+
+@pytest.mark.parametrize(
+    ("late", "budget", "note"),
+    [
+        ("", None, "It picks 2 of the 3 changes allowed, since no train is late then."),
+        (", arrive: 8:11", None, "It picks 2 of the 3 changes allowed, since no further one was found to save more."),
+        ("", 4, "It picks 1 of the 3 changes allowed, since no further one within the budget was found to save more."),
+    ],
+)
+def test_it_says_why_it_picks_fewer_changes_than_it_may(read, write, late, budget, note):
+    options = write(OPTIONS, "options.yaml")
+    result = railsim.invest(read(TWO_WAITS[:-2] + late + "}"), options=options, pick=3, budget=budget, workers=1)
+    assert result.notes == [note]
+
+
+def test_a_saving_that_was_not_found_is_not_said_to_be_impossible(read):
+    result = railsim.invest(read(TWO_WAITS), kinds="signal", workers=1)
+    assert result.headline.endswith("no change was found to lower the weighted tardiness of 32m")
+    assert result.tables()[0].title == "Each change alone; no saving was found for 4 more"

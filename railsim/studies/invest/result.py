@@ -46,6 +46,8 @@ class Investment(Result, Tabular):
     complete: bool  # else it was stopped, and this is what was known by then
     runs: Callable[[], tuple[Run, Run]] = field(repr=False)
     plans: Mapping[Option, Plan] = field(default_factory=dict, repr=False)  # of each option that saves anything
+    pick: int | None = None  # the most changes that the picked set may have
+    budget: float | None = None  # the most that it may cost
 
     @property
     def choice(self) -> Option | None:
@@ -94,11 +96,12 @@ class Investment(Result, Tabular):
             return f"{name}: {choice.name} would save {span(choice.saving)} of {base}{cost}"
         if not self.base:
             return f"{name}: no train is late, so there is nothing to save"
-        return f"{name}: nothing {'within these means ' if self.picked else ''}would lower {base}"
+        return f"{name}: no change {'within these means ' if self.picked else ''}was found to lower {base}"
 
     @property
     def notes(self) -> list[str]:
         _, said = applied_with_side_effects(self.scenario.spec, self.edits)
+        said += self._why_fewer_are_picked()
         if not self.base:
             said.append("To see what would make the timetable sturdier, add delays.")
         if self.days:
@@ -106,6 +109,19 @@ class Investment(Result, Tabular):
         if not self.complete:
             said.append("It was stopped early, so savings may be larger, and some options are missing.")
         return said
+
+    def _why_fewer_are_picked(self) -> list[str]:
+        choice = self.choice
+        if not choice or not self.pick or len(choice.changes) >= self.pick or not self.complete:
+            return []
+        if not choice.value:
+            reason = "no train is late then"
+        elif len(choice.changes) == len(self.options):
+            reason = "there is no other to choose from"
+        else:
+            within = "" if self.budget is None else " within the budget"
+            reason = f"no further one{within} was found to save more"
+        return [f"It picks {len(choice.changes)} of the {self.pick} changes allowed, since {reason}."]
 
     def show(self) -> None:
         from railsim.report import terminal
@@ -124,7 +140,7 @@ class Investment(Result, Tabular):
     def run_with(self, option: Option) -> Run:
         """Return the run that has an option's value, on the line with its edits. It must be one that saves anything."""
         if option not in self.plans:
-            raise InputError("no plan is kept for an option that saves nothing.")
+            raise InputError("no plan is kept for an option for which no saving was found.")
         return simulate(built(self.scenario, option.changes), self.plans[option])
 
     def _valued_plan(self, option: Option) -> Earlier:
@@ -139,7 +155,7 @@ class Investment(Result, Tabular):
             cost = option.cost if self.with_costs else None
             rows.append((option.name, option.value, option.saving, option.saving / self.base, option.ci95, cost))
         useless = len(self.options) - len(rows)
-        title = f"Each change alone; {useless} more save nothing" if useless else "Each change alone"
+        title = f"Each change alone; no saving was found for {useless} more" if useless else "Each change alone"
         return [Table(title, columns, rows).without_empty_columns()]
 
     def figures(self) -> Figures:

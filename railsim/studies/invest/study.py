@@ -5,6 +5,7 @@ import math
 import threading
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -91,7 +92,7 @@ def invest(
             if means:
                 Picking(ranking, [change for (change,) in ranked], means).search()
             complete = True
-    return _result(ground, ranking, changes, picking, bool(options), complete)
+    return replace(_result(ground, ranking, changes, picking, bool(options), complete), pick=pick, budget=budget)
 
 
 def _changes(scenario: Scenario, kinds: list[str], options: File | None) -> list[Change]:
