@@ -114,21 +114,27 @@ class Running:
         if top_speed == math.inf:
             for hop, pieces in zip(train.hops, sections, strict=True):
                 if any(piece.speed == math.inf for piece in pieces):
-                    name = self._line.links[hop].section.name
-                    raise InputError(f"nothing limits its speed on {name}. Give a `speed`.")
+                    section = self._line.links[hop].section
+                    own = ", not even that section's own `profile`" if section.ends in self._terrain.own else ""
+                    raise InputError(f"nothing limits its speed on {section.name}{own}. Give a `speed`.")
         route = train.route
         reverses = tuple(call for call in range(1, len(route) - 1) if route[call - 1] == route[call + 1])
         return Task(dynamics, train.length, top_speed, margin, sections, train.stands, reverses)
 
     def _stalling(self, train: Train, stall: Stall) -> str:
         here, there = hop = train.hops[stall.section]
-        length = self._line.links[hop].section.km
+        section = self._line.links[hop].section
+        length = section.km
         start, end = (self._line.stations[name].km for name in hop)
         place = f"{stall.metres / 1000:.2f} km after {here}"
         if start is not None and end is not None and length:
             place = f"at km {round(start + (end - start) * stall.metres / 1000 / length, 2):g}"
         what = f"cannot start from {here}," if stall.at_rest else f"stalls between {here} and {there},"
-        return f"it {what} {place}, on a gradient of {stall.gradient:g} per mille."
+        said = f"it {what} {place}, on a gradient of {stall.gradient:g} per mille."
+        if section.ends in self._terrain.own and length:
+            km = stall.metres / 1000 if hop == section.ends else length - stall.metres / 1000
+            said += f" That is at km {round(km, 2):g} of the own `profile` of the section {section.name}."
+        return said
 
 
 def unless_zero(costs: tuple[int, ...]) -> tuple[int, ...]:

@@ -94,6 +94,9 @@ class Terrain:
         if not profile.covers(start, end):
             reach = f"from km {profile.km[0]:g}" + (f" to km {profile.end:g}" if profile.end < math.inf else " on")
             needed = f"from km {min(start, end):g} to km {max(start, end):g}"
+            if section.ends in self.own:
+                cause = f"the section's own `profile` does not cover {section.name}, {needed}: it holds {reach}."
+                raise InputError(f"{cause} Its km count from {section.ends[0]}.")
             raise InputError(f"the profile does not cover {section.name}, {needed}: it holds {reach}.")
         return profile.between(start, end, 1000 * section.km)
 

@@ -139,3 +139,29 @@ def test_times_prints_draws_and_leaves_the_stock_alone(line, cli, tmp_path):
     assert "with one more stop" in (tmp_path / "speed.svg").read_text("utf-8")
     assert 'Did you mean "Down"?' in cli("times", "line.yaml", "--train", "Dwn").err
     assert "would be overwritten" in cli("export", "line.yaml", "-o", "unit.yaml").err
+
+
+OWN_PROFILE = """
+profile: [{km: 0, speed: 80}]
+stations: [{name: A, km: 20}, {name: B, km: 24}]
+sections: [{between: [A, B], profile: [%s]}]
+trains: [{id: Up, from: B, to: A, depart: 8:00, %s}]
+"""
+
+
+@pytest.mark.parametrize(
+    ("rows", "train", "expected"),
+    [
+        ("{km: 1, speed: 60}", "speed: 50", "the section's own `profile` does not cover A–B, .* Its km count from A"),
+        ("{km: 0}", "acceleration: 1, deceleration: 1", "on A–B, not even that section's own `profile`"),
+        (
+            "{km: 0, gradient: -70}",
+            f"stock: '{ROOT / 'scenarios' / 'stock' / 'stone.yaml'}'",
+            "at km 24, .* That is at km 4 of the own `profile` of the section A–B",
+        ),
+    ],
+    ids=["too short", "no limit", "too steep"],
+)
+def test_a_message_names_the_sections_own_profile_where_that_holds(read, rows, train, expected):
+    with pytest.raises(railsim.InputError, match=expected):
+        read(OWN_PROFILE % (rows, train))
