@@ -134,21 +134,22 @@ class SetStopping(Edit):
     def apply(self, spec: Spec) -> Spec:
         found = find(spec, "trains", self.train)
         entry: TrainSpec = found.entry
-        listed = ListedStops.of(entry, TrainMaker(spec))
+        maker = TrainMaker(spec)
+        listed = ListedStops.of(entry, maker)
         call = listed.call_named(self.at, self.train)
         if reason := why_it_stops(listed.route, call):
             if not self.stops:
                 raise InputError(f"{self.train} cannot pass {listed.route[call]}, since it {reason} there.")
             return spec
         by_call = {other: stop for other, stop in listed.by_call.items() if other != call}
-        if stop := self._stop(listed, call):
+        if stop := self._stop(listed, call, maker.settings(entry).get("dwell")):
             by_call[call] = stop
         if by_call == listed.by_call:
             return spec
         return found.replaced(replace(entry, stops=listed.along(listed.route, by_call)))
 
-    def _stop(self, listed: ListedStops, call: int) -> StopSpec | None:
-        """Return what the train must list for the call, or None if it need list nothing."""
+    def _stop(self, listed: ListedStops, call: int, dwell: Span | None) -> StopSpec | None:
+        """Return what the train must list for the call, or None if it need list nothing. `dwell` is its usual one."""
         name = listed.route[call]
         usual = None if listed.replaces_pattern else listed.pattern.get(name)
         usually_stops = bool(usual and not usual.is_passed)
@@ -158,6 +159,8 @@ class SetStopping(Edit):
         stop = own or StopSpec(at=name)
         if self.stops:
             stop = replace(stop, passes=None, must_pass=None)
+            if usual and usual.is_passed:  # without a dwell of its own, it would take that of its class's pass
+                stop = replace(stop, dwell=dwell)
         else:
             stop = replace(stop, passes=None, arrive=stop.arrive if stop.is_passed else None, dwell=None, public=None)
         if not _has_keys(stop) and usually_stops == self.stops:
