@@ -183,6 +183,10 @@ class _Rewriter:
         if any(name not in pairs for name in old.keys() - new.keys()):  # it comes from a merge
             yield from self._replaced(node, new, own)
             return
+        if renamed := _renamed_key(old, new):
+            key = pairs[renamed[0]][0]
+            yield from self._replaced(key, renamed[1], None)
+            return
         if added := {name: value for name, value in new.items() if name not in pairs and old.get(name) != value}:
             yield self._inserted(node, spans, len(spans), inline(added)[1:-1], block(added))
         for n, (name, (key, value)) in enumerate(pairs.items()):
@@ -261,6 +265,14 @@ class _Rewriter:
     def _end_of_line(self, at: int) -> int:
         match = _REST_OF_LINE.match(self._text, at)
         return match.end() if match else at
+
+
+def _renamed_key(old: dict[str, Any], new: dict[str, Any]) -> tuple[str, str] | None:
+    """Return the old and the new key, if just one that is a name has changed in its place, as that of a class may."""
+    if len(old) != len(new):
+        return None
+    changed = [(before, after) for before, after in zip(old, new, strict=True) if before != after]
+    return changed[0] if len(changed) == 1 and isinstance(changed[0][1], NameText) else None
 
 
 def _matched(old: list[Any], new: list[Any]) -> Iterator[tuple[int | None, int | None, int]]:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from railsim.core.errors import InputError
-from railsim.core.words import listed
+from railsim.core.errors import InputError, suggestion
+from railsim.core.words import listed, shown
 from railsim.railway.edits.edit import Edit
 from railsim.railway.edits.finding import find
 from railsim.railway.spec.model import Spec
@@ -20,6 +20,7 @@ class RenameClass(Edit):
     name: str
 
     def apply(self, spec: Spec) -> Spec:
+        _check_known(spec, self.category)
         if self.name != self.category:
             check_new_class(spec, self.name)
         found = find(spec, "classes", self.category)
@@ -42,6 +43,7 @@ class RemoveClass(Edit):
     category: str
 
     def apply(self, spec: Spec) -> Spec:
+        _check_known(spec, self.category)
         if members := [train.id for train in spec.trains if train.category == self.category]:
             raise InputError(f"give {listed(members, _MOST_NAMED)} another class first.")
         left = find(spec, "classes", self.category).replaced()
@@ -52,6 +54,13 @@ class RemoveClass(Edit):
 
     def __str__(self) -> str:
         return f"Remove the class {self.category}."
+
+
+def _check_known(spec: Spec, name: str) -> None:
+    """`find` would add a class that is missing."""
+    known = [category.name for category in spec.classes]
+    if name not in known:
+        raise InputError(f"no class {shown(name)}.{suggestion(name, known)}")
 
 
 def check_new_class(spec: Spec, name: str) -> None:
