@@ -11,7 +11,10 @@ from railsim.railway.spelling.days import days_of
 
 @dataclass(frozen=True)
 class PutBack(Edit):
-    """Let a train that has an entry of its own be one of its service again. What was its own is dropped."""
+    """Let a train that has an entry of its own be one of its service again. What was its own is dropped.
+
+    The trains of one day go back with those that were taken out of them.
+    """
 
     train: str
 
@@ -19,7 +22,12 @@ class PutBack(Edit):
         found = find(spec, "trains", self.train)
         if not (whole := service_with(spec, found.entry)):
             raise InputError(f"{self.train} was not taken out of any service that is still there.")
-        return find(found.replaced(), "trains", whole.id).replaced(whole)
+        apart = taken_out_of(spec, found.entry.id)
+        spec = find(found.replaced(), "trains", whole.id).replaced(whole)
+        return replace(spec, trains=tuple(entry for entry in spec.trains if entry.id not in apart))
+
+    def side_effects(self, before: Spec, after: Spec) -> list[str]:
+        return [f"{name} is put back with it." for name in taken_out_of(before, self.train)]
 
     def __str__(self) -> str:
         return f"Put {self.train} back into its service."
