@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from railsim.core.words import listed
 from railsim.railway.compiling.trains import TrainMaker
 from railsim.railway.edits.edit import Edit, applied
-from railsim.railway.edits.trains import CutTrain, RemoveTrain, dropped_connections
+from railsim.railway.edits.trains import CutTrain, RemoveTrain, dropped_connections, dropped_delays
 from railsim.railway.spec.model import Spec, TrainSpec
 
 _MOST_NAMED = 4  # trains in one sentence
@@ -56,7 +56,7 @@ class CutBack(Edit):
         if gone:
             said.append(f"Removed with it: {listed(gone, _MOST_NAMED)}.")
         said += [f"{old.id} has no next train now." for old, new in kept if old.next and not new.next]
-        return said + dropped_connections(before, after)
+        return said + dropped_connections(before, after) + dropped_delays(before, after)
 
     def __str__(self) -> str:
         return f"Let no train start or end at {self.station}."

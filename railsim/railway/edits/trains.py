@@ -105,8 +105,7 @@ class RemoveTrain(Edit):
     def side_effects(self, before: Spec, after: Spec) -> list[str]:
         linked = {train.id for train in before.trains if train.next}
         said = [f"{train.id} has no next train now." for train in after.trains if train.id in linked and not train.next]
-        said += dropped_connections(before, after)
-        return said + [f"The delays of {rule.train} are dropped." for rule in before.delays if rule not in after.delays]
+        return said + dropped_connections(before, after) + dropped_delays(before, after)
 
     def __str__(self) -> str:
         return f"Remove {self.train}."
@@ -197,3 +196,8 @@ def dropped_connections(before: Spec, after: Spec) -> list[str]:
     """Return a sentence for each connection that an edit has taken away."""
     dropped = (each for each in before.connections if each not in after.connections)
     return [f"The connection from {each.feeder} to {each.to} at {each.at} is dropped." for each in dropped]
+
+
+def dropped_delays(before: Spec, after: Spec) -> list[str]:
+    """Return a sentence for each train's rule of delays that an edit has taken away."""
+    return [f"The delays of {rule.train} are dropped." for rule in before.delays if rule not in after.delays]
