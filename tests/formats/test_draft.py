@@ -460,3 +460,23 @@ def test_json_keeps_its_quotes():
     draft = railsim.Draft(text=JSON.replace("Birch", "7 Oaks"))
     draft.set("stations", "7 Oaks", name="Birch")
     assert draft.text == JSON
+
+
+def test_a_read_only_file_is_not_saved_over(write):
+    path = write(FLOW)
+    path.chmod(0o444)
+    draft = railsim.Draft(path)
+    draft.shift("Down", "5m")
+    with pytest.raises(railsim.InputError, match="the file is read-only"):
+        draft.save(overwrite=True)
+    assert (path.read_text(), draft.changed) == (FLOW, True)
+
+
+def test_a_name_may_have_a_full_width_space():
+    name = "東京\u3000西"
+    draft = railsim.Draft(text=FLOW)
+    draft.set("stations", "Birch", name=name)
+    draft.set("trains", "Ore", id=name)
+    assert (draft.scenario.train[name].route[1], draft.text.count(name)) == (name, 4)
+    with pytest.raises(railsim.InputError, match=f'no "{name}口". Did you mean "{name}"'):
+        draft.remove("stations", f"{name}口")
