@@ -35,12 +35,16 @@ def import_csv(
     turnrounds: bool = False,
 ) -> Imported:
     """The text of a scenario: from a row for each call, a grid with a column for each train, or a working timetable."""
-    path = Path(file)
+    return assemble(published_table(Path(file), sheet), between, headway, line, turnrounds)
+
+
+def published_table(path: Path, sheet: str | None) -> Published:
+    """Return the trips of a CSV file, or of a workbook's sheet."""
     rows, mistakes = read_table(path, sheet, goes_on=heads_a_table), Mistakes(path)
     published = Published(clean_name(path.stem) or "Timetable", clean_name(path.name), [])
     (read_working_table if is_working_table(rows) else _read_any_table)(rows, published, mistakes)
     mistakes.raise_any()
-    return assemble(published, between, headway, line, turnrounds)
+    return published
 
 
 def _read_any_table(rows: list[Row], published: Published, mistakes: Mistakes) -> None:

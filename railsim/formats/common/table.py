@@ -9,6 +9,7 @@ import warnings
 import zipfile
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,6 +21,7 @@ from railsim.railway.clock import running_clock
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _TIME_FORMAT = re.compile(r'(\\?\(|"\(")?(?:"(\w{3} (?:\d+ )?)")?hh?:mm', re.I)
+_ZIP = b"PK\x03\x04"  # what a workbook begins with
 _AFTER_FALSE_LEAP_DAY = datetime.datetime(1900, 3, 1)  # spreadsheets count a 29 February before it
 
 
@@ -48,7 +50,7 @@ def read_table(
     data = read_bytes(path, limits.FILE_BYTES)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}:1: this is an old or a locked Excel file. Save it as .xlsx or CSV.")
-    is_workbook = data.startswith(b"PK\x03\x04")
+    is_workbook = data.startswith(_ZIP)
     raw = _workbook(path, data, sheet, goes_on) if is_workbook else _csv(path, one_column, comments)
     rows, count = [], 0
     for line, cells in raw:
@@ -90,36 +92,54 @@ def _csv(path: Path, one_column: bool, comments: bool) -> Iterator[tuple[int, li
         raise InputError(f"{path}:1: this is not valid CSV: {error}.") from None
 
 
+def sheet_names(path: Path) -> list[str]:
+    """Return the names of a workbook's visible sheets. A CSV file has none."""
+    import openpyxl
+
+    if not (data := read_bytes(path, limits.FILE_BYTES)).startswith(_ZIP):
+        return []
+    with _reading_workbook(path, data):
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
+        return [page.title for page in book.worksheets if page.sheet_state == "visible"]
+
+
+@contextmanager
+def _reading_workbook(path: Path, data: bytes) -> Iterator[None]:
+    """Refuse one that is too large, and raise whatever else is wrong with it as an InputError."""
+    try:
+        if sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist()) > limits.WORKBOOK_BYTES:
+            raise InputError(f"{path}: it unpacks to more than the limit of {limits.WORKBOOK_BYTES // limits.MB} MB.")
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl lets the errors of zipfile, of XML parsers and of its own code through
+        raise InputError(f"{path}:1: this is not a readable .xlsx workbook ({type(error).__name__}).") from None
+
+
 def _workbook(
     path: Path, data: bytes, sheet: str | None, goes_on: Callable[[list[str]], bool]
 ) -> Iterator[tuple[int, list[str]]]:
     import openpyxl
 
-    try:
-        if sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist()) > limits.WORKBOOK_BYTES:
-            raise InputError(f"{path}: it unpacks to more than the limit of {limits.WORKBOOK_BYTES // limits.MB} MB.")
-        with warnings.catch_warnings(action="ignore"):
-            book, typed = (
-                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False)
-            )
-            pages = [book[one_of(sheet, book.sheetnames, "sheet")]] if sheet else book.worksheets
-            pages = [page for page in pages if sheet or page.sheet_state == "visible"]
-            whole = False
-            for n, page in enumerate(pages):
-                widest = 0
-                for line, cells in _sheet(path, page, typed[page.title], book.epoch):
-                    widest, whole = max(widest, sum(map(bool, cells))), whole or goes_on(cells)
-                    yield line, cells
-                if widest > 1 and not whole:  # not an empty sheet or a cover
-                    if others := [shown(other.title) for other in pages[n + 1 :] if next(other.values, None)]:
-                        logging.getLogger("railsim").warning(
-                            f"{path}: only the sheet {shown(page.title)} is read, not {', '.join(others)}."
-                        )
-                    return
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl lets the errors of zipfile, of XML parsers and of its own code through
-        raise InputError(f"{path}:1: this is not a readable .xlsx workbook ({type(error).__name__}).") from None
+    with _reading_workbook(path, data):
+        book, typed = (
+            openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False)
+        )
+        pages = [book[one_of(sheet, book.sheetnames, "sheet")]] if sheet else book.worksheets
+        pages = [page for page in pages if sheet or page.sheet_state == "visible"]
+        whole = False
+        for n, page in enumerate(pages):
+            widest = 0
+            for line, cells in _sheet(path, page, typed[page.title], book.epoch):
+                widest, whole = max(widest, sum(map(bool, cells))), whole or goes_on(cells)
+                yield line, cells
+            if widest > 1 and not whole:  # not an empty sheet or a cover
+                if others := [shown(other.title) for other in pages[n + 1 :] if next(other.values, None)]:
+                    logging.getLogger("railsim").warning(
+                        f"{path}: only the sheet {shown(page.title)} is read, not {', '.join(others)}."
+                    )
+                return
 
 
 def _sheet(path: Path, saved: Any, typed: Any, epoch: datetime.datetime) -> Iterator[tuple[int, list[str]]]:

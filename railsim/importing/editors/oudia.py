@@ -42,7 +42,19 @@ def import_oudia(
     turnrounds: bool = False,
 ) -> Imported:
     """The text of a scenario, from the file's first timetable unless another is named."""
-    path, account = Path(file), Account()
+    return assemble(published_oudia(Path(file), timetable), between, headway, line, turnrounds)
+
+
+def timetable_names(path: Path) -> list[str]:
+    """Return the names of the file's timetables."""
+    return [
+        clean_name(block["DiaName"]) for railway in read_blocks(path).all("Rosen")[:1] for block in railway.all("Dia")
+    ]
+
+
+def published_oudia(path: Path, timetable: str | None) -> Published:
+    """Return the trips of one of the file's timetables."""
+    account = Account()
     railway = next(iter(read_blocks(path).all("Rosen")), Paragraph("", 1))
     stations = _stations(path, railway.all("Eki"))
     if len(stations) < 2 or not (timetables := railway.all("Dia")):
@@ -57,7 +69,7 @@ def import_oudia(
     published = Published(name or "Timetable", clean_name(path.name), trips, account, first=stations[0], working=True)
     published.tracks, published.lists_tracks = _tracks(railway.all("Eki"), stations), True
     say_unused(path, _unused(railway, trains), account)
-    return assemble(published, between, headway, line, turnrounds)
+    return published
 
 
 def _stations(path: Path, blocks: list[Paragraph]) -> list[str]:

@@ -34,7 +34,17 @@ def import_qetrc(
     turnrounds: bool = False,
 ) -> Imported:
     """The text of a scenario. Stops cost what the diagram's own ruler says, unless another is named."""
-    return assemble(_Reader(Path(file), ruler).published(), between, headway, line, turnrounds)
+    return assemble(published_qetrc(Path(file), ruler), between, headway, line, turnrounds)
+
+
+def published_qetrc(path: Path, ruler: str | None) -> Published:
+    """Return the trips of a diagram."""
+    return _Reader(path, ruler).published()
+
+
+def ruler_names(path: Path) -> list[str]:
+    """Return the names of the rulers that a diagram's lines have."""
+    return _Reader(path, None).ruler_names
 
 
 class _Reader:
@@ -58,9 +68,13 @@ class _Reader:
         hours = options.get("period_hours", 24)
         return 3600 * self._file.whole(hours, ("options", "period_hours"), 1, limits.SECONDS // 7200)
 
+    @property
+    def ruler_names(self) -> list[str]:
+        return list(dict.fromkeys(name for line in self._lines for name in line.ruler_names))
+
     def _choose_ruler(self, wanted: str) -> None:
         """For each line that has one of that name."""
-        names = list(dict.fromkeys(name for line in self._lines for name in line.ruler_names))
+        names = self.ruler_names
         name = names[chosen(self._path, "ruler", names, wanted, 0, self._account)]
         for line in (line for line in self._lines if name in line.ruler_names):
             line.wanted_ruler = name

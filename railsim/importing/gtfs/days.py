@@ -49,10 +49,14 @@ class ServiceDays:
         running = {service: True for service, span, days in self._weekly if day in span and days[(day - 1) % 7] == "1"}
         return {service for service, runs in (running | self._exceptions.get(day, {})).items() if runs}
 
+    def days(self, services: set[str]) -> list[int]:
+        """Return the ordinals of the days on which any of the services runs, in order."""
+        candidates = {day for span in {span for _, span, _ in self._weekly} for day in span[:_LISTED_DAYS]}
+        return [day for day in sorted(candidates | self._exceptions.keys()) if self.services(day) & services]
+
     def described(self, services: set[str]) -> str:
         """The days on which any of the services runs, as spans."""
-        candidates = {day for span in {span for _, span, _ in self._weekly} for day in span[:_LISTED_DAYS]}
-        days = [day for day in sorted(candidates | self._exceptions.keys()) if self.services(day) & services]
+        days = self.days(services)
         spans = [[day for _, day in run] for _, run in groupby(enumerate(days), key=lambda item: item[1] - item[0])]
         texts = [" to ".join(str(datetime.date.fromordinal(day)) for day in sorted({s[0], s[-1]})) for s in spans]
         return ", ".join(texts if len(texts) <= 12 else [*texts[:9], "…", *texts[-2:]]) or "no day"

@@ -40,15 +40,22 @@ def import_gtfs(
 
     Without routes, or without service on the date, the error lists what the feed has.
     """
-    tables, account = Feed(Path(feed)), Account()
-    choice = choose_trips(tables, [routes] if isinstance(routes, str) else routes, bool(between or line), account)
+    published = published_gtfs(Path(feed), [routes] if isinstance(routes, str) else routes, date, bool(between or line))
+    return assemble(published, between, headway, line, turnrounds)
+
+
+def published_gtfs(feed: Path, routes: Sequence[str], date: str | datetime.date | None, every_train: bool) -> Published:
+    """Return one day's trips of some routes. With none and `every_train`, they are all that run on a railway."""
+    tables = Feed(feed)
+    account = Account()
+    choice = choose_trips(tables, routes, every_train, account)
     days, zones = _running(tables, choice, date, account), Zones(tables, read_date(str(date)))
     stations, trips, transfers = _trains(tables, choice, days, zones, account)
     zones.doubt_stations(stations.zone, account)
-    source = clean_name(Path(feed).resolve().name)
+    source = clean_name(feed.resolve().name)
     published = Published(f"{choice.title}, {date}", source, trips, account, apart=stations.apart, on_a_map=True)
     published.transfers, published.location = transfers, stations.location
-    return assemble(published, between, headway, line, turnrounds)
+    return published
 
 
 def _trains(

@@ -45,12 +45,21 @@ class Choice(NamedTuple):
     named: dict[str, set[str]]  # by each name that was asked for: its trips' services
 
 
+def _routes(feed: Feed) -> dict[str, Route]:
+    rows = feed.rows("routes.txt", "route_id", "route_short_name route_long_name route_type")
+    return {key: Route(clean_name(short), clean_name(long), kind, key) for key, short, long, kind in rows}
+
+
+def route_titles(feed: Feed) -> dict[str, str]:
+    """Return the name of each route that runs on rails, by its id. If none does, it is every route's."""
+    routes = [*_routes(feed).values()]
+    on_rails = [route for route in routes if route.type in _ON_RAILS]
+    return {route.id: f"{route.short} {route.long}".strip() or route.id for route in on_rails or routes}
+
+
 def choose_trips(feed: Feed, wanted: Sequence[str], every_train: bool, account: Account) -> Choice:
     """The trips of the named routes, on all days. With no names and `every_train`, all that run on a railway."""
-    routes = {
-        key: Route(clean_name(short), clean_name(long), kind, key)
-        for key, short, long, kind in feed.rows("routes.txt", "route_id", "route_short_name route_long_name route_type")
-    }
+    routes = _routes(feed)
     named = _named(feed, routes, wanted) if wanted or not every_train else {}
     chosen = {key: None for keys in named.values() for key in keys} or routes
     trips: dict[str, list[Listed]] = {key: [] for key in chosen}
