@@ -1,16 +1,13 @@
 """The working timetable: a table for each direction, a driver's sheet, and a station's."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from functools import cached_property
-from itertools import accumulate, groupby, pairwise
-from typing import NamedTuple
 
 from railsim.railway.clock import DAY, WEEKDAYS, rounded, running_clock
-from railsim.railway.line import Hop
 from railsim.railway.scenario import Scenario
 from railsim.railway.trains import Train
-from railsim.report.corridors import covering_paths
+from railsim.report.directions import Column, Direction, directions
+from railsim.results.calls import Call
 from railsim.results.run import Run
 from railsim.results.sheet import ARRIVE, BEGINS, CLASS, DAY_OF, DEPART, NEXT, TRACK, Passing, Row, Sheet, Time, corner
 
@@ -20,19 +17,14 @@ _LINES = ARRIVE, DEPART, TRACK, _OTHER_TRACK, _MEETS, _OVERTAKES, _OVERTAKEN, _W
 _NOTE = "A time in brackets is a passing time."
 
 
-class _Column(NamedTuple):
-    """A train's unbroken run in one direction of a line."""
-
-    train: Train
-    calls: range
-    top: int  # the place of its first station in the table
-
-
 class WorkingTimetable:
-    """Of a run that is feasible. Times are rounded to the nearest `step` seconds."""
+    """Of a run that is feasible, or without one of the trains as written. Times are to the nearest `step` seconds."""
 
-    def __init__(self, run: Run, scenario: Scenario, step: int) -> None:
-        self._run, self._scenario, self._step = run, scenario, step
+    def __init__(self, run: Run | None, scenario: Scenario, step: int) -> None:
+        self._calls = run.calls if run else {train.id: _calls_alone(train) for train in scenario.trains}
+        self._meets = run.meets if run else []
+        self._scenario = scenario
+        self._step = step
         self._notation = scenario.notation
         self._formed_by = {train.next: train.id for train in scenario.trains if train.next}
         self._feeders = defaultdict[tuple[str, int], list[str]](list)  # by train and call
@@ -40,21 +32,12 @@ class WorkingTimetable:
             self._feeders[connection.train, scenario.calls_of(connection)[1]].append(connection.feeder)
 
     def directions(self) -> list[Sheet]:
-        """Each section is in one pair of tables. A train that changes lines, or turns back, has several columns."""
-        ways = [way for line in _lines(self._scenario) for way in (line, line[::-1])]
-        place = {hop: (number, n) for number, way in enumerate(ways) for n, hop in enumerate(pairwise(way))}
-        columns = defaultdict(list)
-        for train in self._scenario.trains:
-            legs = ((place[hop][0], place[hop][1] - call, call) for call, hop in enumerate(train.hops))
-            for (number, shift), group in groupby(legs, key=lambda leg: leg[:2]):
-                calls = [call for _, _, call in group]
-                columns[number].append(_Column(train, range(calls[0], calls[-1] + 2), calls[0] + shift))
-        return [self._direction(way, columns[number]) for number, way in enumerate(ways) if columns[number]]
+        """Return a table for each direction of each line."""
+        tables = directions(self._scenario, lambda train, call: self._times(train, call)[1])
+        return [*map(self._direction, tables)]
 
-    def _direction(self, way: list[str], columns: list[_Column]) -> Sheet:
-        """Trains stand in the order in which they would have left the table's first station."""
-        from_top = [0, *accumulate(self._quickest.get(hop, 0) for hop in pairwise(way))]
-        columns = sorted(columns, key=lambda c: self._times(c.train, c.calls[0])[1] - from_top[c.top])
+    def _direction(self, direction: Direction) -> Sheet:
+        way, columns = direction
         rows: list[dict[str, Row]] = [defaultdict(lambda: [""] * len(columns)) for _ in way]
         for x, (train, calls, top) in enumerate(columns):
             previous = self._times(train, calls[0])[0]
@@ -67,13 +50,13 @@ class WorkingTimetable:
             for name, own in zip(way, rows, strict=True)
         ]
         head, foot = self._above_and_below(columns)
-        title = f"{way[0]} to {way[-1]}" + (f" by {way[1]}" if way[0] == way[-1] else "")
         head = [[*corner(self._notation.unit), *(column.train.id for column in columns)], *head]
         first_day = self._notation.first_day
         note = f"{_NOTE} {BEGINS.format(WEEKDAYS[first_day])}" if first_day else _NOTE
-        return Sheet(f"To {way[-1]}", f"{self._scenario.name}: {title}", note, head, [*filter(None, [*body, foot])], 3)
+        title = f"{self._scenario.name}: {direction.title}"
+        return Sheet(f"To {way[-1]}", title, note, head, [*filter(None, [*body, foot])], 3)
 
-    def _above_and_below(self, columns: list[_Column]) -> tuple[list[Row], list[Row]]:
+    def _above_and_below(self, columns: list[Column]) -> tuple[list[Row], list[Row]]:
         above: dict[str, list[str]] = {
             CLASS: [train.category for train, _, _ in columns],
             DAY_OF: [self._day(self._times(train, calls[0])[0]) for train, calls, _ in columns],
@@ -121,13 +104,13 @@ class WorkingTimetable:
 
     def _times(self, train: Train, n: int) -> tuple[int, int]:
         """Rounded. At the origin both are the departure, and at the destination the arrival."""
-        _, arrive, depart, _ = self._run.calls[train.id][n]
+        _, arrive, depart, _ = self._calls[train.id][n]
         arrive, depart = arrive if n else depart, depart if n < len(train.run) else arrive
         return rounded(arrive or 0, self._step), rounded(depart or 0, self._step)
 
     def _cells(self, train: Train, n: int, previous: int | None = None) -> dict[str, str | float]:
         """A call, by line. After a `previous` time, the day is left out where it is plain."""
-        call, (arrive, depart) = self._run.calls[train.id][n], self._times(train, n)
+        call, (arrive, depart) = self._calls[train.id][n], self._times(train, n)
         cells: dict[str, str | float] = {}
         if not call.stopped:
             cells[DEPART] = Passing(f"({self._text(depart, previous)})")
@@ -158,33 +141,26 @@ class WorkingTimetable:
         return any(map(self._notation.names_the_day, arrivals))
 
     @cached_property
-    def _quickest(self) -> dict[Hop, int]:
-        found: dict[Hop, int] = {}
-        for hop, time in (leg for train in self._scenario.trains for leg in zip(train.hops, train.least, strict=True)):
-            found[hop] = min(time, found.get(hop, time))
-        return found
-
-    @cached_property
     def _met(self) -> dict[tuple[str, str], list[tuple[int, str, str]]]:
         """By train and station: when, how, and which other train."""
         found = defaultdict(list)
-        for time, station, first, second, overtake, _ in self._run.meets:
+        for time, station, first, second, overtake, _ in self._meets:
             found[first, station].append((time, _OVERTAKEN if overtake else _MEETS, second))
             found[second, station].append((time, _OVERTAKES if overtake else _MEETS, first))
         return found
+
+
+def _calls_alone(train: Train) -> list[Call]:
+    """Return its calls at its written times. Where it has none, they are those that it keeps alone on the line."""
+    calls = []
+    for stop, stands, alone, written in zip(train.stops, train.stands, train.alone, train.written, strict=True):
+        arrive, depart = (own if time is None else time for own, time in zip(alone, written, strict=True))
+        calls.append(Call(stop.station, arrive, depart, stop.track))
+        calls[-1].stopped = stands
+    return calls
 
 
 def _listing(tab: str, title: str, note: str, heads: tuple[str, ...], rows: list[dict[str, str | float]]) -> Sheet:
     """A row for each, and no column that is empty."""
     used = [head for n, head in enumerate(heads) if not n or any(row.get(head, "") != "" for row in rows)]
     return Sheet(tab, title, note, [[*used]], [[[row.get(head, "") for head in used]] for row in rows], 1)
-
-
-def _lines(scenario: Scenario) -> Iterator[list[str]]:
-    """The corridors, each without the sections that an earlier one has."""
-    seen = set[Hop]()
-    for path in covering_paths(scenario):
-        for known, group in groupby(list(pairwise(path)), key=seen.__contains__):
-            hops = list(group)
-            yield from () if known else [[hops[0][0], *(b for _, b in hops)]]
-        seen.update(pairwise(path), pairwise(path[::-1]))
