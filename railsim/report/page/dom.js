@@ -47,10 +47,12 @@ export function byId(id) {
   return element;
 }
 
-const pen = /** @type {CanvasRenderingContext2D} */ (document.createElement("canvas").getContext("2d"));
+/** It is made when it is first needed, so that importing this module needs no page. @type {CanvasRenderingContext2D} */
+let pen;
 
 /** In pixels. @param {string} text @param {string} font Such as "bold 12px". */
 export function widthOf(text, font) {
+  pen ??= /** @type {CanvasRenderingContext2D} */ (document.createElement("canvas").getContext("2d"));
   pen.font = `${font} system-ui, sans-serif`;
   return pen.measureText(text).width;
 }

@@ -29,7 +29,7 @@ export class Schematic {
   constructor(root, diagram, width) {
     this.diagram = diagram;
     this.width = width;
-    const { stations } = diagram, xs = stations.map(({ y }) => this.#x(y));
+    const { stations } = diagram, xs = stations.map(({ y }) => this.x(y));
     /** By station. */
     this.stays = stations.map((station) => staysAt(diagram, station));
     const rooms = xs.map((x, n) => Math.min(x - (xs[n - 1] ?? -Infinity), (xs[n + 1] ?? Infinity) - x) / 2 - RAMP);
@@ -44,23 +44,23 @@ export class Schematic {
     root.replaceChildren(svg("path", { class: "rails", d: this.#rails() }), ...this.#names(), this.#moving);
   }
 
-  /** @param {number} position */
-  #x(position) {
+  /** The pixel of a position along the corridor. @param {number} position */
+  x(position) {
     return EDGE + position * (this.width - 2 * EDGE);
   }
 
   #rails() {
-    const { stations, sections } = this.diagram, parts = [`M${this.#x(0) - 15} ${MIDDLE}H${this.#x(1) + 15}`];
+    const { stations, sections } = this.diagram, parts = [`M${this.x(0) - 15} ${MIDDLE}H${this.x(1) + 15}`];
     sections.forEach(({ double }, n) => {
-      if (double) parts.push(`M${this.#x(stations[n].y)} ${MIDDLE + LANE}H${this.#x(stations[n + 1].y)}`);
+      if (double) parts.push(`M${this.x(stations[n].y)} ${MIDDLE + LANE}H${this.x(stations[n + 1].y)}`);
     });
     stations.forEach(({ y, tracks, loop, lengths }, n) => {
       const count = this.stays[n].reduce((most, stay) => Math.max(most, stay.track), tracks || 2);
-      if (!loop) parts.push(`M${this.#x(y)} ${MIDDLE - 4}v8`);
+      if (!loop) parts.push(`M${this.x(y)} ${MIDDLE - 4}v8`);
       for (let track = 2; loop && track <= Math.min(count, MOST_TRACKS); track++) {
         const side = laneOf(track) * LANE;
         const half = this.halves[n] * (Number(lengths[track - 1]) / Math.max(...lengths.map(Number)) || 1);
-        parts.push(`M${this.#x(y) - half - RAMP} ${MIDDLE}l${RAMP} ${side}h${2 * half}l${RAMP} ${-side}`);
+        parts.push(`M${this.x(y) - half - RAMP} ${MIDDLE}l${RAMP} ${side}h${2 * half}l${RAMP} ${-side}`);
       }
     });
     return parts.join("");
@@ -70,7 +70,7 @@ export class Schematic {
   #names() {
     const reached = [-Infinity, -Infinity];
     return this.diagram.stations.flatMap(({ name, y, loop }) => {
-      const text = fitted(name, "600 11px", 2 * EDGE - 2), half = widthOf(text, "600 11px") / 2, x = this.#x(y);
+      const text = fitted(name, "600 11px", 2 * EDGE - 2), half = widthOf(text, "600 11px") / 2, x = this.x(y);
       const row = reached.findIndex((end) => end + 6 < x - half);
       if (row < 0) return [];
       reached[row] = x + half;
@@ -113,7 +113,7 @@ export class Schematic {
     let lane = sections[n].double && way < 0 !== isOther ? 1 : 0;
     for (const end of [n, n + 1]) {
       const track = trace.calls.slice(call, call + 2).find(([y]) => y === stations[end].y)?.[3];
-      const beyond = Math.abs(this.#x(position) - this.#x(stations[end].y)) - this.halves[end];
+      const beyond = Math.abs(this.x(position) - this.x(stations[end].y)) - this.halves[end];
       if (track && stations[end].loop) lane += (laneOf(track) - lane) * clamped(1 - beyond / RAMP, 0, 1);
     }
     return { train: trace, position, lane, way };
@@ -128,7 +128,7 @@ export class Schematic {
         /** @type {(place: Place) => boolean} */
         const isBeyond = ({ position, way }) =>
           position > ends[k] && position < ends[k + 2] && (position - y) * way > 0;
-        const look = { class: places.some(isBeyond) ? "danger" : "clear", cx: this.#x(y), cy: MIDDLE - 9, r: 3 };
+        const look = { class: places.some(isBeyond) ? "danger" : "clear", cx: this.x(y), cy: MIDDLE - 9, r: 3 };
         return svg("circle", look);
       });
     });
@@ -139,11 +139,11 @@ export class Schematic {
     const places = this.#places(time).sort((a, b) => a.position - b.position), reached = [-Infinity, -Infinity];
     const closed = this.diagram.closures.filter(({ from, to, kind }) => kind === "closed" && from <= time && time < to)
       .map((box) => {
-        const wider = box.track ? 12 : -12, x = this.#x(box.top) - wider, y = MIDDLE + laneOf(box.track ?? 1) * LANE;
-        return svg("path", { class: "works", d: `M${x} ${y}H${this.#x(box.bottom) + wider}` });
+        const wider = box.track ? 12 : -12, x = this.x(box.top) - wider, y = MIDDLE + laneOf(box.track ?? 1) * LANE;
+        return svg("path", { class: "works", d: `M${x} ${y}H${this.x(box.bottom) + wider}` });
       });
     const trains = places.flatMap(({ train, position, lane, way }) => {
-      const x = this.#x(position), y = MIDDLE + lane * LANE, half = widthOf(train.id, "11px") / 2;
+      const x = this.x(position), y = MIDDLE + lane * LANE, half = widthOf(train.id, "11px") / 2;
       const d = way
         ? `M${x - 10 * way} ${y - 3.5}h${16 * way}l${5 * way} 3.5l${-5 * way} 3.5h${-16 * way}Z`
         : `M${x - 10} ${y - 3.5}h20v7h-20Z`;

@@ -2,7 +2,6 @@
 
 import assert from "node:assert/strict";
 
-import "./no_document.js";
 import { staysAt, Tracks, trainOf } from "../../../railsim/report/page/tracks.js";
 import { View } from "../../../railsim/report/page/view.js";
 import { call, diagram, station, trace } from "./diagrams.js";
