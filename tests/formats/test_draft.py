@@ -480,3 +480,9 @@ def test_a_name_may_have_a_full_width_space():
     assert (draft.scenario.train[name].route[1], draft.text.count(name)) == (name, 4)
     with pytest.raises(railsim.InputError, match=f'no "{name}口". Did you mean "{name}"'):
         draft.remove("stations", f"{name}口")
+
+
+def test_a_section_that_is_written_out_by_an_edit_begins_with_its_ends():
+    draft = railsim.Draft(text="stations: [{name: A, km: 0}, {name: B, km: 9}]\ntrains: []\n")
+    draft.set("sections", "A,B", speed=40)
+    assert "{between: [A, B], speed: 40}" in draft.text

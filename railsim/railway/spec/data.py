@@ -22,7 +22,8 @@ def data_of(entry: Entry, style: Style) -> Any:
         return old
     style = _with_own_time(style, old.get(written.spelling.get("depart", "")))
     data = {}
-    for name in dict.fromkeys([*written.spelling, *keys]):
+    unwritten_names = [name for name in entry.named_by if name in keys and name not in written.spelling]
+    for name in dict.fromkeys([*unwritten_names, *written.spelling, *keys]):
         key = keys[name]
         spelled_key = written.spelling.get(name, name)
         value = attributes[key.attribute]
