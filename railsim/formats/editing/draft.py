@@ -114,7 +114,7 @@ class Draft:
         self._side_effects: list[str] = []
         self._now = self._read(text.removeprefix("\ufeff"), earlier=None)
         self._saved = self.text
-        self._warn_of_news([])
+        self._say(self.warnings)
 
     def __repr__(self) -> str:
         return f"Draft({self.scenario.name!r}, trains={len(self.scenario.trains)}, edits={len(self._earlier)})"
@@ -210,7 +210,7 @@ class Draft:
         values, spelled = self._values(type(entry), keys, entry)
         renaming: list[Edit] = []
         if isinstance(entry, TrainSpec) and "id" in values:
-            renaming.append(RenameTrain(entry.id, values.pop("id")))
+            renaming.append(RenameTrain(name if isinstance(name, str) else entry.id, values.pop("id")))
         elif isinstance(entry, StationSpec) and "name" in values:
             renaming.append(RenameStation(entry.name, values.pop("name")))
         self.apply([SetKeys(kind, name, values, spelled), *renaming])
@@ -354,13 +354,12 @@ class Draft:
             self._now = version
             self._undone = []
             self._earlier.append(_Patch.between(version.text, before.text))
-            self._warn_of_news(before.warnings)
+            self._say(self.warnings_since(before.warnings))
 
-    def _warn_of_news(self, known: list[str]) -> None:
-        """Numbers aside, since lines and times move."""
+    def warnings_since(self, known: list[str]) -> list[str]:
+        """Return the warnings that are not among some earlier ones, numbers aside, since lines and times move."""
         old = {re.sub(r"\d+", "", warning) for warning in known}
-        news = [warning for warning in self.warnings if re.sub(r"\d+", "", warning) not in old]
-        self._say(news)
+        return [warning for warning in self.warnings if re.sub(r"\d+", "", warning) not in old]
 
     def _say(self, warnings: Iterable[str]) -> None:
         if not self._quiet:

@@ -22,6 +22,21 @@ PARTS = (*LISTS, "classes", "defaults", "file")
 _HAVE_OWN_NAMES = ("trains", "stations")  # there, a number is a name and no place
 
 
+class IdWithTrain(str):
+    """An entry's id, with one of the trains that it makes. That tells it from other entries of the same id."""
+
+    train: str
+
+    def __new__(cls, entry: str, train: str) -> "IdWithTrain":
+        name = super().__new__(cls, entry)
+        name.train = train
+        return name
+
+    def makes(self, entry: TrainSpec) -> bool:
+        """Is this the entry that is meant?"""
+        return entry.id == self and any(each.train_id(entry.id) == self.train for each in trains_of(entry))
+
+
 class Found(NamedTuple):
     """An entry in a Spec that has been made ready for changing it, without changing what that means."""
 
@@ -75,6 +90,8 @@ def find(spec: Spec, part: str, name: Name | None = None) -> Found:
         return _class(spec, str(name))
     if part == "sections":
         spec = with_sections_written(spec)
+    if isinstance(name, IdWithTrain) and (own := [n for n, entry in enumerate(spec.trains) if name.makes(entry)]):
+        return Found(spec, part, own[0])
     count = len(getattr(spec, part))
     if isinstance(name, int) and part not in _HAVE_OWN_NAMES:
         if not -count <= name < count:
