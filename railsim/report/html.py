@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from importlib.resources import files
 from importlib.resources.abc import Traversable
 from typing import Any, NamedTuple
@@ -31,6 +31,7 @@ class Report(NamedTuple):
     overlay: Overlay = Overlay()
     tables: Sequence[summary.Table] = ()
     plots: Sequence[LinePlot] = ()  # they follow the first of the tables
+    terms: Mapping[str, str] = {}  # those of the tables, each explained
 
 
 def report_text(report: Report) -> str:
@@ -54,6 +55,7 @@ def report_text(report: Report) -> str:
         notes=report.notes,
         problems=report.warnings,
         own_tables=report.tables,
+        terms=report.terms,
         leads=summary.leads(run),
         totals=summary.totals(run),
         trains=summary.train_table(run),
@@ -63,10 +65,11 @@ def report_text(report: Report) -> str:
     )
 
 
-def page_text(folders: Sequence[Traversable], name: str, **values: Any) -> str:
+def page_text(folders: Sequence[Traversable], name: str, styles: Sequence[str] = (), **values: Any) -> str:
     """The template `name.html`, with its `style` and its `modules`: `name.js`, and all that this imports.
 
-    The modules go into an import map, so that the page is one file. No two files of the folders have one name.
+    Its style is the chart's, any further `styles`, and its own. The modules go into an import map, so that the page
+    is one file. No two files of the folders have one name.
     """
     found = {file.name: file for folder in folders for file in folder.iterdir()}
     modules, wanted = dict[str, str](), [f"{name}.js"]
@@ -79,6 +82,7 @@ def page_text(folders: Sequence[Traversable], name: str, **values: Any) -> str:
             )
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    template, *styles = (found[file].read_text("utf-8") for file in (f"{name}.html", "chart.css", f"{name}.css"))
+    template = found[f"{name}.html"].read_text("utf-8")
+    style = "".join(found[f"{each}.css"].read_text("utf-8") for each in ("chart", *styles, name))
     imports = json.dumps({"imports": modules})
-    return environment.from_string(template).render(style="".join(styles), modules=imports, **values)
+    return environment.from_string(template).render(style=style, modules=imports, **values)

@@ -1,7 +1,7 @@
 """What every study answers with. The command line, `--out`, the report and the editor know no more of it than this."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
@@ -33,6 +33,7 @@ class Result(ABC):
     __slots__ = ()
     kind: ClassVar[str]  # the name of its command
     most_rows: ClassVar[int | None] = 60  # of each table, on a terminal
+    terms: ClassVar[Mapping[str, str]] = {}  # the words of its tables that a planner may not know, each explained
 
     @property
     @abstractmethod

@@ -125,6 +125,5 @@ def report_of(result: Result) -> str:
     assert drawing and drawing.run
     warnings = result.warnings or drawing.run.problems
     notes = [note for note in result.notes if note.strip() not in warnings]
-    return report_text(
-        Report(result.headline, notes, warnings, drawing.run, drawing.overlay, result.tables(), result.plots())
-    )
+    own = result.tables(), result.plots(), result.terms
+    return report_text(Report(result.headline, notes, warnings, drawing.run, drawing.overlay, *own))

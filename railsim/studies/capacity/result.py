@@ -1,6 +1,6 @@
 """How full the line is, as a Result. The figures come from `results/compression.py`, since every run has them."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 from railsim.report.summary import Table, capacity_table, percent
 from railsim.results.compression import DAY_GUIDE, PEAK_GUIDE, Capacity
@@ -15,6 +15,12 @@ class CapacityResult(Result, Capacity):
     """A Capacity in which some train enters some stretch."""
 
     kind = "capacity"
+    terms: ClassVar = {
+        "Stretch": "The line between two neighbouring places where trains can pass each other.",
+        "Occupied": "How long its trains would need if they followed each other as closely as they may.",
+        "Utilisation": "That time, as a share of the whole period.",
+        "Waiting for it": "How long trains wait in the plan to enter it.",
+    }
     most_rows = None
     drawn_stretch: str | None = None  # two of its stations, if its picture is not to show the bottleneck
 

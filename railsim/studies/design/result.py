@@ -1,7 +1,7 @@
 """A design as a Result."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from railsim.core.words import listed
 from railsim.report.drawing import Drawing
@@ -20,6 +20,13 @@ class Design(Designed, Result, Tabular):
     """The answer of `design`."""
 
     kind = "design"
+    terms: ClassVar = {
+        "Alone": "How long the train would take with the line to itself.",
+        "Lost": "How much longer it takes in this timetable.",
+        "In hand": "By how much a train can be late at a meet before it holds up the other.",
+        "To spare": "How much longer a vehicle stands than its turnround needs.",
+        "By weight": "Each train's tardiness is multiplied by its importance.",
+    }
     most_rows = 100
 
     @property

@@ -4,7 +4,7 @@ import pathlib
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from railsim.railway.clock import signed_span, span
 from railsim.railway.edits.edit import Edit
@@ -83,6 +83,10 @@ class Fit(Result, Tabular):
     """The first `added` of the paths can all be run together. Any others are alternatives to the first."""
 
     kind = "fit"
+    terms: ClassVar = {
+        "Path": "The times of one train at every station, which the line leaves free for it.",
+        "Loses": "How much longer it takes than it would with the line to itself.",
+    }
     base: Run
     window: tuple[int, int]
     paths: list[Path]

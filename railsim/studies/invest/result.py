@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from railsim.core.errors import InputError
 from railsim.core.plan import Plan
@@ -35,6 +35,11 @@ class Investment(Result, Tabular):
     """The answer of `invest`: what each change saves against the `base` value."""
 
     kind = "invest"
+    terms: ClassVar = {
+        "Tardiness": "The weighted tardiness with that change: each train's is multiplied by its importance.",
+        "Share": "The saving, as a share of the weighted tardiness without any change.",
+        "95 % interval": "The true mean saving lies in it, with 95 % confidence.",
+    }
     most_rows = 25
     scenario: Scenario
     base: float

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from railsim.core.words import counted
 from railsim.railway.clock import span
@@ -24,6 +24,11 @@ class Recovery(Result, Tabular):
     """Costs are weighted tardiness, in seconds. That of a plain way is None if that way locks the line."""
 
     kind = "recover"
+    terms: ClassVar = {
+        "Turning short": "A train ends early, and its vehicle works its next train from there.",
+        "Keeping the order": "All trains wait for their planned turn, however late it comes.",
+        "By weight": "Each train's tardiness is multiplied by its importance.",
+    }
     run: Run  # of the whole day, as it is now to run
     now: int
     cancelled: list[Cancelled]

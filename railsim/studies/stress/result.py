@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from railsim.formats.common.table import write_table
 from railsim.report import summary
@@ -24,6 +24,16 @@ class Stress(Outcomes, Result, Tabular):
     """The answer of `stress`. If the plan cannot run even without delays, it has no outcomes."""
 
     kind = "stress"
+    terms: ClassVar = {
+        "Own": "The tardiness that a train's own delays would give it, alone on the line.",
+        "Knock-on": "The rest of its tardiness: from other trains, from its vehicle and from closures.",
+        "Caused": "How long other trains wait for it.",
+        "Dispatcher": "The rule for who goes first. With keep-order, the planned order stays whatever happens.",
+        "95 % interval": "The true mean lies in it, with 95 % confidence.",
+        "90 %": "Nine days in ten are no worse than this.",
+        "Deadlocks": "Days on which trains block each other for good. They count in no other figure.",
+        "By weight": "Each train's tardiness is multiplied by its importance.",
+    }
 
     @property
     def headline(self) -> str:
