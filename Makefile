@@ -1,8 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4
 export DENO_NO_UPDATE_CHECK := 1
+# Many images set this. Each process that the tests start would then compile every library that it imports.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo edit kernels lint test test-bounds
+.PHONY: demo edit kernels lint test test-all test-bounds
 
 demo: .venv/.installed
 	$(BIN)/railsim run scenarios/coast.yaml --out out
@@ -12,7 +15,14 @@ edit: .venv/.installed
 
 test: .venv/.installed-dev
 	$(MAKE) -j 2 --no-print-directory kernels lint
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(BIN)/deno test --quiet tests/*/page
+	$(PYTEST) -m "not thorough"
+
+# With the tests that are marked `thorough`, and more examples for each property test.
+test-all: .venv/.installed-dev
+	$(MAKE) -j 2 --no-print-directory kernels lint
+	$(BIN)/deno test --quiet tests/*/page
+	HYPOTHESIS_PROFILE=$${HYPOTHESIS_PROFILE:-thorough} $(PYTEST)
 
 # Compiles most kernels once, which each of pytest's processes would otherwise do for itself.
 kernels: .venv/.installed
@@ -28,7 +38,7 @@ lint: .venv/.installed-dev
 
 # The kernels' tests, with every index checked.
 test-bounds: .venv/.installed-dev
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -n auto --maxprocesses 4 tests/planning tests/simulation
+	NUMBA_BOUNDSCHECK=1 $(PYTEST) tests/planning tests/simulation
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -10,12 +10,14 @@ from hypothesis.internal.conjecture import providers
 
 import railsim
 from railsim.cli import main
+from railsim.studies.invest import ranking
 from tests.clock import count_work_in_place_of_time
 from tests.support import SHARED, load_referee
 
 settings.register_profile(
-    "quick", derandomize=True, deadline=None, database=None, max_examples=40, suppress_health_check=list(HealthCheck)
+    "quick", derandomize=True, deadline=None, database=None, max_examples=16, suppress_health_check=list(HealthCheck)
 )
+settings.register_profile("thorough", settings.get_profile("quick"), max_examples=40)
 settings.register_profile("long", settings.get_profile("quick"), max_examples=800)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 # Hypothesis also draws the numbers that it finds in whichever of the project's modules are imported by then. A seeded
@@ -34,6 +36,12 @@ def no_wall_clock():
     with pytest.MonkeyPatch.context() as monkeypatch:
         count_work_in_place_of_time(monkeypatch)
         yield
+
+
+@pytest.fixture
+def short_rounds(monkeypatch):
+    """Gives `invest` a tenth of its steps, which is plenty for a line of a few trains."""
+    monkeypatch.setattr(ranking, "_ROUNDS", tuple((count, steps // 10) for count, steps in ranking._ROUNDS))
 
 
 @pytest.fixture

@@ -9,6 +9,7 @@ from functools import cache
 from itertools import permutations
 from pathlib import Path
 
+import pytest
 from hypothesis import note
 from hypothesis import strategies as st
 
@@ -44,6 +45,11 @@ trains:
 - {{id: '{NASTY[0]}', class: '{NASTY[5]}', from: {NASTY[3]}, to: {NASTY[4]}, depart: 8:00, run: [10, 10]}}
 - {{id: '{NASTY[2]}', class: '{NASTY[1]}', from: {NASTY[4]}, to: {NASTY[3]}, depart: 8:04, run: [10, 10]}}
 """
+
+
+def thorough(*values):
+    """A case of a parametrised test that only `make test-all` runs."""
+    return pytest.param(*values, marks=pytest.mark.thorough)
 
 
 def case(name):

@@ -69,21 +69,28 @@ def ask(package, script=ASK, **variables):
     )
 
 
-def test_a_kernel_is_compiled_again_when_only_a_helpers_file_has_changed(package):
-    assert [ask(package).stdout for _ in range(2)] == ["1 0\n", "1 1\n"]
+def with_warm_up(package, body):
+    """Return the file that gets an x for each call of the other process."""
+    calls = package / "calls"
+    (package / "probe.py").write_text(
+        f"{KERNEL}\ndef warm_up():\n    open({str(calls)!r}, 'a').write('x')\n    {body}\n"
+    )
+    return calls
+
+
+def test_another_process_compiles_a_kernel_once_and_a_changed_helper_compiles_it_again(package):
+    calls = with_warm_up(package, "ask()")
+    assert [ask(package, BESIDE).stdout for _ in range(2)] == ["1 1\n", "1 1\n"]
+    assert calls.read_text() == "x"
     (package / "probe_helper.py").write_text(HELPER % 2)
     assert ask(package).stdout == "2 0\n"
     assert len(list((package / "__pycache__").glob("probe.*.nbi"))) == 1
 
 
-@pytest.mark.parametrize(("body", "loaded"), [("ask()", 1), ("raise MemoryError", 0)])
-def test_another_process_compiles_a_new_kernel_and_its_failure_does_no_harm(package, body, loaded):
-    calls = package / "calls"
-    (package / "probe.py").write_text(
-        f"{KERNEL}\ndef warm_up():\n    open({str(calls)!r}, 'a').write('x')\n    {body}\n"
-    )
-    assert [ask(package, BESIDE).stdout for _ in range(2)] == [f"1 {loaded}\n", "1 1\n"]
-    assert calls.read_text() == "x"
+def test_a_failure_of_the_other_process_does_no_harm(package):
+    calls = with_warm_up(package, "raise MemoryError")
+    assert (ask(package, BESIDE).stdout, calls.read_text()) == ("1 0\n", "x")
+    assert len(list((package / "__pycache__").glob("probe.*.nbi"))) == 1
 
 
 def test_kernels_run_where_no_folder_can_be_written(package):

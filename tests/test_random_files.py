@@ -4,6 +4,7 @@ import random
 from contextlib import suppress
 from dataclasses import replace
 
+import pytest
 from hypothesis import assume, given, note, settings
 from hypothesis import strategies as st
 
@@ -148,6 +149,7 @@ def offered_run(draft, offer):
     return run
 
 
+@pytest.mark.usefixtures("short_rounds")
 @FEWER
 @given(drafts(), st.lists(st.sampled_from(KINDS), min_size=2, max_size=2, unique=True), st.sampled_from([None, 2]))
 def test_an_offer_of_invest_gives_its_figure(draft, kinds, pick):

@@ -1,4 +1,5 @@
 import csv
+import importlib
 import json
 import signal
 import subprocess
@@ -9,7 +10,7 @@ import pytest
 
 import railsim
 from railsim.cli import output
-from tests.support import CASES, NASTY, NASTY_LINE, ROOT
+from tests.support import CASES, NASTY, NASTY_LINE, ROOT, thorough
 
 MEET = CASES / "meet.yaml"
 
@@ -19,7 +20,7 @@ def test_every_example_can_be_written_and_run(cli):
     assert len(names) == 10
     for name in names:
         assert cli("example", name).status == 0
-        assert cli("run", f"{name}.yaml", "--iterations", 500, "--json").json["feasible"]
+        assert cli("run", f"{name}.yaml", "--iterations", 50, "--json").json["feasible"]
 
 
 def test_run_reports_trains_meets_and_totals(cli):
@@ -171,7 +172,10 @@ def test_a_generated_line_can_have_every_rule(cli):
     assert "turnround" not in {conflict.kind for conflict in railsim.check(line).conflicts}
 
 
-def test_the_five_experiments_are_plotted(cli):
+@pytest.mark.parametrize("sizes", [2, thorough(None)])
+def test_the_five_experiments_are_plotted(cli, monkeypatch, sizes):
+    programme = importlib.import_module("railsim.studies.experiments")
+    monkeypatch.setattr(programme, "_PROGRAMME", [(*rest, own[:sizes]) for *rest, own in programme._PROGRAMME])
     result = cli("experiments", "--samples", 2, "--out", "out", "--json").json["experiments"]
     assert {each["experiment"] for each in result} == {1, 2, 3, 4, 5}
     assert len(list(Path("out").glob("experiment-?.png"))) == 5

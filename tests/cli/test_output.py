@@ -10,7 +10,7 @@ import pytest
 import railsim
 from railsim.cli import output
 from railsim.studies import folder, outputs
-from tests.support import CASES, ROOT
+from tests.support import CASES, ROOT, thorough
 
 MEET = CASES / "meet.yaml"
 RUN = {"timetable.xlsx", "result.json", "plan.yaml", "timetable.csv", "report.html", "diagram.svg", "diagram.png"}
@@ -97,7 +97,7 @@ def railsim_to(stdout, *args):
     )
 
 
-@pytest.mark.parametrize("args", [["example"], ["--help"], ["check", MEET]])
+@pytest.mark.parametrize("args", [["example"], ["--help"], thorough(["check", MEET])])
 def test_a_closed_pipe_is_not_a_plan_that_cannot_run(args):
     reading, writing = os.pipe()
     os.close(reading)
@@ -107,7 +107,7 @@ def test_a_closed_pipe_is_not_a_plan_that_cannot_run(args):
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
-@pytest.mark.parametrize("args", [["example"], ["check", MEET]])
+@pytest.mark.parametrize("args", [["example"], thorough(["check", MEET])])
 def test_a_full_disk_is_one_line(args):
     with open("/dev/full", "w") as full:
         result = railsim_to(full, *args)

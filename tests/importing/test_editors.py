@@ -5,7 +5,7 @@ import json
 import pytest
 
 import railsim
-from tests.support import seconds
+from tests.support import seconds, thorough
 
 STATIONS = "".join(f"Eki.\nEkimei={name}\n.\n" for name in ("甲", "十\\村", "丙", "十\\村", "丁"))
 OUDIA = f"""FileType=OuDiaSecond.1.13
@@ -186,7 +186,7 @@ def test_a_bad_train_of_qetrc_costs_only_itself(qetrc, caplog, wrong):
     assert "The train K2 is left out." in caplog.text
 
 
-@pytest.mark.parametrize(("name", "count"), [("obama.oud", 81), ("sagano.oud", 236), ("dacheng.pyetgr", 16)])
+@pytest.mark.parametrize(("name", "count"), [("obama.oud", 81), thorough("sagano.oud", 236), ("dacheng.pyetgr", 16)])
 def test_real_diagrams_run_on_time(data, write, referee, name, count):
     importer = railsim.import_oudia if name.endswith("oud") else railsim.import_qetrc
     path = write(importer(data / "editors" / name))

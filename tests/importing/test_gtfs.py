@@ -4,7 +4,7 @@ import pytest
 
 import railsim
 from railsim.core import limits
-from tests.support import seconds
+from tests.support import seconds, thorough
 
 # An invented line A–B–C with a branch B–D. Stations are 0.1° of latitude, or 11.1 km, apart.
 FEED = {
@@ -158,7 +158,8 @@ def test_a_feed_that_unpacks_too_large_is_refused(feed):
 
 
 @pytest.mark.parametrize(
-    ("name", "route", "day", "count"), [("njtransit", "8", "2023-02-15", 44), ("wkd.zip", "A1", "2023-05-10", 170)]
+    ("name", "route", "day", "count"),
+    [("njtransit", "8", "2023-02-15", 44), thorough("wkd.zip", "A1", "2023-05-10", 170)],
 )
 def test_real_timetables_run_on_time(data, referee, write, name, route, day, count):
     path = write(railsim.import_gtfs(data / "gtfs" / name, route, day))

@@ -4,7 +4,7 @@ import pytest
 
 import railsim
 from tests.importing.timetables import calls, doubles, loops, sections
-from tests.support import seconds
+from tests.support import seconds, thorough
 
 IN_A_ROW = {name: (10 * n, 0) for n, name in enumerate("ABCDE")}  # km east and north
 THERE_AND_BACK = "X A 8:00 B 8:10 C 8:20; Y C 9:00 B 9:10 A 9:20"
@@ -158,8 +158,8 @@ TATRA = [*map(str, range(283, 291)), "302"]
 @pytest.mark.parametrize(
     ("name", "routes", "day", "between", "trains"),
     [
-        ("slovakia.zip", TATRA, "2025-02-12", None, 118),
-        ("slovakia.zip", [], "2025-02-12", "Nové Zámky,Prievidza", 148),
+        thorough("slovakia.zip", TATRA, "2025-02-12", None, 118),
+        thorough("slovakia.zip", [], "2025-02-12", "Nové Zámky,Prievidza", 148),
         ("trenord.zip", ["R3", "RE3"], "2022-02-16", None, 51),
         ("trenord.zip", ["S7", "R18"], "2022-02-16", None, 63),
     ],

@@ -19,7 +19,7 @@ from railsim.planning.exact.pair_bound import pair_bound
 from railsim.planning.exact.solver import any_plan, optimise
 from railsim.planning.exact.timetables import Span, quickest_path
 from railsim.report.summary import notes
-from tests.support import brute_force, case, example, networks, problems
+from tests.support import brute_force, case, example, networks, problems, thorough
 
 MORE = settings(max_examples=2 * settings.default.max_examples)
 
@@ -79,7 +79,7 @@ def test_a_delay_counts_before_the_ways_after_it_are_chosen():
     assert (solver.objective_value, solver.num_conflicts < 100) == (100, True)  # else over 1,000
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [1, *map(thorough, (0, 2, 3))])
 def test_the_lazy_model_proves_what_the_whole_one_does_on_lines_too_long_for_brute_force(seed):
     problem = railsim.generate_line(6, 9, per_hour=6, seed=seed).problem
     whole = optimise(problem, Budget(iterations=10**6, workers=1))

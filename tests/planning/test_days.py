@@ -1,6 +1,7 @@
 """Whole days, with vehicles that turn round."""
 
 import itertools
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -75,7 +76,9 @@ def test_a_shuttle_is_planned_well_with_few_steps(name, cost):
 
 
 def test_invest_starts_from_a_good_plan_of_the_line_as_it_is():
-    assert railsim.invest(fault("moor"), kinds="loop", workers=1).as_json()["base"] <= 1736
+    stop = threading.Event()
+    stop.set()  # so that no more than the first trial can improve on it
+    assert railsim.invest(fault("moor"), kinds="loop", workers=1, stop=stop).as_json()["base"] <= 1736
 
 
 def test_the_timetable_as_written_has_each_section_in_the_order_of_its_times(read):

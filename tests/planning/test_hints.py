@@ -43,7 +43,7 @@ def test_the_search_takes_over_the_timetable_of_a_hint():
     assert without > with_it == best.objective_value
 
 
-@settings(max_examples=25)
+@settings(max_examples=settings.default.max_examples * 5 // 8)
 @given(networks(trains=6))
 def test_a_search_with_a_hint_keeps_all_the_rules_and_gets_no_worse(scenario):
     lazy = after_rounds(scenario.problem, railsim.plan(scenario, "srt"), 2)

@@ -9,7 +9,7 @@ import railsim
 from railsim.planning.graph import bottleneck, one_machine
 
 
-@settings(max_examples=300)
+@settings(max_examples=8 * settings.default.max_examples)
 @given(
     st.lists(st.tuples(st.integers(0, 20), st.integers(0, 8), st.integers(0, 20)), min_size=1, max_size=6), st.data()
 )

@@ -36,7 +36,7 @@ def test_a_knot_holds_trains_that_meet():
     assert 0 < max(spans) < (max(departs) - min(departs)) / 10
 
 
-@settings(max_examples=25)
+@settings(max_examples=settings.default.max_examples * 5 // 8)
 @given(networks(trains=7), st.sampled_from([3000, 10**6]), st.none() | st.integers(0, 600))
 def test_knots_keep_all_the_rules_of_the_line_and_know_their_cost(scenario, steps, hoped):
     incumbent = first_incumbent(scenario.problem, Budget(iterations=steps, workers=2))

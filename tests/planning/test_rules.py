@@ -10,7 +10,7 @@ from railsim.planning.repair import repair
 from railsim.railway.places import Kind
 from railsim.railway.roles import Role
 from railsim.studies.dispatching import DISPATCHERS
-from tests.support import CASES, OPTIMA, assert_rules_kept, case, networks, replayed
+from tests.support import CASES, OPTIMA, assert_rules_kept, case, networks, replayed, thorough
 
 RULES = ["srt", "sct", "sdd"]
 TWO = """
@@ -68,22 +68,27 @@ def test_every_method_on_the_graph_keeps_the_rules_and_repairs_only_what_cannot_
     assert run.source.repaired or section_orders(run) == section_orders(raw)
 
 
-def test_the_rules_give_the_published_totals(data):
-    for name, expected in json.loads((data / "rules.json").read_text()).items():
+@pytest.mark.parametrize("every", [9, thorough(1)])
+def test_the_rules_give_the_published_totals(data, every):
+    for name, expected in [*json.loads((data / "rules.json").read_text()).items()][::every]:
         subject = railsim.read(data / (f"norway/{name}.yaml" if "-" in name else f"jobshop/{name}.txt"))
         criterion = "total_tardiness" if "-" in name else "makespan"
         assert {rule: railsim.run(subject, rule).criteria[criterion] for rule in RULES} == expected, name
 
 
-def test_the_referee_accepts_the_rules_and_first_come_on_real_loops(data, referee):
-    for path in [*(data / "norway").glob("*-loops.yaml"), *(CASES / f"{n}.yaml" for n in OPTIMA if n != "short-form")]:
+@pytest.mark.parametrize("lines", ["origB3", thorough("*")])
+def test_the_referee_accepts_the_rules_and_first_come_on_real_loops(data, referee, lines):
+    real = sorted((data / "norway").glob(f"{lines}-loops.yaml"))
+    assert real
+    for path in [*real, *(CASES / f"{n}.yaml" for n in OPTIMA if n != "short-form")]:
         scenario, line = railsim.read(path), referee.read_scenario(path)
         for run in (railsim.simulate(scenario), *(railsim.run(scenario, rule) for rule in RULES)):
             assert referee.judge_timetable(line, run.as_json())["makespan"] == run.makespan
 
 
-def test_the_referee_accepts_every_method_and_dispatcher_on_real_lines_with_all_rules(data, referee, tmp_path):
-    paths = sorted((data / "norway").glob("*-rules.yaml"))
+@pytest.mark.parametrize("count", [5, thorough(16)])
+def test_the_referee_accepts_every_method_and_dispatcher_on_real_lines_with_all_rules(data, referee, tmp_path, count):
+    paths = sorted((data / "norway").glob("*-rules.yaml"), key=lambda path: (path.stat().st_size, path.name))[:count]
     for path, method in zip(paths, cycle(["sct", "srt", "sdd", "bottleneck", "tabu"])):
         scenario, line = railsim.read(path), referee.read_scenario(path)
         found, delays = railsim.run(scenario, iterations=200, workers=1), {scenario.trains[0].id: 90}
@@ -93,7 +98,7 @@ def test_the_referee_accepts_every_method_and_dispatcher_on_real_lines_with_all_
         for dispatch in DISPATCHERS:
             run = railsim.simulate(scenario, found.plan, delays=delays, dispatch=dispatch)
             assert referee.judge_timetable(line, run.as_json(), delays)["makespan"] == run.makespan
-    assert len(paths) == 16
+    assert len(paths) == count
 
 
 def test_the_repair_keeps_an_order_that_the_tracks_allow(read, write):

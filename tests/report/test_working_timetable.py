@@ -12,7 +12,7 @@ from railsim.formats.common.table import Row
 from railsim.importing.trips import Published
 from railsim.importing.working_table import read_working_table
 from railsim.results.sheet import text_of
-from tests.support import NASTY, NASTY_LINE, example, networks
+from tests.support import NASTY, NASTY_LINE, example, networks, thorough
 
 SMALL = """
 name: Small
@@ -99,7 +99,7 @@ def assert_the_same_trains(run, line, table):
 
 
 @pytest.mark.parametrize("suffix", ["xlsx", "csv"])
-@pytest.mark.parametrize("name", ["coast", "corridor", "junction", "branch"])
+@pytest.mark.parametrize("name", ["coast", thorough("corridor"), "junction", "branch"])
 def test_an_import_gives_the_same_trains(name, suffix, tmp_path):
     run = railsim.run(example(name), iterations=500, workers=1)
     assert_the_same_trains(run, railsim.example(name, tmp_path), tmp_path / f"table.{suffix}")

@@ -28,11 +28,12 @@ def alone(name):
 
 
 @pytest.mark.parametrize("name", ["branch", "convoy", "midnight"])
-@pytest.mark.parametrize("file", ["timetable.csv", "result.json"])
-def test_what_railsim_writes_keeps_every_rule(cli, name, file):
+def test_what_railsim_writes_keeps_every_rule(cli, name):
     planned = cli("run", CASES / f"{name}.yaml", "--out", "out", "--json").json
-    result = cli("check", CASES / f"{name}.yaml", "--timetable", f"out/{file}", "--json")
-    assert (result.status, result.json["notes"], result.json["total_tardiness"]) == (0, [], planned["total_tardiness"])
+    for file in ("timetable.csv", "result.json"):
+        result = cli("check", CASES / f"{name}.yaml", "--timetable", f"out/{file}", "--json")
+        assert (result.status, result.json["notes"]) == (0, []), file
+        assert result.json["total_tardiness"] == planned["total_tardiness"], file
 
 
 @pytest.mark.parametrize(

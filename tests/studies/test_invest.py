@@ -12,6 +12,8 @@ from railsim.studies.invest.ranking import Ranking
 from railsim.studies.invest.trial import Ground
 from tests.support import CASES, FAULTS, assert_rules_kept, carried, case, example, networks
 
+pytestmark = pytest.mark.usefixtures("short_rounds")
+
 
 def test_a_loop_saves_the_whole_wait():
     result = railsim.invest(case("no-loop"), kinds="loop").as_json()

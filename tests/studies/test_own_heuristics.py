@@ -29,6 +29,7 @@ def test_a_rule_is_told_of_passages_in_the_railways_words(read):
     assert (run.source.method, run.tardiness["Fast"], run.calls["Slow"][0].depart) == ("lambda", 0, seconds("8:13"))
 
 
+@pytest.mark.thorough
 def test_copies_of_the_rules_give_the_published_totals(data):
     for name, expected in json.loads((data / "rules.json").read_text()).items():
         subject = railsim.read(data / (f"norway/{name}.yaml" if "-" in name else f"jobshop/{name}.txt"))

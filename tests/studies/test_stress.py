@@ -112,6 +112,7 @@ def test_the_figures_do_not_depend_on_the_workers(valley, monkeypatch, dispatch,
     assert valley.replay(runs, dispatch).total_tardiness == alone.totals[-1]
 
 
+@pytest.mark.thorough
 def test_a_cluster_gives_the_same_figures_though_a_worker_is_lost(valley):
     from distributed import Client, LocalCluster
 
@@ -135,6 +136,24 @@ def test_a_cluster_gives_the_same_figures_though_a_worker_is_lost(valley):
         assert len(client.nthreads()) == 1
     assert lost[0] < 0.1
     assert result.as_json() == expected
+
+
+def test_a_cluster_in_this_process_gives_the_same_figures_though_a_worker_is_lost(valley):
+    from distributed import LocalCluster
+
+    local = {"processes": False, "protocol": "tcp", "host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster:
+        address = cluster.scheduler_address
+        workers = [next(iter(cluster.workers.values()))]
+        with pytest.raises(ZeroDivisionError, match="railsim asked lambda about"):
+            valley.run(1, dispatch=lambda move, line: 1 / 0, scheduler=address)
+
+        def lose_a_worker(_):
+            if workers:
+                cluster.sync(workers.pop().close)
+
+        result = valley.run(48, dispatch="first-come", scheduler=address, progress=lose_a_worker)
+    assert (result.as_json(), workers) == (valley.run(48, dispatch="first-come", workers=1).as_json(), [])
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(valley, monkeypatch):
