@@ -2,6 +2,7 @@ import gc
 import json
 import logging
 import os
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -42,6 +43,14 @@ def no_wall_clock():
 def short_rounds(monkeypatch):
     """Gives `invest` a tenth of its steps, which is plenty for a line of a few trains."""
     monkeypatch.setattr(ranking, "_ROUNDS", tuple((count, steps // 10) for count, steps in ranking._ROUNDS))
+
+
+@pytest.fixture
+def blank_pngs(monkeypatch):
+    """Leaves each PNG file empty, for tests that never look at one. `--out` draws the same figure as SVG too."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+
+    monkeypatch.setattr(FigureCanvasAgg, "print_png", lambda _, file, **__: Path(file).touch())
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(sh|python|yaml|csv)\n(.*?)^```", re.M | re.S)
 
 
-@pytest.mark.usefixtures("short_rounds")
+@pytest.mark.usefixtures("short_rounds", "blank_pngs")
 @pytest.mark.parametrize("page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=lambda page: page.stem)
 def test_the_examples_run(page, cli, read, write, monkeypatch):
     """A block that begins with a file's name as a comment is saved under it."""

@@ -139,7 +139,7 @@ def test_compare_gives_each_methods_gap(cli):
     assert len(cli("compare", MEET, CASES / "lone.yaml", "--method", "sct,search", "--csv").out.splitlines()) == 5
 
 
-def test_stress_writes_every_run_and_any_one_can_be_replayed(cli):
+def test_stress_writes_every_run_and_any_one_can_be_replayed(cli, blank_pngs):
     command = "stress", MEET, "--departure-delay", "exp:5m", "--runs", 20
     assert cli(*command, "--sweep", "Local=0..5m", "--out", "out").status == 0
     assert {"distribution.png", "punctuality.svg", "sweep.svg", "diagram.svg"} <= {

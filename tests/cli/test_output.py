@@ -12,6 +12,7 @@ from railsim.cli import output
 from railsim.studies import folder, outputs
 from tests.support import CASES, ROOT, thorough
 
+pytestmark = pytest.mark.usefixtures("blank_pngs")
 MEET = CASES / "meet.yaml"
 RUN = {"timetable.xlsx", "result.json", "plan.yaml", "timetable.csv", "report.html", "diagram.svg", "diagram.png"}
 

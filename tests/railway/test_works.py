@@ -5,9 +5,10 @@ import json
 import pytest
 
 import railsim
-from tests.support import CASES, assert_rules_kept, case, every_run, replayed, seconds, works_text
+from tests.support import CASES, assert_rules_kept, case, every_run, replayed, seconds, thorough, works_text
 
 OPTIMA = json.loads((CASES / "works" / "optimal.json").read_text())
+NAMES = [thorough(name) if name in ("junction-1", "junction-2") else name for name in OPTIMA]
 SLOW = """
 defaults: {speed: 60}
 stations: [{name: A, km: 0}, {name: B, km: 10}]
@@ -24,7 +25,7 @@ def lines(run):
     return {train: calls[0].line for train, calls in run.calls.items()}
 
 
-@pytest.mark.parametrize("name", OPTIMA)
+@pytest.mark.parametrize("name", NAMES)
 def test_search_and_exact_reach_the_optimum_and_all_keep_the_rules(name, tmp_path):
     scenario = case(f"works/{name}")
     best, proof = railsim.run(scenario, iterations=20_000, workers=1), railsim.run(scenario, "exact", workers=1)
@@ -37,7 +38,7 @@ def test_search_and_exact_reach_the_optimum_and_all_keep_the_rules(name, tmp_pat
         assert_rules_kept(railsim.simulate(scenario, best, dispatch=dispatch, delays=delays), delays)
 
 
-@pytest.mark.parametrize("name", OPTIMA)
+@pytest.mark.parametrize("name", NAMES)
 def test_both_exports_have_the_same_optimum(name, tmp_path):
     for file, to in (("line.yaml", "yaml"), ("line.json", "displib")):
         railsim.export(case(f"works/{name}"), tmp_path / file, to=to)

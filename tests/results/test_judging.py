@@ -28,7 +28,7 @@ def alone(name):
 
 
 @pytest.mark.parametrize("name", ["branch", "convoy", "midnight"])
-def test_what_railsim_writes_keeps_every_rule(cli, name):
+def test_what_railsim_writes_keeps_every_rule(cli, blank_pngs, name):
     planned = cli("run", CASES / f"{name}.yaml", "--out", "out", "--json").json
     for file in ("timetable.csv", "result.json"):
         result = cli("check", CASES / f"{name}.yaml", "--timetable", f"out/{file}", "--json")

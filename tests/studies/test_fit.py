@@ -75,7 +75,7 @@ def test_others_make_room_only_as_far_as_is_allowed(read, allow, depart):
     assert result.cost_to_others == (300 if depart else 0)
 
 
-def test_the_folder_has_the_scenario_with_the_new_trains_and_its_run(cli, tmp_path, referee):
+def test_the_folder_has_the_scenario_with_the_new_trains_and_its_run(cli, tmp_path, referee, blank_pngs):
     cli("example", "coast")
     printed = cli(
         "fit", "coast.yaml", "--like", "Boat", "--window", "6:00-9:00", "--most", "--out", "out", "--json"

@@ -12,7 +12,7 @@ from railsim.studies.invest.ranking import Ranking
 from railsim.studies.invest.trial import Ground
 from tests.support import CASES, FAULTS, assert_rules_kept, carried, case, example, networks
 
-pytestmark = pytest.mark.usefixtures("short_rounds")
+pytestmark = pytest.mark.usefixtures("short_rounds", "blank_pngs")
 
 
 def test_a_loop_saves_the_whole_wait():
