@@ -1,4 +1,4 @@
-"""Working a chart in chromium, by what it shows."""
+"""Working a chart in a browser, by what it shows."""
 
 import shutil
 from contextlib import contextmanager
@@ -16,6 +16,7 @@ QUIET = [
     "--disable-sync",
 ]
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+FIREFOX = shutil.which("firefox-esr") or shutil.which("firefox")
 _AXES = """() => {
     const middle = (element) => { const box = element.getBoundingClientRect(); return box.left + box.width / 2; };
     const times = [...document.querySelectorAll(".times text")].map((text) => [text.textContent, middle(text)]);
@@ -28,6 +29,13 @@ _AXES = """() => {
 def chromium():
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+
+
+@contextmanager
+def firefox():
+    """The system's own, through WebDriver BiDi."""
+    with sync_playwright() as playwright:
+        yield playwright.firefox.launch(channel="moz-firefox", executable_path=FIREFOX)
 
 
 def watched(page, own_address):

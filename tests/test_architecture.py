@@ -16,7 +16,7 @@ MAY_IMPORT = {
     **dict.fromkeys(MIDDLE, BASE),
     "importing": BASE | {"formats"},
     "studies": BASE | MIDDLE | {"importing"},
-    "editor": BASE | MIDDLE | {"studies"},
+    "editor": BASE | MIDDLE | {"importing", "studies"},
     "cli": BASE | MIDDLE | {"importing", "studies", "editor"},
 }
 

@@ -15,7 +15,10 @@ _MMAP_THRESHOLD = -3  # of glibc's malloc.h
 
 
 def edit(
-    file: Annotated[Path, Argument(metavar="FILE", help="A scenario. With a new name, it starts from a small line.")],
+    file: Annotated[
+        Path | None,
+        Argument(metavar="[FILE]", help="A scenario, or a name for a new one. Without it, a start page opens."),
+    ] = None,
     port: Annotated[int, Option(metavar="N", help="The port on 127.0.0.1. Default: any that is free.")] = 0,
     no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
 ) -> None:
@@ -23,15 +26,17 @@ def edit(
     from railsim.editor.server import Editor
 
     warnings.filterwarnings("ignore", module="joblib")  # it tells of the tasks that a Stop has cancelled
-    editor = Editor(file, port)
+    editor = Editor(file or Path(), port)
     _settle_in()
     print(editor.url, flush=True)
     if not no_browser:
         threading.Thread(target=webbrowser.open, args=(editor.url,), daemon=True).start()
     with suppress(KeyboardInterrupt):
         editor.serve()
-    if editor.session.document.has_work:
-        print(f"{file} is not saved. Your edits are kept, and come back when you edit it again.", file=sys.stderr)
+    for document in (session.document for session in editor.sessions.values()):
+        if document.has_work:
+            kept = "Your edits are kept, and come back when you edit it again."
+            print(f"{document.path} is not saved. {kept}", file=sys.stderr)
 
 
 def _settle_in() -> None:

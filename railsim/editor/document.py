@@ -1,19 +1,15 @@
 """The file that is being edited: its Draft, what others do to it on disk, and the work that is not yet saved."""
 
-import hashlib
-import json
 import logging
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-import platformdirs
-
 from railsim.core import limits
 from railsim.core.errors import InputError
-from railsim.formats.common.text import check_writable, read_bytes, replacing, write_text
+from railsim.editor.journal import Journal, Work, digest
+from railsim.formats.common.text import check_writable, is_read_only, read_bytes, replacing
 from railsim.formats.editing.draft import Draft
-from railsim.report.corridors import covering_paths
 
 _FIRST_LINE = """\
 # An invented line to start from. Change it on the diagram, or here.
@@ -29,7 +25,7 @@ trains:
   - {id: Down, from: Alder, to: Cedar, depart: 06:00, stops: all, repeat: {every: 1h, count: 3}}
   - {id: Up, from: Cedar, to: Alder, depart: 05:55, stops: all, repeat: {every: 1h, count: 3}}
 """
-_FIRST_TRAIN = {"depart": "06:00", "speed": 100, "stops": "all", "dwell": "30s"}
+_BLANK = b" \t\r\n\0\xef\xbb\xbf\xff\xfe"  # the bytes that an empty file may have, with a mark of its encoding
 
 
 class Document:
@@ -41,21 +37,32 @@ class Document:
     def __init__(self, path: Path) -> None:
         if path.suffix.lower() not in (".yaml", ".yml"):
             raise InputError(f"{path}: the editor needs a scenario, whose name ends in .yaml.")
-        self.path, self.mistakes, self.notice = path, tuple[str, ...](), ""
-        self._seen, self._settled = self._on_disk(), True  # settled: nothing on disk is left to take or to ask about
-        self.draft = Draft(path) if path.exists() else _new_draft(path)
-        self._base = _digest(self._seen)  # of the file that the unsaved work goes on from
-        self._base_text = self.draft.text
-        if not self.draft.spec.trains:
-            self.draft = _with_a_first_train(self.draft, path)
-        name = _digest(bytes(path.resolve()))
-        self._journal = platformdirs.user_state_path("railsim", appauthor=False) / "unsaved" / f"{name}.json"
-        self._restore()
+        self.path = path
+        self.mistakes: tuple[str, ...] = ()
+        self.notice = ""
+        self._seen = self._on_disk()
+        self._settled = True  # nothing on disk is left to take or to ask about
+        self._base = digest(self._seen)  # of the file that the unsaved work goes on from
+        self._journal = Journal(path)
+        work = self._journal.take_over()
+        try:
+            self.draft = _new_draft(path) if self._is_blank else Draft(path)
+        except InputError as error:
+            self._go_on_despite(error, work)
+        else:
+            self._base_text = self.draft.text
+            if work:
+                self._restore(work)
+
+    @property
+    def _is_blank(self) -> bool:
+        """Is there no file, or only an empty one?"""
+        return not self.path.exists() if self._seen is None else not self._seen.strip(_BLANK)
 
     @property
     def unsaved(self) -> bool:
         """Does the file say something else than the Draft?"""
-        return self.has_work or self._seen is None
+        return self.has_work or self._is_blank
 
     @property
     def has_work(self) -> bool:
@@ -73,39 +80,50 @@ class Document:
             return read_bytes(self.path, limits.YAML_BYTES) if self.path.is_file() else None
         return None
 
-    def _restore(self) -> None:
+    def _restore(self, work: Work) -> None:
         try:
-            kept = json.loads(self._journal.read_text("utf-8"))
-            text, base = str(kept["text"]), str(kept["base"])
-        except (OSError, ValueError, LookupError, TypeError):
-            return
-        try:
-            self.draft.text = text
+            self.draft.text = work.text
         except InputError:  # a file that it names has gone, say
-            copy = self._set_aside("unsaved", text.encode())
+            copy = self._set_aside("unsaved", work.text.encode())
             self.notice = f"The work that was not saved last time no longer reads. It is in {copy.name}."
         if self.has_work:
             self.notice = "The work that was not saved last time is back. Undo gives the file as it is."
-            self._settled, self._base = base == self._base or self._seen is None, base
+            self._settled = work.base == self._base or self._seen is None
+            self._base = work.base
         self.keep()
+
+    def _go_on_despite(self, error: InputError, work: Work | None) -> None:
+        """The file has mistakes. Go on from the work that was not saved, or raise them if there is none."""
+        if not work:
+            raise error
+        try:
+            self.draft = Draft(text=work.text, beside=self.path)
+        except InputError:
+            waiting = f"{self.path}: unsaved work is waiting too, and comes back once these mistakes are mended."
+            raise InputError(*error.mistakes, waiting) from None
+        self.notice = "The work that was not saved last time is back."
+        self.mistakes = error.mistakes
+        self._base_text = ""
+        self._base = work.base
+        self._settled = False
 
     def keep(self) -> None:
         """Write the unsaved work to the journal, or remove that if there is none."""
         try:
-            if self.has_work:
-                self._journal.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-                kept = {"file": str(self.path.resolve()), "base": self._base, "text": self.draft.text}
-                write_text(self._journal, json.dumps(kept))
-            else:
-                self._journal.unlink(missing_ok=True)
+            self._journal.keep(Work(self.draft.text, self._base) if self.has_work else None)
         except (OSError, InputError):
-            self.notice = f"{self._journal.parent} cannot be written, so unsaved work would not survive a crash."
+            self.notice = f"{self._journal.folder} cannot be written, so unsaved work would not survive a crash."
 
     def look(self) -> bool:
         """See to any change on disk, and tell whether there was one."""
+        if self.has_work and not self._journal.is_written:  # another editor of this file has taken it over
+            self.keep()
         if (now := self._on_disk()) == self._seen:
             return False
-        self._seen, self._settled, self.mistakes, self.notice = now, now is None or _digest(now) == self._base, (), ""
+        self._seen = now
+        self._settled = now is None or digest(now) == self._base
+        self.mistakes = ()
+        self.notice = ""
         if now is None:
             self.notice = f"{self.path.name} is gone, or cannot be read. Save writes it anew."
         elif not self._settled:
@@ -115,8 +133,6 @@ class Document:
     def _weigh_change(self) -> None:
         try:
             in_file = Draft(self.path, quiet=True)
-            if not in_file.spec.trains:
-                raise InputError(f"{self.path}: it has no trains, and the editor needs one.")
             if not self.has_work or in_file.text == self.draft.text:
                 self._take_file()
         except InputError as error:
@@ -127,7 +143,10 @@ class Document:
         self._agree(self.draft.text)
 
     def _agree(self, in_file: str) -> None:
-        self._base_text, self._base, self._settled, self.mistakes = in_file, _digest(self._seen), True, ()
+        self._base_text = in_file
+        self._base = digest(self._seen)
+        self._settled = True
+        self.mistakes = ()
         self.keep()
 
     def resolve(self, mine: bool) -> Path:
@@ -157,24 +176,17 @@ class Document:
         if not self._settled:
             todo = "Choose which to keep" if self.clash else "Mend its mistakes there"
             raise InputError(f"{self.path.name} has been changed in another editor. {todo} first.")
+        if is_read_only(self.path):
+            raise InputError(f"the file {self.path.name} is read-only, so it is not saved. “Download” gives a copy.")
         self.draft.save(overwrite=True)
+        self.notice = ""
         self._seen = self._on_disk()
         self._agree(self.draft.text)
 
 
 def _new_draft(path: Path) -> Draft:
     check_writable(path)
-    logging.getLogger("railsim").info(f"{path}: there is no such file yet, so this starts from a small line.")
+    logging.getLogger("railsim").info(
+        f"{path}: there is no such file yet, or it is empty, so this starts from a small line."
+    )
     return Draft(text=_FIRST_LINE, beside=path)
-
-
-def _with_a_first_train(line: Draft, path: Path) -> Draft:
-    """Return a Draft in which that train cannot be undone, since the page shows a plan."""
-    logging.getLogger("railsim").info(f"{path}: it has no trains yet, so it gets a first one, which Save writes.")
-    first, *_, last = covering_paths(line.scenario, unused_too=True)[0]
-    line.add("trains", {"id": "Down", "from": first, "to": last} | _FIRST_TRAIN)
-    return Draft(text=line.text, beside=path)
-
-
-def _digest(data: bytes | None) -> str:
-    return "" if data is None else hashlib.sha256(data).hexdigest()[:32]

@@ -1,13 +1,16 @@
 """Moving a meet to another station, by writing the stop and the departure that make it happen there."""
 
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from railsim.core.errors import InputError, NoPlanError
 from railsim.editor.planner import first_run
 from railsim.editor.reply import Reply
 from railsim.editor.requests import MoveMeet
-from railsim.editor.timing import entry_of, written_time
+from railsim.editor.things import entry_of
+from railsim.editor.timing import written_time
 from railsim.formats.editing.draft import Draft
 from railsim.railway.clock import span
 from railsim.railway.edits.edit import Edit, edited
@@ -17,11 +20,13 @@ from railsim.railway.scenario import Scenario
 from railsim.railway.trains import Train
 from railsim.results.meets import Meet
 from railsim.results.run import Run
+from railsim.studies import running
 from railsim.studies.carrying import Earlier
 
 _ROUND = 30  # seconds: the times that are written move by multiples of this
 _USUAL_STAY = 60  # seconds: what is left of a timetabled stay that a meet no longer needs
 _TRIES = 3  # trial plans, each with a longer wait
+_MARGINS = (120, -120, 360)  # seconds by which the one is to come before the other, if either is moved in time
 
 
 class _Party(NamedTuple):
@@ -51,8 +56,8 @@ class _Step(NamedTuple):
 def move_meet(draft: Draft, run: Run | None, asked: MoveMeet) -> Reply:
     """Let the train that reaches the new place first stop there, and leave just after the other has come.
 
-    A departure that held one of them at the old place is taken back. If a trial plan shows that third trains hold the
-    other one up, the wait is made longer. Raises InputError if that does not bring the meet there either.
+    A departure that held one of them at the old place is taken back. Raises InputError, which says what would work,
+    unless the best plan that is then found has the meet there.
     """
     scenario = draft.scenario
     meet = next((meet for meet in _meets(run, asked) if meet.station == asked.at), None)
@@ -65,37 +70,62 @@ def move_meet(draft: Draft, run: Run | None, asked: MoveMeet) -> Reply:
     entries = {waiter.name, other.name}
     unsettled = {train.id for train in scenario.trains if entry_of(train, asked.alone) in entries}
     earlier = replace(Earlier.of(run), unsettled=unsettled)
-    expected = other
-    for _ in range(_TRIES):
-        wait, *releases = _steps(scenario, waiter, expected, meet.overtake)
-        edits = [step.edit for step in (*releases, wait)]
-        if not (trial := _trial(edited(scenario, edits), earlier)):
-            break
-        said = " ".join(step.said for step in (wait, *releases))
-        pairs = [{each.first, each.second} for each in trial.meets if each.station == asked.to]
-        they_meet = set(asked.trains) in pairs
-        if they_meet or any({scenario.train[name].entry for name in pair} == entries for pair in pairs):
-            draft.apply(edits)
-            remark = "" if they_meet else " Their repeats meet there, but these two are held up by then."
-            return Reply(said + remark, start=Earlier.of(trial))
-        arrive = _arrival(trial, other, asked)
-        if arrive <= expected.arrive:
-            break
-        expected = other._replace(arrive=arrive)
-    cause = "its tracks are taken or too short, or other trains are in the way"
-    raise InputError(f"they do not meet at {asked.to} even if {waiter.train.id} waits: {cause}. Nothing is changed.")
+    if waiter.new < len(waiter.train.run) and other.new:
+        expected = other
+        for _ in range(_TRIES):  # third trains may hold the other one up, and then the wait must be longer
+            wait, *releases = _steps(scenario, waiter, expected, meet.overtake)
+            edits = [step.edit for step in (*releases, wait)]
+            if not (trial := _trial(scenario, edits, earlier, asked)):
+                break
+            if _has_the_meet(asked, trial):
+                draft.apply(edits)
+                said = " ".join(step.said for step in (wait, *releases))
+                return Reply(said, start=Earlier.of(trial), promise=partial(_has_the_meet, asked))
+            if (arrive := _arrival(trial, other, asked)) <= expected.arrive:
+                break
+            expected = other._replace(arrive=arrive)
+    refusal = f"a wait of {waiter.train.id} does not bring the meet to {asked.to}, so nothing is changed."
+    raise InputError(f"{refusal} {_what_would_work(scenario, waiter, other, earlier, asked)}")
+
+
+def _what_would_work(scenario: Scenario, waiter: _Party, other: _Party, earlier: Earlier, asked: MoveMeet) -> str:
+    """Return a sentence on a move in time that is seen to bring the meet there, or else on what is in the way."""
+    tracks = scenario.station[asked.to].tracks
+    lengths = sorted(party.train.length for party in (waiter, other))
+    if tracks and any(length > track for length, track in zip(lengths, sorted(tracks)[-2:], strict=True)):
+        return f"The tracks at {asked.to} are too short for the two. A longer track there would let them meet."
+    apart = other.train.alone[other.new][0] - waiter.train.alone[waiter.new][0]
+    for margin in _MARGINS:
+        for party, by in ((waiter, apart - margin), (other, margin - apart)):
+            if by := round(by / 60) * 60:
+                trial = _trial(scenario, [ShiftTrain(party.name, by)], earlier, asked)
+                if trial and _has_the_meet(asked, trial):
+                    return (
+                        f"They do meet there if {party.name} runs {span(abs(by))} {'later' if by > 0 else 'earlier'}."
+                    )
+    return f"Other trains or their vehicles are in the way at {asked.to}. Move those first, or give it one more track."
+
+
+def _has_the_meet(asked: MoveMeet, run: Run) -> bool:
+    return any(meet.station == asked.to for meet in _meets(run, asked))
 
 
 def _meets(run: Run | None, asked: MoveMeet) -> list[Meet]:
     return [meet for meet in run.meets if {meet.first, meet.second} == set(asked.trains)] if run else []
 
 
-def _trial(scenario: Scenario, earlier: Earlier) -> Run | None:
-    try:
-        trial = first_run(scenario, earlier)
-    except NoPlanError:
-        return None
-    return trial if trial.feasible else None
+def _trial(scenario: Scenario, edits: list[Edit], earlier: Earlier, asked: MoveMeet) -> Run | None:
+    """Return a run of the scenario with the edits. If a quick one has the meet, a full search may still beat it."""
+    with suppress(NoPlanError, InputError):
+        changed = edited(scenario, edits)
+        trial = first_run(changed, earlier)
+        if not trial.feasible:
+            return None
+        if _has_the_meet(asked, trial) and trial.timetable.cost and not trial.source.optimal:
+            searched = running.repeatable_run(changed, seed=0, start=Earlier.of(trial))
+            return min(trial, searched, key=lambda run: run.timetable.cost)
+        return trial
+    return None
 
 
 def _arrival(trial: Run, party: _Party, asked: MoveMeet) -> int:
@@ -139,8 +169,6 @@ def _steps(scenario: Scenario, waiter: _Party, other: _Party, overtake: bool) ->
     """Return the wait, and then the departures that are taken back. Later times move by no more than they must."""
     train = waiter.train
     call = waiter.new
-    if call == len(train.run) or not other.new:
-        raise InputError(f"neither would wait for the other at {train.route[call]}. Move one of them in time instead.")
     if waiter.is_timetabled and call > waiter.old:
         needless = min(waiter.spared, _rounded_down(other.arrive - waiter.arrive))
         waiter = waiter._replace(spared=waiter.spared - needless, arrive=waiter.arrive + needless)
@@ -177,7 +205,7 @@ def _wait(scenario: Scenario, waiter: _Party, until: int, later: int) -> _Step:
     said = f"{train.id} waits at {train.route[waiter.new]} until {scenario.notation.clock(until)}{moves}."
     if not waiter.new:
         return _Step(ShiftTrain(waiter.name, later), said)
-    keys = {"depart": written_time(scenario, waiter.name, train, until), "passes": None}
+    keys = {"depart": written_time(scenario.spec, waiter.name, train, until), "passes": None}
     return _Step(SetStop(waiter.name, waiter.new, keys, later), said)
 
 
@@ -187,6 +215,6 @@ def _release(scenario: Scenario, party: _Party) -> _Step:
     if not party.is_timetabled:
         edit = SetStop(party.name, party.old, {"depart": None})
         return _Step(edit, f"{train.id} no longer waits at {stop.station}.")
-    depart = written_time(scenario, party.name, train, stop.not_before - party.spared)
+    depart = written_time(scenario.spec, party.name, train, stop.not_before - party.spared)
     edit = SetStop(party.name, party.old, {"depart": depart}, later=-party.spared)
     return _Step(edit, f"{train.id} leaves {stop.station} {span(party.spared)} sooner.")

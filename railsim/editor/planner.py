@@ -42,6 +42,7 @@ class _Wanted(NamedTuple):
     scenario: Scenario
     delays: Mapping[str, int]
     key: int  # under which its plan is remembered
+    promise: Callable[[Run], bool] | None = None
 
 
 class _Overtaken(Exception):
@@ -71,28 +72,41 @@ class Planner:
         for search in self._searches:
             search.join()
 
-    def plan(self, scenario: Scenario, text: str, delays: Mapping[str, int], start: Earlier | None = None) -> None:
-        """Plan on from the last run, or from `start`. `text` is the scenario's."""
+    def plan(
+        self,
+        scenario: Scenario,
+        text: str,
+        delays: Mapping[str, int],
+        start: Earlier | None = None,
+        promise: Callable[[Run], bool] | None = None,
+    ) -> None:
+        """Plan on from the last run. `text` is the scenario's.
+
+        A `start` is a plan of this very scenario, and is shown as it is. Any better plan must keep the promise.
+        """
         self.pause()
         self._uncollected += 1
         if self._uncollected > _MOST_UNCOLLECTED:
             self._collect()
         old, key = self.now.run, hash((text, *sorted(delays.items())))
-        self._wanted = _Wanted(scenario, dict(delays), key)
+        self._wanted = _Wanted(scenario, dict(delays), key, promise)
         self.now = Planned(scenario, None, record_of(old), old.timetable.cost) if old else Planned(scenario)
+        if not scenario.trains:
+            return
+        if not start and key in self._known:
+            start = Earlier(scenario.problem, Plan(tuple(self._known[key])))
         try:
-            if key in self._known:
-                known = Earlier(scenario.problem, Plan(tuple(self._known[key])))
-                self._take(key, running.run(scenario, delays=delays, start=known, time_limit=0))
+            if start:
+                self._take(key, running.run(scenario, delays=delays, start=start, time_limit=0))
             else:
-                self._take(key, first_run(scenario, start or (Earlier.of(old) if old else None), delays))
+                self._take(key, first_run(scenario, Earlier.of(old) if old else None, delays))
         except NoPlanError as error:
             self.now = self.now._replace(problem=_why(error))
         self.resume()
 
     def resume(self) -> None:
         """Look for better plans, unless a search is doing that."""
-        if not self.busy:
+        if not self.busy and self._wanted.scenario.trains:
             self._stop, self.busy = threading.Event(), True
             search = threading.Thread(target=self._improve, args=(self._wanted, self._stop), daemon=True)
             self._searches = [*(each for each in self._searches if each.is_alive()), search]
@@ -123,22 +137,27 @@ class Planner:
                 if stop.is_set() or ((best := self.now.run) and best.source.optimal):
                     break
                 with suppress(_Overtaken):
-                    self._offer(wanted.key, _searched(wanted, best, seconds, stop), stop)
+                    self._offer(wanted, _searched(wanted, best, seconds, stop), stop)
         finally:
             with self._lock:
                 self.busy = self.busy and stop.is_set()
             self._changed()
 
-    def _offer(self, key: int, found: Run | NoPlanError, stop: threading.Event) -> None:
+    def _offer(self, wanted: _Wanted, found: Run | NoPlanError, stop: threading.Event) -> None:
         with self._lock:
             best = self.now.run
             if stop.is_set():
                 return
             if isinstance(found, NoPlanError):
                 self.now = self.now if best else self.now._replace(problem=_why(found))
-            elif not best or (found.feasible and (found.timetable.cost < best.timetable.cost or found.source.optimal)):
-                self._take(key, found)
+            elif not best or (_is_better(found, best) and (not wanted.promise or wanted.promise(found))):
+                self._take(wanted.key, found)
         self._changed()
+
+
+def _is_better(found: Run, best: Run) -> bool:
+    """One that costs the same counts if it is proven best."""
+    return found.feasible and (found.timetable.cost < best.timetable.cost or found.source.optimal)
 
 
 def _searched(wanted: _Wanted, best: Run | None, seconds: float | None, stop: threading.Event) -> Run | NoPlanError:

@@ -1,50 +1,78 @@
-"""All that the page can ask for. Nothing here can name a file."""
+"""All that the editor's page can ask for. Nothing here can name a file."""
 
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
+from pydantic import BaseModel, ConfigDict, Field
 
 from railsim.core import limits
 
 Seconds = Annotated[int, Field(ge=-limits.SECONDS, le=limits.SECONDS)]
 Time = Annotated[int, Field(ge=0, le=limits.SECONDS)]
-Text = Annotated[str, Field(max_length=4000)]
-Kind = Literal["trains", "stations", "sections", "closures", "connections", "file"]
+Text = Annotated[str, Field(max_length=limits.FIELD_CHARACTERS)]
+Typed = Text | list[Text] | list[dict[Text, Text]]  # what a control holds: a text, some stations, or a table's rows
+Kind = Literal["trains", "stations", "sections", "closures", "connections", "delays", "classes", "file"]
 
 
-class _Strict(BaseModel):
+class Strict(BaseModel):
+    """A request has just the keys that it declares, each of its very type."""
+
     model_config = ConfigDict(extra="forbid", strict=True, frozen=True)
 
 
-class Thing(_Strict):
-    """A train by its id, a station by its name, a section by its ends, or else by the key that the page has."""
+class Thing(Strict):
+    """A train by its id, a station or a class by its name, a section by its ends, or else by its handle.
+
+    One that has no name is new, unless it is the file.
+    """
 
     kind: Kind
     name: Text | tuple[Text, Text] = ""
-    alone: bool = False  # the train without its repeats
+
+    @property
+    def is_new(self) -> bool:
+        """Is it yet to be added?"""
+        return not self.name and self.kind != "file"
 
 
-class Shift(_Strict):
+class Shift(Strict):
     """Move a train in time."""
 
     do: Literal["shift"]
     train: Text
     by: Seconds
-    alone: bool = False
+    alone: bool = False  # the train without its repeats
 
 
-class Stay(_Strict):
-    """Make a train stand longer at a call, or less long."""
+class Stay(Strict):
+    """Make a train stand longer at a call, or less long, than it is seen to."""
 
     do: Literal["stay"]
     train: Text
     call: int
     by: Seconds
-    length: Text | None = None  # the whole stay, as it was typed, in place of `by`
     alone: bool = False
 
 
-class MoveMeet(_Strict):
+class Cell(Strict):
+    """One key of one call: `stops`, `stay`, or any key of a stop."""
+
+    train: Text
+    call: int
+    key: Text
+    text: Text
+    station: Text = ""  # where the page saw that call, so that a route that has changed meanwhile does no harm
+
+
+class SetCells(Strict):
+    """Change cells of the timetable, or of a train's calls in its form, as one edit."""
+
+    do: Literal["cells"]
+    cells: list[Cell]
+    pasted: bool = False  # a time without brackets is then a stop, even in place of a passing time
+    alone: bool = False
+
+
+class MoveMeet(Strict):
     """Have two trains that meet `at` one station do so at another."""
 
     do: Literal["meet"]
@@ -54,7 +82,7 @@ class MoveMeet(_Strict):
     alone: bool = False
 
 
-class Copy(_Strict):
+class Copy(Strict):
     """Add one train like another, so much later."""
 
     do: Literal["copy"]
@@ -62,7 +90,14 @@ class Copy(_Strict):
     by: Seconds
 
 
-class Close(_Strict):
+class OnTrain(Strict):
+    """Add the return working of a train's service, or put a train back into its service."""
+
+    do: Literal["return", "put back"]
+    train: Text
+
+
+class Close(Strict):
     """Close the line between two stations, or if they are the same a track there."""
 
     do: Literal["close"]
@@ -71,22 +106,28 @@ class Close(_Strict):
     end: Time
 
 
-class Fill(_Strict):
-    """Set some keys of a form. Without a name, the thing is new. An empty text removes a key."""
+class Fill(Strict):
+    """Set some fields of a form, by their paths such as `repeat.every`. An empty value removes a key.
+
+    The `waiting` ones were refused before. They are taken too if these make them right.
+    """
 
     do: Literal["fill"]
     thing: Thing
-    keys: dict[Text, Text]
+    keys: dict[Text, Typed]
+    waiting: dict[Text, Typed] = {}
+    alone: bool = False
 
 
-class Remove(_Strict):
+class Remove(Strict):
     """Take something out of the file."""
 
     do: Literal["remove"]
     thing: Thing
+    alone: bool = False
 
 
-class Build(_Strict):
+class Build(Strict):
     """Make one of `invest`'s changes."""
 
     do: Literal["build"]
@@ -94,14 +135,14 @@ class Build(_Strict):
     place: tuple[Text] | tuple[Text, Text]
 
 
-class Take(_Strict):
+class Take(Strict):
     """Put one of the last answer's offers into the file."""
 
     do: Literal["take"]
     offer: Annotated[int, Field(ge=0)]
 
 
-class Delay(_Strict):
+class Delay(Strict):
     """See what happens if a train starts late. The file stays as it is."""
 
     do: Literal["delay"]
@@ -109,26 +150,25 @@ class Delay(_Strict):
     by: Text
 
 
-class Ask(_Strict):
+class Ask(Strict):
     """Start a study."""
 
     do: Literal["ask"]
     question: Text
-    options: dict[Text, Text] = {}
+    options: dict[Text, Typed] = {}
 
 
-class Plain(_Strict):
+class Plain(Strict):
     """What needs no arguments."""
 
     do: Literal["undo", "redo", "save", "keep mine", "take theirs", "on time", "stop", "forget", "pause", "resume"]
 
 
-EditRequest = Shift | Stay | MoveMeet | Copy | Close | Fill | Remove | Build
+EditRequest = Shift | Stay | SetCells | MoveMeet | Copy | OnTrain | Close | Fill | Remove | Build
 Request = EditRequest | Take | Delay | Ask | Plain
-REQUEST: TypeAdapter[Request] = TypeAdapter(Annotated[Request, Field(discriminator="do")])
 
 
-class Wanted(_Strict):
+class Wanted(Strict):
     """What a page shows. The answer comes once there is anything newer than the version `after`."""
 
     after: int = -1
@@ -136,3 +176,23 @@ class Wanted(_Strict):
     corridor: Text = ""
     written: bool = False  # the timetable as written, in place of the plan
     blocks: bool = False
+    timetable: bool = False
+    line: bool = False
+    picked: Thing | None = None
+    typed: dict[Text, Typed] = {}  # into the form of a new thing, so far
+
+
+class Doing(Strict):
+    """A request, and what the page shows. Its answer brings the state that follows from it."""
+
+    request: Annotated[Request, Field(discriminator="do")]
+    wanted: Wanted | None = None
+
+
+class Download(Strict):
+    """A file of what the page shows."""
+
+    name: Text
+    wanted: Wanted = Wanted()
+    window: tuple[Time, Time] | None = None  # the times in view, unless all are
+    earlier: bool = False  # with the paths from before the last edit

@@ -1,21 +1,30 @@
 """One file in the editor: all the state that there is. Every page that is open shows this."""
 
 import threading
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from railsim.core.errors import InputError
-from railsim.editor import edits, forms, pictures
+from railsim.editor import edits
 from railsim.editor.document import Document
-from railsim.editor.planner import Planner
+from railsim.editor.downloads import Shown
+from railsim.editor.forms.form import form_of
+from railsim.editor.forms.new_form import new_form
+from railsim.editor.forms.wording import plain
+from railsim.editor.pictures import Painter
+from railsim.editor.planner import Planned, Planner
 from railsim.editor.questions import Question, chosen_options, studies
 from railsim.editor.reply import Reply
-from railsim.editor.requests import Ask, Delay, EditRequest, Plain, Request, Take, Thing, Wanted
-from railsim.editor.timing import train_named
+from railsim.editor.requests import Ask, Delay, Download, EditRequest, Plain, Request, Take, Wanted
+from railsim.editor.screen import Screen
+from railsim.editor.things import renamings, train_named
 from railsim.formats.editing.draft import without_collection
 from railsim.railway.clock import span
+from railsim.railway.scenario import Scenario
 from railsim.railway.spelling.values import duration
-from railsim.results.run import Run
+from railsim.report.drawing import Overlay
+from railsim.results.run import Run, record_of
 from railsim.studies import running
 
 Json = dict[str, Any]
@@ -27,16 +36,20 @@ class Session:
     """Its methods may be called from any thread. Those that change anything take their turns."""
 
     def __init__(self, path: Path) -> None:
-        self._turn, self._news, self._closed = threading.RLock(), threading.Condition(), threading.Event()
+        self._turn = threading.RLock()
+        self._news = threading.Condition()
+        self._closed = threading.Event()
         self._version = 0
         self.document = Document(path)
         self._planner = Planner(self.document.draft.scenario, self._announce)
-        self._painter = pictures.Painter()
+        self._painter = Painter()
         self._delays: dict[str, int] = {}  # that are being tried
-        self._trial = ""  # those, in words
         self._question: Question | None = None
         self._studies = studies()
         self._planned_text = ""
+        self._screen = Screen(self._planner.now, None)
+        self._made_from: tuple[object, object] = (None, None)  # the plan and the answer that this screen shows
+        self._screens = 0  # how many there have been
         self._replan(Reply())
         self._watcher = threading.Thread(target=self._watch, daemon=True)
         self._watcher.start()
@@ -70,62 +83,87 @@ class Session:
     def _replan(self, reply: Reply) -> None:
         draft = self.document.draft
         self._delays = {train: seconds for train, seconds in self._delays.items() if train in draft.scenario.train}
-        self._trial = ", ".join(f"{train} starts {span(seconds)} late" for train, seconds in self._delays.items())
-        self._planner.plan(draft.scenario, draft.text, self._delays, reply.start)
+        self._planner.plan(draft.scenario, draft.text, self._delays, reply.start, reply.promise)
         self._planned_text = draft.text
 
+    @property
+    def _trial(self) -> str:
+        """The delays that are being tried, in words."""
+        return ", ".join(f"{train} starts {span(seconds)} late" for train, seconds in self._delays.items())
+
+    # Requests
+
     @without_collection()
-    def do(self, request: Request) -> Json:
-        """Returns once the first plan is there. Raises InputError if the request cannot be met."""
+    def do(self, request: Request, wanted: Wanted | None = None) -> Json:
+        """Return once the first plan is there, with the state if that is wanted. Raises InputError if refused."""
         with self._turn:
-            reply, self.document.notice = Reply(), ""
+            reply = Reply()
             try:
                 reply = self._act(request)
             finally:
                 self._follow(reply)
-            return {"said": reply.said, "picked": reply.picked and reply.picked.model_dump()}
+            answer = {
+                "said": reply.said,
+                "added": reply.added and reply.added.model_dump(),
+                "renamed": [[thing.model_dump() for thing in pair] for pair in reply.renamed],
+                "tookWaiting": reply.took_waiting,
+            }
+            if wanted:
+                picked = dict(reply.renamed).get(wanted.picked, wanted.picked) if wanted.picked else None
+                answer["state"] = self._state(wanted.model_copy(update={"picked": picked}))
+            return answer
 
     def _act(self, request: Request) -> Reply:
         match request:
             case Plain():
                 return self._plain(request.do)
             case Delay():
-                return self._try_delay(
-                    train_named(self.document.draft.scenario, request.train).id, duration(request.by)
-                )
+                train = train_named(self.document.draft.scenario, request.train)
+                return self._try_delay(train.id, duration(request.by))
             case Ask():
                 return self._ask(request)
             case _:
                 return self._edit(request)
 
     def _ask(self, request: Ask) -> Reply:
-        options = chosen_options(request)
+        options = chosen_options(request, self.document.draft.spec)
+        text = self.document.draft.text
+        base = self._question.base if self._question and self._question.text == text else None
         self._drop_question()
         self._end_trial()
         self.run()  # without a plan, the search for one is to go on
         self._planner.pause()
-        self._question = Question(request.question, options, self.run(), self.document.draft.text, self._announce)
+        self._question = Question(request.question, options, self.run(), text, base, self._announce)
         return Reply()
 
     def _edit(self, request: EditRequest | Take) -> Reply:
-        """The reply also says whatever the edit had to drop."""
+        """The reply also says whatever the edit had to drop, and each doubt that it has raised."""
         draft = self.document.draft
         before = draft.text
+        warnings = draft.warnings
         if not isinstance(request, Take):
-            reply = edits.make(draft, self._planner.now.run, request)
+            screen = self.screen(Wanted())
+            run = screen.run if screen.scenario is draft.scenario else self._planner.now.run
+            reply = edits.make(draft, run, request)
         elif self._question:
             reply = self._question.take(request.offer, draft)
         else:
             raise InputError("that offer is gone. Ask again.")
-        side_effects = draft.side_effects if draft.text != before else []
-        return reply._replace(said=" ".join([reply.said, *side_effects]).strip())
+        if draft.text == before:
+            return reply
+        self.document.notice = ""
+        remarks = map(plain, [*draft.side_effects, *draft.warnings_since(warnings)])
+        return reply._replace(said=" ".join([reply.said, *remarks]).strip())
 
     def _plain(self, word: str) -> Reply:
         document = self.document
         match word:
             case "undo" | "redo":
+                before = document.draft.scenario
                 done = document.draft.undo() if word == "undo" else document.draft.redo()
-                return Reply("" if done else f"There is nothing to {word}.")
+                document.notice = ""
+                said = "" if done else f"There is nothing to {word}."
+                return Reply(said, renamed=[*renamings(before, document.draft.scenario)])
             case "save":
                 document.save()
                 return Reply(f"Saved {document.path.name}.")
@@ -146,6 +184,7 @@ class Session:
     def _try_delay(self, train: str, seconds: int) -> Reply:
         """The line is planned again, knowing the delay. What keeping the order would cost is said beside it."""
         run = self.run()
+        self._drop_question()
         self._delays = {name: late for name, late in (self._delays | {train: seconds}).items() if late}
         kept = running.simulate(run.subject, run.plan, delays=self._delays)
         self._replan(Reply())
@@ -161,40 +200,89 @@ class Session:
             self._question.stop.set()
             self._question = None
 
+    # What is shown
+
     def run(self) -> Run:
-        """The plan in view. Raises InputError if there is none."""
+        """Return the file's plan. Raises InputError if there is none."""
         with self._turn:
             if not (run := self._planner.now.run):
-                raise InputError(f"this needs a plan. {self._planner.now.problem}")
+                raise InputError(f"this needs a plan. {self._planner.now.problem or 'Add a train first.'}")
             return run
 
-    def form(self, thing: Thing) -> Json:
-        """As `forms.form`. A train's has its calls and meets in the plan too."""
+    def screen(self, wanted: Wanted) -> Screen:
+        """Return what a page with these wishes shows."""
         with self._turn:
-            found = forms.form(self.document.draft, thing)
-            is_train = thing.kind == "trains" and thing.name
-            return found | (pictures.journey(self._planner.now, str(thing.name)) if is_train else {})
+            planned = self._planner.now
+            question = self._question if self._question and self._question.text == self._planned_text else None
+            answer = question and question.answer
+            if planned is not self._made_from[0] or answer is not self._made_from[1]:
+                self._made_from = planned, answer
+                self._screens += 1
+                mark = f"Trial: {self._trial}." if self._delays else ""
+                self._screen = _of_answer(question) if question and answer else Screen(planned, planned.run, mark=mark)
+            if wanted.written or not self._screen.run:
+                return Screen(planned, None, mark="As written, not planned.")
+            return self._screen
+
+    def shown(self, asked: Download) -> Shown:
+        """Return what a download is to be made of."""
+        with self._turn:
+            screen = self.screen(asked.wanted)
+            corridor = self._painter.corridor(screen.scenario, asked.wanted)
+            return Shown(screen, corridor, self.document.draft.text, self._question, asked)
+
+    def wait_for_news(self, after: int) -> None:
+        """Return once the state has another version, or else after a while."""
+        with self._news:
+            self._news.wait_for(lambda: self._version != after or self._closed.is_set(), _LONGEST_WAIT)
 
     def state(self, wanted: Wanted) -> Json:
-        """All that a page shows; `page/protocol.js` describes it. A picture that the page has is left out."""
-        with self._news:
-            self._news.wait_for(lambda: self._version != wanted.after or self._closed.is_set(), _LONGEST_WAIT)
+        """Return all that a page shows. `page/protocol.js` describes it."""
         with self._turn, without_collection():
-            document, question, version = self.document, self._question, self._version
-            planned, (undo, redo) = self._planner.now, document.draft.history
-            state = {
-                "version": version,
-                "file": document.path.name,
-                "unsaved": document.unsaved,
-                "undo": undo,
-                "redo": redo,
-                "mistakes": document.mistakes,
-                "clash": document.clash,
-                "notice": document.notice,
-                "trial": self._trial,
-                "planning": self._planner.busy,
-                "question": question and question.state(document.draft.text),
-                "studies": self._studies,
-            }
-            answer = question.answer if question and question.text == document.draft.text else None
-            return state | self._painter.picture(document.draft, planned, answer.drawing if answer else None, wanted)
+            return self._state(wanted)
+
+    def _state(self, wanted: Wanted) -> Json:
+        """A picture that the page has is left out."""
+        version = self._version
+        is_planning = self._planner.busy
+        document = self.document
+        draft = document.draft
+        screen = self.screen(wanted)
+        undo, redo = draft.history
+        key = repr((self._screens, wanted.corridor, wanted.written, wanted.blocks, wanted.timetable, wanted.line))
+        state = {
+            "version": version,
+            "file": document.path.name,
+            "unsaved": document.unsaved,
+            "undo": undo,
+            "redo": redo,
+            "mistakes": document.mistakes,
+            "clash": document.clash,
+            "notice": document.notice,
+            "trial": self._trial,
+            "planning": is_planning,
+            "question": self._question and self._question.state(draft.text),
+            "studies": self._studies,
+            "picked": wanted.picked and wanted.picked.model_dump(),
+            "form": _form(draft.scenario, screen, wanted),
+            "key": key,
+        }
+        return state if key == wanted.picture else state | {"picture": self._painter.picture(draft, screen, wanted)}
+
+
+def _form(scenario: Scenario, screen: Screen, wanted: Wanted) -> Json | None:
+    if not (thing := wanted.picked):
+        return None
+    return new_form(scenario, thing, wanted.typed) if thing.is_new else form_of(scenario, screen, thing)
+
+
+def _of_answer(question: Question) -> Screen:
+    """Return the plan that the answer is about, or the day that it advises."""
+    run = replace(question.run, before=None)
+    drawing = question.answer.drawing if question.answer else None
+    assert isinstance(run.subject, Scenario)
+    if not drawing or not drawing.banner or not drawing.run or not isinstance(drawing.subject, Scenario):
+        return Screen(Planned(run.subject, run), run, drawing.overlay if drawing else Overlay())
+    other = replace(drawing.run, before=record_of(run))
+    planned = Planned(drawing.subject, other, cost_before=run.objective_value)
+    return Screen(planned, other, drawing.overlay, drawing.banner, drawing.banner)

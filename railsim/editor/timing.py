@@ -1,58 +1,91 @@
-"""What drags on the diagram do to the file: moving a train, and lengthening a stop."""
+"""What moving a train and changing a stay do to the file."""
 
-from railsim.core.errors import InputError, suggestion
+from railsim.core.errors import InputError
+from railsim.core.words import listed
+from railsim.editor.reply import Reply
 from railsim.editor.requests import Shift, Stay
+from railsim.editor.things import entry_of, train_named
+from railsim.formats.editing.draft import Draft
+from railsim.railway.clock import span
 from railsim.railway.edits.edit import Edit
 from railsim.railway.edits.finding import find
 from railsim.railway.edits.moving import as_written_for
+from railsim.railway.edits.repeats import taken_out_of
 from railsim.railway.edits.stops import SetStop
 from railsim.railway.edits.trains import ShiftTrain
 from railsim.railway.scenario import Scenario
+from railsim.railway.spec.model import Spec
 from railsim.railway.spec.values import Span
 from railsim.railway.spelling.days import Time
-from railsim.railway.spelling.values import duration
 from railsim.railway.trains import Train
 from railsim.results.run import Run
 
-
-def train_named(scenario: Scenario, name: str) -> Train:
-    """Return the train with this very id. Raises InputError if there is none."""
-    if name not in scenario.train:
-        raise InputError(f'no train "{name}".{suggestion(name, scenario.train)}')
-    return scenario.train[name]
+_MOST_NAMED = 4  # trains in one sentence
 
 
-def entry_of(train: Train, alone: bool) -> str:
-    """Return the name under which an edit changes the train with its repeats, or alone."""
-    return train.id if alone else train.entry or train.id
-
-
-def written_time(scenario: Scenario, name: str, train: Train, seconds: int) -> Time:
+def written_time(spec: Spec, name: str, train: Train, seconds: int) -> Time:
     """Return a time of one train as the entry of this name would have it."""
-    return as_written_for(find(scenario.spec, "trains", name).entry, train, seconds)
+    return as_written_for(find(spec, "trains", name).entry, train, seconds)
 
 
-def shift(scenario: Scenario, asked: Shift) -> Edit:
-    """Return the edit that moves all its written times."""
-    return ShiftTrain(entry_of(train_named(scenario, asked.train), asked.alone), asked.by)
+def shift(draft: Draft, asked: Shift) -> Reply:
+    """Move all its written times."""
+    name = entry_of(train_named(draft.scenario, asked.train), asked.alone)
+    draft.apply([ShiftTrain(name, asked.by)])
+    return Reply(" ".join(stayed_behind(draft.scenario, name)))
 
 
-def stay(scenario: Scenario, run: Run | None, asked: Stay) -> Edit:
-    """Return the edit that makes the stay that is seen so much longer, and the written times after it so much later."""
-    train = train_named(scenario, asked.train)
-    if not 0 < asked.call < len(train.run):
-        raise InputError(f"{train.id} can only stay longer at a station on its way.")
-    arrive, depart = train.alone[asked.call]
-    if run:
-        call = run.calls[train.id][asked.call]
-        arrive, depart = call.comes, call.goes
-    seen = depart - arrive
-    wanted = max(0, seen + asked.by) if asked.length is None else duration(asked.length or "0")
-    name = entry_of(train, asked.alone)
-    stop = train.stops[asked.call]
+def stayed_behind(scenario: Scenario, service: str) -> list[str]:
+    """Return a sentence on the trains that do not move with a service, since they were changed alone."""
+    if not (apart := taken_out_of(scenario.spec, service)):
+        return []
+    stay = "have times of their own, and stay" if apart[1:] else "has times of its own, and stays"
+    return [f"{listed(apart, _MOST_NAMED)} {stay}. “Put back”, in a train's form, makes it one of {service} again."]
+
+
+def written_stay(train: Train, call: int) -> int:
+    """Return the seconds that a train stands at a call on its way, by the file and not by any plan."""
+    stop = train.stops[call]
+    if not train.stands[call]:
+        return 0
+    return stop.dwell if stop.depart is None else max(stop.dwell, stop.depart - _arrival(train, call))
+
+
+def _arrival(train: Train, call: int) -> int:
+    written = train.stops[call].arrive
+    return train.alone[call][0] if written is None else written
+
+
+def set_stay(scenario: Scenario, name: str, train: Train, call: int, seconds: int) -> Edit:
+    """Return the edit that makes the written stay so long, and moves the written times after it by the difference."""
+    _check_on_the_way(train, call)
+    stop = train.stops[call]
     keys: dict[str, object] = {"passes": None}
+    later = seconds - written_stay(train, call)
     if stop.depart is not None:
-        keys["depart"] = written_time(scenario, name, train, stop.depart + wanted - seen)
-    if stop.depart is None or stop.dwell > wanted:
-        keys["dwell"] = Span(wanted)
-    return SetStop(name, asked.call, keys, later=wanted - seen)
+        depart = _arrival(train, call) + seconds
+        keys["depart"] = written_time(scenario.spec, name, train, depart)
+        later = depart - stop.depart
+    if stop.depart is None or stop.dwell > seconds:
+        keys["dwell"] = Span(seconds)
+    return SetStop(name, call, keys, later)
+
+
+def _check_on_the_way(train: Train, call: int) -> None:
+    if not 0 < call < len(train.run):
+        raise InputError(f"{train.id} can only stay longer at a station on its way.")
+
+
+def dragged_stay(scenario: Scenario, run: Run | None, asked: Stay) -> Edit:
+    """Return the edit that moves a written departure by so much, or else makes the stay that is seen so much longer."""
+    train = train_named(scenario, asked.train)
+    _check_on_the_way(train, asked.call)
+    written = stay = written_stay(train, asked.call)
+    if run and train.stops[asked.call].depart is None:
+        call = run.calls[train.id][asked.call]
+        stay = call.goes - call.comes
+    seconds = max(0, stay + asked.by)
+    if asked.by < 0 and seconds >= written:
+        cause = f"its own stop is only {span(written)}, and for the rest it waits for its way"
+        raise InputError(f"{train.id} cannot leave {train.route[asked.call]} sooner: {cause}.")
+    return set_stay(scenario, entry_of(train, asked.alone), train, asked.call, seconds)

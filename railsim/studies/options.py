@@ -6,19 +6,25 @@ A study's `options.py` imports its work only inside `answer`, so that `--help` s
 import threading
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
+from typer.models import OptionInfo
 
 from railsim.core.errors import InputError
+from railsim.railway.spec.entry import Control
 from railsim.studies import flags
 
 if TYPE_CHECKING:
     from railsim.core.plan import Orders, Plan
     from railsim.results.run import Run, Subject
     from railsim.studies.result import Result
+
+
+# What the page puts into a field: the first two if it is left empty, and the others on a right click in the diagram.
+FilledWith = Literal["", "any train", "times in view", "clicked time", "clicked train", "clicked section"]
 
 
 @dataclass(frozen=True)
@@ -38,7 +44,17 @@ class OnPage:
 
     if_empty: str  # what the empty field shows
     label: str = ""  # if that is not the option's name
-    filled_with: Literal["", "picked train", "any train", "times in view", "clicked time"] = ""
+    filled_with: FilledWith = ""
+    control: Control = field(default_factory=Control)
+    help: str = ""  # if that is not its flag's
+
+    def in_words(self, value: Any) -> str:
+        """Return a value of the option as its field shows it."""
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        if value in (None, "", ()):
+            return self.if_empty
+        return "–".join(value) if isinstance(value, tuple) else dict(self.control.choices).get(value, str(value))
 
 
 class Options(BaseModel):
@@ -54,7 +70,6 @@ class Options(BaseModel):
     output: ClassVar[Literal["picture", "scenario"]] = "picture"  # what `-o` writes: the latter has the result's edits
     writes: ClassVar[tuple[str, ...]] = ()  # the files that its folder may have, so that a clash shows before the work
     train_button: ClassVar[str] = ""  # the text of a button in a train's form, which asks it about that train
-    after_click: ClassVar[str] = ""  # what the editor says once a right click has filled in {train} and {time}
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> Self:
@@ -86,14 +101,25 @@ class Options(BaseModel):
         yield from (value for _, value in self if isinstance(value, Path))
 
     @classmethod
-    def on_page(cls) -> dict[str, tuple[str, OnPage]]:
-        """Return the options that the editor has fields for, by the labels of those."""
+    def on_page(cls) -> dict[str, OnPage]:
+        """Return how the editor asks for each option that it has a field for. Each has a label."""
         found = {}
         for name, info in cls.model_fields.items():
+            of_flag = next((mark.help or "" for mark in info.metadata if isinstance(mark, OptionInfo)), "")
             for mark in info.metadata:
                 if isinstance(mark, OnPage):
-                    found[mark.label or name.replace("_", " ")] = name, mark
+                    label = mark.label or name.replace("_", " ").capitalize()
+                    control = Control("tick") if info.annotation is bool else mark.control
+                    found[name] = replace(mark, label=label, control=control, help=mark.help or of_flag)
         return found
+
+    def applies(self, option: str) -> bool:
+        """Does an option bear on the answer, given the others? The editor lists those that do, as what was assumed."""
+        return True
+
+    def uses_own_delays(self) -> bool:
+        """Do the scenario's own random delays bear on the answer?"""
+        return False
 
 
 class DelayOptions(Options):
@@ -122,8 +148,18 @@ def _file_of(delay: str) -> str | None:
 
 def _without_file(delay: str) -> str:
     if _file_of(delay):
-        raise InputError("the page cannot name a file. Write that delay under `delays:` in the scenario.")
+        raise InputError("the page cannot name a file.")
     return delay
 
 
 PageDelay = Annotated[str, AfterValidator(_without_file)]  # a distribution of delays, as the editor may give it
+
+
+def _as_duration(text: str) -> str:
+    from railsim.railway.spelling.values import duration
+
+    duration(text)
+    return text
+
+
+PageDuration = Annotated[str, AfterValidator(_as_duration)]  # it is checked before the work, and refused at its field

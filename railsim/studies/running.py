@@ -180,10 +180,10 @@ def run(
     return replace(result, before=before.record) if before else result
 
 
-def repeatable_run(subject: Subject, seed: int, method: str | Rule | None = None) -> Run:
-    """A run of a plan that depends on the seed alone: not on the clock, nor on the number of cores."""
+def repeatable_run(subject: Subject, seed: int, method: str | Rule | None = None, start: Earlier | None = None) -> Run:
+    """A run of a plan that depends only on the seed and on any start: not on the clock, nor on the number of cores."""
     steps = min(_MOST_STEPS, _STEPS_PER_TRAIN * len(subject.problem.network.trips))
-    return run(subject, method or "search", iterations=steps, workers=2, seed=seed)
+    return run(subject, method or "search", iterations=steps, workers=2, seed=seed, start=start)
 
 
 @checked

@@ -75,15 +75,22 @@ def save_table(
     public: bool = False,
 ) -> None:
     """As `table`, to an .xlsx, .csv or .pdf file. The `paper` is A4, A3 or letter."""
-    from railsim.report.pictures.paper import paper_named, save_pdf
+    from railsim.report.pictures.paper import paper_named
 
-    path, suffix, paper = Path(file), table_format(Path(file)), paper_named(paper)
-    sheets = table(run, train=train, station=station, round=round, public=public)
+    table_format(Path(file))
+    paper = paper_named(paper)
+    save_sheets(table(run, train=train, station=station, round=round, public=public), Path(file), paper)
+
+
+def save_sheets(sheets: list[Sheet], path: Path, paper: str) -> None:
+    """Write sheets in the format that the file's suffix tells."""
+    suffix = table_format(path)
     if suffix == ".csv":
         write_csv(path, sheets)
     elif suffix == ".xlsx":
         write_workbook(path, sheets, paper)
     else:
+        from railsim.report.pictures.paper import save_pdf
         from railsim.report.pictures.table_pages import table_pages
 
         with replacing(path) as temporary:

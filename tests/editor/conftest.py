@@ -4,7 +4,8 @@ import time
 
 import pytest
 
-from railsim.editor.requests import REQUEST, Thing, Wanted
+import railsim
+from railsim.editor.requests import Doing, Thing, Wanted
 from railsim.editor.server import Editor
 from railsim.editor.session import Session
 
@@ -36,6 +37,12 @@ def no_pause_before_the_search(monkeypatch):
 
 
 @pytest.fixture
+def no_search(monkeypatch):
+    """The first plan of each edit stays."""
+    monkeypatch.setattr("railsim.editor.planner._ROUNDS", ())
+
+
+@pytest.fixture
 def line():
     return LINE
 
@@ -47,21 +54,39 @@ class Desk:
         self.path, self.session = path, Session(path)
 
     def do(self, do, **request):
-        self.state(lambda state: not state["planning"])
-        return self.session.do(REQUEST.validate_json(json.dumps({"do": do, **request})))
+        self.settle()
+        return self.session.do(Doing.model_validate_json(json.dumps({"request": {"do": do, **request}})).request)
 
     def fill(self, kind, name="", /, alone=False, **keys):
-        return self.do("fill", thing={"kind": kind, "name": name, "alone": alone}, keys=keys)
+        return self.do("fill", thing={"kind": kind, "name": name}, keys=keys, alone=alone)
 
-    def fields(self, kind, name):
-        return {each["key"]: each["value"] for each in self.session.form(Thing(kind=kind, name=name))["fields"]}
+    def cell(self, train, call, key, text, alone=False):
+        return self.do("cells", cells=[{"train": train, "call": call, "key": key, "text": text}], alone=alone)
+
+    def form(self, kind, name="", **wanted):
+        return self.state(picked=Thing(kind=kind, name=name), **wanted)["form"]
+
+    def fields(self, kind, name=""):
+        return {each["path"]: each["value"] for each in self.form(kind, name)["fields"]}
+
+    def refusal(self, act, *arguments, **keys):
+        """The field and the words of a refusal, which must change neither the file nor the history."""
+        before = self.text, self.session.document.draft.history
+        with pytest.raises(railsim.InputError) as caught:
+            act(*arguments, **keys)
+        assert (self.text, self.session.document.draft.history) == before
+        return getattr(caught.value, "field", ""), str(caught.value)
 
     def state(self, until=lambda state: True, **wanted):
         state, deadline = self.session.state(Wanted(**wanted)), time.monotonic() + HANG
         while not until(state):
             assert time.monotonic() < deadline
-            state = self.session.state(Wanted(after=state["version"], **wanted))
+            self.session.wait_for_news(state["version"])
+            state = self.session.state(Wanted(**wanted))
         return state
+
+    def settle(self):
+        return self.state(lambda state: not state["planning"])
 
     def ask(self, question, **options):
         self.do("ask", question=question, options=options)
@@ -69,7 +94,7 @@ class Desk:
 
     @property
     def cost(self):
-        return self.state(lambda state: not state["planning"])["picture"]["cost"]
+        return self.settle()["picture"]["cost"]
 
     @property
     def text(self):
@@ -96,11 +121,11 @@ def desk(write):
 
 @pytest.fixture
 def serve(write):
-    """Starts an editor on loopback, in this process."""
+    """Starts an editor on loopback, in this process: of a text, a file or a folder."""
     running = []
 
-    def serve(text=LINE):
-        editor = Editor(write(text))
+    def serve(source=LINE):
+        editor = Editor(write(source) if isinstance(source, str) else source)
         running.append((editor, threading.Thread(target=editor.serve)))
         running[-1][1].start()
         return editor

@@ -80,9 +80,45 @@ def test_where_unsaved_work_cannot_be_kept_that_is_said(write, line, monkeypatch
     assert "would not survive a crash" in edited(path).notice
 
 
-def test_a_line_without_trains_gets_a_first_one_that_is_not_saved_yet(write):
-    text = "stations: [{name: A, km: 0}, {name: B, km: 9}]\n# trains:\n"
-    document = Document(path := write(text))
-    assert document.draft.scenario.trains[0].route == ("A", "B") and document.unsaved and path.read_text() == text
+def test_an_empty_file_starts_from_a_small_line_too(write):
+    document = Document(write("\n"))
+    assert document.unsaved and len(document.draft.scenario.trains) == 6
+
+
+def test_a_file_without_trains_keeps_its_mark_and_its_line_ends(tmp_path):
+    data = b"\xef\xbb\xbfstations:\r\n  - {name: A, km: 0}\r\n  - {name: B, km: 9}\r\n"
+    (path := tmp_path / "line.yaml").write_bytes(data)
+    document = Document(path)
+    assert not document.unsaved
+    document.draft.set("stations", "B", km="8")
     document.save()
-    assert path.read_text().startswith(text) and not document.unsaved
+    assert path.read_bytes() == data.replace(b"9", b"8")
+    path.write_bytes(data.replace(b"9", b"7"))
+    assert document.look() and not document.mistakes and document.draft.scenario.station["B"].km == 7
+
+
+def test_saving_keeps_the_mode_and_respects_a_read_only_file(write, line):
+    document = edited(path := write(line))
+    path.chmod(0o444)
+    with pytest.raises(railsim.InputError, match="read-only"):
+        document.save()
+    assert path.read_text() == line and document.unsaved
+    path.chmod(0o600)
+    document.save()
+    assert path.stat().st_mode & 0o777 == 0o600 and "08:08" in path.read_text()
+
+
+def test_a_second_editor_that_undoes_the_work_does_not_take_it_from_the_first(write, line):
+    first = edited(path := write(line))
+    second = Document(path)
+    second.draft.undo()
+    second.keep()
+    first.look()
+    assert Document(path).draft.text == first.draft.text != line
+
+
+def test_a_mistake_in_the_file_does_not_hide_the_unsaved_work(write, line):
+    text = edited(path := write(line)).draft.text
+    write(line.replace("to: Alder", "to: Aldr"))
+    again = Document(path)
+    assert again.draft.text == text and again.clash and "Aldr" in again.mistakes[0]

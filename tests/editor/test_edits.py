@@ -82,35 +82,9 @@ def test_a_meet_that_cannot_be_there_is_refused_and_changes_nothing(desk, line):
     assert own.text == text
 
 
-def test_a_forms_departure_moves_the_train_and_a_new_id_stays_picked(desk):
-    own = desk()
-    assert own.fill("trains", "Down-2", id="Slow", depart="7:30")["picked"]["name"] == "Slow-2"
-    assert "{id: Slow, from: Alder, to: Elm, depart: 7:30, arrive: 08:11," in own.text
-    own.fill("trains", "Up", **{"repeat.every": "2h", "stops": "Cedar, Birch"})
-    assert [train.stands for train in own.scenario.trains if train.entry == "Up"] == [
-        (True, False, True, True, True)
-    ] * 2
-    own.fill("trains", "Slow-2", alone=True, weight="5")
-    assert [own.fields("trains", name)["weight"] for name in ("Slow-1", "Slow-2")] == ["", "5"]
-
-
-def test_a_new_train_on_an_imported_line_gets_the_usual_running_times(desk):
-    own = desk(TIMETABLED)
-    name = own.fill("trains", **{"from": "B", "to": "E", "depart": "10:00"})["picked"]["name"]
-    assert (own.scenario.train[name].route, own.scenario.train[name].run) == (("B", "C", "D", "E"), (540,) * 3)
-
-
-@pytest.mark.parametrize(("km", "neighbours"), [("25", {"Marram", "Ferry"}), ("55", {"Lighthouse"})])
-def test_a_new_station_joins_the_line_where_its_position_is(desk, tmp_path, km, neighbours, monkeypatch):
-    monkeypatch.setattr("railsim.editor.planner._ROUNDS", ())
-    own = desk(railsim.example("coast", tmp_path))
-    own.fill("stations", name="Point", km=km, tracks="2")
-    assert {b for a, b in own.scenario.section if a == "Point"} == neighbours
-
-
 def test_a_closure_that_has_changed_meanwhile_is_not_hit_by_a_page_that_is_behind(desk):
     own = desk()
-    first = own.do("close", between=["Alder", "Cedar"], start=seconds("7:00"), end=seconds("7:30"))["picked"]
+    first = own.do("close", between=["Alder", "Cedar"], start=seconds("7:00"), end=seconds("7:30"))["added"]
     own.do("close", between=["Birch", "Birch"], start=seconds("9:00"), end=seconds("9:30"))
     own.do("remove", thing=first)
     with pytest.raises(railsim.InputError, match="changed or removed meanwhile"):

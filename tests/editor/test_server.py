@@ -8,7 +8,12 @@ from urllib.parse import urlsplit
 
 import pytest
 
-SHIFT = json.dumps({"do": "shift", "train": "Up", "by": 60})
+
+def doing(**request):
+    return json.dumps({"request": request})
+
+
+SHIFT = doing(do="shift", train="Up", by=60)
 
 
 def request(url, path="/do", body=SHIFT, query=None, **headers):
@@ -37,10 +42,10 @@ def test_a_request_without_the_token_or_from_elsewhere_is_refused(serve, line):
     rebound = {"Host": f"elsewhere.invalid:{port}", "Origin": f"http://elsewhere.invalid:{port}"}
     origins = [{"Origin": origin} for origin in ("http://elsewhere.invalid", "null", f"http://127.0.0.1:{port + 1}")]
     for wrong in ({"query": ""}, {"query": "token="}, {"query": "token=%FF%C3%A4"}, rebound, *origins):
-        for path, body in (("/do", SHIFT), ("/state", "{}"), ("/", None), ("/diagram.pdf", None)):
+        for path, body in (("/do", SHIFT), ("/state", "{}"), ("/", None), ("/download", "{}"), ("/upload", "x")):
             assert request(editor.url, path, body, **wrong)[0] == 403
     assert request(editor.url, Origin=None)[0] == 403
-    assert editor.session.document.draft.text == line
+    assert editor.sessions[""].document.draft.text == line
     assert request(editor.url)[0] == request(editor.url, "/", None, Origin=None)[0] == 200
 
 
@@ -55,12 +60,13 @@ def test_no_request_can_name_a_file(serve, write, line):
         {"do": "ask", "question": "invest", "options": {"options": str(other)}},
         {"do": "save", "file": "x.yaml"},
     ]
-    for body, cause in zip(bodies, [*["no key"] * 4, *["cannot name a file"] * 2, "no option", "Extra"], strict=True):
-        status, answer = request(editor.url, body=json.dumps(body))
+    causes = ["No key", "cannot name a file", "No key", "No key", *["cannot name a file"] * 2, "No option", "Extra"]
+    for body, cause in zip(bodies, causes, strict=True):
+        status, answer = request(editor.url, body=doing(**body))
         assert status == 400 and cause in answer["error"]
     sneaked = {"do": "fill", "thing": {"kind": "trains", "name": "Up"}, "keys": {"weight": f"1, stock: {other}"}}
-    assert "weight" in request(editor.url, body=json.dumps(sneaked))[1]["error"]
-    assert editor.session.document.draft.text == line
+    assert "stock" in request(editor.url, body=doing(**sneaked))[1]["error"]
+    assert editor.sessions[""].document.draft.text == line
 
 
 def test_a_bad_request_gets_a_clear_error_and_the_server_goes_on(serve):
@@ -69,14 +75,14 @@ def test_a_bad_request_gets_a_clear_error_and_the_server_goes_on(serve):
         ("{", 400, "Invalid JSON"),
         ("[" * 60_000, 400, "Invalid JSON"),
         (b"\xff\xfe", 400, "Invalid JSON"),
-        ('{"do": "fly"}', 400, "fly"),
-        ('{"do": "shift", "train": "Up", "by": "soon"}', 400, "shift.by"),
-        ('{"do": "shift", "train": "Upp", "by": 60}', 400, 'no train "Upp". Did you mean "Up"?'),
-        ('{"do": "shift", "train": "Up", "by": -86400}', 400, "before 00:00"),
-        ('{"do": "build", "kind": "loop", "place": ["Nowhere"]}', 400, "no such place"),
-        ('{"do": "take", "offer": 0}', 400, "Ask again"),
-        (" " * 70_000, 413, "larger than the limit"),
-        (iter([b" " * 40_000] * 2), 413, "larger than the limit"),
+        (doing(**{"do": "fly"}), 400, "fly"),
+        (doing(**{"do": "shift", "train": "Up", "by": "soon"}), 400, "shift.by"),
+        (doing(**{"do": "shift", "train": "Upp", "by": 60}), 400, 'No train "Upp". Did you mean "Up"?'),
+        (doing(**{"do": "shift", "train": "Up", "by": -86400}), 400, "before 00:00"),
+        (doing(**{"do": "build", "kind": "loop", "place": ["Nowhere"]}), 400, "such place"),
+        (doing(**{"do": "take", "offer": 0}), 400, "Ask again"),
+        (" " * 1_000_001, 413, "larger than the limit"),
+        (iter([b" " * 500_001] * 2), 413, "larger than the limit"),
     ):
         answer = request(editor.url, body=body)
         assert answer[0] == status and cause in answer[1]["error"]
@@ -85,10 +91,12 @@ def test_a_bad_request_gets_a_clear_error_and_the_server_goes_on(serve):
 
 def test_the_downloads_are_what_they_say(serve):
     url = serve().url
-    starts = [request(url, f"/{name}", None)[1][:2] for name in ("diagram.pdf", "timetable.pdf", "timetable.xlsx")]
-    assert starts == [b"%P", b"%P", b"PK"]
+    names = ("diagram.pdf", "timetable.pdf", "timetable.xlsx", "copy.yaml")
+    starts = [request(url, "/download", json.dumps({"name": name}))[1][:2] for name in names]
+    assert starts == [b"%P", b"%P", b"PK", b"# "]
 
 
+@pytest.mark.thorough
 def test_unsaved_work_survives_a_killed_server(write, line):
     command = [sys.executable, "-m", "railsim", "edit", write(line), "--no-browser"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as killed:
@@ -98,7 +106,7 @@ def test_unsaved_work_survives_a_killed_server(write, line):
             killed.kill()
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as again:
         try:
-            assert request(again.stdout.readline().strip(), body='{"do": "save"}')[0] == 200
+            assert request(again.stdout.readline().strip(), body=doing(do="save"))[0] == 200
         finally:
             again.send_signal(signal.SIGINT)
         assert (again.stdout.read(), again.wait()) == ("", 0)

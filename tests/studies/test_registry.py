@@ -105,12 +105,15 @@ def test_a_new_study_can_be_asked_in_the_editor_and_its_offer_taken(toy, write, 
         form = desk.state()["studies"][-1]
         assert (form["question"], [field["label"] for field in form["fields"]]) == (
             "Which train is latest?",
-            ["minutes"],
+            ["Minutes"],
         )
-        with pytest.raises(railsim.InputError, match="minutes: input should be a valid integer"):
+        with pytest.raises(railsim.InputError, match="Input should be a valid integer"):
             desk.ask("latest", minutes="soon")
         answer = desk.ask("latest", minutes="3")
-        assert (answer["lines"], answer["offers"]) == (["Down-1 is latest."], ["Move Down-1 3m earlier."])
+        assert (answer["lines"], [offer["text"] for offer in answer["offers"]]) == (
+            ["Down-1 is latest."],
+            ["Move Down-1 3m earlier."],
+        )
         desk.do("take", offer=0)
         assert desk.scenario.train["Down-1"].depart == seconds("7:57")
         with pytest.raises(railsim.InputError, match="edited since this was asked"):
@@ -122,7 +125,7 @@ def test_a_new_study_can_be_asked_in_the_editor_and_its_offer_taken(toy, write, 
 def test_no_field_of_the_editor_takes_a_path():
     for name in STUDIES:
         model = options_of(name, for_editor=True)
-        for option, _ in model.on_page().values():
+        for option in model.on_page():
             assert "Path" not in str(model.model_fields[option].annotation)
 
 

@@ -4,45 +4,66 @@ import { Chart } from "../../report/page/chart.js";
 import { byId } from "../../report/page/dom.js";
 import { Notation } from "../../report/page/notation.js";
 import { Player } from "../../report/page/player.js";
-import { post, Refusal } from "./link.js";
+import { Exchange } from "./exchange.js";
+import { asRefusal, download, post, Refusal } from "./link.js";
+import { Things } from "./things.js";
+import { say } from "./toast.js";
 
-/** @import { Follower } from "./link.js" */
-/** @import { Picture, State, Thing } from "./protocol.js" */
+/** @import { Names } from "./controls.js" */
+/** @import { Picture, Reply, State, Typed } from "./protocol.js" */
+/** @import { Thing } from "./things.js" */
+/** @typedef {"state" | "picture" | "pick" | "history"} News The last follows an undo or a redo. */
 
-/** Its parts listen for the events `state`, `picture` and `pick`. */
+/** What a page shows at first. A `Wanted` of `requests.py` has the same keys. */
+export const FIRST_WISHES = { corridor: "", written: false, blocks: false, timetable: false, line: false };
+
+/** Its parts listen for its `News`. */
 export class App extends EventTarget {
+  things = new Things();
   /** @type {Thing | null} */
   picked = null;
   /** Is the picked train edited without its repeats? */
   alone = false;
+  /** What the form of a new thing holds so far. @type {Record<string, Typed>} */
+  typed = {};
   /** Does the next drag draw a closure? */
   drawing = false;
   lost = false;
-  /** How many requests are not yet answered. */
-  pending = 0;
-  /** @type {Promise<unknown>} */
-  #queue = Promise.resolve();
-  #toastTimer = 0;
+  /** @type {Names} */
+  names = { station: [], train: [], "one train": [], class: [] };
+  exchange = new Exchange({
+    wanted: () => ({ ...this.wishes, picked: this.picked, typed: this.typed }),
+    show: (state) => this.show(state),
+    isHidden: () => document.hidden,
+  }, post);
+  /** How often the pick has changed. */
+  #picks = 0;
 
-  /** @param {Follower} follower @param {State} state @param {Picture} picture */
-  constructor(follower, state, picture) {
+  /** @param {State} state @param {Picture} picture @param {typeof FIRST_WISHES} wishes */
+  constructor(state, picture, wishes) {
     super();
-    this.follower = follower;
     this.state = state;
     this.picture = picture;
+    this.wishes = wishes;
     this.notation = new Notation(picture.notation);
     this.chart = new Chart(byId("diagram"), this.notation, picture.diagram);
     this.player = new Player(byId("player"), this.chart);
   }
 
-  /** @param {("state" | "picture" | "pick")[]} events @param {() => void} listener */
+  /** @param {News[]} events @param {() => void} listener */
   on(events, listener) {
     for (const event of events) this.addEventListener(event, listener);
   }
 
-  /** @param {"state" | "picture" | "pick"} event */
+  /** @param {News} event */
   emit(event) {
     this.dispatchEvent(new Event(event));
+  }
+
+  /** @param {Partial<typeof FIRST_WISHES>} wishes */
+  want(wishes) {
+    Object.assign(this.wishes, wishes);
+    this.exchange.refresh();
   }
 
   /** @param {State | null} state Null if the server has gone. */
@@ -50,75 +71,124 @@ export class App extends EventTarget {
     this.lost = !state;
     this.state = state ?? this.state;
     if (state?.picture) {
+      const hadNoTrains = !this.picture.trains.length;
       this.picture = state.picture;
+      this.names = namesIn(this.picture);
       this.notation.firstDay = this.picture.notation.firstDay;
+      this.chart.picked = this.#pickedId;
       this.chart.show(this.picture.diagram, this.picture.overlay);
+      if (hadNoTrains && this.picture.trains.length) this.chart.showAll();
       this.player.refresh();
       this.emit("picture");
     }
+    if (state && this.#isOfThePick && !state.form) this.pick(null); // it has ceased to exist
     this.emit("state");
+  }
+
+  get #isOfThePick() {
+    const { picked } = this.state;
+    return picked !== null && this.things.of(picked.kind, picked.name) === this.picked;
+  }
+
+  /** The form of what is picked, once the server has sent it. */
+  get form() {
+    return this.#isOfThePick ? this.state.form : null;
+  }
+
+  get #pickedId() {
+    return this.picked?.kind === "trains" ? String(this.picked.name) : null;
   }
 
   /** The picked train, if one is. */
   get train() {
-    return this.picked?.kind === "trains" ? this.picture.trains.find(({ id }) => id === this.picked?.name) : undefined;
+    return this.picture.trains.find(({ id }) => id === this.#pickedId);
   }
 
-  /** @param {string} kind @param {string | string[]} name */
-  isPicked(kind, name) {
-    return this.picked?.kind === kind && String(this.picked.name) === String(name);
+  /** The section between two neighbours, whichever way round the file has them. @param {string[]} ends */
+  section(ends) {
+    return this.things.of(
+      "sections",
+      this.picture.sections.find((own) => ends.every((end) => own.includes(end))) ?? ends,
+    );
   }
 
-  /** @param {Thing | null} thing */
-  pick(thing) {
-    if (thing && this.isPicked(thing.kind, thing.name)) return;
-    [this.picked, this.alone] = [thing, false];
-    this.chart.pick(thing?.kind === "trains" ? String(thing.name) : null);
+  /** @param {Thing | null} thing @param {Record<string, Typed>} typed What the form of a new thing starts with. */
+  pick(thing, typed = {}) {
+    if (thing === this.picked && !thing?.isNew) return;
+    this.#picks++;
+    this.picked = thing;
+    this.alone = false;
+    this.typed = typed;
+    this.state = { ...this.state, picked: null };
+    this.chart.pick(this.#pickedId);
     this.emit("pick");
+    this.exchange.refresh();
   }
 
   /** Picks a train and brings it into view, in another corridor if need be. @param {string} id */
   findTrain(id) {
-    this.pick({ kind: "trains", name: id });
+    this.pick(this.things.of("trains", id));
     this.chart.revealTrain(id);
     const { train, picture } = this;
     if (!train || picture.diagram.trains.some((trace) => trace.id === id)) return;
     const ends = (/** @type {{stations: string[]}} */ { stations }) =>
       +stations.includes(train.from) + +stations.includes(train.to);
-    this.follower.want({ corridor: picture.corridors.toSorted((a, b) => ends(b) - ends(a))[0].title });
+    this.want({ corridor: picture.corridors.toSorted((a, b) => ends(b) - ends(a))[0].title });
   }
 
   /**
-   * Asks the server to do something, after all that was asked before. Tells whether it did.
-   * @param {object | (() => object | null)} request A function is asked when its turn has come.
-   * @returns {Promise<boolean>}
+   * Asks the server to do something, after all that was asked before. The caller shows a refusal.
+   * What it adds is picked, unless the user has picked something else meanwhile.
+   * @param {{do: string} & Record<string, unknown>} request
+   * @param {(answer: Reply | Refusal) => void} take It is called before the new state is shown.
    */
-  do(request) {
-    this.pending++;
-    const done = this.#queue.then(async () => {
-      const body = typeof request === "function" ? request() : request;
-      if (!body) return false;
-      const { said, picked } = await post("do", body);
-      if (picked) this.pick(picked);
-      this.say(said);
-      return true;
-    }).catch((error) => this.complain(error)).finally(() => this.pending--);
-    this.#queue = done;
-    return done;
+  async send(request, take = () => {}) {
+    const picks = this.#picks;
+    document.body.toggleAttribute("data-pending", true);
+    const answer = await this.exchange.send(request, (answer) => {
+      if (!(answer instanceof Refusal)) this.things.rename(answer.renamed);
+      take(answer);
+    }).finally(() => document.body.toggleAttribute("data-pending", this.exchange.pending > 0));
+    if (answer instanceof Refusal) return answer;
+    if (!["pause", "resume", "forget"].includes(request.do)) say(answer.said);
+    if (["undo", "redo"].includes(request.do)) this.emit("history");
+    const { added } = answer;
+    if (added && picks === this.#picks) {
+      if (added.kind === "trains") this.findTrain(String(added.name));
+      else this.pick(this.things.of(added.kind, added.name));
+    }
+    return answer;
   }
 
-  /** Shows why the server has refused. Any other error is a fault. @param {unknown} error @returns {false} */
-  complain(error) {
-    if (error instanceof Refusal) this.say(error.message, true);
-    else reportError(error);
-    return false;
+  /** Sends a request that has no field to show its refusal. Tells whether it was done. @param {Parameters<App["send"]>[0]} request */
+  async do(request) {
+    const answer = await this.send(request);
+    if (answer instanceof Refusal) say(answer.message, true);
+    return !(answer instanceof Refusal);
   }
 
-  /** For long enough to read it. @param {string} text */
-  say(text, alarm = false) {
-    const toast = byId("toast");
-    [toast.textContent, toast.hidden, toast.className] = [text, !text, alarm ? "alarm" : ""];
-    clearTimeout(this.#toastTimer);
-    this.#toastTimer = setTimeout(() => (toast.hidden = true), 2500 + 60 * text.length);
+  /** Tells of a refusal whose field has left the page meanwhile. @param {Thing} thing @param {string} label @param {string} refusal */
+  tellOfRefusal({ kind, name }, label, refusal) {
+    const whose = ["trains", "stations", "sections", "classes"].includes(kind) ? ` of ${[name].flat().join("–")}` : "";
+    say(`“${label}”${whose} is not changed. ${refusal}`, true);
   }
+
+  /** Has the browser save a file of what is on screen. @param {string} name @param {object} more As in `Download`. */
+  async download(name, more = {}) {
+    say("Making the file…");
+    await this.exchange.settled();
+    const refusal = await download({ name, wanted: this.wishes, ...more }).catch(asRefusal);
+    say(refusal?.message ?? "", true);
+  }
+}
+
+/** @param {Picture} picture @returns {Names} */
+function namesIn({ stations, trains, classes }) {
+  const ids = trains.map(({ id }) => id);
+  return {
+    station: stations,
+    train: [...new Set([...trains.map(({ entry }) => entry), ...ids])],
+    "one train": ids,
+    class: [...new Set([...classes, ...trains.map((train) => train.class)])].filter(Boolean),
+  };
 }

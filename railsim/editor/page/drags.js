@@ -4,16 +4,21 @@ import { svg } from "../../report/page/dom.js";
 import { Gestures } from "../../report/page/gestures.js";
 import { SHAPES } from "../../report/page/marks.js";
 import { outline } from "../../report/page/view.js";
-import { post } from "./link.js";
 
 /** @import { Drag } from "../../report/page/gestures.js" */
 /** @import { Hit } from "../../report/page/hits.js" */
 /** @import { Box, Meet, Point, Station, Trace } from "../../report/page/types.js" */
 /** @import { App } from "./app.js" */
-/** @import { Thing } from "./protocol.js" */
-/** @typedef {{ghost: string, words: string[], request: object | null}} Preview What a drop would do. */
+/** @import { Thing } from "./things.js" */
+/** @typedef {Parameters<App["do"]>[0]} Request */
+/** @typedef {{ghost: string, words: string[], request: Request | null}} Preview What a drop would do. */
 
-const ON_A_STATION = 6, ON_A_HANDLE = 5, WIDE_STOP = 10, HANDLES_APART = 24; // pixels
+// All in pixels.
+const ON_A_STATION = 6;
+const ON_A_HANDLE = 5;
+const WIDE_STOP = 10; // a stop that is drawn so long can be dragged itself
+const HANDLES_APART = 24;
+const CLEAR_OF_A_RING = 11; // a handle that would lie under a meet's ring stands so far beside it
 
 /** @param {number} seconds @param {number} step */
 const rounded = (seconds, step) => Math.round(seconds / step) * step;
@@ -26,11 +31,11 @@ function nearestStation({ chart }, y, suits = () => true) {
 }
 
 /** The station or the section at a height. @param {App} app @param {number} y @returns {Thing | null} */
-function placeAt(app, y, reach = ON_A_STATION) {
+export function placeAt(app, y, reach = ON_A_STATION) {
   const { view, diagram: { stations } } = app.chart, station = nearestStation(app, y);
-  if (Math.abs(view.y(station.y) - y) <= reach) return { kind: "stations", name: station.name };
+  if (Math.abs(view.y(station.y) - y) <= reach) return app.things.of("stations", station.name);
   const n = stations.findLastIndex((each) => view.y(each.y) < y);
-  return stations[n] && stations[n + 1] ? { kind: "sections", name: [stations[n].name, stations[n + 1].name] } : null;
+  return stations[n] && stations[n + 1] ? app.section([stations[n].name, stations[n + 1].name]) : null;
 }
 
 /** @param {App} app @param {Box} box @returns {Thing | null} */
@@ -39,7 +44,14 @@ function closureOf(app, box) {
     box.place?.every((name) => stations.includes(name)) && (box.place.length === 1) === (stations.length === 1) &&
     spans.some(([from, to]) => from < box.to && to > box.from)
   );
-  return entry ? { kind: "closures", name: entry.key } : null;
+  return entry ? app.things.of("closures", entry.key) : null;
+}
+
+/** The first place from `x` on that is under none of the rings. @param {number[]} rings @param {number} x */
+export function clearOf(rings, x) {
+  /** @type {(place: number, ring: number) => number} */
+  const beside = (place, ring) => (Math.abs(ring - place) < CLEAR_OF_A_RING ? ring + CLEAR_OF_A_RING : place);
+  return rings.toSorted((a, b) => a - b).reduce(beside, x);
 }
 
 /** Where the picked train's stops can be taken hold of: at each departure that leaves room to grab the train itself. @param {App} app */
@@ -51,9 +63,9 @@ function handles({ chart }) {
       /** @type {(other: number) => boolean} */
       const isNear = (other) =>
         trace.calls[other] && Math.abs(chart.view.y(trace.calls[other][0]) - chart.view.y(y)) < HANDLES_APART;
-      return onTheWay && !isNear(call - 1) && !isNear(call + 1)
-        ? [{ trace, call, x: chart.view.x(depart), y: chart.view.y(y) }]
-        : [];
+      if (!onTheWay || isNear(call - 1) || isNear(call + 1)) return [];
+      const rings = chart.diagram.meets.filter((meet) => meet.y === y).map((meet) => chart.view.x(meet.time));
+      return [{ trace, call, x: clearOf(rings, chart.view.x(depart)), y: chart.view.y(y) }];
     })
   );
 }
@@ -78,7 +90,9 @@ const trainAt = (
 /** @param {App} app @param {Hit} hit @param {Trace} trace @returns {(pixel: Point, event: PointerEvent) => Preview} */
 function movingTrain(app, hit, trace) {
   const { chart, notation } = app;
-  app.pick({ kind: "trains", name: trace.id });
+  const thing = app.things.of("trains", trace.id);
+  const train = thing.reference;
+  app.pick(thing);
   const repeats = app.picture.trains.filter(({ entry }) => entry === app.train?.entry).map(({ id }) => id);
   const depart = app.train?.depart ?? 0;
   return ([x], event) => {
@@ -89,7 +103,7 @@ function movingTrain(app, hit, trace) {
     return {
       ghost: outline(moving.flatMap((each) => chart.pixelsOf(each, by))),
       words: [`${who}: ${notation.signed(by)}`, `leaves at ${notation.clock(Math.max(0, depart + by))}`],
-      request: !by ? null : copies ? { do: "copy", train: trace.id, by } : { do: "shift", train: trace.id, by, alone },
+      request: !by ? null : copies ? { do: "copy", train, by } : { do: "shift", train, by, alone },
     };
   };
 }
@@ -102,7 +116,9 @@ function movingTrain(app, hit, trace) {
  */
 function lengtheningStop(app, hit, { trace, call }) {
   const { chart, notation } = app, [y, arrive, depart] = trace.calls[call].map((value) => value ?? 0);
-  app.pick({ kind: "trains", name: trace.id });
+  const thing = app.things.of("trains", trace.id);
+  const train = thing.reference;
+  app.pick(thing);
   return ([x], event) => {
     const by = Math.max(arrive - depart, rounded(chart.view.time(x) - hit.time, 30));
     const later = chart.view.pixels([[depart, y], ...trace.line.filter(([time]) => time > depart)], by);
@@ -112,9 +128,7 @@ function lengtheningStop(app, hit, { trace, call }) {
         `${trace.id} stands for ${notation.span(depart + by - arrive)}`,
         `leaves at ${notation.clock(depart + by)}`,
       ],
-      request: by
-        ? { do: "stay", train: trace.id, call: trace.first + call, by, alone: event.altKey || app.alone }
-        : null,
+      request: by ? { do: "stay", train, call: trace.first + call, by, alone: event.altKey || app.alone } : null,
     };
   };
 }
@@ -186,17 +200,17 @@ export function editByHand(app) {
   /** @type {(hit: Hit, event: PointerEvent) => Drag | null} */
   const grab = (hit, event) => {
     const preview = previewer(app, hit, event);
-    /** @type {object | null} */
+    /** @type {Request | null} */
     let request = null;
     if (!preview) return null;
     dragging = true;
     app.do({ do: "pause" });
-    const end = async (/** @type {object | null} */ asked) => {
+    const end = async (/** @type {Request | null} */ asked) => {
       [dragging, app.drawing] = [false, false];
       chart.tell([]);
       if (asked) await app.do(asked);
-      post("do", { do: "resume" }).catch((error) => app.complain(error));
-      setTimeout(clear, asked ? 150 : 0); // the new picture is on its way
+      app.do({ do: "resume" });
+      clear();
       app.emit("state");
     };
     return {
@@ -215,7 +229,7 @@ export function editByHand(app) {
     grab,
     click(hit) {
       const id = hit.trace?.id ?? hit.meet?.first;
-      const thing = id ? { kind: "trains", name: id } : hit.closure ? closureOf(app, hit.closure) : null;
+      const thing = id ? app.things.of("trains", id) : hit.closure ? closureOf(app, hit.closure) : null;
       app.pick(thing ?? (app.picked?.kind === "trains" ? null : placeAt(app, hit.pixel[1])));
     },
     cursor(hit) {
@@ -226,6 +240,6 @@ export function editByHand(app) {
   chart.root.querySelector(".stations")?.addEventListener("click", (event) => {
     if (event.defaultPrevented || !(event instanceof MouseEvent && event.target instanceof Element)) return;
     const name = event.target.closest("g")?.querySelector("[data-station]")?.getAttribute("data-station");
-    app.pick(name ? { kind: "stations", name } : placeAt(app, chart.pixelOf(event)[1]));
+    app.pick(name ? app.things.of("stations", name) : placeAt(app, chart.pixelOf(event)[1]));
   });
 }

@@ -1,128 +1,103 @@
-// The headline, the tools, and the banners that lie over the chart.
+// The headline and the tools.
 
 import { byId, fill, html } from "../../report/page/dom.js";
 import { steer } from "../../report/page/gestures.js";
-import { download } from "./link.js";
+import { verdict } from "./changes.js";
+import { commitTyping } from "./field.js";
+import { startNew } from "./form.js";
+import { redraw, setText } from "./keeping.js";
+import { say } from "./toast.js";
 
 /** @import { App } from "./app.js" */
-
-/** `worse` above 0, and `better` below. @param {number} loss */
-export const verdict = (loss) => (loss > 0 ? "worse" : loss < 0 ? "better" : "");
 
 /** @param {App} app */
 function showHeadline({ picture: { headline, cost, change }, notation }) {
   const loss = change ? change.after - change.before : 0;
   const weighted = change && change.cost !== loss ? `, weighted ${notation.signed(change.cost)}` : "";
   fill(byId("summary"), { "data-cost": cost, title: headline });
-  byId("headline").textContent = headline;
-  fill(byId("change"), { hidden: !change, class: verdict(change?.cost || loss) }).textContent = loss || weighted
-    ? notation.signed(loss) + weighted
-    : "no change";
+  setText(byId("headline"), headline);
+  fill(byId("change"), { hidden: !change, class: verdict(change?.cost || loss) });
+  setText(byId("change"), loss || weighted ? notation.signed(loss) + weighted : "same tardiness");
 }
 
 /** @param {App} app */
-function showTools(app) {
-  const { state, picture, follower: { wanted } } = app;
+function showTools({ state, picture, wishes, drawing }) {
   document.title = `${state.unsaved ? "• " : ""}${state.file} – railsim`;
-  byId("status").textContent = state.planning
-    ? "looking for a better plan…"
-    : picture.optimal
-    ? "no plan is better"
-    : "";
+  const upshot = picture.optimal ? "no plan is better" : "";
+  setText(byId("status"), state.planning ? "looking for a better plan…" : upshot);
   fill(byId("summary"), { "aria-busy": String(state.planning) });
   fill(byId("undo"), { disabled: !state.undo });
   fill(byId("redo"), { disabled: !state.redo });
-  fill(byId("save"), { class: state.unsaved && "first" }).textContent = state.unsaved ? "Save" : "Saved";
+  setText(fill(byId("save"), { class: state.unsaved && "first" }), state.unsaved ? "Save" : "Saved");
   const pressed = {
-    "show-plan": !wanted.written,
-    "show-written": wanted.written,
-    "blocks": wanted.blocks,
+    "show-plan": !wishes.written,
+    "show-written": wishes.written,
+    "blocks": wishes.blocks,
     "play": !byId("player").hidden,
-    "draw-closure": app.drawing,
+    "draw-closure": drawing,
   };
   for (const [id, isOn] of Object.entries(pressed)) fill(byId(id), { "aria-pressed": String(isOn) });
 }
 
 /** @param {App} app */
 function showCorridors({ picture: { corridors, diagram } }) {
-  const options = corridors.map(({ title }) =>
-    html("option", { value: title, selected: title === diagram.title }, title)
-  );
-  fill(byId("corridor"), { hidden: corridors.length < 2 }).replaceChildren(...options);
+  const titles = corridors.map(({ title }) => title);
+  const list = fill(byId("corridor"), { hidden: titles.length < 2 });
+  redraw(list, [titles, diagram.title], () => {
+    return titles.map((title) => html("option", { value: title, selected: title === diagram.title }, title));
+  });
 }
 
-/** @param {App} app @param {Set<string>} dismissed The notices that the user has read. */
-function banners(app, dismissed) {
-  const { state: { mistakes, clash, notice, trial, file }, picture: { problem }, lost } = app;
-  /** @type {(text: string, word: string, more?: object) => HTMLElement} */
-  const button = (text, word, more = {}) => html("button", { click: () => app.do({ do: word }), ...more }, text);
-  /** @type {(look: string, text: string, ...buttons: HTMLElement[]) => HTMLElement} */
-  const banner = (look, text, ...buttons) =>
-    html("div", { class: `banner ${look}` }, html("span", {}, text), ...buttons);
-  const dismiss = () => dismissed.add(notice) && app.emit("state");
-  const both =
-    `${file} has been changed in another editor, and here too. The version that you do not choose is kept beside it.`;
-  const theirs = button("Take the file's", "take theirs", { disabled: mistakes.length > 0 });
-  return [
-    lost &&
-    banner(
-      "alarm",
-      "The server has stopped. Your unsaved work is kept: start railsim edit again, and open its new address.",
-    ),
-    mistakes.length > 0 && banner("alarm", `${mistakes.join("\n")}\nThis is the last plan before those mistakes.`),
-    clash && banner("alarm", both, button("Keep mine", "keep mine"), theirs),
-    problem && banner("alarm", `${problem} These are the trains as written.`, button("Undo", "undo")),
-    app.picture.banner &&
-    banner("", `${app.picture.banner} The file is not changed.`, button("Back to the plan", "forget")),
-    trial && banner("", `What if ${trial}? The file is not changed.`, button("End the trial", "on time")),
-    notice && !dismissed.has(notice) && banner("", notice, html("button", { click: dismiss }, "OK")),
-  ].filter((each) => each instanceof HTMLElement);
+/** Takes what is being typed first. If a field is refused, it says that the file lacks that. @param {App} app */
+export async function save(app) {
+  commitTyping();
+  if (!await app.do({ do: "save" })) return;
+  const refused = document.querySelector(".refused:has([aria-invalid]):not(.blank *)");
+  if (refused) say(`Saved ${app.state.file}, but without what is refused and marked in red.`, true);
+}
+
+/** The times in view, unless the diagram shows all or is put away. @param {App} app */
+function windowInView({ chart }) {
+  const [from, to] = [0, chart.view.width].map((x) => Math.max(0, Math.round(chart.view.time(x))));
+  const showsAll = from <= chart.span[0] && to >= chart.span[1];
+  return showsAll || byId("diagram").hidden || from === to ? null : [from, to];
 }
 
 /** @param {App} app */
 function listen(app) {
-  const { follower, chart, player } = app;
-  /** @type {Record<string, () => unknown>} */
+  const { chart, player } = app;
   const tools = {
     "undo": () => app.do({ do: "undo" }),
     "redo": () => app.do({ do: "redo" }),
-    "save": () => app.do({ do: "save" }),
-    "show-plan": () => follower.want({ written: false }),
-    "show-written": () => follower.want({ written: true }),
-    "blocks": () => follower.want({ blocks: !follower.wanted.blocks }),
+    "save": () => save(app),
+    "show-plan": () => app.want({ written: false }),
+    "show-written": () => app.want({ written: true }),
+    "blocks": () => app.want({ blocks: !app.wishes.blocks }),
     "zoom-in": () => steer(chart, "+"),
     "zoom-out": () => steer(chart, "-"),
     "zoom-all": () => chart.showAll(),
-    "add-train": () => app.pick({ kind: "trains", name: "" }),
+    "add-train": () => startNew(app, "trains"),
     "draw-closure": () => (app.drawing = !app.drawing),
     "play": () => byId("player").toggleAttribute("hidden") ? player.stop() : (player.refresh(), player.toggle()),
   };
   for (const [id, use] of Object.entries(tools)) fill(byId(id), { click: () => (use(), showTools(app)) });
-  fill(byId("corridor"), { change: (event) => follower.want({ corridor: event.target.value }) });
-  fill(byId("downloads"), {
-    click(event) {
+  fill(byId("corridor"), { change: (event) => app.want({ corridor: event.target.value }) });
+  for (const button of document.querySelectorAll("[data-download]")) {
+    button.addEventListener("click", () => {
       byId("downloads").hidePopover();
-      if (!event.target.dataset.download) return;
-      app.say("Drawing it…");
-      download(event.target.dataset.download).then(() => app.say(""), (error) => app.complain(error));
-    },
-  });
+      const more = { window: windowInView(app), earlier: byId("earlier").matches(":checked") };
+      app.download(button.getAttribute("data-download") ?? "", more);
+    });
+  }
+  const query = new URLSearchParams(location.search);
+  query.delete("file");
+  document.getElementById("home")?.setAttribute("href", `?${query}`);
 }
 
 /** @param {App} app */
 export function header(app) {
-  const dismissed = new Set();
-  let corridors = "";
   listen(app);
-  app.on(["picture"], () => {
-    const titles = JSON.stringify([app.picture.diagram.title, app.picture.corridors]);
-    if (titles !== corridors) showCorridors(app);
-    corridors = titles;
-    showHeadline(app);
-  });
-  app.on(["state"], () => {
-    const root = byId("banners"), fresh = html("div", {}, ...banners(app, dismissed));
-    if (fresh.innerHTML !== root.innerHTML) root.replaceChildren(...fresh.children);
-    showTools(app);
-  });
+  app.on(["picture"], () => showCorridors(app));
+  app.on(["picture"], () => showHeadline(app));
+  app.on(["state"], () => showTools(app));
 }

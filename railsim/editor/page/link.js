@@ -1,60 +1,47 @@
 // The page's line to the server.
 
-/** @import { State } from "./protocol.js" */
-
-const RETRY = 1000; // milliseconds
-
 /** The server has said no, or cannot be reached. The message is for the user. */
-export class Refusal extends Error {}
+export class Refusal extends Error {
+  /** @param {string} message @param {string} field The path of the field that it is about, if it is about one. */
+  constructor(message, field = "") {
+    super(message);
+    this.field = field;
+  }
+}
 
-/** @param {string} path @param {RequestInit} options */
-async function call(path, options = {}) {
-  const response = await fetch(path + location.search, options).catch(() => {
+/** @param {string} path @param {RequestInit} options @param {Record<string, string>} more For the address. */
+async function call(path, options, more = {}) {
+  const query = new URLSearchParams({ ...Object.fromEntries(new URLSearchParams(location.search)), ...more });
+  const response = await fetch(`${path}?${query}`, { method: "POST", ...options }).catch(() => {
     throw new Refusal("The server does not answer.");
   });
-  if (!response.ok) throw new Refusal((await response.json()).error);
-  return response;
+  if (response.ok) return response;
+  const { error, field } = await response.json();
+  throw new Refusal(error, field);
 }
 
 /** @param {string} path @param {object} body @param {AbortSignal} [signal] */
 export async function post(path, body, signal) {
-  return await (await call(path, { method: "POST", body: JSON.stringify(body), signal })).json();
+  return await (await call(path, { body: JSON.stringify(body), signal })).json();
 }
 
-/** Has the browser save one of the server's downloads. @param {string} name */
-export async function download(name) {
-  const response = await call(name), link = document.createElement("a");
-  link.download = decodeURIComponent(response.headers.get("content-disposition")?.split("''")[1] ?? name);
+/** @param {File} file */
+export async function upload(file) {
+  return await (await call("upload", { body: file }, { name: file.name })).json();
+}
+
+/** Has the browser save one of the server's downloads. @param {object} asked A `Download` of `requests.py`. */
+export async function download(asked) {
+  const response = await call("download", { body: JSON.stringify(asked) });
+  const link = document.createElement("a");
+  link.download = decodeURIComponent(response.headers.get("content-disposition")?.split("''")[1] ?? "");
   link.href = URL.createObjectURL(await response.blob());
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
-/** Asks for news again and again. Each question stays open until there is some. */
-export class Follower {
-  /** What the page wants to see. */
-  wanted = { corridor: "", written: false, blocks: false };
-  #asking = new AbortController();
-
-  /** @param {(state: State | null) => void} show It gets null when the server has gone. */
-  constructor(show) {
-    this.show = show;
-  }
-
-  /** Starts, or starts again with other wishes. @param {Partial<Follower["wanted"]>} wishes */
-  async want(wishes) {
-    Object.assign(this.wanted, wishes);
-    this.#asking.abort();
-    const { signal } = this.#asking = new AbortController();
-    let known = { after: -1, picture: "" };
-    while (!signal.aborted) {
-      /** @type {State | null} */
-      const state = await post("state", { ...this.wanted, ...known }, signal).catch(() => null);
-      if (signal.aborted) return;
-      if (state?.version !== known.after) this.show(state);
-      known = { after: state?.version ?? -1, picture: state?.key ?? "" };
-      // A browser has few connections to one server, so a tab that nobody sees leaves its own to the others.
-      if (!state || document.hidden) await new Promise((done) => setTimeout(done, state ? RETRY / 2 : RETRY));
-    }
-  }
+/** Returns a refusal as it is, and raises any other error again. @param {unknown} error */
+export function asRefusal(error) {
+  if (error instanceof Refusal) return error;
+  throw error;
 }

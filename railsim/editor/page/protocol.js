@@ -1,10 +1,74 @@
-// What the editor's server sends. `session.py` and `pictures.py` make it.
+// What the editor's server sends. The modules of `railsim/editor/` that make each part are named beside it.
 
 /** @import { Diagram, Meet, Overlay } from "../../report/page/types.js" */
 
-/** @typedef {{kind: string, name: string | string[], alone?: boolean}} Thing Without a name, it is a new one. */
+/** @typedef {{kind: string, name: string | string[]}} Named A thing as the server calls it. Without a name it is new. */
+/** @typedef {string | string[] | Record<string, string>[]} Typed What a control holds. */
+
+// forms/
+
+/**
+ * @typedef {object} Field
+ * @property {string} path Such as `repeat.every`.
+ * @property {string} name The file's key.
+ * @property {string} label
+ * @property {string} control Its kind. `controls.js` has one for each.
+ * @property {Typed} value
+ * @property {string} [help]
+ * @property {string} [unit] Of a bare number.
+ * @property {Typed} [placeholder] What holds while it is empty.
+ * @property {string[][]} [choices] Each value, and the words for it.
+ * @property {boolean} [required]
+ * @property {boolean} [locked] It comes from a file of its own.
+ * @property {string[]} [rivals] The paths of the fields that go when this one is set.
+ * @property {Field[]} [columns] Of a table.
+ * @property {number | null} [size] Of a list of stations, if that is fixed.
+ * @property {string} [group] The title under which it is folded away, if it is.
+ * @property {string} [filledWith] As in `studies/options.py`.
+ */
+
+/** @typedef {[arrive: number | null, depart: number | null, stopped: boolean] | null} Planned */
+
+/**
+ * @typedef {object} Call
+ * @property {string} station
+ * @property {boolean} stops
+ * @property {boolean} mustStop
+ * @property {string} arrive As written.
+ * @property {string} depart
+ * @property {string} stay
+ * @property {Planned} planned
+ * @property {Record<string, string>} [keys] The values of the form's `callFields`.
+ */
+
+/**
+ * @typedef {object} Form
+ * @property {string} title
+ * @property {Field[]} fields
+ * @property {string[]} [builds] The kinds of works that are possible there.
+ * @property {Call[]} [calls]
+ * @property {Field[]} [callFields] If there are none, the calls are only to be read.
+ * @property {(Meet & {choices: string[]})[]} [meets]
+ * @property {string} [service]
+ * @property {number} [repeats] How many trains that has.
+ * @property {string} [takenOutOf] The service that the train can be put back into.
+ * @property {boolean} [mayReturn]
+ * @property {string} [remark]
+ */
+
+// timetable.py and line_view.py
+
+/** @typedef {[arrive: string, depart: string, stops: boolean, planned: Planned]} WrittenCall */
+/** @typedef {{train: string, top: number, first: number, last: number, calls: WrittenCall[]}} Column `top` is the place of its first station in the sheet. `first` is that call's number, and `last` that of the train's last. */
+/** @typedef {{title: string, stations: string[], columns: Column[]}} Direction */
+/** @typedef {Named & {fields: Field[], remark?: string}} LineRow */
+/** @typedef {{from: number, to: number, speed: number | null, gradient: number}} Piece Between two positions of the diagram. */
+/** @typedef {{rows: LineRow[], profile: Field, pieces: Piece[]}} Line */
+
+// pictures.py and lists.py
+
 /** @typedef {{id: string, entry: string, from: string, to: string, depart: number, late: number | null, class: string}} Train */
-/** @typedef {{key: string, text: string, stations: string[], spans: number[][]}} Closure An entry of the file. */
+/** @typedef {{key: string, text: string, slow: boolean, stations: string[], spans: number[][]}} Closure */
 /** @typedef {{train: string, before: number | null, after: number | null}} TrainChange */
 /** @typedef {{first: string, second: string, before: string | null, after: string | null}} MovedMeet */
 /** @typedef {{before: number, after: number, cost: number, trains: TrainChange[], meets: MovedMeet[]}} Change */
@@ -16,26 +80,43 @@
  * @property {{title: string, stations: string[]}[]} corridors
  * @property {Diagram} diagram
  * @property {Overlay} overlay
- * @property {string} banner What it is, if it is a study's run in place of the plan.
+ * @property {string} banner What it is, if it is a disrupted day in place of the plan.
  * @property {{from: number, to: number, text: string, trains: string[]}[]} conflicts Only of the timetable as written.
  * @property {string[]} warnings
  * @property {string} headline
  * @property {number | null} cost
  * @property {boolean} [optimal]
  * @property {string} [problem] Why there is no plan.
- * @property {Change | null} change What the last edit did.
+ * @property {Change | null} [change] What the last edit did.
+ * @property {Direction[] | null} timetable If it is wanted.
+ * @property {Line | null} line If it is wanted.
  * @property {Train[]} trains In order of departure.
  * @property {string[]} stations
  * @property {string[][]} sections
+ * @property {string[]} classes
  * @property {Closure[]} closures
  * @property {{key: string, text: string}[]} connections
+ * @property {{key: string, text: string}[]} delays
  */
 
-/** @typedef {{label: string, ifEmpty: string, filledWith: string}} StudyField As `OnPage` in `studies/options.py`. */
-/** @typedef {{name: string, question: string, fields: StudyField[], trainButton: string, afterClick: string}} Study */
-/** @typedef {{title: string, columns: string[], rows: string[][]}} Table */
-/** @typedef {{lines: string[], tables: Table[], offers: string[]}} Answer */
+// questions.py
+
+/** @typedef {{name: string, question: string, fields: Field[], trainButton: string}} Study */
+/** @typedef {{title: string, columns: string[], numbers: boolean[], rows: string[][], all: number}} Table It has the first of `all` rows. */
+
+/**
+ * @typedef {object} Answer
+ * @property {string[]} lines
+ * @property {boolean} found If not, the lines say why.
+ * @property {string[]} assumed
+ * @property {Table[]} tables
+ * @property {Record<string, string>} terms
+ * @property {{text: string, price: string}[]} offers
+ */
+
 /** @typedef {{name: string, share: number, stale: boolean, answer: Answer | null}} Question Stale after an edit. */
+
+// session.py
 
 /**
  * @typedef {object} State
@@ -51,16 +132,20 @@
  * @property {boolean} planning
  * @property {Question | null} question
  * @property {Study[]} studies
+ * @property {Named | null} picked What the form is of.
+ * @property {Form | null} form None if there is no such thing.
  * @property {string} key Of the picture.
  * @property {Picture} [picture] Unless the page has it.
  */
 
 /**
- * @typedef {object} Form
- * @property {{key: string, value: string, help: string}[]} fields
- * @property {{kind: string, place: string[]}[]} builds
- * @property {{station: string, arrive: number, depart: number}[]} [calls]
- * @property {(Meet & {choices: string[]})[]} [meets]
+ * The answer to a request that was carried out.
+ * @typedef {object} Reply
+ * @property {string} said
+ * @property {Named | null} added
+ * @property {Named[][]} renamed Each as it was called, and as it is called now.
+ * @property {boolean} tookWaiting The fields that were refused before are in the file now.
+ * @property {State} state
  */
 
 export {};

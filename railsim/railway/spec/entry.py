@@ -39,9 +39,9 @@ class Style(NamedTuple):
 class Control(NamedTuple):
     """How a form asks for a kind of value.
 
-    The kinds are `text`, `time`, `tick`, `choice`, `delay`, `station`, `train` and `class`; `stations` for a list of
-    those, `by station` for a value at each of some, and `several` for values that are typed with commas between them.
-    A `file` gets no control.
+    The kinds are `text`, `time`, `tick`, `choice`, `delay`, `colour`, `station`, `train` (or service), `one train` and
+    `class`; `stations` for a list of those, `by station` for a value at each of some, and `several` for values that are
+    typed with commas between them. A `file` gets no control.
     """
 
     kind: str = "text"

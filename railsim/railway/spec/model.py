@@ -58,7 +58,7 @@ class StationSpec(Entry):
     named_by = ("name",)
     either = (("km", "miles"),)
 
-    name: str = key(v.STATION, "The station's name.", required=True)
+    name: str = key(v.STATION.asked_by("text"), "The station's name.", required=True)
     km: float | None = key(v.POSITION, "Its kilometre.")
     miles: float | None = key(v.MILEPOST, "Its milepost, in place of km: 12.5, or 12m 40ch.")
     tracks: tuple[float, ...] | None = key(

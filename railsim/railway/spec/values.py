@@ -197,7 +197,7 @@ FLAG_ON = FLAG.asked_by("tick", ticked=True)  # it holds unless it is written as
 YES_OR_NO = FLAG.asked_by("choice", choices=(("true", "yes"), ("false", "no")))  # left out, it is neither
 WEIGHT = _whole(0, limits.WEIGHT)
 COUNT = _whole(1, limits.REPEAT)
-COLOR = scalar(_color)
+COLOR = scalar(_color).asked_by("colour")
 SHARE = scalar(_share, number_text, _AMOUNT)
 MARGIN = scalar(_margin, lambda share: f"{100 * share:.12g}%", _AMOUNT)
 STOPPING = Value(_stopping, lambda word, _: word.value, NAME.schema)
@@ -347,11 +347,13 @@ def _delay_text(delay: Distribution | NamedFile, _: Style) -> str:
 
 
 _ONE_OR_MORE = _types("string", "number", "array", minimum=0)
-DURATION = scalar(values.duration, span, _AMOUNT)
+DURATION = scalar(values.duration, span, _AMOUNT).asked_by("text", unit="min")
 DURATIONS = plain(_durations, _durations_text, _ONE_OR_MORE).asked_by("several")
 BOTH_WAYS = plain(_both_ways, _both_ways_text, _ONE_OR_MORE).asked_by("several")
-SPAN = scalar(_span, _span_text, _AMOUNT)
-PATIENCE = scalar(_patience, lambda wait: "always" if wait == ALWAYS else span(wait), _AMOUNT)
+SPAN = scalar(_span, _span_text, _AMOUNT).asked_by("text", unit="min")
+PATIENCE = scalar(_patience, lambda wait: "always" if wait == ALWAYS else span(wait), _AMOUNT).asked_by(
+    "text", unit="min"
+)
 DELAY = Value(_delay, _delay_text, _AMOUNT).asked_by("delay")
 
 

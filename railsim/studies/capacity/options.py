@@ -18,7 +18,7 @@ class CommandOptions(Options):
     window: Annotated[
         str | None,
         Option(metavar="07:00-09:00", help="Default: the whole timetable, and each stretch's busiest hour."),
-        OnPage("all day"),
+        OnPage("all day", "Times", help="Such as 07:00-09:00."),
     ] = None
     stretch: Annotated[
         str | None,

@@ -7,10 +7,10 @@ from pydantic import Field
 from typer import Option
 
 from railsim.core import limits
-from railsim.core.errors import InputError
+from railsim.railway.spec.entry import Control
 from railsim.studies import flags
 from railsim.studies.folder import RUN_FILES
-from railsim.studies.options import Asked, OnPage, Options
+from railsim.studies.options import Asked, OnPage, Options, PageDuration
 
 if TYPE_CHECKING:
     from railsim.results.run import Subject
@@ -45,21 +45,32 @@ class CommandOptions(Options):
 
 
 class PageOptions(Options):
-    """Some services of a finished timetable are designed anew."""
+    """A service of a finished timetable is designed anew."""
 
+    takes_plan = False
     stops_early = True
     train_button = "Design its minutes"
 
-    services: Annotated[str, OnPage("the picked one", filled_with="picked train")] = ""
-    vehicles: Annotated[int | None, Field(ge=0, le=limits.TRAINS), OnPage("the fewest")] = None
-    buffer: Annotated[str, OnPage("none")] = "0"
+    service: Annotated[
+        str,
+        OnPage(
+            "the picked train's",
+            filled_with="any train",
+            control=Control("train"),
+            help="Its return workings, and the trains that share its vehicles, are designed with it.",
+        ),
+    ]
+    vehicles: Annotated[
+        int | None,
+        Field(ge=0, le=limits.TRAINS),
+        OnPage("the fewest", help="The shortest journeys with at most so many."),
+    ] = None
+    buffer: Annotated[PageDuration, OnPage("none", help="Keep this in hand at every headway and turnround.")] = "0"
 
     def answer(self, asked: Asked) -> "Result":
         from railsim.railway.spelling.values import duration
         from railsim.studies.design.anew import redesigned
         from railsim.studies.questions import scenario_of
 
-        if not (names := [name.strip() for name in self.services.split(",") if name.strip()]):
-            raise InputError("pick a train, or name some services.")
         scenario = scenario_of(asked.subject)
-        return redesigned(scenario, names, duration(self.buffer), self.vehicles, asked.progress, asked.stop)
+        return redesigned(scenario, [self.service], duration(self.buffer), self.vehicles, asked.progress, asked.stop)

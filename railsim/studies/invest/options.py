@@ -5,12 +5,22 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+from railsim.railway.spec.entry import Control
 from railsim.studies import flags
 from railsim.studies.folder import pictures
 from railsim.studies.options import Asked, DelayOptions, OnPage, Options, PageDelay
 
 if TYPE_CHECKING:
     from railsim.studies.result import Result
+
+_KINDS = (
+    ("loop", "a loop at a station"),
+    ("track", "one more track"),
+    ("lengthen", "a longer track"),
+    ("double", "double track"),
+    ("signal", "one more signal"),
+    ("new-loop", "a new loop"),
+)
 
 
 class CommandOptions(DelayOptions):
@@ -48,13 +58,23 @@ class CommandOptions(DelayOptions):
 
 
 class PageOptions(Options):
-    """Without a delay, the savings are those of the plan in view, whatever delays the file has."""
+    """As on the command line, the file's own delays count unless they are left out."""
 
     stops_early = True
 
-    kind: Annotated[str | None, OnPage("all")] = None
-    delay: Annotated[PageDelay | None, OnPage("none")] = None
+    kind: Annotated[str | None, OnPage("all kinds", "Works", control=Control("choice", choices=_KINDS))] = None
+    delay: Annotated[
+        PageDelay | None,
+        OnPage("the file's own", "Delay at each origin", control=Control("delay"), help="How late trains start."),
+    ] = None
+    no_delays: Annotated[bool, OnPage("", "Without the file's delays", help="Value the plan as it is.")] = False
+
+    def uses_own_delays(self) -> bool:
+        return not self.no_delays
+
+    def applies(self, option: str) -> bool:
+        return option != "delay" or bool(self.delay) or not self.no_delays
 
     def answer(self, asked: Asked) -> "Result":
         kinds = [self.kind] if self.kind else None
-        return CommandOptions(kind=kinds, departure_delay=self.delay, no_delays=not self.delay).answer(asked)
+        return CommandOptions(kind=kinds, departure_delay=self.delay, no_delays=self.no_delays).answer(asked)

@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from railsim.core.errors import InputError
+from railsim.railway.spec.entry import Control
 from railsim.studies import flags
 from railsim.studies.folder import RUN_FILES
-from railsim.studies.options import Asked, OnPage, Options
+from railsim.studies.options import Asked, OnPage, Options, PageDuration
 
 if TYPE_CHECKING:
     from railsim.studies.result import Result
@@ -52,17 +53,34 @@ class CommandOptions(Options):
 
 
 class PageOptions(Options):
-    """One train is held."""
+    """One train is held, or one part of the line is blocked, or both."""
 
-    after_click = "{train} stands from {time}. For how long? Enter asks what to do."
+    now: Annotated[str, OnPage("", "From", "clicked time", Control("time"), "All that happened before this stays.")]
+    hold: Annotated[PageDuration, OnPage("40m", "For", help="How long it lasts.")] = "40m"
+    train: Annotated[str | None, OnPage("none", "Stuck train", "clicked train", Control("one train"))] = None
+    between: Annotated[
+        tuple[str, str] | None,
+        OnPage("nowhere", "Line blocked between", "clicked section", Control("stations"), "No train can enter it."),
+    ] = None
+    turn_short: Annotated[bool, OnPage("", "Turn short, or cancel")] = True
+    cancel_cost: Annotated[
+        PageDuration, OnPage("1h", "Cost of cancelling", help="A whole train counts as so much tardiness.")
+    ] = "1h"
 
-    train: Annotated[str | None, OnPage("the picked train", filled_with="picked train")] = None
-    now: Annotated[str | None, OnPage("09:22", filled_with="clicked time")] = None
-    hold: Annotated[str, OnPage("40m")] = "40m"
-    cancel_cost: Annotated[str | None, OnPage("none is cancelled")] = None
+    def applies(self, option: str) -> bool:
+        return option != "cancel_cost" or self.turn_short
 
     def answer(self, asked: Asked) -> "Result":
-        if not self.train or not self.now:
-            raise InputError("name a train, and the moment from which it stands.")
-        hold = [f"{self.train}={self.hold}"]
-        return CommandOptions(now=self.now, hold=hold, cancel_cost=self.cancel_cost).answer(asked)
+        from railsim.railway.spelling.values import duration
+        from railsim.studies.questions import scenario_of
+
+        if not self.train and not self.between:
+            raise InputError("choose a train that is stuck, or two stations between which the line is blocked.")
+        scenario = scenario_of(asked.subject)
+        until = scenario.notation.clock(scenario.time(self.now) + duration(self.hold))
+        return CommandOptions(
+            now=self.now,
+            hold=[f"{self.train}={self.hold}"] if self.train else None,
+            close=[f"{','.join(self.between)}={self.now}..{until}"] if self.between else None,
+            cancel_cost=self.cancel_cost if self.turn_short else None,
+        ).answer(asked)

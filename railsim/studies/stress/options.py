@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field
 from typer import Option
 
+from railsim.railway.spec.entry import Control
 from railsim.studies import flags
 from railsim.studies.folder import pictures
 from railsim.studies.options import Asked, DelayOptions, OnPage, Options, PageDelay
@@ -17,6 +18,11 @@ if TYPE_CHECKING:
 
 _USUAL_DELAY = "exp:3m"  # at each departure, in the editor, if the file has no delays
 _MOST_RUNS_ON_PAGE = 1_000_000
+_DISPATCHERS = (
+    ("keep-order", "keep the planned order"),
+    ("first-come", "let go whoever comes first"),
+    ("replan", "plan again"),
+)
 
 
 class CommandOptions(DelayOptions):
@@ -78,9 +84,20 @@ class CommandOptions(DelayOptions):
 class PageOptions(Options):
     """Only departures can be given a delay."""
 
-    delay: Annotated[PageDelay | None, OnPage(f"the file's, or {_USUAL_DELAY}")] = None
-    runs: Annotated[int, Field(ge=1, le=_MOST_RUNS_ON_PAGE), OnPage("1000")] = 1000
-    dispatch: Annotated[str, OnPage("keep-order")] = "keep-order"
+    delay: Annotated[
+        PageDelay | None,
+        OnPage("the file's own", "Delay at each origin", control=Control("delay"), help="How late trains start."),
+    ] = None
+    runs: Annotated[
+        int, Field(ge=1, le=_MOST_RUNS_ON_PAGE), OnPage("1000", "Days", help="How many days are simulated.")
+    ] = 1000
+    dispatch: Annotated[
+        Literal["keep-order", "first-come", "replan"],
+        OnPage("keep the planned order", "Dispatchers", control=Control("choice", choices=_DISPATCHERS)),
+    ] = "keep-order"
+
+    def uses_own_delays(self) -> bool:
+        return True
 
     def answer(self, asked: Asked) -> "Result":
         from railsim.studies.questions import scenario_of
@@ -90,4 +107,5 @@ class PageOptions(Options):
         delay = self.delay or (None if has_delays else _USUAL_DELAY)
         test = StressTest(asked.subject, asked.plan, departure_delay=delay)
         result = test.run(self.runs, dispatch=self.dispatch, progress=asked.progress)
-        return replace(result, assumed=f"Departures are delayed by {delay}." if delay else "The delays are the file's.")
+        assumed = "The file has no delays, so each train starts 3m late on average."
+        return replace(result, assumed=assumed) if delay and not self.delay else result

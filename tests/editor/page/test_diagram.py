@@ -1,60 +1,13 @@
-"""The editor in chromium, with real mouse and key events. Down-1 and Up meet at Cedar, where Down-1 waits."""
+"""The diagram, and the file behind it. Down-1 and Up meet at Cedar, where Down-1 waits."""
 
-import re
-
-import pytest
 from playwright.sync_api import expect
 
 import railsim
-from tests.browsing import drag, pixel, times_in_view, watched
+from tests.browsing import drag, pixel, times_in_view
+from tests.editor.page.working import costs, field, row, type_over
 from tests.support import NASTY, NASTY_LINE, seconds
 
-expect.set_options(timeout=120_000)
 ON_DOWN, ON_UP = ("8:05", "Alder", "Birch", 0.5), ("8:08", "Elm", "Dale", 0.5)
-
-
-@pytest.fixture
-def visit(browser):
-    """Opens a tab. The page must log no error, and fetch nothing from elsewhere."""
-    context, troubles = browser.new_context(viewport={"width": 1400, "height": 850}), []
-
-    def visit(editor):
-        page = context.new_page()
-        troubles.append(watched(page, editor.url.partition("?")[0]))
-        page.goto(editor.url)
-        page.wait_for_selector("#summary[data-cost]")
-        return page
-
-    yield visit
-    context.close()
-    assert not any(troubles)
-
-
-@pytest.fixture
-def page(serve, visit):
-    return visit(serve())
-
-
-@pytest.fixture
-def saved(tmp_path):
-    """Saves with the keyboard, and gives the file's text."""
-
-    def saved(page):
-        expect(page.locator("#save")).to_have_text("Save")
-        page.keyboard.press("Control+s")
-        expect(page.locator("#toast")).to_have_text("Saved line.yaml.")
-        expect(page.locator("#save")).to_have_text("Saved")
-        return (tmp_path / "line.yaml").read_text("utf-8")
-
-    return saved
-
-
-def costs(page, cost):
-    expect(page.locator("#summary")).to_have_attribute("data-cost", str(cost))
-
-
-def row(page, train):
-    return page.locator(f"#trains [data-train='{train}']")
 
 
 def drag_by(page, place, minutes, *keys):
@@ -66,14 +19,9 @@ def drag_by(page, place, minutes, *keys):
         page.keyboard.up(key)
 
 
-def type_into(page, field, text):
-    page.locator(f"#form [name='{field}']").click()
-    page.keyboard.press("Control+a")
-    page.keyboard.type(text)
-
-
 def test_dragging_a_train_moves_its_repeats_and_shows_what_changed(page, saved, line, tmp_path):
     view = times_in_view(page)
+    costs(page, 180)
     drag_by(page, ON_DOWN, 2)
     costs(page, 60)
     expect(page.locator("#change")).to_have_text("−2m")
@@ -84,6 +32,7 @@ def test_dragging_a_train_moves_its_repeats_and_shows_what_changed(page, saved, 
 
 
 def test_with_alt_a_train_moves_alone_and_with_control_a_copy_does(page, saved):
+    costs(page, 180)
     drag_by(page, ON_UP, 90, "Control")
     expect(row(page, "Up (2)")).to_have_class("row picked")
     drag_by(page, ON_DOWN, 2, "Alt")
@@ -105,6 +54,7 @@ def test_keys_pick_move_undo_and_redo(page, saved, line):
 
 
 def test_dragging_a_stop_lengthens_it_and_escape_drops_a_drag(page, saved):
+    costs(page, 180)
     page.mouse.click(*pixel(page, *ON_UP))
     page.mouse.down()
     page.mouse.move(*pixel(page, "8:30", "Elm"), steps=2)
@@ -115,6 +65,7 @@ def test_dragging_a_stop_lengthens_it_and_escape_drops_a_drag(page, saved):
 
 
 def test_dragging_a_meet_has_it_at_another_station(page, saved):
+    costs(page, 180)
     drag(page, pixel(page, "8:23", "Cedar"), pixel(page, "8:23", "Birch"))
     expect(page.locator("#changes")).to_contain_text("Cedar → Birch")
     assert railsim.run(railsim.Draft(text=saved(page)).scenario).meets[0].station == "Birch"
@@ -132,19 +83,18 @@ def test_a_closure_is_drawn_picked_and_removed(page, saved, line):
     assert saved(page) == line
 
 
-def test_a_train_is_added_and_another_removed_by_keyboard_alone(page, saved):
-    page.keyboard.press("t")
-    expect(page.locator("#form [name=id]")).to_be_focused()
-    for text in ("Goods", "", "Birch", "Dale", "10:00"):
-        page.keyboard.type(text)
-        page.keyboard.press("Tab")
-    page.keyboard.press("Enter")
-    expect(page.locator("#form h2")).to_have_text("Goods")
-    for key in ("Escape", "ArrowUp", "Delete"):
-        page.keyboard.press(key)
-    expect(row(page, "Down-2")).to_have_count(0)
-    text = saved(page)
-    assert "  - {id: Goods, from: Birch, to: Dale, depart: 10:00}\n" in text and "except: [2]" in text
+def test_a_stop_can_be_taken_hold_of_beside_the_ring_of_a_meet(page, saved):
+    costs(page, 180)
+    row(page, "Down-1").click()
+    ring = pixel(page, "8:23", "Cedar")
+    boxes = [handle.bounding_box() for handle in page.locator(".plot .handle").all()]
+    x, y = min(
+        ((box["x"] + box["width"] / 2, box["y"] + box["height"] / 2) for box in boxes),
+        key=lambda at: abs(at[1] - ring[1]),
+    )
+    assert x - ring[0] > 9
+    drag(page, (x, y), (x + 2 * (pixel(page, "8:01", "Elm")[0] - pixel(page, "8:00", "Elm")[0]), y))
+    assert "stops: [{at: Cedar, dwell: 6m}]" in saved(page)
 
 
 def test_forms_give_a_station_a_loop_and_a_section_a_signal(page, saved):
@@ -154,9 +104,7 @@ def test_forms_give_a_station_a_loop_and_a_section_a_signal(page, saved):
     page.mouse.click(*pixel(page, "8:52", "Alder", "Birch", 0.5))
     page.get_by_role("button", name="Add a signal").click()
     expect(page.locator("#form [name=blocks]")).to_have_value("2")
-    type_into(page, "speed", "fast\n")
-    expect(page.locator("#toast")).to_contain_text("speed")
-    type_into(page, "speed", "50")  # saving takes what is being typed
+    type_over(field(page, "speed"), "50")  # saving takes what is being typed
     text = saved(page)
     assert "{name: Dale, km: 30, tracks: 2}" in text and "{between: [Alder, Birch], blocks: 2, speed: 50}" in text
 
@@ -168,37 +116,6 @@ def test_the_timetable_as_written_shows_its_conflicts(page):
     expect(page.locator("#notes")).to_contain_text("Cedar–Dale: Up and Down-1 (opposite directions)")
     page.get_by_role("button", name="Plan", exact=True).click()
     expect(page.locator(".plot .conflict")).to_have_count(0)
-
-
-def test_a_delay_is_tried_a_path_is_taken_and_the_timetable_downloaded(page, saved):
-    row(page, "Up").click()
-    page.get_by_role("button", name="Try a delay of").click()
-    expect(page.locator("#banners")).to_contain_text("Up starts 10m late")
-    page.get_by_role("tab", name="Ask").click()
-    page.get_by_role("button", name="fit").click()
-    page.get_by_role("button", name="Take").first.click()
-    assert re.search(r"\{id: New-1, from: Elm, to: Alder, depart: \S+, arrive: \S+, weight: 2\}", saved(page))
-    page.get_by_role("button", name="Download").click()
-    with page.expect_download() as download:
-        page.get_by_role("button", name="as a workbook").click()
-    assert download.value.suggested_filename == "line-timetable.xlsx"
-
-
-def test_a_button_designs_the_minutes_of_the_picked_service(page, saved):
-    row(page, "Up").click()
-    page.get_by_role("button", name="Design its minutes").click()
-    page.get_by_role("button", name="Take").click()
-    costs(page, 0)
-    assert "08:03" not in saved(page)
-
-
-def test_a_right_click_asks_what_to_do_if_a_train_is_stuck(page):
-    page.mouse.click(*pixel(page, *ON_DOWN), button="right")
-    expect(page.locator("#toast")).to_contain_text("Down-1 stands from 08:05")
-    page.keyboard.type("20m")
-    page.keyboard.press("Enter")
-    expect(page.locator("#ask")).to_contain_text("Down-1 and Up meet at Birch, not at Cedar.")
-    expect(page.locator("#save")).to_have_text("Saved")
 
 
 def test_an_outside_change_shows_and_a_mistake_lies_over_the_last_plan(page, write, line):
@@ -244,10 +161,10 @@ def test_hostile_names_stay_text(serve, visit, saved):
     expect(page.locator("#summary")).to_contain_text(NASTY[0])
     page.locator("#trains .row").first.click()
     expect(page.locator("#form h2")).to_have_text(NASTY[0])
-    type_into(page, "id", name + "\n")
+    type_over(field(page, "id"), name + "\n")
     expect(page.locator("#form h2")).to_have_text(name)
     for key in ("Escape", "ArrowRight", "p"):
         page.keyboard.press(key)
     expect(page.locator("[data-vehicle]").first).to_be_attached()
     assert railsim.Draft(text=saved(page)).scenario.train[name].depart == seconds("8:01")
-    assert page.locator("img, b").count() == 0
+    assert page.locator("img, b:not(#timetable b)").count() == 0

@@ -1,0 +1,123 @@
+"""What the forms call each key, and where it stands.
+
+Nothing here is needed for a key to have a field. One that is not named goes by its own name, among the further fields.
+"""
+
+from railsim.editor.requests import Kind
+
+NOUNS: dict[Kind, str] = {
+    "trains": "train",
+    "stations": "station",
+    "sections": "section",
+    "closures": "closure",
+    "connections": "connection",
+    "delays": "rule of delays",
+    "classes": "class",
+    "file": "file",
+}
+_LABELS = {  # by a key, or by the kind of thing or the key that it stands in and a key
+    "id": "Name",
+    "depart": "Departs",
+    "arrive": "Arrives",
+    "dwell": "Least stop",
+    "run": "Running time",
+    "next": "Next working",
+    "siding": "Waits in a siding",
+    "accelerate": "Time lost starting",
+    "brake": "Time lost stopping",
+    "reverse": "Time to reverse",
+    "margin": "Running margin",
+    "stock": "Rolling stock",
+    "color": "Colour",
+    "weight": "Importance",
+    "public": "For passengers",
+    "one_of": "Taken out of",
+    "km": "km",
+    "lat": "Latitude",
+    "lon": "Longitude",
+    "prefer": "Preferred tracks",
+    "block_signal": "Signal if removed",
+    "run_delays": "Random delays",
+    "profile": "Speed limits and gradients",
+    "speed_back": "Speed back",
+    "pass": "Passes",
+    "must_pass": "May never stop",
+    "count": "Number",
+    "until": "Last",
+    "except": "Repeats left out",
+    "start": "Already on the line",
+    "remaining": "Time left",
+    "clock": "Times without a colon",
+    "days_as_written": "Small hours are on day 1",
+    "trains.track": "Leaves from track",
+    "trains.run": "Running times",
+    "trains.speed": "Top speed",
+    "classes.speed": "Top speed",
+    "sections.km": "Length, km",
+    "sections.miles": "Length, miles",
+    "closures.at": "Or at the station",
+    "closures.speed": "Only slowed, to",
+    "closures.km": "Slow from km, to km",
+    "closures.to": "Until",
+    "connections.from": "Feeder",
+    "connections.to": "Train that waits",
+    "connections.change": "Time to change",
+    "connections.wait": "Longest wait",
+    "delays.departure": "At the origin",
+    "delays.run": "On each section",
+    "delays.dwell": "At each stop",
+    "delays.share": "Chance",
+    "defaults.speed": "Line speed",
+    "defaults.tracks": "Station tracks",
+    "file.name": "Title",
+}
+_IF_EMPTY = {"sections.tracks": "1", "sections.blocks": "1", "trains.weight": "1", "classes.weight": "1"}
+_MAIN = {  # the fields that a form shows at once, in their order
+    "trains": "id from to class depart arrive repeat.every repeat.count repeat.until",
+    "stations": "name km miles tracks separation halt public",
+    "sections": "tracks km miles speed run headway blocks reversible",
+    "closures": "between at track from to speed km",
+    "connections": "from to at change wait",
+    "delays": "class train share departure run dwell",
+    "classes": "name speed length weight dwell turnround color colour public stops",
+    "file": "name defaults.speed defaults.headway defaults.dwell defaults.turnround defaults.tracks",
+}
+_MAIN_OF_NEW = {
+    "trains": "id from to class speed dwell stops depart repeat.every repeat.until return return_id turnround",
+    "stations": "name km miles tracks where halt public",
+    "sections": "between tracks km miles speed run",
+}
+_DISPLACED = {  # setting the one takes the others away, since no entry can have both
+    "repeat.count": "until",
+    "repeat.until": "count",
+    "start.at": "between remaining",
+    "start.between": "at track",
+    "stations.halt": "tracks separation",
+    "stations.tracks": "halt",
+    "closures.at": "between speed km",
+    "closures.between": "at",
+    "delays.class": "train",
+    "delays.train": "class",
+}
+
+
+def label_of(owner: str, key: str) -> str:
+    """Return the words for a key, which stands in a kind of thing or in another key."""
+    return _LABELS.get(f"{owner}.{key}") or _LABELS.get(key) or key.replace("_", " ").capitalize()
+
+
+def if_empty(owner: str, key: str) -> str:
+    """Return the value that holds for a key which nothing in the file gives, where that is worth showing."""
+    return _IF_EMPTY.get(f"{owner}.{key}", "")
+
+
+def main_paths(kind: Kind, is_new: bool) -> list[str]:
+    """Return the paths of the fields that a form shows at once."""
+    if is_new and kind in _MAIN_OF_NEW:
+        return _MAIN_OF_NEW[kind].split()
+    return _MAIN[kind].split()
+
+
+def displaced_by(owner: str, key: str) -> list[str]:
+    """Return the keys beside this one that go when it is set."""
+    return _DISPLACED.get(f"{owner}.{key}", "").split()

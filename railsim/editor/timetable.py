@@ -1,0 +1,27 @@
+"""The timetable view: a sheet for each direction, with the written and the planned times of each call."""
+
+from typing import Any
+
+from railsim.editor.calls import written_cells
+from railsim.editor.screen import Screen
+from railsim.report.directions import Column, directions
+
+Json = dict[str, Any]
+
+
+def timetable_of(screen: Screen) -> list[Json]:
+    """Return the sheets that `page/protocol.js` describes. Trains stand in their written order, which no plan moves."""
+    sheets = directions(screen.scenario, lambda train, call: train.alone[call][1])
+    return [
+        {"title": each.title, "stations": each.stations, "columns": [_column(screen, own) for own in each.columns]}
+        for each in sheets
+    ]
+
+
+def _column(screen: Screen, column: Column) -> Json:
+    train = column.train
+    calls = [
+        (*written_cells(screen.scenario, train, call), train.stands[call], screen.planned(train, call))
+        for call in column.calls
+    ]
+    return {"train": train.id, "top": column.top, "first": column.calls[0], "last": len(train.run), "calls": calls}
