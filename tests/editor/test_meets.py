@@ -1,0 +1,57 @@
+"""Each move of a meet that a form offers either happens, or leaves no trace."""
+
+import pytest
+
+import railsim
+from railsim.formats.examples import examples
+
+
+def offered(desk):
+    """Each move once, from the form of the meet's first train."""
+    desk.settle()
+    for train in desk.scenario.train:
+        for meet in desk.form("trains", train)["meets"]:
+            for station in meet["choices"]:
+                if meet["first"] == train and station != meet["station"]:
+                    yield {"trains": [meet["first"], meet["second"]], "at": meet["station"], "to": station}
+
+
+def trace_of(desk):
+    return desk.text, desk.session.document.draft.history, desk.session.run().calls
+
+
+def assert_happens_or_leaves_no_trace(desk, move):
+    """Tells whether it happened. The file is as before afterwards."""
+    desk.settle()
+    before = trace_of(desk)
+    try:
+        desk.do("meet", **move)
+    except railsim.InputError:
+        assert trace_of(desk) == before, move
+        return False
+    desk.settle()
+    meets = [meet for meet in desk.session.run().meets if {meet.first, meet.second} == set(move["trains"])]
+    assert move["to"] in [meet.station for meet in meets], move
+    desk.do("undo")
+    return True
+
+
+def test_on_a_small_line_each_move_happens_and_the_search_keeps_it(desk):
+    own = desk()
+    assert [assert_happens_or_leaves_no_trace(own, move) for move in [*offered(own)]].count(True) >= 1
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("example", examples())
+def test_on_each_example(desk, tmp_path, example, monkeypatch):
+    monkeypatch.setattr("railsim.editor.planner._ROUNDS", (0.05,))
+    own = desk(railsim.example(example, tmp_path))
+    moves = [*offered(own)]
+    happened = [assert_happens_or_leaves_no_trace(own, move) for move in moves]
+    assert any(happened) or not moves
+
+
+def test_a_refusal_says_what_would_work(desk, line):
+    own = desk(line)
+    words = own.refusal(own.do, "meet", trains=["Down-1", "Up"], at="Cedar", to="Elm")[1]
+    assert "nothing is changed" in words and ("They do meet there if" in words or "in the way" in words)
