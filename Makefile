@@ -15,13 +15,13 @@ edit: .venv/.installed
 
 test: .venv/.installed-dev
 	$(MAKE) -j 2 --no-print-directory kernels lint
-	$(BIN)/deno test --quiet tests/*/page
+	$(BIN)/deno test --quiet --no-check tests/*/page
 	$(PYTEST) -m "not thorough"
 
 # With the tests that are marked `thorough`, and more examples for each property test.
 test-all: .venv/.installed-dev
 	$(MAKE) -j 2 --no-print-directory kernels lint
-	$(BIN)/deno test --quiet tests/*/page
+	$(BIN)/deno test --quiet --no-check tests/*/page
 	HYPOTHESIS_PROFILE=$${HYPOTHESIS_PROFILE:-thorough} $(PYTEST)
 
 # Compiles most kernels once, which each of pytest's processes would otherwise do for itself.

@@ -1,5 +1,3 @@
-/// <reference lib="deno.ns" />
-
 import assert from "node:assert/strict";
 
 import { itinerary } from "../../../railsim/report/page/itinerary.js";

@@ -1,5 +1,3 @@
-/// <reference lib="deno.ns" />
-
 import assert from "node:assert/strict";
 
 import { Notation, timeOfDay } from "../../../railsim/report/page/notation.js";

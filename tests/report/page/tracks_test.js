@@ -1,5 +1,3 @@
-/// <reference lib="deno.ns" />
-
 import assert from "node:assert/strict";
 
 import { staysAt, Tracks, trainOf } from "../../../railsim/report/page/tracks.js";

@@ -1,5 +1,3 @@
-/// <reference lib="deno.ns" />
-
 import assert from "node:assert/strict";
 
 import { outline, View } from "../../../railsim/report/page/view.js";
