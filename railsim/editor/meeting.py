@@ -66,24 +66,29 @@ def move_meet(draft: Draft, run: Run | None, asked: MoveMeet) -> Reply:
     if not scenario.station[asked.to].has_loop:
         raise InputError(f"{asked.to} has no loop. Click it to give it one.")
     parties = [_party(run, scenario.train[name], meet, asked) for name in (meet.first, meet.second)]
+    for party in parties:
+        if not 0 < party.new < len(party.train.run):
+            verb = "ends" if party.new else "starts"
+            raise InputError(
+                f"{party.train.id} {verb} at {asked.to}. To have the two there together, move one in time."
+            )
     waiter, other = parties if meet.overtake else sorted(parties, key=lambda party: party.arrive)
     entries = {waiter.name, other.name}
     unsettled = {train.id for train in scenario.trains if entry_of(train, asked.alone) in entries}
     earlier = replace(Earlier.of(run), unsettled=unsettled)
-    if waiter.new < len(waiter.train.run) and other.new:
-        expected = other
-        for _ in range(_TRIES):  # third trains may hold the other one up, and then the wait must be longer
-            wait, *releases = _steps(scenario, waiter, expected, meet.overtake)
-            edits = [step.edit for step in (*releases, wait)]
-            if not (trial := _trial(scenario, edits, earlier, asked)):
-                break
-            if _has_the_meet(asked, trial):
-                draft.apply(edits)
-                said = " ".join(step.said for step in (wait, *releases))
-                return Reply(said, start=Earlier.of(trial), promise=partial(_has_the_meet, asked))
-            if (arrive := _arrival(trial, other, asked)) <= expected.arrive:
-                break
-            expected = other._replace(arrive=arrive)
+    expected = other
+    for _ in range(_TRIES):  # third trains may hold the other one up, and then the wait must be longer
+        wait, *releases = _steps(scenario, waiter, expected, meet.overtake)
+        edits = [step.edit for step in (*releases, wait)]
+        if not (trial := _trial(scenario, edits, earlier, asked)):
+            break
+        if _has_the_meet(asked, trial):
+            draft.apply(edits)
+            said = " ".join(step.said for step in (wait, *releases))
+            return Reply(said, start=Earlier.of(trial), promise=partial(_has_the_meet, asked))
+        if (arrive := _arrival(trial, other, asked)) <= expected.arrive:
+            break
+        expected = other._replace(arrive=arrive)
     refusal = f"a wait of {waiter.train.id} does not bring the meet to {asked.to}, so nothing is changed."
     raise InputError(f"{refusal} {_what_would_work(scenario, waiter, other, earlier, asked)}")
 

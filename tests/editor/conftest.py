@@ -24,6 +24,7 @@ trains:
   - {id: Down, from: Alder, to: Elm, depart: 08:00, arrive: 08:41, repeat: {every: 1h, count: 2}}
   - {id: Up, from: Elm, to: Alder, depart: 08:03, arrive: 08:43, weight: 2}   # the express
 """
+SHORT_LOOP = LINE.replace("km: 10, tracks: 2", "km: 10, tracks: [99, 99]").replace("from:", "length: 200, from:")
 
 
 @pytest.fixture(autouse=True)

@@ -4,6 +4,7 @@ import railsim
 from railsim.editor.planner import first_run
 from railsim.railway.edits.building import KINDS, built, candidates, edits_for
 from railsim.studies.carrying import Earlier
+from tests.editor.conftest import SHORT_LOOP
 from tests.support import ROOT, seconds
 
 TIMETABLED = """
@@ -73,13 +74,10 @@ def test_a_timetable_with_all_its_times_still_keeps_them_after_a_meet_has_moved(
     assert not railsim.check(own.scenario).conflicts
 
 
-def test_a_meet_that_cannot_be_there_is_refused_and_changes_nothing(desk, line):
-    text = line.replace("km: 10, tracks: 2", "km: 10, tracks: [99, 99]").replace("from:", "length: 200, from:")
-    own = desk(text)
-    for station, cause in (("Dale", "Dale has no loop"), ("Birch", "too short")):
-        with pytest.raises(railsim.InputError, match=cause):
-            own.do("meet", trains=["Down-1", "Up"], at="Cedar", to=station)
-    assert own.text == text
+def test_a_meet_that_cannot_be_there_is_refused_and_changes_nothing(desk):
+    own = desk(SHORT_LOOP)
+    for station, cause in (("Dale", "Dale has no loop"), ("Birch", "too short"), ("Elm", "Down-1 ends at Elm")):
+        assert cause in own.refusal(own.do, "meet", trains=["Down-1", "Up"], at="Cedar", to=station)[1]
 
 
 def test_a_closure_that_has_changed_meanwhile_is_not_hit_by_a_page_that_is_behind(desk):

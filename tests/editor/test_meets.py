@@ -1,5 +1,7 @@
 """Each move of a meet that a form offers either happens, or leaves no trace."""
 
+import re
+
 import pytest
 
 import railsim
@@ -38,7 +40,7 @@ def assert_happens_or_leaves_no_trace(desk, move):
 
 def test_on_a_small_line_each_move_happens_and_the_search_keeps_it(desk):
     own = desk()
-    assert [assert_happens_or_leaves_no_trace(own, move) for move in [*offered(own)]].count(True) >= 1
+    assert [assert_happens_or_leaves_no_trace(own, move) for move in [*offered(own)]] == [True]
 
 
 @pytest.mark.thorough
@@ -51,7 +53,11 @@ def test_on_each_example(desk, tmp_path, example, monkeypatch):
     assert any(happened) or not moves
 
 
-def test_a_refusal_says_what_would_work(desk, line):
-    own = desk(line)
-    words = own.refusal(own.do, "meet", trains=["Down-1", "Up"], at="Cedar", to="Elm")[1]
-    assert "nothing is changed" in words and ("They do meet there if" in words or "in the way" in words)
+def test_a_refusal_names_a_move_in_time_that_does_bring_the_meet_there(desk, tmp_path):
+    own = desk(railsim.example("coast", tmp_path))
+    own.settle()
+    words = own.refusal(own.do, "meet", trains=["Down-2", "Up-2"], at="Marram", to="Saltings")[1]
+    service, minutes = re.search(r"nothing is changed. They do meet there if (\w+) runs (\d+)m later", words).groups()
+    own.do("shift", train=f"{service}-2", by=60 * int(minutes))
+    meets = railsim.run(own.scenario, "exact").meets
+    assert [meet.station for meet in meets if {meet.first, meet.second} == {"Down-2", "Up-2"}] == ["Saltings"]

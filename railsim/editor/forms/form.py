@@ -160,7 +160,7 @@ def _meets(screen: Screen, train: Train) -> list[Json]:
     for meet in screen.run.meets if screen.run else ():
         if train.id in (meet.first, meet.second):
             other = scenario.train[meet.second if meet.first == train.id else meet.first]
-            shared = (name for name in dict.fromkeys(train.route) if name in other.route)
-            choices = [name for name in shared if name == meet.station or scenario.station[name].has_loop]
+            loops = {name for name in train.route[1:-1] if scenario.station[name].has_loop} & {*other.route[1:-1]}
+            choices = [name for name in dict.fromkeys(train.route) if name in loops or name == meet.station]
             found.append(meet._asdict() | {"choices": choices})
     return found

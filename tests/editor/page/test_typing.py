@@ -3,6 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
+from tests.editor.conftest import SHORT_LOOP
 from tests.editor.page.working import answered, button, call_field, costs, field, pick, row, type_over
 
 PACES = ["without pauses", "with pauses", "with the answers held back", "with an answer in the middle of a word"]
@@ -113,11 +114,12 @@ def test_stepping_through_a_list_with_the_keys_is_one_edit(page, saved, line):
     assert saved(page) == line
 
 
-def test_a_meet_that_is_refused_leaves_no_trace(page):
+def test_a_meet_that_is_refused_leaves_no_trace(serve, visit):
+    page = visit(serve(SHORT_LOOP))
     costs(page, 180)
     pick(page, "Up")
     meet = field(page, "meet", "#form .meets")
-    meet.select_option("Elm")
+    meet.select_option("Birch")
     expect(page.locator("#form .meets .message")).to_contain_text("nothing is changed")
     expect(meet).to_have_value("Cedar")
     expect(page.locator("#undo")).to_be_disabled()
