@@ -134,7 +134,7 @@ class Workspace:
                 self._upload_folder.cleanup()
             self._upload_folder = tempfile.TemporaryDirectory(prefix="railsim-")
             self._source = None
-            stem = re.sub(r"[^\w -]+", " ", stem.removesuffix(".osm"))[:50].strip() or "import"
+            stem = re.sub(r"[^\w .-]+", " ", stem)[:50].strip(" .") or "import"
             return Path(self._upload_folder.name, f"{stem}.{suffix.lower()}")
 
     def uploaded(self, path: Path) -> Json:
@@ -168,7 +168,7 @@ class Workspace:
         return {
             "upload": self._uploads,
             "kind": source.kind,
-            "name": source.path.stem,
+            "name": source.path.stem.removesuffix(".osm"),
             "choices": choices,
             "lines": lines,
         }

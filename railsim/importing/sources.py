@@ -196,7 +196,7 @@ SUFFIXES: dict[str, type[Source]] = {
     **dict.fromkeys((".xlsx", ".csv", ".tsv", ".txt"), _Table),
     **dict.fromkeys((".oud", ".oud2"), _Oudia),
     **dict.fromkeys((".pyetgr", ".json"), _Qetrc),
-    **dict.fromkeys((".osm", ".pbf"), _Map),
+    **dict.fromkeys((".osm", ".pbf", ".gz", ".bz2"), _Map),
 }
 
 

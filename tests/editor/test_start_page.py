@@ -68,15 +68,17 @@ def test_an_import_offers_its_stations_as_lists_and_gives_what_the_command_gives
     assert choices["from"] == choices["to"] == ["Alder", "Birch", "Cedar"]
     chosen = {"from": "Alder", "to": "Birch"}
     assert start.post("/import", upload=answer["upload"], chosen=chosen, name="part")[1] == {"file": "part.yaml"}
+    notice = request(start.url, "/state", "{}", query=f"{start.token}&file=part.yaml")[1]["notice"]
+    assert "Took: 2 trains; 2 stations" in notice and "Left out: " in notice
     by_command = railsim.import_csv(write(TABLE, "trains.csv"), between="Alder,Birch")
     assert railsim.read(folder / "part.yaml").trains == railsim.Draft(text=by_command).scenario.trains
 
 
-@pytest.mark.parametrize("suffix", [".zip", ".xlsx", ".csv", ".oud2", ".pyetgr", ".json", ".osm", ".pbf", ".exe"])
+@pytest.mark.parametrize("suffix", [".zip", ".xlsx", ".csv", ".oud2", ".pyetgr", ".json", ".osm", ".gz", ".exe"])
 @pytest.mark.parametrize("content", [b"", b"\x89PNG\r\n\x1a\n\0\0\xff", b"{}"])
 def test_an_upload_that_is_no_such_file_gets_a_clear_message(start, folder, suffix, content):
     status, answer = start.upload(f"notes{suffix}", content)
-    assert status == 400 and answer["error"].lstrip('"').lower().startswith(f"notes{suffix}")
+    assert status == 400 and answer["error"].lstrip('"').startswith(f"notes{suffix}")
     assert not any(folder.iterdir())
 
 

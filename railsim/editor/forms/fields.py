@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from railsim.core.words import key_of
 from railsim.editor.forms.labels import displaced_by, if_empty, label_of
-from railsim.editor.forms.wording import plain
+from railsim.editor.forms.wording import plain_help
 from railsim.editor.requests import Typed
 from railsim.railway.spec.data import data_of
 from railsim.railway.spec.entry import Control, Entry, Key, NamedFile, Nested, Style, keys_of
@@ -78,7 +78,7 @@ def described(field: Field) -> Json:
         "path": field.path,
         "name": field.key.name,
         "label": field.label,
-        "help": plain(field.key.description, field.owner),
+        "help": plain_help(field.key.description, field.owner),
         "control": control.kind,
         "unit": "" if control.unit == field.label else control.unit,
         "choices": control.choices,

@@ -17,13 +17,15 @@ _OTHER_WORDS = (
     (r" at the top of the file", " under “Title and defaults”"),
     (r" A delay is written .*", ""),
     (r'"#rrggbb" in quotes', "a code such as #0072b2"),
+    (r"the list is too short", "choose at least two stations"),
+    (r"the value is missing", "this must be filled in"),
+)
+_OTHER_WORDS_OF_HELP = (
     (r", or a file of them", ""),
     (r": 5m, exp:5m, .*", "."),
     (r"^false: ", "Unticked: "),
     (r"\[Tue, Thu\] or 1-3", "Tue, Thu, or 1-3"),
     (r"Left out:", "If empty:"),
-    (r"the list is too short", "choose at least two stations"),
-    (r"the value is missing", "this must be filled in"),
     (r", for `export --to gtfs`", ", for the export as GTFS"),
 )
 
@@ -48,6 +50,13 @@ def plain(message: str, kind: str = "") -> str:
     text = _MISSING.sub(lambda match: f"{quoted(match[1])} must be filled in", text)
     text = _ASSIGNMENT.sub(assignment, text)
     return _capitalised(_QUOTED.sub(lambda match: quoted(match[1]), text))
+
+
+def plain_help(description: str, kind: str) -> str:
+    """Return the description of a key as the help for its field."""
+    for pattern, words in _OTHER_WORDS_OF_HELP:
+        description = re.sub(pattern, words, description)
+    return plain(description, kind)
 
 
 def beside_field(message: str, kind: str, names: Collection[str], paths: Collection[str]) -> tuple[str, str]:
@@ -75,4 +84,5 @@ def _begins_a_path(start: str, paths: Collection[str]) -> bool:
 
 
 def _capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]
+    """The name of a file, such as `trains.csv`, stays as it is."""
+    return text if re.match(r"\S+\.\w", text) else text[:1].upper() + text[1:]
