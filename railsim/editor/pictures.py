@@ -51,6 +51,7 @@ class Painter:
             "corridors": [{"title": each.title, "stations": each.stations} for each in self._corridors],
             "diagram": chart.line_chart(scenario, run, corridor, conflicts, lulls=False),
             "overlay": overlay,
+            "title": scenario.name,
             "banner": screen.banner,
             "conflicts": [{"from": c.start, "to": c.end, "text": str(c), "trains": c.trains} for c in conflicts],
             "warnings": [plain(warning) for warning in draft.warnings],

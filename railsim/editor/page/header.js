@@ -11,11 +11,14 @@ import { say } from "./toast.js";
 /** @import { App } from "./app.js" */
 
 /** @param {App} app */
-function showHeadline({ picture: { headline, cost, change }, notation }) {
+function showHeadline({ picture: { title, headline, cost, change }, notation }) {
   const loss = change ? change.after - change.before : 0;
   const weighted = change && change.cost !== loss ? `, weighted ${notation.signed(change.cost)}` : "";
   fill(byId("summary"), { "data-cost": cost, title: headline });
-  setText(byId("headline"), headline);
+  const [name, figures] = byId("headline").children;
+  const split = headline.startsWith(title) ? title.length : 0;
+  setText(name, headline.slice(0, split));
+  setText(figures, headline.slice(split));
   fill(byId("change"), { hidden: !change, class: verdict(change?.cost || loss) });
   setText(byId("change"), loss || weighted ? notation.signed(loss) + weighted : "same tardiness");
 }
@@ -91,7 +94,12 @@ function listen(app) {
   }
   const query = new URLSearchParams(location.search);
   query.delete("file");
-  document.getElementById("home")?.setAttribute("href", `?${query}`);
+  const home = document.getElementById("home");
+  const leave = (/** @type {Event} */ event) => {
+    event.preventDefault();
+    app.exchange.settled().then(() => (location.search = String(query))); // what was being typed goes first
+  };
+  if (home) fill(home, { href: `?${query}`, click: leave });
 }
 
 /** @param {App} app */

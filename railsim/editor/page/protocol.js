@@ -83,6 +83,7 @@
  * @property {string} banner What it is, if it is a disrupted day in place of the plan.
  * @property {{from: number, to: number, text: string, trains: string[]}[]} conflicts Only of the timetable as written.
  * @property {string[]} warnings
+ * @property {string} title The scenario's, with which the headline begins.
  * @property {string} headline
  * @property {number | null} cost
  * @property {boolean} [optimal]
