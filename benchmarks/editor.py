@@ -1,4 +1,4 @@
-"""The editor in chromium: from a drag to the plan on screen, panning, and memory. About three minutes."""
+"""The editor: from a drag or a typed cell to the plan on screen, panning, and memory. About five minutes."""
 
 import os
 import shutil
@@ -20,16 +20,19 @@ import railsim
 SCENARIOS = Path(__file__).parents[1] / "scenarios"
 FILES = [SCENARIOS / "coast.yaml", DATA / "days" / "sagano.yaml"]
 
-# Sets `took` to the milliseconds from the next release of the mouse to the frame that shows the new plan.
-WATCH = """() => {
-  const path = document.querySelector(".plot .train.picked"), row = document.querySelector(".row.picked");
+# Sets `took` to the milliseconds from the next event of a kind to the frame that shows the new plan.
+WATCH = """(kind) => {
+  const row = document.querySelector(".row.picked");
   const old = row.textContent;
   window.took = 0;
-  addEventListener("pointerup", ({ timeStamp }) => {
+  addEventListener(kind, ({ timeStamp }) => {
     const look = () => row.textContent === old ? requestAnimationFrame(look)
       : setTimeout(() => (window.took = performance.now() - timeStamp));
     look();
   }, { once: true, capture: true });
+}"""
+ON_THE_PICKED_TRAIN = """() => {
+  const path = document.querySelector(".plot .train.picked");
   const { x, y } = path.getPointAtLength(0.03 * path.getTotalLength()).matrixTransform(path.getScreenCTM());
   return [x, y];
 }"""
@@ -71,12 +74,26 @@ def pick_the_middle_train(page: Page) -> None:
 
 
 def dragged(page: Page, pixels: int) -> float:
-    x, y = page.evaluate(WATCH)
+    x, y = page.evaluate(ON_THE_PICKED_TRAIN)
+    page.evaluate(WATCH, "pointerup")
     page.mouse.move(x, y)
     page.mouse.down()
     page.mouse.move(x + pixels, y, steps=3)
     page.wait_for_timeout(100)
     page.mouse.up()
+    page.wait_for_function("() => window.took")
+    return page.evaluate("took")
+
+
+def typed(page: Page, minutes: int) -> float:
+    """Type another departure into the picked train's first cell. That is the same edit as a drag."""
+    first = page.locator("#timetable .column.picked [role=gridcell]:not(.none)").first
+    hours, old = map(int, first.locator("span").first.inner_text().split(":")[:2])
+    first.click()
+    page.keyboard.type("{}:{:02}".format(*divmod(60 * hours + old + minutes, 60)))
+    page.wait_for_timeout(100)
+    page.evaluate(WATCH, "keydown")
+    page.keyboard.press("Enter")
     page.wait_for_function("() => window.took")
     return page.evaluate("took")
 
@@ -87,19 +104,22 @@ def from_the_command_line(path: Path) -> float:
     return 1000 * (time.perf_counter() - began)
 
 
-def drags() -> None:
-    """Ten drags there and back, 0.7 s apart, so that most of them interrupt a search."""
-    header("file", "drag, px", "median, ms", "worst, ms", "peer: `railsim run --time-limit 0`, ms")
+def edits() -> None:
+    """Ten edits there and back, 0.7 s apart, so that most of them interrupt a search."""
+    header("file", "view", "edit", "median, ms", "worst, ms", "peer: `railsim run --time-limit 0`, ms")
+    ways = [("diagram", "drag", dragged), ("both", "drag", dragged), ("both", "cell", typed)]
     for path in FILES:
         peer = round(from_the_command_line(path))
-        with editing(path) as (page, _):
-            pick_the_middle_train(page)
-            for pixels in (6, 40):
+        for view, name, edit in [*ways, ("timetable", "cell", typed)]:
+            with editing(path) as (page, _):
+                page.click(f"[data-shows={view}]")
+                pick_the_middle_train(page)
+                page.wait_for_selector("#summary[aria-busy=false]", timeout=120_000)
                 times = []
                 for n in range(10):
                     page.wait_for_timeout(700)
-                    times.append(dragged(page, -pixels - 1 if n % 2 else pixels + n))
-                row(path.stem, pixels, round(median(times)), round(max(times)), peer)
+                    times.append(edit(page, -7 if n % 2 else 6 + n))  # pixels, or minutes
+                row(path.stem, view, name, round(median(times)), round(max(times)), peer)
 
 
 def panning() -> None:
@@ -135,4 +155,4 @@ def memory() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, drags, panning, memory)
+    run_parts(__doc__, edits, panning, memory)

@@ -18,6 +18,7 @@ from statistics import median
 from typing import Any
 
 from common import DATA, header, row, run_parts
+from pydantic import TypeAdapter
 
 import railsim
 
@@ -55,20 +56,21 @@ def time_recover(file: str) -> dict[str, float]:
 
 def time_edits(file: str) -> dict[str, float]:
     """From a request to the state with its first plan, as the page gets it."""
-    from railsim.editor.requests import REQUEST, Wanted
+    from railsim.editor.requests import Request, Wanted
     from railsim.editor.session import Session
 
     folder = Path(os.environ["XDG_STATE_HOME"])
     shutil.copytree(ROOT / "scenarios" / "stock", folder / "stock")
     session = Session(Path(shutil.copyfile(file, folder / "line.yaml")))
-    while (state := session.state(Wanted()))["planning"]:
-        session.state(Wanted(after=state["version"], picture=state["key"]))
+    while session.state(Wanted())["planning"]:
+        time.sleep(0.5)
+    reader = TypeAdapter(Request)
     scenario = session.document.draft.scenario
     train = scenario.trains[len(scenario.trains) // 2]
     station = {"kind": "stations", "name": next(name for name in train.route[1:] if scenario.station[name].has_loop)}
 
     def edit(request: dict[str, Any]) -> None:
-        session.do(REQUEST.validate_json(json.dumps(request)))
+        session.do(reader.validate_json(json.dumps(request)))
         session.state(Wanted())
 
     requests: dict[str, Callable[[int], dict[str, Any]]] = {
