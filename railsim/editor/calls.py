@@ -13,7 +13,7 @@ from railsim.editor.forms.typed import data_for, on_day_of, typed_time
 from railsim.editor.reply import FieldError, Reply
 from railsim.editor.requests import Cell, SetCells
 from railsim.editor.things import entry_of, train_named
-from railsim.editor.timing import set_stay, stayed_behind, written_stay, written_time
+from railsim.editor.timing import set_stay, stayed_behind, whole_service, written_stay, written_time
 from railsim.formats.editing.draft import Draft
 from railsim.railway.clock import DAY, span
 from railsim.railway.compiling.trains import TrainMaker
@@ -186,6 +186,14 @@ class Calls:
             if (self._text_of(time), stands) != (old.strip("()"), self._stands[call]):
                 self._stands[call] = stands
                 self._write(call, key, time)
+                self._doubt_too_soon(call, time)
+
+    def _doubt_too_soon(self, call: int, time: Time | TimeRange) -> None:
+        """A paste is not judged, since its earlier cells may have changed how soon the train can come."""
+        soonest = self._train.alone[call][0]
+        if not self._pasted and isinstance(time, Time) and time.seconds < soonest:
+            clock = self._scenario.notation.clock(soonest)
+            self.said.append(f"{self._train.id} cannot reach {self._train.route[call]} before {clock}.")
 
     def _text_of(self, time: Time | TimeRange) -> str:
         ends = (time.first, time.last) if isinstance(time, TimeRange) else (time,)
@@ -202,6 +210,8 @@ class Calls:
         if by := earliest(time).seconds - self._train.depart:
             self._draft.apply([ShiftTrain(self._name, by)])
             self._train = self._train.later(by)
+            moves = f"move {span(abs(by))} {'later' if by > 0 else 'earlier'}"
+            self.said += whole_service(self._scenario, self._name, moves)
             self.said += stayed_behind(self._scenario, self._name)
         if had_range or isinstance(time, TimeRange):
             self._draft.apply([SetKeys("trains", self._name, {"depart": self._for_entry(time)})])

@@ -1,5 +1,6 @@
 """The file that is being edited: its Draft, what others do to it on disk, and the work that is not yet saved."""
 
+import json
 import logging
 from contextlib import suppress
 from itertools import count
@@ -7,13 +8,14 @@ from pathlib import Path
 
 from railsim.core import limits
 from railsim.core.errors import InputError
+from railsim.core.words import printable, tidy
 from railsim.editor.journal import Journal, Work, digest
 from railsim.formats.common.text import check_writable, is_read_only, read_bytes, replacing
 from railsim.formats.editing.draft import Draft
 
 _FIRST_LINE = """\
 # An invented line to start from. Change it on the diagram, or here.
-name: New line
+name: TITLE
 defaults: {speed: 80, headway: 1m, dwell: 30s}
 
 stations:
@@ -189,4 +191,5 @@ def _new_draft(path: Path) -> Draft:
     logging.getLogger("railsim").info(
         f"{path}: there is no such file yet, or it is empty, so this starts from a small line."
     )
-    return Draft(text=_FIRST_LINE, beside=path)
+    title = tidy(path.stem) if printable(path.stem) else ""
+    return Draft(text=_FIRST_LINE.replace("TITLE", json.dumps(title or "New line", ensure_ascii=False)), beside=path)

@@ -70,6 +70,15 @@ def _scenario(shown: Shown, path: Path) -> None:
     write_text(path, shown.text)
 
 
+def _plan_as_page(shown: Shown, path: Path) -> None:
+    screen = _with_trains(shown.screen)
+    if not screen.run:
+        raise InputError("a report is made of a plan, and none is shown.")
+    run = replace(screen.run, before=None)
+    title = f"{screen.mark} {summary.headline(run)}".strip()
+    write_text(path, report_text(Report(title, summary.notes(run), (), run, screen.overlay)))
+
+
 def _report(shown: Shown) -> Report:
     question = shown.question
     if not question or not question.answer or not (result := question.answer.result):
@@ -103,6 +112,7 @@ DOWNLOADS: dict[str, Callable[[Shown, Path], None]] = {
     "diagram.pdf": _diagram,
     "timetable.pdf": _timetable,
     "timetable.xlsx": _timetable,
+    "report.html": _plan_as_page,
     "copy.yaml": _scenario,
     "answer.html": _answer_as_page,
     "answer.xlsx": _answer_as_workbook,

@@ -10,11 +10,11 @@ from railsim.editor.planner import first_run
 from railsim.editor.reply import Reply
 from railsim.editor.requests import MoveMeet
 from railsim.editor.things import entry_of
-from railsim.editor.timing import written_time
+from railsim.editor.timing import whole_service, written_time
 from railsim.formats.editing.draft import Draft
 from railsim.railway.clock import span
 from railsim.railway.edits.edit import Edit, edited
-from railsim.railway.edits.stops import SetStop
+from railsim.railway.edits.stops import SetStop, SetStopping
 from railsim.railway.edits.trains import ShiftTrain
 from railsim.railway.scenario import Scenario
 from railsim.railway.trains import Train
@@ -47,9 +47,9 @@ class _Party(NamedTuple):
 
 
 class _Step(NamedTuple):
-    """An edit, and what it does in a planner's words."""
+    """Some edits, and what they do in a planner's words."""
 
-    edit: Edit
+    edits: list[Edit]
     said: str
 
 
@@ -79,13 +79,15 @@ def move_meet(draft: Draft, run: Run | None, asked: MoveMeet) -> Reply:
     expected = other
     for _ in range(_TRIES):  # third trains may hold the other one up, and then the wait must be longer
         wait, *releases = _steps(scenario, waiter, expected, meet.overtake)
-        edits = [step.edit for step in (*releases, wait)]
+        edits = [edit for step in (*releases, wait) for edit in step.edits]
         if not (trial := _trial(scenario, edits, earlier, asked)):
             break
         if _has_the_meet(asked, trial):
             draft.apply(edits)
-            said = " ".join(step.said for step in (wait, *releases))
-            return Reply(said, start=Earlier.of(trial), promise=partial(_has_the_meet, asked))
+            said = [step.said for step in (wait, *releases)]
+            changed = (party.name for party in parties if party is waiter or party.spared)
+            said += [sentence for name in changed for sentence in whole_service(scenario, name)]
+            return Reply(" ".join(said), start=Earlier.of(trial), promise=partial(_has_the_meet, asked))
         if (arrive := _arrival(trial, other, asked)) <= expected.arrive:
             break
         expected = other._replace(arrive=arrive)
@@ -209,17 +211,26 @@ def _wait(scenario: Scenario, waiter: _Party, until: int, later: int) -> _Step:
     moves = f", and its times from there move by {span(later)}" if later else ""
     said = f"{train.id} waits at {train.route[waiter.new]} until {scenario.notation.clock(until)}{moves}."
     if not waiter.new:
-        return _Step(ShiftTrain(waiter.name, later), said)
-    keys = {"depart": written_time(scenario.spec, waiter.name, train, until), "passes": None}
-    return _Step(SetStop(waiter.name, waiter.new, keys, later), said)
+        return _Step([ShiftTrain(waiter.name, later)], said)
+    keys: dict[str, object] = {"depart": written_time(scenario.spec, waiter.name, train, until), "passes": None}
+    if not train.stands[waiter.new]:
+        keys["public"] = False  # nobody boards, and `_release` knows by this that the train may pass again
+    return _Step([SetStop(waiter.name, waiter.new, keys, later)], said)
 
 
 def _release(scenario: Scenario, party: _Party) -> _Step:
+    """A stop for passengers stays, and only its departure goes."""
     train = party.train
     stop = train.stops[party.old]
     if not party.is_timetabled:
-        edit = SetStop(party.name, party.old, {"depart": None})
-        return _Step(edit, f"{train.id} no longer waits at {stop.station}.")
+        edits: list[Edit] = [SetStop(party.name, party.old, {"depart": None})]
+        if not train.stands[party.old]:
+            return _Step(edits, f"{train.id} no longer waits at {stop.station}.")
+        if stop.public or stop.dwell:
+            edits.append(SetStopping(party.name, party.old, stops=True))
+            return _Step(edits, f"{train.id} still stops at {stop.station}, but no longer waits there.")
+        edits.append(SetStopping(party.name, party.old, stops=False))
+        return _Step(edits, f"{train.id} no longer stops at {stop.station}.")
     depart = written_time(scenario.spec, party.name, train, stop.not_before - party.spared)
     edit = SetStop(party.name, party.old, {"depart": depart}, later=-party.spared)
-    return _Step(edit, f"{train.id} leaves {stop.station} {span(party.spared)} sooner.")
+    return _Step([edit], f"{train.id} leaves {stop.station} {span(party.spared)} sooner.")

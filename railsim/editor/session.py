@@ -19,6 +19,7 @@ from railsim.editor.reply import Reply
 from railsim.editor.requests import Ask, Delay, Download, EditRequest, Plain, Request, Take, Wanted
 from railsim.editor.screen import Screen
 from railsim.editor.things import renamings, train_named
+from railsim.editor.timing import changed_turns
 from railsim.formats.editing.draft import without_collection
 from railsim.railway.clock import span
 from railsim.railway.scenario import Scenario
@@ -140,6 +141,7 @@ class Session:
         """The reply also says whatever the edit had to drop, and each doubt that it has raised."""
         draft = self.document.draft
         before = draft.text
+        scenario = draft.scenario
         warnings = draft.warnings
         if not isinstance(request, Take):
             screen = self.screen(Wanted())
@@ -153,7 +155,8 @@ class Session:
             return reply
         self.document.notice = ""
         remarks = map(plain, [*draft.side_effects, *draft.warnings_since(warnings)])
-        return reply._replace(said=" ".join([reply.said, *remarks]).strip())
+        turns = changed_turns(scenario, draft.scenario)
+        return reply._replace(said=" ".join([reply.said, *turns, *remarks]).strip())
 
     def _plain(self, word: str) -> Reply:
         document = self.document

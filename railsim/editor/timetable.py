@@ -24,4 +24,9 @@ def _column(screen: Screen, column: Column) -> Json:
         (*written_cells(screen.scenario, train, call), train.stands[call], screen.planned(train, call))
         for call in column.calls
     ]
-    return {"train": train.id, "top": column.top, "first": column.calls[0], "last": len(train.run), "calls": calls}
+    first = column.calls[0]
+    beyond = [f"from {train.route[0]}"] if first else []
+    if column.calls[-1] < len(train.run):
+        beyond.append(f"to {train.route[-1]}")
+    place = {"top": column.top, "first": first, "last": len(train.run)}
+    return {"train": train.id, "calls": calls, "beyond": " ".join(beyond)} | place

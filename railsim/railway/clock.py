@@ -39,7 +39,7 @@ class Notation(NamedTuple):
 
     def speed(self, kmh: float) -> str:
         """`40 km/h`, or `25 mph`."""
-        return f"{kmh * 1000 / MILE:.3g} mph" if self.miles else f"{kmh:g} km/h"
+        return f"{kmh * 1000 / MILE:.3g} mph" if self.miles else f"{kmh:.4g} km/h"
 
     def position(self, km: float) -> str:
         """`km 12.4`, or `mile 7.7`."""

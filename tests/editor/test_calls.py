@@ -74,3 +74,27 @@ def test_a_cell_of_a_route_that_has_changed_is_refused(desk):
     own.fill("trains", "Up", **{"from": "Dale"})
     cell = {"train": "Up", "call": 1, "station": "Dale", "key": "depart", "text": "8:30"}
     assert "has changed meanwhile" in own.refusal(own.do, "cells", cells=[cell])[1]
+
+
+def test_a_cell_says_that_it_moves_a_whole_service_and_that_a_time_cannot_be_kept(desk):
+    own = desk()
+    assert own.cell("Down-2", 0, "depart", "8:30")["said"] == "All 2 trains of Down move 30m earlier."
+    assert own.cell("Up", 4, "arrive", "8:20")["said"].startswith("Up cannot reach Alder before 08:43.")
+
+
+def test_a_vehicle_that_becomes_too_late_for_its_next_train_is_named(desk):
+    own = desk()
+    keys = {"id": "Local", "from": "Alder", "to": "Cedar", "depart": "10", "repeat.every": "2h", "repeat.count": "3"}
+    own.fill("trains", **keys, **{"return": "true"})
+    said = own.cell("Local-1", 1, "depart", "10:20")["said"]
+    assert "Local-1 is now too late for Local back-1, and works Local back-2 instead." in said
+    assert "That takes 1 vehicle more." in said
+
+
+def test_a_column_names_the_ends_of_its_train_that_are_not_in_its_sheet(desk):
+    own = desk()
+    own.fill("stations", name="Quarry", km="14", where='["Birch"]')
+    own.fill("trains", id="Stone", depart="12", **{"from": "Alder", "to": "Quarry"})
+    sheets = own.state(timetable=True)["picture"]["timetable"]
+    remarks = [(column["train"], column["beyond"]) for sheet in sheets for column in sheet["columns"]]
+    assert sorted(each for each in remarks if each[1]) == [("Stone", "from Alder"), ("Stone", "to Quarry")]

@@ -67,3 +67,10 @@ def test_the_paths_from_before_an_edit_are_drawn_only_on_request(desk, fetch, dr
 def test_the_timetable_as_written_is_marked_too(desk, fetch):
     down, _ = sheets_of(fetch(desk(), "timetable.xlsx", wanted=Wanted(written=True)))
     assert "As written" in down and "08:41" in down and "08:24" not in down
+
+
+def test_the_report_is_that_of_the_plan_on_screen(desk, fetch):
+    own = desk()
+    own.do("delay", train="Up", by="10m")
+    assert "Trial: Up starts 10m late. Dale: " in fetch(own, "report.html").read_text("utf-8")
+    assert "none is shown" in own.refusal(fetch, own, "report.html", wanted=Wanted(written=True))[1]

@@ -59,11 +59,19 @@ def test_a_stop_becomes_as_long_as_it_is_dragged_and_later_times_follow(desk):
 def test_a_meet_goes_there_and_back_and_leaves_no_stop_behind(desk, line):
     own = desk()
     own.do("meet", trains=["Down-1", "Up"], at="Cedar", to="Birch", alone=True)
-    assert "stops: [{at: Birch, depart: 08:34}]" in own.text
+    assert "stops: [{at: Birch, depart: 08:34, public: false}]" in own.text
     assert own.cost and meeting_places(own) == ["Birch"]
     own.do("meet", trains=["Down-1", "Up"], at="Birch", to="Cedar", alone=True)
-    assert "Birch, depart" not in own.text and "stops: [{at: Cedar, depart: 08:24}]" in own.text
+    assert "Birch, depart" not in own.text and "stops: [{at: Cedar, depart: 08:24, public: false}]" in own.text
     assert own.cost == 180 and meeting_places(own) == ["Cedar"]
+
+
+def test_a_stop_for_passengers_stays_when_a_meet_leaves_it(desk, line):
+    own = desk(line.replace("weight: 2", "weight: 2, stops: [{at: Cedar, depart: 08:26}]"))
+    said = own.do("meet", trains=["Down-1", "Up"], at="Cedar", to="Birch")["said"]
+    assert "Up still stops at Cedar, but no longer waits there. All 2 trains of Down change." in said
+    assert own.scenario.train["Up"].public_calls == [0, 2, 4]
+    assert own.scenario.train["Down-2"].public_calls == [0, 4]
 
 
 @pytest.mark.parametrize("station", ["B", "D"])

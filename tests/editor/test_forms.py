@@ -230,3 +230,20 @@ def test_two_services_of_one_name_are_edited_apart(desk, line):
     assert own.text == line + entry % ("10:00", "Mon-Tue") + entry % ("11:30", "Sat-Sun")
     own.fill("trains", "Mail-Tue", id="Post")
     assert [train.id for train in own.scenario.trains[3:]] == ["Post-Mon", "Post-Tue", "Mail-Sat", "Mail-Sun"]
+
+
+def test_a_branch_is_listed_after_the_line_and_its_length_is_said(desk):
+    own = desk()
+    said = own.fill("stations", name="Quarry", km="2.5", where='["Birch"]')["said"]
+    assert said.startswith("Birch–Quarry is 7.5 km long, from km 10 to km 2.5.")
+    assert own.scenario.stations[-1].name == "Quarry"
+
+
+def test_a_table_of_limits_that_begins_too_late_says_where_to_begin(desk):
+    own = desk()
+    words = own.refusal(own.fill, "file", profile=[{"km": "5", "speed": "15"}])[1]
+    assert "the table of limits does not cover Alder–Birch" in words and "Begin it with a row at km 0." in words
+
+
+def test_a_new_line_has_the_name_of_its_file(desk, tmp_path):
+    assert desk(tmp_path / "Tarn #2, yes.yaml").scenario.name == "Tarn #2, yes"

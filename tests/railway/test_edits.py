@@ -257,3 +257,9 @@ def test_a_new_id_of_a_service_reaches_the_trains_that_were_taken_out_of_it():
         ("Hill-fast-2", "Hill-fast"),
     ]
     assert [rule.train for rule in draft.spec.delays] == ["Dale-Tue-1", "Dale-Tue-2"]
+
+
+def test_a_service_that_is_cut_to_start_later_keeps_its_last_train():
+    draft = draft_of(UNLIKE_HALVES.replace("depart: 05:00", "depart: 05:00, repeat: {every: 1h, until: 07:00}"))
+    draft.apply([CutTrain("Up", 1, 2)])
+    assert [train.depart for train in draft.scenario.trains] == [seconds(f"{hour}:15") for hour in (5, 6, 7)]

@@ -43,7 +43,7 @@ def add(draft: Draft, asked: Fill) -> Reply:
         if kind == "stations":
             station = draft.read_entry(kind, keys)
             draft.apply(_adding_station(draft.scenario, station, str(typed.get("where", ""))))
-            return Reply(added=Thing(kind=kind, name=station.name))
+            return Reply(_new_length(draft.scenario, station.name), added=Thing(kind=kind, name=station.name))
         if kind == "classes":
             check_new_class(draft.spec, name := class_name(keys.pop("name", None)))
             draft.set(kind, name, **keys)
@@ -148,6 +148,18 @@ def _adding_station(scenario: Scenario, station: StationSpec, where: str) -> lis
         return [AddEntry("sections", SectionSpec(between=(place[0], station.name))), AddStation(station)]
     section = scenario.section[place[0], place[1]] if place else None
     return [AddStation(station, section and scenario.sections.index(section))]
+
+
+def _new_length(scenario: Scenario, station: str) -> str:
+    """Return a sentence on the section to a new end of the line, since a position is easily taken for a length."""
+    sections = [section for section in scenario.sections if station in section.ends]
+    if len(sections) != 1 or sections[0].km is None:
+        return ""
+    (section,) = sections
+    notation = scenario.notation
+    positions = [notation.position(km) for end in section.ends if (km := scenario.station[end].km) is not None]
+    length = f"{notation.distance(section.km or 0):g} {'miles' if notation.miles else 'km'}"
+    return f"{section.name} is {length} long, from {' to '.join(positions)}."
 
 
 def _place_by_position(scenario: Scenario, station: StationSpec) -> list[str]:

@@ -32,7 +32,8 @@ def new_form(scenario: Scenario, thing: Thing, typed: dict[str, Typed]) -> Json:
         choices = places_for_a_station(scenario)
         fields["where"] = _own_field("where", "Where", "choice", choices=choices, placeholder="at its position")
         fields["tracks"]["value"] = "" if fields["tracks"]["placeholder"] else "2"
-    return {"title": f"New {NOUNS[thing.kind]}", "fields": in_order([*fields.values()], thing)}
+    noun = "slow order" if thing.kind == "closures" and typed.get("speed") else NOUNS[thing.kind]
+    return {"title": f"New {noun}", "fields": in_order([*fields.values()], thing)}
 
 
 def with_presets(scenario: Scenario, asked: Fill) -> Fill:

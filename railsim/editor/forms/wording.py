@@ -17,6 +17,9 @@ _OTHER_WORDS = (
     (r" at the top of the file", " under “Title and defaults”"),
     (r" A delay is written .*", ""),
     (r'"#rrggbb" in quotes', "a code such as #0072b2"),
+    (r"\b(the|same) profile\b", r"\1 table of limits"),
+    (r"Give a branch its own\.", "Give a branch its own, under “More” in its section's form."),
+    (r", where the count turns round", ", though the km run the other way next to it"),
     (r"the list is too short", "choose at least two stations"),
     (r"the value is missing", "this must be filled in"),
 )

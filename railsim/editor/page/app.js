@@ -72,12 +72,14 @@ export class App extends EventTarget {
     this.state = state ?? this.state;
     if (state?.picture) {
       const hadNoTrains = !this.picture.trains.length;
+      const showedAll = this.chart.showsAll;
       this.picture = state.picture;
       this.names = namesIn(this.picture);
       this.notation.firstDay = this.picture.notation.firstDay;
       this.chart.picked = this.#pickedId;
       this.chart.show(this.picture.diagram, this.picture.overlay);
-      if (hadNoTrains && this.picture.trains.length) this.chart.showAll();
+      const hasOutgrownView = showedAll && !this.chart.showsAll;
+      if (this.picture.trains.length && (hadNoTrains || hasOutgrownView)) this.chart.showAll();
       this.player.refresh();
       this.emit("picture");
     }

@@ -9,10 +9,12 @@ import { textOf } from "./sheet.js";
 
 // All in pixels.
 const ROW = 20;
-const HEAD = 40;
+const HEAD = 50;
 const NAMES = 150; // the width of the stations' names
 const PLANNED = 66; // the width of a column's planned times
 const FOR_EACH_LETTER = 7; // of its written times
+const FOR_EACH_OF_A_NAME = 8; // the train's, in bold
+const WIDEST_NAME = 200;
 
 /**
  * What the view adds to the sheet.
@@ -33,10 +35,13 @@ export class Grid {
   /** @param {Sheet} sheet */
   layOut(sheet) {
     let letters = 8;
-    for (const { calls } of sheet.columns) {
+    let longestName = 0;
+    for (const { train, calls } of sheet.columns) {
+      longestName = Math.max(longestName, train.length);
       for (const [arrive, depart] of calls) letters = Math.max(letters, arrive.length, depart.length);
     }
-    this.#width = FOR_EACH_LETTER * letters + 8 + PLANNED;
+    const nameWidth = Math.min(FOR_EACH_OF_A_NAME * longestName, WIDEST_NAME);
+    this.#width = Math.max(FOR_EACH_LETTER * letters + PLANNED, nameWidth) + 8;
     const sizes = { row: ROW, head: HEAD, names: NAMES, planned: PLANNED, column: this.#width };
     for (const [name, pixels] of Object.entries(sizes)) this.paper.style.setProperty(`--${name}`, `${pixels}px`);
     this.paper.style.width = `${NAMES + this.#width * sheet.columns.length}px`;
@@ -61,13 +66,15 @@ export class Grid {
     resize(this.#columns, count, newColumn);
     [...this.#columns.children].forEach((element, n) => {
       const column = first + n;
-      const { train } = sheet.columns[column];
+      const { train, beyond } = sheet.columns[column];
       const [head, cells] = element.children;
       element.classList.toggle("picked", train === marks.picked);
       element.setAttribute("data-train", train);
-      head.setAttribute("title", train);
-      setText(head.children[0].children[0], train);
-      setText(head.children[0].children[1], marks.lateness(train));
+      head.setAttribute("title", `${train} ${beyond}`.trim());
+      const [name, remarks] = head.children;
+      setText(name, train);
+      setText(remarks.children[0], beyond);
+      setText(remarks.children[1], marks.lateness(train));
       resize(cells, sheet.rows.length, () => html("div", { role: "gridcell" }, html("span"), html("span")));
       sheet.rows.forEach(({ key }, row) => drawCell(cells.children[row], key, sheet.cell({ column, row }), marks));
     });
@@ -110,12 +117,12 @@ export class Grid {
 }
 
 function newColumn() {
-  const title = html("div", {}, html("b"), html("span", { class: "worse" }));
+  const remarks = html("small", {}, html("i"), html("span", { class: "worse" }));
   const kinds = html("div", { class: "faint" }, html("span", {}, "written"), html("span", {}, "planned"));
   return html(
     "div",
     { class: "column" },
-    html("div", { class: "head", role: "columnheader" }, title, kinds),
+    html("div", { class: "head", role: "columnheader" }, html("b"), remarks, kinds),
     html("div"),
   );
 }

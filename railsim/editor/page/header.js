@@ -62,8 +62,7 @@ export async function save(app) {
 /** The times in view, unless the diagram shows all or is put away. @param {App} app */
 function windowInView({ chart }) {
   const [from, to] = [0, chart.view.width].map((x) => Math.max(0, Math.round(chart.view.time(x))));
-  const showsAll = from <= chart.span[0] && to >= chart.span[1];
-  return showsAll || byId("diagram").hidden || from === to ? null : [from, to];
+  return chart.showsAll || byId("diagram").hidden || from === to ? null : [from, to];
 }
 
 /** @param {App} app */

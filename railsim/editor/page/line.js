@@ -88,8 +88,8 @@ export function lineView(app) {
   /** @type {(text: string, kind: string) => HTMLElement} */
   const add = (text, kind) => html("button", { click: () => startNew(app, kind) }, text);
   const buttons = [add("Add station", "stations"), add("Add section", "sections")];
-  const about =
-    "Each row holds from its km to the next row's. An empty cell goes on as before. A rise is counted with the km.";
+  const about = "Each row holds from its km to the next row's, so begin at the line's lowest km. " +
+    "An empty cell goes on as before. A gradient rises with the km, and slows only trains that have rolling stock.";
   byId("line").append(
     picture,
     html(

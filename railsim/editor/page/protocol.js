@@ -59,7 +59,7 @@
 // timetable.py and line_view.py
 
 /** @typedef {[arrive: string, depart: string, stops: boolean, planned: Planned]} WrittenCall */
-/** @typedef {{train: string, top: number, first: number, last: number, calls: WrittenCall[]}} Column `top` is the place of its first station in the sheet. `first` is that call's number, and `last` that of the train's last. */
+/** @typedef {{train: string, top: number, first: number, last: number, calls: WrittenCall[], beyond: string}} Column `top` is the place of its first station in the sheet. `first` is that call's number, and `last` that of the train's last. `beyond` names its ends that are not in the sheet. */
 /** @typedef {{title: string, stations: string[], columns: Column[]}} Direction */
 /** @typedef {Named & {fields: Field[], remark?: string}} LineRow */
 /** @typedef {{from: number, to: number, speed: number | null, gradient: number}} Piece Between two positions of the diagram. */

@@ -109,7 +109,12 @@ async function take(file) {
 }
 
 showNewLine();
-fill(byId("file"), { change: (event) => take(event.target.files[0]) });
+fill(byId("file"), {
+  change: ({ target }) => {
+    take(target.files[0]);
+    target.value = ""; // or the same file, once it is corrected, would be no change
+  },
+});
 addEventListener("dragover", (event) => event.preventDefault());
 addEventListener("drop", (event) => {
   event.preventDefault();

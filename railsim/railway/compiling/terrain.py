@@ -97,7 +97,8 @@ class Terrain:
             if section.ends in self.own:
                 cause = f"the section's own `profile` does not cover {section.name}, {needed}: it holds {reach}."
                 raise InputError(f"{cause} Its km count from {section.ends[0]}.")
-            raise InputError(f"the profile does not cover {section.name}, {needed}: it holds {reach}.")
+            advice = f" Begin it with a row at km {min(start, end):g}." if min(start, end) < profile.km[0] else ""
+            raise InputError(f"the profile does not cover {section.name}, {needed}: it holds {reach}.{advice}")
         return profile.between(start, end, 1000 * section.km)
 
     def _doubt(self, spec: Spec) -> None:

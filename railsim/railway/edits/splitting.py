@@ -47,6 +47,8 @@ class AddStation(Edit):
         if ends := self._section(spec):
             return _Split(spec, ends, self.station).spec()
         place = _place_along(spec.stations, self.station)
+        if place and spec.sections:  # it splits none, so it is on a branch or beyond the end
+            place = len(spec.stations)
         return replace(spec, stations=(*spec.stations[:place], self.station, *spec.stations[place:]))
 
     def _section(self, spec: Spec) -> Hop | None:

@@ -12,7 +12,7 @@ from railsim.railway.compiling.trains import TrainMaker
 from railsim.railway.edits.edit import Edit
 from railsim.railway.edits.entries import AddEntry, values_in_words
 from railsim.railway.edits.finding import find, names_of_trains, trains_of
-from railsim.railway.edits.moving import as_written_for, moved_train
+from railsim.railway.edits.moving import as_written_for, moved_train, with_later_times
 from railsim.railway.edits.repeats import taken_out_of
 from railsim.railway.edits.stops import ListedStops
 from railsim.railway.spec.model import Spec, TrainSpec
@@ -164,8 +164,9 @@ def part_of(entry: TrainSpec, first: int, last: int, maker: TrainMaker) -> Train
         arrive=as_written_for(entry, train, train.arrival_if_ending_at(last)),
     )
     if begin:
-        depart = as_written_for(entry, train, train.departure_if_starting_at(first))
-        part = replace(part, depart=depart, track=None, start=None)
+        leaves = train.departure_if_starting_at(first)
+        repeat = with_later_times(entry.repeat, leaves - train.depart, "until")  # so that the last train stays
+        part = replace(part, depart=as_written_for(entry, train, leaves), repeat=repeat, track=None, start=None)
     return unlinked(part) if ends_sooner else part
 
 

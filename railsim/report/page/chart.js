@@ -114,6 +114,12 @@ export class Chart {
     return [from, times.reduce((a, b) => Math.max(a, b), from + 1)];
   }
 
+  /** Are the times of all trains in view? */
+  get showsAll() {
+    const [from, to] = this.span;
+    return this.view.x(from) >= 0 && this.view.x(to) <= this.view.width;
+  }
+
   showAll() {
     const [from, to] = this.span, margin = Math.max(this.notation.hasClock ? 180 : 1, 0.025 * (to - from));
     this.view.show(from - margin, to + margin);

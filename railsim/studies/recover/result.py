@@ -25,6 +25,7 @@ class Recovery(Result, Tabular):
 
     kind = "recover"
     terms: ClassVar = {
+        "Blocked": "No train passes the last signal before it. One that is past that signal, or at a halt, runs out.",
         "Turning short": "A train ends early, and its vehicle works its next train from there.",
         "Keeping the order": "All trains wait for their planned turn, however late it comes.",
         "By weight": "Each train's tardiness is multiplied by its importance.",

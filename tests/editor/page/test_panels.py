@@ -118,6 +118,7 @@ def test_the_start_page_imports_a_file_and_leads_back_to_it(serve, visit, tmp_pa
     page = visit(serve(folder), ready="#examples .entry")
     page.locator("#file").set_input_files(write("no timetable", "notes.xlsx"))
     expect(page.locator("#uploaded")).to_contain_text("notes.xlsx: ")
+    expect(page.locator("#file")).to_have_value("")  # so the browser takes the same file again
     page.locator("#file").set_input_files(write(TABLE, "trains.csv"))
     field(page, "from", "#choices").select_option("Alder")
     field(page, "to", "#choices").select_option("Birch")
