@@ -6,6 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from railsim.core.errors import InputError, NoPlanError
+from railsim.editor.consequences import longer_journeys
 from railsim.editor.planner import first_run
 from railsim.editor.reply import Reply
 from railsim.editor.requests import MoveMeet
@@ -87,6 +88,7 @@ def move_meet(draft: Draft, run: Run | None, asked: MoveMeet) -> Reply:
             said = [step.said for step in (wait, *releases)]
             changed = (party.name for party in parties if party is waiter or party.spared)
             said += [sentence for name in changed for sentence in whole_service(scenario, name)]
+            said += longer_journeys(scenario, draft.scenario)
             return Reply(" ".join(said), start=Earlier.of(trial), promise=partial(_has_the_meet, asked))
         if (arrive := _arrival(trial, other, asked)) <= expected.arrive:
             break

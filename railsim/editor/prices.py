@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from railsim.core.errors import NoPlanError
+from railsim.editor.consequences import longer_journeys, other_vehicles
 from railsim.editor.forms.wording import plain
 from railsim.railway.clock import span
 from railsim.railway.edits.edit import applied_with_side_effects
@@ -26,7 +27,8 @@ def priced(offer: Offer, now: Run) -> Priced:
     assert isinstance(now.subject, Scenario)
     spec, side_effects = applied_with_side_effects(now.subject.spec, offer.edits)
     scenario = Scenario.from_spec(spec, now.subject)
-    said = [*map(plain, side_effects)]
+    said = [*map(plain, side_effects), *other_vehicles(now.subject, scenario)]
+    said += longer_journeys(now.subject, scenario)
     if len(scenario.trains) < len(now.subject.trains):
         said.append(f"{len(scenario.trains)} trains run, in place of {len(now.subject.trains)}.")
     try:

@@ -7,6 +7,7 @@ from typing import Any
 
 from railsim.core.errors import InputError
 from railsim.editor import edits
+from railsim.editor.consequences import missed_turn
 from railsim.editor.document import Document
 from railsim.editor.downloads import Shown
 from railsim.editor.forms.form import form_of
@@ -19,7 +20,6 @@ from railsim.editor.reply import Reply
 from railsim.editor.requests import Ask, Delay, Download, EditRequest, Plain, Request, Take, Wanted
 from railsim.editor.screen import Screen
 from railsim.editor.things import renamings, train_named
-from railsim.editor.timing import changed_turns
 from railsim.formats.editing.draft import without_collection
 from railsim.railway.clock import span
 from railsim.railway.scenario import Scenario
@@ -155,7 +155,7 @@ class Session:
             return reply
         self.document.notice = ""
         remarks = map(plain, [*draft.side_effects, *draft.warnings_since(warnings)])
-        turns = changed_turns(scenario, draft.scenario)
+        turns = missed_turn(scenario, draft.scenario)
         return reply._replace(said=" ".join([reply.said, *turns, *remarks]).strip())
 
     def _plain(self, word: str) -> Reply:

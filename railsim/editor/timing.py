@@ -1,7 +1,7 @@
 """What moving a train and changing a stay do to the file."""
 
 from railsim.core.errors import InputError
-from railsim.core.words import counted, listed
+from railsim.core.words import listed
 from railsim.editor.reply import Reply
 from railsim.editor.requests import Shift, Stay
 from railsim.editor.things import entry_of, train_named, trains_of
@@ -47,25 +47,6 @@ def whole_service(scenario: Scenario, name: str, verb: str = "change") -> list[s
     """Return a sentence on how many trains an edit of this entry reaches, unless it is only one."""
     count = len(trains_of(scenario, name))
     return [f"All {count} trains of {name} {verb}."] if count > 1 else []
-
-
-def changed_turns(before: Scenario, after: Scenario) -> list[str]:
-    """Return a sentence on the first vehicle that is now too late for the train that it used to work next."""
-    for train in after.trains:
-        was = before.train.get(train.id)
-        if not was or not was.next or was.next == train.next or was.next not in after.train:
-            continue
-        if train.due + was.turnround > after.train[was.next].depart:
-            instead = f"works {train.next} instead" if train.next else "has no next train"
-            said = [f"The vehicle of {train.id} is now too late for {was.next}, and {instead}."]
-            if more := _vehicles(after) - _vehicles(before):
-                said.append(f"That takes {counted(abs(more), 'vehicle/vehicles')} {'more' if more > 0 else 'less'}.")
-            return said
-    return []
-
-
-def _vehicles(scenario: Scenario) -> int:
-    return sum(not train.next for train in scenario.trains)
 
 
 def written_stay(train: Train, call: int) -> int:

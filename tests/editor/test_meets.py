@@ -61,3 +61,9 @@ def test_a_refusal_names_a_move_in_time_that_does_bring_the_meet_there(desk, tmp
     own.do("shift", train=f"{service}-2", by=60 * int(minutes))
     meets = railsim.run(own.scenario, "exact").meets
     assert [meet.station for meet in meets if {meet.first, meet.second} == {"Down-2", "Up-2"}] == ["Saltings"]
+
+
+def test_a_wait_of_a_train_with_no_written_arrival_is_named_as_a_longer_journey(desk, line):
+    own = desk(line.replace(", arrive: 08:41", ""))
+    said = own.do("meet", trains=["Down-1", "Up"], at="Cedar", to="Birch")["said"]
+    assert said.endswith("The journey grows for Down from 40m to 1h4m.")

@@ -1,7 +1,11 @@
 import pytest
 
 import railsim
+from railsim.editor.prices import priced
 from railsim.railway.clock import span
+from railsim.railway.edits.stops import SetStop
+from railsim.railway.spec.values import Span
+from railsim.studies.result import Offer
 from tests.support import seconds
 
 
@@ -95,6 +99,15 @@ def test_the_price_of_designed_minutes_is_what_taking_them_costs(desk, tmp_path,
     (offer,) = own.ask("design", service="Down")["offers"]
     own.do("take", offer=0)
     assert f" to {span(own.session.run().total_tardiness)}." in offer["price"]
+
+
+def test_a_price_names_the_journeys_that_grow_and_the_vehicles_that_are_added(desk):
+    own = desk()
+    keys = {"id": "Local", "from": "Alder", "to": "Cedar", "depart": "10", "repeat.every": "2h", "repeat.count": "3"}
+    own.fill("trains", **keys, stops=[], **{"return": "true"})
+    offer = Offer("Stop longer.", (SetStop("Local", "Birch", {"dwell": Span(600)}),))
+    price = priced(offer, own.session.run()).price
+    assert price.endswith("That takes 1 vehicle more. The journey grows for Local from 20m to 30m.")
 
 
 def test_a_path_like_a_goods_train_is_no_public_train_either(desk, tmp_path, no_search):
