@@ -15,7 +15,8 @@ QUIET = [
     "--disable-component-update",
     "--disable-sync",
 ]
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+# The headless shell opens a page much sooner than the whole browser.
+CHROMIUM = next(filter(None, map(shutil.which, ("chromium-headless-shell", "chromium", "chromium-browser"))), None)
 FIREFOX = shutil.which("firefox-esr") or shutil.which("firefox")
 _AXES = """() => {
     const middle = (element) => { const box = element.getBoundingClientRect(); return box.left + box.width / 2; };

@@ -1,3 +1,4 @@
+import gc
 import json
 import threading
 import time
@@ -25,6 +26,13 @@ trains:
   - {id: Up, from: Elm, to: Alder, depart: 08:03, arrive: 08:43, weight: 2}   # the express
 """
 SHORT_LOOP = LINE.replace("km: 10, tracks: 2", "km: 10, tracks: [99, 99]").replace("from:", "length: 200, from:")
+
+
+@pytest.fixture(scope="module", autouse=True)
+def little_to_collect():
+    """The editor collects garbage after each edit. It need not look through all that earlier tests have loaded."""
+    gc.collect()
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)

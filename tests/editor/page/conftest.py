@@ -22,6 +22,12 @@ def browser():
         yield browser
 
 
+@pytest.fixture(autouse=True)
+def short_search(monkeypatch):
+    """A better plan still follows each edit, but its search leaves the processor to the browser."""
+    monkeypatch.setattr("railsim.editor.planner._ROUNDS", (0.3,))
+
+
 @pytest.fixture
 def visit(browser):
     """Opens a tab. The page must log no error, and fetch nothing from elsewhere."""
