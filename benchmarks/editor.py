@@ -105,21 +105,22 @@ def from_the_command_line(path: Path) -> float:
 
 
 def edits() -> None:
-    """Ten edits there and back, 0.7 s apart, so that most of them interrupt a search."""
-    header("file", "view", "edit", "median, ms", "worst, ms", "peer: `railsim run --time-limit 0`, ms")
-    ways = [("diagram", "drag", dragged), ("both", "drag", dragged), ("both", "cell", typed)]
+    """Twenty of each, there and back, 0.7 s apart, so that most of them interrupt a search. The two kinds take turns."""
+    header("file", "edit", "median, ms", "worst, ms", "peer: `railsim run --time-limit 0`, ms")
+    ways = {"drag": dragged, "cell": typed}
     for path in FILES:
-        peer = round(from_the_command_line(path))
-        for view, name, edit in [*ways, ("timetable", "cell", typed)]:
-            with editing(path) as (page, _):
-                page.click(f"[data-shows={view}]")
-                pick_the_middle_train(page)
-                page.wait_for_selector("#summary[aria-busy=false]", timeout=120_000)
-                times = []
-                for n in range(10):
+        peer = round(median(from_the_command_line(path) for _ in range(3)))
+        times: dict[str, list[float]] = {name: [] for name in ways}
+        with editing(path) as (page, _):
+            page.click("[data-shows=both]")
+            pick_the_middle_train(page)
+            page.wait_for_selector("#summary[aria-busy=false]", timeout=120_000)
+            for n in range(20):
+                for name, edit in ways.items():
                     page.wait_for_timeout(700)
-                    times.append(edit(page, -7 if n % 2 else 6 + n))  # pixels, or minutes
-                row(path.stem, view, name, round(median(times)), round(max(times)), peer)
+                    times[name].append(edit(page, -7 if n % 2 else 6 + n // 4))  # pixels, or minutes
+        for name, own in times.items():
+            row(path.stem, name, round(median(own)), round(max(own)), peer)
 
 
 def panning() -> None:

@@ -116,7 +116,8 @@ def invest() -> None:
 
 
 def edits() -> None:
-    side_by_side(time_edits, ROOT / "scenarios" / "coast.yaml", DATA / "days" / "nitra.yaml")
+    days = (DATA / "days" / f"{name}.yaml" for name in ("nitra", "sagano"))
+    side_by_side(time_edits, ROOT / "scenarios" / "coast.yaml", *days)
 
 
 def recover() -> None:

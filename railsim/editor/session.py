@@ -176,7 +176,7 @@ class Session:
                 self._end_trial()
             case "stop" if self._question:
                 self._question.stop.set()
-            case "pause":  # a drag has begun, and its edit is not to wait for a search
+            case "pause":  # a drag or the typing in a cell has begun, and its edit is not to wait for a search
                 self._planner.pause()
             case "resume":
                 self._planner.resume()

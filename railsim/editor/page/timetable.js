@@ -268,6 +268,7 @@ class TimetableView {
     if (key === "Escape" && (this.#editing || this.#refused)) {
       return () => {
         this.#editing = null;
+        this.app.do({ do: "resume" });
         this.#tell(null, "");
       };
     }
@@ -295,6 +296,7 @@ class TimetableView {
     const cell = this.#cell;
     if (this.#editing || !cell || this.#isLocked) return;
     this.#editing = { target: this.#targetOf(cell), within };
+    this.app.do({ do: "pause" }); // so that the edit need not wait for a search
     this.#anchor = this.#cursor;
     if (within) this.#input.value = cell.written;
     this.#tell(null, "");
@@ -305,6 +307,7 @@ class TimetableView {
     if (!editing) return;
     this.#editing = null;
     this.#send([{ ...editing.target, text: this.#input.value }]);
+    this.app.do({ do: "resume" }); // in case the file is as it was
   }
 
   /** The cells that are chosen, where there is one. */
