@@ -1,4 +1,4 @@
-"""This checkout beside an earlier commit, in turn: `invest`, edits in the editor, and `recover`. About 8 minutes.
+"""This checkout beside an earlier commit, in turn: `invest`, edits in the editor, and `recover`. About 12 minutes.
 
 The earlier commit is RAILSIM_RELEASE, or else the latest release. Each measurement has a process of its own.
 """
