@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 import railsim
@@ -94,10 +95,12 @@ def test_a_right_click_asks_about_a_stuck_train_or_a_blocked_section(page):
     expect(page.locator("#save")).to_have_text("Saved")
 
 
-def test_a_delay_is_tried_and_its_timetable_downloaded(page):
+def test_a_delay_is_tried_and_its_timetable_downloaded(page, browser):
     pick(page, "Up")
     button(page, "Try a delay of").click()
     expect(page.locator("#banners")).to_contain_text("Up starts 10m late")
+    if browser.browser_type.name == "firefox":
+        pytest.skip("Firefox saves the file, but does not tell Playwright")
     button(page, "Download").click()
     with page.expect_download() as download:
         page.get_by_role("button", name="as a workbook").click()
