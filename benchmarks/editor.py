@@ -105,7 +105,7 @@ def from_the_command_line(path: Path) -> float:
 
 
 def edits() -> None:
-    """Twenty of each, there and back, 0.7 s apart, so that most of them interrupt a search. The two kinds take turns."""
+    """Twenty of each, there and back, 0.7 s apart, so that most interrupt a search. The two kinds take turns."""
     header("file", "edit", "median, ms", "worst, ms", "peer: `railsim run --time-limit 0`, ms")
     ways = {"drag": dragged, "cell": typed}
     for path in FILES:
