@@ -22,8 +22,8 @@ def missed_turn(before: Scenario, after: Scenario) -> list[str]:
 
 
 def other_vehicles(before: Scenario, after: Scenario) -> list[str]:
-    """Return a sentence if as many trains take another number of vehicles. Each day's last train counts one."""
-    more = sum(not train.next for train in after.trains) - sum(not train.next for train in before.trains)
+    """Return a sentence if as many trains take another number of vehicles."""
+    more = len(after.vehicles) - len(before.vehicles)
     if not more or len(before.trains) != len(after.trains):
         return []
     return [f"That takes {counted(abs(more), 'vehicle/vehicles')} {'more' if more > 0 else 'less'}."]

@@ -1,6 +1,5 @@
 """The file that is being edited: its Draft, what others do to it on disk, and the work that is not yet saved."""
 
-import json
 import logging
 from contextlib import suppress
 from itertools import count
@@ -11,6 +10,7 @@ from railsim.core.errors import InputError
 from railsim.core.words import printable, tidy
 from railsim.editor.journal import Journal, Work, digest
 from railsim.formats.common.text import check_writable, is_read_only, read_bytes, replacing
+from railsim.formats.common.yaml_tree import quoted
 from railsim.formats.editing.draft import Draft
 
 _FIRST_LINE = """\
@@ -192,4 +192,4 @@ def _new_draft(path: Path) -> Draft:
         f"{path}: there is no such file yet, or it is empty, so this starts from a small line."
     )
     title = tidy(path.stem) if printable(path.stem) else ""
-    return Draft(text=_FIRST_LINE.replace("TITLE", json.dumps(title or "New line", ensure_ascii=False)), beside=path)
+    return Draft(text=_FIRST_LINE.replace("TITLE", quoted(title or "New line")), beside=path)

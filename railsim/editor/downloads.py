@@ -41,6 +41,11 @@ def _with_trains(screen: Screen) -> Screen:
     return screen
 
 
+def _title(screen: Screen) -> str:
+    headline = summary.headline(screen.run) if screen.run else screen.scenario.name
+    return f"{screen.mark} {headline}".strip()
+
+
 def _diagram(shown: Shown, path: Path) -> None:
     from railsim.report.pictures.choose import pages
 
@@ -49,9 +54,8 @@ def _diagram(shown: Shown, path: Path) -> None:
     run = screen.run
     if run and not shown.asked.earlier:
         run = replace(run, before=None)
-    title = " ".join(filter(None, [screen.mark, summary.headline(run) if run else scenario.name]))
     conflicts = () if run else check(scenario).conflicts
-    drawing = Drawing(title, scenario, run, shown.asked.window, conflicts, screen.overlay)
+    drawing = Drawing(_title(screen), scenario, run, shown.asked.window, conflicts, screen.overlay)
     occupation = bool(run and shown.asked.wanted.blocks)
     write_pages(pages(drawing, corridor=shown.corridor.stations, occupation=occupation, paper=_PAPER), path, _PAPER)
 
@@ -75,8 +79,7 @@ def _plan_as_page(shown: Shown, path: Path) -> None:
     if not screen.run:
         raise InputError("a report is made of a plan, and none is shown.")
     run = replace(screen.run, before=None)
-    title = f"{screen.mark} {summary.headline(run)}".strip()
-    write_text(path, report_text(Report(title, summary.notes(run), (), run, screen.overlay)))
+    write_text(path, report_text(Report(_title(screen), summary.notes(run), (), run, screen.overlay)))
 
 
 def _report(shown: Shown) -> Report:

@@ -187,7 +187,7 @@ def _steps(scenario: Scenario, waiter: _Party, other: _Party, overtake: bool) ->
     time = _departure(scenario, waiter, other, overtake)
     if train.stops[call].depart is not None:
         time = max(time, planned)
-    later = _rounded_up(time - planned) if waiter.is_timetabled or not call else 0
+    later = _rounded_up(time - planned) if waiter.is_timetabled else 0
     if waiter.is_timetabled and call < waiter.old:
         waiter = waiter._replace(spared=min(waiter.spared, later))
     if other.is_timetabled and other.new < other.old:
@@ -212,8 +212,6 @@ def _wait(scenario: Scenario, waiter: _Party, until: int, later: int) -> _Step:
     train = waiter.train
     moves = f", and its times from there move by {span(later)}" if later else ""
     said = f"{train.id} waits at {train.route[waiter.new]} until {scenario.notation.clock(until)}{moves}."
-    if not waiter.new:
-        return _Step([ShiftTrain(waiter.name, later)], said)
     keys: dict[str, object] = {"depart": written_time(scenario.spec, waiter.name, train, until), "passes": None}
     if not train.stands[waiter.new]:
         keys["public"] = False  # nobody boards, and `_release` knows by this that the train may pass again

@@ -138,4 +138,4 @@ def test_the_wait_for_a_moved_meet_lasts_until_the_other_train_may_arrive(desk):
     - {id: West, route: [D, C, B, A], run: [10, 1, 10], depart: 08:01}
     """)
     said = own.do("meet", trains=["East", "West"], at="C", to="B")["said"]
-    assert said.startswith("East waits at B until 08:15.")
+    assert said == "East waits at B until 08:15. The journey grows for East from 21m to 26m."

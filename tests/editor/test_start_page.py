@@ -74,7 +74,9 @@ def test_an_import_offers_its_stations_as_lists_and_gives_what_the_command_gives
     assert railsim.read(folder / "part.yaml").trains == railsim.Draft(text=by_command).scenario.trains
 
 
-@pytest.mark.parametrize("suffix", [".zip", ".xlsx", ".csv", ".oud2", ".pyetgr", ".json", ".osm", ".gz", ".exe"])
+@pytest.mark.parametrize(
+    "suffix", [".zip", ".xlsx", ".csv", ".oud2", ".pyetgr", ".json", ".osm", ".pbf", ".gz", ".exe"]
+)
 @pytest.mark.parametrize("content", [b"", b"\x89PNG\r\n\x1a\n\0\0\xff", b"{}"])
 def test_an_upload_that_is_no_such_file_gets_a_clear_message(start, folder, suffix, content):
     status, answer = start.upload(f"notes{suffix}", content)

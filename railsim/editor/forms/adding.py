@@ -158,7 +158,7 @@ def _new_length(scenario: Scenario, station: str) -> str:
     (section,) = sections
     notation = scenario.notation
     positions = [notation.position(km) for end in section.ends if (km := scenario.station[end].km) is not None]
-    length = f"{notation.distance(section.km or 0):g} {'miles' if notation.miles else 'km'}"
+    length = f"{notation.distance(section.km or 0):g} {notation.unit}"
     return f"{section.name} is {length} long, from {' to '.join(positions)}."
 
 
