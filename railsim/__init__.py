@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from railsim.importing.editors.qetrc import import_qetrc
     from railsim.importing.gtfs.reader import import_gtfs
     from railsim.importing.osm.reader import import_osm
-    from railsim.importing.spreadsheet import import_csv
+    from railsim.importing.sheets.reader import import_csv
     from railsim.planning.graph.rules import Passage
     from railsim.railway.edits.edit import Edit
     from railsim.railway.scenario import Scenario
@@ -68,7 +68,7 @@ _MODULES = {
     "importing.editors.qetrc": "import_qetrc",
     "importing.gtfs.reader": "import_gtfs",
     "importing.osm.reader": "import_osm",
-    "importing.spreadsheet": "import_csv",
+    "importing.sheets.reader": "import_csv",
     "formats.scenario.json_schema": "json_schema",
     "results.conflicts": "Check check",
     "core.errors": "InputError NoPlanError",

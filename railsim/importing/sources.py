@@ -22,7 +22,7 @@ from railsim.importing.osm.places import places_of
 from railsim.importing.osm.reader import import_osm
 from railsim.importing.osm.reading import read_railways
 from railsim.importing.osm.tracks import Tracks
-from railsim.importing.spreadsheet import published_table
+from railsim.importing.sheets.reader import published_table
 from railsim.importing.trips import Published
 
 Chosen = Mapping[str, Any]  # by the name of a choice: a value, or a list of them

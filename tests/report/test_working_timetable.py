@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 import railsim
 from railsim.core.mistakes import Mistakes
 from railsim.formats.common.table import Row
+from railsim.importing.sheets.working_table import read_working_table
 from railsim.importing.trips import Published
-from railsim.importing.working_table import read_working_table
 from railsim.results.sheet import text_of
 from tests.support import NASTY, NASTY_LINE, example, networks, thorough
 

@@ -15,8 +15,8 @@ from railsim.formats.common.cells import PASSES, TimeCells, is_blank, is_hhmm, l
 from railsim.formats.common.table import Row, read_table
 from railsim.importing.assemble import assemble
 from railsim.importing.imported import Imported
+from railsim.importing.sheets.working_table import heads_a_table, is_working_table, read_working_table
 from railsim.importing.trips import Published, Timing, Trip, clean_name, merged
-from railsim.importing.working_table import heads_a_table, is_working_table, read_working_table
 from railsim.railway.clock import DAY, MILE, Notation, clock
 from railsim.railway.spelling.values import Duration, after, amount
 
