@@ -165,11 +165,14 @@ class Author:
             {"start": {"time": time, "at": route[0]} | self._some(track=[1])},
             {"start": {"time": time, "between": route[:2]} | self._some(0.6, remaining=["2m"])},
             {"track": 1},
+            {"public_origin": False},
         ]
         return self._pick(*choices)
 
     def _stop(self, station, minutes):
         stay = {"dwell": "2m"} | self._some(public=[False], track=[1])
+        if "public" not in stay:
+            stay |= self._some(request=[True], **{self._pick("set_down_only", "pick_up_only"): [True]})
         timed = {"arrive": self._time(minutes), "depart": self._time(minutes + 2)}
         passing = {"pass": True, "depart": self._time(minutes)}
         return {"at": station} | self._pick(stay, stay, timed, passing, {"must_pass": True})
@@ -196,6 +199,7 @@ class Author:
         return [
             {"from": feeder["id"] + ("-1" if feeder.get("next") else ""), "to": fed["id"], "at": ends(fed)[0]}
             | self._some(0.6, change=["2m"], wait=["10m", "always"])
+            | self._some(0.2, from_call=[1], to_call=[1])
             for feeder, fed in pairs[:1]
             if feeder is not fed and not {"repeat", "days"} & fed.keys() and self._sometimes(0.6)
         ]

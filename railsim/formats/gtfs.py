@@ -161,7 +161,7 @@ class _Feed:
 
     def _stop_times(self) -> Iterator[Row]:
         for each in self._trains:
-            for n, (station, *times) in enumerate(each.calls, 1):
+            for n, (station, *times, _) in enumerate(each.calls, 1):
                 arrive, depart = (running_clock(time - DAY * self._day(each), full=True) for time in times)
                 clocks = {"arrival_time": arrive, "departure_time": depart}
                 yield {

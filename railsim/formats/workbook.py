@@ -12,6 +12,7 @@ from rich.cells import cell_len
 from railsim.formats.common.table import write_table
 from railsim.formats.common.text import replacing
 from railsim.railway.spelling.values import clock_time
+from railsim.results.public import split_marks
 from railsim.results.sheet import Passing, Remark, Row, Sheet, Time, text_of
 
 _MOST_COLUMNS = 16_000  # a spreadsheet has 16,384
@@ -102,10 +103,11 @@ def _lay_out(page: Any, sheet: Sheet, rows: list[Row], paper: str) -> None:
 
 @cache
 def _as_time(text: str) -> tuple[datetime.time, str]:
-    """A time of day, and the format that shows it with its day and its brackets."""
-    day, _, time = text.strip("()").rpartition(" ")
+    """A time of day, and the format that shows it with its day, and its brackets or marks."""
+    plain, marks = split_marks(text)
+    day, _, time = plain.strip("()").rpartition(" ")
     seconds = clock_time(time)
-    shown = (f'"{day} "' if day else "") + ("hh:mm:ss" if seconds % 60 else "hh:mm")
+    shown = (f'"{day} "' if day else "") + ("hh:mm:ss" if seconds % 60 else "hh:mm") + (marks and f'"{marks}"')
     value = datetime.time(seconds // 3600, seconds // 60 % 60, seconds % 60)
     return value, rf"\({shown}\)" if text.startswith("(") else shown
 

@@ -55,9 +55,30 @@ def train_of(trip: Trip, leeway: Leeway, costs: StopCosts) -> Train:
     """With the published times, and with shorter running times where its leeway has used them."""
     first, last = trip.calls[0], trip.calls[-1]
     run, stay = tuple(map(min, leeway.run, leeway.published_run)), last.goes - last.comes
-    stops = Stop(first.station, depart=first.depart), *_on_the_way(trip, leeway, run), Stop(last.station, stay)
+    timed = Stop(first.station, depart=first.depart), *_on_the_way(trip, leeway, run), Stop(last.station, stay)
+    stops = tuple(_with_use(stop, trip, call) for call, stop in enumerate(timed))
     train = Train(trip.id, stops, run, last.arrive, category=trip.category, color=trip.color)
     return _with_costs(train, costs, leeway, (first.passes, last.passes))
+
+
+def _with_use(stop: Stop, trip: Trip, call: int) -> Stop:
+    """Return the stop with what the source says for passengers. Where it only passes, none get on or off.
+
+    At the two ends it goes without saying that they only get on, or only off.
+    """
+    own = trip.calls[call]
+    is_public = own.public and not own.passes
+    if call == 0:
+        return stop._replace(public=is_public and not own.set_down_only)
+    if call + 1 == len(trip.calls):
+        is_public = is_public and not own.pick_up_only
+        return stop._replace(public=is_public, request=is_public and own.request)
+    reverses = trip.calls[call - 1].station == trip.calls[call + 1].station
+    if not reverses and (stop.passes or not (stop.timed or stop.listed)):
+        return stop
+    if not is_public:
+        return stop._replace(public=False)
+    return stop._replace(request=own.request, set_down_only=own.set_down_only, pick_up_only=own.pick_up_only)
 
 
 def _on_the_way(trip: Trip, leeway: Leeway, run: tuple[int, ...]) -> Iterator[Stop]:

@@ -27,6 +27,10 @@ class Timing(NamedTuple):
     km: float | None = None  # along the trip
     passes: bool = False  # the train does not stop
     estimated: bool = False  # the times do not bind the train
+    public: bool = True  # if it stops, that is for passengers
+    request: bool = False
+    set_down_only: bool = False
+    pick_up_only: bool = False
 
     @property
     def comes(self) -> int:
@@ -169,4 +173,13 @@ def merged(calls: list[Timing]) -> list[Timing]:
 
 
 def _joined(first: Timing, second: Timing) -> Timing:
-    return second._replace(arrive=first.arrive, passes=first.passes and second.passes)
+    """Return one call for two in a row. Passengers may do there what either of them allows."""
+    used = [call for call in (first, second) if call.public and not call.passes]
+    return second._replace(
+        arrive=first.arrive,
+        passes=first.passes and second.passes,
+        public=bool(used),
+        request=bool(used) and all(call.request for call in used),
+        set_down_only=bool(used) and all(call.set_down_only for call in used),
+        pick_up_only=bool(used) and all(call.pick_up_only for call in used),
+    )

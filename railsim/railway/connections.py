@@ -1,6 +1,8 @@
 """A train waits for its feeder, for a time."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import NamedTuple
 
 from railsim.core.delay_slots import departures
 from railsim.core.problem import NEVER, Feed, Problem
@@ -8,6 +10,42 @@ from railsim.railway.places import Places
 from railsim.railway.railway import Connection, Railway
 from railsim.railway.roles import Visit
 from railsim.railway.trains import Train
+
+
+class TimedCall(NamedTuple):
+    """A train's arrival at a station, or its departure, with the planned time."""
+
+    time: int
+    train: Train
+    call: int
+    nth: int  # which of its arrivals at that station this is, or of its departures, from 1
+
+
+def stopping_arrivals(train: Train, station: str) -> list[TimedCall]:
+    """Return the train's arrivals at a station, where it must stop."""
+    calls = enumerate(train.arrivals_at(station), 1)
+    return [TimedCall(planned_arrival(train, call), train, call, n) for n, call in calls if train.stands[call]]
+
+
+def stopping_departures(train: Train, station: str) -> list[TimedCall]:
+    """Return the train's departures from a station, where it must stop."""
+    calls = enumerate(train.departures_from(station), 1)
+    return [TimedCall(train.alone[call][1], train, call, n) for n, call in calls if train.stands[call]]
+
+
+def closest_calls(
+    arriving: Sequence[TimedCall], leaving: Sequence[TimedCall], change: int, wait: int | None
+) -> tuple[TimedCall, TimedCall]:
+    """Return the arrival and the departure that a connection of two trains means, if either comes more than once.
+
+    Of those that waiting could keep, they are the pair whose planned time for changing is nearest to `change`.
+    """
+
+    def remoteness(pair: tuple[TimedCall, TimedCall]) -> tuple[bool, int]:
+        spare = pair[1].time - pair[0].time - change
+        return wait is not None and spare < -wait, abs(spare)
+
+    return min(product(arriving, leaving), key=remoteness)
 
 
 def planned_arrival(train: Train, call: int) -> int:

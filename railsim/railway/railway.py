@@ -21,6 +21,8 @@ class Connection(NamedTuple):
     change: int
     wait: int | None = USUAL_WAIT  # from its planned departure. None is for as long as it takes
     longest: int | None = None  # the most that the change may take in a timetable that is designed
+    feeder_call: int = 1  # which of the feeder's arrivals at the station, counted from 1
+    train_call: int = 1  # which of the train's departures from it
 
 
 class Railway:
@@ -57,8 +59,9 @@ class Railway:
 
     def calls_of(self, connection: Connection) -> tuple[int, int]:
         """The feeder's, and the other train's."""
-        feeder, train = self.train[connection.feeder], self.train[connection.train]
-        return feeder.route.index(connection.at, 1), train.route.index(connection.at)
+        arrivals = self.train[connection.feeder].arrivals_at(connection.at)
+        departures = self.train[connection.train].departures_from(connection.at)
+        return arrivals[connection.feeder_call - 1], departures[connection.train_call - 1]
 
     @cached_property
     def station(self) -> dict[str, Station]:

@@ -40,6 +40,24 @@ class Stop(NamedTuple):
     track: int | None = None  # the one that it must take, counted from 1
     public: bool = True  # passengers may get on and off, if it stops
     ranges: TimeRanges = NO_RANGES  # at the destination, `arrive` is that of the train's own planned arrival
+    request: bool = False  # passengers must ask for the train to stop
+    set_down_only: bool = False
+    pick_up_only: bool = False
+
+    @property
+    def is_restricted(self) -> bool:
+        """Is it anything but an ordinary stop for passengers?"""
+        return not self.public or self.request or self.set_down_only or self.pick_up_only
+
+    @property
+    def boards(self) -> bool:
+        """May passengers get on, if the train stops?"""
+        return self.public and not self.set_down_only
+
+    @property
+    def alights(self) -> bool:
+        """May passengers get off, if the train stops?"""
+        return self.public and not self.pick_up_only
 
     @property
     def not_before(self) -> int:
@@ -135,6 +153,14 @@ class Train:
     def public_calls(self) -> list[int]:
         """Those at which it must stop, and passengers may get on and off."""
         return [n for n, stop in enumerate(self.stops) if self.stands[n] and stop.public]
+
+    def arrivals_at(self, station: str) -> list[int]:
+        """Return the calls at which it comes to a station, whether it stops or not."""
+        return [call for call, name in enumerate(self.route) if call and name == station]
+
+    def departures_from(self, station: str) -> list[int]:
+        """Return the calls at which it leaves a station, whether it stops or not."""
+        return [call for call, name in enumerate(self.route[:-1]) if name == station]
 
     @property
     def pays_to_stop(self) -> bool:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from railsim.core.words import listed
 from railsim.railway.clock import DAY, WEEKDAYS, running_clock
 from railsim.report.corridors import covering_paths
-from railsim.results.public import PublicCall, PublicTrain, public_trains
+from railsim.results.public import PublicCall, PublicTrain, key_to_marks, public_trains
 from railsim.results.run import LineRun
 from railsim.results.sheet import ARRIVE, DEPART, Remark, Row, Sheet, Time
 
@@ -30,7 +30,7 @@ class _Column(NamedTuple):
 
     def pattern(self) -> tuple[object, ...]:
         """The same for trains that differ only in their hour."""
-        calls = tuple((n, call.arrive - self.time, call.depart - self.time) for n, call in self.calls.items())
+        calls = tuple((n, call.earlier(self.time)) for n, call in self.calls.items())
         return self.kind, calls, self.origin, self.destination
 
 
@@ -64,10 +64,7 @@ def _columns(
         leaves = each.calls[0].depart
         day = max(0, leaves - _NIGHT) // DAY
         for calls in _runs_along(each, place):
-            own = {
-                n: PublicCall(call.station, call.arrive - day * DAY, call.depart - day * DAY)
-                for n, call in calls.items()
-            }
+            own = {n: call.earlier(day * DAY) for n, call in calls.items()}
             (top, first), last = next(iter(own.items())), calls[max(calls)]
             origin = "" if calls[top] is each.calls[0] else each.calls[0].station
             destination = "" if last is each.calls[-1] else each.calls[-1].station
@@ -151,7 +148,8 @@ def _sheet(run: LineRun, way: list[str], columns: list[_Column], days: str) -> S
     head = [*(kinds or [["Station", "", *[""] * len(shown)]]), *row("From", "", "origin")]
     first, last = way[served[0]], way[served[-1]]
     title = f"{run.subject.name}: {first} to {last}" + (f", {days}" if days else "")
-    note = _NOTE if any(_PASSES in line for rows in body for line in rows) else ""
+    cells = [cell for rows in body for line in rows for cell in line]
+    note = f"{_NOTE if _PASSES in cells else ''} {key_to_marks(cells)}".strip()
     foot = [rows] if (rows := row("On to", "", "destination")) else []
     return Sheet(f"To {last} {days}".strip(), title, note, head, body + foot, 2, for_a_wall=True)
 
@@ -171,4 +169,5 @@ def _cell(column: _Column, n: int, line: str) -> str:
         return _PASSES if min(column.calls) < n < max(column.calls) else ""
     if n == (min(column.calls) if line == ARRIVE else max(column.calls)):
         return ""
-    return Time(running_clock((column.calls[n].arrive if line == ARRIVE else column.calls[n].depart) % DAY))
+    call = column.calls[n]
+    return Time(running_clock((call.arrive if line == ARRIVE else call.depart) % DAY) + call.marks)

@@ -1,10 +1,37 @@
 """A run as passengers are told of it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from railsim.railway.trains import Train
+from railsim.railway.trains import Stop, Train
 from railsim.results.run import LineRun
+from railsim.results.sheet import Time
+
+STOP_MARKS = {  # what stands after a time in a table, and what that means
+    "x": "stops on request",
+    "s": "sets down only",
+    "u": "picks up only",
+    "*": "not for passengers",
+}
+
+
+def marks_of(stop: Stop) -> str:
+    """Return the marks for a stop's time."""
+    applies = stop.request, stop.set_down_only, stop.pick_up_only, not stop.public
+    return "".join(mark for mark, holds in zip(STOP_MARKS, applies, strict=True) if holds)
+
+
+def split_marks(time: str) -> tuple[str, str]:
+    """Return a time in a table without its marks, and those."""
+    plain = time.rstrip("".join(STOP_MARKS))
+    return plain, time.removeprefix(plain)
+
+
+def key_to_marks(cells: Iterable[object]) -> str:
+    """Return a sentence that explains the marks at the ends of the times among some cells, if any has one."""
+    used = {mark for cell in cells if isinstance(cell, Time) for mark in split_marks(cell)[1]}
+    explained = "; ".join(f"{mark} {meaning}" for mark, meaning in STOP_MARKS.items() if mark in used)
+    return explained and f"Marks: {explained}."
 
 
 class PublicCall(NamedTuple):
@@ -13,6 +40,11 @@ class PublicCall(NamedTuple):
     station: str
     arrive: int
     depart: int
+    marks: str = ""
+
+    def earlier(self, seconds: int) -> "PublicCall":
+        """Return the call with both its times so much earlier."""
+        return self._replace(arrive=self.arrive - seconds, depart=self.depart - seconds)
 
 
 class PublicTrain(NamedTuple):
@@ -35,7 +67,8 @@ def _calls(run: LineRun, train: Train) -> Iterator[PublicCall]:
         arrive, depart = call.comes + -call.comes % 60, _minute(call.goes)
         if n == stops[-1]:
             depart = min(arrive, _minute(run.calls[train.next][0].goes)) if train.next else arrive
-        yield PublicCall(call.station, depart if n == stops[0] else min(arrive, depart), depart)
+        arrive = depart if n == stops[0] else min(arrive, depart)
+        yield PublicCall(call.station, arrive, depart, marks_of(train.stops[n]))
 
 
 def _minute(seconds: int) -> int:

@@ -69,7 +69,7 @@ def test_import_reads_it_back_to_the_same_trains_and_vehicles(name, tmp_path):
         again = back.train[train.id]
         assert (again.route, again.next, again.due) == (train.route, train.next, calls[-1].arrive)
         assert [(stop.station, stop.depart) for stop in again.stops[:-1] if stop.depart] == [
-            call[::2] for call in calls[:-1]
+            (call.station, call.depart) for call in calls[:-1]
         ]
         assert back.station[train.route[0]].location == scenario.station[train.route[0]].location
 

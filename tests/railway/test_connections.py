@@ -5,6 +5,8 @@ import json
 import pytest
 
 import railsim
+from railsim.formats.scenario.writer import scenario_text
+from railsim.railway.edits.trains import CutTrain
 from tests.support import case, seconds, works_text
 
 TEXT = works_text("connection")
@@ -92,3 +94,42 @@ connections: [{from: X, to: Y, at: B, wait: always}, {from: Y, to: X, at: A, wai
 def test_a_connection_that_cannot_be_is_refused(read, text, message):
     with pytest.raises(railsim.InputError, match=f"line.yaml:{message}"):
         read(text)
+
+
+TWICE = """
+stations: [{name: A}, {name: B}, {name: C}, {name: D}, {name: E}]
+sections: [{between: [A, B]}, {between: [B, C]}, {between: [B, D]}, {between: [B, E]}]
+trains:
+- {id: Main, route: [A, B, C, B, D], run: [10, 7, 7, 10], depart: 08:00, dwell: 1m, stops: [B, {at: B, depart: 08:26}]}
+- {id: Branch, route: [E, B], run: [10], depart: 08:12}
+- {id: Onward, route: [B, E], run: [10], depart: 08:30}
+connections:
+- {from: Branch, to: Main, at: B, change: 3m}
+- {from: Main, to: Onward, at: B, change: 3m}
+"""
+
+
+def calls_joined(scenario):
+    return [scenario.calls_of(connection) for connection in scenario.connections]
+
+
+def test_a_connection_means_the_call_that_fits_the_times(read):
+    scenario = read(TWICE)
+    assert calls_joined(scenario) == [(1, 3), (3, 0)] and not railsim.check(scenario).conflicts
+    assert railsim.run(scenario, dispatch="first-come", delays={"Branch": "2m"}).calls["Main"][3].goes == seconds(
+        "8:27"
+    )
+
+
+def test_a_connection_may_name_its_call_and_keeps_it_when_written_out(read):
+    scenario = read(TWICE.replace("to: Onward,", "to: Onward, from_call: 1,"))
+    assert calls_joined(scenario) == calls_joined(read(scenario_text(scenario))) == [(1, 3), (1, 0)]
+    with pytest.raises(railsim.InputError, match=r":10: .*Main does not arrive at B 3 times"):
+        read(TWICE.replace("to: Onward,", "to: Onward, from_call: 3,"))
+
+
+def test_a_cut_train_keeps_the_connections_of_the_calls_that_are_left(read):
+    spec = read(
+        TWICE.replace("to: Onward,", "to: Onward, from_call: 1,").replace("to: Main,", "to: Main, to_call: 2,")
+    ).spec
+    assert calls_joined(railsim.Scenario.from_spec(CutTrain("Main", 2, 4).apply(spec))) == [(1, 1)]

@@ -53,3 +53,38 @@ def test_it_is_written_in_each_format(cli, write, tmp_path, suffix):
         assert openpyxl.load_workbook(path).active["E4"].value == REMARK
     else:
         assert (REMARK.encode() if suffix == "csv" else b"%PDF") in path.read_bytes()
+
+
+MARKED = """
+stations: [{name: A}, {name: B}, {name: C}, {name: D}, {name: E}]
+classes: {local: {stops: [{at: B, request: true}]}}
+trains:
+- id: R
+  class: local
+  route: [A, B, C, D, E]
+  run: [10, 10, 10, 10]
+  depart: 06:00
+  stops: [{at: B, depart: 06:11}, {at: C, public: false}, {at: D, set_down_only: true}]
+"""
+
+
+def test_stops_that_are_not_for_everybody_are_marked_and_explained(read, tmp_path):
+    run = railsim.run(read(MARKED), "srt")
+    (wall,), (working,) = railsim.table(run, public=True), railsim.table(run)
+    assert [row[-1] for row in wall.rows()][1:] == ["06:00", "06:11x", "06:31s", "06:41"]
+    assert wall.note == "Marks: x stops on request; s sets down only."
+    assert "06:21*" in [row[-1] for row in working.rows()] and "* not for passengers" in working.note
+    railsim.save_table(run, tmp_path / "wall.xlsx", public=True)
+    cell = openpyxl.load_workbook(tmp_path / "wall.xlsx").active["C5"]
+    assert (f"{cell.value:%H:%M}", cell.number_format) == ("06:11", 'hh:mm"x"')
+
+
+def test_nobody_gets_on_at_an_origin_that_is_not_public(read):
+    (rows,) = tables(read(MARKED + "  public_origin: false")).values()
+    assert [row[0] for row in rows] == ["B", "D", "E"]
+
+
+@pytest.mark.parametrize("keys", ["pick_up_only: true", "pass: true", "public: false"])
+def test_marks_that_contradict_each_other_are_refused(read, keys):
+    with pytest.raises(railsim.InputError, match=r":10: .*set_down_only"):
+        read(MARKED.replace("{at: D,", "{at: D, " + keys + ","))

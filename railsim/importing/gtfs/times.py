@@ -15,6 +15,10 @@ from railsim.importing.trips import Timing, Trip, merged, shifted
 from railsim.railway.clock import clock
 from railsim.railway.spelling.values import after, clock_time, number, whole
 
+# Values of `pickup_type` and `drop_off_type`. A request is made to the operator, or to the driver.
+_NOBODY = "1"
+_ON_REQUEST = {"2", "3"}
+
 
 class StopTime(NamedTuple):
     """A row of stop_times.txt, as text."""
@@ -55,9 +59,19 @@ def calls_of(feed: Feed, rows: list[StopTime], stations: Stations) -> list[Timin
         if row.arrival or row.departure:
             last = arrive = _not_before(feed, last, row.arrival or row.departure, "arrival_time")
             last = depart = _not_before(feed, last, row.departure or row.arrival, "departure_time")
-        passes = row.pickup == row.drop_off == "1" and arrive == depart  # with a stay, it stops for the railway's sake
-        calls.append(Timing(stations.of[row.stop], arrive, depart, _distance(row), passes, row.timepoint == "0"))
+        call = Timing(stations.of[row.stop], arrive, depart, _distance(row), estimated=row.timepoint == "0")
+        calls.append(_with_use(call, row))
     return merged(calls)
+
+
+def _with_use(call: Timing, row: StopTime) -> Timing:
+    """Where nobody gets on or off, the train passes. With a stay there, it stops for the railway's sake."""
+    ways = {row.pickup, row.drop_off} - {_NOBODY}
+    if not ways:
+        return call._replace(passes=call.arrive == call.depart, public=False)
+    return call._replace(
+        request=bool(ways & _ON_REQUEST), set_down_only=row.pickup == _NOBODY, pick_up_only=row.drop_off == _NOBODY
+    )
 
 
 @cache

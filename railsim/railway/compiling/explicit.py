@@ -58,7 +58,7 @@ def explicit_spec(railway: Railway, for_programs: bool = False, timing: Timing |
         classes=tuple(ClassSpec(name=name, color=color) for name, color in colors.items()),
         trains=tuple(trains),
         closures=tuple(closure_specs(railway, timing)),
-        connections=tuple(map(connection_spec, railway.connections)),
+        connections=tuple(_without_plain_calls(connection_spec(each), railway) for each in railway.connections),
         delays=tuple(_delay_spec(train) for train in railway.trains if train.delays != Disturbance()),
     )
 
@@ -160,6 +160,7 @@ def train_spec(train: Train, timing: Timing = Time, for_programs: bool = False) 
         turnround=train.turnround or None,
         siding=train.siding or None,
         public=None if train.public else False,
+        public_origin=None if train.stops[0].public else False,
         start=start,
         route=train.route,
         run=run,
@@ -180,7 +181,7 @@ def _stop_specs(train: Train, timing: Timing) -> Iterator[StopSpec]:
     last_listed = {
         stop.station: call
         for call, stop in enumerate(train.stops)
-        if stop.timed or stop.listed or stop.must_pass or stop.track or (train.stands[call] and not stop.public)
+        if stop.timed or stop.listed or stop.must_pass or stop.track or (train.stands[call] and stop.is_restricted)
     }
     for call, stop in enumerate(train.stops):
         if 0 < call <= last_listed.get(stop.station, 0):
@@ -193,6 +194,9 @@ def _stop_specs(train: Train, timing: Timing) -> Iterator[StopSpec]:
                 passes=None if train.stands[call] else True,
                 must_pass=stop.must_pass or None,
                 public=None if stop.public else False,
+                request=stop.request or None,
+                set_down_only=stop.set_down_only or None,
+                pick_up_only=stop.pick_up_only or None,
             )
 
 
@@ -207,14 +211,25 @@ def closure_specs(railway: Railway, timing: Timing = Time) -> Iterator[ClosureSp
 
 
 def connection_spec(connection: Connection) -> ConnectionSpec:
-    """Return the entry that names the two trains outright."""
+    """Return the entry that names the two trains and their calls outright."""
     return ConnectionSpec(
         feeder=connection.feeder,
         to=connection.train,
         at=connection.at,
         change=Span(connection.change, connection.longest),
         wait=ALWAYS if connection.wait is None else connection.wait,
+        from_call=connection.feeder_call,
+        to_call=connection.train_call,
     )
+
+
+def _without_plain_calls(entry: ConnectionSpec, railway: Railway) -> ConnectionSpec:
+    """Return the entry without the call of a train that comes only once."""
+    if len(railway.train[entry.feeder].arrivals_at(entry.at)) == 1:
+        entry = replace(entry, from_call=None)
+    if len(railway.train[entry.to].departures_from(entry.at)) == 1:
+        entry = replace(entry, to_call=None)
+    return entry
 
 
 def _delay_spec(train: Train) -> DelaySpec:

@@ -45,7 +45,7 @@ def started(train: Train, entry: TrainSpec, start: StartSpec, depart: Time, line
     station = line.stations[stop.station]
     return replace(
         train,
-        stops=(first._replace(public=station.public), *train.stops[call + 1 :]),
+        stops=(first._replace(public=stop.public), *train.stops[call + 1 :]),
         run=run,
         arrive=train.due if entry.depart else train.arrive,
         start=Start(time, bool(start.between), None if station.halt else start.track, max(0, train.run[call] - run[0])),

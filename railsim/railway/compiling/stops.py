@@ -1,9 +1,11 @@
 """A train's `stops`, and the stopping pattern of its class."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from railsim.railway.compiling.doubts import on_its_day
 from railsim.railway.compiling.network import Line
+from railsim.railway.spec.findings import Findings
 from railsim.railway.spec.model import ClassSpec, StopSpec, TrainKind, TrainSpec
 from railsim.railway.spec.values import Span, Stopping
 from railsim.railway.spelling.days import Time
@@ -12,6 +14,7 @@ from railsim.railway.trains import NO_RANGES, Stop, TimeRanges
 
 Pattern = dict[str, StopSpec]  # by station
 NO_DWELL = Span(0)
+_FOR_PASSENGERS = ("public", "request", "set_down_only", "pick_up_only")  # the keys of a stop that say who may use it
 
 
 def known_stops(entry: TrainKind, line: Line) -> list[StopSpec]:
@@ -36,7 +39,20 @@ def class_pattern(category: ClassSpec, line: Line) -> Pattern:
             line.findings.complain(stop, cause, key)
         if stop.is_passed and any(stop.dwell or ()):
             line.findings.complain(stop, "a train that passes has no `dwell`.", "dwell")
+        _check_use(stop, line.findings)
     return {stop.at: stop for stop in stops}
+
+
+def _check_use(stop: StopSpec, findings: Findings) -> None:
+    """Complain of keys for passengers that contradict each other, or a pass."""
+    limits = [key for key in _FOR_PASSENGERS if key != "public" and getattr(stop, key)]
+    if stop.set_down_only and stop.pick_up_only:
+        cause = "it cannot be both `set_down_only` and `pick_up_only`. For no passengers, write `public: false`."
+        findings.complain(stop, cause, "pick_up_only")
+    elif limits and stop.is_passed:
+        findings.complain(stop, f"a train that passes has no `{limits[0]}`.", limits[0])
+    elif limits and stop.public is False:
+        findings.complain(stop, f"a stop that is not for passengers has no `{limits[0]}`.", limits[0])
 
 
 def replaces_pattern(entry: TrainSpec) -> bool:
@@ -92,6 +108,7 @@ class Stops:
             route[0],
             depart=self._depart.seconds,
             track=self._track(entry, route[0]),
+            public=entry.public_origin is not False,
             ranges=TimeRanges(width_of(entry.depart)),
         )
         on_the_way = (_stop(pattern[name], self._dwell) if name in pattern else Stop(name) for name in route[1:-1])
@@ -109,7 +126,7 @@ class Stops:
             if call and (made.listed or made.must_pass) and why_it_stops(route, call):
                 stops[call] = made._replace(listed=False, must_pass=False)
             if not self._line.stations[made.station].public:
-                stops[call] = stops[call]._replace(public=False)
+                stops[call] = stops[call]._replace(public=False, request=False, set_down_only=False, pick_up_only=False)
         return tuple(stops)
 
     def _complain_of_place(self, stop: StopSpec) -> None:
@@ -127,6 +144,9 @@ class Stops:
                 findings.complain(stop, "a train that passes has no `dwell`.", key)
             elif reason := why_it_stops(self._route, call):
                 findings.complain(stop, f"a train cannot pass where it {reason}.", key)
+        _check_use(stop, findings)
+        if stop.at in pattern and not stop.is_passed:
+            stop = _with_use_of(pattern[stop.at], stop)
         usual_dwell = self._dwell
         if call + 1 == len(self._route):
             usual_dwell = NO_DWELL
@@ -143,6 +163,13 @@ class Stops:
         if not entry.track or (entry.track == 1 and self._line.stations[station].halt):  # as results count a halt's
             return None
         return entry.track if self._line.has_track(entry, "track", station, entry.track) else None
+
+
+def _with_use_of(usual: StopSpec, stop: StopSpec) -> StopSpec:
+    """Return a train's stop with what its class says for passengers there, unless it says any of that itself."""
+    if any(getattr(stop, key) is not None for key in _FOR_PASSENGERS):
+        return stop
+    return replace(stop, **{key: getattr(usual, key) for key in _FOR_PASSENGERS})
 
 
 def _dwell(stop: StopSpec, usual: Span) -> Span:
@@ -166,4 +193,7 @@ def _stop(
         track=track,
         public=stop.public is not False,
         ranges=NO_RANGES if ranges == NO_RANGES else ranges,
+        request=bool(stop.request),
+        set_down_only=bool(stop.set_down_only),
+        pick_up_only=bool(stop.pick_up_only),
     )

@@ -162,7 +162,8 @@ class SetStopping(Edit):
             if usual and usual.is_passed:  # without a dwell of its own, it would take that of its class's pass
                 stop = replace(stop, dwell=dwell)
         else:
-            stop = replace(stop, passes=None, arrive=stop.arrive if stop.is_passed else None, dwell=None, public=None)
+            stop = replace(stop, passes=None, arrive=stop.arrive if stop.is_passed else None, dwell=None)
+            stop = replace(stop, public=None, request=None, set_down_only=None, pick_up_only=None)
         if not _has_keys(stop) and usually_stops == self.stops:
             return None
         if self.stops:

@@ -1,5 +1,6 @@
 """Edits of trains: adding, moving, renaming, cutting and removing them."""
 
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -10,12 +11,13 @@ from railsim.core.errors import InputError
 from railsim.railway.clock import span
 from railsim.railway.compiling.trains import TrainMaker
 from railsim.railway.edits.edit import Edit
-from railsim.railway.edits.entries import AddEntry, values_in_words
+from railsim.railway.edits.entries import AddEntry, values_in_words, with_values
 from railsim.railway.edits.finding import find, names_of_trains, trains_of
 from railsim.railway.edits.moving import as_written_for, moved_train, with_later_times
 from railsim.railway.edits.repeats import taken_out_of
 from railsim.railway.edits.stops import ListedStops
-from railsim.railway.spec.model import Spec, TrainSpec
+from railsim.railway.spec.model import ConnectionSpec, Spec, TrainSpec
+from railsim.railway.trains import Train
 
 
 @dataclass(frozen=True)
@@ -126,14 +128,27 @@ class CutTrain(Edit):
         found = find(spec, "trains", self.train)
         maker = TrainMaker(spec)
         part = part_of(found.entry, self.first, self.last, maker)
-        route = maker.train(part).route
+        whole = maker.train(found.entry)
         names = {part.id, *(occurrence.train_id(part.id) for occurrence in trains_of(part))}
-        connections = tuple(
-            each
-            for each in spec.connections
-            if (each.feeder not in names or each.at in route[1:]) and (each.to not in names or each.at in route[:-1])
+        connections = (self._on_the_part(each, whole, names) for each in spec.connections)
+        return replace(found.replaced(part), connections=tuple(filter(None, connections)))
+
+    def _on_the_part(self, entry: ConnectionSpec, whole: Train, names: set[str]) -> ConnectionSpec | None:
+        """Return the connection with its calls counted from the new origin, or None if its call is cut off."""
+        sides = (
+            (entry.feeder, "from_call", whole.arrivals_at(entry.at), range(self.first + 1, self.last + 1)),
+            (entry.to, "to_call", whole.departures_from(entry.at), range(self.first, self.last)),
         )
-        return replace(found.replaced(part), connections=connections)
+        for name, key, calls, served in sides:
+            if name not in names:
+                continue
+            left = [nth for nth, call in enumerate(calls, 1) if call in served]
+            nth = getattr(entry, key)
+            if not left or nth not in (None, *left):
+                return None
+            if nth:
+                entry = with_values(entry, {key: left.index(nth) + 1})
+        return entry
 
     def side_effects(self, before: Spec, after: Spec) -> list[str]:
         had_next = find(before, "trains", self.train).entry.next and not find(after, "trains", self.train).entry.next
@@ -167,6 +182,7 @@ def part_of(entry: TrainSpec, first: int, last: int, maker: TrainMaker) -> Train
         leaves = train.departure_if_starting_at(first)
         repeat = with_later_times(entry.repeat, leaves - train.depart, "until")  # so that the last train stays
         part = replace(part, depart=as_written_for(entry, train, leaves), repeat=repeat, track=None, start=None)
+        part = replace(part, public_origin=None)
     return unlinked(part) if ends_sooner else part
 
 
@@ -195,8 +211,8 @@ def free_id(spec: Spec, pattern: str, first: int = 1) -> str:
 
 def dropped_connections(before: Spec, after: Spec) -> list[str]:
     """Return a sentence for each connection that an edit has taken away."""
-    dropped = (each for each in before.connections if each not in after.connections)
-    return [f"The connection from {each.feeder} to {each.to} at {each.at} is dropped." for each in dropped]
+    had, has = (Counter((each.feeder, each.to, each.at) for each in spec.connections) for spec in (before, after))
+    return [f"The connection from {feeder} to {to} at {at} is dropped." for feeder, to, at in (had - has).elements()]
 
 
 def dropped_delays(before: Spec, after: Spec) -> list[str]:

@@ -148,6 +148,9 @@ class StopSpec(Entry):
         v.FLAG, "No plan may stop the train here, as on a grade where it could not start again."
     )
     public: bool | None = key(v.FLAG_ON, "false: the stop is not for passengers.")
+    request: bool | None = key(v.FLAG, "Passengers must ask for the train to stop. It changes no time.")
+    set_down_only: bool | None = key(v.FLAG, "Passengers may get off, but not on.")
+    pick_up_only: bool | None = key(v.FLAG, "Passengers may get on, but not off.")
     bare: bool = False  # it is written as its name alone. A train's list with such a stop replaces its class's
 
     @property
@@ -222,7 +225,7 @@ class TrainSpec(TrainKind):
     named_by = ("id",)
     leading = (
         *("id", "class", "from", "to", "via", "weight", "length", "color", "depart", "arrive", "track"),
-        *("next", "turnround", "siding", "public", "start", "route", "run", "accelerate", "brake"),
+        *("next", "turnround", "siding", "public", "public_origin", "start", "route", "run", "accelerate", "brake"),
     )
 
     id: str = key(v.NAME, "The train's name.", required=True)
@@ -245,6 +248,7 @@ class TrainSpec(TrainKind):
     )
     arrive: Time | TimeRange | None = key(v.TIME_OR_RANGE, "The planned arrival. Left out: its time alone on the line.")
     track: int | None = key(v.TRACK, "The track that it must leave its origin from, counted from 1.")
+    public_origin: bool | None = key(v.FLAG_ON, "false: nobody gets on at its origin.")
     stops: StopsSpec | None = key(_STOPS, "Calls after the origin, in route order: names, entries, or `all`.")
     next: str | None = key(
         v.TRAIN, "The train that its vehicle works next. For one with `repeat`: the first that it can make."
@@ -300,6 +304,10 @@ class ConnectionSpec(Entry):
     wait: float | None = key(
         v.PATIENCE, "How long after its planned departure the train waits at most, or `always`. Left out: 5m."
     )
+    from_call: int | None = key(
+        v.COUNT, "If the feeder arrives there more than once: 2 for the second time. Left out: what fits the times."
+    )
+    to_call: int | None = key(v.COUNT, "Likewise, if the train that waits leaves there more than once.")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -98,7 +98,8 @@ def _connections(
 ) -> Iterator[Breach]:
     """A train need not wait for a feeder whose own late start rules the connection out."""
     for connection in scenario.connections:
-        (arrival, departure), (feeder, train, at, change, wait, _) = scenario.calls_of(connection), connection
+        arrival, departure = scenario.calls_of(connection)
+        feeder, train, at, change, wait, *_ = connection
         limit = math.inf if wait is None else [*_times_alone(scenario.train[train], 0)][departure][1] + wait
         could_make_it = [*_times_alone(scenario.train[feeder], delays.get(feeder, 0))][arrival][0] + change <= limit
         ready, leaves = min(calls[feeder][arrival].arrive + change, limit), calls[train][departure].depart
