@@ -46,7 +46,8 @@ def export(
         from railsim.formats.scenario.writer import scenario_text
 
         return write_text(path, scenario_text(subject, path.parent, for_programs=True))
-    from railsim.formats.gtfs import feed_options, write_feed
+    from railsim.formats.gtfs.options import feed_options
+    from railsim.formats.gtfs.writer import write_feed
     from railsim.studies.questions import base_run
 
     options = feed_options(subject, dates, timezone, agency, url)

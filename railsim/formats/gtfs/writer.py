@@ -4,75 +4,28 @@ import csv
 import datetime
 import io
 import logging
-import re
 import zipfile
-import zoneinfo
 from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from railsim.core.errors import InputError, suggestion
-from railsim.core.words import listed, shown
+from railsim.core.errors import InputError
 from railsim.formats.common.text import replacing
+from railsim.formats.gtfs.options import NO_URL, FeedOptions
 from railsim.railway.clock import DAY, WEEKDAYS, running_clock
-from railsim.railway.scenario import Scenario
 from railsim.results.public import PublicTrain, public_trains
 from railsim.results.run import LineRun
 
 Row = dict[str, Any]
 _RAIL, _TIMED, _ADDED = 2, 1, 1  # as route_type, transfer_type and exception_type
-_NO_URL, _LONGEST = "https://example.org", 3660  # days
-
-
-class FeedOptions(NamedTuple):
-    """What a feed says that a scenario does not."""
-
-    first: datetime.date
-    last: datetime.date
-    timezone: str
-    agency: str
-    url: str
-
-
-def feed_options(
-    scenario: Scenario, dates: str | None, timezone: str | None, agency: str | None, url: str | None
-) -> FeedOptions:
-    """Raises InputError for all that can be told before the scenario is planned."""
-    if not dates or not timezone:
-        raise InputError(
-            "a feed needs its dates and its time zone: --dates 2027-01-04..2027-06-30 --timezone Europe/Oslo."
-        )
-    if timezone not in (zones := zoneinfo.available_timezones()):
-        raise InputError(f"{shown(timezone)} is no time zone such as Europe/Oslo.{suggestion(timezone, zones)}")
-    if url and not re.fullmatch(r"https?://[^\s/]+\.\S+", url):
-        raise InputError(f"{shown(url)} is no address such as {_NO_URL}.")
-    served = {train.route[n] for train in scenario.trains if train.public for n in train.public_calls}
-    if not served:
-        raise InputError(f"{scenario.name}: no train is public, so there is nothing to put in a feed.")
-    if unplaced := [each.name for each in scenario.stations if each.name in served and not each.location]:
-        raise InputError(
-            f"{scenario.name}: a feed needs `lat` and `lon` for each stop. Give them to {listed(unplaced, 12)}."
-        )
-    return FeedOptions(*_dates(dates), timezone, agency or scenario.name, url or _NO_URL)
-
-
-def _dates(text: str) -> tuple[datetime.date, datetime.date]:
-    first, dots, last = text.partition("..")
-    try:
-        start, end = (datetime.date.fromisoformat(each.strip()) for each in (first, last if dots else first))
-    except ValueError:
-        raise InputError(f"{shown(text)} is not a span of dates such as 2027-01-04..2027-06-30.") from None
-    if not 0 <= (end - start).days <= _LONGEST:
-        raise InputError(f"the dates {shown(text)} must not end before they begin, nor go on for over {_LONGEST} days.")
-    return start, end
 
 
 def write_feed(path: Path, run: LineRun, options: FeedOptions) -> None:
     """Of a run that is feasible."""
-    if options.url == _NO_URL:
+    if options.url == NO_URL:
         logging.getLogger("railsim").warning(
-            f"A feed needs its agency's address. It gets {_NO_URL}: give yours with --url."
+            f"A feed needs its agency's address. It gets {NO_URL}: give yours with --url."
         )
     with replacing(path) as temporary, zipfile.ZipFile(temporary, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, rows in _Feed(run, options).tables().items():

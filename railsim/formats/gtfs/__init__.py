@@ -1,0 +1,1 @@
+"""Writing a run's public times as a GTFS feed."""
