@@ -56,7 +56,7 @@ class Author:
         return self._position[name] * (1.609344 if self._unit == "miles" else 1)
 
     def file(self, most_trains=3):
-        data = self._some(0.15, name=["A line"], days_as_written=[True], first_day=["Fri"])
+        data = self._some(0.15, name=["A line"], days_as_written=[True], first_day=["Fri"], period=["week", "3 days"])
         data["clock"] = self._clock
         data["defaults"] = {"speed": self._pick(60, 80, "50 mph")} | self._defaults()
         data["stations"] = [self._station(name) for name in self._names]
@@ -166,6 +166,7 @@ class Author:
             {"start": {"time": time, "between": route[:2]} | self._some(0.6, remaining=["2m"])},
             {"track": 1},
             {"public_origin": False},
+            {"service_day": 0},
         ]
         return self._pick(*choices)
 

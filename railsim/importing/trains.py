@@ -57,7 +57,7 @@ def train_of(trip: Trip, leeway: Leeway, costs: StopCosts) -> Train:
     run, stay = tuple(map(min, leeway.run, leeway.published_run)), last.goes - last.comes
     timed = Stop(first.station, depart=first.depart), *_on_the_way(trip, leeway, run), Stop(last.station, stay)
     stops = tuple(_with_use(stop, trip, call) for call, stop in enumerate(timed))
-    train = Train(trip.id, stops, run, last.arrive, category=trip.category, color=trip.color)
+    train = Train(trip.id, stops, run, last.arrive, category=trip.category, color=trip.color, day=trip.day)
     return _with_costs(train, costs, leeway, (first.passes, last.passes))
 
 

@@ -58,7 +58,12 @@ class Trip(NamedTuple):
     next: str = ""  # the key of the trip that its vehicle works afterwards
     color: str | None = None
     beyond: tuple[int, int] = (0, 0)  # the seconds that it runs before its first call here, and after its last
-    earlier: bool = False  # it belongs to an earlier day, and counts only if it still runs when this day's begin
+    day: int | None = None  # its service day, if known. One below 0 counts only if it still runs when day 0's begin
+
+    @property
+    def earlier(self) -> bool:
+        """Does it belong to a day before the first?"""
+        return self.day is not None and self.day < 0
 
     @property
     def stations(self) -> tuple[str, ...]:

@@ -13,6 +13,7 @@ class Notation(NamedTuple):
 
     first_day: int | None = None  # the weekday of day 1, with 0 for Monday, if the file has weekdays
     miles: bool = False
+    period: int | None = None  # the days after which the timetable repeats, if the file says so
 
     def day_name(self, seconds: float) -> str:
         """The day that a time falls on: `Tue`; or `day 2`, without weekdays and after the first week."""

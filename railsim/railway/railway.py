@@ -6,6 +6,7 @@ from typing import NamedTuple
 from railsim.core.errors import InputError
 from railsim.railway.clock import Notation
 from railsim.railway.line import Hop, Section, Station
+from railsim.railway.period import guessed_period, service_days
 from railsim.railway.trains import Train
 from railsim.railway.works import ClosedLine, ClosedTrack, TrackWork, unbroken
 
@@ -56,6 +57,20 @@ class Railway:
         """Each time that the track of one direction of a section is closed."""
         both = [(hop, start, end) for section, start, end in self.closures for hop in section.hops]
         return both + [(section.hops[track - 1], start, end) for section, track, start, end in self.closed_lines]
+
+    @cached_property
+    def period(self) -> int:
+        """The days after which the timetable repeats."""
+        return self.notation.period or guessed_period(self.trains, self.notation.first_day is not None)
+
+    @cached_property
+    def service_day(self) -> dict[str, int]:
+        """The day that each train belongs to, counted from 0, by its id."""
+        return service_days(self.trains, self.period)
+
+    def is_of_the_period(self, train: Train) -> bool:
+        """Is it this timetable's own? One of the day before or after is only there since it shares the line."""
+        return 0 <= self.service_day[train.id] < self.period
 
     def calls_of(self, connection: Connection) -> tuple[int, int]:
         """The feeder's, and the other train's."""

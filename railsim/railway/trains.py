@@ -102,6 +102,7 @@ class Train:
     task: "Task | None" = field(default=None, compare=False, repr=False)  # what its times were computed from
     entry: str = field(default="", compare=False, repr=False)  # the id of the file's entry, if that makes several
     groups: tuple[str, ...] = field(default=(), compare=False, repr=False)  # such as `Down` and `Down-Tue`
+    day: int | None = field(default=None, compare=False, repr=False)  # its service day from 0, if its entry names one
 
     @cached_property
     def route(self) -> tuple[str, ...]:

@@ -15,7 +15,6 @@ from railsim.results.sheet import ARRIVE, DEPART, Remark, Row, Sheet, Time
 _REMARKS = {3600: "and at the same minutes until", 7200: "and every two hours at the same minutes until"}
 _FEWEST_PERIODS = 3  # of which the first and the last are printed
 _LONG_STAY = 120  # seconds, from which a station gets a row for arrivals
-_NIGHT = 3 * 3600  # a train that leaves before this belongs to the evening before
 _PASSES, _NOTE = "|", "A bar means that the train does not stop."
 
 
@@ -43,7 +42,7 @@ def public_sheets(run: LineRun) -> list[Sheet]:
         for day, columns in by_day.items():
             key = tuple((column.time, column.pattern()) for column in columns)
             by_table.setdefault(key, ([], columns))[0].append(day)
-        is_one_day = run.subject.notation.first_day is None and len(by_day) == 1
+        is_one_day = run.subject.period == 1
         sheets += [
             (way, _sheet(run, way, own, "" if is_one_day else _days(run, days))) for days, own in by_table.values()
         ]
@@ -55,14 +54,13 @@ def _columns(
 ) -> dict[int, list[_Column]]:
     """By day, in order of time. None if no train runs on a section that has not been `seen` in an earlier table."""
     place, quickest = {hop: n for n, hop in enumerate(pairwise(way))}, dict[tuple[str, str], int]()
-    for train, _ in trains:
+    for train in (each.train for each in trains):
         quickest |= {hop: min(time, quickest.get(hop, time)) for hop, time in zip(train.hops, train.least, strict=True)}
     if all(hop in seen or hop not in quickest for hop in place):
         return {}
     from_top, found = [0, *accumulate(quickest.get(hop, 0) for hop in place)], defaultdict(list)
     for each in trains:
-        leaves = each.calls[0].depart
-        day = max(0, leaves - _NIGHT) // DAY
+        day = each.day
         for calls in _runs_along(each, place):
             own = {n: call.earlier(day * DAY) for n, call in calls.items()}
             (top, first), last = next(iter(own.items())), calls[max(calls)]

@@ -52,11 +52,21 @@ class PublicTrain(NamedTuple):
 
     train: Train
     calls: list[PublicCall]
+    day: int  # its service day
+
+    def call_at(self, call: int) -> PublicCall | None:
+        """Return one of the train's calls, if it is public."""
+        return dict(zip(self.train.public_calls, self.calls, strict=True)).get(call)
 
 
 def public_trains(run: LineRun) -> list[PublicTrain]:
-    """In order of departure. Departures are rounded down; arrivals up, but never beyond the departure that follows."""
-    found = (PublicTrain(train, list(_calls(run, train))) for train in run.subject.trains if train.public)
+    """Return those of the timetable's own period, in order of departure.
+
+    Departures are rounded down; arrivals up, but never beyond the departure that follows.
+    """
+    scenario = run.subject
+    trains = (train for train in scenario.trains if train.public and scenario.is_of_the_period(train))
+    found = (PublicTrain(train, list(_calls(run, train)), scenario.service_day[train.id]) for train in trains)
     return sorted((each for each in found if len(each.calls) > 1), key=lambda each: each.calls[0].depart)
 
 

@@ -51,6 +51,7 @@ _LABELS = {  # by a key, or by the kind of thing or the key that it stands in an
     "except": "Repeats left out",
     "start": "Already on the line",
     "remaining": "Time left",
+    "period": "Repeats after",
     "clock": "Times without a colon",
     "days_as_written": "Small hours are on day 1",
     "trains.track": "Leaves from track",

@@ -1,156 +1,259 @@
-"""Writing a run's public times as a GTFS feed."""
+"""The tables of a feed. Ids are made from names, so that they last from one feed to the next."""
 
 import csv
 import datetime
+import hashlib
 import io
 import logging
 import zipfile
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, pairwise, product
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
+from urllib.parse import quote
 
 from railsim.core.errors import InputError
+from railsim.core.words import counted, listed
 from railsim.formats.common.text import replacing
+from railsim.formats.gtfs.calendar import Calendar, Night, Row, Service
 from railsim.formats.gtfs.options import NO_URL, FeedOptions
-from railsim.railway.clock import DAY, WEEKDAYS, running_clock
+from railsim.railway.clock import DAY, running_clock
+from railsim.railway.railway import Connection
+from railsim.railway.trains import Stop
 from railsim.results.public import PublicTrain, public_trains
 from railsim.results.run import LineRun
 
-Row = dict[str, Any]
-_RAIL, _TIMED, _ADDED = 2, 1, 1  # as route_type, transfer_type and exception_type
+_RAIL = 2  # as route_type
+_TIMED = 1  # values of transfer_type
+_MUST_ALIGHT = 5
+_REGULAR = 0  # values of pickup_type and drop_off_type
+_NOBODY = 1
+_ON_REQUEST = 3
+_NO_CLASS = "(trains)"  # the id of a route, which `_id` never gives
+_TRANSFER_COLUMNS = "from_stop_id", "to_stop_id", "from_trip_id", "to_trip_id", "transfer_type", "min_transfer_time"
+_log = logging.getLogger("railsim")
 
 
 def write_feed(path: Path, run: LineRun, options: FeedOptions) -> None:
-    """Of a run that is feasible."""
+    """Write the public times of a run that is feasible."""
     if options.url == NO_URL:
-        logging.getLogger("railsim").warning(
-            f"A feed needs its agency's address. It gets {NO_URL}: give yours with --url."
-        )
+        _log.warning(f"A feed needs its agency's address. It gets {NO_URL}: give yours with --url.")
+    feed = _Feed(run, options)
+    texts = {name: _text(rows) for name, rows in feed.tables().items() if rows}
+    texts["feed_info"] = _text([_feed_info(options, texts)])
+    for remark in feed.remarks():
+        _log.warning(remark)
     with replacing(path) as temporary, zipfile.ZipFile(temporary, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, rows in _Feed(run, options).tables().items():
-            if rows:
-                writer = csv.DictWriter(text := io.StringIO(), list(rows[0]), lineterminator="\n")
-                writer.writeheader()
-                writer.writerows(rows)
-                archive.writestr(f"{name}.txt", text.getvalue())
+        for name, text in texts.items():
+            archive.writestr(f"{name}.txt", text)
+
+
+def _text(rows: list[Row]) -> str:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue()
+
+
+def _feed_info(options: FeedOptions, texts: dict[str, str]) -> Row:
+    """Its version changes whenever any table does. A scenario does not tell its language."""
+    return {
+        "feed_publisher_name": options.agency,
+        "feed_publisher_url": options.url,
+        "feed_lang": "und",
+        "feed_start_date": f"{options.first:%Y%m%d}",
+        "feed_end_date": f"{options.last:%Y%m%d}",
+        "feed_version": hashlib.sha256("".join(texts.values()).encode()).hexdigest()[:12],
+        "feed_contact_url": options.url,
+    }
+
+
+def _id(name: str) -> str:
+    """Return a name in plain ASCII, as the reference recommends. No two names give the same."""
+    return quote(name, safe=" ")
+
+
+class _Trip(NamedTuple):
+    """A train on all its ordinary dates, or on one night when the clocks change."""
+
+    public: PublicTrain
+    service: Service
+    dates: frozenset[datetime.date]  # those of the train's own service day
+    night: Night | None = None
+
+    @property
+    def id(self) -> str:
+        name = _id(self.public.train.id)
+        return f"{name}@{self.night.date:%Y%m%d}" if self.night else name
+
+    @property
+    def shift(self) -> int:
+        """The seconds that are added to a time of the run."""
+        return (self.night.shift if self.night else 0) - self.public.day * DAY
 
 
 class _Feed:
-    """One day's timetable runs daily, and a week's on its weekdays. Numbered days repeat after the last."""
+    """Each public train runs on the dates of its service day."""
 
     def __init__(self, run: LineRun, options: FeedOptions) -> None:
-        self._run, self._scenario, self._options = run, run.subject, options
-        self._trains, self._weekday = public_trains(run), run.subject.notation.first_day
-        if not self._trains:
+        self._run = run
+        self._scenario = run.subject
+        self._options = options
+        self._calendar = Calendar(options, run.subject.period, run.subject.notation.first_day)
+        every = public_trains(run)
+        if not every:
             raise InputError(f"{run.subject.name}: no train has two public stops.")
-        self._begins = self._trains[0].calls[0].depart
-        self._cycle = 7 if self._weekday is not None else self._day(self._trains[-1]) - self._day(self._trains[0]) + 1
-        self._routes = {
-            name: n for n, name in enumerate(dict.fromkeys(each.train.category for each in self._trains), 1)
-        }
-        self._trips = {each.train.id: f"T{n}" for n, each in enumerate(self._trains, 1)}
+        self._trips_of = {each.train.id: trips for each in every if (trips := list(self._trips(each)))}
+        if not self._trips_of:
+            raise InputError(f"{run.subject.name}: no public train runs from {options.first} to {options.last}.")
+        self._trains = [each for each in every if each.train.id in self._trips_of]
+        self._all = [trip for trips in self._trips_of.values() for trip in trips]
 
-    def _day(self, train: PublicTrain) -> int:
-        """Its day of service. Without weekdays, a train after midnight belongs to the day before."""
-        leaves = train.calls[0].depart
-        return leaves // DAY if self._weekday is not None else (leaves - self._begins % DAY) // DAY
+    def _trips(self, each: PublicTrain) -> Iterator[_Trip]:
+        nights = list(self._calendar.nights(each.day, each.calls[0].depart - each.day * DAY))
+        left_out = tuple(night.date for night in nights)
+        if dates := frozenset(self._calendar.dates(each.day)).difference(left_out):
+            yield _Trip(each, Service(each.day, left_out), dates)
+        for night in nights:
+            yield _Trip(each, Service(None, (night.service_date,)), frozenset([night.date]), night)
 
-    def _service(self, train: PublicTrain) -> int:
-        return (self._day(train) - (self._day(self._trains[0]) if self._weekday is None else 0)) % self._cycle
-
-    def _stop(self, station: str) -> str:
-        return f"S{self._scenario.station_number[station] + 1}"
+    def remarks(self) -> Iterator[str]:
+        """Yield a sentence for each thing that the feed assumes, or leaves out."""
+        scenario = self._scenario
+        if scenario.period > 1 and (scenario.period != 7 or scenario.notation.first_day is None):
+            advice = "" if scenario.notation.period else " If that is not its period, write `period:` in the file."
+            begins = self._calendar.begins
+            yield f"The timetable repeats every {scenario.period} days, and its day 1 is {begins}.{advice}"
+        due = (train.id for train in scenario.trains if train.public and scenario.is_of_the_period(train))
+        if absent := [name for name in due if name not in self._trips_of]:
+            cause = "without two public stops, or on none of these dates"
+            yield f"The feed leaves out {counted(len(absent), 'train/trains')} {cause}: {listed(absent, 12)}."
+        if moved := list(dict.fromkeys(trip.public.train.id for trip in self._all if trip.night)):
+            cause = "On the nights when the clocks change, these trains get trips of their own"
+            yield f"{cause}, so that they leave at their usual times by the clock: {listed(moved, 12)}."
 
     def tables(self) -> dict[str, list[Row]]:
-        options, colors = self._options, {each.train.category: each.train.color for each in self._trains}
-        served = {call.station for each in self._trains for call in each.calls}
-        stops = (
-            (each.name, each.location) for each in self._scenario.stations if each.name in served and each.location
-        )
+        options = self._options
+        agency = {"agency_name": options.agency, "agency_url": options.url, "agency_timezone": options.timezone}
+        blocks = self._blocks()
         return {
-            "agency": [
-                {
-                    "agency_id": 1,
-                    "agency_name": options.agency,
-                    "agency_url": options.url,
-                    "agency_timezone": options.timezone,
-                }
-            ],
-            "stops": [
-                {"stop_id": self._stop(name), "stop_name": name, "stop_lat": f"{lat:.6f}", "stop_lon": f"{lon:.6f}"}
-                for name, (lat, lon) in stops
-            ],
-            "routes": [
-                {
-                    "route_id": n,
-                    "agency_id": 1,
-                    "route_long_name": name or self._scenario.name,
-                    "route_type": _RAIL,
-                    "route_color": (colors[name] or "").lstrip("#"),
-                }
-                for name, n in self._routes.items()
-            ],
-            "trips": list(self._trip_rows()),
+            "agency": [{"agency_id": 1, **agency}],
+            "stops": list(self._stops()),
+            "routes": list(self._routes()),
+            "trips": list(self._trip_rows(blocks)),
             "stop_times": list(self._stop_times()),
-            "transfers": list(self._transfers()),
-            **self._calendars(),
+            "transfers": [*self._timed_transfers(), *self._breaks(blocks)],
+            **self._calendar.tables(list(dict.fromkeys(trip.service for trip in self._all))),
         }
 
-    def _trip_rows(self) -> Iterator[Row]:
-        blocks = self._blocks()
-        for each in self._trains:
-            ids = {"route_id": self._routes[each.train.category], "service_id": f"D{self._service(each) + 1}"}
-            names = {"trip_short_name": each.train.id, "trip_headsign": each.calls[-1].station}
-            yield ids | {"trip_id": self._trips[each.train.id], **names, "block_id": blocks.get(each.train.id, "")}
+    def _stops(self) -> Iterator[Row]:
+        served = {call.station for each in self._trains for call in each.calls}
+        for station in self._scenario.stations:
+            if station.name in served and station.location:
+                position = {"stop_lat": f"{station.location.lat:.6f}", "stop_lon": f"{station.location.lon:.6f}"}
+                yield {"stop_id": _id(station.name), "stop_name": station.name, **position}
 
-    def _blocks(self) -> dict[str, str]:
-        """A vehicle's public trains in a row, on one day of service."""
-        days, found = {each.train.id: self._day(each) for each in self._trains}, list[list[str]]()
+    def _routes(self) -> Iterator[Row]:
+        for name, color in {each.train.category: each.train.color for each in self._trains}.items():
+            yield {
+                "route_id": _id(name) or _NO_CLASS,
+                "agency_id": 1,
+                "route_long_name": name or self._scenario.name,
+                "route_type": _RAIL,
+                "route_color": (color or "").lstrip("#"),
+            }
+
+    def _blocks(self) -> list[list[str]]:
+        """Return each run of public trains that one vehicle works in a row, on one service day."""
+        days = {each.train.id: each.day for each in self._trains}
+        found = []
         for vehicle in self._scenario.vehicles:
-            runs = groupby((self._scenario.trains[n].id for n in vehicle), key=days.get)
-            found += [row for day, names in runs if day is not None and len(row := list(names)) > 1]
-        return {name: f"V{n}" for n, names in enumerate(found, 1) for name in names}
+            for day, names in groupby((self._scenario.trains[n].id for n in vehicle), key=days.get):
+                if day is not None and len(block := list(names)) > 1:
+                    found.append(block)
+        return found
+
+    def _trip_rows(self, blocks: list[list[str]]) -> Iterator[Row]:
+        """A block is named for its first train. A trip that the clocks move has none, since it may overlap another."""
+        block_of = {name: _id(block[0]) for block in blocks for name in block}
+        for trip in self._all:
+            train = trip.public.train
+            yield {
+                "route_id": _id(train.category) or _NO_CLASS,
+                "service_id": self._calendar.name(trip.service),
+                "trip_id": trip.id,
+                "trip_short_name": train.id,
+                "trip_headsign": trip.public.calls[-1].station,
+                "block_id": "" if trip.night else block_of.get(train.id, ""),
+            }
 
     def _stop_times(self) -> Iterator[Row]:
-        for each in self._trains:
-            for n, (station, *times, _) in enumerate(each.calls, 1):
-                arrive, depart = (running_clock(time - DAY * self._day(each), full=True) for time in times)
-                clocks = {"arrival_time": arrive, "departure_time": depart}
+        for trip in self._all:
+            train = trip.public.train
+            for sequence, (number, call) in enumerate(zip(train.public_calls, trip.public.calls, strict=True), 1):
+                stop = train.stops[number]
                 yield {
-                    "trip_id": self._trips[each.train.id],
-                    **clocks,
-                    "stop_id": self._stop(station),
-                    "stop_sequence": n,
+                    "trip_id": trip.id,
+                    "arrival_time": running_clock(call.arrive + trip.shift, full=True),
+                    "departure_time": running_clock(call.depart + trip.shift, full=True),
+                    "stop_id": _id(call.station),
+                    "stop_sequence": sequence,
+                    "pickup_type": _way(stop, stop.boards),
+                    "drop_off_type": _way(stop, stop.alights),
                 }
 
-    def _transfers(self) -> Iterator[Row]:
-        """The connections that the plan keeps. Their time for changing is no more than the public times leave."""
-        calls = {(each.train.id, call.station): call for each in self._trains for call in reversed(each.calls)}
-        for (feeder, train, at, change, *_), made in zip(
-            self._scenario.connections, self._run.connections, strict=True
-        ):
-            if made.kept and (feeder, at) in calls and (train, at) in calls:
-                time = max(0, min(change, calls[train, at].depart - calls[feeder, at].arrive))
-                stops = {"from_stop_id": self._stop(at), "to_stop_id": self._stop(at)}
-                trips = {"from_trip_id": self._trips[feeder], "to_trip_id": self._trips[train]}
-                yield stops | trips | {"transfer_type": _TIMED, "min_transfer_time": time}
+    def _timed_transfers(self) -> Iterator[Row]:
+        """Yield the connections that the plan keeps. Their time for changing is no more than the public times leave.
 
-    def _calendars(self) -> dict[str, list[Row]]:
-        first, last, services = self._options.first, self._options.last, sorted({*map(self._service, self._trains)})
-        if self._weekday is None and self._cycle > 1:
-            if (last - first).days + 1 < self._cycle:
-                raise InputError(f"the timetable has {self._cycle} days, so the dates must span at least as many.")
-            dates = ((n % self._cycle, first + datetime.timedelta(n)) for n in range((last - first).days + 1))
-            rows = (
-                {"service_id": f"D{n + 1}", "date": f"{date:%Y%m%d}", "exception_type": _ADDED}
-                for n, date in dates
-                if n in services
-            )
-            return {"calendar_dates": list(rows)}
-        span = {"start_date": f"{first:%Y%m%d}", "end_date": f"{last:%Y%m%d}"}
-        return {"calendar": [{"service_id": f"D{n + 1}", **self._weekdays(n), **span} for n in services]}
+        A feed cannot name a call, so of several between two trips at one station it gets the first.
+        """
+        seen = set()
+        for connection, made in zip(self._scenario.connections, self._run.connections, strict=True):
+            sides = (self._trips_of.get(name, ()) for name in (connection.feeder, connection.train))
+            for feeder, fed in product(*sides) if made.kept else ():
+                time = self._time_to_change(connection, feeder, fed)
+                if time is not None and (feeder.id, fed.id, connection.at) not in seen:
+                    seen.add((feeder.id, fed.id, connection.at))
+                    yield _transfer(connection.at, connection.at, feeder, fed, _TIMED, time)
 
-    def _weekdays(self, service: int) -> Row:
-        own = None if self._weekday is None else (self._weekday + service) % 7
-        return {name.lower(): int(own in (None, n)) for n, name in enumerate(WEEKDAYS)}
+    def _time_to_change(self, connection: Connection, feeder: _Trip, fed: _Trip) -> int | None:
+        """Return None if passengers cannot change there, or if the two trips never run on the same night."""
+        arrival, departure = self._scenario.calls_of(connection)
+        comes = feeder.public.call_at(arrival)
+        goes = fed.public.call_at(departure)
+        apart = datetime.timedelta(fed.public.day - feeder.public.day)
+        dates = sorted(date for date in feeder.dates if date + apart in fed.dates)
+        if not comes or not goes or not dates:
+            return None
+        if not feeder.public.train.stops[arrival].alights or not fed.public.train.stops[departure].boards:
+            return None
+        spare = goes.depart - comes.arrive
+        if feeder.night or fed.night:
+            spare += self._origin(fed, dates[0] + apart) - self._origin(feeder, dates[0])
+            if spare < 0:
+                return None
+        return max(0, min(connection.change, spare))
+
+    def _origin(self, trip: _Trip, date: datetime.date) -> int:
+        """Return the instant from which the run's times count, for a trip on one of its dates."""
+        return self._calendar.start(trip.night.service_date if trip.night else date) + trip.shift
+
+    def _breaks(self, blocks: list[list[str]]) -> Iterator[Row]:
+        """Journey planners let passengers stay seated within a block. Forbid that where the vehicle is shunted."""
+        for names in (pair for block in blocks for pair in pairwise(block)):
+            first, second = (self._trips_of[name][0] for name in names)
+            ends = first.public.calls[-1].station, second.public.calls[0].station
+            if (first.public.train.siding or ends[0] != ends[1]) and not first.night and not second.night:
+                yield _transfer(*ends, first, second, _MUST_ALIGHT)
+
+
+def _way(stop: Stop, is_allowed: bool) -> int:
+    """Return a stop's `pickup_type` or `drop_off_type`."""
+    if not is_allowed:
+        return _NOBODY
+    return _ON_REQUEST if stop.request else _REGULAR
+
+
+def _transfer(start: str, end: str, first: _Trip, second: _Trip, kind: int, time: int | None = None) -> Row:
+    return dict(zip(_TRANSFER_COLUMNS, (_id(start), _id(end), first.id, second.id, kind, time), strict=True))

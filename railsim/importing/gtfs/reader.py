@@ -20,6 +20,7 @@ from railsim.importing.gtfs.vehicles import linked_trips, with_vehicles
 from railsim.importing.gtfs.zones import Zones
 from railsim.importing.imported import Imported
 from railsim.importing.trips import Published, Transfer, Trip, clean_name, shifted
+from railsim.railway.clock import Notation
 from railsim.railway.spelling.values import Duration
 
 _EARLIER_DAYS = {1: "day before", 2: "2 days before"}  # whose trains may still be running
@@ -54,7 +55,9 @@ def published_gtfs(feed: Path, routes: Sequence[str], date: str | datetime.date 
     zones.doubt_stations(stations.zone, account)
     source = clean_name(feed.resolve().name)
     published = Published(f"{choice.title}, {date}", source, trips, account, apart=stations.apart, on_a_map=True)
-    published.transfers, published.location = transfers, stations.location
+    published.transfers = transfers
+    published.location = stations.location
+    published.notation = Notation(period=1)
     return published
 
 
@@ -132,5 +135,5 @@ def _still_running(trips: list[Trip], days_before: int, midnight: int) -> Iterat
         first = next((n for n, call in enumerate(trip.calls) if call.goes >= midnight), len(trip.calls))
         for rest in trip.along(range(first, len(trip.calls) - 1)):
             yield shifted(rest, -midnight)._replace(
-                id=trip.id + mark, key=trip.key + mark, next=trip.next and trip.next + mark, earlier=True
+                id=trip.id + mark, key=trip.key + mark, next=trip.next and trip.next + mark, day=-1
             )

@@ -45,7 +45,7 @@ class Compilation:
         self.connections: Connections = connections_of(spec, self.line, services)
         give_delays(spec, services, findings)
         self.trains = tuple(services.trains)
-        self.notation = Notation(spec.calendar.first_day if _has_weekdays(spec) else None, spec.in_miles)
+        self.notation = Notation(spec.calendar.first_day if _has_weekdays(spec) else None, spec.in_miles, spec.period)
 
     def _what_times_depend_on(self, spec: Spec) -> tuple[Any, ...]:
         """A station's tracks are not among them, nor are a section's tracks and signals."""

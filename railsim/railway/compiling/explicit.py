@@ -7,10 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from railsim.railway.clock import WEEK, Notation
-from railsim.railway.compiling.doubts import SMALL_HOURS
+from railsim.railway.clock import DAY, WEEK, Notation
 from railsim.railway.delays import Distribution, Disturbance
 from railsim.railway.line import Section, Station
+from railsim.railway.period import SMALL_HOURS, day_by_time
 from railsim.railway.railway import Connection, Railway
 from railsim.railway.spec.entry import NamedFile
 from railsim.railway.spec.model import (
@@ -47,11 +47,14 @@ def explicit_spec(railway: Railway, for_programs: bool = False, timing: Timing |
     trains = []
     for train in railway.trains:
         entry = train_spec(train, timing, for_programs)
+        if (day := railway.service_day[train.id]) != day_by_time(train.depart, railway.period):
+            entry = replace(entry, service_day=day + 1)
         trains.append(replace(entry, color=None) if colors.get(train.category) else entry)
     return Spec(
         name=railway.name,
         days_as_written=_seems_a_day_early(railway) or None,
         first_day=notation.first_day,
+        period=notation.period or _period_unless_plain(railway),
         defaults=DefaultsSpec(headway=headway),
         stations=tuple(station_spec(station, notation) for station in railway.stations),
         sections=tuple(section_spec(section, railway, headway) for section in railway.sections),
@@ -68,6 +71,13 @@ def timing_by(notation: Notation) -> Timing:
     if notation.first_day is None:
         return Time
     return lambda seconds: Time(seconds, Dating.WEEKDAY if seconds < WEEK else Dating.NUMBER)
+
+
+def _period_unless_plain(railway: Railway) -> int | None:
+    """Return the period, unless it is one day or one week within which all trains leave."""
+    usual = DAY if railway.notation.first_day is None else WEEK
+    is_plain = railway.period * DAY == usual and all(train.depart < usual for train in railway.trains)
+    return None if is_plain else railway.period
 
 
 def _seems_a_day_early(railway: Railway) -> bool:

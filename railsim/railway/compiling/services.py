@@ -7,10 +7,14 @@ from typing import NamedTuple
 from railsim.core import limits
 from railsim.core.errors import suggestion
 from railsim.core.words import shown
+from railsim.railway.clock import DAY, clock
 from railsim.railway.compiling.network import Line
 from railsim.railway.compiling.repeats import Occurrence, occurrences
+from railsim.railway.period import END_OF_NIGHT
 from railsim.railway.spec.entry import Entry
+from railsim.railway.spec.findings import Findings
 from railsim.railway.spec.model import Spec, TrainSpec
+from railsim.railway.spelling.times import earliest
 from railsim.railway.trains import Train
 
 
@@ -41,7 +45,11 @@ class Services:
             self._claim_ids(entry, made)
             service = self.by_id.setdefault(entry.id or "", Service(entry, []))
             if first:
-                service.trains.extend(_repeated(first, entry, occurrence) for occurrence in made)
+                for occurrence in made:
+                    day = _named_day(entry, occurrence, spec.period)
+                    train = _repeated(first, entry, occurrence)
+                    service.trains.append(train if day is None else replace(train, day=day))
+                _check_days(service, spec.period, self._findings)
 
     def _claim_ids(self, entry: TrainSpec, made: list[Occurrence]) -> None:
         if not made or entry.bad & {"id", "days"}:
@@ -85,6 +93,36 @@ def _repeated(first: Train, entry: TrainSpec, occurrence: Occurrence) -> Train:
         return replace(first, groups=family) if family else first
     groups = (entry.id, occurrence.day_id(entry.id), *family)
     return replace(first.later(occurrence.offset), id=occurrence.train_id(entry.id), entry=entry.id, groups=groups)
+
+
+def _named_day(entry: TrainSpec, occurrence: Occurrence, period: int | None) -> int | None:
+    """Return the service day that an entry gives one of its trains. A dated departure may lengthen a guessed period."""
+    if occurrence.day:
+        return occurrence.day.number
+    if entry.service_day is not None:
+        return entry.service_day - 1 + occurrence.offset // DAY
+    depart = earliest(entry.depart) if entry.depart else None
+    if period or not depart or not depart.is_dated or depart.seconds % DAY < END_OF_NIGHT:
+        return None
+    return depart.seconds // DAY + occurrence.offset // DAY
+
+
+def _check_days(service: Service, period: int | None, findings: Findings) -> None:
+    """Complain of days that the trains cannot belong to, and warn of trains that leave long after the period."""
+    entry, trains = service
+    if not trains:
+        return
+    if entry.service_day is not None:
+        if entry.days:
+            findings.complain(entry, "give either `days` or `service_day`.", "service_day")
+        elif trains[0].depart < (entry.service_day - 1) * DAY:
+            findings.complain(entry, f"it leaves before day {entry.service_day} begins.", "service_day")
+    elif period and entry.days and entry.days[-1].number >= period:
+        cause = f"it runs on day {entry.days[-1].number + 1}, but the `period` ends with day {period}."
+        findings.complain(entry, cause, "days")
+    elif period and trains[-1].depart >= period * DAY + DAY // 2:
+        cause = f"{trains[-1].id} leaves at {clock(trains[-1].depart)}, but the `period` ends with day {period}"
+        findings.doubt(entry, f"{cause}. It is taken as a late train of that day.", "depart", kind="period")
 
 
 def _operations(train: Train, line: Line) -> int:

@@ -258,6 +258,9 @@ class TrainSpec(TrainKind):
     days: tuple[Day, ...] | None = key(
         v.DAYS, "It runs on each of these: Mon-Fri, [Tue, Thu] or 1-3. Its ids are ID-Mon and so on."
     )
+    service_day: int | None = key(
+        v.DAY_NUMBER, "The day that it belongs to, from 1, if its time does not tell. 0 is the day before the first."
+    )
     one_of: str | None = key(
         v.TRAIN, "The repeated entry that it was taken out of. For `next` and `delays` it is still one of those."
     )
@@ -341,6 +344,9 @@ class Spec(Entry):
     )
     days_as_written: bool | None = key(v.FLAG, "Nothing in the small hours of day 1 is meant for the night after.")
     first_day: int | None = key(v.WEEKDAY, "The weekday of day 1. Left out: Monday.")
+    period: int | None = key(
+        v.PERIOD, "After how long the timetable repeats: day, week or 14 days. Left out: as many days as it has."
+    )
     defaults: DefaultsSpec | None = key(
         Nested(DefaultsSpec, "one"), "What stations, sections and trains have unless they say otherwise."
     )

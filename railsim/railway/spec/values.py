@@ -14,7 +14,7 @@ from railsim.railway.delays import Distribution
 from railsim.railway.line import any_length
 from railsim.railway.spec.entry import Context, Control, ItemsError, NamedFile, Style, Value
 from railsim.railway.spelling import values
-from railsim.railway.spelling.days import Day, Time, days_of, weekday
+from railsim.railway.spelling.days import Day, Time, days_of, period_of, period_text, weekday
 from railsim.railway.spelling.delays import distribution, distribution_text
 from railsim.railway.spelling.times import TimeRange, time_text
 from railsim.railway.spelling.units import measure, miles_as_km
@@ -407,6 +407,8 @@ def _days_text(days: tuple[Day, ...], _: Style) -> list[str]:
 TIME = Value(_time, _time_text, _AMOUNT).asked_by("time")
 TIME_OR_RANGE = Value(_time_or_range, _time_text, _AMOUNT).asked_by("time")
 DAYS = Value(_days, _days_text, _types("string", "array"))
+PERIOD = scalar(period_of, period_text)
+DAY_NUMBER = _whole(0, limits.SECONDS // DAY)
 WEEKDAY = scalar(weekday, lambda number: WEEKDAYS[number][:3]).asked_by(
     "choice", choices=tuple((name[:3], name) for name in WEEKDAYS)
 )

@@ -9,6 +9,8 @@ from railsim.core.errors import InputError
 from railsim.railway.clock import DAY, WEEK, WEEKDAYS, clock
 
 _SETS = {"daily": "mon-sun", "weekdays": "mon-fri", "weekends": "sat-sun"}
+_PERIODS = {"daily": "day", "weekly": "week", "fortnight": "2 weeks"}
+_PERIOD = re.compile(r"([0-9]{1,4})?\s*(d|days?|w|weeks?)")
 _DATED = re.compile(r"(?:day\s*([0-9]{1,4})|([a-z]{3,9})\.?),?\s+([0-9].*)", re.I)
 
 
@@ -106,3 +108,18 @@ def days_of(text: str, first_day: int) -> tuple[Day, ...]:
             week = ((first + n) % 7 for n in range((last - first) % 7 + 1))
             found |= {(day - first_day) % 7: WEEKDAYS[day][:3] for day in week}
     return tuple(Day(number, name) for number, name in sorted(found.items()))
+
+
+def period_of(text: str) -> int:
+    """Return the number of days in `day`, `week`, `3 days` or `2 weeks`."""
+    word = text.strip().lower()
+    match = _PERIOD.fullmatch(_PERIODS.get(word, word))
+    if not match:
+        raise InputError(f'"{text[:20]}" is not a period such as day, week or 14 days.')
+    days = int(match[1] or 1) * (7 if match[2].startswith("w") else 1)
+    return _numbered(str(days)) + 1
+
+
+def period_text(days: int) -> str:
+    """Return a period as a file has it."""
+    return {1: "day", 7: "week"}.get(days, f"{days} days")
