@@ -28,9 +28,15 @@ class Account:
         self._left_out: dict[str, list[_Remark]] = defaultdict(list)
         self._warnings: dict[str, list[_Remark]] = defaultdict(list)
         self._explained: set[str] = set()  # the kinds left out that have a warning for each case
+        self.cut_trips: set[str] = set()  # the identities of those that are said to be left out, wholly or in part
 
-    def leave_out(self, kind: str, name: str, stations: Iterable[str] = (), cause: str = "") -> None:
-        """With a `cause`, that sentence is a warning of its own. Without, one warning names all of the kind."""
+    def leave_out(self, kind: str, name: str, stations: Iterable[str] = (), cause: str = "", trip: str = "") -> None:
+        """With a `cause`, that sentence is a warning of its own. Without, one warning names all of the kind.
+
+        `trip` is the identity of the trip whose loss this explains.
+        """
+        if trip:
+            self.cut_trips.add(trip)
         self._left_out[kind].append(_Remark(name, frozenset(stations)))
         if cause:
             self._explained.add(kind)

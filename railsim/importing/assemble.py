@@ -9,6 +9,7 @@ from pathlib import Path
 from railsim.core import limits
 from railsim.core.errors import InputError
 from railsim.core.words import counted
+from railsim.importing.audit import audit
 from railsim.importing.closures import closures_of
 from railsim.importing.given_line import GivenLine
 from railsim.importing.imported import Imported, commented
@@ -52,6 +53,7 @@ def assemble(
     seconds, account = seconds_in(headway, "headway"), published.account
     if line and seconds:
         raise InputError("the line has its own headways: give either a line or a headway.")
+    listed = published.trips
     published.trips = each_train_once(list(without_implausible_legs(published)), account)
     _check_left(published, published.trips)
     given = GivenLine(Path(line), published) if line else None
@@ -61,7 +63,9 @@ def assemble(
     trips = _cut(trips, part)
     if part and not given:
         account.keep_to(set(part))
-    trips = named(list(of_this_day(sorted(trips, key=lambda trip: trip.depart), account)), account)
+    trips = list(of_this_day(sorted(trips, key=lambda trip: trip.depart), account))
+    audit(listed, trips, given.names if given else None, account)
+    trips = named(trips, account)
     _check_left(published, trips)
     _check_size(published, trips)
     start = part[0] if part else published.first or trips[0].stations[0]
@@ -75,7 +79,8 @@ def assemble(
     name = published.name + (f", {part[0]} to {part[-1]}" if part else "")
     closures = tuple(closures_of([] if given else published.closed, found.sections, found.trains, account))
     line_and_trains = tuple(found.stations), tuple(found.sections), tuple(train for train, _ in trains)
-    connections = connections_of(published.transfers, trips, line_and_trains[2], given.names if given else None)
+    imported = list(zip(trips, line_and_trains[2], strict=True))
+    connections = connections_of(published.transfers, imported, given.names if given else None, account)
     scenario = Scenario(name[: limits.NAME], *line_and_trains, closures, connections=tuple(connections))
     scenario = replace(
         scenario, notation=published.notation._replace(miles=given.in_miles) if given else published.notation
@@ -177,8 +182,10 @@ def _written(
     took = [counted(len(scenario.trains), "train/trains"), counted(len(scenario.stations), "station/stations")]
     if turns := sum(bool(train.next) for train in scenario.trains) - count["`next`"]:
         took.append(counted(turns, "turn/turns of a vehicle"))
-    waits = ["that a train waits 5m at most for a connection"] if scenario.connections else []
-    took += [counted(len(scenario.connections), "connection/connections")] if waits else []
+    if scenario.connections:
+        took.append(counted(len(scenario.connections), "connection/connections"))
+    has_limits = any(connection.wait for connection in scenario.connections)
+    waits = ["that a train waits 5m at most for a connection"] if has_limits else []
     guessed = [
         f"{words} for {counted(count[key], 'train/trains')}" for key, words in _TRAIN_GUESSES.items() if count[key]
     ]

@@ -56,7 +56,7 @@ class GivenLine:
             if pieces:
                 unmatched |= {name: None for name in trip.stations if name not in self.names}
             else:
-                account.leave_out("trip/trips off the line", trip.id)
+                account.leave_out("trip/trips off the line", trip.id, trip=trip.identity)
         account.keep_to(set(self.names))
         self._say_names(list(unmatched))
         if not found:

@@ -23,7 +23,7 @@ def of_this_day(trips: list[Trip], account: Account) -> Iterator[Trip]:
     begins = min((trip.depart for trip in trips if not trip.earlier), default=0)
     for trip in trips:
         if trip.earlier and trip.arrive < begins:
-            account.leave_out("night train/trains that ends/end before this day's first", trip.id)
+            account.leave_out("night train/trains that ends/end before this day's first", trip.id, trip=trip.identity)
         else:
             yield trip
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import NamedTuple
 
 from railsim.core import limits
@@ -31,6 +32,7 @@ class Timing(NamedTuple):
     request: bool = False
     set_down_only: bool = False
     pick_up_only: bool = False
+    platform: str = ""  # the source's id for it
 
     @property
     def comes(self) -> int:
@@ -59,6 +61,11 @@ class Trip(NamedTuple):
     color: str | None = None
     beyond: tuple[int, int] = (0, 0)  # the seconds that it runs before its first call here, and after its last
     day: int | None = None  # its service day, if known. One below 0 counts only if it still runs when day 0's begin
+
+    @property
+    def identity(self) -> str:
+        """What the source knows it by. The pieces of a trip share it."""
+        return self.key or self.id
 
     @property
     def earlier(self) -> bool:
@@ -107,14 +114,31 @@ class Window(NamedTuple):
     period: int
 
 
+class Side(NamedTuple):
+    """The calls that one side of a transfer holds for."""
+
+    trips: frozenset[str]  # by their keys
+    platforms: frozenset[str] = frozenset()  # none stands for all
+
+
+class Waiting(Enum):
+    """Who waits at a transfer."""
+
+    NOBODY = auto()  # it only overrules a less specific one
+    TIMED = auto()  # the train waits for passengers, for a time
+    VEHICLE = auto()  # the train needs the feeder's vehicle, or a part of it
+
+
 class Transfer(NamedTuple):
-    """Some trips, by their keys, wait for others at a station."""
+    """Some trips wait for others at a station."""
 
     station: str
-    feeders: frozenset[str]
-    fed: frozenset[str]
+    feeders: Side
+    fed: Side
+    waiting: Waiting
     change: int
     outright: bool  # the source names one trip on each side
+    place: str  # where the source says so
 
 
 @dataclass
@@ -132,7 +156,7 @@ class Published:
     lists_tracks: bool = False  # `tracks` counts all that those stations have
     double: dict[frozenset[str], bool] = field(default_factory=dict)  # by a section's ends, where the source tells
     closed: list[Window] = field(default_factory=list)
-    transfers: list[Transfer] = field(default_factory=list)
+    transfers: list[Transfer] = field(default_factory=list)  # the most specific first
     invented: set[str] = field(default_factory=set)  # the stations that are guessed to be there
     apart: Callable[[str, str], float | None] = lambda _a, _b: None  # between any two stations, if the source tells
     on_a_map: bool = False  # `apart` is km in a straight line, and not a difference of kilometres or of rows

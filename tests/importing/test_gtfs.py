@@ -4,6 +4,7 @@ import pytest
 
 import railsim
 from railsim.core import limits
+from tests.importing.timetables import calls
 from tests.support import seconds, thorough
 
 # An invented line A–B–C with a branch B–D. Stations are 0.1° of latitude, or 11.1 km, apart.
@@ -178,22 +179,95 @@ def test_the_gladstone_branch_is_single_track_with_a_few_loops(data, read):
     ]
 
 
-@pytest.mark.parametrize(
-    ("row", "found"),
-    [
-        ("b1,b2,1,,,120", [("up", "branch", "B", 120), ("down", "branch", "B", 120)]),
-        ("b1,b1,1,down,branch,", [("down", "branch", "B", 0)]),
-        ("b1,b1,2,,,120", []),
-        ("a,b1,1,,,120", []),
-    ],
-)
-def test_timed_transfers_become_connections(feed, read, row, found):
-    times = FEED["stop_times.txt"].replace("0:00:00", "8:05:00").replace("branch,,,b1", "branch,8:20:00,8:20:00,b1")
+def with_transfers(feed, rows, times=FEED["stop_times.txt"]):
+    """`up` comes to platform b1 at 08:10, and `down` to b2 at 08:11. `branch` leaves b1 at 08:20."""
+    times = times.replace("0:00:00", "8:05:00").replace("branch,,,b1", "branch,8:20:00,8:20:00,b1")
     head = "from_stop_id,to_stop_id,transfer_type,from_trip_id,to_trip_id,min_transfer_time"
     changes = {
         "stop_times.txt": times.replace("0:34", "8:39"),
+        "stops.txt": FEED["stops.txt"].replace("50.1001,10,", "50.1001,10,b"),
         "frequencies.txt": "",
-        "transfers.txt": f"{head}\n{row}",
+        "transfers.txt": f"{head}\n{rows}",
     }
-    scenario = read(railsim.import_gtfs(feed(changes), "V", "2024-01-02"))
-    assert [each[:4] for each in scenario.connections] == found
+    return railsim.import_gtfs(feed(changes), "V", "2024-01-02")
+
+
+@pytest.mark.parametrize(
+    ("rows", "found", "left_out"),
+    [
+        ("b,b,1,,,120", {"up": 120, "down": 120}, "nothing"),
+        ("b2,b1,1,,,120", {"down": 120}, "nothing"),
+        ("b,b,1,down,branch,", {"down": 0}, "nothing"),
+        ("b,b,1,,,60\nb,b,3,up,branch,", {"down": 60}, "nothing"),
+        ("b,b,1,,,60\nb,b,1,up,branch,240", {"up": 240, "down": 60}, "nothing"),
+        ("b1,b1,2,,,120", {}, "nothing"),
+        ("a,b1,1,,,120", {}, "1 timed transfer that joins no two of these trains in time"),
+        ("b,b,1,up,branch,900", {}, "1 timed transfer that joins no two of these trains in time"),
+        ("b,b,1,bus,branch,", {}, "1 timed transfer that joins no two of these trains in time"),
+        ("b,b,1,,,soon\nb,b,7,,,", {}, "2 bad transfers"),
+    ],
+    ids=range(10),
+)
+def test_a_timed_transfer_becomes_a_connection_or_is_left_out(feed, rows, found, left_out):
+    imported = with_transfers(feed, rows)
+    assert {each.feeder: each.change for each in imported.scenario.connections if each.train == "branch"} == found
+    assert imported.summary[1] == f"Left out: {left_out}."
+
+
+def small_feed(feed, timetable, transfers="", uses=(), **options):
+    """`uses` has the `pickup_type` and the `drop_off_type` of some calls, by train and station."""
+    rows = [
+        f"{train},{arrive and arrive + ':00'},{depart and depart + ':00'},{station.lower()},{n},"
+        + dict(uses).get((train, station), ",")
+        for n, (train, station, arrive, depart) in enumerate(calls(timetable))
+    ]
+    head = "trip_id,arrival_time,departure_time,stop_id,stop_sequence,pickup_type,drop_off_type"
+    trips = [f"1,w,{train}" for train in dict.fromkeys(call[0] for call in calls(timetable))]
+    changes = {
+        "stop_times.txt": "\n".join([head, *rows]),
+        "trips.txt": "\n".join(["route_id,service_id,trip_id", *trips]),
+        "frequencies.txt": "",
+        "transfers.txt": f"from_stop_id,to_stop_id,transfer_type,from_trip_id,to_trip_id\n{transfers}",
+    }
+    return railsim.import_gtfs(feed(changes), "V", "2024-01-02", **options)
+
+
+def test_a_transfer_is_to_the_call_that_follows_the_feeder(feed):
+    scenario = small_feed(feed, "M A 8:00 B 8:10 C 8:20 B 8:35 A 8:45; F D 8:20 B 8:32", "b,b,1,F,M").scenario
+    assert [scenario.calls_of(connection) for connection in scenario.connections] == [(1, 3)]
+
+
+@pytest.mark.parametrize(
+    ("timetable", "links"),
+    [
+        ("T A 8:00 B 8:10; X B 8:14 C 8:24; Y B 8:17 D 8:30", ",,4,T,X\n,,4,T,Y"),
+        ("X C 7:50 B 8:00; T D 7:55 B 8:10; Y B 8:17 A 8:30", ",,4,X,Y\n,,4,T,Y"),
+    ],
+    ids=["divides", "couples"],
+)
+def test_a_portion_waits_for_its_vehicle_however_late_that_is(feed, timetable, links):
+    imported = small_feed(feed, timetable, links)
+    assert [each[:5] for each in imported.scenario.connections] == [("T", "Y", "B", 0, None)]
+    assert imported.summary[1] == "Left out: nothing."
+
+
+def test_stops_for_the_railways_own_sake_are_not_public(feed):
+    uses = {("X", "A"): "1,1", ("X", "B"): "1,1", ("Y", "B"): "1,1"}
+    scenario = small_feed(feed, "X A 8:00 B 8:10/8:12 C 8:22; Y C 8:00 B 8:10/8:12 A 8:22", uses=uses).scenario
+    assert [station.name for station in scenario.stations if not station.public] == ["B"]
+    assert [train.public_calls for train in scenario.trains] == [[2], [0, 2]]
+
+
+def test_a_call_that_is_dropped_is_said_to_be(feed, write):
+    assert small_feed(feed, "X A / B 8:10 C 8:20; Y C 9:00 B 9:10 A 9:20").summary[1] == (
+        "Left out: 1 call without a time at an end."
+    )
+    line = write("stations: [{name: A}, {name: C}]")
+    assert small_feed(feed, "X A 8:00 B / C 8:20; Y C 9:00 B 9:10 A 9:20", line=line).summary[1] == (
+        "Left out: 2 stops that are not on the line."
+    )
+
+
+def test_a_train_of_the_night_before_is_not_of_this_day(feed):
+    scenario = small_feed(feed, "N A 23:50 B 24:05 C 24:20; E C 0:10 B 0:30; M C 8:00 B 8:10").scenario
+    assert (scenario.period, scenario.service_day) == (1, {"N (day before)": -1, "E": 0, "M": 0, "N": 0})

@@ -15,8 +15,8 @@ from railsim.importing.gtfs.feed import Feed
 from railsim.importing.gtfs.routes import Choice, Listed, choose_trips
 from railsim.importing.gtfs.stops import Stations
 from railsim.importing.gtfs.times import StopTime, calls_of, repeated, rows_of
-from railsim.importing.gtfs.transfers import timed_transfers
-from railsim.importing.gtfs.vehicles import linked_trips, with_vehicles
+from railsim.importing.gtfs.transfers import links_in, transfer_rows, transfers_of
+from railsim.importing.gtfs.vehicles import with_vehicles
 from railsim.importing.gtfs.zones import Zones
 from railsim.importing.imported import Imported
 from railsim.importing.trips import Published, Transfer, Trip, clean_name, shifted
@@ -72,13 +72,17 @@ def _trains(
     trips = list(_sound_trips(tables, choice, listed, rows, stations, account))
     forget_misplaced(trips, stations, account)
     trains = list(repeated(tables, in_km(trips, stations), account))
-    block_of, links = {train.key: listed[key].block for key, train in trains}, list(linked_trips(tables, listed))
+    listed_as = {train.key: listed[key] for key, train in trains}
+    block_of = {key: trip.block for key, trip in listed_as.items()}
+    transfers = transfer_rows(tables, stations, listed, account)
     repeating = {listed[key].block for key, train in trains if key != train.key}
-    found: list[Trip] = []
+    found: list[tuple[Listed, Trip]] = []
     for before, keys in enumerate({trip.key for trip in day} for day in days):
-        own = with_vehicles([train for key, train in trains if key in keys], block_of, links, repeating)
-        found += _still_running(own, before, zones.seconds_since(before)) if before else own
-    return stations, found, list(timed_transfers(tables, stations.of, listed, trains))
+        own = [train for key, train in trains if key in keys]
+        for train in with_vehicles(own, block_of, links_in(transfers), repeating):
+            parts = _still_running(train, before, zones.seconds_since(before)) if before else [train]
+            found += [(listed_as[train.key], part) for part in parts]
+    return stations, [train for _, train in found], list(transfers_of(transfers, stations, found))
 
 
 def _running(feed: Feed, choice: Choice, date: str | datetime.date | None, account: Account) -> list[list[Listed]]:
@@ -113,27 +117,27 @@ def _sound_trips(
     account: Account,
 ) -> Iterator[Trip]:
     """A bad trip costs only itself."""
-    not_rail = {trip.key for trip in choice.others}
+    others = {trip.key for trip in choice.others}
     for key, trip in listed.items():
         names = {stations.of[row.stop] for row in rows[key] if row.stop in stations.of}
-        if key in not_rail:
-            account.leave_out("trip/trips by road or water", trip.name, names)
+        if key in others:
+            account.leave_out(f"trip/trips {trip.mode}", trip.name, names)
             continue
         try:
             if len(calls := calls_of(feed, rows[key], stations)) < 2:
                 raise feed.error("it lacks times at two stations.", rows[key][0].place if rows[key] else str(feed.path))
+            for station in sorted(names - {call.station for call in calls}):
+                account.leave_out("call/calls without a time at an end", f"{trip.name} at {station}", [station])
             yield Trip(trip.name, trip.route.short or trip.route.long, calls, key)
         except InputError as error:
             name = trip.name if trip.name == key else f"{clean_name(key)} ({trip.name})"
             account.leave_out("bad trip/trips", trip.name, names, f"{error} Trip {name} is left out.")
 
 
-def _still_running(trips: list[Trip], days_before: int, midnight: int) -> Iterator[Trip]:
-    """What is left of an earlier day's trips when this day begins: each from its first call after midnight."""
+def _still_running(trip: Trip, days_before: int, midnight: int) -> Iterator[Trip]:
+    """Yield what is left of an earlier day's trip when this day begins, from its first call after midnight."""
     mark = f" ({_EARLIER_DAYS[days_before]})"
-    for trip in trips:
-        first = next((n for n, call in enumerate(trip.calls) if call.goes >= midnight), len(trip.calls))
-        for rest in trip.along(range(first, len(trip.calls) - 1)):
-            yield shifted(rest, -midnight)._replace(
-                id=trip.id + mark, key=trip.key + mark, next=trip.next and trip.next + mark, day=-1
-            )
+    first = next((n for n, call in enumerate(trip.calls) if call.goes >= midnight), len(trip.calls))
+    for rest in trip.along(range(first, len(trip.calls) - 1)):
+        following = trip.next and trip.next + mark
+        yield shifted(rest, -midnight)._replace(id=trip.id + mark, key=trip.key + mark, next=following, day=-1)

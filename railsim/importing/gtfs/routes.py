@@ -13,6 +13,7 @@ from railsim.importing.trips import LONGEST_ID, clean_name
 # Values of `route_type`, with the extended ones. A blank is taken as a railway.
 _RAILWAY = {"", "2", "300", *map(str, range(100, 200))}
 _ON_RAILS = _RAILWAY | set(map(str, (0, 1, 5, 7, 12, *range(400, 700), *range(900, 1000), 1400)))
+_UNKNOWN = "unknown"  # the type of a route that is not in routes.txt
 _TRAIN_NUMBER = re.compile(r"[A-Z]{0,4} ?[0-9]{1,7}[A-Z]?")  # some feeds have it as the headsign
 
 
@@ -35,13 +36,20 @@ class Listed(NamedTuple):
     block: str
     type: str
 
+    @property
+    def mode(self) -> str:
+        """How it travels, for a trip that is not taken for a train."""
+        if self.type == _UNKNOWN:
+            return "of a route that routes.txt lacks"
+        return "by tram, metro or cable" if self.type in _ON_RAILS else "by road or water"
+
 
 class Choice(NamedTuple):
     """The trips of the routes that were asked for."""
 
     title: str
     trains: list[Listed]
-    others: list[Listed]  # the same routes' buses and ferries
+    others: list[Listed]  # the same routes' buses and ferries; and without a named route, all that is no train
     named: dict[str, set[str]]  # by each name that was asked for: its trips' services
 
 
@@ -63,18 +71,20 @@ def choose_trips(feed: Feed, wanted: Sequence[str], every_train: bool, account: 
     named = _named(feed, routes, wanted) if wanted or not every_train else {}
     chosen = {key: None for keys in named.values() for key in keys} or routes
     trips: dict[str, list[Listed]] = {key: [] for key in chosen}
+    wanted_routes = chosen if named else None
     columns = "route_id service_id trip_id", "trip_short_name trip_headsign block_id trip_route_type"
-    for route, service, key, short, headsign, block, kind in feed.rows("trips.txt", *columns, only=chosen):
+    for route, service, key, short, headsign, block, kind in feed.rows("trips.txt", *columns, only=wanted_routes):
+        own_route = routes.get(route) or Route("", "", _UNKNOWN, route)
         numbered = len(key) > LONGEST_ID and _TRAIN_NUMBER.fullmatch(headsign)
         name = clean_name(short or (headsign if numbered else key)) or "?"
-        listed = Listed(key, name, routes[route], service, block, kind or routes[route].type)
-        trips[route].append(listed)
+        trips.setdefault(route, []).append(Listed(key, name, own_route, service, block, kind or own_route.type))
     every = [trip for own in trips.values() for trip in own]
     if not named:
         trains = [t for t in every if t.type in _RAILWAY] or [t for t in every if t.type in _ON_RAILS]
         if not trains:
             raise _listing(feed, routes, "no route is a railway by its route_type, so name one.")
-        return Choice("Trains", trains, [t for t in every if t.type not in _ON_RAILS], {})
+        taken = {trip.key for trip in trains}
+        return Choice("Trains", trains, [trip for trip in every if trip.key not in taken], {})
     kept = {trip.key for trip in every if trip.type in _ON_RAILS}
     for name, keys in named.items():
         if (own := [trip for key in keys for trip in trips[key]]) and not any(t.type in _ON_RAILS for t in own):

@@ -47,13 +47,17 @@ class Stations:
             stops[key] = _Stop(clean_name(name[:400]), lat, lon, parent, zone, feed.place)
         platforms = Counter(PLATFORM.sub("", name).casefold() for name in {stop.name for stop in stops.values()})
         self.of: dict[str, str] = {}  # by stop id; one that the feed does not define is left out
+        self.platforms: dict[str, set[str]] = {}  # by a stop's id: those in use that it is, or is a parent of
         self.zone: dict[str, str] = {}  # by station, where the feed gives one
         self.location: dict[str, Location | None] = {}
         namesakes: dict[str, list[str]] = {}
         taken: set[str] = set()
         for key in (key for key in used if key in stops):
             stop = top = stops[key]
+            self.platforms.setdefault(key, set()).add(key)
             for _ in range(2):  # a boarding area's parent is a platform
+                if top.parent:
+                    self.platforms.setdefault(top.parent, set()).add(key)
                 top = stops.get(top.parent, top)
             name = top.name or stop.name or clean_name(key) or "?"
             name = bare if (bare := PLATFORM.sub("", name)) and platforms[bare.casefold()] > 1 else name

@@ -60,6 +60,7 @@ def calls_of(feed: Feed, rows: list[StopTime], stations: Stations) -> list[Timin
             last = arrive = _not_before(feed, last, row.arrival or row.departure, "arrival_time")
             last = depart = _not_before(feed, last, row.departure or row.arrival, "departure_time")
         call = Timing(stations.of[row.stop], arrive, depart, _distance(row), estimated=row.timepoint == "0")
+        call = call._replace(platform=row.stop)
         calls.append(_with_use(call, row))
     return merged(calls)
 

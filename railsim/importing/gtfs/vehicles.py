@@ -4,19 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
-from railsim.importing.gtfs.feed import Feed
 from railsim.importing.trips import Trip
 from railsim.railway.linking import Arrival, Departure, link_vehicles
-
-_SAME_VEHICLE = ("4", "5")  # values of `transfer_type`: passengers may stay seated, or must board again
-
-
-def linked_trips(feed: Feed, trips: Mapping[str, object]) -> Iterator[tuple[str, str]]:
-    """Pairs of trips that transfers.txt gives to one vehicle."""
-    if feed.has("transfers.txt"):
-        for kind, first, second in feed.rows("transfers.txt", "", "transfer_type from_trip_id to_trip_id"):
-            if kind in _SAME_VEHICLE and first in trips and second in trips:
-                yield first, second
 
 
 def with_vehicles(
@@ -30,8 +19,12 @@ def with_vehicles(
     for trip in sorted(day, key=lambda trip: trip.depart):
         blocks[block_of.get(trip.key, "")].append(trip)
     blocks.pop("", None)
-    linked = {first: second for first, second in reversed(links) if first in keys and second in keys}
-    claimed = set(linked.values())
+    linked: dict[str, str] = {}
+    claimed = set()
+    for first, second in links:
+        if first in keys and second in keys and first not in linked and second not in claimed:
+            linked[first] = second
+            claimed.add(second)
     following: dict[str, str] = {}
     for block, trips in blocks.items():
         pairs = _in_turn(trips) if block in repeating else pairwise(trip.key for trip in trips)

@@ -27,7 +27,7 @@ def without_implausible_legs(published: Published) -> Iterator[Trip]:
             a, b = trip.calls[first], trip.calls[last]
             if odd := _implausible(a, b, published):
                 cause = f"Train {trip.id} takes {odd} from {a.station} to {b.station}. That leg is left out."
-                published.account.leave_out("implausible leg/legs", trip.id, [a.station], cause)
+                published.account.leave_out("implausible leg/legs", trip.id, [a.station], cause, trip.identity)
                 legs = [leg for leg in legs if not first <= leg < last]
         yield from trip.along(legs) if len(legs) + 1 < len(trip.calls) else [trip]
 
@@ -51,7 +51,7 @@ def in_order(trip: Trip, routed: Trip, account: Account) -> bool:
     if len(turns) < 2 or len(set(trip.stations)) < len(trip.calls):
         return True
     cause = f"Train {trip.id} calls at {turns[0]} before {turns[1]}, against the order of the others. It is left out."
-    account.leave_out("trip/trips with calls out of order", trip.id, turns[:2], cause)
+    account.leave_out("trip/trips with calls out of order", trip.id, turns[:2], cause, trip.identity)
     return False
 
 

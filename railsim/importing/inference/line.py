@@ -59,11 +59,12 @@ def guess_line(
         if (note := _section_note(section, found, double is None))
     }
     stations, on_single = [], {name for section in found.sections if not section.double for name in section.ends}
+    private = published.invented | _for_no_passengers(trips)
     for name, km in kms.items():
         given, needed = published.tracks.get(name, 0), max(map(len, found.crowds[name]), default=1)
         needed = needed if name in on_single or (given and published.lists_tracks) else max(2, needed)
         tracks = any_length(min(limits.TRACKS, max(needed, given)))
-        stations.append(Station(name, km, tracks, location=published.location.get(name)))
+        stations.append(Station(name, km, tracks, location=published.location.get(name), public=name not in private))
         if needed > given:
             note = _station_note(name, needed, found)
             notes["station", name] = (
@@ -80,6 +81,12 @@ def guess_line(
     guessed = [counted(count, words) for words, count in counts.items() if count]
     guessed = guessed or ([] if published.tracks or published.double else ["single track, with no loop"])
     return ImportedLine(stations, found.sections, found.trains, notes, guessed, found.settled)
+
+
+def _for_no_passengers(trips: list[Trip]) -> set[str]:
+    """Return the stations where the source has stops that are not for passengers, and no others."""
+    stops = [call for trip in trips for call in trip.calls if not call.passes]
+    return {call.station for call in stops if not call.public} - {call.station for call in stops if call.public}
 
 
 def _in_order(

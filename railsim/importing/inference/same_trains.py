@@ -39,13 +39,13 @@ def each_train_once(trips: list[Trip], account: Account) -> list[Trip]:
 
 
 def _note(trip: Trip, rest: list[Trip], other: Trip, legs: list[list[Timing]], account: Account) -> None:
-    stations = {call.station for leg in legs for call in leg}
     if rest:
-        account.leave_out("stretch/stretches run coupled to another train", f"{trip.id} (to {other.id})", stations)
+        kind, name = "stretch/stretches run coupled to another train", f"{trip.id} (to {other.id})"
     elif (trip.depart, trip.arrive) == (other.depart, other.arrive):
-        account.leave_out("copy/copies of another train", trip.id, stations)
+        kind, name = "copy/copies of another train", trip.id
     else:
-        account.leave_out("part/parts of a through train", f"{trip.id} (of {other.id})", stations)
+        kind, name = "part/parts of a through train", f"{trip.id} (of {other.id})"
+    account.leave_out(kind, name, {call.station for leg in legs for call in leg}, trip=trip.identity)
 
 
 def _shared_legs(calls: list[Timing], at: int, others: list[Timing], other_at: int) -> range:

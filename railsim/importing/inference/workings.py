@@ -31,7 +31,7 @@ def published_turns(trips: list[Trip], source: list[Trip], account: Account) -> 
     """By train id. `trips` are on the line, in order of departure; `source` has those off it too."""
     pieces, whole = defaultdict[str, list[Trip]](list), {trip.key: trip for trip in source if trip.key}
     for trip in trips:
-        pieces[trip.key or trip.id].append(trip)
+        pieces[trip.identity].append(trip)
     turns, claimed = {}, set[str]()
     for trip in trips:
         if not (turn := _next_on_the_line(trip, pieces, whole)):
@@ -50,7 +50,7 @@ def published_turns(trips: list[Trip], source: list[Trip], account: Account) -> 
 
 def _next_on_the_line(trip: Trip, pieces: Mapping[str, list[Trip]], whole: Mapping[str, Trip]) -> Turn | None:
     """The same train coming back, or else the vehicle's first later train that is on the line."""
-    if back := next((piece for piece in pieces[trip.key or trip.id] if piece.depart > trip.depart), None):
+    if back := next((piece for piece in pieces[trip.identity] if piece.depart > trip.depart), None):
         return Turn(back, max(1, back.depart - trip.arrive))
     key, away, seen = trip.next, trip.beyond[1], set[str]()
     while key in whole and key not in seen and not pieces.get(key):
