@@ -11,7 +11,7 @@ from railsim.core.errors import InputError
 from railsim.core.words import counted
 from railsim.importing.audit import audit
 from railsim.importing.closures import closures_of
-from railsim.importing.given_line import GivenLine
+from railsim.importing.given.line import GivenLine
 from railsim.importing.imported import Imported, commented
 from railsim.importing.inference.doubts import doubt_signals, in_order, without_implausible_legs
 from railsim.importing.inference.leeway import Leeway, pace_of

@@ -1,0 +1,1 @@
+"""Putting a timetable on a line that the user has described."""
