@@ -14,7 +14,7 @@ MAY_IMPORT = {
     "railway": {"core"},
     "results": {"core", "railway"},
     **dict.fromkeys(MIDDLE, BASE),
-    "importing": BASE | {"formats"},
+    "importing": BASE | {"formats", "planning"},
     "studies": BASE | MIDDLE | {"importing"},
     "editor": BASE | MIDDLE | {"importing", "studies"},
     "cli": BASE | MIDDLE | {"importing", "studies", "editor"},

@@ -12,6 +12,7 @@ from railsim.core.words import counted
 from railsim.importing.audit import audit
 from railsim.importing.closures import closures_of
 from railsim.importing.given.line import GivenLine
+from railsim.importing.given.paces import legs_of
 from railsim.importing.imported import Imported, commented
 from railsim.importing.inference.doubts import doubt_signals, in_order, without_implausible_legs
 from railsim.importing.inference.leeway import Leeway, pace_of
@@ -23,7 +24,7 @@ from railsim.importing.inference.topology import infer_network
 from railsim.importing.inference.workings import Turn, going_straight_on, guessed_turns, published_turns, to_sidings
 from railsim.importing.trains import StopCosts, named, of_this_day, train_of
 from railsim.importing.transfers import connections_of
-from railsim.importing.trips import Published, Trip, clean_name
+from railsim.importing.trips import Published, Trip
 from railsim.railway.compiling.explicit import explicit_spec
 from railsim.railway.scenario import Scenario
 from railsim.railway.spec.model import Spec
@@ -38,6 +39,7 @@ _EARLY = 600  # seconds before a published arrival
 _ROUNDS_OF_LOOPS = 2  # each may leave shorter sections in which trains pass each other
 _TRAIN_GUESSES = {  # what a train's comment says, and what the summary counts
     "it runs faster than printed in places, to make room": "shorter running times",
+    "it runs slower than printed in places, as the line's limits demand": "longer running times",
     "its `depart` where the source has no time, for a long wait": "a time on the way",
     "each `dwell` on the way": "least stays",
     "`next`": "the next train",
@@ -74,19 +76,36 @@ def assemble(
         found = given.with_trains(trips)
     else:
         trips, found = _on_a_guessed_line(published, network, trips, turns, start, seconds)
-    turns |= guessed_turns(trips, turns) if turnrounds else ()
-    trains = list(_trains(trips, found, turns, _stop_costs(published, given), given))
+    usual_turnround = given.defaults.turnround if given else None
+    if turnrounds:
+        turns |= guessed_turns(trips, turns, usual_turnround)
+    trains = tuple(_trains(trips, found, turns, _stop_costs(published, given), usual_turnround))
+    scenario = _scenario(published, part, found, list(zip(trips, trains, strict=True)), given)
+    if given:
+        from railsim.importing.given.fitting import fitted
+
+        scenario = fitted(scenario, trips, given.limits(), account)
+    guesses = {
+        train.id: _guesses(train, as_published, trip, leeway, turns.get(trip.id), usual_turnround)
+        for train, as_published, trip, leeway in zip(scenario.trains, trains, trips, found.trains, strict=True)
+    }
+    return _written(published, scenario, found, {name: own for name, own in guesses.items() if own}, given)
+
+
+def _scenario(
+    published: Published, part: list[str], line: ImportedLine, trains: list[tuple[Trip, Train]], given: GivenLine | None
+) -> Scenario:
+    account = published.account
     name = published.name + (f", {part[0]} to {part[-1]}" if part else "")
-    closures = tuple(closures_of([] if given else published.closed, found.sections, found.trains, account))
-    line_and_trains = tuple(found.stations), tuple(found.sections), tuple(train for train, _ in trains)
-    imported = list(zip(trips, line_and_trains[2], strict=True))
-    connections = connections_of(published.transfers, imported, given.names if given else None, account)
-    scenario = Scenario(name[: limits.NAME], *line_and_trains, closures, connections=tuple(connections))
-    scenario = replace(
-        scenario, notation=published.notation._replace(miles=given.in_miles) if given else published.notation
+    return Scenario(
+        name=name[: limits.NAME],
+        stations=tuple(line.stations),
+        sections=tuple(line.sections),
+        trains=tuple(train for _, train in trains),
+        closures=tuple(closures_of([] if given else published.closed, line.sections, line.trains, account)),
+        connections=tuple(connections_of(published.transfers, trains, given.names if given else None, account)),
+        notation=published.notation._replace(miles=given.in_miles) if given else published.notation,
     )
-    about = f"The line is that of {clean_name(Path(line).name)}.{given.credit}" if line and given else _GUESSES
-    return _written(published, scenario, found, {train.id: guesses for train, guesses in trains if guesses}, about)
 
 
 def _on_a_guessed_line(
@@ -148,36 +167,42 @@ def _stop_costs(published: Published, given: GivenLine | None) -> StopCosts:
 
 
 def _trains(
-    trips: list[Trip], line: ImportedLine, turns: dict[str, Turn], costs: StopCosts, given: GivenLine | None
-) -> Iterator[tuple[Train, list[str]]]:
-    """Each train, with what is guessed about it."""
-    sidings, usual = to_sidings(turns, line), given.defaults.turnround if given else None
+    trips: list[Trip], line: ImportedLine, turns: dict[str, Turn], costs: StopCosts, usual_turnround: int | None
+) -> Iterator[Train]:
+    sidings = to_sidings(turns, line)
     for trip, leeway in zip(trips, line.trains, strict=True):
         train = train_of(trip, leeway, costs)
         if turn := turns.get(trip.id):
             stops = *train.stops[:-1], train.stops[-1]._replace(dwell=0)
-            time = turn.turnround(trip, usual)
+            time = turn.turnround(trip, usual_turnround)
             train = replace(train, stops=stops, next=turn.next.id, turnround=time, siding=trip.id in sidings)
-        yield train, _guesses(train, trip, leeway, turn, usual is None)
+        yield train
 
 
-def _guesses(train: Train, trip: Trip, leeway: Leeway, turn: Turn | None, own_turnround: bool) -> list[str]:
+def _guesses(
+    train: Train, as_published: Train, trip: Trip, leeway: Leeway, turn: Turn | None, usual_turnround: int | None
+) -> list[str]:
+    """Return what is guessed about a train. `as_published` is the train before it was fitted to a given line."""
+    gains = [sum(as_published.least[n] - train.least[n] for n in leg) / len(leg) for leg in legs_of(trip)]
     made = (
-        any(map(int.__lt__, leeway.run, leeway.published_run)),
+        any(map(int.__lt__, leeway.run, leeway.published_run)) or max(gains) >= 1,
+        min(gains) < 0,
         any(stop.timed and not call.binds for stop, call in zip(train.stops[1:-1], trip.calls[1:], strict=False)),
         any(stop.dwell for stop in train.stops[1:-1]),
         turn and turn.guessed,
-        train.turnround and own_turnround,
+        turn and train.turnround != (0 if usual_turnround is None else turn.away + usual_turnround),
         train.siding and turn and not turn.away,
     )
     return [text for text, guessed in zip(_TRAIN_GUESSES, made, strict=True) if guessed]
 
 
 def _written(
-    published: Published, scenario: Scenario, line: ImportedLine, guesses: dict[str, list[str]], about: str
+    published: Published, scenario: Scenario, line: ImportedLine, guesses: dict[str, list[str]], given: GivenLine | None
 ) -> Imported:
     account, count = published.account, Counter(guess for own in guesses.values() for guess in own)
-    spec = _with_comments(explicit_spec(scenario), line, guesses)
+    spec = explicit_spec(scenario)
+    spec = _with_comments(given.with_speeds(spec) if given else spec, line, guesses)
+    about = given.credit if given else _GUESSES
     spec = commented(spec, "\n".join([f"Imported from {published.source}. {about}", *account.warnings()]))
     took = [counted(len(scenario.trains), "train/trains"), counted(len(scenario.stations), "station/stations")]
     if turns := sum(bool(train.next) for train in scenario.trains) - count["`next`"]:

@@ -5,6 +5,7 @@ import pytest
 import railsim
 from railsim.importing.matching import matches
 from tests.importing.timetables import table
+from tests.support import seconds
 
 LINE = """
 defaults: {headway: 30s, accelerate: 40s, brake: 20s, turnround: 8m}
@@ -26,8 +27,58 @@ def test_the_line_is_taken_as_it_is_and_trains_meet_at_its_loop(from_table, writ
 
 
 def test_the_lines_defaults_come_out_of_the_published_times(from_table, write):
-    train = from_table("X A 8:00 B 8:10; Y B 8:15 A 8:25", line=write(LINE, "mine.yaml"), turnrounds=True).train["X"]
+    train = from_table("X A 8:00 B 8:10; Y B 8:18 A 8:28", line=write(LINE, "mine.yaml"), turnrounds=True).train["X"]
     assert (train.run, train.accelerate, train.brake, train.turnround) == ((540,), (40,), (20,), 480)
+
+
+def test_no_turn_is_guessed_that_is_shorter_than_the_lines(from_table, write):
+    scenario = from_table("X A 8:00 B 8:10; Y B 8:17 A 8:27", line=write(LINE, "mine.yaml"), turnrounds=True)
+    assert scenario.train["X"].next is None
+
+
+FOREST = """
+defaults: {speed: 60, tracks: 1, dwell: 2m, accelerate: 30s}
+stations: [{name: A, km: 0}, {name: Loop, km: 10, tracks: 2}, {name: B, km: 12}, {name: C, km: 13.3}, {name: D, km: 20}]
+"""
+
+
+def test_a_wait_at_a_loop_with_no_stop_is_found(from_table, write):
+    text = "Waits B 8:05 A 8:32; Passes A 8:10 B 8:23; Usual B 10:00 A 10:13"
+    scenario = from_table(text, line=write(FOREST, "mine.yaml"))
+    run = railsim.run(scenario)
+    assert scenario.train["Waits"].run == scenario.train["Usual"].run == (125, 625)
+    assert (run.total_tardiness, [(meet.station, meet.waited) for meet in run.meets]) == (0, [("Loop", 800)])
+
+
+def test_a_train_that_waits_alone_gets_the_lines_times(from_table, write):
+    scenario = from_table("X D 7:56 A 8:32; Y A 8:10 D 8:31", line=write(FOREST, "mine.yaml"))
+    assert railsim.run(scenario).total_tardiness == 0
+
+
+def test_only_the_trains_around_a_meet_run_faster_than_published(from_table, write):
+    scenario = from_table(
+        "X B 8:00 C 8:05; Y C 8:00 B 8:05; Z B 9:00 C 9:05",
+        line=write(FOREST.replace("tracks: 1", "tracks: 2"), "mine.yaml"),
+    )
+    assert ([train.run for train in scenario.trains], railsim.run(scenario).total_tardiness) == (
+        [(78,), (78,), (270,)],
+        0,
+    )
+
+
+def test_no_train_is_faster_than_the_line_and_the_time_is_made_up(from_table, write, caplog):
+    scenario = from_table("X B 8:00 C 8:00 D 8:15", line=write(FOREST, "mine.yaml"))
+    assert (scenario.train["X"].run[0], scenario.train["X"].alone[-1][0]) == (78, seconds("8:15"))
+    assert "From B to C, X is published as 1m18s faster than the line's limits allow" in caplog.text
+
+
+def test_a_train_that_is_added_later_gets_the_lines_limits_and_defaults(write, read):
+    write("km,speed\n0,60\n5,30\n", "limits.csv")
+    line = write(FOREST + "profile: limits.csv", "mine.yaml")
+    imported = railsim.import_csv(write(table("X A 8:00 Loop 8:16 B 8:21"), "table.csv"), line=line)
+    added = "  - {id: New, from: A, to: B, depart: 9:00, stops: all}\n"
+    old, new = read(imported + added).trains
+    assert (new.run, new.stops[1].dwell, new.accelerate, old.stops[1].dwell) == ((900, 240), 120, (30, 30), 0)
 
 
 def test_trips_are_cut_to_the_line(from_table, write, caplog):
@@ -46,7 +97,8 @@ def test_an_import_can_be_corrected_and_used_as_the_line(from_table, write, capl
     first = railsim.import_csv(write(table(text), "table.csv"))
     corrected = write(first.replace("name: A, tracks: 1", "name: A, tracks: 3"), "mine.yaml")
     scenario = from_table(text, line=corrected)
-    assert (len(scenario.station["A"].tracks), scenario.trains) == (3, first.scenario.trains)
+    assert (len(scenario.station["A"].tracks), railsim.run(scenario).total_tardiness) == (3, 0)
+    assert [train.written for train in scenario.trains] == [train.written for train in first.scenario.trains]
     assert not caplog.messages
 
 

@@ -20,7 +20,7 @@ from railsim.railway.spec.model import SourceFile, Spec, TrainSpec
 from railsim.railway.spelling.times import Calendar
 
 E = TypeVar("E", bound=Entry)
-_NOT_OF_THE_LINE = ("profile", "classes", "trains", "closures", "connections", "delays")
+_NOT_OF_THE_LINE = ("classes", "trains", "closures", "connections", "delays")
 
 
 def read_scenario(path: Path, needs_trains: bool = True) -> Scenario:
@@ -34,7 +34,7 @@ def read_scenario(path: Path, needs_trains: bool = True) -> Scenario:
 
 
 def read_line(path: Path) -> Scenario:
-    """Return the stations, sections and defaults of a scenario file. A warning names what else it has, but trains."""
+    """Return the line of a scenario file, with its defaults. A warning names what else it has, but trains."""
     findings = Findings(path)
     data = load(path, findings)
     of_the_line = Map({key: value for key, value in data.items() if key_of(key) not in _NOT_OF_THE_LINE})
@@ -42,7 +42,7 @@ def read_line(path: Path) -> Scenario:
     for key, value in data.items():
         is_bare = isinstance(value, dict) and not any(value.values())  # as an import writes its classes
         if key_of(key) in _NOT_OF_THE_LINE and key_of(key) not in ("trains", "connections") and value and not is_bare:
-            cause = f"`{key_of(key)}` is not used: only the stations, the sections and the defaults are."
+            cause = f"`{key_of(key)}` is not used: only the stations, the sections, the profile and the defaults are."
             findings.warn(data.lines[key], cause)
     return Scenario.from_spec(SpecReader(path).spec(of_the_line, "", findings), findings=findings)
 

@@ -1,6 +1,7 @@
 """A timetable put on a line that the user has described. Nothing about that line is guessed."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
@@ -14,14 +15,21 @@ from railsim.formats.scenario.reader import read_line
 from railsim.importing.account import Account, some
 from railsim.importing.inference.leeway import Leeway, pace_of
 from railsim.importing.inference.line import ImportedLine
-from railsim.importing.inference.meets import Meets
 from railsim.importing.inference.network import SourceMap
 from railsim.importing.inference.topology import infer_network
 from railsim.importing.matching import matches
 from railsim.importing.osm import CREDIT
-from railsim.importing.trips import Published, Timing, Trip
+from railsim.importing.trips import Published, Timing, Trip, clean_name
 from railsim.railway.compiling.network import Line
+from railsim.railway.compiling.trains import TrainMaker
+from railsim.railway.edits.profiles import Mark, rows_of
+from railsim.railway.line import Hop
+from railsim.railway.physics.profile import Profile
+from railsim.railway.spec.entry import NamedFile, Written
 from railsim.railway.spec.findings import Findings
+from railsim.railway.spec.model import DefaultsSpec, ProfileSpec, Spec, TrainSpec
+from railsim.railway.spec.values import Span
+from railsim.railway.spelling.days import Time
 
 
 class GivenLine:
@@ -31,10 +39,11 @@ class GivenLine:
         self._path = path
         self._published = published
         spec = read_line(path).spec
+        self._spec = spec
         self._line = Line(spec, Findings(quiet=True))
         self.defaults = self._line.defaults
         self.in_miles = spec.in_miles
-        self.credit = f" {CREDIT}" if CREDIT in read_text(path) else ""
+        self.credit = f"The line is that of {clean_name(path.name)}.{f' {CREDIT}' if CREDIT in read_text(path) else ''}"
         self._theirs = infer_network(replace(published, account=Account()))  # its doubts are of no concern
         theirs = {name: published.location.get(name) for name in self._theirs.graph}
         ours = {name: station.location for name, station in self._line.stations.items()}
@@ -96,9 +105,63 @@ class GivenLine:
                 account.warn(f"{counted(len(names), words)} {cause}: {', '.join(names)}.")
 
     def with_trains(self, trips: list[Trip]) -> ImportedLine:
-        """The trains' times are moved, within their leeway, to meet where the line has loops."""
-        stations, sections = list(self._line.stations.values()), list(self._line.sections)
+        """Return the line with the trains at their published times."""
         pace = pace_of(trips, self._published.working)
         trains = [Leeway(trip, pace) for trip in trips]
-        Meets(trains, sections, {station.name for station in stations if station.has_loop}).settle()
-        return ImportedLine(stations, sections, trains, {}, [])
+        return ImportedLine(list(self._line.stations.values()), list(self._line.sections), trains, {}, [])
+
+    def limits(self) -> dict[Hop, int]:
+        """Return the least time that the line allows on each section, in each direction. It is 0 where none is told."""
+        maker = TrainMaker(replace(self._spec, defaults=DefaultsSpec(speed=self.defaults.speed)))
+        limits = dict.fromkeys(self._line.links, 0)
+        for hop in limits:
+            with suppress(InputError):
+                limits[hop] = maker.train(TrainSpec(id="fastest", route=hop, depart=Time(0))).run[0]
+        return limits
+
+    def with_speeds(self, spec: Spec) -> Spec:
+        """Return an explicit Spec with all that this line says of running times, for the trains that are added later.
+
+        The imported trains overrule the defaults. No file is named, since the scenario may go to another folder.
+        """
+        sections = []
+        for entry in spec.sections:
+            if own := self._line.entries.get(entry.between):
+                entry = replace(entry, speed=own.speed, run=own.run, profile=_spelled_out(own.profile))
+            sections.append(entry)
+        headway = spec.defaults.headway if spec.defaults else None
+        defaults = replace(self.defaults, headway=headway, tracks=None, separation=None)
+        if defaults.stock:
+            self._published.account.leave_out("default stock of the line", defaults.stock.name)
+            defaults = replace(defaults, stock=None, deceleration=None)
+        return replace(
+            spec,
+            defaults=replace(defaults, written=Written()),
+            sections=tuple(sections),
+            profile=_spelled_out(self._spec.profile),
+            trains=tuple(_overruling(entry, defaults) for entry in spec.trains),
+        )
+
+
+def _spelled_out(profile: ProfileSpec | None) -> ProfileSpec | None:
+    """Return a profile's rows, in place of its file."""
+    if not isinstance(profile, NamedFile):
+        return profile
+    rows: Profile = profile.content
+    return rows_of(list(map(Mark, rows.km, rows.speed, rows.speed_back or rows.speed, rows.gradient)))
+
+
+def _overruling(entry: TrainSpec, defaults: DefaultsSpec) -> TrainSpec:
+    """Return an explicit entry with a 0 for each time that it lacks, and that the defaults would give it."""
+    return replace(
+        entry,
+        accelerate=entry.accelerate or _zero_if(defaults.accelerate or defaults.acceleration),
+        brake=entry.brake or _zero_if(defaults.brake or defaults.acceleration),
+        turnround=entry.turnround or _zero_if(defaults.turnround and entry.next),
+        reverse=_zero_if(defaults.reverse),
+        dwell=Span(0) if defaults.dwell else None,
+    )
+
+
+def _zero_if(condition: object) -> int | None:
+    return 0 if condition else None

@@ -79,7 +79,7 @@ def _crossings_within(trains: list[Leeway], line: list[Section], told: Told) -> 
 
     A crossing that is only just possible at a station may be a matter of rounding. Several between two loops are not.
     """
-    meets = Meets(trains, line, told=told)
+    meets = Meets(trains, line, told)
     if hopeless := meets.settle():
         return Counter(overlap.section.ends for overlap in hopeless)
     loops = loops_in_use(trains, by_hop(line))

@@ -10,15 +10,13 @@ from railsim.importing.inference.occupation import (
     Overlap,
     Traversal,
     by_hop,
-    crowds,
     loops_in_use,
     overlaps,
-    stays,
 )
 from railsim.railway.line import Hop, Section
 
 _ROUNDS = 12  # of settling conflicts, each of which may raise new ones
-_REACH, _REACH_TO_A_LOOP = 2, 12  # how many stations away from its published place a meet may be
+_REACH = 2  # how many stations away from its published place a meet may be
 _ROUNDING = 60  # seconds for which trains may seem to follow each other into a section, though they do not
 _LATE_START = 180  # seconds that a train may wait at its origin for another, where a loop would do as well
 USUAL_BLOCKS = 10  # of a section. Trains that would need more make way at a loop, if they can
@@ -32,9 +30,6 @@ class Told(NamedTuple):
     no_loops: frozenset[str] = frozenset()
     single: frozenset[Hop] = frozenset()  # by the sections' ends
     going_on: Mapping[str, str] = MappingProxyType({})  # as `going_straight_on` gives it
-
-
-_NOTHING = Told()
 
 
 class _Wait(NamedTuple):
@@ -96,30 +91,22 @@ def _behind(first: Traversal, second: Traversal, blocks: int, headway: int) -> _
 
 
 class Meets:
-    """With `loops`, the line is given: trains meet only at those, and follow on the sections' blocks.
+    """Any station may have a loop, and any section as many blocks as it needs. Few loops are used."""
 
-    Without, any station may have a loop, and any section as many blocks as it needs. Few loops are used.
-    """
-
-    def __init__(
-        self,
-        trains: Sequence[Leeway],
-        sections: Sequence[Section],
-        loops: set[str] | None = None,
-        told: Told = _NOTHING,
-    ) -> None:
-        self._trains, self._loops, self._told = trains, loops, told
+    def __init__(self, trains: Sequence[Leeway], sections: Sequence[Section], told: Told) -> None:
+        self._trains = trains
+        self._told = told
         self.squeezed = Counter[Hop]()  # by a section's ends: the crossings that took the last of the leeway
         self._sections = by_hop(sections)
 
     def settle(self) -> list[Overlap]:
-        """Returns crossings that cannot be moved out of their sections. Unless the line is given, it stops at those."""
+        """Return the crossings that cannot be moved out of their sections. It stops as soon as there are such."""
         for _ in range(_ROUNDS):
-            options = [(conflict, self._options(conflict)) for conflict in self._conflicts()]
+            options = [(conflict, self._options(conflict)) for conflict in list(overlaps(self._trains, self._sections))]
             hopeless = [conflict for conflict, remedies in options if conflict.opposing and not remedies]
             needs = sorted((remedies for _, remedies in options if remedies), key=len)
             hopeless = [conflict for conflict in hopeless if conflict.section.ends not in self._told.single]
-            if not needs or (hopeless and self._loops is None):
+            if not needs or hopeless:
                 return hopeless
             loops = self._loops_for(needs)
             for remedies in needs:
@@ -131,26 +118,13 @@ class Meets:
 
     def _loops_for(self, needs: list[list[_Remedy]]) -> set[str | None]:
         """The stations where trains may meet in this round, and None for the remedies that need no loop."""
-        if self._loops is not None:
-            return {None, *self._loops}
         in_use = loops_in_use(self._trains, self._sections) - self._told.no_loops
         return _cover(needs, {None, *self._told.loops, *in_use}, self._told.no_loops)
-
-    def _conflicts(self) -> list[Overlap]:
-        """On a given line, these include trains that cross at a station without a loop."""
-        found = list(overlaps(self._trains, self._sections))
-        for station, own in stays(self._trains, self._sections).items() if self._loops is not None else ():
-            for *others, coming in crowds(own) if station not in (self._loops or ()) else ():
-                for other in (other for other in others if coming.before and other.after == coming.before):
-                    first, second = Traversal(coming.train, coming.call - 1), Traversal(other.train, other.call)
-                    found.append(Overlap(self._sections[first.hop], first, second))
-        return found
 
     def _options(self, conflict: Overlap) -> list[_Remedy]:
         """The remedies that are possible. Only if there is none are the trains taken to be quicker than they seem."""
         _, first, second = conflict
         remedies = list(self._crossings(conflict) if conflict.opposing else self._followings(conflict))
-        remedies = [r for r in remedies if self._loops is None or r.loop in self._loops or r.loop is None]
         if remedies and not any(remedy.possible for remedy in remedies):
             for train, call in (first, second):
                 train.squeeze(call)
@@ -171,22 +145,19 @@ class Meets:
             )
 
         for at, step in ((i, -1), (i + 1, 1)):
-            for _ in range(_REACH if self._loops is None else _REACH_TO_A_LOOP):
+            for _ in range(_REACH):
                 other, waits = i + j + 1 - at, []
                 if shared(at - 1) and not (section := self._sections[a.route[at - 1], a.route[at]]).double:
                     waits.append(_Wait(a, arrival(at), b, departure(other), section.headway))
                 if shared(at + 1) and not (section := self._sections[a.route[at], a.route[at + 1]]).double:
                     waits.append(_Wait(b, arrival(other), a, departure(at), section.headway))
                 yield _Remedy(a.route[at] if len(waits) == 2 else None, waits)
-                if len(waits) < 2 or a.route[at] in (self._loops or ()):
+                if len(waits) < 2:
                     break
                 at += step
 
     def _followings(self, conflict: Overlap) -> Iterator[_Remedy]:
         """Nothing, if blocks let the trains follow as they do. One that overtakes does so at either end."""
-        if self._loops is not None:
-            yield from self._on_blocks(conflict, [len(conflict.section.blocks)])
-            return
         apart = _behind(conflict.first, conflict.second, 1, conflict.section.headway)
         if apart.shift <= _ROUNDING and apart.possible:
             yield apart

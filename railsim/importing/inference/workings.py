@@ -23,8 +23,8 @@ class Turn(NamedTuple):
     guessed: bool = False
 
     def turnround(self, trip: Trip, usual: int | None) -> int:
-        """`usual` is the line's own, if it has one. That holds even where the timetable allows less."""
-        return min(self.away + _TURNROUND, self.next.depart - trip.arrive) if usual is None else self.away + usual
+        """Return the least time for the turn, within what the timetable allows. `usual` is the line's own, if any."""
+        return min(self.away + (_TURNROUND if usual is None else usual), self.next.depart - trip.arrive)
 
 
 def published_turns(trips: list[Trip], source: list[Trip], account: Account) -> dict[str, Turn]:
@@ -69,11 +69,15 @@ def going_straight_on(trips: list[Trip], turns: Mapping[str, Turn]) -> dict[str,
     }
 
 
-def guessed_turns(trips: list[Trip], known: Mapping[str, Turn]) -> Iterator[tuple[str, Turn]]:
-    """A train that starts on the line takes the vehicle that last ended there in time for it, if one is free."""
+def guessed_turns(trips: list[Trip], known: Mapping[str, Turn], usual: int | None) -> Iterator[tuple[str, Turn]]:
+    """A train that starts on the line takes the vehicle that last ended there in time for it, if one is free.
+
+    That leaves the `usual` turnround, if the line has one.
+    """
+    shortest = max(_SHORTEST_TURN, usual or 0)
     claimed = {turn.next.id for turn in known.values()}
     arrivals = [
-        Arrival(trip.id, trip.stations[-1], trip.arrive + _SHORTEST_TURN, trip.arrive + _LONGEST_TURN)
+        Arrival(trip.id, trip.stations[-1], trip.arrive + shortest, trip.arrive + _LONGEST_TURN)
         for trip in sorted(trips, key=lambda trip: trip.arrive)
         if trip.id not in known and not trip.next and not trip.beyond[1]
     ]
