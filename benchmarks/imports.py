@@ -4,8 +4,9 @@ import logging
 import re
 import tempfile
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
-from itertools import chain
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from common import DATA, SHARED, command, header, judged, kept, measured, row, r
 
 import railsim
 from railsim.railway.clock import clock
+from railsim.railway.trains import Train
 from railsim.results.deviations import worst_deviations
 
 WORK = Path(tempfile.gettempdir(), "railsim-imports")
@@ -96,6 +98,42 @@ def lines() -> None:
     print(f"\nThe working timetable of the TER line has {pages} pages.")
 
 
+DATE = "2018-09-05"
+PEER = ["peer: late at the end", "peer: latest departure s"]
+MAPPED = {
+    "gjovikbanen": ("gjb.zip", "Oslo S,Gjøvik"),
+    "kongsvingerbanen": ("nsb.zip", "Lillestrøm,Kongsvinger"),
+    "ostre-linje": ("nsb.zip", "Ski,Sarpsborg"),
+}
+
+
+def on_maps() -> None:
+    """Real feeds on their lines from the map. The peer is the same day with its running times as published."""
+    header("line", "trains", "late at the end", "latest departure s", "faster than the line", "seconds", *PEER)
+    WORK.mkdir(exist_ok=True)
+    for name, (feed, ends) in MAPPED.items():
+        (line := WORK / "map.yaml").write_text(railsim.import_osm(DATA / "osm" / f"no-{name}.osm.gz", ends), "utf-8")
+        seconds = command(
+            "import", "gtfs", DATA / "gtfs" / feed, f"--date={DATE}", "--line", line, "-o", WORK / "day.yaml"
+        ).seconds
+        text = (WORK / "day.yaml").read_text("utf-8")
+        found = dict(zip([*COLUMNS, *WORST], figures(text), strict=True))
+        day, bare = opened(text), railsim.Draft(line).scenario
+        limits = {hop: bare.make_train("", *hop).run[0] for hop in bare.section}
+        too_fast = sum(any(time < limits[hop] for hop, time in zip(t.hops, t.run, strict=True)) for t in day.trains)
+        peer = railsim.run(replace(day, trains=tuple(map(as_published, day.trains))), time_limit=5)
+        late, _ = worst_deviations(peer.calls, day)
+        ours = found["trains"], found["late at the end"], found["latest departure s"], too_fast, seconds
+        row(name, *ours, sum(map(bool, peer.tardiness.values())), late.seconds if late else 0)
+
+
+def as_published(train: Train) -> Train:
+    """Return the train with all the time between its written times spent running."""
+    times = train.planned
+    run = (max(least, b[0] - a[1]) for least, (a, b) in zip(train.run, pairwise(times), strict=True))
+    return replace(train, run=tuple(run))
+
+
 def truth() -> None:
     """Plans of real lines, printed in whole minutes and imported again."""
     header("minutes", "loops guessed", "at stations with one track", "false double sections", "late trains")
@@ -136,4 +174,4 @@ def speed() -> None:
 
 if __name__ == "__main__":
     logging.disable(logging.WARNING)
-    run_parts(__doc__, lines, truth, speed)
+    run_parts(__doc__, lines, on_maps, truth, speed)

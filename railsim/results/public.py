@@ -1,5 +1,6 @@
 """A run as passengers are told of it."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
@@ -62,21 +63,35 @@ class PublicTrain(NamedTuple):
 def public_trains(run: LineRun) -> list[PublicTrain]:
     """Return those of the timetable's own period, in order of departure.
 
-    Departures are rounded down; arrivals up, but never beyond the departure that follows.
+    Departures are rounded down. Arrivals are rounded up, but never beyond a departure that waits for them: the train's
+    own, that of its vehicle's next train, or that of a connection which is kept.
     """
     scenario = run.subject
+    waiting = _departures_that_wait(run)
     trains = (train for train in scenario.trains if train.public and scenario.is_of_the_period(train))
-    found = (PublicTrain(train, list(_calls(run, train)), scenario.service_day[train.id]) for train in trains)
+    found = (PublicTrain(train, list(_calls(run, train, waiting)), scenario.service_day[train.id]) for train in trains)
     return sorted((each for each in found if len(each.calls) > 1), key=lambda each: each.calls[0].depart)
 
 
-def _calls(run: LineRun, train: Train) -> Iterator[PublicCall]:
+def _departures_that_wait(run: LineRun) -> dict[tuple[str, int], list[int]]:
+    """Return those of other trains, by the train and the call that they wait for."""
+    found = defaultdict(list)
+    for train in run.subject.trains:
+        if train.next:
+            found[train.id, len(train.run)].append(run.calls[train.next][0].goes)
+    for connection, made in zip(run.subject.connections, run.connections, strict=True):
+        if made.kept:
+            arrival, departure = run.subject.calls_of(connection)
+            found[connection.feeder, arrival].append(run.calls[connection.train][departure].goes)
+    return found
+
+
+def _calls(run: LineRun, train: Train, waiting: dict[tuple[str, int], list[int]]) -> Iterator[PublicCall]:
     stops = train.public_calls
     for n in stops:
         call = run.calls[train.id][n]
-        arrive, depart = call.comes + -call.comes % 60, _minute(call.goes)
-        if n == stops[-1]:
-            depart = min(arrive, _minute(run.calls[train.next][0].goes)) if train.next else arrive
+        arrive = min([_minute(call.comes + 59), *map(_minute, waiting.get((train.id, n), ()))])
+        depart = arrive if n == stops[-1] else _minute(call.goes)
         arrive = depart if n == stops[0] else min(arrive, depart)
         yield PublicCall(call.station, arrive, depart, marks_of(train.stops[n]))
 

@@ -51,6 +51,6 @@ def test_it_is_on_time_with_the_same_trains_on_each_date(draft):
                 own = due[train.id]
                 assert (train.depart, train.due) == (own.calls[0].depart - day * DAY, own.calls[-1].arrive - day * DAY)
                 assert told(train, train.public_calls) == told(own.train, own.train.public_calls)
-            again = railsim.run(back, iterations=2000, workers=1)
+            again = railsim.run(back, objective="stop-tardiness", iterations=2000, workers=1)
             late, _ = worst_deviations(again.calls, back)
             assert again.max_tardiness < 60 and (not late or late.seconds < 120)  # departures were rounded down

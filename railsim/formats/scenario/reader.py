@@ -33,18 +33,18 @@ def read_scenario(path: Path, needs_trains: bool = True) -> Scenario:
     return Scenario.from_spec(spec, findings=findings)
 
 
-def read_line(path: Path) -> Scenario:
-    """Return the line of a scenario file, with its defaults. A warning names what else it has, but trains."""
+def read_line(path: Path) -> tuple[Scenario, dict[str, int]]:
+    """Return the line of a scenario file, with its defaults; and where each other key but those of trains stands."""
     findings = Findings(path)
     data = load(path, findings)
     of_the_line = Map({key: value for key, value in data.items() if key_of(key) not in _NOT_OF_THE_LINE})
     of_the_line.lines = data.lines
+    unused = {}
     for key, value in data.items():
         is_bare = isinstance(value, dict) and not any(value.values())  # as an import writes its classes
         if key_of(key) in _NOT_OF_THE_LINE and key_of(key) not in ("trains", "connections") and value and not is_bare:
-            cause = f"`{key_of(key)}` is not used: only the stations, the sections, the profile and the defaults are."
-            findings.warn(data.lines[key], cause)
-    return Scenario.from_spec(SpecReader(path).spec(of_the_line, "", findings), findings=findings)
+            unused[key_of(key)] = data.lines[key]
+    return Scenario.from_spec(SpecReader(path).spec(of_the_line, "", findings), findings=findings), unused
 
 
 def check_has_trains(spec: Spec, findings: Findings) -> None:

@@ -6,7 +6,7 @@ is planned again. So the planner itself finds the waits that the timetable hides
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from railsim.core.errors import NoPlanError
@@ -57,25 +57,27 @@ class _Delay(NamedTuple):
     sections: range
     start: int
     end: int
-    seconds: int  # the worst of those
+    seconds: int  # the worst of those, plus the tardiness if it lasts to the end
 
 
 def fitted(scenario: Scenario, trips: Sequence[Trip], limits: Mapping[Hop, int], account: Account) -> Scenario:
     """Return the scenario with least running times in place of the published. `limits` is as for `Paces`."""
-    paces = Paces(scenario, trips, limits)
-    _doubt_limits(paces, account)
-    return _Fitting(scenario, trips, paces).best()
+    _doubt_limits(trips, limits, account)
+    return _Fitting(scenario, trips, Paces(scenario, trips, limits)).best()
 
 
-def _doubt_limits(paces: Paces, account: Account) -> None:
-    """Warn where the line is slower than the timetable by more than any rounding."""
-    worst: dict[frozenset[str], tuple[int, str, str, str]] = {}
-    for train, leg, lack in paces.too_fast():
-        ends = train.route[leg.start], train.route[leg.stop]
-        if lack > _ROUNDING:
-            worst[frozenset(ends)] = max((lack, train.id, *ends), worst.get(frozenset(ends), (0, "", "", "")))
-    for lack, name, start, end in worst.values():
-        cause = f"From {start} to {end}, {name} is published as {span(lack)} faster than the line's limits allow"
+def _doubt_limits(trips: Sequence[Trip], limits: Mapping[Hop, int], account: Account) -> None:
+    """Warn once for each leg on which the line is slower than the timetable, by more than any rounding."""
+    doubts = []
+    for trip in trips:
+        for leg in legs_of(trip):
+            start, end = trip.calls[leg.start], trip.calls[leg.stop]
+            least = sum(limits[hop] for hop in pairwise(trip.stations[leg.start : leg.stop + 1]))
+            if (lack := least - (end.comes - start.goes)) > _ROUNDING:
+                doubts.append((lack, trip.id, start.station, end.station))
+    worst = {frozenset(doubt[2:]): doubt for doubt in sorted(doubts)}
+    for lack, name, first, second in worst.values():
+        cause = f"From {first} to {second}, {name} is published as {span(lack)} faster than the line's limits allow"
         account.warn(f"{cause}. It gets the line's time. Check those limits.", kind="limits")
 
 
@@ -142,10 +144,12 @@ class _Fitting:
         for is_late, group in groupby(lateness, key=lambda call: lateness[call] > 0):
             own = list(group)
             if is_late:
-                end = calls[last].comes if own[-1] == last else calls[own[-1]].goes
-                yield _Delay(
-                    train, range(since, own[-1]), published[since].goes, end, max(map(lateness.__getitem__, own))
-                )
+                seconds = max(lateness[call] for call in own)
+                end = calls[own[-1]].goes
+                if own[-1] == last:
+                    seconds += lateness[last]
+                    end = calls[last].comes
+                yield _Delay(train, range(since, own[-1]), published[since].goes, end, seconds)
             since = own[-1]
 
     def _around(self, delay: _Delay, is_wide: bool) -> Iterator[tuple[int, int]]:

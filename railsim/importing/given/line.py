@@ -38,7 +38,11 @@ class GivenLine:
     def __init__(self, path: Path, published: Published) -> None:
         self._path = path
         self._published = published
-        spec = read_line(path).spec
+        scenario, unused = read_line(path)
+        for key, line in unused.items():
+            cause = f"{path}:{line}: `{key}` is not used: only the line itself and the defaults are."
+            published.account.leave_out("key/keys of the line's file", key, cause=cause)
+        spec = scenario.spec
         self._spec = spec
         self._line = Line(spec, Findings(quiet=True))
         self.defaults = self._line.defaults

@@ -4,10 +4,10 @@ A published time holds margins, rounding, and any wait at a loop that has no sto
 time that a train needs. Each `Pace` is a bolder guess at that, and none is faster than the line allows.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from enum import IntEnum
-from itertools import pairwise
+from itertools import compress, count, pairwise
 
 from railsim.importing.trips import Trip
 from railsim.railway.line import Hop
@@ -78,11 +78,10 @@ class Paces:
             [0 if free else cost for cost, free in zip(costs, is_free, strict=False)]
             for costs in (train.accelerate, train.brake)
         )
-        stops = [
-            stop._replace(dwell=0) if free and stop.depart else stop
-            for stop, free in zip(train.stops, is_free, strict=False)
-        ]
-        paced = with_times(train, (*stops, train.stops[-1]), run, accelerate, brake)
+        stops = list(train.stops)
+        for call in compress(count(), is_free):
+            stops[call] = stops[call]._replace(dwell=0)
+        paced = with_times(train, stops, run, accelerate, brake)
         return replace(paced, siding=True) if is_free[-1] and train.next else paced
 
     def _time(self, train: Train, section: int, pace: Pace) -> int:
@@ -104,14 +103,6 @@ class Paces:
             gained = min(behind, run[section] - limit) if limit else 0
             run[section] -= gained
             behind -= gained
-
-    def too_fast(self) -> Iterator[tuple[Train, range, int]]:
-        """Yield each leg whose published time is less than the line allows, with the seconds that it lacks."""
-        for train in self._railway.trains:
-            for leg in self._legs[train.id]:
-                published = sum(train.least[section] for section in leg)
-                if (lack := sum(self._limits[train.hops[section]] for section in leg) - published) > 0:
-                    yield train, leg, lack
 
 
 def _kind(train: Train, section: int) -> tuple[object, ...]:
