@@ -83,16 +83,16 @@ def feeds() -> None:
     for name, scenario in scenarios.items():
         run, path = railsim.run(scenario), WORK / "feed.zip"
         railsim.export(run, path, dates="2027-01-04..2027-06-30", timezone="Europe/Oslo", url="https://example.com")
-        routes = [*map(str, range(1, len({train.category for train in scenario.trains if train.public}) + 1))]
+        routes = sorted({train.category or scenario.name for train in scenario.trains if train.public})
         back, trains = railsim.import_gtfs(path, routes, "2027-01-05").scenario.train, public_trains(run)
         times = sum(
             back[train.id].due == calls[-1].arrive
             and [stop.depart for stop in back[train.id].stops[:-1] if stop.depart]
             == [call.depart for call in calls[:-1]]
-            for train, calls in trains
+            for train, calls, _ in trains
         )
         errors = len(gtfs_guru.validate(str(path), date="2027-01-05").errors())
-        row(name, len(trains), errors, times, sum(back[train.id].next == train.next for train, _ in trains))
+        row(name, len(trains), errors, times, sum(back[train.id].next == train.next for train, _, _ in trains))
 
 
 if __name__ == "__main__":
