@@ -1,9 +1,9 @@
 """The conflicts of a timetable as written, with every train running as if it were alone."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby, pairwise
+from itertools import compress, groupby, pairwise
 from typing import Any, NamedTuple
 
 from railsim.core.arguments import checked
@@ -11,8 +11,10 @@ from railsim.core.words import counted, listed
 from railsim.railway.clock import WEEK, clock, span
 from railsim.railway.connections import planned_arrival
 from railsim.railway.line import Hop, Section, Station
+from railsim.railway.roles import Detour, Visit
 from railsim.railway.scenario import Scenario
 from railsim.railway.trains import Train
+from railsim.results.either_track import Clash, Way, unavoidable
 from railsim.results.frames import Frames, Tabular, rows_from
 
 _CLEAR = 3600  # seconds after its end, by which no headway or separation of a train lasts any longer
@@ -117,11 +119,10 @@ def _with_next_week(scenario: Scenario) -> list[Conflict]:
     return [c for c in _conflicts(seam) if old & set(c.trains) and (c.kind == "closure" or set(c.trains) - old)]
 
 
-def _moves_alone(scenario: Scenario, number: int) -> list[tuple[int, int]]:
-    """The operations of a train that has the line to itself, each with its start. It goes round a closed track."""
+def _moves_alone(scenario: Scenario, number: int, detours: Iterable[Detour]) -> list[tuple[int, int]]:
+    """The operations of a train that has the line to itself and makes these detours, each with its start."""
     problem, moves, ready = scenario.problem, [], 0
-    needed = (visit.detour for visit in scenario.layout.visits[number] if visit.detour and visit.detour.is_needed)
-    twins = {own: other for detour in needed for own, other in zip(detour.own, detour.other, strict=True)}
+    twins = {own: other for detour in detours for own, other in zip(detour.own, detour.other, strict=True)}
     for op in (twins.get(op, op) for op in problem.goals[number].way):
         moves.append((op, max(ready, int(problem.earliest[op]))))
         ready = moves[-1][1] + int(problem.duration[op])
@@ -145,43 +146,81 @@ class _Span(NamedTuple):
     end: int
     train: str
     hop: Hop
+    way: Clash  # the choice of track that it depends on, if there is one
 
 
 def _on_sections(scenario: Scenario) -> list[Conflict]:
-    """Trains conflict within a block. Opposing ones also conflict anywhere between the same two stations."""
-    layout, in_block, in_section = scenario.layout, defaultdict(list), defaultdict(list)
-    for number, train in enumerate(scenario.trains):
-        for tenure in layout.tenures(_moves_alone(scenario, number)):
-            call = layout.duty[tenure.operation].call
-            in_block[tenure.resource].append(
-                _Span(tenure.start, tenure.end + tenure.headway, train.id, train.hops[call])
-            )
-        for hop, visit, ((_, depart), (arrive, _)) in zip(
-            train.hops, layout.visits[number], pairwise(train.alone), strict=False
-        ):
-            if len((section := scenario.section[hop]).blocks) > 1:
-                track = section.own_track(hop[::-1] if visit.detour and visit.detour.is_needed else hop)
-                in_section[section, track].append(_Span(depart, arrive, train.id, hop))
-    found = [conflict for spans in in_block.values() for conflict in _overlaps(scenario, spans)]
-    found += [c for spans in in_section.values() for c in _overlaps(scenario, spans) if c.kind == "opposing"]
+    """Trains conflict within a block. Opposing ones also conflict anywhere between the same two stations.
+
+    There is no conflict where a train may take the other track, and finds that free.
+    """
+    in_block: dict[Hashable, list[_Span]] = defaultdict(list)
+    in_section: dict[Hashable, list[_Span]] = defaultdict(list)
+    for number in range(len(scenario.trains)):
+        for place, held in _spans(scenario, number):
+            (in_block if isinstance(place, int) else in_section)[place].append(held)
+    found = [each for spans in in_block.values() for each in _overlaps(scenario, spans)]
+    found += [
+        each for spans in in_section.values() for each in _overlaps(scenario, spans) if each[0].kind == "opposing"
+    ]
     for hop, closes, opens in scenario.closed_ways:
         section = scenario.section[hop]
-        for resource in {block.resource for block in layout.blocks[hop] if section.double or hop == section.ends}:
-            for start, end, name, _ in in_block[resource]:
+        blocks = scenario.layout.blocks[hop]
+        for resource in {block.resource for block in blocks if section.double or hop == section.ends}:
+            for start, end, name, _, way in in_block[resource]:
                 if start < opens and end > closes:
-                    found.append(Conflict((name,), section, max(start, closes), min(end, opens), "closure"))
-    return _joined(found)
+                    found.append((Conflict((name,), section, max(start, closes), min(end, opens), "closure"), way))
+    remain = unavoidable([clash for _, clash in found])
+    return _joined([conflict for conflict, _ in compress(found, remain)])
 
 
-def _overlaps(scenario: Scenario, spans: list[_Span]) -> Iterator[Conflict]:
+def _spans(scenario: Scenario, number: int) -> Iterator[tuple[Hashable, _Span]]:
+    """Yield what a train holds, by each track that it may take: blocks, and the tracks of sections with signals."""
+    layout = scenario.layout
+    train = scenario.trains[number]
+    visits = layout.visits[number]
+    needed = {visit.detour for visit in visits if visit.detour and visit.detour.is_needed}
+    optional = _optional_detours(train, visits)
+    for is_other in (False, True) if optional else (False,):
+        taken = needed | optional if is_other else needed
+        held: list[tuple[Hashable, int, int, int]] = []  # each place with its call, its start and its end
+        for tenure in layout.tenures(_moves_alone(scenario, number, taken)):
+            held.append(
+                (tenure.resource, layout.duty[tenure.operation].call, tenure.start, tenure.end + tenure.headway)
+            )
+        for call, hop in enumerate(train.hops):
+            if len((section := scenario.section[hop]).blocks) > 1:
+                track = section.own_track(hop[::-1] if visits[call].detour in taken else hop)
+                held.append(((section, track), call, train.alone[call][1], train.alone[call + 1][0]))
+        for place, call, start, end in held:
+            detour = visits[call].detour
+            way = (Way(detour, is_other),) if detour and detour in optional else ()
+            if way or not is_other:
+                yield place, _Span(start, end, train.id, train.hops[call], way)
+
+
+def _optional_detours(train: Train, visits: Sequence[Visit]) -> set[Detour]:
+    """Return those that the train may make at its written times, but need not."""
+    leaves: dict[Detour, int] = {}
+    for visit, (_, depart) in zip(visits, train.alone, strict=True):
+        if visit.detour and not visit.detour.is_needed:
+            leaves.setdefault(visit.detour, depart)
+    return {detour for detour, time in leaves.items() if detour.opens <= time <= detour.lapses}
+
+
+def _overlaps(scenario: Scenario, spans: list[_Span]) -> Iterator[tuple[Conflict, Clash]]:
     inside: list[_Span] = []
-    for start, end, train, hop in sorted(spans):
-        inside = [other for other in inside if other.end > start]
+    for held in sorted(spans, key=lambda each: (each.start, each.end, each.train, each.hop)):
+        inside = [other for other in inside if other.end > held.start]
         for other in inside:
-            if _strangers(scenario, other.train, train):
-                kind = "following" if hop == other.hop else "opposing"
-                yield Conflict((other.train, train), scenario.section[hop], start, min(end, other.end), kind)
-        inside.append(_Span(start, end, train, hop))
+            if _strangers(scenario, other.train, held.train):
+                kind = "following" if held.hop == other.hop else "opposing"
+                times = held.start, min(held.end, other.end)
+                yield (
+                    Conflict((other.train, held.train), scenario.section[held.hop], *times, kind),
+                    other.way + held.way,
+                )
+        inside.append(held)
 
 
 def _joined(conflicts: list[Conflict]) -> list[Conflict]:
@@ -290,7 +329,9 @@ def _on_named_tracks(scenario: Scenario) -> Iterator[Conflict]:
     for (name, _), own in named.items():
         present: list[_Presence] = []
         for stay in sorted(own, key=lambda stay: (*stay[:2], stay.train.id)):
-            present = [other for other in present if stay.arrive < other.depart or stay.arrive == other.arrive]
+            present = [
+                other for other in present if stay.arrive < other.depart or _comes_with(scenario, name, stay, other)
+            ]
             for other in (other for other in present if _strangers(scenario, other.train.id, stay.train.id)):
                 trains, end = (other.train.id, stay.train.id), min(other.depart, stay.depart)
                 yield Conflict(trains, scenario.station[name], stay.arrive, end, "same-track")
@@ -299,6 +340,14 @@ def _on_named_tracks(scenario: Scenario) -> Iterator[Conflict]:
         for arrive, depart, train, *_ in named.get((name, track), ()):
             if arrive < opens and depart > closes:
                 yield Conflict((train.id,), scenario.station[name], max(arrive, closes), min(depart, opens), "closure")
+
+
+def _comes_with(scenario: Scenario, station: str, stay: _Presence, other: _Presence) -> bool:
+    """Do two take a track in the same second? One that starts or ends there, and leaves at once, can go first."""
+    if stay.arrive != other.arrive:
+        return False
+    is_brief = (each.arrive == each.depart and None in (each.comes, each.goes) for each in (stay, other))
+    return not any(is_brief) or _at_once(scenario, station, stay, other)
 
 
 def _at_once(scenario: Scenario, station: str, a: _Presence, b: _Presence) -> bool:

@@ -1,3 +1,5 @@
+import pytest
+
 import railsim
 from tests.support import case, example, seconds
 
@@ -41,3 +43,24 @@ def test_two_trains_cannot_start_on_one_track(read):
     trains += "- {id: Y, route: [B, C], run: [9], start: {time: 0, at: B, track: 1}}"
     assert found(read(LINE % 1 + trains)) == found(read(LINE % 2 + trains)) == [(["X", "Y"], "B", 0, 0)]
     assert found(read(LINE % 2 + trains.replace("track: 1", "track: 2", 1))) == []
+
+
+@pytest.mark.parametrize(
+    ("reversible", "further", "trains"),
+    [
+        ("true", "", []),
+        ("false", "", [["R", "S"]]),
+        ("true", "- {id: T, route: [A, B], run: [10], depart: 6}", [["R", "T"]]),
+        ("true", "- {id: T, route: [B, A], run: [10], depart: 6}", [["R", "S"]]),
+        ("true", "- {id: T, route: [B, A], run: [10], depart: 11}", []),
+        ("true", "closures: [{between: [A, B], track: 2, from: 0, to: 60}]", [["R", "S"]]),
+    ],
+)
+def test_a_train_takes_the_other_track_where_it_may_and_that_is_free(read, reversible, further, trains):
+    text = f"""stations: [{{name: A}}, {{name: B}}]
+sections: [{{between: [A, B], tracks: 2, reversible: {reversible}}}]
+trains:
+- {{id: R, route: [A, B], run: [10], depart: 0}}
+- {{id: S, route: [A, B], run: [10], depart: 3}}
+"""
+    assert [names for names, *_ in found(read(text + further))] == trains
