@@ -180,8 +180,14 @@ class LineNetwork(Network):
 
     @cached_property
     def written(self) -> Ints:
-        """By operation: when the timetable has it start, with the line to itself."""
-        return ints(self.layout.problem.soonest)
+        """By operation: when the timetable has it start, with the line to itself.
+
+        A stop that is not planned begins only after the train should have passed, so that it passes where it can.
+        """
+        times = ints(self.layout.problem.soonest)
+        for op in self.layout.stopping:
+            times[op] = times[self.layout.visit(op).passes[0]] + 1
+        return times
 
     @cached_property
     def signature(self) -> str:
