@@ -246,7 +246,7 @@ trains:
 @settings(max_examples=settings().max_examples // 2)
 def test_whatever_is_designed_runs_and_less_buffer_is_never_worse(text):
     result, careful = design(text, time_limit=3), design(text, buffer="1m", time_limit=3)
-    if not result.proven:
+    if not result.proven and not result.restriction:
         assert_it_runs_as_designed(result)
     if careful.feasible and result.optimal:
         assert (result.vehicles, result.journey_time) <= (careful.vehicles, careful.journey_time)

@@ -28,12 +28,15 @@ class Course:
         self._last = len(self._visits) - 1
         self.pattern = given.patterns[number]
         self.train = self.pattern.train
+        self.runs_as_written = not given.eases_anywhere and not self.pattern.pinned
         self.stops = [self._may_stop(visit) for visit in self._visits]  # by call: a literal, or 0 if it is no choice
         self.other_track = self._other_tracks()  # by call: a literal, where the section ahead has that choice
         self.comes: list[Event] = []  # by call
         self.goes: list[Event] = []
         self.signals: list[list[Event]] = []  # by call: those of the section ahead
         self._add_events()
+        for call, earliest, latest in self.pattern.windows:
+            cp.add_linear_constraint(self.goes[call].time, self._units(earliest), latest // self._unit)
         self.arrivals: dict[int, Event] = {}  # by call: those that are written
         if self.train.stops[0].ranges.depart is not None:
             self._keep_to_the_grid(self.goes[0], "leaves")
@@ -41,7 +44,9 @@ class Course:
         waits = {call: self._add_stay(call) for call in range(1, self._last)}
         self.waits_on_the_line = [wait for call, wait in waits.items() if not self._station(call).has_loop]
         self.due = self.written_arrival(self._last)
-        self.lost = cp.new_int_var(0, max(0, self.due.high - self.goes[0].low), self._name("loses"))
+        self.lost = cp.new_int_var(
+            min(0, self.pattern.added_time // self._unit), max(0, self.due.high - self.goes[0].low), self._name("loses")
+        )
         cp.add(self.lost == self.due.time - self.goes[0].time - self._units(self.pattern.least))
         self.stays = {call: stay for call in range(self._last + 1) if (stay := self._stay_on_a_track(call))}
         self.blocks = [*self._blocks(on_other_track=False), *self._blocks(on_other_track=True)]
@@ -66,6 +71,10 @@ class Course:
         return self._units(int(self._layout.problem.duration[op]))
 
     # Choices
+
+    def may_pass(self, call: int) -> bool:
+        """Is passing a station a move of its own, and not just a stop of no time?"""
+        return bool(self._visits[call].passes)
 
     def _may_stop(self, visit: Visit) -> Any:
         if visit.passes and visit.stopping:
@@ -157,11 +166,24 @@ class Course:
         events = [self.goes[call], *self.signals[call], self.comes[call + 1]]
         for (enters, leaves), time in zip(pairwise(events), least, strict=True):
             self._cp.add(leaves.time - enters.time >= time)
+            if self.runs_as_written and leaves is not events[-1]:
+                self._cp.add(leaves.time - enters.time == time)
+        pathing = events[-1].time - events[0].time - sum(least)
+        if self.runs_as_written:
+            self._cp.add(pathing == 0).only_enforce_if(self._comes_at_full_speed(call + 1))
         if visit.detour and call in self.other_track and not self._station(call).halt:
             opens = self._units(visit.detour.opens)
             lapses = visit.detour.lapses // self._unit
             self._cp.add_linear_constraint(events[0].time, opens, lapses).only_enforce_if(self.other_track[call])
-        return events[-1].time - events[0].time - sum(least)
+        return pathing
+
+    def _comes_at_full_speed(self, call: int) -> Any:
+        """Return a literal. A train eases off only for a timing point, and there only if a stop would cost it time."""
+        if self.train.stands[call]:
+            return True
+        if self._station(call).halt or self.train.stops[call].must_pass:
+            return False
+        return self.stops[call] if self._visits[call].passes else True
 
     def _add_stay(self, call: int) -> Any:
         """The train stays at least its dwell, and longer only where it may. Returns how much longer."""
@@ -177,11 +199,16 @@ class Course:
             cp.add(wait == 0).only_enforce_if(~self.stops[call])
         if stop.ranges.dwell is not None:  # running slower would only hide a longer stay
             cp.add(wait + self.pathing[call - 1] <= stop.ranges.dwell // self._unit)
+        if self.pattern.kept and self.runs_as_written:
+            cp.add(self.stops[call] == 0)
+            if stop.depart is None:
+                cp.add(wait + self.pathing[call - 1] == 0)
         if stop.arrive is not None:
             self.written_arrival(call)
         what = f"leaves {stop.station}"
         is_open = stop.depart is None and not self.pattern.kept
-        if stop.ranges.depart is not None or (is_open and must_stop and self.train.has_ranges):
+        needs_a_time = (must_stop and self.train.has_ranges) or self._earliness(call)
+        if stop.ranges.depart is not None or (is_open and needs_a_time):
             self._keep_to_the_grid(self.goes[call], what)
         elif is_open:
             self._keep_to_the_grid(self.goes[call], what, loss=wait + self.pathing[call - 1] + self.stops[call])
@@ -234,6 +261,13 @@ class Course:
 
     # What it holds
 
+    def _earliness(self, call: int) -> int:
+        """Return by how much a train that meets no slow order comes early. A written departure then holds it."""
+        return self._units(self.pattern.quicker_before(call))
+
+    def _soonest_arrival(self, call: int) -> Event:
+        return self.comes[call].earlier(self._earliness(call))
+
     def _overhangs(self, call: int) -> bool:
         """Is the train too long for every track that it may take there?"""
         return bool(self._station(call).tracks) and not self._fitting_tracks(call)
@@ -254,7 +288,7 @@ class Course:
         }
         self._cp.add_exactly_one(chosen.values())
         first_track = self._layout.tracks[visit.station][0]
-        return Holding(self.pattern, first_track, self.comes[call], self.goes[call], tracks=chosen)
+        return Holding(self.pattern, first_track, self._soonest_arrival(call), self.goes[call], tracks=chosen)
 
     def _blocks(self, on_other_track: bool) -> list[Holding]:
         """Return its holdings of blocks, on its own track of the line or on the other. It keeps one through a halt."""
@@ -277,7 +311,8 @@ class Course:
                         behind.end = leaves
                         continue
                     release = self._units(headway + self._given.buffer)
-                    block = Holding(self.pattern, resource, enters, leaves, release, when, behind=behind)
+                    early = 0 if leaves_the_station else self._earliness(call + 1)
+                    block = Holding(self.pattern, resource, enters.earlier(early), leaves, release, when, behind=behind)
                     latest[kind] = block
                     found.append(block)
                     if behind:
@@ -300,9 +335,9 @@ class Course:
         for call in range(1, self._last + 1):
             station = self._station(call)
             if station.separation:
-                arrival = self.comes[call]
+                times = self._soonest_arrival(call), self.comes[call]
                 resource = self._layout.entries[station.name]
-                found.append(Holding(self.pattern, resource, arrival, arrival, self._units(station.separation)))
+                found.append(Holding(self.pattern, resource, *times, self._units(station.separation)))
         return found
 
     def calls(self, solver: cp_model.CpSolver) -> list[Call]:

@@ -20,6 +20,10 @@ class Event(NamedTuple):
         """Return an event that has no choice of time."""
         return cls(time, time, time)
 
+    def earlier(self, by: int) -> "Event":
+        """Return the event so much earlier."""
+        return Event(self.time - by, self.low - by, self.high - by) if by else self
+
 
 @dataclass(eq=False)
 class Holding:

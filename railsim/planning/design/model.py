@@ -53,15 +53,22 @@ class Model:
         courses = (self.courses[name] for name in names or self.courses)
         return sum(course.lost * course.train.weight * course.pattern.count for course in courses)
 
+    def take_tracks_in_turn(self, stations: Container[Part]) -> None:
+        """At these stations, which are left out, a repeat still cannot need more tracks than there are."""
+        for course in self.courses.values():
+            for stay in course.stays.values():
+                if course.pattern.period and self.parts.of_resource[stay.resource] in stations:
+                    longest = len(stay.tracks) * course.pattern.period // self.given.unit
+                    self.cp.add(stay.end.time - stay.start.time <= longest)
+
     def _add_connection(self, connection: PatternConnection) -> None:
         feeder = self.courses.get(connection.feeder.id)
         fed = self.courses.get(connection.fed.id)
         if not feeder or not fed or not self.parts.include(Part("connection", connection)):
             return
         unit = self.given.unit
-        station = connection.entry.at
-        arrives = feeder.written_arrival(feeder.train.route.index(station, 1))
-        leaves = fed.goes[fed.train.route.index(station)]
+        arrives = feeder.written_arrival(connection.arrival)
+        leaves = fed.goes[connection.departure]
         least = connection.least // unit
         low = arrives.low + least - leaves.high
         if connection.longest is None:
@@ -75,8 +82,11 @@ class Model:
         offsets = cp_model.Domain.from_values(shifts.inside or [low - 1])  # with the latter, there is no solution
         offset = self.cp.new_int_var_from_domain(offsets, f"offset from {feeder.train.id} to {fed.train.id}")
         self.cp.add(leaves.time + offset - arrives.time >= least)
-        if connection.longest is not None:
-            self.cp.add(leaves.time + offset - arrives.time <= connection.longest // unit)
+        if connection.longest is None:
+            return
+        self.cp.add(leaves.time + offset - arrives.time <= connection.longest // unit)
+        if feeder.runs_as_written and feeder.train.written[connection.arrival][0] is None:  # it will be rounded up
+            self.cp.add(leaves.time + offset - feeder.comes[connection.arrival].time <= connection.longest // unit)
 
     def _break_track_symmetry(self) -> None:
         """Where a station's tracks are all alike, the nth stay there takes one of the first n."""

@@ -12,7 +12,9 @@ import networkx
 
 from railsim.railway.compiling.services import Service
 from railsim.railway.compiling.trains import TrainMaker
+from railsim.railway.connections import stopping_arrivals, stopping_departures
 from railsim.railway.layout import Layout
+from railsim.railway.railway import Connection
 from railsim.railway.scenario import Scenario
 from railsim.railway.slow_orders import slowed
 from railsim.railway.spec.model import ConnectionSpec
@@ -31,6 +33,14 @@ class Turnround(NamedTuple):
     siding: bool
 
 
+class Window(NamedTuple):
+    """A pattern's first train leaves a call between two times, in seconds."""
+
+    call: int
+    earliest: int
+    latest: int
+
+
 @dataclass(frozen=True, eq=False)
 class Pattern:
     """Trains with the same minutes. If it is `kept`, it is one train for which nothing new can be written."""
@@ -42,6 +52,12 @@ class Pattern:
     until: int | None = None  # how long after its earliest departure the last one of a day may leave
     kept: bool = False
     pinned: Sequence[Call] = ()  # of a kept train that runs just so, whatever the others do
+    # The rest is set only for a second solution, by `settling.py`.
+    added_stops: frozenset[int] = frozenset()  # calls at which `train` stops, though its entry does not yet
+    written_run: tuple[int, ...] = ()  # running times that its entry is to get
+    added_time: int = 0  # what all that adds to its journey
+    windows: tuple[Window, ...] = ()
+    quicker_by: tuple[int, ...] = ()  # by section, if any: the seconds that a train saves which meets no slow order
 
     @property
     def id(self) -> str:
@@ -68,10 +84,14 @@ class Pattern:
             times[-1] = times[-2] + self.train.stops[-1].dwell
         return times
 
+    def quicker_before(self, call: int) -> int:
+        """Return the seconds that its quickest train saves in the section before a call."""
+        return self.quicker_by[call - 1] if call and self.quicker_by else 0
+
     @property
     def least(self) -> int:
         """Its journey time with the line to itself, and no written time to wait for."""
-        return sum(self.train.least) + sum(stop.dwell for stop in self.train.stops[1:-1])
+        return sum(self.train.least) + sum(stop.dwell for stop in self.train.stops[1:-1]) - self.added_time
 
 
 class PatternConnection(NamedTuple):
@@ -82,6 +102,8 @@ class PatternConnection(NamedTuple):
     fed: Pattern
     feeder_offsets: tuple[int, ...]
     fed_offsets: tuple[int, ...]
+    arrival: int  # the feeder's call
+    departure: int  # and the other train's
 
     @property
     def least(self) -> int:
@@ -96,13 +118,18 @@ class PatternConnection(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class DesignInput:
-    """A line with patterns. `buffer` is kept at each headway and turn, and written times are multiples of `grid`."""
+    """A line with patterns. `buffer` is kept at each headway and turn, and written times are multiples of `grid`.
+
+    Trains lose time only where a file can say so: at a stop, or before a timing point. With `eases_anywhere`, they may
+    also run slower before a stop, and wait at signals.
+    """
 
     line: Scenario
     patterns: Sequence[Pattern]
     connections: Sequence[PatternConnection]
     grid: int
     buffer: int
+    eases_anywhere: bool = False
 
     @cached_property
     def layout(self) -> Layout:
@@ -121,7 +148,7 @@ class DesignInput:
             train = pattern.train
             times += (*pattern.offsets, pattern.turn.least if pattern.turn else 0, train.due, train.alone[0][0])
             times += (time or 0 for stop in train.stops for time in (stop.depart, stop.arrive, *stop.ranges))
-            times += pattern.pinned_times
+            times += (*pattern.pinned_times, *pattern.quicker_by, pattern.added_time)
         return math.gcd(*times)
 
 
@@ -191,7 +218,21 @@ def _connections(scenario: Scenario, by_name: Mapping[str, _Named]) -> Iterator[
         feeder = by_name.get(entry.feeder)
         fed = by_name.get(entry.to)
         if feeder and fed and not (feeder.pattern.kept and fed.pattern.kept):
-            yield PatternConnection(entry, feeder.pattern, fed.pattern, feeder.offsets, fed.offsets)
+            calls = scenario.calls_of(_example(scenario, entry))
+            yield PatternConnection(entry, feeder.pattern, fed.pattern, feeder.offsets, fed.offsets, *calls)
+
+
+def _example(scenario: Scenario, entry: ConnectionSpec) -> Connection:
+    """Return a connection with the calls that an entry means: the first, unless it or its times tell others."""
+    feeder = scenario.named_train(entry.feeder)
+    fed = scenario.named_train(entry.to)
+    feeder_call = entry.from_call or stopping_arrivals(feeder, entry.at)[0].nth
+    train_call = entry.to_call or stopping_departures(fed, entry.at)[0].nth
+    first = Connection(feeder.id, fed.id, entry.at, 0, feeder_call=feeder_call, train_call=train_call)
+    if entry.from_call or entry.to_call or feeder.has_ranges or fed.has_ranges:
+        return first
+    paired = (each for each in scenario.connections if (each.feeder, each.at) == (feeder.id, entry.at))
+    return next((each for each in paired if entry.to in (each.train, *scenario.train[each.train].groups)), first)
 
 
 def _alone(train: Train) -> Train:

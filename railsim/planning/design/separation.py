@@ -101,20 +101,26 @@ class Separation:
         share_no_track = bool(a.tracks) and a.tracks.keys().isdisjoint(b.tracks)
         return not is_one_stay and not share_no_track
 
-    def _release(self, holding: Holding, following: Holding) -> int:
+    def _release(self, holding: Holding, following: Holding) -> Any:
         """Return the least time from the end of one holding to the start of the next.
 
         Without a headway, trains could change places in one second. So there one unit must lie between them.
         """
         if (holding, following) in self._vehicles.own_releases:
-            return min(holding.release, self._vehicles.own_releases[holding, following])
+            return self._vehicles.own_releases[holding, following]
         both_are_kept = holding.pattern.kept and following.pattern.kept
         if holding.tracks and not self._given.buffer and not both_are_kept:
             station = self._given.layout.place[holding.resource].where.name
             return int(any(not section.headway for section in self._given.line.sections if station in section.ends))
-        if holding.call is not None and not holding.release and holding.call not in self._stays(holding):
-            return int(holding.pattern.train.pays_to_stop)
+        if not holding.release and following.behind and (passed := self._passed_after(holding)):
+            return int(passed == self._passed_after(following.behind))
         return holding.release
+
+    def _passed_after(self, block: Holding) -> str | None:
+        """Return the station at the end of a block, if the train may pass it, taking the way ahead in the same move."""
+        if block.call is None or not self._courses[block.pattern.id].may_pass(block.call):
+            return None
+        return block.pattern.train.route[block.call]
 
     def _stays(self, holding: Holding) -> Mapping[int, Holding]:
         """Return those of the same train, by call."""
@@ -136,7 +142,20 @@ class Separation:
         before, after = shifts.around(cp, k)
         cp.add(b.end.time + self._release(b, a) + before <= a.start.time).only_enforce_if(when)
         cp.add(a.end.time + self._release(a, b) <= b.start.time + after).only_enforce_if(when)
+        if self._must_come_apart(a, b):
+            cp.add(b.start.time + before < a.start.time).only_enforce_if(when)
+            cp.add(a.start.time < b.start.time + after).only_enforce_if(when)
         return _Order(k, when)
+
+    def _must_come_apart(self, a: Holding, b: Holding) -> bool:
+        """Are they stays on tracks that the file is to name? No train passes such a one just as another comes."""
+        if not a.tracks or self._given.eases_anywhere or (self._is_at_an_end(a) and self._is_at_an_end(b)):
+            return False
+        return len(self._given.layout.tracks[self._given.layout.place[a.resource].where.name]) > 1
+
+    def _is_at_an_end(self, stay: Holding) -> bool:
+        stays = self._stays(stay)
+        return stay in (stays.get(0), stays.get(len(stay.pattern.train.run)))
 
     def _same_track(self, a: Holding, b: Holding, name: str) -> cp_model.IntVar:
         """Return a literal that is true if two stays are on one track, and false if they are on two that both have."""

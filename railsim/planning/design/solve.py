@@ -21,6 +21,7 @@ _LEAST_STAGE = 0.2  # seconds, which each later stage gets however little time i
 _EVENING_SHARE = 1.0  # of the time so far, for spreading the waiting evenly
 _TIDYING_SHARE = 0.1  # of the time so far, for moving waits into loops and trains onto their usual tracks
 _ONE_MORE_SHARE = 0.2  # of the time so far, for finding what one more vehicle would save
+_NEAR = 180  # seconds, by which a time may move when a solution is only to be corrected
 _NO_BOUND = 2**50  # above any cost, and far enough below CP-SAT's own limit for sums of it
 FOUND = (cp_model.OPTIMAL, cp_model.FEASIBLE)
 
@@ -55,6 +56,15 @@ class Solver:
         self._most_vehicles = most_vehicles
         self._values: list[int] = []  # of the model's variables, in the best solution
         self.proven = False  # it is certain that there is no timetable
+
+    def keep_near(self, solution: Solution) -> None:
+        """Allow only times that are close to those of another solution. That is quickly solved."""
+        cp = self._model.cp
+        unit = self._model.given.unit
+        for name, course in self._model.courses.items():
+            for number, call in enumerate(solution.calls[name]):
+                bounds = (call.goes - _NEAR) // unit, (call.goes + _NEAR) // unit
+                cp.add_linear_constraint(course.goes[number].time, *bounds)
 
     def best(self, share: float = 1.0) -> Solution | None:
         """Return the best solution that is found in a share of the time."""
@@ -177,6 +187,18 @@ class Solver:
             lost=solver.value(model.lost()) * unit,
             optimal=status == cp_model.OPTIMAL,
         )
+
+
+def first_solution(
+    given: DesignInput, budget: Budget, most_vehicles: int | None, share: float = 1.0
+) -> tuple[DesignInput, Solver, Solution | None]:
+    """Return the best solution, with its input and its solver. Trains ease off anywhere only if they must."""
+    for attempt in (given, replace(given, eases_anywhere=True)):
+        solver = Solver(attempt, budget, most_vehicles)
+        best = solver.best(share)
+        if not solver.proven:
+            break
+    return attempt, solver, best
 
 
 def _warm_start(cp: cp_model.CpModel, values: Iterable[int]) -> None:

@@ -26,7 +26,7 @@ class Vehicles:
         self._cp = cp
         self._given = given
         self.is_cyclic = True  # nothing here depends on when the day begins
-        self.own_releases: dict[tuple[Holding, Holding], int] = {}  # the most between two holdings of one vehicle
+        self.own_releases: dict[tuple[Holding, Holding], Any] = {}  # the least between two holdings of one vehicle
         self.same_stays: set[tuple[Holding, Holding]] = set()  # a vehicle's arrival on a track, and its departure
         self.count: dict[str, Any] = dict.fromkeys(courses, 0)
         reached = {pattern.turn.to for pattern in given.patterns if pattern.turn}
@@ -59,12 +59,24 @@ class Vehicles:
             vehicles_gather = cp.new_bool_var(f"vehicles of {course.train.id} gather")
             cp.add(periods == 0).only_enforce_if(vehicles_gather)
             cp.add(leaves.time - arrives.time < least + period).only_enforce_if(~vehicles_gather)
-        self.own_releases[course.last_block, following.blocks[0]] = least
+        self._shorten_the_headway(course, following, leaves, least)
         if course.pattern.has_gaps:
             self._balance_the_day(course, following, period)
         if not turn.siding:
             self._keep_its_track(course, following, leaves)
         return periods
+
+    def _shorten_the_headway(self, course: Course, following: Course, leaves: Event, turnround: int) -> None:
+        """A vehicle keeps no headway to itself. But it does to another that leaves before it."""
+        block = course.last_block
+        saved = block.release - turnround
+        if saved <= 0:
+            return
+        is_next_out: Any = 1
+        if period := (course.pattern.period or 0) // self._given.unit:
+            is_next_out = self._cp.new_bool_var(f"the vehicle of {course.train.id} is the next to leave")
+            self._cp.add(leaves.time - period < course.comes[-1].time).only_enforce_if(is_next_out)
+        self.own_releases[block, following.blocks[0]] = block.release - saved * is_next_out
 
     def _balance_the_day(self, course: Course, following: Course, period: int) -> None:
         """Each day has as many trains there as back, or vehicles would gather at one end."""

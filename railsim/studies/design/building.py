@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from railsim.planning.budget import Budget
 from railsim.planning.design.patterns import DesignInput, design_input
-from railsim.planning.design.solve import Solution, Solver
+from railsim.planning.design.solve import Solution, first_solution
 from railsim.railway.edits.building import KINDS, Change, built, candidates
 from railsim.railway.scenario import Scenario
 from railsim.results.calls import Call
 from railsim.studies import spread
-from railsim.studies.design.confirming import confirmed
+from railsim.studies.design.correcting import corrected
 from railsim.studies.design.designed import Designed, Variant
 from railsim.studies.design.reasons import too_long
 
@@ -68,11 +68,14 @@ def _variant(shared: _Shared, change: Change) -> Variant | None:
     if any(too_long(given)):
         return None
     budget = Budget(shared.seconds, seed=shared.seed, workers=1)
-    if not (best := Solver(given, budget, shared.most_vehicles).best()):
+    given, _, best = first_solution(given, budget, shared.most_vehicles)
+    if not best:
         return None
     variant = Variant(best.vehicles, _journey_time(given, best, shared.counts), best.optimal, change)
-    is_better = _cost(variant, shared.most_vehicles) < shared.to_beat
-    return variant if is_better and confirmed(given, best).feasible else None
+    if _cost(variant, shared.most_vehicles) >= shared.to_beat:
+        return None
+    design = corrected(given, best, None, budget, shared.most_vehicles)
+    return variant._replace(timed=design.scenario.spec) if design.feasible else None
 
 
 def _journey_time(given: DesignInput, solution: Solution, counts: Mapping[str, int]) -> int:

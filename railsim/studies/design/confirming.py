@@ -12,6 +12,7 @@ from railsim.planning.design.solve import Solution
 from railsim.railway.edits.edit import edited
 from railsim.railway.scenario import Scenario
 from railsim.railway.trains import Train
+from railsim.results.conflicts import Conflict, check
 from railsim.results.difference import Record
 from railsim.results.run import LineRun
 from railsim.studies import running
@@ -28,7 +29,10 @@ _NOT_PROVEN = (
 
 
 def confirmed(given: DesignInput, best: Solution, more: Solution | None = None) -> Design:
-    """Return the design, if a simulation of the file with its times confirms it. Kept trains may be late there."""
+    """Return the design, if a simulation of the file with its times confirms it. Kept trains may be late there.
+
+    Either way, its scenario is the one with those times.
+    """
     edits = tuple(filling_edits(given, best))
     scenario = edited(given.line, edits)
     chosen = [pattern for pattern in given.patterns if not pattern.kept]
@@ -36,7 +40,7 @@ def confirmed(given: DesignInput, best: Solution, more: Solution | None = None) 
     ids = {pattern.id for pattern in chosen}
     trains = [train for train in scenario.trains if (train.entry or train.id) in ids]
     if not (run := _run_on_time(scenario, as_designed(scenario, best), trains)):
-        return Design(given.line, [_NOT_PROVEN])
+        return Design(scenario, [_NOT_PROVEN])
     entries = [
         ServiceTimes(pattern.id, train.depart, train.due, train.due - train.depart, pattern.least)
         for pattern, train in zip(chosen, firsts, strict=True)
@@ -60,7 +64,14 @@ def confirmed(given: DesignInput, best: Solution, more: Solution | None = None) 
         lower_bound=journey_time - best.lost + best.bound,
         one_more_vehicle=with_one_more,
         fewer_trains=dict(_fewer_trains(chosen, trains)),
+        slower=[pattern.id for pattern in chosen if pattern.written_run],
+        conflicts=conflicts_of(scenario, {train.id for train in trains}),
     )
+
+
+def conflicts_of(scenario: Scenario, ids: set[str]) -> list[Conflict]:
+    """Return the conflicts that `check` finds for any of these trains."""
+    return [conflict for conflict in check(scenario).conflicts if not ids.isdisjoint(conflict.trains)]
 
 
 def journey_time_of(trains: Sequence[Train]) -> int:

@@ -10,7 +10,9 @@ from typing import Any, NamedTuple
 from railsim.railway.edits.building import Change, edits_for
 from railsim.railway.edits.edit import Edit
 from railsim.railway.scenario import Scenario
+from railsim.railway.spec.model import Spec
 from railsim.railway.trains import Train
+from railsim.results.conflicts import Conflict
 from railsim.results.run import LineRun
 
 _MARGIN = 300  # seconds, on each side of a picture
@@ -44,6 +46,7 @@ class Variant(NamedTuple):
     journey_time: int | None
     optimal: bool  # or with no timetable: it is certain that there is none
     change: Change | None = None
+    timed: Spec | None = None  # the scenario with the change built, and its times filled in
 
     @property
     def edits(self) -> tuple[Edit, ...]:
@@ -64,6 +67,9 @@ class Designed:
     problems: list[str] = field(default_factory=list)
     optimal: bool = False
     proven: bool = False  # that there is no timetable
+    restriction: str = (
+        ""  # a sentence, where only `design` itself may be in the way of a timetable, or of fewer vehicles
+    )
     text: str = ""  # the user's file, filled in
     run: LineRun | None = None
     entries: Sequence[ServiceTimes] = ()
@@ -75,6 +81,8 @@ class Designed:
     options: Sequence[Variant] | None = None  # changes to the line, the best first, if they were asked for
     edits: Sequence[Edit] = ()  # those that fill in the user's file
     fewer_trains: Mapping[str, int] = field(default_factory=dict)  # by each service that `until` has cut short
+    conflicts: Sequence[Conflict] = ()  # those that `check` finds for its trains, since the file cannot say all
+    slower: Sequence[str] = ()  # entries for which longer running times are written
     left_out: Sequence[str] = ()  # entries that it was designed without, which are to be planned around it
     without_works: bool = False  # it was designed without the closures and slow orders
     stays: bool = False  # the written minutes are as good as any that were found, so it has no edits

@@ -23,6 +23,8 @@ def filling_edits(given: DesignInput, solution: Solution) -> Iterator[Edit]:
     entries = {entry.id: entry for entry in spec.trains}
     yield from _least_dwells(spec)
     for pattern in given.patterns:
+        if pattern.written_run:
+            yield SetKeys("trains", pattern.id, {"run": pattern.written_run})
         if not pattern.kept:
             for call in range(len(pattern.train.stops)):
                 yield from _edits_at(entries[pattern.id], pattern, call, _Times(given, pattern, solution).keys_at(call))
@@ -64,16 +66,18 @@ class _Times:
     def __init__(self, given: DesignInput, pattern: Pattern, solution: Solution) -> None:
         self._given = given
         self._train = pattern.train
+        self._pattern = pattern
         self._calls = solution.calls[pattern.id]
         self._arrivals = solution.arrivals[pattern.id]
 
     def keys_at(self, number: int) -> dict[str, Any]:
         """Return a call's keys, with times in seconds. Where a train passes, they make a timing point or a stop."""
         keys = self._times_at(number)
-        if self._needs_its_track(number):
+        if (keys or self._train.has_ranges) and self._needs_its_track(number):
             keys["track"] = self._calls[number].track
-        if keys and not self._train.stands[number]:
-            is_stop = self._calls[number].stopped
+        is_stop = self._calls[number].stopped
+        costs_time = is_stop and any(self._train.stop_costs(number))
+        if number in self._pattern.added_stops or ((keys or costs_time) and not self._train.stands[number]):
             keys |= {"dwell": Span(0), "passes": None, "public": False} if is_stop else {"passes": True}
         return keys
 
@@ -83,7 +87,8 @@ class _Times:
         call = self._calls[number]
         is_last = number == len(train.run)
         is_public_time = train.stands[number] and train.has_ranges
-        needs_departure = stop.depart is None and not is_last and (is_public_time or self._is_held(number))
+        is_held = self._is_held(number) or self._pattern.quicker_before(number) > 0
+        needs_departure = stop.depart is None and not is_last and (is_public_time or is_held)
         lacks_arrival = (train.written[number][0] if is_last else stop.arrive) is None
         times = {}
         if needs_departure or stop.ranges.depart is not None:
@@ -117,7 +122,7 @@ class _Times:
         is_given = train.stops[number].track or (train.start and not number)
         vehicles_gather = any(pattern.turn and pattern.has_gaps for pattern in self._given.patterns)
         is_left_open = vehicles_gather and number in (0, len(train.run))
-        return bool(train.has_ranges and call.track and has_a_choice and not is_given and not is_left_open)
+        return bool(call.track and has_a_choice and not is_given and not is_left_open)
 
 
 def as_designed(scenario: Scenario, solution: Solution) -> Record:

@@ -21,7 +21,7 @@ class CommandOptions(Options):
     takes_plan = False
     stops_early = True
     output = "scenario"
-    writes = ("scenario.yaml", *RUN_FILES)
+    writes = ("scenario.yaml", "built.yaml", "changes.csv", *RUN_FILES)
 
     vehicles: Annotated[int | None, Option(metavar="N", help="The least journey time with at most so many.")] = None
     buffer: Annotated[str, Option(metavar="DURATION", help="Keep this in hand at every headway and turnround.")] = "0"

@@ -23,7 +23,8 @@ def too_long(given: DesignInput) -> Iterator[str]:
         for stop, stands in zip(train.stops, train.stands, strict=True):
             tracks = given.line.station[stop.station].tracks
             if stands and tracks and train.length > (tracks[stop.track - 1] if stop.track else max(tracks)):
-                yield f"{train.id} is {train.length:g} m long, and would overhang its track at {stop.station}."
+                overhangs = f"{train.id} is {train.length:g} m long, and would overhang its track at {stop.station}."
+                yield f"{overhangs} `design` allows no such stop, though `run` does."
 
 
 def reason(given: DesignInput, parts: Sequence[Part], most_vehicles: int | None) -> str:

@@ -1,9 +1,11 @@
 """A design as a Result."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
 
 from railsim.core.words import listed
+from railsim.formats.common.table import write_table
 from railsim.report.drawing import Drawing
 from railsim.report.summary import Table
 from railsim.results.frames import Frames, Tabular, rows_from, rows_of
@@ -70,7 +72,14 @@ class Design(Designed, Result, Tabular):
         return Drawing(self.headline, self.scenario, self.run, self.window) if self.run else None
 
     def files(self, folder: Path) -> Files:
-        return scenario_file(self.scenario.spec, folder) | run_files(self.run, self) if self.run else {}
+        """With changes to the line, it has their ranking too, and the best one built and designed."""
+        files = scenario_file(self.scenario.spec, folder) | run_files(self.run, self) if self.run else {}
+        if self.options and (best := self.options[0].timed):
+            (files["built.yaml"],) = scenario_file(best, folder).values()
+            head = "change", "vehicles", "journey_time", "optimal"
+            rows = [(each.change and each.change.name, *each[:3]) for each in self.options]
+            files["changes.csv"] = partial(write_table, rows=[head, *rows])
+        return files
 
     def own_json(self) -> Json:
         """It has some keys of its run too."""
@@ -82,6 +91,7 @@ class Design(Designed, Result, Tabular):
             "fewest_vehicles": self.fewest_vehicles,
             "lower_bound": self.lower_bound,
             "problems": self.problems,
+            "restriction": self.restriction or None,
             "entries": [each._asdict() for each in self.entries],
             "in_hand": min((meet.in_hand for meet in self.meets), default=None),
             "one_more_vehicle": self.one_more_vehicle and self.one_more_vehicle.as_json(),

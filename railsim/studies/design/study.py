@@ -18,14 +18,15 @@ from railsim.planning.budget import Budget
 from railsim.planning.cores import all_cores
 from railsim.planning.design.conflict_set import ConflictSet
 from railsim.planning.design.patterns import DesignInput, design_input, irregular, services_of
-from railsim.planning.design.solve import Solver
+from railsim.planning.design.solve import first_solution
 from railsim.railway.clock import DAY, span
 from railsim.railway.scenario import Scenario
 from railsim.railway.spelling.values import Duration, seconds_in
 from railsim.studies import running
 from railsim.studies.design.building import ranked_changes
-from railsim.studies.design.confirming import confirmed
+from railsim.studies.design.correcting import corrected
 from railsim.studies.design.reasons import reason, too_long
+from railsim.studies.design.restrictions import restriction
 from railsim.studies.design.result import Design
 
 SECONDS = 10.0  # unless a time limit is given
@@ -73,7 +74,10 @@ def design(
     if not build:
         return found
     budget.progress = progress and (lambda share, cost: progress((1 + 3 * share) / 4, cost))
-    return replace(found, options=ranked_changes(given, budget, vehicles, found))
+    found = replace(found, options=ranked_changes(given, budget, vehicles, found))
+    if found.optimal and vehicles is None and found.options and found.options[0].vehicles != found.vehicles:
+        return replace(found, restriction=restriction(given, _for_reasons(budget), found.options[0].vehicles))
+    return found
 
 
 def _scenario_of(source: Scenario | Draft | File | Mapping[str, Any]) -> Scenario:
@@ -136,23 +140,25 @@ def designed(given: DesignInput, budget: Budget, most: int | None = None) -> Des
     if problems := list(too_long(given)):
         return Design(given.line, problems, proven=True)
     budget.start()
-    solver = Solver(given, budget.part(_SOLVING_SHARE), most)
-    if not (best := solver.best(_BEST_SHARE)):
-        if not solver.proven:
-            return Design(given.line, [_NOT_FOUND])
-        conflicts = ConflictSet(given, _anew(budget, max(_LEAST_FOR_REASONS, budget.seconds_left)), most)
-        if any(each.pinned for each in given.patterns) or not conflicts.lies_among_fixed_trains():
-            return Design(given.line, [reason(given, conflicts.minimal(), most)], proven=True)
-        logging.getLogger("railsim").warning(
-            "The fixed trains cannot all keep their times. They are planned first, and then fixed."
-        )
-        return designed(_pinned(given, budget.seed), budget, most)
-    best = solver.evened(best)
-    more = solver.with_one_more(best) if best.lost and best.vehicles else best._replace(optimal=not best.lost)
-    return confirmed(given, best, more)
+    attempt, solver, best = first_solution(given, budget.part(_SOLVING_SHARE), most, _BEST_SHARE)
+    if best:
+        best = solver.evened(best)
+        more = solver.with_one_more(best) if best.lost and best.vehicles else best._replace(optimal=not best.lost)
+        return corrected(attempt, best, more, budget, most)
+    if not solver.proven:
+        return Design(given.line, [_NOT_FOUND])
+    conflicts = ConflictSet(attempt, _for_reasons(budget), most)
+    if any(each.pinned for each in given.patterns) or not conflicts.lies_among_fixed_trains():
+        problems = [reason(given, conflicts.minimal(), most)]
+        own = restriction(given, _for_reasons(budget), most)
+        return Design(given.line, [*problems, own] if own else problems, proven=not own, restriction=own)
+    logging.getLogger("railsim").warning(
+        "The fixed trains cannot all keep their times. They are planned first, and then fixed."
+    )
+    return designed(_pinned(given, budget.seed), budget, most)
 
 
-def _anew(budget: Budget, seconds: float) -> Budget:
-    budget = replace(budget, seconds=seconds, progress=None)
+def _for_reasons(budget: Budget) -> Budget:
+    budget = replace(budget, seconds=max(_LEAST_FOR_REASONS, budget.seconds_left), progress=None)
     budget.start()
     return budget

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from railsim.core.words import counted, listed
 from railsim.railway.clock import span
+from railsim.railway.connections import planned_arrival
 from railsim.report.summary import Format, Table
 from railsim.studies.design.designed import Designed, ServiceTimes
 
@@ -39,6 +40,12 @@ def _notes(design: Designed) -> Iterator[str]:
     for service, count in design.fewer_trains.items():
         trains = counted(count, "train/trains")
         yield f"At these minutes, `until` leaves {service} {trains}. With its earliest departure it would have more."
+    if design.slower:
+        yield f"{listed(design.slower)} must run slower before a stop, so the file gives longer times under `run`."
+    if design.conflicts:
+        found = counted(len(design.conflicts), "conflict/conflicts")
+        first = f"The first is {design.conflicts[0]}."
+        yield f"It runs on time only if trains are held where the file cannot say so: `check` lists {found}. {first}"
     if more := design.one_more_vehicle:
         saving = design.journey_time - (more.journey_time or 0)
         if saving:
@@ -53,7 +60,7 @@ def _notes(design: Designed) -> Iterator[str]:
 def _built(design: Designed) -> Iterator[str]:
     if design.options and (best := design.options[0]).change:
         if not design.feasible:
-            gain = "make a timetable possible"
+            gain = "give a timetable in spite of that" if design.restriction else "make a timetable possible"
         elif saved := max(0, (design.vehicles or 0) - (best.vehicles or 0)):
             gain = f"save {counted(saved, 'vehicle/vehicles')}"
         else:
@@ -63,6 +70,8 @@ def _built(design: Designed) -> Iterator[str]:
         loops = [change.name for change in as_good if change and change.kind == "loop"]
         if loops and best.change.kind != "loop" and best.vehicles != design.vehicles:
             yield f"So would {loops[0]}."
+        if design.feasible and design.restriction:
+            yield f"So few vehicles may need no building. {design.restriction}"
     elif design.options is not None:
         yield "No one change to the line was found to help."
 
@@ -135,10 +144,12 @@ def _turns(design: Designed) -> Iterator[tuple[str, str, str, int, int]]:
 
 
 def _connections(design: Designed) -> Iterator[tuple[str, str, str, int]]:
-    """Each pair of entries once, with its shortest change."""
+    """Each pair of entries once, with its shortest change by the written times."""
     scenario, found = design.scenario, dict[tuple[str, str, str], int]()
-    for connection, made in zip(scenario.connections, design.run.connections if design.run else (), strict=False):
+    for connection in scenario.connections if design.run else ():
         feeder, train = (scenario.train[name].entry or name for name in connection[:2])
-        time = connection.change + (made.margin or 0)
+        arrival, departure = scenario.calls_of(connection)
+        leaves = scenario.train[connection.train].alone[departure][1]
+        time = leaves - planned_arrival(scenario.train[connection.feeder], arrival)
         found[connection.at, feeder, train] = min(time, found.get((connection.at, feeder, train), time))
     return ((*key, time) for key, time in found.items())

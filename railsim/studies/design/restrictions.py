@@ -1,0 +1,65 @@
+"""Whether only a restriction of `design` itself is in the way, and not the railway."""
+
+from collections.abc import Container
+from dataclasses import replace
+
+from railsim.core.words import listed
+from railsim.planning.budget import Budget
+from railsim.planning.design.conflict_set import ConflictSet
+from railsim.planning.design.model import Model
+from railsim.planning.design.parts import Part
+from railsim.planning.design.patterns import DesignInput, design_input
+from railsim.planning.design.solve import FOUND, solve
+from railsim.railway.clock import span
+
+_FINER_GRIDS = (30, 15, 10, 5)  # seconds, which are proposed rather than 1
+_SHARE_FOR_ONE_TRY = 0.3  # of the time
+_MOST_NAMED = 8  # stations in one sentence
+
+
+def restriction(given: DesignInput, budget: Budget, most_vehicles: int | None) -> str:
+    """Return a sentence on the restriction without which there is or may be a timetable. It is empty if none is found.
+
+    The input must be known to have no timetable with at most so many vehicles.
+    """
+    given = replace(given, eases_anywhere=True)
+
+    def is_feasible(other: DesignInput, left_out: Container[Part] = ()) -> bool:
+        model = Model(other, left_out)
+        model.take_tracks_in_turn(left_out)
+        if most_vehicles is not None:
+            model.cp.add(model.vehicles() <= most_vehicles)
+        own = budget.part(_SHARE_FOR_ONE_TRY)
+        own.start()
+        return solve(model.cp, own)[1] in FOUND
+
+    if given.grid > 1 and is_feasible(replace(given, grid=1)):
+        finer = (grid for grid in _FINER_GRIDS if grid < given.grid and is_feasible(replace(given, grid=grid)))
+        rounding = f"Only the rounding of the times to {span(given.grid)} is in the way"
+        return f"{rounding}: with `--round {span(next(finer, 1))}` there is a timetable."
+    loops = _stations_with_a_choice(given)
+    if loops and is_feasible(given, loops):
+        parts = ConflictSet(given, budget, most_vehicles).minimal()
+        stations = listed((part.what for part in [part for part in parts if part in loops] or loops), _MOST_NAMED)
+        return (
+            f"`design` puts all trains of a repeat on the same track. If they took the tracks at {stations} in turn, "
+            "there might be a timetable on the line as it is: write times, and try them with `railsim check`."
+        )
+    if given.line.slow_orders and is_feasible(_without_slow_orders(given)):
+        return (
+            "`design` lets all trains of a repeat allow for any slow order that one of them could meet. "
+            "Without the slow orders there is a timetable, and it may do if only a few trains meet them."
+        )
+    return ""
+
+
+def _stations_with_a_choice(given: DesignInput) -> list[Part]:
+    """Return those at which the trains of a repeat could take different tracks."""
+    repeats = (pattern.train for pattern in given.patterns if pattern.period)
+    names = dict.fromkeys(stop.station for train in repeats for stop in train.stops if not stop.track)
+    return [Part("station", name) for name in names if len(given.line.station[name].tracks or ()) > 1]
+
+
+def _without_slow_orders(given: DesignInput) -> DesignInput:
+    pinned = {pattern.id: pattern.pinned for pattern in given.patterns if pattern.pinned}
+    return design_input(replace(given.line, slow_orders=()), given.grid, given.buffer, pinned)
