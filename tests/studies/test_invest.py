@@ -214,3 +214,17 @@ def test_a_saving_that_was_not_found_is_not_said_to_be_impossible(read):
     result = railsim.invest(read(TWO_WAITS), kinds="signal", workers=1)
     assert result.headline.endswith("no change was found to lower the weighted tardiness of 32m")
     assert result.tables()[0].title == "Each change alone; no saving was found for 4 more"
+
+
+def test_a_new_loop_is_also_valued_with_the_meets_of_late_trains_moved(read):
+    scenario = read("""
+    defaults: {speed: 60}
+    stations: [{name: A, km: 0}, {name: B, km: 24, tracks: 2}, {name: C, km: 48}]
+    trains: [{id: Down, from: A, to: C, depart: 06:00}, {id: Up, from: C, to: A, depart: 06:00}]
+    delays: [{train: Down, departure: 20m}]
+    """)
+    result = railsim.invest(scenario, kinds="new-loop", runs=2, workers=1)
+    (best,) = result.as_json()["first_come"]["options"]
+    assert (best["between"], best["saving"]) == (["A", "B"], 16 * 60)  # Up no longer waits 20m, but Down waits 4m
+    assert "a new loop in A–B would save 16m of the weighted tardiness of 40m, but only if" in result.headline
+    assert not railsim.invest(scenario, kinds="new-loop", runs=2, dispatch="first-come", workers=1).moved_meets

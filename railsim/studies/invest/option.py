@@ -37,3 +37,16 @@ class Option(NamedTuple):
         if self.ci95 and self.value_ci95:
             figures |= {"ci95": list(self.value_ci95), "saving_ci95": list(self.ci95)}
         return figures
+
+
+class MovedMeets(NamedTuple):
+    """The changes that save more under first-come, where a late train's meet can move, than under keep-order."""
+
+    base: float  # the value of the line as it is, under first-come
+    days: int
+    options: list[Option]  # the best first
+
+    def as_json(self) -> dict[str, Any]:
+        """As `--json` prints it."""
+        options = [option.changes[0].as_json() | option.figures() for option in self.options]
+        return {"base": self.base, "days": self.days, "options": options}

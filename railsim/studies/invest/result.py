@@ -17,7 +17,7 @@ from railsim.report.summary import Format, Table, percent
 from railsim.results.frames import Frames, Tabular, rows_from
 from railsim.results.run import Run
 from railsim.studies.carrying import Earlier
-from railsim.studies.invest.option import Option
+from railsim.studies.invest.option import MovedMeets, Option
 from railsim.studies.result import Figures, Files, Json, Offer, Result
 from railsim.studies.run_result import plan_file, scenario_file
 from railsim.studies.running import simulate
@@ -53,6 +53,7 @@ class Investment(Result, Tabular):
     plans: Mapping[Option, Plan] = field(default_factory=dict, repr=False)  # of each option that saves anything
     pick: int | None = None  # the most changes that the picked set may have
     budget: float | None = None  # the most that it may cost
+    moved_meets: MovedMeets | None = None
 
     @property
     def choice(self) -> Option | None:
@@ -101,6 +102,10 @@ class Investment(Result, Tabular):
             return f"{name}: {choice.name} would save {span(choice.saving)} of {base}{cost}"
         if not self.base:
             return f"{name}: no train is late, so there is nothing to save"
+        if self.moved_meets and not self.picked:
+            best = self.moved_meets.options[0]
+            saves = f"would save {span(best.saving)} of the weighted tardiness of {span(self.moved_meets.base)}"
+            return f"{name}: {best.name} {saves}, but only if the meets of late trains are moved"
         return f"{name}: no change {'within these means ' if self.picked else ''}was found to lower {base}"
 
     @property
@@ -111,6 +116,13 @@ class Investment(Result, Tabular):
             said.append("To see what would make the timetable sturdier, add delays.")
         if self.days:
             said.append(f"Values are means over the same {self.days} days of random delays, under {self.dispatch}.")
+        if self.moved_meets:
+            best = self.moved_meets.options[0]
+            share = percent(best.saving / self.moved_meets.base)
+            said.append(
+                "Under keep-order, a late train's meet never moves to another loop. Under first-come it does, and "
+                f"{best.name} then saves {span(best.saving)} ({share}). To rank all changes so, dispatch by first-come."
+            )
         if not self.complete:
             said.append("It was stopped early, so savings may be larger, and some options are missing.")
         return said
@@ -152,16 +164,24 @@ class Investment(Result, Tabular):
         return Earlier.of(self.run_with(option))
 
     def tables(self) -> list[Table]:
-        """The one table has the options that save anything."""
+        """They have the options that save anything."""
+        useful = [option for option in self.options if option.saving > 0]
+        useless = len(self.options) - len(useful)
+        title = f"Each change alone; no saving was found for {useless} more" if useless else "Each change alone"
+        tables = [self._table(title, useful, self.base)]
+        if moved := self.moved_meets:
+            title = f"Those that save more under first-come, over {moved.days} days"
+            tables.append(self._table(title, moved.options, moved.base))
+        return tables
+
+    def _table(self, title: str, options: list[Option], base: float) -> Table:
         columns: dict[str, Format] = {"Change": None, "Tardiness": span, "Saving": span, "Share": percent}
         columns |= {"95 % interval": lambda ends: " to ".join(map(signed_span, ends)), "Cost": "{:g}".format}
         rows = []
-        for option in (option for option in self.options if option.saving > 0):
+        for option in options:
             cost = option.cost if self.with_costs else None
-            rows.append((option.name, option.value, option.saving, option.saving / self.base, option.ci95, cost))
-        useless = len(self.options) - len(rows)
-        title = f"Each change alone; no saving was found for {useless} more" if useless else "Each change alone"
-        return [Table(title, columns, rows).without_empty_columns()]
+            rows.append((option.name, option.value, option.saving, option.saving / base, option.ci95, cost))
+        return Table(title, columns, rows).without_empty_columns()
 
     def figures(self) -> Figures:
         return {"savings": self._savings_figure, "before": Drawing.of(self.before), "after": Drawing.of(self.after)}
@@ -179,6 +199,8 @@ class Investment(Result, Tabular):
     def own_json(self) -> Json:
         options = [option.changes[0].as_json() | option.figures() for option in self.options]
         result = {"base": self.base, "options": options, "days": self.days, "complete": self.complete}
+        if self.moved_meets:
+            result["first_come"] = self.moved_meets.as_json()
         if self.picked:
             result |= {"picked": list(map(Change.as_json, self.picked.changes)), "together": self.picked.figures()}
         return result

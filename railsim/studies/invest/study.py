@@ -27,7 +27,8 @@ from railsim.results.statistics import mean_ci95
 from railsim.simulation.policy import Policy
 from railsim.studies import running
 from railsim.studies.dispatching import FIRST_COME, KEEP_ORDER, Dispatch, dispatcher
-from railsim.studies.invest.option import Option
+from railsim.studies.invest.moved_meets import under_first_come
+from railsim.studies.invest.option import MovedMeets, Option
 from railsim.studies.invest.ranking import Ranking, StoppedError
 from railsim.studies.invest.result import Investment
 from railsim.studies.invest.sets import Means, Picking
@@ -38,6 +39,7 @@ from railsim.studies.stress.draws import slots_of
 from railsim.studies.stress.study import disturbance_of
 
 _DAYS = {KEEP_ORDER: 500, FIRST_COME: 20}  # of random delays, by dispatcher, unless a number is given
+_MOST_FOR_MOVED_MEETS = 100  # days under first-come, beside a ranking under keep-order
 _FEW_DAYS = 10  # under any other dispatcher, which is slower still
 
 
@@ -79,10 +81,11 @@ def invest(
     if no_delays and delays.distributions:
         raise InputError("give either delays, or none.")
     days = _days(scenario, delays, dispatcher(dispatch), runs)
+    stop = stop or threading.Event()
     ground = Ground(scenario, None if no_delays else days, seed)
     with connected(scheduler) as client:
         base = ground.valued(frozenset(), scenario, base_run(scenario, plan, seed).plan)
-        ranking = Ranking(ground, base, workers, client, progress or (lambda _: None), stop or threading.Event())
+        ranking = Ranking(ground, base, workers, client, progress or (lambda _: None), stop)
         picking, complete = means and Picking(ranking, changes, means), False
         if not base.value:  # nothing is late, so nothing can be saved
             ranking.known |= {key: base._replace(changes=key) for key in map(frozenset, zip(changes))}
@@ -92,7 +95,25 @@ def invest(
             if means:
                 Picking(ranking, [change for (change,) in ranked], means).search()
             complete = True
-    return replace(_result(ground, ranking, changes, picking, bool(options), complete), pick=pick, budget=budget)
+    result = _result(ground, ranking, changes, picking, bool(options), complete)
+    moved = _moved_meets(ground, result.options, runs, stop)
+    return replace(result, pick=pick, budget=budget, moved_meets=moved)
+
+
+def _moved_meets(ground: Ground, options: list[Option], runs: int | None, stop: threading.Event) -> MovedMeets | None:
+    """None unless the options were valued under keep-order, and some clearly save more under first-come."""
+    if not ground.days or ground.days.dispatch != KEEP_ORDER:
+        return None
+    days = Days(ground.days.delays, FIRST_COME, min(runs or _DAYS[FIRST_COME], _MOST_FOR_MOVED_MEETS))
+    known = list(under_first_come(ground, days, [option.changes[0] for option in options], stop))
+    if not known:
+        return None
+    base, *others = known
+    in_order = {option.changes: option.saving for option in options}
+    valued = (_option(each, base, True) for each in others if not np.isnan(base.days - each.days).all())
+    better = [option for option in valued if option.ci95 and option.ci95[0] > in_order[option.changes]]
+    better.sort(key=lambda option: -option.saving)
+    return MovedMeets(round(base.value, 1), days.runs, better) if better else None
 
 
 def _changes(scenario: Scenario, kinds: list[str], options: File | None) -> list[Change]:

@@ -95,10 +95,7 @@ class Ground:
         plan = tidied(line.problem, plan)
         if not self.days:
             return BestPlan(changes, plan, np.array([float(line.problem.cost(longest_paths(line.problem, plan)))]))
-        slots = slots_of(line, self.days.delays, {})
-        rows = run_batch(Job(line.problem, plan, self.days.dispatch, slots, self.seed, 0, 0), 1, self.days.runs).runs
-        stuck, weighted = (rows[:, RUN_COLUMNS.index(name)] for name in ("deadlock", "weighted_tardiness"))
-        return BestPlan(changes, plan, np.where(stuck, np.nan, weighted))
+        return BestPlan(changes, plan, days_of(line, plan, self.days, self.seed))
 
     def searched(self, changes: Changes, line: Scenario, plan: Plan | None, steps: int, salt: int) -> BestPlan:
         """The seed depends on what is planned, and not on who plans it or when."""
@@ -106,6 +103,14 @@ class Ground:
         seed = zlib.crc32(repr((self.seed, built_what, steps, salt)).encode())
         budget = Budget(iterations=steps, seed=seed, workers=1)
         return self.valued(changes, line, Search(line.problem, budget, plan, patient=plan is None).run())
+
+
+def days_of(line: Scenario, plan: Plan, days: Days, seed: int) -> NDArray[np.float64]:
+    """Return the weighted tardiness on each random day. It is NaN where a run got stuck."""
+    slots = slots_of(line, days.delays, {})
+    rows = run_batch(Job(line.problem, plan, days.dispatch, slots, seed, 0, 0), 1, days.runs).runs
+    stuck, weighted = (rows[:, RUN_COLUMNS.index(name)] for name in ("deadlock", "weighted_tardiness"))
+    return np.where(stuck, np.nan, weighted)
 
 
 def best_of(*known: BestPlan | None) -> BestPlan:
