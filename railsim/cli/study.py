@@ -1,11 +1,13 @@
 """The command of any study, made from its options."""
 
+import logging
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from inspect import Parameter, Signature
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from types import GenericAlias, NoneType, UnionType
+from typing import TYPE_CHECKING, Annotated, Any, Union, get_args, get_origin
 
 from typer import Option
 from typer.models import OptionInfo
@@ -30,10 +32,15 @@ def command_of(name: str) -> Callable[..., None]:
     model = options_of(name)
 
     def command(**arguments: Any) -> None:
+        for name, values in arguments.items():
+            if name in single:
+                arguments[name] = _last_of(values, single[name])
         own = {option: arguments.pop(option) for option in model.model_fields}
         _run(model.of(own), **arguments)
 
-    parameters = list(_parameters(model))
+    declared = list(_parameters(model))
+    single = {parameter.name: _flag_of(parameter) for parameter in declared if _takes_one_value(parameter)}
+    parameters = [_repeatable(parameter) if parameter.name in single else parameter for parameter in declared]
     vars(command)["__signature__"] = Signature(parameters)
     command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return command
@@ -54,6 +61,37 @@ def _parameters(model: "type[Options]") -> Iterator[Parameter]:
     yield parameter("picture", options.Picture if model.output == "picture" else _OtherPicture)
     yield parameter("out", options.Out)
     yield parameter("json", options.Json, False)
+
+
+def _type_of(parameter: Parameter) -> Any:
+    """Return the type of a flag's value, leaving aside that it may be None."""
+    kind = get_args(parameter.annotation)[0]
+    if get_origin(kind) in (Union, UnionType):
+        return next(each for each in get_args(kind) if each is not NoneType)
+    return kind
+
+
+def _takes_one_value(parameter: Parameter) -> bool:
+    return parameter.name != "file" and _type_of(parameter) in (str, int, float, Path)
+
+
+def _flag_of(parameter: Parameter) -> str:
+    named = get_args(parameter.annotation)[1].default  # in an annotation, Typer takes that for the first name
+    return named if isinstance(named, str) else f"--{parameter.name.replace('_', '-')}"
+
+
+def _repeatable(parameter: Parameter) -> Parameter:
+    """Return a flag that collects all its values. Typer would otherwise drop all but the last, and say nothing."""
+    values = GenericAlias(list, _type_of(parameter))
+    default = parameter.default if parameter.default in (None, Parameter.empty) else [parameter.default]
+    return parameter.replace(annotation=Annotated[values, get_args(parameter.annotation)[1]], default=default)
+
+
+def _last_of(values: list[Any] | None, flag: str) -> Any:
+    if values and len(set(values)) > 1:
+        said = f"{flag} is given {len(values)} times. Only the last counts: {values[-1]}."
+        logging.getLogger("railsim").warning(said)
+    return values[-1] if values else None
 
 
 def _run(

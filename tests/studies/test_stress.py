@@ -228,3 +228,29 @@ def test_runs_that_cannot_finish_are_counted_and_named_first(cli, write):
 def test_a_stress_test_in_which_no_run_finishes_can_still_be_saved(cli, write):
     result = cli("stress", write(CROWDED), "--departure-delay", "1h", "--runs", 3, "--json", "--out", "out")
     assert (result.status, result.json["deadlocks"], result.json["total_tardiness"]["mean"]) == (1, 3, None)
+
+
+TWO_PLANS = """
+stations: [{name: A}, {name: B}]
+trains:
+- {id: Early, route: [A, B], run: [20], depart: 08:00}
+- {id: Quick, route: [B, A], run: [5], depart: 08:05}
+"""
+
+
+def test_several_methods_meet_the_same_delays_side_by_side(cli, write):
+    asked = "stress", write(TWO_PLANS), "--departure-delay", "exp:5m", "--runs", "5", "--workers", "1"
+    alone = [cli(*asked, "--method", method, "--json").json for method in ("srt", "sct")]
+    both = "--method", "srt", "--method", "sct"
+    found = cli(*asked, *both, "--json").json["dispatchers"]
+    assert [each["method"] for each in found] == ["srt", "sct"]
+    assert [each["total_tardiness"] for each in found] == [each["total_tardiness"] for each in alone]
+    assert found[0]["total_tardiness"] != found[1]["total_tardiness"]
+    assert "Planned by sct, without delays: total waiting 10m" in cli(*asked, *both).out
+    assert "only the last --method counts: sct" in cli(*asked, *both, "--replay", "1").err
+
+
+def test_an_option_that_counts_once_is_not_repeated_in_silence(cli, write):
+    done = cli("stress", write(TWO_PLANS), "--method", "srt", "--runs", "3", "--runs", "2", "--json")
+    assert done.json["runs"] == 2
+    assert "--runs is given 2 times. Only the last counts: 2." in done.err

@@ -23,7 +23,15 @@ from railsim.report.time_scale import TimeScale
 
 FORMATS = ("svg", "png", "pdf")
 INK, FAINT = "#222222", "#777777"
-LOOKS = (("#0072b2", "solid", "o"), ("#d55e00", "dashed", "s"), ("#009e73", "dashdot", "^"))  # of the curves in a plot
+LOOKS = (  # of the curves in a plot
+    ("#0072b2", "solid", "o"),
+    ("#d55e00", "dashed", "s"),
+    ("#009e73", "dashdot", "^"),
+    ("#cc79a7", "dotted", "D"),
+    ("#e69f00", "solid", "v"),
+    ("#56b4e9", "dashed", "P"),
+    ("#222222", "dashdot", "X"),
+)
 _LEAST_NAME = 8  # characters that a title keeps of a name
 _GRIDS = (
     (1, 5, 10),

@@ -1,5 +1,6 @@
 """The options of `stress`."""
 
+import logging
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -43,7 +44,9 @@ class CommandOptions(DelayOptions):
     replay: Annotated[
         int | None, Option(metavar="RUN", help="Simulate only the run of this number, and report it in full.")
     ] = None
-    method: flags.PlanBy = None
+    method: Annotated[
+        list[str] | None, Option(metavar="NAME", help=f"In place of --plan: {flags.METHODS} Repeat it to compare them.")
+    ] = None
     delay: flags.Delay = None
     seed: flags.Seed = 0
     workers: flags.Workers = None
@@ -59,15 +62,18 @@ class CommandOptions(DelayOptions):
         from railsim.studies.run_result import RunResult
         from railsim.studies.stress.study import StressTest
 
+        methods = self._for_the_work(self.method or [], "--method")
         test = StressTest(
             asked.subject,
             asked.plan,
             delays=flags.delays_of(self.delay),
-            method=asked.own_code(self.method) if self.method else None,
+            method=[asked.own_code(name) for name in methods] or None,
             seed=self.seed,
             **self.delays(),
         )
-        dispatchers = [asked.own_code(name) for name in self.dispatch or ["keep-order"]]
+        dispatchers = [
+            asked.own_code(name) for name in self._for_the_work(self.dispatch or ["keep-order"], "--dispatch")
+        ]
         if self.replay is not None:
             return RunResult(test.replay(self.replay, dispatchers[0]))
         return test.run(
@@ -79,6 +85,13 @@ class CommandOptions(DelayOptions):
             scheduler=self.scheduler,
             progress=asked.progress,
         )
+
+    def _for_the_work(self, names: list[str], flag: str) -> list[str]:
+        """Return each name once. A replay takes only the last, as it is added to the command that found the run."""
+        if self.replay is None or len(set(names)) < 2:
+            return list(dict.fromkeys(names))
+        logging.getLogger("railsim").warning(f"A replay is of one run, so only the last {flag} counts: {names[-1]}.")
+        return names[-1:]
 
 
 class PageOptions(Options):

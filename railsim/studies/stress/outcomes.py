@@ -1,8 +1,8 @@
 """What a stress test finds. Times are seconds; figures are means for one run."""
 
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -21,7 +21,7 @@ TRAIN_COLUMNS = ("tardiness", "on_time", "own", "caused")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Outcome:
-    """The runs under one dispatcher. Those that got stuck count as deadlocks, and in no other figure."""
+    """The runs of one plan under one dispatcher. Those that got stuck count as deadlocks, and in no other figure."""
 
     subject: Scenario | JobShop
     dispatch: str
@@ -30,6 +30,13 @@ class Outcome:
     _by_resource: Ints
     _starts: Ints  # of the first runs
     _kept: Ints  # by connection: in how many runs
+    method: str | None = None  # of the plan, if one was named and the dispatcher follows it
+    is_one_of_several_plans: bool = False
+
+    @property
+    def label(self) -> str:
+        """What tells it from the other outcomes."""
+        return f"{self.dispatch} with {self.method}" if self.method and self.is_one_of_several_plans else self.dispatch
 
     @property
     def runs(self) -> int:
@@ -125,7 +132,7 @@ class Outcome:
 
     def as_json(self) -> dict[str, Any]:
         """As `--json` prints it."""
-        keys = ("dispatch", "runs", "deadlocks", "punctuality", "total_tardiness", "trains", "places")
+        keys = ("dispatch", "method", "runs", "deadlocks", "punctuality", "total_tardiness", "trains", "places")
         return {key: getattr(self, key) for key in (*keys, "weighted_tardiness", "connections", "connections_kept")}
 
 
@@ -146,6 +153,7 @@ class Stuck(NamedTuple):
     number: int
     dispatch: str
     problems: list[str]
+    method: str | None = None
 
 
 class Slip(NamedTuple):
@@ -166,6 +174,7 @@ class Outcomes:
     sweep: Slip | None = None
     stuck: Stuck | None = None
     assumed: str = ""  # a sentence on the delays, if the user did not choose them
+    plans: Mapping[str, Run] = field(default_factory=dict)  # without delays, by each method that was named
 
     def __getattr__(self, name: str) -> Any:
         if not self.__dict__.get("outcomes") or name.startswith("_"):
@@ -177,13 +186,12 @@ class Outcomes:
         """What must be known before any figure is believed: that the plan cannot run, or that some runs could not."""
         if not self.stuck:
             return self.base.problems
-        counts = listed(
-            [f"{o.deadlocks:,} of {o.runs:,} runs under {o.dispatch}" for o in self.outcomes if o.deadlocks]
-        )
-        number, dispatch, problems = self.stuck
+        counts = listed([f"{o.deadlocks:,} of {o.runs:,} runs under {o.label}" for o in self.outcomes if o.deadlocks])
+        number, dispatch, problems, method = self.stuck
+        by_method = f" --method {method}" if method else ""
         return [
             f"{counts} could not finish. The figures leave them out, and so look better than they are.",
-            f"To see the first, add --replay {number} --dispatch {dispatch}. In that run:",
+            f"To see the first, add --replay {number} --dispatch {dispatch}{by_method}. In that run:",
             *problems,
         ]
 
@@ -205,11 +213,13 @@ class Outcomes:
 
     def run_rows(self) -> Iterator[list[Any]]:
         """A heading, and a row for each run of each dispatcher."""
-        yield ["run", "dispatch", *RUN_COLUMNS]
+        has_methods = len(self.plans) > 1
+        yield ["run", "dispatch", *RUN_COLUMNS, *["method"] * has_methods]
         for outcome in self.outcomes:
             for number, row in enumerate(outcome.rows, 1):
                 stuck, *figures = row.tolist()
-                yield [number, outcome.dispatch, stuck, *([None] * len(figures) if stuck else figures)]
+                figures = [None] * len(figures) if stuck else figures
+                yield [number, outcome.dispatch, stuck, *figures, *[outcome.method] * has_methods]
 
     def beyond_histogram(self) -> str:
         """Return what a histogram's axis must add, if its last bar has runs that lie beyond it."""

@@ -1,5 +1,7 @@
 """Plots of a stress test."""
 
+from itertools import cycle
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -30,8 +32,8 @@ def distribution(stress: Outcomes, ax: Axes | None = None) -> Figure:
     """How often each total tardiness came up, for each dispatcher."""
     ax = _axes(ax, f"Total tardiness in {stress.runs:,} runs{_left_out(stress)}")
     edges, shares = stress.histogram()
-    for outcome, share, (color, style, _) in zip(stress.outcomes, shares, canvas.LOOKS, strict=False):
-        label = f"{outcome.dispatch}, mean {span(outcome.total_tardiness['mean'] or 0)}"
+    for outcome, share, (color, style, _) in zip(stress.outcomes, shares, cycle(canvas.LOOKS), strict=False):
+        label = f"{outcome.label}, mean {span(outcome.total_tardiness['mean'] or 0)}"
         ax.stairs(100 * share, edges / 60, fill=True, color=color, alpha=0.15)
         ax.stairs(100 * share, edges / 60, color=color, linestyle=style, linewidth=1.4, label=label)
     ax.set(xlabel=f"total tardiness (minutes){stress.beyond_histogram()}", ylabel="share of runs (%)")
@@ -48,7 +50,7 @@ def punctuality(stress: Outcomes, ax: Axes | None = None) -> Figure:
     if len(trains) > len(order):
         title += f": the {_MOST_TRAINS} least punctual trains"
     ax = _axes(ax, title, canvas.name_margin(names), max(1.5, 0.19 * len(order)))
-    for outcome, (color, _, marker) in zip(stress.outcomes, canvas.LOOKS, strict=False):
+    for outcome, (color, _, marker) in zip(stress.outcomes, cycle(canvas.LOOKS), strict=False):
         shares = [100 * outcome.trains[n]["punctuality"] for n in order]
         ax.plot(
             shares,
@@ -57,12 +59,15 @@ def punctuality(stress: Outcomes, ax: Axes | None = None) -> Figure:
             color=color,
             markersize=5,
             alpha=0.8,
-            label=outcome.dispatch,
+            label=outcome.label,
             clip_on=False,
         )
     ax.set_yticks(range(len(order)), names, parse_math=False)
     ax.set(xlim=(0, 100), ylim=(len(order) - 0.5, -0.5), xlabel="share of runs (%)")
-    ax.legend(fontsize=8, frameon=False, loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderpad=0)
+    if len(stress.plans) > 1:  # their labels are too long to stand beside the title
+        ax.legend(fontsize=8)
+    else:
+        ax.legend(fontsize=8, frameon=False, loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderpad=0)
     return canvas.figure_of(ax)
 
 
@@ -70,7 +75,9 @@ def sweep(stress: Outcomes, ax: Axes | None = None) -> Figure:
     """Total tardiness as one train starts later."""
     assert stress.sweep
     ax = _axes(ax, f"As {stress.sweep.train} starts later")
-    for (name, totals), (color, style, marker) in zip(stress.sweep.total_tardiness.items(), canvas.LOOKS, strict=False):
+    for (name, totals), (color, style, marker) in zip(
+        stress.sweep.total_tardiness.items(), cycle(canvas.LOOKS), strict=False
+    ):
         minutes = np.array(stress.sweep.delays) / 60, np.array(totals, float) / 60
         ax.plot(*minutes, color=color, linestyle=style, marker=marker, markersize=3, label=name)
     ax.set(xlabel="its departure delay (minutes)", ylabel="total tardiness (minutes)", ylim=(0, None))

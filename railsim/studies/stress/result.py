@@ -53,7 +53,10 @@ class Stress(Outcomes, Result, Tabular):
         first = self.outcomes[0]
         if first.weighted_tardiness and round(first.weighted_tardiness) != round(first.total_tardiness["mean"]):
             said.append(f"By weight, that is {self.base.amount(first.weighted_tardiness)}.")
-        return [*said, f"Without delays: {self.base.upshot}."]
+        if len(self.plans) > 1:
+            said.append(f"Those figures are for {first.label}.")
+        by_method = [f"Planned by {method}, without delays: {run.upshot}." for method, run in self.plans.items()]
+        return [*said, *(by_method or [f"Without delays: {self.base.upshot}."])]
 
     @property
     def warnings(self) -> list[str]:
@@ -117,12 +120,12 @@ class Stress(Outcomes, Result, Tabular):
     def _facts(self) -> dict[str, Any]:
         return {
             "runs": self.outcomes[0].runs if self.outcomes else 0,
-            "mean_tardiness": {o.dispatch: (mean := o.total_tardiness["mean"]) and round(mean) for o in self.outcomes},
+            "mean_tardiness": {o.label: (mean := o.total_tardiness["mean"]) and round(mean) for o in self.outcomes},
         }
 
     def _frames(self) -> Frames:
         def of_all(key: str, columns: str = "") -> Rows:
-            rows = ({"dispatch": each.dispatch, **row} for each in self.outcomes for row in getattr(each, key))
+            rows = ({"dispatch": each.label, **row} for each in self.outcomes for row in getattr(each, key))
             return rows_from(rows, columns)
 
         def runs() -> Rows:
@@ -130,7 +133,7 @@ class Stress(Outcomes, Result, Tabular):
             return head, rows
 
         totals = (
-            {"dispatch": o.dispatch, **o.total_tardiness, "punctuality": o.punctuality, "deadlocks": o.deadlocks}
+            {"dispatch": o.label, **o.total_tardiness, "punctuality": o.punctuality, "deadlocks": o.deadlocks}
             for o in self.outcomes
         )
         slip = self.sweep

@@ -2,15 +2,17 @@
 
 import inspect
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from railsim.core import limits
 from railsim.core.arguments import checked
+from railsim.core.asking import distinct, each_once, name_of
 from railsim.core.delay_slots import starting_late
 from railsim.core.errors import InputError
 from railsim.core.plan import Orders, Plan, Source
@@ -36,6 +38,14 @@ _SAMPLES, _SAMPLED_TIMES = 500, 10_000_000  # the diagram's bands come from at m
 _SLIP_POINTS = 30
 
 
+class _Case(NamedTuple):
+    """A dispatcher, and a plan for it."""
+
+    dispatch: Dispatch
+    base: Run
+    method: str | None  # that made the plan, if one was named and the dispatcher follows it
+
+
 def disturbance_of(
     departure: Duration | None, run: Duration | None, dwell: Duration | None, share: float | None
 ) -> Disturbance:
@@ -55,7 +65,10 @@ def _delay(given: Duration | None, kind: str) -> Distribution | None:
 
 
 class StressTest:
-    """A plan, and the random delays that it is to meet. Delays are SPECs, and override the scenario's own."""
+    """A plan, and the random delays that it is to meet. Delays are SPECs, and override the scenario's own.
+
+    With several methods, the plan of each meets the same delays.
+    """
 
     @checked
     def __init__(
@@ -68,7 +81,7 @@ class StressTest:
         dwell_delay: Duration | None = None,
         share: float | None = None,
         delays: running.Delays | None = None,
-        method: str | Rule | None = None,
+        method: str | Rule | Iterable[str | Rule] | None = None,
         seed: int = 0,
     ) -> None:
         if plan and method:
@@ -80,30 +93,50 @@ class StressTest:
         self.files |= set(map(str, named_files(subject)))
         self._late = running.delay_seconds(subject.problem, delays)
         self._slots = slots_of(subject, disturbance, self._late)
-        self._subject, self._given, self._method, self._seed = subject, plan, method, seed % 2**63
+        self._subject, self._given, self._seed = subject, plan, seed % 2**63
+        methods = each_once(method) if method else []
+        names = distinct(each if isinstance(each, str) else name_of(each) for each in methods)
+        self._methods = dict(zip(names, methods, strict=True))
+        for each in methods:
+            running.method_of(each)  # which refuses a wrong one before any work
+
+    @cached_property
+    def _plans(self) -> dict[str, Run]:
+        return {name: running.repeatable_run(self._subject, self._seed, each) for name, each in self._methods.items()}
 
     @cached_property
     def base(self) -> Run:
-        """The plan without delays."""
+        """The plan without delays. Of several methods, it is that of the first."""
         if self._given:
             return running.simulate(self._subject, self._given)
-        return running.repeatable_run(self._subject, self._seed, self._method)
+        return next(iter(self._plans.values()), None) or running.repeatable_run(self._subject, self._seed)
 
     @checked
     def replay(self, number: int, dispatch: str | Policy = "keep-order") -> Run:
         """One of the runs, which count from 1, through the simulation."""
         if not 1 <= number <= limits.RUNS:
             raise InputError(f"runs are numbered from 1 to the limit of {limits.RUNS:,}.")
-        return self._replay(number, dispatcher(dispatch))
+        if len(self._methods) > 1:
+            raise InputError("a replay is of one plan: give one method.")
+        return self._replay(number, _Case(dispatcher(dispatch), self.base, None))
 
-    def _replay(self, number: int, dispatch: Dispatch) -> Run:
-        return self._meet(disturbed(self.base.timetable.problem, self._slots, self._seed, number), dispatch)
+    def _replay(self, number: int, case: _Case) -> Run:
+        return self._meet(disturbed(case.base.timetable.problem, self._slots, self._seed, number), case)
 
-    def _meet(self, actual: Problem, dispatch: Dispatch) -> Run:
-        if not self.base.feasible:
-            return self.base
-        timetable = dispatch.run(self.base.timetable.problem, actual, self.base.plan, self._seed)
-        return Run(self._subject, timetable, Source(dispatch.name, self.base.source.objective))
+    def _meet(self, actual: Problem, case: _Case) -> Run:
+        dispatch, base, _ = case
+        if not base.feasible:
+            return base
+        timetable = dispatch.run(base.timetable.problem, actual, base.plan, self._seed)
+        return Run(self._subject, timetable, Source(dispatch.name, base.source.objective))
+
+    def _cases(self, ways: list[Dispatch]) -> Iterator[_Case]:
+        """Yield each dispatcher with each plan that runs. One that follows no plan comes once."""
+        for way in ways:
+            if way.needs_plan and self._plans:
+                yield from (_Case(way, run, method) for method, run in self._plans.items() if run.feasible)
+            else:
+                yield _Case(way, self.base, None)
 
     @checked
     def run(
@@ -127,14 +160,19 @@ class StressTest:
             logging.getLogger("railsim").warning(
                 "No delay applies, so all runs are alike. Try a departure delay of exp:5m."
             )
+        if self._methods and not any(way.needs_plan for way in ways):
+            logging.getLogger("railsim").warning("No dispatcher here follows a plan, so the method has no effect.")
+        cases = list(self._cases(ways)) if self.base.feasible else []
         outcomes = []
         with connected(scheduler) as client:
-            for n, way in enumerate(ways if self.base.feasible else ()):
+            for n, (way, base, method) in enumerate(cases):
                 samples = min(_SAMPLES, _SAMPLED_TIMES // len(problem.duration) + 1)
-                job = Job(self.base.timetable.problem, self.base.plan, way, self._slots, self._seed, margin, samples)
-                outcomes.append(self._outcome(job, runs, workers, client, progress, (n, len(ways))))
-        slip = self._slip(*slipping, ways) if slipping and outcomes else None
-        result = Stress(self.base, outcomes, margin, slip, self._first_stuck(outcomes, ways))
+                job = Job(base.timetable.problem, base.plan, way, self._slots, self._seed, margin, samples)
+                outcome = self._outcome(job, runs, workers, client, progress, (n, len(cases)))
+                outcomes.append(replace(outcome, method=method, is_one_of_several_plans=len(self._plans) > 1))
+        labelled = {outcome.label: case for outcome, case in zip(outcomes, cases, strict=True)}
+        slip = self._slip(*slipping, labelled) if slipping and outcomes else None
+        result = Stress(self.base, outcomes, margin, slip, self._first_stuck(outcomes, cases), plans=self._plans)
         if result.stuck:
             logging.getLogger("railsim").warning("\n  ".join(result.alarms))
         return result
@@ -148,7 +186,7 @@ class StressTest:
         progress: Callable[[float], None] | None,
         turn: tuple[int, int],
     ) -> Outcome:
-        """`turn` tells which of how many dispatchers this is."""
+        """`turn` tells which of how many cases this is."""
         rows, starts, sums, done = [], [], list[Any]([0, 0, 0]), 0
         for tally in batches(job, runs, workers or all_cores(), client):
             rows.append(tally.runs)
@@ -160,19 +198,20 @@ class StressTest:
         trains, waiting, kept = sums
         return Outcome(self._subject, job.dispatch.name, np.vstack(rows), trains, waiting, np.vstack(starts), kept)
 
-    def _first_stuck(self, outcomes: list[Outcome], ways: list[Dispatch]) -> Stuck | None:
-        for outcome, way in zip(outcomes, ways, strict=False):
+    def _first_stuck(self, outcomes: list[Outcome], cases: list[_Case]) -> Stuck | None:
+        for outcome, case in zip(outcomes, cases, strict=True):
             if outcome.deadlocks:
                 number = int(outcome.rows[:, 0].argmax()) + 1
-                return Stuck(number, way.name, self._replay(number, way).problems)
+                method = case.method if outcome.is_one_of_several_plans else None
+                return Stuck(number, outcome.dispatch, self._replay(number, case).problems, method)
         return None
 
-    def _slip(self, train: int, low: int, high: int, ways: list[Dispatch]) -> Slip:
+    def _slip(self, train: int, low: int, high: int, cases: dict[str, _Case]) -> Slip:
         """Total tardiness as one departure slips, without the random delays."""
         problem = self.base.timetable.problem
         delays = sorted({round(low + (high - low) * n / _SLIP_POINTS) for n in range(_SLIP_POINTS + 1)})
         actual = [starting_late(problem, self._late | {train: delay}) for delay in delays]
-        totals = {way.name: [self._meet(each, way).total_tardiness for each in actual] for way in ways}
+        totals = {label: [self._meet(each, case).total_tardiness for each in actual] for label, case in cases.items()}
         return Slip(problem.network.trips[train], delays, totals)
 
 

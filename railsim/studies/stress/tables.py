@@ -20,7 +20,7 @@ def stress_tables(stress: Outcomes) -> list[Table]:
     waiting = [list(place.values()) for place in first.places if place["waiting"]]
     tables = [
         *_dispatcher_tables(stress),
-        Table(f"Trains under {first.dispatch}", by_train, [list(train.values()) for train in first.trains]),
+        Table(f"Trains under {first.label}", by_train, [list(train.values()) for train in first.trains]),
         Table("Waiting to enter, in a mean run", {"Place": None, "Kind": None, "Waiting": amount}, waiting),
     ]
     if first.connections:
@@ -50,18 +50,18 @@ def _dispatcher_tables(stress: Outcomes) -> list[Table]:
         columns["Connections kept"] = percent
     rows: list[list[Any]] = []
     for outcome in stress.outcomes:
-        rows.append([outcome.dispatch, *outcome.total_tardiness.values(), outcome.punctuality, outcome.deadlocks])
+        rows.append([outcome.label, *outcome.total_tardiness.values(), outcome.punctuality, outcome.deadlocks])
         if first.connections:
             rows[-1].append(outcome.connections_kept)
     gaps = []
     for outcome in others:
         if difference := stress.difference(outcome):
             mean, *ends = difference
-            gaps.append((outcome.dispatch, mean, ends))
+            gaps.append((outcome.label, mean, ends))
     gap_columns: dict[str, Format] = {"Dispatcher": None, "Mean difference": signed, "95 % interval": interval}
     return [
         Table(f"Total tardiness in {first.runs:,} runs", columns, rows),
-        Table(f"Against {first.dispatch}, on the same delays", gap_columns, gaps),
+        Table(f"Against {first.label}, on the same delays", gap_columns, gaps),
     ]
 
 
@@ -71,7 +71,7 @@ def stress_plots(stress: Outcomes) -> list[LinePlot]:
     edges, shares = stress.histogram()
     bins = list(pairwise((edges / unit).tolist()))
     steps = {
-        outcome.dispatch: [(edge, 100 * share) for ends, share in zip(bins, own.tolist(), strict=True) for edge in ends]
+        outcome.label: [(edge, 100 * share) for ends, share in zip(bins, own.tolist(), strict=True) for edge in ends]
         for outcome, own in zip(stress.outcomes, shares, strict=True)
     }
     plots = [LinePlot(steps, f"total tardiness{in_unit}{stress.beyond_histogram()}", "share of runs (%)")]
