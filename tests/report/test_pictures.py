@@ -176,3 +176,15 @@ def test_an_installed_font_fills_in(read, tmp_path, caplog, monkeypatch):
     figure.savefig(tmp_path / "line.png")
     assert {text.get_fontfamily()[-1] for text in figure.findobj(Text) if "Ⓑ" in text.get_text()} == {"STIXGeneral"}
     assert not caplog.messages
+
+
+@pytest.mark.parametrize("picture", ["diagram", "speed"])
+def test_the_longest_labels_stay_inside_the_picture(read, picture):
+    scenario = read("""
+    defaults: {speed: 60, acceleration: 0.5, deceleration: 0.5}
+    stations: [{name: A, km: 1000.25, tracks: [1120, 1120]}, {name: Wommelshausen West Jn, km: 1010.75}]
+    trains: [{id: X, from: A, to: Wommelshausen West Jn, depart: 0}]
+    """)
+    figure = railsim.draw(railsim.times(scenario, "X") if picture == "speed" else scenario)
+    drawn = figure.get_tightbbox(FigureCanvasAgg(figure).get_renderer())
+    assert drawn.x0 > 0.05 and drawn.x1 < figure.get_figwidth() - 0.05

@@ -14,7 +14,7 @@ from railsim.report.pictures.canvas import heading, name_margin, panel, picture,
 from railsim.report.pictures.diagram import Content, Diagram
 from railsim.report.pictures.paper import printable_size
 from railsim.report.time_scale import TimeScale, moving, padded, time_scale
-from railsim.report.traces import Trace, traces
+from railsim.report.traces import Trace, station_note, traces
 
 Window = tuple[float, float]
 _PAGE_HOURS, MOST_PAGES = (24, 12, 8, 6, 4, 3, 2), 60
@@ -70,7 +70,12 @@ class Sheets:
         names = name_margin((short(name) for corridor, _ in parts for name in corridor.stations), 9)
         keys = 11 + len({trace.style.label for _, own in parts for trace in own})
         below = 0.55 + 0.19 * math.ceil(keys / max(2, int(width * 72 / 115)))
-        return (0.7, 0.3 + 0.6 * names, 0.45 + 0.72 * names, below) if self._down else (names, 1.3, 0.5, below)
+        if self._down:
+            return 0.7, 0.3 + 0.6 * names, 0.45 + 0.72 * names, below
+        scenario = self._content.scenario
+        stations = (scenario.station[name] for corridor, _ in parts for name in corridor.stations)
+        notes = name_margin((station_note(scenario, station) for station in stations), 7.5)
+        return names, max(1.3, notes), 0.5, below
 
     def pages(self, paper: str) -> Iterator[Figure]:
         """A page for each corridor and each span of time in which it has trains."""

@@ -29,7 +29,8 @@ def speed_figure(times: RunningTimes, ax: Axes | None = None) -> Figure:
     if not ax:
         top = 0.55 + 0.75 * canvas.name_margin(names)
         figure = canvas.picture(min(24, max(11, 0.3 * len(route))), top + 5.6)
-        width = figure.get_size_inches()[0] - 1.5
+        right = max(0.7, 0.72 * canvas.name_margin(names[-2:]))  # the names slant to the right
+        width = figure.get_size_inches()[0] - 0.8 - right
         ax, below = canvas.panel(figure, 0.8, top, width, 3.3), canvas.panel(figure, 0.8, top + 3.45, width, 1.25)
         _gradients(below, drive, stations, notation)
         ax.tick_params(labelbottom=False)
