@@ -72,6 +72,14 @@ trains:
 - {id: Up, from: D, to: A, depart: 06:00..06:01, weight: 9}
 - {id: Next, from: C, to: D, depart: 06:10..06:20, arrive: 06:15..06:30, acceleration: 1}
 """
+SLOWER_THAN_A_SLOW_ORDER = """
+defaults: {speed: 60}
+stations: [{name: A, km: 0}, {name: B, km: 10, separation: 3m}, {name: C, km: 20}]
+trains:
+- {id: East, from: A, to: B, depart: 08:02, arrive: 08:12}
+- {id: West, from: C, to: B, depart: 08:00..08:01}
+closures: [{between: [B, C], from: 07:00, to: 09:00, speed: 30, km: [12, 14]}]
+"""
 LONG_WAITS = """
 defaults: {speed: 100, headway: 30s, turnround: 5m, accelerate: 30s, brake: 20s}
 stations:
@@ -96,6 +104,7 @@ trains:
         pytest.param(BOTH_PASS_AT_THE_LOOP, 0, id="no headway"),
         pytest.param(ANOTHER_VEHICLE_LEAVES, 0, id="the headway to another vehicle"),
         pytest.param(SLOW_ORDER_FOR_ONE, 0, id="a slow order"),
+        pytest.param(SLOWER_THAN_A_SLOW_ORDER, 0, id="slower than a slow order"),
         pytest.param(ADDED_STOP_CHANGES_THE_TIMES, 0, id="computed times"),
         pytest.param(LONG_WAITS, "1m", id="long waits", marks=pytest.mark.thorough),
     ],

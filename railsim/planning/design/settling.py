@@ -5,6 +5,7 @@ slow orders that few or none of its trains then meet, so the others come early. 
 before a stop does so only if its running times are written.
 """
 
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -13,8 +14,9 @@ from railsim.core.problem import NEVER
 from railsim.planning.design.patterns import DesignInput, Pattern, Window
 from railsim.railway.compiling.trains import TrainMaker
 from railsim.railway.scenario import Scenario
-from railsim.railway.slow_orders import holds_for
+from railsim.railway.slow_orders import holds_for, slowed
 from railsim.railway.trains import Train
+from railsim.railway.works import SlowOrder
 from railsim.results.calls import Call
 
 
@@ -28,7 +30,7 @@ def settled(given: DesignInput, calls: dict[str, list[Call]], filled: Scenario) 
         unslowed = maker.train(entries[pattern.id])
         exact = _with_times_of(pattern, trains)
         if given.eases_anywhere and not unslowed.start:
-            exact = _with_pathing_time(exact, trains[0], unslowed, calls[pattern.id])
+            exact = _with_pathing_time(exact, unslowed, calls[pattern.id], filled.slow_orders)
         windows = tuple(_same_slow_orders(filled, unslowed, trains))
         patterns[pattern.id] = replace(
             exact, windows=windows, added_time=exact.least + exact.added_time - pattern.least
@@ -57,17 +59,30 @@ def _with_times_of(pattern: Pattern, trains: Sequence[Train]) -> Pattern:
     return replace(pattern, train=train, added_stops=pattern.added_stops | added)
 
 
-def _with_pathing_time(pattern: Pattern, filled: Train, unslowed: Train, calls: Sequence[Call]) -> Pattern:
+def _with_pathing_time(
+    pattern: Pattern, unslowed: Train, calls: Sequence[Call], orders: Sequence[SlowOrder]
+) -> Pattern:
     """Whatever the calls lose between stations goes into the running times."""
-    least = replace(filled, run=pattern.train.run).least
-    lost = [max(0, after.comes - call.goes - time) for (call, after), time in zip(pairwise(calls), least, strict=True)]
-    if not any(lost):
+    least = replace(unslowed, run=pattern.train.run).least
+    run = list(pattern.train.run)
+    written = list(unslowed.run)
+    for section, (call, after) in enumerate(pairwise(calls)):
+        if (lost := after.comes - call.goes - least[section]) > 0:
+            run[section] += lost
+            written[section] = _time_to_write(unslowed, section, run[section], orders)
+    if tuple(run) == pattern.train.run:
         return pattern
+    return replace(pattern, train=replace(pattern.train, run=tuple(run)), written_run=tuple(written))
 
-    def longer(train: Train) -> tuple[int, ...]:
-        return tuple(time + more for time, more in zip(train.run, lost, strict=True))
 
-    return replace(pattern, train=replace(pattern.train, run=longer(pattern.train)), written_run=longer(unslowed))
+def _time_to_write(train: Train, section: int, wanted: int, orders: Sequence[SlowOrder]) -> int:
+    """Return the longest running time for a section that any slow orders there make no longer than is wanted."""
+
+    def with_slow_orders(time: int) -> int:
+        run = (*train.run[:section], time, *train.run[section + 1 :])
+        return slowed(replace(train, run=run), orders).run[section]
+
+    return bisect_right(range(wanted + 1), wanted, lo=train.run[section] + 1, key=with_slow_orders) - 1
 
 
 def _same_slow_orders(filled: Scenario, unslowed: Train, trains: Sequence[Train]) -> Iterator[Window]:
