@@ -18,7 +18,7 @@ _WAITING = {  # by `transfer_type`
     "1": Waiting.TIMED,
     **dict.fromkeys(("4", "5"), Waiting.VEHICLE),  # passengers may stay seated, or must board again
 }
-_COLUMNS = "transfer_type min_transfer_time from_stop_id from_route_id from_trip_id to_stop_id to_route_id to_trip_id"
+_COLUMNS = "min_transfer_time from_stop_id from_route_id from_trip_id to_stop_id to_route_id to_trip_id"
 
 
 class _End(NamedTuple):
@@ -42,7 +42,9 @@ class TransferRow(NamedTuple):
 def transfer_rows(feed: Feed, stations: Stations, listed: Mapping[str, Listed], account: Account) -> list[TransferRow]:
     """Return the rows that may hold one of the listed trips. A bad row costs only itself."""
     found = []
-    for kind, least, *cells in feed.rows("transfers.txt", "", _COLUMNS) if feed.has("transfers.txt") else ():
+    for kind, least, *cells in (
+        feed.rows("transfers.txt", "transfer_type", _COLUMNS) if feed.has("transfers.txt") else ()
+    ):
         start, end = _End(*cells[:3]), _End(*cells[3:])
         platforms = stations.platforms.get(end.stop, ())
         if not (end.trip in listed if end.trip else platforms):
