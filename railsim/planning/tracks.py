@@ -1,7 +1,7 @@
 """Giving each train a track that fits, and each direction one track of a station, where that delays nobody."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from railsim.core.longest_paths import longest_paths
@@ -21,14 +21,20 @@ class _TrackUse:
     end: int
     track: int
     fitting: frozenset[int]  # the tracks that it may take, and that are long enough
-    closed: frozenset[int] = frozenset()  # the tracks that are closed at some time of it
+    usual: int | None  # the track that it should take if that delays nobody
+    closed: frozenset[int] = frozenset()  # the tracks that are closed at some time of it, or that the problem bars
 
 
-def with_usual_tracks(problem: Problem, plan: Plan) -> Plan:
-    """The plan with trains moved to tracks that fit, and to their usual ones. No time gets later."""
+def with_usual_tracks(problem: Problem, plan: Plan, usual: Mapping[int, int | None] | None = None) -> Plan:
+    """The plan with trains moved to tracks that fit, and to their usual ones. No time gets later.
+
+    `usual` may name other tracks than those that the directions keep to, by the operation with which a train arrives.
+    """
     if not (layout := layout_of(problem)) or not layout.tracks:
         return plan
-    events, by_station = list(plan.events), _stays(layout, plan)
+    events, by_station = list(plan.events), _stays(layout, plan, usual or {})
+    for stay in (stay for stays in by_station.values() for stay in stays):
+        stay.closed = frozenset(track for track, op in stay.visit.stands.items() if track and problem.latest[op] < 0)
     times = longest_paths(problem, plan)[events].tolist() if layout.scenario.closed_tracks else []
     for station, track, start, end in layout.scenario.closed_tracks:
         for stay in by_station[station]:
@@ -43,7 +49,7 @@ def with_usual_tracks(problem: Problem, plan: Plan) -> Plan:
     return replace(plan, events=tuple(events))
 
 
-def _stays(layout: Layout, plan: Plan) -> dict[str, list[_TrackUse]]:
+def _stays(layout: Layout, plan: Plan, usual: Mapping[int, int | None]) -> dict[str, list[_TrackUse]]:
     """By station, in order of arrival."""
     stays, standing, train_of = defaultdict(list), dict[int, _TrackUse](), layout.problem.network.train_of
     for at, op in enumerate(plan.events):
@@ -54,7 +60,7 @@ def _stays(layout: Layout, plan: Plan) -> dict[str, list[_TrackUse]]:
             standing.pop(train_of[op]).end = at
         elif track:
             visit = layout.visit(op)
-            standing[train_of[op]] = _TrackUse(visit, [at], at, track, _fitting(layout, op))
+            standing[train_of[op]] = _TrackUse(visit, [at], at, track, _fitting(layout, op), usual.get(op, visit.usual))
             stays[visit.station].append(standing[train_of[op]])
     return stays
 
@@ -68,7 +74,7 @@ def _fitting(layout: Layout, op: int) -> frozenset[int]:
 def _wishes(stays: list[_TrackUse]) -> list[tuple[int, int]]:
     """The pairs of tracks between which some train would rather change."""
     too_short = {(stay.track, other) for stay in stays if stay.track not in stay.fitting for other in stay.fitting}
-    unusual = {(stay.track, usual) for stay in stays if (usual := stay.visit.usual) and usual != stay.track}
+    unusual = {(stay.track, usual) for stay in stays if (usual := stay.usual) and usual != stay.track}
     return list(dict.fromkeys((min(pair), max(pair)) for pair in (*sorted(too_short), *sorted(unusual))))
 
 
@@ -92,7 +98,7 @@ def _swap(layout: Layout, knot: list[_TrackUse], pair: tuple[int, int]) -> bool:
     other, fit, usual = {pair[0]: pair[1], pair[1]: pair[0]}, 0, 0
     for stay in knot:
         fit += (other[stay.track] in stay.fitting) - (stay.track in stay.fitting)
-        usual += (other[stay.track] == stay.visit.usual) - (stay.track == stay.visit.usual)
+        usual += (other[stay.track] == stay.usual) - (stay.track == stay.usual)
     if (fit, usual) <= (0, 0):
         return False
     if not all(_may_move(layout, stay, other[stay.track]) for stay in knot):
