@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple, TypeVar
 
+from railsim.core.problem import Closure
 from railsim.railway.line import Section
 
 
@@ -43,7 +44,7 @@ class SlowOrder(NamedTuple):
     end: int
 
 
-_Work = TypeVar("_Work", TrackWork, ClosedTrack, ClosedLine)
+_Work = TypeVar("_Work", TrackWork, ClosedTrack, ClosedLine, Closure)
 
 
 def unbroken(works: Sequence[_Work]) -> tuple[_Work, ...]:

@@ -1,15 +1,23 @@
 """In `blockage`, two units run A–B–C each hour, 20 minutes a section, and meet at B at 20 past."""
 
+import signal
 from itertools import pairwise
+from textwrap import dedent
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import railsim
+from railsim.planning.search.driver import Search
 from railsim.report.chart import line_chart
 from railsim.report.corridors import corridors
-from tests.support import CASES, assert_rules_kept, case, networks, seconds, shuttles
+from railsim.studies.recover import replanning
+from railsim.studies.recover.day import Day
+from railsim.studies.recover.fleet import Fleet, TrainPart
+from railsim.studies.recover.scenarios import DayScenarios
+from railsim.studies.recover.situation import Situation
+from tests.support import CASES, assert_rules_kept, case, example, networks, seconds, shuttles
 
 BLOCKED = {"now": "08:50", "close": {"B,C": "08:50..12:00"}}
 
@@ -27,7 +35,7 @@ def test_the_unit_turns_short_while_the_line_is_blocked(cli, tmp_path):
         *({"train": f"Up-{n}", "from": "C", "to": "B"} for n in (4, 5, 6)),
     ]
     turn = "Down-4 turns short at B, and its vehicle works Up-4 from there at 09:25."
-    assert {"time": seconds("9:20"), "text": turn} in found["actions"]
+    assert (seconds("9:20"), turn) in [(action["time"], action["text"]) for action in found["actions"]]
     again = cli("simulate", "day/scenario.yaml", "--plan", "day/plan.yaml", "--json").json
     assert again["trains"] == found["trains"]
     assert not railsim.judge(railsim.read(tmp_path / "day/scenario.yaml"), tmp_path / "day/result.json").problems
@@ -49,7 +57,7 @@ def test_a_meet_moves_for_a_held_train(read):
     """)
     found = railsim.recover(scenario, now="08:05", hold={"East": "20m"})
     assert (found.objective_value, found.keep_order) == (1200, 2400)
-    assert texts(found) == ["East and West meet at B, not at C."]
+    assert texts(found) == ["East is held between A and B until 08:25.", "East and West meet at B, not at C."]
 
 
 def test_a_late_vehicle_leaves_out_a_round_trip(read):
@@ -173,3 +181,141 @@ def test_a_train_that_is_held_inside_a_section_is_drawn_standing_there(read, sec
     assert trace["line"] == [(seconds(time), y) for time, y in corners]
     (standstill,) = trace["standstills"]
     assert (standstill["from"], standstill["to"]) == (seconds(now), seconds(now) + 1200)
+
+
+def line(text, defaults="tracks: 2"):
+    """Return a file of A, B, C and D, which are 10 minutes apart."""
+    stations = "[{name: A, km: 0}, {name: B, km: 10}, {name: C, km: 20}, {name: D, km: 30}]"
+    return f"defaults: {{speed: 60, {defaults}}}\nstations: {stations}\n{dedent(text)}"
+
+
+@pytest.mark.parametrize(
+    ("closure", "now", "hold", "said"),
+    [
+        ("between: [A, B]", "06:05", "30m", "A–B from 06:30 waits for T, and begins at 06:40."),
+        ("between: [A, B]", "06:05", "2h", "A–B from 06:30 waits for T until 08:10, which leaves no time for it."),
+        ("at: B, track: 1", "06:12", "30m", "track 1 at B from 06:30 waits for T, and begins at 06:42."),
+    ],
+)
+def test_planned_works_wait_for_a_train_that_is_caught_in_them(read, closure, now, hold, said):
+    text = f"""
+    trains: [{{id: T, from: A, to: C, depart: 06:00, stops: [{{at: B, dwell: 5m, track: 1}}]}}]
+    closures: [{{{closure}, from: 06:30, to: 08:00}}]
+    """
+    found = railsim.recover(read(line(text)), now=now, hold={"T": hold}, time_limit=0)
+    assert texts(found)[1:] == [f"The closure of {said}"]
+    assert_rules_kept(found.run)
+
+
+def test_a_train_with_a_start_comes_later_if_its_place_is_taken(read):
+    text = """
+    trains:
+    - {id: T, from: A, to: B, depart: 06:00}
+    - {id: U, from: A, to: B, start: {time: 06:20, between: [A, B]}}
+    """
+    found = railsim.recover(read(line(text)), now="06:05", hold={"T": "30m"}, time_limit=0)
+    assert texts(found)[1:] == ["U comes onto the line at 06:40, not at 06:20."]
+    assert found.objective_value == 1800 + 1200
+
+
+def test_a_wait_for_a_closure_is_told_though_another_train_is_still_inside(read):
+    text = "trains: [{id: In, from: B, to: A, depart: 06:00}, {id: Out, from: A, to: B, depart: 06:15}]"
+    found = railsim.recover(read(line(text)), now="06:05", close={"A,B": "06:05..09:00"}, time_limit=0)
+    assert found.actions[-1] == (seconds("6:15"), "Out waits at A until 09:00, for A–B to open.")
+
+
+def test_advice_names_the_call_of_a_train_that_comes_twice(read):
+    text = """
+    sections: [{between: [A, B], tracks: 2, reversible: true}, {between: [B, C]}, {between: [C, D]}]
+    trains: [{id: T, route: [A, B, C, B, A], depart: 06:00}]
+    """
+    found = railsim.recover(read(line(text)), now="06:15", close={"A,B": "06:15..07:00"}, time_limit=0)
+    (action,) = found.as_json()["actions"]
+    assert action["text"] == "T waits at B (second call) until 07:00, for A–B to open."
+    assert (action["kind"], action["station"], action["call"], action["until"]) == ("wait", "B", 3, seconds("7:00"))
+
+
+@pytest.mark.parametrize(
+    ("train", "cancelled_from"),
+    [
+        ("stops: [B, C]", "C"),
+        ("stops: [B]", "B"),
+        ("stops: [B, {at: C, dwell: 1m, public: false}]", "B"),
+        ("stops: [B, {at: C, dwell: 1m, pick_up_only: true}]", "B"),
+        ("stops: [B, {at: C, dwell: 1m, set_down_only: true}]", "C"),
+        ("public: false", "C"),
+        ("public: false, length: 700", None),
+    ],
+)
+def test_a_train_ends_early_only_where_it_fits_and_its_passengers_can_get_off(read, train, cancelled_from):
+    text = line(f"trains: [{{id: T, from: A, to: D, depart: 08:00, {train}}}]", "tracks: [400, 400]")
+    found = railsim.recover(read(text), now="08:05", close={"C,D": "08:05..12:00"}, cancel_cost="30m", time_limit=0)
+    assert [part.calls[0].station for part in found.cancelled] == ([cancelled_from] if cancelled_from else [])
+    assert cancelled_from or texts(found) == ["T waits at C until 12:00, for C–D to open."]
+
+
+@pytest.mark.parametrize(("key", "start"), [("pick_up_only", "C"), ("set_down_only", "B")])
+def test_a_train_starts_on_its_way_only_where_passengers_can_get_on(read, key, start):
+    text = f"""
+    trains:
+    - {{id: T, from: A, to: D, depart: 08:00, stops: all, next: U}}
+    - {{id: U, from: D, to: A, depart: 08:40, stops: [{{at: C, dwell: 1m, {key}: true}}, B]}}
+    """
+    blocked = {"now": "08:05", "close": {"C,D": "08:05..12:00"}}
+    found = railsim.recover(read(line(text)), **blocked, cancel_cost="30m", time_limit=0.3)
+    assert found.scenario.train["U"].route[0] == start
+
+
+def test_ordinary_waiting_is_no_reason_to_cancel(read):
+    text = """
+    trains:
+    - {id: Early, from: A, to: B, depart: 06:00}
+    - {id: Express, from: D, to: C, depart: 08:19, weight: 100}
+    - {id: Branch, from: A, to: D, depart: 08:00, stops: all}
+    """
+    blocked = {"now": "05:55", "close": {"A,B": "05:55..06:02"}}
+    found = railsim.recover(read(line(text)), **blocked, cancel_cost="5m", time_limit=0.3)
+    assert (found.cancelled, found.objective_value) == ([], 120 + 540)
+
+
+def test_no_train_waits_for_a_connection_that_is_lost():
+    found = railsim.recover(example("works"), now="09:28", hold={"Out-3": "40m"}, time_limit=0)
+    assert (seconds("10:17"), "Down-4 leaves Junction without its connection from In-3.") in found.actions
+    assert not any(text.startswith("Down-4 waits") for text in texts(found))
+
+
+def test_a_connection_stays_at_its_call_when_its_train_is_cut(read):
+    text = """
+    trains:
+    - {id: In, from: D, to: C, depart: 08:00}
+    - {id: T, route: [A, B, C, B, A], depart: 08:00, stops: all}
+    - {id: Late, from: A, to: B, depart: 08:20}
+    connections: [{from: Late, to: T, at: B, to_call: 2}]
+    """
+    scenario = read(line(text))
+    fleet = Fleet(Situation(railsim.simulate(scenario), seconds("7:00")), 0)
+    day = Day(fleet, [[fleet.whole(0), TrainPart(1, 2, 4)], [fleet.whole(2)]])
+    cut = DayScenarios(fleet).scenario(day)
+    assert (cut.train["T"].route, cut.calls_of(cut.connections[0])) == (("C", "B", "A"), (1, 1))
+
+
+@pytest.mark.parametrize("time_limit", [0, 0.1])
+def test_being_allowed_to_cancel_never_costs_more(time_limit):
+    base = railsim.run(example("coast"), iterations=100, workers=1)
+    train = max(base.calls, key=lambda name: len(base.calls[name]))
+    held = {"now": base.calls[train][0].goes + 60, "hold": {train: "40m"}, "time_limit": time_limit, "workers": 1}
+    without, allowed = (railsim.recover(base.subject, base, **held, cancel_cost=cost) for cost in (None, "2h"))
+    assert allowed.objective_value <= without.objective_value
+
+
+def test_ctrl_c_ends_the_search_and_keeps_its_best_plan(cli, monkeypatch):
+    class Interrupted(Search):
+        def run(self):
+            monkeypatch.setattr(replanning, "Search", Search)
+            signal.raise_signal(signal.SIGINT)
+            return super().run()
+
+    monkeypatch.setattr(replanning, "Search", Interrupted)
+    flags = ("--now", "08:50", "--close", "B,C=08:50..12:00", "--cancel-cost", "30m", "--json")
+    done = cli("recover", CASES / "works" / "blockage.yaml", *flags)
+    assert "Stopped" in done.err and done.json["objective_value"] < done.json["first_come"]

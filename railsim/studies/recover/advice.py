@@ -1,116 +1,193 @@
-"""What a dispatcher is to do, in sentences: how the day as it is now to run differs from its plan."""
+"""What a dispatcher is to do: all in which the day as it is now to run differs from its old plan.
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+Whoever follows it, and otherwise keeps to the old plan's tracks, stops and orders, gets the new day's times.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
 
 from railsim.core.words import listed
-from railsim.railway.scenario import Scenario
+from railsim.railway.works import ClosedTrack, TrackWork
 from railsim.results.calls import Call
-from railsim.results.meets import Hold, holds
-from railsim.results.run import LineRun, Run, difference
-
-_WORTH_SAYING = 60  # seconds of a wait, beyond what was planned there
-
-
-class Cancelled(NamedTuple):
-    """A train, or a part of one, that does not run."""
-
-    train: str
-    calls: Sequence[Call]  # of that part, as they were planned
-    cost: int
-
-    def as_json(self) -> dict[str, Any]:
-        """As `--json` prints it."""
-        return {"train": self.train, "from": self.calls[0].station, "to": self.calls[-1].station}
+from railsim.studies.recover.actions import Action, NamedCall
+from railsim.studies.recover.closures import name_of
+from railsim.studies.recover.fleet import TrainPart
+from railsim.studies.recover.new_day import NewDay
+from railsim.studies.recover.orders import changed_orders
+from railsim.studies.recover.waits import waits
 
 
-class Action(NamedTuple):
-    """A sentence of advice, and when it applies."""
-
-    time: int
-    text: str
-
-
-def advice(planned: Run, run: Run, now: int, cancelled: Sequence[Cancelled]) -> list[Action]:
-    """In order of time."""
-    assert isinstance(planned, LineRun) and isinstance(run, LineRun)
-    found = [
-        *_cancellations(planned.subject, cancelled),
-        *_vehicles(planned.subject, run),
-        *_waits(planned, run, now),
-        *_meets(planned, run),
-        *_other_tracks(planned, run, now),
-        *_connections(planned, run, now),
-    ]
-    return sorted((Action(max(now, time), text) for time, text in found), key=lambda action: action.time)
+def advice(new_day: NewDay) -> list[Action]:
+    """Return it in order of time. Nothing applies before now."""
+    now = new_day.rest.day.fleet.situation.now
+    found = _Advice(new_day).actions()
+    actions = (Action.of(action.kind, max(now, action.time), action.text, action.facts) for action in found)
+    return sorted(actions, key=lambda action: action.time)
 
 
-def _cancellations(old: Scenario, cancelled: Sequence[Cancelled]) -> Iterator[Action]:
-    for train, calls, _ in cancelled:
-        part = f" from {calls[0].station} to {calls[-1].station}" if len(calls) < len(old.train[train].route) else ""
-        yield Action(calls[0].goes, f"{train} is cancelled{part}.")
+class _Advice:
+    """Each method yields one kind of advice."""
 
+    def __init__(self, new_day: NewDay) -> None:
+        self._new_day = new_day
+        self._run = new_day.run
+        self._day = new_day.rest.day
+        self._fleet = self._day.fleet
+        self._situation = self._fleet.situation
+        self._clock = self._situation.scenario.notation.clock
 
-def _vehicles(old: Scenario, run: LineRun) -> Iterator[Action]:
-    """Each that does something else after a train than was planned."""
-    clock = old.notation.clock
-    for train in run.subject.trains:
-        was, last = old.train.get(train.id), run.calls[train.id][-1]
-        is_short = bool(was and was.route[-1] != train.route[-1])
-        if train.next and (is_short or not was or was.next != train.next):
-            works = f"works {train.next} from there at {clock(run.calls[train.next][0].goes)}"
-            if is_short:
-                yield Action(last.comes, f"{train.id} turns short at {last.station}, and its vehicle {works}.")
+    def actions(self) -> Iterator[Action]:
+        vehicles = list(self._vehicles())
+        yield from self._holds()
+        yield from self._late_starts()
+        yield from self._closures()
+        yield from self._cancellations()
+        yield from vehicles
+        yield from waits(self._new_day, {action.facts["next"] for action in vehicles})
+        yield from changed_orders(self._new_day)
+        yield from self._tracks()
+        yield from self._stops()
+        yield from self._lines()
+        yield from self._connections()
+
+    def _calls(self) -> Iterator[tuple[NamedCall, Call, Call]]:
+        """Yield each call of the new day, as it was in the old plan and as it is now."""
+        for part in self._day.parts:
+            old = self._situation.base.calls[self._fleet.trains[part.train].id]
+            for number, call in enumerate(self._run.calls[self._day.name(part)]):
+                yield NamedCall.of(self._day, part, number), old[part.first + number], call
+
+    def _from_its_origin(self, train: int) -> TrainPart | None:
+        return self._day.part_leaving(train, 0)
+
+    def _holds(self) -> Iterator[Action]:
+        """The trains that the disruption holds or delays, unless they are cancelled."""
+        situation = self._situation
+        in_sections = {standstill.train for standstill in situation.standstills}
+        for train, until in situation.holds.items():
+            if not (part := self._from_its_origin(train)):
+                continue
+            at = NamedCall.of(self._day, part, situation.next_call(train))
+            on_its_way = at.planned.id in in_sections
+            place = f"between {at.later(-1).place} and {at.place}" if on_its_way else f"at {at.place}"
+            text = f"{at.train} is held {place} until {self._clock(until)}."
+            yield Action.of("hold", situation.now, text, at.facts(until=until, on_its_way=on_its_way))
+        for train, until in situation.delays.items():
+            if part := self._from_its_origin(train):
+                at = NamedCall.of(self._day, part, 0)
+                text = f"{at.train} is delayed at {at.place} until {self._clock(until)}."
+                yield Action.of("hold", situation.now, text, at.facts(until=until, on_its_way=False))
+
+    def _late_starts(self) -> Iterator[Action]:
+        for train, time in self._situation.late_starts.items():
+            start = self._fleet.trains[train].start
+            if start and (part := self._from_its_origin(train)):
+                at = NamedCall.of(self._day, part, 0)
+                text = f"{at.train} comes onto the line at {self._clock(time)}, not at {self._clock(start.time)}."
+                yield Action.of("late-start", start.time, text, at.facts(until=time))
+
+    def _closures(self) -> Iterator[Action]:
+        for work, start, trains in self._new_day.postponed:
+            is_planned = work not in self._situation.closed
+            if not is_planned and start <= self._situation.now:
+                continue
+            text = f"The closure of {name_of(work)} from {self._clock(work.start)} waits for {listed(trains)}"
+            if start < work.end:
+                text += f", and begins at {self._clock(start)}."
             else:
-                yield Action(last.comes, f"The vehicle of {train.id} stays at {last.station}, and {works}.")
-        elif not train.next and was and (is_short or was.next):
-            yield Action(last.comes, f"{train.id} ends at {last.station}, and its vehicle stays there.")
+                text += f" until {self._clock(start)}, which leaves no time for it."
+            facts = {
+                "station": work.station if isinstance(work, ClosedTrack) else None,
+                "between": None if isinstance(work, ClosedTrack) else list(work.section.ends),
+                "track": None if isinstance(work, TrackWork) else work.track,
+            }
+            times = {"from": work.start, "to": work.end, "until": start}
+            yield Action.of("closure", self._situation.now, text, facts | times | {"trains": trains})
 
+    def _cancellations(self) -> Iterator[Action]:
+        for gap, cancelled in zip(self._day.gaps, self._day.cancelled, strict=True):
+            first = NamedCall(cancelled.train, self._fleet.trains[gap.train], gap.first)
+            last = first._replace(call=gap.last)
+            part = "" if gap == self._fleet.whole(gap.train) else f" from {first.place} to {last.place}"
+            text = f"{first.train} is cancelled{part}."
+            yield Action.of("cancel", cancelled.calls[0].goes, text, first.facts(to_call=gap.last))
 
-def _by_place(run: LineRun) -> dict[tuple[str, str, bool], list[Hold]]:
-    found: dict[tuple[str, str, bool], list[Hold]] = {}
-    for hold in holds(run, run.subject):
-        found.setdefault((hold.train, run.subject.train[hold.train].route[hold.call], hold.at_signal), []).append(hold)
-    return found
+    def _vehicles(self) -> Iterator[Action]:
+        """Each that does something else after a train than was planned."""
+        for working in self._day.workings:
+            for part, following in pairwise([*working, None]):
+                assert part
+                end = NamedCall.of(self._day, part, part.last - part.first)
+                onward = NamedCall.of(self._day, following, 0) if following else None
+                is_short = part.last < len(end.planned.run)
+                was = (end.planned.next, 0) if end.planned.next else None
+                if is_short or was != (onward and (onward.planned.id, onward.call)):
+                    yield self._vehicle(end, onward, is_short)
 
+    def _vehicle(self, end: NamedCall, onward: NamedCall | None, is_short: bool) -> Action:
+        arrives = self._run.calls[end.train][-1].comes
+        if not onward:
+            text = f"{end.train} ends at {end.place}, and its vehicle stays there."
+            return Action.of("vehicle", arrives, text, end.facts(next=None))
+        leaves = self._run.calls[onward.train][0].goes
+        siding = self._run.subject.train[end.train].siding
+        works = f"works {onward.train} from there at {self._clock(leaves)}"
+        if siding:
+            works += ", after a time in the siding"
+        if is_short:
+            text = f"{end.train} turns short at {end.place}, and its vehicle {works}."
+        else:
+            text = f"The vehicle of {end.train} stays at {end.place}, and {works}."
+        facts = end.facts(next=onward.train, other=onward.facts(), until=leaves, siding=siding)
+        return Action.of("vehicle", arrives, text, facts)
 
-def _waits(planned: LineRun, run: LineRun, now: int) -> Iterator[Action]:
-    before = Counter({key: sum(hold.until - hold.since for hold in own) for key, own in _by_place(planned).items()})
-    for key, own in _by_place(run).items():
-        (train, station, on_its_way), until = key, max(hold.until for hold in own)
-        if until > now and sum(hold.until - hold.since for hold in own) >= before[key] + _WORTH_SAYING:
-            place = f"before {station}" if on_its_way else f"at {station}"
-            causes = listed([*dict.fromkeys(map(_cause, own))])
-            yield Action(
-                own[0].since, f"{train} waits {place} until {run.subject.notation.clock(until)}, for {causes}."
-            )
+    def _tracks(self) -> Iterator[Action]:
+        """The tracks at stations. A train whose vehicle has stayed on its track has no choice of one."""
+        staying = {train.next for train in self._run.subject.trains if train.keeps_track}
+        for at, old, new in self._calls():
+            is_there_already = at.train in staying and new is self._run.calls[at.train][0]
+            if new.track != old.track and not is_there_already:
+                text = f"{at.train} takes track {new.track} at {at.place}, not track {old.track}."
+                yield Action.of("track", new.comes, text, at.facts(track=new.track))
 
+    def _stops(self) -> Iterator[Action]:
+        """The calls on the way at which a stop costs time, and the plan decides whether there is one."""
+        starts = self._run.timetable.starts
+        for part, visits in zip(self._day.parts, self._run.subject.layout.visits, strict=True):
+            old_visits = self._situation.scenario.layout.visits[part.train][part.first :]
+            for number, (visit, old) in enumerate(zip(visits, old_visits, strict=False)):
+                if not visit.stopping:
+                    continue
+                passes = any(starts[op] >= 0 for op in visit.passes)
+                if passes != any(self._situation.base.timetable.starts[op] >= 0 for op in old.passes):
+                    at = NamedCall.of(self._day, part, number)
+                    text = f"{at.train} {'does not stop' if passes else 'makes an extra stop'} at {at.place}."
+                    yield Action.of("stop", self._run.calls[at.train][number].comes, text, at.facts(stops=not passes))
 
-def _cause(hold: Hold) -> str:
-    if hold.cause is None:
-        return f"{hold.place} to open"
-    return f"its connection from {hold.cause}" if hold.for_connection else hold.cause
+    def _lines(self) -> Iterator[Action]:
+        """The tracks of double sections. A train keeps its track through a halt."""
+        for at, old, new in self._calls():
+            if new.line and new.line != old.line and not self._run.subject.station[at.station].halt:
+                text = f"{at.train} leaves {at.place} by track {new.line}."
+                yield Action.of("line", new.goes, text, at.facts(track=new.line))
 
-
-def _meets(planned: LineRun, run: LineRun) -> Iterator[Action]:
-    for meet in difference(planned, run).meets:
-        if meet.before and meet.after and meet.time_after is not None:
-            yield Action(meet.time_after, f"{meet.first} and {meet.second} meet at {meet.after}, not at {meet.before}.")
-
-
-def _other_tracks(planned: LineRun, run: LineRun, now: int) -> Iterator[Action]:
-    for train in run.subject.trains if run.subject.layout.detours else ():
-        old = {call.station: call.line for call in planned.calls.get(train.id, ())}
-        for call, hop in zip(run.calls[train.id], train.hops, strict=False):
-            was = old.get(call.station, run.subject.section[hop].own_track(hop))
-            if call.goes >= now and call.line != was and not run.subject.station[call.station].halt:
-                yield Action(call.goes, f"{train.id} leaves {call.station} by track {call.line}.")
-
-
-def _connections(planned: LineRun, run: LineRun, now: int) -> Iterator[Action]:
-    kept = {each[:3] for each in planned.connections if each.kept}
-    for connection, each in zip(run.subject.connections, run.connections, strict=True):
-        leaves = run.calls[each.train][run.subject.calls_of(connection)[1]].goes
-        if not each.kept and each[:3] in kept and leaves >= now:
-            yield Action(leaves, f"{each.train} leaves {each.at} without its connection from {each.feeder}.")
+    def _connections(self) -> Iterator[Action]:
+        """Those that a train was to wait for, or that were kept without waiting, and that are now lost."""
+        planned = self._situation.scenario
+        problem = planned.problem
+        results = zip(self._day.connections, self._run.connections, strict=True)
+        kept = {connection for (connection, _, _), result in results if result.kept}
+        for connection, feed, old in zip(
+            planned.connections, problem.feeds, self._situation.base.connections, strict=True
+        ):
+            arrival, departure = planned.calls_of(connection)
+            part = self._day.part_leaving(self._situation.number[connection.train], departure)
+            was_awaited = problem.earliest[feed.origin] <= feed.cutoff
+            if not part or connection in kept or not (old.kept or was_awaited):
+                continue
+            at = NamedCall.of(self._day, part, departure - part.first)
+            leaves = self._run.calls[at.train][departure - part.first].goes
+            if leaves >= self._situation.now:
+                feeder = NamedCall(connection.feeder, planned.train[connection.feeder], arrival)
+                text = f"{at.train} leaves {at.place} without its connection from {feeder.train}."
+                yield Action.of("connection", leaves, text, at.facts(other=feeder.facts()))

@@ -85,13 +85,17 @@ def _later_identities(day: Day, run: Run) -> dict[TrainPart, TrainPart | None]:
 
 
 class _Vehicle:
-    """One vehicle's working, with its times in a run. Its parts go by their places in the working."""
+    """One vehicle's working, with its times in a run. Its parts go by their places in the working.
+
+    A part is late only by what the disruption adds. Its ordinary waiting is no reason to cancel anything.
+    """
 
     def __init__(self, day: Day, run: Run, working: list[TrainPart]) -> None:
         self._fleet = day.fleet
         self._working = working
         self._calls = [run.calls[day.name(part)] for part in working]
-        self._late = [run.tardiness[day.name(part)] or 0 for part in working]
+        arrivals = (calls[-1].comes for calls in self._calls)
+        self._late = [max(0, time - day.fleet.expected(part)) for time, part in zip(arrivals, working, strict=True)]
         self._weights = [day.fleet.trains[part.train].weight for part in working]
 
     def shortcuts(self) -> Iterator[_Shortcut]:
@@ -135,17 +139,17 @@ class _Vehicle:
         starts = {
             fleet.trains[back.train].route[call]: call
             for call in range(back.first + 1, back.last)
-            if fleet.can_turn(back.train, call)
+            if fleet.can_start(back.train, call)
         }
         for call in range(out.first + 1, out.last):
             station = fleet.trains[out.train].route[call]
-            if station not in starts or not fleet.can_turn(out.train, call):
+            if station not in starts or not fleet.can_end(out.train, call):
                 continue
             head = out._replace(last=call)
             tail = back._replace(first=starts[station])
             arrives = self._calls[place][call - out.first].comes
             leaves = self._calls[place + 1][tail.first - back.first].goes
-            gain = self._weights[place] * (self._late[place] - max(0, arrives - fleet.due(head)))
+            gain = self._weights[place] * (self._late[place] - max(0, arrives - fleet.expected(head)))
             gain += self._gain_from(place + 1, leaves - max(arrives + fleet.turnround(head), fleet.depart(tail)))
             loss = fleet.cost_of(out._replace(first=call)) + fleet.cost_of(back._replace(last=tail.first))
             yield _Shortcut(gain - loss, [*working[:place], head, tail, *working[place + 2 :]])

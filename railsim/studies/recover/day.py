@@ -1,11 +1,25 @@
 """A day as it might be run: which parts of which trains each vehicle works."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import count, groupby
+from typing import Any, NamedTuple
 
-from railsim.studies.recover.advice import Cancelled
+from railsim.railway.railway import Connection
+from railsim.results.calls import Call
 from railsim.studies.recover.fleet import Fleet, TrainPart, Workings
+
+
+class Cancelled(NamedTuple):
+    """A train, or a part of one, that does not run."""
+
+    train: str
+    calls: Sequence[Call]  # of that part, as they were planned
+    cost: int
+
+    def as_json(self) -> dict[str, Any]:
+        """As `--json` prints it."""
+        return {"train": self.train, "from": self.calls[0].station, "to": self.calls[-1].station}
 
 
 class Day:
@@ -42,13 +56,32 @@ class Day:
         return next((part for part in self.parts_of.get(train, ()) if part.first <= call < part.last), None)
 
     @cached_property
-    def cancelled(self) -> list[Cancelled]:
-        """All that does not run, in the order of the trains."""
+    def connections(self) -> list[tuple[Connection, TrainPart, TrainPart]]:
+        """The planned connections whose trains both still run there, each with its feeder and the part that waits."""
+        planned = self.fleet.scenario
+        number = self.fleet.situation.number
         found = []
-        for number, train in enumerate(self.fleet.trains):
-            for gap in self._gaps(number):
-                calls = self.fleet.situation.base.calls[train.id][gap.first : gap.last + 1]
-                found.append(Cancelled(train.id, calls, self.fleet.cost_of(gap)))
+        for connection in planned.connections:
+            arrival, departure = planned.calls_of(connection)
+            feeder = self.part_leaving(number[connection.feeder], arrival - 1)
+            fed = self.part_leaving(number[connection.train], departure)
+            if feeder and fed:
+                found.append((connection, feeder, fed))
+        return found
+
+    @cached_property
+    def gaps(self) -> list[TrainPart]:
+        """All that does not run, in the order of the trains."""
+        return [gap for train in range(len(self.fleet.trains)) for gap in self._gaps(train)]
+
+    @cached_property
+    def cancelled(self) -> list[Cancelled]:
+        """The gaps, with their planned calls and their costs."""
+        found = []
+        for gap in self.gaps:
+            name = self.fleet.trains[gap.train].id
+            calls = self.fleet.situation.base.calls[name][gap.first : gap.last + 1]
+            found.append(Cancelled(name, calls, self.fleet.cost_of(gap)))
         return found
 
     @property

@@ -60,14 +60,31 @@ class Fleet:
         train = self.trains[part.train]
         return train.turnround if train.next else self._usual_turnround
 
-    def can_turn(self, train: int, call: int) -> bool:
-        """Can a train end or start at a call on its way? It must not be past that, and others must get by."""
-        stop = self.trains[train].stops[call]
+    def expected(self, part: TrainPart) -> int:
+        """Return when it would have arrived without the disruption, or when it is due if that is later."""
+        return max(self.due(part), self.situation.base.calls[self.trains[part.train].id][part.last].comes)
+
+    def can_end(self, train: int, call: int) -> bool:
+        """Can a train end at a call on its way? Its passengers must be able to get off."""
+        own = self.trains[train]
+        return self._can_turn(train, call) and (not own.public or (own.stands[call] and own.stops[call].alights))
+
+    def can_start(self, train: int, call: int) -> bool:
+        """Can a train start at a call on its way? Its passengers must be able to get on."""
+        own = self.trains[train]
+        return self._can_turn(train, call) and (not own.public or (own.stands[call] and own.stops[call].boards))
+
+    def _can_turn(self, train: int, call: int) -> bool:
+        """The train must not be past the call, and must fit a track there, so that others can get by."""
+        own = self.trains[train]
+        stop = own.stops[call]
         duty = self.situation.duty(train)
-        is_leaving_by_the_other_track = bool(duty and duty.call == call and duty.other)
-        if self.situation.next_call(train) > call or is_leaving_by_the_other_track:
+        is_committed = bool(duty and duty.call == call and (duty.other or duty.overhangs))
+        if self.situation.next_call(train) > call or is_committed:
             return False
-        return self.scenario.station[stop.station].has_loop and not stop.must_pass
+        station = self.scenario.station[stop.station]
+        fits = not station.tracks or own.length <= max(station.tracks)
+        return station.has_loop and fits and not stop.must_pass
 
     def has_begun(self, part: TrainPart) -> bool:
         """Is it under way? Then it must run, with the vehicle that it has."""

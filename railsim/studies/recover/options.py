@@ -17,6 +17,7 @@ _A_CLOSURE = "A,B=09:22..11:00"
 
 
 class CommandOptions(Options):
+    stops_early = True
     writes = ("scenario.yaml", *RUN_FILES)
 
     now: Annotated[str, Option(metavar="TIME", help="All that happened before this stays.")]
@@ -31,9 +32,10 @@ class CommandOptions(Options):
         str | None,
         Option(metavar="DURATION", help="Allow cancelling and turning short. A whole train costs this much tardiness."),
     ] = None
-    time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Think for about this long. Default: 1.5.")] = (
-        None
-    )
+    time_limit: Annotated[
+        float | None,
+        Option(metavar="SECONDS", help="Think for about this long, and as long again about cancelling. Default: 1.5."),
+    ] = None
     seed: flags.Seed = 0
     workers: flags.Workers = None
 
@@ -48,12 +50,15 @@ class CommandOptions(Options):
             hold=flags.delays_of(self.hold, "--hold"),
             close=[flags.assignment(text, "--close", _A_CLOSURE) for text in self.close or ()],
             delays=flags.delays_of(self.delay),
+            stop=asked.stop,
             **self.model_dump(exclude={"hold", "close", "delay"}),
         )
 
 
 class PageOptions(Options):
     """One train is held, or one part of the line is blocked, or both."""
+
+    stops_early = True
 
     now: Annotated[str, OnPage("", "From", "clicked time", Control("time"), "All that happened before this stays.")]
     hold: Annotated[PageDuration, OnPage("40m", "For", help="How long it lasts.")] = "40m"

@@ -1,6 +1,6 @@
 """A day with its past fixed, and plans for the rest of it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from itertools import pairwise
@@ -10,29 +10,31 @@ import numpy as np
 from railsim.core.longest_paths import longest_paths
 from railsim.core.past import with_past
 from railsim.core.plan import Plan
-from railsim.core.problem import NEVER, Problem
-from railsim.railway.roles import Role
+from railsim.core.problem import NEVER, Closure, Problem
+from railsim.core.timetable import Timetable
 from railsim.railway.scenario import Scenario
-from railsim.railway.works import TrackWork
 from railsim.simulation import engine
 from railsim.simulation.from_now import FromNow
 from railsim.studies.carrying import in_same_order
 from railsim.studies.moves import Matching, Origins, journeys_of_plan
+from railsim.studies.recover.closures import Closures, gates_of
 from railsim.studies.recover.day import Day
 
 _TO_COME = -1  # in place of the start of an operation that is not in the past
 
 
 class RestOfDay:
-    """The `scenario` has one train for each of the day's parts, and all closures but the `barring` ones.
+    """The `scenario` has one train for each of the day's parts. The `closures` count in place of its own.
 
-    Those only keep trains from entering, since some are in their sections already.
+    No train waits for the connections that are `lost`, which go by their numbers in the scenario.
     """
 
-    def __init__(self, day: Day, scenario: Scenario, barring: list[TrackWork]) -> None:
+    def __init__(self, day: Day, scenario: Scenario, closures: Closures, lost: Collection[int] = ()) -> None:
         self.day = day
         self.scenario = scenario
-        self._barring = barring
+        self.closures = closures
+        self._lost = lost
+        self._gates = gates_of(scenario)
         self._situation = situation = day.fleet.situation
         origins = {day.name(part): (day.fleet.trains[part.train].id, part.first) for part in day.parts}
         self._matching = Matching(situation.journeys, scenario.layout, origins)
@@ -62,41 +64,129 @@ class RestOfDay:
         return all(following in network.successors[op] for op, following in steps)
 
     @cached_property
-    def known(self) -> Problem:
-        """The problem for planners, in which bounds hold the past in its place."""
+    def _with_past(self) -> Problem:
+        """The scenario's problem as it stands now, with the trains that are held inside a block."""
         problem = self.scenario.problem
         duration = problem.duration.copy()
         for old, seconds in self._situation.stalls.items():
             if old in self._taken_over:
                 duration[self._taken_over[old]] += seconds
+        return with_past(replace(problem, duration=duration), self._starts.tolist(), self._situation.now)
+
+    @cached_property
+    def _with_closures(self) -> Problem:
+        """The same with the day's closures, and without connections."""
+        problem = self._with_past
         earliest = problem.earliest.copy()
-        for op, opens in self._barred():
-            earliest[op] = max(earliest[op], opens)
-        problem = replace(problem, duration=duration, earliest=earliest, feeds=problem.live_feeds)
-        return with_past(problem, self._starts.tolist(), self._situation.now)
+        for closure in map(self._on_its_gate, self.closures.yielding):
+            barred = list(set(self._users(closure.resource)) - self._inside(closure.resource))
+            earliest[barred] = np.maximum(earliest[barred], closure.end)
+        lapses = {op: time for op, time in problem.lapses.items() if not self._runs_out(op)}
+        firm = tuple(sorted(map(self._on_its_gate, self.closures.firm)))
+        return replace(problem, earliest=earliest, lapses=lapses, closures=firm, feeds=())
+
+    @cached_property
+    def known(self) -> Problem:
+        """The problem for planners, in which bounds hold the past in its place."""
+        problem = self.scenario.problem
+        if not problem.feeds:
+            return self._with_closures
+        awaited = tuple(feed for number, feed in enumerate(problem.feeds) if number not in self.lost)
+        return replace(self._with_closures, feeds=replace(problem, feeds=awaited).live_feeds)
 
     @cached_property
     def floored(self) -> Problem:
         """The problem for the engine. It has no latest starts for the past, since the dispatcher keeps to that."""
         return replace(self.known, latest=np.where(self.scenario.problem.latest < NEVER, self.known.latest, NEVER))
 
-    def blocks(self, work: TrackWork) -> set[int]:
-        """Return the resources that a closure closes."""
-        return {block.resource for hop in work.section.hops for block in self.scenario.layout.blocks[hop]}
+    @cached_property
+    def lenient(self) -> Problem:
+        """The problem for the engine, in which the firm closures too wait for the trains that are inside now.
 
-    def _barred(self) -> Iterator[tuple[int, int]]:
-        """Yield the operations with which a train would enter a closed section, each with the end of the closure."""
-        layout = self.scenario.layout
-        for work in self._barring:
-            blocks = self.blocks(work)
-            for op, uses in enumerate(layout.problem.network.uses):
-                if not any(resource in blocks for resource, _ in uses):
-                    continue
-                duty = layout.duty[op]
-                part = self.day.parts[duty.train]
-                enters = duty.role in (Role.BLOCK, Role.PASS, Role.ACCELERATE) or not duty.call
-                if enters and (part.train, part.first + duty.call) not in self._situation.running_out:
-                    yield op, work.end
+        A closure waits out whatever is unforeseen, so those trains' operations are marked as that.
+        """
+        unforeseen = np.zeros_like(self.known.duration)
+        for resource in {closure.resource for closure in self.known.closures}:
+            unforeseen[list(self._inside(resource))] = NEVER
+        return replace(self.floored, unforeseen=unforeseen)
+
+    def _on_its_gate(self, closure: Closure) -> Closure:
+        return closure._replace(resource=self._gates.get(closure.resource, closure.resource))
+
+    def _users(self, resource: int) -> list[int]:
+        """Return the operations that hold a resource, in the order of their numbers."""
+        flat = self.scenario.problem.network.flat
+        return (np.searchsorted(flat.use_at, np.flatnonzero(flat.resource == resource), side="right") - 1).tolist()
+
+    def _inside(self, resource: int) -> set[int]:
+        """Return the operations on a resource from which it is too late to keep their trains."""
+        predecessors = self.scenario.problem.network.predecessors
+        latest = self._with_past.latest
+        inside: set[int] = set()
+        for op in self._users(resource):
+            ways_in = [before for before in predecessors[op] if latest[before] >= 0]
+            stays_on = bool(ways_in) and inside.issuperset(ways_in)
+            if self._starts[op] != _TO_COME or stays_on or self._runs_out(op):
+                inside.add(op)
+        return inside
+
+    def _runs_out(self, op: int) -> bool:
+        """Does it lie between a train that is out on the line and that train's next signals?"""
+        duty = self.scenario.layout.duty[op]
+        part = self.day.parts[duty.train]
+        return (part.train, part.first + duty.call) in self._situation.running_out and not duty.track
+
+    def closures_met(self, plan: Plan, starts: Sequence[int]) -> list[Closure]:
+        """Return the firm closures that a train would be caught in, at these times."""
+        network = self.known.network
+        ends = {op: starts[following] for path in plan.paths(network) for op, following in pairwise(path)}
+        found = []
+        for closure in self.closures.firm:
+            resource = self._on_its_gate(closure).resource
+            for op in self._users(resource):
+                if (
+                    op in ends
+                    and starts[op] < closure.end
+                    and ends[op] + dict(network.uses[op])[resource] > closure.start
+                ):
+                    found.append(closure)
+                    break
+        return found
+
+    @cached_property
+    def lost(self) -> set[int]:
+        """The connections that no train waits for: those given, and those that no plan could keep."""
+        if not self.scenario.connections:
+            return set()
+        return {*self._lost, *self._missed(self._with_closures.soonest, min)}
+
+    def lost_in(self, plan: Plan) -> set[int]:
+        """Return the connections that are lost, with those that a train of this plan would wait for in vain."""
+        return {*self.lost, *self._missed(longest_paths(self.known, plan).tolist(), max)}
+
+    def _missed(self, starts: Sequence[int], arrival_of: Callable[[list[int]], int]) -> Iterator[int]:
+        """Yield the connections still to come whose feeders arrive too late, at the starts that `arrival_of` picks."""
+        for number, feed in enumerate(self.scenario.problem.feeds):
+            is_to_come = all(self._starts[op] == _TO_COME for op in feed.departures)
+            if (
+                is_to_come
+                and feed.limit < NEVER
+                and arrival_of([starts[op] for op in feed.arrivals]) + feed.gap > feed.limit
+            ):
+                yield number
+
+    def timetable(self, plan: Plan) -> Timetable:
+        """Return a plan's times, without the reasons for its waits."""
+        return Timetable(self.known, list(plan.events), longest_paths(self.known, plan).tolist(), [], [])
+
+    def base_tracks(self) -> dict[int, int | None]:
+        """Return by each operation at a station the track that its train had there in the base run."""
+        found: dict[int, int | None] = {}
+        for part, visits in zip(self.day.parts, self.scenario.layout.visits, strict=True):
+            calls = self._situation.base.calls[self.day.fleet.trains[part.train].id][part.first :]
+            for visit, call in zip(visits, calls, strict=False):
+                found |= dict.fromkeys(visit.arrivals, call.track)
+        return found
 
     def is_sound(self, plan: Plan) -> bool:
         """Does it keep the past, and all bounds?"""
@@ -108,6 +198,11 @@ class RestOfDay:
     def cost(self, plan: Plan) -> int:
         """Return its weighted tardiness, with the costs of what is cancelled."""
         return self.known.cost(longest_paths(self.known, plan)) + self.day.cancel_cost
+
+    @property
+    def least_cost(self) -> int:
+        """A cost that no plan goes below, whichever connections it gives up."""
+        return self._with_closures.lower_bound + self.day.cancel_cost
 
     def keep_order(self) -> Plan | None:
         """Return the base plan, if the day has its trains whole, and that can still run."""
@@ -121,6 +216,14 @@ class RestOfDay:
         trial = engine.simulate(self.floored, partial(FromNow, past=self.past, earlier=times or self._base_starts))
         plan = Plan(tuple(trial.events))
         return plan if not trial.stuck and self.is_sound(plan) else None
+
+    def lenient_plans(self) -> Iterator[Plan]:
+        """Yield the plans of the two plain ways for the `lenient` problem, whether they keep its bounds or not."""
+        if plan := in_same_order(self._matching, self.scenario.problem):
+            yield plan
+        trial = engine.simulate(self.lenient, partial(FromNow, past=self.past, earlier=self._base_starts))
+        if not trial.stuck:
+            yield Plan(tuple(trial.events))
 
     def times_like(self, other: "RestOfDay", plan: Plan) -> dict[int, int]:
         """Return the times by operation in a plan of the day that this was made from.

@@ -10,9 +10,10 @@ from railsim.railway.compiling.explicit import explicit_spec
 from railsim.railway.scenario import Scenario
 from railsim.report.drawing import Drawing, Overlay
 from railsim.report.summary import Table
-from railsim.results.frames import Frames, Tabular, rows_from, rows_of
+from railsim.results.frames import Frames, Tabular, rows_from
 from railsim.results.run import Run
-from railsim.studies.recover.advice import Action, Cancelled
+from railsim.studies.recover.actions import Action
+from railsim.studies.recover.day import Cancelled
 from railsim.studies.result import Files, Json, Result
 from railsim.studies.run_result import run_files, scenario_file
 
@@ -53,7 +54,7 @@ class Recovery(Result, Tabular):
 
     def _frames(self) -> Frames:
         return {
-            "actions": lambda: rows_of(Action, self.actions),
+            "actions": lambda: rows_from(map(Action.as_json, self.actions), "time text kind train station call"),
             "cancelled": lambda: rows_from(map(Cancelled.as_json, self.cancelled), "train from to"),
         }
 
@@ -107,5 +108,5 @@ class Recovery(Result, Tabular):
 
     def own_json(self) -> Json:
         cancelled = [part.as_json() for part in self.cancelled]
-        actions = [action._asdict() for action in self.actions]
+        actions = [action.as_json() for action in self.actions]
         return self.run.as_json() | self._facts() | {"now": self.now, "cancelled": cancelled, "actions": actions}

@@ -1,21 +1,24 @@
 """The scenario of a day: the explicit form of the planned one, with trains cut, held and given other vehicles."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
+from typing import NamedTuple
 
-from railsim.railway.compiling.explicit import connection_spec, explicit_spec
+from railsim.railway.compiling.explicit import closure_specs, connection_spec, explicit_spec
 from railsim.railway.compiling.trains import TrainMaker
 from railsim.railway.connections import limit_of
 from railsim.railway.edits.edit import Edit, applied
 from railsim.railway.edits.entries import SetKeys
 from railsim.railway.edits.stops import SetStop
 from railsim.railway.edits.trains import CutTrain, unlinked
+from railsim.railway.line import Section
 from railsim.railway.scenario import Scenario
-from railsim.railway.spec.model import ClosureSpec, ConnectionSpec, Spec, TrainSpec
+from railsim.railway.spec.model import ConnectionSpec, Spec, TrainSpec
 from railsim.railway.spelling.days import Dating, Time
 from railsim.railway.trains import Train
-from railsim.railway.works import TrackWork
+from railsim.railway.works import ClosedLine, ClosedTrack, TrackWork
+from railsim.studies.recover.closures import Work
 from railsim.studies.recover.day import Day
 from railsim.studies.recover.fleet import Fleet, TrainPart
 
@@ -23,6 +26,15 @@ from railsim.studies.recover.fleet import Fleet, TrainPart
 def _dated(seconds: int) -> Time:
     """A held train may leave after it is due. Without its day, that arrival would be taken for the next day's."""
     return Time(seconds, Dating.NUMBER)
+
+
+class Outcome(NamedTuple):
+    """What a day's scenario can say only once the day has a plan."""
+
+    works: Sequence[Work]  # all closures, each from when it does begin
+    worked_both_ways: Collection[Section]  # they become reversible
+    lost: Collection[int]  # the connections that no train waits for, by their numbers in the day
+    leaving_now: Mapping[TrainPart, int]  # the call that each leaves at this very moment. It must not leave sooner
 
 
 class DayScenarios:
@@ -36,28 +48,47 @@ class DayScenarios:
         self._entries: dict[TrainPart, TrainSpec] = {}  # with the holds and the delays
         self._last: Scenario | None = None  # which makes the next one quicker
 
-    def scenario(
-        self, day: Day, closures: Iterable[TrackWork] = (), leaving_now: Mapping[TrainPart, int] | None = None
-    ) -> Scenario:
-        """Return the day with some further closures. Raises InputError if its vehicles or connections cannot work so.
+    def scenario(self, day: Day, outcome: Outcome | None = None) -> Scenario:
+        """Return the day, with the planned closures unless its `outcome` is known.
 
-        The parts that are `leaving_now` from one of their own calls get that departure written.
+        Raises InputError if its vehicles or connections cannot work so.
         """
+        situation = self._fleet.situation
         entries = {part: self._entry(part) for part in day.parts}
-        for part, call in (leaving_now or {}).items():
-            entries[part] = self._leaving_at(entries[part], call, self._fleet.situation.now)
-        works = (ClosureSpec(between=w.section.ends, start=_dated(w.start), to=_dated(w.end)) for w in closures)
+        for part, entry in entries.items():
+            if not part.first and part.train in situation.late_starts:
+                entries[part] = self._starting_at(entry, situation.late_starts[part.train])
+        line = self._planned
+        if outcome:
+            line = self._with_closures(outcome)
+            for part, call in outcome.leaving_now.items():
+                entries[part] = self._leaving_at(entries[part], call, situation.now)
         delays = {rule.train: rule for rule in self._planned.delays}
         spec = replace(
-            self._planned,
+            line,
             trains=tuple(self._linked(day, entries)),
-            closures=(*self._planned.closures, *works),
-            connections=tuple(self._connections(day, entries)),
+            connections=tuple(self._connections(day, entries, outcome.lost if outcome else ())),
             delays=tuple(
                 replace(delays[entry.id], train=day.name(part)) for part, entry in entries.items() if entry.id in delays
             ),
         )
         return self._compiled(spec)
+
+    def _with_closures(self, outcome: Outcome) -> Spec:
+        """Return the planned Spec with the closures as they take place."""
+        works = outcome.works
+        closed = replace(
+            self._fleet.scenario,
+            closures=tuple(work for work in works if isinstance(work, TrackWork)),
+            closed_tracks=tuple(work for work in works if isinstance(work, ClosedTrack)),
+            closed_lines=tuple(work for work in works if isinstance(work, ClosedLine)),
+        )
+        reversible = {section.ends for section in outcome.worked_both_ways}
+        sections = tuple(
+            replace(entry, reversible=True) if entry.between in reversible else entry
+            for entry in self._planned.sections
+        )
+        return replace(self._planned, sections=sections, closures=tuple(closure_specs(closed, _dated)))
 
     def _compiled(self, spec: Spec) -> Scenario:
         planned = self._fleet.scenario
@@ -94,6 +125,13 @@ class DayScenarios:
         keys = {"depart": _dated(time), "passes": None if train.stands[call] else True}
         return self._edited(entry, _still_due(train), SetStop(entry.id, call, keys))
 
+    def _starting_at(self, entry: TrainSpec, time: int) -> TrainSpec:
+        """Return the train with a later `start`. It is due when it was."""
+        assert entry.start
+        train = self._maker.train(entry)
+        keys = {"start": replace(entry.start, time=_dated(time)), "depart": _dated(max(time, train.depart))}
+        return self._edited(entry, _still_due(train), SetKeys("trains", entry.id, keys))
+
     def _slower(self, entry: TrainSpec, call: int, seconds: int) -> TrainSpec:
         """Return the train, which takes longer over the section after a call, and is due when it was."""
         run = tuple(time + seconds * (section == call) for section, time in enumerate(entry.run or ()))
@@ -117,21 +155,30 @@ class DayScenarios:
                 linked = replace(linked, next=day.name(after), turnround=fleet.turnround(part) or None, siding=siding)
             yield linked
 
-    def _connections(self, day: Day, entries: Mapping[TrainPart, TrainSpec]) -> Iterator[ConnectionSpec]:
-        """Each connection that is left keeps the moment until which its train waits."""
+    def _connections(
+        self, day: Day, entries: Mapping[TrainPart, TrainSpec], lost: Collection[int]
+    ) -> Iterator[ConnectionSpec]:
+        """Each connection that is left keeps its calls. Unless it is lost, its train waits until the same moment."""
         planned = self._fleet.scenario
-        number = self._fleet.situation.number
-        for connection in planned.connections:
+        for number, (connection, feeder, fed) in enumerate(day.connections):
             arrival, departure = planned.calls_of(connection)
-            feeder = day.part_leaving(number[connection.feeder], arrival - 1)
-            fed = day.part_leaving(number[connection.train], departure)
-            if not feeder or not fed:
-                continue
             wait = connection.wait
-            if wait is not None and entries[fed] is not self._planned.trains[fed.train]:
+            if number in lost:
+                wait = 0
+            elif wait is not None and entries[fed] is not self._planned.trains[fed.train]:
                 _, leaves = self._maker.train(entries[fed]).alone[departure - fed.first]
                 wait = max(0, limit_of(planned, connection) - leaves)
-            yield connection_spec(connection._replace(feeder=day.name(feeder), train=day.name(fed), wait=wait))
+            arrivals = planned.trains[feeder.train].route[feeder.first + 1 : arrival + 1]
+            departures = planned.trains[fed.train].route[fed.first : departure + 1]
+            yield connection_spec(
+                connection._replace(
+                    feeder=day.name(feeder),
+                    train=day.name(fed),
+                    wait=wait,
+                    feeder_call=arrivals.count(connection.at),
+                    train_call=departures.count(connection.at),
+                )
+            )
 
 
 def _still_due(train: Train) -> Edit:

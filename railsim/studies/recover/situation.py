@@ -35,6 +35,9 @@ class Situation:
         self.slower: dict[int, dict[int, int]] = defaultdict(dict)  # by train and call: seconds added to its run
         self.stalls: dict[int, int] = {}  # by operation: seconds that a train stands where no key can say so
         self.standstills: list[Standstill] = []  # of the trains that are held inside a section
+        self.holds: dict[int, int] = {}  # by train: until when it stands where it is
+        self.delays: dict[int, int] = {}  # by train: when it can leave its origin
+        self.late_starts: dict[int, int] = {}  # by train with a `start`: when it comes onto the line instead
         self.closed: list[TrackWork] = []
         self.blockages: list[Blockage] = []  # the closures, and the sections that held trains stand in
 
@@ -70,6 +73,7 @@ class Situation:
         if call == len(calls):
             ended = self.scenario.notation.clock(calls[-1].comes)
             raise InputError(f"{name} cannot be held: it has ended at {calls[-1].station}, at {ended}.")
+        self.holds[number] = self.now + seconds
         if call and calls[call].comes >= self.now:
             self._stall(number, call - 1, seconds)
         else:
@@ -80,7 +84,10 @@ class Situation:
         number = self.number[name]
         if self.next_call(number):
             raise InputError(f"{name} has left before now, so it cannot start late. Hold it instead.")
-        self._leave_at(number, 0, self.scenario.trains[number].depart + seconds)
+        train = self.scenario.trains[number]
+        planned = train.start.time if train.start and train.start.in_section else train.depart
+        self.delays[number] = planned + seconds
+        self._leave_at(number, 0, planned + seconds)
 
     def close(self, sections: Sequence[Section], start: int, end: int) -> None:
         """Close some sections in a row. Trains that are in them by then run out."""
@@ -90,7 +97,9 @@ class Situation:
     def _leave_at(self, number: int, call: int, time: int) -> None:
         train = self.scenario.trains[number]
         if not call and train.start and train.start.in_section:
-            raise InputError(f"{train.id} comes onto the line only at its `start`. Hold it after that.")
+            if time > self.late_starts.get(number, train.start.time):
+                self.late_starts[number] = time
+            return
         departures = self.departures[number]
         departures[call] = max(time, departures.get(call, 0))
         if call and not self.scenario.station[train.route[call]].has_loop:
@@ -125,7 +134,9 @@ class Situation:
     @cached_property
     def running_out(self) -> set[tuple[int, int]]:
         """Each train that is out on the line, with each call whose section lies before its next signals."""
-        return {(number, call) for number in self.position for call in self._calls_to_run_out(number)}
+        duty = self.scenario.layout.duty
+        on_the_line = (number for number, op in self.position.items() if duty[op].role is not Role.READY)
+        return {(number, call) for number in on_the_line for call in self._calls_to_run_out(number)}
 
     def _calls_to_run_out(self, number: int) -> Iterator[int]:
         train = self.scenario.trains[number]

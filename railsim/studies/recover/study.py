@@ -1,5 +1,6 @@
 """From a plan and a disruption to advice."""
 
+import threading
 from collections.abc import Iterable, Mapping
 from datetime import timedelta
 from itertools import pairwise
@@ -37,16 +38,19 @@ def recover(
     time_limit: float | timedelta | None = None,
     seed: int = 0,
     workers: int | None = None,
+    stop: threading.Event | None = None,
 ) -> Recovery:
     """Plan the rest of the day again. All that happened before `now` stays.
 
     `hold` has trains that stand where they are, each with a duration, and `close` has such as {"A,B": "09:22..11:00"}.
-    With a `cancel_cost`, trains may also be cancelled and turned short.
+    With a `cancel_cost`, trains may also be cancelled and turned short. Setting `stop` ends the search, with the best
+    way that it has found.
     """
     scenario = scenario_of(subject)
     seconds = time_limit.total_seconds() if isinstance(time_limit, timedelta) else time_limit
     cores = all_cores() if workers is None else workers
-    budget = Budget(_SECONDS if seconds is None else seconds, None, seed, cores, stop_when_dry=seconds is None)
+    limit = _SECONDS if seconds is None else seconds
+    budget = Budget(limit, None, seed, cores, stop=stop or threading.Event(), stop_when_dry=seconds is None)
     cost = None if cancel_cost is None else seconds_in(cancel_cost, "cancel_cost")
     base = base_run(scenario, plan, seed)
     assert isinstance(base, LineRun)

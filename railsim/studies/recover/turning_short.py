@@ -11,6 +11,7 @@ from railsim.studies.recover.fleet import Fleet, TrainPart
 from railsim.studies.recover.situation import Blockage
 
 _PATIENCE = (0, 600, 1200, 1800, 2700, 3600)  # seconds that a train may wait for the line to open, and not be turned
+_BRIEF = 600  # seconds of waiting for the line to open, for which passengers are not put out of their train
 _ROOMY = 3  # tracks, with which a station can hold a turning train and still let two others cross
 
 
@@ -37,8 +38,9 @@ def turned_short(fleet: Fleet) -> list[Turning]:
     for patience, only_where_roomy in product(_PATIENCE, (False, True)):
         parts = []
         for train, own_waits in enumerate(waits):
-            shut = [wait.call for wait in own_waits if wait.seconds > patience]
-            parts += _parts_around(fleet, train, shut, only_where_roomy)
+            too_long = [wait for wait in own_waits if wait.seconds > patience]
+            own = _parts_around(fleet, train, [wait.call for wait in too_long], only_where_roomy)
+            parts += [fleet.whole(train)] if _is_better_off_waiting(fleet, train, too_long, own) else own
         if parts in seen:
             continue
         seen.append(parts)
@@ -69,14 +71,30 @@ def _parts_around(fleet: Fleet, train: int, shut: list[int], only_where_roomy: b
     shut = [call for call in shut if (train, call) not in fleet.situation.running_out]
     if not shut:
         return [whole]
-    turns = [call for call in range(1, whole.last) if fleet.can_turn(train, call)]
-    if only_where_roomy:
-        turns = [call for call in turns if _is_roomy(fleet, fleet.trains[train].route[call])]
-    before = max((call for call in turns if call <= shut[0]), default=0)
-    after = min((call for call in turns if call > shut[-1]), default=whole.last)
+    turns = range(1, whole.last)
+    places = [call for call in turns if not only_where_roomy or _is_roomy(fleet, fleet.trains[train].route[call])]
+    ends = [call for call in places if call <= shut[0] and fleet.can_end(train, call)]
+    before = max(ends, key=lambda call: (_can_work_its_next(fleet, train, call), call), default=0)
+    after = min((call for call in places if call > shut[-1] and fleet.can_start(train, call)), default=whole.last)
     if not before and fleet.has_begun(whole):
         return [whole]
     return [part for part in (whole._replace(last=before), whole._replace(first=after)) if part.first < part.last]
+
+
+def _can_work_its_next(fleet: Fleet, train: int, call: int) -> bool:
+    """Could the next train of a vehicle start at the station of one of this train's calls?"""
+    own = fleet.trains[train]
+    if not own.next:
+        return False
+    following = fleet.situation.number[own.next]
+    return any(fleet.can_start(following, each) for each in fleet.trains[following].departures_from(own.route[call]))
+
+
+def _is_better_off_waiting(fleet: Fleet, train: int, waits: list[_Wait], parts: list[TrainPart]) -> bool:
+    """Does the line open within minutes, and does that wait cost less than to run only these parts of the train?"""
+    seconds = max((wait.seconds for wait in waits), default=0)
+    loss = fleet.cost_of(fleet.whole(train)) - sum(map(fleet.cost_of, parts))
+    return seconds <= _BRIEF and seconds * fleet.trains[train].weight <= loss
 
 
 def _is_roomy(fleet: Fleet, station: str) -> bool:
@@ -124,7 +142,7 @@ class _Assignment:
                 self._work(vehicle, part)
                 return
         for call in range(part.first, part.last):
-            if call > part.first and not fleet.can_turn(part.train, call):
+            if call > part.first and not fleet.can_start(part.train, call):
                 continue
             rest = part._replace(first=call)
             if free := [vehicle for vehicle in self._at[fleet.origin(rest)] if self._is_free(vehicle, rest)]:
