@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from railsim.core.arguments import checked
 from railsim.core.words import counted, listed
-from railsim.railway.clock import WEEK, clock, span
+from railsim.railway.clock import DAY, WEEK, clock, span
 from railsim.railway.connections import planned_arrival
 from railsim.railway.line import Hop, Section, Station
 from railsim.railway.roles import Detour, Visit
@@ -91,7 +91,7 @@ class Check(Tabular, _Check):
 @checked
 def check(scenario: Scenario) -> Check:
     """The conflicts in order of time, and the trains that are late even alone."""
-    found = [*_conflicts(scenario), *_with_next_week(scenario)]
+    found = [*_conflicts(scenario), *_with_next_period(scenario)]
     found.sort(key=lambda conflict: (conflict.start, conflict.end, conflict.trains))
     late = {train.id: train.alone[-1][0] - train.due for train in scenario.trains if train.alone[-1][0] > train.due}
     return Check(scenario, found, late)
@@ -102,20 +102,23 @@ def _conflicts(scenario: Scenario) -> Iterator[Conflict]:
         yield from rule(scenario)
 
 
-def _with_next_week(scenario: Scenario) -> list[Conflict]:
-    """A timetable by weekdays repeats, so the last night's trains meet the first day's."""
-    end = max(train.alone[-1][1] for train in scenario.trains) + _CLEAR
-    if scenario.notation.first_day is None or end <= WEEK or any(train.depart >= WEEK for train in scenario.trains):
+def _with_next_period(scenario: Scenario) -> list[Conflict]:
+    """A timetable with weekdays or a written period repeats, so the last night's trains meet the first day's."""
+    period = scenario.period * DAY
+    own = list(filter(scenario.is_of_the_period, scenario.trains))
+    end = max((train.alone[-1][1] for train in own), default=0) + _CLEAR
+    if end <= period or (scenario.notation.first_day is None and not scenario.notation.period):
         return []
-    late = [replace(train, next=None) for train in scenario.trains if train.alone[-1][1] + _CLEAR > WEEK]
-    early = (train for train in scenario.trains if train.depart + WEEK < end)
-    again = [replace(train.later(WEEK), id=f"{train.id} (next week)", next=None, start=None) for train in early]
-    works = tuple(work._replace(start=work.start + WEEK, end=work.end + WEEK) for work in scenario.closures)
-    lines = tuple(work._replace(start=work.start + WEEK, end=work.end + WEEK) for work in scenario.closed_lines)
-    seam, old = (
-        replace(scenario, trains=(*late, *again), closures=works, closed_tracks=(), closed_lines=lines, connections=()),
-        scenario.train.keys(),
+    mark = {DAY: "next day", WEEK: "next week"}.get(period, "next period")
+    late = [replace(train, next=None) for train in own if train.alone[-1][1] + _CLEAR > period]
+    early = (train for train in own if train.depart + period < end)
+    again = [replace(train.later(period), id=f"{train.id} ({mark})", next=None, start=None) for train in early]
+    works = tuple(work._replace(start=work.start + period, end=work.end + period) for work in scenario.closures)
+    lines = tuple(work._replace(start=work.start + period, end=work.end + period) for work in scenario.closed_lines)
+    seam = replace(
+        scenario, trains=(*late, *again), closures=works, closed_tracks=(), closed_lines=lines, connections=()
     )
+    old = scenario.train.keys()
     return [c for c in _conflicts(seam) if old & set(c.trains) and (c.kind == "closure" or set(c.trains) - old)]
 
 

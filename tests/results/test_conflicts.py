@@ -64,3 +64,16 @@ trains:
 - {{id: S, route: [A, B], run: [10], depart: 3}}
 """
     assert [names for names, *_ in found(read(text + further))] == trains
+
+
+def test_a_written_period_holds_the_last_night_against_the_first_morning(read):
+    text = """
+stations: [{name: A}, {name: B}]
+trains:
+- {id: First, route: [A, B], run: [20], depart: 04:30}
+- {id: Last, route: [B, A], run: [20], depart: 28:20}
+"""
+    assert not railsim.check(read(text)).conflicts
+    assert [set(each.trains) for each in railsim.check(read(text + "period: day")).conflicts] == [
+        {"Last", "First (next day)"}
+    ]
