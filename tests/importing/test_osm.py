@@ -234,3 +234,220 @@ def test_kongsvingerbanen_has_its_twelve_loops(data):
     found = {station.name: station.tracks[1] for station in scenario.stations[1:-1] if station.has_loop}
     assert found.keys() == known.keys()
     assert sum(abs(found[name] / known[name] - 1) <= 0.1 for name in known) >= 8
+
+
+def names(scenario):
+    return [station.name for station in scenario.stations]
+
+
+def with_node(x, y, **tags):
+    map_ = Map().loop(9700, 10_400)
+    map_.node(x, y, **tags)
+    return map_
+
+
+@pytest.mark.parametrize(
+    ("y", "tags", "reason"),
+    [
+        (90, {"railway": "station", "station": "monorail"}, "station of a metro, a tram or the like"),
+        (90, {"railway": "station", "subway": "yes", "train": "no"}, "station of a metro, a tram or the like"),
+        (10, {"disused:railway": "halt"}, "station that is closed or not yet open"),
+        (250, {"railway": "station"}, "station more than 150 m from any track"),
+        (10, {"railway": "stop"}, "stop that is on no railway track"),
+        (0, {"railway": "junction"}, "yard or junction with no loop of its own"),
+    ],
+)
+def test_what_is_left_out_along_the_line_is_named_with_its_reason(write, caplog, y, tags, reason):
+    text = railsim.import_osm(write(with_node(3000, y, name="X", **tags).xml(), "map.osm"), "A,C")
+    assert names(text.scenario) == ["A", "B", "C"]
+    assert caplog.messages == [f"Left out 1 {reason}: X."]
+    assert text.summary[1].startswith(f"Left out: 1 {reason};")
+
+
+def test_a_station_that_trains_share_with_light_rail_is_taken(line):
+    assert "X" in line(with_node(3000, 20, railway="station", station="light_rail", train="yes", name="X")).station
+
+
+@pytest.mark.parametrize(("kind", "y"), [("narrow_gauge", 120), ("light_rail", 130)])
+def test_a_halt_of_a_neighbouring_line_stays_there(line, caplog, kind, y):
+    map_ = with_node(3000, y, railway="halt", name="X").track((2000, 130), (3000, 130), (4000, 130), railway=kind)
+    assert names(line(map_)) == ["A", "B", "C"]
+    assert caplog.messages[0].endswith(": X.")
+
+
+@pytest.mark.parametrize(
+    "stops", [("Gleis 1", "Gleis 2"), ("Birch 1", "Birch 2"), ("Birch", "Birch Hauptbahnhof"), ("Birch", "Berk")]
+)
+def test_stops_of_other_names_belong_to_their_station(line, stops):
+    map_ = with_node(10_000, 30, railway="station", name="Birch")
+    map_.node(10_000, 0, name=stops[0])
+    map_.node(10_050, 5, railway="stop", name=stops[1])
+    scenario = line(map_)
+    assert names(scenario) == ["A", "Birch", "C"] and between(scenario) == {"Birch": (580, 580)}
+
+
+def test_only_a_platforms_number_is_taken_off_a_name(line):
+    map_ = with_node(3000, 10, railway="halt", name="Altes Tor Süd")
+    for x, name in ((3900, "Altes Tor Ost"), (6000, "Siding 12"), (15_000, "Las, tor 2")):
+        map_.node(x, 0, railway="stop", name=name)
+    assert names(line(map_)) == ["A", "Altes Tor Süd", "Altes Tor Ost", "Siding 12", "B", "Las", "C"]
+
+
+def test_a_station_can_be_chosen_by_its_name_in_another_language(line):
+    assert names(line(with_node(0, 0, name="赤川", **{"name:en": "Alder"}), "alder,C")) == ["赤川", "B", "C"]
+
+
+def test_the_suggested_train_stops_only_where_passengers_can(write):
+    map_ = Map().loop(2000, 2500).loop(5000, 5500).loop(14_000, 14_500)
+    map_.node(5200, 20, railway="yard", name="Quarry")
+    map_.node(14_200, 20, railway="service_station", name="Summit")
+    map_.node(17_000, 20, railway="station", name="Mill", **{"railway:traffic_mode": "freight"})
+    text = railsim.import_osm(write(map_.xml(), "map.osm"), "A,C")
+    scenario = railsim.read(write(text.replace("# trains:\n# ", "trains:\n")))
+    assert [s.name for s in scenario.stations if not s.public] == ["Loop near A", "Quarry", "Summit", "Mill"]
+    train = scenario.trains[0]
+    assert [name for name, stands in zip(train.route[1:-1], train.stands[1:-1], strict=True) if stands] == ["B"]
+
+
+@pytest.mark.parametrize("tags", [{"gauge": "760"}, {"railway": "narrow_gauge"}])
+def test_a_parallel_line_of_another_gauge_is_no_second_track(line, tags):
+    map_ = Map(gauge="1435").track(*((x, 8) for x in range(-500, 20_501, 500)), **tags)
+    assert not any(section.double for section in line(map_).sections)
+
+
+def in_two_parts(at, **tags):
+    """The first so many metres have further tags."""
+    map_ = Map(gauge="1435")
+    nodes, common = map_.ways.pop()
+    cut = 5 + at // 100
+    map_.ways += [(nodes[: cut + 1], common | tags), (nodes[cut:], common)]
+    return map_
+
+
+def test_a_way_tagged_as_two_tracks_is_double_track(line, caplog):
+    assert [section.double for section in line(in_two_parts(10_200, tracks="2")).sections] == [True, False]
+    assert "taken from the tag `tracks`" in caplog.text
+
+
+def test_a_change_of_gauge_is_warned_of(line, caplog):
+    line(in_two_parts(10_000, gauge="1000"))
+    assert "The gauge changes from 1000 to 1435 mm at 0.00000, 10.08993" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("text", "row", "warning"),
+    [
+        ("²", "speed: 100}   # guess", "cannot be read: maxspeed='²' on 10.0 km"),
+        ("800", "speed: 100}   # guess", "cannot be read"),
+        ("60,40", "speed: 40}\n", "the lowest is taken"),
+        ("30/50 mph", "speed: 30 mph}\n", "the lowest is taken"),
+    ],
+)
+def test_an_odd_limit_is_warned_of(write, caplog, text, row, warning):
+    assert f"{{km: 0, {row}" in railsim.import_osm(write(in_two_parts(10_000, maxspeed=text).xml(), "map.osm"), "A,C")
+    assert warning in caplog.text
+
+
+def test_a_limit_for_one_direction_is_a_guess_for_the_other(write):
+    text = railsim.import_osm(write(Map(maxspeed="", **{"maxspeed:forward": "40"}).xml(), "map.osm"), "A,C")
+    assert "speed: 40}   # guess: the map has no limit here for the way back" in text
+
+
+def test_light_rail_is_taken_only_for_a_line_that_needs_it(line):
+    map_ = Map().loop(9700, 10_400, railway="light_rail")
+    map_.track((20_500, 0), (22_000, 0), (22_500, 0), railway="light_rail")
+    map_.node(22_000, 10, railway="station", station="light_rail", name="D")
+    assert line(map_).station["B"].halt
+    assert names(line(map_, "A,D")) == ["A", "B", "C", "D"]
+
+
+def with_xml(map_, more):
+    return map_.xml().replace("</osm>", f"{more}</osm>")
+
+
+def as_pbf(plain):
+    with osmium.SimpleWriter(path := plain.with_suffix(".pbf")) as writer:
+        osmium.apply(plain, writer)
+    return path
+
+
+def test_a_station_may_be_a_multipolygon_a_stop_area_or_a_centre(write):
+    map_ = with_node(15_000, 0, railway="stop")
+    map_.ways.append(([map_.node(x, y) for x, y in ((2950, 10), (3050, 10), (3000, 40), (2950, 10))], {}))
+    relations = f"""
+        <relation id="1"><member type="way" ref="3" role="outer"/>
+          <tag k="railway" v="station"/><tag k="name" v="Polygon"/></relation>
+        <relation id="2"><member type="node" ref="{map_.node(15_000, 0)}" role="stop"/>
+          <tag k="public_transport" v="stop_area"/><tag k="name" v="Area"/></relation>"""
+    plain = write(with_xml(map_, relations), "map.osm")
+    for path in (plain, as_pbf(plain)):
+        assert names(railsim.import_osm(path, "A,C").scenario) == ["A", "Polygon", "B", "Area", "C"]
+    centre = '<way id="9"><center lat="0" lon="10.03"/><tag k="railway" v="halt"/><tag k="name" v="X"/></way>'
+    assert "X" in railsim.import_osm(write(with_xml(Map(), centre), "centre.osm"), "A,C").scenario.station
+
+
+def test_what_was_deleted_in_an_editor_is_left_out(write):
+    map_ = with_node(3000, 10, railway="halt", name="Gone")
+    text = map_.xml()
+    for start in (f'<node id="{map_.node(3000, 10)}"', '<way id="2"'):
+        text = text.replace(start, f'{start} action="delete"')
+    imported = railsim.import_osm(write(text, "map.osm"), "A,C")
+    assert names(imported.scenario) == ["A", "B", "C"] and not between(imported.scenario)
+    assert "1 station that is marked as deleted; 1 piece of track that is marked as deleted" in imported.summary[1]
+
+
+def test_a_loop_whose_points_are_missing_is_warned_of(line, caplog):
+    map_ = Map()
+    map_.ways.append(([map_.node(9700, 0), 9999, map_.node(10_400, 0)], {"railway": "rail"}))
+    assert line(map_).station["B"].halt
+    assert "1 track off the line whose points the map lacks: at 0.00000, 10.08723" in caplog.text
+
+
+@pytest.mark.parametrize("order", [list, reversed])
+def test_a_pbf_is_read_in_batches_without_a_file_name_or_a_temporary_file(write, tmp_path, monkeypatch, order):
+    map_ = Map().loop(9700, 10_400)
+    path = tmp_path / "Lillestrøm, Jo.pbf"
+    parts = []
+    for start in range(0, len(map_.nodes) + len(map_.ways), 50):
+        part = map_.xml(order=lambda elements, start=start: [*order(elements)][start : start + 50])
+        parts.append(as_pbf(write(part, f"{start}.osm")).read_bytes())
+    header = parts[0].index(b"OSMData") - 6
+    path.write_bytes(parts[0] + b"".join(part[header:] for part in parts[1:]))
+    monkeypatch.setattr("railsim.importing.osm.pbf._BATCH_BLOCKS", 2)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "no such folder"))
+    assert between(railsim.import_osm(path, "A,C").scenario) == {"B": (580, 580)}
+    with pytest.raises(railsim.InputError, match="cut off"):
+        railsim.import_osm(write(path.read_bytes()[:-9], "cut.pbf"), "A,C")
+
+
+def without_stations():
+    map_ = Map()
+    for _, tags in map_.nodes.values():
+        tags.clear()
+    return map_.xml()
+
+
+@pytest.mark.parametrize(
+    ("content", "ends", "message"),
+    [
+        (with_xml(Map(), "<remark> runtime error: Query timed out </remark>"), "A,C", "Overpass did not finish"),
+        (Map().xml(order=lambda elements: [each for each in elements if each["tags"]]), "A,C", "`out center`"),
+        (Map(railway="tram").xml(), "A,C", "Not read: railway=tram"),
+        (without_stations(), (), "Fetch the stations too"),
+        (without_stations(), "A,C", "Fetch the stations too"),
+        (with_node(0, 0, disused="yes").xml(), "A,C", "by that name: 1 station that is closed"),
+        (with_xml(Map(), '<node lat="1" lon="1"/>'), "A,C", r"map:214: .*<node> lacks 'id'"),
+    ],
+    ids=range(7),
+)
+def test_a_map_that_lacks_something_is_refused_with_the_cause(write, content, ends, message):
+    with pytest.raises(railsim.InputError, match=message):
+        railsim.import_osm(write(content, "map"), ends)
+
+
+def test_a_refusal_says_where_trains_must_reverse(forked, line):
+    with pytest.raises(railsim.InputError, match=r"switch at 0.00000, 10.04587 \(node 57\): name A in between"):
+        line(forked, "C,D")
+    forked.nodes[0, 0][1].clear()
+    with pytest.raises(railsim.InputError, match=r"\(node 57\), where the map has no station"):
+        line(forked, "C,D")

@@ -12,7 +12,9 @@ from railsim.formats.editing.spelling import as_written
 from railsim.importing.imported import commented
 from railsim.importing.osm.places import Place
 from railsim.importing.osm.speeds import Limit, limits_of
-from railsim.importing.osm.stations import Spot, spots_of, unnamed
+from railsim.importing.osm.stations import Spot, spots_of, stops_of, unnamed
+from railsim.importing.osm.tagging import Role
+from railsim.importing.osm.tracks import location_of
 from railsim.importing.osm.way import Way
 from railsim.importing.trips import unique
 from railsim.railway.clock import Notation
@@ -36,7 +38,14 @@ class Line:
     """The first way gives the kilometres. Each further one adds what it does not share with those before."""
 
     def __init__(self, ways: Sequence[Way], places: list[Place]) -> None:
-        self._parts = [_Part(way, spots_of(way, places), limits_of(way)) for way in ways]
+        self.merged: dict[Place, Place] = {}  # for a place at the same spot as another, that other one
+        self._parts: list[_Part] = []
+        for way in ways:
+            stops, merged = stops_of(way, places, {end for each in ways for end in (each.first, each.last)})
+            self.merged |= merged
+            self._parts.append(_Part(way, spots_of(way, stops), limits_of(way)))
+        named = {spot.name for part in self._parts for spot in part.spots}
+        self._sites = [place for place in places if place.role is Role.SITE and place.name not in named]
         for n, part in enumerate(self._parts):
             for earlier in self._parts[:n]:
                 _add_junctions(part, earlier)
@@ -52,12 +61,13 @@ class Line:
 
     def _add(self, part: _Part) -> None:
         for spot in part.spots:
-            spot.name = spot.name or self._name(spot, part.spots)
+            spot.name = spot.name or self._name(spot, part)
         known = next((spot for spot in part.spots if spot.name in self.stations), None)
         for spot in part.spots:
             km = (self.stations[known.name].km or 0) if known else 0
             km = round(km + abs(spot.position - (known.position if known else 0)) / 1000, 3)
-            old = self.stations.get(spot.name) or Station(spot.name, km, halt=True, location=spot.location)
+            new = Station(spot.name, km, halt=True, location=spot.location, public=spot.public)
+            old = self.stations.get(spot.name, new)
             if len(spot.tracks) > len(old.tracks or ()) or (
                 old.tracks and len(spot.tracks) == len(old.tracks) and spot.tracks < old.tracks
             ):
@@ -71,16 +81,28 @@ class Line:
             if part is not self._parts[0]:
                 self._profiles[section.ends] = _between(part.limits, a.position, b.position)
 
-    def _name(self, spot: Spot, spots: list[Spot]) -> str:
-        """That of its twin on an earlier way; or else one after the nearest station."""
+    def _name(self, spot: Spot, part: _Part) -> str:
+        """That of its twin on an earlier way; or that of a yard or junction there; or one after the nearest station."""
         for name, other in self.nameless.items():
-            if other not in spots and great_circle(other.location, spot.location) < _SAME_SPOT:
+            if other not in part.spots and great_circle(other.location, spot.location) < _SAME_SPOT:
                 return name
-        named = (each for each in spots if each.name and each.name not in self.nameless)
-        nearest = min(named, key=lambda each: abs(each.position - spot.position))
-        name = unique(f"{'Loop' if len(spot.tracks) > 1 else 'Junction'} near {nearest.name}", self._taken)
+        if site := self._site_at(spot, part.way):
+            self._sites.remove(site)
+            name = site.name
+        else:
+            named = (each for each in part.spots if each.name and each.name not in self.nameless)
+            nearest = min(named, key=lambda each: abs(each.position - spot.position))
+            name = unique(f"{'Loop' if len(spot.tracks) > 1 else 'Junction'} near {nearest.name}", self._taken)
         self.nameless[name] = spot
         return name
+
+    def _site_at(self, spot: Spot, way: Way) -> Place | None:
+        reach = _SAME_SPOT
+        if len(spot.tracks) > 1:
+            reach += spot.tracks[0] / 2000
+        km = {site: great_circle(location_of(site.point), spot.location) for site in self._sites}
+        near = (site for site in self._sites if km[site] < reach and way.position_of(site) is not None)
+        return min(near, key=km.__getitem__, default=None)
 
     def _signal_the_junctions(self) -> None:
         """A halt can be no junction, nor the end of double track."""
@@ -102,7 +124,7 @@ class Line:
         spans += [(rows, 1000 * (self.sections[frozenset(ends)].km or 0)) for ends, rows in self._profiles.items()]
         ends = ((rows, [*(row.start for row in rows[1:]), length]) for rows, length in spans)
         return (
-            sum(end - row.start for rows, own in ends for row, end in zip(rows, own, strict=True) if row.guessed) / 1000
+            sum(end - row.start for rows, own in ends for row, end in zip(rows, own, strict=True) if row.guess) / 1000
         )
 
     def spec(self, name: str) -> Spec:
@@ -136,10 +158,10 @@ class Line:
 def _rows(limits: list[Limit]) -> Iterator[ProfileRow]:
     """Of those that begin in the same metre, the last counts."""
     for km, group in groupby(limits, key=lambda limit: round(limit.start / 1000, 3)):
-        *_, (_, speed, back, guessed) = group
+        *_, (_, speed, back, guess) = group
         keys = as_written({"km": km, "speed": speed, "speed_back": None if back == speed else back})
         row = EntryReader(Findings()).entry(ProfileRow, located(keys))  # so that a limit in mph stays one
-        yield commented(row, "guess: the map has no limit here" if guessed else None)
+        yield commented(row, guess and f"guess: {guess}")
 
 
 def _between(limits: list[Limit], start: float, end: float) -> list[Limit]:

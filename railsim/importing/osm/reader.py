@@ -1,8 +1,7 @@
 """From a map file to the text of a line."""
 
-import logging
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from railsim.core import limits
@@ -10,16 +9,21 @@ from railsim.core.arguments import checked
 from railsim.core.errors import InputError
 from railsim.core.words import counted, names_in
 from railsim.importing.imported import Imported, commented
+from railsim.importing.matching import plain_name
 from railsim.importing.osm import CREDIT
+from railsim.importing.osm.accounting import MapAccount
 from railsim.importing.osm.line import Line
-from railsim.importing.osm.places import Place, place_named, places_of
+from railsim.importing.osm.places import Place, Survey, place_named, places_of, unnumbered_name
 from railsim.importing.osm.reading import Railways, read_railways
 from railsim.importing.osm.routes import ways_through
 from railsim.importing.osm.tracks import Tracks
 from railsim.importing.osm.way import Way
 from railsim.importing.trips import clean_name
 
-_DETOUR = 3  # times the straight line
+_NO_STATIONS = (
+    "the map has tracks, but no named station at them. Fetch the stations too: add "
+    '`nwr[railway~"^(station|halt)$"];` to the Overpass query.'
+)
 _ABOUT = (
     "A map shows tracks, and not how they are signalled or used. So a siding that joins the line at both ends is taken "
     "for a loop, and there are no block signals. It has no gradients either."
@@ -34,42 +38,71 @@ def import_osm(file: str | Path, between: str | Sequence[str] = ()) -> Imported:
     """
     path = Path(file)
     railways = read_railways(path)
-    tracks = Tracks(railways)
-    places = places_of(railways, tracks)
-    if not (wanted := [between] if isinstance(between, str) else list(between)):
-        found = f"The map has {counted(len(places), 'station/stations')}:"
-        raise InputError(f"{path}: choose a line with --between A,B. {found}", *(f"  {place.name}" for place in places))
+    wanted = [between] if isinstance(between, str) else list(between)
+    if not wanted:
+        raise _choice(path, railways)
     try:
-        ways = [way for text in wanted for way in ways_through(_named(text, places), tracks)]
+        railways, survey, ways = _routed(wanted, railways)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    line = Line(ways, places)
+    line = Line(ways, survey.places)
     if len(line.stations) > limits.STATIONS:
         raise InputError(f"{path}: over the limit of {limits.STATIONS:,} stations.")
-    name, doubts = f"{ways[0].first.name} – {ways[0].last.name}"[: limits.NAME], list(_doubts(ways, line))
-    for doubt in doubts:
-        logging.getLogger("railsim").warning(doubt)
-    remarks = "\n".join([f"Imported from {clean_name(path.name)}.", CREDIT, _ABOUT, *doubts])
-    summary = _summary(line, railways, sum(place.name not in line.stations for place in places))
-    return Imported.of(commented(line.spec(name), remarks), summary, line.first_train())
+    name = f"{ways[0].first.name} – {ways[0].last.name}"[: limits.NAME]
+    books = MapAccount(line, ways, survey, railways)
+    books.account.say()
+    remarks = "\n".join([f"Imported from {clean_name(path.name)}.", CREDIT, _ABOUT, *books.account.warnings()])
+    return Imported.of(commented(line.spec(name), remarks), _summary(line, books.left_out), line.first_train())
 
 
-def _named(text: str, places: list[Place]) -> list[Place]:
-    return [place_named(name, places) for name in names_in(text, [place.name for place in places])]
+def _choice(path: Path, railways: Railways) -> InputError:
+    """Return the error that lists the map's stations."""
+    names = [place.name for place in places_of(railways, Tracks(railways))]
+    further = []
+    if railways.light_rail:
+        known = set(map(unnumbered_name, names))
+        wider = railways.with_light_rail()
+        further = [place.name for place in places_of(wider, Tracks(wider)) if unnumbered_name(place.name) not in known]
+    if not names and not further:
+        return InputError(f"{path}: {_NO_STATIONS}")
+    lines = [f"  {name}" for name in names]
+    if further:
+        lines += ["On light rail:", *(f"  {name}" for name in further)]
+    found = f"The map has {counted(len(names) + len(further), 'station/stations')}:"
+    return InputError(f"{path}: choose a line with --between A,B. {found}", *lines)
 
 
-def _doubts(ways: list[Way], line: Line) -> Iterator[str]:
-    import networkx
+def _routed(wanted: list[str], railways: Railways) -> tuple[Railways, Survey, list[Way]]:
+    """Find the ways, and the map as they use it. It has light rail only if there is no line without."""
+    survey = Survey(railways, Tracks(railways))
+    try:
+        return railways, survey, [way for text in wanted for way in ways_through(_named(text, survey), survey)]
+    except InputError:
+        if railways.light_rail:
+            with suppress(InputError):
+                return _routed(wanted, railways.with_light_rail())
+        raise
 
-    for way in ways:
-        if way.length > _DETOUR * (straight := math.dist(way.first.point, way.last.point)):
-            lengths = f"{way.length / 1000:.1f} km, and a straight line {straight / 1000:.1f}"
-            yield f"The way from {way.first.name} to {way.last.name} has {lengths}. Has the map a gap?"
-    if not networkx.is_connected(networkx.Graph(section.ends for section in line.sections.values())):
-        yield "The parts of this line are not all joined."
+
+def _named(text: str, survey: Survey) -> list[Place]:
+    if not survey.places:
+        raise InputError(_NO_STATIONS)
+    known = [name for place in survey.places for name in (place.name, *place.other_names)]
+    return [_place(name, survey) for name in names_in(text, known)]
 
 
-def _summary(line: Line, railways: Railways, elsewhere: int) -> list[str]:
+def _place(name: str, survey: Survey) -> Place:
+    """If the map has the name, but not as one of its places, the error says why."""
+    try:
+        return place_named(name, survey.places)
+    except InputError as error:
+        for rejected in survey.rejected:
+            if plain_name(rejected.name) == plain_name(name):
+                raise InputError(f"{error} Left out by that name: {counted(1, rejected.reason)}.") from None
+        raise
+
+
+def _summary(line: Line, left_out: list[str]) -> list[str]:
     stations, doubles = line.stations.values(), [section for section in line.sections.values() if section.double]
     ends = {name for name in line.stations if sum(name in each for each in line.sections) == 1}
     on_double = {name for section in doubles for name in section.ends}
@@ -82,15 +115,8 @@ def _summary(line: Line, railways: Railways, elsewhere: int) -> list[str]:
         counted(len(loops), "loop/loops between the ends") + (f", {nameless} with no stop" if nameless else ""),
         *([f"{sum(section.km or 0 for section in doubles):.1f} km of double track"] if doubles else []),
     ]
-    left_out = [
-        *([counted(elsewhere, "station/stations that is/are not on this line")] if elsewhere else []),
-        *(
-            [counted(railways.unused, "piece/pieces of track that is/are disused or being built")]
-            if railways.unused
-            else []
-        ),
-        "dead ends, signals and gradients",
-    ]
+    if private := sum(not station.public and station.name not in line.nameless for station in stations):
+        took.append(counted(private, "station/stations that is/are not for passengers"))
     guessed = ["the headway", "usable lengths"]
     guessed += [f"the speed on {line.km_without_limits:.1f} km"] if line.km_without_limits >= 0.05 else []
     lists = {"Took": took, "Left out": left_out, "Guessed": guessed}

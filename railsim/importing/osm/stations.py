@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from railsim.importing.osm.places import Place
+from railsim.importing.osm.tagging import Role
 from railsim.importing.osm.tracks import location_of
 from railsim.importing.osm.way import Span, Way
 from railsim.railway.globe import Location
@@ -29,11 +30,35 @@ class Spot:
     tracks: tuple[float, ...] = ()
     double_ahead: bool = False
     guess: str = ""
+    public: bool = False
 
 
-def spots_of(way: Way, places: list[Place]) -> list[Spot]:
+def stops_of(way: Way, places: list[Place], ends: set[Place]) -> tuple[dict[Place, float], dict[Place, Place]]:
+    """Return the positions of the way's stations, and for each that is another's double, that other one.
+
+    Of two at one spot, one of the line's `ends` is kept; or else one for passengers, and a station rather than a stop.
+    """
+    positions = {way.first: 0.0, way.last: way.length}
+    merged = {}
+    for place in sorted(places, key=lambda each: (each not in ends, not each.public, each.role is not Role.STATION)):
+        is_wanted = place.role is not Role.SITE or place.kind == "crossover" or place in ends
+        if place in positions or not is_wanted or (position := way.position_of(place)) is None:
+            continue
+        nearest = min(positions, key=lambda each: abs(positions[each] - position))
+        if abs(positions[nearest] - position) <= _IN_A_LOOP:
+            merged[place] = nearest
+        elif 0 < position < way.length and (place in ends or place.role is not Role.SITE or _is_double(way, position)):
+            positions[place] = position
+    return positions, merged
+
+
+def _is_double(way: Way, position: float) -> bool:
+    return any(span.length > _LONGEST_LOOP and span.start <= position <= span.end for span in way.levels[0])
+
+
+def spots_of(way: Way, stops: dict[Place, float]) -> list[Spot]:
     """In order along the way."""
-    spots = [Spot(place.name, at, location_of(place.point)) for place, at in _stops(way, places)]
+    spots = [Spot(place.name, at, location_of(place.point), public=place.public) for place, at in stops.items()]
     for span in way.levels[0]:
         inside = [spot for spot in spots if span.start - _IN_A_LOOP <= spot.position <= span.end + _IN_A_LOOP]
         clearly = [spot for spot in inside if span.start <= spot.position <= span.end]
@@ -54,13 +79,6 @@ def spots_of(way: Way, places: list[Place]) -> list[Spot]:
 def unnamed(way: Way, position: float, tracks: tuple[float, ...] = (), guess: str = "") -> Spot:
     """A place where the map has no stop."""
     return Spot("", position, location_of(way.point_at(position)), tracks, guess=guess)
-
-
-def _stops(way: Way, places: list[Place]) -> Iterator[tuple[Place, float]]:
-    yield from ((way.first, 0.0), (way.last, way.length))
-    for place in (place for place in places if place not in (way.first, way.last)):
-        if (position := way.position_of(place)) is not None and _IN_A_LOOP < position < way.length - _IN_A_LOOP:
-            yield place, position
 
 
 def _further_tracks(way: Way, within: Span) -> Iterator[float]:

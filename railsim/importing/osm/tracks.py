@@ -10,7 +10,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from railsim.importing.osm.reading import Railways, Tags
+from railsim.importing.osm.elements import Tags
+from railsim.importing.osm.reading import Railways
 from railsim.railway.globe import RADIUS, Location
 
 Edge = tuple[int, int]  # from one node to the next, in the direction of travel
@@ -19,6 +20,7 @@ Floats = NDArray[np.float64]
 _AT_A_SWITCH, _ELSEWHERE = math.cos(math.radians(50)), math.cos(math.radians(110))  # the sharpest turns
 _SIDE_TRACK, _WRONG_WAY = 1.5, 1.02  # how much longer they seem, so that a way keeps to the main track
 _WIDEST_GAP = 2000  # metres
+_REVERSAL = 5000  # metres that reversing seems to add to a way
 
 
 def point_of(location: Location) -> Point:
@@ -84,7 +86,9 @@ class Tracks:
     @cached_property
     def _edges(self) -> tuple[list[Edge], Floats, Floats]:
         edges = list(self.tags)
-        return edges, *(np.array([self.point[edge[end]] for edge in edges]) for end in (0, 1))  # type: ignore[return-value]
+        starts = np.array([self.point[start] for start, _ in edges]).reshape(-1, 3)
+        ends = np.array([self.point[end] for _, end in edges]).reshape(-1, 3)
+        return edges, starts, ends
 
     def near(self, point: Point, metres: float) -> dict[Edge, float]:
         """The edges within some distance, in both directions, each with its distance."""
@@ -107,8 +111,8 @@ class Tracks:
         )
         return factor * self.length(edge)
 
-    def way(self, stages: Sequence[set[Edge]]) -> list[int] | None:
-        """The nodes of the shortest way that takes an edge of each stage in turn."""
+    def way(self, stages: Sequence[set[Edge]], reversing: bool = False) -> list[int] | None:
+        """The nodes of the shortest way that takes an edge of each stage in turn. With `reversing`, it may reverse."""
         queue: list[tuple[float, int, Edge, tuple[int, Edge] | None]] = [
             (0.0, 1, edge, None) for edge in sorted(stages[0])
         ]
@@ -121,8 +125,12 @@ class Tracks:
             before[stage, edge] = previous
             if stage == len(stages):
                 return _nodes_up_to((stage, edge), before)
-            for following in self.onward(edge):
-                heapq.heappush(queue, (metres + self._seeming_length(following), stage, following, (stage, edge)))
+            extra = dict.fromkeys(self.onward(edge), 0)
+            if reversing:
+                extra = {(edge[1], c): _REVERSAL for c in self.around[edge[1]]} | extra
+            for following, more in extra.items():
+                further = metres + more + self._seeming_length(following)
+                heapq.heappush(queue, (further, stage, following, (stage, edge)))
         return None
 
     def reached(self, edges: Iterable[Edge], reversing: bool = False) -> set[int]:
@@ -134,6 +142,15 @@ class Tracks:
             unseen += new - seen
             seen |= new
         return {node for edge in seen for node in edge}
+
+    def joins(self, node: int, others: set[int], metres: float) -> bool:
+        """Tell whether tracks lead from a node to any of the others, without going further from it than so far."""
+        seen, unseen = {node}, [node]
+        while unseen:
+            new = {each for each in self.around[unseen.pop()] if each not in seen}
+            seen |= new
+            unseen += (each for each in new if self.length((node, each)) <= metres)
+        return not seen.isdisjoint(others)
 
     def gaps(self, reached: set[int]) -> Iterator[tuple[int, int]]:
         """Pairs of dead ends that face each other, of which only the first is among the nodes `reached`."""

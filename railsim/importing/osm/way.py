@@ -2,20 +2,24 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from railsim.importing.osm import tagging
 from railsim.importing.osm.places import BESIDE, Place
 from railsim.importing.osm.tracks import Edge, Point, Tracks, nearest_on
 
-_CORRIDOR = 400  # metres from the way. A track that strays further is another line
+CORRIDOR = 400  # metres from the way. A track that strays further is another line
 _AT_AN_END = 80  # a track so near an end station's may be one of its own
 _WINDOW = 600  # a track's next point is looked for so far along the way from its last
 _STEP = 5  # at which tracks are counted
 _SHORTEST = 60  # of a loop. A crossover is shorter
+_SHORTEST_TAGGED = 200  # of a second track that is not drawn. A shorter one is mostly a bridge with room for it
+_CLOSER = 3  # a station that is so many times closer to another line is that line's
+_ONE_STATION = 1000  # lines that join within this of a station's point share that station
 
 
 class Span(NamedTuple):
@@ -41,6 +45,36 @@ class Way:
         self.length = self.abreast(last.point, self.marks[-1])[0]
         self._position = {node: (mark, 0.0) for node, mark in zip(nodes, self.marks.tolist(), strict=True)}
         self._own = set(nodes)
+        self._unfit: set[Edge] = set()  # beside the way, but not for its trains
+
+    def spans(self) -> Iterator[tuple[Edge, Span]]:
+        """Yield its edges, each with the part of it that lies between the two stations."""
+        for edge, (start, end) in zip(pairwise(self.nodes), pairwise(self.marks.tolist()), strict=True):
+            if end > 0 and start < self.length:
+                yield edge, Span(max(0.0, start), min(self.length, end))
+
+    @cached_property
+    def gauges(self) -> set[int]:
+        """Those that fit all along it, as far as the map tells."""
+        known = [gauges for edge, _ in self.spans() if (gauges := tagging.gauges_of(self.tracks.tags_of(edge)))]
+        return reduce(tagging.shared_gauges, known) if known else set()
+
+    @cached_property
+    def _kinds(self) -> set[str]:
+        return {self.tracks.tags_of(edge)["railway"] for edge in pairwise(self.nodes)}
+
+    def _fits(self, edge: Edge, is_joined: bool = False) -> bool:
+        """Tell whether its trains can use a track. Without a gauge, one that is not joined must be of its kind."""
+        tags = self.tracks.tags_of(edge)
+        if self.gauges and (gauges := tagging.gauges_of(tags)):
+            return bool(tagging.shared_gauges(self.gauges, gauges))
+        return is_joined or tags["railway"] in self._kinds or "preserved" in (tags["railway"], *self._kinds)
+
+    @property
+    def of_another_gauge(self) -> set[Edge]:
+        """The edges at which tracks begin that are not counted, because its trains cannot use them."""
+        through = self.through  # finding those fills `_unfit`
+        return self._unfit - through
 
     def abreast(self, point: Point, near: float | None = None, within: float = _WINDOW) -> tuple[float, float]:
         """A point's position, and its distance from the way, which is taken to run straight on at its ends."""
@@ -71,8 +105,11 @@ class Way:
         own, seen = set(pairwise(nodes)), set[Edge]()
         while unseen:
             if (edge := unseen.pop()) not in seen and edge not in own:
+                if not self._fits(edge, is_joined=True):
+                    self._unfit.add(edge)
+                    continue
                 (here, _), (there, far) = self._position[edge[0]], self._placed(edge[1], edge[0])
-                if far <= _CORRIDOR and sign * (there - here) > -_STEP:
+                if far <= CORRIDOR and sign * (there - here) > -_STEP:
                     seen.add(edge)
                     if edge[1] not in self._own and sign * (end - there) > 0:
                         unseen += self.tracks.onward(edge)
@@ -87,7 +124,10 @@ class Way:
                     self._position[node] = self.abreast(self.tracks.point[node], position, 3 * _WINDOW)
             here, there = (sign * (self._position[node][0] - position) for node in edge)
             if here <= 0 < there and self.tracks.tags_of(edge).get("service") not in ("yard", "spur"):
-                yield edge
+                if self._fits(edge):
+                    yield edge
+                else:
+                    self._unfit.add(edge)
 
     @cached_property
     def through(self) -> set[Edge]:
@@ -103,9 +143,29 @@ class Way:
     def levels(self) -> list[list[Span]]:
         """Where it has at least two tracks, where at least three, and so on. A yard may give only the second."""
         counts = self._counts(self.through)
+        for span in self._tagged:
+            if span.length >= _SHORTEST_TAGGED:
+                counts[round(span.start / _STEP) : round(span.end / _STEP)] += 1
         running = self._counts(edge for edge in self.through if self.tracks.tags_of(edge).get("service") != "yard")
         levels = [_spans(counts > 0), *(_spans(running > more) for more in range(1, int(running.max(initial=0))))]
         return [[span for span in spans if span.length >= _SHORTEST] for spans in levels]
+
+    @cached_property
+    def _tagged(self) -> list[Span]:
+        """Where its own `tracks` tag says that it stands for two or more."""
+        flags = np.zeros(math.ceil(self.length / _STEP) + 1, bool)
+        for edge, span in self.spans():
+            if (tagging.track_count(self.tracks.tags_of(edge)) or 1) > 1:
+                flags[round(span.start / _STEP) : round(span.end / _STEP)] = True
+        return _spans(flags)
+
+    @cached_property
+    def undrawn(self) -> list[Span]:
+        """Where a tag says that it has a second track, but none is drawn beside it."""
+        flags = np.zeros(math.ceil(self.length / _STEP) + 1, bool)
+        for span in self._tagged:
+            flags[round(span.start / _STEP) : round(span.end / _STEP)] = True
+        return [span for span in _spans(flags & (self._counts(self.through) == 0)) if span.length >= _SHORTEST]
 
     def _counts(self, edges: Iterable[Edge]) -> np.ndarray:
         """How many of the edges lie abreast of each step."""
@@ -124,7 +184,23 @@ class Way:
                 return sum(own) / len(own)
         position, far = self.abreast(place.point)
         is_beside = far <= (BESIDE / 5 if place.stops else BESIDE)
-        return position if is_beside and 0 <= position <= self.length else None
+        if is_beside and 0 <= position <= self.length and not self._is_another_lines(place, far):
+            return position
+        return None
+
+    def _is_another_lines(self, place: Place, far: float) -> bool:
+        """Tell whether a place that is `far` metres from the way, with no stop on it, belongs to other tracks."""
+        tracks = self.tracks
+        if len(place.stops) == len(place.points):
+            return not any(self._fits((stop, tracks.around[stop][0])) for stop in place.stops)
+        near = tracks.near(place.point, far)
+        running = [edge for edge in near if "service" not in tracks.tags_of(edge) or edge in self.through]
+        if far <= BESIDE / 3 or not running:
+            return False
+        nearest = min(running, key=near.__getitem__)
+        if _CLOSER * near[nearest] > far or self.all_nodes.issuperset(nearest):
+            return False
+        return place.kind == "halt" or not any(tracks.joins(node, self.all_nodes, _ONE_STATION) for node in nearest)
 
 
 def _spans(flags: np.ndarray) -> list[Span]:
