@@ -1,5 +1,6 @@
 """Standard output and standard error, for when they cannot take what is written."""
 
+import errno
 import io
 import os
 import sys
@@ -57,9 +58,14 @@ def guarded() -> Iterator[None]:
         finally:
             sys.stdout.flush()
     except _Lost as lost:
-        if isinstance(lost.error, BrokenPipeError):
+        if _is_a_closed_pipe(lost.error):
             sys.exit(_CLOSED_PIPE)
         print(f"The output cannot be written: {lost.error.strerror}.", file=sys.stderr)
         sys.exit(2)
     finally:
         sys.stdout, sys.stderr = streams
+
+
+def _is_a_closed_pipe(error: OSError) -> bool:
+    """Windows reports one as an invalid argument."""
+    return isinstance(error, BrokenPipeError) or (sys.platform == "win32" and error.errno == errno.EINVAL)

@@ -16,6 +16,8 @@ from typing import Any
 
 from numba.core import caching, config
 
+from railsim.core.folders import check_takes_files
+
 _PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(rb"^from railsim((?:\.\w+)*) import (\([^)]*\)|.*)", re.MULTILINE)
 
@@ -48,11 +50,28 @@ def compiling_beside(warm_up: Callable[[], None], kernel: Any) -> Iterator[None]
         yield
 
 
+def _ensure_cache_path(locator: Any) -> None:
+    folder = Path(locator.get_cache_path())
+    folder.mkdir(parents=True, exist_ok=True)
+    check_takes_files(folder)
+
+
+class _Locating(caching.CompileResultCacheImpl):
+    """Tries numba's folders in numba's order, but not with `tempfile`, which on Windows hangs in an unwritable one."""
+
+    _locator_classes = tuple(
+        type(locator.__name__, (locator,), {"ensure_cache_path": _ensure_cache_path})
+        for locator in caching.CompileResultCacheImpl._locator_classes
+    )
+
+
 class _Cache(caching.FunctionCache):
     """The sources' digest is in the files' names, so that what other sources left is never even unpickled.
 
     So is whether bounds are checked: the kernels of one mode are never loaded in the other.
     """
+
+    _impl_class = _Locating
 
     def __init__(self, function: Any) -> None:
         super().__init__(function)

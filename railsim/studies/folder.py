@@ -4,13 +4,13 @@ import json
 import logging
 import os
 import shutil
-import tempfile
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from railsim.core.errors import InputError
+from railsim.core.folders import scratch_folder
 from railsim.formats.common.text import check_writable, refuse_overwrite
 
 if TYPE_CHECKING:
@@ -55,13 +55,15 @@ def write_folder(
     stage = folder
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".railsim-", dir=folder) as temporary:
-            stage = Path(temporary)
+        with scratch_folder(folder) as stage:
             for name, write in files.items():
                 write(stage / name)
             text = json.dumps(result | {"files": list(files)}, ensure_ascii=False)
             (stage / RESULT).write_text(text + "\n", encoding="utf-8")
-            _swap(folder, stage, names, _left_over(folder, names, inputs))
+            left_over = _left_over(folder, names, inputs)
+            for path in left_over:
+                check_writable(path)  # Windows removes no file that is open
+            _swap(folder, stage, names, left_over)
     except OSError as error:
         raise InputError(f"{folder}: cannot be written: {error.strerror}. Nothing in it has changed.") from None
     except InputError as error:

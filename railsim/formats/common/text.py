@@ -6,7 +6,7 @@ import logging
 import os
 import re
 import shutil
-import tempfile
+import sys
 import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -15,8 +15,12 @@ from typing import NamedTuple
 
 from railsim.core import limits
 from railsim.core.errors import InputError
+from railsim.core.folders import check_takes_files
 
 File = str | os.PathLike[str]
+ON_WINDOWS = sys.platform == "win32"
+# Windows takes some of these names for devices, and what follows a colon for a hidden part of another file.
+_NO_NAME_ON_WINDOWS = re.compile(r'[<>:"|?*\x00-\x1f]|^(con|prn|aux|nul|com[1-9]|lpt[1-9]) *(\.|$)', re.IGNORECASE)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -159,9 +163,28 @@ def check_writable(path: Path) -> None:
         target = Path(os.path.realpath(path))
         if target.exists() and not target.is_file():
             raise InputError(f"{path}: cannot be written: it is not a regular file.")
-        tempfile.TemporaryFile(dir=next(folder for folder in target.parents if os.path.lexists(folder))).close()
+        if ON_WINDOWS:
+            _check_on_windows(path, target)
+        existing = (folder for folder in target.parents if os.path.lexists(folder))
+        check_takes_files(next(existing, target.parent))  # on Windows the drive itself may be missing
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}.") from None
+
+
+def _check_on_windows(path: Path, target: Path) -> None:
+    """Windows has no files of some names, and replaces none that is read-only or that another program has open."""
+    for part in (each for each in (target, *target.parents) if not os.path.lexists(each)):
+        if found := _NO_NAME_ON_WINDOWS.search(part.name):
+            forbidden = found[1] or found[0]
+            raise InputError(f'{path}: cannot be written: Windows does not allow "{forbidden}" in a name.')
+    if is_read_only(target):
+        raise InputError(f"{path}: cannot be written: it is read-only.")
+    if target.exists():
+        try:
+            target.open("r+b").close()
+        except PermissionError as error:
+            advice = "If it is open in Excel or another program, close it there."
+            raise InputError(f"{path}: cannot be written: {error.strerror}. {advice}") from None
 
 
 @contextmanager
