@@ -19,7 +19,7 @@ from railsim.core.kernel_cache import compiling_beside
 from railsim.core.plan import Orders, Plan, Source
 from railsim.core.problem import Problem
 from railsim.core.timetable import Timetable
-from railsim.core.words import shown
+from railsim.core.words import listed, shown
 from railsim.planning import repair as repairing
 from railsim.planning.budget import Budget, seconds_for
 from railsim.planning.cores import all_cores
@@ -46,6 +46,13 @@ Delays = Mapping[str, Duration]  # by train
 Start = str | PathLike[str] | Run | Rule | Earlier
 _STEPS_PER_TRAIN, _MOST_STEPS = 1500, 150_000  # of a repeatable run
 _SETTLE_SECONDS = 120  # for CP-SAT to settle whether orders can run
+_ONLY_FOR_PLANNING = {
+    "method": "the method",
+    "start": "the start",
+    "time_limit": "the time limit",
+    "iterations": "the number of iterations",
+    "workers": "the number of workers",
+}
 
 
 @checked
@@ -166,9 +173,13 @@ def run(
         way = dispatcher(dispatch)
         if unknown := options.keys() - inspect.signature(plan).parameters.keys():
             raise InputError(f"run has no argument `{min(unknown)}`.")
-        _say_if_unused(None if method == "search" else method, way)
-        found = plan(subject, method, start=before or start, **options) if way.needs_plan else None
-        result = simulate(subject, found, delays=delays, dispatch=dispatch, seed=options.get("seed", 0))
+        seed = options.get("seed", 0)
+        if way.needs_plan:
+            found = plan(subject, method, start=before or start, **options)
+            result = simulate(subject, found, delays=delays, dispatch=dispatch, seed=seed)
+        else:
+            _say_what_is_unused(way, method=None if method == "search" else method, start=start, **options)
+            result = _dispatched(subject, way, options.get("objective"), delays, seed)
     else:
         found = plan(subject, method, delays=delays, start=before or start, **options)
         timetable = _follow(delayed(subject.problem.minimising(found.source.objective), delays), found)
@@ -204,7 +215,8 @@ def simulate(
         raise InputError("give either a plan, or a method to make one.")
     way = dispatcher(dispatch or ("keep-order" if plan or method else "first-come"))
     plan = plan.plan if isinstance(plan, Run) else plan
-    _say_if_unused(method, way)
+    if not way.needs_plan:
+        _say_what_is_unused(way, method=method)
     if plan:
         plan.check_fits(subject.problem.network)
     elif way.needs_plan:
@@ -221,9 +233,21 @@ def simulate(
     return Run(subject, way.run(expected, actual, plan if isinstance(plan, Plan) else None, seed), source, flaws)
 
 
-def _say_if_unused(method: str | Rule | None, way: Dispatch) -> None:
-    if method and not way.needs_plan:
-        logging.getLogger("railsim").warning(f"The dispatcher {way.name} follows no plan, so the method has no effect.")
+def _dispatched(subject: Subject, way: Dispatch, objective: str | None, delays: Delays | None, seed: int) -> Run:
+    """Run under a dispatcher that needs no plan, and value the result by the objective."""
+    expected = subject.problem.minimising(objective)
+    return Run(subject, way.run(expected, delayed(expected, delays), None, seed), Source(way.name, objective))
+
+
+def _say_what_is_unused(way: Dispatch, **options: Any) -> None:
+    """Warn of the options of `plan` that were given to a dispatcher that needs no plan."""
+    unused = [words for name, words in _ONLY_FOR_PLANNING.items() if options.get(name) is not None]
+    if options.get("repair") is False:
+        unused.append("turning off the repair")
+    if unused:
+        verb = "has" if len(unused) == 1 else "have"
+        cause = f"The dispatcher {way.name} follows no plan, so {listed(unused)} {verb} no effect."
+        logging.getLogger("railsim").warning(cause)
 
 
 def train_number(problem: Problem, name: str) -> int:
