@@ -26,6 +26,7 @@ from railsim.railway.edits.finding import LISTS, Name, find, kind_of
 from railsim.railway.edits.joining import RemoveStation
 from railsim.railway.edits.moving import moved_closure, moved_train
 from railsim.railway.edits.renaming import RenameStation
+from railsim.railway.edits.repeats import KeepApart
 from railsim.railway.edits.splitting import AddStation
 from railsim.railway.edits.stops import SetStop
 from railsim.railway.edits.trains import RemoveTrain, RenameTrain, ShiftTrain, free_id, unlinked
@@ -213,7 +214,10 @@ class Draft:
             renaming.append(RenameTrain(name if isinstance(name, str) else entry.id, values.pop("id")))
         elif isinstance(entry, StationSpec) and "name" in values:
             renaming.append(RenameStation(entry.name, values.pop("name")))
-        self.apply([SetKeys(kind, name, values, spelled), *renaming])
+        edits: list[Edit] = [SetKeys(kind, name, values, spelled)]
+        if isinstance(entry, TrainSpec) and entry.repeat and "repeat" in values:
+            edits.append(KeepApart(entry.id, entry.repeat))
+        self.apply([*edits, *renaming])
 
     @checked
     def set_stop(self, train: str, at: str | int, /, later: Duration = 0, **keys: Any) -> None:

@@ -1,11 +1,11 @@
-"""Putting a train back into the repeated entry that it was taken out of."""
+"""Trains that were taken out of a repeated entry: putting them back, and keeping them out of a new repeat."""
 
 from dataclasses import dataclass, replace
 
 from railsim.core.errors import InputError
 from railsim.railway.edits.edit import Edit
-from railsim.railway.edits.finding import find
-from railsim.railway.spec.model import Spec, TrainSpec
+from railsim.railway.edits.finding import find, trains_of
+from railsim.railway.spec.model import RepeatSpec, Spec, TrainSpec
 from railsim.railway.spelling.days import days_of
 
 
@@ -31,6 +31,48 @@ class PutBack(Edit):
 
     def __str__(self) -> str:
         return f"Put {self.train} back into its service."
+
+
+@dataclass(frozen=True)
+class KeepApart(Edit):
+    """Fit the `except` of a service's new repeat to the trains that were taken out of its `old` one.
+
+    Those keep their own times. A number that the repeat no longer reaches needs no exception.
+    """
+
+    service: str
+    old: RepeatSpec
+
+    def apply(self, spec: Spec) -> Spec:
+        found = find(spec, "trains", self.service)
+        repeat = found.entry.repeat
+        if not repeat:
+            return spec
+        whole = replace(found.entry, repeat=replace(repeat, skipped=None))
+        reached = {occurrence.number for occurrence in trains_of(whole)}
+        skipped = [number for number in repeat.skipped or () if number in reached or not self._was_skipped(number)]
+        skipped += [number for number in self._numbers_apart(spec) if number in reached and number not in skipped]
+        return found.replaced(replace(found.entry, repeat=replace(repeat, skipped=tuple(skipped) or None)))
+
+    def side_effects(self, before: Spec, after: Spec) -> list[str]:
+        repeat = find(after, "trains", self.service).entry.repeat
+        if not repeat or repeat.every == self.old.every:
+            return []
+        said = []
+        for number in self._numbers_apart(after):
+            advice = "Put it back into its service" if number in (repeat.skipped or ()) else "Remove it"
+            said.append(f"{self.service}-{number} keeps its own times. {advice}, to have only the new interval.")
+        return said
+
+    def _was_skipped(self, number: int) -> bool:
+        return number in (self.old.skipped or ())
+
+    def _numbers_apart(self, spec: Spec) -> list[int]:
+        parts = (name.removeprefix(f"{self.service}-") for name in taken_out_of(spec, self.service))
+        return sorted(int(part) for part in parts if part.isdecimal())
+
+    def __str__(self) -> str:
+        return f"Keep the trains that were taken out of {self.service} apart from it."
 
 
 def service_with(spec: Spec, entry: TrainSpec) -> TrainSpec | None:
