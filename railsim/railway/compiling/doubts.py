@@ -104,6 +104,35 @@ def doubt_station(entry: StationSpec, findings: Findings) -> None:
         findings.doubt(entry, f"it has {count} tracks. For one of {count} m, write `tracks: [{count}]`.", "tracks")
 
 
+def doubt_loops(entries: Iterable[StationSpec], trains: Sequence[Train], findings: Findings) -> None:
+    """Warn of a loop with one track of `any` length, where two trains that are too long for its others could meet.
+
+    One of them counts as clear of the points, though the main line is no longer between those than the loop beside it.
+    """
+    for entry in entries:
+        tracks = entry.tracks or ()
+        if len(tracks) < 2 or tracks.count(math.inf) != 1:
+            continue
+        longest = sorted(tracks)[-2]
+        if pair := _opposing_at(entry.name, (train for train in trains if train.length > longest)):
+            cause = f"{pair[0]} and {pair[1]} are both longer than {longest:g} m, but can meet here"
+            lengths = ", ".join(f"{min(length, longest):g}" for length in tracks)
+            advice = f"If the main line is no longer than the siding, write `tracks: [{lengths}]`."
+            findings.doubt(entry, f"{cause}: `any` fits every train. {advice}", "tracks", kind="overlong meet")
+
+
+def _opposing_at(station: str, trains: Iterable[Train]) -> tuple[str, str] | None:
+    """Return two trains that run through the station, each towards the section that the other comes from."""
+    passing: dict[tuple[str, str], str] = {}  # by the stations before and after
+    for train in trains:
+        for before, here, beyond in zip(train.route, train.route[1:], train.route[2:], strict=False):
+            if here == station and before != beyond:
+                if passing.get((beyond, before), train.id) != train.id:
+                    return passing[beyond, before], train.id
+                passing.setdefault((before, beyond), train.id)
+    return None
+
+
 def jumps_in_km(stations: dict[str, Station], sections: Iterable[Section]) -> list[Section]:
     """Return the sections whose stations seem to count their kilometres from different places.
 
