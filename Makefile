@@ -5,7 +5,7 @@ export DENO_NO_UPDATE_CHECK := 1
 # Many images set this. Each process that the tests start would then compile every library that it imports.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo edit kernels lint test test-all test-bounds
+.PHONY: demo edit kernels lint lowest-versions test test-all test-bounds test-bounds-quick
 
 demo: .venv/.installed
 	$(BIN)/railsim run scenarios/coast.yaml --out out
@@ -14,13 +14,13 @@ edit: .venv/.installed
 	$(BIN)/railsim edit scenarios/coast.yaml
 
 test: .venv/.installed-dev
-	$(MAKE) -j 2 --no-print-directory kernels lint
+	$(MAKE) -j 2 --no-print-directory kernels lint test-bounds-quick
 	$(BIN)/deno test --quiet --no-check tests/*/page
 	$(PYTEST) -m "not thorough"
 
 # With the tests that are marked `thorough`, and more examples for each property test.
 test-all: .venv/.installed-dev
-	$(MAKE) -j 2 --no-print-directory kernels lint
+	$(MAKE) -j 2 --no-print-directory kernels lint test-bounds-quick
 	$(BIN)/deno test --quiet --no-check tests/*/page
 	HYPOTHESIS_PROFILE=$${HYPOTHESIS_PROFILE:-thorough} $(PYTEST)
 
@@ -38,7 +38,17 @@ lint: .venv/.installed-dev
 
 # The kernels' tests, with every index checked.
 test-bounds: .venv/.installed-dev
-	NUMBA_BOUNDSCHECK=1 $(PYTEST) tests/planning tests/simulation
+	NUMBA_BOUNDSCHECK=1 $(PYTEST) tests/planning tests/simulation tests/railway/test_physics.py tests/studies/test_stress.py
+
+# The part of that whose kernels compile in seconds: running times, and the one-machine problem.
+test-bounds-quick: .venv/.installed-dev
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -p no:cacheprovider \
+		tests/railway/test_physics.py::test_the_cost_of_a_stop_is_what_a_run_with_it_takes_longer \
+		tests/planning/test_job_shops.py::test_the_one_machine_solver_equals_brute_force
+
+# The README's commands, on the lowest versions that pyproject.toml allows.
+lowest-versions:
+	PYTHON=$(PYTHON) .ci/lowest-versions
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
