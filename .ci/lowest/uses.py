@@ -15,7 +15,8 @@ RAILSIM = [sys.executable, "-I", "-m", "railsim"]
 MAP = """<osm version="0.6">
 <node id="1" lat="60.0" lon="10.0"><tag k="railway" v="station"/><tag k="name" v="Alder"/></node>
 <node id="2" lat="60.1" lon="10.0"><tag k="railway" v="station"/><tag k="name" v="Birch"/></node>
-<way id="1"><nd ref="1"/><nd ref="2"/><tag k="railway" v="rail"/></way>
+<node id="3" lat="59.99" lon="10.0"/><node id="4" lat="60.05" lon="10.0"/><node id="5" lat="60.11" lon="10.0"/>
+<way id="1"><nd ref="3"/><nd ref="1"/><nd ref="4"/><nd ref="2"/><nd ref="5"/><tag k="railway" v="rail"/></way>
 </osm>"""
 JAPANESE = "train,station,km,arrive,depart\n普通,東京,0,,08:00\n普通,しながわ,7,08:10,08:11\n普通,かわさき,18,08:25,\n"
 OTHER_COMMANDS = (
@@ -29,7 +30,7 @@ OTHER_COMMANDS = (
     "example clockface",
     "design clockface.yaml -o hourly.yaml",
     "export hourly.yaml --to gtfs -o feed.zip --dates 2027-01-04..2027-06-30 --timezone Europe/Oslo",  # tzdata
-    "import gtfs feed.zip --date 2027-01-12 -o from-gtfs.yaml",  # networkx
+    "import gtfs feed.zip --date 2027-01-12 --route 1 -o from-gtfs.yaml",  # networkx
     "capacity dale.yaml --plan out/plan.yaml -o capacity.pdf",  # matplotlib
 )
 
