@@ -13,8 +13,10 @@ from railsim.railway.clock import Notation
 from railsim.railway.globe import Location
 from railsim.railway.line import Hop
 
-PLATFORM = re.compile(  # at the end of a stop's name
-    r"[\s,(–-]+(platform|plat\.?|track|gleis|peron|voie|spor|spår|binario|vía|tor)(\s+|(?=\d))\w{1,3}\)?$", re.I
+PLATFORM = re.compile(  # at the end of a stop's name, with a number or a letter. "Tor Süd" is none
+    r"[\s,(–-]+(platform|plat\.?|track|gleis|peron|voie|spor|spår|binario|vía|tor)(\s+|(?=\d))"
+    r"(\d\w{0,2}|[a-z]\d{0,2}|[ivx]{2,3})\)?$",
+    re.I,
 )
 LONGEST_ID = 20  # of a train, in columns of print
 

@@ -271,3 +271,9 @@ def test_a_call_that_is_dropped_is_said_to_be(feed, write):
 def test_a_train_of_the_night_before_is_not_of_this_day(feed):
     scenario = small_feed(feed, "N A 23:50 B 24:05 C 24:20; E C 0:10 B 0:30; M C 8:00 B 8:10").scenario
     assert (scenario.period, scenario.service_day) == (1, {"N (day before)": -1, "E": 0, "M": 0, "N": 0})
+
+
+def test_a_gate_in_a_name_is_no_platform(feed):
+    stops = FEED["stops.txt"].replace("a,A,", "a,Altes Tor Süd,").replace("c,C,", "c,Altes Tor Ost,")
+    scenario = railsim.import_gtfs(feed({"stops.txt": stops}), "V", "2024-01-02").scenario
+    assert scenario.train["up"].route == ("Altes Tor Süd", "B", "Altes Tor Ost")
