@@ -299,13 +299,16 @@ def test_a_connection_stays_at_its_call_when_its_train_is_cut(read):
     assert (cut.train["T"].route, cut.calls_of(cut.connections[0])) == (("C", "B", "A"), (1, 1))
 
 
-@pytest.mark.parametrize("time_limit", [0, 0.1])
-def test_being_allowed_to_cancel_never_costs_more(time_limit):
-    base = railsim.run(example("coast"), iterations=100, workers=1)
-    train = max(base.calls, key=lambda name: len(base.calls[name]))
-    held = {"now": base.calls[train][0].goes + 60, "hold": {train: "40m"}, "time_limit": time_limit, "workers": 1}
-    without, allowed = (railsim.recover(base.subject, base, **held, cancel_cost=cost) for cost in (None, "2h"))
-    assert allowed.objective_value <= without.objective_value
+@pytest.mark.parametrize("cancel_cost", [None, "20m", "2h"])
+def test_being_allowed_to_cancel_never_costs_more(read, cancel_cost):
+    text = """
+    trains:
+    - {id: Slow, from: A, to: B, depart: 08:00}
+    - {id: Express, from: B, to: A, depart: 08:10, weight: 10}
+    """
+    held = {"now": "07:59", "hold": {"Slow": "10m"}}
+    found = railsim.recover(read(line(text)), **held, cancel_cost=cancel_cost, workers=1)
+    assert (found.cancelled, found.objective_value, found.first_come) == ([], 1200, 540 + 10 * 540)
 
 
 def test_ctrl_c_ends_the_search_and_keeps_its_best_plan(cli, monkeypatch):

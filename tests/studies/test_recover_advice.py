@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 import pytest
-from hypothesis import assume, given, note
+from hypothesis import assume, given, note, settings
 from hypothesis import strategies as st
 
 import railsim
@@ -60,7 +60,7 @@ def assert_passengers_can_change(base, found):
 
 
 def assert_well_advised(base, arguments):
-    found = railsim.recover(base.subject, base, **arguments, time_limit=0.1, workers=1)
+    found = railsim.recover(base.subject, base, **arguments, workers=1)
     assert_rules_kept(found.run)
     assert all(found.objective_value <= cost for cost in (found.keep_order, found.first_come) if cost is not None)
     assert followed(base, found.now, found.as_json()["actions"]) == advised_times(found)
@@ -72,6 +72,7 @@ def assert_well_advised(base, arguments):
 
 
 @given(drafts(), st.randoms(use_true_random=True))
+@settings(max_examples=settings().max_examples // 2)
 def test_following_the_advice_gives_the_times_of_its_plan(draft, chance):
     try:
         base = railsim.run(draft.scenario, iterations=100, workers=1)

@@ -167,7 +167,8 @@ def _with_fewer_changes(rest: RestOfDay, plan: Plan, old: Plan | None) -> Plan:
     problem = rest.known
 
     def taken(tidier: Plan) -> Plan:
-        return tidier if rest.is_sound(tidier) and rest.cost(tidier) <= rest.cost(plan) else plan
+        can_run = tidier.is_possible(problem.network) and rest.is_sound(tidier)
+        return tidier if can_run and rest.cost(tidier) <= rest.cost(plan) else plan
 
     plan = taken(on_own_lines(problem, plan))
     plan = taken(without_idle_stops(problem, plan))
