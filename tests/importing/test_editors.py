@@ -192,3 +192,24 @@ def test_real_diagrams_run_on_time(data, write, referee, name, count):
     path = write(importer(data / "editors" / name))
     run = railsim.run(railsim.read(path), iterations=100_000, workers=1)
     assert (len(run.calls), referee.judge(path, run.as_json())["total_tardiness"]) == (count, 0)
+
+
+def test_fields_that_are_not_used_are_in_the_summary(write):
+    summary = railsim.import_oudia(write(OUDIA.replace("=3M", "=3M\nBikou=休日運休"), "l.oud2")).summary
+    assert summary[1] == "Left out: 1 other timetable; 2 trains' tracks; 1 remark on a train."
+    summary = railsim.import_qetrc(write(json.dumps(QETRC), "l.pyetgr")).summary
+    assert "1 train's calls at stations that no line has" in summary[1]
+
+
+def test_a_pass_with_a_stay_in_oudia_is_a_stop_that_is_not_for_passengers(oudia):
+    train = oudia(OUDIA.replace("1;030,", "2;029/031,")).train["2M"]
+    assert (train.stands[1], [stop.public for stop in train.stops]) == (True, [True, False, True])
+
+
+def test_only_the_stops_that_qetrc_marks_for_business_are_for_passengers(write):
+    marked = train("K1", "A 07:00,B 07:10/07:15,C 07:30", sfz="A", zdz="C")
+    for row in marked["timetable"][::2]:
+        row["business"] = True
+    text = json.dumps({**QETRC, "trains": [marked]})
+    (found,) = railsim.import_qetrc(write(text, "l.pyetgr")).scenario.trains
+    assert [stop.public for stop in found.stops] == [True, False, True]

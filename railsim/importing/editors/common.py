@@ -1,7 +1,8 @@
 """What the editors' files have in common: times of day that wrap at midnight, and a choice among named parts."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from railsim.core.errors import InputError, suggestion
 from railsim.core.words import shown
@@ -26,10 +27,22 @@ def running_on(calls: list[Timing], period: int = DAY) -> Iterator[Timing]:
         yield call
 
 
-def say_unused(path: Path, found: Mapping[str, object], account: Account) -> None:
-    """Name those things that the file has, and that would bear on the result."""
-    if unused := [words for words, there in found.items() if there]:
-        account.warn(f"{path.name}: not used are {'; '.join(unused)}.")
+class Unused(NamedTuple):
+    """A field that would bear on the result."""
+
+    kind: str  # a phrase for `counted`
+    words: str  # for the warning
+    count_in_file: int
+
+
+def leave_out_unused(path: Path, fields: Iterable[Unused], account: Account) -> None:
+    """Account for those that the file has."""
+    for kind, words, count in fields:
+        for _ in range(count):
+            account.leave_out(kind, words, cause=f"{path.name}: not used are {words}.")
+
+
+TRAINS_TRACKS = "train's/trains' tracks", "the tracks that trains take, which are planned anew"
 
 
 def chosen(path: Path, kind: str, names: Sequence[str], wanted: str | None, usual: int, account: Account) -> int:
@@ -37,7 +50,9 @@ def chosen(path: Path, kind: str, names: Sequence[str], wanted: str | None, usua
     if wanted is None:
         if len(names) > 1:
             others = some(shown(name) for n, name in enumerate(names) if n != usual)
-            account.warn(f"{path}: the {kind} {shown(names[usual])} is taken. --{kind} chooses another: {others}.")
+            cause = f"{path}: the {kind} {shown(names[usual])} is taken. --{kind} chooses another: {others}."
+            for name in (*names[:usual], *names[usual + 1 :]):
+                account.leave_out(f"other {kind}/{kind}s", name, cause=cause)
         return usual
     found = [n for n, name in enumerate(names) if name.casefold() == wanted.strip().casefold()]
     found = found or [n for n in range(len(names)) if str(n + 1) == wanted.strip()]

@@ -12,7 +12,7 @@ from railsim.core.errors import InputError
 from railsim.core.words import shown
 from railsim.importing.account import Account
 from railsim.importing.assemble import assemble
-from railsim.importing.editors.common import chosen, running_on, say_unused
+from railsim.importing.editors.common import TRAINS_TRACKS, Unused, chosen, leave_out_unused, running_on
 from railsim.importing.editors.oudia_blocks import Paragraph, read_blocks
 from railsim.importing.imported import Imported
 from railsim.importing.trips import Published, Timing, Trip, clean_name, merged, shifted, unique
@@ -21,7 +21,14 @@ from railsim.railway.spelling.values import Duration, hhmm_time
 
 _ENTRY = re.compile(r"([0-3]?)(?:;(?:([0-9]{3,6})?(/))?([0-9]{3,6})?)?(?:\$([0-9]*).*)?")
 _STOPS, _PASSES = "1", "2"
-_SHUNT, _COUPLE, _DIVIDE, _HAND_OVER = "0", "1", "2", "5"  # kinds of task
+_HAND_OVER = "5"  # a kind of task
+_UNUSED_TASKS = {
+    "shunting": {"0"},
+    "coupling and dividing": {"1", "2"},
+    "moves to and from a depot": {"3"},
+    "runs beyond the line": {"4"},
+}
+_NO_PASSENGERS = re.compile("回送|貨物|試運転")  # in a class's name: empty stock, freight, a test run
 _SMALL_HOURS = 3 * 3600
 
 
@@ -68,7 +75,7 @@ def published_oudia(path: Path, timetable: str | None) -> Published:
     name = ", ".join(filter(None, (clean_name(railway["Rosenmei"] or path.stem), names[number])))
     published = Published(name or "Timetable", clean_name(path.name), trips, account, first=stations[0], working=True)
     published.tracks, published.lists_tracks = _tracks(railway.all("Eki"), stations), True
-    say_unused(path, _unused(railway, trains), account)
+    leave_out_unused(path, _unused(railway, trains), account)
     return published
 
 
@@ -98,17 +105,15 @@ def _tracks(blocks: list[Paragraph], stations: list[str]) -> dict[str, int]:
     return tracks
 
 
-def _unused(railway: Paragraph, trains: list[_Train]) -> dict[str, object]:
-    stations, tasks = railway.all("Eki"), {task for train in trains for task in _tasks(train.block, "[AB]")}
-    return {
-        "the tracks that trains take, which are planned anew": any(
-            any(train.tracks) or train.block["RessyaTrack"] for train in trains
-        ),
-        "the rules on conflicting routes": any(station.all("CrossingCheckRule") for station in stations),
-        "shunting": _SHUNT in tasks,
-        "coupling and dividing": tasks & {_COUPLE, _DIVIDE},
-        "the trains' remarks, such as their days of running": any(train.block["Bikou"] for train in trains),
-    }
+def _unused(railway: Paragraph, trains: list[_Train]) -> Iterator[Unused]:
+    yield Unused(*TRAINS_TRACKS, sum(bool(any(train.tracks) or train.block["RessyaTrack"]) for train in trains))
+    rules = sum(len(station.all("CrossingCheckRule")) for station in railway.all("Eki"))
+    yield Unused("rule/rules on conflicting routes", "the rules on conflicting routes", rules)
+    remarks = sum(bool(train.block["Bikou"]) for train in trains)
+    yield Unused("remark/remarks on a train", "the trains' remarks, such as their days of running", remarks)
+    for words, tasks in _UNUSED_TASKS.items():
+        count = sum(bool(tasks & _tasks(train.block, "[AB]")) for train in trains)
+        yield Unused(f"train's/trains' {words}", f"the trains' {words}", count)
 
 
 def _trains(
@@ -135,11 +140,14 @@ def _trains(
                 account.leave_out("cancelled train/trains", name)
                 continue
             kind = classes.get(block["Syubetsu"] or "0", Paragraph("", 0))
+            if _NO_PASSENGERS.search(kind["Syubetsumei"]):
+                calls = [call._replace(public=call.passes) for call in calls]
             trip = Trip(name, clean_name(kind["Syubetsumei"]), calls, unique(name, keys), color=_color(kind))
             yield _Train(shifted(trip, DAY if trip.depart < night else 0), block, tracks)
 
 
 def _calls(entries: str, stations: list[str]) -> tuple[list[Timing], tuple[str, str]]:
+    """A pass with two different times is a stop that is not for passengers."""
     calls, tracks, cells = [], [], entries.rstrip(", ").split(",")
     if len(cells) > len(stations):
         raise InputError(f"there are {len(cells)} entries for {len(stations)} stations.")
@@ -149,7 +157,8 @@ def _calls(entries: str, stations: list[str]) -> tuple[list[Timing], tuple[str, 
         if entry[1] in (_STOPS, _PASSES):
             arrive, depart = (entry[2] or entry[4], entry[4] or entry[2])
             times = (hhmm_time(arrive), hhmm_time(depart)) if depart else (None, None)
-            calls.append(Timing(station, times[0], times[1], passes=entry[1] == _PASSES and arrive == depart))
+            passes = entry[1] == _PASSES and arrive == depart
+            calls.append(Timing(station, times[0], times[1], passes=passes, public=passes or entry[1] == _STOPS))
             tracks.append(entry[5] or "")
     if len(calls := merged(list(running_on(calls)))) < 2:
         raise InputError("it lacks times at two stations.")

@@ -14,13 +14,15 @@ from railsim.core.errors import InputError
 from railsim.formats.common.json_document import Where
 from railsim.importing.account import Account, some
 from railsim.importing.assemble import assemble
-from railsim.importing.editors.common import chosen, running_on, say_unused
+from railsim.importing.editors.common import TRAINS_TRACKS, Unused, chosen, leave_out_unused, running_on
 from railsim.importing.editors.qetrc_lines import QetrcFile, RailLine, text_of
 from railsim.importing.imported import Imported
 from railsim.importing.inference.network import shortest
 from railsim.importing.trips import Published, Timing, Trip, clean_name, merged, shifted
 from railsim.railway.clock import DAY
 from railsim.railway.spelling.values import Duration
+
+_NO_PASSENGERS = 0  # a train's `passenger`, where 1 leaves that to its type
 
 
 @checked
@@ -61,6 +63,8 @@ class _Reader:
         for line in reversed(self._lines):
             for a, b in pairwise(line.km):
                 self._network.add_edge(a, b, length=abs(line.km[b] - line.km[a]), line=line)
+        served = {name for line in self._lines for name in line.km if name not in line.without_passengers}
+        self._without_passengers = set(self._network) - served
         self._with_tracks = 0  # trains that name some
 
     def _read_period(self) -> int:
@@ -90,12 +94,23 @@ class _Reader:
             found.stop_costs |= {hop: (rule.start, rule.stop) for hop, rule in line.ruler.items()}
             found.closed += line.windows(self._period)
             found.double |= self._double_track(line)
-        unused = {
-            "the tracks that trains take, which are planned anew": self._with_tracks,
-            "the kilometres of the up track": any(line.has_counter_km for line in lines),
-            "the trains' paths over several lines, which are taken from their timetables": self._root.get("paths"),
-        }
-        say_unused(self._path, unused, self._account)
+        paths = self._root.get("paths")
+        unused = [
+            Unused(*TRAINS_TRACKS, self._with_tracks),
+            Unused(
+                "line's/lines' kilometres of the up track",
+                "the kilometres of the up track",
+                sum(line.has_counter_km for line in lines),
+            ),
+            Unused(
+                "path/paths over several lines",
+                "the trains' paths over several lines, which are taken from their timetables",
+                len(paths) if isinstance(paths, list) else 0,
+            ),
+        ]
+        leave_out_unused(self._path, unused, self._account)
+        for line in (line for line in self._lines if line not in lines):
+            self._account.leave_out("line/lines without trains", line.name or next(iter(line.km)))
         return found
 
     def _double_track(self, line: RailLine) -> dict[frozenset[str], bool]:
@@ -124,16 +139,22 @@ class _Reader:
             yield from (shifted(piece, pieces[0].depart % self._period - pieces[0].depart) for piece in pieces)
             if not pieces:
                 self._account.leave_out("train/trains with fewer than two stations on the line", name)
+            elif any(call.station not in self._network for call in calls):
+                self._account.leave_out("train's/trains' calls at stations that no line has", name)
 
     def _calls(self, train: dict[str, Any], at: Where) -> list[Timing]:
         """A train passes where it arrives and leaves at one time, except at its two ends."""
         calls, ends = [], {self._station(train.get(key)) for key in ("sfz", "zdz")}
         rows = list(self._file.entries(train, (*at, "timetable"), "zhanming", "ddsj", "cfsj"))
         self._with_tracks += any(row.get("track") for _, row in rows)
+        marks_business = any(row.get("business") is True for _, row in rows)
         for where, row in rows:
             arrive, depart = (self._file.time(row[key], (*where, key)) for key in ("ddsj", "cfsj"))
             station = self._station(row["zhanming"])
-            calls.append(Timing(station, arrive, depart, passes=arrive == depart and station not in ends))
+            passes = arrive == depart and station not in ends
+            is_served = row.get("business") is True or not (marks_business or station in self._without_passengers)
+            public = passes or (is_served and train.get("passenger") != _NO_PASSENGERS)
+            calls.append(Timing(station, arrive, depart, passes=passes, public=public))
         try:
             return merged(list(running_on(calls, self._period)))
         except InputError as error:

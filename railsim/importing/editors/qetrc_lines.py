@@ -59,6 +59,7 @@ class RailLine:
         self.km: dict[str, float] = {}  # in the line's order
         self.tracks: dict[str, int] = {}
         self.one_way: list[str] = []  # the stations that only one direction's track passes
+        self.without_passengers: set[str] = set()
         self.single: set[Hop] = set()  # the sections that are marked so
         self.has_counter_km = False  # the up track has kilometres of its own
         for where, station in file.entries(self._raw, (*at, "stations"), "zhanming", "licheng"):
@@ -80,6 +81,8 @@ class RailLine:
             self.tracks[name] = len(tracks)
         if station.get("direction") in (_DOWN_ONLY, _UP_ONLY):
             self.one_way.append(name)
+        if station.get("passenger") is False:
+            self.without_passengers.add(name)
         self.has_counter_km |= type(station.get("counter")) in (int, float)
 
     def way(self, a: str, b: str) -> list[str]:
