@@ -76,7 +76,12 @@ def gtfs(
 def csv(
     table: Annotated[Path, Argument(metavar="SOURCE", help="A CSV or .xlsx file.")],
     sheet: Annotated[
-        str | None, Option(metavar="NAME", help="The workbook's sheet. Default: the first with a table.")
+        str | None,
+        Option(metavar="NAME", help="The workbook's sheet, or several as A,B. Default: all that fit together."),
+    ] = None,
+    day: Annotated[
+        str | None,
+        Option(metavar="WEEKDAY", help="Which day's trains, where they have notes such as SO. Default: the busiest."),
     ] = None,
     between: Between = None,
     headway: Headway = "0",
@@ -85,7 +90,9 @@ def csv(
     output: Output = None,
 ) -> None:
     """A timetable with a row for each call, or with stations down the side and a column for each train."""
-    text = railsim.import_csv(table, sheet=sheet, between=between, headway=headway, line=line, turnrounds=turnrounds)
+    text = railsim.import_csv(
+        table, sheet=sheet, day=day, between=between, headway=headway, line=line, turnrounds=turnrounds
+    )
     _finish(text, table, line, output)
 
 

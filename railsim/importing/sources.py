@@ -22,8 +22,9 @@ from railsim.importing.osm.places import places_of
 from railsim.importing.osm.reader import import_osm
 from railsim.importing.osm.reading import read_railways
 from railsim.importing.osm.tracks import Tracks
-from railsim.importing.sheets.reader import published_table
+from railsim.importing.sheets.reader import has_notes_of_days, published_table
 from railsim.importing.trips import Published
+from railsim.railway.clock import WEEKDAYS
 
 Chosen = Mapping[str, Any]  # by the name of a choice: a value, or a list of them
 _SAMPLE = 4096  # bytes, in which a map in JSON shows what it is
@@ -143,10 +144,13 @@ class _Table(_Timetable):
 
     def _own_choices(self, chosen: Chosen) -> list[Choice]:
         names = sheet_names(self.path)
-        return [_one_of("sheet", "Sheet", _named(names), chosen, "the first with a table")] if names[1:] else []
+        sheets = [_one_of("sheet", "Sheet", _named(names), chosen, "all that fit together")] if names[1:] else []
+        if not has_notes_of_days(self.path):
+            return sheets
+        return [*sheets, _one_of("day", "Day", _named(WEEKDAYS), chosen, "the one with most trains")]
 
     def _published(self, chosen: Chosen) -> Published:
-        return published_table(self.path, chosen.get("sheet") or None)
+        return published_table(self.path, chosen.get("sheet") or None, chosen.get("day") or None)
 
 
 class _Oudia(_Timetable):

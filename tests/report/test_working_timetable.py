@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import railsim
-from railsim.core.mistakes import Mistakes
-from railsim.formats.common.table import Row
+from railsim.formats.common.table import Row, Worksheet
+from railsim.importing.sheets.page import Page
 from railsim.importing.sheets.working_table import read_working_table
 from railsim.importing.trips import Published
 from railsim.results.sheet import text_of
@@ -117,7 +117,7 @@ def test_every_call_is_read_back_on_any_network(scenario, step):
     run, published = railsim.simulate(scenario), Published("", "", [])
     rows = [Row(1, [*map(text_of, row)]) for sheet in railsim.table(run, round=step) for row in sheet.rows()]
     timed = (calls for calls in run.calls.values() if all(a.depart < b.arrive for a, b in pairwise(calls)))
-    read_working_table(rows, published, Mistakes(""))
+    read_working_table([Page(Worksheet("", rows, {}), "")], published)
     back = [[call[:3] for call in trip.calls] for trip in published.trips]
     for first, *between, last in timed:
         ends = (first.station, first.depart, first.depart), (last.station, last.arrive, last.arrive)
@@ -133,11 +133,11 @@ def test_every_call_is_read_back_on_any_network(scenario, step):
         ("Y,Z", ",Z", "column 4 has times, but no train's name"),
     ],
 )
-def test_a_slip_in_an_edited_table_is_refused(small, tmp_path, old, new, cause):
+def test_a_slip_in_an_edited_table_costs_its_train(small, tmp_path, caplog, old, new, cause):
     railsim.save_table(small, path := tmp_path / "t.csv")
     path.write_text(path.read_text("utf-8").replace(old, new), "utf-8")
-    with pytest.raises(railsim.InputError, match=re.escape(cause)):
-        railsim.import_csv(path)
+    assert railsim.import_csv(path).summary[1] == "Left out: 1 bad train."
+    assert cause in caplog.text
 
 
 def test_the_command_prints_writes_and_refuses(cli, write):

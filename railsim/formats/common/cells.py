@@ -1,6 +1,7 @@
 """What the headers and cells of a timetable spreadsheet mean."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from railsim.core import limits
@@ -13,7 +14,7 @@ from railsim.railway.clock import DAY, clock
 from railsim.railway.spelling.values import clock_time, hhmm_time, number
 
 _WORDS = {
-    "train": "train trains train_id train_no train_number train_name id trip trip_id service number no",
+    "train": "train trains train_id train_no train_number train_name id trip trip_id service number no headcode",
     "station": "station stations station_name stop stops stop_name location place",
     "arrive": "arrive arrives arrival arrival_time arrive_time arr arr_time",
     "depart": "depart departs departure departure_time depart_time dep dep_time time",
@@ -21,9 +22,13 @@ _WORDS = {
     "planned_depart": "planned_depart planned_departure",
     "km": "km kilometre kilometer kilometres kilometers distance distance_km",
     "miles": "miles mile mi mileage distance_mi distance_miles milepost",
+    "miles_and_chains": "m_ch m_c miles_chains miles_and_chains miles_&_chains m/ch m_&_ch",
+    "chains": "chains ch chs",
+    "days": "days days_run days_of_running days_of_operation running_days runs runs_on",
+    "notes": "notes note remarks",
     "date": "date service_date operating_date",
     "class": "class category type train_type train_class",
-    "track": "track platform",
+    "track": "track platform plat",
     "sequence": "sequence seq stop_sequence order",
     "stopped": "stopped",
     "signals": "signals",
@@ -34,9 +39,10 @@ _DATED = re.compile(rf"({ISO.pattern})[ T](.+)")
 _NOTHING = re.compile(r"[-–—.…·\s]*|n/?a", re.I)
 
 
+@lru_cache(maxsize=4096)
 def meaning(header: str) -> str | None:
     """What a column with this heading holds, if it is one that is known."""
-    return _MEANING.get(key_of(re.sub(r"[][().#:]", " ", header)))
+    return _MEANING.get(key_of(re.sub(r"[][().#:]", " ", header[:100])))
 
 
 class Header(NamedTuple):
@@ -49,6 +55,14 @@ class Header(NamedTuple):
 
 def read_header(rows: list[Row], used: set[str], mistakes: Mistakes) -> Header | None:
     """None if the table has another layout. Columns whose meaning is not `used` get a warning."""
+    if header := find_header(rows, used, mistakes):
+        row = next(row for row in rows if row.line == header.line)
+        _warn_of_the_rest(row, header.body, header.columns, mistakes)
+    return header
+
+
+def find_header(rows: list[Row], used: set[str], mistakes: Mistakes) -> Header | None:
+    """Return the header with those columns whose meaning is `used`, or None if the table has another layout."""
     for at, row in enumerate(rows[:50]):
         columns = {key: n for n, cell in reversed(list(enumerate(row.cells))) if (key := meaning(cell))}
         if columns.keys() & {"train", "station"} and columns.keys() & {"arrive", "depart", "planned_depart"}:
@@ -58,7 +72,6 @@ def read_header(rows: list[Row], used: set[str], mistakes: Mistakes) -> Header |
                 columns = {key.removeprefix("planned_"): n for key, n in columns.items()}
             columns = {key: n for key, n in columns.items() if key in used}
             body = [each for each in rows[at + 1 :] if each.cells != row.cells]
-            _warn_of_the_rest(row, body, columns, mistakes)
             return Header(row.line, columns, body)
     return None
 
@@ -97,12 +110,13 @@ class TimeCells:
     def read(self, cell: str, line: int, date: str = "") -> int | None:
         """`date` is that of the row, if the table has a column for it."""
         try:
-            return None if is_blank(cell) else self._time(cell, line, date)
+            return None if is_blank(cell) else self.seconds(cell, line, date)
         except InputError as error:
             self._mistakes.add(line, str(error))
             return None
 
-    def _time(self, cell: str, line: int, date: str) -> int:
+    def seconds(self, cell: str, line: int, date: str) -> int:
+        """Return the time in a cell that is not blank, or raise InputError."""
         if dated := _DATED.fullmatch(cell):
             date, cell = dated.groups()
         time = self._days(date, line) * DAY if date else 0

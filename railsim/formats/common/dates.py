@@ -25,6 +25,10 @@ _DAY_FIRST, _MONTH_FIRST = ("%d/%m/%Y", "%d/%m/%y", "%d-%m-%Y"), ("%m/%d/%Y", "%
 _SERIAL_ZERO = datetime.date(1899, 12, 30)  # of a date that has lost its format
 
 
+class AmbiguousDateError(InputError):
+    """A table's dates may have the day or the month first, and that matters."""
+
+
 class Dates:
     """Counts days from the earliest of a table's dates. `03/04/2026` is read in the one way that suits them all."""
 
@@ -43,7 +47,7 @@ class Dates:
             raise InputError(f"{shown(text)} is not a date such as 2026-03-02.")
         days = {(date - first).days for date, first in zip(dates, self._firsts, strict=True)}
         if len(days) > 1:
-            raise InputError(f"{shown(text)} is ambiguous: write dates as {dates[0]}, or as {dates[1]}.")
+            raise AmbiguousDateError(f"{shown(text)} is ambiguous: write dates as {dates[0]}, or as {dates[1]}.")
         return days.pop()
 
 

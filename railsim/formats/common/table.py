@@ -7,20 +7,21 @@ import logging
 import re
 import warnings
 import zipfile
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import count, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from railsim.core import limits
-from railsim.core.errors import InputError, one_of
+from railsim.core.errors import InputError
 from railsim.core.words import shown, tidy
 from railsim.formats.common.text import read_bytes, read_text, replacing
 from railsim.railway.clock import running_clock
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
-_TIME_FORMAT = re.compile(r'(\\?\(|"\(")?(?:"(\w{3} (?:\d+ )?)")?hh?:mm', re.I)
+_TIME_FORMAT = re.compile(r'(\\?\(|"\(")?(?:"(\w{3} (?:\d+ )?)")?hh?:mm(?::ss)?(?:"([^"]{1,4})"|\\([^)\s]))?', re.I)
 _ZIP = b"PK\x03\x04"  # what a workbook begins with
 _AFTER_FALSE_LEAP_DAY = datetime.datetime(1900, 3, 1)  # spreadsheets count a 29 February before it
 
@@ -35,33 +36,56 @@ class Row(NamedTuple):
         return self.cells[column] if column is not None and column < len(self.cells) else ""
 
 
-def read_table(
-    path: Path,
-    sheet: str | None = None,
-    one_column: bool = False,
-    comments: bool = False,
-    goes_on: Callable[[list[str]], bool] = lambda _: False,
-) -> list[Row]:
-    """The rows that are not empty.
+class Worksheet(NamedTuple):
+    """A sheet of a workbook, or all of a CSV file, which has no name."""
+
+    name: str
+    rows: list[Row]  # those that are not empty
+    merged: dict[int, list[tuple[int, int]]]  # by line: the first column of each merged cell, and the one after it
+    hidden: bool = False
+    error: InputError | None = None  # why it cannot be read
+
+
+def read_table(path: Path, one_column: bool = False, comments: bool = False) -> list[Row]:
+    """The rows that are not empty. Of a workbook, the first sheet is read that is not empty or a cover.
 
     With `one_column`, a file of numbers such as `2,5` is not split at its commas. With `comments`, a CSV file's lines
-    that start with `#` are passed over. Of a workbook one sheet is read; or all, if `goes_on` holds for a row of that.
+    that start with `#` are passed over.
     """
+    sheets = read_worksheets(path, one_column, comments)
+    sheets = [sheet for sheet in sheets if not sheet.hidden and (sheet.rows or sheet.error)]
+    if not sheets:
+        raise InputError(f"{path}:1: the table is empty.")
+    tables = (sheet for sheet in sheets if sheet.error or any(sum(map(bool, row.cells)) > 1 for row in sheet.rows))
+    table = next(tables, sheets[0])
+    if table.error:
+        raise table.error
+    if others := [shown(sheet.name) for sheet in sheets if sheet is not table]:
+        logging.getLogger("railsim").warning(
+            f"{path}: only the sheet {shown(table.name)} is read, not {', '.join(others)}."
+        )
+    return table.rows
+
+
+def read_worksheets(path: Path, one_column: bool = False, comments: bool = False) -> list[Worksheet]:
+    """Return all the sheets of a workbook, or the one that a CSV file is. The options are those of `read_table`."""
     data = read_bytes(path, limits.FILE_BYTES)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}:1: this is an old or a locked Excel file. Save it as .xlsx or CSV.")
-    is_workbook = data.startswith(_ZIP)
-    raw = _workbook(path, data, sheet, goes_on) if is_workbook else _csv(path, one_column, comments)
-    rows, count = [], 0
+    if data.startswith(_ZIP):
+        return _workbook(path, data)
+    return [Worksheet("", _filled(path, _csv(path, one_column, comments), count(1)), {})]
+
+
+def _filled(path: Path, raw: Iterable[tuple[int, list[str]]], counter: Iterator[int]) -> list[Row]:
+    """Return the rows that are not empty. The `counter` counts the cells of the whole file."""
+    rows = []
     for line, cells in raw:
-        count += len(cells) + 1
-        if count > limits.CELLS:
+        if next(islice(counter, len(cells), None)) > limits.CELLS:
             raise InputError(f"{path}:{line}: over the limit of {limits.CELLS:,} cells.")
         cells = [tidy(cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell) for cell in cells]
         if any(cells):
             rows.append(Row(line, cells))
-    if not rows:
-        raise InputError(f"{path}:1: the table is empty.")
     return rows
 
 
@@ -70,7 +94,7 @@ def delimiter_of(lines: list[str]) -> str:
 
     def agreement(delimiter: str) -> int:
         counts = Counter(re.sub(r'"[^"]*"', "", line).count(delimiter) for line in lines)
-        return max((times for count, times in counts.items() if count), default=0)
+        return max((times for cells, times in counts.items() if cells), default=0)
 
     best = max("\t;,|", key=agreement)
     return best if agreement(best) else ","
@@ -117,29 +141,34 @@ def _reading_workbook(path: Path, data: bytes) -> Iterator[None]:
         raise InputError(f"{path}:1: this is not a readable .xlsx workbook ({type(error).__name__}).") from None
 
 
-def _workbook(
-    path: Path, data: bytes, sheet: str | None, goes_on: Callable[[list[str]], bool]
-) -> Iterator[tuple[int, list[str]]]:
+def _workbook(path: Path, data: bytes) -> list[Worksheet]:
     import openpyxl
 
+    sheets, counter = [], count(1)
     with _reading_workbook(path, data):
         book, typed = (
             openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False)
         )
-        pages = [book[one_of(sheet, book.sheetnames, "sheet")]] if sheet else book.worksheets
-        pages = [page for page in pages if sheet or page.sheet_state == "visible"]
-        whole = False
-        for n, page in enumerate(pages):
-            widest = 0
-            for line, cells in _sheet(path, page, typed[page.title], book.epoch):
-                widest, whole = max(widest, sum(map(bool, cells))), whole or goes_on(cells)
-                yield line, cells
-            if widest > 1 and not whole:  # not an empty sheet or a cover
-                if others := [shown(other.title) for other in pages[n + 1 :] if next(other.values, None)]:
-                    logging.getLogger("railsim").warning(
-                        f"{path}: only the sheet {shown(page.title)} is read, not {', '.join(others)}."
-                    )
-                return
+        for page in book.worksheets:
+            sheet = Worksheet(page.title, [], _merged_cells(page), page.sheet_state != "visible")
+            try:
+                rows = _filled(path, _sheet(path, page, typed[page.title], book.epoch), counter)
+                sheets.append(sheet._replace(rows=rows))
+            except InputError as error:
+                sheets.append(sheet._replace(error=error))
+    return sheets
+
+
+def _merged_cells(page: Any) -> dict[int, list[tuple[int, int]]]:
+    """A workbook that openpyxl only reads does not tell these, so they are looked up in the sheet's XML."""
+    from openpyxl.utils import range_boundaries
+
+    found = defaultdict(list)
+    with page._get_source() as source:
+        for cells in re.findall(rb'mergeCell ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"', source.read()):
+            left, top, right, _ = range_boundaries(cells.decode())
+            found[top].append((left - 1, right))
+    return found
 
 
 def _sheet(path: Path, saved: Any, typed: Any, epoch: datetime.datetime) -> Iterator[tuple[int, list[str]]]:
@@ -155,11 +184,11 @@ def _sheet(path: Path, saved: Any, typed: Any, epoch: datetime.datetime) -> Iter
 
 
 def _as_shown(cell: Any, text: str) -> str:
-    """A time's format may give it a day, and the brackets of a passing time, as in the working timetable."""
+    """A time's format may give it a day, marks, or the brackets of a passing time, as in the working timetable."""
     look = _TIME_FORMAT.match(cell.number_format) if isinstance(cell.value, datetime.time) else None
     if not look:
         return text
-    dated = (look[2] or "") + text
+    dated = (look[2] or "") + text + (look[3] or look[4] or "").strip(")")
     return f"({dated})" if look[1] else dated
 
 
