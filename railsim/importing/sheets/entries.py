@@ -20,8 +20,9 @@ _SEPARATED = re.compile(
     rf"(?P<hours>\d{{1,3}})(?P<between>\s?h\s?|[:：.,/]|\s+|\s?{_MARK}\s?)(?P<minutes>\d\d?)"
     rf"(?P<seconds>[:.]\d\d(?:[.,]0+)?)?{_AFTER}"
 )
-_DIGITS = re.compile(rf"\(?(?P<digits>\d{{1,4}})(?:\.0)?{_AFTER}")
+_DIGITS = re.compile(rf"\(?(?P<digits>\d{{1,4}}){_AFTER}")
 _SHARE_OF_A_DAY = re.compile(r"[0-2][.,]\d{3,}")
+_WITH_THOUSANDS = re.compile(r"[12][.,'\s]\d{3}")  # 1019, formatted as a number
 _BETWEEN_TWO = re.compile(r"\s*[/–-]\s*|\s+")
 _COLON_WEIGHT = 3  # other numbers, such as distances, often look like times, but never have a colon
 
@@ -82,8 +83,11 @@ def usual_spelling(texts: Iterable[str]) -> Spelling:
 
 
 def _entry(text: str, usual: Spelling) -> Entry | None:
+    if usual is Spelling.NOTHING and _WITH_THOUSANDS.fullmatch(text):
+        text = text[0] + text[2:]
+    text = re.sub(r"^(\d{3,4})[.,]00?$", r"\1", text)
     if _SHARE_OF_A_DAY.fullmatch(text) or (usual is Spelling.SHARE and re.fullmatch(r"[01][.,]\d+", text)):
-        return Entry(text, Spelling.SHARE)
+        return Entry(text.ljust(len("0.500"), "0"), Spelling.SHARE)
     if found := _SEPARATED.fullmatch(text):
         entry = _separated(found)
     elif found := _DIGITS.fullmatch(text):

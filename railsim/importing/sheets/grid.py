@@ -10,7 +10,7 @@ from railsim.formats.common.cells import PASSES, TimeCells, is_blank, meaning
 from railsim.importing.sheets.entries import Spelling, entries_in, half_of, is_time
 from railsim.importing.sheets.headings import Headings
 from railsim.importing.sheets.layout import DISTANCES, EVENT, NO_STATION, Grid, Layout, is_name
-from railsim.importing.sheets.page import Cell, Page, Strip
+from railsim.importing.sheets.page import Page, Strip
 from railsim.importing.sheets.running_days import day_note, days_in_title
 from railsim.importing.sheets.stations import Stations
 from railsim.importing.sheets.workings import Call, Working
@@ -171,9 +171,8 @@ class _GridReader:
         half, halves_from = "", 0
         for row in [*self._grid.head, *self._grid.body]:
             for cell in (row[n] for n in columns if n in row):
-                if said := half_of(cell.text) or half_of(
-                    cell.text.rpartition(" ")[2] if row.number not in by_row else ""
-                ):
+                last_word = "" if row.number in by_row else cell.text.rpartition(" ")[2]
+                if said := half_of(cell.text) or half_of(last_word):
                     half, halves_from = said, len(working.timed)
                     cell.take()
                 elif place := by_row.get(row.number):
@@ -184,7 +183,7 @@ class _GridReader:
                     half = ""
 
     def _read_cell(self, working: Working, place: Call) -> None:
-        cell: Cell = place.cell
+        cell = place.cell
         if entries := entries_in(cell.text, self._spelling):
             working.add(place, entries, self._times)
         elif PASSES.fullmatch(cell.text):

@@ -34,6 +34,7 @@ class Grid:
 def is_name(text: str) -> bool:
     """Could the text be the name of a station?"""
     is_other = is_blank(text) or half_of(text) or EVENT.fullmatch(text) or day_note(text)
+    is_other = is_other or re.fullmatch(r"[\d.,]+[eE][+-]\d+", text)
     return any(map(str.isalpha, text)) and not is_other and not entries_in(text, Spelling.COLON)
 
 

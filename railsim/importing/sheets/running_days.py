@@ -35,6 +35,7 @@ def day_note(text: str, digits: bool = False) -> DayNote | None:
     plain = text.strip("()[]. ")
     if not plain or len(plain) > 60:
         return None
+    plain = plain.upper() if plain in ("so", "sx", "Sx") else plain
     if code := _CODE.fullmatch(plain):
         days = frozenset(_LETTERS[letter] for letter in re.findall(_LETTER, code[1]))
         return DayNote(plain, days if code[2] == "O" else EVERY_DAY - days - {SUNDAY}, is_footnote=True)

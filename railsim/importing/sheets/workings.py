@@ -95,7 +95,8 @@ class Working:
                 continue
             if entry.spelling not in (Spelling.COLON, Spelling.SHARE):
                 self.page.warn(cell, f"{cell.text} is taken as {clock(time % DAY)}.", "spelling")
-            if note := day_note(entry.marks):
+            note = None if set(entry.marks) <= STOP_MARKS.keys() else day_note(entry.marks)
+            if note:
                 self.notes.append(note)
             call = place._replace(time=time, marks="" if note else entry.marks, passes=place.passes or entry.passes)
             self.calls.append(call.in_half(entry.half))

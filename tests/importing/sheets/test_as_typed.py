@@ -50,6 +50,7 @@ def workbook(path, **sheets):
         *(PLAIN.replace(":", between) for between in (".", " ", "h", "")),
         PLAIN.replace(":", ".").replace("0,", ",").replace(".0,", ",").replace("D1,U2", "1,2"),
         PLAIN.replace(":", "").replace("station,D1,U2", ",101,102"),
+        re.sub(r":(\d\d)", r"\1.0", PLAIN),
         re.sub("(?m)^(?=.)", ",", PLAIN),
         PLAIN.replace("13:", "1:").replace("U2", "U2\n,am,pm"),
         re.sub(r"13(:\d\d)", r"1\1 p.m.", PLAIN),
@@ -176,3 +177,12 @@ def test_a_real_timetable_of_1951_is_read_alike_from_one_table_and_from_four_she
         one, four = (published_table(data / "sheets" / f"hayling_{n}", None, day) for n in ("orig.csv", "split.xlsx"))
         assert journeys(one) == journeys(four)
         assert (len(one.trips), departures(one).split()[count // 2 - 1]) == (count, last)
+
+
+def test_times_may_be_formatted_as_numbers_and_notes_typed_in_small_letters(published):
+    found = published(";so;sx;\nA;735;835;1,019\nB;745;845;1,029", "Sat")
+    assert departures(found) == "07:35 10:19"
+
+
+def test_times_that_have_lost_their_format_are_shares_of_the_day(published):
+    assert departures(published(",1,2\nA,0.333333,0.5\nB,0.340278,0.506944")) == "08:00 12:00"
