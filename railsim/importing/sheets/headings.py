@@ -97,16 +97,17 @@ class Headings:
         return clean_name(cell.text), None
 
     def _row_of_names(self) -> Strip:
-        """Return the row that is headed so, or else the one that tells most trains apart."""
-        best, most = Strip(0), 0
+        """Return the row that is headed so, or else the one that tells most trains apart and has no strange label."""
+        best, highest = Strip(0), (0, False)
         for row in self._grid.head:
             names = {self._name_in(row[n])[0] for n in self._columns} - {""}
             is_other = self._label(row) or any(NO_STATION.fullmatch(cell.text) for cell in self._labels(row))
             if self._label(row) == "train" and names:
                 return row
             is_title = len(names) == 1 and len(self._columns) > 2
-            if names and not is_other and not is_title and len(names) >= most:
-                best, most = row, len(names)
+            rank = len(names), all(meaning(cell.text) for cell in self._labels(row))
+            if names and not is_other and not is_title and rank >= highest:
+                best, highest = row, rank
         return best
 
     def name(self, column: int) -> str:
