@@ -208,11 +208,9 @@ def _middle(points: list[Point]) -> Point:
 
 
 def _name_of(feature: Element) -> str:
-    """Return the name without a platform at its end. `Tor 2` is a platform in Polish, but `Tor Süd` is none."""
+    """Return the name without a platform at its end."""
     name = next(iter(tagging.names_of(feature.tags)), "")
-    if _NUMBER.search(name) or re.search(r"[0-9]\w?\)?$", name):
-        name = PLATFORM.sub("", name) or name
-    return clean_name(name)
+    return clean_name(PLATFORM.sub("", name) or name)
 
 
 def _is_a_platform(name: str) -> bool:
