@@ -30,7 +30,7 @@ OTHER_COMMANDS = (
     "example clockface",
     "design clockface.yaml -o hourly.yaml",
     "export hourly.yaml --to gtfs -o feed.zip --dates 2027-01-04..2027-06-30 --timezone Europe/Oslo",  # tzdata
-    "import gtfs feed.zip --date 2027-01-12 --route 1 -o from-gtfs.yaml",  # networkx
+    "import gtfs feed.zip --date 2027-01-12 --route unit -o from-gtfs.yaml",  # networkx
     "capacity dale.yaml --plan out/plan.yaml -o capacity.pdf",  # matplotlib
 )
 
