@@ -157,6 +157,7 @@ def test_qetrc_gives_passes_stop_costs_and_workings(qetrc, caplog):
     assert back.run == (1080 - 120, 360 - 60)  # shared out as the ruler does
     assert {name: train.next for name, train in trains.items() if train.next} == {"K2": "K3", "K1": "K2 (next day)"}
     assert night.siding
+    assert [name for name, train in trains.items() if train.day == 1] == ["K2 (next day)"]
     assert "fewer than two stations on the line: K9" in caplog.text
 
 

@@ -16,7 +16,7 @@ from railsim.importing.editors.common import TRAINS_TRACKS, Unused, chosen, leav
 from railsim.importing.editors.oudia_blocks import Paragraph, read_blocks
 from railsim.importing.imported import Imported
 from railsim.importing.trips import Published, Timing, Trip, clean_name, merged, shifted, unique
-from railsim.railway.clock import DAY, clock
+from railsim.railway.clock import DAY, Notation, clock
 from railsim.railway.spelling.values import Duration, hhmm_time
 
 _ENTRY = re.compile(r"([0-3]?)(?:;(?:([0-9]{3,6})?(/))?([0-9]{3,6})?)?(?:\$([0-9]*).*)?")
@@ -75,6 +75,7 @@ def published_oudia(path: Path, timetable: str | None) -> Published:
     name = ", ".join(filter(None, (clean_name(railway["Rosenmei"] or path.stem), names[number])))
     published = Published(name or "Timetable", clean_name(path.name), trips, account, first=stations[0], working=True)
     published.tracks, published.lists_tracks = _tracks(railway.all("Eki"), stations), True
+    published.notation = Notation(period=1)
     leave_out_unused(path, _unused(railway, trains), account)
     return published
 

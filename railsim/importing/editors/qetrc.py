@@ -19,7 +19,7 @@ from railsim.importing.editors.qetrc_lines import QetrcFile, RailLine, text_of
 from railsim.importing.imported import Imported
 from railsim.importing.inference.network import shortest
 from railsim.importing.trips import Published, Timing, Trip, clean_name, merged, shifted
-from railsim.railway.clock import DAY
+from railsim.railway.clock import DAY, Notation
 from railsim.railway.spelling.values import Duration
 
 _NO_PASSENGERS = 0  # a train's `passenger`, where 1 leaves that to its type
@@ -54,6 +54,7 @@ class _Reader:
         self._path, self._file, self._account = path, QetrcFile(path), Account()
         self._root = self._file.mapping(self._file.root, (), {"line", "trains"}, None)
         self._period = self._read_period()
+        self._days = None if self._period % DAY else self._period // DAY  # if it is whole days
         places: list[tuple[Where, Any]] = [(("line",), self._root["line"]), *self._file.entries(self._root, ("lines",))]
         self._lines = [RailLine(self._file, path, raw, at, self._account) for at, raw in places]
         if ruler is not None:
@@ -89,6 +90,7 @@ class _Reader:
         name = ", ".join(filter(None, (line.name for line in lines))) or clean_name(self._path.stem) or "Timetable"
         found = Published(name, clean_name(self._path.name), trips, self._account, working=True, lists_tracks=True)
         found.first, found.position = next(iter(lines[0].km)), {} if lines[1:] else lines[0].km
+        found.notation = Notation(period=self._days)
         for line in lines:
             found.tracks |= line.tracks
             found.stop_costs |= {hop: (rule.start, rule.stop) for hop, rule in line.ruler.items()}
@@ -206,7 +208,7 @@ class _Reader:
             for first, second in pairwise(by_key[name] for name in names if name in by_key):
                 if second.depart < first.arrive <= second.depart + period and second.stations[0] == first.stations[-1]:
                     name = f"{second.id} (next {'day' if period == DAY else 'period'})"
-                    second = tomorrow[name] = shifted(second, period)._replace(id=name, key=name)
+                    second = tomorrow[name] = shifted(second, period)._replace(id=name, key=name, day=self._days)
                     self._account.warn(f"{name} is added, since the vehicle of {first.id} works it.", kind="next day")
                 following[first.key] = second.key
         return [*(trip._replace(next=following.get(trip.key, "")) for trip in trips), *tomorrow.values()]
