@@ -117,3 +117,10 @@ def test_a_run_serves_as_a_plan_and_seconds_or_a_timedelta_as_a_duration(tmp_pat
         return late.calls, stress.as_json(), sheets, railsim.generate_line(2, 2, headway=ten)
 
     assert figures(600) == figures(minutes) == figures("10m") != figures("9m")
+
+
+def test_a_budget_that_some_row_of_a_comparison_uses_gets_no_warning(caplog):
+    railsim.compare({"meet": case("meet")}, "search", dispatch="first-come", iterations=10)
+    assert not caplog.messages
+    railsim.compare({"meet": case("meet")}, dispatch="first-come", iterations=10)
+    assert "the number of iterations has no effect" in caplog.text

@@ -37,7 +37,6 @@ def test_the_api_keeps_its_names_and_arguments():
     # Only the file reader could give `make_train` and `brief`. `source` took the first's place, and now gives both.
     old["Scenario"] = [name.replace("make_train", "source") for name in old["Scenario"] if name != "brief="]
     old["Scenario.make_train"] = ["category", "origin", "to"]
-    old["Design"] = [f"*{name}" for name in old["Design"]]  # only `design` makes one: the fields' order is not held
     assert [name for name in old if name not in now or not takes_the_old_calls(old[name], now[name])] == []
 
 

@@ -45,11 +45,16 @@ def compare(
     for way in ways:
         dispatcher(way["dispatch"]) if "dispatch" in way else method_of(way["method"])
     names = distinct(given if isinstance(given, str) else name_of(given) for way in ways for given in way.values())
+    planless = [way for way in ways if "dispatch" in way and not dispatcher(way["dispatch"]).needs_plan]
+    for_planless = options  # all of them if nothing plans, so that those without effect get their warning
+    if len(planless) < len(ways):
+        for_planless = {name: value for name, value in options.items() if name in ("objective", "seed", "delays")}
     rows = Comparison()
     for file, subject in subjects.items():
         own: list[dict[str, Any]] = []
         for name, way in zip(names, ways, strict=True):
-            own.append({"file": file, "method": name} | _measure(subject, options | way))
+            given = for_planless if way in planless else options
+            own.append({"file": file, "method": name} | _measure(subject, given | way))
             if progress:
                 progress((len(rows) + len(own)) / len(names) / len(subjects))
         best = min((row["objective_value"] for row in own if row["feasible"]), default=0)

@@ -3,7 +3,6 @@
 import pytest
 
 import railsim
-from railsim.railway.compiling.doubts import doubt_loops
 from railsim.railway.spec.findings import Findings
 from tests.support import from_text
 
@@ -20,8 +19,7 @@ WEST = "from: C, to: A, length: 3000"
 def warnings(tracks, other):
     scenario = from_text(LINE % (tracks, other))
     findings = Findings(quiet=True)
-    doubt_loops(scenario.spec.stations, scenario.trains, findings)
-    findings.raise_any()
+    railsim.Scenario.from_spec(scenario.spec, findings=findings)
     return findings.said
 
 

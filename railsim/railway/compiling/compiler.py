@@ -6,7 +6,7 @@ from railsim.railway.clock import Notation
 from railsim.railway.compiling.closures import works_of
 from railsim.railway.compiling.connections import Connections, connections_of
 from railsim.railway.compiling.delays import give_delays
-from railsim.railway.compiling.doubts import doubt_days
+from railsim.railway.compiling.doubts import doubt_days, doubt_loops
 from railsim.railway.compiling.services import Services
 from railsim.railway.compiling.trains import TrainMaker
 from railsim.railway.compiling.vehicles import give_next_trains
@@ -45,6 +45,7 @@ class Compilation:
         self.connections: Connections = connections_of(spec, self.line, services)
         give_delays(spec, services, findings)
         self.trains = tuple(services.trains)
+        doubt_loops(spec.stations, self.trains, findings)
         self.notation = Notation(spec.calendar.first_day if _has_weekdays(spec) else None, spec.in_miles, spec.period)
 
     def _what_times_depend_on(self, spec: Spec) -> tuple[Any, ...]:

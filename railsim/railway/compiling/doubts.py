@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from railsim.railway.clock import DAY, clock, span
 from railsim.railway.line import Section, Station
+from railsim.railway.period import SMALL_HOURS
 from railsim.railway.spec.entry import Entry
 from railsim.railway.spec.findings import Findings
 from railsim.railway.spec.model import ClosureSpec, StationSpec, TrainSpec
@@ -15,7 +16,6 @@ from railsim.railway.spelling.times import latest
 from railsim.railway.spelling.values import after
 from railsim.railway.trains import Train
 
-SMALL_HOURS = 4 * 3600  # a train that leaves before this time of day may belong to the evening before
 _QUIET = 3 * 3600  # seconds without a departure, between the end of one day's traffic and the start of the next
 _MANY_TRACKS = 60  # a station with more was probably given the length of one
 

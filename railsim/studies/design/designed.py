@@ -67,9 +67,6 @@ class Designed:
     problems: list[str] = field(default_factory=list)
     optimal: bool = False
     proven: bool = False  # that there is no timetable
-    restriction: str = (
-        ""  # a sentence, where only `design` itself may be in the way of a timetable, or of fewer vehicles
-    )
     text: str = ""  # the user's file, filled in
     run: LineRun | None = None
     entries: Sequence[ServiceTimes] = ()
@@ -86,6 +83,7 @@ class Designed:
     left_out: Sequence[str] = ()  # entries that it was designed without, which are to be planned around it
     without_works: bool = False  # it was designed without the closures and slow orders
     stays: bool = False  # the written minutes are as good as any that were found, so it has no edits
+    restriction: str = ""  # a sentence, if only `design` itself may be in the way of a timetable, or of fewer vehicles
 
     @property
     def feasible(self) -> bool:
