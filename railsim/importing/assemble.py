@@ -201,7 +201,7 @@ def _written(
 ) -> Imported:
     account, count = published.account, Counter(guess for own in guesses.values() for guess in own)
     spec = explicit_spec(scenario)
-    spec = _with_comments(given.with_speeds(spec) if given else spec, line, guesses)
+    spec = _with_comments(given.as_written(spec) if given else spec, line, guesses)
     about = given.credit if given else _GUESSES
     spec = commented(spec, "\n".join([f"Imported from {published.source}. {about}", *account.warnings()]))
     took = [counted(len(scenario.trains), "train/trains"), counted(len(scenario.stations), "station/stations")]

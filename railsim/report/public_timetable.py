@@ -8,7 +8,7 @@ from typing import NamedTuple
 from railsim.core.words import listed
 from railsim.railway.clock import DAY, WEEKDAYS, running_clock
 from railsim.report.corridors import covering_paths
-from railsim.results.public import PublicCall, PublicTrain, key_to_marks, public_trains
+from railsim.results.public import PublicCall, PublicTrain, public_trains, with_key
 from railsim.results.run import LineRun
 from railsim.results.sheet import ARRIVE, DEPART, Remark, Row, Sheet, Time
 
@@ -46,7 +46,8 @@ def public_sheets(run: LineRun) -> list[Sheet]:
         sheets += [
             (way, _sheet(run, way, own, "" if is_one_day else _days(run, days))) for days, own in by_table.values()
         ]
-    return [sheet for _, sheet in sheets]
+    note = _NOTE if any(_PASSES in row for _, sheet in sheets for row in sheet.rows()) else ""
+    return with_key([sheet._replace(note=note) for _, sheet in sheets])
 
 
 def _columns(
@@ -146,10 +147,8 @@ def _sheet(run: LineRun, way: list[str], columns: list[_Column], days: str) -> S
     head = [*(kinds or [["Station", "", *[""] * len(shown)]]), *row("From", "", "origin")]
     first, last = way[served[0]], way[served[-1]]
     title = f"{run.subject.name}: {first} to {last}" + (f", {days}" if days else "")
-    cells = [cell for rows in body for line in rows for cell in line]
-    note = f"{_NOTE if _PASSES in cells else ''} {key_to_marks(cells)}".strip()
     foot = [rows] if (rows := row("On to", "", "destination")) else []
-    return Sheet(f"To {last} {days}".strip(), title, note, head, body + foot, 2, for_a_wall=True)
+    return Sheet(f"To {last} {days}".strip(), title, "", head, body + foot, 2, for_a_wall=True)
 
 
 def _rows(station: str, n: int, columns: list[_Column], shown: list[_Column | str]) -> Iterator[Row]:

@@ -8,7 +8,7 @@ from railsim.railway.scenario import Scenario
 from railsim.railway.trains import Train
 from railsim.report.directions import Column, Direction, directions
 from railsim.results.calls import Call
-from railsim.results.public import key_to_marks, marks_of
+from railsim.results.public import marks_of, with_key
 from railsim.results.run import Run
 from railsim.results.sheet import ARRIVE, BEGINS, CLASS, DAY_OF, DEPART, NEXT, TRACK, Passing, Row, Sheet, Time, corner
 
@@ -35,7 +35,7 @@ class WorkingTimetable:
     def directions(self) -> list[Sheet]:
         """Return a table for each direction of each line."""
         tables = directions(self._scenario, lambda train, call: self._times(train, call)[1])
-        return [*map(self._direction, tables)]
+        return with_key([*map(self._direction, tables)])
 
     def _direction(self, direction: Direction) -> Sheet:
         way, columns = direction
@@ -55,7 +55,7 @@ class WorkingTimetable:
         first_day = self._notation.first_day
         note = f"{_NOTE} {BEGINS.format(WEEKDAYS[first_day])}" if first_day else _NOTE
         title = f"{self._scenario.name}: {direction.title}"
-        return _with_key(Sheet(f"To {way[-1]}", title, note, head, [*filter(None, [*body, foot])], 3))
+        return Sheet(f"To {way[-1]}", title, note, head, [*filter(None, [*body, foot])], 3)
 
     def _above_and_below(self, columns: list[Column]) -> tuple[list[Row], list[Row]]:
         above: dict[str, list[str]] = {
@@ -167,10 +167,5 @@ def _calls_alone(train: Train) -> list[Call]:
 def _listing(tab: str, title: str, note: str, heads: tuple[str, ...], rows: list[dict[str, str | float]]) -> Sheet:
     """A row for each, and no column that is empty."""
     used = [head for n, head in enumerate(heads) if not n or any(row.get(head, "") != "" for row in rows)]
-    return _with_key(Sheet(tab, title, note, [[*used]], [[[row.get(head, "") for head in used]] for row in rows], 1))
-
-
-def _with_key(sheet: Sheet) -> Sheet:
-    """Return the sheet with a note that also explains the marks that it has."""
-    key = key_to_marks(cell for row in sheet.rows() for cell in row)
-    return sheet._replace(note=f"{sheet.note} {key}".strip())
+    body: list[list[Row]] = [[[row.get(head, "") for head in used]] for row in rows]
+    return with_key([Sheet(tab, title, note, [[*used]], body, 1)])[0]

@@ -1,12 +1,12 @@
 """A run as passengers are told of it."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from railsim.railway.trains import Stop, Train
 from railsim.results.run import LineRun
-from railsim.results.sheet import Time
+from railsim.results.sheet import Sheet, Time
 
 STOP_MARKS = {  # what stands after a time in a table, and what that means
     "x": "stops on request",
@@ -28,11 +28,12 @@ def split_marks(time: str) -> tuple[str, str]:
     return plain, time.removeprefix(plain)
 
 
-def key_to_marks(cells: Iterable[object]) -> str:
-    """Return a sentence that explains the marks at the ends of the times among some cells, if any has one."""
-    used = {mark for cell in cells if isinstance(cell, Time) for mark in split_marks(cell)[1]}
-    explained = "; ".join(f"{mark} {meaning}" for mark, meaning in STOP_MARKS.items() if mark in used)
-    return explained and f"Marks: {explained}."
+def with_key(sheets: list[Sheet]) -> list[Sheet]:
+    """Return the sheets with a note that explains the marks in any of them, since several may share a page."""
+    times = (cell for sheet in sheets for row in sheet.rows() for cell in row if isinstance(cell, Time))
+    used = {mark for time in times for mark in split_marks(time)[1]}
+    key = "; ".join(f"{mark} {meaning}" for mark, meaning in STOP_MARKS.items() if mark in used)
+    return [sheet._replace(note=f"{sheet.note} Marks: {key}.".strip()) for sheet in sheets] if key else sheets
 
 
 class PublicCall(NamedTuple):
@@ -64,7 +65,7 @@ def public_trains(run: LineRun) -> list[PublicTrain]:
     """Return those of the timetable's own period, in order of departure.
 
     Departures are rounded down. Arrivals are rounded up, but never beyond a departure that waits for them: the train's
-    own, that of its vehicle's next train, or that of a connection which is kept.
+    own, that of its vehicle's next train, or that of a connection which is kept, less its time for changing.
     """
     scenario = run.subject
     waiting = _departures_that_wait(run)
@@ -74,7 +75,7 @@ def public_trains(run: LineRun) -> list[PublicTrain]:
 
 
 def _departures_that_wait(run: LineRun) -> dict[tuple[str, int], list[int]]:
-    """Return those of other trains, by the train and the call that they wait for."""
+    """Return those of other trains, less any time for changing, by the train and the call that they wait for."""
     found = defaultdict(list)
     for train in run.subject.trains:
         if train.next:
@@ -82,7 +83,7 @@ def _departures_that_wait(run: LineRun) -> dict[tuple[str, int], list[int]]:
     for connection, made in zip(run.subject.connections, run.connections, strict=True):
         if made.kept:
             arrival, departure = run.subject.calls_of(connection)
-            found[connection.feeder, arrival].append(run.calls[connection.train][departure].goes)
+            found[connection.feeder, arrival].append(run.calls[connection.train][departure].goes - connection.change)
     return found
 
 

@@ -186,3 +186,17 @@ def test_bad_input_is_refused_and_nothing_is_written(cli, write, tmp_path, text,
 def test_a_connection_that_the_plan_misses_is_no_transfer(read, tmp_path):
     feed = exported(read(LINE.replace("change: 2m", "change: 20m, wait: 0")), tmp_path)
     assert not feed.get("transfers")
+
+
+def test_a_turn_into_the_next_days_train_is_a_link(read, tmp_path, caplog):
+    text = LINE.partition("connections")[0].replace("next: Back", "next: Back, days: Sat")
+    feed = exported(read(text.replace("24:01:55", "00:20, days: Sun")), tmp_path)
+    assert [list(row.values())[2:5] for row in feed["transfers"]] == [["Out-Sat", "Back-Sun", "5"]]
+    read(text.replace("24:01:55", "00:20, days: Sat"))
+    assert "It is ignored. For the night after, write 24:20." in caplog.text
+
+
+def test_rounding_takes_nothing_from_the_time_for_changing(read, tmp_path):
+    feed = exported(read(LINE.replace("change: 2m", "change: 3m").replace("24:01:55", "24:02:30")), tmp_path)
+    assert [row["min_transfer_time"] for row in feed["transfers"]] == ["180"]
+    assert [row["arrival_time"] for row in feed["stop_times"][4:6]] == ["24:12:00", "24:15:00"]

@@ -88,3 +88,9 @@ def test_nobody_gets_on_at_an_origin_that_is_not_public(read):
 def test_marks_that_contradict_each_other_are_refused(read, keys):
     with pytest.raises(railsim.InputError, match=r":10: .*set_down_only"):
         read(MARKED.replace("{at: D,", "{at: D, " + keys + ","))
+
+
+def test_tables_that_may_share_a_page_have_one_key(read):
+    back = "- {id: Back, route: [E, D, C], run: [10, 10], depart: 08:00, stops: [{at: D, pick_up_only: true}]}"
+    sheets = railsim.table(railsim.run(read(MARKED + back), "srt"), public=True)
+    assert [sheet.note for sheet in sheets] == ["Marks: x stops on request; s sets down only; u picks up only."] * 2

@@ -7,7 +7,7 @@ import io
 import logging
 import zipfile
 from collections.abc import Iterator
-from itertools import groupby, pairwise, product
+from itertools import groupby, product
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote
@@ -136,14 +136,13 @@ class _Feed:
     def tables(self) -> dict[str, list[Row]]:
         options = self._options
         agency = {"agency_name": options.agency, "agency_url": options.url, "agency_timezone": options.timezone}
-        blocks = self._blocks()
         return {
             "agency": [{"agency_id": 1, **agency}],
             "stops": list(self._stops()),
             "routes": list(self._routes()),
-            "trips": list(self._trip_rows(blocks)),
+            "trips": list(self._trip_rows()),
             "stop_times": list(self._stop_times()),
-            "transfers": [*self._timed_transfers(), *self._breaks(blocks)],
+            "transfers": [*self._timed_transfers(), *self._breaks()],
             **self._calendar.tables(list(dict.fromkeys(trip.service for trip in self._all))),
         }
 
@@ -174,9 +173,9 @@ class _Feed:
                     found.append(block)
         return found
 
-    def _trip_rows(self, blocks: list[list[str]]) -> Iterator[Row]:
+    def _trip_rows(self) -> Iterator[Row]:
         """A block is named for its first train. A trip that the clocks move has none, since it may overlap another."""
-        block_of = {name: _id(block[0]) for block in blocks for name in block}
+        block_of = {name: _id(block[0]) for block in self._blocks() for name in block}
         for trip in self._all:
             train = trip.public.train
             yield {
@@ -239,12 +238,18 @@ class _Feed:
         """Return the instant from which the run's times count, for a trip on one of its dates."""
         return self._calendar.start(trip.night.service_date if trip.night else date) + trip.shift
 
-    def _breaks(self, blocks: list[list[str]]) -> Iterator[Row]:
-        """Journey planners let passengers stay seated within a block. Forbid that where the vehicle is shunted."""
-        for names in (pair for block in blocks for pair in pairwise(block)):
-            first, second = (self._trips_of[name][0] for name in names)
+    def _breaks(self) -> Iterator[Row]:
+        """Yield a link for each turn at which passengers must get off, or which no block can show.
+
+        Journey planners let passengers stay seated within a block, even where the vehicle is shunted. And a block ends
+        with its service day, while a link reaches into the next.
+        """
+        for train in (each.train for each in self._trains if each.train.next in self._trips_of):
+            first, second = self._trips_of[train.id][0], self._trips_of[train.next or ""][0]
             ends = first.public.calls[-1].station, second.public.calls[0].station
-            if (first.public.train.siding or ends[0] != ends[1]) and not first.night and not second.night:
+            days = second.public.day - first.public.day
+            is_broken = days == 0 and (train.siding or ends[0] != ends[1])
+            if (is_broken or days == 1) and not first.night and not second.night:
                 yield _transfer(*ends, first, second, _MUST_ALIGHT)
 
 

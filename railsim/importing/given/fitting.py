@@ -4,6 +4,7 @@ The timetable is planned with cautious paces. Around each train that is then lat
 is planned again. So the planner itself finds the waits that the timetable hides, under all the rules of the line.
 """
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
@@ -13,6 +14,7 @@ from railsim.core.errors import NoPlanError
 from railsim.core.longest_paths import longest_paths
 from railsim.core.plan import Source
 from railsim.core.timetable import Timetable
+from railsim.core.words import counted
 from railsim.importing.account import Account
 from railsim.importing.given.paces import Pace, Paces, legs_of
 from railsim.importing.trips import Trip
@@ -76,9 +78,11 @@ def _doubt_limits(trips: Sequence[Trip], limits: Mapping[Hop, int], account: Acc
             if (lack := least - (end.comes - start.goes)) > _ROUNDING:
                 doubts.append((lack, trip.id, start.station, end.station))
     worst = {frozenset(doubt[2:]): doubt for doubt in sorted(doubts)}
-    for lack, name, first, second in worst.values():
+    counts = Counter(frozenset(doubt[2:]) for doubt in doubts)
+    for ends, (lack, name, first, second) in worst.items():
+        others = f", and {counted(counts[ends] - 1, 'other train/trains is/are')} too fast" if counts[ends] > 1 else ""
         cause = f"From {first} to {second}, {name} is published as {span(lack)} faster than the line's limits allow"
-        account.warn(f"{cause}. It gets the line's time. Check those limits.", kind="limits")
+        account.warn(f"{cause}{others}. The line's time is taken. Check those limits.", kind="limits")
 
 
 class _Fitting:

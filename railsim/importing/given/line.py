@@ -25,7 +25,7 @@ from railsim.railway.compiling.trains import TrainMaker
 from railsim.railway.edits.profiles import Mark, rows_of
 from railsim.railway.line import Hop
 from railsim.railway.physics.profile import Profile
-from railsim.railway.spec.entry import NamedFile, Written
+from railsim.railway.spec.entry import NamedFile
 from railsim.railway.spec.findings import Findings
 from railsim.railway.spec.model import DefaultsSpec, ProfileSpec, Spec, TrainSpec
 from railsim.railway.spec.values import Span
@@ -123,27 +123,22 @@ class GivenLine:
                 limits[hop] = maker.train(TrainSpec(id="fastest", route=hop, depart=Time(0))).run[0]
         return limits
 
-    def with_speeds(self, spec: Spec) -> Spec:
-        """Return an explicit Spec with all that this line says of running times, for the trains that are added later.
+    def as_written(self, spec: Spec) -> Spec:
+        """Return an explicit Spec with this line as its file has it, so that trains can be added later.
 
         The imported trains overrule the defaults. No file is named, since the scenario may go to another folder.
         """
-        sections = []
-        for entry in spec.sections:
-            if own := self._line.entries.get(entry.between):
-                entry = replace(entry, speed=own.speed, run=own.run, profile=_spelled_out(own.profile))
-            sections.append(entry)
-        headway = spec.defaults.headway if spec.defaults else None
-        defaults = replace(self.defaults, headway=headway, tracks=None, separation=None)
-        if defaults.stock:
+        defaults = self._spec.defaults
+        if defaults and defaults.stock:
             self._published.account.leave_out("default stock of the line", defaults.stock.name)
             defaults = replace(defaults, stock=None, deceleration=None)
         return replace(
             spec,
-            defaults=replace(defaults, written=Written()),
-            sections=tuple(sections),
+            defaults=defaults,
+            stations=self._spec.stations,
+            sections=tuple(replace(entry, profile=_spelled_out(entry.profile)) for entry in self._spec.sections),
             profile=_spelled_out(self._spec.profile),
-            trains=tuple(_overruling(entry, defaults) for entry in spec.trains),
+            trains=tuple(_overruling(entry, self.defaults) for entry in spec.trains),
         )
 
 

@@ -1,5 +1,6 @@
 """The line that an import guesses: its stations in order, their tracks, and the reason for each guess."""
 
+import math
 from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -43,7 +44,7 @@ def guess_line(
     if not published.working and not published.invented:
         doubt_shape(used, trips, published.account)
     kms, hops = _in_order(used, network, published, start)
-    lengths = [round(network.length(*hop), 2) if network.by_km else None for hop in hops]
+    lengths = [_length(hop, network, published) for hop in hops]
     doubles = [published.double.get(frozenset(hop)) for hop in hops]
     sections = [Section(hop, bool(double), headway, km) for hop, double, km in zip(hops, doubles, lengths, strict=True)]
     told = Told(
@@ -81,6 +82,17 @@ def guess_line(
     guessed = [counted(count, words) for words, count in counts.items() if count]
     guessed = guessed or ([] if published.tracks or published.double else ["single track, with no loop"])
     return ImportedLine(stations, found.sections, found.trains, notes, guessed, found.settled)
+
+
+def _length(hop: Hop, network: SourceMap, published: Published) -> float | None:
+    """Return a section's km: to 10 m, unless it is just the difference of the positions that the source gives."""
+    if not network.by_km:
+        return None
+    length = network.length(*hop)
+    start, end = map(published.position.get, hop)
+    if start is not None and end is not None and math.isclose(abs(end - start), length, abs_tol=0.005):
+        return abs(end - start)
+    return round(length, 2)
 
 
 def _for_no_passengers(trips: list[Trip]) -> set[str]:

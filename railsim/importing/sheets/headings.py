@@ -64,6 +64,8 @@ class Headings:
         label, first = self._label(row), self._columns[0]
         is_key = len(row) == 2 and len(row[min(row)].text) < 4 and min(row) < first  # such as `SO, Saturdays only`
         notes = {n: note for n, cell in row.items() if (note := day_note(cell.text, digits=label == "days"))}
+        if label == "train":  # there, a letter beside a code is the train's name
+            notes = {n: note for n, note in notes.items() if not note.beside}
         if may_head and not label and not is_key:
             titled = {n: note for n, cell in row.items() if (note := days_in_title(cell.text))}
             if titled and min(titled) <= first and not any(note.is_footnote for note in titled.values()):

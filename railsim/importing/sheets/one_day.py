@@ -42,4 +42,7 @@ def on_one_day(trips: dict[Working, Trip], day: int | None, source: str, account
         if day not in days[working]:
             name = f"{trip.id} ({working.notes[-1].text})"
             account.leave_out(f"train/trains that does/do not run on {WEEKDAYS[day]}s", name)
+        for note in working.notes if day in days[working] else ():
+            if note.beside:
+                account.leave_out("footnote/footnotes beside a note of days", f"{note.beside} of {trip.id}")
     return [trip for working, trip in trips.items() if day in days[working]]

@@ -68,8 +68,8 @@ def published_table(path: Path, sheet: str | None, day: str | None = None) -> Pu
         bad = read_working_table(own, published)
         _settle(path, own, len(published.trips), bad, account)
         return published
-    pages, workings = _read_pages(path, pages, sheet is not None, published)
-    trips = {working: trip for working in workings if (trip := working.trip())}
+    pages, workings, stations = _read_pages(path, pages, sheet is not None, published)
+    trips = {working: stations.with_requests(trip) for working in workings if (trip := working.trip())}
     _settle(path, pages, len(trips), len(workings) - len(trips), account)
     published.trips = on_one_day(trips, wanted_day, str(path), account)
     return published
@@ -111,8 +111,8 @@ def _leave_out_sheet(path: Path, name: str, cause: str, account: Account) -> Non
 
 def _read_pages(
     path: Path, pages: list[Page], are_chosen: bool, published: Published
-) -> tuple[list[Page], list[Working]]:
-    """Return the pages that are taken, with their trains in the order of travel."""
+) -> tuple[list[Page], list[Working], Stations]:
+    """Return the pages that are taken, their trains in the order of travel, and what they say of the line."""
     stations = Stations()
     taken: list[Page] = []
     workings: list[Working] = []
@@ -142,7 +142,7 @@ def _read_pages(
     if not workings:
         raise errors[0] if errors else pages[0].mistakes.fatal(pages[0].rows[0].line, _EXPECTED)
     stations.describe(published)
-    return taken, workings
+    return taken, workings, stations
 
 
 def _why_apart(own: list[Working], earlier: list[Working]) -> str:

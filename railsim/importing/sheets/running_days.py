@@ -27,6 +27,7 @@ class DayNote(NamedTuple):
     days: frozenset[int]
     is_footnote: bool = False  # it is about one train, as `SO` is, and never heads several
     is_weekdays: bool = False  # older timetables count Saturday among those
+    beside: str = ""  # other footnotes that stand with it, as the D in `SO D`
 
 
 @lru_cache(maxsize=4096)
@@ -41,6 +42,8 @@ def day_note(text: str, digits: bool = False) -> DayNote | None:
         return DayNote(plain, days if code[2] == "O" else EVERY_DAY - days - {SUNDAY}, is_footnote=True)
     if any(map(str.isdigit, plain)):
         return _numbered(plain) if digits else None
+    if note := _among_footnotes(plain):
+        return note
     words = re.sub(r"\b[A-Z][a-z]\b", lambda word: _SHORT.get(word[0], word[0]), plain)
     words = re.sub(r"^m[-–]f$", "mon-fri", _HOLIDAYS.sub("", " ".join(words.lower().split())))
     words, excepted = _EXCEPT.subn("", words)
@@ -54,6 +57,17 @@ def day_note(text: str, digits: bool = False) -> DayNote | None:
     if excepted:
         return DayNote(plain, EVERY_DAY - days, is_footnote=True)
     return DayNote(plain, days, is_footnote=bool(only), is_weekdays=words == "weekdays")
+
+
+def _among_footnotes(text: str) -> DayNote | None:
+    """Read a code such as `SO` that stands with signs or single letters."""
+    parts = re.findall(r"[^\W_]+|[^\w\s,;/.()]", text)
+    codes = [part for part in parts if _CODE.fullmatch(part)]
+    others = [part for part in parts if part not in codes]
+    if len(codes) != 1 or not others or any(len(part) > 1 for part in others):
+        return None
+    note = day_note(codes[0])
+    return note and note._replace(beside=" ".join(others))
 
 
 def _numbered(text: str) -> DayNote | None:

@@ -7,10 +7,11 @@ from railsim.core import limits
 from railsim.core.errors import InputError
 from railsim.formats.common.cells import is_blank
 from railsim.importing.sheets.page import Cell, Page
-from railsim.importing.trips import Published, clean_name
+from railsim.importing.trips import Published, Trip, clean_name
 from railsim.railway.clock import Notation
 from railsim.railway.spelling.units import measure, miles_as_km
 
+_ON_REQUEST = re.compile(r"(?<=\S)\s*[(\[](x|(on |by )?request( stop| halt)?|flag stop)[)\]]$", re.I)
 _SAME_PLACE = 0.01  # km
 _ROUNDING = 0.25  # km by which the distances of the two directions may differ
 
@@ -24,13 +25,22 @@ class Stations:
         self._last_km: dict[str, float] = {}
         self._tracks: dict[str, int] = {}
         self._row: dict[str, int] = {}  # in a grid
+        self._on_request: set[str] = set()
         self._restarts = False  # some station has two kilometres
         self._in_miles = False
 
     def named(self, text: str) -> str:
         """Return a station's name as it was first spelled."""
-        name = clean_name(text)
-        return self._spelling.setdefault(normalize("NFKC", name).casefold().rstrip("."), name)
+        name, is_on_request = _ON_REQUEST.subn("", clean_name(text))
+        name = self._spelling.setdefault(normalize("NFKC", name).casefold().rstrip("."), name)
+        if is_on_request:
+            self._on_request.add(name)
+        return name
+
+    def with_requests(self, trip: Trip) -> Trip:
+        """Return the trip with a request stop at each station whose name says that it is one."""
+        calls = [call._replace(request=True) if call.station in self._on_request else call for call in trip.calls]
+        return trip._replace(calls=calls)
 
     def distance(self, page: Page, cell: Cell, unit: str, chains: Cell | None = None) -> float | None:
         """Return a cell's distance in km. `unit` is km, miles or miles_and_chains."""

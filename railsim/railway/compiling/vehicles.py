@@ -3,9 +3,10 @@
 from dataclasses import replace
 from itertools import dropwhile
 
-from railsim.railway.clock import clock
+from railsim.railway.clock import DAY, clock, running_clock
 from railsim.railway.compiling.services import Service, Services
 from railsim.railway.linking import Arrival, Departure, link_vehicles
+from railsim.railway.period import SMALL_HOURS
 from railsim.railway.spec.findings import Findings
 from railsim.railway.spelling.values import after
 from railsim.railway.trains import Train
@@ -123,6 +124,9 @@ class _Links:
             entry = self._services.entry_of(train.id)
             if (entry.one_of or entry.id) not in linked:
                 cause = f"next: no train of {entry.next} is free, and leaves late enough. It is ignored."
+                early = [each.depart % DAY for each in self._families[self._wanted_family(train)]]
+                if early and max(early) < SMALL_HOURS:
+                    cause += f" For the night after, write {running_clock(early[0] + DAY)}."
                 self._findings.doubt(entry, cause, "next")
 
     def _doubt_further_vehicles(self, family: str) -> None:
