@@ -18,6 +18,7 @@ def export(
     timezone: Annotated[str | None, Option(metavar="ZONE", help="For GTFS: such as Europe/Oslo.")] = None,
     agency: Annotated[str | None, Option(metavar="NAME", help="For GTFS. Default: the scenario's name.")] = None,
     url: Annotated[str | None, Option(metavar="ADDRESS", help="For GTFS: the agency's web site.")] = None,
+    written: options.Written = False,
 ) -> None:
     """Write a scenario as a GTFS feed, as a DISPLIB problem, or as YAML with every route and time spelled out."""
     from railsim.formats.common.text import refuse_overwrite
@@ -28,4 +29,5 @@ def export(
     if plan and not dates:
         raise railsim.InputError("--plan is only for a GTFS feed, which also needs --dates and --timezone.")
     feed = {"dates": dates, "timezone": timezone, "agency": agency, "url": url}
-    railsim.export(subject, output, objective, to=to, plan=railsim.read_plan(plan, subject) if plan else None, **feed)
+    given = railsim.read_plan(plan, subject) if plan else None
+    railsim.export(subject, output, objective, to=to, plan=given, written=written, **feed)

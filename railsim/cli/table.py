@@ -17,6 +17,7 @@ def table(
     train: Annotated[str | None, Option(metavar="ID", help="A driver's sheet for this train.")] = None,
     station: Annotated[str | None, Option(metavar="NAME", help="A sheet of all trains at this station.")] = None,
     public: Annotated[bool, Option("--public", help="The passengers' timetable.")] = False,
+    written: options.Written = False,
     step: Annotated[str, Option("--round", metavar="30s", help="Round times to this: 1m, 30s or 1s.")] = "30s",
     paper: options.Paper = "A4",
     method: options.Method = "search",
@@ -33,7 +34,7 @@ def table(
     from railsim.studies.folder import named_files
     from railsim.studies.tables import check_table, table_format
 
-    scenario = check_table(railsim.read(file), train, station, step, public)
+    scenario = check_table(railsim.read(file), train, station, step, public, written)
     if target:
         table_format(target)
         paper_named(paper)
@@ -41,7 +42,9 @@ def table(
     budget = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "workers": workers}
     run = output.given_or_planned(scenario, plan, delay, method, objective=objective, **budget)
     if target:
-        railsim.save_table(run, target, train=train, station=station, round=step, paper=paper, public=public)
+        railsim.save_table(
+            run, target, train=train, station=station, round=step, paper=paper, public=public, written=written
+        )
     else:
-        for sheet in railsim.table(run, train=train, station=station, round=step, public=public):
+        for sheet in railsim.table(run, train=train, station=station, round=step, public=public, written=written):
             show_sheet(sheet)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from railsim.core.words import listed
 from railsim.railway.clock import DAY, WEEKDAYS, running_clock
 from railsim.report.corridors import covering_paths
-from railsim.results.public import PublicCall, PublicTrain, public_trains, with_key
+from railsim.results.public import PublicCall, PublicTrain, with_key
 from railsim.results.run import LineRun
 from railsim.results.sheet import ARRIVE, DEPART, Remark, Row, Sheet, Time
 
@@ -33,9 +33,9 @@ class _Column(NamedTuple):
         return self.kind, calls, self.origin, self.destination
 
 
-def public_sheets(run: LineRun) -> list[Sheet]:
+def public_sheets(run: LineRun, trains: list[PublicTrain]) -> list[Sheet]:
     """Days with the same trains share a table."""
-    trains, sheets = public_trains(run), list[tuple[list[str], Sheet]]()
+    sheets: list[tuple[list[str], Sheet]] = []
     for way in (way for path in covering_paths(run.subject) for way in (path, path[::-1])):
         by_table: dict[object, tuple[list[int], list[_Column]]] = {}
         by_day = _columns(run, trains, way, seen={hop for sheet_way, _ in sheets for hop in pairwise(sheet_way)})

@@ -1,9 +1,11 @@
 """A run as passengers are told of it."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from railsim.core.words import counted
+from railsim.railway.clock import span
 from railsim.railway.trains import Stop, Train
 from railsim.results.run import LineRun
 from railsim.results.sheet import Sheet, Time
@@ -61,17 +63,44 @@ class PublicTrain(NamedTuple):
         return dict(zip(self.train.public_calls, self.calls, strict=True)).get(call)
 
 
-def public_trains(run: LineRun) -> list[PublicTrain]:
-    """Return those of the timetable's own period, in order of departure.
+def public_trains(run: LineRun, written: bool = False) -> list[PublicTrain]:
+    """Return those of the timetable's own period, in order of departure: at the run's times, or as they are `written`.
 
     Departures are rounded down. Arrivals are rounded up, but never beyond a departure that waits for them: the train's
     own, that of its vehicle's next train, or that of a connection which is kept, less its time for changing.
     """
     scenario = run.subject
-    waiting = _departures_that_wait(run)
-    trains = (train for train in scenario.trains if train.public and scenario.is_of_the_period(train))
-    found = (PublicTrain(train, list(_calls(run, train, waiting)), scenario.service_day[train.id]) for train in trains)
-    return sorted((each for each in found if len(each.calls) > 1), key=lambda each: each.calls[0].depart)
+    waiting = {} if written else _departures_that_wait(run)
+    found = []
+    for train in scenario.trains:
+        if train.public and scenario.is_of_the_period(train) and len(train.public_calls) > 1:
+            times = _as_written(train) if written else [(call.comes, call.goes) for call in run.calls[train.id]]
+            found.append(PublicTrain(train, list(_calls(train, times, waiting)), scenario.service_day[train.id]))
+    return sorted(found, key=lambda each: each.calls[0].depart)
+
+
+def _as_written(train: Train) -> list[tuple[int, int]]:
+    """Return each call's arrival and departure. A stop with only a departure is reached at that time."""
+    times: list[tuple[int, int]] = []
+    for stop, (arrive, depart) in zip(train.stops, train.planned, strict=True):
+        is_on_the_way = 0 < len(times) < len(train.run)
+        times.append((depart if is_on_the_way and stop.depart and stop.arrive is None else arrive, depart))
+    return times
+
+
+def later_than_written(trains: Sequence[PublicTrain]) -> str:
+    """Return a sentence on the trains that are published to leave a stop later than is written, if there are any."""
+    worst: dict[str, tuple[int, str]] = {}  # by train
+    for train, calls, _ in trains:
+        for number, call in zip(train.public_calls[:-1], calls, strict=False):
+            if (depart := train.stops[number].depart) is not None and call.depart > depart:
+                worst[train.id] = max(worst.get(train.id, (0, "")), (call.depart - depart, call.station))
+    if not worst:
+        return ""
+    name = max(worst, key=worst.__getitem__)
+    seconds, station = worst[name]
+    cause = f"{counted(len(worst), 'train/trains is/are')} published later than written, as the plan has them"
+    return f"{cause}: {name} leaves {station} {span(seconds)} later. --written publishes the written times."
 
 
 def _departures_that_wait(run: LineRun) -> dict[tuple[str, int], list[int]]:
@@ -87,14 +116,16 @@ def _departures_that_wait(run: LineRun) -> dict[tuple[str, int], list[int]]:
     return found
 
 
-def _calls(run: LineRun, train: Train, waiting: dict[tuple[str, int], list[int]]) -> Iterator[PublicCall]:
+def _calls(
+    train: Train, times: Sequence[tuple[int, int]], waiting: dict[tuple[str, int], list[int]]
+) -> Iterator[PublicCall]:
     stops = train.public_calls
     for n in stops:
-        call = run.calls[train.id][n]
-        arrive = min([_minute(call.comes + 59), *map(_minute, waiting.get((train.id, n), ()))])
-        depart = arrive if n == stops[-1] else _minute(call.goes)
+        comes, goes = times[n]
+        arrive = min([_minute(comes + 59), *map(_minute, waiting.get((train.id, n), ()))])
+        depart = arrive if n == stops[-1] else _minute(goes)
         arrive = depart if n == stops[0] else min(arrive, depart)
-        yield PublicCall(call.station, arrive, depart, marks_of(train.stops[n]))
+        yield PublicCall(train.route[n], arrive, depart, marks_of(train.stops[n]))
 
 
 def _minute(seconds: int) -> int:

@@ -25,17 +25,19 @@ def export(
     timezone: str | None = None,
     agency: str | None = None,
     url: str | None = None,
+    written: bool = False,
 ) -> None:
     """Write the problem as `displib`, or a scenario as explicit `yaml` or as `gtfs`. Without `to`, the suffix decides.
 
     A job shop's makespan cannot be said in DISPLIB's format: choose a sum as the objective. A feed has the public
     times of a run, of a `plan`, or else of a new one. It needs a `timezone`, and `dates` as "2027-01-04..2027-06-30".
+    With `written`, it has the file's own times.
     """
     subject, plan = (subject.subject, subject) if isinstance(subject, Run) else (subject, plan)
     path = Path(file)
     to = one_of((to or _by_suffix(path, subject, objective)).lower(), _FORMATS, "format")
-    if to != "gtfs" and (dates or timezone or agency or url):
-        raise InputError("dates, a time zone, an agency and its address are only for a GTFS feed.")
+    if to != "gtfs" and (dates or timezone or agency or url or written):
+        raise InputError("dates, a time zone, an agency, its address and the written times are only for a GTFS feed.")
     if to == "displib":
         return write_text(path, displib.problem_text(subject.problem.minimising(objective)))
     if not isinstance(subject, Scenario):
@@ -53,7 +55,7 @@ def export(
     options = feed_options(subject, dates, timezone, agency, url)
     run = base_run(subject, plan, seed=0)
     assert isinstance(run, LineRun)
-    write_feed(path, run, options)
+    write_feed(path, run, options, written)
 
 
 def _by_suffix(path: Path, subject: Subject, objective: str | None) -> str:

@@ -1,5 +1,6 @@
 """The working timetable of a run, and its files."""
 
+import logging
 from pathlib import Path
 
 from railsim.core.arguments import checked
@@ -10,12 +11,18 @@ from railsim.railway.scenario import Scenario
 from railsim.railway.spelling.values import Duration, seconds_in
 from railsim.report.public_timetable import public_sheets
 from railsim.report.working_timetable import WorkingTimetable
+from railsim.results.public import later_than_written, public_trains
 from railsim.results.run import LineRun, Run, Subject
 from railsim.results.sheet import Sheet
 
 
 def check_table(
-    subject: Subject, train: str | None, station: str | None, round: Duration, public: bool = False
+    subject: Subject,
+    train: str | None,
+    station: str | None,
+    round: Duration,
+    public: bool = False,
+    written: bool = False,
 ) -> Scenario:
     """Refuse now what `table` would after the planning."""
     if not isinstance(subject, Scenario):
@@ -24,6 +31,8 @@ def check_table(
         raise InputError("a sheet is either a train's or a station's.")
     if public and (train is not None or station is not None):
         raise InputError("the passengers' timetable is of the whole line: it takes no train and no station.")
+    if written and not public:
+        raise InputError("only the passengers' timetable can have the written times: ask for the public one too.")
     if public and not any(each.public for each in subject.trains):
         raise InputError(f"{subject.name}: no train is public.")
     if train is not None:
@@ -44,19 +53,28 @@ def table_format(path: Path) -> str:
 
 @checked
 def table(
-    run: Run, *, train: str | None = None, station: str | None = None, round: Duration = "30s", public: bool = False
+    run: Run,
+    *,
+    train: str | None = None,
+    station: str | None = None,
+    round: Duration = "30s",
+    public: bool = False,
+    written: bool = False,
 ) -> list[Sheet]:
     """The working timetable: a sheet for each direction of each line; or one for a train's driver, or a station.
 
     Each has a `title` and `rows()`. Times are text, rounded to the nearest multiple of `round`. With `public`, it is
-    the passengers' timetable, in whole minutes.
+    the passengers' timetable, in whole minutes; and with `written` too, it has the file's times and not the run's.
     """
-    scenario = check_table(run.subject, train, station, round, public)
+    scenario = check_table(run.subject, train, station, round, public, written)
     if not run.feasible:
         raise CannotRunError(run.problems)
     if public:
         assert isinstance(run, LineRun)
-        return public_sheets(run)
+        trains = public_trains(run, written)
+        if remark := later_than_written(trains):
+            logging.getLogger("railsim").warning(remark)
+        return public_sheets(run, trains)
     timetable = WorkingTimetable(run, scenario, seconds_in(round, "round"))
     if train is not None:
         return [timetable.of_train(scenario.named_train(train))]
@@ -73,13 +91,15 @@ def save_table(
     round: Duration = "30s",
     paper: str = "A4",
     public: bool = False,
+    written: bool = False,
 ) -> None:
     """As `table`, to an .xlsx, .csv or .pdf file. The `paper` is A4, A3 or letter."""
     from railsim.report.pictures.paper import paper_named
 
     table_format(Path(file))
     paper = paper_named(paper)
-    save_sheets(table(run, train=train, station=station, round=round, public=public), Path(file), paper)
+    sheets = table(run, train=train, station=station, round=round, public=public, written=written)
+    save_sheets(sheets, Path(file), paper)
 
 
 def save_sheets(sheets: list[Sheet], path: Path, paper: str) -> None:

@@ -183,9 +183,9 @@ def test_bad_input_is_refused_and_nothing_is_written(cli, write, tmp_path, text,
     assert done.status == 2 and message in done.err and not (tmp_path / "feed.zip").exists()
 
 
-def test_a_connection_that_the_plan_misses_is_no_transfer(read, tmp_path):
+def test_a_connection_that_the_plan_misses_is_no_transfer(read, tmp_path, caplog):
     feed = exported(read(LINE.replace("change: 2m", "change: 20m, wait: 0")), tmp_path)
-    assert not feed.get("transfers")
+    assert not feed.get("transfers") and "no transfer from Back to On" in caplog.text
 
 
 def test_a_turn_into_the_next_days_train_is_a_link(read, tmp_path, caplog):
@@ -200,3 +200,25 @@ def test_rounding_takes_nothing_from_the_time_for_changing(read, tmp_path):
     feed = exported(read(LINE.replace("change: 2m", "change: 3m").replace("24:01:55", "24:02:30")), tmp_path)
     assert [row["min_transfer_time"] for row in feed["transfers"]] == ["180"]
     assert [row["arrival_time"] for row in feed["stop_times"][4:6]] == ["24:12:00", "24:15:00"]
+
+
+def test_the_written_times_can_be_published_and_a_later_departure_is_said(read, tmp_path, caplog):
+    scenario = read(with_trains("depart: 08:00, arrive: 08:15", "depart: 08:01, arrive: 08:30"))
+
+    def times(**options):
+        return [row["departure_time"][:5] for row in exported(scenario, tmp_path, **options)["stop_times"]]
+
+    assert times(written=True) == ["08:00", "08:15", "08:01", "08:30"] and "later" not in caplog.text
+    assert times() == ["08:00", "08:10", "08:10", "08:20"] and "T1 leaves B 9m later" in caplog.text
+
+
+def test_trains_that_name_no_day_in_a_week_are_said_to_run_once(read, tmp_path, caplog):
+    exported(read(with_trains("depart: 08:00", "depart: 23:00, days: Fri")), tmp_path)
+    assert "1 train names no day, which means day 1 of each period only: T0." in caplog.text
+
+
+def test_an_import_warns_of_the_night_when_the_clocks_change(read, tmp_path, caplog):
+    exported(read(with_trains("depart: 08:00", "depart: 27:30")), tmp_path)
+    for day, warns in (("2027-03-26", False), ("2027-03-27", True)):
+        railsim.import_gtfs(tmp_path / "feed.zip", "(trains)", day)
+        assert ("So those of T1 may be an hour off the clock" in caplog.text) == warns

@@ -20,7 +20,7 @@ from railsim.formats.gtfs.options import NO_URL, FeedOptions
 from railsim.railway.clock import DAY, running_clock
 from railsim.railway.railway import Connection
 from railsim.railway.trains import Stop
-from railsim.results.public import PublicTrain, public_trains
+from railsim.results.public import PublicTrain, later_than_written, public_trains
 from railsim.results.run import LineRun
 
 _RAIL = 2  # as route_type
@@ -34,11 +34,11 @@ _TRANSFER_COLUMNS = "from_stop_id", "to_stop_id", "from_trip_id", "to_trip_id", 
 _log = logging.getLogger("railsim")
 
 
-def write_feed(path: Path, run: LineRun, options: FeedOptions) -> None:
-    """Write the public times of a run that is feasible."""
+def write_feed(path: Path, run: LineRun, options: FeedOptions, written: bool) -> None:
+    """Write the public times of a run that is feasible, or those that are `written` in its scenario."""
     if options.url == NO_URL:
         _log.warning(f"A feed needs its agency's address. It gets {NO_URL}: give yours with --url.")
-    feed = _Feed(run, options)
+    feed = _Feed(run, options, public_trains(run, written))
     texts = {name: _text(rows) for name, rows in feed.tables().items() if rows}
     texts["feed_info"] = _text([_feed_info(options, texts)])
     for remark in feed.remarks():
@@ -96,12 +96,11 @@ class _Trip(NamedTuple):
 class _Feed:
     """Each public train runs on the dates of its service day."""
 
-    def __init__(self, run: LineRun, options: FeedOptions) -> None:
+    def __init__(self, run: LineRun, options: FeedOptions, every: list[PublicTrain]) -> None:
         self._run = run
         self._scenario = run.subject
         self._options = options
         self._calendar = Calendar(options, run.subject.period, run.subject.notation.first_day)
-        every = public_trains(run)
         if not every:
             raise InputError(f"{run.subject.name}: no train has two public stops.")
         self._trips_of = {each.train.id: trips for each in every if (trips := list(self._trips(each)))}
@@ -125,6 +124,15 @@ class _Feed:
             advice = "" if scenario.notation.period else " If that is not its period, write `period:` in the file."
             begins = self._calendar.begins
             yield f"The timetable repeats every {scenario.period} days, and its day 1 is {begins}.{advice}"
+        undated = [each.train.id for each in self._trains if not each.day and each.train.day is None]
+        if undated and any(train.day is not None for train in scenario.trains) and scenario.period > 1:
+            cause = f"{counted(len(undated), 'train/trains names/name')} no day, which means day 1 of each period only"
+            yield f"{cause}: {listed(undated, 6)}. For every day, give a train `days: daily`."
+        if remark := later_than_written(self._trains):
+            yield remark
+        if missed := [f"{each.feeder} to {each.train}" for each in self._run.connections if not each.kept]:
+            cause = f"The plan does not keep {counted(len(missed), 'connection/connections')}, so the feed has no"
+            yield f"{cause} transfer from {listed(missed, 6)}."
         due = (train.id for train in scenario.trains if train.public and scenario.is_of_the_period(train))
         if absent := [name for name in due if name not in self._trips_of]:
             cause = "without two public stops, or on none of these dates"

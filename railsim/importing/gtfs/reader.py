@@ -52,6 +52,7 @@ def published_gtfs(feed: Path, routes: Sequence[str], date: str | datetime.date 
     choice = choose_trips(tables, routes, every_train, account)
     days, zones = _running(tables, choice, date, account), Zones(tables, read_date(str(date)))
     stations, trips, transfers = _trains(tables, choice, days, zones, account)
+    zones.doubt_change(trips, account)
     zones.doubt_stations(stations.zone, account)
     source = clean_name(feed.resolve().name)
     published = Published(f"{choice.title}, {date}", source, trips, account, apart=stations.apart, on_a_map=True)

@@ -119,7 +119,8 @@ def _check_days(service: Service, period: int | None, findings: Findings) -> Non
             findings.complain(entry, f"it leaves before day {entry.service_day} begins.", "service_day")
     elif period and entry.days and entry.days[-1].number >= period:
         cause = f"it runs on day {entry.days[-1].number + 1}, but the `period` ends with day {period}."
-        findings.complain(entry, cause, "days")
+        advice = " For a week, write `period: week`, and give each train its `days`." if period == 1 else ""
+        findings.complain(entry, cause + advice, "days")
     elif period and trains[-1].depart >= period * DAY + DAY // 2:
         cause = f"{trains[-1].id} leaves at {clock(trains[-1].depart)}, but the `period` ends with day {period}"
         findings.doubt(entry, f"{cause}. It is taken as a late train of that day.", "depart", kind="period")
