@@ -61,6 +61,7 @@ def test_an_old_scenario_with_its_old_plan_gives_the_old_times(name):
     assert recording.times_by_the_plan(name) == recorded(name)
 
 
+@pytest.mark.thorough
 def test_nothing_released_is_broken():
     script = SHARED / "tools" / "released.py"
     if not script.is_file():

@@ -451,3 +451,12 @@ def test_a_refusal_says_where_trains_must_reverse(forked, line):
     forked.nodes[0, 0][1].clear()
     with pytest.raises(railsim.InputError, match=r"\(node 57\), where the map has no station"):
         line(forked, "C,D")
+
+
+@pytest.mark.parametrize("ends", ["A,B", "B,A"])
+def test_two_stations_may_be_joined_by_one_straight_piece(write, ends):
+    station = '<node id="{0}" lat="{1}" lon="10"><tag k="railway" v="station"/><tag k="name" v="{2}"/></node>'
+    way = '<way id="1"><nd ref="1"/><nd ref="2"/><tag k="railway" v="rail"/></way>'
+    path = write(f'<osm version="0.6">{station.format(1, 60, "A")}{station.format(2, 60.1, "B")}{way}</osm>', "map.osm")
+    stations = railsim.import_osm(path, ends).scenario.stations
+    assert [(each.name, round(each.km)) for each in stations] == [(ends[0], 0), (ends[-1], 11)]

@@ -21,7 +21,11 @@ def ways_through(places: Sequence[Place], survey: Survey) -> list[Way]:
     if nodes := tracks.way([place.edges(tracks) for place in places]):
         return [_checked(Way(tracks, nodes, places[0], places[-1]))]
     if len(places) == 2:
-        raise InputError(_why_not(places[0], places[1], survey))
+        first, last = places
+        for start, end in sorted(first.edges(tracks) & last.edges(tracks)):  # the track has no point between them
+            if math.dist(tracks.point[start], first.point) < math.dist(tracks.point[start], last.point):
+                return [_checked(Way(tracks, [start, end], first, last))]
+        raise InputError(_why_not(first, last, survey))
     return [way for pair in pairwise(places) for way in ways_through(pair, survey)]
 
 
