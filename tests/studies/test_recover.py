@@ -15,6 +15,7 @@ from railsim.report.corridors import corridors
 from railsim.studies.recover import replanning
 from railsim.studies.recover.day import Day
 from railsim.studies.recover.fleet import Fleet, TrainPart
+from railsim.studies.recover.reinstating import reinstated
 from railsim.studies.recover.scenarios import DayScenarios
 from railsim.studies.recover.situation import Situation
 from tests.support import CASES, assert_rules_kept, case, example, networks, seconds, shuttles
@@ -43,7 +44,7 @@ def test_the_unit_turns_short_while_the_line_is_blocked(cli, tmp_path):
 
 def test_nothing_is_cancelled_unless_that_is_allowed_and_cheaper():
     for cost in (None, "20h"):
-        found = railsim.recover(case("works/blockage"), **BLOCKED, cancel_cost=cost, time_limit=0.2)
+        found = railsim.recover(case("works/blockage"), **BLOCKED, cancel_cost=cost, time_limit=0.05)
         assert (found.cancelled, found.objective_value) == ([], 29 * 3600)
         assert "Up-4 waits at C until 12:00, for B–C to open." in texts(found)
 
@@ -128,7 +129,7 @@ def disrupted(data, scenario, lengths):
     cost = data.draw(st.none() | lengths)
     return (
         base,
-        railsim.recover(scenario, base, now=now, hold=hold, close=close, cancel_cost=cost, time_limit=0.03),
+        railsim.recover(scenario, base, now=now, hold=hold, close=close, cancel_cost=cost, time_limit=0.01),
         now,
     )
 
@@ -227,7 +228,7 @@ def test_a_wait_for_a_closure_is_told_though_another_train_is_still_inside(read)
 def test_advice_names_the_call_of_a_train_that_comes_twice(read):
     text = """
     sections: [{between: [A, B], tracks: 2, reversible: true}, {between: [B, C]}, {between: [C, D]}]
-    trains: [{id: T, route: [A, B, C, B, A], depart: 06:00}]
+    trains: [{id: T, route: [A, B, C, B, A], depart: 06:00, public: false}]
     """
     found = railsim.recover(read(line(text)), now="06:15", close={"A,B": "06:15..07:00"}, time_limit=0)
     (action,) = found.as_json()["actions"]
@@ -274,8 +275,53 @@ def test_ordinary_waiting_is_no_reason_to_cancel(read):
     - {id: Branch, from: A, to: D, depart: 08:00, stops: all}
     """
     blocked = {"now": "05:55", "close": {"A,B": "05:55..06:02"}}
-    found = railsim.recover(read(line(text)), **blocked, cancel_cost="5m", time_limit=0.3)
+    found = railsim.recover(read(line(text)), **blocked, cancel_cost="5m", time_limit=0.05)
     assert (found.cancelled, found.objective_value) == ([], 120 + 540)
+
+
+def test_the_first_train_after_a_blockage_runs_if_that_is_cheaper(read):
+    text = """
+    trains:
+    - {id: Early, from: A, to: D, depart: 07:00, stops: all}
+    - {id: Tight, from: A, to: C, depart: 08:35, stops: all}
+    - {id: Easy, from: D, to: A, depart: 08:25, arrive: 09:25, stops: all}
+    """
+    blocked = {"now": "07:05", "close": {"B,C": "07:05..09:00"}}
+    found = railsim.recover(read(line(text)), **blocked, cancel_cost="15m", time_limit=0, workers=1)
+    assert [part.train for part in found.cancelled] == ["Early", "Tight"]
+    assert found.objective_value == 600 + 450
+
+
+def test_a_round_trip_is_put_back_though_a_turning_vehicle_stands_on_its_track(read):
+    text = """
+    trains:
+    - {id: First, from: A, to: C, depart: 07:00, stops: [{at: B, dwell: 1m, track: 1}], next: Last}
+    - {id: Out, from: A, to: C, depart: 08:00, stops: [{at: B, dwell: 1m, track: 1}], next: In}
+    - {id: In, from: C, to: A, depart: 08:30, stops: [{at: B, dwell: 1m, track: 2}]}
+    - {id: Last, from: C, to: A, depart: 10:00, stops: [{at: B, dwell: 1m, track: 2}]}
+    """
+    fleet = Fleet(Situation(railsim.simulate(read(line(text))), seconds("7:05")), 1800)
+    scenarios = DayScenarios(fleet)
+    day = Day(fleet, [[TrainPart(0, 0, 1), TrainPart(3, 1, 2)], [TrainPart(1, 0, 1), TrainPart(2, 1, 2)]])
+    days = dict(reinstated(day, railsim.simulate(scenarios.scenario(day))))
+    with_round_trip = days[TrainPart(1, 1, 2), TrainPart(2, 0, 1)]
+    assert with_round_trip.workings == [day.workings[0], [fleet.whole(1), fleet.whole(2)]]
+    run = railsim.run(scenarios.scenario(with_round_trip), iterations=100, workers=1)
+    assert (run.timetable.cost, run.calls["Out"][1].track) == (0, 2)
+
+
+def test_the_old_order_stays_in_a_day_with_cancellations(read):
+    text = """
+    trains:
+    - {id: Early, from: A, to: D, depart: 07:00, stops: all}
+    - {id: East, from: A, to: D, depart: 15:00, arrive: 16:00}
+    - {id: West, from: D, to: A, depart: 15:05, arrive: 16:00%s}
+    """
+    meeting_at_b = railsim.run(read(line(text % ", weight: 9").replace("16:00", "15:30")), iterations=100, workers=1)
+    blocked = {"now": "07:05", "close": {"C,D": "07:05..12:00"}}
+    found = railsim.recover(read(line(text % "")), meeting_at_b.plan, **blocked, cancel_cost="30m", time_limit=0)
+    assert [meet.station for meet in found.run.meets] == ["B"]
+    assert {action.kind for action in found.actions} == {"cancel", "vehicle"}
 
 
 def test_no_train_waits_for_a_connection_that_is_lost():

@@ -23,11 +23,19 @@ class Cancelled(NamedTuple):
 
 
 class Day:
-    """Each of its `parts` becomes one train. Some may run `in_place_of` parts of the day that this was made from."""
+    """Each of its `parts` becomes one train. Some may run `in_place_of` parts of the day that this was made from.
+
+    At the calls in `on_any_track`, which go by train and call, a train need not take the track that is written for it.
+    """
 
     def __init__(
-        self, fleet: Fleet, workings: Workings, in_place_of: Mapping[TrainPart, TrainPart] | None = None
+        self,
+        fleet: Fleet,
+        workings: Workings,
+        in_place_of: Mapping[TrainPart, TrainPart] | None = None,
+        on_any_track: frozenset[tuple[int, int]] = frozenset(),
     ) -> None:
+        self.on_any_track = on_any_track
         self.fleet = fleet
         self.workings = [list(working) for working in workings if working]
         self.in_place_of = in_place_of or {}

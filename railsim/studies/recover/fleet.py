@@ -90,6 +90,11 @@ class Fleet:
         """Is it under way? Then it must run, with the vehicle that it has."""
         return not part.first and (part.train in self.situation.position or bool(self.trains[part.train].start))
 
+    def has_gone_for_the_day(self, part: TrainPart) -> bool:
+        """Has it ended already, as the last train of its vehicle? That is then no longer at hand."""
+        train = self.trains[part.train]
+        return not train.next and self.situation.next_call(part.train) == len(train.route)
+
     def cost_of(self, part: TrainPart) -> int:
         """Return the cost of not running it, by its train's weight and its share of that train's running time."""
         train = self.trains[part.train]

@@ -62,19 +62,7 @@ class _Orders:
         self._base = self._day.fleet.situation.base
         self._meets = {(meet.station, frozenset((meet.first, meet.second))) for meet in self._run.meets}
         self._old_meets = {(meet.station, frozenset((meet.first, meet.second))) for meet in self._base.meets}
-        self._old_turns = self._turns_in_the_old_plan()
-
-    def _turns_in_the_old_plan(self) -> dict[tuple[int, int, int | None], int]:
-        """Return the place of each move in its order: by train, call and block, which is None for an arrival."""
-        layout = self._base.subject.layout
-        turns: dict[tuple[int, int, int | None], int] = {}
-        for turn, op in enumerate(self._base.timetable.events):
-            duty = layout.duty[op]
-            if duty.role is Role.BLOCK:
-                turns[duty.train, duty.call, duty.block] = turn
-            if duty.role not in (Role.READY, Role.BRAKE):
-                turns.setdefault((duty.train, duty.call, None), turn)
-        return turns
+        self._old_turns = self._day.fleet.situation.turns
 
     def _users(self, kind: Kind) -> Iterator[list[tuple[int, _Move]]]:
         """Yield for each resource of a kind the moves onto it in their new order, each with its old turn."""

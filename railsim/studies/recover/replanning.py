@@ -18,8 +18,10 @@ from railsim.studies.recover.advice import advice
 from railsim.studies.recover.catching_up import caught_up
 from railsim.studies.recover.concessions import able_to_run
 from railsim.studies.recover.day import Day
-from railsim.studies.recover.fleet import Fleet
+from railsim.studies.recover.fleet import Fleet, TrainPart
 from railsim.studies.recover.new_day import written_out
+from railsim.studies.recover.old_order import in_old_order
+from railsim.studies.recover.reinstating import reinstated
 from railsim.studies.recover.rest_of_day import RestOfDay
 from railsim.studies.recover.result import Recovery
 from railsim.studies.recover.scenarios import DayScenarios
@@ -29,6 +31,7 @@ _LEAST_SEARCH_SHARE = 0.14  # of the time limit, for the search of any one day
 _OPTIONS_SHARE = 0.7  # of the time limit, after which no further day is tried. The rest is for the best one
 _STEPS_PER_TRAIN = 300  # at most, in the search of a day that is only being tried
 _MOST_TURNINGS = 4  # ways of turning short that are tried, if there is time
+_LEAST_UNDOINGS = 4  # cancellations whose undoing is tried, even if the time is up
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +60,16 @@ class _PlannedDay:
             day.fleet.trains[part.train].weight * max(0, time - day.fleet.expected(part)) for part, time in arrivals
         )
         return sum(late) + day.cancel_cost
+
+    @property
+    def departures(self) -> dict[tuple[int, int], int]:
+        """When each train leaves each call, by planned train and call."""
+        day = self.rest.day
+        return {
+            (part.train, number): call.goes
+            for part in day.parts
+            for number, call in enumerate(self.run.calls[day.name(part)][:-1], part.first)
+        }
 
     def beats(self, other: "_PlannedDay") -> bool:
         """Is it cheaper, and not only because it leaves out some of the timetable's ordinary waiting?"""
@@ -136,7 +149,44 @@ class Replanning:
                 break
             if self._has_time and turnings and (turning := turnings.pop(0)).estimate < best.cost:
                 best = self._better(best, [turning.day])
-        return best if best is running_all else self._finished(best, self._budget.seconds_left)
+        if best is running_all:
+            return best
+        return self._finished(self._with_fewer_cancellations(best), self._budget.seconds_left)
+
+    def _with_fewer_cancellations(self, best: _PlannedDay) -> _PlannedDay:
+        """Undo each cancellation whose undoing costs no more than it does, as far as the time allows."""
+        tried: set[tuple[TrainPart, ...]] = set()
+        while not self._budget.interrupted and (len(tried) < _LEAST_UNDOINGS or self._budget.seconds_left > 0):
+            untried = (each for each in reinstated(best.rest.day, best.run) if each.gaps not in tried)
+            if not (undoing := next(untried, None)):
+                break
+            tried.add(undoing.gaps)
+            best = self._no_dearer(best, undoing.day) or best
+        return best
+
+    def _no_dearer(self, best: _PlannedDay, day: Day) -> _PlannedDay | None:
+        """Return a day that is much like the best one, if a plan is found for it that costs no more."""
+        rest = self._rest_of(day)
+        if not rest or rest.least_cost > best.cost:
+            return None
+        if not (plan := rest.keeping_to(best.departures) or rest.first_come()):
+            return None
+        option = _PlannedDay(rest, plan)
+        if option.cost > best.cost:
+            option = self._tried(option)
+        return option if option.cost <= best.cost else None
+
+    def _rest_of(self, day: Day) -> RestOfDay | None:
+        """Return None if its vehicles cannot work so."""
+        try:
+            rest = RestOfDay(day, self._scenarios.scenario(day), self._as_planned.closures)
+        except InputError:  # with these vehicles, trains would wait for each other's connections for ever
+            return None
+        return rest if rest.fits_the_past else None
+
+    def _tried(self, option: _PlannedDay) -> _PlannedDay:
+        """Return it after a short search."""
+        return self._searched(option, 0, _STEPS_PER_TRAIN * len(option.rest.day.parts))
 
     @property
     def _has_time(self) -> bool:
@@ -149,12 +199,9 @@ class Replanning:
                 break
             if not day.workings or day.cancel_cost >= best.harm:
                 continue
-            try:
-                rest = RestOfDay(day, self._scenarios.scenario(day), self._as_planned.closures)
-            except InputError:  # with these vehicles, trains would wait for each other's connections for ever
-                continue
-            if rest.fits_the_past and (plan := rest.first_come(rest.times_like(best.rest, best.plan))):
-                option = self._searched(_PlannedDay(rest, plan), 0, _STEPS_PER_TRAIN * len(day.parts))
+            rest = self._rest_of(day)
+            if rest and (plan := rest.first_come(rest.times_like(best.rest, best.plan))):
+                option = self._tried(_PlannedDay(rest, plan))
                 if option.beats(best):
                     return option
             if not self._has_time:
@@ -174,4 +221,5 @@ def _with_fewer_changes(rest: RestOfDay, plan: Plan, old: Plan | None) -> Plan:
     plan = taken(without_idle_stops(problem, plan))
     if old:
         plan = taken(nearest(problem, old, plan))
+    plan = in_old_order(rest, taken(with_usual_tracks(problem, plan, rest.base_tracks())))
     return taken(with_usual_tracks(problem, plan, rest.base_tracks()))

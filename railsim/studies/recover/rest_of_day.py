@@ -179,6 +179,11 @@ class RestOfDay:
         """Return a plan's times, without the reasons for its waits."""
         return Timetable(self.known, list(plan.events), longest_paths(self.known, plan).tolist(), [], [])
 
+    @property
+    def old_paths(self) -> list[list[int]]:
+        """Each vehicle's operations, with the tracks and the stops that its trains had in the base run."""
+        return self._matching.paths
+
     def base_tracks(self) -> dict[int, int | None]:
         """Return by each operation at a station the track that its train had there in the base run."""
         found: dict[int, int | None] = {}
@@ -213,7 +218,24 @@ class RestOfDay:
 
         The `times` by operation, or else those of the base plan, help it to find a way out.
         """
-        trial = engine.simulate(self.floored, partial(FromNow, past=self.past, earlier=times or self._base_starts))
+        return self._dispatched(self.floored, times or self._base_starts)
+
+    def keeping_to(self, departures: Mapping[tuple[int, int], int]) -> Plan | None:
+        """Return the plan of first come, first served, in which no train leaves sooner than in another day.
+
+        The `departures` of that day are by planned train and call. Only the order comes from them, and no time.
+        """
+        earliest = self.floored.earliest.copy()
+        for part, visits in zip(self.day.parts, self.scenario.layout.visits, strict=True):
+            for call, visit in enumerate(visits[:-1], part.first):
+                leaving = visit.passes + visit.departures
+                earliest[leaving] = np.maximum(earliest[leaving], departures.get((part.train, call), 0))
+        is_past = self._starts != _TO_COME
+        earliest[is_past] = self._starts[is_past]
+        return self._dispatched(replace(self.floored, earliest=earliest), self._base_starts)
+
+    def _dispatched(self, problem: Problem, times: Mapping[int, int]) -> Plan | None:
+        trial = engine.simulate(problem, partial(FromNow, past=self.past, earlier=times))
         plan = Plan(tuple(trial.events))
         return plan if not trial.stuck and self.is_sound(plan) else None
 

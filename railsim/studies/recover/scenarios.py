@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from railsim.railway.compiling.explicit import closure_specs, connection_spec, explicit_spec
+from railsim.railway.compiling.explicit import closure_specs, connection_spec, explicit_spec, train_spec
 from railsim.railway.compiling.trains import TrainMaker
 from railsim.railway.connections import limit_of
 from railsim.railway.edits.edit import Edit, applied
@@ -58,6 +58,9 @@ class DayScenarios:
         for part, entry in entries.items():
             if not part.first and part.train in situation.late_starts:
                 entries[part] = self._starting_at(entry, situation.late_starts[part.train])
+        for train, call in day.on_any_track:
+            if (through := day.part_leaving(train, call)) and through.first < call:
+                entries[through] = self._on_any_track(entries[through], call - through.first)
         line = self._planned
         if outcome:
             line = self._with_closures(outcome)
@@ -124,6 +127,12 @@ class DayScenarios:
             return self._edited(entry, _still_due(train), SetKeys("trains", entry.id, {"depart": _dated(time)}))
         keys = {"depart": _dated(time), "passes": None if train.stands[call] else True}
         return self._edited(entry, _still_due(train), SetStop(entry.id, call, keys))
+
+    def _on_any_track(self, entry: TrainSpec, call: int) -> TrainSpec:
+        """Return the train without a track of its own at a call on its way."""
+        train = self._maker.train(entry)
+        stops = tuple(stop._replace(track=None) if each == call else stop for each, stop in enumerate(train.stops))
+        return replace(entry, stops=train_spec(replace(train, stops=stops), _dated).stops)
 
     def _starting_at(self, entry: TrainSpec, time: int) -> TrainSpec:
         """Return the train with a later `start`. It is due when it was."""

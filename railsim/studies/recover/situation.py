@@ -54,6 +54,18 @@ class Situation:
         """What each train does in the base run."""
         return journeys_of_plan(self.scenario.layout, self.base.timetable.events, self.base.timetable.starts)
 
+    @cached_property
+    def turns(self) -> dict[tuple[int, int, int | None], int]:
+        """The place of each move in the base run's order: by train, call and block, which is None for an arrival."""
+        turns: dict[tuple[int, int, int | None], int] = {}
+        for turn, op in enumerate(self.base.timetable.events):
+            duty = self.scenario.layout.duty[op]
+            if duty.role is Role.BLOCK:
+                turns[duty.train, duty.call, duty.block] = turn
+            if duty.role not in (Role.READY, Role.BRAKE):
+                turns.setdefault((duty.train, duty.call, None), turn)
+        return turns
+
     def duty(self, train: int) -> Duty | None:
         """Return what a train does now, or None if it has not begun."""
         return self.scenario.layout.duty[self.position[train]] if train in self.position else None

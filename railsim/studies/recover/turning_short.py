@@ -33,7 +33,7 @@ class _Wait(NamedTuple):
 def turned_short(fleet: Fleet) -> list[Turning]:
     """Return several ways to turn trains short, with the lowest estimate first."""
     seen = [sorted(part for working in fleet.as_planned for part in working)]
-    waits = [list(_waits(fleet, fleet.whole(train))) for train in range(len(fleet.trains))]
+    waits = [list(waits_for_the_line(fleet, fleet.whole(train))) for train in range(len(fleet.trains))]
     found = []
     for patience, only_where_roomy in product(_PATIENCE, (False, True)):
         parts = []
@@ -51,7 +51,7 @@ def turned_short(fleet: Fleet) -> list[Turning]:
     return sorted(found, key=lambda turning: turning.estimate)
 
 
-def _waits(fleet: Fleet, part: TrainPart, late: int = 0) -> Iterator[_Wait]:
+def waits_for_the_line(fleet: Fleet, part: TrainPart, late: int = 0) -> Iterator[_Wait]:
     """Yield each place where a part would find the line shut, if it ran so many seconds later than in the base run."""
     train = fleet.trains[part.train]
     situation = fleet.situation
@@ -159,7 +159,7 @@ class _Assignment:
         situation = fleet.situation
         train = fleet.trains[part.train]
         late = 0 if fleet.has_begun(part) else max(0, vehicle.ready - self._leaves(part))
-        if wait := next(_waits(fleet, part, late), None):
+        if wait := next(waits_for_the_line(fleet, part, late), None):
             late += wait.seconds + self._queued[wait.blockage]
             self._queued[wait.blockage] += train.run[wait.call]
         arrives = situation.base.calls[train.id][part.last].comes + late
@@ -168,6 +168,5 @@ class _Assignment:
         vehicle.working.append(part)
         vehicle.ready = arrives + fleet.turnround(part)
         vehicle.meant_for = situation.number.get(train.next or "") if part.last == len(train.run) else None
-        has_gone_for_the_day = not train.next and situation.next_call(part.train) == len(train.route)
-        if not has_gone_for_the_day:
+        if not fleet.has_gone_for_the_day(part):
             self._at[fleet.destination(part)].append(vehicle)
