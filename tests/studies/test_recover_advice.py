@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import railsim
 from tests.random_files import drafts
 from tests.studies.following import followed, times_of
-from tests.support import assert_rules_kept
+from tests.support import assert_rules_kept, seconds
 
 
 def disruption(chance, base):
@@ -135,6 +135,59 @@ NEEDING = {  # by kind of advice: a line, and a disruption that calls for it
 def test_no_kind_of_advice_can_be_left_out(read, kind):
     text, arguments = NEEDING[kind]
     base = railsim.run(read(text), iterations=100, workers=1)
-    found = assert_well_advised(base, arguments)
+    found = assert_well_advised(base, arguments | {"time_limit": 0})
     others = [action for action in found.as_json()["actions"] if action["kind"] != kind]
     assert followed(base, found.now, others) != advised_times(found)
+
+
+def advised(read, text, **arguments):
+    base = railsim.run(read(text), iterations=100, workers=1)
+    return assert_well_advised(base, arguments | {"time_limit": 0})
+
+
+def test_passengers_wait_at_their_last_stop_and_not_at_a_loop(read):
+    trains = "trains: [{id: T, from: A, to: D, depart: 08:00, stops: [{at: B, dwell: 1m}]}]"
+    found = advised(read, LINE % "" + trains, **BLOCKED)
+    text = "T waits at B until 11:50, for C–D to open. That spares its passengers a wait at C."
+    assert found.actions == [(seconds("8:11"), text)]
+    assert found.run.calls["T"][-1].comes == seconds("12:10")
+    assert railsim.simulate(found.scenario, found.run.plan).calls == found.run.calls
+
+
+def test_a_wait_stays_at_a_loop_as_far_as_moving_it_would_delay_another_train(read):
+    trains = """trains:
+    - {id: T, from: A, to: D, depart: 08:00, stops: [{at: B, dwell: 1m, track: 1}]}
+    - {id: U, from: A, to: B, depart: 09:00, stops: [{at: B, track: 1}]}
+    """
+    found = advised(read, LINE % "" + trains, **BLOCKED)
+    assert [action.text for action in found.actions] == [
+        "T waits at B until 09:09, for C–D to open. That spares its passengers a wait at C.",
+        "T waits at C until 12:00, for C–D to open. It has no stop for passengers there.",
+    ]
+    assert found.run.calls["U"][-1].comes == seconds("9:10")
+
+
+@pytest.mark.parametrize(
+    ("times", "said"),
+    [
+        ("from: 08:25, to: 09:00", "meets the slow order from B to C, and needs 10m more"),
+        ("from: 08:00, to: 08:25", "misses the slow order from B to C, and needs 10m less"),
+        ("from: 08:00, to: 09:00", None),
+    ],
+)
+def test_a_train_that_is_delayed_into_a_slow_order_or_out_of_one_gets_a_caution(read, times, said):
+    text = f"trains: [{{id: T, from: A, to: D, depart: 08:00}}]\nclosures: [{{between: [B, C], speed: 30, {times}}}]"
+    found = advised(read, LINE % "" + text, **HELD)
+    assert found.actions[1:] == ([(seconds("8:30"), f"T now {said} than these times allow.")] if said else [])
+
+
+def test_a_train_past_the_last_signal_runs_through_a_closure_unless_it_is_held(read):
+    text = LINE.replace("km: 10", "km: 10, halt: true") % "" + "trains: [{id: T, from: A, to: C, depart: 08:00}]"
+    closed = {"now": "08:05", "close": {"B,C": "08:05..09:00"}}
+    assert [action.text for action in advised(read, text, **closed).actions] == [
+        "The closure of B–C from 08:05 waits for T, and begins at 08:20. "
+        "T is past the last signal, and is taken to run through. If it cannot, hold it too, until 09:00."
+    ]
+    held = advised(read, text, **closed, hold={"T": "55m"})
+    assert [action.text for action in held.actions] == ["T is held between A and B until 09:00."]
+    assert held.run.calls["T"][1].goes == seconds("9:05")

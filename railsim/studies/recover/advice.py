@@ -4,16 +4,18 @@ Whoever follows it, and otherwise keeps to the old plan's tracks, stops and orde
 """
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import pairwise
 
 from railsim.core.words import listed
 from railsim.railway.works import ClosedTrack, TrackWork
 from railsim.results.calls import Call
 from railsim.studies.recover.actions import Action, NamedCall
-from railsim.studies.recover.closures import name_of
+from railsim.studies.recover.closures import Work, name_of
 from railsim.studies.recover.fleet import TrainPart
 from railsim.studies.recover.new_day import NewDay
 from railsim.studies.recover.orders import changed_orders
+from railsim.studies.recover.slow_running import mistimed
 from railsim.studies.recover.waits import waits
 
 
@@ -49,6 +51,7 @@ class _Advice:
         yield from self._stops()
         yield from self._lines()
         yield from self._connections()
+        yield from mistimed(self._new_day)
 
     def _calls(self) -> Iterator[tuple[NamedCall, Call, Call]]:
         """Yield each call of the new day, as it was in the old plan and as it is now."""
@@ -89,13 +92,18 @@ class _Advice:
     def _closures(self) -> Iterator[Action]:
         for work, start, trains in self._new_day.postponed:
             is_planned = work not in self._situation.closed
-            if not is_planned and start <= self._situation.now:
-                continue
+            if not is_planned:
+                trains = [train for train in trains if self._entries(work, train)]
+                if start <= self._situation.now or not trains:
+                    continue
             text = f"The closure of {name_of(work)} from {self._clock(work.start)} waits for {listed(trains)}"
             if start < work.end:
                 text += f", and begins at {self._clock(start)}."
             else:
                 text += f" until {self._clock(start)}, which leaves no time for it."
+            for train in filter(partial(self._is_past_the_last_signal, work), trains):
+                text += f" {train} is past the last signal, and is taken to run through."
+                text += f" If it cannot, hold it too, until {self._clock(work.end)}."
             facts = {
                 "station": work.station if isinstance(work, ClosedTrack) else None,
                 "between": None if isinstance(work, ClosedTrack) else list(work.section.ends),
@@ -103,6 +111,27 @@ class _Advice:
             }
             times = {"from": work.start, "to": work.end, "until": start}
             yield Action.of("closure", self._situation.now, text, facts | times | {"trains": trains})
+
+    def _entries(self, work: Work, name: str) -> list[int]:
+        """Return the calls after which a train is in a closed section. Beyond a halt, it may only be in its block."""
+        if isinstance(work, ClosedTrack):
+            return []
+        return [
+            number
+            for number, (call, following) in enumerate(pairwise(self._run.calls[name]))
+            if (call.station, following.station) in work.section.hops
+            and call.goes < work.end
+            and following.comes > work.start
+        ]
+
+    def _is_past_the_last_signal(self, work: Work, name: str) -> bool:
+        """Has a train yet to enter a closed section, with no signal left to stop it?"""
+        situation = self._situation
+        train = situation.number.get(name)
+        return train is not None and any(
+            call >= situation.next_call(train) and (train, call) in situation.running_out
+            for call in self._entries(work, name)
+        )
 
     def _cancellations(self) -> Iterator[Action]:
         for gap, cancelled in zip(self._day.gaps, self._day.cancelled, strict=True):

@@ -12,6 +12,7 @@ from railsim.studies.recover.closures import Postponement, planned_works, postpo
 from railsim.studies.recover.fleet import TrainPart
 from railsim.studies.recover.rest_of_day import RestOfDay
 from railsim.studies.recover.scenarios import DayScenarios, Outcome
+from railsim.studies.recover.waiting_places import MovedWait, waiting_at_stops
 
 
 class NewDay(NamedTuple):
@@ -20,12 +21,29 @@ class NewDay(NamedTuple):
     rest: RestOfDay
     run: LineRun
     postponed: list[Postponement]
+    moved_waits: list[MovedWait]
 
 
 def written_out(rest: RestOfDay, plan: Plan, scenarios: DayScenarios) -> NewDay:
-    """Return the run of a plan. In its scenario each closure begins when the trains inside are clear of it."""
-    situation = rest.day.fleet.situation
+    """Return the run of a plan, in which passengers wait at their stops if they can.
+
+    In its scenario each closure begins when the trains inside are clear of it.
+    """
     timetable = rest.timetable(plan)
+    at_stops, moved = waiting_at_stops(rest, timetable)
+    return (
+        (_as_written(rest, at_stops, moved, scenarios) if moved else None)
+        or _as_written(rest, timetable, [], scenarios)
+        or _proved(rest, plan, _postponed(rest, timetable), [])
+    )
+
+
+def _as_written(
+    rest: RestOfDay, timetable: Timetable, moved: list[MovedWait], scenarios: DayScenarios
+) -> NewDay | None:
+    """Return the day with a scenario that says all that its times need. None if it would cost more in that."""
+    day = rest.day
+    situation = day.fleet.situation
     postponed = _postponed(rest, timetable)
     starts = {each.work: each.start for each in postponed}
     works = [
@@ -34,17 +52,22 @@ def written_out(rest: RestOfDay, plan: Plan, scenarios: DayScenarios) -> NewDay:
         if starts.get(work, work.start) < work.end
     ]
     both_ways = worked_both_ways(postponed, rest.scenario, timetable.starts)
-    outcome = Outcome(works, both_ways, rest.lost, _leaving_now(rest, timetable))
-    written = RestOfDay(rest.day, scenarios.scenario(rest.day, outcome), rest.closures, rest.lost)
-    same_plan = written.plan_like(rest, plan)
-    if same_plan and written.cost(same_plan) <= rest.cost(plan):
-        rest = written
-        plan = same_plan
+    departures = _leaving_now(rest, timetable) | {(day.parts[wait.train], wait.call): wait.until for wait, _ in moved}
+    scenario = scenarios.scenario(day, Outcome(works, both_ways, rest.lost, departures))
+    written = RestOfDay(day, scenario, rest.closures, rest.lost)
+    plan = written.plan_like(rest, Plan(tuple(timetable.events)))
+    if not plan or written.cost(plan) > timetable.cost + day.cancel_cost:
+        return None
+    return _proved(written, plan, postponed, moved)
+
+
+def _proved(rest: RestOfDay, plan: Plan, postponed: list[Postponement], moved: list[MovedWait]) -> NewDay:
+    situation = rest.day.fleet.situation
     timetable = engine.simulate(rest.floored, partial(KeepOrder, plan=plan))
     before = record_of(situation.base)
     run = LineRun(rest.scenario, timetable, Source("recover"), before=before, standstills=tuple(situation.standstills))
     assert isinstance(run, LineRun)
-    return NewDay(rest, run, postponed)
+    return NewDay(rest, run, postponed, moved)
 
 
 def _postponed(rest: RestOfDay, timetable: Timetable) -> list[Postponement]:
@@ -56,12 +79,12 @@ def _postponed(rest: RestOfDay, timetable: Timetable) -> list[Postponement]:
     return [each for each in found if each.start > anyway.get(each.work, 0)]
 
 
-def _leaving_now(rest: RestOfDay, timetable: Timetable) -> dict[TrainPart, int]:
+def _leaving_now(rest: RestOfDay, timetable: Timetable) -> dict[tuple[TrainPart, int], int]:
     """Return the calls that trains leave at this very moment. Unless that is written, they would leave sooner."""
     day = rest.day
     calls = LineRun(rest.scenario, timetable, Source()).calls
     return {
-        part: number
+        (part, number): call.goes
         for part in day.parts
         for number, call in enumerate(calls[day.name(part)][:-1])
         if call.comes < day.fleet.situation.now == call.goes

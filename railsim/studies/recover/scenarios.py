@@ -34,7 +34,7 @@ class Outcome(NamedTuple):
     works: Sequence[Work]  # all closures, each from when it does begin
     worked_both_ways: Collection[Section]  # they become reversible
     lost: Collection[int]  # the connections that no train waits for, by their numbers in the day
-    leaving_now: Mapping[TrainPart, int]  # the call that each leaves at this very moment. It must not leave sooner
+    departures: Mapping[tuple[TrainPart, int], int]  # by part and call: times that the plan's orders alone do not keep
 
 
 class DayScenarios:
@@ -64,8 +64,8 @@ class DayScenarios:
         line = self._planned
         if outcome:
             line = self._with_closures(outcome)
-            for part, call in outcome.leaving_now.items():
-                entries[part] = self._leaving_at(entries[part], call, situation.now)
+            for (part, call), time in outcome.departures.items():
+                entries[part] = self._leaving_at(entries[part], call, time)
         delays = {rule.train: rule for rule in self._planned.delays}
         spec = replace(
             line,
