@@ -212,3 +212,13 @@ def test_it_says_that_tracks_in_turn_might_do_and_writes_what_it_would_build(cli
 def test_where_the_railway_is_in_the_way_there_is_no_timetable(old, new):
     result = design(TRACKS_IN_TURN.replace(old, new))
     assert (result.proven, result.restriction) == (True, "")
+
+
+def test_two_overlong_trains_do_not_change_places_in_one_second():
+    result = design("""
+    stations: [{name: A}, {name: B, tracks: [200, 200]}, {name: C}]
+    trains:
+    - {id: Down, route: [A, B, C], run: [6, 6], length: 250, depart: 06:26..06:31}
+    - {id: Up, route: [C, B, A], run: [6, 6], length: 250, depart: 06:26..06:50}
+    """)
+    assert result.feasible and result.run.calls["Up"][0].goes >= result.run.calls["Down"][-1].comes

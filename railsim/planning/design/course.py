@@ -192,7 +192,7 @@ class Course:
         must_stop = self.train.stands[call]
         wait = self.goes[call].time - self.comes[call].time - self._units(stop.dwell)
         cp.add(wait >= 0)
-        is_too_long = self._overhangs(call) and not self.pattern.kept
+        is_too_long = self.overhangs(call) and not self.pattern.kept
         if not must_stop and (stop.must_pass or self._station(call).halt or is_too_long):
             cp.add(wait + self.stops[call] == 0)
         elif self._visits[call].passes:
@@ -268,7 +268,7 @@ class Course:
     def _soonest_arrival(self, call: int) -> Event:
         return self.comes[call].earlier(self._earliness(call))
 
-    def _overhangs(self, call: int) -> bool:
+    def overhangs(self, call: int) -> bool:
         """Is the train too long for every track that it may take there?"""
         return bool(self._station(call).tracks) and not self._fitting_tracks(call)
 
@@ -325,7 +325,7 @@ class Course:
         events = [self.goes[call], *self.signals[call], self.comes[call + 1]]
         if not call and self._station(0).halt:
             events[0] = self.comes[0]
-        if self._overhangs(call + 1) or (call + 1 == self._last and self._station(call + 1).halt):
+        if self.overhangs(call + 1) or (call + 1 == self._last and self._station(call + 1).halt):
             events[-1] = self.goes[call + 1]
         return events
 

@@ -117,8 +117,12 @@ class Separation:
         return holding.release
 
     def _passed_after(self, block: Holding) -> str | None:
-        """Return the station at the end of a block, if the train may pass it, taking the way ahead in the same move."""
-        if block.call is None or not self._courses[block.pattern.id].may_pass(block.call):
+        """Return the station at the end of a block, if the train may keep that block until it takes the way ahead.
+
+        It does so where it passes, and where it is too long for the tracks.
+        """
+        course = self._courses[block.pattern.id]
+        if block.call is None or not (course.may_pass(block.call) or course.overhangs(block.call)):
             return None
         return block.pattern.train.route[block.call]
 

@@ -1,6 +1,7 @@
 """Solving a design: the fewest vehicles, then the least journey time, and then an even spread of the waiting."""
 
 import math
+import threading
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -22,6 +23,7 @@ _EVENING_SHARE = 1.0  # of the time so far, for spreading the waiting evenly
 _TIDYING_SHARE = 0.1  # of the time so far, for moving waits into loops and trains onto their usual tracks
 _ONE_MORE_SHARE = 0.2  # of the time so far, for finding what one more vehicle would save
 _NEAR = 180  # seconds, by which a time may move when a solution is only to be corrected
+_LEAST_NEAR = 1.5  # seconds for that, however little time is left
 _NO_BOUND = 2**50  # above any cost, and far enough below CP-SAT's own limit for sums of it
 FOUND = (cp_model.OPTIMAL, cp_model.FEASIBLE)
 
@@ -57,24 +59,44 @@ class Solver:
         self._values: list[int] = []  # of the model's variables, in the best solution
         self.proven = False  # it is certain that there is no timetable
 
-    def keep_near(self, solution: Solution) -> None:
-        """Allow only times that are close to those of another solution. That is quickly solved."""
-        cp = self._model.cp
-        unit = self._model.given.unit
-        for name, course in self._model.courses.items():
-            for number, call in enumerate(solution.calls[name]):
-                bounds = (call.goes - _NEAR) // unit, (call.goes + _NEAR) // unit
-                cp.add_linear_constraint(course.goes[number].time, *bounds)
+    def near(self, guide: Solution, seconds: float) -> Solution | None:
+        """Return the best solution whose times are close to those of another. That is quickly solved.
+
+        It has the guide's bounds, and is optimal if it is as good as an optimal guide.
+        """
+        model = self._model
+        cp = model.cp.clone()
+        unit = model.given.unit
+        for name, course in model.courses.items():
+            for event, call in zip(course.goes, guide.calls[name], strict=True):
+                cp.add_linear_constraint(event.time, (call.goes - _NEAR) // unit, (call.goes + _NEAR) // unit)
+        cp.minimize(self._limit_vehicles(cp) * model.vehicles() + model.lost())
+        budget = replace(self._budget, seconds=seconds, progress=None, stop=threading.Event())
+        budget.start()
+        solver, status = solve(cp, budget)
+        if status not in FOUND:
+            return None
+        self._values = list(solver.response_proto.solution)
+        found = self._solution(solver, status)
+        is_optimal = guide.optimal and self.rank(found) <= self.rank(guide)
+        return found._replace(optimal=is_optimal, fewest=guide.fewest, bound=min(guide.bound, found.lost))
+
+    def rank(self, solution: Solution) -> tuple[int, int]:
+        """Return what is minimised."""
+        return solution.vehicles if self._most_vehicles is None else 0, solution.lost
+
+    def _limit_vehicles(self, cp: cp_model.CpModel) -> int:
+        """Add any limit on the vehicles. Return a vehicle's weight in the cost, which is then 0."""
+        if self._most_vehicles is None:
+            return self._most_lost() + 1
+        cp.add(self._model.vehicles() <= self._most_vehicles)
+        return 0
 
     def best(self, share: float = 1.0) -> Solution | None:
         """Return the best solution that is found in a share of the time."""
         model = self._model
         cp = model.cp.clone()
-        vehicle_weight = 0
-        if self._most_vehicles is None:
-            vehicle_weight = self._most_lost() + 1
-        else:
-            cp.add(model.vehicles() <= self._most_vehicles)
+        vehicle_weight = self._limit_vehicles(cp)
         cp.minimize(self._cost(cp, vehicle_weight, self._budget.part(share * _CYCLES_UNTIL)))
         solver, status = solve(cp, self._budget.part(share * _PROOF_UNTIL))
         bound = _bound(solver) if status in FOUND else 0
@@ -192,13 +214,23 @@ class Solver:
 def first_solution(
     given: DesignInput, budget: Budget, most_vehicles: int | None, share: float = 1.0
 ) -> tuple[DesignInput, Solver, Solution | None]:
-    """Return the best solution, with its input and its solver. Trains ease off anywhere only if they must."""
-    for attempt in (given, replace(given, eases_anywhere=True)):
-        solver = Solver(attempt, budget, most_vehicles)
-        best = solver.best(share)
-        if not solver.proven:
-            break
-    return attempt, solver, best
+    """Return the best solution, with its input and its solver. Trains ease off anywhere only if they must.
+
+    That freedom makes a solution far easier to find, so the search begins with it. One without it mostly lies close by.
+    """
+    free = replace(given, eases_anywhere=True)
+    free_solver = Solver(free, budget, most_vehicles)
+    guide = free_solver.best(share)
+    if not guide:
+        return free, free_solver, None
+    solver = Solver(given, budget, most_vehicles)
+    best = solver.near(guide, max(_LEAST_NEAR, budget.seconds_left / 2))
+    if not best or (guide.optimal and not best.optimal):
+        other_solver = Solver(given, budget, most_vehicles)
+        other = other_solver.best(share if best else 1.0)
+        if other and (not best or solver.rank(other) <= solver.rank(best)):
+            return given, other_solver, other
+    return (given, solver, best) if best else (free, free_solver, guide)
 
 
 def _warm_start(cp: cp_model.CpModel, values: Iterable[int]) -> None:

@@ -36,14 +36,15 @@ def corrected(given: DesignInput, best: Solution, more: Solution | None, budget:
 
 def _solved_again(given: DesignInput, first: Solution, budget: Budget, most: int | None) -> Solution | None:
     """Look near the first solution, and only then everywhere. The bounds stay those of the first."""
-    for is_near in (True, False):
-        own = replace(budget, seconds=max(_LEAST_SECONDS, budget.seconds_left), progress=None, stop=threading.Event())
+    own = replace(budget, seconds=max(_LEAST_SECONDS, budget.seconds_left), progress=None, stop=threading.Event())
+    own.start()
+    solver = Solver(given, own, most)
+    found = solver.near(first, own.seconds_left)
+    if not found:
         own.start()
-        solver = Solver(given, own, most)
-        if is_near:
-            solver.keep_near(first)
-        if found := solver.best():
-            found = solver.evened(found)
-            optimal = first.optimal and (found.vehicles, found.lost) <= (first.vehicles, first.lost)
-            return found._replace(optimal=optimal, fewest=first.fewest, bound=min(first.bound, found.lost))
-    return None
+        found = solver.best()
+    if not found:
+        return None
+    found = solver.evened(found)
+    optimal = first.optimal and solver.rank(found) <= solver.rank(first)
+    return found._replace(optimal=optimal, fewest=first.fewest, bound=min(first.bound, found.lost))
