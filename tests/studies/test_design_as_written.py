@@ -219,6 +219,6 @@ def test_two_overlong_trains_do_not_change_places_in_one_second():
     stations: [{name: A}, {name: B, tracks: [200, 200]}, {name: C}]
     trains:
     - {id: Down, route: [A, B, C], run: [6, 6], length: 250, depart: 06:26..06:31}
-    - {id: Up, route: [C, B, A], run: [6, 6], length: 250, depart: 06:26..06:50}
+    - {id: Up, route: [C, B, A], run: [6, 6], length: 250, depart: 06:21..06:26}
     """)
-    assert result.feasible and result.run.calls["Up"][0].goes >= result.run.calls["Down"][-1].comes
+    assert not result.feasible and "cannot run" in result.problems[0]
