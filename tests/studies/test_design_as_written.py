@@ -222,3 +222,12 @@ def test_two_overlong_trains_do_not_change_places_in_one_second():
     - {id: Up, route: [C, B, A], run: [6, 6], length: 250, depart: 06:21..06:26}
     """)
     assert not result.feasible and "cannot run" in result.problems[0]
+
+
+def test_a_reversal_that_gets_a_time_does_not_get_the_usual_dwell():
+    result = design("""
+    defaults: {dwell: 2m, reverse: 30s}
+    stations: [{name: A}, {name: B}]
+    trains: [{id: T, route: [A, B, A], run: [6, 6], depart: 06:00..06:30}]
+    """)
+    assert result.entries[0].journey == 750
