@@ -5,8 +5,14 @@ from playwright.sync_api import expect
 
 from tests.editor.conftest import SHORT_LOOP
 from tests.editor.page.working import answered, button, call_field, costs, field, pick, row, type_over
+from tests.support import thorough
 
-PACES = ["without pauses", "with pauses", "with the answers held back", "with an answer in the middle of a word"]
+PACES = [
+    "without pauses",
+    thorough("with pauses"),
+    thorough("with the answers held back"),
+    "with an answer in the middle of a word",
+]
 
 
 @pytest.fixture(params=PACES)
