@@ -185,7 +185,7 @@ def test_it_says_when_only_the_rounding_is_in_the_way():
     - {id: Up, route: [B, A], run: [880s], depart: 06:00..06:30, repeat: {every: 30m, count: 12}}
     """
     result = design(text)
-    assert (result.feasible, result.as_json()["infeasible"]) == (False, False)
+    assert (result.feasible, result.as_json()["infeasible"]) == (False, True)
     assert result.notes[-1].endswith("with `--round 15s` there is a timetable.")
     assert design(text, round="15s").feasible
 
@@ -201,7 +201,7 @@ trains:
 
 def test_it_says_that_tracks_in_turn_might_do_and_writes_what_it_would_build(cli, write, tmp_path):
     done = cli("design", write(TRACKS_IN_TURN), "--build", "--out", "out", "--json", "--workers", "1")
-    assert (done.status, done.json["infeasible"]) == (1, False)
+    assert (done.status, done.json["infeasible"]) == (1, True)
     assert "in turn, there might be a timetable on the line as it is" in done.json["restriction"]
     built = railsim.read(tmp_path / "out" / "built.yaml")
     assert built.sections[0].double and not built.has_ranges and not railsim.check(built).conflicts

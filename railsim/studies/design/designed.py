@@ -66,7 +66,7 @@ class Designed:
     scenario: Scenario  # with its times, if there are any
     problems: list[str] = field(default_factory=list)
     optimal: bool = False
-    proven: bool = False  # that there is no timetable
+    proven: bool = False  # that there is no timetable within the restrictions of `design`
     text: str = ""  # the user's file, filled in
     run: LineRun | None = None
     entries: Sequence[ServiceTimes] = ()

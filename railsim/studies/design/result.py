@@ -65,7 +65,7 @@ class Design(Designed, Result, Tabular):
         from railsim.report import terminal
 
         super().show()
-        if self.proven and self.options is None:
+        if self.proven and not self.restriction and self.options is None:
             terminal.show_lines(["--build looks for a change to the line that makes one possible."])
 
     def drawing(self) -> Drawing | None:

@@ -151,7 +151,7 @@ def designed(given: DesignInput, budget: Budget, most: int | None = None) -> Des
     if any(each.pinned for each in given.patterns) or not conflicts.lies_among_fixed_trains():
         problems = [reason(given, conflicts.minimal(), most)]
         own = restriction(given, _for_reasons(budget), most)
-        return Design(given.line, [*problems, own] if own else problems, proven=not own, restriction=own)
+        return Design(given.line, [*problems, own] if own else problems, proven=True, restriction=own)
     logging.getLogger("railsim").warning(
         "The fixed trains cannot all keep their times. They are planned first, and then fixed."
     )

@@ -12,7 +12,8 @@ from railsim.studies.design.designed import Designed, ServiceTimes
 def design_headline(design: Designed) -> str:
     """What it comes to."""
     if not design.feasible:
-        return f"{design.scenario.name}: {'there is no timetable' if design.proven else 'no timetable was found'}"
+        is_certain = design.proven and not design.restriction
+        return f"{design.scenario.name}: {'there is no timetable' if is_certain else 'no timetable was found'}"
     if design.stays:
         return f"{design.scenario.name}: the minutes of {listed(each.id for each in design.entries)} stay as they are"
     lost = sum(each.journey - each.least for each in design.entries)
