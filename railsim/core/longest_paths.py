@@ -8,7 +8,7 @@ import numpy as np
 from railsim.core.jit import helper, tight_kernel
 from railsim.core.plan import Plan
 from railsim.core.problem import NEVER, Feed, Flat, Ints, Problem, ints
-from railsim.core.timetable import CLOSED
+from railsim.core.timetable import CLOSED, Timetable
 
 # One arrival and one departure of a Feed.
 FEED_ROW = np.dtype([(name, np.int64) for name in ("departure", "arrival", *Feed._fields[2:])])
@@ -179,3 +179,8 @@ def _note_overrun(flat: Flat, work: Sweep, previous: int, op: int) -> None:
         for before in range(flat.use_at[max(previous, 0)], flat.use_at[previous + 1]):
             kept |= flat.resource[before] == resource
         work.overrun[resource] = kept * work.overrun[resource] + work.duration[op] - work.foreseen[op]
+
+
+def timetable_of(problem: Problem, plan: Plan) -> Timetable:
+    """Return the times of a plan that can run, without the reasons for its waits that a simulation would give."""
+    return Timetable(problem, list(plan.events), longest_paths(problem, plan).tolist(), [], [])

@@ -11,12 +11,11 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from railsim.core.errors import NoPlanError
-from railsim.core.longest_paths import longest_paths
+from railsim.core.longest_paths import timetable_of
 from railsim.core.plan import Source
-from railsim.core.timetable import Timetable
 from railsim.core.words import counted
 from railsim.importing.account import Account
-from railsim.importing.given.paces import Pace, Paces, legs_of
+from railsim.importing.given.paces import PaceLevel, Paces, legs_of
 from railsim.importing.trips import Trip
 from railsim.planning.budget import Budget
 from railsim.planning.methods import search
@@ -31,24 +30,24 @@ _MEANWHILE = 600  # seconds before a late train's run in which another may have 
 _STEPS_PER_TRAIN = 200  # of the search. It ends sooner once nobody is late
 _MOST_STEPS = 100_000
 _WORTHWHILE = 0.9  # of a train's first lateness: what bolder paces must bring it below, to be kept
-_Bolder = dict[tuple[int, int], Pace]  # by train and section
+_Bolder = dict[tuple[int, int], PaceLevel]  # by train and section
 
 
 class _Round(NamedTuple):
     """A pace, and whether all trains that are under way get it, or only those on the late train's own sections."""
 
-    pace: Pace
+    pace: PaceLevel
     is_wide: bool = False
 
 
 _ROUNDS = (
-    _Round(Pace.ITS_CLASS),
-    _Round(Pace.FASTEST),
-    _Round(Pace.FASTEST, is_wide=True),
-    _Round(Pace.LINE),
-    _Round(Pace.LINE, is_wide=True),
-    _Round(Pace.UNHINDERED),
-    _Round(Pace.UNHINDERED, is_wide=True),
+    _Round(PaceLevel.ITS_CLASS),
+    _Round(PaceLevel.FASTEST),
+    _Round(PaceLevel.FASTEST, is_wide=True),
+    _Round(PaceLevel.LINE),
+    _Round(PaceLevel.LINE, is_wide=True),
+    _Round(PaceLevel.UNHINDERED),
+    _Round(PaceLevel.UNHINDERED, is_wide=True),
 )
 
 
@@ -117,7 +116,7 @@ class _Fitting:
         return self._paced()
 
     def _paced(self) -> Scenario:
-        paces = [[Pace.PUBLISHED] * len(train.run) for train in self._scenario.trains]
+        paces = [[PaceLevel.PUBLISHED] * len(train.run) for train in self._scenario.trains]
         for tried in self._bolder.values():
             for (train, section), pace in tried.items():
                 paces[train][section] = max(paces[train][section], pace)
@@ -132,8 +131,7 @@ class _Fitting:
         except NoPlanError:
             trips = enumerate(self._trips)
             return [_Delay(n, range(len(trip.calls) - 1), trip.depart, trip.arrive, 1) for n, trip in trips]
-        starts = longest_paths(problem, plan).tolist()
-        calls = LineRun(scenario, Timetable(problem, list(plan.events), starts, [], []), Source()).calls
+        calls = LineRun(scenario, timetable_of(problem, plan), Source()).calls
         return [delay for n, train in enumerate(scenario.trains) for delay in self._delays_of(n, calls[train.id])]
 
     def _delays_of(self, train: int, calls: Sequence[Call]) -> Iterator[_Delay]:

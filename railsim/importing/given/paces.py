@@ -1,13 +1,13 @@
 """Least running times on a given line, from its limits and from the fastest trains.
 
 A published time holds margins, rounding, and any wait at a loop that has no stop. So it is only an upper limit of the
-time that a train needs. Each `Pace` is a bolder guess at that, and none is faster than the line allows.
+time that a train needs. Each `PaceLevel` is a bolder guess at that. None is faster than the line allows.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from enum import IntEnum
-from itertools import compress, count, pairwise
+from itertools import pairwise
 
 from railsim.importing.trips import Trip
 from railsim.railway.line import Hop
@@ -17,7 +17,7 @@ from railsim.railway.trains import Train, with_times
 _ROUNDING = 30  # seconds by which even the fastest train's time may be rounded up; at most a quarter of it
 
 
-class Pace(IntEnum):
+class PaceLevel(IntEnum):
     """How fast a train is taken to be able to run a section."""
 
     PUBLISHED = 0  # its own time; but through a loop, where it may wait, that of `ITS_CLASS`
@@ -65,34 +65,36 @@ class Paces:
                     times[section] = whole * limit // sum(limits)
         return times
 
-    def at(self, train: Train, paces: Sequence[Pace]) -> Train:
+    def at(self, train: Train, paces: Sequence[PaceLevel]) -> Train:
         """Return the train with a pace for each section."""
         run = [0] * len(paces)
         for leg in self._legs[train.id]:
             may_wait = any(self._railway.station[train.route[call]].has_loop for call in leg[1:])
+            slowest = PaceLevel.ITS_CLASS if may_wait else PaceLevel.PUBLISHED
             for section in leg:
-                run[section] = self._time(train, section, max(paces[section], Pace(may_wait)))
+                run[section] = self._time(train, section, max(paces[section], slowest))
         self._make_up_for_limits(train, run)
-        is_free = [pace is Pace.UNHINDERED for pace in paces]
+        is_free = [pace is PaceLevel.UNHINDERED for pace in paces]
         accelerate, brake = (
             [0 if free else cost for cost, free in zip(costs, is_free, strict=False)]
             for costs in (train.accelerate, train.brake)
         )
         stops = list(train.stops)
-        for call in compress(count(), is_free):
-            stops[call] = stops[call]._replace(dwell=0)
+        for call, free in enumerate(is_free):
+            if free:
+                stops[call] = stops[call]._replace(dwell=0)
         paced = with_times(train, stops, run, accelerate, brake)
         return replace(paced, siding=True) if is_free[-1] and train.next else paced
 
-    def _time(self, train: Train, section: int, pace: Pace) -> int:
+    def _time(self, train: Train, section: int, pace: PaceLevel) -> int:
         limit = self._limits[train.hops[section]]
         time = self._own[train.id][section]
-        if pace is Pace.ITS_CLASS:
+        if pace is PaceLevel.ITS_CLASS:
             time = self._of_class[_kind(train, section)]
-        elif pace >= Pace.FASTEST:
+        elif pace >= PaceLevel.FASTEST:
             time = self._of_all[frozenset(train.hops[section])]
             time -= min(_ROUNDING, time // 4)
-        return limit if pace >= Pace.LINE and limit else max(time, limit)
+        return limit if pace >= PaceLevel.LINE and limit else max(time, limit)
 
     def _make_up_for_limits(self, train: Train, run: list[int]) -> None:
         """Where the line is slower than a published time, take the difference from the sections that follow."""

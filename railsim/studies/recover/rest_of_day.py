@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from railsim.core.longest_paths import longest_paths
+from railsim.core.longest_paths import longest_paths, timetable_of
 from railsim.core.past import with_past
 from railsim.core.plan import Plan
 from railsim.core.problem import NEVER, Closure, Problem
@@ -177,7 +177,7 @@ class RestOfDay:
 
     def timetable(self, plan: Plan) -> Timetable:
         """Return a plan's times, without the reasons for its waits."""
-        return Timetable(self.known, list(plan.events), longest_paths(self.known, plan).tolist(), [], [])
+        return timetable_of(self.known, plan)
 
     @property
     def old_paths(self) -> list[list[int]]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railsim.core.longest_paths import longest_paths
+from railsim.core.longest_paths import timetable_of
 from railsim.core.plan import Plan, Source
 from railsim.core.timetable import Timetable
 from railsim.railway.roles import Role
@@ -139,7 +139,7 @@ class _Times:
         plan = Plan(tuple(sorted(self._events, key=self._starts.__getitem__)))
         if not plan.is_possible(problem.network):
             return None
-        starts = longest_paths(problem, plan)
-        if np.any(starts > self._starts):
+        timetable = timetable_of(problem, plan)
+        if np.any(np.greater(timetable.starts, self._starts)):
             return None
-        return Timetable(problem, list(plan.events), starts.tolist(), [], [])
+        return timetable
