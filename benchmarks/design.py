@@ -78,9 +78,10 @@ def eight_entries() -> None:
                 times = {"depart": "06:00..08:00", "repeat": {"every": "2h", "until": "22:00"}, "turnround": "6m"}
                 keys = {"id": f"{name}-{own}", "next": f"{name}-{other}", "stops": None}
                 draft.add("trains", whole | course | times | keys)
-    design, cells = measured(draft)
-    header(*COLUMNS, "journey time", "its bound", "fewest vehicles")
-    row(*cells, design.journey_time, design.lower_bound, design.fewest_vehicles)
+    header("seed", *COLUMNS, "journey time", "its bound", "fewest vehicles")
+    for seed in range(5):
+        design, cells = measured(draft, seed=seed)
+        row(seed, *cells, design.journey_time, design.lower_bound, design.fewest_vehicles)
 
 
 def among_fixed_trains() -> None:
