@@ -2,6 +2,7 @@
 
 import math
 import statistics
+from collections.abc import Mapping
 from itertools import accumulate, groupby, pairwise, product, starmap
 from typing import Any
 
@@ -10,13 +11,15 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from railsim.core.words import counted
+from railsim.railway.line import Section
 from railsim.railway.scenario import Scenario
 from railsim.report.corridors import covering_paths
 from railsim.report.pictures import canvas
 from railsim.report.station_tracks import DrawnTrack, drawn_tracks, shows_platforms
 from railsim.report.traces import ALARM_COLOR
 
-_MOST_TRACKS = 6  # drawn at one station
+Place = tuple[float, float]  # across, and down
+MOST_TRACKS = 6  # drawn at one station
 _HALF, _LONGEST_HALF, _RAMP = 0.2, 0.36, 0.08  # of a track, in the least distance between two stations
 _WIDEST = 4  # of a section, likewise
 _PLATFORM: dict[str, Any] = {"color": "#f0b840", "linewidth": 4.2, "solid_capstyle": "butt"}
@@ -24,7 +27,7 @@ _PLATFORM: dict[str, Any] = {"color": "#f0b840", "linewidth": 4.2, "solid_capsty
 
 def schematic(scenario: Scenario, ax: Axes | None = None) -> Figure:
     """The network's stations and sections, with their tracks."""
-    places, halves = _places(scenario), _halves(scenario)
+    places, halves = station_places(scenario), _halves(scenario)
     xs, rows = [x for x, _ in places.values()], max(row for _, row in places.values())
     names = canvas.name_margin(canvas.short(name) for name in places)
     if ax is None:
@@ -38,12 +41,7 @@ def schematic(scenario: Scenario, ax: Axes | None = None) -> Figure:
     ax.set_axis_off()
     canvas.heading(ax, scenario.name)
     for section in scenario.sections:
-        (x0, y0), (x1, y1) = sorted((places[name] for name in section.ends), key=lambda place: place[1])
-        line: tuple[list[float], list[float]] = [x0, x1], [y0, y1]
-        if y0 == y1 and any(
-            y == y0 and min(x0, x1) < x < max(x0, x1) for x, y in places.values()
-        ):  # it closes a ring, and goes round the stations between
-            line = [x0, x0, x1, x1], [y0, y0 + 0.8 * below, y0 + 0.8 * below, y1]
+        line = section_line(places, section, 0.8 * below)
         ax.plot(*line, color=canvas.INK, linewidth=4.6 if section.double else 1.4, solid_capstyle="butt", zorder=1)
         if section.double:
             ax.plot(*line, color="white", linewidth=1.8, zorder=2)
@@ -72,8 +70,8 @@ def schematic(scenario: Scenario, ax: Axes | None = None) -> Figure:
         right = [name for name in neighbours if name not in left]
         tracks = drawn_tracks(station, left, right, with_platforms)
         for track, half in zip(tracks, halves[station.name], strict=True):
-            if count > 1 and track.rank <= _MOST_TRACKS:
-                _draw_track(ax, track, (x, y), half, 0.14 * below)
+            if count > 1 and track.rank <= MOST_TRACKS:
+                draw_track(ax, track, (x, y), half, 0.14 * below)
         notes = [counted(count, "track/tracks") if count else "halt" if station.halt else "unlimited"]
         notes += [f"{longest:.0f} m"] if count > 1 and (longest := max(station.tracks or ())) < math.inf else []
         if station.platforms is not None:
@@ -91,7 +89,23 @@ def schematic(scenario: Scenario, ax: Axes | None = None) -> Figure:
     return canvas.figure_of(ax)
 
 
-def _draw_track(ax: Axes, track: DrawnTrack, station: tuple[float, int], half: float, spacing: float) -> None:
+def section_line(places: Mapping[str, Place], section: Section, drop: float) -> tuple[list[float], list[float]]:
+    """Return the x and the y of its corners. One that closes a ring goes round the stations between, `drop` lower."""
+    (x0, y0), (x1, y1) = sorted((places[name] for name in section.ends), key=lambda place: place[1])
+    if y0 == y1 and any(y == y0 and min(x0, x1) < x < max(x0, x1) for x, y in places.values()):
+        return [x0, x0, x1, x1], [y0, y0 + drop, y0 + drop, y1]
+    return [x0, x1], [y0, y1]
+
+
+def draw_track(
+    ax: Axes,
+    track: DrawnTrack,
+    station: Place,
+    half: float,
+    spacing: float,
+    color: str = canvas.INK,
+    width: float = 1.1,
+) -> None:
     """It has a ramp to the line at each end that joins it, and a buffer stop at any other."""
     x, y = station
     side = y - (-1) ** track.rank * (track.rank // 2) * spacing
@@ -100,8 +114,8 @@ def _draw_track(ax: Axes, track: DrawnTrack, station: tuple[float, int], half: f
         if is_joined:
             points.append((x + direction * (half + _RAMP), y))
         else:
-            ax.plot(x + direction * half, side, "|", color=canvas.INK, markersize=5, markeredgewidth=1.6, zorder=4)
-    ax.plot(*zip(*sorted(points), strict=True), color=canvas.INK, linewidth=1.1, zorder=3)
+            ax.plot(x + direction * half, side, "|", color=color, markersize=5, markeredgewidth=1.6, zorder=4)
+    ax.plot(*zip(*sorted(points), strict=True), color=color, linewidth=width, zorder=3)
     if track.platform:
         ax.plot([x - 0.7 * half, x + 0.7 * half], [side, side], zorder=2.5, **_PLATFORM)
 
@@ -132,7 +146,7 @@ def _legend(ax: Axes, scenario: Scenario) -> None:
         canvas.legend(ax, list(marks.values()), list(marks), **place)
 
 
-def _places(scenario: Scenario) -> dict[str, tuple[float, int]]:
+def station_places(scenario: Scenario) -> dict[str, tuple[float, int]]:
     """Each stretch of stations not yet placed gets a new row, starting beside the station that it hangs on."""
     places: dict[str, tuple[float, int]] = {}
     paths, row = covering_paths(scenario, unused_too=True), 0
