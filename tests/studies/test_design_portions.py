@@ -63,7 +63,7 @@ def test_portions_stand_as_briefly_as_they_can_and_the_longest_stand_is_said():
     result = confirmed(ONCE)
     assert [running_clock(result.scenario.train[name].depart) for name in ("Out", "S")] == ["07:45", "08:15"]
     assert "The longest stand of a portion is 10m, at J from Out to S." in " ".join(result.notes)
-    assert "`run` counts" not in " ".join(result.notes)
+    assert result.unlinked_vehicles == 0
 
 
 def test_a_connection_with_a_range_bounds_a_stand():
@@ -75,7 +75,8 @@ def test_a_connection_with_a_range_bounds_a_stand():
 def test_trains_that_the_count_leaves_out_are_named():
     result = confirmed(ONCE + "  - {id: Peak, from: City, to: J, depart: 13:00, units: 2}\n")
     assert result.vehicles == 2
-    assert "to link it: Peak. For the whole file `run` counts 4 units." in " ".join(result.notes)
+    assert "each train of Peak counts by itself." in " ".join(result.notes)
+    assert result.all_vehicles == 4
 
 
 def test_a_limit_on_the_vehicles_counts_units():

@@ -1,6 +1,6 @@
 """The smallest set of trains and places that conflict, where there is no timetable."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from ortools.sat.python import cp_model
 
@@ -45,16 +45,29 @@ class ConflictSet:
 
     def _longest_stretch(self, services: list[Part], parts: list[Part]) -> list[Part]:
         """Return just that, if it alone is too much. Halving might end at several, with the stations between them."""
+        longest = self._longest_first(services, parts)[:1]
+        if longest and not self._is_infeasible(services) and self._is_infeasible([*services, *longest]):
+            return longest
+        return []
+
+    def _longest_first(self, services: Sequence[Part], parts: Sequence[Part]) -> list[Part]:
+        """Return the stretches among the parts, by the time that these services take in them."""
         trains = [pattern.train for pattern in self._given.patterns if Part("service", pattern.id) in services]
 
         def running_time(stretch: Part) -> int:
             times = (pair for train in trains for pair in zip(train.hops, train.least, strict=True))
             return sum(time for hop, time in times if set(hop) <= set(stretch.what))
 
-        longest = max((part for part in parts if part.kind == "stretch"), key=running_time, default=None)
-        if longest and not self._is_infeasible(services) and self._is_infeasible([*services, longest]):
-            return [longest]
-        return []
+        return sorted((part for part in parts if part.kind == "stretch"), key=running_time, reverse=True)
+
+    def further_stretches(self, known: Sequence[Part]) -> Iterator[list[Part]]:
+        """Yield a conflict set for each other stretch that alone is too much, as far as the time allows."""
+        services = [Part("service", pattern.id) for pattern in self._given.patterns if not pattern.pinned]
+        if self._is_infeasible(services):
+            return
+        for stretch in self._longest_first(services, self._parts):
+            if stretch not in known and self._budget.seconds_left > 0 and self._is_infeasible([*services, stretch]):
+                yield [*self._needed([stretch], services, is_new=False), stretch]
 
     def _needed(self, background: Sequence[Part], parts: Sequence[Part], is_new: bool = True) -> list[Part]:
         """Return those of the parts that make the background infeasible, by halving (Junker's QuickXplain).

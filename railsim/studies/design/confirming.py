@@ -59,6 +59,7 @@ def confirmed(given: DesignInput, best: Solution, more: Solution | None = None) 
         entries=entries,
         vehicles=vehicles,
         fewest_vehicles=vehicles - best.vehicles + best.fewest if best.fewest or not vehicles else None,
+        vehicles_for_gaps=max(0, vehicles - best.vehicles),
         journey_time=journey_time,
         lower_bound=journey_time - best.lost + best.bound,
         one_more_vehicle=with_one_more,

@@ -84,11 +84,22 @@ class Designed:
     without_works: bool = False  # it was designed without the closures and slow orders
     stays: bool = False  # the written minutes are as good as any that were found, so it has no edits
     restriction: str = ""  # a sentence, if only `design` itself may be in the way of a timetable, or of fewer vehicles
+    vehicles_for_gaps: int = 0  # of `vehicles`: those that are needed only where a repeat pauses, begins or ends
 
     @property
     def feasible(self) -> bool:
         """Is there a timetable?"""
         return self.run is not None
+
+    @property
+    def all_vehicles(self) -> int | None:
+        """The units that a run of the file counts."""
+        return len(self.scenario.formations.units) if self.feasible else None
+
+    @property
+    def unlinked_vehicles(self) -> int | None:
+        """How many of those are not among `vehicles`, since nothing links their trains to others."""
+        return None if self.all_vehicles is None else self.all_vehicles - (self.vehicles or 0)
 
     def trains_of(self, entry: str) -> list[Train]:
         """In order of time."""

@@ -6,11 +6,16 @@ from typing import Any
 
 from railsim.core.problem import Closure
 from railsim.core.words import counted, listed
+from railsim.planning.design.conflict_set import ConflictSet
+from railsim.planning.design.overloads import overloads
 from railsim.planning.design.parts import Part
 from railsim.planning.design.patterns import DesignInput, Pattern, PatternConnection
 from railsim.railway.clock import span
+from railsim.studies.design.restrictions import without_slow_orders
 
 _MOST_NAMED = 8  # services or places in one sentence
+_MOST_STRETCHES = 5  # that get a sentence each
+_MOST_FURTHER = 20  # stretches that are only named
 _SIDING = (
     "All trains of a repeat take one track, so a vehicle that stays longer than the interval needs `siding: true`."
 )
@@ -24,6 +29,40 @@ def too_long(given: DesignInput) -> Iterator[str]:
             if train.stands[call] and train.length > given.line.longest_track(train, call):
                 overhangs = f"{train.id} is {train.length:g} m long, and would overhang its track at {stop.station}."
                 yield f"{overhangs} `design` allows no such stop, though `run` does."
+
+
+def overloaded(given: DesignInput) -> list[str]:
+    """Return a few sentences on all stretches that plain arithmetic shows to be too long, with the worst first.
+
+    There are none if only the slow orders make them so, since it may be that few trains meet those.
+    """
+    found = overloads(given)
+    if found and given.line.slow_orders and not overloads(without_slow_orders(given)):
+        return []
+    return _shortened({each.stations: _full(given, each.stations, each.patterns) for each in found})
+
+
+def reasons(given: DesignInput, conflicts: ConflictSet, most_vehicles: int | None) -> list[str]:
+    """Return the sentence on a minimal conflict set. If that is a stretch which is too long, all others follow."""
+    parts = conflicts.minimal()
+    if not _is_a_full_stretch(given, parts):
+        return [reason(given, parts, most_vehicles)]
+    further = (each for each in conflicts.further_stretches(parts) if _is_a_full_stretch(given, each))
+    return _shortened({each[-1].what: reason(given, each, most_vehicles) for each in (parts, *further)})
+
+
+def _shortened(by_stretch: Mapping[tuple[str, ...], str]) -> list[str]:
+    """Return the sentences on the first few stretches, and one that names the rest."""
+    said = list(by_stretch.values())[:_MOST_STRETCHES]
+    if rest := [f"{stations[0]}–{stations[-1]}" for stations in by_stretch][_MOST_STRETCHES:]:
+        said.append(f"{listed(rest, _MOST_FURTHER)} {'are' if rest[1:] else 'is'} too long as well.")
+    return said
+
+
+def _is_a_full_stretch(given: DesignInput, parts: Sequence[Part]) -> bool:
+    """Is the conflict one of a single stretch, and of services that may leave at any minute?"""
+    patterns = (pattern for pattern in given.patterns if Part("service", pattern.id) in parts)
+    return [part.kind for part in parts if part.kind != "service"] == ["stretch"] and all(map(_is_open, patterns))
 
 
 def reason(given: DesignInput, parts: Sequence[Part], most_vehicles: int | None) -> str:
@@ -44,7 +83,7 @@ def _conflict(given: DesignInput, parts: Sequence[Part], most_vehicles: int | No
     is_among_fixed_trains = len(patterns) < len(by_kind["service"])
     if not other_kinds:
         return _alone(patterns[0]) if len(patterns) == 1 and most_vehicles is None else f"{names} need more vehicles."
-    if other_kinds == ["stretch"] and not is_among_fixed_trains and all(map(_is_open, patterns)):
+    if _is_a_full_stretch(given, parts):
         return _full(given, by_kind["stretch"][0], patterns)
     said = f"{names} cannot run"
     if most_vehicles is not None and by_kind["turn"]:

@@ -45,7 +45,7 @@ def restriction(given: DesignInput, budget: Budget, most_vehicles: int | None) -
             f"`design` puts all trains of a repeat on the same track. If they took the tracks at {stations} in turn, "
             "there might be a timetable on the line as it is: write times, and try them with `railsim check`."
         )
-    if given.line.slow_orders and is_feasible(_without_slow_orders(given)):
+    if given.line.slow_orders and is_feasible(without_slow_orders(given)):
         return (
             "`design` lets all trains of a repeat allow for any slow order that one of them could meet. "
             "Without the slow orders there is a timetable, and it may do if only a few trains meet them."
@@ -61,6 +61,7 @@ def _stations_with_a_choice(given: DesignInput) -> list[Part]:
     return [Part("station", name) for name in dict.fromkeys(names)]
 
 
-def _without_slow_orders(given: DesignInput) -> DesignInput:
+def without_slow_orders(given: DesignInput) -> DesignInput:
+    """Return the input with the running times that its trains have where nothing slows them."""
     pinned = {pattern.id: pattern.pinned for pattern in given.patterns if pattern.pinned}
     return design_input(replace(given.line, slow_orders=()), given.grid, given.buffer, pinned)

@@ -45,7 +45,8 @@ class Design(Designed, Result, Tabular):
             )
         if self.left_out:
             others = listed(self.left_out, _MOST_NAMED)
-            said.append(f"It does not fit among all trains, so {others} will be planned around it.")
+            cause = f"It does not fit among all trains, so {others} will be planned around it"
+            said.append(f"{cause}. The count of vehicles is without those.")
         return said
 
     @property
@@ -88,6 +89,8 @@ class Design(Designed, Result, Tabular):
         result |= self._facts()
         result |= {
             "optimal": self.optimal,
+            "all_vehicles": self.all_vehicles,
+            "unlinked_vehicles": self.unlinked_vehicles,
             "fewest_vehicles": self.fewest_vehicles,
             "lower_bound": self.lower_bound,
             "problems": self.problems,

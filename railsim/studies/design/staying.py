@@ -4,7 +4,7 @@ from collections.abc import Container, Sequence
 from dataclasses import replace
 
 from railsim.core.errors import NoPlanError
-from railsim.planning.design.links import services_of, written_links
+from railsim.planning.design.links import services_of, written_duties, written_links
 from railsim.planning.design.patterns import Pattern
 from railsim.railway.scenario import Scenario
 from railsim.railway.trains import Train
@@ -28,6 +28,7 @@ def kept_if_as_good(
     if any(train.has_ranges for train in trains):
         return None
     linked = {name for link in written_links(services_of(scenario)) for name in link}
+    linked |= {name for link in written_duties(scenario) if link.is_of_a_unit for name in link[:2]}
     vehicles = vehicles_of(scenario, linked)
     journey_time = journey_time_of(trains)
     if design.feasible:

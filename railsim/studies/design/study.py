@@ -26,7 +26,7 @@ from railsim.railway.spelling.values import Duration, seconds_in
 from railsim.studies import running
 from railsim.studies.design.building import ranked_changes
 from railsim.studies.design.correcting import corrected
-from railsim.studies.design.reasons import reason, too_long
+from railsim.studies.design.reasons import overloaded, reasons, too_long
 from railsim.studies.design.restrictions import restriction
 from railsim.studies.design.result import Design
 
@@ -145,7 +145,7 @@ def _pinned(given: DesignInput, seed: int) -> DesignInput:
 
 def designed(given: DesignInput, budget: Budget, most: int | None = None) -> Design:
     """Return the best timetable with at most so many vehicles, or why there is none."""
-    if problems := list(too_long(given)):
+    if problems := [*too_long(given), *overloaded(given)]:
         return Design(given.line, problems, proven=True)
     budget.start()
     attempt, solver, best = first_solution(given, budget.part(_SOLVING_SHARE), most, _BEST_SHARE)
@@ -157,7 +157,7 @@ def designed(given: DesignInput, budget: Budget, most: int | None = None) -> Des
         return Design(given.line, [_NOT_FOUND])
     conflicts = ConflictSet(attempt, _for_reasons(budget), most)
     if any(each.pinned for each in given.patterns) or not conflicts.lies_among_fixed_trains():
-        problems = [reason(given, conflicts.minimal(), most)]
+        problems = reasons(given, conflicts, most)
         own = restriction(given, _for_reasons(budget), most)
         return Design(given.line, [*problems, own] if own else problems, proven=True, restriction=own)
     logging.getLogger("railsim").warning(

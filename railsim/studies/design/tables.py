@@ -21,8 +21,12 @@ def design_headline(design: Designed) -> str:
     if design.stays:
         return f"{design.scenario.name}: the minutes of {listed(each.id for each in design.entries)} stay as they are"
     lost = sum(each.journey - each.least for each in design.entries)
-    vehicles = f"{counted(design.vehicles, _noun(design))}, and " if design.vehicles else ""
-    return f"{design.scenario.name}: {vehicles}{span(lost) if lost else 'no time'} lost over one train of each entry"
+    vehicles = counted(design.all_vehicles or 0, _noun(design))
+    if design.unlinked_vehicles:
+        vehicles += f" ({design.unlinked_vehicles if design.vehicles else 'all'} for trains with no `next`)"
+    return (
+        f"{design.scenario.name}: {vehicles}, and {span(lost) if lost else 'no time'} lost over one train of each entry"
+    )
 
 
 def _noun(design: Designed) -> str:
@@ -43,10 +47,14 @@ def _notes(design: Designed) -> Iterator[str]:
     if design.optimal:
         yield f"{total} That is optimal."
     elif (design.fewest_vehicles or 0) < (design.vehicles or 0) and design.fewest_vehicles is not None:
-        yield f"{total} More time might save vehicles: no fewer than {design.fewest_vehicles} can do."
+        fewest = design.fewest_vehicles + (design.unlinked_vehicles or 0)
+        yield f"{total} More time might save vehicles: no fewer than {fewest} can do."
     else:
         yield f"{total} More time might shorten that, but not below {span(design.lower_bound)}."
-    yield from _uncounted(design)
+    yield from _unlinked(design)
+    if extra := design.vehicles_for_gaps:
+        needs = f"The day needs {counted(extra, _noun(design))} more than the steady service"
+        yield f"{needs}, since linked repeats pause or end unevenly. `design` neither minimises nor limits those."
     yield from _longest_stand(design)
     for service, count in design.fewer_trains.items():
         trains = counted(count, "train/trains")
@@ -68,16 +76,16 @@ def _notes(design: Designed) -> Iterator[str]:
         yield f"The tightest meet, of {trains}, has {counted(tightest.in_hand, 'second/seconds')} in hand."
 
 
-def _uncounted(design: Designed) -> Iterator[str]:
-    """Say so if the headline has fewer vehicles than a run of the file reports."""
+def _unlinked(design: Designed) -> Iterator[str]:
+    """Name the entries of which each train has a vehicle of its own, if there are others too."""
     formations = design.scenario.formations
-    if not design.vehicles or len(formations.units) <= design.vehicles:
+    if not design.vehicles or not design.unlinked_vehicles:
         return
     entries = {train.id: train.entry or train.id for train in design.scenario.trains}
     linked = {entries[name] for pair in formations.units_carried for name in pair}
     if unlinked := [name for name in dict.fromkeys(entries.values()) if name not in linked]:
-        yield f"The count leaves out what has no `next` or `formed_by` to link it: {listed(unlinked, _MOST_NAMED)}."
-    yield f"For the whole file `run` counts {counted(len(formations.units), _noun(design))}. `roster` may find fewer."
+        yield f"With no `next` or `formed_by`, each train of {listed(unlinked, _MOST_NAMED)} counts by itself."
+    yield f"The linked trains need {counted(design.vehicles, _noun(design))}. `roster` may find fewer for the rest."
 
 
 def _longest_stand(design: Designed) -> Iterator[str]:
@@ -121,6 +129,7 @@ def design_tables(design: Designed) -> list[Table]:
     clock = design.scenario.notation.clock
     times: dict[str, Format] = {"Departs": clock, "Arrives": clock, "Takes": span, "Alone": span, "Lost": span}
     rows = [(each.id, design.periods.get(each.id), *each[1:], each.journey - each.least) for each in design.entries]
+    vehicles = "Linked vehicles" if design.vehicles and design.unlinked_vehicles else "Vehicles"
     tables = [
         Table("Services", {"Service": None, "Every": span, **times}, rows),
         *(_minutes(design, each) for each in design.entries),
@@ -133,7 +142,7 @@ def design_tables(design: Designed) -> list[Table]:
         Table("Connections", {"At": None, "From": None, "To": None, "Change": span}, [*_connections(design)]),
         Table(
             "Each change alone",
-            {"Change": None, "Vehicles": str, "Journey time": span, "Proven": None},
+            {"Change": None, vehicles: str, "Journey time": span, "Proven": None},
             [(o.change and o.change.name, *o[:2], "yes" if o.optimal else "no") for o in design.options or ()],
         ),
     ]
