@@ -81,7 +81,7 @@ class Author:
         keys = self._some(
             0.15, accelerate=["20s"], brake=["15s"], dwell=["30s", "1m"], reverse=["3m"], turnround=["4m"]
         )
-        keys |= self._some(0.15, pathing=["0s", "1m", "3m"], max_journey=["40m"])
+        keys |= self._some(0.15, pathing=["0s", "1m", "3m"], max_journey=["40m"], max_wait=["25m"])
         if self._sometimes(0.2):
             keys |= self._pick({"acceleration": 0.3, "deceleration": 0.4}, {"stock": STOCK})
             keys |= self._some(margin=["5%"])
@@ -153,6 +153,10 @@ class Author:
             services.append(
                 keys | {"repeat": repeat, "next": other} | self._some(0.15, siding=[True], turnround=["6m"])
             )
+        if self._sometimes(0.3):
+            services[1]["after"] = {"train": "Down", "by": self._pick("2m", "0..2h")}
+            if self._ranges and self._sometimes(0.5):
+                del services[1]["depart"]
         return services
 
     def _train(self, name):

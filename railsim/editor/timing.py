@@ -7,6 +7,7 @@ from railsim.editor.requests import Shift, Stay
 from railsim.editor.things import entry_of, train_named, trains_of
 from railsim.formats.editing.draft import Draft
 from railsim.railway.clock import span
+from railsim.railway.edits.after import with_departure
 from railsim.railway.edits.edit import Edit
 from railsim.railway.edits.finding import find
 from railsim.railway.edits.moving import as_written_for
@@ -25,7 +26,7 @@ _MOST_NAMED = 4  # trains in one sentence
 
 def written_time(spec: Spec, name: str, train: Train, seconds: int) -> Time:
     """Return a time of one train as the entry of this name would have it."""
-    return as_written_for(find(spec, "trains", name).entry, train, seconds)
+    return as_written_for(with_departure(find(spec, "trains", name).entry, spec), train, seconds)
 
 
 def shift(draft: Draft, asked: Shift) -> Reply:

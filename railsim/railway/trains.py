@@ -111,6 +111,7 @@ class Train:
     fleet: str = ""  # of which its units are, if that is named
     portions: tuple[str, ...] = ()  # the trains that it divides into, in the order in which they leave
     formed_by: tuple[str, ...] = ()  # those that couple to form it, in the order in which they come
+    max_wait: int | None = None  # in a design: the most that it may stand at one place, beyond its dwell
 
     @cached_property
     def route(self) -> tuple[str, ...]:

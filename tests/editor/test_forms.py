@@ -270,3 +270,12 @@ def test_a_branch_can_be_added_at_a_station_that_has_sides(desk):
     said = own.fill("stations", name="Quarry", km="30", where='["Birch"]')["said"]
     assert "At Birch, Quarry is put on the side of Cedar." in said
     assert "sides: [[Alder], [Cedar, Quarry]]" in own.text
+
+
+def test_a_train_can_be_told_to_leave_after_another(desk):
+    own = desk()
+    own.fill("trains", "Up", **{"after.train": "Down", "after.by": "25m..35m"})
+    assert "after: {train: Down, by: 25m..35m}" in own.text
+    assert own.fields("trains", "Up")["after.by"] == "25m..35m"
+    own.fill("trains", "Up", **{"after.train": ""})
+    assert "after:" not in own.text

@@ -14,6 +14,7 @@ from railsim.editor.things import names_of, trains_of
 from railsim.formats.editing.draft import Draft
 from railsim.railway.clock import span
 from railsim.railway.compiling.trains import TrainMaker
+from railsim.railway.edits.after import with_departure
 from railsim.railway.edits.classes import check_new_class
 from railsim.railway.edits.edit import Edit, edited
 from railsim.railway.edits.entries import AddEntry, SetKeys
@@ -105,7 +106,7 @@ def _with_running_times(scenario: Scenario, entry: TrainSpec) -> TrainSpec:
 
 def return_working(scenario: Scenario, service: str, name: str = "") -> tuple[list[Edit], str]:
     """Return the edits that let the vehicles of a service work back, from the first minute that they can, in words."""
-    entry: TrainSpec = find(scenario.spec, "trains", service).entry
+    entry = with_departure(find(scenario.spec, "trains", service).entry, scenario.spec)
     first = trains_of(scenario, service)[0]
     onward = entry.next_trains or scenario.formations.after.get(first.id)
     if onward or first.route[0] == first.route[-1]:

@@ -20,6 +20,7 @@ from railsim.formats.common.yaml_tree import located
 from railsim.formats.editing.rewriting import Parsed, block, lost_comments, parsed, spliced
 from railsim.formats.editing.spelling import as_written, plain_copy
 from railsim.formats.scenario.reader import SpecReader
+from railsim.railway.edits.after import without_after
 from railsim.railway.edits.edit import Edit, applied_with_side_effects
 from railsim.railway.edits.entries import AddEntry, RemoveEntry, SetKeys, with_values
 from railsim.railway.edits.finding import LISTS, Name, find, kind_of
@@ -428,7 +429,7 @@ class Draft:
 def _copy_of(entry: Entry, kind: str, by: int, spec: Spec) -> Entry:
     if isinstance(entry, TrainSpec):
         name = free_id(spec, entry.id + " ({})", first=2)
-        return replace(unlinked(moved_train(entry, by)), id=name, formed_by=None, one_of=None)
+        return replace(unlinked(moved_train(without_after(entry, spec), by)), id=name, formed_by=None, one_of=None)
     if isinstance(entry, ClosureSpec):
         return moved_closure(entry, by)
     if by:

@@ -10,7 +10,8 @@ from railsim.planning.design.parts import Part
 from railsim.planning.design.patterns import DesignInput
 from railsim.planning.design.solve import solve
 
-_KINDS = ("stretch", "station", "closure", "turn", "connection", "duty")  # of two causes, the earlier is preferred
+# Of two causes, the earlier is preferred.
+_KINDS = ("stretch", "station", "closure", "turn", "connection", "duty", "after", "max_wait")
 _SHARE_FOR_ONE_TRY = 0.15  # of the time. A model that is not proven infeasible by then counts as feasible
 
 

@@ -7,6 +7,7 @@ from itertools import pairwise
 import networkx
 
 from railsim.railway.compiling.services import Service
+from railsim.railway.compiling.trains import with_departures
 from railsim.railway.formations import UNIT, Link
 from railsim.railway.scenario import Scenario
 from railsim.railway.trains import Train
@@ -14,7 +15,7 @@ from railsim.railway.trains import Train
 
 def services_of(scenario: Scenario) -> dict[str, Service]:
     """Return each entry under `trains:` with its trains, by its id."""
-    services = {entry.id: Service(entry, []) for entry in scenario.spec.trains}
+    services = {entry.id: Service(entry, []) for entry in with_departures(scenario.spec).trains}
     for train in scenario.trains:
         services[train.entry or train.id].trains.append(train)
     return services

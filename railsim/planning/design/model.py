@@ -7,6 +7,7 @@ may have different periods, and may begin, pause and end. Only the first train o
 - `vehicles.py`: a vehicle leaves again after its turnround, and before a whole period more has passed.
   Portions share a track, and duties tie single trains.
 - `separation.py`: of two holdings of one resource, one ends before the other starts, in every period.
+- `after.py` and `waits.py`: an entry leaves so long after another, and stands nowhere longer than its `max_wait`.
 - Here: a connection's train leaves within its range after the feeder, `least ≤ d + s − a ≤ longest`, where `s` is
   the offset between some two of their trains.
 """
@@ -17,12 +18,14 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
+from railsim.planning.design.after import Afters
 from railsim.planning.design.course import Course
 from railsim.planning.design.parts import Part, Parts
 from railsim.planning.design.patterns import DesignInput, PatternConnection
 from railsim.planning.design.separation import Separation
 from railsim.planning.design.shifts import Shifts
 from railsim.planning.design.vehicles import Vehicles
+from railsim.planning.design.waits import limit_waits
 
 
 class Model:
@@ -42,6 +45,11 @@ class Model:
         self._is_cyclic = self._vehicles.is_cyclic and separation.is_cyclic  # nothing depends on when the day begins
         for connection in given.connections:
             self._add_connection(connection)
+        self.afters = Afters(self.cp, given, self.courses, self.parts)
+        self._is_cyclic &= self.afters.is_cyclic
+        for name, course in self.courses.items():
+            if course.pattern.max_wait is not None and self.parts.include(Part("max_wait", name)):
+                limit_waits(self.cp, given, course, course.pattern.max_wait)
         self._break_track_symmetry()
         self._break_time_symmetry()
 
@@ -111,13 +119,15 @@ class Model:
         """If nothing is tied to the clock, all times can be moved together, and each pattern by its period.
 
         So each pattern leaves in the first period of its range, and the rarest at the first point of the grid.
+        One with `after` is left to follow its leader, and a leader is the first choice for that point.
         """
         if not self._is_cyclic or not self.courses or not all(map(self._is_free, self.courses.values())):
             return
         unit = self.given.unit
-        for course in self.courses.values():
-            self.cp.add(course.goes[0].time < course.goes[0].low + (course.pattern.period or 0) // unit)
-        rarest = max(self.courses.values(), key=lambda course: course.pattern.period or 0)
+        periods = {name: self.afters.period(name) for name in self.courses if not self.afters.follows(name)}
+        for name, period in periods.items():
+            self.cp.add(self.courses[name].goes[0].time < self.courses[name].goes[0].low + period // unit)
+        rarest = self.courses[max(periods, key=lambda name: (self.afters.leads(name), periods[name]))]
         self.cp.add(rarest.goes[0].time < rarest.goes[0].low + self.given.grid // unit)
 
     def _is_free(self, course: Course) -> bool:
@@ -127,4 +137,4 @@ class Model:
         if not period or period % self.given.grid or course.train.arrive is not None:
             return False
         has_other_times = any(stop.depart is not None or stop.arrive is not None for stop in stops)
-        return not has_other_times and (origin.ranges.depart or 0) >= period - 1
+        return not has_other_times and (origin.ranges.depart or 0) >= self.afters.period(course.pattern.id) - 1

@@ -10,10 +10,14 @@ from railsim.results.transits import stretches
 
 
 class Part(NamedTuple):
-    """All constraints about one thing."""
+    """All constraints about one thing.
 
-    kind: str  # service, stretch, station, closure, turn, connection or duty
-    what: Any  # for these in turn: an id, a stretch's stations, a name, a Closure, an id, a PatternConnection, a name
+    A `service`, a `turn` and a `max_wait` go by a pattern's id, a `station` and a `duty` by a name, and a `stretch` by
+    its stations. A `closure` has its Closure, a `connection` its PatternConnection, and an `after` its PatternAfter.
+    """
+
+    kind: str
+    what: Any
 
 
 class Parts:

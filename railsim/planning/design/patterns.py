@@ -9,6 +9,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from railsim.planning.design.links import irregular, services_of, written_duties, written_links
+from railsim.railway.clock import DAY
+from railsim.railway.compiling.after import first_offset, lacks_departure, shared_calls
 from railsim.railway.compiling.services import Service
 from railsim.railway.compiling.trains import TrainMaker
 from railsim.railway.connections import stopping_arrivals, stopping_departures
@@ -17,12 +19,13 @@ from railsim.railway.layout import Layout
 from railsim.railway.railway import Connection
 from railsim.railway.scenario import Scenario
 from railsim.railway.slow_orders import slowed
-from railsim.railway.spec.model import ConnectionSpec
+from railsim.railway.spec.model import AfterSpec, ConnectionSpec, TrainSpec
 from railsim.railway.spelling.times import earliest
 from railsim.railway.trains import Train
 from railsim.results.calls import Call
 
 MOST_LOST = 2 * 3600  # seconds. No journey takes so much longer than alone, unless its written times say so
+_LEEWAY = 3600  # seconds that a train or its leader may lose before the station where `after` holds
 
 
 class Turnround(NamedTuple):
@@ -106,6 +109,11 @@ class Pattern:
         return sum(self.train.least) + sum(stop.dwell for stop in self.train.stops[1:-1]) - self.added_time
 
     @property
+    def max_wait(self) -> int | None:
+        """Its `max_wait`, if it is designed."""
+        return None if self.kept else self.train.max_wait
+
+    @property
     def longest_journey(self) -> int | None:
         """Its `max_journey`, if it is designed and can keep that with the line to itself."""
         train = self.train
@@ -138,6 +146,36 @@ class PatternConnection(NamedTuple):
         return self.entry.change.most if self.entry.change else None
 
 
+class Side(NamedTuple):
+    """One of the two patterns that `after` ties, with its call at their shared station."""
+
+    id: str
+    offsets: tuple[int, ...]
+    call: int
+    time: int | None  # of its departure from there, if it is kept
+
+
+class PatternAfter(NamedTuple):
+    """The pattern `own` leaves a station from `least` to `most` seconds after its leader."""
+
+    entry: AfterSpec
+    own: Side
+    leader: Side
+    station: str
+    in_step: int  # the offset between their trains with which the first follows the first
+    is_in_step: bool  # it must have that offset, since it has no departure of its own
+
+    @property
+    def least(self) -> int:
+        """The least seconds between the two."""
+        return self.entry.by.least
+
+    @property
+    def most(self) -> int:
+        """The most seconds between the two."""
+        return self.entry.by.most or self.least
+
+
 @dataclass(frozen=True, eq=False)
 class DesignInput:
     """A line with patterns. `buffer` is kept at each headway and turn, and written times are multiples of `grid`.
@@ -153,6 +191,7 @@ class DesignInput:
     buffer: int
     eases_anywhere: bool = False
     duties: Sequence[PatternDuty] = ()
+    afters: Sequence[PatternAfter] = ()
 
     @cached_property
     def units_taken_over(self) -> dict[str, int]:
@@ -179,6 +218,9 @@ class DesignInput:
         times += (time for closure in problem.closures for time in (closure.start, closure.end))
         times += (time or 0 for each in self.connections for time in (each.least, each.longest))
         times += (duty.link.gap for duty in self.duties)
+        for after in self.afters:
+            times += (after.least, after.most, after.in_step, after.own.time or 0, after.leader.time or 0)
+            times += (*after.own.offsets, *after.leader.offsets)
         for pattern in self.patterns:
             train = pattern.train
             times += (*pattern.offsets, *(turn.least for turn in pattern.turns), train.due, train.alone[0][0])
@@ -206,19 +248,74 @@ def design_input(
     services = services_of(scenario)
     turns_of_trains = _turns_of_trains(scenario)
     turns_of_entries = _turns_of_entries({name: each for name, each in services.items() if name not in apart}, maker)
+    leeway = {entry.id: _leeway(entry, services, maker) for entry in scenario.spec.trains}
     for name, service in services.items():
         if name in apart or service.trains[0].id in pinned:
             own = [_kept(train, turns_of_trains[train.id], pinned.get(train.id)) for train in service.trains]
             by_name |= {pattern.id: _Named(pattern, (0,)) for pattern in own}
         else:
-            own = [_pattern(scenario, service, turns_of_entries[name], maker)]
+            own = [_widened(_pattern(scenario, service, turns_of_entries[name], maker), *leeway[name])]
             for train, offset in zip(service.trains, own[0].offsets, strict=True):
                 by_name[train.id] = _Named(own[0], (offset,))
         departures = (pattern.train.depart + offset for pattern in own for offset in pattern.offsets)
         by_name[name] = _Named(own[0], tuple(time - own[0].train.depart for time in departures))
         patterns += own
     connections = list(_connections(scenario, by_name))
-    return DesignInput(scenario, patterns, connections, grid, buffer, duties=list(_duties(scenario, by_name)))
+    duties = list(_duties(scenario, by_name))
+    afters = list(_afters(services, by_name, maker))
+    return DesignInput(scenario, patterns, connections, grid, buffer, duties=duties, afters=afters)
+
+
+def _afters(
+    services: Mapping[str, Service], by_name: Mapping[str, _Named], maker: TrainMaker
+) -> Iterator[PatternAfter]:
+    """Kept trains count with their written times, and the first of an entry stands for all."""
+
+    def side(name: str, call: int) -> Side:
+        pattern, offsets = by_name[name]
+        return Side(pattern.id, offsets, call, services[name].trains[0].alone[call][1] if pattern.kept else None)
+
+    for entry in maker.spec.trains:
+        if not entry.after or not (leader := maker.followers.leader(entry)):
+            continue
+        own = services[entry.id]
+        ahead = services[leader.id]
+        calls = shared_calls(own.trains[0], ahead.trains[0])
+        if not calls or (by_name[entry.id].pattern.kept and by_name[leader.id].pattern.kept):
+            continue
+        in_step = first_offset(ahead.entry) - first_offset(own.entry)
+        gap = own.trains[0].alone[calls.own][1] + in_step - ahead.trains[0].alone[calls.leader][1]
+        in_step += DAY * round((entry.after.by.least - gap) / DAY)  # where they begin on different days
+        sides = side(entry.id, calls.own), side(leader.id, calls.leader)
+        yield PatternAfter(entry.after, *sides, own.trains[0].route[calls.own], in_step, lacks_departure(entry))
+
+
+def _leeway(entry: TrainSpec, services: Mapping[str, Service], maker: TrainMaker) -> tuple[int, int]:
+    """Return the seconds by which it may leave before the range that follows from `after`, and after that range.
+
+    The range allows for no wait on the way to the shared station, of the train itself or of its leader.
+    """
+    earlier = 0
+    later = 0
+    while lacks_departure(entry) and (leader := maker.followers.leader(entry)):
+        if calls := shared_calls(services[entry.id].trains[0], services[leader.id].trains[0]):
+            earlier += _LEEWAY if calls.own else 0
+            later += _LEEWAY if calls.leader else 0
+        entry = leader
+    return earlier, later
+
+
+def _widened(pattern: Pattern, earlier: int, later: int) -> Pattern:
+    """Return the pattern with a wider range for its departure. That stays within its day, and before `until`."""
+    if not earlier and not later:
+        return pattern
+    origin, *stops = pattern.train.stops
+    earlier = min(earlier, origin.not_before % DAY)
+    width = earlier + (origin.ranges.depart or 0) + later
+    until = None if pattern.until is None else earlier + pattern.until
+    ranges = origin.ranges._replace(depart=width if until is None else min(width, until))
+    origin = origin._replace(depart=origin.not_before - earlier, ranges=ranges)
+    return replace(pattern, train=replace(pattern.train, stops=(origin, *stops)), until=until)
 
 
 def _turns_of_trains(scenario: Scenario) -> dict[str, list[Turnround]]:

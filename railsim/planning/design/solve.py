@@ -149,6 +149,7 @@ class Solver:
         """Return a solution that is no worse, and in which the worst loss of any train is as small as can be.
 
         Next, portions stand as briefly as they can, since through passengers sit in them.
+        Then the first train of an entry with `after` follows its leader's first.
         Trains then rather stand in a loop than elsewhere, or run slower, and keep to their usual tracks.
         """
         model = self._model
@@ -169,7 +170,8 @@ class Solver:
         found = best
         values = [*self._values, max(self._lost(course.pattern.id) for course in courses)]
         standing = [(sum(model.stands()), _STANDS_SHARE)] if model.stands() else []
-        for objective, share in ((worst, _EVENING_SHARE), *standing, (untidiness, _TIDYING_SHARE)):
+        stepping = [(sum(model.afters.out_of_step), _STANDS_SHARE)] if model.afters.out_of_step else []
+        for objective, share in ((worst, _EVENING_SHARE), *standing, *stepping, (untidiness, _TIDYING_SHARE)):
             cp.minimize(objective)
             solver, status = self._later_stage(cp, values, share, improving=objective is untidiness)
             if status in FOUND:

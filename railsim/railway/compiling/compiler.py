@@ -3,13 +3,14 @@
 from typing import Any
 
 from railsim.railway.clock import Notation
+from railsim.railway.compiling.after import doubt_after
 from railsim.railway.compiling.closures import works_of
 from railsim.railway.compiling.connections import Connections, connections_of
 from railsim.railway.compiling.delays import give_delays
 from railsim.railway.compiling.doubts import doubt_days, doubt_loops, doubt_max_journey
 from railsim.railway.compiling.duties import Duties, duties_of
 from railsim.railway.compiling.services import Services
-from railsim.railway.compiling.trains import TrainMaker
+from railsim.railway.compiling.trains import TrainMaker, with_departures
 from railsim.railway.compiling.vehicles import give_next_trains, reorder_couplings
 from railsim.railway.slow_orders import slowed
 from railsim.railway.spec.entry import NamedFile
@@ -28,7 +29,9 @@ class Compilation:
 
     def __init__(self, spec: Spec, findings: Findings, earlier: "Compilation | None" = None) -> None:
         self._findings = findings
+        spec = with_departures(spec)
         self._maker = TrainMaker(spec, findings)
+        self._maker.followers.check(findings)
         self.line = self._maker.line
         self._timing = self._what_times_depend_on(spec)
         self._first_trains: dict[str, tuple[TrainSpec, Train]] = {}  # those about which there was nothing to say
@@ -46,6 +49,8 @@ class Compilation:
             reorder_couplings(services)
         for entry, trains in services.by_id.values():
             doubt_max_journey(entry, trains, findings)
+            if (leader := self._maker.followers.leader(entry)) and leader.id in services.by_id:
+                doubt_after(entry, trains, services.by_id[leader.id].trains, findings)
         self.connections: Connections = connections_of(spec, self.line, services)
         self.duties: Duties = duties_of(spec, services, findings)
         give_delays(spec, services, self.line)

@@ -185,6 +185,7 @@ def train_spec(train: Train, timing: Timing = Time, for_programs: bool = False) 
         turnround=train.turnround or None,
         pathing=train.pathing,
         max_journey=train.max_journey,
+        max_wait=train.max_wait,
         siding=train.siding or None,
         public=None if train.public else False,
         public_origin=None if train.stops[0].public else False,

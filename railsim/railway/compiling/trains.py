@@ -1,12 +1,14 @@
 """One entry under `trains:`, as the first train that it stands for."""
 
 from dataclasses import replace
+from functools import cached_property
 from itertools import pairwise
 
 from railsim.core import limits
 from railsim.core.errors import InputError, suggestion
 from railsim.core.words import shown
 from railsim.railway.clock import DAY
+from railsim.railway.compiling.after import Followers, lacks_departure
 from railsim.railway.compiling.doubts import doubt_train, on_its_day
 from railsim.railway.compiling.network import Line
 from railsim.railway.compiling.repeats import first_time
@@ -49,6 +51,15 @@ class TrainMaker:
         for entry in (self.line.defaults, *spec.classes):
             self._check_stock(entry)
 
+    @cached_property
+    def followers(self) -> Followers:
+        """What follows from `after` among the Spec's entries. Finding that out reports nothing."""
+        return Followers(self.spec.trains, lambda entry: self._quiet.train(entry))
+
+    @cached_property
+    def _quiet(self) -> "TrainMaker":
+        return TrainMaker(self.spec)
+
     def settings(self, entry: TrainSpec) -> Settings:
         """Return what holds for a train, by its entry, its class and the defaults."""
         return Settings(entry, self.classes.get(entry.category or ""), self.line.defaults)
@@ -75,6 +86,8 @@ class TrainMaker:
 
     def made(self, entry: TrainSpec) -> Train | None:
         """Return the entry's first train, or None if it has mistakes, which are then reported."""
+        if lacks_departure(entry):
+            entry = self.followers.with_departure(entry)
         settings = self.settings(entry)
         can_be_timed = self._check_sources(entry, settings)
         depart = self._departure(entry)
@@ -121,7 +134,7 @@ class TrainMaker:
             return first_time(entry, "depart", earliest(entry.depart), self._findings)
         if entry.start and entry.start.time:
             return first_time(entry, "depart", entry.start.time, self._findings)
-        if not entry.has("depart") and not entry.start:
+        if not entry.has("depart") and not entry.start and not entry.has("after"):
             self._findings.complain(entry, 'the key "depart" is missing.')
         return None
 
@@ -146,6 +159,7 @@ class TrainMaker:
             public=settings.get("public", True),
             pathing=settings.get("pathing"),
             max_journey=settings.get("max_journey"),
+            max_wait=settings.get("max_wait"),
         )
 
     def _with_reversals(self, stops: tuple[Stop, ...], settings: Settings) -> tuple[Stop, ...]:
@@ -223,3 +237,10 @@ class TrainMaker:
             self._findings.complain(entry, "it goes nowhere. For a round trip, name the far end under `via`.", "to")
             return None
         return self.line.straightest(route, waypoints)
+
+
+def with_departures(spec: Spec) -> Spec:
+    """Return the Spec with a range written for each entry whose departure follows from `after`."""
+    if not any(map(lacks_departure, spec.trains)):
+        return spec
+    return replace(spec, trains=tuple(map(TrainMaker(spec).followers.with_departure, spec.trains)))

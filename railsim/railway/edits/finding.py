@@ -9,6 +9,8 @@ from railsim.core.errors import InputError, one_of, suggestion
 from railsim.core.words import shown, tidy
 from railsim.railway.clock import DAY
 from railsim.railway.compiling.repeats import Occurrence, occurrences
+from railsim.railway.compiling.trains import with_departures
+from railsim.railway.edits.after import with_departure
 from railsim.railway.edits.moving import moved_train
 from railsim.railway.spec.entry import Entry, Nested, keys_of
 from railsim.railway.spec.findings import Findings
@@ -146,7 +148,7 @@ def trains_of(entry: TrainSpec) -> list[Occurrence]:
 
 def names_of_trains(spec: Spec) -> set[str]:
     """Return every name by which `next`, a connection or a rule of delays can mean some of the Spec's trains."""
-    return {name for entry in spec.trains for name in _names_of_service(entry)}
+    return {name for entry in with_departures(spec).trains for name in _names_of_service(entry)}
 
 
 def _names_of_service(entry: TrainSpec) -> Iterator[str]:
@@ -157,9 +159,10 @@ def _names_of_service(entry: TrainSpec) -> Iterator[str]:
 
 def _taken_out(spec: Spec, name: str) -> Found | None:
     """Give one day or one number of a repeated train an entry of its own. None if no entry makes that train."""
-    for place, entry in enumerate(spec.trains):
-        for occurrence in trains_of(entry):
-            if name in (occurrence.day_id(entry.id), occurrence.train_id(entry.id)):
+    for place, dated in enumerate(with_departures(spec).trains):
+        for occurrence in trains_of(dated):
+            if name in (occurrence.day_id(dated.id), occurrence.train_id(dated.id)):
+                entry = with_departure(spec.trains[place], spec)
                 entries = _without_day(entry, occurrence.day) if occurrence.day else _without_number(entry, occurrence)
                 return _named(Found(spec, "trains", place).replaced(*entries), "trains", name)
     return None
@@ -182,7 +185,7 @@ def _without_day(entry: TrainSpec, day: Day) -> list[TrainSpec]:
 def _without_number(entry: TrainSpec, occurrence: Occurrence) -> list[TrainSpec]:
     """Return what is left of the entry, if anything is, and then the entry of that one train."""
     assert entry.repeat and occurrence.number
-    single = replace(entry, id=occurrence.train_id(entry.id), one_of=entry.one_of or entry.id, repeat=None)
+    single = replace(entry, id=occurrence.train_id(entry.id), one_of=entry.one_of or entry.id, repeat=None, after=None)
     single = moved_train(single, occurrence.offset)
     if len(trains_of(entry)) == 1:
         return [single]

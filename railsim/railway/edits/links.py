@@ -56,9 +56,10 @@ def _parts_left(duty: DutySpec, gone: Set[str]) -> Iterator[DutySpec]:
 
 
 def dropped_links(before: Spec, after: Spec) -> list[str]:
-    """Return a sentence for each `next` and each `formed_by` that an edit has taken away, and each duty it has cut."""
+    """Return a sentence for each `next`, `formed_by` and `after` that an edit has taken away, and each cut duty."""
     left = {entry.id: entry for entry in after.trains}
     kept = [(entry, left[entry.id]) for entry in before.trains if entry.id in left]
     said = [f"{old.id} has no next train now." for old, new in kept if old.next and not new.next]
     said += [f"{old.id} is no longer formed by coupling." for old, new in kept if old.formed_by and not new.formed_by]
+    said += [f"{old.id} no longer leaves after {old.after.train}." for old, new in kept if old.after and not new.after]
     return said + [f"The duty {duty.name} is cut." for duty in before.duties if duty not in after.duties]

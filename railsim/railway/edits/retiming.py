@@ -9,6 +9,7 @@ from railsim.core.words import listed
 from railsim.railway.clock import span
 from railsim.railway.compiling.stops import calls_of
 from railsim.railway.compiling.trains import TrainMaker
+from railsim.railway.edits.after import with_departure
 from railsim.railway.edits.edit import Edit
 from railsim.railway.edits.finding import find
 from railsim.railway.edits.moving import as_written_for, with_later_times
@@ -41,7 +42,7 @@ class MoveTimes(Edit):
         found = find(spec, "trains", self.train)
         maker = TrainMaker(spec)
         train = maker.train(found.entry)
-        entry = found.entry
+        entry = written = with_departure(found.entry, spec)
         due = train.due
         for move in self.moves:
             if train.route[move.call : move.call + 1] != (move.station,):
@@ -57,7 +58,7 @@ class MoveTimes(Edit):
             else:
                 entry = _with_stop_moved(entry, move, maker)
         if maker.train(entry).due != due:
-            entry = replace(entry, arrive=as_written_for(found.entry, train, due))
+            entry = replace(entry, arrive=as_written_for(written, train, due))
         return found.replaced(entry)
 
     def __str__(self) -> str:

@@ -10,6 +10,7 @@ from typing import Any
 from railsim.core.errors import InputError
 from railsim.railway.clock import span
 from railsim.railway.compiling.trains import TrainMaker
+from railsim.railway.edits.after import with_departure, with_leader_renamed, without_broken_after
 from railsim.railway.edits.edit import Edit
 from railsim.railway.edits.entries import AddEntry, values_in_words, with_values
 from railsim.railway.edits.finding import find, names_of_trains, trains_of
@@ -46,7 +47,7 @@ class ShiftTrain(Edit):
 
     def apply(self, spec: Spec) -> Spec:
         found = find(spec, "trains", self.train)
-        return found.replaced(moved_train(found.entry, self.by))
+        return found.replaced(moved_train(with_departure(found.entry, spec), self.by))
 
     def __str__(self) -> str:
         return f"Move {self.train} {span(abs(self.by))} {'earlier' if self.by < 0 else 'later'}."
@@ -68,7 +69,7 @@ class RenameTrain(Edit):
         apart = taken_out_of(found.spec, entry.id)
         names = {}
         for own in (entry, *(train for train in found.spec.trains if train.id in apart)):
-            for name in (own.id, *(each.train_id(own.id) for each in trains_of(own))):
+            for name in (own.id, *(each.train_id(own.id) for each in trains_of(with_departure(own, spec)))):
                 names[name] = self.id + name.removeprefix(entry.id)
 
         def renamed(owner: Any, *attributes: str) -> Any:
@@ -80,7 +81,7 @@ class RenameTrain(Edit):
         spec = with_links_renamed(spec, names)
         return replace(
             spec,
-            trains=tuple(renamed(train, "one_of") for train in spec.trains),
+            trains=tuple(with_leader_renamed(renamed(train, "one_of"), names) for train in spec.trains),
             connections=tuple(renamed(connection, "feeder", "to") for connection in spec.connections),
             delays=tuple(renamed(rule, "train") for rule in spec.delays),
         )
@@ -100,7 +101,7 @@ class RemoveTrain(Edit):
         left = found.replaced()
         gone = names_of_trains(found.spec) - names_of_trains(left)
         return replace(
-            without_links_to(left, gone, found.spec),
+            without_links_to(without_broken_after(left, found.spec), gone, found.spec),
             connections=tuple(each for each in left.connections if gone.isdisjoint((each.feeder, each.to))),
             delays=tuple(rule for rule in left.delays if rule.train not in gone),
         )
@@ -126,11 +127,12 @@ class CutTrain(Edit):
     def apply(self, spec: Spec) -> Spec:
         found = find(spec, "trains", self.train)
         maker = TrainMaker(spec)
-        part = part_of(found.entry, self.first, self.last, maker)
+        part = part_of(with_departure(found.entry, spec), self.first, self.last, maker)
         whole = maker.train(found.entry)
         names = {part.id, *(occurrence.train_id(part.id) for occurrence in trains_of(part))}
         connections = (self._on_the_part(each, whole, names) for each in spec.connections)
-        return replace(found.replaced(part), connections=tuple(filter(None, connections)))
+        cut = without_broken_after(found.replaced(part), found.spec)
+        return replace(cut, connections=tuple(filter(None, connections)))
 
     def _on_the_part(self, entry: ConnectionSpec, whole: Train, names: set[str]) -> ConnectionSpec | None:
         """Return the connection with its calls counted from the new origin, or None if its call is cut off."""

@@ -42,6 +42,9 @@ class Handling(Entry):
     max_journey: int | None = key(
         v.DURATION, "The longest time from a train's planned departure to its arrival, such as a crew's hours."
     )
+    max_wait: int | None = key(
+        v.DURATION, "For `design`: the most that a train may stand at one place on its way, beyond its dwell."
+    )
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -237,6 +240,14 @@ class StartSpec(Entry):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
+class AfterSpec(Entry):
+    """For `design`: how long after another entry a train leaves the first station from which both depart."""
+
+    train: str = key(v.TRAIN, "For `design`: the entry that it leaves after, where both first depart.", required=True)
+    by: Span = key(v.SPAN, "How long after that it leaves: 30m, or a range such as 25m..35m.", required=True)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
 class TrainSpec(TrainKind):
     """One train, or with `repeat` or `days` a service of several."""
 
@@ -287,6 +298,9 @@ class TrainSpec(TrainKind):
         v.TRAIN, "The repeated entry that it was taken out of. For `next` and `delays` it is still one of those."
     )
     start: StartSpec | None = key(Nested(StartSpec, "one"), "Where the train already is.")
+    after: AfterSpec | None = key(
+        Nested(AfterSpec, "one"), "For `design`: it leaves so long after another entry, and then needs no `depart`."
+    )
 
     @property
     def next_trains(self) -> tuple[str, ...]:

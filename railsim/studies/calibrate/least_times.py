@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railsim.core.problem import Ints
-from railsim.railway.compiling.trains import TrainMaker
+from railsim.railway.compiling.trains import TrainMaker, with_departures
 from railsim.railway.edits.edit import Edit
 from railsim.railway.edits.entries import SetKeys
 from railsim.railway.edits.finding import IdWithTrain, trains_of
@@ -65,7 +65,7 @@ def _first_events(losses: Losses) -> Iterator[tuple[int, list[int]]]:
     """Yield each entry's place, with the first event of each of its trains. One with a `start` is left as it is."""
     scenario = losses.events.scenario
     first = dict(zip(scenario.train, losses.events.first.tolist(), strict=False))
-    for place, entry in enumerate(scenario.spec.trains):
+    for place, entry in enumerate(with_departures(scenario.spec).trains):
         if not entry.start and (firsts := [first[each.train_id(entry.id)] for each in trains_of(entry)]):
             yield place, firsts
 
@@ -88,10 +88,11 @@ def edits_of(cuts: list[Cut], losses: Losses) -> list[Edit]:
     """Return the edits that make these cuts. A planned arrival that followed from the old times is written."""
     scenario = losses.events.scenario
     maker = TrainMaker(scenario.spec)
+    entries = with_departures(scenario.spec).trains
     by_entry = defaultdict(list)
     for cut in cuts:
         by_entry[cut.entry].append(cut)
-    return [edit for place, own in by_entry.items() for edit in _edits(scenario.spec.trains[place], own, maker)]
+    return [edit for place, own in by_entry.items() for edit in _edits(entries[place], own, maker)]
 
 
 def _edits(entry: TrainSpec, cuts: list[Cut], maker: TrainMaker) -> Iterator[Edit]:

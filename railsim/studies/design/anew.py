@@ -10,6 +10,7 @@ from railsim.formats.scenario.writer import spec_text
 from railsim.planning.budget import Budget
 from railsim.planning.design.links import services_of
 from railsim.railway.compiling.services import Service
+from railsim.railway.compiling.trains import TrainMaker
 from railsim.railway.edits.edit import Edit, applied, edited
 from railsim.railway.edits.entries import SetKeys
 from railsim.railway.edits.finding import trains_of
@@ -67,9 +68,13 @@ def redesigned(
 
 
 def _attempts(scenario: Scenario, chosen: Sequence[str]) -> Iterator[tuple[tuple[str, ...], bool]]:
-    """Yield the entries to leave out, each time with whether to leave out the closures and slow orders too."""
+    """Yield the entries to leave out, each time with whether to leave out the closures and slow orders too.
+
+    One that a chosen entry leaves `after` is never left out.
+    """
     services = services_of(scenario)
-    others = tuple(name for name in services if name not in chosen)
+    leaders = {leader for leader, follower in _leaders_and_followers(scenario) if follower in chosen}
+    others = tuple(name for name in services if name not in chosen and name not in leaders)
     single = tuple(name for name in others if not services[name].trains[0].entry)
     for without_works in (False, True) if scenario.spec.closures else (False,):
         for left_out in dict.fromkeys(((), single, others)):
@@ -81,17 +86,30 @@ def _entry(train: Train) -> str:
 
 
 def _whole_services(scenario: Scenario, entries: set[str]) -> list[str]:
-    """Return the entries, those that share their vehicles, and the repeats of their class that run the other way."""
+    """Return the entries, those that share their vehicles, and the repeats of their class that run the other way.
+
+    Those that leave `after` any of these go with them.
+    """
     links = networkx.Graph((_entry(train), _entry(train)) for train in scenario.trains)
     sharing = (link[:2] for link in scenario.formations.links if not link.duty or link.stands_for_a_portion)
     links.add_edges_from((_entry(scenario.train[one]), _entry(scenario.train[other])) for one, other in sharing)
     repeats = {(train.category, train.route): train.entry for train in scenario.trains if train.entry}
     links.add_edges_from((name, repeats.get((kind, route[::-1]), name)) for (kind, route), name in repeats.items())
-    return sorted({other for entry in entries for other in networkx.node_connected_component(links, entry)})
+    moving = links.to_directed()
+    moving.add_edges_from(_leaders_and_followers(scenario))
+    return sorted(entries.union(*(networkx.descendants(moving, entry) for entry in entries)))
+
+
+def _leaders_and_followers(scenario: Scenario) -> list[tuple[str, str]]:
+    followers = TrainMaker(scenario.spec).followers
+    return [(leader.id, entry.id) for entry in scenario.spec.trains if (leader := followers.leader(entry))]
 
 
 def _freeing(service: Service) -> Iterator[Edit]:
-    """Make its departure a range around where it is, and drop its other times. One that has ranges keeps to those."""
+    """Make its departure a range around where it is, and drop its other times. One that has ranges keeps to those.
+
+    A single train with `after` goes wherever that takes it.
+    """
     entry, trains = service
     if entry.repeat and entry.repeat.until:  # with other minutes, that would give more trains or fewer
         last = max(occurrence.number or 0 for occurrence in trains_of(entry))
@@ -101,7 +119,8 @@ def _freeing(service: Service) -> Iterator[Edit]:
         return
     width = min(_WIDEST_WINDOW, trains[1].depart - trains[0].depart) if trains[1:] else _SINGLE_WINDOW
     earliest = entry.depart.later(-min(width // 2, entry.depart.seconds))
-    yield SetKeys("trains", entry.id, {"depart": TimeRange(earliest, earliest.later(width)), "arrive": None})
+    depart = None if entry.after and not trains[1:] else TimeRange(earliest, earliest.later(width))
+    yield SetKeys("trains", entry.id, {"depart": depart, "arrive": None})
     if entry.listed_stops:
         stops = tuple(
             replace(stop, arrive=None, depart=None) for stop in entry.listed_stops if not _is_for_a_meet(stop)

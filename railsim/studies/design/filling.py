@@ -4,14 +4,16 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+from railsim.planning.design.links import services_of
 from railsim.planning.design.patterns import DesignInput, Pattern
 from railsim.planning.design.solve import Solution
+from railsim.railway.compiling.services import Service
 from railsim.railway.edits.edit import Edit
 from railsim.railway.edits.entries import SetKeys
 from railsim.railway.edits.moving import as_written_for
 from railsim.railway.edits.stops import SetStop
 from railsim.railway.scenario import Scenario
-from railsim.railway.spec.model import Handling, Spec, StopSpec, TrainKind, TrainSpec
+from railsim.railway.spec.model import Handling, Spec, StopSpec, TrainKind
 from railsim.railway.spec.values import Span
 from railsim.results.calls import Call
 from railsim.results.difference import Record
@@ -20,14 +22,16 @@ from railsim.results.difference import Record
 def filling_edits(given: DesignInput, solution: Solution) -> Iterator[Edit]:
     """Yield edits that leave no range. An entry that had none gets only the times that it cannot do without."""
     spec = given.line.spec
-    entries = {entry.id: entry for entry in spec.trains}
+    services = services_of(given.line)
     yield from _least_dwells(spec)
     for pattern in given.patterns:
         if pattern.written_run:
             yield SetKeys("trains", pattern.id, {"run": pattern.written_run})
         if not pattern.kept:
             for call in range(len(pattern.train.stops)):
-                yield from _edits_at(entries[pattern.id], pattern, call, _Times(given, pattern, solution).keys_at(call))
+                yield from _edits_at(
+                    services[pattern.id], pattern, call, _Times(given, pattern, solution).keys_at(call)
+                )
 
 
 def _least_dwells(spec: Spec) -> Iterator[Edit]:
@@ -48,10 +52,11 @@ def _with_least_dwell(stop: StopSpec) -> StopSpec:
     return replace(stop, dwell=Span(stop.dwell.least)) if stop.dwell and stop.dwell.most is not None else stop
 
 
-def _edits_at(entry: TrainSpec, pattern: Pattern, call: int, keys: dict[str, Any]) -> Iterator[Edit]:
+def _edits_at(service: Service, pattern: Pattern, call: int, keys: dict[str, Any]) -> Iterator[Edit]:
     """The departure from the origin and the arrival at the destination are keys of the train itself."""
+    entry, (first, *_) = service
     train = pattern.train
-    keys |= {key: as_written_for(entry, train, keys[key]) for key in ("depart", "arrive") if key in keys}
+    keys |= {key: as_written_for(entry, first, keys[key]) for key in ("depart", "arrive") if key in keys}
     if call == len(train.run) and "arrive" in keys:
         yield SetKeys("trains", entry.id, {"arrive": keys["arrive"]})
         if train.stops[call].arrive is None:

@@ -11,6 +11,7 @@ from railsim.planning.design.overloads import overloads
 from railsim.planning.design.parts import Part
 from railsim.planning.design.patterns import DesignInput, Pattern, PatternConnection
 from railsim.railway.clock import span
+from railsim.railway.compiling.after import by_in_words
 from railsim.studies.design.restrictions import without_slow_orders
 
 _MOST_NAMED = 8  # services or places in one sentence
@@ -124,6 +125,11 @@ def _causes(given: DesignInput, by_kind: Mapping[str, list[Any]]) -> Iterator[st
         yield f"the turnround of {listed(turning, _MOST_NAMED // 2)}"
     yield from map(_connection, by_kind["connection"])
     yield from (f"the duty {name}" for name in by_kind["duty"])
+    for after in by_kind["after"]:
+        yield f"{after.own.id} leaving {after.station} {by_in_words(after.entry)}"
+    if waiting := [each for each in given.patterns if each.id in by_kind["max_wait"]]:
+        limits = (f"{each.id} ({span(each.max_wait or 0)})" for each in waiting)
+        yield f"the `max_wait` of {listed(limits, _MOST_NAMED)}"
 
 
 def _is_open(pattern: Pattern) -> bool:

@@ -2,10 +2,13 @@
 
 from collections.abc import Container, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from railsim.core.errors import NoPlanError
 from railsim.planning.design.links import services_of, written_duties, written_links
 from railsim.planning.design.patterns import Pattern
+from railsim.railway.compiling.after import is_kept
+from railsim.railway.compiling.trains import TrainMaker
 from railsim.railway.scenario import Scenario
 from railsim.railway.trains import Train
 from railsim.results.conflicts import check
@@ -21,11 +24,12 @@ def kept_if_as_good(
 ) -> Design | None:
     """Return the `chosen` entries as they are written, if they are as good as in the design. Otherwise return None.
 
-    They are if they have no conflict, keep the buffer, and need no more vehicles and no more journey time.
+    They are if they have no conflict, keep the buffer, `after` and `max_wait`, and need no more vehicles and no more
+    journey time.
     Where the design has found no timetable, they need only be within `most_vehicles`.
     """
     trains = [train for train in scenario.trains if (train.entry or train.id) in chosen]
-    if any(train.has_ranges for train in trains):
+    if any(train.has_ranges or _waits_too_long(train) for train in trains) or _breaks_after(scenario, chosen):
         return None
     linked = {name for link in written_links(services_of(scenario)) for name in link}
     linked |= {name for link in written_duties(scenario) if link.is_of_a_unit for name in link[:2]}
@@ -55,6 +59,24 @@ def kept_if_as_good(
         journey_time=journey_time,
         stays=True,
     )
+
+
+def _waits_too_long(train: Train) -> bool:
+    """Do its written times keep it anywhere for longer than its `max_wait`?"""
+    between_departures = (leaves - left for (_, left), (_, leaves) in pairwise(train.alone[:-1]))
+    waits = (time - train.least[n] - train.stops[n + 1].dwell for n, time in enumerate(between_departures))
+    stands = (wait for call, wait in enumerate(waits, 1) if train.stands[call] or train.pathing is None)
+    return train.max_wait is not None and max(stands, default=0) > train.max_wait
+
+
+def _breaks_after(scenario: Scenario, chosen: Sequence[str]) -> bool:
+    services = services_of(scenario)
+    followers = TrainMaker(scenario.spec).followers
+    for entry, trains in (services[name] for name in chosen):
+        leader = followers.leader(entry)
+        if entry.after and leader and not is_kept(entry.after, trains, services[leader.id].trains):
+            return True
+    return False
 
 
 def _has_a_conflict(scenario: Scenario, ids: Container[str]) -> bool:

@@ -85,6 +85,7 @@ class NewTrains:
             repeat=None,
             days=None,
             one_of=None,
+            after=None,
             start=None,
         )
         return self._cut(single, listed.start, len(listed.route) - 1) if listed.start else single

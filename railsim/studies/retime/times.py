@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railsim.core.problem import Ints, ints
+from railsim.railway.compiling.trains import with_departures
 from railsim.railway.edits.finding import IdWithTrain, trains_of
 from railsim.railway.edits.retiming import MovedTime, MoveTimes, TimeKey
 from railsim.railway.scenario import Scenario
@@ -31,7 +32,7 @@ class WrittenTimes:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         self.events = TimetableEvents(scenario)
-        self.entries = scenario.spec.trains
+        self.entries = with_departures(scenario.spec).trains
         place_of = {each.train_id(own.id): n for n, own in enumerate(self.entries) for each in trains_of(own)}
         self.entry_of_train = ints(place_of[train.id] for train in scenario.trains)
         self.variables: dict[WrittenTime, int] = {}
