@@ -17,6 +17,21 @@ def seconds_for(trains: int) -> float:
     return min(300.0, max(DEFAULT_SECONDS, 0.02 * trains))
 
 
+class WorkClock:
+    """A clock that only CP-SAT's work moves on, in its deterministic seconds, so that results can be repeated.
+
+    With a `time_limit` too, it shows at least the share of `work` that has gone of that time.
+    """
+
+    def __init__(self, work: float, time_limit: float | None = None) -> None:
+        self.spent = 0.0
+        self._pace = 0.0 if time_limit is None else work / max(time_limit, 1e-3)
+        self._began = time.monotonic()
+
+    def __call__(self) -> float:
+        return max(self.spent, self._pace * (time.monotonic() - self._began))
+
+
 @dataclass
 class Budget:
     """Limits on one planning run. With `iterations` and no `seconds`, no decision depends on the clock."""

@@ -56,13 +56,10 @@ def test_the_command_fills_in_the_users_file_and_leaves_that_alone(cli, write, t
     path = write(HUB)
     done = cli("design", path, "-o", "timed.yaml", "--out", "out", "--json")
     assert done.status == 0 and path.read_text() == HUB
-    assert {
-        "id": "Down",
-        "depart": seconds("6:01"),
-        "arrive": seconds("6:46"),
-        "journey": 2700,
-        "least": 2700,
-    } in done.json["entries"]
+    (down,) = (each for each in done.json["entries"] if each["id"] == "Down")
+    leaves = down["depart"]
+    assert seconds("6:01") <= leaves <= seconds("6:04")  # all as good, and 3 to 6 minutes after Main-in comes
+    assert down == {"id": "Down", "depart": leaves, "arrive": leaves + 2700, "journey": 2700, "least": 2700}
     assert all(each["kept"] and each["margin"] <= 180 for each in done.json["connections"])
     text = (tmp_path / "timed.yaml").read_text()
     assert text.splitlines()[:6] == HUB.splitlines()[:6] and text == (tmp_path / "out" / "scenario.yaml").read_text()

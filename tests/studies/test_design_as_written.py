@@ -8,8 +8,9 @@ import railsim
 from railsim.results.calls import Call
 from railsim.results.difference import Record
 from railsim.studies.carrying import Earlier, carry
+from tests.clock import ticking
 from tests.random_designs import CrowdedAuthor
-from tests.support import from_text, seconds, thorough
+from tests.support import CASES, assert_rules_kept, from_text, seconds, thorough
 
 
 def design(text, **options):
@@ -199,13 +200,49 @@ trains:
 """
 
 
-def test_it_says_that_tracks_in_turn_might_do_and_writes_what_it_would_build(cli, write, tmp_path):
+def test_vehicles_that_stay_longer_than_the_interval_take_the_tracks_in_turn(cli, write, tmp_path):
+    """With two vehicles, one would have 8 minutes to turn. Three stand for 70 minutes in all, so one for over 30."""
     done = cli("design", write(TRACKS_IN_TURN), "--build", "--out", "out", "--json", "--workers", "1")
-    assert (done.status, done.json["infeasible"]) == (1, True)
-    assert "in turn, there might be a timetable on the line as it is" in done.json["restriction"]
+    assert (done.status, done.json["vehicles"], done.json["optimal"]) == (0, 3, True)
+    timed = railsim.read(tmp_path / "out" / "scenario.yaml")
+    assert not railsim.check(timed).conflicts and not timed.sections[0].double
+    assert "in turn" in (tmp_path / "out" / "report.html").read_text()
     built = railsim.read(tmp_path / "out" / "built.yaml")
     assert built.sections[0].double and not built.has_ranges and not railsim.check(built).conflicts
     assert (tmp_path / "out" / "changes.csv").read_text().splitlines()[1] == "double track A–B,2,14400,True"
+
+
+@pytest.mark.parametrize(("tracks", "is_feasible"), [("2", False), ("3", True), ("[400, 400, 50]", False)])
+def test_a_stay_of_over_two_intervals_takes_three_tracks_that_are_long_enough(tracks, is_feasible):
+    text = TRACKS_IN_TURN.replace("km: 10, tracks: 2", f"km: 10, tracks: {tracks}")
+    result = design(text.replace("next: Up", "next: Up, turnround: 65m").replace("next:", "length: 99, next:"))
+    assert (result.feasible, result.proven) == (is_feasible, not is_feasible)
+    if is_feasible:
+        assert_rules_kept(result.run)
+        assert {result.run.calls[train.id][-1].track for train in result.trains_of("Down")} == {1, 2, 3}
+
+
+def test_tracks_are_named_where_they_need_not_be_taken_in_turn():
+    result = design(TRACKS_IN_TURN.replace("turnround: 12m", "turnround: 3m"))
+    assert all(stop.track for name in ("Down", "Up") for stop in result.scenario.named_train(name).stops)
+
+
+def test_it_says_that_tracks_in_turn_on_the_way_might_do():
+    result = design("""
+    stations: [{name: A}, {name: B, tracks: 2}, {name: C}]
+    trains:
+    - {id: Down, route: [A, B, C], run: [6, 6], stops: [{at: B, dwell: 40m}], depart: 06:00..06:30,
+       repeat: {every: 30m, count: 4}}
+    """)
+    assert result.proven and "at B in turn, there might be a timetable on the line as it is" in result.restriction
+
+
+def test_iterations_give_the_same_design_whatever_the_clock(monkeypatch):
+    texts = set()
+    for step in (1e-6, 1e3):
+        monkeypatch.setattr("railsim.planning.budget.time.monotonic", ticking(step))
+        texts.add(railsim.design(CASES / "design" / "off-centre.yaml", iterations=1000).text)
+    assert len(texts) == 1 and "" not in texts
 
 
 @pytest.mark.parametrize(("old", "new"), [("tracks: 2", "tracks: 1"), thorough("km: 10", "km: 20")])

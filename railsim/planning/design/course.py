@@ -1,6 +1,6 @@
 """The variables of one pattern's first train, and the constraints that hold for it with the line to itself."""
 
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any
 
 from ortools.sat.python import cp_model
@@ -104,7 +104,9 @@ class Course:
         """Each call has an arrival, a departure and the signals after it. At the origin, the first two are one."""
         steps = self._steps()
         pinned = [(time // self._unit, time // self._unit) for time in self.pattern.pinned_times]
-        windows = iter(pinned or time_windows(steps, self._units(MOST_LOST)))
+        along = accumulate(0 if pinned else step.least for step in steps)
+        bounds = pinned or time_windows(steps, self._units(MOST_LOST))
+        windows = ((*window, least) for window, least in zip(bounds, along, strict=True))
         for visit in self._visits:
             self.comes.append(self._event(*next(windows), f"comes to {visit.station}"))
             self.goes.append(self._event(*next(windows), f"leaves {visit.station}"))
@@ -127,11 +129,11 @@ class Course:
             steps += [Step(self._duration(op)) for op in visit.blocks[:-1]]
         return steps
 
-    def _event(self, low: int, high: int, what: str) -> Event:
+    def _event(self, low: int, high: int, along: int, what: str) -> Event:
         """If the bounds cross, the model has no solution."""
         if low > high:
             self._cp.add_bool_or([])
-        return Event(self._cp.new_int_var(low, max(low, high), self._name(what)), low, high)
+        return Event(self._cp.new_int_var(low, max(low, high), self._name(what)), low, high, along)
 
     def _arrival_bounds(self, call: int) -> tuple[int, int]:
         if not call and self.train.start:
@@ -278,9 +280,9 @@ class Course:
         grid = self._given.grid // self._unit
         what = f"is due at {self.train.route[call]}"
         if width is None:
-            due = self._event(comes.low, comes.high + grid, what)
+            due = self._event(comes.low, comes.high + grid, comes.along, what)
         else:
-            due = self._event(max(comes.low, latest - width // self._unit), latest, what)
+            due = self._event(max(comes.low, latest - width // self._unit), latest, comes.along, what)
         self._cp.add(due.time >= comes.time)
         if call < self._last:
             self._cp.add(due.time <= self.goes[call].time)
@@ -307,7 +309,7 @@ class Course:
         return [track for track in self._visits[call].stands if track and lengths[track - 1] >= self.train.length]
 
     def _stay_on_a_track(self, call: int) -> Holding | None:
-        """It takes exactly one of the tracks. The usual one comes first. None if the station has no limit."""
+        """It takes exactly one of the tracks, or takes them in turn. The usual one is first."""
         visit = self._visits[call]
         tracks = self._fitting_tracks(call) or [track for track in visit.stands if track]
         if not tracks:
@@ -316,9 +318,12 @@ class Course:
         chosen = {
             track: self._cp.new_bool_var(self._name(f"takes track {track} at {visit.station}")) for track in tracks
         }
-        self._cp.add_exactly_one(chosen.values())
         first_track = self._layout.tracks[visit.station][0]
-        return Holding(self.pattern, first_track, self._soonest_arrival(call), self.goes[call], tracks=chosen)
+        stay = Holding(self.pattern, first_track, self._soonest_arrival(call), self.goes[call], tracks=chosen)
+        if tracks[1:] and visit.station in self._given.turning_places:
+            stay.in_turn = self._cp.new_bool_var(self._name(f"takes the tracks at {visit.station} in turn"))
+        self._cp.add_exactly_one(literal for literal in (*chosen.values(), stay.in_turn) if literal is not None)
+        return stay
 
     def _blocks(self, on_other_track: bool) -> list[Holding]:
         """Return its holdings of blocks, on its own track of the line or on the other. It keeps one through a halt."""

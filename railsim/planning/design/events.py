@@ -14,15 +14,20 @@ class Event(NamedTuple):
     time: Any
     low: int
     high: int
+    along: int = 0  # the least time from the train's first event to this one
 
     @classmethod
     def fixed(cls, time: int) -> "Event":
         """Return an event that has no choice of time."""
         return cls(time, time, time)
 
+    def least_until(self, later: "Event") -> int:
+        """Return the least time from this event to a later one of the same train."""
+        return later.along - self.along
+
     def earlier(self, by: int) -> "Event":
         """Return the event so much earlier."""
-        return Event(self.time - by, self.low - by, self.high - by) if by else self
+        return Event(self.time - by, self.low - by, self.high - by, self.along - by) if by else self
 
 
 @dataclass(eq=False)
@@ -36,6 +41,7 @@ class Holding:
     release: int = 0  # how long after its end the resource stays shut
     when: tuple[Any, ...] = ()
     tracks: dict[int, Any] = field(default_factory=dict)  # a literal for each that it may take
+    in_turn: Any = None  # a literal, where in place of one of those it may take whichever is free
     ahead: "Holding | None" = None  # for a block: the next one on the same track of the line
     behind: "Holding | None" = None
     call: int | None = None  # for a block: the call between it and the one `ahead`; None at a signal

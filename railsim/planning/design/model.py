@@ -7,6 +7,7 @@ may have different periods, and may begin, pause and end. Only the first train o
 - `vehicles.py`: a vehicle leaves again after its turnround, and before a whole period more has passed.
   Portions share a track, and duties tie single trains.
 - `separation.py`: of two holdings of one resource, one ends before the other starts, in every period.
+  `in_turn.py` lets trains share the tracks of a terminus, and `implied.py` adds what helps the solver.
 - `after.py` and `waits.py`: an entry leaves so long after another, and stands nowhere longer than its `max_wait`.
 - Here: a connection's train leaves within its range after the feeder, `least ≤ d + s − a ≤ longest`, where `s` is
   the offset between some two of their trains.
@@ -42,6 +43,7 @@ class Model:
         }
         self._vehicles = Vehicles(self.cp, given, self.courses, self.parts)
         separation = Separation(self.cp, given, self.courses, self.parts, self._vehicles)
+        self.orders = separation.orders
         self._is_cyclic = self._vehicles.is_cyclic and separation.is_cyclic  # nothing depends on when the day begins
         for connection in given.connections:
             self._add_connection(connection)

@@ -204,6 +204,13 @@ class DesignInput:
         return found
 
     @cached_property
+    def turning_places(self) -> frozenset[str]:
+        """The stations where a repeat's vehicles stay on their tracks between trains, and no track is closed."""
+        staying = (each for each in self.patterns if each.period and any(not turn.siding for turn in each.turns))
+        closed = {self.layout.place[closure.resource].where.name for closure in self.layout.problem.closures}
+        return frozenset(each.train.route[-1] for each in staying) - closed
+
+    @cached_property
     def layout(self) -> Layout:
         """The Layout of the patterns' first trains, each with a vehicle of its own."""
         trains = tuple(each.train for each in self.patterns)

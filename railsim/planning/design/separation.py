@@ -13,26 +13,19 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import combinations, combinations_with_replacement
-from typing import Any, NamedTuple
+from typing import Any
 
 from ortools.sat.python import cp_model
 
 from railsim.core.problem import Closure
 from railsim.planning.design.course import Course
 from railsim.planning.design.events import Event, Holding
+from railsim.planning.design.implied import ImpliedOrders, Order, Pair
+from railsim.planning.design.in_turn import add_pools
 from railsim.planning.design.parts import Part, Parts
 from railsim.planning.design.patterns import DesignInput
 from railsim.planning.design.shifts import Shifts
 from railsim.planning.design.vehicles import Vehicles
-
-Pair = tuple[Holding, Holding]
-
-
-class _Order(NamedTuple):
-    """Which trains of two patterns go first at one resource."""
-
-    k: Any
-    when: list[Any] | None  # the literals under which it counts; None if the bounds of the times decide it
 
 
 class Separation:
@@ -46,11 +39,15 @@ class Separation:
         self._courses = courses
         self._parts = parts
         self._vehicles = vehicles
+        self._implied = ImpliedOrders(cp, given, courses, parts)
+        self.orders: list[cp_model.IntVar] = []  # each `k` that is to be decided
         self.is_cyclic = not given.layout.problem.closures  # nothing here depends on when the day begins
         self._held = {course: self._by_resource(course) for course in courses.values()}
         for one, other in combinations_with_replacement(courses.values(), 2):
             if not (one.pattern.pinned and other.pattern.pinned):
                 self._keep_apart(one, other)
+        stays = (stay for held in self._held.values() for own in held.values() for stay in own if stay.tracks)
+        add_pools(cp, given, (stay for stay in stays if stay not in vehicles.departures), self._release_of_a_stay)
         for closure in given.layout.problem.closures:
             if parts.include(Part("closure", closure)):
                 self._keep_out_of(closure)
@@ -76,8 +73,7 @@ class Separation:
         if one is not other and not shifts.is_cyclic:
             self.is_cyclic = False
         orders = {pair: self._add_order(*pair, shifts) for pair in pairs if self._may_conflict(*pair)}
-        for pair in orders:
-            self._tie_to_the_next_block(pair, orders)
+        self._implied.add(orders, shifts.step)
 
     def _pairs(self, one: Course, other: Course) -> Iterable[Pair]:
         """Yield each two different holdings of one resource."""
@@ -94,12 +90,16 @@ class Separation:
         for holdings in self._held[course].values():
             for holding in holdings:
                 held = holding.end.time + self._release(holding, holding) - holding.start.time
-                self._cp.add(held <= period // self._given.unit).only_enforce_if(holding.when)
+                when = holding.when if holding.in_turn is None else (*holding.when, ~holding.in_turn)
+                self._cp.add(held <= period // self._given.unit).only_enforce_if(when)
 
     def _may_conflict(self, a: Holding, b: Holding) -> bool:
         is_one_stay = (a, b) in self._vehicles.same_stays or (b, a) in self._vehicles.same_stays
         share_no_track = bool(a.tracks) and a.tracks.keys().isdisjoint(b.tracks)
         return not is_one_stay and not share_no_track
+
+    def _release_of_a_stay(self, stay: Holding) -> int:
+        return int(self._release(stay, stay))
 
     def _release(self, holding: Holding, following: Holding) -> Any:
         """Return the least time from the end of one holding to the start of the next.
@@ -130,16 +130,17 @@ class Separation:
         """Return those of the same train, by call."""
         return self._courses[holding.pattern.id].stays
 
-    def _add_order(self, a: Holding, b: Holding, shifts: Shifts) -> _Order:
+    def _add_order(self, a: Holding, b: Holding, shifts: Shifts) -> Order:
         """Put `a` between two trains of `b`'s pattern."""
         cp = self._cp
         low, high = _conflicting_offsets(a, b)
         first = bisect_left(shifts.values, low) - 1
         last = bisect_right(shifts.values, high) - 1
         if first == last:
-            return _Order(first, None)
+            return Order(first, None)
         name = f"{a.pattern.id} and {b.pattern.id} at {self._given.layout.problem.network.resources[a.resource]}"
         k = cp.new_int_var(first, last, f"order of {name}")
+        self.orders.append(k)
         when = [*a.when, *b.when]
         if a.tracks and (len(a.tracks) > 1 or len(b.tracks) > 1):
             when.append(self._same_track(a, b, name))
@@ -149,7 +150,7 @@ class Separation:
         if self._must_come_apart(a, b):
             cp.add(b.start.time + before < a.start.time).only_enforce_if(when)
             cp.add(a.start.time < b.start.time + after).only_enforce_if(when)
-        return _Order(k, when)
+        return Order(k, when)
 
     def _must_come_apart(self, a: Holding, b: Holding) -> bool:
         """Are they stays on tracks that the file is to name? No train passes such a one just as another comes."""
@@ -169,45 +170,6 @@ class Separation:
             self._cp.add_bool_or([~a.tracks[track], b.tracks[track], ~same])
             self._cp.add_bool_or([a.tracks[track], ~b.tracks[track], ~same])
         return same
-
-    def _tie_to_the_next_block(self, pair: Pair, orders: Mapping[Pair, _Order]) -> None:
-        """Two trains keep their order from one block to the next, unless they pass at a station in between.
-
-        The times imply this, but the solver is far quicker for being told.
-        """
-        a, b = pair
-        if not a.ahead or a.ahead.resource == a.resource:
-            return
-        for beyond, is_opposing in ((b.ahead, False), (b.behind, True)):
-            if not beyond or (a.ahead, beyond) not in orders:
-                continue
-            here = orders[pair].k
-            there = orders[a.ahead, beyond].k
-            when = [*a.when, *b.when, *a.ahead.when, *beyond.when]
-            if self._has_one_track_ahead(a):
-                self._cp.add(here == there).only_enforce_if(when)
-            elif is_opposing and self._has_a_loop_ahead(a):
-                self._cp.add(here <= there).only_enforce_if(when)
-            own_stay = self._stay_ahead(a)
-            their_stay = self._stay_ahead(beyond if is_opposing else b)
-            at_the_station = orders.get((own_stay, their_stay)) if own_stay and their_stay else None
-            if at_the_station and at_the_station.when is not None:
-                self._cp.add(here == there).only_enforce_if(when + at_the_station.when)
-                self._cp.add(at_the_station.k == here)
-
-    def _stay_ahead(self, block: Holding) -> Holding | None:
-        return self._stays(block).get(block.call) if block.call else None
-
-    def _has_a_loop_ahead(self, block: Holding) -> bool:
-        return block.call is not None and self._given.line.station[block.pattern.train.route[block.call]].has_loop
-
-    def _has_one_track_ahead(self, block: Holding) -> bool:
-        """Does it end at a signal, or at a station of one track whose constraints the model has?"""
-        if block.call is None:
-            return True
-        if self._has_a_loop_ahead(block):
-            return False
-        return self._parts.of_resource[self._stays(block)[block.call].resource] in self._parts.used
 
     def _keep_out_of(self, closure: Closure) -> None:
         """A closure is a holding with fixed times, which does not repeat."""

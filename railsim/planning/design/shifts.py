@@ -44,12 +44,12 @@ class Shifts:
         beyond_the_bounds = max(inside[0] - low, high - inside[0], 0) + 1
         step = min((second - first for first, second in pairwise(inside)), default=beyond_the_bounds)
         self.values = [min(inside[0] - step, low - 1), *inside, max(inside[-1] + step, high + 1)]
-        self._step = step if _is_evenly_spaced(self.values) else None
+        self.step = step if _is_evenly_spaced(self.values) else None  # from each offset to the next
 
     def around(self, cp: cp_model.CpModel, k: cp_model.IntVar) -> tuple[Any, Any]:
         """Return `values[k]` and `values[k + 1]`: the offsets of the last train that goes first, and of the next."""
-        if self._step:
-            return self.values[0] + self._step * k, self.values[1] + self._step * k
+        if self.step:
+            return self.values[0] + self.step * k, self.values[1] + self.step * k
         before = cp.new_int_var(self.values[0], self.values[-1], f"offset before, {k.name}")
         after = cp.new_int_var(self.values[0], self.values[-1], f"offset after, {k.name}")
         cp.add_element(k, self.values[:-1], before)
@@ -59,7 +59,7 @@ class Shifts:
     @property
     def is_cyclic(self) -> bool:
         """Would the offsets be the same if both patterns had run for ever?"""
-        return self._is_endless and bool(self._step)
+        return self._is_endless and bool(self.step)
 
 
 def _is_evenly_spaced(values: Sequence[int]) -> bool:

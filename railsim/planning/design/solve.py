@@ -17,6 +17,7 @@ from railsim.planning.exact.cp_sat import solved
 from railsim.results.calls import Call
 
 _CYCLES_UNTIL = 0.2  # of the time for the best timetable. Until then, each cycle of vehicles is solved alone
+_FIRST_UNTIL = 0.3  # of the same. Until then, any timetable at all is looked for
 _PROOF_UNTIL = 0.5  # of the same. Until then all cores work on a proof, and afterwards half of them on improving
 _LEAST_STAGE = 0.2  # seconds, which each later stage gets however little time is left
 _EVENING_SHARE = 1.0  # of the time so far, for spreading the waiting evenly
@@ -26,6 +27,7 @@ _ONE_MORE_SHARE = 0.2  # of the time so far, for finding what one more vehicle w
 _NEAR = 180  # seconds, by which a time may move when a solution is only to be corrected
 _LEAST_NEAR = 1.5  # seconds for that, however little time is left
 _NO_BOUND = 2**50  # above any cost, and far enough below CP-SAT's own limit for sums of it
+_ALONE_IMPROVING = "linearization_level: 0 search_branching: PORTFOLIO_WITH_QUICK_RESTART_SEARCH"  # for one core
 FOUND = (cp_model.OPTIMAL, cp_model.FEASIBLE)
 
 
@@ -43,11 +45,36 @@ class Solution(NamedTuple):
 
 def solve(cp: cp_model.CpModel, budget: Budget, improving: bool = False) -> tuple[Any, Any]:
     """Return the solver and its status. For `improving`, half of the cores do large-neighbourhood search."""
-    settings = ""
+    settings = _ALONE_IMPROVING if improving else ""
     if budget.workers > 1:
         provers = budget.workers // 2 if improving else budget.workers
         settings = f'subsolvers: ["no_lp", "max_lp", "quick_restart_no_lp", "core"] num_full_subsolvers: {provers}'
     return solved(cp, budget, budget.workers, settings=settings)
+
+
+def minimised(cp: cp_model.CpModel, model: Model, budget: Budget) -> tuple[Any, Any, int]:
+    """Return the solver with the best solution of a copy of the model, its status, and a bound on the objective."""
+    best, status = _any_solution(cp, model, budget.part(_FIRST_UNTIL))
+    bound = 0
+    for share, improving in ((_PROOF_UNTIL, False), (1.0, True)):
+        if status in (cp_model.OPTIMAL, cp_model.INFEASIBLE) or budget.interrupted:
+            break
+        _warm_start(cp, best.response_proto.solution)
+        solver, outcome = solve(cp, budget.part(share), improving)
+        if outcome in FOUND:
+            bound = max(bound, _bound(solver))
+        if status not in FOUND or (outcome in FOUND and solver.objective_value <= best.objective_value):
+            best = solver
+            status = outcome
+    return best, status, max(bound, _bound(best)) if status in FOUND else 0
+
+
+def _any_solution(cp: cp_model.CpModel, model: Model, budget: Budget) -> tuple[Any, Any]:
+    """Decide first who goes first, and where the choice is narrowest. That finds one soon, though seldom a good one."""
+    cp = cp.clone()
+    cp.add_decision_strategy(model.orders, cp_model.CHOOSE_MIN_DOMAIN_SIZE, cp_model.SELECT_LOWER_HALF)
+    settings = "linearization_level: 0 search_branching: PARTIAL_FIXED_SEARCH stop_after_first_solution: true"
+    return solved(cp, budget, 1, settings=settings)
 
 
 class Solver:
@@ -99,21 +126,12 @@ class Solver:
         cp = model.cp.clone()
         vehicle_weight = self._limit_vehicles(cp)
         cp.minimize(self._cost(cp, vehicle_weight, self._budget.part(share * _CYCLES_UNTIL)))
-        solver, status = solve(cp, self._budget.part(share * _PROOF_UNTIL))
-        bound = _bound(solver) if status in FOUND else 0
-        if status in (cp_model.FEASIBLE, cp_model.UNKNOWN) and not self._budget.interrupted:
-            _warm_start(cp, solver.response_proto.solution)
-            later_solver, later_status = solve(cp, self._budget.part(share), improving=True)
-            had_none = status == cp_model.UNKNOWN
-            if had_none or (later_status in FOUND and later_solver.objective_value <= solver.objective_value):
-                solver = later_solver
-                status = later_status
+        solver, status, bound = minimised(cp, model, self._budget.part(share))
         if status not in FOUND:
             self.proven = status == cp_model.INFEASIBLE
             return None
         self._values = list(solver.response_proto.solution)[: len(model.cp.proto.variables)]
         found = self._solution(solver, status)
-        bound = max(bound, _bound(solver))
         fewest = bound // vehicle_weight if vehicle_weight else 0
         return found._replace(fewest=fewest, bound=max(0, bound - vehicle_weight * found.vehicles) * model.given.unit)
 
@@ -166,6 +184,8 @@ class Solver:
             time for each in courses for time in (*each.pathing, *each.waits_on_the_line, *each.other_track.values())
         )
         unusual_tracks = [1 - next(iter(stay.tracks.values())) for each in courses for stay in each.stays.values()]
+        in_turn = [stay.in_turn for each in courses for stay in each.stays.values() if stay.in_turn is not None]
+        unusual_tracks += in_turn * len(unusual_tracks)
         untidiness = outside_loops * (len(unusual_tracks) + 1) + sum(unusual_tracks)
         found = best
         values = [*self._values, max(self._lost(course.pattern.id) for course in courses)]

@@ -42,6 +42,7 @@ class Vehicles:
         self.is_cyclic = True  # nothing here depends on when the day begins
         self.own_releases: dict[tuple[Holding, Holding], Any] = {}  # the least between two holdings of one vehicle
         self.same_stays: set[tuple[Holding, Holding]] = set()  # a vehicle's arrival on a track, and its departure
+        self.departures: set[Holding] = set()  # stays that only end the stay of an arrival
         self.count: dict[str, Any] = dict.fromkeys(courses, 0)
         self.stands: list[Any] = []  # from a dividing train to each portion, and from each portion to a coupled train
         self._courses = courses
@@ -128,6 +129,7 @@ class Vehicles:
                 for track in stay.tracks.keys() | origin.tracks.keys():
                     self._cp.add(stay.tracks.get(track, 0) == origin.tracks.get(track, 0))
             self.same_stays.update(combinations((stay, *origins), 2))
+            self.departures.update(origins)
         elif self._given.line.station[course.train.route[-1]].halt:
             course.last_block.end = onward[0].leaves
             self.own_releases[course.last_block, followers[0].blocks[0]] = 0

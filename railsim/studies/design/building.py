@@ -1,11 +1,12 @@
 """Changes to the line, ranked by the timetable that each makes possible."""
 
 import math
+import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from railsim.planning.budget import Budget
+from railsim.planning.budget import Budget, WorkClock
 from railsim.planning.design.patterns import DesignInput, design_input
 from railsim.planning.design.solve import Solution, first_solution
 from railsim.railway.edits.building import KINDS, Change, built, candidates
@@ -32,6 +33,7 @@ class _Shared(NamedTuple):
     pinned: Mapping[str, Sequence[Call]]
     most_vehicles: int | None
     seconds: float
+    counts_work: bool  # in place of time
     seed: int
     counts: Mapping[str, int]  # of each service's trains in the base, or without one those in the middle of its range
     to_beat: tuple[float, float]  # the base's `_cost`
@@ -46,7 +48,10 @@ def ranked_changes(given: DesignInput, budget: Budget, most: int | None, base: D
     seconds = max(_LEAST_FOR_EACH, _SHARE_FOR_EACH * (budget.seconds or 0))
     counts = {pattern.id: pattern.count for pattern in given.patterns if not pattern.kept}
     counts |= {service.id: len(base.trains_of(service.id)) for service in base.entries}
-    shared = _Shared(line, given.grid, given.buffer, pinned, most, seconds, budget.seed, counts, _cost(base, most))
+    counts_work = isinstance(budget.clock, WorkClock)
+    shared = _Shared(
+        line, given.grid, given.buffer, pinned, most, seconds, counts_work, budget.seed, counts, _cost(base, most)
+    )
     budget = replace(budget, seconds=None)
     budget.start()
     found = [_variant(shared, change) for change in changes[:_TRIED_HERE] if not budget.interrupted]
@@ -67,7 +72,8 @@ def _variant(shared: _Shared, change: Change) -> Variant | None:
     given = design_input(built(shared.line, [change]), shared.grid, shared.buffer, shared.pinned)
     if any(too_long(given)):
         return None
-    budget = Budget(shared.seconds, seed=shared.seed, workers=1)
+    clock = WorkClock(shared.seconds) if shared.counts_work else time.monotonic
+    budget = Budget(shared.seconds, seed=shared.seed, workers=1, clock=clock)
     given, _, best = first_solution(given, budget, shared.most_vehicles)
     if not best:
         return None

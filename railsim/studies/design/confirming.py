@@ -21,7 +21,7 @@ from railsim.studies.design.designed import ServiceTimes, Variant
 from railsim.studies.design.filling import as_designed, filling_edits
 from railsim.studies.design.result import Design
 
-_MOST_FOR_TRACKS = 3.0  # seconds of search, where the designed tracks do not do for the whole day
+_MOST_FOR_TRACKS = 20_000  # steps of search, where the designed tracks do not do for the whole day
 _NOT_PROVEN = (
     "Times were found for a service that never ends, but the file does not run on time with them. "
     "Vehicles that stay overnight, or wait out a gap in a repeat, may need `siding: true`."
@@ -98,7 +98,11 @@ def _run_on_time(scenario: Scenario, record: Record, trains: Sequence[Train]) ->
     if not isinstance(run, LineRun) or not _is_on_time(run, trains):
         with suppress(NoPlanError):
             run = running.run(
-                scenario, objective="stop-tardiness", start=Earlier(record=record), time_limit=_MOST_FOR_TRACKS
+                scenario,
+                objective="stop-tardiness",
+                start=Earlier(record=record),
+                iterations=_MOST_FOR_TRACKS,
+                workers=2,
             )
     return run if isinstance(run, LineRun) and _is_on_time(run, trains) else None
 

@@ -28,6 +28,10 @@ class CommandOptions(Options):
     round: Annotated[str, Option(metavar="DURATION", help="Written times are multiples of this.")] = "30s"
     build: Annotated[bool, Option("--build", help="Also rank changes to the line by what they make possible.")] = False
     time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Default: 10, or until it is proven.")] = None
+    iterations: Annotated[
+        int | None,
+        Option(metavar="N", help="Work for so many steps, such as 20000: the same seed then gives the same result."),
+    ] = None
     seed: flags.Seed = 0
     workers: flags.Workers = None
 

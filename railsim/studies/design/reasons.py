@@ -17,9 +17,7 @@ from railsim.studies.design.restrictions import without_slow_orders
 _MOST_NAMED = 8  # services or places in one sentence
 _MOST_STRETCHES = 5  # that get a sentence each
 _MOST_FURTHER = 20  # stretches that are only named
-_SIDING = (
-    "All trains of a repeat take one track, so a vehicle that stays longer than the interval needs `siding: true`."
-)
+_SIDING = "With `siding: true`, a vehicle would leave its track free between two trains."
 _ONE_TRACK = "All trains of a repeat take the same track of the line, so none of them can go round a closure."
 
 

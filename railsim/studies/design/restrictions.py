@@ -42,8 +42,8 @@ def restriction(given: DesignInput, budget: Budget, most_vehicles: int | None) -
         parts = ConflictSet(given, budget, most_vehicles).minimal()
         stations = listed((part.what for part in [part for part in parts if part in loops] or loops), _MOST_NAMED)
         return (
-            f"`design` puts all trains of a repeat on the same track. If they took the tracks at {stations} in turn, "
-            "there might be a timetable on the line as it is: write times, and try them with `railsim check`."
+            f"On their way, `design` puts all trains of a repeat on one track. If they took those at {stations} "
+            "in turn, there might be a timetable on the line as it is: write times, and try `railsim check`."
         )
     if given.line.slow_orders and is_feasible(without_slow_orders(given)):
         return (

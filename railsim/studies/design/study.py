@@ -20,6 +20,7 @@ from railsim.planning.design.conflict_set import ConflictSet
 from railsim.planning.design.links import irregular, services_of
 from railsim.planning.design.patterns import DesignInput, design_input
 from railsim.planning.design.solve import first_solution
+from railsim.planning.exact.cp_sat import counting_work
 from railsim.railway.clock import DAY, span
 from railsim.railway.scenario import Scenario
 from railsim.railway.spelling.values import Duration, seconds_in
@@ -48,6 +49,7 @@ def design(
     round: Duration = 30,
     build: bool = False,
     time_limit: float | timedelta | None = None,
+    iterations: int | None = None,
     seed: int = 0,
     workers: int | None = None,
     progress: Callable[[float, int | None], None] | None = None,
@@ -56,11 +58,14 @@ def design(
     """Choose the times that a scenario gives as ranges: first the fewest vehicles, then the least journey time.
 
     With `vehicles`, it is the least journey time with at most so many. `build` also ranks changes to the line.
+    With `iterations` and no `time_limit`, the same seed gives the same result on any machine.
     Setting `stop` ends the work with the best so far. The source is left as it is.
     """
     seconds = time_limit.total_seconds() if isinstance(time_limit, timedelta) else time_limit
     cores = all_cores() if workers is None else workers
-    budget = Budget(SECONDS if seconds is None else seconds, None, seed, cores, progress, stop or threading.Event())
+    if seconds is None and iterations is None:
+        seconds = SECONDS
+    budget = counting_work(Budget(seconds, iterations, seed, cores, progress, stop or threading.Event()))
     grid = seconds_in(round, "round")
     in_hand = seconds_in(buffer, "buffer")
     if not 1 <= grid <= 3600 or (vehicles is not None and vehicles < 0):

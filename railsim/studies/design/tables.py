@@ -1,12 +1,13 @@
 """A designed timetable, as sentences and tables."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from railsim.core.words import counted, listed
 from railsim.railway.clock import span
 from railsim.railway.connections import planned_arrival
 from railsim.railway.formations import PORTION
+from railsim.railway.trains import Train
 from railsim.report.summary import Format, Table
 from railsim.studies.design.designed import Designed, ServiceTimes
 
@@ -170,12 +171,21 @@ def _minutes(design: Designed, entry: ServiceTimes) -> Table:
             call.comes if n and call.stopped else None,
             call.goes if n < len(train.run) else None,
             None if call.stopped else "passes",
-            call.track if len(design.scenario.station[call.station].tracks or ()) > 1 else None,
+            _track(design, trains, n),
         )
         for n, call in enumerate(calls)
     ]
     columns: dict[str, Format] = {"Station": None, "Arrives": shown, "Departs": shown, "": None, "Track": str}
     return Table(f"{entry.id}, every {span(period)}" if period else entry.id, columns, rows)
+
+
+def _track(design: Designed, trains: Sequence[Train], call: int) -> int | str | None:
+    """Return the track that an entry's trains take at a call, where the station has several."""
+    assert design.run
+    if len(design.scenario.station[trains[0].route[call]].tracks or ()) <= 1:
+        return None
+    tracks = {design.run.calls[train.id][call].track for train in trains}
+    return tracks.pop() if len(tracks) == 1 else "in turn"
 
 
 def _seconds(time: int) -> str:
