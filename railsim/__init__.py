@@ -71,6 +71,8 @@ if TYPE_CHECKING:
     from railsim.studies.stress.result import Stress
     from railsim.studies.stress.study import StressTest, stress
     from railsim.studies.tables import save_table, table
+    from railsim.studies.variants.result import Variants
+    from railsim.studies.variants.study import variants
 
 _MODULES = {
     "formats.editing.draft": "Draft",
@@ -120,6 +122,7 @@ _MODULES = {
     "studies.running": "plan run simulate",
     "studies.stress.study": "StressTest",
     "studies.tables": "save_table table",
+    "studies.variants.result": "Variants",
 }
 _HOME = {name: module for module, names in _MODULES.items() for name in names.split()}
 __all__ = sorted([*_HOME, *STUDIES])

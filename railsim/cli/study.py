@@ -24,6 +24,9 @@ if TYPE_CHECKING:
 _Edited = Annotated[
     Path | None, Option("--output", "-o", metavar="OUT.yaml", help="Write the file with the result in it.")
 ]
+_Report = Annotated[
+    Path | None, Option("--output", "-o", metavar="REPORT", help="Write the report: .pdf, .html or .xlsx.")
+]
 _OtherPicture = Annotated[Path | None, Option(metavar="FILE", help="Draw the result to this file.")]
 
 
@@ -58,6 +61,8 @@ def _parameters(model: "type[Options]") -> Iterator[Parameter]:
         yield parameter("plan", options.PlanFile)
     if model.output == "scenario":
         yield parameter("edited", _Edited)
+    if model.output == "report":
+        yield parameter("report", _Report)
     yield parameter("picture", options.Picture if model.output == "picture" else _OtherPicture)
     yield parameter("out", options.Out)
     yield parameter("json", options.Json, False)
@@ -103,17 +108,21 @@ def _run(
     json: bool,
     plan: Path | None = None,
     edited: Path | None = None,
+    report: Path | None = None,
 ) -> None:
     from railsim.studies.folder import named_files
-    from railsim.studies.options import Asked
+    from railsim.studies.options import Asked, report_format
 
     subject = chosen.read(file)
     given = railsim.read_plan(plan, subject) if plan else None
     inputs = [file, plan, *chosen.inputs(), *named_files(subject)]
-    folder = output.Folder(out, chosen.writes, *inputs, edited)
+    folder = output.Folder(out, chosen.writes, *inputs, edited, report)
     output.check_picture(picture, *inputs)
     if edited:
         output.check_output(edited, *inputs)
+    if report:
+        report_format(report)
+        output.check_output(report, *inputs)
     draft = railsim.Draft(file, quiet=True) if edited else None  # the file may change while the work goes on
     with _watched(chosen) as watch:
         result = chosen.answer(Asked(subject, given, own_code=named, **watch))
@@ -121,6 +130,9 @@ def _run(
         draft.apply(result.edits)
         draft.save(edited)
         print(f"The result is in {edited}.", file=sys.stderr)
+    if report:
+        result.reports()[report_format(report)](report)
+        print(f"The report is in {report}.", file=sys.stderr)
     if picture and _has_a_picture(result):
         railsim.save_picture(result, picture)
     output.deliver(result, folder, json)

@@ -12,6 +12,7 @@ from railsim.editor.journal import Journal, Work, digest
 from railsim.formats.common.text import check_writable, is_read_only, read_bytes, replacing
 from railsim.formats.common.yaml_tree import quoted
 from railsim.formats.editing.draft import Draft
+from railsim.railway.scenario import Scenario
 
 _FIRST_LINE = """\
 # An invented line to start from. Change it on the diagram, or here.
@@ -75,6 +76,12 @@ class Document:
     def clash(self) -> bool:
         """Have both sides changed? Then the user must choose."""
         return not self._settled and (self.has_work or not self.mistakes)
+
+    def saved(self) -> Scenario | None:
+        """Return the scenario that the unsaved work goes on from, or None if the file has none."""
+        if self._is_blank or not self._base_text:
+            return None
+        return Draft(text=self._base_text, beside=self.path, quiet=True).scenario
 
     def _on_disk(self) -> bytes | None:
         """None if there is no file that can be read."""

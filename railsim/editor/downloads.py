@@ -106,6 +106,20 @@ def _report(shown: Shown) -> Report:
     return Report(title, notes, (), run, overlay, result.tables(), result.plots(), result.terms)
 
 
+def _answer(shown: Shown, path: Path) -> None:
+    """Write the result's own report if it has one, and else its tables."""
+    answer = shown.question.answer if shown.question else None
+    own = answer.result.reports() if answer and answer.result else {}
+    if path.suffix in own:
+        own[path.suffix](path)
+    elif path.suffix == ".html":
+        _answer_as_page(shown, path)
+    elif path.suffix == ".xlsx":
+        _answer_as_workbook(shown, path)
+    else:
+        raise InputError("there is no report to download as a PDF. Ask first what each variant gives.")
+
+
 def _answer_as_page(shown: Shown, path: Path) -> None:
     write_text(path, report_text(_report(shown)))
 
@@ -129,6 +143,7 @@ DOWNLOADS: dict[str, Callable[[Shown, Path], None]] = {
     "duties.xlsx": _duties,
     "report.html": _plan_as_page,
     "copy.yaml": _scenario,
-    "answer.html": _answer_as_page,
-    "answer.xlsx": _answer_as_workbook,
+    "answer.pdf": _answer,
+    "answer.html": _answer,
+    "answer.xlsx": _answer,
 }

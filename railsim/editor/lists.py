@@ -5,15 +5,13 @@ from typing import Any
 from railsim.core.words import counted, listed
 from railsim.editor.screen import Screen
 from railsim.editor.things import entry_of, handles
-from railsim.railway.clock import running_clock, span
 from railsim.railway.compiling.closures import closed_spans
-from railsim.railway.delays import Distribution
 from railsim.railway.formations import KINDS_OF_DUTY
 from railsim.railway.scenario import Scenario
-from railsim.railway.spec.entry import NamedFile
 from railsim.railway.spec.findings import Findings
-from railsim.railway.spec.model import ClosureSpec, DelaySpec, DutySpec
+from railsim.railway.spec.model import ClosureSpec, DutySpec
 from railsim.report.corridors import corridors
+from railsim.report.delay_words import delays_in_words
 
 Json = dict[str, Any]
 _MOST_NAMED = 4  # trains of a duty
@@ -70,30 +68,3 @@ def _closure(scenario: Scenario, entry: ClosureSpec) -> Json:
         "stations": corridors(scenario, entry.between)[0].stations if entry.between else [entry.at],
         "spans": spans,
     }
-
-
-def delays_in_words(rule: DelaySpec) -> str:
-    """Return such as `freight: 10m on average at the origin`."""
-    places = (
-        (f"on starting from {rule.at}" if rule.at else "at the origin", rule.departure),
-        ("from {} to {}".format(*rule.between) if rule.between else "on each section", rule.run),
-        (f"on stopping at {rule.at}" if rule.at else "at each stop", rule.dwell),
-    )
-    parts = [f"{delay_in_words(delay)} {place}" for place, delay in places if delay]
-    chance = "" if rule.share is None else f", with a chance of {100 * rule.share:g} %"
-    trains = rule.train or rule.category or "All trains"
-    if not parts and (rule.at or rule.between):
-        trains += f" at {rule.at}" if rule.at else f" {places[1][0]}"
-    if rule.during:
-        trains += f", {' – '.join(map(running_clock, rule.during))}"
-    return f"{trains}: {', '.join(parts) or 'as the others'}{chance}"
-
-
-def delay_in_words(delay: Distribution | NamedFile) -> str:
-    """Return how large a random delay is."""
-    if isinstance(delay, NamedFile):
-        return f"as observed in {delay.name}"
-    amounts = [span(seconds) for seconds in delay.values]
-    if delay.shape == "uniform":
-        return " to ".join(amounts)
-    return amounts[0] if delay.shape == "fixed" else f"{amounts[0]} on average"

@@ -3,13 +3,13 @@
 import logging
 import threading
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from railsim.core.errors import InputError, NoPlanError, one_of
 from railsim.editor.actual_times import ActualTimes
 from railsim.editor.forms.typed import typed_time
 from railsim.editor.forms.wording import plain
-from railsim.editor.lists import delays_in_words
 from railsim.editor.prices import Priced, priced
 from railsim.editor.reply import FieldError, Reply
 from railsim.editor.requests import Ask, Thing, Typed
@@ -19,10 +19,11 @@ from railsim.railway.clock import span
 from railsim.railway.scenario import Scenario
 from railsim.railway.spec.model import Spec
 from railsim.railway.spelling.times import time_text
+from railsim.report.delay_words import delays_in_words
 from railsim.report.drawing import Drawing
 from railsim.report.summary import Table
 from railsim.results.run import Run
-from railsim.studies.options import Asked, OnPage, Options
+from railsim.studies.options import Asked, OnPage, Options, Versions
 from railsim.studies.questions import base_run
 from railsim.studies.registry import STUDIES, options_of, question_of
 from railsim.studies.result import Result
@@ -45,7 +46,7 @@ class _Stopped(Exception):
     """The user has had enough."""
 
 
-def studies() -> list[Json]:
+def studies(open_files: Sequence[str] = ()) -> list[Json]:
     """Return the form of each study. `page/protocol.js` describes it."""
     forms = []
     for name in STUDIES:
@@ -57,7 +58,7 @@ def studies() -> list[Json]:
                 "label": mark.label,
                 "help": mark.help,
                 "control": mark.control.kind,
-                "choices": mark.control.choices,
+                "choices": [(each, each) for each in open_files] if mark.lists_open_files else mark.control.choices,
                 "size": 2,
                 "value": str(model.model_fields[option].default).lower() if mark.control.kind == "tick" else "",
                 "placeholder": mark.if_empty,
@@ -108,6 +109,7 @@ class Question:
         text: str,
         base: Run | None,
         actual: ActualTimes | None,
+        versions: Versions | None,
         changed: Callable[[], None],
     ) -> None:
         """The `base` is that of an earlier question about the same text, if there was one."""
@@ -123,6 +125,7 @@ class Question:
         self._options = options
         self._actual = actual.observations if actual else None
         self._date = actual.date if actual else None
+        self._versions = versions
         self._changed = changed
         threading.Thread(target=self._work, daemon=True).start()
 
@@ -136,6 +139,7 @@ class Question:
             if self._options.takes_plan and not self.base:
                 self.base = base_run(self._scenario, None, seed=0)
             asked = Asked(self._scenario, self.base, self._progress, self.stop, actual=self._actual, date=self._date)
+            asked = replace(asked, versions=self._versions)
             with reading_in(*([self._actual.path.parent] if self._actual else [])) as warnings:
                 result = self._options.answer(asked)
             lines = [result.headline, *(warnings if self._options.needs_actual else result.warnings), *result.notes]
@@ -192,6 +196,7 @@ class Question:
             state["answer"] = {
                 "lines": answer.lines,
                 "found": result is not None,
+                "hasReport": bool(result and result.reports()),
                 "assumed": self.assumptions() if result else [],
                 "tables": [_table(table) for table in result.tables() if table.rows] if result else [],
                 "terms": result.terms if result else {},

@@ -1,6 +1,7 @@
 """One file in the editor: all the state that there is. Every page that is open shows this."""
 
 import threading
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -29,6 +30,7 @@ from railsim.railway.spelling.values import duration
 from railsim.report.drawing import Overlay
 from railsim.results.run import Run, record_of
 from railsim.studies import running
+from railsim.studies.options import Versions
 
 Json = dict[str, Any]
 _LOOK_EVERY = 0.2  # seconds between two looks at the file
@@ -38,7 +40,9 @@ _LONGEST_WAIT = 2.0  # for news, before a page is told that there is none
 class Session:
     """Its methods may be called from any thread. Those that change anything take their turns."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, open_files: "Mapping[str, Session] | None" = None) -> None:
+        """`open_files` are the sessions of the start page, by name. More may be added to them at any time."""
+        self._open_files = {} if open_files is None else open_files
         self._turn = threading.RLock()
         self._news = threading.Condition()
         self._closed = threading.Event()
@@ -49,7 +53,7 @@ class Session:
         self._delays: dict[str, int] = {}  # that are being tried
         self._question: Question | None = None
         self._actual: ActualTimes | None = None
-        self._studies = studies()
+        self._studies: tuple[list[str], list[Json]] = [], studies()  # with the other open files that they list
         self._planned_text = ""
         self._screen = Screen(self._planner.now, None)
         self._made_from: tuple[object, object] = (None, None)  # the plan and the answer that this screen shows
@@ -156,12 +160,28 @@ class Session:
         options = chosen_options(request, self.document.draft.spec)
         text = self.document.draft.text
         base = self._question.base if self._question and self._question.text == text else None
+        versions = self._versions() if options.needs_versions else None
         self._drop_question()
         self._end_trial()
         self.run()  # without a plan, the search for one is to go on
         self._planner.pause()
-        self._question = Question(request.question, options, self.run(), text, base, self._actual, self._announce)
+        self._question = Question(
+            request.question, options, self.run(), text, base, self._actual, versions, self._announce
+        )
         return Reply()
+
+    def _others(self) -> dict[str, "Session"]:
+        return {name: session for name, session in sorted(dict(self._open_files).items()) if session is not self}
+
+    def _versions(self) -> Versions:
+        """The other files are taken as they are on their screens, with any unsaved work."""
+        others = {name: session.document.draft.scenario for name, session in self._others().items()}
+        return Versions(self.document.path.name, self.document.saved(), others)
+
+    def _forms_of_studies(self) -> list[Json]:
+        if (names := list(self._others())) != self._studies[0]:
+            self._studies = names, studies(names)
+        return self._studies[1]
 
     def _edit(self, request: EditRequest | Take) -> Reply:
         """The reply also says whatever the edit had to drop, and each doubt that it has raised."""
@@ -299,7 +319,7 @@ class Session:
             "planning": is_planning,
             "question": self._question and self._question.state(draft.text),
             "actual": self._actual and self._actual.state(),
-            "studies": self._studies,
+            "studies": self._forms_of_studies(),
             "picked": wanted.picked and wanted.picked.model_dump(),
             "form": _form(draft.scenario, screen, wanted),
             "key": key,

@@ -114,7 +114,7 @@ class Workspace:
 
     def _opened(self, path: Path, notice: str = "") -> Json:
         if path.name not in self.sessions:
-            self.sessions[path.name] = Session(path)
+            self.sessions[path.name] = Session(path, self.sessions)
         document = self.sessions[path.name].document
         document.notice = notice or document.notice
         return {"file": path.name}

@@ -74,13 +74,13 @@ def report_text(report: Report) -> str:
 
 
 def page_text(folders: Sequence[Traversable], name: str, styles: Sequence[str] = (), **values: Any) -> str:
-    """The template `name.html`, with its `style` and its `modules`: `name.js`, and all that this imports.
+    """The template `name.html`, with its `style` and its `modules`: any `name.js`, and all that this imports.
 
     Its style is the chart's, any further `styles`, and its own. The modules go into an import map, so that the page
     is one file. No two files of the folders have one name.
     """
     found = {file.name: file for folder in folders for file in folder.iterdir()}
-    modules, wanted = dict[str, str](), [f"{name}.js"]
+    modules, wanted = dict[str, str](), [f"{name}.js"] if f"{name}.js" in found else []
     while wanted:
         if (module := wanted.pop()) not in modules:
             source = found[module].read_text("utf-8")

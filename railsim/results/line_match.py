@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from railsim.railway.line import Station
-from railsim.railway.railway import Railway
+from railsim.railway.scenario import Scenario
 
 Way = tuple[str, ...]  # stations in a row
 _SAME_PLACE = 0.005  # km
@@ -16,7 +16,7 @@ _SAME_PLACE = 0.005  # km
 class LineMatch:
     """Two versions of a line. Stations correspond by name, or by their km if they lie between the same others."""
 
-    def __init__(self, before: Railway, after: Railway) -> None:
+    def __init__(self, before: Scenario, after: Scenario) -> None:
         self.before = before
         self.after = after
 
@@ -52,7 +52,7 @@ def _same_place(one: Station, other: Station) -> bool:
     return one.km is not None and other.km is not None and math.isclose(one.km, other.km, abs_tol=_SAME_PLACE)
 
 
-def _ways(line: Railway, common: Collection[str]) -> Iterator[Way]:
+def _ways(line: Scenario, common: Collection[str]) -> Iterator[Way]:
     """Yield each way between two common stations that passes only others. At a fork it takes the shortest."""
     import networkx
 
@@ -72,7 +72,7 @@ def _ways(line: Railway, common: Collection[str]) -> Iterator[Way]:
             yield tuple(networkx.shortest_path(part, first, last))
 
 
-def length_of(line: Railway, way: Way) -> float | None:
+def length_of(line: Scenario, way: Way) -> float | None:
     """Return the km along a way, or None if the length of a section is not known."""
     lengths = [line.section[hop].km for hop in pairwise(way)]
     return None if None in lengths else sum(km or 0 for km in lengths)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from railsim.core.words import counted, listed
 from railsim.railway.line import Hop, Station, any_length
-from railsim.railway.railway import Railway
+from railsim.railway.scenario import Scenario
 from railsim.results.line_match import LineMatch, Way, length_of
 
 
@@ -44,7 +44,7 @@ class TrackChanges(NamedTuple):
     removed: int  # how many
 
 
-def new_works(before: Railway, after: Railway) -> list[Work]:
+def new_works(before: Scenario, after: Scenario) -> list[Work]:
     """Return all that `after` has and `before` lacks, in the order of the stations."""
     match = LineMatch(before, after)
     works = [*_double_track(match), *_new_lines(match)]
@@ -135,7 +135,7 @@ def _signals(match: LineMatch, old: Way, new: Way) -> Iterator[Work]:
         yield Work("signal", (old[0], old[-1]), name, label, new, signals=tuple(furthest[:count]))
 
 
-def _signal_positions(line: Railway, way: Way) -> dict[tuple[Hop, float], float]:
+def _signal_positions(line: Scenario, way: Way) -> dict[tuple[Hop, float], float]:
     """Return how far along a way each block signal stands, as a share."""
     hops = list(pairwise(way))
     lengths = [line.section[hop].km or 1.0 for hop in hops]
@@ -167,13 +167,13 @@ def _new_lines(match: LineMatch) -> Iterator[Work]:
         yield Work("line", (way[0], way[-1]), f"a new line {stretch(match.after, way)}", "new line", way)
 
 
-def stretch(line: Railway, way: Way) -> str:
+def stretch(line: Scenario, way: Way) -> str:
     """Return `Alder–Cedar (12.5 km)`, with the length if that is known."""
     km = length_of(line, way)
     return f"{way[0]}–{way[-1]}" + (f" ({round(line.notation.distance(km), 1):g} {line.notation.unit})" if km else "")
 
 
-def joined(line: Railway, hops: Iterable[Hop], ends: Iterable[str] = ()) -> list[Way]:
+def joined(line: Scenario, hops: Iterable[Hop], ends: Iterable[str] = ()) -> list[Way]:
     """Join sections into ways. A way stops where it forks, and at any of the `ends`."""
     left = list(dict.fromkeys(line.section[hop].ends for hop in hops))
     names = sorted(name for hop in left for name in hop)

@@ -26,3 +26,11 @@ def mean_ci95(values: ArrayLike) -> tuple[float, float, float]:
     )  # Cornish–Fisher
     half = t * float(sample.std(ddof=1)) / math.sqrt(len(sample))
     return mean, mean - half, mean + half
+
+
+def share_ci95(share: float, count: int) -> tuple[float, float]:
+    """Return Wilson's 95 % interval for a share of so many independent trials."""
+    spread = _Z**2 / count
+    middle = (share + spread / 2) / (1 + spread)
+    half = math.sqrt(spread * share * (1 - share) + spread**2 / 4) / (1 + spread)
+    return max(0.0, middle - half), min(1.0, middle + half)

@@ -8,7 +8,7 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
 from typer.models import OptionInfo
@@ -20,6 +20,7 @@ from railsim.studies import flags
 
 if TYPE_CHECKING:
     from railsim.core.plan import Orders, Plan
+    from railsim.railway.scenario import Scenario
     from railsim.results.observations import Observations
     from railsim.results.run import Run, Subject
     from railsim.studies.result import Result
@@ -27,6 +28,24 @@ if TYPE_CHECKING:
 
 # What the page puts into a field: the first two if it is left empty, and the others on a right click in the diagram.
 FilledWith = Literal["", "any train", "times in view", "clicked time", "clicked train", "clicked section"]
+
+
+REPORT_FORMATS = (".pdf", ".html", ".xlsx")
+
+
+def report_format(path: Path) -> str:
+    """Return the suffix of a report's file. Raises InputError if it is none of the formats."""
+    if (suffix := path.suffix.lower()) not in REPORT_FORMATS:
+        raise InputError(f"{path}: a report's name must end in .pdf, .html or .xlsx.")
+    return suffix
+
+
+class Versions(NamedTuple):
+    """What the editor can set the file on screen against."""
+
+    name: str  # of that file
+    saved: "Scenario | None"  # as it was last saved, if it ever was
+    others: "Mapping[str, Scenario]"  # the other files that are open, by their names
 
 
 @dataclass(frozen=True)
@@ -40,6 +59,7 @@ class Asked:
     own_code: Callable[[str], Any] = field(default=str)  # loads FILE.py:NAME, but only on the command line
     actual: "Observations | None" = None  # that are loaded in the editor. A command names their file in an option
     date: str | None = None  # the one day of those that the editor shows, if it shows only one
+    versions: Versions | None = None  # in the editor, for a study that `needs_versions`
 
     @property
     def loaded(self) -> "Observations":
@@ -58,6 +78,7 @@ class OnPage:
     filled_with: FilledWith = ""
     control: Control = field(default_factory=Control)
     help: str = ""  # if that is not its flag's
+    lists_open_files: bool = False  # its choices are the names of the editor's other open files
 
     def in_words(self, value: Any) -> str:
         """Return a value of the option as its field shows it."""
@@ -79,7 +100,9 @@ class Options(BaseModel):
     takes_plan: ClassVar[bool] = True
     needs_actual: ClassVar[bool] = False  # the editor offers it only while actual times are loaded
     stops_early: ClassVar[bool] = False  # on `Asked.stop` it answers with what it knows by then
-    output: ClassVar[Literal["picture", "scenario"]] = "picture"  # what `-o` writes: the latter has the result's edits
+    needs_versions: ClassVar[bool] = False  # the editor gives it `Asked.versions`
+    # What `-o` writes. A scenario has the result's edits, and a report is one of the result's own `reports`.
+    output: ClassVar[Literal["picture", "scenario", "report"]] = "picture"
     writes: ClassVar[tuple[str, ...]] = ()  # the files that its folder may have, so that a clash shows before the work
     train_button: ClassVar[str] = ""  # the text of a button in a train's form, which asks it about that train
 

@@ -13,6 +13,7 @@ STUDIES = {  # by the name of its command and of its function: its package
     "fit": "railsim.studies.fit",
     "recover": "railsim.studies.recover",
     "invest": "railsim.studies.invest",
+    "variants": "railsim.studies.variants",
     "retime": "railsim.studies.retime",
     "roster": "railsim.studies.roster",
     "observe": "railsim.studies.observe",

@@ -85,6 +85,10 @@ class Result(ABC):
         """Return the files of its folder, other than its figures and `result.json`."""
         return {}
 
+    def reports(self) -> Files:
+        """Return the writers of a report of its own, by suffix. `-o` and the editor's downloads use them."""
+        return {}
+
     @abstractmethod
     def own_json(self) -> Json:
         """Return its own keys of the JSON object."""

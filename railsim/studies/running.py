@@ -194,10 +194,16 @@ def run(
     return replace(result, before=before.record) if before else result
 
 
-def repeatable_run(subject: Subject, seed: int, method: str | Rule | None = None, start: Earlier | None = None) -> Run:
+def repeatable_run(
+    subject: Subject,
+    seed: int,
+    method: str | Rule | None = None,
+    start: Earlier | None = None,
+    stop: threading.Event | None = None,
+) -> Run:
     """A run of a plan that depends only on the seed and on any start: not on the clock, nor on the number of cores."""
     steps = min(_MOST_STEPS, _STEPS_PER_TRAIN * len(subject.problem.network.trips))
-    return run(subject, method or "search", iterations=steps, workers=2, seed=seed, start=start)
+    return run(subject, method or "search", iterations=steps, workers=2, seed=seed, start=start, stop=stop)
 
 
 @checked

@@ -58,7 +58,7 @@ function offersOf(app, { offers }, stale) {
 
 /** @param {App} app @param {Question} question @param {Answer} answer */
 export function answerOf(app, { stale }, answer) {
-  const { lines: [headline, ...notes], found, assumed, tables, terms } = answer;
+  const { lines: [headline, ...notes], found, hasReport, assumed, tables, terms } = answer;
   /** @type {(text: string, name: string) => HTMLElement} */
   const download = (text, name) => html("button", { name, click: () => app.download(name) }, text);
   const meanings = Object.entries(terms).flatMap(([term, meaning]) => [html("dt", {}, term), html("dd", {}, meaning)]);
@@ -71,7 +71,8 @@ export function answerOf(app, { stale }, answer) {
     html(
       "div",
       { class: "actions" },
-      download("Download as a page", "answer.html"),
+      hasReport && download("Download the report as PDF", "answer.pdf"),
+      download(hasReport ? "as a page" : "Download as a page", "answer.html"),
       download("as a workbook", "answer.xlsx"),
     ),
     assumed.length > 0 && html("p", { class: "assumed" }, html("b", {}, "Assumed. "), assumed.join(" ")),

@@ -112,6 +112,7 @@
  * @typedef {object} Answer
  * @property {string[]} lines
  * @property {boolean} found If not, the lines say why.
+ * @property {boolean} hasReport It has a report of its own, which is a PDF too.
  * @property {string[]} assumed
  * @property {Table[]} tables
  * @property {Record<string, string>} terms

@@ -51,14 +51,14 @@ class _Look(NamedTuple):
     color: str = INK
 
 
-def table_pages(sheets: list[Sheet], paper: str) -> Iterator[Figure]:
+def table_pages(sheets: list[Sheet], paper: str, numbered: bool = True) -> Iterator[Figure]:
     """A line that is too long for a page is cut into stretches, which each go through the day. Parts share a page."""
     width, height = (72 * inches for inches in printable_size(paper))
     stretches = (each for sheet in sheets for each in _stretches(sheet, width, height))
     parts = [part for stretch in stretches for part in _parts(stretch, width, height)]
     pages = list(_packed([_height(part) + _GAP for part in parts], height - _BOTTOM + _GAP))
     for number, (first, end) in enumerate(pages, 1):
-        yield _page(parts[first:end], width, height, f"Page {number} of {len(pages)}")
+        yield _page(parts[first:end], width, height, f"Page {number} of {len(pages)}" if numbered else "")
 
 
 def _height(sheet: Sheet) -> float:

@@ -2,6 +2,7 @@
 
 import inspect
 import logging
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
@@ -156,8 +157,12 @@ class StressTest:
         workers: int | None = None,
         scheduler: str | None = None,
         progress: Callable[[float], None] | None = None,
+        stop: threading.Event | None = None,
     ) -> Stress:
-        """`sweep` is a train and a range such as "0..30m". If the plan cannot run, the result has no outcomes."""
+        """`sweep` is a train and a range such as "0..30m". If the plan cannot run, the result has no outcomes.
+
+        Once `stop` is set, each outcome has only the runs that were done by then, and at least one.
+        """
         ways = dispatchers(usual_dispatcher(self._subject) if dispatch is None else dispatch)
         if not 1 <= runs <= limits.RUNS or not ways or not 1 <= (1 if workers is None else workers) <= 1024:
             raise InputError(f"give a dispatcher, 1 to 1024 workers, and from 1 to the limit of {limits.RUNS:,} runs.")
@@ -176,7 +181,7 @@ class StressTest:
             for n, (way, base, method) in enumerate(cases):
                 samples = min(_SAMPLES, _SAMPLED_TIMES // len(problem.duration) + 1)
                 job = Job(base.timetable.problem, base.plan, way, self._slots, self._seed, margin, samples, stops)
-                outcome = self._outcome(job, runs, workers, client, progress, (n, len(cases)))
+                outcome = self._outcome(job, runs, workers, client, progress, (n, len(cases)), stop)
                 outcomes.append(replace(outcome, method=method, is_one_of_several_plans=len(self._plans) > 1))
         labelled = {outcome.label: case for outcome, case in zip(outcomes, cases, strict=True)}
         slip = self._slip(*slipping, labelled) if slipping and outcomes else None
@@ -193,6 +198,7 @@ class StressTest:
         client: Any,
         progress: Callable[[float], None] | None,
         turn: tuple[int, int],
+        stop: threading.Event | None,
     ) -> Outcome:
         """`turn` tells which of how many cases this is."""
         rows, starts, sums, done = [], [], list[Any]([0, 0, 0, 0]), 0
@@ -204,9 +210,11 @@ class StressTest:
             done += len(tally.runs)
             if progress:
                 progress((turn[0] + done / runs) / turn[1])
+            if stop and stop.is_set():
+                break
         trains, waiting, kept, stops = sums
         table = np.vstack(rows)
-        finished = np.full(len(stops), runs - table[:, RUN_COLUMNS.index("deadlock")].sum())
+        finished = np.full(len(stops), done - table[:, RUN_COLUMNS.index("deadlock")].sum())
         at_stops = StopPunctuality(self._events, finished, *stops.T) if self._events else None
         return Outcome(self._subject, job.dispatch.name, table, trains, waiting, np.vstack(starts), kept, at_stops)
 

@@ -1,0 +1,76 @@
+"""Journey times between the main stations."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import permutations
+from statistics import fmean
+from typing import Any, NamedTuple
+
+from railsim.core.errors import InputError, suggestion
+from railsim.core.words import names_in
+from railsim.railway.scenario import Scenario
+from railsim.railway.trains import Train
+from railsim.results.run import Run
+
+Pair = tuple[str, str]  # from, and to
+
+
+class Journey(NamedTuple):
+    """The direct trains from one station to another."""
+
+    origin: str
+    to: str
+    trains: int
+    mean: float  # seconds, from departure to arrival in the plan
+
+    def as_json(self) -> dict[str, Any]:
+        """As `--json` prints it."""
+        return {"from": self.origin, "to": self.to, "trains": self.trains, "mean": self.mean}
+
+
+def main_pairs(scenarios: Sequence[Scenario], stations: str | Iterable[str] | None) -> list[Pair]:
+    """Return all pairs of the named stations; or else the trains' ends, the busiest first and each way in turn."""
+    if stations is not None:
+        known = list(dict.fromkeys(name for scenario in scenarios for name in scenario.station))
+        names = list(dict.fromkeys(names_in(stations, known) if isinstance(stations, str) else stations))
+        if unknown := [name for name in names if name not in known]:
+            raise InputError(f'stations: no variant has a station "{unknown[0]}".{suggestion(unknown[0], known)}')
+        if len(names) < 2:
+            raise InputError("stations: name at least two, such as A,B.")
+        return sorted(permutations(names, 2), key=lambda pair: sorted(map(names.index, pair)))
+    ends = Counter[Pair]()
+    for scenario in scenarios:
+        for train in _counted_trains(scenario):
+            if len(calls := train.public_calls) > 1:
+                ends[train.route[calls[0]], train.route[calls[-1]]] += 1
+    place = {pair: number for number, pair in enumerate(ends)}
+
+    def rank(pair: Pair) -> tuple[int, int]:
+        back = (pair[1], pair[0])
+        return -ends[pair] - ends[back], min(place[pair], place.get(back, len(place)))
+
+    return sorted(ends, key=rank)
+
+
+def _counted_trains(scenario: Scenario) -> list[Train]:
+    """Return the passenger trains, or all trains if it has none."""
+    trains = list(filter(scenario.is_of_the_period, scenario.trains))
+    return [train for train in trains if train.public] or trains
+
+
+def journeys(scenario: Scenario, run: Run, pairs: Sequence[Pair]) -> list[Journey]:
+    """Return one for each pair that has trains which stop at both."""
+    times: dict[Pair, list[int]] = {pair: [] for pair in pairs}
+    for train in _counted_trains(scenario):
+        calls = run.calls[train.id]
+        left: dict[str, int] = {}  # when it last left each station, of those where passengers may get on
+        own: dict[Pair, int] = {}
+        for call in train.public_calls:
+            stop = train.stops[call]
+            if stop.alights:
+                own = {(origin, stop.station): calls[call].comes - time for origin, time in left.items()} | own
+            if stop.boards:
+                left[stop.station] = calls[call].goes
+        for pair in own.keys() & times.keys():
+            times[pair].append(own[pair])
+    return [Journey(*pair, len(own), fmean(own)) for pair, own in times.items() if own]

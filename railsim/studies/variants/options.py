@@ -1,0 +1,158 @@
+"""The options of `variants`."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from pydantic import Field
+from typer import Argument, Option
+
+from railsim.core.errors import InputError, one_of
+from railsim.railway.spec.entry import Control
+from railsim.studies import flags
+from railsim.studies.folder import named_files, pictures
+from railsim.studies.options import (
+    REPORT_FORMATS,
+    Asked,
+    DelayOptions,
+    OnPage,
+    Options,
+    PageDelay,
+    PageDispatch,
+    PageOnTime,
+)
+
+if TYPE_CHECKING:
+    from railsim.railway.scenario import Scenario
+    from railsim.results.run import Subject
+    from railsim.studies.result import Result
+
+_MOST_RUNS_ON_PAGE = 1_000_000
+
+
+class CommandOptions(DelayOptions):
+    takes_plan = False
+    stops_early = True
+    output = "report"
+    writes = (*(f"report{suffix}" for suffix in REPORT_FORMATS), *pictures("variants"))
+
+    others: Annotated[
+        list[Path] | None, Argument(metavar="VARIANT...", help="The scenarios to set against the first.")
+    ] = None
+    options: Annotated[
+        Path | None, Option(metavar="FILE", help="Price the works by these options, as `invest` takes them.")
+    ] = None
+    stations: Annotated[
+        str | None, Option(metavar="A,B,C", help="Give journey times between these. Default: the trains' ends.")
+    ] = None
+    window: Annotated[
+        str | None, Option(metavar="07:00-09:00", help="The hours of the diagrams. Default: the two busiest.")
+    ] = None
+    runs: Annotated[int, Option(metavar="N", help="How many random days for each variant.")] = 1000
+    on_time: flags.OnTime = "5m"
+    dispatch: Annotated[
+        str | None,
+        Option(metavar="NAME", help=f"{flags.DISPATCHERS}. Default: the first file's `dispatch`, or keep-order."),
+    ] = None
+    seed: flags.Seed = 0
+    workers: flags.Workers = None
+    scheduler: flags.Scheduler = None
+
+    def read(self, file: Path) -> "Subject":
+        from railsim.studies.variants.sources import scenario_in
+
+        return scenario_in(file)
+
+    @cached_property
+    def _scenarios(self) -> "list[Scenario]":
+        from railsim.studies.variants.sources import scenario_in
+
+        return [*map(scenario_in, self.others or ())]
+
+    def inputs(self) -> Iterator[Path]:
+        yield from super().inputs()
+        yield from self.others or ()
+        for scenario in self._scenarios:
+            yield from named_files(scenario)
+
+    def answer(self, asked: Asked) -> "Result":
+        from railsim.studies.questions import scenario_of
+        from railsim.studies.variants.study import variants
+
+        return variants(
+            scenario_of(asked.subject),
+            *self._scenarios,
+            dispatch=asked.own_code(self.dispatch) if self.dispatch else None,
+            progress=asked.progress,
+            stop=asked.stop,
+            **self.model_dump(exclude={"others", "dispatch"}),
+        )
+
+
+class PageOptions(Options):
+    """The file on screen is the last variant. The others are that file as it was saved, or files that are open."""
+
+    takes_plan = False
+    stops_early = True
+    needs_versions = True
+
+    against: Annotated[
+        str | None,
+        OnPage(
+            "this file as last saved",
+            "Against",
+            control=Control("choice"),
+            help="What the others are set against. Files that you have opened from the start page are listed too.",
+            lists_open_files=True,
+        ),
+    ] = None
+    also: Annotated[
+        tuple[str, ...],
+        OnPage("none", "Further variants", control=Control("ticks"), help="Other open files.", lists_open_files=True),
+    ] = ()
+    delay: Annotated[
+        PageDelay | None,
+        OnPage("the files' own", "Delay at each origin", control=Control("delay"), help="How late trains start."),
+    ] = None
+    runs: Annotated[
+        int, Field(ge=1, le=_MOST_RUNS_ON_PAGE), OnPage("1000", "Days", help="How many days are simulated.")
+    ] = 1000
+    on_time: PageOnTime = "5m"
+    dispatch: PageDispatch = None
+
+    def applies(self, option: str) -> bool:
+        """The answer itself says what it assumed."""
+        return False
+
+    def answer(self, asked: Asked) -> "Result":
+        from railsim.studies.questions import scenario_of
+        from railsim.studies.variants.study import variants
+
+        versions = asked.versions
+        assert versions
+        scenario = scenario_of(asked.subject)
+        names = [one_of(name, versions.others, "open file") for name in filter(None, (self.against, *self.also))]
+        chosen = {Path(name).stem: versions.others[name] for name in names}
+        own = Path(versions.name).stem
+        if len({own, *chosen}) <= len(set(names)):
+            chosen = {name: versions.others[name] for name in names}
+        if not self.against:
+            if not versions.saved:
+                raise InputError("this file has not been saved yet, so there is nothing to set it against.")
+            if versions.saved.spec != scenario.spec:
+                chosen = {f"{own} as saved": versions.saved} | chosen
+                own = f"{own} as edited"
+            elif not chosen:
+                raise InputError("this file is as it was last saved. Edit it first, or choose another open file.")
+            else:
+                chosen = {own: scenario} | chosen
+        return variants(
+            chosen | {own: scenario},
+            departure_delay=self.delay,
+            runs=self.runs,
+            on_time=self.on_time,
+            dispatch=self.dispatch,
+            progress=asked.progress,
+            stop=asked.stop,
+        )

@@ -1,0 +1,112 @@
+"""The report for a client: a page that compares the variants, and then a chapter for each."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+
+from railsim.report.document import Block, Cell, Diagram, Grid, Heading, Picture, Text, Timetables
+from railsim.report.drawing import Drawing
+from railsim.report.pictures.works import draw_works, works_height
+from railsim.report.public_timetable import public_sheets
+from railsim.results.conflicts import check
+from railsim.results.public import public_trains
+from railsim.results.sheet import Sheet
+from railsim.studies.variants import pictures
+from railsim.studies.variants.comparison import Comparison, cost_text
+from railsim.studies.variants.measures import Measure, measures, under_delays
+from railsim.studies.variants.variant import Variant
+
+_MOST_COLUMNS = 5  # variants in one table
+_MOST_JOURNEYS = 4  # on the first page
+_CHART_HEIGHT = 2.2  # inches, of a variant's punctuality
+
+
+def report(comparison: Comparison) -> list[Block]:
+    """Return all its parts, in order."""
+    chapters = (block for variant in comparison.variants for block in _chapter(comparison, variant))
+    return [*_summary(comparison), *chapters]
+
+
+def _summary(comparison: Comparison) -> Iterator[Block]:
+    yield Heading(comparison.title, is_chapter=True)
+    yield Text([comparison.finding(variant) for variant in comparison.variants[1:]], "list")
+    yield Text(comparison.alarms, "alarm")
+    count = len(comparison.variants)
+    for start in range(1, count, _MOST_COLUMNS - 1):
+        places = [0, *range(start, min(count, start + _MOST_COLUMNS - 1))]
+        yield _grid(comparison, measures(comparison, _MOST_JOURNEYS), places)
+    yield Picture(partial(pictures.overview, comparison), lambda _: pictures.overview_height(comparison), "Overview")
+    yield Heading("What was assumed")
+    yield Text(comparison.assumed, "small")
+
+
+def _grid(comparison: Comparison, groups: dict[str, list[Measure]], places: Sequence[int]) -> Grid:
+    """Return a table with a column for each of some variants."""
+
+    def rows(own: Iterable[Measure]) -> list[list[Cell]]:
+        return [[Cell(measure.label), *map(measure.cell, places)] for measure in own]
+
+    head = ["", *(comparison.variants[place].name for place in places)]
+    return Grid(head, {heading: rows(own) for heading, own in groups.items() if own})
+
+
+def _chapter(comparison: Comparison, variant: Variant) -> Iterator[Block]:
+    first = comparison.first
+    yield Heading(variant.name, is_chapter=True)
+    yield Text([comparison.finding(variant)])
+    yield Text(list(comparison.alarms_of(variant)), "alarm")
+    yield Heading("The line, with its works in red" if variant.works else "The line")
+    lines = first.scenario, variant.scenario
+    yield Picture(partial(draw_works, *lines), partial(works_height, *lines), f"The line of {variant.name}")
+    if variant.costs:
+        yield _costs(variant)
+    if variant is not first:
+        yield Heading(f"What changes against {first.name}")
+        yield Text(variant.changes or ["Nothing: it has the same line and the same trains."], "list")
+    if variant is first and len(comparison.served_pairs) > _MOST_JOURNEYS:
+        yield Heading("All journey times")
+        times = {"": measures(comparison)["Journey times"]}
+        yield _grid(comparison, times, range(min(_MOST_COLUMNS, len(comparison.variants))))
+    yield from _punctuality(comparison, variant)
+    yield Diagram(_drawing(comparison, variant))
+    yield Timetables(timetables(variant))
+
+
+def _costs(variant: Variant) -> Grid:
+    rows = [
+        [Cell(work.name[0].upper() + work.name[1:]), Cell("no price" if cost is None else cost_text(cost))]
+        for work, cost in zip(variant.works, variant.costs or (), strict=True)
+    ]
+    if rows[1:]:
+        rows.append(
+            [Cell("All that have a price" if variant.unpriced else "In all"), Cell(cost_text(variant.cost or 0))]
+        )
+    return Grid(["Work", "Cost"], {"": rows})
+
+
+def _drawing(comparison: Comparison, variant: Variant) -> Drawing:
+    window = comparison.window_for(variant)
+    title = f"{variant.name}: {' to '.join(map(variant.scenario.notation.clock, window))}"
+    if variant.run:
+        return Drawing(title, variant.scenario, variant.run, window)
+    return Drawing(
+        f"{title}, as written and not planned", variant.scenario, None, window, check(variant.scenario).conflicts
+    )
+
+
+def timetables(variant: Variant) -> list[Sheet]:
+    """Return its passengers' timetable, under its own name. It has none without a plan, or without public trains."""
+    if not variant.run:
+        return []
+    sheets = public_sheets(variant.run, public_trains(variant.run))
+    return [sheet._replace(title=variant.name + sheet.title.removeprefix(variant.scenario.name)) for sheet in sheets]
+
+
+def _punctuality(comparison: Comparison, variant: Variant) -> Iterator[Block]:
+    if not variant.punctual:
+        return
+    place = comparison.variants.index(variant)
+    rows = [measure for measure in under_delays(comparison) if place or not measure.is_a_difference]
+    yield Heading("Punctuality under the same delays, with 95 % intervals", keeps=_CHART_HEIGHT + 1.3)
+    yield _grid(comparison, {"": rows}, sorted({0, place}))
+    draw = partial(pictures.punctuality, variant, comparison.assumptions.on_time)
+    yield Picture(draw, lambda _: _CHART_HEIGHT, f"The punctuality of {variant.name}")
