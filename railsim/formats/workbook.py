@@ -13,12 +13,13 @@ from railsim.formats.common.table import write_table
 from railsim.formats.common.text import replacing
 from railsim.railway.spelling.values import clock_time
 from railsim.results.public import split_marks
-from railsim.results.sheet import Passing, Remark, Row, Sheet, Time, text_of
+from railsim.results.sheet import Passing, Remark, Row, Sentence, Sheet, Time, text_of
 
 _MOST_COLUMNS = 16_000  # a spreadsheet has 16,384
 _PAPER_CODES = {"A4": 9, "A3": 8, "letter": 1}
 _TAB_UNITS = 26  # which leaves room for a number
 _REMARK_WIDTH = 8
+_PROSE_WIDTH = 110
 _ABOVE = 2  # rows: the title and the note
 
 
@@ -69,6 +70,7 @@ def _add_styles(book: Any) -> None:
         "name": {"font": Font("Calibri", 10, bold=True)},
         "entry": {"font": Font("Calibri", 10), "alignment": centre},
         "remark": {"font": Font("Calibri", 9), "alignment": Alignment("center", "center", wrap_text=True)},
+        "sentence": {"font": Font("Calibri", 10), "alignment": Alignment("left", "top", wrap_text=True)},
         "passing": {"font": Font("Calibri", 10, italic=True, color="666666"), "alignment": centre},
     }
     for name, look in looks.items():
@@ -93,8 +95,10 @@ def _lay_out(page: Any, sheet: Sheet, rows: list[Row], paper: str) -> None:
 
     for n, column in enumerate(zip(*rows, strict=True), 1):
         widest = max(_REMARK_WIDTH if isinstance(cell, Remark) else cell_len(text_of(cell)) for cell in column)
+        is_prose = all(isinstance(cell, Sentence) for cell in column[len(sheet.head) :])
         page.column_dimensions[get_column_letter(n)].width = (
-            min(widest + (2 if any(isinstance(cell, Time) for cell in column) else 0), 40) + 2
+            min(widest + (2 if any(isinstance(cell, Time) for cell in column) else 0), _PROSE_WIDTH if is_prose else 40)
+            + 2
         )
     head = _ABOVE + len(sheet.head)
     for n, cell in enumerate(rows[len(sheet.head)] if sheet.body else (), 1):
@@ -132,6 +136,8 @@ def _fill(page: Any, sheet: Sheet, rows: list[Row]) -> None:
         return cell
 
     def style_of(value: str | float, column: int) -> str:
+        if isinstance(value, Sentence):
+            return "sentence"
         kind = "passing" if isinstance(value, Passing) else "entry" if isinstance(value, str) else "number"
         return "remark" if isinstance(value, Remark) else kind if column else "name"
 

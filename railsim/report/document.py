@@ -50,6 +50,13 @@ class Picture(NamedTuple):
     description: str
 
 
+class Beside(NamedTuple):
+    """Two columns. They stand one below the other where there is no room."""
+
+    left: Sequence[Heading | Text | Grid]
+    right: Sequence[Heading | Text | Grid]
+
+
 class Diagram(NamedTuple):
     """A time–distance diagram, with a page for each corridor."""
 
@@ -62,4 +69,4 @@ class Timetables(NamedTuple):
     sheets: list[Sheet]
 
 
-Block = Heading | Text | Grid | Picture | Diagram | Timetables
+Block = Heading | Text | Grid | Picture | Beside | Diagram | Timetables

@@ -7,7 +7,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from railsim.report.document import Block, Diagram, Picture
+from railsim.report.document import Beside, Block, Diagram, Picture
 from railsim.report.html import PAGE, page_text
 from railsim.report.pictures import canvas
 from railsim.report.pictures.choose import pages
@@ -33,6 +33,8 @@ def _parts(block: Block) -> Iterator[tuple[str, Any]]:
         figure = canvas.picture(_WIDTH, height + 0.1)
         block.draw(canvas.panel(figure, 0, 0.05, _WIDTH, height))
         yield "Image", {"address": _address(figure), "description": block.description}
+    elif isinstance(block, Beside):
+        yield from (part for each in (*block.left, *block.right) for part in _parts(each))
     elif isinstance(block, Diagram):
         for page in pages(block.drawing, paper="A4"):
             yield "Image", {"address": _address(page), "description": f"The diagram of {block.drawing.title}"}

@@ -80,7 +80,7 @@ def _at_station(before: Station, after: Station) -> Iterator[Work]:
     def work(kind: str, what: str, label: str, tracks: tuple[int, ...] = ()) -> Work:
         return Work(kind, (before.name,), f"{what} at {name}{_lengths(after, tracks)}", label, (name,), tracks)
 
-    if before.has_loop and not before.tracks:
+    if after.halt or (before.has_loop and not (before.tracks and after.has_loop)):
         return
     if after.has_loop and not after.tracks:
         yield work("track", "further tracks", "more tracks") if before.has_loop else work("loop", "a loop", "loop")

@@ -28,6 +28,10 @@ class Remark(str):
     """Words that stand for the columns that are left out. In print they fill their column."""
 
 
+class Sentence(str):
+    """Words that a workbook sets flush left, on as many lines as they need."""
+
+
 class Sheet(NamedTuple):
     """A table to print, whatever the format."""
 

@@ -61,6 +61,21 @@ def table_pages(sheets: list[Sheet], paper: str, numbered: bool = True) -> Itera
         yield _page(parts[first:end], width, height, f"Page {number} of {len(pages)}" if numbered else "")
 
 
+def paired_pages(sheets: list[Sheet], paper: str) -> Iterator[Figure]:
+    """Yield pages without numbers. Two sheets in a row that each fit on half a page stand side by side."""
+    width, height = (72 * inches for inches in printable_size(paper))
+    half = (width - _GAP) / 2
+
+    def is_small(sheet: Sheet) -> bool:
+        return sum(_widths(sheet)) <= half and _height(sheet) <= height - _BOTTOM
+
+    for pair in (sheets[first : first + 2] for first in range(0, len(sheets), 2)):
+        if all(map(is_small, pair)):
+            yield _page(pair, width, height, "", beside=True)
+        else:
+            yield from table_pages(pair, paper, numbered=False)
+
+
 def _height(sheet: Sheet) -> float:
     return _TITLE + _step(sheet) * (len(sheet.head) + sum(map(len, sheet.body)))
 
@@ -195,7 +210,7 @@ def _packed(sizes: Sequence[float], room: float) -> Iterator[tuple[int, int]]:
     yield start, len(sizes)
 
 
-def _page(parts: list[Sheet], width: float, height: float, number: str) -> Figure:
+def _page(parts: list[Sheet], width: float, height: float, number: str, beside: bool = False) -> Figure:
     figure, top = picture(width / 72, height / 72), height
     figure.add_artist(words := _Words())
     note = parts[0].note
@@ -204,17 +219,22 @@ def _page(parts: list[Sheet], width: float, height: float, number: str) -> Figur
     for place, line in enumerate(reversed(lines)):
         words.add(0, 3 + 8 * place, fitted(line, width - 80, 7), _Look(7, color=_GREY))
     words.add(width - 60, 3, number, _Look(7, color=_GREY))
+    room = (width - _GAP) / 2 if beside else width
+    left = 0.0
     for part in parts:
-        words.add(0, top - 12, fitted(part.title, width, 11, part.title.rpartition(": ")[0]), _Look(11, "bold"))
-        _grid(figure, words, part, width, top - _TITLE)
-        top -= _height(part) + _GAP
+        words.add(left, top - 12, fitted(part.title, room, 11, part.title.rpartition(": ")[0]), _Look(11, "bold"))
+        _grid(figure, words, part, room, left, top - _TITLE)
+        if beside:
+            left += room + _GAP
+        else:
+            top -= _height(part) + _GAP
     return figure
 
 
-def _grid(figure: Figure, words: "_Words", sheet: Sheet, width: float, top: float) -> None:
+def _grid(figure: Figure, words: "_Words", sheet: Sheet, width: float, left: float, top: float) -> None:
     size, widths = _size(sheet), _widths(sheet)
     spare = min(2 * size, max(0, width - sum(widths)) / len(widths))
-    edges, step = [0.0, *accumulate(each + spare for each in widths)], _step(sheet)
+    edges, step = [*accumulate((each + spare for each in widths), initial=left)], _step(sheet)
     above_the_rule = (step - _CAPITAL * size) / 2
     for y, row in enumerate(sheet.rows()):
         for x, cell, look in _cells(row, size, bold=not y):
@@ -225,9 +245,13 @@ def _grid(figure: Figure, words: "_Words", sheet: Sheet, width: float, top: floa
                 continue
             words.add(edges[x] + _PAD, top - (y + 1) * step + above_the_rule, short(text_of(cell), _LONGEST), look)
     rules = [top - step * y for y in accumulate((len(sheet.head), *map(len, sheet.body)), initial=0)]
-    lines = [[(0, y), (edges[-1], y)] for y in rules] + [[(x, top), (x, rules[-1])] for x in [0, *edges[sheet.side :]]]
+    lines = [[(left, y), (edges[-1], y)] for y in rules] + [
+        [(x, top), (x, rules[-1])] for x in [left, *edges[sheet.side :]]
+    ]
     in_points: dict[str, Any] = {"transform": Affine2D().scale(1 / 72) + figure.dpi_scale_trans, "zorder": 0}
-    figure.add_artist(Rectangle((0, rules[1]), edges[-1], top - rules[1], color="#e8edf2", linewidth=0, **in_points))
+    figure.add_artist(
+        Rectangle((left, rules[1]), edges[-1] - left, top - rules[1], color="#e8edf2", linewidth=0, **in_points)
+    )
     figure.add_artist(LineCollection(lines, colors="#999999", linewidths=0.4, **in_points))
 
 

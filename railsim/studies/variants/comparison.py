@@ -147,9 +147,10 @@ class Comparison:
         """All that the figures rest on, in sentences."""
         given = self.assumptions
         rule = DISPATCHERS.get(given.dispatch, f"follow the rule {given.dispatch}")
+        days = f"{given.runs:,} {'day' if given.runs == 1 else 'days'}"
         said = [
             " ".join(given.delays),
-            f"Each variant is simulated on {given.runs:,} {'day' if given.runs == 1 else 'days'}, with seed {given.seed}. Trains of the "
+            f"Each variant is simulated on {days}, with seed {given.seed}. Trains of the "
             f"same name meet the same delays in all variants. When trains are late, dispatchers {rule}.",
             f"A train is punctual if it reaches its destination at most {span(given.on_time)} late. The intervals are "
             "95 % confidence intervals of the simulated means. They do not cover any error in the assumed delays.",

@@ -16,6 +16,7 @@ from railsim.results.line_match import LineMatch
 from railsim.studies.stress.study import disturbance_of
 
 USUAL_DELAY = "exp:2m"  # at each origin, if neither the user nor any file gives a delay
+_SHAPES = {"exp": "exponential", "uniform": "uniform", "lognormal": "lognormal"}
 _MOST_RULES = 4  # of a file, that are spelled out
 
 
@@ -38,10 +39,12 @@ def common_delays(scenarios: Mapping[str, Scenario], given: Disturbance) -> Comm
     if not owners and not given.distributions:
         usual = USUAL_DELAY
         given = disturbance_of(usual, None, None, given.share)
-        assumed.append("No delays were given, so a modest one is assumed. It is not measured on this line.")
+        assumed.append("No delays were given, so these are assumed, and not measured on this line.")
     if given != Disturbance():
         rule = DelaySpec(departure=given.departure, run=given.run, dwell=given.dwell, share=given.share)
         assumed.append(f"Random delays for {delays_in_words(rule).replace('All', 'all', 1)}.")
+        if shapes := dict.fromkeys(_SHAPES[each.shape] for each in given.distributions if each.shape in _SHAPES):
+            assumed.append(f"Their distribution is {listed(shapes)}.")
     if owners:
         rules = scenarios[owners[0]].spec.delays
         said = [*map(delays_in_words, rules[:_MOST_RULES])]

@@ -7,6 +7,7 @@ from railsim.core.words import counted
 from railsim.railway.clock import span
 from railsim.report.document import Cell
 from railsim.report.summary import percent
+from railsim.results.compression import Load
 from railsim.studies.variants.comparison import Comparison, cost_text, journey_of, rough, works_in_short
 from railsim.studies.variants.variant import Days, Estimate, Variant
 
@@ -108,8 +109,13 @@ def _on_a_good_day(variants: Sequence[Variant]) -> Iterator[Measure]:
     yield Measure("Total tardiness", late, _TIME, asides=asides)
     loads = [each.bottleneck for each in variants]
     yield Measure("Bottleneck", [load.stretch.name if load else None for load in loads])
-    peaks = [f"{percent(load.peak.share)} in its busiest hour" if load and load.peak else "" for load in loads]
+    peaks = [_peak(load) if load else "" for load in loads]
     yield Measure("Its utilisation", [load.usage.share if load else None for load in loads], _SHARE, asides=peaks)
+
+
+def _peak(load: Load) -> str:
+    is_fuller = load.peak and load.peak.share > load.usage.share
+    return f"{percent(load.peak.share)} in its busiest hour" if load.peak and is_fuller else ""
 
 
 def under_delays(comparison: Comparison) -> Iterator[Measure]:

@@ -38,7 +38,7 @@ class CommandOptions(DelayOptions):
     writes = (*(f"report{suffix}" for suffix in REPORT_FORMATS), *pictures("variants"))
 
     others: Annotated[
-        list[Path] | None, Argument(metavar="VARIANT...", help="The scenarios to set against the first.")
+        list[Path] | None, Argument(metavar="VARIANT", help="The scenarios to set against the first.")
     ] = None
     options: Annotated[
         Path | None, Option(metavar="FILE", help="Price the works by these options, as `invest` takes them.")

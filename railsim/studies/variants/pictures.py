@@ -94,7 +94,7 @@ def punctuality(variant: Variant, on_time: int, ax: Axes) -> Figure:
     places = [place for place in variant.outcome.places[:_MOST_PLACES] if place["waiting"] >= 1]
     if places:
         names = [canvas.short(place["name"], 30) for place in places]
-        part = _part(ax, 0.61 * width + canvas.name_margin(names), width, "Waiting to enter, in a day", 0.62)
+        part = _part(ax, 0.61 * width + canvas.name_margin(names), width, "Waiting to enter, per day", 0.62)
         _bars(part, [place["waiting"] for place in places], _duration, [_OTHERS] * len(places))
         part.set_yticks(range(len(names)), names, parse_math=False)
         part.set_ylim(_MOST_PLACES - 0.5, -0.5)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
-from railsim.report.document import Block, Cell, Diagram, Grid, Heading, Picture, Text, Timetables
+from railsim.report.document import Beside, Block, Cell, Diagram, Grid, Heading, Picture, Text, Timetables
 from railsim.report.drawing import Drawing
 from railsim.report.pictures.works import draw_works, works_height
 from railsim.report.public_timetable import public_sheets
@@ -17,7 +17,7 @@ from railsim.studies.variants.variant import Variant
 
 _MOST_COLUMNS = 5  # variants in one table
 _MOST_JOURNEYS = 4  # on the first page
-_CHART_HEIGHT = 2.2  # inches, of a variant's punctuality
+_CHART_HEIGHT = 1.9  # inches, of a variant's punctuality
 
 
 def report(comparison: Comparison) -> list[Block]:
@@ -30,13 +30,20 @@ def _summary(comparison: Comparison) -> Iterator[Block]:
     yield Heading(comparison.title, is_chapter=True)
     yield Text([comparison.finding(variant) for variant in comparison.variants[1:]], "list")
     yield Text(comparison.alarms, "alarm")
-    count = len(comparison.variants)
-    for start in range(1, count, _MOST_COLUMNS - 1):
-        places = [0, *range(start, min(count, start + _MOST_COLUMNS - 1))]
-        yield _grid(comparison, measures(comparison, _MOST_JOURNEYS), places)
+    yield from _grids(comparison, measures(comparison, _MOST_JOURNEYS))
     yield Picture(partial(pictures.overview, comparison), lambda _: pictures.overview_height(comparison), "Overview")
     yield Heading("What was assumed")
     yield Text(comparison.assumed, "small")
+    if len(comparison.served_pairs) > _MOST_JOURNEYS:
+        yield Heading("All journey times", is_chapter=True)
+        yield from _grids(comparison, {"": measures(comparison)["Journey times"]})
+
+
+def _grids(comparison: Comparison, groups: dict[str, list[Measure]]) -> Iterator[Grid]:
+    """Yield as many tables as the variants need. Each begins with the first variant."""
+    count = len(comparison.variants)
+    for start in range(1, count, _MOST_COLUMNS - 1):
+        yield _grid(comparison, groups, [0, *range(start, min(count, start + _MOST_COLUMNS - 1))])
 
 
 def _grid(comparison: Comparison, groups: dict[str, list[Measure]], places: Sequence[int]) -> Grid:
@@ -57,15 +64,13 @@ def _chapter(comparison: Comparison, variant: Variant) -> Iterator[Block]:
     yield Heading("The line, with its works in red" if variant.works else "The line")
     lines = first.scenario, variant.scenario
     yield Picture(partial(draw_works, *lines), partial(works_height, *lines), f"The line of {variant.name}")
-    if variant.costs:
-        yield _costs(variant)
     if variant is not first:
-        yield Heading(f"What changes against {first.name}")
-        yield Text(variant.changes or ["Nothing: it has the same line and the same trains."], "list")
-    if variant is first and len(comparison.served_pairs) > _MOST_JOURNEYS:
-        yield Heading("All journey times")
-        times = {"": measures(comparison)["Journey times"]}
-        yield _grid(comparison, times, range(min(_MOST_COLUMNS, len(comparison.variants))))
+        heading = Heading(f"What changes against {first.name}")
+        changes = Text(variant.changes or ["Nothing: it has the same line and the same trains."], "list")
+        if variant.costs:
+            yield Beside([heading, changes], [Heading("What its works cost"), _costs(variant)])
+        else:
+            yield from (heading, changes)
     yield from _punctuality(comparison, variant)
     yield Diagram(_drawing(comparison, variant))
     yield Timetables(timetables(variant))

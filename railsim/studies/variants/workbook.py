@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 
-from railsim.results.sheet import Row, Sheet
+from railsim.results.sheet import Row, Sentence, Sheet
 from railsim.studies.variants.comparison import Comparison
 from railsim.studies.variants.measures import Measure, measures
 from railsim.studies.variants.report import timetables
 from railsim.studies.variants.variant import Estimate, Variant
+
+_LONGEST_WORDS = 40  # characters that fit on one line of a variant's column
 
 
 def sheets(comparison: Comparison) -> list[Sheet]:
@@ -16,10 +18,10 @@ def sheets(comparison: Comparison) -> list[Sheet]:
     names = [variant.name for variant in variants]
     head: Row = ["Measure", "Unit", *names, *(f"{name} less {names[0]}" for name in names[1:])]
     groups = [[row for measure in own for row in _rows(measure)] for own in measures(comparison).values()]
-    notes: list[Row] = [["Found", comparison.finding(variant)] for variant in variants]
-    notes += [["Warning", alarm] for alarm in comparison.alarms]
-    notes += [["Assumed", sentence] for sentence in comparison.assumed]
-    changes: list[Row] = [[variant.name, change] for variant in variants for change in variant.changes]
+    notes: list[Row] = [["Found", Sentence(comparison.finding(variant))] for variant in variants]
+    notes += [["Warning", Sentence(alarm)] for alarm in comparison.alarms]
+    notes += [["Assumed", Sentence(sentence)] for sentence in comparison.assumed]
+    changes: list[Row] = [[variant.name, Sentence(change)] for variant in variants for change in variant.changes]
     works = [row for variant in variants for row in _works(variant)]
     trains = [row for variant in variants for row in _trains(variant)]
 
@@ -45,6 +47,8 @@ def _rows(measure: Measure) -> Iterator[Row]:
 
     def cell(value: float | str | Estimate | None) -> float | str:
         number = value.mean if isinstance(value, Estimate) else value
+        if isinstance(number, str) and len(number) > _LONGEST_WORDS:
+            return Sentence(number)
         return round(number * unit.factor, 2) if isinstance(number, int | float) else number or ""
 
     yield [measure.label, unit.name, *map(cell, measure.values), *(cell(measure.difference(n)) for n in places[1:])]
@@ -57,7 +61,7 @@ def _rows(measure: Measure) -> Iterator[Row]:
 def _works(variant: Variant) -> Iterator[Row]:
     for place, work in enumerate(variant.works):
         cost = variant.costs[place] if variant.costs else None
-        yield [variant.name, work.name, "no price" if cost is None else cost]
+        yield [variant.name, Sentence(work.name), "no price" if cost is None else cost]
 
 
 def _trains(variant: Variant) -> Iterator[Row]:
