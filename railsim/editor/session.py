@@ -176,7 +176,7 @@ class Session:
     def _versions(self) -> Versions:
         """The other files are taken as they are on their screens, with any unsaved work."""
         others = {name: session.document.draft.scenario for name, session in self._others().items()}
-        return Versions(self.document.path.name, self.document.saved(), others)
+        return Versions(self.document.saved(), others)
 
     def _forms_of_studies(self) -> list[Json]:
         if (names := list(self._others())) != self._studies[0]:

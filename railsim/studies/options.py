@@ -43,7 +43,6 @@ def report_format(path: Path) -> str:
 class Versions(NamedTuple):
     """What the editor can set the file on screen against."""
 
-    name: str  # of that file
     saved: "Scenario | None"  # as it was last saved, if it ever was
     others: "Mapping[str, Scenario]"  # the other files that are open, by their names
 

@@ -104,6 +104,12 @@ def test_one_change_is_one_sentence(old, new, sentence):
     assert told(TODAY, TODAY.replace(old, new)) == [sentence]
 
 
+def test_a_train_that_comes_back_has_a_journey_each_way_and_is_no_change_from_itself():
+    shuttle = TODAY + "  - {id: S, route: [A, B, C, B, A], depart: 11:00, stops: all, dwell: 1m}"
+    same = compared(shuttle, shuttle).variants[1]
+    assert not same.changes and same.journeys[2:] == [("A", "C", 1, 21 * 60), ("C", "A", 1, 21 * 60)]
+
+
 def test_a_service_that_runs_more_often_is_told_once():
     assert told(TODAY, OFTEN) == [
         "Down from A to D runs every 30m instead of hourly: 4 trains instead of 2, from 08:00 to 09:30.",

@@ -113,6 +113,7 @@ class _Flow:
         self._bottom = 72 * size[1] - _FOOT
         self._chapter = ""
         self._left = _SIDE
+        self._y = 0.0
         self._new_page()
         self._set(blocks)
 

@@ -142,7 +142,7 @@ class _Schematic:
             for number, track in enumerate(drawn_tracks(station, left, right, False), 1):
                 is_marked = number in marked or (is_new and not works)
                 if track.rank <= MOST_TRACKS or is_marked:
-                    shown = track._replace(rank=min(track.rank, MOST_TRACKS))
+                    shown = track._replace(rank=min(track.rank, MOST_TRACKS), platform=False)
                     draw_track(ax, shown, (x, y), half, _TRACK_PITCH, _color(is_marked), 2.2 if is_marked else 1)
         name = ax.text(x, y - _CLEARANCE, canvas.short(station.name, _LONGEST_NAME), size=size, parse_math=False)
         name.set(rotation=_SLANT, rotation_mode="anchor", weight="bold" if is_new else "normal")

@@ -88,9 +88,8 @@ class Comparison:
             _against(counted(variant.trains, "train/trains"), variant.trains, self.first.trains),
             _against(counted(variant.units, "unit/units"), variant.units, self.first.units),
         ]
-        said = [
-            f"{variant.name} has {(', and ' if first else ' and ').join(needs)}{_building(variant) if first else ''}."
-        ]
+        joint = ", and " if variant.trains != self.first.trains else " and "
+        said = [f"{variant.name} has {joint.join(needs)}{_building(variant) if first else ''}."]
         if not variant.run:
             return " ".join([*said, "It cannot run." if variant.problems else "It was not planned."])
         if self.main_pair and (journey := journey_of(variant, self.main_pair)):
@@ -147,10 +146,10 @@ class Comparison:
         """All that the figures rest on, in sentences."""
         given = self.assumptions
         rule = DISPATCHERS.get(given.dispatch, f"follow the rule {given.dispatch}")
-        days = f"{given.runs:,} {'day' if given.runs == 1 else 'days'}"
+        times = "once" if given.runs == 1 else f"{given.runs:,} times"
         said = [
             " ".join(given.delays),
-            f"Each variant is simulated on {days}, with seed {given.seed}. Trains of the "
+            f"Each variant is simulated {times}, with seed {given.seed}. Trains of the "
             f"same name meet the same delays in all variants. When trains are late, dispatchers {rule}.",
             f"A train is punctual if it reaches its destination at most {span(given.on_time)} late. The intervals are "
             "95 % confidence intervals of the simulated means. They do not cover any error in the assumed delays.",

@@ -41,8 +41,7 @@ def main_pairs(scenarios: Sequence[Scenario], stations: str | Iterable[str] | No
     ends = Counter[Pair]()
     for scenario in scenarios:
         for train in _counted_trains(scenario):
-            if len(calls := train.public_calls) > 1:
-                ends[train.route[calls[0]], train.route[calls[-1]]] += 1
+            ends.update(_legs(train))
     place = {pair: number for number, pair in enumerate(ends)}
 
     def rank(pair: Pair) -> tuple[int, int]:
@@ -50,6 +49,17 @@ def main_pairs(scenarios: Sequence[Scenario], stations: str | Iterable[str] | No
         return -ends[pair] - ends[back], min(place[pair], place.get(back, len(place)))
 
     return sorted(ends, key=rank)
+
+
+def _legs(train: Train) -> list[Pair]:
+    """Return the ends of its way for passengers. One that comes back to its origin has two ways, out and home."""
+    stops = [train.route[call] for call in train.public_calls]
+    if len(set(stops)) < 2:
+        return []
+    if stops[0] != stops[-1]:
+        return [(stops[0], stops[-1])]
+    turn = min(train.public_calls[1:-1], key=lambda call: abs(2 * call - len(train.run)))
+    return [(stops[0], train.route[turn]), (train.route[turn], stops[0])]
 
 
 def _counted_trains(scenario: Scenario) -> list[Train]:

@@ -21,6 +21,7 @@ from railsim.studies.options import (
     PageDelay,
     PageDispatch,
     PageOnTime,
+    Versions,
 )
 
 if TYPE_CHECKING:
@@ -91,7 +92,7 @@ class CommandOptions(DelayOptions):
 
 
 class PageOptions(Options):
-    """The file on screen is the last variant. The others are that file as it was saved, or files that are open."""
+    """The file on screen is set against itself as it was saved, or against other files that are open."""
 
     takes_plan = False
     stops_early = True
@@ -129,26 +130,9 @@ class PageOptions(Options):
         from railsim.studies.questions import scenario_of
         from railsim.studies.variants.study import variants
 
-        versions = asked.versions
-        assert versions
-        scenario = scenario_of(asked.subject)
-        names = [one_of(name, versions.others, "open file") for name in filter(None, (self.against, *self.also))]
-        chosen = {Path(name).stem: versions.others[name] for name in names}
-        own = Path(versions.name).stem
-        if len({own, *chosen}) <= len(set(names)):
-            chosen = {name: versions.others[name] for name in names}
-        if not self.against:
-            if not versions.saved:
-                raise InputError("this file has not been saved yet, so there is nothing to set it against.")
-            if versions.saved.spec != scenario.spec:
-                chosen = {f"{own} as saved": versions.saved} | chosen
-                own = f"{own} as edited"
-            elif not chosen:
-                raise InputError("this file is as it was last saved. Edit it first, or choose another open file.")
-            else:
-                chosen = {own: scenario} | chosen
+        assert asked.versions
         return variants(
-            chosen | {own: scenario},
+            self._chosen(scenario_of(asked.subject), asked.versions),
             departure_delay=self.delay,
             runs=self.runs,
             on_time=self.on_time,
@@ -156,3 +140,21 @@ class PageOptions(Options):
             progress=asked.progress,
             stop=asked.stop,
         )
+
+    def _chosen(self, on_screen: "Scenario", versions: Versions) -> "dict[str, Scenario]":
+        """Return the variants by their names, with the one that the others are set against first."""
+        from railsim.studies.variants.sources import names_of
+
+        files = dict.fromkeys(filter(None, (self.against, *self.also)))
+        others = [versions.others[one_of(name, versions.others, "open file")] for name in files]
+        *names, own = names_of([*others, on_screen])
+        chosen = dict(zip(names, others, strict=True))
+        if self.against:
+            return chosen | {own: on_screen}
+        if not versions.saved:
+            raise InputError("this file has not been saved yet, so there is nothing to set it against.")
+        if versions.saved.spec != on_screen.spec:
+            return {f"{own} as saved": versions.saved} | chosen | {f"{own} as edited": on_screen}
+        if not chosen:
+            raise InputError("this file is as it was last saved. Edit it first, or choose another open file.")
+        return {own: on_screen} | chosen

@@ -54,7 +54,8 @@ def _bars(
         ax.barh(place, mean, 0.68, color=color)
         if high > low:
             ax.errorbar(mean, place, xerr=[[mean - low], [high - mean]], color=canvas.INK, linewidth=0.8, capsize=2)
-        ax.text(high, place, "  –" if value is None else f"  {show(mean)}", size=_SIZE, va="center", color=canvas.INK)
+        text = "–" if value is None else show(mean)
+        ax.annotate(text, (high, place), (5, 0), textcoords="offset points", size=_SIZE, va="center", color=canvas.INK)
         reach = max(reach, high)
     ax.set(xlim=(0, 1.45 * reach or 1), ylim=(len(values) - 0.5, -0.5), xticks=[], yticks=[])
     ax.spines[["top", "right", "bottom"]].set_visible(False)
@@ -94,7 +95,8 @@ def punctuality(variant: Variant, on_time: int, ax: Axes) -> Figure:
     places = [place for place in variant.outcome.places[:_MOST_PLACES] if place["waiting"] >= 1]
     if places:
         names = [canvas.short(place["name"], 30) for place in places]
-        part = _part(ax, 0.61 * width + canvas.name_margin(names), width, "Waiting to enter, per day", 0.62)
+        period = "per day" if variant.scenario.period == 1 else f"in {variant.scenario.period} days"
+        part = _part(ax, 0.61 * width + canvas.name_margin(names), width, f"Waiting to enter, {period}", 0.62)
         _bars(part, [place["waiting"] for place in places], _duration, [_OTHERS] * len(places))
         part.set_yticks(range(len(names)), names, parse_math=False)
         part.set_ylim(_MOST_PLACES - 0.5, -0.5)

@@ -15,7 +15,7 @@ from railsim.studies.variants.comparison import Comparison, cost_text
 from railsim.studies.variants.measures import Measure, measures, under_delays
 from railsim.studies.variants.variant import Variant
 
-_MOST_COLUMNS = 5  # variants in one table
+_MOST_COLUMNS = 6  # variants in one table
 _MOST_JOURNEYS = 4  # on the first page
 _CHART_HEIGHT = 1.9  # inches, of a variant's punctuality
 

@@ -174,9 +174,17 @@ def _times(old: Service, new: Service) -> Iterator[str]:
 
 def _is_retimed_on_the_way(old: Train, new: Train) -> bool:
     """Does it leave any station at another time after its start, which both have a time or a dwell for?"""
-    was = {name: times[1] - old.depart for name, times in zip(old.route, old.planned, strict=True)}
-    calls = zip(new.stops, new.planned, strict=True)
-    return any(stop.timed and was.get(stop.station, go - new.depart) != go - new.depart for stop, (_, go) in calls)
+    was, now = _departures(old), _departures(new)
+    return any(was[call] != now[call] for call in was.keys() & now.keys())
+
+
+def _departures(train: Train) -> dict[tuple[str, int], int]:
+    """Return the seconds from its start to each timed call, by the station and the number of earlier calls there."""
+    return {
+        (stop.station, train.route[:call].count(stop.station)): train.planned[call][1] - train.depart
+        for call, stop in enumerate(train.stops)
+        if stop.timed
+    }
 
 
 def _working(old: Service, new: Service) -> Iterator[str]:

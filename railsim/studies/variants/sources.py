@@ -32,10 +32,12 @@ def named(sources: Sequence[Source] | Mapping[str, Source]) -> dict[str, Scenari
         raise InputError("give at least two variants: today's file first, and then those to set against it.")
     if isinstance(sources, Mapping):
         found = {name: scenario_in(source) for name, source in sources.items()}
+        where = {name: name for name in found}
     else:
         scenarios = [*map(scenario_in, sources)]
-        found = dict(zip(_names(scenarios), scenarios, strict=True))
-    if mistakes := _mistakes(found):
+        found = dict(zip(names_of(scenarios), scenarios, strict=True))
+        where = {name: str(path_of(scenario) or name) for name, scenario in found.items()}
+    if mistakes := _mistakes(found, where):
         raise InputError(*mistakes)
     return found
 
@@ -45,7 +47,7 @@ def path_of(scenario: Scenario) -> Path | None:
     return scenario.source.file.path if scenario.source else None
 
 
-def _names(scenarios: list[Scenario]) -> list[str]:
+def names_of(scenarios: list[Scenario]) -> list[str]:
     """Each has its title. Those that share one take their files' names, then their folders' too, and last a number."""
     names = [scenario.name for scenario in scenarios]
     paths = [path.resolve() if (path := path_of(scenario)) else None for scenario in scenarios]
@@ -59,8 +61,8 @@ def _names(scenarios: list[Scenario]) -> list[str]:
     return names
 
 
-def _mistakes(scenarios: dict[str, Scenario]) -> list[str]:
-    where = {name: path_of(scenario) or name for name, scenario in scenarios.items()}
+def _mistakes(scenarios: dict[str, Scenario], where: dict[str, str]) -> list[str]:
+    """`where` has what a message calls each variant."""
     first_name, first = next(iter(scenarios.items()))
     found = []
     for name, scenario in scenarios.items():

@@ -41,7 +41,7 @@ def sheets(comparison: Comparison) -> list[Sheet]:
 
 
 def _rows(measure: Measure) -> Iterator[Row]:
-    """Yield its row, and two more for the ends of any intervals."""
+    """Yield its row, one for any remarks, and two for the ends of any intervals."""
     places = range(len(measure.values))
     unit = measure.unit
 
@@ -52,6 +52,8 @@ def _rows(measure: Measure) -> Iterator[Row]:
         return round(number * unit.factor, 2) if isinstance(number, int | float) else number or ""
 
     yield [measure.label, unit.name, *map(cell, measure.values), *(cell(measure.difference(n)) for n in places[1:])]
+    if any(measure.asides):
+        yield ["    remarks", "", *measure.asides, *[""] * len(places[1:])]
     if any(isinstance(value, Estimate) for value in measure.values):
         for end, words in enumerate(("from", "to")):
             ends = (cell(value.interval[end]) if isinstance(value, Estimate) else "" for value in measure.values)
