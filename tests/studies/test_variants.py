@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from openpyxl import load_workbook
 
 import railsim
+from railsim.report.document import Diagram
 from railsim.report.pictures.document_pages import document_pages
 from railsim.results.new_works import new_works
 from railsim.results.statistics import share_ci95
@@ -171,6 +172,14 @@ def test_bad_input_is_refused(cli, write, other, flags, message):
     write("- {kind: loop, at: B}", "costs.html")
     done = cli("variants", write(TODAY, "a.yaml"), *([write(other, "b.yaml")] if other else []), *flags)
     assert done.status == 2 and message in done.err
+
+
+def test_the_diagram_of_a_variant_that_cannot_run_begins_at_its_first_conflict():
+    diagrams = [block.drawing for block in report(compared(TODAY, STUCK)) if isinstance(block, Diagram)]
+    assert [each.title for each in diagrams] == [
+        "Today: 08:00 to 10:00",
+        "Stuck: 07:00 to 09:00, as written and not planned",
+    ]
 
 
 def test_files_of_one_name_are_told_apart(write):

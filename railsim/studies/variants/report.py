@@ -7,6 +7,7 @@ from railsim.report.document import Beside, Block, Cell, Diagram, Grid, Heading,
 from railsim.report.drawing import Drawing
 from railsim.report.pictures.works import draw_works, works_height
 from railsim.report.public_timetable import public_sheets
+from railsim.results.compression import HOUR
 from railsim.results.conflicts import check
 from railsim.results.public import public_trains
 from railsim.results.sheet import Sheet
@@ -89,13 +90,17 @@ def _costs(variant: Variant) -> Grid:
 
 
 def _drawing(comparison: Comparison, variant: Variant) -> Drawing:
-    window = comparison.window_for(variant)
-    title = f"{variant.name}: {' to '.join(map(variant.scenario.notation.clock, window))}"
-    if variant.run:
-        return Drawing(title, variant.scenario, variant.run, window)
-    return Drawing(
-        f"{title}, as written and not planned", variant.scenario, None, window, check(variant.scenario).conflicts
-    )
+    """A variant that cannot run is shown from the hour of its first conflict, unless the user chose the hours."""
+    conflicts = () if variant.run else check(variant.scenario).conflicts
+    start, end = comparison.window_for(variant)
+    if variant.problems and conflicts and not comparison.assumptions.window:
+        shift = min(conflict.start for conflict in conflicts) // HOUR * HOUR - start
+        start += shift
+        end += shift
+    title = f"{variant.name}: {' to '.join(map(variant.scenario.notation.clock, (start, end)))}"
+    if not variant.run:
+        title += ", as written and not planned"
+    return Drawing(title, variant.scenario, variant.run, (start, end), conflicts)
 
 
 def timetables(variant: Variant) -> list[Sheet]:
