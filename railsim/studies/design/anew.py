@@ -23,7 +23,8 @@ from railsim.railway.spelling.times import TimeRange
 from railsim.railway.trains import Train
 from railsim.studies.design.result import Design
 from railsim.studies.design.staying import kept_if_as_good
-from railsim.studies.design.study import SECONDS, checked_input, designed
+from railsim.studies.design.study import SECONDS
+from railsim.studies.design.timetabling import checked_input, designed
 
 _GRID = 30  # seconds, of which the written times are multiples
 _SINGLE_WINDOW = 3600  # seconds, in which a train that does not repeat may leave
