@@ -134,7 +134,7 @@ def _run(
         result.reports()[report_format(report)](report)
         print(f"The report is in {report}.", file=sys.stderr)
     if picture and _has_a_picture(result):
-        railsim.save_picture(result, picture)
+        railsim.save_picture(result, picture, result.picture_kind)
     output.deliver(result, folder, json)
 
 

@@ -32,6 +32,7 @@ class Result(ABC):
 
     __slots__ = ()
     kind: ClassVar[str]  # the name of its command
+    picture_kind: ClassVar[str] = "diagram"  # of its figures, the one that its command draws to a file
     most_rows: ClassVar[int | None] = 60  # of each table, on a terminal
     terms: ClassVar[Mapping[str, str]] = {}  # the words of its tables that a planner may not know, each explained
 

@@ -8,6 +8,7 @@ from ortools.sat.python import cp_model
 from railsim.core.problem import NEVER
 from railsim.planning.design.events import Event, Holding, Step, time_windows
 from railsim.planning.design.patterns import MOST_LOST, DesignInput
+from railsim.planning.design.works import Works
 from railsim.railway.line import Station
 from railsim.railway.places import Kind
 from railsim.railway.roles import Role, Visit
@@ -19,8 +20,9 @@ _ROUNDING = 2  # seconds. Computed times may grow by so much when a stop becomes
 class Course:
     """Durations, resources and releases are those of the Layout's operations. Times are in the model's unit."""
 
-    def __init__(self, cp: cp_model.CpModel, given: DesignInput, number: int) -> None:
+    def __init__(self, cp: cp_model.CpModel, given: DesignInput, number: int, works: Works) -> None:
         self._cp = cp
+        self.works = works
         self._given = given
         self._layout = given.layout
         self._unit = given.unit
@@ -35,6 +37,7 @@ class Course:
         self.goes: list[Event] = []
         self.signals: list[list[Event]] = []  # by call: those of the section ahead
         self._add_events()
+        self._delays = list(works.delays(self.train))  # by call: what the moving of a new loop adds to the way there
         for call, earliest, latest in self.pattern.windows:
             cp.add_linear_constraint(self.goes[call].time, self._units(earliest), latest // self._unit)
         self.arrivals: dict[int, Event] = {}  # by call: those that are written
@@ -53,6 +56,7 @@ class Course:
         cp.add(self.lost == self.due.time - self.goes[0].time - self._units(self.pattern.least))
         self.stays = {call: stay for call in range(self._last + 1) if (stay := self._stay_on_a_track(call))}
         self.blocks = [*self._blocks(on_other_track=False), *self._blocks(on_other_track=True)]
+        self._join_blocks()
         self.entries = self._entries()
 
     @property
@@ -107,9 +111,10 @@ class Course:
         along = accumulate(0 if pinned else step.least for step in steps)
         bounds = pinned or time_windows(steps, self._units(MOST_LOST))
         windows = ((*window, least) for window, least in zip(bounds, along, strict=True))
-        for visit in self._visits:
-            self.comes.append(self._event(*next(windows), f"comes to {visit.station}"))
-            self.goes.append(self._event(*next(windows), f"leaves {visit.station}"))
+        for call, visit in enumerate(self._visits):
+            play = self.works.play(self.train, call)
+            self.comes.append(self._event(*next(windows), f"comes to {visit.station}", play))
+            self.goes.append(self._event(*next(windows), f"leaves {visit.station}", play))
             signals = range(1, len(visit.blocks))
             self.signals.append([self._event(*next(windows), f"at signal {n} after {visit.station}") for n in signals])
         if self.train.start:
@@ -129,11 +134,13 @@ class Course:
             steps += [Step(self._duration(op)) for op in visit.blocks[:-1]]
         return steps
 
-    def _event(self, low: int, high: int, along: int, what: str) -> Event:
+    def _event(self, low: int, high: int, along: int, what: str, play: int = 0) -> Event:
         """If the bounds cross, the model has no solution."""
         if low > high:
             self._cp.add_bool_or([])
-        return Event(self._cp.new_int_var(low, max(low, high), self._name(what)), low, high, along)
+        low -= play
+        high += play
+        return Event(self._cp.new_int_var(low, max(low, high), self._name(what)), low, high, along, play)
 
     def _arrival_bounds(self, call: int) -> tuple[int, int]:
         if not call and self.train.start:
@@ -165,9 +172,9 @@ class Course:
     def _add_running(self, call: int) -> Any:
         """Each block after a call takes at least its running time. Returns how much more they take together."""
         visit = self._visits[call]
-        least = [self._duration(op) for op in visit.blocks]
-        least[0] += self._stop_cost(call, Role.ACCELERATE)
-        least[-1] += self._stop_cost(call + 1, Role.BRAKE)
+        least: list[Any] = [self._duration(op) for op in visit.blocks]
+        least[0] += self._stop_cost(call, Role.ACCELERATE) - self._delays[call]
+        least[-1] += self._stop_cost(call + 1, Role.BRAKE) + self._delays[call + 1]
         events = [self.goes[call], *self.signals[call], self.comes[call + 1]]
         for (enters, leaves), time in zip(pairwise(events), least, strict=True):
             self._cp.add(leaves.time - enters.time >= time)
@@ -202,6 +209,8 @@ class Course:
             cp.add(wait + self.stops[call] == 0)
         elif self._visits[call].passes:
             cp.add(wait == 0).only_enforce_if(~self.stops[call])
+        if not must_stop and (is_a_loop := self.works.if_a_loop(stop.station)):
+            cp.add(wait + self.stops[call] == 0).only_enforce_if(~is_a_loop[0])
         if stop.ranges.dwell is not None:  # running slower would only hide a longer stay
             cp.add(wait + self.pathing[call - 1] <= stop.ranges.dwell // self._unit)
         if self.pattern.kept and self.runs_as_written:
@@ -237,8 +246,9 @@ class Course:
                 if timed := self.train.stops[call].not_before:
                     unless.append(self._cp.new_bool_var(self._name(f"keeps its time at {self.train.route[call]}")))
                     self._cp.add(self.comes[call].time <= self._units(timed) + allowance).only_enforce_if(unless[-1])
-                self._cp.add(lost <= allowance).only_enforce_if([~literal for literal in unless])
-            lost = 0
+                when = [*(~literal for literal in unless), *self.works.if_a_loop(self.train.route[call])]
+                self._cp.add(lost <= allowance).only_enforce_if(when)
+            lost = 0 if self.train.stands[call] else self.works.carried_past(self.train.route[call], lost)
 
     def _limit_journey(self) -> None:
         """It arrives within its `max_journey`, unless it could not even with the line to itself."""
@@ -314,16 +324,56 @@ class Course:
         tracks = self._fitting_tracks(call) or [track for track in visit.stands if track]
         if not tracks:
             return None
+        needs = self._needs(call, tracks)
+        tracks = list(needs)
         tracks.sort(key=lambda track: track != visit.usual)
         chosen = {
             track: self._cp.new_bool_var(self._name(f"takes track {track} at {visit.station}")) for track in tracks
         }
         first_track = self._layout.tracks[visit.station][0]
         stay = Holding(self.pattern, first_track, self._soonest_arrival(call), self.goes[call], tracks=chosen)
+        stay.needs = needs
+        for track, literals in needs.items():
+            for literal in literals:
+                self._cp.add_implication(chosen[track], literal)
+        if self.works.if_a_loop(visit.station):
+            stay.hops = frozenset(self.train.hops[max(0, call - 1) : call + 1])
         if tracks[1:] and visit.station in self._given.turning_places:
             stay.in_turn = self._cp.new_bool_var(self._name(f"takes the tracks at {visit.station} in turn"))
         self._cp.add_exactly_one(literal for literal in (*chosen.values(), stay.in_turn) if literal is not None)
         return stay
+
+    def _needs(self, call: int, tracks: list[int]) -> dict[int, list[Any]]:
+        """Return the literals without which it cannot take each track.
+
+        If it fits only tracks that are yet to be built or lengthened, it may pass on the others while none of those is.
+        """
+        station = self.train.route[call]
+        needs = {track: self.works.needs(self.train, station, track) for track in tracks}
+        if not all(needs.values()) or (self.train.stands[call] and not self.pattern.kept):
+            return needs
+        overhangs = self._cp.new_bool_var(self._name(f"is too long for {station}"))
+        self._cp.add_bool_and(~built for (built,) in needs.values()).only_enforce_if(overhangs)
+        if not self.pattern.kept:
+            stands = self.goes[call].time - self.comes[call].time + self.stops[call]
+            self._cp.add(stands == 0).only_enforce_if(overhangs)
+        for track in self._given.line.usable_tracks(self.train, call):
+            if not self.works.is_new(station, track):
+                may_take = self._cp.new_bool_var(self._name(f"may take track {track} at {station}"))
+                self._cp.add_bool_or(overhangs, *needs.get(track, ())).only_enforce_if(may_take)
+                needs[track] = [may_take]
+        return needs
+
+    def _join_blocks(self) -> None:
+        """Tell each block of those ahead from which only sites divide it."""
+        for block in reversed(self.blocks):
+            if (
+                block.ahead
+                and block.call
+                and (is_plain := self.works.if_plain_line(self.train.route[block.call])) is not None
+            ):
+                further = ((each, [*is_plain, *literals]) for each, literals in block.ahead.joined)
+                block.joined = [(block.ahead, is_plain), *further]
 
     def _blocks(self, on_other_track: bool) -> list[Holding]:
         """Return its holdings of blocks, on its own track of the line or on the other. It keeps one through a halt."""
@@ -344,10 +394,12 @@ class Course:
                     behind = latest.get(kind)
                     if behind and behind.resource == resource and leaves_the_station and self._station(call).halt:
                         behind.end = leaves
+                        behind.hops |= {self.train.hops[call]}
                         continue
                     release = self._units(headway + self._given.buffer)
                     early = 0 if leaves_the_station else self._earliness(call + 1)
                     block = Holding(self.pattern, resource, enters.earlier(early), leaves, release, when, behind=behind)
+                    block.hops = frozenset([self.train.hops[call]])
                     latest[kind] = block
                     found.append(block)
                     if behind:
@@ -372,7 +424,8 @@ class Course:
             if station.separation:
                 times = self._soonest_arrival(call), self.comes[call]
                 resource = self._layout.entries[station.name]
-                found.append(Holding(self.pattern, resource, *times, self._units(station.separation)))
+                when = tuple(self.works.if_a_loop(station.name))
+                found.append(Holding(self.pattern, resource, *times, self._units(station.separation), when))
         return found
 
     def calls(self, solver: cp_model.CpSolver) -> list[Call]:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from railsim.core.problem import NEVER
 from railsim.planning.design.patterns import Pattern
+from railsim.railway.line import Hop
 
 
 class Event(NamedTuple):
@@ -15,6 +16,7 @@ class Event(NamedTuple):
     low: int
     high: int
     along: int = 0  # the least time from the train's first event to this one
+    play: int = 0  # by how much that may be less or more, at a site that can move
 
     @classmethod
     def fixed(cls, time: int) -> "Event":
@@ -23,11 +25,11 @@ class Event(NamedTuple):
 
     def least_until(self, later: "Event") -> int:
         """Return the least time from this event to a later one of the same train."""
-        return later.along - self.along
+        return later.along - later.play - self.along - self.play
 
     def earlier(self, by: int) -> "Event":
         """Return the event so much earlier."""
-        return Event(self.time - by, self.low - by, self.high - by, self.along - by) if by else self
+        return Event(self.time - by, self.low - by, self.high - by, self.along - by, self.play) if by else self
 
 
 @dataclass(eq=False)
@@ -45,6 +47,17 @@ class Holding:
     ahead: "Holding | None" = None  # for a block: the next one on the same track of the line
     behind: "Holding | None" = None
     call: int | None = None  # for a block: the call between it and the one `ahead`; None at a signal
+    # The rest matters only where works are chosen.
+    hops: frozenset[Hop] = frozenset()  # those of a block, or into and out of a site
+    needs: dict[int, list[Any]] = field(default_factory=dict)  # by track: the literals without which it cannot take it
+    joined: list[tuple["Holding", list[Any]]] = field(
+        default_factory=list
+    )  # blocks ahead, and when they are one with it
+
+    @property
+    def last_end(self) -> Event:
+        """Its end if no signals are built ahead of it."""
+        return self.joined[-1][0].end if self.joined else self.end
 
 
 class Step(NamedTuple):

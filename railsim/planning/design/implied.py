@@ -19,6 +19,7 @@ from railsim.planning.design.course import Course
 from railsim.planning.design.events import Holding
 from railsim.planning.design.parts import Parts
 from railsim.planning.design.patterns import DesignInput
+from railsim.planning.design.works import Works
 
 Pair = tuple[Holding, Holding]
 
@@ -33,7 +34,10 @@ class Order(NamedTuple):
 class ImpliedOrders:
     """It adds these constraints for one pair of patterns after the other."""
 
-    def __init__(self, cp: cp_model.CpModel, given: DesignInput, courses: Mapping[str, Course], parts: Parts) -> None:
+    def __init__(
+        self, cp: cp_model.CpModel, given: DesignInput, courses: Mapping[str, Course], parts: Parts, works: Works
+    ) -> None:
+        self._works = works
         self._cp = cp
         self._given = given
         self._courses = courses
@@ -46,6 +50,10 @@ class ImpliedOrders:
             if step and not pair[0].tracks:
                 self._force_a_meet(pair, orders, step)
 
+    def _when(self, a: Holding, b: Holding) -> list[Any]:
+        """Return the literals under which two trains both need a block."""
+        return [*a.when, *b.when, *self._works.unless_on_two_tracks(a, b)]
+
     def _tie_to_the_next_block(self, pair: Pair, orders: Mapping[Pair, Order]) -> None:
         """Two trains keep their order from one block to the next, unless they pass at a station in between."""
         a, b = pair
@@ -56,7 +64,7 @@ class ImpliedOrders:
                 continue
             here = orders[pair].k
             there = orders[a.ahead, beyond].k
-            when = [*a.when, *b.when, *a.ahead.when, *beyond.when]
+            when = self._when(a, b) + self._when(a.ahead, beyond)
             if self._has_one_track_ahead(a):
                 self._cp.add(here == there).only_enforce_if(when)
             elif is_opposing and self._has_a_loop_ahead(a):
@@ -72,11 +80,11 @@ class ImpliedOrders:
         """Find the shortest row of blocks from this one on in which two opposing trains must meet."""
         first, their_last = pair
         a, b = pair
-        when = [*a.when, *b.when]
+        when = self._when(a, b)
         while a.ahead and b.behind and a.ahead.resource != a.resource and (a.ahead, b.behind) in orders:
             a = a.ahead
             b = b.behind
-            when += [*a.when, *b.when]
+            when += self._when(a, b)
             there_and_back = first.start.least_until(a.end) + b.start.least_until(their_last.end)
             if there_and_back + a.release + their_last.release > step:
                 self._cp.add(orders[a, b].k > orders[pair].k).only_enforce_if(when)

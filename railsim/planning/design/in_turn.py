@@ -61,6 +61,8 @@ def _pooled_tracks(cp: cp_model.CpModel, station: str, stays: Sequence[Holding])
         for track, is_pooled in pooled.items():
             if track in stay.tracks:
                 cp.add_implication(is_pooled, ~stay.tracks[track])
+                if stay.in_turn is not None:
+                    cp.add_bool_and(stay.needs[track]).only_enforce_if(is_pooled, stay.in_turn)
             elif stay.in_turn is not None:
                 cp.add_implication(is_pooled, ~stay.in_turn)
         if stay.in_turn is not None:

@@ -9,6 +9,7 @@ may have different periods, and may begin, pause and end. Only the first train o
 - `separation.py`: of two holdings of one resource, one ends before the other starts, in every period.
   `in_turn.py` lets trains share the tracks of a terminus, and `implied.py` adds what helps the solver.
 - `after.py` and `waits.py`: an entry leaves so long after another, and stands nowhere longer than its `max_wait`.
+- `works.py`: where works are to be chosen, a train can use only what is built.
 - Here: a connection's train leaves within its range after the feeder, `least ≤ d + s − a ≤ longest`, where `s` is
   the offset between some two of their trains.
 """
@@ -27,6 +28,7 @@ from railsim.planning.design.separation import Separation
 from railsim.planning.design.shifts import Shifts
 from railsim.planning.design.vehicles import Vehicles
 from railsim.planning.design.waits import limit_waits
+from railsim.planning.design.works import Works
 
 
 class Model:
@@ -36,13 +38,14 @@ class Model:
         self.cp = cp_model.CpModel()
         self.given = given
         self.parts = Parts(given, left_out)
+        self.works = Works(self.cp, given)
         self.courses = {
-            pattern.id: Course(self.cp, given, number)
+            pattern.id: Course(self.cp, given, number, self.works)
             for number, pattern in enumerate(given.patterns)
             if self.parts.include(Part("service", pattern.id))
         }
         self._vehicles = Vehicles(self.cp, given, self.courses, self.parts)
-        separation = Separation(self.cp, given, self.courses, self.parts, self._vehicles)
+        separation = Separation(self.cp, given, self.courses, self.parts, self._vehicles, self.works)
         self.orders = separation.orders
         self._is_cyclic = self._vehicles.is_cyclic and separation.is_cyclic  # nothing depends on when the day begins
         for connection in given.connections:
@@ -63,6 +66,11 @@ class Model:
         """Return the journey times beyond the least ones, by weight, over all trains of all patterns or of some."""
         courses = (self.courses[name] for name in names or self.courses)
         return sum(course.lost * course.train.weight * course.pattern.count for course in courses)
+
+    def most_lost(self) -> int:
+        """Return a bound on `lost`."""
+        courses = self.courses.values()
+        return int(sum(course.lost.domain.max() * course.train.weight * course.pattern.count for course in courses))
 
     def stands(self) -> list[Any]:
         """Return how long each portion stands where its train divides or couples."""
@@ -113,7 +121,10 @@ class Model:
                 by_station[layout.place[stay.resource].where].append(stay)
         for station, stays in by_station.items():
             tracks = list(stays[0].tracks)
-            if station not in with_closures and all(stay.tracks.keys() == set(tracks) for stay in stays):
+            needing = (track for stay in stays for track, literals in stay.needs.items() if literals)
+            are_alike = all(self.works.is_new(station.name, track) for track in needing)
+            if station not in with_closures and are_alike and all(stay.tracks.keys() == set(tracks) for stay in stays):
+                tracks.sort(key=lambda track: self.works.is_new(station.name, track))
                 for number, stay in enumerate(stays, 1):
                     self.cp.add_bool_and([~stay.tracks[track] for track in tracks[number:]])
 

@@ -20,6 +20,7 @@ from railsim.planning.design.course import Course
 from railsim.planning.design.parts import Parts
 from railsim.planning.design.patterns import DesignInput, Pattern
 from railsim.planning.design.shifts import Shifts
+from railsim.planning.design.works import Works
 
 
 class Overload(NamedTuple):
@@ -50,7 +51,7 @@ def overloads(given: DesignInput) -> list[Overload]:
     """Return one for each stretch that is too long, with the worst first. If there is any, there is no timetable."""
     scratch = cp_model.CpModel()  # a Course knows the bounds of its times
     courses = [
-        Course(scratch, given, number)
+        Course(scratch, given, number, Works(scratch, given))
         for number, pattern in enumerate(given.patterns)
         if pattern.train.has_ranges and not pattern.kept and not pattern.train.start
     ]

@@ -3,12 +3,13 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 from railsim.planning.design.links import irregular, services_of, written_duties, written_links
+from railsim.planning.design.prospects import Prospects
 from railsim.railway.clock import DAY
 from railsim.railway.compiling.after import first_offset, lacks_departure, shared_calls
 from railsim.railway.compiling.services import Service
@@ -191,6 +192,7 @@ class DesignInput:
     buffer: int
     eases_anywhere: bool = False
     duties: Sequence[PatternDuty] = ()
+    prospects: Prospects = field(default_factory=Prospects)  # the works to choose among
     afters: Sequence[PatternAfter] = ()
 
     @cached_property
@@ -202,6 +204,11 @@ class DesignInput:
         for (_, name), units in carried.items():
             found[name] += units
         return found
+
+    @property
+    def pinned(self) -> dict[str, Sequence[Call]]:
+        """The calls of each train that runs just so."""
+        return {each.id: each.pinned for each in self.patterns if each.pinned}
 
     @cached_property
     def turning_places(self) -> frozenset[str]:

@@ -26,20 +26,28 @@ from railsim.planning.design.parts import Part, Parts
 from railsim.planning.design.patterns import DesignInput
 from railsim.planning.design.shifts import Shifts
 from railsim.planning.design.vehicles import Vehicles
+from railsim.planning.design.works import Works
 
 
 class Separation:
     """Making one adds all these constraints to the model."""
 
     def __init__(
-        self, cp: cp_model.CpModel, given: DesignInput, courses: Mapping[str, Course], parts: Parts, vehicles: Vehicles
+        self,
+        cp: cp_model.CpModel,
+        given: DesignInput,
+        courses: Mapping[str, Course],
+        parts: Parts,
+        vehicles: Vehicles,
+        works: Works,
     ) -> None:
         self._cp = cp
         self._given = given
         self._courses = courses
         self._parts = parts
         self._vehicles = vehicles
-        self._implied = ImpliedOrders(cp, given, courses, parts)
+        self._works = works
+        self._implied = ImpliedOrders(cp, given, courses, parts, works)
         self.orders: list[cp_model.IntVar] = []  # each `k` that is to be decided
         self.is_cyclic = not given.layout.problem.closures  # nothing here depends on when the day begins
         self._held = {course: self._by_resource(course) for course in courses.values()}
@@ -92,6 +100,9 @@ class Separation:
                 held = holding.end.time + self._release(holding, holding) - holding.start.time
                 when = holding.when if holding.in_turn is None else (*holding.when, ~holding.in_turn)
                 self._cp.add(held <= period // self._given.unit).only_enforce_if(when)
+                for ahead, is_one_block in holding.joined:
+                    held = ahead.end.time + ahead.release - holding.start.time
+                    self._cp.add(held <= period // self._given.unit).only_enforce_if([*when, *is_one_block])
 
     def _may_conflict(self, a: Holding, b: Holding) -> bool:
         is_one_stay = (a, b) in self._vehicles.same_stays or (b, a) in self._vehicles.same_stays
@@ -141,12 +152,17 @@ class Separation:
         name = f"{a.pattern.id} and {b.pattern.id} at {self._given.layout.problem.network.resources[a.resource]}"
         k = cp.new_int_var(first, last, f"order of {name}")
         self.orders.append(k)
-        when = [*a.when, *b.when]
+        when = [*a.when, *b.when, *self._works.unless_on_two_tracks(a, b)]
         if a.tracks and (len(a.tracks) > 1 or len(b.tracks) > 1):
             when.append(self._same_track(a, b, name))
         before, after = shifts.around(cp, k)
         cp.add(b.end.time + self._release(b, a) + before <= a.start.time).only_enforce_if(when)
         cp.add(a.end.time + self._release(a, b) <= b.start.time + after).only_enforce_if(when)
+        if not a.hops.isdisjoint(b.hops):  # one follows the other
+            for ahead, is_one_block in b.joined:
+                cp.add(ahead.end.time + ahead.release + before <= a.start.time).only_enforce_if(when + is_one_block)
+            for ahead, is_one_block in a.joined:
+                cp.add(ahead.end.time + ahead.release <= b.start.time + after).only_enforce_if(when + is_one_block)
         if self._must_come_apart(a, b):
             cp.add(b.start.time + before < a.start.time).only_enforce_if(when)
             cp.add(a.start.time < b.start.time + after).only_enforce_if(when)
@@ -200,4 +216,4 @@ class Separation:
 
 def _conflicting_offsets(a: Holding, b: Holding) -> tuple[int, int]:
     """Return the least and the greatest offset of `b` with which the two could conflict."""
-    return a.start.low - b.end.high - b.release - 1, a.end.high + a.release + 1 - b.start.low
+    return a.start.low - b.last_end.high - b.release - 1, a.last_end.high + a.release + 1 - b.start.low

@@ -52,18 +52,28 @@ def solve(cp: cp_model.CpModel, budget: Budget, improving: bool = False) -> tupl
     return solved(cp, budget, budget.workers, settings=settings)
 
 
-def minimised(cp: cp_model.CpModel, model: Model, budget: Budget) -> tuple[Any, Any, int]:
-    """Return the solver with the best solution of a copy of the model, its status, and a bound on the objective."""
-    best, status = _any_solution(cp, model, budget.part(_FIRST_UNTIL))
+def minimised(
+    cp: cp_model.CpModel, model: Model, budget: Budget, values: Iterable[int] | None = None
+) -> tuple[Any, Any, int]:
+    """Return the solver with the best solution of a copy of the model, its status, and a bound on the objective.
+
+    It starts from the `values` of the variables in some solution, or finds one first.
+    """
+    best = None
+    status = cp_model.UNKNOWN
+    if values is None:
+        best, status = _any_solution(cp, model, budget.part(_FIRST_UNTIL))
+        values = best.response_proto.solution
     bound = 0
     for share, improving in ((_PROOF_UNTIL, False), (1.0, True)):
-        if status in (cp_model.OPTIMAL, cp_model.INFEASIBLE) or budget.interrupted:
+        if status in (cp_model.OPTIMAL, cp_model.INFEASIBLE) or (best and budget.interrupted):
             break
-        _warm_start(cp, best.response_proto.solution)
+        warm_start(cp, values)
         solver, outcome = solve(cp, budget.part(share), improving)
         if outcome in FOUND:
             bound = max(bound, _bound(solver))
-        if status not in FOUND or (outcome in FOUND and solver.objective_value <= best.objective_value):
+            values = solver.response_proto.solution
+        if not best or status not in FOUND or (outcome in FOUND and solver.objective_value <= best.objective_value):
             best = solver
             status = outcome
     return best, status, max(bound, _bound(best)) if status in FOUND else 0
@@ -94,10 +104,7 @@ class Solver:
         """
         model = self._model
         cp = model.cp.clone()
-        unit = model.given.unit
-        for name, course in model.courses.items():
-            for event, call in zip(course.goes, guide.calls[name], strict=True):
-                cp.add_linear_constraint(event.time, (call.goes - _NEAR) // unit, (call.goes + _NEAR) // unit)
+        keep_near(cp, model, guide)
         cp.minimize(self._limit_vehicles(cp) * model.vehicles() + model.lost())
         budget = replace(self._budget, seconds=seconds, progress=None, stop=threading.Event())
         budget.start()
@@ -105,7 +112,7 @@ class Solver:
         if status not in FOUND:
             return None
         self._values = list(solver.response_proto.solution)
-        found = self._solution(solver, status)
+        found = solution_of(self._model, solver, status)
         is_optimal = guide.optimal and self.rank(found) <= self.rank(guide)
         return found._replace(optimal=is_optimal, fewest=guide.fewest, bound=min(guide.bound, found.lost))
 
@@ -116,28 +123,26 @@ class Solver:
     def _limit_vehicles(self, cp: cp_model.CpModel) -> int:
         """Add any limit on the vehicles. Return a vehicle's weight in the cost, which is then 0."""
         if self._most_vehicles is None:
-            return self._most_lost() + 1
+            return self._model.most_lost() + 1
         cp.add(self._model.vehicles() <= self._most_vehicles)
         return 0
 
-    def best(self, share: float = 1.0) -> Solution | None:
-        """Return the best solution that is found in a share of the time."""
+    def best(self, share: float = 1.0, start: Solution | None = None) -> Solution | None:
+        """Return the best solution that is found in a share of the time, beginning near a `start` if there is one."""
         model = self._model
+        close = start and self.near(start, max(_LEAST_NEAR, share * _FIRST_UNTIL * self._budget.seconds_left))
+        values = self._values if close else None
         cp = model.cp.clone()
         vehicle_weight = self._limit_vehicles(cp)
         cp.minimize(self._cost(cp, vehicle_weight, self._budget.part(share * _CYCLES_UNTIL)))
-        solver, status, bound = minimised(cp, model, self._budget.part(share))
+        solver, status, bound = minimised(cp, model, self._budget.part(share), values)
         if status not in FOUND:
             self.proven = status == cp_model.INFEASIBLE
-            return None
+            return close
         self._values = list(solver.response_proto.solution)[: len(model.cp.proto.variables)]
-        found = self._solution(solver, status)
+        found = solution_of(self._model, solver, status)
         fewest = bound // vehicle_weight if vehicle_weight else 0
         return found._replace(fewest=fewest, bound=max(0, bound - vehicle_weight * found.vehicles) * model.given.unit)
-
-    def _most_lost(self) -> int:
-        courses = self._model.courses.values()
-        return int(sum(course.lost.domain.max() * course.train.weight * course.pattern.count for course in courses))
 
     def _cost(self, cp: cp_model.CpModel, vehicle_weight: int, budget: Budget) -> Any:
         """Each cycle of vehicles costs at least what it does with the line to itself, which is quickly found."""
@@ -195,7 +200,7 @@ class Solver:
             cp.minimize(objective)
             solver, status = self._later_stage(cp, values, share, improving=objective is untidiness)
             if status in FOUND:
-                found = self._solution(solver, status)
+                found = solution_of(self._model, solver, status)
                 values = list(solver.response_proto.solution)
                 cp.add(worst <= solver.value(worst))
                 cp.add(objective <= solver.value(objective))
@@ -210,35 +215,44 @@ class Solver:
         cp.add(self._model.vehicles() <= best.vehicles + 1)
         cp.minimize(self._model.lost())
         solver, status = self._later_stage(cp, self._values, _ONE_MORE_SHARE, improving=True)
-        return self._solution(solver, status) if status in FOUND else best._replace(optimal=False)
+        return solution_of(self._model, solver, status) if status in FOUND else best._replace(optimal=False)
 
     def _later_stage(
         self, cp: cp_model.CpModel, values: Sequence[int], share: float, improving: bool
     ) -> tuple[Any, Any]:
         """Solve from a warm start, for a share of the time so far, but for at most half of the time that is left."""
-        _warm_start(cp, values)
+        warm_start(cp, values)
         most = max(_LEAST_STAGE, self._budget.seconds_left / 2)
         budget = replace(self._budget, seconds=min(_LEAST_STAGE + share * self._budget.elapsed, most), progress=None)
         budget.start()
         return solve(cp, budget, improving)
 
-    def _solution(self, solver: Any, status: Any) -> Solution:
-        model = self._model
-        unit = model.given.unit
-        return Solution(
-            calls={name: course.calls(solver) for name, course in model.courses.items()},
-            arrivals={
-                name: {call: solver.value(event.time) * unit for call, event in course.arrivals.items()}
-                for name, course in model.courses.items()
-            },
-            vehicles=solver.value(model.vehicles()),
-            lost=solver.value(model.lost()) * unit,
-            optimal=status == cp_model.OPTIMAL,
-        )
+
+def solution_of(model: Model, solver: Any, status: Any = cp_model.FEASIBLE) -> Solution:
+    """Return the solution that a solver has found for the model, or for a copy of it."""
+    unit = model.given.unit
+    return Solution(
+        calls={name: course.calls(solver) for name, course in model.courses.items()},
+        arrivals={
+            name: {call: solver.value(event.time) * unit for call, event in course.arrivals.items()}
+            for name, course in model.courses.items()
+        },
+        vehicles=solver.value(model.vehicles()),
+        lost=solver.value(model.lost()) * unit,
+        optimal=status == cp_model.OPTIMAL,
+    )
+
+
+def keep_near(cp: cp_model.CpModel, model: Model, guide: Solution) -> None:
+    """Keep each departure in a copy of the model close to that of a solution."""
+    unit = model.given.unit
+    for name, course in model.courses.items():
+        for event, call in zip(course.goes, guide.calls[name], strict=True):
+            cp.add_linear_constraint(event.time, (call.goes - _NEAR) // unit, (call.goes + _NEAR) // unit)
 
 
 def first_solution(
-    given: DesignInput, budget: Budget, most_vehicles: int | None, share: float = 1.0
+    given: DesignInput, budget: Budget, most_vehicles: int | None, share: float = 1.0, start: Solution | None = None
 ) -> tuple[DesignInput, Solver, Solution | None]:
     """Return the best solution, with its input and its solver. Trains ease off anywhere only if they must.
 
@@ -246,7 +260,7 @@ def first_solution(
     """
     free = replace(given, eases_anywhere=True)
     free_solver = Solver(free, budget, most_vehicles)
-    guide = free_solver.best(share)
+    guide = free_solver.best(share, start)
     if not guide:
         return free, free_solver, None
     solver = Solver(given, budget, most_vehicles)
@@ -259,7 +273,8 @@ def first_solution(
     return (given, solver, best) if best else (free, free_solver, guide)
 
 
-def _warm_start(cp: cp_model.CpModel, values: Iterable[int]) -> None:
+def warm_start(cp: cp_model.CpModel, values: Iterable[int]) -> None:
+    """Give the solver these values of the first variables to begin with."""
     cp.clear_hints()
     for index, value in enumerate(values):
         cp.add_hint(cp.get_int_var_from_proto_index(index), value)

@@ -30,5 +30,5 @@ def limit_waits(cp: cp_model.CpModel, given: DesignInput, course: Course, max_wa
         limit = cp.add(lost <= max(max_wait, asked) // given.unit)
         if train.pathing is not None and course.may_pass(call) and any(train.stop_costs(call)):
             limit.only_enforce_if(course.stops[call])
-        lost = 0
+        lost = 0 if train.stands[call] else course.works.carried_past(train.route[call], lost)
         asked = 0

@@ -17,13 +17,14 @@ from railsim.railway.edits.entries import SetKeys
 from railsim.railway.edits.finding import find
 from railsim.railway.edits.following import changed_journeys, changed_times
 from railsim.railway.edits.splitting import AddStation
-from railsim.railway.line import Section, Station, any_length
+from railsim.railway.line import Hop, Section, Station, any_length
 from railsim.railway.scenario import Scenario
 from railsim.railway.spec.model import Spec, StationSpec
 
 AT_STATIONS = ("loop", "track", "lengthen")
 ON_SECTIONS = ("double", "signal", "new-loop")
 KINDS = (*AT_STATIONS, *ON_SECTIONS)
+KEEP_CALLS = ("loop", "lengthen", "track", "double")  # the kinds after which a train has the same calls and signals
 _ORDER = ("double", "lengthen", "track", "loop", "signal", "new-loop")  # none of these undoes what a later one needs
 _NUDGES = (0.01, -0.01, 0.02, -0.02, 0.03, -0.03)  # km from the middle, where a new loop may round times better
 _LONGEST_STEM = limits.NAME - 20  # characters of a new loop's name that come from its section
@@ -177,14 +178,16 @@ def _through_halts(scenario: Scenario, section: Section) -> list[str]:
     return way
 
 
-def _double(scenario: Scenario, first: str, second: str) -> list[Edit]:
-    """A halt has no points, so the track is doubled through it."""
+def way_to_double(scenario: Scenario, first: str, second: str) -> list[str]:
+    """Return the stations along which double track is built. A halt has no points, so it goes on through that."""
     if (first, second) in scenario.section:
-        way = _through_halts(scenario, scenario.section[first, second])
-    else:
-        ways = (_through_halts(scenario, section) for section in scenario.sections if first in section.ends)
-        way = next((way for way in ways if {way[0], way[-1]} == {first, second}), [])
-    if not way:
+        return _through_halts(scenario, scenario.section[first, second])
+    ways = (_through_halts(scenario, section) for section in scenario.sections if first in section.ends)
+    return next((way for way in ways if {way[0], way[-1]} == {first, second}), [])
+
+
+def _double(scenario: Scenario, first: str, second: str) -> list[Edit]:
+    if not (way := way_to_double(scenario, first, second)):
         raise InputError("no section joins these.")
     if scenario.station[way[0]].halt or scenario.station[way[-1]].halt:
         raise InputError("double track cannot end at a halt.")
@@ -208,21 +211,33 @@ def _signal(scenario: Scenario, first: str, second: str) -> list[Edit]:
     return [SetKeys("sections", section.ends, {"blocks": signals.with_one_more(blocks, section.km)})]
 
 
+def new_loop_names(scenario: Scenario, section: Section, number: int) -> list[str]:
+    """Return names that no station has, for so many new loops in a section."""
+    stem = f"{section.name[:_LONGEST_STEM]} loop"
+    stems = [stem] if number == 1 else [f"{stem} {each}" for each in range(1, number + 1)]
+    tries = ([f"{each}{'+' * more}" for each in stems] for more in count())
+    return next(names for names in tries if scenario.station.keys().isdisjoint(names))
+
+
+def new_loop_edits(scenario: Scenario, name: str, ends: Hop, km: float | None, share: float = 0.5) -> list[Edit]:
+    """A new loop has two tracks, and is not for passengers. Without a `km`, it lies at a `share` of the way."""
+    position = distance_keys(km, scenario.notation.miles)
+    station = StationSpec(name=name, **position, tracks=any_length(2), public=False)
+    no_further_delays = SetKeys("sections", (name, ends[1]), {"run_delays": False})
+    return [AddStation(station, ends, share), no_further_delays]
+
+
 def _new_loop(scenario: Scenario, first: str, second: str) -> list[Edit]:
-    """It has two tracks, is not for passengers, and lies in the middle of the section.
+    """It lies in the middle of the section.
 
     Computed times are rounded for each section. Where that would make the two halves differ from the whole, the loop
     lies up to 30 m aside, if they add up there.
     """
     section = _section(scenario, first, second)
-    names = (f"{section.name[:_LONGEST_STEM]} loop{'+' * number}" for number in count())
-    name = next(name for name in names if name not in scenario.station)
+    (name,) = new_loop_names(scenario, section, 1)
 
     def loop_at(km: float | None) -> list[Edit]:
-        position = distance_keys(km, scenario.notation.miles)
-        station = StationSpec(name=name, **position, tracks=any_length(2), public=False)
-        no_further_delays = SetKeys("sections", (name, section.ends[1]), {"run_delays": False})
-        return [AddStation(station, section.ends), no_further_delays]
+        return new_loop_edits(scenario, name, section.ends, km)
 
     start, end = (scenario.station[each].km for each in section.ends)
     if start is None or end is None:

@@ -34,7 +34,7 @@ _SAME_LENGTH = 0.005  # km. A section's own length that is so near to its statio
 
 @dataclass(frozen=True)
 class AddStation(Edit):
-    """Add a station. It splits the section `between` two others, at its position or else in the middle.
+    """Add a station. It splits the section `between` two others, at its position or else at a `share` of the way.
 
     In a file that lists no sections, its position tells where it goes. A split divides all that is written of the
     section: its length, running times, signals and profile, and the routes and running times of its trains.
@@ -42,11 +42,12 @@ class AddStation(Edit):
 
     station: StationSpec
     between: Name | None = None
+    share: float = 0.5  # from the section's first end
 
     def apply(self, spec: Spec) -> Spec:
         check_new_name(spec, self.station.name)
         if ends := self._section(spec):
-            return _Split(spec, ends, self.station).spec()
+            return _Split(spec, ends, self.station, self.share).spec()
         place = _place_along(spec.stations, self.station)
         if place and spec.sections:  # it splits none, so it is on a branch or beyond the end
             place = len(spec.stations)
@@ -114,7 +115,7 @@ def _place_along(stations: tuple[StationSpec, ...], new: StationSpec) -> int:
 class _Split:
     """One section, and the station that is put at a `share` of the way from its first end."""
 
-    def __init__(self, spec: Spec, ends: Hop, station: StationSpec) -> None:
+    def __init__(self, spec: Spec, ends: Hop, station: StationSpec, share: float = 0.5) -> None:
         self._spec = spec
         self._old = TrainMaker(spec)
         if ends not in self._old.line.entries:
@@ -122,21 +123,21 @@ class _Split:
         self._ends = ends
         self._section = self._old.line.links[ends].section
         self._name = station.name
-        self._station, self._share = self._placed(station)
+        self._station, self._share = self._placed(station, share)
         if self._old.line.entries[ends].miles and (km := self._section.km):
             self._share = round(self._share * km, 3) / km  # the halves' miles will be read to the metre
 
-    def _placed(self, station: StationSpec) -> tuple[StationSpec, float]:
+    def _placed(self, station: StationSpec, share: float) -> tuple[StationSpec, float]:
         start, end = self._km_of_ends
         if start is None or end is None:
-            share = None if station.position is None else self._share_by_length(station.position)
-            return station, 0.5 if share is None else share
+            by_length = None if station.position is None else self._share_by_length(station.position)
+            return station, share if by_length is None else by_length
         if station.position is None:
-            station = replace(station, **distance_keys((start + end) / 2, self._spec.in_miles))
+            station = replace(station, **distance_keys(start + share * (end - start), self._spec.in_miles))
         assert station.position is not None
         if not min(start, end) <= station.position <= max(start, end):
             raise InputError(f"the position of {station.name} is not between those of {' and '.join(self._ends)}.")
-        return station, 0.5 if start == end else (station.position - start) / (end - start)
+        return station, share if start == end else (station.position - start) / (end - start)
 
     @property
     def _km_of_ends(self) -> tuple[float | None, float | None]:

@@ -5,6 +5,7 @@ Across, it has the places of the plain schematic. Down, it is laid out in points
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -185,3 +186,16 @@ def draw_works(before: Scenario, after: Scenario, ax: Axes | None = None, title:
     if title:
         canvas.heading(ax, title, pad=4)
     return canvas.figure_of(ax)
+
+
+@canvas.plain_text()
+def draw_sets_of_works(before: Scenario, lines: Mapping[str, Scenario]) -> Figure:
+    """Draw several versions of a line one above the other, each under its title and with its works marked."""
+    width = max(map(works_width, lines.values()))
+    heights = [min(100.0 / len(lines), works_height(before, line, width)) for line in lines.values()]
+    figure = canvas.picture(width + 0.6, sum(heights) + _TITLE * len(lines) + 0.1)
+    top = _TITLE
+    for (title, line), height in zip(lines.items(), heights, strict=True):
+        draw_works(before, line, canvas.panel(figure, 0.3, top, width, height), title)
+        top += height + _TITLE
+    return figure

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from railsim.planning.budget import Budget, WorkClock
 from railsim.planning.design.patterns import DesignInput, design_input
 from railsim.planning.design.solve import Solution, first_solution
-from railsim.railway.edits.building import KINDS, Change, built, candidates
+from railsim.railway.edits.building import KEEP_CALLS, Change, built
 from railsim.railway.scenario import Scenario
 from railsim.results.calls import Call
 from railsim.studies import spread
@@ -20,7 +20,6 @@ from railsim.studies.design.reasons import too_long
 _EFFORT = ("loop", "lengthen", "signal", "track", "new-loop", "double")  # of equal changes, the earlier comes first
 _SHARE_FOR_EACH = 0.2  # of the time limit, for the design with one change
 _LEAST_FOR_EACH = 1.0  # seconds
-_KEEP_CALLS = ("loop", "lengthen", "track", "double")  # the changes after which a pinned train's calls still fit
 _TRIED_HERE = 3  # changes, whose time tells whether processes are worth starting
 
 
@@ -39,12 +38,13 @@ class _Shared(NamedTuple):
     to_beat: tuple[float, float]  # the base's `_cost`
 
 
-def ranked_changes(given: DesignInput, budget: Budget, most: int | None, base: Designed) -> list[Variant]:
+def ranked_changes(
+    given: DesignInput, changes: Sequence[Change], budget: Budget, most: int | None, base: Designed
+) -> list[Variant]:
     """Return the changes that give a timetable at all, a vehicle less or shorter journeys, with the best first."""
     line = given.line
-    changes = list(candidates(line, KINDS))
-    pinned = {each.id: each.pinned for each in given.patterns if each.pinned}
-    changes = [change for change in changes if not pinned or change.kind in _KEEP_CALLS]
+    pinned = given.pinned
+    changes = [change for change in changes if not pinned or change.kind in KEEP_CALLS]
     seconds = max(_LEAST_FOR_EACH, _SHARE_FOR_EACH * (budget.seconds or 0))
     counts = {pattern.id: pattern.count for pattern in given.patterns if not pattern.kept}
     counts |= {service.id: len(base.trains_of(service.id)) for service in base.entries}

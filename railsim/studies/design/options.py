@@ -9,25 +9,34 @@ from typer import Option
 from railsim.core import limits
 from railsim.railway.spec.entry import Control
 from railsim.studies import flags
-from railsim.studies.folder import RUN_FILES
+from railsim.studies.folder import RUN_FILES, pictures
 from railsim.studies.options import Asked, OnPage, Options, PageDuration
 
 if TYPE_CHECKING:
     from railsim.results.run import Subject
     from railsim.studies.result import Result
 
+_STEP_FILES = tuple(f"step-{number}.yaml" for number in range(1, 9))  # more than `--cheapest` ever has steps
+
 
 class CommandOptions(Options):
     takes_plan = False
     stops_early = True
     output = "scenario"
-    writes = ("scenario.yaml", "built.yaml", "changes.csv", *RUN_FILES)
+    writes = ("scenario.yaml", "built.yaml", "changes.csv", *_STEP_FILES, *pictures("works"), *RUN_FILES)
 
     vehicles: Annotated[int | None, Option(metavar="N", help="The least journey time with at most so many.")] = None
     buffer: Annotated[str, Option(metavar="DURATION", help="Keep this in hand at every headway and turnround.")] = "0"
     round: Annotated[str, Option(metavar="DURATION", help="Written times are multiples of this.")] = "30s"
     build: Annotated[bool, Option("--build", help="Also rank changes to the line by what they make possible.")] = False
-    time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Default: 10, or until it is proven.")] = None
+    cheapest: Annotated[
+        bool, Option("--cheapest", help="With --build: find the cheapest set of works for the service.")
+    ] = False
+    options: Annotated[Path | None, Option(metavar="FILE", help="With --build: these works, with their costs.")] = None
+    time_limit: Annotated[
+        float | None,
+        Option(metavar="SECONDS", help="Default: 10, and 60 with --cheapest. It ends sooner with a proof."),
+    ] = None
     iterations: Annotated[
         int | None,
         Option(metavar="N", help="Work for so many steps, such as 20000: the same seed then gives the same result."),

@@ -63,5 +63,4 @@ def _stations_with_a_choice(given: DesignInput) -> list[Part]:
 
 def without_slow_orders(given: DesignInput) -> DesignInput:
     """Return the input with the running times that its trains have where nothing slows them."""
-    pinned = {pattern.id: pattern.pinned for pattern in given.patterns if pattern.pinned}
-    return design_input(replace(given.line, slow_orders=()), given.grid, given.buffer, pinned)
+    return design_input(replace(given.line, slow_orders=()), given.grid, given.buffer, given.pinned)

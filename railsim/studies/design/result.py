@@ -67,7 +67,7 @@ class Design(Designed, Result, Tabular):
 
         super().show()
         if self.proven and not self.restriction and self.options is None:
-            terminal.show_lines(["--build looks for a change to the line that makes one possible."])
+            terminal.show_lines(["--build --cheapest finds the cheapest works that make one possible."])
 
     def drawing(self) -> Drawing | None:
         return Drawing(self.headline, self.scenario, self.run, self.window) if self.run else None

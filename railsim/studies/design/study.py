@@ -12,10 +12,14 @@ from railsim.formats.common.text import File
 from railsim.formats.editing.draft import Draft
 from railsim.planning.budget import Budget
 from railsim.planning.cores import all_cores
+from railsim.planning.design.patterns import DesignInput
 from railsim.planning.exact.cp_sat import counting_work
+from railsim.railway.edits.building import Change
 from railsim.railway.scenario import Scenario
 from railsim.railway.spelling.values import Duration, seconds_in
+from railsim.studies.design import cheapest as works
 from railsim.studies.design.building import ranked_changes
+from railsim.studies.design.prices import priced_changes
 from railsim.studies.design.restrictions import restriction
 from railsim.studies.design.result import Design
 from railsim.studies.design.timetabling import checked_input, designed, for_reasons
@@ -31,6 +35,8 @@ def design(
     buffer: Duration = 0,
     round: Duration = 30,
     build: bool = False,
+    cheapest: bool = False,
+    options: File | None = None,
     time_limit: float | timedelta | None = None,
     iterations: int | None = None,
     seed: int = 0,
@@ -41,13 +47,14 @@ def design(
     """Choose the times that a scenario gives as ranges: first the fewest vehicles, then the least journey time.
 
     With `vehicles`, it is the least journey time with at most so many. `build` also ranks changes to the line.
+    With `cheapest` it finds the cheapest set of works for the service, among the `options` of a file if there is one.
     With `iterations` and no `time_limit`, the same seed gives the same result on any machine.
     Setting `stop` ends the work with the best so far. The source is left as it is.
     """
     seconds = time_limit.total_seconds() if isinstance(time_limit, timedelta) else time_limit
     cores = all_cores() if workers is None else workers
     if seconds is None and iterations is None:
-        seconds = SECONDS
+        seconds = works.SECONDS if cheapest else SECONDS
     budget = counting_work(Budget(seconds, iterations, seed, cores, progress, stop or threading.Event()))
     grid = seconds_in(round, "round")
     in_hand = seconds_in(buffer, "buffer")
@@ -55,15 +62,26 @@ def design(
         raise InputError("round must be from 1s to 1h, and vehicles cannot be negative.")
     scenario = _scenario_of(source)
     given = checked_input(scenario, grid, in_hand, seed)
-    if build and progress:
-        budget.progress = lambda share, cost: progress(share / 4, cost)
-    found = designed(given, budget, vehicles)
+    if options and not (build or cheapest):
+        raise InputError("a file of options is for --build, with or without --cheapest.")
+    found: Design
+    if cheapest:
+        found = works.cheapest(given, priced_changes(scenario, options), bool(options), budget, vehicles)
+    elif build:
+        found = _with_ranked_changes(given, priced_changes(scenario, options), budget, vehicles)
+    else:
+        found = designed(given, budget, vehicles)
     if found.feasible:
         Draft(text=found.text, beside=scenario.spec.file.path)  # which says the warnings of the file with its times
-    if not build:
-        return found
+    return found
+
+
+def _with_ranked_changes(given: DesignInput, changes: list[Change], budget: Budget, vehicles: int | None) -> Design:
+    progress = budget.progress
+    budget.progress = progress and (lambda share, cost: progress(share / 4, cost))
+    found = designed(given, budget, vehicles)
     budget.progress = progress and (lambda share, cost: progress((1 + 3 * share) / 4, cost))
-    found = replace(found, options=ranked_changes(given, budget, vehicles, found))
+    found = replace(found, options=ranked_changes(given, changes, budget, vehicles, found))
     if found.optimal and vehicles is None and found.options and found.options[0].vehicles != found.vehicles:
         return replace(found, restriction=restriction(given, for_reasons(budget), found.options[0].vehicles))
     return found

@@ -122,7 +122,7 @@ def _built(design: Designed) -> Iterator[str]:
         if design.feasible and design.restriction:
             yield f"So few vehicles may need no building. {design.restriction}"
     elif design.options is not None:
-        yield "No one change to the line was found to help."
+        yield "No one change to the line was found to help. Add --cheapest to look for a set of them."
 
 
 def design_tables(design: Designed) -> list[Table]:

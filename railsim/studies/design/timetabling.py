@@ -11,7 +11,7 @@ from railsim.planning.budget import Budget
 from railsim.planning.design.conflict_set import ConflictSet
 from railsim.planning.design.links import irregular, services_of
 from railsim.planning.design.patterns import DesignInput, design_input
-from railsim.planning.design.solve import first_solution
+from railsim.planning.design.solve import Solution, first_solution
 from railsim.railway.clock import DAY, span
 from railsim.railway.scenario import Scenario
 from railsim.studies import running
@@ -86,25 +86,38 @@ def _pinned(given: DesignInput, seed: int) -> DesignInput:
 
 def designed(given: DesignInput, budget: Budget, most: int | None = None) -> Design:
     """Return the best timetable with at most so many vehicles, or why there is none."""
+    found = attempted(given, budget, most)
+    if found.feasible or found.problems:
+        return found
+    if (settled := with_fixed_trains_settled(given, budget)) is not given:
+        return designed(settled, budget, most)
+    problems = reasons(given, ConflictSet(replace(given, eases_anywhere=True), for_reasons(budget), most), most)
+    own = restriction(given, for_reasons(budget), most)
+    return Design(given.line, [*problems, own] if own else problems, proven=True, restriction=own)
+
+
+def attempted(given: DesignInput, budget: Budget, most: int | None, start: Solution | None = None) -> Design:
+    """Return the best timetable. If the solver proves that there is none, the result has no `problems`."""
     if problems := [*too_long(given), *overloaded(given)]:
         return Design(given.line, problems, proven=True)
     budget.start()
-    attempt, solver, best = first_solution(given, budget.part(_SOLVING_SHARE), most, _BEST_SHARE)
-    if best:
-        best = solver.evened(best)
-        more = solver.with_one_more(best) if best.lost and best.vehicles else best._replace(optimal=not best.lost)
-        return corrected(attempt, best, more, budget, most)
-    if not solver.proven:
-        return Design(given.line, [_NOT_FOUND])
-    conflicts = ConflictSet(attempt, for_reasons(budget), most)
-    if any(each.pinned for each in given.patterns) or not conflicts.lies_among_fixed_trains():
-        problems = reasons(given, conflicts, most)
-        own = restriction(given, for_reasons(budget), most)
-        return Design(given.line, [*problems, own] if own else problems, proven=True, restriction=own)
+    attempt, solver, best = first_solution(given, budget.part(_SOLVING_SHARE), most, _BEST_SHARE, start)
+    if not best:
+        return Design(given.line, [] if solver.proven else [_NOT_FOUND], proven=solver.proven)
+    best = solver.evened(best)
+    more = solver.with_one_more(best) if best.lost and best.vehicles else best._replace(optimal=not best.lost)
+    return corrected(attempt, best, more, budget, most)
+
+
+def with_fixed_trains_settled(given: DesignInput, budget: Budget) -> DesignInput:
+    """Return the input with the trains without ranges pinned, if they conflict among themselves, and else as it is."""
+    conflicts = ConflictSet(replace(given, eases_anywhere=True), for_reasons(budget), None)
+    if given.pinned or not conflicts.lies_among_fixed_trains():
+        return given
     logging.getLogger("railsim").warning(
         "The fixed trains cannot all keep their times. They are planned first, and then fixed."
     )
-    return designed(_pinned(given, budget.seed), budget, most)
+    return _pinned(given, budget.seed)
 
 
 def for_reasons(budget: Budget) -> Budget:
