@@ -61,7 +61,7 @@ class WorksSolver:
         weight = len(self._works.built) + 1
         effort = weight * self._works.cost + sum(self._works.built)
         cp.minimize(effort)
-        best, status, bound = minimised(cp, model, budget.part(_COST_UNTIL))
+        best, status, bound = minimised(cp, budget.part(_COST_UNTIL))
         if status not in FOUND:
             return Outcome(None, math.inf if status == cp_model.INFEASIBLE else 0)
         if status != cp_model.OPTIMAL:
@@ -116,7 +116,7 @@ class WorksSolver:
         """Return the solver with the best solution that is found from a warm start."""
         if budget.interrupted:
             return best
-        solver, status, _ = minimised(cp, self._model, budget, values=best.response_proto.solution)
+        solver, status, _ = minimised(cp, budget, values=best.response_proto.solution)
         return solver if status in FOUND else best
 
     def _choice(self, solver: Any) -> Choice:

@@ -5,7 +5,7 @@ within it. The site in the middle of a section's longest block also stands for a
 """
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -24,6 +24,7 @@ _MOST_CELLS = 9  # in one block
 _STEPS = 100  # by which a site can move, from one end of its cell to the other
 _CLEAR_KM = 0.5  # the least from a new loop to a station or a signal
 _CLEAR_SHARE = 0.05  # of a block, likewise
+_ROUNDING = 2  # seconds, by which a running time may turn out longer once a loop is in its place
 _COST_DIGITS = 6  # significant ones, of the dearest work
 
 
@@ -79,7 +80,10 @@ def fully_built(given: DesignInput, changes: Sequence[Change], one_loop_each: bo
 
 
 def with_movable_loops(given: DesignInput, loops: Sequence[SitedChange]) -> FullyBuilt:
-    """Return the line with just these new loops. Each has a cell around it, so its running times are exact there."""
+    """Return the line with just these new loops, each in the middle of a cell.
+
+    Running times are rounded wherever a loop comes to lie. So a little is added to those on both its sides.
+    """
     cells: dict[Hop, list[Cell]] = {}
     for loop in sorted(loops, key=lambda loop: loop.share or 0):
         share = loop.share or 0
@@ -93,7 +97,16 @@ def with_movable_loops(given: DesignInput, loops: Sequence[SitedChange]) -> Full
         low = min(share, max(start + clear, share - reach))
         high = max(share, min(end - clear, share + reach))
         cells.setdefault(section.ends, []).append(Cell(share, low, high, loop.change))
-    return _Builder(given, [], cells).done(one_loop_each=False)
+    movable = _Builder(given, [], cells).done(one_loop_each=False)
+    patterns = [_slower_beside(movable.cells, pattern) for pattern in movable.given.patterns]
+    return replace(movable, given=replace(movable.given, patterns=patterns))
+
+
+def _slower_beside(sites: Container[str], pattern: Pattern) -> Pattern:
+    train = pattern.train
+    is_beside = (here in sites or there in sites for here, there in train.hops)
+    run = tuple(time + _ROUNDING * beside for time, beside in zip(train.run, is_beside, strict=True))
+    return replace(pattern, train=replace(train, run=run))
 
 
 def _hop(change: Change) -> Hop:

@@ -46,7 +46,8 @@ class Model:
         }
         self._vehicles = Vehicles(self.cp, given, self.courses, self.parts)
         separation = Separation(self.cp, given, self.courses, self.parts, self._vehicles, self.works)
-        self.orders = separation.orders
+        # Who goes first is decided before the times, and first where the choice is narrowest.
+        self.cp.add_decision_strategy(separation.orders, cp_model.CHOOSE_MIN_DOMAIN_SIZE, cp_model.SELECT_LOWER_HALF)
         self._is_cyclic = self._vehicles.is_cyclic and separation.is_cyclic  # nothing depends on when the day begins
         for connection in given.connections:
             self._add_connection(connection)

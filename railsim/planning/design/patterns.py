@@ -231,6 +231,7 @@ class DesignInput:
         times += (release for uses in problem.network.uses for _, release in uses)
         times += (time for closure in problem.closures for time in (closure.start, closure.end))
         times += (time or 0 for each in self.connections for time in (each.least, each.longest))
+        times += (1 for site in self.prospects.sites.values() if any(site.steps))
         times += (duty.link.gap for duty in self.duties)
         for after in self.afters:
             times += (after.least, after.most, after.in_step, after.own.time or 0, after.leader.time or 0)

@@ -17,8 +17,8 @@ from railsim.planning.exact.cp_sat import solved
 from railsim.results.calls import Call
 
 _CYCLES_UNTIL = 0.2  # of the time for the best timetable. Until then, each cycle of vehicles is solved alone
-_FIRST_UNTIL = 0.3  # of the same. Until then, any timetable at all is looked for
 _PROOF_UNTIL = 0.5  # of the same. Until then all cores work on a proof, and afterwards half of them on improving
+_START_SHARE = 0.3  # of the same, for a first solution near one that is given
 _LEAST_STAGE = 0.2  # seconds, which each later stage gets however little time is left
 _EVENING_SHARE = 1.0  # of the time so far, for spreading the waiting evenly
 _STANDS_SHARE = 0.5  # of the time so far, for shortening the stands of portions
@@ -27,7 +27,7 @@ _ONE_MORE_SHARE = 0.2  # of the time so far, for finding what one more vehicle w
 _NEAR = 180  # seconds, by which a time may move when a solution is only to be corrected
 _LEAST_NEAR = 1.5  # seconds for that, however little time is left
 _NO_BOUND = 2**50  # above any cost, and far enough below CP-SAT's own limit for sums of it
-_ALONE_IMPROVING = "linearization_level: 0 search_branching: PORTFOLIO_WITH_QUICK_RESTART_SEARCH"  # for one core
+_ONE_CORE = "linearization_level: 0 search_branching: PORTFOLIO_WITH_QUICK_RESTART_SEARCH"  # CP-SAT's settings
 FOUND = (cp_model.OPTIMAL, cp_model.FEASIBLE)
 
 
@@ -45,46 +45,29 @@ class Solution(NamedTuple):
 
 def solve(cp: cp_model.CpModel, budget: Budget, improving: bool = False) -> tuple[Any, Any]:
     """Return the solver and its status. For `improving`, half of the cores do large-neighbourhood search."""
-    settings = _ALONE_IMPROVING if improving else ""
+    settings = _ONE_CORE
     if budget.workers > 1:
         provers = budget.workers // 2 if improving else budget.workers
-        settings = f'subsolvers: ["no_lp", "max_lp", "quick_restart_no_lp", "core"] num_full_subsolvers: {provers}'
+        settings = f'subsolvers: ["quick_restart_no_lp", "max_lp", "no_lp", "core"] num_full_subsolvers: {provers}'
     return solved(cp, budget, budget.workers, settings=settings)
 
 
-def minimised(
-    cp: cp_model.CpModel, model: Model, budget: Budget, values: Iterable[int] | None = None
-) -> tuple[Any, Any, int]:
-    """Return the solver with the best solution of a copy of the model, its status, and a bound on the objective.
+def minimised(cp: cp_model.CpModel, budget: Budget, values: Sequence[int] = ()) -> tuple[Any, Any, int]:
+    """Return the solver with the best solution, its status, and a bound on the objective.
 
-    It starts from the `values` of the variables in some solution, or finds one first.
+    It starts from any `values` of the variables. All cores work on a proof at first, and later half on improving.
     """
-    best = None
-    status = cp_model.UNKNOWN
-    if values is None:
-        best, status = _any_solution(cp, model, budget.part(_FIRST_UNTIL))
-        values = best.response_proto.solution
-    bound = 0
-    for share, improving in ((_PROOF_UNTIL, False), (1.0, True)):
-        if status in (cp_model.OPTIMAL, cp_model.INFEASIBLE) or (best and budget.interrupted):
-            break
-        warm_start(cp, values)
-        solver, outcome = solve(cp, budget.part(share), improving)
-        if outcome in FOUND:
-            bound = max(bound, _bound(solver))
-            values = solver.response_proto.solution
-        if not best or status not in FOUND or (outcome in FOUND and solver.objective_value <= best.objective_value):
-            best = solver
-            status = outcome
-    return best, status, max(bound, _bound(best)) if status in FOUND else 0
-
-
-def _any_solution(cp: cp_model.CpModel, model: Model, budget: Budget) -> tuple[Any, Any]:
-    """Decide first who goes first, and where the choice is narrowest. That finds one soon, though seldom a good one."""
-    cp = cp.clone()
-    cp.add_decision_strategy(model.orders, cp_model.CHOOSE_MIN_DOMAIN_SIZE, cp_model.SELECT_LOWER_HALF)
-    settings = "linearization_level: 0 search_branching: PARTIAL_FIXED_SEARCH stop_after_first_solution: true"
-    return solved(cp, budget, 1, settings=settings)
+    warm_start(cp, values)
+    first, status = solve(cp, budget.part(_PROOF_UNTIL))
+    bound = _bound(first) if status in FOUND else 0
+    if status not in (cp_model.FEASIBLE, cp_model.UNKNOWN) or budget.interrupted:
+        return first, status, bound
+    warm_start(cp, list(first.response_proto.solution) or values)
+    second, outcome = solve(cp, budget, improving=True)
+    if outcome in FOUND:
+        bound = max(bound, _bound(second))
+    is_better = status not in FOUND or (outcome in FOUND and second.objective_value <= first.objective_value)
+    return (second, outcome, bound) if is_better else (first, status, bound)
 
 
 class Solver:
@@ -130,12 +113,12 @@ class Solver:
     def best(self, share: float = 1.0, start: Solution | None = None) -> Solution | None:
         """Return the best solution that is found in a share of the time, beginning near a `start` if there is one."""
         model = self._model
-        close = start and self.near(start, max(_LEAST_NEAR, share * _FIRST_UNTIL * self._budget.seconds_left))
-        values = self._values if close else None
+        close = start and self.near(start, max(_LEAST_NEAR, share * _START_SHARE * self._budget.seconds_left))
+        values = self._values if close else []
         cp = model.cp.clone()
         vehicle_weight = self._limit_vehicles(cp)
         cp.minimize(self._cost(cp, vehicle_weight, self._budget.part(share * _CYCLES_UNTIL)))
-        solver, status, bound = minimised(cp, model, self._budget.part(share), values)
+        solver, status, bound = minimised(cp, self._budget.part(share), values)
         if status not in FOUND:
             self.proven = status == cp_model.INFEASIBLE
             return close

@@ -30,6 +30,13 @@ class SitedChange(NamedTuple):
         km = _km(scenario, (change.place[0], change.place[1]), share)
         return cls(change, share, km, scenario.notation.miles)
 
+    def at_a_round_km(self, scenario: Scenario) -> "SitedChange":
+        """Return the new loop at the nearest 100 m, if the line has km."""
+        start, end = (scenario.station[name].km for name in self.change.place)
+        if self.km is None or start is None or end is None or not min(start, end) < round(self.km, 1) < max(start, end):
+            return self
+        return self.loop(scenario, self.change, (round(self.km, 1) - start) / (end - start))
+
     @property
     def name(self) -> str:
         """As a sentence would have it: `a new loop at km 12.5, in Alder–Birch`."""

@@ -33,6 +33,7 @@ class WorksSet(NamedTuple):
 
     works: Sequence[SitedChange]
     design: Design
+    optimal: bool = False  # no cheaper set would do as much as was asked of it
 
     @property
     def cost(self) -> float:
@@ -60,6 +61,7 @@ class WorksSet(NamedTuple):
             "vehicles": self.design.vehicles,
             "journey_time": self.design.journey_time,
             "entries": [each._asdict() for each in self.design.entries],
+            "optimal": self.optimal,
         }
 
 
@@ -133,6 +135,8 @@ class BuiltDesign(Design):
             yield f"More time might find a cheaper set, but none below {_amount(self.cost_bound)}."
         for number, (cheaper, dearer) in enumerate(pairwise(self.sets), 1):
             yield f"Step {number}, at a cost of {_amount(dearer.cost)}, {_gain(cheaper, dearer)}: {dearer.name}."
+        if unproven := [str(number) for number, step in enumerate(self.steps, 1) if not step.optimal]:
+            yield f"More time might find cheaper works for {'steps' if unproven[1:] else 'step'} {listed(unproven)}."
         if not self.steps:
             yield "No dearer set was found that saves a vehicle or journey time."
 

@@ -88,7 +88,8 @@ class _Search:
             if not choice:
                 return None, bound
             if works := self._proven(choice, budget):
-                return _Found(works, choice.solution), bound
+                is_cheapest = bound >= choice.cost / self._full.cost_scale
+                return _Found(works._replace(optimal=is_cheapest), choice.solution), bound
             self._solver.exclude(choice.works)
             if budget.seconds_left <= 0:
                 return None, min(bound, self._doubted)
@@ -113,12 +114,12 @@ class _Search:
     def _placed(
         self, others: Sequence[SitedChange], loops: Sequence[SitedChange], guide: Solution, budget: Budget
     ) -> Sequence[SitedChange]:
-        """Return the loops where they have most room to spare, by the running times to their present places."""
+        """Return the loops where they have most room to spare. If they have none, a round km is the best guess."""
         line = built(self._given.line, [work.change for work in others])
         movable = with_movable_loops(_input(self._given, line), loops)
         own = self._within(max(_LEAST_TO_PROVE, budget.seconds_left / 4))
         choice = WorksSolver(movable.given, self._most_vehicles).placed(guide, own)
-        return movable.works(choice.works, choice.moves) if choice else loops
+        return movable.works(choice.works, choice.moves) if choice else [loop.at_a_round_km(line) for loop in loops]
 
     def with_steps(self, first: _Found) -> list[WorksSet]:
         """Return the set, and the next dearer ones that each save a vehicle or journey time."""
