@@ -41,8 +41,9 @@ def no_wall_clock():
 
 @pytest.fixture
 def short_rounds(monkeypatch):
-    """Gives `invest` a tenth of its steps, which is plenty for a line of a few trains."""
+    """Gives `invest` a tenth of its steps, which is plenty for a few trains, and `--cheapest` only one step."""
     monkeypatch.setattr(ranking, "_ROUNDS", tuple((count, steps // 10) for count, steps in ranking._ROUNDS))
+    monkeypatch.setattr("railsim.studies.design.cheapest._MOST_TRIES", 0)
 
 
 @pytest.fixture

@@ -173,3 +173,22 @@ def test_a_long_table_says_how_many_rows_it_has(desk, line, monkeypatch):
     trains = answer["tables"][1]
     assert (len(trains["rows"]), trains["all"]) == (2, 3)
     assert {"Own", "Knock-on", "Caused"} <= set(trains["columns"]) & set(answer["terms"])
+
+
+def test_the_cheapest_works_and_their_times_are_taken_as_one_edit(desk, tmp_path, no_search, monkeypatch):
+    monkeypatch.setattr("railsim.studies.design.cheapest._MOST_TRIES", 0)
+    text = """defaults: {headway: 1m, speed: 60}
+stations: [{name: A, km: 0}, {name: H, km: 10, halt: true}, {name: B, km: 20}]
+trains:
+- {id: Down, from: A, to: B, depart: 06:00, repeat: {every: 30m, count: 4}}
+- {id: Up, from: B, to: A, depart: 06:00, repeat: {every: 30m, count: 4}}
+"""
+    (tmp_path / "wish.yaml").write_text(text)
+    own = desk(tmp_path / "wish.yaml")
+    assert own.cost > 0
+    (offer,) = own.ask("design", service="Down", cheapest="true")["offers"]
+    assert offer["text"].startswith("Build a loop at H, with its times (cost 5")
+    own.do("take", offer=0)
+    assert own.cost == 0 and own.scenario.station["H"].has_loop
+    own.do("undo")
+    assert own.text == text

@@ -17,13 +17,12 @@ from railsim.planning.exact.cp_sat import solved
 from railsim.results.calls import Call
 
 _CYCLES_UNTIL = 0.2  # of the time for the best timetable. Until then, each cycle of vehicles is solved alone
-_PROOF_UNTIL = 0.5  # of the same. Until then all cores work on a proof, and afterwards half of them on improving
 _START_SHARE = 0.3  # of the same, for a first solution near one that is given
 _LEAST_STAGE = 0.2  # seconds, which each later stage gets however little time is left
 _EVENING_SHARE = 1.0  # of the time so far, for spreading the waiting evenly
 _STANDS_SHARE = 0.5  # of the time so far, for shortening the stands of portions
 _TIDYING_SHARE = 0.1  # of the time so far, for moving waits into loops and trains onto their usual tracks
-_ONE_MORE_SHARE = 0.2  # of the time so far, for finding what one more vehicle would save
+_ONE_MORE_SHARE = 0.1  # of the time so far, for finding what one more vehicle would save
 _NEAR = 180  # seconds, by which a time may move when a solution is only to be corrected
 _LEAST_NEAR = 1.5  # seconds for that, however little time is left
 _NO_BOUND = 2**50  # above any cost, and far enough below CP-SAT's own limit for sums of it
@@ -43,31 +42,48 @@ class Solution(NamedTuple):
     bound: int = 0  # a lower bound on `lost`, with no more vehicles than this has
 
 
-def solve(cp: cp_model.CpModel, budget: Budget, improving: bool = False) -> tuple[Any, Any]:
-    """Return the solver and its status. For `improving`, half of the cores do large-neighbourhood search."""
+class _Phase(NamedTuple):
+    """It ends at a share of a solve's time. `provers` are CP-SAT's subsolvers, the most useful first."""
+
+    until: float
+    provers: tuple[str, ...]
+    improving: bool = False  # half of the cores do large-neighbourhood search
+
+
+_PROVING = _Phase(0.7, ("quick_restart_no_lp", "max_lp", "no_lp", "core"))
+_IMPROVING = _Phase(1.0, _PROVING.provers, improving=True)
+_AT_THE_BOUND = _Phase(0.06, ("quick_restart_no_lp", "core", "max_lp", "no_lp"))  # quick if the first bounds are tight
+
+
+def solve(cp: cp_model.CpModel, budget: Budget, phase: _Phase = _PROVING) -> tuple[Any, Any]:
+    """Return the solver and its status."""
     settings = _ONE_CORE
     if budget.workers > 1:
-        provers = budget.workers // 2 if improving else budget.workers
-        settings = f'subsolvers: ["quick_restart_no_lp", "max_lp", "no_lp", "core"] num_full_subsolvers: {provers}'
+        provers = budget.workers // 2 if phase.improving else budget.workers
+        settings = f"subsolvers: {list(phase.provers)} num_full_subsolvers: {provers}"
     return solved(cp, budget, budget.workers, settings=settings)
 
 
 def minimised(cp: cp_model.CpModel, budget: Budget, values: Sequence[int] = ()) -> tuple[Any, Any, int]:
     """Return the solver with the best solution, its status, and a bound on the objective.
 
-    It starts from any `values` of the variables. All cores work on a proof at first, and later half on improving.
+    It starts from any `values` of the variables, and each phase from the best solution so far.
     """
-    warm_start(cp, values)
-    first, status = solve(cp, budget.part(_PROOF_UNTIL))
-    bound = _bound(first) if status in FOUND else 0
-    if status not in (cp_model.FEASIBLE, cp_model.UNKNOWN) or budget.interrupted:
-        return first, status, bound
-    warm_start(cp, list(first.response_proto.solution) or values)
-    second, outcome = solve(cp, budget, improving=True)
-    if outcome in FOUND:
-        bound = max(bound, _bound(second))
-    is_better = status not in FOUND or (outcome in FOUND and second.objective_value <= first.objective_value)
-    return (second, outcome, bound) if is_better else (first, status, bound)
+    best: Any = None
+    status: Any = cp_model.UNKNOWN
+    bound = 0
+    for phase in (_AT_THE_BOUND, _PROVING, _IMPROVING) if budget.workers > 1 else (_IMPROVING,):
+        warm_start(cp, values)
+        solver, outcome = solve(cp, budget.part(phase.until), phase)
+        if outcome in FOUND:
+            bound = max(bound, _bound(solver))
+        if status not in FOUND or (outcome in FOUND and solver.objective_value <= best.objective_value):
+            best = solver
+            status = outcome
+            values = list(solver.response_proto.solution) or values
+        if status not in (cp_model.FEASIBLE, cp_model.UNKNOWN) or budget.interrupted:
+            break
+    return best, status, bound
 
 
 class Solver:
@@ -118,7 +134,9 @@ class Solver:
         cp = model.cp.clone()
         vehicle_weight = self._limit_vehicles(cp)
         cp.minimize(self._cost(cp, vehicle_weight, self._budget.part(share * _CYCLES_UNTIL)))
-        solver, status, bound = minimised(cp, self._budget.part(share), values)
+        rest = replace(self._budget.part(share), seconds=max(0.0, self._budget.part(share).seconds_left))
+        rest.start()
+        solver, status, bound = minimised(cp, rest, values)
         if status not in FOUND:
             self.proven = status == cp_model.INFEASIBLE
             return close
@@ -168,9 +186,9 @@ class Solver:
             cp.add(worst >= course.lost)
         for cycle in _cycles(model.given):  # which leaves far less to look through
             cp.add(sum(model.courses[name].lost for name in cycle) == sum(self._lost(name) for name in cycle))
-        outside_loops = sum(
-            time for each in courses for time in (*each.pathing, *each.waits_on_the_line, *each.other_track.values())
-        )
+        outside_loops = cp.new_int_var(0, cp_model.INT32_MAX, "time lost outside loops")
+        losses = (time for each in courses for time in (*each.pathing, *each.waits_on_the_line))
+        cp.add(outside_loops == sum(losses) + sum(taken for each in courses for taken in each.other_track.values()))
         unusual_tracks = [1 - next(iter(stay.tracks.values())) for each in courses for stay in each.stays.values()]
         in_turn = [stay.in_turn for each in courses for stay in each.stays.values() if stay.in_turn is not None]
         unusual_tracks += in_turn * len(unusual_tracks)
@@ -208,7 +226,7 @@ class Solver:
         most = max(_LEAST_STAGE, self._budget.seconds_left / 2)
         budget = replace(self._budget, seconds=min(_LEAST_STAGE + share * self._budget.elapsed, most), progress=None)
         budget.start()
-        return solve(cp, budget, improving)
+        return solve(cp, budget, _IMPROVING if improving else _PROVING)
 
 
 def solution_of(model: Model, solver: Any, status: Any = cp_model.FEASIBLE) -> Solution:

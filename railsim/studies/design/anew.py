@@ -21,6 +21,8 @@ from railsim.railway.spec.values import Span
 from railsim.railway.spelling.days import Time
 from railsim.railway.spelling.times import TimeRange
 from railsim.railway.trains import Train
+from railsim.studies.design import cheapest as works
+from railsim.studies.design.prices import priced_changes
 from railsim.studies.design.result import Design
 from railsim.studies.design.staying import kept_if_as_good
 from railsim.studies.design.study import SECONDS
@@ -66,6 +68,23 @@ def redesigned(
         if budget.interrupted:
             break
     return design
+
+
+def with_cheapest_works(
+    scenario: Scenario,
+    names: Sequence[str],
+    buffer: int,
+    vehicles: int | None,
+    progress: Callable[..., None] | None = None,
+    stop: threading.Event | None = None,
+) -> Design:
+    """Find the cheapest works, at the default costs, with which the services of these trains fit among all others."""
+    budget = Budget(works.SECONDS, progress=progress, stop=stop or threading.Event(), stop_when_dry=True)
+    services = services_of(scenario)
+    chosen = _whole_services(scenario, {_entry(scenario.named_train(name)) for name in names})
+    freeing = [edit for name in chosen for edit in _freeing(services[name])]
+    given = checked_input(edited(scenario, freeing), _GRID, buffer, budget.seed)
+    return works.cheapest(given, priced_changes(scenario, None), False, budget, vehicles).after(freeing)
 
 
 def _attempts(scenario: Scenario, chosen: Sequence[str]) -> Iterator[tuple[tuple[str, ...], bool]]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from railsim.core.words import counted, listed
 from railsim.railway.clock import span
+from railsim.railway.edits.edit import Edit
 from railsim.railway.edits.siting import SitedChange
 from railsim.railway.scenario import Scenario
 from railsim.report.summary import Format, Table
@@ -90,6 +91,11 @@ class BuiltDesign(Design):
     def without_a_set(cls, before: Scenario, problems: list[str], bound: float, **facts: Any) -> Self:
         """The `problems` are those that remain with all works built."""
         return cls(before, problems, proven=math.isinf(bound), before=before, cost_bound=bound, **facts)
+
+    def after(self, edits: Sequence[Edit]) -> Self:
+        """Return the answer for the scenario from which these edits made the one that was asked about."""
+        sets = [each._replace(design=replace(each.design, edits=(*edits, *each.design.edits))) for each in self.sets]
+        return replace(self, sets=sets, edits=sets[0].design.edits if sets else ())
 
     @property
     def works(self) -> Sequence[SitedChange]:

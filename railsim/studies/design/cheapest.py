@@ -24,6 +24,8 @@ SECONDS = 60.0  # unless a time limit is given
 _CHOOSING_SHARE = 0.6  # of the time for one set, for choosing it. The rest is for placing its loops, and its design
 _CHEAPEST_SHARE = 0.6  # of the time limit, for the cheapest set
 _STEP_SHARE = 0.4  # of the time that is left, for one dearer set
+_STEP_AT_LEAST = 2.0  # seconds. If the user has set no limit, one dearer set gets no more than this,
+_STEP_PER_CHEAPEST = 3  # and so many times what the cheapest took. Its proof can take far longer than finding it
 _LEAST_FOR_A_STEP = 0.04  # of the time limit. No further set is looked for with less than that left
 _LEAST_TO_PROVE = 2.0  # seconds for placing a set's loops, and as many for its design, even when the time is up
 _MOST_STEPS = 3  # that save journey time, besides the one that saves a vehicle
@@ -70,6 +72,7 @@ class _Search:
         self._budget = budget
         self._most_vehicles = most_vehicles
         self._solver = WorksSolver(full.given, most_vehicles)
+        self._most_for_a_step = math.inf  # seconds
         self._doubted = math.inf  # the least cost of a set that was given up without a proof that it would not do
 
     def _within(self, seconds: float) -> Budget:
@@ -124,6 +127,8 @@ class _Search:
     def with_steps(self, first: _Found) -> list[WorksSet]:
         """Return the set, and the next dearer ones that each save a vehicle or journey time."""
         found = [first.works]
+        if self._budget.stop_when_dry:
+            self._most_for_a_step = _STEP_AT_LEAST + _STEP_PER_CHEAPEST * self._budget.elapsed
         if self._most_vehicles is None and first.promised.vehicles:
             goal = Goal(min(first.promised.vehicles, self._steady_vehicles(first.works)))
             if saving := self._step(goal):
@@ -139,7 +144,7 @@ class _Search:
     def _step(self, goal: Goal) -> _Found | None:
         if self._budget.seconds_left < _LEAST_FOR_A_STEP * (self._budget.seconds or 0):
             return None
-        return self.next_set(_STEP_SHARE * self._budget.seconds_left, goal)[0]
+        return self.next_set(min(self._most_for_a_step, _STEP_SHARE * self._budget.seconds_left), goal)[0]
 
     def _steady_vehicles(self, works: WorksSet) -> int:
         return (works.design.vehicles or 0) - works.design.vehicles_for_gaps

@@ -79,11 +79,16 @@ class PageOptions(Options):
         OnPage("the fewest", help="The shortest journeys with at most so many."),
     ] = None
     buffer: Annotated[PageDuration, OnPage("none", help="Keep this in hand at every headway and turnround.")] = "0"
+    cheapest: Annotated[
+        bool,
+        OnPage("", "Build what it needs", help="Find the cheapest works with which it can run. It may take a minute."),
+    ] = False
 
     def answer(self, asked: Asked) -> "Result":
         from railsim.railway.spelling.values import duration
-        from railsim.studies.design.anew import redesigned
+        from railsim.studies.design.anew import redesigned, with_cheapest_works
         from railsim.studies.questions import scenario_of
 
         scenario = scenario_of(asked.subject)
-        return redesigned(scenario, [self.service], duration(self.buffer), self.vehicles, asked.progress, asked.stop)
+        study = with_cheapest_works if self.cheapest else redesigned
+        return study(scenario, [self.service], duration(self.buffer), self.vehicles, asked.progress, asked.stop)

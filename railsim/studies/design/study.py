@@ -53,9 +53,11 @@ def design(
     """
     seconds = time_limit.total_seconds() if isinstance(time_limit, timedelta) else time_limit
     cores = all_cores() if workers is None else workers
-    if seconds is None and iterations is None:
+    has_no_limit = seconds is None and iterations is None
+    if has_no_limit:
         seconds = works.SECONDS if cheapest else SECONDS
-    budget = counting_work(Budget(seconds, iterations, seed, cores, progress, stop or threading.Event()))
+    budget = Budget(seconds, iterations, seed, cores, progress, stop or threading.Event(), stop_when_dry=has_no_limit)
+    budget = counting_work(budget)
     grid = seconds_in(round, "round")
     in_hand = seconds_in(buffer, "buffer")
     if not 1 <= grid <= 3600 or (vehicles is not None and vehicles < 0):
