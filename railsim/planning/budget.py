@@ -79,6 +79,10 @@ class Budget:
             stop_when_dry=stop_when_dry or self.open_ended,
         )
 
+    def next(self, seconds: float) -> "Budget":
+        """Return a budget of so many seconds that starts now. It reports the progress of this one."""
+        return replace(self, seconds=max(0.0, seconds), progress=lambda *_: self.report(0, None), _began=self.clock())
+
     def start(self) -> None:
         """Start the clock again, after compilation."""
         self._began = self.clock()

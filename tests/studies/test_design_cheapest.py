@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import railsim
 from railsim.planning.budget import Budget
+from railsim.planning.design import proposals
 from railsim.planning.design.cheapest import WorksSolver
 from railsim.planning.design.fully_built import fully_built
 from railsim.planning.design.model import Model
@@ -122,6 +123,36 @@ def test_nothing_is_built_that_is_not_needed_even_if_it_is_free(cheapest):
     result = cheapest(THREE_HALTS.replace("km: 13, halt: true", "km: 13, tracks: 2"), loops(B=0, D=0))
     assert (result.works, result.cost, result.optimal) == ([], 0, True)
     assert result.headline.endswith("nothing need be built")
+
+
+@pytest.mark.usefixtures("no_steps")
+def test_without_a_proof_from_all_works_smaller_models_still_find_the_cheapest(cheapest, monkeypatch):
+    solved = proposals._solved
+    sizes = []
+
+    def not_the_second(line, *more):
+        sizes.append(len(line.cells))
+        return (None, 0) if len(sizes) == 2 else solved(line, *more)
+
+    monkeypatch.setattr(proposals, "_solved", not_the_second)
+    monkeypatch.setattr(proposals, "_MOST_NEIGHBOURHOODS", 2)
+    result = cheapest(ONE_SECTION, "[{kind: double, between: [A, Z], cost: 50}, {kind: new-loop, between: [A, Z]}]")
+    assert (result.cost, result.optimal, sizes[0]) == (1, False, 0)
+    assert "not proven to be the cheapest: more time might find a cheaper set." in result.notes[0]
+
+
+@pytest.mark.usefixtures("no_steps")
+def test_it_says_that_it_builds_for_a_stop_that_would_overhang(cheapest):
+    trains = f"- {{id: Steam, from: A, to: Z, stops: all, length: 200, {EVERY_30}}}"
+    result = cheapest(line("{name: A, km: 0}, {name: B, km: 5, tracks: [99, 99]}, {name: Z, km: 9}", trains))
+    assert names(result.works) == ["a longer track at B"]
+    assert "would overhang its track at B" in result.notes[1] and "you may do without" in result.notes[1]
+
+
+def test_a_service_that_takes_far_longer_than_alone_is_pointed_out():
+    trains = "- {id: Slow, from: A, to: Z, depart: 06:00..06:10, arrive: 06:50}"
+    result = railsim.design(railsim.Draft(text=ONE_SECTION.replace(BOTH_WAYS, trains), quiet=True), workers=1)
+    assert any("Slow takes 40m, where alone it would take 20m" in note for note in result.notes)
 
 
 def test_if_no_set_would_do_it_says_what_is_still_in_the_way(cli, write, tmp_path):

@@ -11,7 +11,7 @@ import railsim
 from railsim.planning.design.model import Model
 from railsim.planning.design.overloads import overloads
 from railsim.planning.design.patterns import design_input
-from railsim.studies.design import study
+from railsim.studies.design import timetabling
 from tests.support import from_text
 
 HALF_HOURLY = "depart: 06:00..06:30, repeat: {every: 30m, count: 12}"
@@ -37,7 +37,7 @@ def problems(text):
 
 
 def test_every_stretch_is_named_with_the_worst_first_and_without_solving(monkeypatch):
-    monkeypatch.delattr(study, "first_solution")
+    monkeypatch.delattr(timetabling, "first_solution")
     assert problems(line([16, 14, 20], HALF_HOURLY, HALF_HOURLY)) == [
         "C–D takes 20 minutes each way, and the interval is 30.",
         "A–B takes 16 minutes each way, and the interval is 30.",

@@ -1,7 +1,7 @@
 """Choosing works: the cheapest set with which there is a timetable, or a better one than some other set allows."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
@@ -10,9 +10,6 @@ from railsim.planning.budget import Budget
 from railsim.planning.design.model import Model
 from railsim.planning.design.patterns import DesignInput
 from railsim.planning.design.solve import FOUND, Solution, keep_near, minimised, solution_of, solve, warm_start
-
-_COST_UNTIL = 0.7  # of the time. Until then the cost is minimised
-_PRUNING_UNTIL = 0.8  # until then works are dropped that the rest can do without. Afterwards the timetable counts
 
 
 class Goal(NamedTuple):
@@ -29,6 +26,7 @@ class Choice(NamedTuple):
     moves: dict[str, int]  # by site
     solution: Solution
     cost: int
+    values: Sequence[int]  # of the model's variables
 
 
 class Outcome(NamedTuple):
@@ -52,25 +50,30 @@ class WorksSolver:
         """Never choose just this set again."""
         self._model.cp.add_bool_or(~built if n in works else built for n, built in enumerate(self._works.built))
 
-    def cheapest(self, budget: Budget, goal: Goal | None = None) -> Outcome:
-        """Of equally cheap sets it takes one with the fewest works, and of those the one with the best timetable."""
-        model = self._model
-        cp = model.cp.clone()
-        if goal:
-            self._require(cp, goal)
-        weight = len(self._works.built) + 1
-        effort = weight * self._works.cost + sum(self._works.built)
-        cp.minimize(effort)
-        best, status, bound = minimised(cp, budget.part(_COST_UNTIL))
+    def cheapest(self, budget: Budget, goal: Goal | None = None, below: float = math.inf) -> Outcome:
+        """Find a set that costs less than `below`. Of equally cheap ones it takes one with the fewest works."""
+        cp = self._for(goal)
+        if below < math.inf:
+            cp.add(self._works.cost < round(below))
+        cp.minimize(self._effort())
+        best, status, bound = minimised(cp, budget)
         if status not in FOUND:
-            return Outcome(None, math.inf if status == cp_model.INFEASIBLE else 0)
-        if status != cp_model.OPTIMAL:
-            pruning = cp.clone()
-            pruning.add_bool_and(~built for built in self._works.built if not best.value(built))
-            best = self._improved(pruning, best, budget.part(_PRUNING_UNTIL))
-        cp.add(effort == best.value(effort))
+            return Outcome(None, below if status == cp_model.INFEASIBLE else 0)
+        return Outcome(self._choice(best), bound // (len(self._works.built) + 1))
+
+    def with_best_timetable(self, choice: Choice, budget: Budget, goal: Goal | None) -> Choice:
+        """Of the sets that cost as much as this, and have as many works, return the one with the best timetable."""
+        if budget.interrupted:
+            return choice
+        cp = self._for(goal)
+        cp.add(self._works.cost == choice.cost)
+        cp.add(sum(self._works.built) == len(choice.works))
         cp.minimize(self._timetable_cost())
-        return Outcome(self._choice(self._improved(cp, best, budget)), bound // weight)
+        best, status, _ = minimised(cp, budget, choice.values)
+        return self._choice(best) if status in FOUND else choice
+
+    def _effort(self) -> Any:
+        return (len(self._works.built) + 1) * self._works.cost + sum(self._works.built)
 
     def placed(self, guide: Solution, budget: Budget) -> Choice | None:
         """Build all works, and move each site to the middle of where it gives the best timetable near the guide."""
@@ -95,8 +98,12 @@ class WorksSolver:
             cp.add(move == best.value(move))
         return self._choice(best)
 
-    def _require(self, cp: cp_model.CpModel, goal: Goal) -> None:
+    def _for(self, goal: Goal | None) -> cp_model.CpModel:
+        """Return a copy of the model, in which a timetable must reach the goal."""
         model = self._model
+        cp = model.cp.clone()
+        if not goal:
+            return cp
         ways = []
         if self._most_vehicles is None:
             cp.add(model.vehicles() <= goal.vehicles)
@@ -106,23 +113,18 @@ class WorksSolver:
             ways.append(cp.new_bool_var("it saves journey time"))
             cp.add(model.lost() <= goal.lost // model.given.unit).only_enforce_if(ways[-1])
         cp.add_bool_or(ways)
+        return cp
 
     def _timetable_cost(self) -> Any:
         model = self._model
         vehicle_weight = model.most_lost() + 1 if self._most_vehicles is None else 0
         return vehicle_weight * model.vehicles() + model.lost()
 
-    def _improved(self, cp: cp_model.CpModel, best: Any, budget: Budget) -> Any:
-        """Return the solver with the best solution that is found from a warm start."""
-        if budget.interrupted:
-            return best
-        solver, status, _ = minimised(cp, budget, values=best.response_proto.solution)
-        return solver if status in FOUND else best
-
     def _choice(self, solver: Any) -> Choice:
         works = frozenset(number for number, built in enumerate(self._works.built) if solver.value(built))
         moves = {name: solver.value(move) for name, move in self._works.moves.items()}
-        return Choice(works, moves, solution_of(self._model, solver), solver.value(self._works.cost))
+        values = list(solver.response_proto.solution)[: len(self._model.cp.proto.variables)]
+        return Choice(works, moves, solution_of(self._model, solver), solver.value(self._works.cost), values)
 
 
 def _distance(cp: cp_model.CpModel, variable: cp_model.IntVar, value: int) -> cp_model.IntVar:

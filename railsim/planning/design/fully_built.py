@@ -18,6 +18,7 @@ from railsim.railway.edits.siting import SitedChange, loops_at
 from railsim.railway.line import Hop, Section
 from railsim.railway.scenario import Scenario
 
+WITH_SITES = ("signal", "new-loop")  # the kinds of works that need them
 _LONGEST_CELL = 360  # seconds of running. Within a cell, running times are taken to grow evenly with the distance
 _CELLS_PER_INTERVAL = 4  # at least. Two new loops cannot lie in one cell
 _MOST_CELLS = 9  # in one block
@@ -65,18 +66,14 @@ class FullyBuilt:
 def fully_built(given: DesignInput, changes: Sequence[Change], one_loop_each: bool) -> FullyBuilt:
     """With `one_loop_each`, a change of the kind new-loop builds one loop. Otherwise it builds any number."""
     line = given.line
-    on_sections = {
-        (each.kind, line.section[_hop(each)]): each for each in changes if each.kind in ("signal", "new-loop")
-    }
+    on_sections = {(each.kind, line.section[_hop(each)]): each for each in changes if each.kind in WITH_SITES}
     cells = {}
     for section in line.sections:
         loop = on_sections.get(("new-loop", section))
         loop = loop and loop._replace(place=section.ends)
         if own := list(_cells(given, section, loop, on_sections.get(("signal", section)))):
             cells[section.ends] = own
-    return _Builder(given, [each for each in changes if each.kind in (*AT_STATIONS, "double")], cells).done(
-        one_loop_each
-    )
+    return _Builder(given, [each for each in changes if each.kind not in WITH_SITES], cells).done(one_loop_each)
 
 
 def with_movable_loops(given: DesignInput, loops: Sequence[SitedChange]) -> FullyBuilt:

@@ -134,9 +134,7 @@ class Solver:
         cp = model.cp.clone()
         vehicle_weight = self._limit_vehicles(cp)
         cp.minimize(self._cost(cp, vehicle_weight, self._budget.part(share * _CYCLES_UNTIL)))
-        rest = replace(self._budget.part(share), seconds=max(0.0, self._budget.part(share).seconds_left))
-        rest.start()
-        solver, status, bound = minimised(cp, rest, values)
+        solver, status, bound = minimised(cp, self._budget.next(self._budget.part(share).seconds_left), values)
         if status not in FOUND:
             self.proven = status == cp_model.INFEASIBLE
             return close

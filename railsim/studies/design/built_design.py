@@ -75,6 +75,8 @@ class BuiltDesign(Design):
     cost_bound: float  # no set that would do costs less. It is infinite if none would
     own_costs: bool  # they are from a file of options
     left_out_changes: int  # that could not be tried, since fixed trains are pinned
+    overhangs: Sequence[str]  # a sentence for each stop at which a train is too long, with nothing built
+    no_better_set: bool = False  # it is proven that none does more than the last
 
     picture_kind = "works"
 
@@ -82,7 +84,7 @@ class BuiltDesign(Design):
     def of(cls, before: Scenario, sets: Sequence[WorksSet], bound: float, **facts: Any) -> Self:
         """Return the answer with these sets, of which the first is the cheapest."""
         first = sets[0]
-        is_optimal = bound >= first.cost or math.isclose(bound, first.cost, rel_tol=1e-5)
+        is_optimal = first.optimal or bound >= first.cost
         design = {field.name: getattr(first.design, field.name) for field in fields(first.design)}
         design["optimal"] = is_optimal
         return cls(**design, before=before, sets=sets, cost_bound=first.cost if is_optimal else bound, **facts)
@@ -138,13 +140,19 @@ class BuiltDesign(Design):
         if self.works and self.optimal:
             yield "No cheaper set would do."
         elif self.works:
-            yield f"More time might find a cheaper set, but none below {_amount(self.cost_bound)}."
+            bound = f", but none below {_amount(self.cost_bound)}" if self.cost_bound else ""
+            yield f"That is not proven to be the cheapest: more time might find a cheaper set{bound}."
+        if self.overhangs:
+            others = f" There are {counted(len(self.overhangs), 'such stop/such stops')}." if self.overhangs[1:] else ""
+            yield f"{self.overhangs[0]}{others} So the works include room for them, which you may do without."
         for number, (cheaper, dearer) in enumerate(pairwise(self.sets), 1):
             yield f"Step {number}, at a cost of {_amount(dearer.cost)}, {_gain(cheaper, dearer)}: {dearer.name}."
         if unproven := [str(number) for number, step in enumerate(self.steps, 1) if not step.optimal]:
             yield f"More time might find cheaper works for {'steps' if unproven[1:] else 'step'} {listed(unproven)}."
-        if not self.steps:
-            yield "No dearer set was found that saves a vehicle or journey time."
+        if not self.steps and self.no_better_set:
+            yield "No dearer set would save a vehicle, or journey time worth naming."
+        elif not self.steps:
+            yield "More time might find a dearer set that saves a vehicle or journey time."
 
     def _obstacles(self) -> Iterator[str]:
         if not self.proven:

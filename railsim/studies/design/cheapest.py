@@ -9,19 +9,22 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from railsim.planning.budget import Budget
-from railsim.planning.design.cheapest import Choice, Goal, WorksSolver
-from railsim.planning.design.fully_built import FullyBuilt, fully_built, with_movable_loops
+from railsim.planning.design.cheapest import Goal, WorksSolver
+from railsim.planning.design.fully_built import with_movable_loops
 from railsim.planning.design.patterns import DesignInput, design_input
+from railsim.planning.design.proposals import Proposal, Proposer
 from railsim.planning.design.solve import Solution
 from railsim.railway.edits.building import KEEP_CALLS, Change, built
 from railsim.railway.edits.edit import edited
 from railsim.railway.edits.siting import SitedChange, edits_for_sited
 from railsim.railway.scenario import Scenario
 from railsim.studies.design.built_design import BuiltDesign, WorksSet
+from railsim.studies.design.reasons import too_long
 from railsim.studies.design.timetabling import attempted, designed, for_reasons, with_fixed_trains_settled
 
 SECONDS = 60.0  # unless a time limit is given
-_CHOOSING_SHARE = 0.6  # of the time for one set, for choosing it. The rest is for placing its loops, and its design
+_COST_PRECISION = 1e-5  # as a share. The model's costs are rounded
+_CHOOSING_SHARE = 0.75  # of the time for one set, for choosing it. The rest is for placing its loops, and its design
 _CHEAPEST_SHARE = 0.6  # of the time limit, for the cheapest set
 _STEP_SHARE = 0.4  # of the time that is left, for one dearer set
 _STEP_AT_LEAST = 2.0  # seconds. If the user has set no limit, one dearer set gets no more than this,
@@ -46,13 +49,14 @@ def cheapest(
     """If the changes `are_own`, they are the user's list, in which a new loop is one loop."""
     given = with_fixed_trains_settled(given, budget)
     allowed = [change for change in changes if not given.pinned or change.kind in KEEP_CALLS]
-    search = _Search(given, fully_built(given, allowed, one_loop_each=are_own), budget, most_vehicles)
+    search = _Search(given, Proposer(given, allowed, are_own, most_vehicles, budget.seed), budget, most_vehicles)
     first, bound = search.next_set(_CHEAPEST_SHARE * budget.seconds_left)
     if not first and bound < math.inf and budget.seconds_left > 0:
         first, bound = search.next_set(budget.seconds_left)
-    facts = {"own_costs": are_own, "left_out_changes": len(changes) - len(allowed)}
+    facts = {"own_costs": are_own, "left_out_changes": len(changes) - len(allowed), "overhangs": [*too_long(given)]}
     if first:
-        return BuiltDesign.of(given.line, search.with_steps(first), bound, **facts)
+        sets = search.with_steps(first)
+        return BuiltDesign.of(given.line, sets, bound, no_better_set=search.no_better_set, **facts)
     if bound < math.inf:
         return BuiltDesign.without_a_set(given.line, [], bound, **facts)
     with_all = designed(_input(given, built(given.line, allowed)), for_reasons(budget), most_vehicles)
@@ -66,52 +70,48 @@ def _input(given: DesignInput, line: Scenario) -> DesignInput:
 class _Search:
     """It finds one set after the other."""
 
-    def __init__(self, given: DesignInput, full: FullyBuilt, budget: Budget, most_vehicles: int | None) -> None:
+    def __init__(self, given: DesignInput, proposer: Proposer, budget: Budget, most_vehicles: int | None) -> None:
         self._given = given
-        self._full = full
+        self._proposer = proposer
         self._budget = budget
         self._most_vehicles = most_vehicles
-        self._solver = WorksSolver(full.given, most_vehicles)
         self._most_for_a_step = math.inf  # seconds
         self._doubted = math.inf  # the least cost of a set that was given up without a proof that it would not do
+        self.no_better_set = False  # it is proven that none does more than the last one found
 
-    def _within(self, seconds: float) -> Budget:
-        """Return a budget that starts now. Its progress is that of the whole study."""
-        whole = self._budget
-        part = replace(whole, seconds=max(0.0, seconds), progress=lambda *_: whole.report(0, None))
-        part.start()
-        return part
-
-    def next_set(self, seconds: float, goal: Goal | None = None) -> tuple[_Found | None, float]:
+    def next_set(
+        self, seconds: float, goal: Goal | None = None, below: float = math.inf
+    ) -> tuple[_Found | None, float]:
         """Return the cheapest set that is found for a goal, and a bound on the cost of any that reaches it."""
-        budget = self._within(seconds)
+        budget = self._budget.next(seconds)
         while True:
-            choice, bound = self._solver.cheapest(self._within(_CHOOSING_SHARE * budget.seconds_left), goal)
-            bound = min(bound / self._full.cost_scale, self._doubted)
-            if not choice:
+            proposal, bound = self._proposer.cheapest(budget.next(_CHOOSING_SHARE * budget.seconds_left), goal, below)
+            bound = min(bound, self._doubted)
+            if not proposal:
                 return None, bound
-            if works := self._proven(choice, budget):
-                is_cheapest = bound >= choice.cost / self._full.cost_scale
-                return _Found(works._replace(optimal=is_cheapest), choice.solution), bound
-            self._solver.exclude(choice.works)
+            if works := self._proven(proposal, budget):
+                is_cheapest = bound >= works.cost or math.isclose(bound, works.cost, rel_tol=_COST_PRECISION)
+                return _Found(works._replace(optimal=is_cheapest), proposal.choice.solution), bound
+            proposal.solver.exclude(proposal.choice.works)
             if budget.seconds_left <= 0:
                 return None, min(bound, self._doubted)
 
-    def _proven(self, choice: Choice, budget: Budget) -> WorksSet | None:
+    def _proven(self, proposal: Proposal, budget: Budget) -> WorksSet | None:
         """Return the set with its design, on the line that it really makes."""
-        works = self._full.works(choice.works, choice.moves)
-        unbuilt = [name for name in self._full.cells if self._full.given.prospects.sites[name].loop not in choice.works]
+        line, _, choice = proposal
+        works = line.works(choice.works, choice.moves)
+        unbuilt = [name for name in line.cells if line.given.prospects.sites[name].loop not in choice.works]
         guide = _without(choice.solution, unbuilt)
         if loops := [work for work in works if work.share is not None]:
             others = [work for work in works if work.share is None]
             works = [*others, *self._placed(others, loops, guide, budget)]
         edits = edits_for_sited(works)
-        own = self._within(max(_LEAST_TO_PROVE, budget.seconds_left))
+        own = self._budget.next(max(_LEAST_TO_PROVE, budget.seconds_left))
         design = attempted(_input(self._given, edited(self._given.line, edits)), own, self._most_vehicles, guide)
         if design.feasible:
             return WorksSet(_along_the_line(self._given.line, works), replace(design, edits=(*edits, *design.edits)))
         if loops or not design.proven:
-            self._doubted = min(self._doubted, choice.cost / self._full.cost_scale)
+            self._doubted = min(self._doubted, proposal.cost)
         return None
 
     def _placed(
@@ -120,7 +120,7 @@ class _Search:
         """Return the loops where they have most room to spare. If they have none, a round km is the best guess."""
         line = built(self._given.line, [work.change for work in others])
         movable = with_movable_loops(_input(self._given, line), loops)
-        own = self._within(max(_LEAST_TO_PROVE, budget.seconds_left / 4))
+        own = self._budget.next(max(_LEAST_TO_PROVE, budget.seconds_left / 4))
         choice = WorksSolver(movable.given, self._most_vehicles).placed(guide, own)
         return movable.works(choice.works, choice.moves) if choice else [loop.at_a_round_km(line) for loop in loops]
 
@@ -129,22 +129,30 @@ class _Search:
         found = [first.works]
         if self._budget.stop_when_dry:
             self._most_for_a_step = _STEP_AT_LEAST + _STEP_PER_CHEAPEST * self._budget.elapsed
+        saving = None
         if self._most_vehicles is None and first.promised.vehicles:
-            goal = Goal(min(first.promised.vehicles, self._steady_vehicles(first.works)))
-            if saving := self._step(goal):
-                found.append(saving.works)
-        latest: _Found | None = first
+            saving, _ = self._step(Goal(min(first.promised.vehicles, self._steady_vehicles(first.works))))
+            found += [saving.works] if saving else []
+        latest = first
         for _ in range(_MOST_TRIES):
-            if not latest or len(self._worth_naming(found)) > _MOST_STEPS + 1:
+            if len(self._worth_naming(found)) > _MOST_STEPS + 1:
                 break
-            if latest := self._step(self._better_than(latest)):
-                found.append(latest.works)
+            step, bound = self._step(self._better_than(latest), saving.works.cost if saving else math.inf)
+            if step:
+                found.append(step.works)
+            elif saving:  # the steps go on from the set that saves a vehicle
+                step = saving
+                saving = None
+            else:
+                self.no_better_set = math.isinf(bound)
+                break
+            latest = step
         return self._worth_naming(found)
 
-    def _step(self, goal: Goal) -> _Found | None:
-        if self._budget.seconds_left < _LEAST_FOR_A_STEP * (self._budget.seconds or 0):
-            return None
-        return self.next_set(min(self._most_for_a_step, _STEP_SHARE * self._budget.seconds_left), goal)[0]
+    def _step(self, goal: Goal, below: float = math.inf) -> tuple[_Found | None, float]:
+        if self._budget.seconds_left <= _LEAST_FOR_A_STEP * (self._budget.seconds or 0):
+            return None, 0
+        return self.next_set(min(self._most_for_a_step, _STEP_SHARE * self._budget.seconds_left), goal, below)
 
     def _steady_vehicles(self, works: WorksSet) -> int:
         return (works.design.vehicles or 0) - works.design.vehicles_for_gaps

@@ -12,6 +12,7 @@ from railsim.report.summary import Format, Table
 from railsim.studies.design.designed import Designed, ServiceTimes
 
 _MOST_NAMED = 6  # entries in one sentence
+_NOTABLE_LOSS = 600  # seconds. A service that loses more, and over half of its time alone, is pointed out
 
 
 def design_headline(design: Designed) -> str:
@@ -52,6 +53,7 @@ def _notes(design: Designed) -> Iterator[str]:
         yield f"{total} More time might save vehicles: no fewer than {fewest} can do."
     else:
         yield f"{total} More time might shorten that, but not below {span(design.lower_bound)}."
+    yield from _too_slow(design)
     yield from _unlinked(design)
     if extra := design.vehicles_for_gaps:
         needs = f"The day needs {counted(extra, _noun(design))} more than the steady service"
@@ -75,6 +77,14 @@ def _notes(design: Designed) -> Iterator[str]:
     if tightest := min(design.meets, key=lambda meet: meet.in_hand, default=None):
         trains = f"{tightest.first} and {tightest.second} at {tightest.station}"
         yield f"The tightest meet, of {trains}, has {counted(tightest.in_hand, 'second/seconds')} in hand."
+
+
+def _too_slow(design: Designed) -> Iterator[str]:
+    """Warn of the service that loses most, if that is more than anyone would accept unasked."""
+    slow = (each for each in design.entries if each.journey - each.least > max(_NOTABLE_LOSS, each.least / 2))
+    if worst := max(slow, key=lambda each: each.journey - each.least, default=None):
+        takes = f"{worst.id} takes {span(worst.journey)}, where alone it would take {span(worst.least)}"
+        yield f"Note that {takes}. `max_journey` or `max_wait` sets a limit to that."
 
 
 def _unlinked(design: Designed) -> Iterator[str]:
