@@ -22,7 +22,7 @@ BORROWER = """
 from typing import NamedTuple
 import numpy as np
 from railsim.core.jit import kernel
-from railsim.planning.borrow import borrow
+from railsim.core.borrow import borrow
 
 class Arrays(NamedTuple):
     short: np.ndarray

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railsim.core.jit import helper, tight_kernel
+from railsim.core.borrow import borrow
+from railsim.core.jit import helper, inlined, tight_kernel
 from railsim.core.problem import Flat, Ints, Network
 
 _MOVES, _STAMP, _RANDOM = range(3)
 _FURTHEST, _CHANGED = 3, 4  # the highest operation that an exploration reached; bits of `looked_at` to be heeded
-_OP, _SCORE = range(2)
 _STALE, _NO_MOVE, _BITS = -(2**62), 2**62, 62
 
 
@@ -26,64 +26,71 @@ class Escape(NamedTuple):
     seen: Ints  # by operation: the stamp of the last exploration that reached it
     counters: Ints
     looked_at: Ints  # by resource: bit n is set if it matters to the exploration of an entry n, n + 62, …
-    best_aside: Ints  # by entry of `position`: the best move that its exploration found, and its score or _STALE
+    best_aside: Ints  # by entry of `position`: the best move that its exploration found
+    score: Ints  # of that move, or _STALE
     reached: Ints  # by train that others await: how far it has come
 
 
 def new_escape(network: Network) -> Escape:
     """Empty, and large enough for any position on this network."""
     ops, trains, resources = len(network.uses), len(network.trains), len(network.resources)
-    return Escape(
-        *(np.zeros(n, np.int64) for n in (trains, ops, resources, ops, ops, 5, resources, (trains, 2), trains))
-    )
+    sizes = trains, ops, resources, ops, ops, 5, resources, trains, trains, trains
+    return Escape(*(np.zeros(size, np.int64) for size in sizes))
 
 
 @tight_kernel
 def escape(flat: Flat, work: Escape, seed: int) -> int:
     """The number of moves that take every train to a place where it holds nothing, or −1 if none were found.
 
-    Seed 0 always takes the most promising move; any other seed varies the choice. A train is explored again only
-    after a resource that it looked at has changed hands.
+    Seed 0 always takes the most promising move; any other seed varies the choice.
     """
-    _take_places(flat, work)
-    work.looked_at[:] = 0
+    return escape_by_loops(borrow(flat), borrow(work), len(work.position), seed)
+
+
+@helper
+def escape_by_loops(flat: Flat, work: Escape, entries: int, seed: int) -> int:
+    """As `escape`, for the first `entries` of the positions.
+
+    A train is explored again only after a resource that it looked at has changed hands.
+    """
+    _take_places(flat, work, entries)
     work.counters[_MOVES], work.counters[_RANDOM], work.counters[_CHANGED] = 0, seed, 0
     left = 0
-    for train in range(len(work.position)):
-        work.best_aside[train, _SCORE] = _STALE
+    for train in range(entries):
+        work.score[train] = _STALE
         left += work.position[train] >= 0
     while left:
         before, best = left, -1
-        for train in range(len(work.position)):
+        for train in range(entries):
             if work.position[train] < 0:
                 continue
-            if _is_stale(work, train):
+            if _is_stale(work, entries, train):
                 way_out = _explore(flat, work, train)
                 if way_out >= 0:
                     _move(flat, work, train, way_out)
                     left -= 1
                     continue
                 _find_aside(flat, work, train)
-            if best < 0 or work.best_aside[train, _SCORE] < work.best_aside[best, _SCORE]:
+            if best < 0 or work.score[train] < work.score[best]:
                 best = train
         if left == before:
-            if work.best_aside[best, _SCORE] == _NO_MOVE:
+            if work.score[best] == _NO_MOVE:
                 return -1
-            _move(flat, work, best, work.best_aside[best, _OP])
+            _move(flat, work, best, work.best_aside[best])
     return work.counters[_MOVES]
 
 
 @helper
-def escape_as_written(flat: Flat, work: Escape, written: Ints) -> int:
+def escape_as_written(flat: Flat, work: Escape, entries: int, written: Ints) -> int:
     """As `escape`, but the trains move an operation at a time, in the order of these times by operation.
 
     From any moment of a timetable that has no conflict, that is the rest of the timetable, however tight it is.
     """
-    _take_places(flat, work)
+    _take_places(flat, work, entries)
     count = 0
     while True:
         mover, move, left = -1, -1, 0
-        for train in range(len(work.position)):
+        for train in range(entries):
             here = work.position[train]
             if here < 0 or is_out(flat, here):
                 continue
@@ -101,12 +108,15 @@ def escape_as_written(flat: Flat, work: Escape, written: Ints) -> int:
 
 
 @helper
-def _take_places(flat: Flat, work: Escape) -> None:
+def _take_places(flat: Flat, work: Escape, entries: int) -> None:
     """A train that has no position is past all that others await."""
-    work.owner[:] = -1
-    for op in flat.awaited:
-        work.reached[flat.train[op]] = len(flat.train)
-    for op in work.position:
+    for resource in range(len(work.owner)):
+        work.owner[resource] = -1
+        work.looked_at[resource] = 0
+    for at in range(len(flat.awaited)):
+        work.reached[flat.train[flat.awaited[at]]] = len(flat.train)
+    for entry in range(entries):
+        op = work.position[entry]
         if op >= 0:
             _hold(flat, work, op, flat.train[op])
             work.reached[flat.train[op]] = op
@@ -122,17 +132,17 @@ def _hold(flat: Flat, work: Escape, op: int, train: int) -> None:
 
 
 @helper
-def _is_stale(work: Escape, train: int) -> bool:
+def _is_stale(work: Escape, entries: int, train: int) -> bool:
     """Has anything changed that its last exploration looked at?"""
     bit = train % _BITS
     if work.counters[_CHANGED] >> bit & 1:
         work.counters[_CHANGED] ^= 1 << bit
-        for entry in range(bit, len(work.position), _BITS):
-            work.best_aside[entry, _SCORE] = _STALE
-    return bool(work.best_aside[train, _SCORE] == _STALE)
+        for entry in range(bit, entries, _BITS):
+            work.score[entry] = _STALE
+    return bool(work.score[train] == _STALE)
 
 
-@helper
+@inlined
 def _is_free(flat: Flat, work: Escape, here: int, op: int, bit: int) -> bool:
     """A way out enters no side way, since that may be shut by then."""
     if flat.side_way[op] and flat.side_way[op] != flat.side_way[here]:
@@ -191,7 +201,7 @@ def _move(flat: Flat, work: Escape, train: int, goal: int) -> None:
     _hold(flat, work, origin, -1)
     _hold(flat, work, goal, flat.train[goal])
     work.position[train] = -1 if is_out(flat, goal) else goal
-    work.best_aside[train, _SCORE] = _STALE
+    work.score[train] = _STALE
     work.reached[flat.train[goal]] = goal
     if origin < flat.needed_until[flat.train[goal]]:
         work.counters[_CHANGED] = (1 << _BITS) - 1
@@ -211,7 +221,7 @@ def _leaves_room(flat: Flat, work: Escape, op: int) -> bool:
 def _find_aside(flat: Flat, work: Escape, train: int) -> None:
     """After its exploration. The best move is from the open line to the nearest loop that others can still pass."""
     origin = work.position[train]
-    work.best_aside[train, _SCORE] = _NO_MOVE
+    work.score[train] = _NO_MOVE
     for op in range(origin + 1, work.counters[_FURTHEST] + 1):
         if work.seen[op] != work.counters[_STAMP]:
             continue
@@ -224,5 +234,5 @@ def _find_aside(flat: Flat, work: Escape, train: int) -> None:
             work.counters[_RANDOM] = work.counters[_RANDOM] * 48271 % 2147483647
             luck = work.counters[_RANDOM]
             score += luck % 12 - (2500 if luck % 97 == 0 else 0)
-        if score < work.best_aside[train, _SCORE]:
-            work.best_aside[train, _OP], work.best_aside[train, _SCORE] = op, score
+        if score < work.score[train]:
+            work.best_aside[train], work.score[train] = op, score

@@ -28,6 +28,7 @@ class Source(NamedTuple):
     steps: int = 0  # how many steps a search took
     improving: bool = False  # the search was still finding better plans when its time was up
     waits_at_stops: bool = False  # a train is held at a stop, and does not crawl to a pass, where that delays nobody
+    not_compared: tuple[str, ...] = ()  # the plain plans that the method should have been held against, but was not
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from railsim.results.run import LineRun, Run, ShopRun
 from railsim.results.series import Series
 
 Format = Callable[[Any], str] | None  # None is for text; other columns hold numbers
+_PLAIN_PLANS = {"first-come": "first-come", "as-written": "the timetable as written"}  # the others are rules
 _USEFUL_BOUND = 0.5  # of the cost: a lower one tells of the proof, and not of the plan
 _MOST_NAMES = 6
 _CRAWL_ADVICE = {
@@ -76,6 +77,9 @@ def notes(run: Run) -> list[str]:
         said.append("How much cheaper a plan could be is not known: the proof needs more time.")
     if source.improving:
         said.append("The search was still improving when it stopped. Give it more time with --time-limit.")
+    if source.not_compared:
+        plans = [_PLAIN_PLANS.get(name, name.upper()) for name in source.not_compared]
+        said.append(f"There was no time to compare the plan with {listed(plans)}.")
     return said
 
 

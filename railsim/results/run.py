@@ -373,6 +373,7 @@ def _kind_of_run(subject: Subject | None) -> type[Run] | None:
 def outcome(subject: Subject, source: Source, problems: list[str]) -> dict[str, Any]:
     """The JSON result of a run that has no timetable."""
     result = {"kind": "run", "feasible": False, **source._asdict(), "problems": problems, "objective_value": None}
+    result["not_compared"] = list(source.not_compared)
     if kind := _kind_of_run(subject):
         result |= dict.fromkeys((*CRITERIA, "stop_tardiness")) | {kind._times_key: []}
     return result

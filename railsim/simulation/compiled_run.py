@@ -1,311 +1,238 @@
-"""The engine under first-come, compiled, for the many runs of a stress test or a delay–volume curve.
+"""Runs under first-come in the compiled engine: for the many days of a study, and for the plan that a search must beat.
 
-It knows no connections and no way that lapses, and holds no train for a place that it must pass.
-
-Things happen in the order that SimPy gives them: by time, and then as they were arranged.
+As in `engine.py`, a run is repeated whenever a closure catches a train or a train crawls, with that train held. But it
+goes back only to its last checkpoint before the hold matters.
 """
 
-import heapq
+import threading
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from railsim.core.jit import helper, kernel
-from railsim.core.problem import NEVER, Flat, Ints, Network, Problem
-from railsim.core.sweep import Sweep, note_overrun
-from railsim.core.timetable import CLOSED
-from railsim.railway.layout import LineNetwork
-from railsim.simulation.first_come import FirstCome
-from railsim.simulation.line import NOBODY, Line
-from railsim.simulation.witness import Witness, expect_a_stop, first_move, grant, place
+from railsim.core.borrow import Records
+from railsim.core.plan import Plan
+from railsim.core.problem import NEVER, Ints, Problem, ints
+from railsim.core.sweep import HOLD, Sweep, new_sweep
+from railsim.core.timetable import CLOSED, Wait
+from railsim.railway.layout import layout_of
+from railsim.simulation import compiled_engine as kernel
+from railsim.simulation.agenda import Agenda, copied, new_agenda
+from railsim.simulation.compiled_engine import CompiledEngine, Day, Moment, Rules
+from railsim.simulation.crawls import Crawls
+from railsim.simulation.first_come import reserved_starts
+from railsim.simulation.line import NOBODY, Obstacle
+from railsim.simulation.witness import SavedWitness, new_witness
 
-_FREE, _HELD, _TIMED, _ANY_MOVE = range(4)  # what ends an obstacle: there is none, a release, a time, or any move
-_BEGIN, _WAKE = -1, -2  # entries of the agenda. One of 0 or more is a timer, for the sleep of that number
-_CAUGHT = -1
-_TRAIN = np.dtype([(name, np.int64) for name in ("anchor", "ready", "sleep", "since", "watches_all", "unhindered")])
-_OBSTACLE = np.dtype([(name, np.int64) for name in ("ended_by", "resource", "trip", "until")])
-_RESOURCE = np.dtype([(name, np.int64) for name in ("holder", "reserved")])
-
-
-class _State(NamedTuple):
-    """The Sweep has the rest: its `position`, `clear`, `user` and `last_trip` are the Line's."""
-
-    trains: Any  # `sleep` is the number of its present sleep, or −1; `since` is when it began to wait, or −1
-    resources: Any
-    watching: Any  # by resource and train: it is to be woken when the resource is released
-    stop_cost: Ints  # by operation: what the stop that it begins would cost, or −1
-    passes: Ints  # by such an operation: the first of those that pass instead, and the end of them
-    refusals: Ints  # one number: how many more the witness may give before the run is given up
+_CHECKPOINTS = 50  # in a run, at most
+_FEWEST_EVENTS = 400  # between two checkpoints
+_REFUSALS_AT_ONCE = 20_000  # between two looks at whether to stop: a fraction of a second
 
 
-@lru_cache(maxsize=4)
-def _stops(network: Network) -> tuple[Ints, Ints]:
-    cost, passes = np.full(len(network.uses), -1, np.int64), np.zeros((len(network.uses), 2), np.int64)
-    if isinstance(network, LineNetwork):
-        layout = network.layout
-        for op in layout.stopping:
-            duty, visit = layout.duty[op], layout.visit(op)
-            cost[op] = sum(layout.scenario.trains[duty.train].stop_costs(duty.call))
-            passes[op] = visit.passes[0], visit.passes[-1] + 1
-    return cost, passes
+class _Checkpoint(NamedTuple):
+    """A copy of the engine's state, just after an event."""
+
+    events: int
+    line: list[Ints]  # the arrays of a Moment, as plain numbers
+    witness: SavedWitness
+    agenda: Agenda
 
 
-def can_run_compiled(problem: Problem) -> bool:
-    """Has the problem only what the compiled engine knows?"""
-    return not problem.feeds and not problem.lapses
+class CompiledFirstCome:
+    """Runs one problem, as often as wanted. Delays are written into the `duration` and `earliest` of its `work`."""
 
+    def __init__(self, problem: Problem, gets_delays: bool = False) -> None:
+        """If it `gets_delays`, each run is that of a delayed problem."""
+        self._problem = problem
+        self._minds_crawls = bool(problem.approaches) and not (problem.is_delayed or gets_delays)
+        self.work = new_sweep(problem, Plan(()))._replace(events=np.zeros(len(problem.duration), np.int64))
+        self._engine = _new_engine(problem, self.work)
+        self._line = [array.view(np.int64) for array in self._engine.line]
+        self._progress = self._engine.line.progress[0]
+        self._checkpoints = [self._checkpoint()]
+        self._crawls = Crawls(problem)
+        self._why = kernel.PAUSED  # why the engine last stopped
+        self._latest_return = NEVER  # the number of events beyond which no repetition may begin
 
-def run_first_come(problem: Problem, work: Sweep, most_refusals: int = NEVER, repeats: bool = True) -> Sweep:
-    """Fills in the starts and the waits, and returns the Sweep with the events. A train that is stuck never ends.
+    def run(self, most_refusals: int = NEVER, stop: threading.Event | None = None) -> Sweep:
+        """Return `work` with the events, the starts and the waits. They hold until the next run.
 
-    Nor do any once so many moves have been refused, as happens in a jam. As in the engine, the run is repeated
-    whenever a closure catches a train, with the `floor` that holds it. Unless it `repeats`, such a train goes on, and
-    only the events' order is of use.
-    """
-    network, refusals = problem.network, np.array([most_refusals], np.int64)
-    work.duration[:], work.earliest[:], work.floor[:] = problem.duration, problem.earliest, 0
-    events, count = np.zeros(len(problem.duration), np.int64), _CAUGHT
-    while count == _CAUGHT:
-        dispatcher = FirstCome(Line(problem))
-        trains = np.full(len(network.trains), -1, _TRAIN)
-        resources = np.full(len(network.resources), NOBODY, _RESOURCE)
-        trains["anchor"][list(dispatcher.anchor)] = list(dispatcher.anchor.values())
-        resources["reserved"][list(dispatcher.reserved)] = list(dispatcher.reserved.values())
-        watching = np.zeros((len(resources), len(trains)), np.bool_)
-        state = _State(trains, resources, watching, *_stops(network), refusals)
-        work.start[:] = work.position[:] = work.user[:] = work.waited_at[:] = -1
-        work.waited[:] = work.clear[:] = work.overrun[:] = trains["watches_all"] = 0
-        count = _run(network.flat, work, state, dispatcher.witness, events, repeats and bool(problem.closures))
-    return work._replace(events=events[:count])
+        A train that is stuck never ends. Nor do any once the dispatcher has refused so many moves, or `stop` is set.
+        """
+        progress = self._progress
+        may_repeat = self._problem.closures or self._minds_crawls
+        step = max(_FEWEST_EVENTS, len(self.work.start) // _CHECKPOINTS) if may_repeat else NEVER
+        self._engine.holds.view(np.int64)[:] = 0
+        self._crawls = Crawls(self._problem)
+        self._go_back(0)
+        refusals = 0
+        while refusals < most_refusals:
+            pause = self._checkpoints[-1].events + step
+            progress["refusals"] = 0
+            allowed = min(most_refusals - refusals, _REFUSALS_AT_ONCE)
+            why = self._why = kernel.advance(self._engine, pause, allowed, self._minds_crawls)
+            refusals += int(progress["refusals"])
+            if why == kernel.ENDED or (stop and stop.is_set() and refusals >= _REFUSALS_AT_ONCE):
+                break
+            if why == kernel.CAUGHT:
+                self._hold(self._holds_for_closure())
+            elif why == kernel.CRAWLED:
+                self._hold(self._holds_for_crawl())
+            elif why == kernel.AGENDA_FULL:
+                self._use(self._engine.agenda)
+            elif progress["events"] == pause:
+                self._checkpoints.append(self._checkpoint())
+        return self.work._replace(events=self.work.events[: progress["events"]])
 
+    @property
+    def has_given_up(self) -> bool:
+        """Was the last run broken off while trains could still move?"""
+        return self._why != kernel.ENDED
 
-@helper
-def _closure_met(flat: Flat, work: Sweep, op: int, start: int, end: int, previous: int) -> int:
-    """As `Problem.closure_met`: the row of the first, or −1. `previous` is the train's operation before, or this."""
-    for use in range(flat.use_at[op], flat.use_at[op + 1]):
-        resource = flat.resource[use]
-        overrun = 0 if op == previous else work.duration[op] - work.foreseen[op]
-        for before in range(flat.use_at[max(previous, 0)], flat.use_at[previous + 1]):
-            if flat.resource[before] == resource:
-                overrun += work.overrun[resource]
-        for row in range(len(work.closures)):
-            closes, opens = work.closures[row, 1], work.closures[row, 2]
-            if work.closures[row, 0] == resource and start < opens and end + flat.release[use] - overrun > closes:
-                return row
-    return -1
+    @property
+    def plan(self) -> Plan | None:
+        """The events of the last run, if every train has finished."""
+        if (self.work.start[self._problem.network.flat.first[1:] - 1] < 0).any():
+            return None
+        return Plan(tuple(self.work.events[: self._progress["events"]].tolist()))
 
+    def _granted_train(self) -> Records:
+        return self._engine.line.trains[self._problem.network.train_of[self._progress["granted"]]]
 
-@helper
-def _is_caught(flat: Flat, work: Sweep, op: int, now: int) -> bool:
-    """Has a closure caught the train in the operation that it leaves for this one? Then that is held."""
-    previous = work.position[flat.train[op]]
-    row = _closure_met(flat, work, previous, work.start[previous], now, previous) if previous >= 0 else -1
-    if row >= 0:
-        work.floor[previous] = work.closures[row, 2]
-    note_overrun(flat, work, previous, op)
-    return row >= 0
+    def _holds_for_closure(self) -> dict[int, Obstacle]:
+        caught = int(self._granted_train()["position"])
+        return {caught: Obstacle(self._problem.network.uses[caught][-1][0], CLOSED, int(self._progress["reopens"]))}
 
+    def _holds_for_crawl(self) -> dict[int, Obstacle]:
+        """A crawl that is let pass counts as a try in each repetition. So none may skip it, while tries matter."""
+        approach = self._problem.approach_to[int(self._progress["granted"])]
+        excess = int(self._progress["now"] - self._granted_train()["unhindered"]) - approach.allowance
+        holds = self._crawls.holds_for(approach, excess, self.work.start, self._waits_backwards())
+        if not holds and not self._crawls.is_given_up(approach):
+            self._latest_return = min(self._latest_return, int(self._progress["events"]))
+        return holds
 
-@helper
-def _last_chance(flat: Flat, work: Sweep, s: _State, op: int) -> int:
-    """As `Line.last_chance`."""
-    if not len(work.pathing) or work.pathing[op].allowance < 0:
-        return NEVER
-    return int(max(s.trains[flat.train[op]].unhindered, work.pathing[op].timed) + work.pathing[op].allowance)
+    def _waits_backwards(self) -> Iterator[Wait]:
+        """Yield the waits so far, from that of the move which has just been granted. They lack their times."""
+        work = self.work
+        ops = np.append(work.events[: self._progress["events"]], self._progress["granted"])
+        for op in ops[work.waited[ops] > 0][::-1].tolist():
+            yield Wait(op, 0, int(work.waited_at[op]), int(work.waited_for[op]))
 
+    def _hold(self, holds: Mapping[int, Obstacle]) -> None:
+        """Repeat the run with these holds too, if there are any."""
+        for op, obstacle in holds.items():
+            self._engine.holds[op] = obstacle.until, obstacle.resource, obstacle.trip
+        if holds:
+            self._go_back(min(self._latest_return, int(self._engine.first_tried[list(holds)].min())))
 
-@helper
-def _ease_off(flat: Flat, work: Sweep, s: _State, op: int, now: int) -> int:
-    """As `reason_to_ease_off`: the time until which the train had better wait, or −1."""
-    for way in range(s.passes[op, 0], s.passes[op, 1]):
-        if now < work.earliest[way]:
-            return int(work.earliest[way])
-        clear, free = 0, True
-        for use in range(flat.use_at[way], flat.use_at[way + 1]):
-            resource = flat.resource[use]
-            if work.user[resource] != flat.train[op]:
-                clear, free = max(clear, work.clear[resource]), free and s.resources[resource].holder == NOBODY
-        if free and now < clear <= min(now + s.stop_cost[op], _last_chance(flat, work, s, way)):
-            return int(clear)
-    return -1
-
-
-@helper
-def _in_the_way(flat: Flat, work: Sweep, s: _State, witness: Witness, op: int) -> int:
-    train = flat.train[op]
-    for use in range(flat.use_at[op], flat.use_at[flat.first[train + 1]]):
-        holder = s.resources[flat.resource[use]].holder
-        if holder != NOBODY and holder != train:
-            return int(work.last_trip[flat.resource[use]])
-    first = first_move(witness)
-    return int(flat.trip[first if first >= 0 else op])
-
-
-@helper
-def _obstacle(flat: Flat, work: Sweep, s: _State, witness: Witness, op: int, now: int) -> tuple[int, int, int, int]:
-    """What ends it, its resource, the trip to blame, and the time when it ends."""
-    train = flat.train[op]
-    if work.earliest[op] > now:
-        return _TIMED, NOBODY, NOBODY, work.earliest[op]
-    for use in range(flat.use_at[op], flat.use_at[op + 1]):
-        resource = flat.resource[use]
-        if work.user[resource] != train:
-            if s.resources[resource].holder != NOBODY:
-                return _HELD, resource, work.last_trip[resource], 0
-            if work.clear[resource] > now:
-                return _TIMED, resource, work.last_trip[resource], work.clear[resource]
-    if len(work.closures):
-        if work.floor[op] > now:
-            return _TIMED, flat.resource[flat.use_at[op + 1] - 1], CLOSED, work.floor[op]
-        row = _closure_met(flat, work, op, now, now + work.duration[op], work.position[train])
-        if row >= 0:
-            return _TIMED, work.closures[row, 0], CLOSED, work.closures[row, 2]
-    if s.trains[train].anchor >= 0:
-        return _FREE, 0, 0, 0
-    for use in range(flat.use_at[op], flat.use_at[op + 1]):
-        other = s.resources[flat.resource[use]].reserved
-        if other != NOBODY:
-            return _ANY_MOVE, flat.resource[use], flat.trip[s.trains[other].anchor], 0
-    until = _ease_off(flat, work, s, op, now)
-    if until >= 0:
-        return _TIMED, NOBODY, NOBODY, until
-    if len(work.pathing) and work.pathing[op].allowance < 0:
-        expect_a_stop(flat, witness, work.pathing, op)
-    if not grant(flat, witness, op):
-        s.refusals[0] -= 1
-        ahead = _in_the_way(flat, work, s, witness, op)
-        return _ANY_MOVE, flat.resource[flat.use_at[op]], ahead, 0
-    return _FREE, 0, 0, 0
-
-
-@helper
-def _options(flat: Flat, work: Sweep, s: _State, train: int, options: Ints, now: int) -> int:
-    """Write them into `options`, and return how many there are."""
-    here = work.position[train]
-    if here < 0:
-        options[0] = flat.first[train]
-        return 1
-    count = 0
-    for at in range(flat.successor_at[here], flat.successor_at[here + 1]):
-        op = flat.successor[at]
-        if op == s.trains[train].anchor:
-            options[0] = op
-            return 1
-        if now <= _last_chance(flat, work, s, op) or not work.pathing[op].may_stop:
-            options[count], count = op, count + 1
-    return count
-
-
-@helper
-def _move(flat: Flat, work: Sweep, s: _State, witness: Witness, op: int, now: int, woken: Ints) -> int:
-    """Start an operation. Writes the sleeping trains that are to ask again into `woken`, and returns how many."""
-    train, count = flat.train[op], 0
-    previous = work.position[train]
-    released = range(flat.use_at[max(previous, 0)], flat.use_at[previous + 1])
-    for use in released:
-        resource = flat.resource[use]
-        s.resources[resource].holder = NOBODY
-        work.clear[resource] = max(work.clear[resource], now + flat.release[use])
-    for other in range(len(s.trains)):
-        watches, s.trains[other].watches_all = s.trains[other].watches_all > 0, 0
-        for use in released:
-            watches |= s.watching[flat.resource[use], other]
-            s.watching[flat.resource[use], other] = False
-        if watches and s.trains[other].sleep >= 0:
-            at, count = count, count + 1
-            while at and s.trains[woken[at - 1]].since > s.trains[other].since:
-                woken[at], at = woken[at - 1], at - 1
-            woken[at] = other
-    for use in range(flat.use_at[op], flat.use_at[op + 1]):
-        resource = flat.resource[use]
-        s.resources[resource].holder = work.user[resource] = train
-        work.last_trip[resource] = flat.trip[op]
-        if s.trains[train].anchor == op:
-            s.resources[resource].reserved = NOBODY
-    if s.trains[train].anchor == op:
-        s.trains[train].anchor = -1
-        place(witness, train, op if flat.successor_at[op] < flat.successor_at[op + 1] else -1)
-    if len(work.pathing):
-        if previous < 0 or work.pathing[op].allowance >= 0 or not work.pathing[previous].approaching:
-            s.trains[train].unhindered = now
-        s.trains[train].unhindered += work.duration[op]
-    work.position[train], work.start[op] = op, now
-    return count
-
-
-@helper
-def _note_wait(work: Sweep, s: _State, train: int, op: int, options: Ints, now: int) -> None:
-    """It is booked to what kept the train from this option when it last asked, or else from its first blocked one."""
-    since = max(s.trains[train].ready, work.earliest[op])
-    if s.trains[train].since >= 0 and since < now:
-        blocked = op
-        for other in options[::-1] if work.waited_at[op] == NOBODY else options[:0]:
-            blocked = other if work.waited_at[other] != NOBODY else blocked
-        work.waited[op], work.waited_at[op], work.waited_for[op] = (
-            now - since,
-            work.waited_at[blocked],
-            work.waited_for[blocked],
+    def _checkpoint(self) -> _Checkpoint:
+        line = [array.copy() for array in self._line]
+        engine = self._engine
+        return _Checkpoint(
+            int(self._progress["events"]), line, SavedWitness.of(engine.witness), copied(engine.agenda, 0)
         )
-    s.trains[train].since = -1
+
+    def _go_back(self, events: int) -> None:
+        """Return to the last checkpoint that had at most so many events."""
+        while self._checkpoints[-1].events > events:
+            self._checkpoints.pop()
+        checkpoint, engine = self._checkpoints[-1], self._engine
+        self.work.start[self.work.events[checkpoint.events : self._progress["events"]]] = -1
+        engine.first_tried[engine.first_tried >= checkpoint.events] = NEVER
+        for array, saved in zip(self._line, checkpoint.line, strict=True):
+            array[:] = saved
+        checkpoint.witness.restore(engine.witness)
+        self._use(checkpoint.agenda)
+        self._latest_return = NEVER
+
+    def _use(self, agenda: Agenda) -> None:
+        """Go on with a copy of this agenda, with room for every train to be put on it several times."""
+        engine = self._engine
+        self._engine = engine._replace(agenda=copied(agenda, 4 * (len(engine.woken) + len(engine.asked))))
 
 
-@kernel
-def _run(flat: Flat, work: Sweep, s: _State, witness: Witness, events: Ints, may_catch: bool) -> int:
-    """Returns the number of events, or _CAUGHT."""
-    trains, count, sleeps = len(s.trains), 0, 0
-    agenda, arranged = [(0, train, train, _BEGIN) for train in range(trains)], trains
-    options, woken = np.zeros(len(events), np.int64), np.zeros(trains, np.int64)
-    obstacles = np.zeros(len(events), _OBSTACLE)  # by option
-    while agenda and s.refusals[0] > 0:
-        now, _, train, what = heapq.heappop(agenda)
-        own = s.trains[train]
-        if what >= 0 and own.sleep == what:
-            own.sleep, arranged = -1, arranged + 1
-            heapq.heappush(agenda, (now, arranged, train, _WAKE))
-        own.ready = now if what == _BEGIN else own.ready
-        while what < 0:
-            choices, op = _options(flat, work, s, train, options, now), -1
-            for n in range(choices):
-                met = obstacles[n]
-                met.ended_by, met.resource, met.trip, met.until = _obstacle(flat, work, s, witness, options[n], now)
-                if met.ended_by == _FREE:
-                    op = options[n]
-                    break
-            if op < 0:
-                own.sleep, sleeps = sleeps, sleeps + 1
-                _fall_asleep(work, s, train, options[:choices], obstacles)
-                for n in range(choices):
-                    if obstacles[n].ended_by == _TIMED:
-                        arranged += 1
-                        heapq.heappush(agenda, (obstacles[n].until, arranged, train, own.sleep))
-                break
-            if may_catch and _is_caught(flat, work, op, now):
-                return _CAUGHT
-            _note_wait(work, s, train, op, options[:choices], now)
-            events[count], count = op, count + 1
-            for other in woken[: _move(flat, work, s, witness, op, now, woken)]:
-                s.trains[other].sleep, arranged = -1, arranged + 1
-                heapq.heappush(agenda, (now, arranged, other, _WAKE))
-            own.ready = now
-            if flat.successor_at[op] == flat.successor_at[op + 1]:
-                break
-            if work.duration[op]:
-                arranged += 1
-                heapq.heappush(agenda, (now + work.duration[op], arranged, train, _BEGIN))
-                break
-    return count
+def _new_engine(problem: Problem, work: Sweep) -> CompiledEngine:
+    network = problem.network
+    options = max(1, int(np.diff(network.flat.successor_at).max()))
+    words = -(-len(network.trains) // kernel.TRAINS_IN_A_WORD)
+    holds = len(problem.duration) if problem.closures or problem.approaches else 0
+    return CompiledEngine(
+        flat=network.flat,
+        rules=_rules(problem),
+        day=Day(*(getattr(work, name) for name in Day._fields)),
+        line=_empty_line(problem, options, words),
+        witness=new_witness(network),
+        agenda=new_agenda(0),
+        holds=np.zeros(holds, HOLD),
+        first_tried=np.full(holds, NEVER, np.int64),
+        asked=np.zeros(options, kernel.OBSTACLE),
+        waking=np.zeros(words, np.int64),
+        woken=np.zeros(len(network.trains), np.int64),
+    )
 
 
-@helper
-def _fall_asleep(work: Sweep, s: _State, train: int, options: Ints, obstacles: Any) -> None:
-    own = s.trains[train]
-    own.since = -1
-    for n in range(len(options)):
-        op, met = options[n], obstacles[n]
-        work.waited_at[op], work.waited_for[op] = met.resource, met.trip
-        if met.resource != NOBODY and own.since < 0:
-            own.since = max(own.ready, work.earliest[op])
-        if met.ended_by == _HELD:
-            s.watching[met.resource, train] = True
-        own.watches_all |= met.ended_by == _ANY_MOVE
+def _empty_line(problem: Problem, options: int, words: int) -> Moment:
+    """No delay changes where trains start on the line, since it strikes only operations whose start is free."""
+    network = problem.network
+    progress = np.zeros(1, kernel.PROGRESS)
+    progress["asking"] = progress["granted"] = -1
+    trains = np.zeros(len(network.trains), kernel.TRAIN)
+    trains["position"] = trains["anchor"] = trains["sleep"] = -1
+    resources = np.zeros(len(network.resources), kernel.RESOURCE)
+    resources["holder"] = resources["user"] = resources["last_trip"] = resources["reserved"] = NOBODY
+    anchor, reserved = reserved_starts(problem)
+    trains["anchor"][ints(anchor)] = ints(anchor.values())
+    resources["reserved"][ints(reserved)] = ints(reserved.values())
+    obstacles = np.zeros(len(trains) * options, kernel.OBSTACLE)
+    return Moment(progress, trains, resources, obstacles, np.zeros((len(resources) + 1) * words, np.int64))
+
+
+@lru_cache(maxsize=2)
+def _rules(problem: Problem) -> Rules:
+    """All batches of a stress test share them. The engine only reads them."""
+    operations = np.zeros(len(problem.duration), kernel.OPERATION)
+    operations["lapses"] = NEVER
+    operations["lapses"][ints(problem.lapses)] = ints(problem.lapses.values())
+    _note_stops(problem, operations)
+    feeds, feed_lists = _feeds(problem, operations)
+    closures = np.array(sorted(problem.closures), kernel.CLOSURE)
+    closure_at = np.searchsorted(closures["resource"], np.arange(len(problem.network.resources) + 1))
+    foreseen = problem.duration - (0 if problem.unforeseen is None else problem.unforeseen)
+    return Rules(operations, foreseen, problem.pathing, feeds, feed_lists, closures, closure_at.astype(np.int64))
+
+
+def _note_stops(problem: Problem, operations: Records) -> None:
+    """Give each operation that begins a stop its cost, and the passes that it could take instead."""
+    layout = layout_of(problem)
+    if not layout:
+        return
+    ops = list(layout.stopping)
+    duties = [layout.duty[op] for op in ops]
+    operations["stop_cost"][ops] = [sum(layout.scenario.trains[duty.train].stop_costs(duty.call)) for duty in duties]
+    passes = [layout.visit(op).passes for op in ops]
+    operations["first_pass"][ops] = [each[0] for each in passes]
+    operations["end_of_passes"][ops] = [each[-1] + 1 for each in passes]
+
+
+def _feeds(problem: Problem, operations: Records) -> tuple[Records, Ints]:
+    """Return the FEED records and the lists that they point into. The operations get their places in those too."""
+    lists: list[int] = []
+    rows = []
+    awaited, fed = defaultdict[int, list[int]](list), defaultdict[int, list[int]](list)
+    for number, feed in enumerate(problem.feeds):
+        end = len(lists) + len(feed.arrivals)
+        rows.append((len(lists), end, feed.gap, feed.limit, feed.place, feed.origin, feed.cutoff))
+        lists += feed.arrivals
+        for op in feed.departures:
+            awaited[op].append(number)
+        for op in feed.arrivals:
+            fed[op].append(number)
+    for name, by_operation in (("awaited", awaited), ("fed", fed)):
+        for op, numbers in by_operation.items():
+            operations[f"first_{name}"][op] = len(lists)
+            lists += numbers
+            operations[f"end_of_{name}"][op] = len(lists)
+    return np.array(rows, kernel.FEED), ints(lists)

@@ -1,18 +1,17 @@
 """The SimPy simulation: each train is a process that asks, holds, runs and releases."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Generator
 from typing import Any
 
 import simpy
 
-from railsim.core.delay_slots import departures
-from railsim.core.problem import NEVER, Approach, Feed, Problem
+from railsim.core.problem import NEVER, Feed, Problem
 from railsim.core.timetable import CLOSED, Timetable, Wait
+from railsim.simulation.crawls import Crawls
 from railsim.simulation.line import NOBODY, Dispatcher, Line, Obstacle
 
 Process = Generator[simpy.Event, Any, None]
-_TRIES_AT_THE_LAST_STOP, _MOST_TRIES = 4, 40  # to hold a train so that it keeps one approach
 
 
 def simulate(problem: Problem, dispatcher: Callable[[Line], Dispatcher]) -> Timetable:
@@ -24,7 +23,7 @@ def simulate(problem: Problem, dispatcher: Callable[[Line], Dispatcher]) -> Time
     further back, unless there are delays.
     """
     held: dict[int, Obstacle] = {}
-    crawls: Counter[Approach] = Counter()
+    crawls = Crawls(problem)
     while True:
         line = Line(problem)
         try:
@@ -46,11 +45,9 @@ class _Failed(Exception):
 
 
 class _Engine:
-    def __init__(
-        self, line: Line, dispatcher: Dispatcher, held: dict[int, Obstacle], crawls: Counter[Approach]
-    ) -> None:
+    def __init__(self, line: Line, dispatcher: Dispatcher, held: dict[int, Obstacle], crawls: Crawls) -> None:
         self._line, self._dispatcher, self._held = line, dispatcher, held
-        self._crawls = crawls  # how often a run has been repeated for each
+        self._crawls = crawls
         self._problem, self._uses = line.problem, line.problem.network.uses
         self._duration, self._earliest = line.problem.duration.tolist(), line.problem.earliest.tolist()
         self._trip_of = line.problem.network.trip_of
@@ -191,28 +188,12 @@ class _Engine:
     def _mind_approaches(self, train: int, previous: int, op: int) -> None:
         line, approach = self._line, self._problem.approach_to.get(op)
         if approach and line.now > line.last_chance(op) and not (approach.may_stop or self._problem.is_delayed):
-            self._hold_back(approach, line.now - line.unhindered[train] - approach.allowance)
+            excess = line.now - line.unhindered[train] - approach.allowance
+            if holds := self._crawls.holds_for(approach, excess, line.starts, reversed(self._waits)):
+                raise _Caught(holds)
         if approach or previous not in self._problem.approaching:
             line.unhindered[train] = line.now
         line.unhindered[train] += self._duration[op]
-
-    def _hold_back(self, approach: Approach, excess: int) -> None:
-        """Have the run repeated with the train setting out so much later, unless that has been tried too often.
-
-        Where it stands, it may be in the way of the very train that it then waits for. So later tries hold it at
-        the start of its trip.
-        """
-        self._crawls[approach] += 1
-        starts, trip = self._line.starts, self._trip_of[approach.passes[0]]
-        ways_in = approach.operations
-        if self._crawls[approach] > _TRIES_AT_THE_LAST_STOP:
-            ways_in = tuple(departures(self._problem, trip))
-        first = next((op for op in ways_in if starts[op] >= 0), None)
-        if first is None or self._problem.latest[first] < NEVER or self._crawls[approach] > _MOST_TRIES:
-            return
-        waits = (wait for wait in reversed(self._waits) if self._trip_of[wait.operation] == trip)
-        cause = next(waits, Wait(first, 0, self._uses[approach.passes[0]][-1][0], trip))
-        raise _Caught(dict.fromkeys(ways_in, Obstacle(cause.resource, cause.train, starts[first] + excess)))
 
     def _wake(self, trains: list[int]) -> None:
         """The train that has waited longest asks first."""

@@ -2,16 +2,30 @@
 
 from collections.abc import Sequence
 
-from railsim.core.problem import Ints
+from railsim.core.problem import Ints, Problem
 from railsim.simulation.line import NOBODY, Dispatcher, Line, Obstacle
 from railsim.simulation.passing import reason_to_ease_off
 from railsim.simulation.witness import expect_a_stop, first_move, grant, new_witness, place, start_anew
 
 
+def reserved_starts(problem: Problem) -> tuple[dict[int, int], dict[int, int]]:
+    """Return where the trains that start on the line are to appear: operations by train, and trains by resource."""
+    uses = problem.network.uses
+    anchor: dict[int, int] = {}
+    reserved: dict[int, int] = {}
+    anchored = [(anchors, t) for t in range(len(problem.network.trains)) if (anchors := problem.anchors(t))]
+    for anchors, train in sorted(anchored, key=lambda a: (problem.earliest[a[0][0]], len(a[0]))):
+        op = next((op for op in anchors if not any(r in reserved for r, _ in uses[op])), None)
+        if op is not None:
+            anchor[train] = op
+            reserved |= {resource: train for resource, _ in uses[op]}
+    return anchor, reserved
+
+
 class FirstCome(Dispatcher):
     """Grants moves by a Witness, and keeps free the places where trains are about to appear.
 
-    `compiled_run.py` repeats these rules for stress tests, and a property test holds the two equal.
+    `compiled_engine.py` repeats these rules, and a property test holds the two equal.
     """
 
     def __init__(self, line: Line, timetable: Ints | None = None) -> None:
@@ -21,20 +35,10 @@ class FirstCome(Dispatcher):
         self.witness = new_witness(self._network)
         if timetable is not None:
             self.witness = self.witness._replace(written=timetable)
-        self.anchor: dict[int, int] = {}  # by train: where it is about to appear
-        self.reserved: dict[int, int] = {}  # by resource: the train that is about to appear there
-        self._reserve_starts()
+        self.anchor, self.reserved = reserved_starts(line.problem)
+        for train, op in self.anchor.items():
+            place(self.witness, train, op)
         start_anew(self._network.flat, self.witness)
-
-    def _reserve_starts(self) -> None:
-        problem, uses = self.line.problem, self._network.uses
-        anchored = [(anchors, t) for t in range(len(self._network.trains)) if (anchors := problem.anchors(t))]
-        for anchors, train in sorted(anchored, key=lambda a: (problem.earliest[a[0][0]], len(a[0]))):
-            op = next((op for op in anchors if not any(r in self.reserved for r, _ in uses[op])), None)
-            if op is not None:
-                self.anchor[train] = op
-                place(self.witness, train, op)
-                self.reserved |= {resource: train for resource, _ in uses[op]}
 
     def options(self, train: int) -> Sequence[int]:
         options = self.line.next_operations(train)

@@ -1,10 +1,14 @@
-"""A witness that the line cannot lock: moves that would take all trains off it. First-come grants moves by it."""
+"""A witness that the line cannot lock: moves that would take all trains off it. First-come grants moves by it.
+
+Each kernel is for dispatchers in Python. It only borrows its arguments for a helper, which the compiled engine calls.
+"""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from railsim.core.escape import Escape, escape, escape_as_written, is_out, new_escape
+from railsim.core.borrow import borrow
+from railsim.core.escape import Escape, escape_as_written, escape_by_loops, is_out, new_escape
 from railsim.core.jit import helper, tight_kernel
 from railsim.core.pathing import MOST_IN_A_STOP, stop_instead
 from railsim.core.problem import Flat, Ints, Network
@@ -33,13 +37,42 @@ def new_witness(network: Network) -> Witness:
     counters, stop = np.array([0, -1, 0], np.int64), np.zeros(MOST_IN_A_STOP, np.int64)
     witness = Witness(*arrays, counters, new_escape(network), network.written, stop)
     for train in np.flatnonzero(network.flat.needed_until).tolist():
-        place(witness, train, network.first[train])
+        witness.standing[train] = network.first[train]
+        witness.on_line[counters[_ON_LINE]] = train
+        counters[_ON_LINE] += 1
     return witness
+
+
+class SavedWitness(NamedTuple):
+    """A copy of all that a Witness remembers."""
+
+    standing: Ints
+    on_line: Ints
+    moves: Ints
+    counters: Ints
+
+    @classmethod
+    def of(cls, w: Witness) -> "SavedWitness":
+        """Return the witness as it is now."""
+        return cls(w.standing.copy(), w.on_line.copy(), w.moves[: max(w.counters[_END], 0)].copy(), w.counters.copy())
+
+    def restore(self, w: Witness) -> None:
+        """Make the witness as it was."""
+        w.standing[:] = self.standing
+        w.on_line[:] = self.on_line
+        w.moves[: len(self.moves)] = self.moves
+        w.counters[:] = self.counters
 
 
 @tight_kernel
 def place(w: Witness, train: int, op: int) -> None:
     """Note where a train stands; −1 if it holds nothing."""
+    note_place(borrow(w), train, op)
+
+
+@helper
+def note_place(w: Witness, train: int, op: int) -> None:
+    """As `place`."""
     count, was_on = w.counters[_ON_LINE], w.standing[train] >= 0
     w.standing[train] = op
     if op >= 0 and not was_on:
@@ -56,33 +89,29 @@ def place(w: Witness, train: int, op: int) -> None:
 @tight_kernel
 def place_after(flat: Flat, w: Witness, op: int) -> None:
     """Note that a train has started an operation."""
-    place(w, flat.train[op], -1 if is_out(flat, op) else op)
+    note_place(borrow(w), flat.train[op], -1 if is_out(borrow(flat), op) else op)
 
 
 @helper
-def _as_they_stand(w: Witness) -> Escape:
-    work, count = w.work, w.counters[_ON_LINE]
-    for at in range(count):
-        work.position[at] = w.standing[w.on_line[at]]
-    return Escape(work.position[:count], *work[1:])
+def _as_they_stand(w: Witness) -> int:
+    """Give the Escape the trains' positions, and return how many there are."""
+    for at in range(w.counters[_ON_LINE]):
+        w.work.position[at] = w.standing[w.on_line[at]]
+    return int(w.counters[_ON_LINE])
 
 
 @helper
 def _way_out(flat: Flat, w: Witness, seed: int) -> int:
     """As `escape`. Its moves can lose their way in a full line or a vehicle's long day; the timetable is tried then."""
-    found = escape(flat, _as_they_stand(w), seed)
-    return escape_as_written(flat, _as_they_stand(w), w.written) if found < 0 and len(w.written) else found
-
-
-@tight_kernel
-def renew(flat: Flat, w: Witness, seed: int) -> bool:
-    """Look for a witness for the trains as they stand. If none is found, the old one stays."""
-    return _renewed(flat, w, seed)
+    found = escape_by_loops(flat, w.work, _as_they_stand(w), seed)
+    if found < 0 and len(w.written):
+        return escape_as_written(flat, w.work, _as_they_stand(w), w.written)
+    return found
 
 
 @helper
 def _renewed(flat: Flat, w: Witness, seed: int) -> bool:
-    """Called from a kernel with a constant, `renew` itself would be compiled a second time."""
+    """Look for a witness for the trains as they stand. If none is found, the old one stays."""
     found = _way_out(flat, w, seed)
     if found >= 0:
         for at in range(found):
@@ -91,17 +120,30 @@ def _renewed(flat: Flat, w: Witness, seed: int) -> bool:
     return found >= 0
 
 
+@tight_kernel
 def start_anew(flat: Flat, w: Witness) -> None:
     """Forget the moves, and try in several ways to find some for the trains as they stand."""
+    find_moves_anew(borrow(flat), borrow(w))
+
+
+@helper
+def find_moves_anew(flat: Flat, w: Witness) -> None:
+    """As `start_anew`."""
     w.counters[_HEAD], w.counters[_END] = 0, -1
     for seed in range(_TRIES):
-        if renew(flat, w, seed):
+        if _renewed(flat, w, seed):
             return
 
 
 @tight_kernel
 def first_move(w: Witness) -> int:
     """−1 if there is none."""
+    return next_move(borrow(w))
+
+
+@helper
+def next_move(w: Witness) -> int:
+    """As `first_move`."""
     while w.counters[_HEAD] < w.counters[_END] and w.moves[w.counters[_HEAD]] == _MADE:
         w.counters[_HEAD] += 1
     return int(w.moves[w.counters[_HEAD]]) if w.counters[_HEAD] < w.counters[_END] else -1
@@ -134,6 +176,12 @@ def expect_a_stop(flat: Flat, w: Witness, pathing: Any, op: int) -> None:
 
     So the moves never rest on a pass for which a train has lost too much time.
     """
+    turn_pass_into_stop(borrow(flat), borrow(w), pathing, op)
+
+
+@helper
+def turn_pass_into_stop(flat: Flat, w: Witness, pathing: Any, op: int) -> None:
+    """As `expect_a_stop`."""
     train = flat.train[op]
     here, at, end = w.standing[train], w.counters[_HEAD], w.counters[_END]
     if here < 0 or not pathing[here].approaching:
@@ -158,15 +206,20 @@ def _matters(flat: Flat, op: int) -> bool:
 @tight_kernel
 def is_safe(flat: Flat, w: Witness, op: int) -> bool:
     """Would `grant` let the operation start? Nothing changes."""
+    return _is_safe(borrow(flat), borrow(w), op)
+
+
+@helper
+def _is_safe(flat: Flat, w: Witness, op: int) -> bool:
     train = flat.train[op]
     here = w.standing[train]
     if not _matters(flat, op) or op == here or w.counters[_END] < 0:
         return True
-    if here >= 0 and first_move(w) >= 0 and _turn_of(flat, w, op) >= 0:
+    if here >= 0 and next_move(w) >= 0 and _turn_of(flat, w, op) >= 0:
         return True
-    place(w, train, op)
+    note_place(w, train, op)
     found = _way_out(flat, w, 0)
-    place(w, train, here)
+    note_place(w, train, here)
     return found >= 0
 
 
@@ -176,22 +229,28 @@ def grant(flat: Flat, w: Witness, op: int) -> bool:
 
     So some train can always move. After True, the train stands there.
     """
+    return is_granted(borrow(flat), borrow(w), op)
+
+
+@helper
+def is_granted(flat: Flat, w: Witness, op: int) -> bool:
+    """As `grant`."""
     train, takes = flat.train[op], _matters(flat, op)
     here, turn = w.standing[train], -1
     if op == here:
         return True
-    if here >= 0 and first_move(w) >= 0:
+    if here >= 0 and next_move(w) >= 0:
         turn = _turn_of(flat, w, op)
     if turn >= 0:
         w.moves[turn] = _MADE
     elif takes:
-        place(w, train, op)
+        note_place(w, train, op)
         if not _renewed(flat, w, 0) and w.counters[_END] >= 0:
-            place(w, train, here)
+            note_place(w, train, here)
             return False
     elif here >= 0:  # it leaves the line by another way than the witness has
         for at in range(w.counters[_HEAD], w.counters[_END]):
             if w.moves[at] != _MADE and flat.train[w.moves[at]] == train:
                 w.moves[at] = _MADE
-    place_after(flat, w, op)
+    note_place(w, train, -1 if is_out(flat, op) else op)
     return True

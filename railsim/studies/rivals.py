@@ -15,39 +15,57 @@ from railsim.planning.methods import TOY
 from railsim.planning.repair import repair
 from railsim.railway.layout import Layout, layout_of
 from railsim.simulation import engine
+from railsim.simulation.compiled_run import CompiledFirstCome
 from railsim.simulation.completion import Completion
-from railsim.simulation.first_come import FirstCome
 from railsim.simulation.keep_order import KeepOrder
-from railsim.simulation.line import Line, Obstacle
 from railsim.simulation.open_stations import OpenStations
 
-_SHARE = 0.2  # of a time limit
-_SECONDS_EACH = 40e-6  # for each operation, about
-_MOST_OPERATIONS, _MOST_REFUSALS = 60_000, 30_000  # where there is no clock to watch
+_FIRST_COME = "first-come"
+_SHARE = 0.2  # of a time limit, for the plans that take a run in SimPy
+_SECONDS_EACH = 40e-6  # for each operation of such a run, about
+_MOST_OPERATIONS = 60_000  # for such a run, where there is no clock to watch
+# First-come is given up when it has refused so many moves, which takes some seconds. Only a hopeless jam needs more.
+_MOST_REFUSALS = 300_000
+_FURTHER_REFUSALS_PER_OPERATION = 5
 
 
-def rivals(problem: Problem, budget: Budget) -> Iterator[Plan]:
-    """The plans of first-come, of the timetable as written and of the rules, while a fifth of the time lasts.
+class Rivals:
+    """The plans to beat, to be gone through once. First-come's is made whatever the budget.
 
-    Where vehicles wait for each other, the search may find no first plan of its own. So first-come then always runs.
+    Those of the timetable as written and of the rules are made while a fifth of the time lasts.
+    `not_compared` names those that have not been tried, or were given up. One that locks the line counts as tried.
     """
-    is_needed = bool(problem.network.awaits)
-    if is_needed and (plan := first_come(problem, Budget(iterations=0, stop=budget.stop))):
-        yield plan
-    ways: list[Callable[[Problem], Plan | None]] = [
-        partial(first_come, budget=budget),
-        _as_written,
-        *(partial(_by_rule, rule) for rule in RULES.values()),
-    ]
-    for way in ways[is_needed:]:
-        if _can_afford_one(problem, budget) and (plan := way(problem)):
+
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        self._problem = problem
+        self._budget = budget
+        self._others: dict[str, Callable[[Problem], Plan | None]] = {}
+        if layout := layout_of(problem):
+            self._others["as-written"] = partial(_as_written, layout)
+        self._others |= {name: partial(_by_rule, rule) for name, rule in RULES.items()}
+        self.not_compared = [_FIRST_COME, *self._others]
+
+    def __iter__(self) -> Iterator[Plan]:
+        if plan := self._first_come():
             yield plan
+        for name, way in self._others.items():
+            if _can_afford_one(self._problem, self._budget):
+                self.not_compared.remove(name)
+                if plan := way(self._problem):
+                    yield plan
+
+    def _first_come(self) -> Plan | None:
+        engine = CompiledFirstCome(self._problem)
+        engine.run(_MOST_REFUSALS + _FURTHER_REFUSALS_PER_OPERATION * len(self._problem.duration), self._budget.stop)
+        if not engine.has_given_up:
+            self.not_compared.remove(_FIRST_COME)
+        return engine.plan
 
 
 @cache
 def compile_rivals() -> None:
     """Compile or load what they need, so that this does not count against a time limit."""
-    first_come(TOY, Budget(iterations=0))
+    CompiledFirstCome(TOY).run()
     longest_paths(TOY, repair(TOY, by_rule(TOY, RULES["srt"])))
 
 
@@ -57,38 +75,8 @@ def _can_afford_one(problem: Problem, budget: Budget) -> bool:
     return budget.seconds_left - _SECONDS_EACH * len(problem.duration) >= (1 - _SHARE) * budget.time_limit
 
 
-class _Jam(Exception):
-    """First-come has used up its share of the budget."""
-
-
-class _Hurried(FirstCome):
-    """In a jam, each move makes all trains ask again, and a run can take hours. This one gives up."""
-
-    def __init__(self, line: Line, budget: Budget) -> None:
-        super().__init__(line)
-        self._budget, self._refusals = budget, 0
-
-    def objection(self, op: int) -> Obstacle | None:
-        if obstacle := super().objection(op):
-            self._refusals += 1
-            timed = self._budget.time_limit is not None
-            if self._budget.used() > _SHARE or (not timed and self._refusals > _MOST_REFUSALS):
-                raise _Jam
-        return obstacle
-
-
-def first_come(problem: Problem, budget: Budget) -> Plan | None:
-    """Return first-come's plan; None if it cannot run, or is in a jam that the budget does not pay for."""
-    try:
-        trial = engine.simulate(problem, partial(_Hurried, budget=budget))
-    except _Jam:
-        return None
-    return Plan(tuple(trial.events)) if trial.feasible else None
-
-
-def _as_written(problem: Problem) -> Plan | None:
-    layout = layout_of(problem)
-    return _completed(problem, written_orders(layout)) if layout else None
+def _as_written(layout: Layout, problem: Problem) -> Plan | None:
+    return _completed(problem, written_orders(layout))
 
 
 def written_orders(layout: Layout) -> Orders:

@@ -33,7 +33,7 @@ from railsim.planning.stops import without_idle_stops
 from railsim.planning.tracks import with_usual_tracks
 from railsim.railway.spelling.values import Duration, duration, spelled
 from railsim.results.run import Run, Subject
-from railsim.simulation import engine, witness
+from railsim.simulation import compiled_engine, engine
 from railsim.simulation.completion import Completion
 from railsim.simulation.guided import Guided
 from railsim.simulation.keep_order import KeepOrder
@@ -42,7 +42,7 @@ from railsim.simulation.policy import Policy
 from railsim.studies.carrying import Earlier, carry
 from railsim.studies.dispatching import KEEP_ORDER, Dispatch, dispatcher
 from railsim.studies.restart import earlier
-from railsim.studies.rivals import compile_rivals, rivals
+from railsim.studies.rivals import Rivals, compile_rivals
 
 Delays = Mapping[str, Duration]  # by train
 Start = str | PathLike[str] | Run | Rule | Earlier
@@ -85,12 +85,16 @@ def plan(
     patience = seconds_for(len(problem.network.trips))
     budget = Budget(seconds, iterations, seed, cores, progress, stop or threading.Event(), patience=patience)
     first = _first(method, start, subject, problem)
-    solve = _solver(method, first, problem, budget)
+    rivals = Rivals(problem, budget)
+    solve = _solver(method, first, rivals)
     for name in (start, method):
         prepare(name, problem)
     budget.start()
     found = solve(problem, budget)
     found = replace(found, source=found.source._replace(objective=objective))
+    is_only_kept = isinstance(first, Plan) and 0 in (seconds, iterations)  # then no better plan was asked for
+    if method in WITH_RIVALS and not found.source.optimal and not is_only_kept:
+        found = replace(found, source=found.source._replace(not_compared=tuple(rivals.not_compared)))
     found = _runnable(problem, found) if repair and method not in WITH_RIVALS else found
     if isinstance(found, Plan):
         found = nearest(problem, first, found) if isinstance(first, Plan) else found
@@ -134,10 +138,10 @@ def _first(method: str | Rule, start: Start | None, subject: Subject, problem: P
     return method_of(one_of(start, others, "start") if isinstance(start, str) else start, "start")
 
 
-def _solver(method: str | Rule, first: Plan | Method | None, problem: Problem, budget: Budget) -> Method:
+def _solver(method: str | Rule, first: Plan | Method | None, rivals: Rivals) -> Method:
     if isinstance(method, str) and method in WITH_RIVALS:
         assert not callable(first), "only tabu starts from a method"
-        return partial(WITH_RIVALS[method], rivals=rivals(problem, budget), start=first)
+        return partial(WITH_RIVALS[method], rivals=rivals, start=first)
     if isinstance(first, Plan):
         return partial(tabu, start=lambda *_: first)
     return partial(tabu, start=first) if first else method_of(method)
@@ -148,7 +152,7 @@ def prepare(method: object, problem: Problem) -> None:
     if callable(method):
         compile_ahead("srt", problem)
     elif isinstance(method, str) and method in WITH_RIVALS:
-        with compiling_beside(compile_rivals, witness.grant) if all_cores() > 1 else nullcontext():
+        with compiling_beside(compile_rivals, compiled_engine.advance) if all_cores() > 1 else nullcontext():
             compile_ahead(method, problem)
         compile_rivals()
     elif isinstance(method, str) and method in METHODS:
@@ -188,9 +192,8 @@ def run(
         timetable = _follow(delayed(subject.problem.minimising(found.source.objective), delays), found)
         bound = found.source.lower_bound
         optimal = timetable.feasible and bound is not None and timetable.cost <= bound
-        result = Run(
-            subject, timetable, found.source._replace(optimal=optimal, improving=found.source.improving and not optimal)
-        )
+        source = found.source._replace(optimal=optimal)
+        result = Run(subject, timetable, source._replace(improving=False, not_compared=()) if optimal else source)
     return replace(result, before=before.record) if before else result
 
 

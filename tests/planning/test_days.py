@@ -17,8 +17,10 @@ from railsim.planning.first_plan import first_plan
 from railsim.planning.search.build import plan_of
 from railsim.planning.search.driver import Search
 from railsim.planning.search.roll import Roll, outlook_of
+from railsim.report.summary import notes
 from railsim.studies import rivals
 from railsim.studies.running import complete
+from tests.random_files import drafts
 from tests.support import FAULTS, as_it_ran, assert_rules_kept, first_incumbent, from_text, networks, shuttles
 
 FEWER = settings(max_examples=settings.default.max_examples // 2)
@@ -95,7 +97,8 @@ def test_the_timetable_as_written_has_each_section_in_the_order_of_its_times(rea
 
 def test_the_rivals_get_a_fifth_of_a_time_limit():
     now, problem = [0.0], fault("half-hourly").problem
-    plans = rivals.rivals(problem, Budget(10, clock=lambda: now[0]))
+    plans = iter(rivals.Rivals(problem, Budget(10, clock=lambda: now[0])))
+    assert isinstance(next(plans), Plan)
     assert isinstance(next(plans), Plan)
     now[0] = 2.0
     assert not list(plans)
@@ -158,11 +161,32 @@ def test_cp_sat_gets_only_the_trains_that_cannot_wait(monkeypatch):
     assert railsim.run(scenario, iterations=100).feasible
 
 
-def test_first_come_is_given_up_when_it_has_used_its_share(monkeypatch):
+def test_first_come_is_a_rival_when_the_time_is_up():
     problem = railsim.generate_line(40, 6, per_hour=30).problem
-    first_come = tuple(railsim.simulate(problem).timetable.events)
-    assert next(rivals.rivals(problem, Budget(100))).events == first_come
     ticks = itertools.count()  # each look at the clock takes a second
-    assert list(rivals.rivals(problem, Budget(100, clock=lambda: next(ticks)))) == []
+    plans = rivals.Rivals(problem, Budget(0.1, clock=lambda: next(ticks)))
+    assert [plan.events for plan in plans] == [tuple(railsim.simulate(problem).timetable.events)]
+    assert plans.not_compared == ["as-written", "srt", "sct", "sdd"]
+
+
+@FEWER
+@given(drafts())
+def test_with_no_time_the_search_is_not_above_first_come(draft):
+    first_come = railsim.simulate(draft.scenario)
+    assume(first_come.feasible)
+    assert railsim.run(draft.scenario, time_limit=0, workers=1).objective_value <= first_come.objective_value
+
+
+def test_a_run_says_what_it_was_not_compared_with(monkeypatch):
+    scenario = railsim.generate_line(20, 4, per_hour=30)
+    ordinary = railsim.run(scenario, iterations=10, workers=1)
+    assert ordinary.as_json()["not_compared"] == []
+    assert not any("compare" in note for note in notes(ordinary))
+    assert railsim.run(scenario, start=ordinary, time_limit=0).as_json()["not_compared"] == []
+    hurried = railsim.run(scenario, time_limit=0)
+    assert (
+        notes(hurried)[-1] == "There was no time to compare the plan with the timetable as written, SRT, SCT and SDD."
+    )
     monkeypatch.setattr(rivals, "_MOST_REFUSALS", 5)
-    assert next(rivals.rivals(problem, Budget(iterations=1))).events != first_come
+    monkeypatch.setattr(rivals, "_FURTHER_REFUSALS_PER_OPERATION", 0)
+    assert railsim.run(scenario, iterations=10, workers=1).as_json()["not_compared"] == ["first-come"]

@@ -11,9 +11,7 @@ from hypothesis import strategies as st
 
 import railsim
 from railsim.core.longest_paths import longest_paths
-from railsim.core.plan import Plan
 from railsim.core.problem import NEVER, ints
-from railsim.core.sweep import new_sweep
 from railsim.core.timetable import Timetable
 from railsim.formats.scenario.writer import scenario_text
 from railsim.planning.budget import Budget
@@ -21,7 +19,7 @@ from railsim.planning.methods import METHODS
 from railsim.planning.search.state import SHIFT
 from railsim.planning.stops import without_idle_stops
 from railsim.results.judging.timetable import judge_timetable
-from railsim.simulation.compiled_run import run_first_come
+from railsim.simulation.compiled_run import CompiledFirstCome
 from railsim.simulation.engine import simulate
 from railsim.simulation.first_come import FirstCome
 from railsim.studies.dispatching import DISPATCHERS
@@ -307,10 +305,10 @@ def test_the_compiled_pass_equals_the_engine(scenario, kind):
 
 @given(with_pathing(networks(trains=7, starts=True)), st.randoms(use_true_random=True))
 def test_the_compiled_first_come_equals_the_engine(scenario, chance):
-    expected = replace(scenario, connections=(), closed_lines=()).problem
+    expected = scenario.problem
     delays = ints(chance.choice([0, 0, 0, 4]) * bool(duration) for duration in expected.duration)
     problem = replace(expected, duration=expected.duration + delays, unforeseen=delays, is_delayed=True)
-    timetable, work = simulate(problem, FirstCome), run_first_come(problem, new_sweep(expected, Plan(())))
+    timetable, work = simulate(problem, FirstCome), CompiledFirstCome(problem).run()
     assert (work.events.tolist(), work.start.tolist()) == (timetable.events, timetable.starts)
 
 

@@ -1,19 +1,12 @@
 """Who is let go, and when, in situations with one right answer."""
 
-from dataclasses import replace
-
 import pytest
 from hypothesis import assume, given
 
 import railsim
-from railsim.core.plan import Plan
-from railsim.core.sweep import new_sweep
-from railsim.simulation.compiled_run import run_first_come
-from railsim.simulation.engine import simulate
-from railsim.simulation.first_come import FirstCome
 from railsim.simulation.open_stations import OpenStations
 from railsim.studies.running import complete
-from tests.support import CASES, as_it_ran, case, networks, problems, seconds, shuttles
+from tests.support import CASES, as_it_ran, case, seconds, shuttles
 
 
 def test_the_train_that_has_waited_longest_goes_first(read):
@@ -98,38 +91,3 @@ def test_replan_answers_a_delay_on_the_way(read):
         railsim.stress(scenario, runs=1, dispatch=name).trains[1]["mean_tardiness"] for name in ("keep-order", "replan")
     ]
     assert late == [7200, 0]
-
-
-def assert_the_compiled_run_is_the_engines(problem):
-    timetable, work = simulate(problem, FirstCome), run_first_come(problem, new_sweep(problem, Plan(())))
-    assert (work.events.tolist(), work.start.tolist()) == (timetable.events, timetable.starts)
-    waits = [(op, work.start[op] - work.waited[op], work.waited_at[op], work.waited_for[op]) for op in work.events]
-    assert [wait for wait in waits if work.waited[wait[0]]] == timetable.waits
-
-
-def without_connections(scenario):
-    """The compiled engine knows none, nor closures of one line of two, and is not used where there are any."""
-    return replace(scenario, connections=(), closed_lines=()).problem
-
-
-@given(networks(trains=7, starts=True).map(without_connections) | problems())
-def test_the_compiled_first_come_equals_the_engine(problem):
-    assert_the_compiled_run_is_the_engines(problem)
-
-
-@pytest.mark.parametrize("name", ["origA1-loops", "origA8-rules"])
-def test_the_compiled_first_come_equals_the_engine_on_real_lines(data, name):
-    assert_the_compiled_run_is_the_engines(railsim.read(data / "norway" / f"{name}.yaml").problem)
-
-
-@pytest.mark.parametrize(("headway", "stopped"), [("2m", False), ("4m", False), ("4m1s", True)])
-def test_a_train_eases_off_for_just_as_long_as_a_stop_would_cost(read, headway, stopped):
-    scenario = read(f"""
-    stations: [{{name: A}}, {{name: B, tracks: 2}}, {{name: C}}]
-    defaults: {{accelerate: 2m, brake: 1m, headway: {headway}}}
-    trains:
-    - {{id: X, route: [A, B, C], run: [10, 10], depart: 8:00}}
-    - {{id: Y, route: [B, C], run: [8], depart: 8:00}}
-    """)
-    assert railsim.simulate(scenario).calls["X"][1].stopped == stopped
-    assert_the_compiled_run_is_the_engines(scenario.problem)

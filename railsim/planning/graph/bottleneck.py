@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from railsim.core.borrow import borrow
 from railsim.core.jit import tight_kernel
 from railsim.core.plan import Orders, Plan, Source
 from railsim.core.problem import Ints, Problem
-from railsim.planning.borrow import borrow
 from railsim.planning.budget import Budget
 from railsim.planning.graph import one_machine
 from railsim.planning.graph.mixed import Graph, MixedGraph, arc, chain, follow, longest_paths

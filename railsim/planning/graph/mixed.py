@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from railsim.core.borrow import Records, borrow, record
 from railsim.core.jit import helper, tight_kernel
 from railsim.core.plan import Orders, Plan, Source
 from railsim.core.problem import NEVER, Ints, PassageOps, Problem, ints, offsets
-from railsim.planning.borrow import Records, borrow, record
 from railsim.railway.layout import layout_of
 
 NO_TAIL = -4 * NEVER

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from railsim.core.borrow import borrow
 from railsim.core.jit import helper, tight_kernel
 from railsim.core.problem import Ints
-from railsim.planning.borrow import borrow
 
 _HUGE = 2**61
 

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railsim.core.asking import name_of, note_question
+from railsim.core.borrow import borrow
 from railsim.core.errors import InputError
 from railsim.core.jit import helper, tight_kernel
 from railsim.core.plan import Orders, Plan, Source
 from railsim.core.problem import Ints, Problem, ints
-from railsim.planning.borrow import borrow
 from railsim.planning.graph.mixed import Graph, MixedGraph, longest_paths, sort_and_head
 from railsim.railway.layout import layout_of
 

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from railsim.core.borrow import Records, borrow, record
 from railsim.core.jit import helper, tight_kernel
-from railsim.planning.borrow import Records, borrow, record
 from railsim.planning.graph.mixed import Graph, arc, update_heads, update_tails
 
 _HUGE = 2**61

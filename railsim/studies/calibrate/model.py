@@ -12,7 +12,6 @@ from railsim.railway.edits.entries import SetKeys
 from railsim.railway.spec.model import DelaySpec
 from railsim.results.punctuality import StopPunctuality
 from railsim.results.timetable_events import Floats, TimetableEvents
-from railsim.simulation.compiled_run import can_run_compiled
 from railsim.studies.calibrate.shapes import Shape
 from railsim.studies.calibrate.terms import Term, Terms
 from railsim.studies.dispatching import KEEP_ORDER, Dispatch
@@ -21,7 +20,7 @@ from railsim.studies.stress.draws import slots_of, with_delays
 from railsim.studies.stress.outcomes import RUN_COLUMNS
 
 _WORK = 100_000_000  # events of all the days of one simulation under keep-order
-_DEARER = {True: 40, False: 600}  # times more work for first-come, by whether that runs compiled
+_DEARER = 40  # times more work for first-come
 _FEWEST_DAYS = 30
 
 
@@ -75,7 +74,7 @@ class Simulator:
 
         For several models it is 0, if those would be too few.
         """
-        dearer = 1 if dispatch == KEEP_ORDER else _DEARER[can_run_compiled(self._job.problem)]
+        dearer = 1 if dispatch == KEEP_ORDER else _DEARER
         most = _WORK // (dearer * self.events.count * models)
         return min(days, max(most, _FEWEST_DAYS)) if models == 1 or most >= _FEWEST_DAYS else 0
 

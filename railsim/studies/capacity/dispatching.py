@@ -8,14 +8,12 @@ import math
 
 from railsim.core.plan import Plan
 from railsim.core.problem import Problem
-from railsim.core.sweep import new_sweep
 from railsim.planning.budget import Budget
 from railsim.planning.methods import TOY, compile_ahead, search
 from railsim.planning.search.build import plan_of
 from railsim.planning.search.incumbent import Incumbent, Stint
 from railsim.planning.search.population import Population
-from railsim.simulation.compiled_run import can_run_compiled, run_first_come
-from railsim.studies.rivals import first_come
+from railsim.simulation.compiled_run import CompiledFirstCome
 
 _STEPS_PER_TRAIN = 50
 _HEAT = 0.15  # as a share of that with which a search begins
@@ -33,18 +31,10 @@ def dispatched(problem: Problem, seed: int) -> Plan:
     steps = _STEPS_PER_TRAIN * len(problem.network.trips)
     budget = Budget(iterations=steps, seed=seed, workers=1)
     incumbent = Incumbent(problem, budget)
-    start = _first_come(problem, budget)
+    first_come = CompiledFirstCome(problem)
+    first_come.run(_REFUSALS_PER_TRAIN * len(problem.network.trips))
+    start = first_come.plan
     if not start or not incumbent.offer(start):
         return search(problem, budget)
     Population(incumbent).cool(Stint(steps, math.inf), _HEAT)
     return plan_of(problem, incumbent.best.times)
-
-
-def _first_come(problem: Problem, budget: Budget) -> Plan | None:
-    if not can_run_compiled(problem):
-        return first_come(problem, budget)
-    network = problem.network
-    most_refusals = _REFUSALS_PER_TRAIN * len(network.trips)
-    work = run_first_come(problem, new_sweep(problem, Plan(())), most_refusals, repeats=False)
-    is_whole = (work.start[network.flat.first[1:] - 1] >= 0).all()
-    return Plan(tuple(work.events.tolist())) if is_whole else None

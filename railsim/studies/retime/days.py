@@ -6,12 +6,10 @@ import numpy as np
 
 from railsim.core import limits
 from railsim.core.longest_paths import longest_paths
-from railsim.core.plan import Plan
 from railsim.core.problem import NEVER, Problem, ints
-from railsim.core.sweep import new_sweep
 from railsim.railway.delays import Disturbance
 from railsim.results.run import Run
-from railsim.simulation.compiled_run import can_run_compiled, run_first_come
+from railsim.simulation.compiled_run import CompiledFirstCome
 from railsim.studies.dispatching import FIRST_COME, Dispatch
 from railsim.studies.questions import scenario_of
 from railsim.studies.retime.precedence import Day
@@ -40,8 +38,8 @@ def _dispatched(base: Run, actual: Problem, dispatch: Dispatch, seed: int) -> Da
     """A dispatcher that starts from the plan is taken to keep it, since replanning hundreds of days is too slow."""
     if dispatch.needs_plan:
         return Day(actual, ints(base.plan.events), longest_paths(actual, base.plan))
-    if dispatch == FIRST_COME and can_run_compiled(actual):
-        work = run_first_come(actual, new_sweep(actual, Plan(())))
+    if dispatch == FIRST_COME:
+        work = CompiledFirstCome(actual).run()
         return Day(actual, work.events, work.start)
     timetable = dispatch.run(base.timetable.problem, actual, None, seed)
     return Day(actual, ints(timetable.events), ints(timetable.starts))

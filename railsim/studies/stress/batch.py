@@ -13,7 +13,7 @@ from railsim.core.plan import Plan
 from railsim.core.problem import Flat, Ints, Problem, ints, offsets
 from railsim.core.sweep import Sweep, new_sweep, sweep
 from railsim.results.timetable_events import TimetableEvents
-from railsim.simulation.compiled_run import can_run_compiled, run_first_come
+from railsim.simulation.compiled_run import CompiledFirstCome
 from railsim.simulation.holding import schedule_of
 from railsim.studies import spread
 from railsim.studies.dispatching import FIRST_COME, KEEP_ORDER, Dispatch
@@ -116,7 +116,7 @@ def batches(job: Job, runs: int, workers: int, client: Any = None) -> Iterator[T
 
 def _is_compiled(job: Job) -> bool:
     """Then a run leaves the interpreter free for other threads."""
-    return job.dispatch == KEEP_ORDER or (job.dispatch == FIRST_COME and can_run_compiled(job.problem))
+    return job.dispatch in (KEEP_ORDER, FIRST_COME)
 
 
 @lru_cache(maxsize=2)
@@ -146,12 +146,15 @@ def run_batch(job: Job, first: int, count: int) -> Tally:
         work = new_sweep(problem, schedule.plan)._replace(holds=schedule.holds)
         _keep_order(flat, work, new_room(problem), job.slots, goals, tally, job.seed, first)
         return tally
+    if job.dispatch == FIRST_COME:
+        engine = CompiledFirstCome(problem, gets_delays=True)
+        for row in range(count):
+            draw(job.slots, job.seed, first + row, engine.work.duration, engine.work.earliest)
+            _count(flat, engine.run(), goals, tally, row)
+        return tally
     work = new_sweep(problem, Plan(()))
     for row in range(count):
         actual = disturbed(problem, job.slots, job.seed, first + row)
-        if _is_compiled(job):
-            _count(flat, run_first_come(actual, work), goals, tally, row)
-            continue
         timetable = job.dispatch.run(problem, actual, job.plan, job.seed)
         work.start[:], work.duration[:], work.earliest[:] = timetable.starts, actual.duration, actual.earliest
         ops, since, resources, trains = np.array(timetable.waits, np.int64).reshape(-1, 4).T
