@@ -122,7 +122,7 @@ def _take_places(flat: Flat, work: Escape, entries: int) -> None:
             work.reached[flat.train[op]] = op
 
 
-@helper
+@inlined
 def _hold(flat: Flat, work: Escape, op: int, train: int) -> None:
     for use in range(flat.use_at[op], flat.use_at[op + 1]):
         resource = flat.resource[use]
@@ -131,7 +131,7 @@ def _hold(flat: Flat, work: Escape, op: int, train: int) -> None:
         work.looked_at[resource] = 0
 
 
-@helper
+@inlined
 def _is_stale(work: Escape, entries: int, train: int) -> bool:
     """Has anything changed that its last exploration looked at?"""
     bit = train % _BITS
@@ -207,7 +207,7 @@ def _move(flat: Flat, work: Escape, train: int, goal: int) -> None:
         work.counters[_CHANGED] = (1 << _BITS) - 1
 
 
-@helper
+@inlined
 def _leaves_room(flat: Flat, work: Escape, op: int) -> bool:
     """Is another way free beside `op`?"""
     before = work.came_from[op]

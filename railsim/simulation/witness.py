@@ -13,7 +13,15 @@ from railsim.core.jit import helper, tight_kernel
 from railsim.core.pathing import MOST_IN_A_STOP, stop_instead
 from railsim.core.problem import Flat, Ints, Network
 
-_HEAD, _END, _ON_LINE = range(3)
+# The counters.
+_HEAD = 0  # where the moves begin
+_END = 1  # where they end, or −1 if there is no witness
+_ON_LINE = 2  # how many trains are
+_GRANTED = 3  # how many moves have been, counted from 1
+_RETRIES = 4  # how often a way out was sought again for a refusal that stands
+# There may be so many retries at once, and one more for every so many moves. Only a jam needs more.
+_FREE_RETRIES = 1000
+_MOVES_PER_RETRY = 4
 _TRIES = 300
 _MADE = -1  # in place of a move that has been made out of turn
 
@@ -24,7 +32,9 @@ class Witness(NamedTuple):
     standing: Ints  # by train: the operation in which it holds something, or is about to; else −1
     on_line: Ints  # those trains, in order
     moves: Ints
-    counters: Ints  # where the moves begin and end, with −1 for the end if there is no witness; and the trains on line
+    counters: Ints
+    refused_at: Ints  # by operation: the count of granted moves when it was last refused, or 0
+    taken_at: Ints  # by resource: that count once it was last taken
     work: Escape
     written: Ints  # the network's
     stop: Ints  # the workspace of `expect_a_stop`
@@ -34,8 +44,11 @@ def new_witness(network: Network) -> Witness:
     """For an empty line. A train that others await counts as on the line from the start."""
     trains = len(network.trains)
     arrays = np.full(trains, -1, np.int64), np.zeros(trains, np.int64), np.zeros(len(network.uses), np.int64)
-    counters, stop = np.array([0, -1, 0], np.int64), np.zeros(MOST_IN_A_STOP, np.int64)
-    witness = Witness(*arrays, counters, new_escape(network), network.written, stop)
+    counters = np.array([0, -1, 0, 1, 0], np.int64)
+    refused_at = np.zeros(len(network.uses), np.int64)
+    taken_at = np.zeros(len(network.resources), np.int64)
+    stop = np.zeros(MOST_IN_A_STOP, np.int64)
+    witness = Witness(*arrays, counters, refused_at, taken_at, new_escape(network), network.written, stop)
     for train in np.flatnonzero(network.flat.needed_until).tolist():
         witness.standing[train] = network.first[train]
         witness.on_line[counters[_ON_LINE]] = train
@@ -50,11 +63,17 @@ class SavedWitness(NamedTuple):
     on_line: Ints
     moves: Ints
     counters: Ints
+    refused: Ints  # the operations that have been
+    refused_at: Ints  # for each of those
+    taken_at: Ints
 
     @classmethod
     def of(cls, w: Witness) -> "SavedWitness":
         """Return the witness as it is now."""
-        return cls(w.standing.copy(), w.on_line.copy(), w.moves[: max(w.counters[_END], 0)].copy(), w.counters.copy())
+        moves = w.moves[: max(w.counters[_END], 0)]
+        refused = np.flatnonzero(w.refused_at > 0)
+        arrays = w.standing, w.on_line, moves, w.counters, refused, w.refused_at[refused], w.taken_at
+        return cls(*(array.copy() for array in arrays))
 
     def restore(self, w: Witness) -> None:
         """Make the witness as it was."""
@@ -62,6 +81,9 @@ class SavedWitness(NamedTuple):
         w.on_line[:] = self.on_line
         w.moves[: len(self.moves)] = self.moves
         w.counters[:] = self.counters
+        w.refused_at[:] = 0
+        w.refused_at[self.refused] = self.refused_at
+        w.taken_at[:] = self.taken_at
 
 
 @tight_kernel
@@ -203,6 +225,29 @@ def _matters(flat: Flat, op: int) -> bool:
     return flat.use_at[op] < flat.use_at[op + 1] or op < flat.needed_until[flat.train[op]]
 
 
+@helper
+def _refusal_stands(flat: Flat, w: Witness, op: int) -> bool:
+    """Was the operation refused, and has no train taken any of its resources since?
+
+    Then all moves since could as well have been made after it. So if it locked the line then, it does so now.
+    """
+    stands = w.refused_at[op] > 0
+    for use in range(flat.use_at[op], flat.use_at[op + 1]):
+        stands &= w.taken_at[flat.resource[use]] <= w.refused_at[op]
+    return bool(stands)
+
+
+@helper
+def _stays_refused(flat: Flat, w: Witness, op: int) -> bool:
+    """Does its refusal stand, with no retry to spare?
+
+    A way out can be missed, so it is sought again after each move. In a jam that would take hours, nearly all in vain.
+    No train waits for ever without: it is let go when the witness has it next, or when the line is empty.
+    """
+    is_jammed = w.counters[_RETRIES] >= _FREE_RETRIES + w.counters[_GRANTED] // _MOVES_PER_RETRY
+    return is_jammed and _refusal_stands(flat, w, op) and next_move(w) >= 0
+
+
 @tight_kernel
 def is_safe(flat: Flat, w: Witness, op: int) -> bool:
     """Would `grant` let the operation start? Nothing changes."""
@@ -217,6 +262,8 @@ def _is_safe(flat: Flat, w: Witness, op: int) -> bool:
         return True
     if here >= 0 and next_move(w) >= 0 and _turn_of(flat, w, op) >= 0:
         return True
+    if _stays_refused(flat, w, op):
+        return False
     note_place(w, train, op)
     found = _way_out(flat, w, 0)
     note_place(w, train, here)
@@ -244,13 +291,20 @@ def is_granted(flat: Flat, w: Witness, op: int) -> bool:
     if turn >= 0:
         w.moves[turn] = _MADE
     elif takes:
+        if _stays_refused(flat, w, op):
+            return False
+        w.counters[_RETRIES] += _refusal_stands(flat, w, op)
         note_place(w, train, op)
         if not _renewed(flat, w, 0) and w.counters[_END] >= 0:
             note_place(w, train, here)
+            w.refused_at[op] = w.counters[_GRANTED]
             return False
     elif here >= 0:  # it leaves the line by another way than the witness has
         for at in range(w.counters[_HEAD], w.counters[_END]):
             if w.moves[at] != _MADE and flat.train[w.moves[at]] == train:
                 w.moves[at] = _MADE
     note_place(w, train, -1 if is_out(flat, op) else op)
+    w.counters[_GRANTED] += 1
+    for use in range(flat.use_at[op], flat.use_at[op + 1]):
+        w.taken_at[flat.resource[use]] = w.counters[_GRANTED]
     return True

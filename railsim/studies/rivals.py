@@ -25,8 +25,7 @@ _SHARE = 0.2  # of a time limit, for the plans that take a run in SimPy
 _SECONDS_EACH = 40e-6  # for each operation of such a run, about
 _MOST_OPERATIONS = 60_000  # for such a run, where there is no clock to watch
 # First-come is given up when it has refused so many moves, which takes some seconds. Only a hopeless jam needs more.
-_MOST_REFUSALS = 300_000
-_FURTHER_REFUSALS_PER_OPERATION = 5
+_MOST_REFUSALS = 5_000_000
 
 
 class Rivals:
@@ -56,7 +55,7 @@ class Rivals:
 
     def _first_come(self) -> Plan | None:
         engine = CompiledFirstCome(self._problem)
-        engine.run(_MOST_REFUSALS + _FURTHER_REFUSALS_PER_OPERATION * len(self._problem.duration), self._budget.stop)
+        engine.run(_MOST_REFUSALS, self._budget.stop)
         if not engine.has_given_up:
             self.not_compared.remove(_FIRST_COME)
         return engine.plan

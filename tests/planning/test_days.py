@@ -183,10 +183,7 @@ def test_a_run_says_what_it_was_not_compared_with(monkeypatch):
     assert ordinary.as_json()["not_compared"] == []
     assert not any("compare" in note for note in notes(ordinary))
     assert railsim.run(scenario, start=ordinary, time_limit=0).as_json()["not_compared"] == []
-    hurried = railsim.run(scenario, time_limit=0)
-    assert (
-        notes(hurried)[-1] == "There was no time to compare the plan with the timetable as written, SRT, SCT and SDD."
-    )
+    said = notes(railsim.run(scenario, time_limit=0))
+    assert said[-1] == "There was no time to compare the plan with the timetable as written, SRT, SCT and SDD."
     monkeypatch.setattr(rivals, "_MOST_REFUSALS", 5)
-    monkeypatch.setattr(rivals, "_FURTHER_REFUSALS_PER_OPERATION", 0)
     assert railsim.run(scenario, iterations=10, workers=1).as_json()["not_compared"] == ["first-come"]
