@@ -3,6 +3,7 @@
 The earlier commit is RAILSIM_RELEASE, or else the latest release. Each measurement has a process of its own.
 """
 
+import inspect
 import json
 import logging
 import os
@@ -105,7 +106,7 @@ def release_folder() -> tempfile.TemporaryDirectory[str]:
 def on_one_side(package_root: str, work: Callable[[str], Any], file: Path) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as state:
         environment = os.environ | {"PYTHONPATH": package_root, "XDG_STATE_HOME": state}
-        command = [sys.executable, __file__, "--measure", work.__name__, file]
+        command = [sys.executable, inspect.getfile(work), "--measure", work.__name__, file]
         *_, package, figures = subprocess.check_output(command, env=environment, text=True).splitlines()
     assert Path(package).is_relative_to(package_root), package
     return json.loads(figures)

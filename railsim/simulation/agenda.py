@@ -29,7 +29,7 @@ def copied(agenda: Agenda, room: int) -> Agenda:
     """Return a copy with room for so many more entries."""
     size = agenda.counters[_SIZE]
     entries = np.empty(size + room, _ENTRY)
-    entries.view(np.int64)[: size * len(_ENTRY.names or ())] = agenda.entries[:size].view(np.int64)
+    entries[:size].view(np.int64)[:] = agenda.entries[:size].view(np.int64)  # records are copied more slowly
     return Agenda(entries, agenda.counters.copy())
 
 

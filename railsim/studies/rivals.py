@@ -63,9 +63,11 @@ class Rivals:
 
 @cache
 def compile_rivals() -> None:
-    """Compile or load what they need, so that this does not count against a time limit."""
-    CompiledFirstCome(TOY).run()
-    longest_paths(TOY, repair(TOY, by_rule(TOY, RULES["srt"])))
+    """Compile or load the kernels that they need and the search does not, so that no time limit pays for that."""
+    engine = CompiledFirstCome(TOY)
+    engine.run()
+    assert engine.plan, "a job shop cannot lock"
+    longest_paths(TOY, engine.plan)
 
 
 def _can_afford_one(problem: Problem, budget: Budget) -> bool:

@@ -154,6 +154,7 @@ def prepare(method: object, problem: Problem) -> None:
     elif isinstance(method, str) and method in WITH_RIVALS:
         with compiling_beside(compile_rivals, compiled_engine.advance) if all_cores() > 1 else nullcontext():
             compile_ahead(method, problem)
+            compile_ahead("srt", problem)
         compile_rivals()
     elif isinstance(method, str) and method in METHODS:
         compile_ahead(method, problem)

@@ -310,6 +310,7 @@ def test_the_compiled_first_come_equals_the_engine(scenario, chance):
     problem = replace(expected, duration=expected.duration + delays, unforeseen=delays, is_delayed=True)
     timetable, work = simulate(problem, FirstCome), CompiledFirstCome(problem).run()
     assert (work.events.tolist(), work.start.tolist()) == (timetable.events, timetable.starts)
+    assert CompiledFirstCome(expected).run().start.tolist() == simulate(expected, FirstCome).starts
 
 
 @pytest.mark.thorough

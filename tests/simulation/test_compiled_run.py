@@ -9,7 +9,9 @@ from hypothesis import strategies as st
 
 import railsim
 from railsim.core.plan import Plan
+from railsim.core.problem import Closure
 from railsim.railway.delays import Distribution, Disturbance
+from railsim.railway.places import Kind
 from railsim.simulation import compiled_run
 from railsim.simulation.compiled_run import CompiledFirstCome
 from railsim.simulation.engine import simulate
@@ -65,7 +67,20 @@ def test_it_equals_the_engine_on_real_lines(data, name):
 
 
 def test_it_equals_the_engine_in_a_jam_of_more_trains_than_a_word_has_bits():
-    assert_the_compiled_run_is_the_engines(railsim.generate_line(40, 4, per_hour=30).problem)
+    scenario = railsim.generate_line(60, 4, per_hour=60)
+    block = next(n for n, place in enumerate(scenario.layout.place) if place.kind is Kind.BLOCK)
+    start = min(train.depart for train in scenario.trains)
+    closures = tuple(Closure(block, start + 3600 * hours, start + 3600 * hours + 600) for hours in range(1, 6))
+    assert_the_compiled_run_is_the_engines(replace(scenario.problem, closures=closures))
+
+
+def test_in_a_jam_a_way_out_is_sought_again_only_in_proportion_to_the_moves():
+    problem = railsim.generate_line(80, 4, per_hour=60).problem
+    engine = CompiledFirstCome(problem)
+    events = len(engine.run().events)
+    *_, retries = engine._engine.witness.counters
+    assert engine.plan
+    assert 1000 < retries <= 1001 + events // 4
 
 
 def arrivals(problem):
