@@ -5,11 +5,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from railsim.studies.flags import METHODS
+from railsim.studies.flags import ANY_FILE, METHODS
 
-File = Annotated[
-    Path, Argument(metavar="FILE", help="A scenario (.yaml), a DISPLIB problem (.json) or a job shop (.txt).")
-]
+File = Annotated[Path, Argument(metavar="FILE", help=ANY_FILE)]
 Method = Annotated[str, Option(metavar="NAME", help=METHODS)]
 Objective = Annotated[
     str | None,

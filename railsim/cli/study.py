@@ -9,7 +9,7 @@ from pathlib import Path
 from types import GenericAlias, NoneType, UnionType
 from typing import TYPE_CHECKING, Annotated, Any, Union, get_args, get_origin
 
-from typer import Option
+from typer import Argument, Option
 from typer.models import OptionInfo, ParameterInfo
 
 import railsim
@@ -53,7 +53,7 @@ def _parameters(model: "type[Options]") -> Iterator[Parameter]:
     def parameter(name: str, annotation: Any, default: Any = None) -> Parameter:
         return Parameter(name, Parameter.KEYWORD_ONLY, annotation=annotation, default=default)
 
-    yield parameter("file", options.File, Parameter.empty)
+    yield parameter("file", Annotated[Path, Argument(metavar="FILE", help=model.file_help)], Parameter.empty)
     for name, info in model.model_fields.items():
         flag = next((mark for mark in info.metadata if isinstance(mark, ParameterInfo)), Option(help=info.description))
         yield parameter(name, Annotated[info.annotation, flag], Parameter.empty if info.is_required() else info.default)

@@ -32,6 +32,7 @@ class Overlay:
     band_name: str = "10–90 % of runs"
     actual: Mapping[str, Any] = field(default_factory=dict)  # by train and call: its times as it ran. NaN is not known
     expected: Mapping[str, Any] = field(default_factory=dict)  # likewise, as it is forecast to run
+    is_for_a_client: bool = False  # only a late train has its planned line
 
     @property
     def spans(self) -> list[tuple[float, float]]:

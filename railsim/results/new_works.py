@@ -111,10 +111,11 @@ def _lengths(station: Station, tracks: Iterable[int]) -> str:
 
 def _new_stations(match: LineMatch, old: Way, new: Way) -> Iterator[Work]:
     place = (old[0], old[-1])
-    for station in (match.after.station[name] for name in new[1:-1]):
-        position = "" if station.km is None else match.after.notation.position(round(station.km, 1))
+    stations = [match.after.station[name] for name in new[1:-1]]
+    positions = ["" if each.km is None else match.after.notation.position(round(each.km, 1)) for each in stations]
+    for station, position in zip(stations, positions, strict=True):
         where = f"{f' at {position}' if position else ''} between {new[0]} and {new[-1]}"
-        if not station.name.startswith(place):
+        if not station.name.startswith(place) or positions.count(position) > 1:
             where += f" ({station.name})"
         what = "new loop" if station.has_loop else "new halt" if station.halt else "new station"
         kind = "new-loop" if station.has_loop else "station"

@@ -7,6 +7,7 @@ from typer import Argument, Option
 
 from railsim.core.errors import InputError
 
+ANY_FILE = "A scenario (.yaml), a DISPLIB problem (.json) or a job shop (.txt)."
 METHODS = "srt, sct, sdd, bottleneck, tabu, search or exact; or a priority rule of your own, as FILE.py:NAME."
 DISPATCHERS = "keep-order, first-come or replan; or one of your own, as FILE.py:NAME"
 USUAL_DISPATCHER = "Default: the file's `dispatch`, or keep-order."

@@ -96,6 +96,7 @@ class Options(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
+    file_help: ClassVar[str] = "A scenario (.yaml)."  # what `read` takes
     takes_plan: ClassVar[bool] = True
     needs_actual: ClassVar[bool] = False  # the editor offers it only while actual times are loaded
     stops_early: ClassVar[bool] = False  # on `Asked.stop` it answers with what it knows by then

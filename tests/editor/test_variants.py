@@ -18,7 +18,8 @@ def test_the_edits_are_set_against_the_saved_file_and_the_report_is_downloaded(d
     ]
     own.fill("stations", "Dale", tracks="2")
     answer = own.ask("variants", runs="2")
-    assert answer["lines"][0] == "Dale as edited against Dale as saved" and answer["hasReport"]
+    assert answer["lines"][0] == "Comparison of variants" and answer["hasReport"]
+    assert any(line.startswith("Dale as edited has") for line in answer["lines"])
     assert ["It builds a loop at Dale."] in [row for table in answer["tables"] for row in table["rows"]]
     DOWNLOADS["answer.xlsx"](own.session.shown(Download(name="answer.xlsx")), tmp_path / "case.xlsx")
     assert ("Dale as edited", "a loop at Dale", "no price") in openpyxl.load_workbook(tmp_path / "case.xlsx")[

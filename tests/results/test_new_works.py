@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from railsim.railway.edits.building import KINDS, built, candidates
 from railsim.report.pictures import canvas
+from railsim.report.pictures.names import short_names
 from railsim.report.pictures.works import NEW_COLOR, draw_works
 from railsim.results.new_works import new_works
 from tests.support import from_text, networks
@@ -67,6 +68,25 @@ def test_an_option_that_is_built_is_found_again(scenario, data):
     change = data.draw(st.sampled_from(list(candidates(scenario, KINDS))))
     works = new_works(scenario, built(scenario, [change]))
     assert [(work.kind, set(work.place)) for work in works] == [(change.kind, set(change.place))]
+
+
+def test_long_names_that_differ_at_their_ends_are_told_apart_in_the_picture():
+    name = "Loop near Upper Birchwood by the Water"
+    line = from_text(LINE.replace("name: B", f"name: {name}").replace("name: D", f"name: {name} (2)"))
+
+    def drawn(inches):
+        ax = canvas.panel(canvas.picture(inches, 3), 0, 0, inches, 3)
+        draw_works(line, line, ax)
+        return {text.get_text().replace("\n", " ") for text in ax.texts} - set("ACEF")
+
+    assert drawn(10) == {name, f"{name} (2)"}
+    assert drawn(2) == {"Loop near…by the Water", "Loop near…the Water (2)"}
+
+
+@given(st.sets(st.text("ab -", max_size=6)), st.integers(8, 20), st.integers(1, 3))
+def test_shortened_names_never_look_alike(middles, most, lines):
+    names = [f"Loop near the {middle} old halt" for middle in middles]
+    assert len(set(short_names(names, most, lines).values())) == len(names)
 
 
 def test_the_picture_marks_what_is_new_and_nothing_else():

@@ -9,11 +9,18 @@ from hypothesis import strategies as st
 from openpyxl import load_workbook
 
 import railsim
+from railsim.railway.clock import span
+from railsim.railway.spec import model
+from railsim.railway.spec.entry import keys_of
 from railsim.report.document import Diagram
+from railsim.report.pictures.choose import pages
 from railsim.report.pictures.document_pages import document_pages
 from railsim.results.new_works import new_works
 from railsim.results.statistics import share_ci95
+from railsim.studies.variants import changes as wording
 from railsim.studies.variants.changes import changes
+from railsim.studies.variants.durations import duration, spelled_out
+from railsim.studies.variants.pictures import overview
 from railsim.studies.variants.report import report
 from tests.support import from_text, thorough
 
@@ -74,9 +81,10 @@ def test_each_variant_gets_the_figures_of_its_own_stress_test(dispatch):
 def test_a_file_without_delays_meets_those_of_the_other_and_any_default_is_said():
     result = compared(TODAY, TODAY.replace("Today", "B") + "delays: [{departure: 1m}]")
     assert [each.mean_tardiness for each in result.variants] == [240, 240]
-    assert "those of B. All trains: 1m at the origin" in result.assumed[0]
-    assert "2m on average at the origin" in compared(TODAY, TODAY).assumed[0]
-    assert "run_delays: false" in compared(TODAY, NEW_LOOP, run_delay="1m").warnings[0]
+    assert "those of B. All trains: 1 min at the origin" in result.assumed[0]
+    assert "2 min on average at the origin" in compared(TODAY, TODAY).assumed[0]
+    assert "run_delays: false" in (cut := compared(TODAY, NEW_LOOP, run_delay="1m")).warnings[1]
+    assert cut.alarms == ["Moss has more sections in A–B, and so meets more delays there."]
 
 
 @pytest.mark.parametrize(
@@ -87,13 +95,13 @@ def test_a_file_without_delays_meets_those_of_the_other_and_any_default_is_said(
         ("tracks: [300, 300]", "halt: true", "It takes out the loop at C."),
         ("name: C", "name: Cedar", "C is called Cedar."),
         ("  - {name: B, km: 10, halt: true}\n", "", "It does without B."),
-        ("08:30", "08:33", "Up from D to A leaves 3m later."),
-        ("08:30,", "08:30, arrive: 08:58,", "Up from D to A is timed to take 28m instead of 25m."),
+        ("08:30", "08:33", "Up from D to A leaves 3 min later."),
+        ("08:30,", "08:30, arrive: 08:58,", "Up from D to A is allowed 3 min more for its journey."),
         ("08:30,", "08:30, stops: [B],", "Up from D to A also stops at B."),
         ("2}, next: Up", "3}, next: Up", "Down from A to D has 3 trains instead of 2, with 10:00."),
         ("next: Up", "next: Up, siding: true", "Down from A to D turns in a siding at D."),
         ("next: Up", "next: Up, length: 80", "For Down, the length is set to 80 m."),
-        ("speed: 60", "speed: 60, headway: 2m", "Throughout, the headway is set to 2m."),
+        ("speed: 60", "speed: 60, headway: 2m", "Throughout, the headway is set to 2 min."),
         (
             "trains:\n",
             "trains:\n  - {id: X, from: A, to: C, depart: 11:00}\n",
@@ -108,13 +116,16 @@ def test_one_change_is_one_sentence(old, new, sentence):
 def test_a_train_that_comes_back_has_a_journey_each_way_and_is_no_change_from_itself():
     shuttle = TODAY + "  - {id: S, route: [A, B, C, B, A], depart: 11:00, stops: all, dwell: 1m}"
     same = compared(shuttle, shuttle).variants[1]
-    assert not same.changes and same.journeys[2:] == [("A", "C", 1, 21 * 60), ("C", "A", 1, 21 * 60)]
+    assert not same.changes and [each[:4] for each in same.journeys[2:]] == [
+        ("A", "C", 1, 21 * 60),
+        ("C", "A", 1, 21 * 60),
+    ]
 
 
 def test_a_service_that_runs_more_often_is_told_once():
     assert told(TODAY, OFTEN) == [
-        "Down from A to D runs every 30m instead of hourly: 4 trains instead of 2, from 08:00 to 09:30.",
-        "Up from D to A runs every 30m instead of hourly: 4 trains instead of 2, from 08:30 to 10:00.",
+        "Down from A to D runs every 30 min instead of hourly: 4 trains instead of 2, from 08:00 to 09:30.",
+        "Up from D to A runs every 30 min instead of hourly: 4 trains instead of 2, from 08:30 to 10:00.",
     ]
 
 
@@ -123,7 +134,7 @@ def test_the_changes_are_just_those_that_were_made(minutes, has_loop):
     other = TODAY.replace("08:30", f"08:{30 + minutes:02}").replace(
         "halt: true", "tracks: 2" if has_loop else "halt: true"
     )
-    shift = f"Up from D to A leaves {abs(minutes)}m {'later' if minutes > 0 else 'earlier'}."
+    shift = f"Up from D to A leaves {abs(minutes)} min {'later' if minutes > 0 else 'earlier'}."
     assert told(TODAY, other) == ["It builds a loop at B."] * has_loop + [shift] * bool(minutes)
 
 
@@ -147,7 +158,7 @@ def test_a_variant_that_is_late_or_cannot_run_is_shown_as_such(cli, write):
     done = cli("variants", *files, "--runs", 2, "--json")
     stuck = json.loads(done.out)["variants"][2]
     assert done.status == 1 and (stuck["feasible"], stuck["punctuality"], stuck["trains"]) == (False, None, 6)
-    assert "Loop is late even without delays: 3 of 8 trains arrive late, by 15m in all." in done.err
+    assert "Loop is late even without delays: 3 of 8 trains arrive late, by 15 min in all." in done.err
     assert "Stuck cannot run." in done.err
 
 
@@ -164,6 +175,9 @@ def test_a_variant_that_is_late_or_cannot_run_is_shown_as_such(cli, write):
         (LOOP, ["--options", "options.yaml"], "options.yaml:1: a loop at C: trains can pass each other there already"),
         (LOOP, ["-o", "case.doc"], "must end in .pdf, .html or .xlsx"),
         (LOOP, ["--options", "costs.html", "-o", "costs.html"], "input"),
+        (LOOP, ["--name", "Now"], "1 name is given for 2 variants"),
+        (LOOP, ["--name", "Now", "--name", "Now"], 'two variants are given the name "Now"'),
+        (LOOP, ["--name", "Now", "--name", " "], "name must be one line of text"),
         (LOOP, ["--stations", "A,Q"], 'no variant has a station "Q"'),
     ],
 )
@@ -185,7 +199,98 @@ def test_the_diagram_of_a_variant_that_cannot_run_begins_at_its_first_conflict()
 def test_files_of_one_name_are_told_apart(write):
     files = [write(TODAY, name) for name in ("old/line.yaml", "new/line.yaml", "b.yaml", "b.yaml")]
     result = railsim.variants(files, stop=_stopped())
-    assert [each.name for each in result.variants] == ["old/line", "new/line", "b", "b 2"]
+    assert [each.name for each in result.variants] == [
+        "Today (old/line)",
+        "Today (new/line)",
+        "Today (b)",
+        "Today (b) 2",
+    ]
+
+
+def test_the_variants_take_the_names_that_are_given(cli, write):
+    done = cli(
+        "variants", write(TODAY), write(TODAY, "b.yaml"), "--name", "Now", "--name", "2030", "--runs", 1, "--json"
+    )
+    assert [each["name"] for each in json.loads(done.out)["variants"]] == ["Now", "2030"]
+
+
+def test_the_help_offers_only_the_files_that_a_command_takes(cli):
+    assert "DISPLIB" not in cli("variants", "--help").out
+    assert "DISPLIB" in cli("stress", "--help").out
+
+
+def _row(result, label):
+    return next(row[1:] for row in result.tables()[0].rows if row[0] == label)
+
+
+def test_an_express_has_its_own_time_and_many_trains_have_their_quickest():
+    express = TODAY + "  - {id: Express, from: A, to: D, depart: 11:00, run: [7m, 7m, 5m]}\n"
+    many = express + "  - {id: X, from: A, to: D, depart: 12:00}\n  - {id: Y, from: A, to: D, depart: 13:00}"
+    assert _row(compared(TODAY, express, many), "A to D") == [
+        "25 min (2 trains)",
+        "23 min (−2 min; mean of 3 trains: Express 19 min, Down 25 min)",
+        "24 min (−1 min; mean of 5 trains, the quickest 19 min)",
+    ]
+
+
+def test_both_directions_are_told_and_a_journey_has_one_time_throughout():
+    result = compared(TODAY, TODAY.replace("08:30,", "08:30, stops: [B], dwell: 2m20s, arrive: 08:58,"))
+    assert "A to D takes 25 min each way." in result.notes[0]
+    assert "A to D takes 25 min, and the return 27 min (2 min longer)." in result.notes[1]
+    assert "Up takes 27 min instead of 25 min." in result.variants[1].changes
+
+
+def test_a_key_that_only_steers_a_study_is_no_change_and_every_other_has_words():
+    assert told(TODAY, TODAY.replace("speed: 60", "speed: 60, max_wait: 5m")) == []
+    entries = (model.DefaultsSpec, model.StationSpec, model.SectionSpec, model.ClassSpec, model.TrainSpec)
+    known = {*wording._WORDS, *wording._NO_MEANING, *wording._OF_STUDIES, *wording._OF_WORKS, *wording._OF_SERVICES}
+    assert {key.name for entry in entries for key in keys_of(entry).values()} <= known
+
+
+@given(st.integers(0, 100_000))
+def test_a_duration_is_spelled_out_and_a_length_or_a_name_is_not(seconds):
+    assert duration(3690) == "1 h 1 min 30 s"
+    assert spelled_out(f"R-2h (600 m) waits {span(seconds)}.") == f"R-2h (600 m) waits {duration(seconds)}."
+
+
+def test_two_new_loops_in_one_section_are_told_apart():
+    def line(names):
+        stations = "".join(f"  - {{name: {name}, tracks: 2}}\n" for name in ("X", *names))
+        return f"stations:\n{stations}trains: [{{id: T, from: X, to: A, depart: 08:00, run: [5m]}}]"
+
+    before, after = line(["A", "B"]), line(["A", "A–B loop 1", "A–B loop 2", "B"])
+    assert told(before, after) == ["It builds 2 new loops between A and B."]
+    assert [work.name for work in new_works(from_text(before), from_text(after))] == [
+        "a new loop between A and B (A–B loop 1)",
+        "a new loop between A and B (A–B loop 2)",
+    ]
+
+
+def test_a_cost_that_lacks_a_price_is_shown_as_a_part(write):
+    both = NEW_LOOP.replace("halt: true", "tracks: 2")
+    options = write("- {kind: loop, at: B, cost: 7}", "options.yaml")
+    result = compared(TODAY, LOOP, NEW_LOOP, both, options=options, stop=_stopped())
+    part = "at least 7 (a part only: 1 of 2 works has no price)"
+    assert _row(result, "Cost of the works") == ["–", "7", "no price", part]
+    costs = overview(result).axes[0].child_axes[2]
+    assert [text.get_text() for text in costs.texts] == ["no works", "7", "no price", "at least 7"]
+    assert [(bar.get_width(), bool(bar.get_hatch())) for bar in costs.patches] == [(7, False), (7, True)]
+
+
+def test_only_a_late_train_has_its_timetabled_line_in_the_diagram():
+    early = TODAY.replace("08:30,", "08:30, arrive: 08:58,")
+    late = LOOP.replace("08:30,", "08:30, arrive: 08:55,").replace("08:00,", "08:00, arrive: 08:25,")
+    drawings = [block.drawing for block in report(compared(early, late)) if isinstance(block, Diagram)]
+    legends = [page.axes[0].get_legend() for each in drawings for page in pages(each)]
+    keys = [{text.get_text().strip() for text in legend.get_texts()} for legend in legends]
+    assert [each & {"planned", "late train, as timetabled"} for each in keys] == [set(), {"late train, as timetabled"}]
+
+
+@pytest.mark.thorough
+def test_six_variants_are_compared_on_one_page():
+    names = [f"A train every half hour, with works of stage {number}" for number in range(6)]
+    first = document_pages(report(compared(TODAY, *[LOOP] * 2, *[NEW_LOOP] * 3, names=names)), "A4")[0]
+    assert {"Comparison of variants", "What was assumed"} <= {text.get_text() for text in first.texts}
 
 
 def _stopped():
@@ -215,7 +320,7 @@ def test_the_workbook_has_numbers_and_the_pdf_a_page_for_each_part(tmp_path):
     assert rows["Total tardiness"] == ("minutes", 0, 15, 15)
     pages = [[text.get_text() for text in page.texts] for page in document_pages(report(result), "A4")]
     assert [page[-1] for page in pages] == [f"Page {number} of 7" for number in range(1, 8)]
-    assert {"Loop against Today", "1 loop", "+100", "What was assumed"} <= set(pages[0])
+    assert {"Comparison of variants", "1 loop", "+100", "What was assumed"} <= set(pages[0])
     assert "It builds a loop at B." in pages[4]
 
 

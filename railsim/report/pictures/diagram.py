@@ -17,8 +17,9 @@ from railsim.railway.line import Station
 from railsim.railway.scenario import Scenario
 from railsim.report.corridors import Corridor
 from railsim.report.drawing import Overlay
-from railsim.report.pictures.canvas import FAINT, INK, clock_axis, legend, plain, short, size_in_points
+from railsim.report.pictures.canvas import FAINT, INK, clock_axis, legend, plain, size_in_points
 from railsim.report.pictures.lettering import Lettering, oriented
+from railsim.report.pictures.names import short_names
 from railsim.report.time_scale import TimeScale
 from railsim.report.traces import (
     ALARM_COLOR,
@@ -152,7 +153,8 @@ class Diagram:
             ax.set_xlim(-margin, 1 + margin)
         else:
             ax.set_ylim(1 + margin, -margin)
-        axis.set_ticks(corridor.positions, [short(s.name) for s in stations], parse_math=False, **slant)
+        names = short_names(corridor.stations)
+        axis.set_ticks(corridor.positions, [names[s.name] for s in stations], parse_math=False, **slant)
         for label, station, y in zip(axis.get_ticklabels(), stations, corridor.positions, strict=True):
             label.set(weight="bold") if station.has_loop else label.set(color=FAINT, style="italic")
             if (note := station_note(scenario, station)) and not self._down:
@@ -195,7 +197,7 @@ class Diagram:
             dashes = (0, style.dashes) if style.dashes else "solid"
             look = {"color": style.color, "linewidth": 1.0 if crowded else 1.4, "linestyle": dashes, "zorder": 4}
             self._lines([trace.points for trace in group], style.label, **look)
-            planned = [clipped(t.planned, *self._window) for t in group if self._content.run and t.strays]
+            planned = [clipped(t.planned, *self._window) for t in group if self._shows_planned(t)]
             self._lines(
                 list(filter(None, planned)),
                 color=style.color,
@@ -206,8 +208,15 @@ class Diagram:
             )
             planned_key |= any(planned)
         if planned_key:
-            self._keys["planned"] = Line2D([], [], color=FAINT, linewidth=0.8, linestyle=(0, (1.5, 2.5)))
+            key = "late train, as timetabled" if self._content.overlay.is_for_a_client else "planned"
+            self._keys[key] = Line2D([], [], color=FAINT, linewidth=0.8, linestyle=(0, (1.5, 2.5)))
         self._keys |= keys
+
+    def _shows_planned(self, trace: Trace) -> bool:
+        run = self._content.run
+        if not run or not trace.strays:
+            return False
+        return not self._content.overlay.is_for_a_client or bool(run.tardiness.get(trace.train.id))
 
     def _earlier(self) -> None:
         lines = earlier_lines(self._content.run, self._corridor) if self._content.run else ()

@@ -33,9 +33,9 @@ _WIDEST_COLUMN = 230.0
 _LEFT_COLUMN = 0.63  # of the width, where there are two
 _COLUMN_GAP = 16.0
 _HIGHEST_PICTURE = 0.7  # of a page
-_LARGER_PAGES = (1.0, 1.08, 1.16, 1.24)  # than the paper, in the order in which they are tried
+_LARGER_PAGES = (1.0, 1.08, 1.16, 1.24, 1.32)  # than the paper, in the order in which they are tried
 _SPACE, _BEARINGS = 0.32, 0.12  # between two words, and beside a word's ink, for type of 1 point
-_BREAK = re.compile(r"(?<!\s\d) (?!%)")  # a line ends neither after a small count, nor before %
+_BREAK = re.compile(r"(?<!\s\d) (?!%|(?:h|min|s)\b)")  # a line ends neither after a small count, nor before a unit
 _LAST_OWN_LETTER = "\u04ff"  # the default font has the Latin, Greek and Cyrillic letters
 
 

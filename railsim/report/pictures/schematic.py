@@ -15,6 +15,7 @@ from railsim.railway.line import Section
 from railsim.railway.scenario import Scenario
 from railsim.report.corridors import covering_paths
 from railsim.report.pictures import canvas
+from railsim.report.pictures.names import short_names
 from railsim.report.station_tracks import DrawnTrack, drawn_tracks, shows_platforms
 from railsim.report.traces import ALARM_COLOR
 
@@ -29,7 +30,8 @@ def schematic(scenario: Scenario, ax: Axes | None = None) -> Figure:
     """The network's stations and sections, with their tracks."""
     places, halves = station_places(scenario), _halves(scenario)
     xs, rows = [x for x, _ in places.values()], max(row for _, row in places.values())
-    names = canvas.name_margin(canvas.short(name) for name in places)
+    short = short_names(places)
+    names = canvas.name_margin(short.values())
     if ax is None:
         width, height = (
             min(200.0, max(6.0, 0.62 * (max(xs) - min(xs) + 2) + 0.7 * names)),
@@ -80,7 +82,7 @@ def schematic(scenario: Scenario, ax: Axes | None = None) -> Figure:
             notes.append(counted(bays, "bay/bays"))
         notes += ["reversal"] if any(starmap(station.turns_back, product(left, right))) else []
         notes += [scenario.notation.position(station.km)] if station.km is not None else []
-        name = ax.text(x - 0.05, y - 0.55 * below, canvas.short(station.name), size=8, parse_math=False)
+        name = ax.text(x - 0.05, y - 0.55 * below, short[station.name], size=8, parse_math=False)
         name.set(rotation=40, rotation_mode="anchor", weight="bold" if station.has_loop else "normal")
         beside, align = x, "center"
         if station.name in forks:

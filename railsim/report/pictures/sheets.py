@@ -10,8 +10,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from railsim.report.corridors import Corridor, corridors
-from railsim.report.pictures.canvas import heading, name_margin, panel, picture, plain_text, short
+from railsim.report.pictures.canvas import heading, name_margin, panel, picture, plain_text
 from railsim.report.pictures.diagram import Content, Diagram
+from railsim.report.pictures.names import short_names
 from railsim.report.pictures.paper import printable_size
 from railsim.report.time_scale import TimeScale, moving, padded, time_scale
 from railsim.report.traces import Trace, station_note, traces
@@ -67,7 +68,7 @@ class Sheets:
 
     def _margins(self, parts: list[_Part], width: float) -> tuple[float, float, float, float]:
         """In inches: left, right, above and below a diagram of about this width."""
-        names = name_margin((short(name) for corridor, _ in parts for name in corridor.stations), 9)
+        names = name_margin((name for corridor, _ in parts for name in short_names(corridor.stations).values()), 9)
         keys = 11 + len({trace.style.label for _, own in parts for trace in own})
         below = 0.55 + 0.19 * math.ceil(keys / max(2, int(width * 72 / 115)))
         if self._down:

@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from railsim.railway.line import Station
 from railsim.railway.scenario import Scenario
 from railsim.report.pictures import canvas
+from railsim.report.pictures.names import short_names
 from railsim.report.pictures.schematic import MOST_TRACKS, Place, draw_track, section_line, station_places
 from railsim.report.station_tracks import drawn_tracks
 from railsim.results.new_works import Work, joined, new_works
@@ -23,7 +24,8 @@ NEW_COLOR = "#d6204b"
 _SIZE = 8.0  # points, of names and labels, where there is room
 _SLANT = 50  # degrees, of the stations' names
 _NAME_PITCH = 1.5  # the least distance between two names along the line, for type of 1 point
-_LONGEST_NAME = 24  # characters
+_LONGEST_NAME = 24  # characters on one line
+_MOST_NAME_LINES = 3
 _TRACK_PITCH = 4.5  # points from one track to the next
 _CLEARANCE = 15.0  # points from the line to the names above it, and to the labels below it
 _LEADING = 1.25  # from one line of a label to the next, for type of 1 point
@@ -50,7 +52,12 @@ class _Schematic:
         xs = [x for x, _ in self._rows.values()]
         span = max(xs) - min(xs) + 1.4
         self._size = min(_SIZE, 0.93 * width / span / _NAME_PITCH)
-        names = {name: canvas.text_width(canvas.short(name, _LONGEST_NAME), self._size) for name in self._rows}
+        name_lines = int(0.75 * width / span / (_NAME_PITCH * self._size))
+        self._names = short_names(self._rows, _LONGEST_NAME, max(1, min(_MOST_NAME_LINES, name_lines)))
+        names = {
+            name: max(canvas.text_width(line, self._size) for line in text.split("\n"))
+            for name, text in self._names.items()
+        }
         last = max(self._rows, key=lambda name: self._rows[name][0])
         overhang = min(width / 4, 1.15 * names[last] * math.cos(math.radians(_SLANT)))
         self._unit = (width - overhang) / span  # points
@@ -60,6 +67,7 @@ class _Schematic:
         self._level = lines * _LEADING * self._size + 3
         levels = max((label.level + 1 for label in self._labels), default=0)
         above = _CLEARANCE + 1.1 * max(names.values()) * math.sin(math.radians(_SLANT)) + self._size
+        above += self._size * max(text.count("\n") for text in self._names.values()) / 2
         self._pitch = above + _CLEARANCE + 4 + levels * self._level
         self._places: dict[str, Place] = {name: (x, above + row * self._pitch) for name, (x, row) in self._rows.items()}
         self._above = above
@@ -145,7 +153,9 @@ class _Schematic:
                 if track.rank <= MOST_TRACKS or is_marked:
                     shown = track._replace(rank=min(track.rank, MOST_TRACKS), platform=False)
                     draw_track(ax, shown, (x, y), half, _TRACK_PITCH, _color(is_marked), 2.2 if is_marked else 1)
-        name = ax.text(x, y - _CLEARANCE, canvas.short(station.name, _LONGEST_NAME), size=size, parse_math=False)
+        text = self._names[station.name]
+        shift = size * text.count("\n") / 2 / self._unit  # further lines of a name stand to the left of its last
+        name = ax.text(x + shift, y - _CLEARANCE, text, size=size, parse_math=False)
         name.set(rotation=_SLANT, rotation_mode="anchor", weight="bold" if is_new else "normal")
         name.set_color(NEW_COLOR if is_new else canvas.INK if station.has_loop else canvas.FAINT)
 

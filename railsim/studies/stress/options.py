@@ -22,6 +22,7 @@ _MOST_RUNS_ON_PAGE = 1_000_000
 
 
 class CommandOptions(DelayOptions):
+    file_help = flags.ANY_FILE
     writes = (
         *("plan.yaml", "timetable.csv", "report.html", "runs.csv"),
         *pictures("diagram", "distribution", "punctuality", "sweep"),

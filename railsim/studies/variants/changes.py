@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from itertools import pairwise
+from itertools import groupby, pairwise
 from pathlib import Path
 
 from railsim.core.words import counted, listed
@@ -12,17 +12,28 @@ from railsim.railway.spec.entry import Entry, Key, NamedFile, Style, Value, keys
 from railsim.railway.spec.model import DefaultsSpec, SectionSpec, Spec
 from railsim.results.line_match import LineMatch, Way, length_of
 from railsim.results.new_works import Work, joined, stretch, track_changes
-from railsim.studies.variants.service_changes import service_changes
+from railsim.studies.variants.durations import spelled_out
+from railsim.studies.variants.service_changes import Plans, service_changes
 
 _MOST_NAMES = 6  # in one sentence
 _MOST_WORKS = 12  # of one kind, in one sentence
 _NO_MEANING = ("color", "colour", "lat", "lon", "block_signal")  # keys that change nothing that is compared
+_OF_STUDIES = ("max_wait", "after", "fleet")  # keys that only steer `design` or `roster`
 _OF_WORKS = ("name", "between", "tracks", "halt", "blocks", "km", "miles", "run_delays")  # keys that are told otherwise
 _OF_SERVICES = (
     *("id", "class", "from", "to", "via", "route", "depart", "arrive", "track", "stops", "repeat", "days"),
     *("one_of", "service_day", "next", "formed_by", "siding"),
 )
-_WORDS = {  # for the keys whose own names would not be understood
+_WORDS = {  # for all other keys
+    "headway": "headway",
+    "speed": "speed",
+    "length": "length",
+    "acceleration": "acceleration",
+    "deceleration": "braking rate",
+    "separation": "least time between opposing trains at a station",
+    "turnround": "least turnround time",
+    "margin": "running time margin",
+    "public_origin": "boarding at the origin",
     "run": "running time",
     "accelerate": "time lost in starting",
     "brake": "time lost in braking",
@@ -44,14 +55,14 @@ _WORDS = {  # for the keys whose own names would not be understood
 }
 
 
-def changes(before: Scenario, after: Scenario, works: Sequence[Work]) -> list[str]:
+def changes(before: Scenario, after: Scenario, works: Sequence[Work], plans: Plans | None = None) -> list[str]:
     """Return what is built, how else the line differs, how the trains do, and then all the rest."""
     match = LineMatch(before, after)
     return [
         *_built(works),
         *_taken_out(match),
         *_of_places(match),
-        *service_changes(match),
+        *service_changes(match, plans),
         *_of_trains(before.spec, after.spec),
         *_of_operation(before, after),
     ]
@@ -65,7 +76,17 @@ def _built(works: Sequence[Work]) -> Iterator[str]:
         if kind == "loop" and own[1:]:
             yield f"It builds loops at {listed((work.way[0] for work in own), _MOST_WORKS)}."
         else:
-            yield f"It builds {listed((work.name for work in own), _MOST_WORKS)}."
+            yield f"It builds {listed(_by_place(own), _MOST_WORKS)}."
+
+
+def _by_place(works: Sequence[Work]) -> Iterator[str]:
+    """Yield their names. Several new loops in one section are counted."""
+    for (start, *rest), group in groupby(works, key=lambda work: work.place):
+        own = list(group)
+        if own[0].kind == "new-loop" and own[1:]:
+            yield f"{len(own)} new loops between {start} and {rest[0]}"
+        else:
+            yield from (work.name for work in own)
 
 
 def _taken_out(match: LineMatch) -> Iterator[str]:
@@ -153,14 +174,14 @@ def _shared_sentences(opening: str, pairs: Mapping[str, tuple[Entry, Entry]], to
     for name, (old, new) in pairs.items():
         for key in keys_of(type(new)).values():
             was, now = getattr(old, key.attribute), getattr(new, key.attribute)
-            if was != now and key.name not in (*told, *_NO_MEANING):
+            if was != now and key.name not in (*told, *_NO_MEANING, *_OF_STUDIES):
                 names[_clause(key, was, now)].append(name)
     for clause, own in names.items():
         yield f"{opening.format(listed(dict.fromkeys(own), _MOST_NAMES))}, {clause}."
 
 
 def _clause(key: Key, was: object, now: object) -> str:
-    what = _WORDS.get(key.name, key.name)
+    what = _WORDS.get(key.name, key.name.replace("_", " "))
     old, new = _in_words(key, was), _in_words(key, now)
     if new and old:
         return f"the {what} is {new} instead of {old}"
@@ -177,7 +198,7 @@ def _in_words(key: Key, value: object) -> str:
     if isinstance(written, list | tuple | dict):
         return ""
     unit = {"speed": " km/h", "length": " m", "acceleration": " m/s²", "deceleration": " m/s²"}.get(key.name)
-    return f"{value:g}{unit}" if unit else str(written)
+    return f"{value:g}{unit}" if unit else spelled_out(str(written))
 
 
 def _of_operation(before: Scenario, after: Scenario) -> Iterator[str]:

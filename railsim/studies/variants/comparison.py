@@ -8,15 +8,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from railsim.core.words import counted, listed
-from railsim.railway.clock import span
 from railsim.railway.delays import DISPATCHERS
 from railsim.report.summary import percent
 from railsim.results.compression import HOUR, Window
+from railsim.studies.variants.durations import duration, rough, rough_duration, spelled_out
 from railsim.studies.variants.journeys import Journey, Pair
 from railsim.studies.variants.variant import Estimate, Variant
 
 _DIAGRAM_HOURS = 2
-_LONG = 1200  # seconds, from which a duration is told in whole minutes
 _KINDS_OF_WORK = {
     "loop": "loop/loops",
     "new-loop": "loop/loops",
@@ -49,6 +48,7 @@ class Comparison:
     pairs: Sequence[Pair]  # the stations between which journeys are timed
     assumptions: Assumptions
     doubts: Sequence[str]  # about the delays
+    advice: Sequence[str] = ()  # on mending the files, which is for their author and not for the report
 
     @property
     def first(self) -> Variant:
@@ -57,8 +57,8 @@ class Comparison:
 
     @property
     def title(self) -> str:
-        """`A and B against Today`."""
-        return f"{listed((variant.name for variant in self.variants[1:]), 4)} against {self.first.name}"
+        """It is the same whatever the variants are called. They are listed beneath it."""
+        return "Comparison of variants"
 
     @cached_property
     def served_pairs(self) -> list[Pair]:
@@ -92,11 +92,8 @@ class Comparison:
         said = [f"{variant.name} has {joint.join(needs)}{_building(variant) if first else ''}."]
         if not variant.run:
             return " ".join([*said, "It cannot run." if variant.problems else "It was not planned."])
-        if self.main_pair and (journey := journey_of(variant, self.main_pair)):
-            earlier = journey_of(first, self.main_pair) if first else None
-            gap = rough(journey.mean) - rough(earlier.mean) if earlier else 0
-            more = f", which is {span(abs(gap))} {'longer' if gap > 0 else 'shorter'}" if gap else ""
-            said.append(f"{journey.origin} to {journey.to} takes {span(rough(journey.mean))}{more}.")
+        if self.main_pair:
+            said.append(_journey_in_words(self.main_pair, variant, self.first))
         if variant.punctual:
             said.append(f"Under delays, {percent(variant.punctual.mean)} of trains are punctual{self._gain(variant)}.")
         return " ".join(said)
@@ -114,7 +111,8 @@ class Comparison:
         name = variant.name
         outcome = variant.outcome
         if variant.problems:
-            yield f"{name} cannot run. {' '.join(problem.strip() for problem in variant.problems[:3])}"
+            problems = " ".join(problem.strip() for problem in variant.problems[:3])
+            yield f"{name} cannot run. {spelled_out(problems)}"
         elif not variant.run:
             yield f"The work was stopped before {name} was planned."
         elif not outcome:
@@ -126,20 +124,27 @@ class Comparison:
             count = f"{len(late)} of {counted(len(variant.scenario.trains), 'train/trains')}"
             verb = "arrives" if len(late) == 1 else "arrive"
             yield (
-                f"{name} is late even without delays: {count} {verb} late, by {span(sum(late.values()))} in all. "
-                f"The worst is {worst}, by {span(late[worst])}."
+                f"{name} is late even without delays: {count} {verb} late, by {duration(sum(late.values()))} in all. "
+                f"The worst is {worst}, by {duration(late[worst])}."
             )
         if outcome and outcome.deadlocks:
             stuck = f"In {name}, trains block each other for good on {outcome.deadlocks:,} of {outcome.runs:,} days"
             yield f"{stuck}. Its figures leave those out, and so look better than they are."
-        if variant.unpriced:
-            works = listed((work.name for work in variant.unpriced), 6)
-            yield f"The cost of {name} is not complete: there is no price for {works}."
 
     @property
     def alarms(self) -> list[str]:
         """Those of all variants, and the doubts about the delays."""
         return [*(alarm for variant in self.variants for alarm in self.alarms_of(variant)), *self.doubts]
+
+    @property
+    def missing_prices(self) -> list[str]:
+        """A sentence for each variant that has works without a price."""
+        return [
+            f"The cost of {each.name} is not complete: "
+            f"there is no price for {listed((work.name for work in each.unpriced), 6)}."
+            for each in self.variants
+            if each.unpriced
+        ]
 
     @property
     def assumed(self) -> list[str]:
@@ -151,8 +156,9 @@ class Comparison:
             " ".join(given.delays),
             f"Each variant is simulated {times}, with seed {given.seed}. Trains of the "
             f"same name meet the same delays in all variants. When trains are late, dispatchers {rule}.",
-            f"A train is punctual if it reaches its destination at most {span(given.on_time)} late. The intervals are "
-            "95 % confidence intervals of the simulated means. They do not cover any error in the assumed delays.",
+            f"A train is punctual if it reaches its destination at most {duration(given.on_time)} late. "
+            "The intervals are 95 % confidence intervals of the simulated means. "
+            "They do not cover any error in the assumed delays.",
             "Each variant is planned from its written times, by a search for the least weighted tardiness, and the "
             f"plan is checked by simulation. {self._proof}Journey times are the plan's, with all stops and waits.",
         ]
@@ -184,9 +190,26 @@ def works_in_short(variant: Variant) -> str:
     return listed(counted(number, words) for words, number in count.items())
 
 
-def rough(seconds: float) -> int:
-    """Return a duration as precisely as a client needs it: a long one in whole minutes."""
-    return 60 * round(seconds / 60) if seconds >= _LONG else round(seconds)
+def _journey_in_words(pair: Pair, variant: Variant, first: Variant) -> str:
+    """Return the sentence on a journey and its return, each with its difference from the first variant."""
+    told = []
+    for way in (pair, (pair[1], pair[0])):
+        if journey := journey_of(variant, way):
+            earlier = journey_of(first, way)
+            gap = rough(journey.mean) - rough(earlier.mean) if earlier else 0
+            more = f" ({duration(abs(gap))} {'longer' if gap > 0 else 'shorter'})" if gap else ""
+            told.append((rough_duration(journey.mean), more))
+    opening = f"{pair[0]} to {pair[1]} takes"
+    if told[1:] == told[:1]:
+        time, more = told[0]
+        return f"{opening} {time} each way{more}."
+    return f"{opening} {', and the return '.join(map(''.join, told))}."
+
+
+def unpriced_in_short(variant: Variant) -> str:
+    """Return `3 of 4 works have no price`."""
+    count = len(variant.unpriced)
+    return f"{count} of {len(variant.works)} works {'has' if count == 1 else 'have'} no price"
 
 
 def cost_text(cost: float) -> str:
@@ -201,9 +224,14 @@ def _against(text: str, value: int, first: int) -> str:
 def _building(variant: Variant) -> str:
     if not variant.works:
         return ". It needs no works"
-    is_priced = variant.cost is not None and len(variant.unpriced) < len(variant.works)
-    cost = f", at a cost of {'at least ' * bool(variant.unpriced)}{cost_text(variant.cost or 0)}" if is_priced else ""
-    return f". It needs {works_in_short(variant)}{cost}"
+    needs = f". It needs {works_in_short(variant)}"
+    if variant.cost is None:
+        return needs
+    if not variant.is_priced:
+        return f"{needs}, for which there is no price"
+    if variant.unpriced:
+        return f"{needs}, at a cost of at least {cost_text(variant.cost)}: {unpriced_in_short(variant)}"
+    return f"{needs}, at a cost of {cost_text(variant.cost)}"
 
 
 def _busy_hours(variants: Sequence[Variant]) -> Counter[int]:

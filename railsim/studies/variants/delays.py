@@ -14,10 +14,12 @@ from railsim.railway.spec.model import DelaySpec
 from railsim.report.delay_words import delays_in_words
 from railsim.results.line_match import LineMatch
 from railsim.studies.stress.study import disturbance_of
+from railsim.studies.variants.durations import duration
 
 USUAL_DELAY = "exp:2m"  # at each origin, if neither the user nor any file gives a delay
 _SHAPES = {"exp": "exponential", "uniform": "uniform", "lognormal": "lognormal"}
 _MOST_RULES = 4  # of a file, that are spelled out
+_ADVICE_ON_CUT_SECTIONS = "For a fair comparison, write `run_delays: false` on all but the first part of a cut section."
 
 
 class CommonDelays(NamedTuple):
@@ -27,6 +29,7 @@ class CommonDelays(NamedTuple):
     usual: str | None  # the delay at each origin, if none was given anywhere
     assumed: list[str]
     warnings: list[str]
+    advice: list[str]  # on mending the files
 
 
 def common_delays(scenarios: Mapping[str, Scenario], given: Disturbance) -> CommonDelays:
@@ -42,12 +45,12 @@ def common_delays(scenarios: Mapping[str, Scenario], given: Disturbance) -> Comm
         assumed.append("No delays were given, so these are assumed, and not measured on this line.")
     if given != Disturbance():
         rule = DelaySpec(departure=given.departure, run=given.run, dwell=given.dwell, share=given.share)
-        assumed.append(f"Random delays for {delays_in_words(rule).replace('All', 'all', 1)}.")
+        assumed.append(f"Random delays for {delays_in_words(rule, duration).replace('All', 'all', 1)}.")
         if shapes := dict.fromkeys(_SHAPES[each.shape] for each in given.distributions if each.shape in _SHAPES):
             assumed.append(f"Their distribution is {listed(shapes)}.")
     if owners:
         rules = scenarios[owners[0]].spec.delays
-        said = [*map(delays_in_words, rules[:_MOST_RULES])]
+        said = [delays_in_words(each, duration) for each in rules[:_MOST_RULES]]
         if rules[_MOST_RULES:]:
             said.append(f"There {'is' if len(rules) == _MOST_RULES + 1 else 'are'} {len(rules) - _MOST_RULES} more")
         rest = "Where those say nothing, the delays" if assumed else "The random delays"
@@ -59,8 +62,9 @@ def common_delays(scenarios: Mapping[str, Scenario], given: Disturbance) -> Comm
                 warnings.append(f"{name} lacks some trains or places of {owners[0]}, so {lost}.")
         if others := [name for name in owners if scenarios[name].spec.delays != rules]:
             warnings.append(f"The delays of {listed(others)} differ from those of {owners[0]}, and each keeps its own.")
-    warnings += _extra_run_delays(found, given)
-    return CommonDelays(found, usual, assumed, warnings)
+    unfair = list(_extra_run_delays(found, given))
+    advice = [_ADVICE_ON_CUT_SECTIONS] if unfair else []
+    return CommonDelays(found, usual, assumed, [*warnings, *unfair], advice)
 
 
 def _with_rules(scenario: Scenario, rules: tuple[DelaySpec, ...]) -> Scenario:
@@ -85,5 +89,4 @@ def _extra_run_delays(scenarios: Mapping[str, Scenario], given: Disturbance) -> 
             if sum(scenario.section[hop].run_delays for hop in pairwise(new)) > len(old) - 1
         ]
         if cut:
-            cause = f"{name} has more sections in {listed(cut, 4)}, and so meets more delays there"
-            yield f"{cause}. For a fair comparison, write `run_delays: false` on all but the first of them."
+            yield f"{name} has more sections in {listed(cut, 4)}, and so meets more delays there."

@@ -1,6 +1,6 @@
 """Journey times between the main stations."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import permutations
 from statistics import fmean
@@ -13,6 +13,7 @@ from railsim.railway.trains import Train
 from railsim.results.run import Run
 
 Pair = tuple[str, str]  # from, and to
+_MOST_SERVICES = 3  # that are timed apart between two stations
 
 
 class Journey(NamedTuple):
@@ -22,6 +23,8 @@ class Journey(NamedTuple):
     to: str
     trains: int
     mean: float  # seconds, from departure to arrival in the plan
+    quickest: int  # seconds
+    services: tuple[tuple[str, float], ...]  # the name and the mean of each, if the trains are of a few services
 
     def as_json(self) -> dict[str, Any]:
         """As `--json` prints it."""
@@ -70,7 +73,7 @@ def _counted_trains(scenario: Scenario) -> list[Train]:
 
 def journeys(scenario: Scenario, run: Run, pairs: Sequence[Pair]) -> list[Journey]:
     """Return one for each pair that has trains which stop at both."""
-    times: dict[Pair, list[int]] = {pair: [] for pair in pairs}
+    times: dict[Pair, list[tuple[Train, int]]] = {pair: [] for pair in pairs}
     for train in _counted_trains(scenario):
         calls = run.calls[train.id]
         left: dict[str, int] = {}  # when it last left each station, of those where passengers may get on
@@ -82,5 +85,18 @@ def journeys(scenario: Scenario, run: Run, pairs: Sequence[Pair]) -> list[Journe
             if stop.boards:
                 left[stop.station] = calls[call].goes
         for pair in own.keys() & times.keys():
-            times[pair].append(own[pair])
-    return [Journey(*pair, len(own), fmean(own)) for pair, own in times.items() if own]
+            times[pair].append((train, own[pair]))
+    return [_journey(pair, own) for pair, own in times.items() if own]
+
+
+def _journey(pair: Pair, times: Sequence[tuple[Train, int]]) -> Journey:
+    """Services are told apart by their entries in the file, or by their classes if the entries are many."""
+    by_entry = defaultdict(list)
+    by_class = defaultdict(list)
+    for train, seconds in times:
+        by_entry[train.entry or train.id].append(seconds)
+        by_class[train.category or "others"].append(seconds)
+    groups = next((each for each in (by_entry, by_class) if 1 < len(each) <= _MOST_SERVICES), dict[str, list[int]]())
+    services = sorted(((name, fmean(own)) for name, own in groups.items()), key=lambda service: service[1])
+    every = [seconds for _, seconds in times]
+    return Journey(*pair, len(every), fmean(every), min(every), tuple(services))

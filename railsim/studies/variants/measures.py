@@ -1,14 +1,15 @@
 """The rows of the table that compares the variants. Each has its figures, and the way to show them."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from railsim.core.words import counted
-from railsim.railway.clock import span
 from railsim.report.document import Cell
 from railsim.report.summary import percent
 from railsim.results.compression import Load
-from railsim.studies.variants.comparison import Comparison, cost_text, journey_of, rough, works_in_short
+from railsim.studies.variants.comparison import Comparison, cost_text, journey_of, unpriced_in_short, works_in_short
+from railsim.studies.variants.durations import duration, rough, rough_duration
+from railsim.studies.variants.journeys import Journey
 from railsim.studies.variants.variant import Days, Estimate, Variant
 
 Value = float | str | Estimate | None
@@ -24,7 +25,7 @@ class Unit(NamedTuple):
     rounded: Callable[[float], float] = float  # as it is shown, so that the differences that are shown add up
 
     def signed(self, difference: float) -> str:
-        """Return `+4m` or `−4m`. What rounds to nothing has no sign."""
+        """Return `+4 min` or `−4 min`. What rounds to nothing has no sign."""
         show = self.show_difference or self.show
         text = show(abs(difference))
         return text if text == show(0) else f"{'+' if difference > 0 else '−'}{text}"
@@ -32,7 +33,7 @@ class Unit(NamedTuple):
 
 _COUNT = Unit("{:,.0f}".format, rounded=round)
 _COST = Unit(cost_text)
-_TIME = Unit(lambda seconds: span(rough(seconds)), "minutes", 1 / 60, rounded=rough)
+_TIME = Unit(rough_duration, "minutes", 1 / 60, rounded=rough)
 _SHARE = Unit(percent, "%", 100, lambda share: f"{100 * share:.1f} points", lambda share: round(share, 3))
 _POINTS = Unit(lambda share: f"{100 * share:.1f}", "points", 100)
 
@@ -45,6 +46,7 @@ class Measure(NamedTuple):
     unit: Unit = _COUNT
     is_a_difference: bool = False  # its values are against the first variant already
     asides: Sequence[str] = ()  # for each variant, what is said after its value
+    lower_bounds: Collection[int] = ()  # the places of the variants whose value is a part only
 
     def difference(self, place: int, rounded: Callable[[float], float] = float) -> float | None:
         """Return a variant's figure less the first's, if both are plain numbers."""
@@ -63,7 +65,8 @@ class Measure(NamedTuple):
             return Cell("–" if value is None else value)
         difference = self.unit.signed(self.difference(place, self.unit.rounded) or 0)
         asides = [difference] if difference[0] in "+−" else []
-        return Cell(show(value), "; ".join(filter(None, [*asides, *self.asides[place : place + 1]])))
+        text = f"at least {show(value)}" if place in self.lower_bounds else show(value)
+        return Cell(text, "; ".join(filter(None, [*asides, *self.asides[place : place + 1]])))
 
 
 def measures(comparison: Comparison, most_journeys: int | None = None) -> dict[str, list[Measure]]:
@@ -80,12 +83,12 @@ def _needs(comparison: Comparison) -> Iterator[Measure]:
     variants = comparison.variants
     yield Measure("Works", [works_in_short(each) or "none" for each in variants])
     if comparison.assumptions.options:
-        asides = [f"and {len(each.unpriced)} without a price" if each.unpriced else "" for each in variants]
-        costs = [each.cost if len(each.unpriced) < len(each.works) else None for each in variants]
-        values = [
-            "no price" if cost is None and each.works else cost for each, cost in zip(variants, costs, strict=True)
+        parts = [place for place, each in enumerate(variants) if each.is_priced and each.unpriced]
+        asides = [
+            f"a part only: {unpriced_in_short(each)}" if place in parts else "" for place, each in enumerate(variants)
         ]
-        yield Measure("Cost of the works", values, _COST, asides=asides)
+        costs = [each.cost if each.is_priced else "no price" if each.works else None for each in variants]
+        yield Measure("Cost of the works", costs, _COST, asides=asides, lower_bounds=parts)
     periods = {each.scenario.period for each in variants}
     when = "" if periods == {1} else f" in {max(periods)} days" if len(periods) == 1 else " in each one's period"
     yield Measure(f"Trains{when}", [each.trains for each in variants])
@@ -99,8 +102,19 @@ def _needs(comparison: Comparison) -> Iterator[Measure]:
 def _journeys(comparison: Comparison) -> Iterator[Measure]:
     for pair in comparison.served_pairs:
         found = [journey_of(each, pair) for each in comparison.variants]
-        asides = [counted(each.trains, "train/trains") if each else "" for each in found]
+        asides = [_trains_of(each) if each else "" for each in found]
         yield Measure(" to ".join(pair), [each.mean if each else None for each in found], _TIME, asides=asides)
+
+
+def _trains_of(journey: Journey) -> str:
+    """Return how many trains the mean is of. Where they differ, add each service's time, or else the quickest."""
+    trains = counted(journey.trains, "train/trains")
+    if len({rough(mean) for _, mean in journey.services}) > 1:
+        services = ", ".join(f"{name} {rough_duration(mean)}" for name, mean in journey.services)
+        return f"mean of {trains}: {services}"
+    if rough(journey.quickest) != rough(journey.mean):
+        return f"mean of {trains}, the quickest {rough_duration(journey.quickest)}"
+    return trains
 
 
 def _on_a_good_day(variants: Sequence[Variant]) -> Iterator[Measure]:
@@ -126,7 +140,7 @@ def under_delays(comparison: Comparison) -> Iterator[Measure]:
     def differences(days: Sequence[Days]) -> list[Value]:
         return ["", *(Estimate.of_difference(own, days[0]) for own in days[1:])]
 
-    yield Measure(f"Punctual within {span(comparison.assumptions.on_time)}", [v.punctual for v in variants], _SHARE)
+    yield Measure(f"Punctual within {duration(comparison.assumptions.on_time)}", [v.punctual for v in variants], _SHARE)
     yield Measure(f"Punctuality {against}, in points", differences([v.punctual_days for v in variants]), _POINTS, True)
     yield Measure("Tardiness of a train", [each.late_per_train for each in variants], _TIME)
     yield Measure(f"Tardiness of a train {against}", differences([v.late_days for v in variants]), _TIME, True)

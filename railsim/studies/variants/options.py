@@ -36,10 +36,15 @@ class CommandOptions(DelayOptions):
     takes_plan = False
     stops_early = True
     output = "report"
+    file_help = "The scenario (.yaml) that the others are set against."
     writes = (*(f"report{suffix}" for suffix in REPORT_FORMATS), *pictures("variants"))
 
     others: Annotated[
         list[Path] | None, Argument(metavar="VARIANT", help="The scenarios to set against the first.")
+    ] = None
+    name: Annotated[
+        list[str] | None,
+        Option(metavar="TEXT", help="What the report calls a variant. Give it once for each file, in their order."),
     ] = None
     options: Annotated[
         Path | None, Option(metavar="FILE", help="Price the works by these options, as `invest` takes them.")
@@ -84,10 +89,11 @@ class CommandOptions(DelayOptions):
         return variants(
             scenario_of(asked.subject),
             *self._scenarios,
+            names=self.name or None,
             dispatch=asked.own_code(self.dispatch) if self.dispatch else None,
             progress=asked.progress,
             stop=asked.stop,
-            **self.model_dump(exclude={"others", "dispatch"}),
+            **self.model_dump(exclude={"others", "name", "dispatch"}),
         )
 
 

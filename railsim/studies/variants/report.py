@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
 from railsim.report.document import Beside, Block, Cell, Diagram, Grid, Heading, Picture, Text, Timetables
-from railsim.report.drawing import Drawing
+from railsim.report.drawing import Drawing, Overlay
 from railsim.report.pictures.works import draw_works, works_height
 from railsim.report.public_timetable import public_sheets
 from railsim.results.compression import HOUR
@@ -12,11 +12,12 @@ from railsim.results.conflicts import check
 from railsim.results.public import public_trains
 from railsim.results.sheet import Sheet
 from railsim.studies.variants import pictures
-from railsim.studies.variants.comparison import Comparison, cost_text
+from railsim.studies.variants.comparison import Comparison, cost_text, unpriced_in_short
 from railsim.studies.variants.measures import Measure, measures, under_delays
 from railsim.studies.variants.variant import Variant
 
 _MOST_COLUMNS = 6  # variants in one table
+_MOST_FINDINGS = 4  # on the first page. More variants are only listed there, and each chapter has its own
 _MOST_JOURNEYS = 4  # on the first page
 _CHART_HEIGHT = 1.9  # inches, of a variant's punctuality
 
@@ -29,7 +30,11 @@ def report(comparison: Comparison) -> list[Block]:
 
 def _summary(comparison: Comparison) -> Iterator[Block]:
     yield Heading(comparison.title, is_chapter=True)
-    yield Text([comparison.finding(variant) for variant in comparison.variants[1:]], "list")
+    first, *others = comparison.variants
+    if len(comparison.variants) <= _MOST_FINDINGS:
+        yield Text([*map(comparison.finding, comparison.variants)], "list")
+    else:
+        yield Text([f"Set against {first.name}: {'; '.join(each.name for each in others)}."])
     yield Text(comparison.alarms, "alarm")
     yield from _grids(comparison, measures(comparison, _MOST_JOURNEYS))
     yield Picture(partial(pictures.overview, comparison), lambda _: pictures.overview_height(comparison), "Overview")
@@ -82,10 +87,11 @@ def _costs(variant: Variant) -> Grid:
         [Cell(work.name[0].upper() + work.name[1:]), Cell("no price" if cost is None else cost_text(cost))]
         for work, cost in zip(variant.works, variant.costs or (), strict=True)
     ]
-    if rows[1:]:
-        rows.append(
-            [Cell("All that have a price" if variant.unpriced else "In all"), Cell(cost_text(variant.cost or 0))]
-        )
+    total = cost_text(variant.cost or 0)
+    if variant.is_priced and variant.unpriced:
+        rows.append([Cell(f"A part only: {unpriced_in_short(variant)}"), Cell(f"at least {total}")])
+    elif variant.is_priced and rows[1:]:
+        rows.append([Cell("In all"), Cell(total)])
     return Grid(["Work", "Cost"], {"": rows})
 
 
@@ -100,7 +106,7 @@ def _drawing(comparison: Comparison, variant: Variant) -> Drawing:
     title = f"{variant.name}: {' to '.join(map(variant.scenario.notation.clock, (start, end)))}"
     if not variant.run:
         title += ", as written and not planned"
-    return Drawing(title, variant.scenario, variant.run, (start, end), conflicts)
+    return Drawing(title, variant.scenario, variant.run, (start, end), conflicts, Overlay(is_for_a_client=True))
 
 
 def timetables(variant: Variant) -> list[Sheet]:

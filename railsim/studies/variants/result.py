@@ -45,7 +45,7 @@ class Variants(Comparison, Result):
 
     @property
     def warnings(self) -> list[str]:
-        return self.alarms
+        return [*self.alarms, *self.missing_prices, *self.advice]
 
     @property
     def succeeded(self) -> bool:

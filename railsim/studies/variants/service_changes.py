@@ -7,14 +7,18 @@ from statistics import fmean
 from typing import NamedTuple
 
 from railsim.core.words import counted, listed
-from railsim.railway.clock import Notation, span
+from railsim.railway.clock import Notation
 from railsim.railway.scenario import Scenario
 from railsim.railway.trains import Train
 from railsim.results.line_match import LineMatch
+from railsim.results.run import Run
+from railsim.studies.variants.durations import duration, rough, rough_duration
 
 _MOST_NAMES = 5  # in one sentence
 _MOST_SERVICES = 8  # that get sentences of their own
 _FEWEST_FOR_AN_INTERVAL = 3  # trains, unless they are the repeats of one entry
+
+Plans = tuple[Run, Run]  # of the earlier variant, and of the later
 
 
 class Service(NamedTuple):
@@ -22,6 +26,7 @@ class Service(NamedTuple):
 
     trains: list[Train]
     line: Scenario
+    plan: Run | None
 
     @property
     def entries(self) -> list[str]:
@@ -51,10 +56,10 @@ class Service(NamedTuple):
 
     @property
     def frequency(self) -> str:
-        """`hourly`, `every 30m`, or `at uneven intervals`."""
+        """`hourly`, `every 30 min`, or `at uneven intervals`."""
         if not self.interval:
             return "at uneven intervals" if self.trains[1:] else "once"
-        return "hourly" if self.interval == 3600 else f"every {span(self.interval)}"
+        return "hourly" if self.interval == 3600 else f"every {duration(self.interval)}"
 
     @property
     def hours(self) -> str:
@@ -69,34 +74,41 @@ class Service(NamedTuple):
         return round(fmean(train.due - train.depart for train in self.trains))
 
     @property
+    def planned_journeys(self) -> list[int]:
+        """The seconds that each train takes in the plan, as the table of journey times has them."""
+        calls = (self.plan.calls[train.id] for train in self.trains) if self.plan else ()
+        return [own[-1].comes - own[0].goes for own in calls]
+
+    @property
     def stops(self) -> list[str]:
         """The stations on the way at which any of them stops for passengers."""
         calls = (train.route[call] for train in self.trains for call in train.public_calls if 0 < call < len(train.run))
         return list(dict.fromkeys(calls))
 
 
-def service_changes(match: LineMatch) -> list[str]:
+def service_changes(match: LineMatch, plans: Plans | None) -> list[str]:
     """Return the sentences for each service that is new, gone or changed. Beyond a few, the rest are counted."""
-    told = [said for pair in _pairs(match) if (said := list(_sentences(*pair, match)))]
+    told = [said for pair in _pairs(match, plans) if (said := list(_sentences(*pair, match)))]
     sentences = [sentence for said in told[:_MOST_SERVICES] for sentence in said]
     if rest := told[_MOST_SERVICES:]:
         sentences.append(f"{counted(len(rest), 'further service/services is/are')} added, withdrawn or changed.")
     return sentences
 
 
-def _services(line: Scenario, names: dict[str, str]) -> dict[tuple[str, str, str], Service]:
+def _services(line: Scenario, names: dict[str, str], plan: Run | None) -> dict[tuple[str, str, str], Service]:
     """Return them by their class and their ends, which are called as `names` has them."""
     found = defaultdict(list)
     for train in sorted(filter(line.is_of_the_period, line.trains), key=lambda train: train.depart):
         origin, destination = (names.get(name, name) for name in (train.route[0], train.route[-1]))
         found[train.category, origin, destination].append(train)
-    return {key: Service(trains, line) for key, trains in found.items()}
+    return {key: Service(trains, line, plan) for key, trains in found.items()}
 
 
-def _pairs(match: LineMatch) -> list[tuple[Service | None, Service | None]]:
+def _pairs(match: LineMatch, plans: Plans | None) -> list[tuple[Service | None, Service | None]]:
     """Pair the services by their class and ends, or else by an id. Those that gain or lose most trains come first."""
-    old = _services(match.before, {})
-    new = _services(match.after, {name: station.name for name, station in match.earlier.items()})
+    old_plan, new_plan = plans or (None, None)
+    old = _services(match.before, {}, old_plan)
+    new = _services(match.after, {name: station.name for name, station in match.earlier.items()}, new_plan)
     gone = [service for key, service in old.items() if key not in new]
     pairs: list[tuple[Service | None, Service | None]] = []
     for key, service in new.items():
@@ -159,17 +171,29 @@ def _times(old: Service, new: Service) -> Iterator[str]:
     shifts = [b.depart - a.depart for a, b in pairs if a.depart != b.depart]
     if shifts and (not new.interval or old.interval == new.interval):
         way = "later" if min(shifts) > 0 else "earlier" if max(shifts) < 0 else "earlier or later"
-        amount = span(max(map(abs, shifts)))
+        amount = duration(max(map(abs, shifts)))
         if len(shifts) == len(pairs) and len(set(shifts)) == 1:
             yield f"leaves {amount} {way}"
         else:
             most = "up to " if len(set(shifts)) > 1 else ""
             yield f"has {counted(len(shifts), 'train/trains that leaves/leave')} {most}{amount} {way}"
     if old.journey != new.journey:
-        is_mean = any(len({train.due - train.depart for train in each.trains}) > 1 for each in (old, new))
-        yield f"is timed to take {span(new.journey)} instead of {span(old.journey)}{', on average' * is_mean}"
+        yield _journey_time(old, new)
     elif any(_is_retimed_on_the_way(*pair) for pair in pairs):
         yield "has other times on the way"
+
+
+def _journey_time(old: Service, new: Service) -> str:
+    """Quote the plans' times, as the rest of the report does. If those agree, only the written times differ."""
+    plans = old.planned_journeys, new.planned_journeys
+    if all(plans):
+        was, now = (rough_duration(fmean(times)) for times in plans)
+        if was != now:
+            is_mean = any(len(set(map(rough, times))) > 1 for times in plans)
+            return f"takes {now} instead of {was}{', on average' * is_mean}"
+    gap = new.journey - old.journey
+    is_mean = any(len({train.due - train.depart for train in each.trains}) > 1 for each in (old, new))
+    return f"is allowed {duration(abs(gap))} {'more' if gap > 0 else 'less'} for its journey{', on average' * is_mean}"
 
 
 def _is_retimed_on_the_way(old: Train, new: Train) -> bool:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from railsim.core.asking import distinct
 from railsim.core.errors import InputError
-from railsim.core.words import listed
+from railsim.core.words import counted, listed, printable, shown, tidy
 from railsim.formats.common.text import File
 from railsim.formats.scenario.reader import read_scenario
 from railsim.railway.scenario import Scenario
@@ -26,19 +26,36 @@ def scenario_in(source: Source) -> Scenario:
     return read_scenario(Path(source))
 
 
-def named(sources: Sequence[Source] | Mapping[str, Source]) -> dict[str, Scenario]:
+def named(sources: Sequence[Source] | Mapping[str, Source], names: Sequence[str] | None = None) -> dict[str, Scenario]:
     """Return the variants by names that tell them apart. Raises InputError unless they can be compared."""
     if len(sources) < 2:
         raise InputError("give at least two variants: today's file first, and then those to set against it.")
     if isinstance(sources, Mapping):
+        if names is not None:
+            raise InputError("give the names either as the keys of the dict, or as `names`.")
         found = {name: scenario_in(source) for name, source in sources.items()}
         where = {name: name for name in found}
     else:
         scenarios = [*map(scenario_in, sources)]
-        found = dict(zip(names_of(scenarios), scenarios, strict=True))
+        names = names_of(scenarios) if names is None else _given_names(names, len(scenarios))
+        found = dict(zip(names, scenarios, strict=True))
         where = {name: str(path_of(scenario) or name) for name, scenario in found.items()}
     if mistakes := _mistakes(found, where):
         raise InputError(*mistakes)
+    return found
+
+
+def _given_names(names: Sequence[str], count: int) -> list[str]:
+    """Raises InputError unless there is one for each variant, and all differ."""
+    found = [*map(tidy, [names] if isinstance(names, str) else names)]
+    if len(found) != count:
+        given = counted(len(found), "name/names is/are")
+        raise InputError(f"{given} given for {count} variants. Give one for each, in their order, the first included.")
+    for name in found:
+        if not name or not printable(name):
+            raise InputError(f"a variant's name must be one line of text, not {shown(name)}.")
+        if found.count(name) > 1:
+            raise InputError(f"two variants are given the name {shown(name)}.")
     return found
 
 
@@ -48,14 +65,16 @@ def path_of(scenario: Scenario) -> Path | None:
 
 
 def names_of(scenarios: list[Scenario]) -> list[str]:
-    """Each has its title. Those that share one take their files' names, then their folders' too, and last a number."""
+    """Each has its title. Those that share one add their files' names, then their folders' too, and last a number."""
     names = [scenario.name for scenario in scenarios]
     paths = [path.resolve() if (path := path_of(scenario)) else None for scenario in scenarios]
     for parts in (1, 2):
         count = Counter(names)
         for place, path in enumerate(paths):
             if path and count[names[place]] > 1 and (parts == 1 or paths.count(path) == 1):
-                names[place] = "/".join(path.with_suffix("").parts[-parts:])
+                title = scenarios[place].name
+                file = "/".join(path.with_suffix("").parts[-parts:])
+                names[place] = file if title == path.stem else f"{title} ({file})"
     while len(set(names)) < len(names):
         names = distinct(names)
     return names

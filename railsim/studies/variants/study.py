@@ -36,6 +36,7 @@ _PLANNING = 0.4  # of the work, for the progress that is shown
 def variants(
     first: Source | Sequence[Source] | Mapping[str, Source],
     *others: Source,
+    names: Sequence[str] | None = None,
     options: File | None = None,
     stations: str | Iterable[str] | None = None,
     window: str | None = None,
@@ -54,11 +55,12 @@ def variants(
 ) -> Variants:
     """Set scenarios or their files against the first. They may also come as one list, or as a dict by their names.
 
+    `names` are what the report calls them, in their order.
     `options` is a file that prices the works. Journey times are between the `stations`, such as "A,B,C", or else
     between the trains' ends. The diagrams show the `window`, or else the two busiest hours. The delays are as for
     `stress`. Once `stop` is set, it returns what is known by then.
     """
-    scenarios = named(_sources(first, others))
+    scenarios = named(_sources(first, others), names)
     today, *later = scenarios.values()
     if not 1 <= runs <= limits.RUNS:
         raise InputError(f"runs must be from 1 to the limit of {limits.RUNS:,}.")
@@ -83,6 +85,10 @@ def variants(
         if not stop.is_set():
             found[place] = _planned(variant, pairs, seed, stop)
             tell(_PLANNING * (place + 1) / len(found))
+    for place, scenario in enumerate(later, 1):
+        variant = found[place]
+        plans = (found[0].run, variant.run) if found[0].run and variant.run else None
+        found[place] = replace(variant, changes=changes(today, scenario, variant.works, plans))
     for place, variant in enumerate(found):
         if variant.run and not stop.is_set():
             test = StressTest(
@@ -104,7 +110,7 @@ def variants(
                 stop=stop,
             )
             found[place] = replace(variant, outcome=stress.outcomes[0])
-    result = Variants(found, pairs, assumed, delays.warnings)
+    result = Variants(found, pairs, assumed, delays.warnings, delays.advice)
     for warning in result.warnings:
         logging.getLogger("railsim").warning(warning)
     return result
@@ -121,10 +127,10 @@ def _sources(
 
 
 def _described(name: str, scenario: Scenario, first: Scenario, prices: Prices | None, delayed: Scenario) -> Variant:
-    """`delayed` is the scenario with the rules of delays that it is to meet."""
+    """`delayed` is the scenario with the rules of delays that it is to meet. Its changes are told later."""
     works = new_works(first, scenario)
     costs = [*map(prices.cost_of, works)] if prices else None
-    return Variant(name, delayed, changes(first, scenario, works), works, costs)
+    return Variant(name, delayed, [], works, costs)
 
 
 def _planned(variant: Variant, pairs: list[Pair], seed: int, stop: threading.Event) -> Variant:

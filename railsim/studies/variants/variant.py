@@ -94,6 +94,11 @@ class Variant:
         return [work for work, cost in zip(self.works, self.costs or (), strict=False) if cost is None]
 
     @property
+    def is_priced(self) -> bool:
+        """Whether the options give a price for any of its works."""
+        return self.costs is not None and len(self.unpriced) < len(self.works)
+
+    @property
     def total_tardiness(self) -> int | None:
         """That of its plan, without any delays."""
         return self.run.total_tardiness if self.run else None

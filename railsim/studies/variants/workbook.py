@@ -19,7 +19,7 @@ def sheets(comparison: Comparison) -> list[Sheet]:
     head: Row = ["Measure", "Unit", *names, *(f"{name} less {names[0]}" for name in names[1:])]
     groups = [[row for measure in own for row in _rows(measure)] for own in measures(comparison).values()]
     notes: list[Row] = [["Found", Sentence(comparison.finding(variant))] for variant in variants]
-    notes += [["Warning", Sentence(alarm)] for alarm in comparison.alarms]
+    notes += [["Warning", Sentence(alarm)] for alarm in (*comparison.alarms, *comparison.missing_prices)]
     notes += [["Assumed", Sentence(sentence)] for sentence in comparison.assumed]
     changes: list[Row] = [[variant.name, Sentence(change)] for variant in variants for change in variant.changes]
     works = [row for variant in variants for row in _works(variant)]
