@@ -6,7 +6,7 @@ import numpy as np
 
 from railsim.core.jit import helper, tight_kernel
 from railsim.core.problem import Flat, Ints, Problem
-from railsim.core.sweep import Sweep, sweep, until_free_of_closures
+from railsim.core.sweep import Sweep, set_floors, until_free_of_closures
 
 # What `_raise_holds` carries back along a train's path: when the last operation seen must start, or −1; the longest
 # wait on the way, with its cause; and the pass that a stop should replace if the train cannot be held.
@@ -22,18 +22,20 @@ def hold_for_passes(problem: Problem, work: Sweep) -> int:
 
     With the orders fixed, approaches are difference constraints, and this is Bellman–Ford's method for them.
     """
-    flat = problem.network.flat
-    sweep(flat, work)
-    if not problem.approaches:
-        return KEPT
-    needs = np.zeros(len(problem.network.trains), _NEED)
-    return _hold_for_passes(flat, work, needs, problem.latest if problem.is_delayed else problem.last_starts)
+    needs = np.zeros(len(problem.network.trains) if problem.approaches else 0, _NEED)
+    latest = problem.last_starts if problem.approaches and not problem.is_delayed else problem.latest
+    return _hold_for_passes(problem.network.flat, work, needs, latest)
 
 
 @tight_kernel
 def _hold_for_passes(flat: Flat, work: Sweep, needs: Any, latest: Ints) -> int:
+    """Without `needs` it only sweeps. So a run compiles the sweep once, whether or not it has approaches."""
     settled, rounds = -1, 0
+    set_floors(work)
     while True:
+        until_free_of_closures(flat, work)
+        if not len(needs):
+            return KEPT
         first, culprit = _raise_holds(flat, work, needs, latest)
         if first == len(work.events):
             return KEPT
@@ -41,7 +43,6 @@ def _hold_for_passes(flat: Flat, work: Sweep, needs: Any, latest: Ints) -> int:
         settled = max(settled, first)
         if first < 0 or rounds > _MOST_ROUNDS:
             return culprit
-        until_free_of_closures(flat, work)
 
 
 @helper

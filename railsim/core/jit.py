@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
+from railsim.core.helper_compiler import HelperCompiler
 from railsim.core.kernel_cache import cached, is_cached
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -30,7 +31,7 @@ def inlined(function: F) -> F:
 def helper(function: F, **further: bool) -> F:
     """Like `tight_kernel`, for a function that only kernels call: it needs no Python wrapper and no cache."""
     options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-    compiled = numba.njit(**options, **further)(function)
+    compiled = numba.njit(pipeline_class=HelperCompiler, **options, **further)(function)
     exact_template = compiled.get_call_template
 
     def widened_template(args: Any, keywords: Any) -> Any:

@@ -20,6 +20,15 @@ from railsim.core.folders import check_takes_files
 
 _PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(rb"^from railsim((?:\.\w+)*) import (\([^)]*\)|.*)", re.MULTILINE)
+# It lives for seconds, so it neither collects garbage nor tidies up at its end.
+_OTHER_PROCESS = """
+import gc, os, sys
+gc.disable()
+sys.path[:] = sys.argv[1:]
+from {module} import {function}
+{function}()
+os._exit(0)
+"""
 
 
 def cached(dispatcher: Any) -> Any:
@@ -43,7 +52,7 @@ def compiling_beside(warm_up: Callable[[], None], kernel: Any) -> Iterator[None]
     is_new = is_cached(kernel) and not kernel.signatures and not kernel._cache.index.exists()
     with ExitStack() as others:
         if is_new and Path(sys.executable or "").name.lower().startswith("python"):  # and no program that embeds it
-            code = f"import sys; sys.path[:] = sys.argv[1:]; import {warm_up.__module__} as m; m.{warm_up.__name__}()"
+            code = _OTHER_PROCESS.format(module=warm_up.__module__, function=warm_up.__name__)
             command, quiet = [sys.executable, "-c", code, *map(str, sys.path)], subprocess.DEVNULL
             with suppress(OSError):
                 others.enter_context(subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet))

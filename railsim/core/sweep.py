@@ -73,12 +73,18 @@ def sweep(flat: Flat, work: Sweep) -> None:
     A train that a closure would catch is held until it ends, and the pass is repeated. Times only grow from pass to
     pass, so each such hold is necessary. A delay that strikes inside the section is not held against a train.
     """
+    set_floors(work)
+    until_free_of_closures(flat, work)
+
+
+@helper
+def set_floors(work: Sweep) -> None:
+    """Begin from the earliest starts and the holds."""
     for op in work.events:
         work.floor[op] = work.earliest[op]
     if len(work.holds):
         for op in work.events:
             work.floor[op] = max(work.floor[op], work.holds[op].until)
-    until_free_of_closures(flat, work)
 
 
 @helper

@@ -39,6 +39,7 @@ _FIRST_SHARE_IF_TIMED = 0.06  # since the search goes on beside the proof
 _SMALL, _PROOF_SECONDS = 15_000, 1.0  # operations up to which a search without limits tries a proof, and for how long
 # A few trains with approaches that defy the proof are so entangled that short rounds end in the same wrong valley.
 _FEW_TRIPS, _STEPS_FOR_FEW = 12, 400_000
+_FEWEST_TRIPS_TO_ROLL = 16  # the search rolls through no shorter day, which so need not compile the kernels for that
 
 
 def method_by(rule: Rule) -> Method:
@@ -213,7 +214,9 @@ TOY = JobShop("", 2, (((0, 3), (1, 2)), ((0, 2), (1, 3)), ((1, 1), (0, 1)))).pro
 
 @cache
 def _run_on_a_toy(method: str) -> None:
-    METHODS[method](TOY, Budget(iterations=20, workers=1))
+    found = METHODS[method](TOY, Budget(iterations=20, workers=1))
+    if isinstance(found, Plan):
+        longest_paths(TOY, found)
 
 
 @cache
@@ -232,5 +235,6 @@ def compile_ahead(method: str, problem: Problem) -> None:
         work = new_escape(problem.network)
         work.position[:] = -1
         escape(problem.network.flat, work, 0)
-    if method == "search" and len(problem.network.trips) > len(problem.network.trains):
+    trips = len(problem.network.trips)
+    if method == "search" and trips > len(problem.network.trains) and trips >= _FEWEST_TRIPS_TO_ROLL:
         _compile_rolls()
