@@ -5,6 +5,7 @@ import typer
 import railsim
 from railsim.cli import options, output
 from railsim.cli.own_code import named
+from railsim.core.garbage import collecting_later
 from railsim.studies import flags
 
 
@@ -32,7 +33,9 @@ def run(
     json: options.Json = False,
 ) -> None:
     """Plan, prove the plan in the simulation, and report."""
-    subject = railsim.read(file)
+    with collecting_later():
+        subject = railsim.read(file)
+        subject.problem  # noqa: B018 (it is laid out when it is first asked for)
     folder = output.Folder.for_run(out, subject, file)
     budget: dict[str, Any] = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "workers": workers}
     try:
@@ -58,4 +61,5 @@ def run(
             failure["files"] = write_folder(out, failure, {}, folder.inputs)
         output.print_json(failure) if json else print(error)
         raise typer.Exit(1) from None
-    output.deliver_run(result, folder, json)
+    with collecting_later():
+        output.deliver_run(result, folder, json)

@@ -59,15 +59,17 @@ class Plan:
 
     def is_possible(self, network: Network) -> bool:
         """Can the events happen one after another, with no train taking what another holds?"""
-        holder: dict[int, int] = {}
-        held: dict[int, tuple[Use, ...]] = {}
+        is_taken = [False] * len(network.resources)
+        held: list[tuple[Use, ...]] = [()] * len(network.trains)
         for op in self.events:
             train = network.train_of[op]
-            for resource, _ in held.get(train, ()):
-                del holder[resource]
+            for resource, _ in held[train]:
+                is_taken[resource] = False
             held[train] = network.uses[op]
-            if any(holder.setdefault(resource, train) != train for resource, _ in held[train]):
-                return False
+            for resource, _ in held[train]:
+                if is_taken[resource]:
+                    return False
+                is_taken[resource] = True
         return True
 
     def paths(self, network: Network) -> list[list[int]]:

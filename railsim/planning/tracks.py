@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from railsim.core.longest_paths import longest_paths
 from railsim.core.plan import Plan
 from railsim.core.problem import Problem
 from railsim.railway.connections import ends_of
 from railsim.railway.layout import Layout, layout_of
-from railsim.railway.roles import Visit
+from railsim.railway.roles import Role, Visit
 
 
 @dataclass(eq=False, slots=True)
@@ -33,8 +34,10 @@ def with_usual_tracks(problem: Problem, plan: Plan, usual: Mapping[int, int | No
     if not (layout := layout_of(problem)) or not layout.tracks:
         return plan
     events, by_station = list(plan.events), _stays(layout, plan, usual or {})
-    for stay in (stay for stays in by_station.values() for stay in stays):
-        stay.closed = frozenset(track for track, op in stay.visit.stands.items() if track and problem.latest[op] < 0)
+    if problem.latest.min() < 0:
+        for stay in (stay for stays in by_station.values() for stay in stays):
+            stands = stay.visit.stands.items()
+            stay.closed = frozenset(track for track, op in stands if track and problem.latest[op] < 0)
     times = longest_paths(problem, plan)[events].tolist() if layout.scenario.closed_tracks else []
     for station, track, start, end in layout.scenario.closed_tracks:
         for stay in by_station[station]:
@@ -60,15 +63,20 @@ def _stays(layout: Layout, plan: Plan, usual: Mapping[int, int | None]) -> dict[
             standing.pop(train_of[op]).end = at
         elif track:
             visit = layout.visit(op)
-            standing[train_of[op]] = _TrackUse(visit, [at], at, track, _fitting(layout, op), usual.get(op, visit.usual))
+            fitting = _fitting(layout, visit, layout.duty[op].train)
+            standing[train_of[op]] = _TrackUse(visit, [at], at, track, fitting, usual.get(op, visit.usual))
             stays[visit.station].append(standing[train_of[op]])
     return stays
 
 
-def _fitting(layout: Layout, op: int) -> frozenset[int]:
-    visit, train = layout.visit(op), layout.scenario.trains[layout.duty[op].train]
+def _fitting(layout: Layout, visit: Visit, train: int) -> frozenset[int]:
     lengths = layout.scenario.station[visit.station].tracks or ()
-    return frozenset(track for track in visit.stands if track and lengths[track - 1] >= train.length)
+    return _long_enough(tuple(visit.stands), lengths, layout.scenario.trains[train].length)
+
+
+@lru_cache(maxsize=1024)
+def _long_enough(tracks: tuple[int | None, ...], lengths: tuple[float, ...], train: float) -> frozenset[int]:
+    return frozenset(track for track in tracks if track and lengths[track - 1] >= train)
 
 
 def _wishes(stays: list[_TrackUse]) -> list[tuple[int, int]]:
@@ -86,7 +94,8 @@ def _knots(stays: list[_TrackUse], pair: tuple[int, int]) -> Iterator[list[_Trac
             yield knot
             knot = []
         knot.append(stay)
-        until = max(until, stay.end)
+        if stay.end > until:
+            until = stay.end
     yield knot
 
 
@@ -134,8 +143,11 @@ def _part_connecting_trains(layout: Layout, by_station: dict[str, list[_TrackUse
 
 def _on_track(layout: Layout, op: int, track: int) -> int:
     """The operation that does the same as this one on some track."""
-    duty, visit = layout.duty[op], layout.visit(op)
+    duty = layout.duty[op]
     if duty.track == track:
         return op
+    visit = layout.visit(op)
+    if duty.role is Role.STAND:
+        return visit.stands[track]
     alike = (other for other in (*visit.arrivals, visit.stands[track]) if layout.duty[other].role is duty.role)
     return next(other for other in alike if (layout.duty[other].track, layout.duty[other].other) == (track, duty.other))

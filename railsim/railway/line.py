@@ -86,10 +86,12 @@ class Section(NamedTuple):
 
     def own_track(self, hop: Hop) -> int | None:
         """On double track: 1 for trains from its first end, and 2 for those from the other."""
-        return self.hops.index(hop) + 1 if self.double else None
+        return (1 if hop == self.ends else 2) if self.double else None
 
     def signals(self, hop: Hop) -> tuple[Fraction, ...]:
         """How far along the section each signal stands, as a share, in the order of travel."""
+        if len(self.blocks) == 1:
+            return ()
         return _shares(self.blocks if hop == self.ends else self.blocks[::-1])
 
 

@@ -143,6 +143,8 @@ class Railway:
         """The track that a train must take. A vehicle that stays must come to the one that it is to leave from."""
         if train.start and not call and train.start.track:
             return train.start.track
+        if call < len(train.run):
+            return train.stops[call].track
         return next(filter(None, (each.stops[n].track for each, n in self._on_one_track(train, call))), None)
 
     def usable_tracks(self, train: Train, call: int) -> list[int]:

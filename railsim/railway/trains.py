@@ -207,6 +207,8 @@ class Train:
     @cached_property
     def least(self) -> tuple[int, ...]:
         """For each section, the least time with the stops that the train must make."""
+        if not self.pays_to_stop:
+            return tuple(self.run)
         return tuple(time + sum(self.planned_costs(n)) for n, time in enumerate(self.run))
 
     @cached_property

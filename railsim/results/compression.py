@@ -142,11 +142,12 @@ def _entering(every: Sequence[Transit], window: Window) -> slice:
 def _busiest_hour(every: Sequence[Transit], whole: Usage) -> Usage:
     """Of the hours that begin with an entry. Those that take longest within the whole are compressed alone."""
 
-    def length(hour: Window) -> int:
-        inside = _entering(every, hour)
-        return whole.entries[inside.stop] - whole.entries[inside.start]
+    times = [transit.enters for transit in every]
 
-    hours = nlargest(_BUSY_HOURS, ((transit.enters, transit.enters + HOUR) for transit in every), key=length)
+    def length(hour: Window) -> int:
+        return whole.entries[bisect_left(times, hour[1])] - whole.entries[bisect_left(times, hour[0])]
+
+    hours = nlargest(_BUSY_HOURS, ((time, time + HOUR) for time in times), key=length)
     nothing = _usage([], (whole.window[0], whole.window[0] + HOUR))
     return max((_usage(every, hour) for hour in sorted(hours)), key=lambda usage: usage.occupied, default=nothing)
 
@@ -170,16 +171,13 @@ def _pushed_together(inside: Sequence[Transit], window: Window, folded: bool = F
     """None if they cannot keep their orders at these times. At the plan's own, and not `folded`, they can."""
     if not inside:
         return Usage(window, inside, [])
-    arcs = sorted(_arcs(inside, window[1] - window[0] if folded else None), key=lambda arc: (arc.periods, arc.first))
+    arcs = sorted(_arcs(inside, window[1] - window[0] if folded else None), key=attrgetter("periods", "first"))
     cycle = shortest_cycle(len(inside), arcs)
     return cycle and Usage(window, inside, [*cycle.starts, cycle.starts[0] + cycle.period])
 
 
-class _Use(NamedTuple):
-    order: tuple[int, ...]
-    lap: int  # how many periods after the first that it is taken in
-    transit: int
-    holding: Holding
+# A holding with its place in the order, the number of periods after the first that it is taken in, and its transit.
+_Use = tuple[tuple[int, ...], int, int, Holding]
 
 
 def _arcs(inside: Sequence[Transit], period: int | None) -> Iterator[Arc]:
@@ -187,12 +185,17 @@ def _arcs(inside: Sequence[Transit], period: int | None) -> Iterator[Arc]:
 
     With a `period`, the order is that of a timetable that repeats so.
     """
-    by_resource = defaultdict[int, list[_Use]](list)
+    by_resource: dict[int, list[_Use]] = defaultdict(list)
     for n, transit in enumerate(inside):
+        if not period:
+            for holding in transit.holdings:
+                by_resource[holding.resource].append(((holding.turn,), 0, n, holding))
+            continue
         for holding, run in zip(transit.holdings, transit.as_run, strict=True):
-            lap, time = divmod(transit.enters - inside[0].enters + run.start, period) if period else (0, 0)
-            order = (time, run.end - run.start, holding.turn) if period else (holding.turn,)
-            by_resource[holding.resource].append(_Use(order, lap, n, holding))
+            lap, time = divmod(transit.enters - inside[0].enters + run.start, period)
+            by_resource[holding.resource].append(((time, run.end - run.start, holding.turn), lap, n, holding))
     for uses in map(sorted, by_resource.values()):
-        for a, b in zip(uses, [*uses[1:], uses[0]._replace(lap=uses[0].lap - 1)], strict=True):
-            yield Arc(a.transit, b.transit, a.holding.end + a.holding.headway - b.holding.start, a.lap - b.lap)
+        order, lap, n, holding = uses[0]
+        uses.append((order, lap - 1, n, holding))
+        for (_, lap, first, before), (_, next_lap, second, after) in pairwise(uses):
+            yield Arc(first, second, before.end + before.headway - after.start, lap - next_lap)

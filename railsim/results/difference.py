@@ -92,6 +92,8 @@ def new_ids(old: Mapping[str, Identity], new: Mapping[str, Identity]) -> dict[st
 
 def _under_new_names(old: Record, new: Record) -> Record:
     stations = _new_station_names(old, new)
+    if not stations and old.calls.keys() <= new.calls.keys():
+        return old
     renamed_routes = {
         name: (tuple(stations.get(station, station) for station in route), depart)
         for name, (route, depart) in old.identities().items()

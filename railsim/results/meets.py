@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from operator import itemgetter
 from typing import NamedTuple
 
 from railsim.core.timetable import CLOSED
@@ -97,16 +98,17 @@ def meets(run: Simulated, scenario: Scenario) -> list[Meet]:
     waited: dict[tuple[str, int], int] = defaultdict(int)
     for hold in holds(run, scenario):
         waited[hold.train, hold.call] += 0 if hold.at_signal else hold.until - hold.since
+    halts = {station.name for station in scenario.stations if station.halt}
     stays = defaultdict(list)
     for train in scenario.trains:
         sides = (None, *train.route, None)
         for n, call in enumerate(run.calls[train.id]):
-            if call.arrive is not None and call.depart is not None and not scenario.station[call.station].halt:
+            if call.arrive is not None and call.depart is not None and call.station not in halts:
                 stays[call.station].append((call.arrive, call.depart, train.id, n, sides[n], sides[n + 2]))
     found = []
     for station, own in stays.items():
         present: list[tuple[int, int, str, int, str | None, str | None]] = []
-        for stay in sorted(own, key=lambda stay: stay[:2]):
+        for stay in sorted(own, key=itemgetter(0, 1)):
             arrive, depart, second, number, comes, goes = stay
             present = [other for other in present if other[1] >= arrive]
             for _, leaves, first, n, other_comes, other_goes in present:

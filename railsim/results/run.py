@@ -216,8 +216,9 @@ class LineRun(Run):
 
     def _call(self, visit: Visit) -> Call:
         starts, layout = self.timetable.starts, self.subject.layout
-        arrival = next((op for op in visit.arrivals if starts[op] >= 0), None)
-        depart = next((starts[op] for op in visit.departures if starts[op] >= 0), None)
+        arrival = _first_started(visit.arrivals, starts)
+        departure = _first_started(visit.departures, starts)
+        depart = None if departure is None else starts[departure]
         if arrival is None:
             call = Call(visit.station, None, depart, None)
         else:
@@ -347,14 +348,21 @@ class LineRun(Run):
         ]
 
 
+def _first_started(ops: list[int], starts: list[int]) -> int | None:
+    for op in ops:
+        if starts[op] >= 0:
+            return op
+    return None
+
+
 def _worst_miss(train: Train, calls: list[Call]) -> Miss:
-    misses = (
-        Miss(train.id, stop.station, time - written)
-        for stop, call in zip(train.stops[:-1], calls, strict=False)
-        for written, time in ((stop.arrive, call.arrive), (stop.depart, call.depart))
-        if written is not None and time is not None
-    )
-    return max(misses, key=lambda miss: miss.seconds, default=Miss(train.id, train.route[0], 0))
+    """Return a miss of 0 seconds if the train keeps its times on the way."""
+    worst = Miss(train.id, train.route[0], 0)
+    for stop, call in zip(train.stops[:-1], calls, strict=False):
+        for written, time in ((stop.arrive, call.arrive), (stop.depart, call.depart)):
+            if written is not None and time is not None and time - written > worst.seconds:
+                worst = Miss(train.id, stop.station, time - written)
+    return worst
 
 
 def _turning(train: Train, last: Call, first: Call) -> tuple[Call, Call]:

@@ -110,10 +110,11 @@ class _Transits:
         self._scenario, self._starts, self._held = scenario, run.timetable.starts, cache(partial(_by_stretch, owner))
         self._network, self._duty = scenario.problem.network, scenario.layout.duty
         self._duration = scenario.problem.duration.tolist()
-        self._paths = run.plan.paths(self._network)
+        plan = run.plan
+        self._paths = plan.paths(self._network)
         self._following = {op: after for path in self._paths for op, after in pairwise(path)}
         self.place = {op: at for at, op in enumerate(run.timetable.events)}
-        orders = run.plan.orders(self._network)
+        orders = plan.orders(self._network)
         self._own_next = {each for resource in owner for each in self._before_its_own(resource, orders[resource])}
 
     def _before_its_own(self, resource: int, order: list[int]) -> Iterator[tuple[int, int]]:
@@ -160,6 +161,8 @@ class _Transits:
 
     def transit(self, stretch: Stretch, ops: list[int], stay: int) -> Transit:
         """At its least times, planned stops count. Waiting does not, and nor does what an unplanned stop costs."""
+        if len(ops) == 1 and self._duty[ops[0]].role is Role.BLOCK:
+            return self._through_one_block(stretch, ops[0], stay)
         least = [0 if self._duty[op].role in (Role.BRAKE, Role.ACCELERATE) else self._duration[op] for op in ops]
         as_run = [self._starts[self._following[op]] - self._starts[op] for op in ops]
         trains = tuple(dict.fromkeys(self._scenario.trains[self._duty[op].train].id for op in ops))
@@ -167,8 +170,20 @@ class _Transits:
         slower = holdings if as_run == least else self._holdings(stretch, ops, as_run)
         return Transit(self._starts[ops[0]], trains, holdings, slower, stay)
 
+    def _through_one_block(self, stretch: Stretch, op: int, stay: int) -> Transit:
+        """Most transits are such, and they need no adding up."""
+        enters = self._starts[op]
+        least = self._duration[op]
+        taken = self._starts[self._following[op]] - enters
+        holdings = slower = self._holdings(stretch, [op], [least])
+        if taken != least:
+            slower = self._holdings(stretch, [op], [taken])
+        return Transit(enters, (self._scenario.trains[self._duty[op].train].id,), holdings, slower, stay)
+
     def _holdings(self, stretch: Stretch, ops: list[int], durations: list[int]) -> tuple[Holding, ...]:
-        holdings, held, time = list[Holding](), dict[int, int](), 0  # by resource: its holding in the last operation
+        holdings: list[Holding] = []
+        held: dict[int, int] = {}  # by resource: its holding in the last operation
+        time = 0
         for op, duration in zip(ops, durations, strict=True):
             before, held = held, {}
             for resource, release in self._held(self._network.uses[op])[stretch]:

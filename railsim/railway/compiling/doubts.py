@@ -42,7 +42,7 @@ def on_its_day(entry: Entry, key: str, reference: Time, time: Time, findings: Fi
 def doubt_train(entry: TrainSpec, train: Train, findings: Findings) -> None:
     """Look at the train as it is written, before any `start` cuts it short."""
     times = [("due", train.arrive)]
-    times += [(f"due at {stop.station}", stop.depart or stop.arrive) for stop in train.stops[1:]]
+    times += [(f"due at {stop.station}", stop.depart or stop.arrive) for stop in train.stops[1:] if stop.timed]
     for what, time in times:
         if time is not None and time < train.depart and not entry.start:
             cause = f"it is {what} at {clock(time)}, {span(train.depart - time)} before it leaves"

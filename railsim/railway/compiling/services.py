@@ -134,6 +134,6 @@ def _operations(train: Train, line: Line) -> int:
         count += len(section.blocks) * (2 if section.reversible else 1)
     for call, name in enumerate(train.route):
         station = line.stations[name]
-        may_pass = not train.stands[call] and any(train.stop_costs(call))
+        may_pass = train.pays_to_stop and not train.stands[call] and any(train.stop_costs(call))
         count += len(station.tracks or [0]) * (1 + bool(station.separation) + may_pass) + 2 * may_pass
     return count
