@@ -129,6 +129,15 @@ class Network:
     awaits: tuple[tuple[int, int], ...] = ()  # an operation, and one that another train must have reached or passed
     side_ways: tuple[tuple[int, ...], ...] = ()  # each the operations of a way that is open only for a time
 
+    def share_with(self, other: "Network") -> None:
+        """Take over what has been derived from another network's graphs, if this has the very same."""
+        if self._graphs() == other._graphs():
+            derived = vars(other).keys() & {"train_of", "predecessors", "unavoidable", "trip_ends", "flat"}
+            vars(self).update({name: vars(other)[name] for name in derived})
+
+    def _graphs(self) -> tuple[object, ...]:
+        return self.first, self.successors, self.uses, self.awaits, self.side_ways, self.trip_of, self.resources
+
     @cached_property
     def train_of(self) -> list[int]:
         """By operation."""
@@ -152,6 +161,12 @@ class Network:
             for successor in successors:
                 before[successor].append(op)
         return before
+
+    @cached_property
+    def trip_ends(self) -> list[int]:
+        """The operations that a trip can end with."""
+        trip_of = self.trip_of
+        return [op for op, after in enumerate(self.successors) if not after or trip_of[after[0]] != trip_of[op]]
 
     @cached_property
     def pool_of(self) -> dict[int, int]:
@@ -187,22 +202,29 @@ class Network:
         """Tells this network from others of the same shape; empty where the shape is all there is."""
         return ""
 
-    def _check(self) -> None:
+    def _check(self, successor_at: Ints, successor: Ints) -> None:
         """Kernels check no bounds, and they learn of a network only through `flat`."""
-        ends, resources = self.first[1:], range(len(self.resources))
+        resources = range(len(self.resources))
         sizes = len(self.first) == len(self.trains) + 1 > 1 and len(self.successors) == len(self.uses) == self.first[-1]
         if not sizes or self.first[0] or any(start >= end for start, end in pairwise(self.first)):
             raise InputError("a problem needs trains, each with a name and with operations.")
-        for op, (train, successors) in enumerate(zip(self.train_of, self.successors, strict=True)):
-            if not (op < min(successors) and max(successors) < ends[train] if successors else op == ends[train] - 1):
-                raise InputError(f"{self.trains[train]}: successors must be later operations; only the last has none.")
+        counts = np.diff(successor_at)
+        ops = np.arange(len(counts))
+        last = np.repeat(ints(self.first[1:]) - 1, np.diff(self.first))  # by operation: that of its train
+        before = np.repeat(ops, counts)
+        faulty = [*ops[(counts == 0) & (ops != last)], *before[(successor <= before) | (successor > last[before])]]
+        if faulty:
+            train = self.trains[self.train_of[min(faulty)]]
+            raise InputError(f"{train}: successors must be later operations; only the last has none.")
         if any(r not in resources or not 0 <= release < NEVER for uses in set(self.uses) for r, release in uses):
             raise InputError(f"resources are numbered from 0 to {len(resources) - 1}, with release times of 0 or more.")
 
     @cached_property
     def flat(self) -> "Flat":
         """The network as arrays, for kernels. It is checked first."""
-        self._check()
+        successor_at = offsets(self.successors)
+        successor = ints(chain.from_iterable(self.successors))
+        self._check(successor_at, successor)
         train, use_at = ints(self.train_of), offsets(self.uses)
         resource, release = ints(chain.from_iterable(chain.from_iterable(self.uses))).reshape(-1, 2).T.copy()
         user = np.repeat(np.arange(len(train)), np.diff(use_at))
@@ -219,8 +241,8 @@ class Network:
             ints(self.first),
             train,
             ints(self.trip_of),
-            offsets(self.successors),
-            ints(chain.from_iterable(self.successors)),
+            successor_at,
+            successor,
             use_at,
             resource,
             release,
@@ -412,11 +434,14 @@ class Problem:
 
     def _unhindered(self, earliest: list[int]) -> list[int]:
         latest, duration = self.latest.tolist(), self.duration.tolist()
-        times, ends = list[int](), list[int]()
-        for op, before in enumerate(self.network.predecessors):
-            time = max(earliest[op], min(map(ends.__getitem__, before)) if before else 0)
-            times.append(time if time <= latest[op] else NEVER)
-            ends.append(times[op] + duration[op])
+        times = [-1] * len(earliest)  # until its turn, an operation has the first time at which one before it ends
+        for op, successors in enumerate(self.network.successors):
+            time = times[op] if times[op] > earliest[op] else earliest[op]
+            times[op] = time if time <= latest[op] else NEVER
+            end = times[op] + duration[op]
+            for successor in successors:
+                if not 0 <= times[successor] <= end:
+                    times[successor] = end
         return times
 
     @cached_property
@@ -430,9 +455,8 @@ class Problem:
             if before and trip_of[before[0]] == trip_of[op]:  # a trip's first operation follows only the trip before
                 least[op] += min(map(least.__getitem__, before))
         costs = [NEVER**2] * len(self.network.trips)
-        for op, successors in enumerate(self.network.successors):
-            if not successors or trip_of[successors[0]] != trip_of[op]:
-                costs[trip_of[op]] = min(costs[trip_of[op]], least[op])
+        for op in self.network.trip_ends:
+            costs[trip_of[op]] = min(costs[trip_of[op]], least[op])
         return costs
 
     @property

@@ -14,6 +14,7 @@ from railsim.railway.scenario import Scenario
 from railsim.report import chart, summary
 from railsim.report.corridors import Corridor, corridors
 from railsim.report.duty_view import duty_view
+from railsim.report.kept import Kept
 from railsim.results.conflicts import check
 from railsim.results.duties import Duties
 from railsim.results.run import LineRun
@@ -22,11 +23,15 @@ Json = dict[str, Any]
 
 
 class Painter:
-    """Keeps the corridors for as long as the line is the same, so that no edit of trains moves a station."""
+    """Keeps the corridors for as long as the line is the same, so that no edit of trains moves a station.
+
+    It draws only those trains anew that are not as they were in its last picture.
+    """
 
     def __init__(self) -> None:
         self._line: object = None
         self._corridors: list[Corridor] = []
+        self._kept = Kept()
 
     def _corridors_of(self, scenario: Scenario) -> list[Corridor]:
         line = [station.name for station in scenario.stations], [(s.ends, s.km) for s in scenario.sections]
@@ -48,16 +53,17 @@ class Painter:
         conflicts = check(scenario).conflicts if scenario.trains and not run else []
         overlay = chart.overlay_chart(scenario, run, corridor, screen.overlay)
         overlay["blocks"] = chart.blocks(scenario, run, corridor) if run and wanted.blocks else None
+        self._kept = Kept(self._kept)
         picture = {
             "notation": {"clock": True, "firstDay": scenario.notation.first_day},
             "corridors": [{"title": each.title, "stations": each.stations} for each in self._corridors],
-            "diagram": chart.line_chart(scenario, run, corridor, conflicts, lulls=False),
+            "diagram": chart.line_chart(scenario, run, corridor, conflicts, lulls=False, kept=self._kept),
             "overlay": overlay,
             "title": scenario.name,
             "banner": screen.banner,
             "conflicts": [{"from": c.start, "to": c.end, "text": str(c), "trains": c.trains} for c in conflicts],
             "warnings": [plain(warning) for warning in draft.warnings],
-            "timetable": timetable_of(screen) if wanted.timetable else None,
+            "timetable": timetable_of(screen, self._kept) if wanted.timetable else None,
             "line": line_of(draft.scenario, corridor) if wanted.line else None,
         }
         if wanted.duties:

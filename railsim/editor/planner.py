@@ -198,6 +198,6 @@ def _mended(scenario: Scenario, last: Earlier, delays: Mapping[str, int] | None)
     if not old_layout or not isinstance(plan, Plan):
         return None
     pairs = enumerate(zip(old_layout.scenario.trains, scenario.trains, strict=True))
-    changed = [number for number, (old, new) in pairs if old != new or new.id in (delays or ())]
+    changed = [number for number, (old, new) in pairs if (old is not new and old != new) or new.id in (delays or ())]
     found = mended(running.delayed(scenario.problem, delays), plan, changed, _STEPS) if changed else None
     return Earlier(scenario.problem, found) if found else None

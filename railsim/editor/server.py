@@ -13,6 +13,7 @@ from urllib.parse import quote
 
 import uvicorn
 from pydantic import BaseModel, ValidationError
+from pydantic_core import to_json
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
@@ -36,6 +37,13 @@ Endpoint = Callable[[Request], Awaitable[Response]]
 Body = TypeVar("Body", bound=BaseModel)
 _PAGES = [PAGE, files("railsim.editor") / "page"]
 _DRAWING = threading.Lock()  # matplotlib draws one figure at a time
+
+
+class _StateResponse(JSONResponse):
+    """A state has every point of the chart, which pydantic writes several times as fast as the standard library."""
+
+    def render(self, content: Any) -> bytes:
+        return to_json(content)
 
 
 class Editor:
@@ -110,11 +118,11 @@ def _app(sessions: dict[str, Session], workspace: Workspace | None) -> Starlette
         await run_in_threadpool(session(request).wait_for_news, wanted.after)
         if await request.is_disconnected():  # the page has sent an edit meanwhile, whose answer brings the state
             raise ClientDisconnect
-        return JSONResponse(await run_in_threadpool(session(request).state, wanted))
+        return _StateResponse(await run_in_threadpool(session(request).state, wanted))
 
     async def do(request: Request) -> Response:
         asked = await _body(request, Doing)
-        return JSONResponse(await run_in_threadpool(session(request).do, asked.request, asked.wanted))
+        return _StateResponse(await run_in_threadpool(session(request).do, asked.request, asked.wanted))
 
     async def download(request: Request) -> Response:
         return await run_in_threadpool(_download, session(request), await _body(request, Download))

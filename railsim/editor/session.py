@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from railsim.core.errors import InputError
+from railsim.core.garbage import collecting_later, without_collection
 from railsim.editor import edits
 from railsim.editor.actual_times import ActualTimes
 from railsim.editor.consequences import missed_turn
@@ -23,7 +24,6 @@ from railsim.editor.requests import Ask, Delay, Download, EditRequest, Give, Pla
 from railsim.editor.screen import Screen
 from railsim.editor.things import renamings, train_named
 from railsim.editor.uploads import Upload
-from railsim.formats.editing.draft import without_collection
 from railsim.railway.clock import span
 from railsim.railway.scenario import Scenario
 from railsim.railway.spelling.values import duration
@@ -101,9 +101,12 @@ class Session:
 
     # Requests
 
-    @without_collection()
+    @collecting_later()
     def do(self, request: Request, wanted: Wanted | None = None) -> Json:
-        """Return once the first plan is there, with the state if that is wanted. Raises InputError if refused."""
+        """Return once the first plan is there, with the state if that is wanted. Raises InputError if refused.
+
+        The Planner collects the garbage afterwards, when nobody waits.
+        """
         with self._turn:
             reply = Reply()
             try:

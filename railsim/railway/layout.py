@@ -7,9 +7,7 @@ from functools import cached_property
 from itertools import islice, pairwise
 from typing import NamedTuple
 
-import numpy as np
-
-from railsim.core.problem import NEVER, Approach, Ints, Network, PassageOps, Problem, ints
+from railsim.core.problem import NEVER, Approach, Goal, Ints, Network, PassageOps, Problem, ints
 from railsim.railway import connections
 from railsim.railway.handovers import handover_feeds
 from railsim.railway.operations import Journey, Operations
@@ -30,23 +28,40 @@ class Tenure(NamedTuple):
     headway: int
 
 
-class Layout:
-    """A scenario's Problem, with a `duty` for each operation and a `place` for each resource."""
+class _LaidOut(NamedTuple):
+    """What a train has besides its operations."""
 
-    def __init__(self, scenario: Railway) -> None:
+    visits: list[Visit]
+    goal: Goal
+    detours: list[Detour]
+
+
+class Layout:
+    """A scenario's Problem, with a `duty` for each operation and a `place` for each resource.
+
+    An `earlier` Layout, of a scenario that is much the same, only makes it quicker.
+    """
+
+    def __init__(self, scenario: Railway, earlier: "Layout | None" = None) -> None:
         self.scenario = scenario
-        places, ops, first = Places(scenario), Operations(), [0]
+        places = self._places = Places(scenario)
+        ops = self._operations = Operations()
         self.place, self.blocks, self.tracks, self.duty = places.all, places.blocks, places.tracks, ops.duty
         self.entries, self.line, self._way = places.entries, places.line, places.way
         self.other_track = OtherTrack(scenario, places)
-        detours = [*map(self.other_track.detours, scenario.trains)]
-        self.detours = [detour for own in detours for detour in dict.fromkeys(own.values())]
-        journeys = [Journey(ops, scenario, places, number, own) for number, own in enumerate(detours)]
-        self.visits = [journey.visits for journey in journeys]  # by train and call
-        for vehicle in scenario.vehicles:
-            for n, number in enumerate(vehicle):
-                journeys[number].lay_out(journeys[vehicle[n - 1]] if n else None)
+        self._trains: dict[int, _LaidOut] = {}  # by their numbers
+        first = self._first = [0]  # by vehicle
+        if earlier and not self._has_the_line_of(earlier):
+            earlier = None
+        for vehicle in range(len(scenario.vehicles)):
+            if earlier and self._has_the_vehicle_of(earlier, vehicle):
+                self._take_over(earlier, vehicle)
+            else:
+                self._lay_out(vehicle)
             first.append(len(ops.duty))
+        trains = [self._trains[number] for number in range(len(scenario.trains))]
+        self.detours = [detour for train in trains for detour in train.detours]
+        self.visits = [train.visits for train in trains]  # by train and call
         names = tuple(scenario.trains[vehicle[0]].id for vehicle in scenario.vehicles)
         resources, pools = tuple(place.name for place in self.place), tuple(self.tracks.values())
         always = (ends for connection, *ends in connections.ends_of(scenario, self.visits) if connection.wait is None)
@@ -55,22 +70,54 @@ class Layout:
         awaits += tuple((op, feed.arrivals[0]) for feed in handovers for op in feed.departures)
         side_ways = tuple(tuple(detour.other) for detour in self.detours if detour.lapses < NEVER)
         network = LineNetwork(names, resources, first, ops.successors, ops.uses, pools, awaits, side_ways, layout=self)
-        goals = tuple(journey.goal for journey in journeys)
-        duration, earliest, latest = np.array(ops.times, np.int64).T.copy()
+        if earlier:
+            network.share_with(earlier.problem.network)
         limited = (number for number, train in enumerate(scenario.trains) if train.pathing is not None)
         problem = Problem(
             network,
-            duration,
-            earliest,
-            latest,
+            ints(ops.duration),
+            ints(ops.earliest),
+            ints(ops.latest),
             closures=places.closures(),
-            goals=goals,
+            goals=tuple(train.goal for train in trains),
             lapses=ops.lapses,
             approaches=self._approaches_of(limited),
         )
         if scenario.connections or handovers:  # a connection and its Feed have the same number
             problem = replace(problem, feeds=(*connections.feeds(scenario, places, self.visits, problem), *handovers))
-        self.problem = problem.minimising("tardiness")
+        self.problem: Problem = problem.minimising("tardiness")
+
+    def _lay_out(self, vehicle: int) -> None:
+        before = None
+        for number in self.scenario.vehicles[vehicle]:
+            detours = self.other_track.detours(self.scenario.trains[number])
+            journey = Journey(self._operations, self.scenario, self._places, number, detours)
+            journey.lay_out(before)
+            self._trains[number] = _LaidOut(journey.visits, journey.goal, list(dict.fromkeys(detours.values())))
+            before = journey
+
+    def _take_over(self, earlier: "Layout", vehicle: int) -> None:
+        self._operations.take_over(earlier._operations, earlier._first[vehicle + 1])
+        for number in self.scenario.vehicles[vehicle]:
+            self._trains[number] = earlier._trains[number]
+
+    def _has_the_line_of(self, earlier: "Layout") -> bool:
+        return self._what_all_vehicles_depend_on() == earlier._what_all_vehicles_depend_on()
+
+    def _what_all_vehicles_depend_on(self) -> tuple[object, ...]:
+        """Trains that divide or couple are among that, since they choose their tracks together."""
+        scenario = self.scenario
+        closed = scenario.closed_ways, scenario.closed_lines
+        hosts = [scenario.train[shared.host] for shared in scenario.formations.shared_tracks]
+        sharing = [(host, scenario.formations.on_track_of(host)) for host in hosts]
+        return scenario.stations, scenario.sections, closed, self._places.gates, sharing
+
+    def _has_the_vehicle_of(self, earlier: "Layout", vehicle: int) -> bool:
+        """Has it the same trains under the same numbers, and does it begin with the same operation?"""
+        numbers = self.scenario.vehicles[vehicle]
+        if earlier.scenario.vehicles[vehicle : vehicle + 1] != [numbers] or earlier._first[vehicle] != len(self.duty):
+            return False
+        return all(earlier.scenario.trains[number] == self.scenario.trains[number] for number in numbers)
 
     def _approaches_of(self, trains: Iterable[int]) -> tuple[Approach, ...]:
         return tuple(each for n in trains for each in approaches(self.scenario, n, self.visits[n], self.duty))

@@ -21,7 +21,9 @@ class Operations:
         self.duty: list[Duty] = []
         self.uses: list[Holding] = []
         self.successors: list[tuple[int, ...]] = []
-        self.times: list[tuple[int, int, int]] = []  # the least duration, and the earliest and latest start
+        self.duration: list[int] = []  # the least
+        self.earliest: list[int] = []
+        self.latest: list[int] = []
         self.lapses: dict[int, int] = {}
 
     def add(
@@ -40,8 +42,21 @@ class Operations:
         self.duty.append(duty)
         self.uses.append(holds)
         self.successors.append(())
-        self.times.append((duration, earliest, latest))
+        self.duration.append(duration)
+        self.earliest.append(earliest)
+        self.latest.append(latest)
         return op
+
+    def take_over(self, other: "Operations", end: int) -> None:
+        """Add the next operations up to `end` as another layout has them, under the same numbers."""
+        start = len(self.duty)
+        self.duty += other.duty[start:end]
+        self.uses += other.uses[start:end]
+        self.successors += other.successors[start:end]
+        self.duration += other.duration[start:end]
+        self.earliest += other.earliest[start:end]
+        self.latest += other.latest[start:end]
+        self.lapses |= {op: time for op, time in other.lapses.items() if start <= op < end}
 
 
 class Journey:
@@ -54,7 +69,9 @@ class Journey:
         self._detours = detours
         self._ops, self._scenario, self._places, self._number = ops, scenario, places, number
         self._train: Train = scenario.trains[number]
-        self.visits = [Visit(station, detour=detours.get(n)) for n, station in enumerate(self._train.route)]
+        self.visits = list(map(Visit, self._train.route))
+        for call, detour in detours.items():
+            self.visits[call].detour = detour
         self._stations = [scenario.station[name] for name in self._train.route]  # by call
         self._leaves = self._train.depart  # at the earliest
         self.goal: Goal  # once it is laid out
@@ -113,7 +130,7 @@ class Journey:
         self, duty: Duty, after: list[int], holds: Holding, duration: int = 0, earliest: int = 0, latest: int = NEVER
     ) -> int:
         """Add an operation that is on a section's track, or takes that. It has a twin where there is a choice."""
-        if not (detour := self._detours.get(duty.call - (duty.role is Role.BRAKE))):
+        if not self._detours or not (detour := self._detours.get(duty.call - (duty.role is Role.BRAKE))):
             return self._ops.add(duty, after, holds, duration, earliest, latest)
         enters = duty.other and duty.role is not Role.BRAKE and not duty.block and not self._stations[duty.call].halt
         op = self._ops.add(duty, after, holds, duration, max(earliest, detour.opens) if enters else earliest, latest)
@@ -192,10 +209,12 @@ class Journey:
         """A train holds one track from its arrival to its departure, which may be that of its vehicle's next train."""
         visit, entry, dwell = self.visits[call], self._entry(call), self._dwell(call)
         for track, overhangs, holds in self._tracks(call):
-            duty, before = Duty(Role.STAND, self._number, call, track, overhangs), _coming(after, overhangs)
-            enter = [self._ops.add(duty._replace(role=Role.ENTER), before, holds + entry)] if entry else []
-            visit.stands[track] = self._ops.add(duty, enter or before, holds, dwell, earliest, latest)
-            visit.arrivals += enter or [visit.stands[track]]
+            duty = Duty(Role.STAND, self._number, call, track, overhangs)
+            before = _coming(after, overhangs)
+            if entry:
+                before = [self._ops.add(duty._replace(role=Role.ENTER), before, holds + entry)]
+            op = visit.stands[track] = self._ops.add(duty, before, holds, dwell, earliest, latest)
+            visit.arrivals.append(before[0] if entry else op)
         visit.usual, visit.stays = self._usual(call), list(visit.stands.values())
         return visit.stays
 
@@ -216,7 +235,8 @@ class Journey:
         if not first or not second or lengths[second - 1] < self._train.length:
             return None
         number = self._scenario.station_number
-        return second if number[route[max(call - 1, 0)]] > number[route[min(call + 1, len(route) - 1)]] else first
+        around = route[call - 1 : call + 2] if call else route[:2]
+        return second if number[around[0]] > number[around[-1]] else first
 
     def _entry(self, call: int) -> Holding:
         """An arrival closes the station's entry for the separation. A train that starts there does not use it."""

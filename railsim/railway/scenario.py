@@ -56,7 +56,7 @@ class Scenario(Railway):
         return f"Scenario({self.name!r}, stations={len(self.stations)}, trains={len(self.trains)})"
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_compilation"}
+        return {name: value for name, value in vars(self).items() if name not in ("_compilation", "_earlier_layout")}
 
     @classmethod
     def from_spec(cls, spec: Spec, earlier: "Scenario | None" = None, findings: Findings | None = None) -> "Scenario":
@@ -88,6 +88,8 @@ class Scenario(Railway):
         check_circle(scenario, spec, compiled.connections, compiled.duties, findings)
         findings.raise_any()
         vars(scenario).update(spec=spec, _compilation=compiled)  # these are no fields, so a changed copy lacks them
+        if earlier:
+            vars(scenario)["_earlier_layout"] = vars(earlier).get("layout") or vars(earlier).get("_earlier_layout")
         return scenario
 
     @cached_property
@@ -153,7 +155,7 @@ class Scenario(Railway):
             raise InputError(f"{self.name}: it has no trains yet, so there is nothing to plan.")
         if "_compilation" not in vars(self) and (mistakes := all_mistakes(self)):
             raise InputError(*(f"{self.name}: {mistake}" for mistake in mistakes))
-        return Layout(self)
+        return Layout(self, vars(self).pop("_earlier_layout", None))
 
     @property
     def problem(self) -> Problem:

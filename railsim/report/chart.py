@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -10,12 +11,13 @@ from railsim.railway.scenario import Scenario
 from railsim.railway.trains import Train
 from railsim.report.corridors import Corridor, block_ends
 from railsim.report.drawing import Overlay
+from railsim.report.kept import Kept
 from railsim.report.station_tracks import drawn_tracks, shows_platforms
 from railsim.report.time_scale import moving, time_scale
 from railsim.report.traces import (
     Point,
     Trace,
-    all_traces,
+    Tracer,
     band,
     block_boxes,
     cancelled_lines,
@@ -37,14 +39,17 @@ _DIGITS = 4  # of a position
 
 
 def line_chart(
-    scenario: Scenario, run: Run | None, corridor: Corridor, conflicts: Sequence[Conflict] = (), lulls: bool = True
+    scenario: Scenario,
+    run: Run | None,
+    corridor: Corridor,
+    conflicts: Sequence[Conflict] = (),
+    lulls: bool = True,
+    kept: Kept | None = None,
 ) -> Json:
     """Without a run, each train runs as if alone. With `lulls`, the hours without trains are drawn short."""
     position = _positions(corridor)
-    every = all_traces(scenario, run, corridor)
-    own = [trace for trace in every if trace.points]
-    formed_by = {train.next: train for train in scenario.trains if train.next}
-    workings = Workings(scenario)
+    every = list(_trains(scenario, run, corridor, kept or Kept()))
+    own = [trace for trace, _ in every if trace.points]
     stuck = [scenario.trains[n].id for n in deadlocked(run.timetable)] if run and run.timetable.stuck else []
     return {
         "title": corridor.title,
@@ -66,10 +71,10 @@ def line_chart(
                 start,
                 end,
                 ends,
-                f"{each.feeder} to {each.train} is {'kept' if kept else 'missed'}",
-                kind="kept" if kept else "missed",
+                f"{each.feeder} to {each.train} is {'kept' if is_kept else 'missed'}",
+                kind="kept" if is_kept else "missed",
             )
-            for each, (start, end, *ends), kept in connection_lines(scenario, run, corridor)
+            for each, (start, end, *ends), is_kept in connection_lines(scenario, run, corridor)
         ],
         "conflicts": [*_conflicts(conflicts, corridor)],
         "lulls": _lulls(own) if lulls else {"true": [], "drawn": []},
@@ -77,10 +82,8 @@ def line_chart(
             m._asdict() | {"y": position[m.station]} for m in (run.meets if run else ()) if m.station in position
         ],
         "deadlock": {"time": deadlock_time(run.timetable), "trains": stuck} if run and stuck else None,
-        "trains": [_train(run, trace, formed_by.get(trace.train.id), workings) for trace in own],
-        "unreached": [
-            _train(run, trace, formed_by.get(trace.train.id), workings) for trace in every if not trace.points
-        ],
+        "trains": [drawn for trace, drawn in every if trace.points],
+        "unreached": [drawn for trace, drawn in every if not trace.points],
         "before": [*map(_points, earlier_lines(run, corridor))] if run else [],
     }
 
@@ -186,8 +189,27 @@ def _wait_for_vehicle(run: Run | None, train: Train, before: Train | None) -> Js
     return {"cause": before.id, "seconds": late} if late > 0 else None
 
 
-def _train(run: Run | None, trace: Trace, before: Train | None, workings: Workings) -> Json:
-    """`before` is the train that its vehicle works before it."""
+def _trains(scenario: Scenario, run: Run | None, corridor: Corridor, kept: Kept) -> Iterator[tuple[Trace, Json]]:
+    """Yield each trace, with what the page is told of it."""
+    tracer = Tracer(scenario, run, corridor)
+    formed_by = {train.next: train for train in scenario.trains if train.next}
+    workings = Workings(scenario)
+
+    def traced(train: Train) -> list[tuple[Trace, Json]]:
+        return [(trace, _trace(run, trace)) for trace in tracer.traces(train)]
+
+    for train in scenario.trains:
+        about = {
+            "late": run.tardiness[train.id] if run else None,
+            "vehicleWait": _wait_for_vehicle(run, train, formed_by.get(train.id)),
+            "workings": workings.sentences(train),
+        }
+        inputs = tracer.inputs(train), run is None
+        for trace, drawn in kept.part(("traces", train.id), inputs, partial(traced, train)):
+            yield trace, drawn | about
+
+
+def _trace(run: Run | None, trace: Trace) -> Json:
     train = trace.train
     times = [call[1:] for call in run.calls[train.id]] if run else [(*each, None) for each in train.alone]
     ends_here = len(train.run) in trace.calls
@@ -196,7 +218,6 @@ def _train(run: Run | None, trace: Trace, before: Train | None, workings: Workin
         "group": trace.style.label,
         "color": trace.style.color,
         "dashes": trace.style.dashes,
-        "late": run.tardiness[train.id] if run else None,
         "untimed": train.arrive is None,
         "first": next(iter(trace.calls)),
         "ends": ends_here,
@@ -204,7 +225,6 @@ def _train(run: Run | None, trace: Trace, before: Train | None, workings: Workin
         "planned": _points(trace.planned) if run and trace.strays else [],
         "calls": [(round(y, _DIGITS), *times[n], *train.written[n]) for n, y in trace.calls.items()],
         "stopped": [bool(train.stands[n] or (run and run.calls[train.id][n].stopped)) for n in trace.calls],
-        "vehicleWait": _wait_for_vehicle(run, train, before),
         "waits": [
             {"from": hold.since, "to": hold.until, "y": round(y, _DIGITS), "signal": hold.at_signal}
             | {"place": hold.place, "cause": hold.cause, "connection": hold.for_connection, "call": hold.call}
@@ -223,7 +243,6 @@ def _train(run: Run | None, trace: Trace, before: Train | None, workings: Workin
         "stops": _points(trace.stops),
         "other": [*map(_points, trace.other_track)],
         "links": [link._asdict() for link in trace.links],
-        "workings": workings.sentences(train),
     }
 
 

@@ -99,19 +99,9 @@ def class_styles(scenario: Scenario) -> dict[str, Style]:
 
 def traces(scenario: Scenario, run: Run | None, corridor: Corridor, only: str | None = None) -> list[Trace]:
     """Of all trains, or `only` one. Without a run, each runs as if alone. A stuck run ends at its deadlock."""
-    return [trace for trace in all_traces(scenario, run, corridor, only) if trace.points]
-
-
-def all_traces(scenario: Scenario, run: Run | None, corridor: Corridor, only: str | None = None) -> list[Trace]:
-    """As `traces`, with those that have no points, since a deadlock keeps their trains from getting so far."""
-    styles, hops, tracer, found = class_styles(scenario), corridor.hops, _Tracer(scenario, run), []
-    for train in scenario.trains if only is None else [scenario.train[only]]:
-        for calls in _stays(train, hops):
-            style = styles[train.category]
-            if len(styles) == 1:  # colour is then free to show the direction
-                style = _by_direction(corridor, list(calls.values()))
-            found.append(tracer.trace(train, style._replace(color=train.color or style.color), calls))
-    return found
+    tracer = Tracer(scenario, run, corridor)
+    trains = scenario.trains if only is None else [scenario.train[only]]
+    return [trace for train in trains for trace in tracer.traces(train) if trace.points]
 
 
 def earlier_lines(run: Run, corridor: Corridor) -> Iterator[list[Point]]:
@@ -119,7 +109,8 @@ def earlier_lines(run: Run, corridor: Corridor) -> Iterator[list[Point]]:
     assert isinstance(run.subject, Scenario)
     hops = corridor.hops
     for train, calls in run.before.calls.items() if run.before else ():
-        if [call[:3] for call in calls] != [call[:3] for call in run.calls.get(train, ())]:
+        now = run.calls.get(train, ())
+        if calls != now and [call[:3] for call in calls] != [call[:3] for call in now]:
             for inside, own in groupby(pairwise(calls), key=lambda pair: (pair[0].station, pair[1].station) in hops):
                 if inside:
                     yield [point for a, b in own for point in _passage(run.subject, a, b, hops[a.station, b.station])]
@@ -229,23 +220,45 @@ def _short_of(ends: Sequence[float], block: int) -> float:
     return ends[block + 1] - max(-0.015, min(0.015, 0.3 * (ends[block + 1] - ends[block])))
 
 
-class _Tracer:
+class Tracer:
     """A train whose stops are free waits at a signal. One whose stops cost time is drawn running slower."""
 
-    def __init__(self, scenario: Scenario, run: Run | None) -> None:
+    def __init__(self, scenario: Scenario, run: Run | None, corridor: Corridor) -> None:
         self._scenario = scenario
+        self._corridor = corridor
+        self._hops = corridor.hops
+        self._styles = class_styles(scenario)
         self._calls = run.calls if run else {train.id: _alone(train) for train in scenario.trains}
         self._end = deadlock_time(run.timetable) if run and run.timetable.stuck else None
         self._standing_by = {following for _, following in scenario.formations.turns_on_track}
         self._holds: dict[str, list[Hold]] = defaultdict(list)
-        self._easings: dict[tuple[str, int], list[Easing]] = defaultdict(list)
+        self._easings: dict[str, list[Easing]] = defaultdict(list)
         self._standstills = {(each.train, each.call): each for each in run.standstills} if run else {}
         for hold in holds(run, scenario) if run else ():
             self._holds[hold.train].append(hold)
         for easing in easings(run, scenario) if run else ():
-            self._easings[easing.train, easing.call].append(easing)
+            self._easings[easing.train].append(easing)
 
-    def trace(self, train: Train, style: Style, calls: dict[int, float]) -> Trace:
+    def traces(self, train: Train) -> list[Trace]:
+        """Return one for each stay in the corridor. It has no points if a deadlock keeps the train from there."""
+        found = []
+        for calls in _stays(train, self._hops):
+            style = self._styles[train.category]
+            if len(self._styles) == 1:  # colour is then free to show the direction
+                style = _by_direction(self._corridor, list(calls.values()))
+            found.append(self._trace(train, style._replace(color=train.color or style.color), calls))
+        return found
+
+    def inputs(self, train: Train) -> tuple[object, ...]:
+        """Return all that a train's traces are made from."""
+        calls = self._calls[train.id]
+        last = len(train.run)
+        layovers = list(self._links(train, {last - 1: 0, last: 1}))  # at any positions
+        line = self._scenario.sections, self._corridor, self._styles
+        hindrances = self._holds[train.id], self._easings[train.id], self._standstills, self._end
+        return train, calls, list(map(vars, calls)), layovers, train.id in self._standing_by, line, hindrances
+
+    def _trace(self, train: Train, style: Style, calls: dict[int, float]) -> Trace:
         """`calls` has the positions of some calls in a row."""
         ends = {n + 1: block_ends(self._scenario, train.hops[n], calls[n], calls[n + 1]) for n in list(calls)[:-1]}
         own = [hold for hold in self._holds[train.id] if hold.call in (ends if hold.at_signal else calls)]
@@ -329,7 +342,7 @@ class _Tracer:
         return points
 
     def _slow(self, train: Train, call: int, ends: list[float], waits: list[Hold]) -> Iterator[Slow]:
-        for _, _, block, lost in self._easings[train.id, call]:
+        for _, _, block, lost in (each for each in self._easings[train.id] if each.call == call):
             entries = self._entries(train, call, ends)
             cause = next((hold for hold in reversed(waits) if (hold.call, hold.block) == (call, block)), None)
             if stand := self._standing(train, call, ends).get(block):  # it runs slower only after that

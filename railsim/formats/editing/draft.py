@@ -1,6 +1,5 @@
 """A scenario as it is written, to edit."""
 
-import gc
 import logging
 import re
 from bisect import bisect_left
@@ -14,9 +13,11 @@ from typing import Any, NamedTuple
 from railsim.core import limits
 from railsim.core.arguments import checked
 from railsim.core.errors import InputError, one_of
+from railsim.core.garbage import without_collection
 from railsim.core.words import key_of, shown
 from railsim.formats.common.text import Encoding, File, decoded, is_read_only, read_bytes, replacing
 from railsim.formats.common.yaml_tree import located
+from railsim.formats.editing.entry_by_entry import spliced_by_entries
 from railsim.formats.editing.rewriting import Parsed, block, lost_comments, parsed, spliced
 from railsim.formats.editing.spelling import as_written, plain_copy
 from railsim.formats.scenario.reader import SpecReader
@@ -66,18 +67,6 @@ class _Patch(NamedTuple):
 
     def applied_to(self, text: str) -> str:
         return text[: self.start] + self.text + text[self.end :]
-
-
-@contextmanager
-def without_collection() -> Iterator[None]:
-    """Reading makes many objects that all live on, and looking among them for garbage would double its time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 class Draft:
@@ -340,7 +329,8 @@ class Draft:
     @without_collection()
     def _rewritten_to_match(self, wanted: Spec) -> _Version:
         findings = self._findings()
-        changed = spliced(self._now.parsed, data_of(wanted, Style(wanted.calendar)), findings.file)
+        data = data_of(wanted, Style(wanted.calendar))
+        changed = spliced_by_entries(self._now.parsed, data) or spliced(self._now.parsed, data, findings.file)
         return self._now if changed.text == self.text else self._version(changed, findings, self.scenario)
 
     @without_collection()

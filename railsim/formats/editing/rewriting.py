@@ -40,7 +40,7 @@ class Parsed(NamedTuple):
 
     text: str
     data: Map
-    events: list[Any]  # the parser's, so that the next change need not find them again
+    events: list[Any] | None  # the parser's, if all of the text was parsed, so that the next change need not do that
 
 
 def inline(data: Any) -> str:
@@ -81,6 +81,11 @@ def spliced(old: Parsed, wanted: Any, file: Any = "") -> Parsed:
     raise InputError("this edit is too large to be made in the text.")
 
 
+def line_end_of(text: str) -> str:
+    """Return the line end that new lines of a text get, which is its first."""
+    return match[0] if (match := _LINE_END.search(text)) else "\n"
+
+
 def lost_comments(old: str, new: str) -> list[str]:
     """Return the comments of one text that the other lacks."""
     if old.count("#") <= new.count("#"):
@@ -104,8 +109,9 @@ def _rewritten(old: Parsed, wanted: Any) -> str:
     A change to a value that an alias repeats takes two steps: the second gives the alias its old value back.
     """
     rewriter = _Rewriter(old.text)
-    changes = rewriter.changes(root_of(old.text, old.events), old.data, wanted)
-    splices = [rewriter.keeping_comments(splice, old.events) for splice in changes]
+    events = old.events or events_of(old.text, Mistakes(quiet=True))
+    changes = rewriter.changes(root_of(old.text, events), old.data, wanted)
+    splices = [rewriter.keeping_comments(splice, events) for splice in changes]
     pieces = []
     done = -1  # the end of the last splice
     resized: set[Node] = set()
@@ -121,7 +127,7 @@ def _rewritten(old: Parsed, wanted: Any) -> str:
 class _Rewriter:
     def __init__(self, text: str) -> None:
         self._text = text
-        self._line_end = match[0] if (match := _LINE_END.search(text)) else "\n"
+        self._line_end = line_end_of(text)
 
     def changes(self, node: Node, old: Any, new: Any, key: Node | None = None) -> Iterator[_Splice]:
         """`key` is the one whose value the node is."""
@@ -280,11 +286,11 @@ def _matched(old: list[Any], new: list[Any]) -> Iterator[tuple[int | None, int |
 
     Items that have changed are matched by their names, then by their first stations, and then by their order.
     """
-    if len(old) == len(new) and sum(_name(a) != _name(b) for a, b in zip(old, new, strict=True)) <= 1:
+    if len(old) == len(new) and sum(name_of(a) != name_of(b) for a, b in zip(old, new, strict=True)) <= 1:
         yield from ((n, n, n) for n in range(len(old)))
         return
-    told_apart = len(set(map(_name, old))) == len(old)
-    first, second = ([_name(item) if told_apart else repr(item) for item in items] for items in (old, new))
+    told_apart = len(set(map(name_of, old))) == len(old)
+    first, second = ([name_of(item) if told_apart else repr(item) for item in items] for items in (old, new))
     for start, end, new_start, new_end in _runs(first, second):
         ends = [_first_end(item) for item in old[start:end]]
         new_ends = [_first_end(item) for item in new[new_start:new_end]]
@@ -309,7 +315,8 @@ def _first_end(item: Any) -> str:
     return repr(between[0]) if isinstance(between, list) and between else ""
 
 
-def _name(item: Any) -> str:
+def name_of(item: Any) -> str:
+    """Return what an item of a list is known by."""
     if isinstance(item, dict):
         return next((repr(item[key]) for key in ("id", "name", "at", "between") if key in item), repr(item))
     return repr(item)

@@ -1,5 +1,7 @@
 """The steps from a Spec to the parts of a Scenario, in their order."""
 
+from dataclasses import fields
+from operator import attrgetter
 from typing import Any
 
 from railsim.railway.clock import Notation
@@ -19,6 +21,8 @@ from railsim.railway.spec.model import Spec, TrainSpec
 from railsim.railway.spelling.days import Dating
 from railsim.railway.spelling.times import earliest
 from railsim.railway.trains import Train
+
+_ALL_FIELDS = attrgetter(*(field.name for field in fields(Train)))  # also those that `==` leaves out
 
 
 class Compilation:
@@ -54,7 +58,7 @@ class Compilation:
         self.connections: Connections = connections_of(spec, self.line, services)
         self.duties: Duties = duties_of(spec, services, findings)
         give_delays(spec, services, self.line)
-        self.trains = tuple(services.trains)
+        self.trains: tuple[Train, ...] = _with_old_objects(services.trains, earlier.trains if earlier else ())
         doubt_loops(spec.stations, self.trains, findings)
         self.notation = Notation(spec.calendar.first_day if _has_weekdays(spec) else None, spec.in_miles, spec.period)
 
@@ -77,6 +81,15 @@ class Compilation:
         if train and self._findings.count == said_before and not entry.bad:
             self._first_trains[entry.id] = entry, train
         return train
+
+
+def _with_old_objects(trains: list[Train], earlier: tuple[Train, ...]) -> tuple[Train, ...]:
+    """Take the earlier object for each train that is as it was, since that has its route and its times worked out."""
+    old = {train.id: train for train in earlier}
+    return tuple(
+        old[train.id] if train.id in old and _ALL_FIELDS(old[train.id]) == _ALL_FIELDS(train) else train
+        for train in trains
+    )
 
 
 def files_of_running_times(spec: Spec) -> tuple[str, ...]:
