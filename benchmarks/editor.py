@@ -19,6 +19,7 @@ import railsim
 
 SCENARIOS = Path(__file__).parents[1] / "scenarios"
 FILES = [SCENARIOS / "coast.yaml", DATA / "days" / "sagano.yaml"]
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-headless-shell")
 
 # Sets `took` to the milliseconds from the next event of a kind to the frame that shows the new plan.
 WATCH = """(kind) => {
@@ -59,7 +60,7 @@ def editing(source: Path) -> Iterator[tuple[Page, int]]:
         quiet = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "text": True}
         with subprocess.Popen(command, env=os.environ | {"XDG_STATE_HOME": folder}, **quiet) as server:
             try:
-                browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=["--disable-gpu"])
+                browser = playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-gpu"])
                 page = browser.new_page(viewport={"width": 1400, "height": 850})
                 page.goto(server.stdout.readline())
                 page.wait_for_selector("#summary[data-cost]")
