@@ -7,13 +7,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railsim.core.borrow import borrow
+from railsim.core.borrow import Records, borrow, record
 from railsim.core.jit import helper, inlined, tight_kernel
 from railsim.core.problem import Flat, Ints, Network
 
 _MOVES, _STAMP, _RANDOM = range(3)
 _FURTHEST, _CHANGED = 3, 4  # the highest operation that an exploration reached; bits of `looked_at` to be heeded
 _STALE, _NO_MOVE, _BITS = -(2**62), 2**62, 62
+# All that an exploration needs of most operations, side by side in memory.
+_OPERATION = record(
+    wide="seen",  # the stamp of the last exploration that reached it
+    narrow="came_from"
+    " first_successor end_of_successors"  # as in the Flat
+    " resource",  # the one that it holds, if it needs nothing else and lies on no side way; else −1
+    flags="is_out",  # a train there is in nobody's way, and awaited by nobody
+)
 
 
 class Escape(NamedTuple):
@@ -22,20 +30,32 @@ class Escape(NamedTuple):
     position: Ints  # for some trains: the operation, or −1 if it holds nothing. `escape` uses it up.
     moves: Ints  # the result: operations in an order that can be run
     owner: Ints  # by resource
-    came_from: Ints  # by operation
-    seen: Ints  # by operation: the stamp of the last exploration that reached it
     counters: Ints
     looked_at: Ints  # by resource: bit n is set if it matters to the exploration of an entry n, n + 62, …
     best_aside: Ints  # by entry of `position`: the best move that its exploration found
     score: Ints  # of that move, or _STALE
     reached: Ints  # by train that others await: how far it has come
+    ops: Records
 
 
 def new_escape(network: Network) -> Escape:
     """Empty, and large enough for any position on this network."""
     ops, trains, resources = len(network.uses), len(network.trains), len(network.resources)
-    sizes = trains, ops, resources, ops, ops, 5, resources, trains, trains, trains
-    return Escape(*(np.zeros(size, np.int64) for size in sizes))
+    sizes = trains, ops, resources, 5, resources, trains, trains, trains
+    return Escape._make([*(np.zeros(size, np.int64) for size in sizes), _operations(network.flat)])
+
+
+def _operations(flat: Flat) -> Records:
+    ops = np.zeros(len(flat.train), _OPERATION)
+    ops["first_successor"] = flat.successor_at[:-1]
+    ops["end_of_successors"] = flat.successor_at[1:]
+    uses = np.diff(flat.use_at)
+    is_plain = (uses == 1) & (np.diff(flat.awaited_at) == 0) & (flat.side_way == 0)
+    ops["resource"] = -1
+    ops["resource"][is_plain] = flat.resource[flat.use_at[:-1][is_plain]]
+    is_awaited = np.arange(len(ops)) < flat.needed_until[flat.train]
+    ops["is_out"] = ((uses == 0) & ~is_awaited) | (np.diff(flat.successor_at) == 0)
+    return ops
 
 
 @tight_kernel
@@ -92,7 +112,7 @@ def escape_as_written(flat: Flat, work: Escape, entries: int, written: Ints) -> 
         mover, move, left = -1, -1, 0
         for train in range(entries):
             here = work.position[train]
-            if here < 0 or is_out(flat, here):
+            if here < 0 or work.ops[here].is_out:
                 continue
             left += 1
             for at in range(flat.successor_at[here], flat.successor_at[here + 1]):
@@ -145,6 +165,10 @@ def _is_stale(work: Escape, entries: int, train: int) -> bool:
 @inlined
 def _is_free(flat: Flat, work: Escape, here: int, op: int, bit: int) -> bool:
     """A way out enters no side way, since that may be shut by then."""
+    resource = work.ops[op].resource
+    if resource >= 0:
+        work.looked_at[resource] |= bit
+        return bool(work.owner[resource] < 0 or work.owner[resource] == flat.train[op])
     if flat.side_way[op] and flat.side_way[op] != flat.side_way[here]:
         return False
     for at in range(flat.awaited_at[op], flat.awaited_at[op + 1]):
@@ -160,27 +184,23 @@ def _is_free(flat: Flat, work: Escape, here: int, op: int, bit: int) -> bool:
 
 
 @helper
-def is_out(flat: Flat, op: int) -> bool:
-    """Is a train there in nobody's way, and awaited by nobody?"""
-    holds_nothing = flat.use_at[op] == flat.use_at[op + 1] and op >= flat.needed_until[flat.train[op]]
-    return holds_nothing or flat.successor_at[op] == flat.successor_at[op + 1]
-
-
-@helper
 def _explore(flat: Flat, work: Escape, train: int) -> int:
     """Mark what the train can reach while the others stand still, up to the first way out, which is returned."""
     work.counters[_STAMP] += 1
     stamp, bit = work.counters[_STAMP], 1 << train % _BITS
     op = furthest = work.position[train]
-    work.seen[op] = stamp
+    work.ops[op].seen = stamp
     while op <= furthest:
-        if work.seen[op] == stamp:
-            if is_out(flat, op):
+        here = work.ops[op]
+        if here.seen == stamp:
+            if here.is_out:
                 return op
-            for at in range(flat.successor_at[op], flat.successor_at[op + 1]):
+            for at in range(here.first_successor, here.end_of_successors):
                 successor = flat.successor[at]
-                if work.seen[successor] != stamp and _is_free(flat, work, op, successor, bit):
-                    work.seen[successor], work.came_from[successor] = stamp, op
+                there = work.ops[successor]
+                if there.seen != stamp and _is_free(flat, work, op, successor, bit):
+                    there.seen = stamp
+                    there.came_from = op
                     furthest = max(furthest, successor)
         op += 1
     work.counters[_FURTHEST] = furthest
@@ -190,17 +210,19 @@ def _explore(flat: Flat, work: Escape, train: int) -> int:
 @helper
 def _move(flat: Flat, work: Escape, train: int, goal: int) -> None:
     """Take the train to `goal`, which its last exploration reached."""
-    origin, op, length = work.position[train], goal, 0
-    while op != origin:
-        op, length = work.came_from[op], length + 1
+    origin = work.position[train]
+    first = end = work.counters[_MOVES]
     op = goal
-    for k in range(length):
-        work.moves[work.counters[_MOVES] + length - 1 - k] = op
-        op = work.came_from[op]
-    work.counters[_MOVES] += length
+    while op != origin:
+        work.moves[end] = op
+        end += 1
+        op = work.ops[op].came_from
+    for n in range((end - first) // 2):
+        work.moves[first + n], work.moves[end - 1 - n] = work.moves[end - 1 - n], work.moves[first + n]
+    work.counters[_MOVES] = end
     _hold(flat, work, origin, -1)
     _hold(flat, work, goal, flat.train[goal])
-    work.position[train] = -1 if is_out(flat, goal) else goal
+    work.position[train] = -1 if work.ops[goal].is_out else goal
     work.score[train] = _STALE
     work.reached[flat.train[goal]] = goal
     if origin < flat.needed_until[flat.train[goal]]:
@@ -210,9 +232,9 @@ def _move(flat: Flat, work: Escape, train: int, goal: int) -> None:
 @inlined
 def _leaves_room(flat: Flat, work: Escape, op: int) -> bool:
     """Is another way free beside `op`?"""
-    before = work.came_from[op]
+    before = work.ops[op].came_from
     for at in range(flat.successor_at[before], flat.successor_at[before + 1]):
-        if flat.successor[at] != op and work.seen[flat.successor[at]] == work.counters[_STAMP]:
+        if flat.successor[at] != op and work.ops[flat.successor[at]].seen == work.counters[_STAMP]:
             return True
     return False
 
@@ -223,7 +245,7 @@ def _find_aside(flat: Flat, work: Escape, train: int) -> None:
     origin = work.position[train]
     work.score[train] = _NO_MOVE
     for op in range(origin + 1, work.counters[_FURTHEST] + 1):
-        if work.seen[op] != work.counters[_STAMP]:
+        if work.ops[op].seen != work.counters[_STAMP]:
             continue
         score = op - origin + (2000 if flat.aside[origin] else 0)
         if not flat.aside[op]:

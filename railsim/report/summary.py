@@ -89,7 +89,7 @@ def warnings(run: Run) -> list[str]:
     for cause, advice in _CRAWL_ADVICE.items():
         if run.feasible and (own := [crawl for crawl in run.crawls if crawl.cause == cause]):
             worst = f"{own[0].train} loses {span(own[0].seconds)} before {own[0].station}, and then passes it at speed."
-            others = f" Likewise {counted(len(own) - 1, 'other pass/other passes')}." if own[1:] else ""
+            others = f" Likewise {counted(len(own) - 1, 'other pass/passes')}." if own[1:] else ""
             said.append(f"{worst}{others} {advice}")
     return said
 

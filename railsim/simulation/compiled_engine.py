@@ -377,7 +377,7 @@ def _fall_asleep(e: CompiledEngine, train: int, options: int) -> None:
         if option.watched >= 0:
             word = option.watched * len(e.waking) + train // TRAINS_IN_A_WORD
             e.line.watching[word] |= 1 << train % TRAINS_IN_A_WORD
-        if option.until >= 0:
+        if option.until >= 0 and (n == 0 or option.until != e.asked[n - 1].until):  # a second timer would do nothing
             put(e.agenda, option.until, train, own.sleep)
 
 

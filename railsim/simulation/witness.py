@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from railsim.core.borrow import borrow
-from railsim.core.escape import Escape, escape_as_written, escape_by_loops, is_out, new_escape
+from railsim.core.escape import Escape, escape_as_written, escape_by_loops, new_escape
 from railsim.core.jit import helper, tight_kernel
 from railsim.core.pathing import MOST_IN_A_STOP, stop_instead
 from railsim.core.problem import Flat, Ints, Network
@@ -111,7 +111,7 @@ def note_place(w: Witness, train: int, op: int) -> None:
 @tight_kernel
 def place_after(flat: Flat, w: Witness, op: int) -> None:
     """Note that a train has started an operation."""
-    note_place(borrow(w), flat.train[op], -1 if is_out(borrow(flat), op) else op)
+    note_place(borrow(w), flat.train[op], -1 if w.work.ops[op].is_out else op)
 
 
 @helper
@@ -303,7 +303,7 @@ def is_granted(flat: Flat, w: Witness, op: int) -> bool:
         for at in range(w.counters[_HEAD], w.counters[_END]):
             if w.moves[at] != _MADE and flat.train[w.moves[at]] == train:
                 w.moves[at] = _MADE
-    note_place(w, train, -1 if is_out(flat, op) else op)
+    note_place(w, train, -1 if w.work.ops[op].is_out else op)
     w.counters[_GRANTED] += 1
     for use in range(flat.use_at[op], flat.use_at[op + 1]):
         w.taken_at[flat.resource[use]] = w.counters[_GRANTED]

@@ -11,6 +11,7 @@ from railsim.core.errors import InputError
 from railsim.core.plan import Orders, Plan
 from railsim.planning.budget import Budget
 from railsim.planning.cores import all_cores
+from railsim.planning.methods import TOY
 from railsim.railway.scenario import Scenario
 from railsim.railway.spelling.values import Duration, after, duration, seconds_in, spelled
 from railsim.report.corridors import corridors
@@ -80,6 +81,7 @@ def recover(
     for place, times in close.items() if isinstance(close, Mapping) else close:
         _close(situation, place, times)
     running.prepare("search", situation.scenario.problem)
+    running.simulate(TOY)  # compiles what its dispatchers need
     budget.start()
     recovery = Replanning(Fleet(situation, cost or 0), budget).recovery(may_cancel=cost is not None)
     return replace(recovery, past=past)
