@@ -1,5 +1,6 @@
 """The compiled engine does what the SimPy engine does under first-come, event for event."""
 
+import json
 import threading
 from dataclasses import replace
 
@@ -9,7 +10,7 @@ from hypothesis import strategies as st
 
 import railsim
 from railsim.core.plan import Plan
-from railsim.core.problem import Closure
+from railsim.core.problem import NEVER, Closure
 from railsim.railway.delays import Distribution, Disturbance
 from railsim.railway.places import Kind
 from railsim.simulation import compiled_run
@@ -18,7 +19,7 @@ from railsim.simulation.engine import simulate
 from railsim.simulation.first_come import FirstCome
 from railsim.studies.stress.draws import disturbed, draw, slots_of
 from tests.random_files import drafts
-from tests.support import networks, problems, seconds
+from tests.support import from_text, networks, problems, seconds
 
 DELAYS = Disturbance(departure=Distribution("exp", (600,)), run=Distribution("exp", (120,)))
 
@@ -127,6 +128,35 @@ def test_a_train_is_held_at_its_stop_so_that_it_can_pass_where_it_must(read):
     delayed = replace(scenario.problem, is_delayed=True)
     assert_the_compiled_run_is_the_engines(delayed)
     assert simulate(delayed, FirstCome).lost_on(delayed.approaches[0]) > 9 * 60
+
+
+@given(st.randoms(use_true_random=True))
+def test_it_equals_the_engine_where_trains_must_pass_and_some_cannot_be_held(chance):
+    trains = []
+    for number in range(6):
+        route = list(chance.choice(["ABCDE", "EDCBA", "BCDE", "DCBA"]))
+        time = f"8:{chance.randint(0, 30):02}"
+        begins = f"depart: {time}" if number else f"start: {{time: {time}, between: {route[:2]}}}"
+        stops = [{"at": name, "must_pass": True} for name in route[1:-1] if chance.random() < 0.6]
+        run = [chance.randint(3, 9) for _ in route[1:]]
+        trains.append(f"{{id: T{number}, route: {route}, run: {run}, {begins}, stops: {json.dumps(stops)}}}")
+    scenario = from_text(f"""
+stations: [{{name: A}}, {{name: B, tracks: 2}}, {{name: C, tracks: 2}}, {{name: D, tracks: 2}}, {{name: E}}]
+defaults: {{accelerate: 30s, brake: 30s, pathing: 20s}}
+closures: [{{between: [C, D], from: 8:35, to: 8:50}}]
+trains: [{", ".join(trains)}]
+""")
+    assert_the_compiled_run_is_the_engines(scenario.problem)
+
+
+@given(st.integers(0, 999))
+def test_every_train_finishes_though_no_refusal_that_stands_is_ever_retried(seed):
+    def without_retries(line):
+        dispatcher = FirstCome(line)
+        dispatcher.witness.counters[-1] = NEVER
+        return dispatcher
+
+    assert simulate(railsim.generate_line(16, 5, per_hour=20, seed=seed).problem, without_retries).feasible
 
 
 def test_a_jam_is_given_up_after_so_many_refusals_or_when_it_is_told_to_stop(monkeypatch):
