@@ -114,6 +114,19 @@ def test_a_train_that_a_closure_would_catch_while_it_waits_is_held_before_the_se
     assert arrivals(scenario.problem) == [seconds("8:30"), seconds("9:05")]
 
 
+def test_a_train_goes_round_a_closed_track_only_while_the_closure_lasts(read):
+    scenario = read("""
+    stations: [{name: A}, {name: B}]
+    sections: [{between: [A, B], tracks: 2}]
+    trains:
+    - {id: Round, route: [A, B], run: [30], depart: 8:40}
+    - {id: Ahead, route: [A, B], run: [30], depart: 8:45}
+    - {id: Behind, route: [A, B], run: [30], depart: 8:50}
+    closures: [{between: [A, B], track: 1, from: 8:00, to: 9:00}]
+    """)
+    assert arrivals(scenario.problem) == [seconds("9:10"), seconds("9:30"), seconds("10:00")]
+
+
 def test_a_train_is_held_at_its_stop_so_that_it_can_pass_where_it_must(read):
     scenario = read("""
     stations: [{name: A}, {name: B, tracks: 2}, {name: C}]
