@@ -98,7 +98,7 @@ def time_edits(file: str) -> dict[str, float]:
 @cache
 def release_folder() -> tempfile.TemporaryDirectory[str]:
     folder = tempfile.TemporaryDirectory()
-    archive = subprocess.check_output(["git", "archive", RELEASE, "railsim"], cwd=ROOT)
+    archive = subprocess.check_output(["git", "archive", RELEASE, "railsim", "scenarios"], cwd=ROOT)
     subprocess.run(["tar", "-x", "-C", folder.name], input=archive, check=True)
     return folder
 

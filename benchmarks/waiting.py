@@ -1,12 +1,14 @@
 """How long a user waits, beside an earlier commit: for a drag, beyond a time limit, and on the first run ever.
 
-About 7 minutes. The earlier commit is that of `release.py`. The two take turns, and the median counts.
+About 10 minutes. The earlier commit is that of `release.py`. The two take turns, and the median counts.
 """
 
 import os
 import tempfile
 from collections.abc import Callable
 from contextlib import chdir
+from functools import partial
+from pathlib import Path
 from statistics import median
 
 from common import DATA, command, header, row, run_parts
@@ -14,7 +16,7 @@ from editor import dragged, editing, pick_the_middle_train
 from release import RELEASE, ROOT, ROUNDS, release_folder
 from week import WEEK
 
-DEMO = ROOT / "scenarios" / "coast.yaml"
+DEMO = Path("scenarios", "coast.yaml")  # each side has its own
 TIME_LIMIT = 10  # seconds, for the week
 DRAGS = 10  # in one round
 
@@ -46,11 +48,11 @@ def seconds_of_a_drag() -> float:
     return median(times) / 1000
 
 
-def seconds_of_a_first_run() -> float:
+def seconds_of_a_first_run(file: Path) -> float:
     with tempfile.TemporaryDirectory() as folder:
         os.environ["NUMBA_CACHE_DIR"] = f"{folder}/kernels"
         try:
-            return command("run", DEMO, "--out", f"{folder}/out").seconds
+            return command("run", file, "--out", f"{folder}/out").seconds
         finally:
             del os.environ["NUMBA_CACHE_DIR"]
 
@@ -65,8 +67,18 @@ def week() -> None:
 
 
 def first_run() -> None:
-    side_by_side("the demo with no compiled kernels, s", seconds_of_a_first_run)
+    """The README's first command, with no compiled kernels."""
+    text = (ROOT / "README.md").read_text().partition("```yaml\n")[2].partition("```")[0]
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "dale.yaml")
+        file.write_text(text)
+        side_by_side("the README's line, s", partial(seconds_of_a_first_run, file))
+
+
+def first_demo() -> None:
+    """`make demo`, with no compiled kernels."""
+    side_by_side("the coast line, s", partial(seconds_of_a_first_run, DEMO))
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, drag, week, first_run)
+    run_parts(__doc__, drag, week, first_run, first_demo)

@@ -214,9 +214,7 @@ TOY = JobShop("", 2, (((0, 3), (1, 2)), ((0, 2), (1, 3)), ((1, 1), (0, 1)))).pro
 
 @cache
 def _run_on_a_toy(method: str) -> None:
-    found = METHODS[method](TOY, Budget(iterations=20, workers=1))
-    if isinstance(found, Plan):
-        longest_paths(TOY, found)
+    METHODS[method](TOY, Budget(iterations=20, workers=1))
 
 
 @cache
