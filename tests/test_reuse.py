@@ -102,12 +102,17 @@ def test_entries_are_spliced_alone_and_keep_their_lines(line_end):
         (TEXT, "    to: B\n", "    to: B\n    weight: 2\n"),
         (TEXT, "id: Late", "id: Later"),
         (TEXT, "speed: 60", "speed: 70"),
-        (TEXT.replace("6:00", "&time 6:00").replace("9:55", "*time"), "6:00", "7:00"),
         ("trains: [{id: X, depart: 6:00}]\n", "6:00", "7:00"),
     ],
 )
 def test_what_may_reach_beyond_an_entry_is_left_to_the_whole_text(text, old, new):
     assert spliced_by_entries(tree(text), tree(text.replace(old, new)).data) is None
+
+
+def test_a_train_that_repeats_a_moved_trains_time_by_an_alias_stays():
+    draft = railsim.Draft(text=TEXT.replace("6:00", "&time 6:00").replace("9:55", "*time"))
+    draft.shift("Early", "1h")
+    assert [train.depart for train in railsim.Draft(text=draft.text).scenario.trains] == [7 * 3600, 6 * 3600]
 
 
 @FEWER

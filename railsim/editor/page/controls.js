@@ -2,7 +2,7 @@
 
 import { fill, html } from "../../report/page/dom.js";
 import { DELAY_SHAPES, delayText, partsOfDelay } from "./delays.js";
-import { arrange } from "./keeping.js";
+import { arrange, Kept } from "./keeping.js";
 
 /** @import { Field, Typed } from "./protocol.js" */
 /** @typedef {Record<"station" | "train" | "one train" | "class", string[]>} Names What the file has to choose from. */
@@ -82,13 +82,13 @@ function choice({ name }) {
   const select = html("select", { name });
   /** @type {string[][]} */
   let choices = [];
-  let drawn = "";
+  /** They live on, since each drag may put a long list of trains in another order. @type {Kept<string, HTMLElement>} */
+  const options = new Kept();
   /** @param {string} value */
   const write = (value) => {
     const all = choices.some(([own]) => own === value) ? choices : [[value, value || "choose…"], ...choices];
-    const content = JSON.stringify(all);
-    if (content !== drawn) select.replaceChildren(...all.map(([value, words]) => html("option", { value }, words)));
-    drawn = content;
+    const keys = all.map((each) => each.join("\n"));
+    arrange(select, options.round(keys, (_, n) => html("option", { value: all[n][0] }, all[n][1])));
     select.value = value;
   };
   select.addEventListener("blur", () => write(select.value));
