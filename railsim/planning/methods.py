@@ -218,8 +218,8 @@ def _run_on_a_toy(method: str) -> None:
 
 
 @cache
-def _compile_rolls() -> None:
-    compile_rolls(TOY)
+def _compile_rolls(of_vehicles: bool) -> None:
+    compile_rolls(TOY, of_vehicles)
 
 
 def compile_ahead(method: str, problem: Problem) -> None:
@@ -234,5 +234,5 @@ def compile_ahead(method: str, problem: Problem) -> None:
         work.position[:] = -1
         escape(problem.network.flat, work, 0)
     trips = len(problem.network.trips)
-    if method == "search" and trips > len(problem.network.trains) and trips >= _FEWEST_TRIPS_TO_ROLL:
-        _compile_rolls()
+    if method == "search" and trips >= _FEWEST_TRIPS_TO_ROLL:
+        _compile_rolls(of_vehicles=trips > len(problem.network.trains))

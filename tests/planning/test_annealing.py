@@ -1,11 +1,13 @@
 from itertools import groupby
 
+import numpy as np
 import pytest
 
 import railsim
 from railsim.planning.budget import Budget
 from railsim.planning.search import driver, population
 from railsim.planning.search.build import hogs
+from railsim.planning.search.priorities import Priorities
 from railsim.planning.search.replica import Replica
 from tests.support import first_incumbent
 
@@ -82,12 +84,12 @@ def test_a_weighed_replica_counts_each_train_so_many_times_until_it_is_weighed_a
     incumbent = first_incumbent(railsim.generate_line(12, 4, per_hour=8).problem, Budget(workers=1))
     replica = incumbent.model.twin(1)
     replica.load(incumbent.best.times)
-    replica.weigh([3] * 12)
+    replica.weigh(Priorities(np.full(12, 3), np.zeros(12, int)))
     assert replica.best_cost == 3 * incumbent.best.cost > 0
     costs = incumbent.excess()
-    replica.weigh([2] * 12, costs // 2)
+    replica.weigh(Priorities(np.full(12, 2), costs // 2))
     assert replica.best_cost == pytest.approx(costs.sum(), abs=50)
-    replica.weigh()
+    replica.weigh(None)
     assert replica.best_cost == incumbent.best.cost
 
 

@@ -1,5 +1,3 @@
-from itertools import combinations
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -15,12 +13,9 @@ from tests.support import assert_rules_kept, first_incumbent, networks
 QUIET = railsim.generate_line(60, 4, per_hour=1.2)
 
 
-BUSY = railsim.generate_line(12, 4, per_hour=8)
-
-
 def knots_of(problem, workers, steps=10**6):
     incumbent = first_incumbent(problem, Budget(iterations=steps, workers=workers))
-    return Knots(incumbent, incumbent.best), incumbent
+    return Knots(incumbent), incumbent
 
 
 def test_knots_improve_a_plan_and_never_spoil_it():
@@ -40,7 +35,7 @@ def test_a_knot_holds_trains_that_meet():
 @given(networks(trains=7), st.sampled_from([3000, 10**6]), st.none() | st.integers(0, 600))
 def test_knots_keep_all_the_rules_of_the_line_and_know_their_cost(scenario, steps, hoped):
     incumbent = first_incumbent(scenario.problem, Budget(iterations=steps, workers=2))
-    knots = Knots(incumbent, incumbent.best, hoped and np.full(incumbent.trips, hoped))
+    knots = Knots(incumbent, hoped and np.full(incumbent.trips, hoped))
     for _ in range(2):
         knots.untie()
     run = railsim.simulate(scenario, plan_of(scenario.problem, incumbent.best.times))
@@ -48,43 +43,27 @@ def test_knots_keep_all_the_rules_of_the_line_and_know_their_cost(scenario, step
     assert run.objective_value == incumbent.best.cost
 
 
-@pytest.mark.parametrize(
-    ("line", "steps", "several"), [(BUSY, 10**6, True), (BUSY, 40_000, False), (QUIET, 10**7, False)]
-)
-def test_a_busy_line_with_an_ample_budget_keeps_several_plans_that_differ(line, steps, several):
-    knots, incumbent = knots_of(line.problem, 2, steps)
-    for _ in range(15):
-        knots.untie()
-    costs = [
-        railsim.simulate(line, plan_of(line.problem, plan.found.times)).objective_value
-        for plan in knots.contenders.plans
-    ]
-    assert costs == sorted(plan.found.cost for plan in knots.contenders.plans)
-    assert (costs[0], len(costs) > 1) == (incumbent.best.cost, several)
-    assert all(
-        np.abs(a.excess - b.excess).sum() > a.excess.sum() / 4 for a, b in combinations(knots.contenders.plans, 2)
-    )
-
-
 def test_knots_go_where_a_hint_hopes_for_less_and_let_the_others_be_as_late_as_it_has_them():
     incumbent = first_incumbent(QUIET.problem, Budget(iterations=10**6, workers=1))
     hoped = incumbent.excess()
     dear, other = np.argsort(-hoped)[:2]
     hoped[other], hoped[dear] = hoped[other] + hoped[dear], 0
-    knots = Knots(incumbent, incumbent.best, hoped)
+    knots = Knots(incumbent, hoped)
     own = [knot for knot in (knots._knot(3, 0) for _ in range(40)) if knot.trips[0] == dear]
     assert len(own) > 25
-    assert np.median([knot.weights[dear] for knot in own]) > 2 * np.median([knot.weights for knot in own])
-    assert max(knot.free[other] for knot in own) == hoped[other]
+    assert np.median([knot.priorities.weights[dear] for knot in own]) > 2 * np.median(
+        [knot.priorities.weights for knot in own]
+    )
+    assert max(knot.priorities.free[other] for knot in own) == hoped[other]
 
 
-@pytest.mark.parametrize(("per_hour", "cooling"), [(1.2, 0.25), (8, 0.75)])
-def test_with_few_steps_knots_get_most_of_them_only_where_many_trains_run_freely(monkeypatch, per_hour, cooling):
+@pytest.mark.parametrize(("trains", "per_hour", "before"), [(60, 1.2, 0.25), (14, 8, 0.75)])
+def test_knots_get_most_of_the_steps_only_where_many_trains_run_freely(monkeypatch, trains, per_hour, before):
     began, untie = [], Knots.untie
     monkeypatch.setattr(Knots, "untie", lambda knots: began.append(knots._incumbent.steps) or untie(knots))
-    problem = railsim.generate_line(60, 4, per_hour=per_hour).problem
+    problem = railsim.generate_line(trains, 4, per_hour=per_hour).problem
     plan = driver.Search(problem, Budget(iterations=20_000, workers=1)).run()
-    assert began[0] / 20_000 == pytest.approx(cooling, abs=0.06)
+    assert began[0] / 20_000 == pytest.approx(before, abs=0.06)
     assert plan.source.steps <= 20_000
 
 

@@ -8,12 +8,12 @@ from itertools import groupby, pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from railsim.core.borrow import borrow
 from railsim.core.escape import escape, new_escape
 from railsim.core.jit import tight_kernel
 from railsim.core.pathing import swept
 from railsim.core.plan import Plan
 from railsim.core.problem import NEVER, Ints, Problem, ints
-from railsim.planning.borrow import borrow
 from railsim.planning.search.edit import begin, book, cost_at, find, put, seed, undo
 from railsim.planning.search.holds import hold_for, start_of_approach
 from railsim.planning.search.insert import insert

@@ -17,21 +17,30 @@ from railsim.planning.search.population import Population
 from railsim.planning.search.replica import NO_PLAN
 from railsim.planning.search.roll import outlook_of
 from railsim.planning.search.rolling import Rolling
+from railsim.planning.search.scouts import Scouts
 from railsim.planning.search.state import SHIFT
 
 # Shares of the budget.
 _FOR_ATTEMPTS, _FOR_HOGS = 0.5, 0.1  # at a first plan
 _FOR_DESCENT, _BEFORE_POLISH = 0.05, 0.98
-_BEFORE_KNOTS, _MOST_BEFORE_KNOTS = 0.25, 0.75  # a few knots mend a cooling that has melted the plan the wrong way
+_QUIET_COOLING = 0.25  # knots get the rest
+_ONLY_COOLING = 0.75  # likewise, on a busy line where no scouts follow
+_BUSY_COOLING = 0.55  # where they do
+_FOR_SCOUTS = 0.55  # of what is then left
+_AFTER_SCOUTS = 0.6  # likewise, for cooling their plans side by side
 _FOR_PARTS, _FOR_ROLLING = 0.95, 0.75
 _FOR_TIES = 0.05  # of a plan whose cost is at the bound
 # Steps for each train.
 _DESCENT, _FIRST_ROUND, _POLISH = 50, 100, 100
-_FEW_STEPS = 5000  # with fewer, more time still gives clearly better plans. A busy line's cooling needs most of them
+_STEPS_AFTER_SCOUTS = 2000  # where no limit is given
+_FEW_STEPS = 5000  # with fewer, more time still gives clearly better plans
 
 _MOST_FOR_KNOTS = 60_000  # operations. Each knot passes over the whole plan
 _ATTEMPTS, _PATIENT_ATTEMPTS = 300, 6000
-_WARM, _MILD = 0.3, 0.03  # heats, for plans that are worth keeping in part, and nearly whole
+# Heats, as shares of the first temperature.
+_WARM = 0.3  # for a plan that is worth keeping in part
+_LUKEWARM = 0.12  # for plans that are to keep their shapes
+_MILD = 0.03  # for one that is to stay nearly whole
 _GROWTH = 3  # each round has so many times the steps of the last
 _DRY, _DRY_ROLLS = 2, 3  # so many rounds in vain end them. The first rolls have few steps for each train
 _ROOM, _ROOM_IF_OPEN = 20, 2  # a round takes all that is left, unless that is so many times its steps
@@ -105,37 +114,48 @@ class Search:
         if hint and hint.part and (repaired := with_the_rest(own.problem, hint.part)) and own.offer(repaired):
             own.fuse(own.model.times)
         outlook = outlook_of(own.problem, own.state)
-        if len(outlook.later) and (rolling := Rolling(own, outlook)).suits:
+        rolling = Rolling(own, outlook)
+        has_vehicles = bool(len(outlook.later))
+        if has_vehicles and rolling.suits:
             self._in_rounds(budget, rolling)
             return
-        small = len(own.problem.duration) <= _MOST_FOR_KNOTS
-        first, quiet = own.best, small and is_quiet(own.excess())
-        if not (quiet or len(outlook.later) or self._started) and (parts := Parts(own, outlook)).suits:
+        is_small = len(own.problem.duration) <= _MOST_FOR_KNOTS
+        if is_small and is_quiet(own.excess()):
+            if not cooled:
+                self._anneal(budget, _QUIET_COOLING)
+        elif not has_vehicles and not self._started and (parts := Parts(own, outlook)).suits:
             parts.plan(own.stint(budget, _FOR_PARTS))
             self._improving = own.steps < _FEW_STEPS * own.trips
+            return
+        elif not has_vehicles and is_small and rolling.suits:
+            if rolling.is_long:
+                self._in_rounds(budget, rolling)
+                return
+            self._anneal(budget, _BUSY_COOLING)
+            plans = Scouts(own, rolling).explore(own.stint(budget, _FOR_SCOUTS))
+            most_steps = _STEPS_AFTER_SCOUTS * own.trips if budget.open_ended else math.inf
+            self._population.cool(own.stint(budget, _AFTER_SCOUTS, most_steps), _LUKEWARM, plans)
         else:
-            if not (quiet and cooled):
-                self._anneal(budget, _BEFORE_KNOTS if small else 1.0, 0 if quiet else _FEW_STEPS * own.trips)
-            if small and not own.solved and budget.used(own.steps) < _BEFORE_POLISH:
-                knots = Knots(own, first, hint.costs if hint else None)
-                knots.untie_all()
-                self._improving = own.steps < _FEW_STEPS * own.trips and not knots.dry
+            self._anneal(budget, _ONLY_COOLING if is_small else 1.0)
+        if is_small and not own.solved and budget.used(own.steps) < _BEFORE_POLISH:
+            knots = Knots(own, hint.costs if hint else None)
+            knots.untie_all()
+            self._improving = own.steps < _FEW_STEPS * own.trips and not knots.dry
 
-    def _anneal(self, budget: Budget, share: float = 1.0, least_steps: float = 0) -> None:
-        """With a share of what is left, or with more if that has too few steps. A short descent tells their speed."""
+    def _anneal(self, budget: Budget, share: float = 1.0) -> None:
+        """Cool the population for a share of what is left. A short descent first tells the speed of the steps."""
         own = self._incumbent
-        if budget.open_ended:  # a busy line's rounds end by themselves, or need all the time
-            self._in_rounds(budget if least_steps else budget.part(share + (1 - share) * budget.used(own.steps)))
+        if budget.open_ended:
+            self._in_rounds(budget.part(share + (1 - share) * budget.used(own.steps)))
             return
         self._population.cool(own.stint(budget, _FOR_DESCENT, _DESCENT * own.trips), _WARM)
-        share = max(share, min(_MOST_BEFORE_KNOTS, least_steps / max(1, own.expected_steps(own.stint(budget, 1.0)))))
         self._population.cool(own.stint(budget, min(share, _BEFORE_POLISH)))
         self._improving = own.steps < _FEW_STEPS * own.trips
 
     def _in_rounds(self, budget: Budget, rolling: Rolling | None = None) -> None:
         """Ever longer rounds, until the budget is gone. Without a limit, also until they find nothing better.
 
-        A round is a cooling; or on a day of vehicles, a roll through its late hours and then a mild cooling.
+        A round is a cooling; or on a long day, a roll through its late hours and then a mild cooling.
         """
         own, idle, dry = self._incumbent, 0, _DRY_ROLLS if rolling else _DRY
         steps, last = float(_FIRST_ROUND * own.trips), False

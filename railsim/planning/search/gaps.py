@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from railsim.core.borrow import borrow
 from railsim.core.jit import tight_kernel
 from railsim.core.problem import Closure, Ints, Problem, Use, ints
-from railsim.planning.borrow import borrow
 from railsim.planning.search.build import clear, order_of
 from railsim.planning.search.edit import begin, put, undo
 from railsim.planning.search.insert import insert

@@ -1,9 +1,10 @@
 """Population annealing: replicas of the best plan cool side by side, and the worst give way to the best."""
 
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 from railsim.planning.search.incumbent import Incumbent, Stint
-from railsim.planning.search.replica import Replica
+from railsim.planning.search.replica import Found, Replica
 
 _STEPS_PER_TRAIN, _MOST_REPLICAS = 500, 48  # a replica is added for each such share of a stint
 _MOST_EVENTS = 4_000_000  # in all replicas together, which is about 1 GB
@@ -26,13 +27,15 @@ class Population:
         excess = max(1, (own.best.cost - own.problem.lower_bound) / sharers)
         return _HOT * excess * min(1.0, steps_per_train / (2 * _STEPS_PER_TRAIN)) ** 0.5
 
-    def cool(self, stint: Stint, heat: float = 1.0) -> None:
-        """Anneal the best plan, from `heat` times the first temperature, or until it is solved."""
+    def cool(self, stint: Stint, heat: float = 1.0, others: Sequence[Found] = ()) -> None:
+        """Anneal the best plan, and the first few `others`, from `heat` times the first temperature."""
         own = self._incumbent
         if own.solved or self._is_empty(stint):
             return
         steps_per_train = own.expected_steps(stint) / own.trips
         replicas = self._holding_the_best(steps_per_train / _STEPS_PER_TRAIN)
+        for replica, plan in zip(replicas[1:], others, strict=False):
+            replica.load(plan.times)
         hottest = heat * self._first_temperature(steps_per_train / len(replicas))
         falling = _STAGES - _QUENCHED - 1
         for stage, part in enumerate(stint.parts(self._budget.elapsed, [1] * _STAGES)):

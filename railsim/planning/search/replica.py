@@ -1,6 +1,6 @@
 """One plan that the search works on, behind plain Python."""
 
-from collections.abc import Sequence
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +8,12 @@ import numpy as np
 from railsim.core.problem import Ints
 from railsim.planning.budget import Budget
 from railsim.planning.search.build import load_times, recount
+from railsim.planning.search.priorities import Priorities
 from railsim.planning.search.state import Scratch, State, copy_into, twin
 from railsim.planning.search.step import anneal
+
+_STAGES = 8  # of a short cooling
+_COLD = 0.03  # its last temperature, as a share of the first
 
 
 class Found(NamedTuple):
@@ -32,8 +36,7 @@ class Replica:
 
     def __init__(self, state: State, scratch: Scratch) -> None:
         self._state, self._scratch = state, scratch
-        self._true_terms, self._true_least = state.terms, state.trips["least"].copy()
-        self._trip_of_term = np.repeat(state.facts["trip"][:-1], np.diff(state.facts["terms"]))
+        self._true = state._replace(trips=state.trips.copy())  # for its costs
         self.energy = 0.0  # the mean over its last run, which is steadier than the last value
 
     def twin(self, seed: int) -> "Replica":
@@ -65,16 +68,13 @@ class Replica:
         self._state.trips["listed"][: len(trips)] = trips
         self._state.totals["width"], self._state.totals["focus"] = len(trips), trips[0]
 
-    def weigh(self, weights: Ints | Sequence[int] = (), free: Ints | Sequence[int] = ()) -> None:
-        """Count the first trips' costs so many times, and only above what is `free`. Its plan becomes its best."""
-        s, terms = self._state, self._true_terms.copy()
-        factors, allowed = np.ones(len(s.trips), np.int64), np.zeros(len(s.trips), np.int64)
-        factors[: len(weights)], allowed[: len(free)] = weights, free
-        terms["threshold"] += allowed[self._trip_of_term] // np.maximum(terms["coeff"], 1)
-        for name in ("coeff", "increment"):
-            terms[name] *= factors[self._trip_of_term]
-        s.trips["least"] = np.maximum(self._true_least - allowed, 0) * factors
-        self._state = s._replace(terms=terms)
+    def weigh(self, priorities: Priorities | None) -> None:
+        """Count its costs by these, or with None truly again. Its plan becomes its best."""
+        if priorities:
+            self._state = priorities.applied_to(self._state, self._true)
+        else:
+            self._state = self._state._replace(terms=self._true.terms)
+            self._state.trips["least"] = self._true.trips["least"]
         recount(self._state, self._scratch)
 
     def copy(self, other: "Replica") -> None:
@@ -85,7 +85,7 @@ class Replica:
     def run(self, temperature: float, steps: float, until: float, budget: Budget, bound: int) -> int:
         """Anneal for these steps, until the budget's clock shows `until`, or to the bound. Returns the steps."""
         done, batch, total = 0, 16, 0.0
-        while done < steps and budget.elapsed < until and not budget.interrupted and self.best_cost > bound:
+        while done + 1 <= steps and budget.elapsed < until and not budget.interrupted and self.best_cost > bound:
             count, began = int(min(batch, steps - done)), budget.elapsed
             total += count * anneal(self._state, self._scratch, count, temperature)
             done += count
@@ -95,3 +95,9 @@ class Replica:
         if done:
             self.energy = total / done
         return done
+
+    def cool(self, hottest: float, steps: int, budget: Budget) -> int:
+        """Anneal from a temperature down, for these steps or to the end of the budget. Returns the steps."""
+        temperatures = (hottest * _COLD ** (stage / (_STAGES - 1)) for stage in range(_STAGES))
+        until = budget.time_limit or math.inf
+        return sum(self.run(temperature, steps // _STAGES, until, budget, -1) for temperature in temperatures)

@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from railsim.core.borrow import Records
 from railsim.core.problem import Ints, Problem, ints
-from railsim.planning.borrow import Records
 from railsim.planning.search.build import append, clear, constrained_trips, load_times
+from railsim.planning.search.priorities import USUAL_WEIGHT, Priorities
 from railsim.planning.search.state import FOREVER, SECOND, SHIFT, State, copy_into, new_state, twin
 from railsim.planning.search.step import anneal, extend
 
@@ -73,12 +74,13 @@ def trip_starts(s: State, times: Ints) -> Ints:
     return starts
 
 
-def compile_rolls(toy: Problem) -> None:
+def compile_rolls(toy: Problem, of_vehicles: bool) -> None:
     """Compile or load the kernels that only rolls need."""
     s, w = new_state(toy)
     clear(s)
     append(s, w, 0, 0)
-    extend(s, w, 0, 0, 0, 0)
+    if of_vehicles:
+        extend(s, w, 0, 0, 0, 0)
 
 
 class Roll:
@@ -91,6 +93,17 @@ class Roll:
         self._next = np.full(len(self._s.trains), -1)  # by train: the trip to add, if any
         self.added, self.left = list[int](), 0
         self._cost_before = 0  # of the trips that it began with, and the least costs of those added
+        self._usual_weight = 1
+
+    def weigh(self, priorities: Priorities | None) -> None:
+        """Count the costs by these from its next beginning, or with None truly. They suit trains of one trip."""
+        true = self._outlook.state
+        self._usual_weight = USUAL_WEIGHT if priorities else 1
+        if priorities:
+            self._s = priorities.applied_to(self._s, true)
+        else:
+            self._s = self._s._replace(terms=self._outlook.terms)
+            self._s.trips["least"] = true.trips["least"]
 
     def begin(self, times: Ints, kept: Mask, wanted: Mask) -> None:
         """Start from the `kept` trips of a plan, to add the `wanted` ones. A vehicle's first trips are kept first."""
@@ -168,12 +181,14 @@ class Roll:
         window, totals = range(max(0, window.start), min(window.stop, len(self.added))), self._s.totals
         if window and steps:
             totals["window"], totals["width"], totals["focus"] = window.start, len(window), self.added[window.start]
-            scale = max(int(totals["typical"][0]) >> SHIFT, self.excess / len(self.added))
+            scale = max(self._usual_weight * int(totals["typical"][0]) >> SHIFT, self.excess / len(self.added))
             anneal(self._s, self._w, steps, heat * scale)
 
     def copy(self, other: "Roll") -> None:
         """Take over all of another roll but its random numbers."""
         copy_into(self._s, other._s, "facts")
+        self._s = self._s._replace(terms=other._s.terms)
+        self._usual_weight = other._usual_weight
         self.added, self._next = other.added.copy(), other._next.copy()
         self.left, self._cost_before = other.left, other._cost_before
 

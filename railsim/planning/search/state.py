@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from railsim.core.borrow import Records, record
 from railsim.core.jit import tight_kernel
 from railsim.core.problem import NEVER, Cost, Ints, Problem, ints, offsets
 from railsim.core.sweep import feed_rows
-from railsim.planning.borrow import Records, record
 from railsim.railway.layout import layout_of
 
 SHIFT = 24

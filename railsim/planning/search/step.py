@@ -2,8 +2,8 @@
 
 import math
 
+from railsim.core.borrow import borrow
 from railsim.core.jit import helper, tight_kernel
-from railsim.planning.borrow import borrow
 from railsim.planning.search.edit import begin, below, lift, save, undo, uniform
 from railsim.planning.search.insert import insert
 from railsim.planning.search.settle import settle
