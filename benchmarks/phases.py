@@ -1,12 +1,13 @@
-"""What each part of the search is worth: it is switched off in turn, for five seeds. About 20 minutes."""
+"""What each part of the search is worth: it is switched off in turn, for five seeds. About 6 minutes."""
 
 from collections.abc import Iterator
 from contextlib import ExitStack
 from typing import Any
 from unittest.mock import patch
 
+from capacity import sub32
 from common import DATA, gap, header, kept, mean, row, run_parts
-from days import CASES, RULES
+from days import CASES
 
 import railsim
 from railsim.results.run import Subject
@@ -14,30 +15,24 @@ from railsim.results.run import Subject
 SEARCH, NO_PROOF = "railsim.planning.search", {"railsim.planning.methods._WORTH_A_PROOF": 1e9}
 WITHOUT: dict[str, dict[str, Any]] = {
     "population": {f"{SEARCH}.population._MOST_REPLICAS": 1},
-    "scouts": {f"{SEARCH}.knots._MOST_PLANS": 1},
-    "knots": {f"{SEARCH}.driver._BEFORE_KNOTS": 1.0, **NO_PROOF},  # a hint works through knots
+    "scouts": {
+        f"{SEARCH}.driver._BUSY_COOLING": 0.92,
+        f"{SEARCH}.driver._FOR_SCOUTS": 0,
+        f"{SEARCH}.driver._AFTER_SCOUTS": 0,
+    },
+    "knots": {f"{SEARCH}.driver._QUIET_COOLING": 1.0, **NO_PROOF},  # a hint works through knots
     "proof": NO_PROOF,
     "rolling": {f"{SEARCH}.rolling.Rolling.suits": False},
 }
-QUIET, BUSY = ("population", "knots", "proof"), ("population", "scouts", "knots")
-VEHICLES = ("population", "rolling")
 
 
 def problems() -> Iterator[tuple[str, Subject, int, tuple[str, ...]]]:
-    """Hard ones of each family, with their seconds and the parts that are at work on them."""
-    for names, seconds, parts in (
-        (("nor1_full_4",), 1, QUIET[:-1]),
-        (("nor2_1", "nor3_1", "smi_headway_1"), 1, BUSY),
-        (("nor4_large_3", "nor5_small_1", "nor5_large_1"), 6, QUIET),
-        (("wab_small_10", "wab_large_9", "stationA11-loops", "trackA11-loops"), 6, BUSY),
-        (("stationA11-loops",), 15, ("scouts",)),
-    ):
-        for name in names:
-            file = f"norway/{name}.yaml" if name.endswith("-loops") else f"displib/{name}.json"
-            yield name, railsim.read(DATA / file), seconds, parts
-    for name in ("draft-3", "draft-11"):
-        yield name, railsim.read(CASES / f"{name}.yaml"), 2, VEHICLES
-    yield "3 trains an hour", railsim.generate_line(120, 20, per_hour=3, tracks=3, **RULES), 6, VEHICLES
+    """Hard ones of each family, with their seconds and the parts that are chiefly at work on them."""
+    yield "nor5_large_1", railsim.read(DATA / "displib" / "nor5_large_1.json"), 5, ("knots", "proof")
+    yield "wab_large_9", railsim.read(DATA / "displib" / "wab_large_9.json"), 4, ("population", "scouts")
+    yield "trackA11-loops", railsim.read(DATA / "norway" / "trackA11-loops.yaml"), 4, ("population", "scouts")
+    yield "sub32", railsim.read(sub32()), 4, ("rolling",)
+    yield "draft-3", railsim.read(CASES / "draft-3.yaml"), 2, ("rolling",)
 
 
 def costs(subject: Subject, seconds: int, changes: dict[str, Any]) -> list[int]:
