@@ -1,6 +1,6 @@
 """How long a user waits, beside an earlier commit: for a drag, beyond a time limit, and on the first run ever.
 
-About 10 minutes. The earlier commit is that of `release.py`. The two take turns, and the median counts.
+About 8 minutes. The earlier commit is that of `release.py`. The two take turns, and the median counts.
 """
 
 import os
