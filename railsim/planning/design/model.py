@@ -3,7 +3,8 @@
 It is a periodic event scheduling problem (Serafini and Ukovich 1989), with a choice of tracks and of stops. Services
 may have different periods, and may begin, pause and end. Only the first train of each pattern has variables.
 
-- `course.py`: from one event of a train to the next lies at least the running time or the dwell.
+- `timing.py`: from one event of a train to the next lies at least the running time or the dwell.
+- `course.py`: between two events it holds a block, or one of a station's tracks.
 - `vehicles.py`: a vehicle leaves again after its turnround, and before a whole period more has passed.
   Portions share a track, and duties tie single trains.
 - `separation.py`: of two holdings of one resource, one ends before the other starts, in every period.

@@ -48,9 +48,7 @@ def redesigned(
     designed ones stay, and the design then has no edits.
     """
     budget = Budget(SECONDS, progress=progress, stop=stop or threading.Event())
-    services = services_of(scenario)
-    chosen = _whole_services(scenario, {_entry(scenario.named_train(name)) for name in names})
-    freeing = [edit for name in chosen for edit in _freeing(services[name])]
+    chosen, freeing = _freed(scenario, names)
     for left_out, without_works in _attempts(scenario, chosen):
         spec = applied(scenario.spec, [*map(RemoveTrain, left_out)])
         if without_works:
@@ -80,11 +78,16 @@ def with_cheapest_works(
 ) -> Design:
     """Find the cheapest works, at the default costs, with which the services of these trains fit among all others."""
     budget = Budget(works.SECONDS, progress=progress, stop=stop or threading.Event(), stop_when_dry=True)
-    services = services_of(scenario)
-    chosen = _whole_services(scenario, {_entry(scenario.named_train(name)) for name in names})
-    freeing = [edit for name in chosen for edit in _freeing(services[name])]
+    _, freeing = _freed(scenario, names)
     given = checked_input(edited(scenario, freeing), _GRID, buffer, budget.seed)
     return works.cheapest(given, priced_changes(scenario, None), False, budget, vehicles).after(freeing)
+
+
+def _freed(scenario: Scenario, names: Sequence[str]) -> tuple[list[str], list[Edit]]:
+    """Return the entries that are designed with these trains, and the edits that give them ranges."""
+    services = services_of(scenario)
+    chosen = _whole_services(scenario, {_entry(scenario.named_train(name)) for name in names})
+    return chosen, [edit for name in chosen for edit in _freeing(services[name])]
 
 
 def _attempts(scenario: Scenario, chosen: Sequence[str]) -> Iterator[tuple[tuple[str, ...], bool]]:
