@@ -22,10 +22,12 @@ def collecting_later() -> Iterator[None]:
     """Leave what is made in this block to the next `gc.collect()`, or to the end of the process.
 
     Otherwise Python would look through the new objects as soon as it may. Freezing and thawing them makes them old.
+    That is not done where others are frozen for good, since it would thaw those too.
     """
     with without_collection():
         try:
             yield
         finally:
-            gc.freeze()
-            gc.unfreeze()
+            if not gc.get_freeze_count():
+                gc.freeze()
+                gc.unfreeze()

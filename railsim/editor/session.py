@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from railsim.core.errors import InputError
-from railsim.core.garbage import collecting_later, without_collection
+from railsim.core.garbage import without_collection
 from railsim.editor import edits
 from railsim.editor.actual_times import ActualTimes
 from railsim.editor.consequences import missed_turn
@@ -101,7 +101,7 @@ class Session:
 
     # Requests
 
-    @collecting_later()
+    @without_collection()
     def do(self, request: Request, wanted: Wanted | None = None) -> Json:
         """Return once the first plan is there, with the state if that is wanted. Raises InputError if refused.
 
