@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from common import SHARED, command, header, mean, row, run_parts
+from common import command, header, mean, row, run_parts, sub32
 
 import railsim
 from railsim.core.plan import Plan
@@ -19,10 +19,6 @@ from railsim.studies.capacity.replaced import replaced_trains
 from railsim.studies.capacity.traffic import Sample, Traffic
 
 SAMPLES = 5  # of each volume, for each dispatcher
-
-
-def sub32() -> Path:
-    return next((SHARED / "faults").rglob("sub32.yaml"))
 
 
 def curve() -> None:

@@ -41,6 +41,11 @@ def best_known(folder: str) -> dict[str, Any]:
     return json.loads((DATA / folder / "best.json").read_text())
 
 
+def sub32() -> Path:
+    """Return the file of a long, busy freight line."""
+    return next((SHARED / "faults").rglob("sub32.yaml"))
+
+
 @cache
 def _referee() -> Any:
     spec = importlib.util.spec_from_file_location("referee", SHARED / "tools" / "referee.py")

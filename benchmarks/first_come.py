@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import yaml
-from common import DATA, SHARED, gap, header, row, run_parts
+from common import DATA, SHARED, gap, header, row, run_parts, sub32
 from release import RELEASE, ROOT, on_one_side, release_folder, side_by_side
 
 import railsim
@@ -77,16 +77,12 @@ def with_closures_and_connections() -> str:
     return yaml.safe_dump(data)
 
 
-def freight_line() -> Path:
-    return next((SHARED / "faults").rglob("sub32.yaml"))
-
-
 def rates() -> None:
     """Stress tests under departure delays of exp:5m."""
     with tempfile.TemporaryDirectory() as folder:
         hindered = Path(folder, "origA1-closures-connections.yaml")
         hindered.write_text(with_closures_and_connections())
-        side_by_side(time_runs, LINE, hindered, freight_line())
+        side_by_side(time_runs, LINE, hindered, sub32())
 
 
 def promise() -> None:
@@ -94,7 +90,7 @@ def promise() -> None:
     families = {
         "drafts": sorted((SHARED / "cases" / "days").glob("draft-*.yaml")),
         "days": sorted((DATA / "days").glob("*.yaml")),
-        "sub32": [freight_line()],
+        "sub32": [sub32()],
     }
     header("files", "version", "limit, s", "runs", "above first-come", "at worst, %", "the longest run, s")
     for family, files in families.items():

@@ -5,8 +5,7 @@ from contextlib import ExitStack
 from typing import Any
 from unittest.mock import patch
 
-from capacity import sub32
-from common import DATA, gap, header, kept, mean, row, run_parts
+from common import DATA, gap, header, kept, mean, row, run_parts, sub32
 from days import CASES
 
 import railsim

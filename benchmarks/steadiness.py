@@ -9,8 +9,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import yaml
-from capacity import sub32
-from common import DATA, best_known, gap, judged, kept, mean, run_parts
+from common import DATA, best_known, gap, judged, kept, mean, run_parts, sub32
 from release import RELEASE, ROOT, on_one_side, release_folder
 
 import railsim
