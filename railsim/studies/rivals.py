@@ -26,10 +26,13 @@ _SECONDS_EACH = 40e-6  # for each operation of such a run, about
 _MOST_OPERATIONS = 60_000  # for such a run, where there is no clock to watch
 # First-come is given up when it has refused so many moves, which takes some seconds. Only a hopeless jam needs more.
 _MOST_REFUSALS = 5_000_000
+# On a DISPLIB network, with its many routes, first-come takes seconds. So it runs only on one that is small enough.
+_NETWORK_OPERATIONS_A_SECOND = 600  # of the time limit
+_SMALL_NETWORK = 6000  # operations, where there is no clock to watch
 
 
 class Rivals:
-    """The plans to beat, to be gone through once. First-come's is made whatever the budget.
+    """The plans to beat, to be gone through once. A scenario's first-come is made whatever the budget.
 
     Those of the timetable as written and of the rules are made while a fifth of the time lasts.
     `not_compared` names those that have not been tried, or were given up. One that locks the line counts as tried.
@@ -45,7 +48,7 @@ class Rivals:
         self.not_compared = [_FIRST_COME, *self._others]
 
     def __iter__(self) -> Iterator[Plan]:
-        if plan := self._first_come():
+        if _can_afford_first_come(self._problem, self._budget) and (plan := self._first_come()):
             yield plan
         for name, way in self._others.items():
             if _can_afford_one(self._problem, self._budget):
@@ -68,6 +71,13 @@ def compile_rivals() -> None:
     engine.run()
     assert engine.plan, "a job shop cannot lock"
     longest_paths(TOY, engine.plan)
+
+
+def _can_afford_first_come(problem: Problem, budget: Budget) -> bool:
+    if layout_of(problem) or problem.goals:
+        return True
+    most = _SMALL_NETWORK if budget.time_limit is None else _NETWORK_OPERATIONS_A_SECOND * budget.time_limit
+    return len(problem.duration) <= most
 
 
 def _can_afford_one(problem: Problem, budget: Budget) -> bool:

@@ -187,3 +187,12 @@ def test_a_run_says_what_it_was_not_compared_with(monkeypatch):
     assert said[-1] == "There was no time to compare the plan with the timetable as written, SRT, SCT and SDD."
     monkeypatch.setattr(rivals, "_MOST_REFUSALS", 5)
     assert railsim.run(scenario, iterations=10, workers=1).as_json()["not_compared"] == ["first-come"]
+
+
+@pytest.mark.parametrize(("seconds", "is_compared"), [(0.001, False), (1, True)])
+def test_on_a_displib_network_first_come_runs_only_if_the_time_limit_pays_for_it(write, seconds, is_compared):
+    train = '[{"successors": [1], "min_duration": 5, "resources": [{"resource": "a"}]}, {"successors": []}]'
+    problem = railsim.read(write(f'{{"trains": [{train}, {train}], "objective": []}}', "two.json")).problem
+    own = rivals.Rivals(problem, Budget(seconds))
+    list(own)
+    assert ("first-come" not in own.not_compared) == is_compared
