@@ -68,14 +68,5 @@ def plain() -> None:
     kept("norway-plain", ["line", "best known", "seconds", "plain CP-SAT"], rows)
 
 
-def seeds() -> None:
-    """Five congested lines with loops, and one more."""
-    header("line", "best known", "seeds 1 to 5, 10 s each", "spread %")
-    for name in ("stationA11", "trackA11", "stationA8", "trackA8", "stationA1", "origB11"):
-        costs = [searched(f"{name}-loops", 10, seed) for seed in range(1, 6)]
-        row(name, BEST[f"{name}-loops"]["total_tardiness"], ", ".join(map(str, costs)), gap(max(costs), min(costs)))
-    print(f"\ntrackA11-open in 30 s: {searched('trackA11-open', 30)}.")
-
-
 if __name__ == "__main__":
-    run_parts(__doc__, cases, seeds, open_lines, loops, rules, plain)
+    run_parts(__doc__, cases, open_lines, loops, rules, plain)
