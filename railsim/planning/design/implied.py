@@ -50,10 +50,6 @@ class ImpliedOrders:
             if step and not pair[0].tracks:
                 self._force_a_meet(pair, orders, step)
 
-    def _when(self, a: Holding, b: Holding) -> list[Any]:
-        """Return the literals under which two trains both need a block."""
-        return [*a.when, *b.when, *self._works.unless_on_two_tracks(a, b)]
-
     def _tie_to_the_next_block(self, pair: Pair, orders: Mapping[Pair, Order]) -> None:
         """Two trains keep their order from one block to the next, unless they pass at a station in between."""
         a, b = pair
@@ -64,7 +60,7 @@ class ImpliedOrders:
                 continue
             here = orders[pair].k
             there = orders[a.ahead, beyond].k
-            when = self._when(a, b) + self._when(a.ahead, beyond)
+            when = self._works.if_both_hold(a, b) + self._works.if_both_hold(a.ahead, beyond)
             if self._has_one_track_ahead(a):
                 self._cp.add(here == there).only_enforce_if(when)
             elif is_opposing and self._has_a_loop_ahead(a):
@@ -80,11 +76,11 @@ class ImpliedOrders:
         """Find the shortest row of blocks from this one on in which two opposing trains must meet."""
         first, their_last = pair
         a, b = pair
-        when = self._when(a, b)
+        when = self._works.if_both_hold(a, b)
         while a.ahead and b.behind and a.ahead.resource != a.resource and (a.ahead, b.behind) in orders:
             a = a.ahead
             b = b.behind
-            when += self._when(a, b)
+            when += self._works.if_both_hold(a, b)
             there_and_back = first.start.least_until(a.end) + b.start.least_until(their_last.end)
             if there_and_back + a.release + their_last.release > step:
                 self._cp.add(orders[a, b].k > orders[pair].k).only_enforce_if(when)

@@ -152,7 +152,7 @@ class Separation:
         name = f"{a.pattern.id} and {b.pattern.id} at {self._given.layout.problem.network.resources[a.resource]}"
         k = cp.new_int_var(first, last, f"order of {name}")
         self.orders.append(k)
-        when = [*a.when, *b.when, *self._works.unless_on_two_tracks(a, b)]
+        when = self._works.if_both_hold(a, b)
         if a.tracks and (len(a.tracks) > 1 or len(b.tracks) > 1):
             when.append(self._same_track(a, b, name))
         before, after = shifts.around(cp, k)

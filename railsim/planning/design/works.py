@@ -83,7 +83,11 @@ class Works:
 
     # Double track
 
-    def unless_on_two_tracks(self, a: Holding, b: Holding) -> list[Any]:
+    def if_both_hold(self, a: Holding, b: Holding) -> list[Any]:
+        """Return the literals under which two holdings of one resource must be kept apart."""
+        return [*a.when, *b.when, *self._unless_on_two_tracks(a, b)]
+
+    def _unless_on_two_tracks(self, a: Holding, b: Holding) -> list[Any]:
         """Return the literals under which two trains need one track of the line for a block, or for a site."""
         if not self.built or not a.hops or not a.hops.isdisjoint(b.hops):
             return []

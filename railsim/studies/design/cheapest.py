@@ -4,7 +4,7 @@ The model of the fully built line proposes each set. A design on the line that t
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -75,6 +75,7 @@ class _Search:
         self._proposer = proposer
         self._budget = budget
         self._most_vehicles = most_vehicles
+        self._weights = {each.id: each.train.weight * each.count for each in given.patterns}  # of all their trains
         self._most_for_a_step = math.inf  # seconds
         self._doubted = math.inf  # the least cost of a set that was given up without a proof that it would not do
         self.no_better_set = False  # it is proven that none does more than the last one found
@@ -159,14 +160,13 @@ class _Search:
 
     def _better_than(self, found: _Found) -> Goal:
         """The goal is beyond what the model promised for the set, and also beyond what its design gave."""
-        patterns = {pattern.id: pattern for pattern in self._given.patterns}
-        entries = found.works.design.entries
-        weights = {each.id: patterns[each.id].train.weight * patterns[each.id].count for each in entries}
-        lost = sum(weights[each.id] * (each.journey - patterns[each.id].least) for each in entries)
-        gain = math.ceil(_LEAST_GAIN * sum(weights[each.id] * each.journey for each in entries))
-        designed = (self._steady_vehicles(found.works), lost)
+        least = {pattern.id: pattern.least for pattern in self._given.patterns}
+        journey_time = self._journey_time(found.works)
+        lost = journey_time - sum(self._weights[each.id] * least[each.id] for each in found.works.design.entries)
+        gain = math.ceil(_LEAST_GAIN * journey_time)
+        reached = (self._steady_vehicles(found.works), lost)
         promised = (found.promised.vehicles, found.promised.lost)
-        vehicles, lost = min(designed, promised, key=lambda figures: self._rank(*figures))
+        vehicles, lost = min(reached, promised, key=lambda figures: self._rank(*figures))
         return Goal(vehicles, lost - max(1, gain))
 
     def _rank(self, vehicles: int, time: float) -> tuple[int, float]:
@@ -174,10 +174,9 @@ class _Search:
 
     def _worth_naming(self, found: Sequence[WorksSet]) -> list[WorksSet]:
         """Return by their cost those that are better than all cheaper ones."""
-        counts = {pattern.id: pattern.train.weight * pattern.count for pattern in self._given.patterns}
 
         def rank(works: WorksSet) -> tuple[int, float]:
-            return self._rank(self._steady_vehicles(works), _journey_time(works, counts))
+            return self._rank(self._steady_vehicles(works), self._journey_time(works))
 
         kept: list[WorksSet] = []
         for works in sorted(found, key=lambda works: (works.cost, rank(works))):
@@ -185,10 +184,9 @@ class _Search:
                 kept.append(works)
         return kept
 
-
-def _journey_time(works: WorksSet, counts: Mapping[str, int]) -> int:
-    """Return it for so many trains. Under `until` their number depends on the minutes, and fewer are no gain."""
-    return sum(counts[each.id] * each.journey for each in works.design.entries)
+    def _journey_time(self, works: WorksSet) -> int:
+        """Return it for a fixed number of trains. Under `until` that depends on the minutes, and fewer are no gain."""
+        return sum(self._weights[each.id] * each.journey for each in works.design.entries)
 
 
 def _without(solution: Solution, stations: Sequence[str]) -> Solution:
