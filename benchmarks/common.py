@@ -1,4 +1,4 @@
-"""What the benchmarks share. Each prints Markdown tables, as docs/ has them."""
+"""What the benchmarks share. Each part of a script prints one table, and keeps it as a CSV file in `results/`."""
 
 import argparse
 import csv
@@ -19,6 +19,8 @@ from railsim.results.run import Subject
 
 SHARED = Path(os.environ.get("RAILSIM_SHARED", Path(__file__).parents[2] / "shared"))
 DATA = SHARED / "data"
+RESULTS = Path(__file__).with_name("results")
+_printed: list[list[str]] = []  # the heads and rows of the part that is running
 # A child's peak memory starts from its parent's size, so a small process stands in between.
 _LAUNCHER = """
 import resource, subprocess, sys, time
@@ -29,12 +31,16 @@ print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).
 
 
 def run_parts(about: str | None, *parts: Callable[[], None]) -> None:
+    """Run the parts that the command line names. The table of each is kept as `results/SCRIPT-PART.csv`."""
     named = {part.__name__: part for part in parts}
     parser = argparse.ArgumentParser(description=about)
     parser.add_argument("part", nargs="*", help=f"any of {', '.join(named)}; by default all")
     for name in parser.parse_args().part or named:
         print(f"\n## {name}\n", flush=True)
+        _printed.clear()
         named[name]()
+        with (RESULTS / f"{Path(sys.argv[0]).stem}-{name}.csv").open("w", encoding="utf-8", newline="") as file:
+            csv.writer(file, lineterminator="\n").writerows(_printed)
 
 
 def best_known(folder: str) -> dict[str, Any]:
@@ -101,9 +107,15 @@ def gap(cost: float, best: float) -> float:
     return 100 * (cost - best) / max(best, 1)
 
 
+def _text(cell: Any) -> str:
+    if cell is None:
+        return ""
+    return f"{cell:.2f}" if isinstance(cell, float) else str(cell)
+
+
 def row(*cells: Any) -> None:
-    texts = ("–" if cell is None else f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in cells)
-    print("| " + " | ".join(texts) + " |", flush=True)
+    _printed.append([_text(cell) for cell in cells])
+    print("| " + " | ".join(_printed[-1]) + " |", flush=True)
 
 
 def header(*cells: str) -> None:
@@ -111,16 +123,11 @@ def header(*cells: str) -> None:
     print("|---" * len(cells) + "|")
 
 
-def kept(name: str, columns: list[str], rows: Iterable[list[Any]]) -> list[list[Any]]:
-    """Print the rows as they come, and write them to a CSV file beside this script."""
+def tabulate(columns: list[str], rows: Iterable[list[Any]]) -> None:
+    """Print the rows as they come."""
     header(*columns)
-    done = []
     for cells in rows:
         row(*cells)
-        done.append(cells)
-    with Path(__file__).with_name(f"{name}.csv").open("w", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerows([columns, *done])
-    return done
 
 
 def mean(values: Iterable[float]) -> float:

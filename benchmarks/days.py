@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-from common import DATA, SHARED, command, gap, header, judged, kept, mean, row, run_parts
+from common import DATA, SHARED, command, gap, header, judged, mean, row, run_parts, tabulate
 
 import railsim
 
@@ -43,10 +43,7 @@ def drafts() -> None:
 
     known = {name: best for name, best in json.loads((CASES / "best.json").read_text()).items() if best}
     columns = ["draft", "best known", "search 2 s", "first-come", "SRT"]
-    rows = kept("days-drafts", columns, (measured(*each) for each in known.items()))
-    for n, name in enumerate(columns[2:], 2):
-        gaps = [gap(cells[n], cells[1]) for cells in rows]
-        print(f"{name}: mean gap {mean(gaps):.2f} %, from {min(gaps):.2f} to {max(gaps):.2f} %.")
+    tabulate(columns, (measured(*each) for each in known.items()))
 
 
 def delayed() -> None:
@@ -66,12 +63,7 @@ def delayed() -> None:
             yield [path.stem, train.id, *(run.objective_value for run in runs), bound]
 
     columns = ["day", "late train", "run", "keep-order", "first-come", "SRT", "bound"]
-    rows = kept("days-delayed", columns, (cells for path in REAL for cells in measured(path)))
-    header("day", *columns[2:], "`run` above a peer", "at the bound")
-    for path in REAL:
-        own = [cells[2:] for cells in rows if cells[0] == path.stem]
-        counts = sum(cost > min(others) for cost, *others, _ in own), sum(cost <= bound for cost, *_, bound in own)
-        row(path.stem, *(round(mean(column)) for column in zip(*own, strict=True)), *counts)
+    tabulate(columns, (cells for path in REAL for cells in measured(path)))
 
 
 def week() -> None:

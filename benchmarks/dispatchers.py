@@ -2,7 +2,7 @@
 
 import time
 
-from common import DATA, best_known, command, header, mean, row, run_parts
+from common import DATA, best_known, header, mean, row, run_parts
 
 import railsim
 from railsim.planning.budget import Budget
@@ -21,8 +21,6 @@ def speed() -> None:
         began = time.perf_counter()
         test.run(runs, dispatch=name)
         row(name, runs, round(runs / (time.perf_counter() - began), 1))
-    million = command("stress", LINE, "--runs", 1_000_000, "--departure-delay", "exp:5m", "--json")
-    print(f"\nA million keep-order runs, planning included: {million.seconds:.0f} s and {million.megabytes:.0f} MB.")
 
 
 def with_foresight(run: railsim.Run, seconds: float = 0.4) -> int:
@@ -48,7 +46,8 @@ def deadlocks() -> None:
     lines = [railsim.read(DATA / "norway" / f"{name}.yaml") for name in best_known("norway") if name.endswith("-loops")]
     options = {"departure_delay": "exp:5m", "run_delay": "exp:20s", "runs": 100, "dispatch": "first-come"}
     stuck = sum(railsim.stress(line, railsim.plan(line, "sct"), **options).deadlocks for line in lines)
-    print(f"first-come: {stuck} deadlocks in 100 delayed runs of each of {len(lines)} lines.")
+    header("dispatcher", "lines", "runs of each", "deadlocks")
+    row(options["dispatch"], len(lines), options["runs"], stuck)
 
 
 if __name__ == "__main__":

@@ -3,11 +3,10 @@
 import csv
 import json
 import tempfile
-from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-from common import DATA, best_known, command, gap, judged, kept, mean, plain_cp_sat, run_parts
+from common import DATA, RESULTS, best_known, command, gap, judged, plain_cp_sat, run_parts, tabulate
 
 import railsim
 
@@ -23,11 +22,7 @@ def searched(name: str, seconds: int) -> list[Any]:
 
 
 def table(seconds: int, names: list[str]) -> None:
-    rows = (searched(name, seconds) for name in names)
-    gaps = defaultdict(list)
-    for name, _, _, above, _ in kept(f"displib-{seconds}s", ["problem", "best known", "search", "gap %", "MB"], rows):
-        gaps[name.partition("_")[0]].append(above)
-    print("\nMean gaps: " + ", ".join(f"{family} {mean(own):.2f} %" for family, own in gaps.items()) + ".")
+    tabulate(["problem", "best known", "search", "gap %", "MB"], (searched(name, seconds) for name in names))
 
 
 def quick() -> None:
@@ -36,7 +31,7 @@ def quick() -> None:
 
 def full() -> None:
     """Those that `quick` last left above the best known value."""
-    with Path(__file__).with_name("displib-10s.csv").open() as file:
+    with (RESULTS / "displib-quick.csv").open() as file:
         table(60, [line["problem"] for line in csv.DictReader(file) if int(line["search"]) > BEST[line["problem"]]])
 
 
@@ -46,7 +41,7 @@ def records() -> None:
 
 def plain() -> None:
     rows = ([name, plain_cp_sat(railsim.read(DATA / "displib" / f"{name}.json"), 10)] for name in BEST)
-    kept("displib-plain", ["problem", "plain CP-SAT 10 s"], rows)
+    tabulate(["problem", "plain CP-SAT 10 s"], rows)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
 """How well imports find the real line, and what they take. About a minute."""
 
 import logging
-import re
 import tempfile
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,7 +9,7 @@ from itertools import chain, pairwise
 from pathlib import Path
 from typing import Any
 
-from common import DATA, SHARED, command, header, judged, kept, measured, row, run_parts
+from common import DATA, SHARED, command, header, judged, measured, row, run_parts, tabulate
 
 import railsim
 from railsim.railway.clock import clock
@@ -92,10 +91,7 @@ def small_feeds() -> list[Any]:
 def lines() -> None:
     """Each source with its vehicles, which are guessed where it has none."""
     rows = ([name, *figures(imported(turnrounds=True))] for name, imported in SOURCES.items())
-    kept("imports", ["source", *COLUMNS, *WORST], chain(rows, [small_feeds()]))
-    railsim.save_table(railsim.run(opened(SOURCES["TER OCESN-240"]())), WORK / "ter.pdf")
-    pages = len(re.findall(rb"/Type\s*/Page\b", (WORK / "ter.pdf").read_bytes()))
-    print(f"\nThe working timetable of the TER line has {pages} pages.")
+    tabulate(["source", *COLUMNS, *WORST], chain(rows, [small_feeds()]))
 
 
 DATE = "2018-09-05"

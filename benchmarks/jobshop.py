@@ -7,7 +7,7 @@ from timeit import timeit
 from typing import Any
 
 import pyjobshop
-from common import DATA, best_known, gap, header, judged, kept, mean, row, run_parts
+from common import DATA, best_known, header, judged, row, run_parts, tabulate
 
 import railsim
 from railsim.planning.cores import all_cores
@@ -51,9 +51,7 @@ def classics() -> None:
     railsim.run(railsim.generate_jobshop(3, 3), "tabu")  # compiles
     heads = ["problem", "size", "best known", "bottleneck", "its seconds"]
     heads += [f"tabu, {SECONDS} s", f"PyJobShop, {SECONDS} s"]
-    rows = kept("jobshop", heads, (measured(name, known["makespan"]) for name, known in best_known("jobshop").items()))
-    for column in (3, 5, 6):
-        print(f"Mean gap of {heads[column]}: {mean(gap(own[column], own[2]) for own in rows):.2f} %.")
+    tabulate(heads, (measured(name, known["makespan"]) for name, known in best_known("jobshop").items()))
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from common import DATA, best_known, gap, header, judged, kept, mean, plain_cp_sat, row, run_parts
+from common import DATA, best_known, header, judged, plain_cp_sat, row, run_parts, tabulate
 
 import railsim
 
@@ -42,12 +42,7 @@ def table(kind: str) -> None:
         return [searched(name, SECONDS[kind]), searched(name, 1), railsim.simulate(read(name)).total_tardiness]
 
     columns = ["line", "best known", f"search {SECONDS[kind]} s", "search 1 s", "first-come"]
-    rows = kept(f"norway-{kind}", columns, ([name, best, *measured(name)] for name, best in of_kind(kind).items()))
-    gaps = [gap(cost, best) for _, best, cost, *_ in rows]
-    below, equal = sum(each < 0 for each in gaps), gaps.count(0)
-    print(f"\nMean gap {mean(gaps):.2f} %, worst {max(gaps):.2f} %; {below} below the best known, and {equal} equal.")
-    print(f"In 1 s: {mean(gap(own[3], own[1]) for own in rows):.2f} %.")
-    print(f"First-come: {mean(gap(own[4], own[1]) for own in rows):.0f} %.")
+    tabulate(columns, ([name, best, *measured(name)] for name, best in of_kind(kind).items()))
 
 
 def open_lines() -> None:
@@ -65,7 +60,7 @@ def rules() -> None:
 def plain() -> None:
     lines = [(name, best, seconds) for kind, seconds in SECONDS.items() for name, best in of_kind(kind).items()]
     rows = ([name, best, seconds, plain_cp_sat(read(name), seconds)] for name, best, seconds in lines)
-    kept("norway-plain", ["line", "best known", "seconds", "plain CP-SAT"], rows)
+    tabulate(["line", "best known", "seconds", "plain CP-SAT"], rows)
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from common import DATA, SHARED, best_known, gap, header, judged, kept, mean, row, run_parts, steps_a_second
+from common import DATA, SHARED, best_known, header, judged, mean, row, run_parts, steps_a_second, tabulate
 
 import railsim
 
@@ -39,12 +39,7 @@ def measured(path: Path, seconds: float, seeds: int) -> list[object]:
 def norway() -> None:
     """The 16 lines with all rules, for 5 s each."""
     paths = (DATA / "norway" / f"{name}.yaml" for name in best_known("norway") if name.endswith("-rules"))
-    rows = kept("pathing", COLUMNS, (measured(path, 5, 1) for path in paths))
-    for name, column in (("With the key", 2), ("The plain way", 3)):
-        gaps = [gap(own[column], own[1]) for own in rows]
-        print(f"\n{name}: {mean(gaps):+.2f} % in the mean, from {min(gaps):+.2f} to {max(gaps):+.2f} %.")
-    speeds = [own[6] / own[5] for own in rows]
-    print(f"Speed: {100 * mean(speeds):.0f} % in the mean, and {100 * min(speeds):.0f} % at the least.")
+    tabulate(COLUMNS, (measured(path, 5, 1) for path in paths))
 
 
 def freight() -> None:

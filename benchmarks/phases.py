@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from typing import Any
 from unittest.mock import patch
 
-from common import DATA, gap, header, kept, mean, row, run_parts, sub32
+from common import DATA, run_parts, sub32, tabulate
 from days import CASES
 
 import railsim
@@ -47,14 +47,7 @@ def without() -> None:
         for name, subject, seconds, parts in problems()
         for part in ("nothing", *parts)
     )
-    rows = kept("phases", ["problem", "seconds", "switched off", *(f"seed {seed}" for seed in range(1, 6))], measured)
-    found = {(f"{name}, {seconds} s", part): own for name, seconds, part, *own in rows}
-    header("problem", "spread of the seeds %", *WITHOUT)
-    for name, whole in ((name, own) for (name, part), own in found.items() if part == "nothing"):
-        gaps = (
-            f"{gap(mean(found[name, part]), mean(whole)):+.1f}" if (name, part) in found else "" for part in WITHOUT
-        )
-        row(name, f"{gap(max(whole), min(whole)):.1f}", *gaps)
+    tabulate(["problem", "seconds", "switched off", *(f"seed {seed}" for seed in range(1, 6))], measured)
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 
-from common import DATA, gap, header, kept, row, run_parts
+from common import DATA, gap, header, row, run_parts, tabulate
 
 import railsim
 from railsim.railway.physics.drive import Drive
@@ -35,7 +35,7 @@ def published() -> None:
 
     theirs = json.loads((DATA / "physics" / "seconds.json").read_text())
     heads = ["train and path", "TrainRuns.jl, s", "railsim, s", "gap %", "ms to compute"]
-    kept("physics", heads, (measured(*each) for each in theirs.items()))
+    tabulate(heads, (measured(*each) for each in theirs.items()))
 
 
 def line(kinds: list[str], whole_line: bool) -> str:

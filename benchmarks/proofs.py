@@ -1,4 +1,4 @@
-"""What `exact` proves, beside a plain CP-SAT model. `norway` takes 6 minutes, and `displib` 9."""
+"""What `exact` proves, beside a plain CP-SAT model. `norway` takes 4 minutes, and `displib` 9."""
 
 import json
 import tempfile
@@ -6,7 +6,7 @@ import time
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from common import DATA, best_known, header, judged, kept, row, run_parts
+from common import DATA, best_known, header, judged, row, run_parts, tabulate
 
 import railsim
 from railsim.planning.budget import Budget
@@ -18,10 +18,6 @@ class Proof(NamedTuple):
     cost: int | None
     bound: int
     seconds: float
-
-    @property
-    def proven(self) -> bool:
-        return self.cost == self.bound
 
 
 def refereed(path: Path, run: railsim.Run) -> int:
@@ -52,22 +48,14 @@ def plain(subject: Subject, limit: float) -> Proof:
     return Proof(railsim.simulate(subject, plan).objective_value, plan.source.lower_bound, seconds)
 
 
-def unproven(proofs: dict[str, Proof]) -> str:
-    return ", ".join(f"{name} {100 * p.bound / p.cost:.1f} %" for name, p in proofs.items() if not p.proven)
-
-
 def norway() -> None:
     best = best_known("norway")
     railsim.plan(railsim.generate_line(4, 4), "exact", iterations=10)  # compiles
-    header("lines", "how", "proven in 10 s", "in under 1 s", "bound, as a share of the cost")
-    for start, end in (("", "-open"), ("orig", "-loops")):
-        names = [name for name in best if name.startswith(start) and name.endswith(end)]
-        lines = {name: DATA / "norway" / f"{name}.yaml" for name in names}
-        ours = {name.removesuffix(end): exact(line, 10, best[name]["total_tardiness"]) for name, line in lines.items()}
-        theirs = [plain(railsim.read(line), 10) for line in lines.values()]
-        for how, proofs, rest in (("`exact`", ours.values(), unproven(ours)), ("plain CP-SAT", theirs, "")):
-            quick = sum(proof.proven and proof.seconds < 1 for proof in proofs)
-            row(f"{len(names)} `{start}*{end}`", how, sum(proof.proven for proof in proofs), quick, rest)
+    header("line", *Proof._fields, *(f"plain CP-SAT: {field}" for field in Proof._fields))
+    for name, known in best.items():
+        if name.endswith("-open"):
+            path = DATA / "norway" / f"{name}.yaml"
+            row(name, *exact(path, 10, known["total_tardiness"]), *plain(railsim.read(path), 10))
 
 
 def displib() -> None:
@@ -76,8 +64,7 @@ def displib() -> None:
         return [name, cost, bound, round(seconds, 1)]
 
     rows = (measured(*each) for each in best_known("displib").items())
-    done = kept("displib-proofs", ["problem", "cost", "bound", "seconds"], rows)
-    print(f"\n{sum(cost == bound for _, cost, bound, _ in done)} of {len(done)} proven.")
+    tabulate(["problem", "cost", "bound", "seconds"], rows)
 
 
 if __name__ == "__main__":

@@ -3,7 +3,6 @@
 import json
 import os
 import tempfile
-import time
 from pathlib import Path
 from typing import Any
 
@@ -53,12 +52,6 @@ def scale() -> None:
             round(result.megabytes),
             json.loads(result.out)["weighted_tardiness"],
         )
-    run, began = railsim.run(railsim.read(long_line(1000))), time.perf_counter()
-    railsim.save(run, WORK / "out")
-    size = (WORK / "out" / "report.html").stat().st_size / 1e6
-    print(
-        f"\nAll files of `--out` for 1,000 trains: {time.perf_counter() - began:.1f} s; report.html has {size:.1f} MB."
-    )
 
 
 def steps() -> None:

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import yaml
-from common import DATA, best_known, gap, judged, kept, mean, run_parts, sub32
+from common import DATA, best_known, gap, judged, mean, run_parts, sub32, tabulate
 from release import RELEASE, ROOT, on_one_side, release_folder
 
 import railsim
@@ -30,7 +30,7 @@ def costs(file: str) -> list[int]:
     return [run.objective_value for run in runs]
 
 
-def table(name: str, problems: Iterable[tuple[Path, int | None]]) -> None:
+def table(problems: Iterable[tuple[Path, int | None]]) -> None:
     """Where no best value is known, the gaps are to the best of all these runs."""
 
     def rows():
@@ -42,23 +42,23 @@ def table(name: str, problems: Iterable[tuple[Path, int | None]]) -> None:
                 yield [path.stem, version, best, *own, round(gap(mean(own), best), 1), round(gap(max(own), best), 1)]
 
     seeds = (f"seed {seed}" for seed in SEEDS)
-    kept(f"steadiness-{name}", ["problem", "version", "best known", *seeds, "mean gap %", "worst gap %"], rows())
+    tabulate(["problem", "version", "best known", *seeds, "mean gap %", "worst gap %"], rows())
 
 
 def congested() -> None:
     names = (f"{kind}{line}-loops" for line in ("A11", "A8") for kind in ("station", "track", "orig"))
     best = best_known("norway")
-    table("congested", ((DATA / "norway" / f"{name}.yaml", best[name]["total_tardiness"]) for name in names))
+    table((DATA / "norway" / f"{name}.yaml", best[name]["total_tardiness"]) for name in names)
 
 
 def displib() -> None:
     best = {name: value for name, value in best_known("displib").items() if name.startswith(("nor5", "wab"))}
-    table("displib", ((DATA / "displib" / f"{name}.json", value) for name, value in best.items()))
+    table(((DATA / "displib" / f"{name}.json", value) for name, value in best.items()))
 
 
 def freight() -> None:
     """A long freight line with three days of trains."""
-    table("freight", [(sub32(), None)])
+    table([(sub32(), None)])
 
 
 def _shifted(name: str, folder: str) -> Path:
@@ -75,7 +75,7 @@ def _shifted(name: str, folder: str) -> Path:
 
 def shifted() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        table("shifted", ((_shifted(name, folder), None) for name in ("stationA11", "trackA11", "stationA8")))
+        table((_shifted(name, folder), None) for name in ("stationA11", "trackA11", "stationA8"))
 
 
 if __name__ == "__main__":

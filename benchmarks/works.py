@@ -100,11 +100,10 @@ def random_lines() -> None:
 def gjovik() -> None:
     """All that can be built, at the default costs, with a limit of 120 s."""
     design, seconds = timed(railsim.design, GJOVIK, cheapest=True, time_limit=120)
-    header("works", "cost", "proven", "vehicles", "mean journey, s")
+    header("works", "cost", "proven", "vehicles", "mean journey, s", "seconds for all sets")
     for each in design.sets:
         checked(each.design)
-        row(each.name, each.cost, each.optimal, each.design.vehicles, each.mean_journey)
-    print(f"\nThe bound on the cost is {design.cost_bound}. It took {seconds:.0f} s.")
+        row(each.name, each.cost, each.optimal, each.design.vehicles, each.mean_journey, seconds)
 
 
 def four_loops() -> None:
