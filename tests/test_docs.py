@@ -8,7 +8,7 @@ import pytest
 import railsim
 from tests.support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(sh|python|yaml|csv)\n(.*?)^```", re.M | re.S)
 
 

@@ -1,4 +1,4 @@
-"""How much input railsim accepts. Each limit is well above real use; docs/limits.md lists them."""
+"""How much input railsim accepts. Each limit is well above real use; docs/reference/limits.md lists them."""
 
 MB = 1_000_000
 YAML_BYTES = 32 * MB

@@ -28,7 +28,7 @@ class Conflict(NamedTuple):
     place: Station | Section
     start: int
     end: int
-    kind: str  # as docs/commands.md lists them, such as opposing, tracks or turnround
+    kind: str  # as docs/reference/json.md lists them, such as opposing, tracks or turnround
 
     @property
     def cause(self) -> str:
