@@ -61,7 +61,8 @@ def headline(run: Run) -> str:
 def notes(run: Run) -> list[str]:
     """How the plan came about, and what is known of it."""
     source, cost = run.source, run.objective_value
-    said = [f"Method: {source.method}" + (f", minimising {source.objective}." if source.objective else ".")]
+    origin = "It follows the plan that was given" if source.method == "given" else f"Method: {source.method}"
+    said = [origin + (f", minimising {source.objective}." if source.objective else ".")]
     if source.repaired:
         said.append("Its orders could not run on the tracks that there are, so the plan was repaired.")
     if source.optimal:

@@ -105,7 +105,7 @@ class Check(Tabular, _Check):
 
 @checked
 def check(scenario: Scenario) -> Check:
-    """The conflicts in order of time, and the trains that are late even alone."""
+    """Return the conflicts of the timetable as it is written, in order of time, and the trains that are late alone."""
     found = [*_conflicts(scenario), *_with_next_period(scenario)]
     found.sort(key=lambda conflict: (conflict.start, conflict.end, conflict.trains))
     late = {train.id: train.alone[-1][0] - train.due for train in scenario.trains if train.alone[-1][0] > train.due}

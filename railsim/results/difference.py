@@ -53,7 +53,7 @@ class MovedMeet(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Difference(Tabular):
-    """`before` and `after` are the total tardiness. The worst loss comes first in `trains`, and the best gain last."""
+    """What changed between two runs. `before` and `after` are the total tardiness, and the worst loss comes first."""
 
     before: int
     after: int

@@ -10,6 +10,7 @@ from railsim.core.jobshop import JobShop
 from railsim.core.plan import Plan, Source
 from railsim.core.problem import Problem
 from railsim.core.timetable import CRITERIA, Timetable
+from railsim.core.words import counted
 from railsim.railway.clock import span
 from railsim.railway.roles import Role, Visit
 from railsim.railway.scenario import Scenario
@@ -52,9 +53,13 @@ class Miss(NamedTuple):
     seconds: int
 
 
+def _criterion(name: str, meaning: str) -> Any:
+    return property(lambda run: run.criteria.get(name), doc=meaning)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Run(Tabular):
-    """Times are seconds. The criteria are None if the plan cannot run, or if the file is a DISPLIB problem."""
+    """A plan as it ran, in seconds. The criteria are None if it cannot run, or if the file is a DISPLIB problem."""
 
     subject: Subject
     timetable: Timetable
@@ -112,11 +117,11 @@ class Run(Tabular):
         """The paper's measures, by name. There are none if the plan cannot run."""
         return self.timetable.criteria if self.feasible and self.timetable.problem.goals else {}
 
-    makespan = property(lambda run: run.criteria.get("makespan"))
-    total_completion = property(lambda run: run.criteria.get("total_completion"))
-    total_tardiness = property(lambda run: run.criteria.get("total_tardiness"))
-    weighted_tardiness = property(lambda run: run.criteria.get("weighted_tardiness"))
-    max_tardiness = property(lambda run: run.criteria.get("max_tardiness"))
+    makespan = _criterion("makespan", "The last arrival.")
+    total_completion = _criterion("total_completion", "The sum of all arrival times.")
+    total_tardiness = _criterion("total_tardiness", "The sum of all trains' tardiness.")
+    weighted_tardiness = _criterion("weighted_tardiness", "The sum of all trains' tardiness, each times its weight.")
+    max_tardiness = _criterion("max_tardiness", "The tardiness of the worst train.")
 
     @property
     def stop_tardiness(self) -> int | None:
@@ -242,14 +247,14 @@ class LineRun(Run):
         if self.source.objective == "makespan":
             return f"the last train arrives at {self.subject.notation.clock(self.makespan)}"
         if self.source.objective == "stop-tardiness":
-            return f"stop tardiness {span(self.stop_tardiness or 0)}"
+            return f"lateness at all written times adds up to {span(self.stop_tardiness or 0)}"
         return self._at_the_end() + self._worse_on_the_way()
 
     def _worse_on_the_way(self) -> str:
         """Name the day's worst delay if no train's arrival shows it."""
         on_the_way = max((miss.seconds for miss in self.late_on_the_way), default=0)
         at_the_end = max(late or 0 for late in self.tardiness.values())
-        return f"; the worst delay is {span(on_the_way)}, on the way" if on_the_way > at_the_end else ""
+        return f"; on the way, one is {span(on_the_way)} late" if on_the_way > at_the_end else ""
 
     @cached_property
     def late_on_the_way(self) -> list[Miss]:
@@ -263,10 +268,18 @@ class LineRun(Run):
         return crawls(self.subject.layout, self.timetable)
 
     def _at_the_end(self) -> str:
-        waited = sum(self.tardiness[train.id] or 0 for train in self.subject.trains if train.arrive is None)
-        if waited and any(train.arrive is not None for train in self.subject.trains):
-            return f"lateness {span(self.total_tardiness - waited)}, waiting {span(waited)}"
-        return f"total {'waiting' if waited else 'tardiness'} {span(self.total_tardiness)}"
+        """Say how many trains arrive late, and how many of those with no planned arrival are held up."""
+        trains = self.subject.trains
+        late = [seconds for train in trains if train.arrive is not None and (seconds := self.tardiness[train.id])]
+        held = [seconds for train in trains if train.arrive is None and (seconds := self.tardiness[train.id])]
+        of_all = f"of {counted(len(trains), 'train/trains')}"
+        parts = []
+        if late:
+            parts.append(f"{len(late)} {of_all} {'arrive' if late[1:] else 'arrives'} late, {_by(late)}")
+        if held:
+            some = str(len(held)) if late else f"{len(held)} {of_all}"
+            parts.append(f"{some} {'are' if held[1:] else 'is'} held up, {_by(held)}")
+        return ", and ".join(parts) or "every train arrives on time"
 
     @cached_property
     def capacity(self) -> Capacity:
@@ -355,6 +368,10 @@ def _first_started(ops: list[int], starts: list[int]) -> int | None:
     return None
 
 
+def _by(delays: list[int]) -> str:
+    return f"by {span(sum(delays))}{' in all' if delays[1:] else ''}"
+
+
 def _worst_miss(train: Train, calls: list[Call]) -> Miss:
     """Return a miss of 0 seconds if the train keeps its times on the way."""
     worst = Miss(train.id, train.route[0], 0)
@@ -399,5 +416,5 @@ def record_of(run: Run | Record) -> Record:
 
 @checked
 def difference(before: Run | Record, after: Run | Record) -> Difference:
-    """The trains that gained or lost, and the meets that moved. The runs may be of different forms of a scenario."""
+    """Return the trains that gained or lost, and the meets that moved. The scenario may have been edited between."""
     return difference_between(record_of(before), record_of(after))

@@ -29,7 +29,7 @@ class _RunningTimes(NamedTuple):
 
 
 class RunningTimes(Tabular, _RunningTimes):
-    """The answer of `running_times`: one train's times, section by section."""
+    """The answer of `times`: one train's times, section by section."""
 
     __slots__ = ()
 
@@ -70,7 +70,7 @@ class RunningTimes(Tabular, _RunningTimes):
 
 @checked
 def times(scenario: Subject, train: str) -> RunningTimes:
-    """Of the train with this id. The id of an entry with `repeat` stands for its first train."""
+    """Return the running times of a train. The id of an entry with `repeat` stands for its first train."""
     if not isinstance(scenario, Scenario):
         raise InputError("only a scenario has running times.")
     return RunningTimes(scenario, scenario.named_train(train))

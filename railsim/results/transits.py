@@ -26,8 +26,9 @@ class Stretch(NamedTuple):
 
     @property
     def name(self) -> str:
-        """With an arrow, if it is one direction of double track."""
-        return ("→" if self.double else "–").join(self.between)
+        """Its two ends, with an arrow if it is one direction of double track. A name's own dash stays apart."""
+        dash = " to " if any("–" in end for end in self.between) else "–"
+        return ("→" if self.double else dash).join(self.between)
 
 
 class Holding(NamedTuple):

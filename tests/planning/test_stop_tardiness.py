@@ -35,7 +35,7 @@ def test_stop_tardiness_is_the_lateness_of_the_calls(scenario):
 def test_the_headline_tells_of_a_missed_stop_that_the_arrival_hides():
     run = railsim.run(railsim.read(FAULTS / "late-on-the-way.yaml"), iterations=500)
     assert (run.total_tardiness, run.stop_tardiness) == (0, 3 * 900)
-    assert headline(run).endswith(": total tardiness 0; the worst delay is 15m, on the way")
+    assert headline(run).endswith(": every train arrives on time; on the way, one is 15m late")
     assert leads(run)["Late on the way"] == "T, 15m at A"
 
 
@@ -46,9 +46,9 @@ def test_the_headline_names_no_delay_on_the_way_that_is_not_the_worst(read):
     - {id: Early, route: [A, B, C], run: [10, 10], depart: 08:00, arrive: 08:30}
     - {id: Late, route: [A, B, C], run: [10, 10], depart: 10:00, arrive: 10:14}
     """)
-    assert railsim.simulate(scenario, delays={"Early": "4m"}).upshot == "total tardiness 6m"
+    assert railsim.simulate(scenario, delays={"Early": "4m"}).upshot == "1 of 2 trains arrives late, by 6m"
     worse = railsim.simulate(scenario, delays={"Early": "7m"})
-    assert worse.upshot == "total tardiness 6m; the worst delay is 7m, on the way"
+    assert worse.upshot == "1 of 2 trains arrives late, by 6m; on the way, one is 7m late"
 
 
 @pytest.mark.parametrize("method", ["search", "exact"])

@@ -246,7 +246,7 @@ def test_several_methods_meet_the_same_delays_side_by_side(cli, write):
     assert [each["method"] for each in found] == ["srt", "sct"]
     assert [each["total_tardiness"] for each in found] == [each["total_tardiness"] for each in alone]
     assert found[0]["total_tardiness"] != found[1]["total_tardiness"]
-    assert "Planned by sct, without delays: total waiting 10m" in cli(*asked, *both).out
+    assert "Planned by sct, without delays: 1 of 2 trains is held up, by 10m" in cli(*asked, *both).out
     assert "only the last --method counts: sct" in cli(*asked, *both, "--replay", "1").err
 
 

@@ -16,7 +16,7 @@ class Breach(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Judgement(Tabular):
-    """`breaches` are in order of time. `notes` say what the timetable left open, and what was assumed for it."""
+    """The verdict on given times: its `breaches` in order of time, and `notes` on what had to be assumed."""
 
     breaches: list[Breach]
     notes: list[str] = field(default_factory=list)

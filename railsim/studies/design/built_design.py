@@ -133,7 +133,7 @@ class BuiltDesign(Design):
         if self.sets:
             timetable = self.sets[0].design
             figures = timetable.headline.removeprefix(f"{timetable.scenario.name}: ")
-            said += [f"The timetable has {figures}.", *timetable.notes]
+            said += [f"With the cheapest works, {figures}.", *timetable.notes]
         return said
 
     def _findings(self) -> Iterator[str]:

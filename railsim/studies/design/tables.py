@@ -22,13 +22,12 @@ def design_headline(design: Designed) -> str:
         return f"{design.scenario.name}: {'there is no timetable' if is_certain else 'no timetable was found'}"
     if design.stays:
         return f"{design.scenario.name}: the minutes of {listed(each.id for each in design.entries)} stay as they are"
-    lost = sum(each.journey - each.least for each in design.entries)
     vehicles = counted(design.all_vehicles or 0, _noun(design))
     if design.unlinked_vehicles:
         vehicles += f" ({design.unlinked_vehicles if design.vehicles else 'all'} for trains with no `next`)"
-    return (
-        f"{design.scenario.name}: {vehicles}, and {span(lost) if lost else 'no time'} lost over one train of each entry"
-    )
+    lost = max((each.journey - each.least for each in design.entries), default=0)
+    longer = f"over {span(lost)} longer" if lost else "longer"
+    return f"{design.scenario.name}: the timetable needs {vehicles}, and no train takes {longer} than it would alone"
 
 
 def _noun(design: Designed) -> str:
@@ -45,7 +44,8 @@ def design_notes(design: Designed) -> list[str]:
 
 def _notes(design: Designed) -> Iterator[str]:
     assert design.journey_time is not None and design.lower_bound is not None
-    total = f"By weight, all trains together take {span(design.journey_time)}."
+    by_weight = ", by weight" if any(train.weight != 1 for train in design.scenario.trains) else ""
+    total = f"All journeys together take {span(design.journey_time)}{by_weight}."
     if design.optimal:
         yield f"{total} That is optimal."
     elif (design.fewest_vehicles or 0) < (design.vehicles or 0) and design.fewest_vehicles is not None:

@@ -100,7 +100,8 @@ class Investment(Result, Tabular):
         base = f"the weighted tardiness of {span(self.base)}"
         if choice := self.choice:
             cost = f", for a cost of {choice.cost:g}" if self.with_costs else ""
-            return f"{name}: {choice.name} would save {span(choice.saving)} of {base}{cost}"
+            doubt = ", but that may be chance" if choice.ci95 and choice.ci95[0] < 0 else ""
+            return f"{name}: {choice.name} would save {span(choice.saving)} of {base}{cost}{doubt}"
         if not self.base:
             return f"{name}: no train is late, so there is nothing to save"
         if self.moved_meets and not self.picked:
@@ -113,7 +114,9 @@ class Investment(Result, Tabular):
     def notes(self) -> list[str]:
         _, said = applied_with_side_effects(self.scenario.spec, self.edits)
         said += self._why_fewer_are_picked()
-        if not self.base:
+        if self.base:
+            said.append("Weighted tardiness is the sum of all trains' lateness, each times its `weight`.")
+        else:
             said.append("To see what would make the timetable sturdier, add delays.")
         if self.days:
             said.append(f"Values are means over the same {self.days} days of random delays, under {self.dispatch}.")

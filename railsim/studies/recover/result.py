@@ -35,7 +35,7 @@ class RealPast(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Recovery(Result, Tabular):
-    """Costs are weighted tardiness, in seconds. That of a plain way is None if that way locks the line."""
+    """Advice after a disruption. Costs are weighted tardiness in seconds, and None for a way that locks the line."""
 
     kind = "recover"
     terms: ClassVar = {
@@ -94,8 +94,10 @@ class Recovery(Result, Tabular):
         else:
             kept = "Keeping the order costs the same"
         first_come = "locks the line" if self.first_come is None else f"costs {span(self.first_come)}"
-        share = f", of which {span(self.run.timetable.cost)} is tardiness" if self.cancelled else ""
-        said = [f"By weight, this costs {span(cost)}{share}. {kept}. First come, first served {first_come}."]
+        parts = "of lateness, with each train counted by its weight"
+        if self.cancelled:
+            parts = f"in all: {span(self.run.timetable.cost)} {parts}, and the rest for cancelling"
+        said = [f"This advice costs {span(cost)} {parts}. {kept}. First come, first served {first_come}."]
         if self.tied:
             reasons = listed((f"{train} {reason}" for train, reason in self.tied), _MOST_NAMED)
             said.append(

@@ -43,7 +43,7 @@ class Stress(Outcomes, Result, Tabular):
         name = self.outcomes[0].subject.name
         share = summary.percent(self.outcomes[0].punctuality)
         punctual = f"{share} of trains arrive within {self.base.amount(self.on_time)}"
-        return f"{name}: {punctual}, and the total tardiness is {self.base.amount(mean)} on average"
+        return f"{name}: {punctual} under delays, and their lateness adds up to {self.base.amount(mean)} on average"
 
     @property
     def notes(self) -> list[str]:

@@ -237,6 +237,6 @@ class StressTest:
 
 @checked
 def stress(subject: Subject, plan: Plan | Orders | Run | None = None, **options: Any) -> Stress:
-    """Many runs under random delays, with the options of `StressTest` and of its `run`."""
+    """Run a plan many times under random delays. It takes the options of `StressTest` and of its `run`."""
     of_run = {key: options.pop(key) for key in inspect.signature(StressTest.run).parameters if key in options}
     return StressTest(subject, plan, **options).run(**of_run)

@@ -52,7 +52,8 @@ def _dispatcher_tables(stress: Outcomes) -> list[Table]:
     first, *others = stress.outcomes
 
     def signed(value: float) -> str:
-        return f"−{amount(-value)}" if value < 0 else amount(value)
+        size = amount(abs(value))
+        return f"−{size}" if value < 0 and size != "0" else size
 
     def interval(ends: Sequence[float]) -> str:
         return " to ".join(map(signed, ends))
