@@ -6,10 +6,11 @@ import railsim
 
 
 def example(name: Annotated[str | None, Argument(metavar="[NAME]", help="The example to write.")] = None) -> None:
-    """List the bundled scenarios, or write one to the current folder."""
+    """List the bundled examples, or copy one into this folder."""
     if name:
         path = railsim.example(name)
-        print(f"Wrote {path}. Next: railsim run {path} --out out")
+        suggestion = path.read_text("utf-8").partition("Try: ")[2].partition("\n")[0]
+        print(f"Wrote {path}. Try: {suggestion}")
         return
     for each, about in railsim.examples().items():
         print(f"{each:12}{about}")

@@ -1,6 +1,7 @@
 import csv
 import importlib
 import json
+import re
 import signal
 import subprocess
 import sys
@@ -17,9 +18,9 @@ MEET = CASES / "meet.yaml"
 
 def test_every_example_can_be_written_and_run(cli):
     names = [line.split()[0] for line in cli("example").out.splitlines()]
-    assert len(names) == 13
+    assert len(names) == 15
     for name in names:
-        assert cli("example", name).status == 0
+        assert re.match(rf"Wrote {name}.yaml. Try: railsim \w+ {name}.yaml", cli("example", name).out)
         assert cli("run", f"{name}.yaml", "--iterations", 50, "--json").json["feasible"]
 
 
