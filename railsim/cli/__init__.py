@@ -4,7 +4,7 @@ import atexit
 import gc
 import logging
 import sys
-from collections.abc import Container
+from collections.abc import Callable, Container
 from typing import Annotated
 
 import typer
@@ -27,23 +27,45 @@ from railsim.cli import (
     table,
     times,
 )
+from railsim.cli.overview import Overview
+from railsim.cli.usage_examples import epilog
 from railsim.core.errors import InputError, NoPlanError
 from railsim.studies.registry import STUDIES, help_of
 
 
 def application(in_full: Container[str] = STUDIES) -> typer.Typer:
     """Return all commands. A study that is not wanted `in_full` is only listed, since its options take time to load."""
-    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-    app.callback()(_railsim)
-    for command in (edit.edit, run.run, simulate.simulate, check.check, draw.draw, table.table, export.export):
-        app.command()(command)
+    app = _group(
+        edit.edit,
+        run.run,
+        simulate.simulate,
+        check.check,
+        draw.draw,
+        table.table,
+        export.export,
+        compare.compare,
+        times.times,
+        example.example,
+        experiments.experiments,
+        schema.schema,
+    )
+    app.callback(epilog="For a command's options and an example: railsim COMMAND --help")(_railsim)
     for name in STUDIES:
-        app.command(name, help=help_of(name))(study.command_of(name) if name in in_full else lambda: None)
-    for helper in (compare.compare, times.times, example.example, experiments.experiments, schema.schema):
-        app.command()(helper)
-    app.add_typer(importing.app, name="import")
-    app.add_typer(generate.app, name="generate")
+        command = study.command_of(name) if name in in_full else lambda: None
+        app.command(name, help=help_of(name), epilog=epilog(name))(command)
+    for name, module in (("import", importing), ("generate", generate)):
+        app.add_typer(_group(*module.COMMANDS, under=name), name=name, help=module.__doc__, epilog=epilog(name))
     return app
+
+
+def _group(*commands: Callable[..., None], under: str = "") -> typer.Typer:
+    """Return a Typer with these commands, each with its example. `under` is the command that they follow."""
+    group = typer.Typer(
+        cls=Overview, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+    )
+    for command in commands:
+        group.command(epilog=epilog(f"{under} {command.__name__}".strip()))(command)
+    return group
 
 
 def __getattr__(name: str) -> typer.Typer:
@@ -64,7 +86,7 @@ def _version(asked: bool) -> None:
 def _railsim(
     _: Annotated[bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")] = False,
 ) -> None:
-    """Plan, simulate and stress-test traffic on single-track railways. To begin: railsim example"""
+    """Plan and test traffic on single-track railways. To begin: railsim edit"""
 
 
 def main(args: list[str] | None = None) -> None:

@@ -18,7 +18,7 @@ def check(
     out: options.Out = None,
     json: options.Json = False,
 ) -> None:
-    """Validate a file, and list the conflicts of its timetable as written. Exits with 1 if there are any."""
+    """Where do the times conflict, as they are written? Also validates the file. Exits with 1 if it finds anything."""
     from railsim.studies.folder import named_files, pictures
     from railsim.studies.run_result import CheckResult
 

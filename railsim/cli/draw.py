@@ -20,11 +20,14 @@ def draw(
         ),
     ] = "diagram",
     corridor: Annotated[
-        str | None, Option(metavar="A,B", help="The stations to draw between. Default: all in use.")
+        str | None,
+        Option(metavar="A,B", help="The stations to draw between. More names steer the way. Default: all in use."),
     ] = None,
     window: Annotated[str | None, Option(metavar="06:00-10:00", help="The time span to draw.")] = None,
     time_down: Annotated[bool, Option("--time-down", help="Let time run down the page.")] = False,
-    occupation: Annotated[bool, Option("--occupation", help="Show each section's occupation and headways.")] = False,
+    occupation: Annotated[
+        bool, Option("--occupation", help="Shade each block while it is held, and for its headway.")
+    ] = False,
     written: Annotated[bool, Option("--written", help="Draw the times as they are written, with no plan.")] = False,
     paper: options.Paper = "A4",
     method: options.Method = "search",
@@ -35,7 +38,7 @@ def draw(
     workers: flags.Workers = None,
     delay: flags.Delay = None,
 ) -> None:
-    """Draw the time–distance diagram, or another --kind, as SVG, PNG or PDF. Without --plan, it plans first."""
+    """Draw the time–distance diagram, or another picture. It is SVG, PNG or PDF. Without --plan, it plans first."""
     from railsim.core.errors import InputError, one_of
     from railsim.formats.scenario.reader import lacks_trains, read_scenario
     from railsim.railway.spelling.values import time_window

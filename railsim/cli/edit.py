@@ -22,7 +22,7 @@ def edit(
     port: Annotated[int, Option(metavar="N", help="The port on 127.0.0.1. Default: any that is free.")] = 0,
     no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
 ) -> None:
-    """Edit a scenario on its diagram, in the browser, and see it planned again at once. Ctrl-C ends it."""
+    """Open the editor in your browser. Each change is planned again at once. Ctrl-C ends it."""
     from railsim.editor.server import Editor
 
     warnings.filterwarnings("ignore", module="joblib")  # it tells of the tasks that a Stop has cancelled

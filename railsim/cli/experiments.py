@@ -13,7 +13,7 @@ def experiments(
     out: options.Out = None,
     json: options.Json = False,
 ) -> None:
-    """Repeat the five experiments of Gholami and Sotskov (2012) on random job shops and lines."""
+    """Repeat the experiments of Gholami and Sotskov (2012). All five run on random job shops and lines."""
     from railsim.report import summary, terminal
     from railsim.studies.experiments import experiments_json, save_experiments
     from railsim.studies.folder import check_folder

@@ -21,7 +21,7 @@ def export(
     url: Annotated[str | None, Option(metavar="ADDRESS", help="For GTFS: the agency's web site.")] = None,
     written: options.Written = False,
 ) -> None:
-    """Write a scenario as a GTFS feed, a DISPLIB problem, input for SUMO, or YAML with every time spelled out."""
+    """Write files for other programs. They are a GTFS feed, input for SUMO, a DISPLIB problem, or explicit YAML."""
     from railsim.formats.common.text import refuse_overwrite
     from railsim.studies.folder import named_files
 

@@ -1,27 +1,24 @@
+"""Make a random line or job shop, from a seed."""
+
 from typing import Annotated, Any
 
-import typer
 from typer import Option
 
 import railsim
 from railsim.cli import options
 from railsim.studies import flags
 
-app = typer.Typer(help="Make a seeded random problem.", no_args_is_help=True, rich_markup_mode=None)
 
-
-@app.command()
 def jobshop(
     output: options.Output,
     jobs: Annotated[int, Option(metavar="N", help="How many jobs.")] = 10,
     machines: Annotated[int, Option(metavar="M", help="How many machines.")] = 10,
     seed: flags.Seed = 0,
 ) -> None:
-    """A job shop in OR-Library's format: random machine orders, and times from 1 to 99."""
+    """A job shop in OR-Library's format. Its machine orders are random, and its times are from 1 to 99."""
     railsim.write(output, railsim.generate_jobshop(jobs, machines, seed))
 
 
-@app.command()
 def line(
     output: options.Output,
     trains: Annotated[int, Option(metavar="N", help="How many trains.")] = 20,
@@ -48,3 +45,6 @@ def line(
     }
     traffic: dict[str, Any] = {"accelerate": accelerate, "brake": brake, "vehicles": vehicles, "turnround": turnround}
     railsim.write(output, railsim.generate_line(trains, sections, seed, per_hour=per_hour, **network, **traffic))
+
+
+COMMANDS = (jobshop, line)

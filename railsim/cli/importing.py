@@ -1,8 +1,9 @@
+"""Make a scenario from a published timetable, or a line from a map."""
+
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
 from typer import Argument, Option
 
 import railsim
@@ -10,13 +11,20 @@ import railsim
 if TYPE_CHECKING:
     from railsim.importing.imported import Imported
 
-app = typer.Typer(
-    help="Make a scenario from a published timetable, or a line from a map.",
-    no_args_is_help=True,
-    rich_markup_mode=None,
-)
-Between = Annotated[str | None, Option(metavar="A,B", help="Keep only the part of the line between two stations.")]
-Headway = Annotated[str, Option(metavar="DURATION", help="The headway of every section.")]
+Between = Annotated[
+    str | None,
+    Option(
+        metavar="A,B",
+        help="Keep only the part between two stations: the way that most through trains take, or else the shortest.",
+    ),
+]
+Headway = Annotated[
+    str,
+    Option(
+        metavar="DURATION",
+        help="On a guessed line: the time from one train leaving a section until the next may enter.",
+    ),
+]
 Line = Annotated[
     Path | None,
     Option(metavar="LINE.yaml", help="Take stations, sections and defaults from this file, and guess none of them."),
@@ -51,7 +59,6 @@ def _finish(text: "Imported", source: Path, line: Path | None, output: Path | No
         print(f"Wrote {output}. Check the lines marked `guess`, {then}")
 
 
-@app.command()
 def gtfs(
     feed: Annotated[Path, Argument(metavar="FEED", help="A zip file or a folder.")],
     route: Annotated[
@@ -72,7 +79,6 @@ def gtfs(
     _finish(text, feed, line, output)
 
 
-@app.command()
 def csv(
     table: Annotated[Path, Argument(metavar="SOURCE", help="A CSV or .xlsx file.")],
     sheet: Annotated[
@@ -89,14 +95,13 @@ def csv(
     turnrounds: Turnrounds = False,
     output: Output = None,
 ) -> None:
-    """A timetable with a row for each call, or with stations down the side and a column for each train."""
+    """A timetable in a spreadsheet. It has a row for each call, or stations down the side and trains across."""
     text = railsim.import_csv(
         table, sheet=sheet, day=day, between=between, headway=headway, line=line, turnrounds=turnrounds
     )
     _finish(text, table, line, output)
 
 
-@app.command()
 def oudia(
     file: Annotated[Path, Argument(metavar="SOURCE", help="An .oud or .oud2 file.")],
     timetable: Annotated[
@@ -115,7 +120,6 @@ def oudia(
     _finish(text, file, line, output)
 
 
-@app.command()
 def qetrc(
     file: Annotated[Path, Argument(metavar="SOURCE", help="A .pyetgr or .json file.")],
     ruler: Annotated[
@@ -132,7 +136,6 @@ def qetrc(
     _finish(text, file, line, output)
 
 
-@app.command()
 def osm(
     file: Annotated[Path, Argument(metavar="MAP", help="An .osm.pbf or .osm file, or Overpass's JSON.")],
     between: Annotated[
@@ -143,3 +146,6 @@ def osm(
 ) -> None:
     """A line from OpenStreetMap, with its loops and speed limits. Without --between, it lists the stations."""
     _finish(railsim.import_osm(file, between or ()), file, None, output)
+
+
+COMMANDS = (gtfs, csv, oudia, qetrc, osm)

@@ -21,15 +21,23 @@ TimeLimit = Annotated[
     float | None,
     Option(
         metavar="SECONDS",
-        help="Search for this long. Default: until improvement dries up; 10 s at most, or more for over 500 trains.",
+        help="Search for this long. Reading, compiling and the final simulation come on top. "
+        "Default: until improvement dries up; 10 s at most, or more for over 500 trains.",
     ),
 ]
 Iterations = Annotated[
     int | None,
-    Option(metavar="N", help="Search for this many steps: the same seed and workers then give the same plan."),
+    Option(
+        metavar="N",
+        help="Search for this many steps in all. Without a time limit, the same seed and workers give the same plan.",
+    ),
 ]
-NoRepair = Annotated[bool, Option("--no-repair", help="Report orders that cannot run, and do not mend them.")]
-PlanFile = Annotated[Path | None, Option("--plan", metavar="PLAN", help="A plan file, or a DISPLIB solution.")]
+NoRepair = Annotated[
+    bool, Option("--no-repair", help="Report orders that cannot run on the stations' tracks, and do not mend them.")
+]
+PlanFile = Annotated[
+    Path | None, Option("--plan", metavar="PLAN", help="The plan.yaml of an earlier run, or a DISPLIB solution.")
+]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Write the results, with pictures, to this folder.")]
 Output = Annotated[Path, Option("--output", "-o", metavar="FILE", help="The file to write.")]
 Picture = Annotated[Path | None, Option("--output", "-o", metavar="PICTURE", help="Draw the result to this file.")]

@@ -32,7 +32,7 @@ def run(
     out: options.Out = None,
     json: options.Json = False,
 ) -> None:
-    """Plan, prove the plan in the simulation, and report."""
+    """Who waits for whom, and who is then late? Plans the meets, proves the plan in the simulation, and reports."""
     with collecting_later():
         subject = railsim.read(file)
         subject.problem  # noqa: B018 (it is laid out when it is first asked for)

@@ -4,5 +4,5 @@ import railsim
 
 
 def schema() -> None:
-    """Print the JSON Schema of a scenario file, for editors."""
+    """Print a scenario's JSON Schema, for text editors."""
     print(json.dumps(railsim.json_schema(), indent=2))

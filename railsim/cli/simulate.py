@@ -21,7 +21,7 @@ def simulate(
     out: options.Out = None,
     json: options.Json = False,
 ) -> None:
-    """Run a given plan, or a dispatcher, and meet delays with it."""
+    """What does one delay do to a plan? Runs a given plan, or a dispatcher, without planning for the delay."""
     subject = railsim.read(file)
     given = railsim.read_plan(plan, subject) if plan else None
     folder = output.Folder.for_run(out, subject, file, plan)

@@ -24,7 +24,9 @@ def table(
         str | None, Option(metavar="NAME", help="The sheet of this duty, or of one such as 'Unit 2'.")
     ] = None,
     written: options.Written = False,
-    step: Annotated[str, Option("--round", metavar="30s", help="Round times to this: 1m, 30s or 1s.")] = "30s",
+    step: Annotated[
+        str, Option("--round", metavar="30s", help="Times are the nearest multiple of this: 1m, 30s or 1s.")
+    ] = "30s",
     paper: options.Paper = "A4",
     method: options.Method = "search",
     objective: options.Objective = None,
@@ -34,7 +36,7 @@ def table(
     workers: flags.Workers = None,
     delay: flags.Delay = None,
 ) -> None:
-    """Write the working timetable, a sheet of it, the passengers', or the duties. Without --plan, it plans first."""
+    """Print timetables for staff or passengers, or the duties. Without --plan, it plans first."""
     from railsim.report.pictures.paper import paper_named
     from railsim.report.terminal import show_sheet
     from railsim.studies.folder import named_files

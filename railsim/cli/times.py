@@ -12,7 +12,7 @@ def times(
     picture: options.Picture = None,
     json: options.Json = False,
 ) -> None:
-    """A train's running times, and what a stop costs it at each station."""
+    """How long does a train take? Lists its running times, and what a stop costs it at each station."""
     from railsim.report import running_times, terminal
 
     result = railsim.times(railsim.read(file), train)

@@ -18,7 +18,7 @@ from railsim.results.run import Run, Subject
 
 @checked
 def read(file: File | Mapping[str, Any]) -> Subject:
-    """A scenario (`.yaml`, or a dict), a DISPLIB problem (`.json`), or a job shop (`.txt`, or no suffix)."""
+    """Read a scenario (`.yaml`, or a dict), a DISPLIB problem (`.json`), or a job shop (`.txt`, or no suffix)."""
     if isinstance(file, Mapping):
         from railsim.formats.editing.draft import Draft
 
@@ -51,7 +51,7 @@ def _mentioning_design(scenario: Scenario, file: File) -> Scenario:
 
 @checked
 def read_plan(file: File, subject: Subject) -> Plan | Orders:
-    """A plan file, or a DISPLIB solution (`.json`), which may also answer an export."""
+    """Read a plan file, or a DISPLIB solution (`.json`), which may also answer an export."""
     path = Path(file)
     if isinstance(subject, Problem) or path.suffix.lower() == ".json":
         return displib.read_solution(path, subject.problem)

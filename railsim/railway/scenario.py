@@ -35,7 +35,7 @@ _FIRST_OF_SEVERAL = [day + number for day in _DAYS for number in ("", "-1")]  # 
 
 @dataclass(frozen=True)
 class Scenario(Railway):
-    """A compiled Spec: its repeats are expanded, its running times computed, and its slow orders applied."""
+    """A line and its trains, as `read` gives them: with repeats expanded, and all running times computed."""
 
     name: str
     stations: tuple[Station, ...]

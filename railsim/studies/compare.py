@@ -36,7 +36,7 @@ def compare(
     progress: Callable[[float], None] | None = None,
     **options: Any,
 ) -> Comparison:
-    """A row for each named subject and method, run with the options of `plan`; and one for each dispatcher.
+    """Return a row for each named subject and method, run with the options of `plan`, and one for each dispatcher.
 
     `gap` is how far the row's cost is above the subject's best, as a share of that; None if that is 0 and this is not.
     """

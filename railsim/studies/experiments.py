@@ -41,7 +41,10 @@ _FAMILIES: dict[str, Callable[[int, int, int], Subject]] = {
 
 @checked
 def experiments(samples: int = 20, seed: int = 0, progress: Callable[[float], None] | None = None) -> list[Series]:
-    """All methods meet the same `samples` problems of each size. Times count from the first train's planned start."""
+    """Repeat the experiments of Gholami and Sotskov (2012), and return a series of figures for each.
+
+    All methods meet the same `samples` problems of each size. Times count from the first train's planned start.
+    """
     if not 2 <= samples <= 10_000:
         raise InputError("give from 2 to 10,000 samples.")
 

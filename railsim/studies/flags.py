@@ -19,12 +19,16 @@ Actual = Annotated[
 ]
 OnTime = Annotated[str, Option(metavar="DURATION", help="An arrival this late still counts as punctual.")]
 Seed = Annotated[int, Option(metavar="N", help="The seed of all random choices.")]
-Workers = Annotated[int | None, Option(metavar="N", help="How many cores to use. Default: all.")]
+Workers = Annotated[
+    int | None, Option(metavar="N", help="How many cores to use. Default: all, or a container's share.")
+]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Work on this Dask cluster.")]
 Delay = Annotated[list[str] | None, Option(metavar="ID=10m", help="This train starts late. Repeatable.")]
-DepartureDelay = Annotated[str | None, Option(metavar="SPEC", help=f"At each origin: {_DISTRIBUTIONS}.")]
-RunDelay = Annotated[str | None, Option(metavar="SPEC", help="On each section.")]
-DwellDelay = Annotated[str | None, Option(metavar="SPEC", help="At each stop on the way.")]
+DepartureDelay = Annotated[str | None, Option(metavar="SPEC", help=f"Random delay at each origin: {_DISTRIBUTIONS}.")]
+RunDelay = Annotated[str | None, Option(metavar="SPEC", help="Random delay on each section, written likewise.")]
+DwellDelay = Annotated[
+    str | None, Option(metavar="SPEC", help="Random delay at each stop on the way, written likewise.")
+]
 Share = Annotated[float | None, Option(metavar="P", help="The chance that a delay strikes. Default: 1.")]
 
 

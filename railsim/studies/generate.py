@@ -41,7 +41,7 @@ def _check_size(trains: int, sections: int, operations: int) -> None:
 
 @checked
 def generate_jobshop(jobs: int, machines: int, seed: int = 0) -> JobShop:
-    """Each job visits every machine once, in a random order, for a time from 1 to 99."""
+    """Return a job shop in which each job visits every machine once, in a random order, for a time from 1 to 99."""
     _check_size(jobs, machines, 2 * jobs * machines + 2)
     chance = random.Random(seed)
     rows = (tuple((m, chance.randint(1, 99)) for m in chance.sample(range(machines), machines)) for _ in range(jobs))
@@ -65,7 +65,7 @@ def generate_line(
     vehicles: int = 0,
     turnround: Duration = "10m",
 ) -> Scenario:
-    """Trains of a random class start from each end in turn, one in each slot of time from 06:00.
+    """Return a random line, on which a train starts from each end in turn, one in each slot of time from 06:00.
 
     Sections are 4 to 10 km long. With 0 tracks, stations are unlimited. So many `halts` are spread evenly between the
     ends. So many `vehicles` take the trains in turn, to and fro; each keeps its class, and both ends have room for all.

@@ -76,7 +76,7 @@ def table(
     duties: bool = False,
     duty: str | None = None,
 ) -> list[Sheet]:
-    """The working timetable: a sheet for each direction of each line; or one for a train's driver, or a station.
+    """Return the working timetable: a sheet for each direction of each line, or one for a driver or a station.
 
     Each has a `title` and `rows()`. Times are text, rounded to the nearest multiple of `round`. With `public`, it is
     the passengers' timetable, in whole minutes; and with `written` too, it has the file's times and not the run's.
@@ -129,7 +129,7 @@ def save_table(
     duties: bool = False,
     duty: str | None = None,
 ) -> None:
-    """As `table`, to an .xlsx, .csv or .pdf file. The `paper` is A4, A3 or letter.
+    """Write what `table` gives to an .xlsx, .csv or .pdf file. The `paper` is A4, A3 or letter.
 
     A workbook or a PDF of all `duties` begins with their diagram.
     """

@@ -48,7 +48,7 @@ def import_oudia(
     line: str | Path | None = None,
     turnrounds: bool = False,
 ) -> Imported:
-    """The text of a scenario, from the file's first timetable unless another is named."""
+    """Return the text of a scenario, from the file's first timetable unless another is named."""
     return assemble(published_oudia(Path(file), timetable), between, headway, line, turnrounds)
 
 

@@ -35,7 +35,7 @@ def import_qetrc(
     line: str | Path | None = None,
     turnrounds: bool = False,
 ) -> Imported:
-    """The text of a scenario. Stops cost what the diagram's own ruler says, unless another is named."""
+    """Return the text of a scenario. Stops cost what the diagram's own ruler says, unless another is named."""
     return assemble(published_qetrc(Path(file), ruler), between, headway, line, turnrounds)
 
 

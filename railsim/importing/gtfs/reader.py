@@ -37,7 +37,7 @@ def import_gtfs(
     line: str | Path | None = None,
     turnrounds: bool = False,
 ) -> Imported:
-    """The text of a scenario. With `between` or a `line`, and no routes, it has every train that runs there.
+    """Return the text of a scenario. With `between` or a `line`, and no routes, it has every train that runs there.
 
     Without routes, or without service on the date, the error lists what the feed has.
     """

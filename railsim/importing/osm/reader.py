@@ -32,7 +32,7 @@ _ABOUT = (
 
 @checked
 def import_osm(file: str | Path, between: str | Sequence[str] = ()) -> Imported:
-    """The line `between` stations, as in "A,B". More names steer the way, and a list of such texts adds branches.
+    """Return the line `between` stations, as in "A,B". More names steer the way, and a list of texts adds branches.
 
     The text has no trains. Without `between`, the InputError lists the map's stations.
     """

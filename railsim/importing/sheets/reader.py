@@ -43,7 +43,7 @@ def import_csv(
     line: str | Path | None = None,
     turnrounds: bool = False,
 ) -> Imported:
-    """The text of a scenario: from a row for each call, a grid with a column for each train, or a working timetable.
+    """Return the text of a scenario, from a spreadsheet with a row for each call or a column for each train.
 
     `sheet` names one sheet, or several as `A,B`. Where trains have notes of their days, `day` chooses the weekday.
     """

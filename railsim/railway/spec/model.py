@@ -53,7 +53,10 @@ class DefaultsSpec(Handling):
 
     leading = ("headway", "tracks", "speed", "separation")
 
-    headway: int | None = key(v.DURATION, "Time from one train leaving a section until the next may enter: 90s, 2m.")
+    headway: int | None = key(
+        v.DURATION,
+        "The time from one train leaving a block until the next may enter it. It is not the interval of a service.",
+    )
     tracks: tuple[float, ...] | None = key(v.TRACKS, "Tracks of a station that gives none. Left out: unlimited.")
     speed: float | None = key(v.SPEED, "km/h, for sections that give neither speed nor run.")
     separation: int | None = key(v.DURATION, "The least time between two arrivals, for stations that give none.")
@@ -135,7 +138,9 @@ class SectionSpec(Entry):
     miles: float | None = key(v.MILES, "Its length, in place of km.")
     speed: float | None = key(v.SPEED, "The highest speed, in km/h.")
     run: tuple[int, int] | None = key(v.BOTH_WAYS, "The least running time, or two: from the first station, and back.")
-    headway: int | None = key(v.DURATION, "Time from one train leaving until the next may enter.")
+    headway: int | None = key(
+        v.DURATION, "The time from one train leaving a block until the next may enter it, in either direction."
+    )
     blocks: int | tuple[float, ...] | None = key(
         v.BLOCKS, "How many blocks its signals make, or their lengths in km from the first station on."
     )
@@ -381,10 +386,10 @@ class DelaySpec(Entry):
     )
     during: Hours | None = key(v.HOURS, "They strike only on trains that are planned there then: 07:00..09:00.")
     departure: Distribution | NamedFile | None = key(
-        v.DELAY, "At the origin: 5m, exp:5m, uniform:0..10m, lognormal:5m,3m or from:FILE.csv."
+        v.DELAY, "A delay at the origin: 5m, exp:5m, uniform:0..10m, lognormal:5m,3m or from:FILE.csv."
     )
-    run: Distribution | NamedFile | None = key(v.DELAY, "On each section.")
-    dwell: Distribution | NamedFile | None = key(v.DELAY, "At each stop on the way.")
+    run: Distribution | NamedFile | None = key(v.DELAY, "A delay on each section, written likewise.")
+    dwell: Distribution | NamedFile | None = key(v.DELAY, "A delay at each stop on the way, written likewise.")
     share: float | None = key(v.SHARE, "The chance that a delay strikes. 1 if left out.")
 
 
@@ -413,7 +418,9 @@ class Spec(Entry):
     )
     stations: tuple[StationSpec, ...] = key(Nested(StationSpec), "The stations.", required=True, default=())
     sections: tuple[SectionSpec, ...] = key(
-        Nested(SectionSpec), "Left out: each station joins the next one listed.", default=()
+        Nested(SectionSpec),
+        "The line between the stations. Left out: each station joins the next one listed.",
+        default=(),
     )
     profile: ProfileSpec | None = key(_PROFILE, "Limits and gradients along the stations' km, or a file of them.")
     classes: tuple[ClassSpec, ...] = key(
@@ -431,7 +438,7 @@ class Spec(Entry):
     )
     delays: tuple[DelaySpec, ...] = key(Nested(DelaySpec), "The random delays of `railsim stress`.", default=())
     dispatch: str | None = key(
-        v.DISPATCHER, "Who goes first when trains are late, in studies under delays. Left out: keep-order."
+        v.DISPATCHER, "Who goes first in studies under delays: keep-order, first-come or replan. Left out: keep-order."
     )
     file: SourceFile = field(default=SourceFile(), compare=False)
 

@@ -81,7 +81,7 @@ class Path(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(Result, Tabular):
-    """The first `added` of the paths can all be run together. Any others are alternatives to the first."""
+    """Paths for more trains. The first `added` can all run together, and any others are alternatives to the first."""
 
     kind = "fit"
     terms: ClassVar = {

@@ -44,7 +44,7 @@ def fit(
     seed: int = 0,
     progress: Callable[[float], None] | None = None,
 ) -> Fit:
-    """Paths that leave in the window, by default the timetable's whole span, for a train `like` one or of a class.
+    """Find paths for a train `like` another, or of a class, that leave in the window: by default, at any time.
 
     `most` adds as many as fit, and `both_ways` one each way in turn. No other train's times change, unless `allow`
     gives the total tardiness that they may gain. With `arrive_by`, the path is the latest that arrives by then, and
