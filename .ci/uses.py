@@ -10,7 +10,7 @@ import tempfile
 import urllib.request
 from pathlib import Path
 
-README = (Path(__file__).parents[2] / "README.md").read_text(encoding="utf-8")
+README = (Path(__file__).parents[1] / "README.md").read_text(encoding="utf-8")
 RAILSIM = [sys.executable, "-I", "-m", "railsim"]
 MAP = """<osm version="0.6">
 <node id="1" lat="60.0" lon="10.0"><tag k="railway" v="station"/><tag k="name" v="Alder"/></node>
