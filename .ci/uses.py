@@ -1,4 +1,4 @@
-"""Run the README's commands, and one use of each dependency that those miss, on the railsim that is installed."""
+"""Use the railsim that is installed: the README's commands, every example, the editor, and each dependency."""
 
 import json
 import os
@@ -10,24 +10,18 @@ import tempfile
 import urllib.request
 from pathlib import Path
 
-README = (Path(__file__).parents[1] / "README.md").read_text(encoding="utf-8")
+ROOT = Path(__file__).resolve().parents[1]
+README = (ROOT / "README.md").read_text(encoding="utf-8")
 RAILSIM = [sys.executable, "-I", "-m", "railsim"]
-MAP = """<osm version="0.6">
-<node id="1" lat="60.0" lon="10.0"><tag k="railway" v="station"/><tag k="name" v="Alder"/></node>
-<node id="2" lat="60.1" lon="10.0"><tag k="railway" v="station"/><tag k="name" v="Birch"/></node>
-<node id="3" lat="59.99" lon="10.0"/><node id="4" lat="60.05" lon="10.0"/><node id="5" lat="60.11" lon="10.0"/>
-<way id="1"><nd ref="3"/><nd ref="1"/><nd ref="4"/><nd ref="2"/><nd ref="5"/><tag k="railway" v="rail"/></way>
-</osm>"""
 JAPANESE = "train,station,km,arrive,depart\n普通,東京,0,,08:00\n普通,しながわ,7,08:10,08:11\n普通,かわさき,18,08:25,\n"
 OTHER_COMMANDS = (
     "--help",
     "recover --help",
     "schema",
     "run dale.yaml --method exact --time-limit 5",  # ortools
-    "import osm map.osm --between Alder,Birch -o line.yaml",  # osmium
+    "import osm peak-map.osm --between Port,Peak -o line.yaml",  # osmium
     "import csv out/timetable.xlsx --line dale.yaml -o from-excel.yaml",  # openpyxl
     "import csv japanese.csv -o japanese.yaml",  # charset-normalizer
-    "example clockface",
     "design clockface.yaml -o hourly.yaml",
     "export hourly.yaml --to gtfs -o feed.zip --dates 2027-01-04..2027-06-30 --timezone Europe/Oslo",  # tzdata
     "import gtfs feed.zip --date 2027-01-12 --route unit -o from-gtfs.yaml",  # networkx
@@ -41,6 +35,17 @@ def railsim(line: str) -> None:
     subprocess.run([*RAILSIM, *shlex.split(line)], check=True, stdout=subprocess.DEVNULL)
 
 
+def use_the_examples() -> None:
+    """Write each bundled example into this folder, and plan it."""
+    from railsim import example, examples, read, run
+
+    bundled = {path.stem for path in (ROOT / "scenarios").glob("*.yaml")}
+    assert set(examples()) == bundled
+    for name in examples():
+        print("example", name, flush=True)
+        assert run(read(example(name)), iterations=500).feasible
+
+
 def use_the_editor() -> None:
     """Fetch the page and its state: starlette, uvicorn, pydantic, jinja2 and platformdirs."""
     print("railsim edit", flush=True)
@@ -48,7 +53,7 @@ def use_the_editor() -> None:
     with subprocess.Popen([*RAILSIM, "edit", "dale.yaml", "--no-browser"], stdout=subprocess.PIPE, text=True) as editor:
         try:
             origin, token = editor.stdout.readline().strip().split("/?")
-            assert b"<html" in opener.open(f"{origin}/?{token}").read()
+            assert b"importmap" in opener.open(f"{origin}/?{token}").read()  # which has all the page's scripts
             request = urllib.request.Request(f"{origin}/state?{token}", b"{}", {"Origin": origin})
             assert "version" in json.load(opener.open(request))
         finally:
@@ -77,15 +82,15 @@ def main() -> None:
         os.environ["PYTHONTZPATH"] = ""  # time zones then come from tzdata, as on Windows
         for text, name in re.findall(r"^```yaml\n(# (\S+)\n.*?)^```", README, re.M | re.S):
             Path(name).write_text(text, encoding="utf-8")
-        Path("map.osm").write_text(MAP, encoding="utf-8")
         Path("japanese.csv").write_text(JAPANESE, encoding="cp932")
+        use_the_examples()
         shell = "".join(re.findall(r"^```sh\n(.*?)^```", README, re.M | re.S))
         for line in (*re.findall(r"^railsim (.*)", shell, re.M), *OTHER_COMMANDS):
             railsim(line)
         assert "東京" in Path("japanese.yaml").read_text(encoding="utf-8")
         use_the_editor()
         use_the_library()
-    print("railsim works on the lowest versions.")
+    print("The installed railsim works.")
 
 
 if __name__ == "__main__":
