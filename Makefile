@@ -5,13 +5,23 @@ export DENO_NO_UPDATE_CHECK := 1
 # Many images set this. Each process that the tests start would then compile every library that it imports.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo edit kernels lint lowest-versions test test-all test-bounds test-bounds-quick
+.PHONY: demo docs edit installed kernels lint lowest-versions pictures test test-all test-bounds test-bounds-quick
 
 demo: .venv/.installed
 	$(BIN)/railsim run scenarios/coast.yaml --out out
 
 edit: .venv/.installed
 	$(BIN)/railsim edit scenarios/coast.yaml
+
+# Makes the manual's generated tables anew, and builds its site in site/.
+docs: .venv/.installed-dev
+	$(BIN)/python -m cogapp -r -P --verbosity=1 README.md docs/*/*.md
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --quiet
+	@echo "Open site/index.html"
+
+# Draws the manual's pictures anew, by running its examples.
+pictures: .venv/.installed-dev
+	RAILSIM_KEEP_PICTURES=1 $(PYTEST) tests/manual/test_examples.py tests/editor/page/test_first_line.py
 
 test: .venv/.installed-dev
 	$(MAKE) -j 2 --no-print-directory kernels lint test-bounds-quick
@@ -46,7 +56,11 @@ test-bounds-quick: .venv/.installed-dev
 		tests/railway/test_physics.py::test_the_cost_of_a_stop_is_what_a_run_with_it_takes_longer \
 		tests/planning/test_job_shops.py::test_the_one_machine_solver_equals_brute_force
 
-# The README's commands, on the lowest versions that pyproject.toml allows.
+# The editor, the README's commands and every example, from a wheel and from a git URL.
+installed:
+	PYTHON=$(PYTHON) .ci/installed
+
+# The same, on the lowest versions that pyproject.toml allows.
 lowest-versions:
 	PYTHON=$(PYTHON) .ci/lowest-versions
 
