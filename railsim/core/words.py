@@ -10,6 +10,11 @@ def counted(count: int, words: str) -> str:
     return " ".join([str(count), *(word.split("/")[-1 if count != 1 else 0] for word in words.split())])
 
 
+def from_to(first: str, last: str) -> str:
+    """`A–B`, or `A to A–B loop` where a name has a dash of its own."""
+    return f"{first} to {last}" if "–" in first + last else f"{first}–{last}"
+
+
 def listed(names: Iterable[str], most: int | None = None) -> str:
     """`A, B and C`. Beyond the `most` names, the rest are counted: `A, B and 7 more`."""
     found = list(names)

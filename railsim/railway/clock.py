@@ -65,9 +65,12 @@ def running_clock(seconds: float, full: bool = False) -> str:
 
 
 def span(seconds: float) -> str:
-    """A duration as a scenario file writes it: `45s`, `4m`, `1h30m`."""
-    minutes, second = divmod(round(seconds), 60)
-    parts = zip((*divmod(minutes, 60), second), "hms", strict=True)
+    """A duration as a scenario file writes it: `45s`, `4m`, `1h30m`. `1h0m30s` is not mistaken for that last one."""
+    all_minutes, second = divmod(round(seconds), 60)
+    hours, minutes = divmod(all_minutes, 60)
+    if hours and second:
+        return f"{hours}h{minutes}m{second}s"
+    parts = zip((hours, minutes, second), "hms", strict=True)
     return "".join(f"{amount}{unit}" for amount, unit in parts if amount) or "0"
 
 

@@ -7,6 +7,7 @@ from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
+from railsim.core.words import from_to
 from railsim.railway.globe import Location
 
 Hop = tuple[str, str]  # a section in one direction: the stations that a train comes from and goes to
@@ -77,7 +78,7 @@ class Section(NamedTuple):
     @property
     def name(self) -> str:
         """`Alder–Birch`."""
-        return "–".join(self.ends)
+        return from_to(*self.ends)
 
     @property
     def hops(self) -> tuple[Hop, Hop]:

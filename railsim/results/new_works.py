@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import accumulate, groupby, pairwise
 from typing import Any, NamedTuple
 
-from railsim.core.words import counted, listed
+from railsim.core.words import counted, from_to, listed
 from railsim.railway.line import Hop, Station, any_length
 from railsim.railway.scenario import Scenario
 from railsim.results.line_match import LineMatch, Way, length_of
@@ -171,7 +171,9 @@ def _new_lines(match: LineMatch) -> Iterator[Work]:
 def stretch(line: Scenario, way: Way) -> str:
     """Return `Alder–Cedar (12.5 km)`, with the length if that is known."""
     km = length_of(line, way)
-    return f"{way[0]}–{way[-1]}" + (f" ({round(line.notation.distance(km), 1):g} {line.notation.unit})" if km else "")
+    return from_to(way[0], way[-1]) + (
+        f" ({round(line.notation.distance(km), 1):g} {line.notation.unit})" if km else ""
+    )
 
 
 def joined(line: Scenario, hops: Iterable[Hop], ends: Iterable[str] = ()) -> list[Way]:

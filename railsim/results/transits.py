@@ -7,6 +7,7 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from railsim.core.problem import Use
+from railsim.core.words import from_to
 from railsim.railway.roles import Role
 from railsim.railway.scenario import Scenario
 from railsim.results.calls import Simulated
@@ -26,9 +27,8 @@ class Stretch(NamedTuple):
 
     @property
     def name(self) -> str:
-        """Its two ends, with an arrow if it is one direction of double track. A name's own dash stays apart."""
-        dash = " to " if any("–" in end for end in self.between) else "–"
-        return ("→" if self.double else dash).join(self.between)
+        """Its two ends, with an arrow if it is one direction of double track."""
+        return "→".join(self.between) if self.double else from_to(*self.between)
 
 
 class Holding(NamedTuple):

@@ -39,6 +39,16 @@ def test_the_headline_tells_of_a_missed_stop_that_the_arrival_hides():
     assert leads(run)["Late on the way"] == "T, 15m at A"
 
 
+def test_the_headline_counts_late_trains_apart_from_those_with_no_planned_arrival(read):
+    scenario = read("""
+    stations: [{name: A}, {name: B}]
+    trains:
+    - {id: Timed, route: [A, B], run: [10], depart: 08:00, arrive: 08:08, repeat: {every: 1h, count: 2}}
+    - {id: Free, route: [A, B], run: [10], depart: 08:07}
+    """)
+    assert railsim.simulate(scenario).upshot == "2 of 3 trains arrive late, by 4m in all, and 1 is held up, by 3m"
+
+
 def test_the_headline_names_no_delay_on_the_way_that_is_not_the_worst(read):
     scenario = read("""
     stations: [{name: A}, {name: B}, {name: C}]

@@ -231,3 +231,11 @@ def test_the_model_of_the_fully_built_line_agrees_with_trying_every_set(stations
     full = fully_built(design_input(scenario, 30, 0), changes, one_loop_each=True)
     outcome = WorksSolver(full.given, None).cheapest(Budget(20, workers=1))
     assert outcome.bound / full.cost_scale == pytest.approx(least)
+
+
+def test_a_proof_that_holds_only_for_the_fixed_trains_plan_says_so(monkeypatch):
+    text = THREE_HALTS + "- {id: Night, from: A, to: Z, depart: 02:00}"
+    monkeypatch.setattr("railsim.studies.design.timetabling._MOST_UNPINNED", 0)
+    monkeypatch.setattr(study, "_MOST_TRIES", 0)
+    notes = railsim.design(from_text(text), cheapest=True, workers=1).notes
+    assert notes[0] == "No cheaper set would do, unless the fixed trains were planned anew."

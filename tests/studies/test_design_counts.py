@@ -28,7 +28,9 @@ def design(text, **options):
 
 def test_the_headline_counts_as_the_run_does_and_the_limit_only_linked_trains():
     result = design(shuttle() + GOODS, vehicles=2)
-    assert result.headline.startswith("Shuttle: 5 vehicles (3 for trains with no `next`), and no time lost")
+    assert result.headline.endswith(
+        "needs 5 vehicles (3 for trains with no `next`), and no train takes longer than it would alone"
+    )
     assert [result.as_json()[key] for key in ("vehicles", "unlinked_vehicles", "all_vehicles")] == [2, 3, 5]
     assert len(result.run.as_json()["fleet"]) == 5
 

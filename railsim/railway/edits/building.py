@@ -213,7 +213,7 @@ def _signal(scenario: Scenario, first: str, second: str) -> list[Edit]:
 
 def new_loop_names(scenario: Scenario, section: Section, number: int) -> list[str]:
     """Return names that no station has, for so many new loops in a section."""
-    stem = f"{section.name[:_LONGEST_STEM]} loop"
+    stem = f"{'–'.join(section.ends)[:_LONGEST_STEM]} loop"
     stems = [stem] if number == 1 else [f"{stem} {each}" for each in range(1, number + 1)]
     tries = ([f"{each}{'+' * more}" for each in stems] for more in count())
     return next(names for names in tries if scenario.station.keys().isdisjoint(names))

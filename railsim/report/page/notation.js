@@ -42,6 +42,7 @@ export class Notation {
   span(seconds) {
     if (!this.hasClock) return String(seconds);
     const parts = [Math.floor(seconds / 3600), Math.floor(seconds / 60) % 60, Math.round(seconds) % 60];
+    if (parts[0] && parts[2]) return `${parts[0]}h${parts[1]}m${parts[2]}s`;
     return parts.map((amount, n) => (amount ? amount + "hms"[n] : "")).join("") || "0";
   }
 

@@ -75,6 +75,7 @@ class BuiltDesign(Design):
     cost_bound: float  # no set that would do costs less. It is infinite if none would
     own_costs: bool  # they are from a file of options
     left_out_changes: int  # that could not be tried, since fixed trains are pinned
+    holds_fixed_trains: bool  # they were planned first, on the line as it is, so all proofs are for that plan
     overhangs: Sequence[str]  # a sentence for each stop at which a train is too long, with nothing built
     no_better_set: bool = False  # it is proven that none does more than the last
 
@@ -133,12 +134,16 @@ class BuiltDesign(Design):
         if self.sets:
             timetable = self.sets[0].design
             figures = timetable.headline.removeprefix(f"{timetable.scenario.name}: ")
-            said += [f"With the cheapest works, {figures}.", *timetable.notes]
+            said += [
+                f"{'With the cheapest works' if self.works else 'On the line as it is'}, {figures}.",
+                *timetable.notes,
+            ]
         return said
 
     def _findings(self) -> Iterator[str]:
+        unless = ", unless the fixed trains were planned anew" if self.holds_fixed_trains else ""
         if self.works and self.optimal:
-            yield "No cheaper set would do."
+            yield f"No cheaper set would do{unless}."
         elif self.works:
             bound = f", but none below {_amount(self.cost_bound)}" if self.cost_bound else ""
             yield f"That is not proven to be the cheapest: more time might find a cheaper set{bound}."
@@ -146,13 +151,14 @@ class BuiltDesign(Design):
             others = f" There are {counted(len(self.overhangs), 'such stop/such stops')}." if self.overhangs[1:] else ""
             yield f"{self.overhangs[0]}{others} So the works include room for them, which you may do without."
         for number, (cheaper, dearer) in enumerate(pairwise(self.sets), 1):
-            yield f"Step {number}, at a cost of {_amount(dearer.cost)}, {_gain(cheaper, dearer)}: {dearer.name}."
+            gain = _gain(cheaper, dearer) + (f" against step {number - 1}" if number > 1 else "")
+            yield f"Step {number}, at a cost of {_amount(dearer.cost)}, {gain}: {dearer.name}."
         if unproven := [str(number) for number, step in enumerate(self.steps, 1) if not step.optimal]:
             yield f"More time might find cheaper works for {'steps' if unproven[1:] else 'step'} {listed(unproven)}."
         if not self.steps and self.no_better_set:
-            yield "No dearer set would save a vehicle, or journey time worth naming."
+            yield f"No further works would save a vehicle, or journey time worth naming{unless}."
         elif not self.steps:
-            yield "More time might find a dearer set that saves a vehicle or journey time."
+            yield "More time might find further works that save a vehicle or journey time."
 
     def _obstacles(self) -> Iterator[str]:
         if not self.proven:
@@ -160,7 +166,8 @@ class BuiltDesign(Design):
             if self.cost_bound:
                 yield f"None costs less than {_amount(self.cost_bound)}."
         elif self.problems:
-            yield "With all of them built, and each new loop in the middle of its section, this is still in the way:"
+            middles = "" if self.left_out_changes else ", and each new loop in the middle of its section"
+            yield f"With all of them built{middles}, this is still in the way:"
             yield from self.problems
 
     def show(self) -> None:

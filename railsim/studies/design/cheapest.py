@@ -53,7 +53,12 @@ def cheapest(
     first, bound = search.next_set(_CHEAPEST_SHARE * budget.seconds_left)
     if not first and bound < math.inf and budget.seconds_left > 0:
         first, bound = search.next_set(budget.seconds_left)
-    facts = {"own_costs": are_own, "left_out_changes": len(changes) - len(allowed), "overhangs": [*too_long(given)]}
+    facts = {
+        "own_costs": are_own,
+        "left_out_changes": len(changes) - len(allowed),
+        "holds_fixed_trains": bool(given.pinned),
+        "overhangs": [*too_long(given)],
+    }
     if first:
         sets = search.with_steps(first)
         return BuiltDesign.of(given.line, sets, bound, no_better_set=search.no_better_set, **facts)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from railsim.core.problem import Closure
-from railsim.core.words import counted, listed
+from railsim.core.words import counted, from_to, listed
 from railsim.planning.design.conflict_set import ConflictSet
 from railsim.planning.design.overloads import overloads
 from railsim.planning.design.parts import Part
@@ -53,7 +53,7 @@ def reasons(given: DesignInput, conflicts: ConflictSet, most_vehicles: int | Non
 def _shortened(by_stretch: Mapping[tuple[str, ...], str]) -> list[str]:
     """Return the sentences on the first few stretches, and one that names the rest."""
     said = list(by_stretch.values())[:_MOST_STRETCHES]
-    if rest := [f"{stations[0]}–{stations[-1]}" for stations in by_stretch][_MOST_STRETCHES:]:
+    if rest := [from_to(stations[0], stations[-1]) for stations in by_stretch][_MOST_STRETCHES:]:
         said.append(f"{listed(rest, _MOST_FURTHER)} {'are' if rest[1:] else 'is'} too long as well.")
     return said
 
@@ -111,7 +111,7 @@ def _closes_one_of_two_tracks(given: DesignInput, closures: Sequence[Closure]) -
 
 def _causes(given: DesignInput, by_kind: Mapping[str, list[Any]]) -> Iterator[str]:
     if stretches := by_kind["stretch"]:
-        yield f"the line {listed((f'{way[0]}–{way[-1]}' for way in stretches), _MOST_NAMED)}"
+        yield f"the line {listed((from_to(way[0], way[-1]) for way in stretches), _MOST_NAMED)}"
     if stations := by_kind["station"]:
         yield f"the tracks at {listed(stations, _MOST_NAMED)}"
     clock = given.line.notation.clock
@@ -159,7 +159,7 @@ def _full(given: DesignInput, stations: tuple[str, ...], patterns: Sequence[Patt
         takes = f"{_minutes(max(times.values()))} each way"
     else:
         takes = listed(f"{name} {_minutes(time)}" for name, time in times.items())
-    said = f"{stations[0]}–{stations[-1]} takes {takes}{_intervals(patterns)}."
+    said = f"{from_to(stations[0], stations[-1])} takes {takes}{_intervals(patterns)}."
     headway = given.line.section[stations[0], stations[1]].headway + given.buffer
     is_close = headway and sum(times.values()) <= min(pattern.period or 0 for pattern in patterns)
     return f"{said} After each train it must stay clear for {span(headway)}." if is_close else said

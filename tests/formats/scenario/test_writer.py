@@ -15,7 +15,10 @@ def test_a_written_scenario_reads_back_the_same(read, scenario):
     assert read(scenario_text(scenario)) == replace(scenario, trains=trains)
 
 
-@pytest.mark.parametrize("name", [name for name in railsim.examples() if name != "clockface"])  # it has ranges
+WITH_RANGES = ("clockface", "peak-wish")
+
+
+@pytest.mark.parametrize("name", [name for name in railsim.examples() if name not in WITH_RANGES])
 def test_the_explicit_form_has_no_shorthand_and_is_the_same_problem(cli, tmp_path, name):
     cli("example", name)
     assert cli("export", f"{name}.yaml", "--to", "yaml", "-o", "explicit.yaml").status == 0

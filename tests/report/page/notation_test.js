@@ -23,7 +23,7 @@ Deno.test("weekdays count from the file's first day, for one week", () => {
 });
 
 Deno.test("a span is written as in a scenario", () => {
-  assert.deepEqual([0, 45, 240, 5400, 3601].map((span) => railway.span(span)), ["0", "45s", "4m", "1h30m", "1h1s"]);
+  assert.deepEqual([0, 45, 240, 5400, 3601].map((span) => railway.span(span)), ["0", "45s", "4m", "1h30m", "1h0m1s"]);
   assert.deepEqual([-90, 60].map((span) => railway.signed(span)), ["−1m30s", "+1m"]);
 });
 
