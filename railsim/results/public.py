@@ -1,7 +1,7 @@
 """A run as passengers are told of it."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from railsim.core.words import counted
@@ -16,6 +16,7 @@ STOP_MARKS = {  # what stands after a time in a table, and what that means
     "u": "picks up only",
     "*": "not for passengers",
 }
+Times = list[tuple[int, int]]  # the arrival and the departure of each call
 
 
 def marks_of(stop: Stop) -> str:
@@ -63,8 +64,21 @@ class PublicTrain(NamedTuple):
         return dict(zip(self.train.public_calls, self.calls, strict=True)).get(call)
 
 
-def public_trains(run: LineRun, written: bool = False) -> list[PublicTrain]:
-    """Return those of the timetable's own period, in order of departure: at the run's times, or as they are `written`.
+def planned_times(run: LineRun, train: Train) -> Times:
+    """Return the train's times in the run."""
+    return [(call.comes, call.goes) for call in run.calls[train.id]]
+
+
+def timetabled_times(run: LineRun, train: Train) -> Times:
+    """Return the train's written times if it has a written arrival and keeps it, and else its times in the run."""
+    is_kept = train.arrive is not None and not run.tardiness[train.id]
+    return _as_written(train) if is_kept else planned_times(run, train)
+
+
+def public_trains(
+    run: LineRun, written: bool = False, times_of: Callable[[LineRun, Train], Times] = planned_times
+) -> list[PublicTrain]:
+    """Return those of the timetable's own period, in order of departure: at `times_of` them, or as they are `written`.
 
     Departures are rounded down. Arrivals are rounded up, but never beyond a departure that waits for them: the train's
     own, that of a train which its units or duties go on to, or that of a kept connection, less its time for changing.
@@ -74,14 +88,14 @@ def public_trains(run: LineRun, written: bool = False) -> list[PublicTrain]:
     found = []
     for train in scenario.trains:
         if train.public and scenario.is_of_the_period(train) and len(train.public_calls) > 1:
-            times = _as_written(train) if written else [(call.comes, call.goes) for call in run.calls[train.id]]
+            times = _as_written(train) if written else times_of(run, train)
             found.append(PublicTrain(train, list(_calls(train, times, waiting)), scenario.service_day[train.id]))
     return sorted(found, key=lambda each: each.calls[0].depart)
 
 
-def _as_written(train: Train) -> list[tuple[int, int]]:
+def _as_written(train: Train) -> Times:
     """Return each call's arrival and departure. A stop with only a departure is reached at that time."""
-    times: list[tuple[int, int]] = []
+    times: Times = []
     for stop, (arrive, depart) in zip(train.stops, train.planned, strict=True):
         is_on_the_way = 0 < len(times) < len(train.run)
         times.append((depart if is_on_the_way and stop.depart and stop.arrive is None else arrive, depart))

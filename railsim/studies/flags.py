@@ -11,6 +11,7 @@ ANY_FILE = "A scenario (.yaml), a DISPLIB problem (.json) or a job shop (.txt)."
 METHODS = "srt, sct, sdd, bottleneck, tabu, search or exact; or a priority rule of your own, as FILE.py:NAME."
 DISPATCHERS = "keep-order, first-come or replan; or one of your own, as FILE.py:NAME"
 USUAL_DISPATCHER = "Default: the file's `dispatch`, or keep-order."
+USUAL_DELAY = "exp:2m"  # at each origin, where a study needs delays and neither the user nor a file gives any
 _DISTRIBUTIONS = "5m, exp:5m, uniform:0..10m, lognormal:5m,3m or from:FILE.csv"
 
 PlanBy = Annotated[str | None, Option("--method", metavar="NAME", help=f"In place of --plan: {METHODS}")]

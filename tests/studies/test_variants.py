@@ -21,7 +21,7 @@ from railsim.studies.variants import changes as wording
 from railsim.studies.variants.changes import changes
 from railsim.studies.variants.durations import duration, spelled_out
 from railsim.studies.variants.pictures import overview
-from railsim.studies.variants.report import report
+from railsim.studies.variants.report import report, timetables
 from tests.support import from_text, thorough
 
 TODAY = """\
@@ -236,8 +236,39 @@ def test_an_express_has_its_own_time_and_many_trains_have_their_quickest():
 def test_both_directions_are_told_and_a_journey_has_one_time_throughout():
     result = compared(TODAY, TODAY.replace("08:30,", "08:30, stops: [B], dwell: 2m20s, arrive: 08:58,"))
     assert "A to D takes 25 min each way." in result.notes[0]
-    assert "A to D takes 25 min, and the return 27 min (2 min longer)." in result.notes[1]
-    assert "Up takes 27 min instead of 25 min." in result.variants[1].changes
+    assert "A to D takes 25 min, and the return 28 min (3 min longer)." in result.notes[1]
+    assert "Up takes 28 min instead of 25 min." in result.variants[1].changes
+
+
+@pytest.mark.parametrize(("written", "minutes"), [("08:29", 29), ("08:22", 25)])
+def test_a_train_is_reported_at_its_written_arrival_unless_it_cannot_keep_that(written, minutes):
+    result = compared(TODAY.replace("08:00,", f"08:00, arrive: {written},"), TODAY)
+    figures = result.as_json()["variants"][0]
+    assert (figures["journeys"][0]["mean"], figures["timetabled_journeys"][0]["mean"]) == (25 * 60, minutes * 60)
+    assert f"08:{minutes}" in {cell for sheet in timetables(result.first) for row in sheet.rows() for cell in row}
+
+
+def test_fitted_delays_on_running_times_that_were_not_fitted_are_warned_of():
+    fitted = TODAY.replace("to: D,", "to: D, run: [9, 9, 4],") + "dispatch: keep-order\ndelays: [{run: 1m}]"
+    result = compared(TODAY, fitted.replace("Today", "Fitted"))
+    assert "Today takes the delays of Fitted, where 2 trains have shorter least times" in result.alarms[-1]
+    assert not compared(fitted, fitted).alarms
+
+
+def test_the_report_has_the_users_title_and_notes_and_what_an_import_noted():
+    mapped = "# Map data © OpenStreetMap contributors\n" + TODAY.replace("speed: 60}", "speed: 60}  # guess: it")
+    result = railsim.variants(
+        railsim.Draft(text=mapped).scenario, from_text(LOOP), runs=2, title="Dale line", notes="Costs are in £m."
+    )
+    assert (result.headline, result.assumed[0]) == ("Dale line", "Costs are in £m.")
+    assert result.assumed[-2].startswith("The line or the trains of Today are imported, with guesses.")
+    assert result.assumed[-1].startswith("Map data © OpenStreetMap contributors")
+    assert "OpenStreetMap" not in " ".join(compared(TODAY, LOOP).assumed)
+
+
+def test_a_stretch_that_ends_at_a_name_with_a_dash_is_named_without_another():
+    dashed = TODAY.replace("name: C", "name: B–D loop")
+    assert compared(dashed, dashed).first.bottleneck.stretch.name == "A to B–D loop"
 
 
 def test_a_key_that_only_steers_a_study_is_no_change_and_every_other_has_words():
@@ -249,6 +280,7 @@ def test_a_key_that_only_steers_a_study_is_no_change_and_every_other_has_words()
 
 @given(st.integers(0, 100_000))
 def test_a_duration_is_spelled_out_and_a_length_or_a_name_is_not(seconds):
+    assert span(3615) == "1h0m15s"
     assert duration(3690) == "1 h 1 min 30 s"
     assert spelled_out(f"R-2h (600 m) waits {span(seconds)}.") == f"R-2h (600 m) waits {duration(seconds)}."
 

@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from railsim.results.run import Subject
     from railsim.studies.result import Result
 
-_USUAL_DELAY = "exp:3m"  # at each departure, in the editor, if the file has no delays
 _MOST_RUNS_ON_PAGE = 1_000_000
 
 
@@ -110,8 +109,8 @@ class PageOptions(Options):
         from railsim.studies.stress.study import StressTest
 
         has_delays = any(train.delay_distributions for train in scenario_of(asked.subject).trains)
-        delay = self.delay or (None if has_delays else _USUAL_DELAY)
+        delay = self.delay or (None if has_delays else flags.USUAL_DELAY)
         test = StressTest(asked.subject, asked.plan, departure_delay=delay)
         result = test.run(self.runs, dispatch=self.dispatch, progress=asked.progress)
-        assumed = "The file has no delays, so each train starts 3m late on average."
+        assumed = "The file has no delays, so each train starts 2m late on average."
         return replace(result, assumed=assumed) if delay and not self.delay else result

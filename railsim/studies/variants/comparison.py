@@ -38,6 +38,8 @@ class Assumptions(NamedTuple):
     on_time: int  # seconds
     options: Path | None
     window: Window | None  # of the diagrams, if the user chose it
+    title: str | None = None
+    notes: Sequence[str] = ()  # the user's own
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,8 +59,8 @@ class Comparison:
 
     @property
     def title(self) -> str:
-        """It is the same whatever the variants are called. They are listed beneath it."""
-        return "Comparison of variants"
+        """The report's title. The variants are listed beneath it."""
+        return self.assumptions.title or "Comparison of variants"
 
     @cached_property
     def served_pairs(self) -> list[Pair]:
@@ -153,6 +155,7 @@ class Comparison:
         rule = DISPATCHERS.get(given.dispatch, f"follow the rule {given.dispatch}")
         times = "once" if given.runs == 1 else f"{given.runs:,} times"
         said = [
+            *given.notes,
             " ".join(given.delays),
             f"Each variant is simulated {times}, with seed {given.seed}. Trains of the "
             f"same name meet the same delays in all variants. When trains are late, dispatchers {rule}.",
@@ -160,7 +163,8 @@ class Comparison:
             "The intervals are 95 % confidence intervals of the simulated means. "
             "They do not cover any error in the assumed delays.",
             "Each variant is planned from its written times, by a search for the least weighted tardiness, and the "
-            f"plan is checked by simulation. {self._proof}Journey times are the plan's, with all stops and waits.",
+            f"plan is checked by simulation. {self._proof}"
+            "Journey times and timetables are as written for a train that keeps its arrival, and else the plan's.",
         ]
         if unlinked := [each.name for each in self.variants if not each.scenario.formations.links]:
             where = "any variant" if len(unlinked) == len(self.variants) else listed(unlinked)
@@ -169,7 +173,18 @@ class Comparison:
             said.append("Units are counted as the trains are linked, with no reserve.")
         if given.options:
             said[-1] += f" Costs are from {given.options.name}, in its unit, and are for the works alone."
-        return said
+        return [*said, *self._sources()]
+
+    def _sources(self) -> Iterator[str]:
+        """Pass on what an import has noted in a file's comments: its guesses, and the credit that a map asks for."""
+        texts = {each.name: each.scenario.spec.file.text for each in self.variants}
+        if guessed := [name for name, text in texts.items() if "# guess:" in text]:
+            yield (
+                f"The line or the trains of {listed(guessed)} are imported, with guesses. Running times that were "
+                "guessed from a timetable can be shorter than a train needs, which flatters its punctuality."
+            )
+        if any("OpenStreetMap" in text for text in texts.values()):
+            yield "Map data © OpenStreetMap contributors, under the ODbL: openstreetmap.org/copyright"
 
     @property
     def _proof(self) -> str:
@@ -196,9 +211,9 @@ def _journey_in_words(pair: Pair, variant: Variant, first: Variant) -> str:
     for way in (pair, (pair[1], pair[0])):
         if journey := journey_of(variant, way):
             earlier = journey_of(first, way)
-            gap = rough(journey.mean) - rough(earlier.mean) if earlier else 0
+            gap = rough(journey.timetabled) - rough(earlier.timetabled) if earlier else 0
             more = f" ({duration(abs(gap))} {'longer' if gap > 0 else 'shorter'})" if gap else ""
-            told.append((rough_duration(journey.mean), more))
+            told.append((rough_duration(journey.timetabled), more))
     opening = f"{pair[0]} to {pair[1]} takes"
     if told[1:] == told[:1]:
         time, more = told[0]

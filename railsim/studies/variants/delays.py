@@ -7,19 +7,22 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from railsim.core.errors import InputError
-from railsim.core.words import counted, listed
+from railsim.core.words import counted, from_to, listed
 from railsim.railway.delays import Disturbance
 from railsim.railway.scenario import Scenario
 from railsim.railway.spec.model import DelaySpec
 from railsim.report.delay_words import delays_in_words
 from railsim.results.line_match import LineMatch
+from railsim.studies.flags import USUAL_DELAY
 from railsim.studies.stress.study import disturbance_of
 from railsim.studies.variants.durations import duration
 
-USUAL_DELAY = "exp:2m"  # at each origin, if neither the user nor any file gives a delay
 _SHAPES = {"exp": "exponential", "uniform": "uniform", "lognormal": "lognormal"}
 _MOST_RULES = 4  # of a file, that are spelled out
 _ADVICE_ON_CUT_SECTIONS = "For a fair comparison, write `run_delays: false` on all but the first part of a cut section."
+_ADVICE_ON_CALIBRATING = (
+    "Delays that `calibrate` has fitted hold only with its running times: make all variants from its file."
+)
 
 
 class CommonDelays(NamedTuple):
@@ -38,6 +41,7 @@ def common_delays(scenarios: Mapping[str, Scenario], given: Disturbance) -> Comm
     found = dict(scenarios)
     assumed = []
     warnings = []
+    advice = []
     usual = None
     if not owners and not given.distributions:
         usual = USUAL_DELAY
@@ -60,11 +64,26 @@ def common_delays(scenarios: Mapping[str, Scenario], given: Disturbance) -> Comm
             if left_out := len(rules) - len(found[name].spec.delays):
                 lost = counted(left_out, "rule/rules of delays does/do not apply to it")
                 warnings.append(f"{name} lacks some trains or places of {owners[0]}, so {lost}.")
+            if shortened := _shortened(scenarios[name], scenarios[owners[0]]):
+                warnings.append(
+                    f"{name} takes the delays of {owners[0]}, where {counted(shortened, 'train/trains has/have')} "
+                    f"shorter least times on the same route. So {name} may look far worse than it is."
+                )
+                advice.append(_ADVICE_ON_CALIBRATING)
         if others := [name for name in owners if scenarios[name].spec.delays != rules]:
             warnings.append(f"The delays of {listed(others)} differ from those of {owners[0]}, and each keeps its own.")
     unfair = list(_extra_run_delays(found, given))
-    advice = [_ADVICE_ON_CUT_SECTIONS] if unfair else []
-    return CommonDelays(found, usual, assumed, [*warnings, *unfair], advice)
+    if unfair:
+        advice.append(_ADVICE_ON_CUT_SECTIONS)
+    return CommonDelays(found, usual, assumed, [*warnings, *unfair], list(dict.fromkeys(advice)))
+
+
+def _shortened(borrower: Scenario, owner: Scenario) -> int:
+    """Count the trains that `calibrate` may have made quicker in the owner. It always writes a `dispatch` too."""
+    if not owner.dispatch or borrower.dispatch:
+        return 0
+    pairs = ((train, owner.train[train.id]) for train in borrower.trains if train.id in owner.train)
+    return sum(own.route == other.route and sum(other.run) < sum(own.run) for own, other in pairs)
 
 
 def _with_rules(scenario: Scenario, rules: tuple[DelaySpec, ...]) -> Scenario:
@@ -84,7 +103,7 @@ def _extra_run_delays(scenarios: Mapping[str, Scenario], given: Disturbance) -> 
         if not given.run and not any(rule.run for rule in scenario.spec.delays):
             continue
         cut = [
-            f"{new[0]}–{new[-1]}"
+            from_to(new[0], new[-1])
             for old, new in LineMatch(first, scenario).ways
             if sum(scenario.section[hop].run_delays for hop in pairwise(new)) > len(old) - 1
         ]

@@ -10,7 +10,8 @@ from railsim.core.errors import InputError, suggestion
 from railsim.core.words import names_in
 from railsim.railway.scenario import Scenario
 from railsim.railway.trains import Train
-from railsim.results.run import Run
+from railsim.results.public import Times, planned_times, timetabled_times
+from railsim.results.run import LineRun
 
 Pair = tuple[str, str]  # from, and to
 _MOST_SERVICES = 3  # that are timed apart between two stations
@@ -23,6 +24,7 @@ class Journey(NamedTuple):
     to: str
     trains: int
     mean: float  # seconds, from departure to arrival in the plan
+    timetabled: float  # the same by the written times, for the trains that keep them. The rest is of these times too
     quickest: int  # seconds
     services: tuple[tuple[str, float], ...]  # the name and the mean of each, if the trains are of a few services
 
@@ -71,25 +73,34 @@ def _counted_trains(scenario: Scenario) -> list[Train]:
     return [train for train in trains if train.public] or trains
 
 
-def journeys(scenario: Scenario, run: Run, pairs: Sequence[Pair]) -> list[Journey]:
+def journeys(run: LineRun, pairs: Sequence[Pair]) -> list[Journey]:
     """Return one for each pair that has trains which stop at both."""
-    times: dict[Pair, list[tuple[Train, int]]] = {pair: [] for pair in pairs}
-    for train in _counted_trains(scenario):
-        calls = run.calls[train.id]
-        left: dict[str, int] = {}  # when it last left each station, of those where passengers may get on
-        own: dict[Pair, int] = {}
-        for call in train.public_calls:
-            stop = train.stops[call]
-            if stop.alights:
-                own = {(origin, stop.station): calls[call].comes - time for origin, time in left.items()} | own
-            if stop.boards:
-                left[stop.station] = calls[call].goes
-        for pair in own.keys() & times.keys():
-            times[pair].append((train, own[pair]))
-    return [_journey(pair, own) for pair, own in times.items() if own]
+    planned: dict[Pair, list[int]] = {pair: [] for pair in pairs}
+    timetabled: dict[Pair, list[tuple[Train, int]]] = {pair: [] for pair in pairs}
+    for train in _counted_trains(run.subject):
+        in_the_plan = _durations(train, planned_times(run, train))
+        in_the_timetable = _durations(train, timetabled_times(run, train))
+        for pair in in_the_plan.keys() & planned.keys():
+            planned[pair].append(in_the_plan[pair])
+            timetabled[pair].append((train, in_the_timetable[pair]))
+    return [_journey(pair, fmean(own), timetabled[pair]) for pair, own in planned.items() if own]
 
 
-def _journey(pair: Pair, times: Sequence[tuple[Train, int]]) -> Journey:
+def _durations(train: Train, times: Times) -> dict[Pair, int]:
+    """Return how long it takes from each stop where passengers may get on to each later one where they may get off."""
+    left: dict[str, int] = {}  # when it last left each station
+    found: dict[Pair, int] = {}
+    for call in train.public_calls:
+        stop = train.stops[call]
+        comes, goes = times[call]
+        if stop.alights:
+            found = {(origin, stop.station): comes - time for origin, time in left.items()} | found
+        if stop.boards:
+            left[stop.station] = goes
+    return found
+
+
+def _journey(pair: Pair, planned: float, times: Sequence[tuple[Train, int]]) -> Journey:
     """Services are told apart by their entries in the file, or by their classes if the entries are many."""
     by_entry = defaultdict(list)
     by_class = defaultdict(list)
@@ -99,4 +110,4 @@ def _journey(pair: Pair, times: Sequence[tuple[Train, int]]) -> Journey:
     groups = next((each for each in (by_entry, by_class) if 1 < len(each) <= _MOST_SERVICES), dict[str, list[int]]())
     services = sorted(((name, fmean(own)) for name, own in groups.items()), key=lambda service: service[1])
     every = [seconds for _, seconds in times]
-    return Journey(*pair, len(every), fmean(every), min(every), tuple(services))
+    return Journey(*pair, len(every), planned, fmean(every), min(every), tuple(services))

@@ -7,6 +7,7 @@ from railsim.core.words import counted
 from railsim.report.document import Cell
 from railsim.report.summary import percent
 from railsim.results.compression import Load
+from railsim.studies.stress.tables import has_times_on_the_way
 from railsim.studies.variants.comparison import Comparison, cost_text, journey_of, unpriced_in_short, works_in_short
 from railsim.studies.variants.durations import duration, rough, rough_duration
 from railsim.studies.variants.journeys import Journey
@@ -103,7 +104,7 @@ def _journeys(comparison: Comparison) -> Iterator[Measure]:
     for pair in comparison.served_pairs:
         found = [journey_of(each, pair) for each in comparison.variants]
         asides = [_trains_of(each) if each else "" for each in found]
-        yield Measure(" to ".join(pair), [each.mean if each else None for each in found], _TIME, asides=asides)
+        yield Measure(" to ".join(pair), [each.timetabled if each else None for each in found], _TIME, asides=asides)
 
 
 def _trains_of(journey: Journey) -> str:
@@ -112,7 +113,7 @@ def _trains_of(journey: Journey) -> str:
     if len({rough(mean) for _, mean in journey.services}) > 1:
         services = ", ".join(f"{name} {rough_duration(mean)}" for name, mean in journey.services)
         return f"mean of {trains}: {services}"
-    if rough(journey.quickest) != rough(journey.mean):
+    if rough(journey.quickest) != rough(journey.timetabled):
         return f"mean of {trains}, the quickest {rough_duration(journey.quickest)}"
     return trains
 
@@ -142,6 +143,10 @@ def under_delays(comparison: Comparison) -> Iterator[Measure]:
 
     yield Measure(f"Punctual within {duration(comparison.assumptions.on_time)}", [v.punctual for v in variants], _SHARE)
     yield Measure(f"Punctuality {against}, in points", differences([v.punctual_days for v in variants]), _POINTS, True)
+    outcomes = [each.outcome for each in variants]
+    if any(has_times_on_the_way(each) for each in outcomes if each):
+        shares = [each.stop_punctuality if each else None for each in outcomes]
+        yield Measure("Punctual, counting every stop with a written time", shares, _SHARE)
     yield Measure("Tardiness of a train", [each.late_per_train for each in variants], _TIME)
     yield Measure(f"Tardiness of a train {against}", differences([v.late_days for v in variants]), _TIME, True)
     yield Measure("Tardiness of all trains", [each.late_in_all for each in variants], _TIME)

@@ -46,6 +46,11 @@ class CommandOptions(DelayOptions):
         list[str] | None,
         Option(metavar="TEXT", help="What the report calls a variant. Give it once for each file, in their order."),
     ] = None
+    title: Annotated[str | None, Option(metavar="TEXT", help="The report's title.")] = None
+    note: Annotated[
+        list[str] | None,
+        Option(metavar="TEXT", help="An assumption of your own, for the report's first page. Repeatable."),
+    ] = None
     options: Annotated[
         Path | None, Option(metavar="FILE", help="Price the works by these options, as `invest` takes them.")
     ] = None
@@ -90,10 +95,11 @@ class CommandOptions(DelayOptions):
             scenario_of(asked.subject),
             *self._scenarios,
             names=self.name or None,
+            notes=self.note,
             dispatch=asked.own_code(self.dispatch) if self.dispatch else None,
             progress=asked.progress,
             stop=asked.stop,
-            **self.model_dump(exclude={"others", "name", "dispatch"}),
+            **self.model_dump(exclude={"others", "name", "note", "dispatch"}),
         )
 
 
@@ -127,6 +133,7 @@ class PageOptions(Options):
     ] = 1000
     on_time: PageOnTime = "5m"
     dispatch: PageDispatch = None
+    title: Annotated[str | None, OnPage("Comparison of variants", "Title", help="The report's title.")] = None
 
     def applies(self, option: str) -> bool:
         """The answer itself says what it assumed."""
@@ -143,6 +150,7 @@ class PageOptions(Options):
             runs=self.runs,
             on_time=self.on_time,
             dispatch=self.dispatch,
+            title=self.title,
             progress=asked.progress,
             stop=asked.stop,
         )

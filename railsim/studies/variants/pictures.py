@@ -57,7 +57,7 @@ def _cost_bar(variant: Variant) -> _Bar:
 
 
 def _journey_bar(variant: Variant, ways: Sequence[Pair]) -> _Bar:
-    times = [journey.mean for way in ways if (journey := journey_of(variant, way))]
+    times = [journey.timetabled for way in ways if (journey := journey_of(variant, way))]
     return _Bar(times, " / ".join(dict.fromkeys(map(rough_duration, times))) or "–")
 
 
@@ -135,7 +135,7 @@ def punctuality(variant: Variant, on_time: int, ax: Axes) -> Figure:
         names = [short[place["name"]] for place in places]
         margin = canvas.name_margin((line for name in names for line in name.split("\n")), _SIZE - 1)
         period = "per day" if variant.scenario.period == 1 else f"in {variant.scenario.period} days"
-        part = _part(ax, 0.6 * width + margin, width, f"Waiting to enter, {period}", 0.1)
+        part = _part(ax, 0.6 * width + margin, width, f"Where trains wait, {period}", 0.1)
         _bars(part, [_bar(place["waiting"], rough_duration) for place in places], [_OTHERS] * len(places))
         part.set_yticks(range(len(names)), names, size=_SIZE - 1, parse_math=False)
         part.set_ylim(_MOST_PLACES - 0.5, -0.5)

@@ -9,7 +9,7 @@ from railsim.report.pictures.works import draw_works, works_height
 from railsim.report.public_timetable import public_sheets
 from railsim.results.compression import HOUR
 from railsim.results.conflicts import check
-from railsim.results.public import public_trains
+from railsim.results.public import public_trains, timetabled_times
 from railsim.results.sheet import Sheet
 from railsim.studies.variants import pictures
 from railsim.studies.variants.comparison import Comparison, cost_text, unpriced_in_short
@@ -113,7 +113,7 @@ def timetables(variant: Variant) -> list[Sheet]:
     """Return its passengers' timetable, under its own name. It has none without a plan, or without public trains."""
     if not variant.run:
         return []
-    sheets = public_sheets(variant.run, public_trains(variant.run))
+    sheets = public_sheets(variant.run, public_trains(variant.run, times_of=timetabled_times))
     return [sheet._replace(title=variant.name + sheet.title.removeprefix(variant.scenario.name)) for sheet in sheets]
 
 

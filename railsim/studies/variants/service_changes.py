@@ -11,14 +11,15 @@ from railsim.railway.clock import Notation
 from railsim.railway.scenario import Scenario
 from railsim.railway.trains import Train
 from railsim.results.line_match import LineMatch
-from railsim.results.run import Run
+from railsim.results.public import timetabled_times
+from railsim.results.run import LineRun
 from railsim.studies.variants.durations import duration, rough, rough_duration
 
 _MOST_NAMES = 5  # in one sentence
 _MOST_SERVICES = 8  # that get sentences of their own
 _FEWEST_FOR_AN_INTERVAL = 3  # trains, unless they are the repeats of one entry
 
-Plans = tuple[Run, Run]  # of the earlier variant, and of the later
+Plans = tuple[LineRun, LineRun]  # of the earlier variant, and of the later
 
 
 class Service(NamedTuple):
@@ -26,7 +27,7 @@ class Service(NamedTuple):
 
     trains: list[Train]
     line: Scenario
-    plan: Run | None
+    plan: LineRun | None
 
     @property
     def entries(self) -> list[str]:
@@ -74,10 +75,10 @@ class Service(NamedTuple):
         return round(fmean(train.due - train.depart for train in self.trains))
 
     @property
-    def planned_journeys(self) -> list[int]:
-        """The seconds that each train takes in the plan, as the table of journey times has them."""
-        calls = (self.plan.calls[train.id] for train in self.trains) if self.plan else ()
-        return [own[-1].comes - own[0].goes for own in calls]
+    def timetabled_journeys(self) -> list[int]:
+        """The seconds that each train takes, as the table of journey times has them. Without a plan there are none."""
+        times = (timetabled_times(self.plan, train) for train in self.trains) if self.plan else ()
+        return [own[-1][0] - own[0][1] for own in times]
 
     @property
     def stops(self) -> list[str]:
@@ -95,7 +96,7 @@ def service_changes(match: LineMatch, plans: Plans | None) -> list[str]:
     return sentences
 
 
-def _services(line: Scenario, names: dict[str, str], plan: Run | None) -> dict[tuple[str, str, str], Service]:
+def _services(line: Scenario, names: dict[str, str], plan: LineRun | None) -> dict[tuple[str, str, str], Service]:
     """Return them by their class and their ends, which are called as `names` has them."""
     found = defaultdict(list)
     for train in sorted(filter(line.is_of_the_period, line.trains), key=lambda train: train.depart):
@@ -184,8 +185,8 @@ def _times(old: Service, new: Service) -> Iterator[str]:
 
 
 def _journey_time(old: Service, new: Service) -> str:
-    """Quote the plans' times, as the rest of the report does. If those agree, only the written times differ."""
-    plans = old.planned_journeys, new.planned_journeys
+    """Quote the times that the rest of the report has. If those agree once rounded, give the written difference."""
+    plans = old.timetabled_journeys, new.timetabled_journeys
     if all(plans):
         was, now = (rough_duration(fmean(times)) for times in plans)
         if was != now:
@@ -216,9 +217,7 @@ def _working(old: Service, new: Service) -> Iterator[str]:
     was, now = (_onward_ends(service) for service in (old, new))
     end = new.trains[0].route[-1]
     if was != now:
-        yield (
-            f"hands its units on to trains for {listed(now, _MOST_NAMES)}" if now else "hands its units on to no train"
-        )
+        yield (f"hands its units on to trains for {listed(now, _MOST_NAMES)}" if now else "has no next working")
     sided = [any(train.siding and train.next for train in service.trains) for service in (old, new)]
     if sided[0] != sided[1] and now:
         yield f"turns {'in a siding' if sided[1] else 'at the platform'} at {end}"

@@ -9,6 +9,7 @@ from pathlib import Path
 from railsim.core import limits
 from railsim.core.arguments import checked
 from railsim.core.errors import InputError, NoPlanError
+from railsim.core.words import tidy
 from railsim.formats.common.text import File
 from railsim.railway.scenario import Scenario
 from railsim.railway.spelling.values import Duration, seconds_in
@@ -52,10 +53,12 @@ def variants(
     scheduler: str | None = None,
     progress: Callable[[float], None] | None = None,
     stop: threading.Event | None = None,
+    title: str | None = None,
+    notes: str | Sequence[str] | None = None,
 ) -> Variants:
     """Set scenarios or their files against the first. They may also come as one list, or as a dict by their names.
 
-    `names` are what the report calls them, in their order.
+    `names` are what the report calls them, in their order. `notes` of your own stand first among what it has assumed.
     `options` is a file that prices the works. Journey times are between the `stations`, such as "A,B,C", or else
     between the trains' ends. The diagrams show the `window`, or else the two busiest hours. The delays are as for
     `stress`. Once `stop` is set, it returns what is known by then.
@@ -77,6 +80,8 @@ def variants(
         on_time=seconds_in(on_time, "on_time"),
         options=Path(options) if options else None,
         window=window_of(window, today) if window else None,
+        title=tidy(title) if title else None,
+        notes=[tidy(note) for note in ([notes] if isinstance(notes, str) else notes or ())],
     )
     stop = stop or threading.Event()
     tell = progress or (lambda _: None)
@@ -144,7 +149,7 @@ def _planned(variant: Variant, pairs: list[Pair], seed: int, stop: threading.Eve
     if not run.feasible:
         return replace(variant, problems=run.problems)
     assert isinstance(run, LineRun)
-    return replace(variant, run=run, journeys=journeys(variant.scenario, run, pairs))
+    return replace(variant, run=run, journeys=journeys(run, pairs))
 
 
 def _part_of(tell: Callable[[float], None], place: int, count: int) -> Callable[[float], None]:

@@ -170,6 +170,7 @@ class Variant:
             "feasible": True if self.run else False if self.problems else None,
             "problems": list(self.problems),
             "journeys": [journey.as_json() for journey in self.journeys],
+            "timetabled_journeys": [each._replace(mean=each.timetabled).as_json() for each in self.journeys],
             "total_tardiness": self.total_tardiness,
             "runs": self.outcome.runs if self.outcome else 0,
             "deadlocks": self.outcome.deadlocks if self.outcome else 0,
