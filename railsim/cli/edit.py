@@ -1,6 +1,7 @@
 import ctypes
 import gc
 import importlib
+import signal
 import sys
 import threading
 import warnings
@@ -31,6 +32,7 @@ def edit(
     print(editor.url, flush=True)
     if not no_browser:
         threading.Thread(target=webbrowser.open, args=(editor.url,), daemon=True).start()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a study's processes end with it, as on Ctrl-C
     with suppress(KeyboardInterrupt):
         editor.serve()
     for document in (session.document for session in editor.sessions.values()):

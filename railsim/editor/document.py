@@ -198,5 +198,11 @@ def _new_draft(path: Path) -> Draft:
     logging.getLogger("railsim").info(
         f"{path}: there is no such file yet, or it is empty, so this starts from a small line."
     )
+    return Draft(text=first_line(path), beside=path)
+
+
+def first_line(path: Path, in_miles: bool = False) -> str:
+    """Return the text that a new file starts from."""
     title = tidy(path.stem) if printable(path.stem) else ""
-    return Draft(text=_FIRST_LINE.replace("TITLE", quoted(title or "New line")), beside=path)
+    text = _FIRST_LINE.replace("km:", "miles:").replace("speed: 80", "speed: 80 mph") if in_miles else _FIRST_LINE
+    return text.replace("TITLE", quoted(title or "New line"))

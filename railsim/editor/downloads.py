@@ -1,6 +1,6 @@
 """Files of what is on the screen. Each page of one that is not the file's own plan says what it is."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -16,9 +16,12 @@ from railsim.report.corridors import Corridor
 from railsim.report.drawing import Drawing, Overlay
 from railsim.report.duty_sheets import DutySheets
 from railsim.report.html import Report, report_text
+from railsim.report.public_timetable import public_sheets
 from railsim.report.working_timetable import WorkingTimetable
 from railsim.results.conflicts import check
 from railsim.results.duties import Duties
+from railsim.results.public import public_trains, timetabled_times
+from railsim.results.run import LineRun
 from railsim.results.sheet import Row, Sheet
 from railsim.studies.outputs import write_pages
 from railsim.studies.tables import save_duties, save_sheets
@@ -62,21 +65,36 @@ def _diagram(shown: Shown, path: Path) -> None:
     write_pages(pages(drawing, corridor=shown.corridor.stations, occupation=occupation, paper=_PAPER), path, _PAPER)
 
 
+def _marked(sheets: Iterable[Sheet], mark: str) -> list[Sheet]:
+    return [sheet._replace(title=f"{mark} {sheet.title}".strip()) for sheet in sheets]
+
+
 def marked_sheets(screen: Screen) -> list[Sheet]:
     """Return the working timetable of what is shown. A sheet's title is on each of its pages."""
     sheets = WorkingTimetable(screen.run, _with_trains(screen).scenario, _STEP).directions()
-    return [sheet._replace(title=f"{screen.mark} {sheet.title}".strip()) for sheet in sheets]
+    return _marked(sheets, screen.mark)
 
 
 def _timetable(shown: Shown, path: Path) -> None:
     save_sheets(marked_sheets(shown.screen), path, _PAPER)
 
 
+def _for_passengers(shown: Shown, path: Path) -> None:
+    screen = _with_trains(shown.screen)
+    if not isinstance(screen.run, LineRun):
+        raise InputError("the passengers' timetable is made of a plan, and none is shown.")
+    trains = public_trains(screen.run, times_of=timetabled_times)
+    if not trains:
+        raise InputError("no train is for passengers.")
+    sheets = _marked(public_sheets(screen.run, trains), screen.mark)
+    save_sheets(sheets, path, _PAPER)
+
+
 def _duties(shown: Shown, path: Path) -> None:
     screen = _with_trains(shown.screen)
     duties = Duties(screen.scenario, screen.run)
     mark = screen.mark if screen.run else ""  # the titles say "as written" themselves
-    sheets = [sheet._replace(title=f"{mark} {sheet.title}".strip()) for sheet in DutySheets(duties, _STEP).all()]
+    sheets = _marked(DutySheets(duties, _STEP).all(), mark)
     save_duties(duties, sheets, path, _PAPER, mark)
 
 
@@ -139,6 +157,7 @@ DOWNLOADS: dict[str, Callable[[Shown, Path], None]] = {
     "diagram.pdf": _diagram,
     "timetable.pdf": _timetable,
     "timetable.xlsx": _timetable,
+    "passengers.pdf": _for_passengers,
     "duties.pdf": _duties,
     "duties.xlsx": _duties,
     "report.html": _plan_as_page,

@@ -11,12 +11,14 @@ from pydantic import Field
 
 from railsim.core.errors import InputError
 from railsim.core.words import printable, shown, tidy
+from railsim.editor.document import first_line
 from railsim.editor.forms.wording import plain
 from railsim.editor.reply import FieldError
 from railsim.editor.requests import Strict, Text, Typed
 from railsim.editor.session import Session
 from railsim.editor.uploads import Upload, reading_in, without_folders
 from railsim.formats.common.text import write_text
+from railsim.formats.editing.draft import Draft
 from railsim.formats.examples import example, examples
 from railsim.importing.sources import SUFFIXES, Source, source_of
 
@@ -31,6 +33,7 @@ class Open(Strict):
 
     what: Literal["new", "example", "file"]
     name: Text
+    like: Text = ""  # what a new line starts from, if not the usual one: `miles`, or a scenario of the folder
 
 
 class Import(Strict):
@@ -94,6 +97,8 @@ class Workspace:
         with self._turn:
             if asked.what == "new":
                 path = self._new_file(asked.name)
+                if asked.like:
+                    write_text(path, self._first_text(path, asked.like))
             elif asked.what == "example":
                 path = self._example(asked.name)
             elif asked.name in self._scenarios():
@@ -101,6 +106,19 @@ class Workspace:
             else:
                 raise InputError(f"this folder has no scenario {shown(asked.name)}.")
             return self._opened(path)
+
+    def _first_text(self, path: Path, like: str) -> str:
+        """A copy has the edits that are not yet saved, and is named after its own file."""
+        if like == "miles":
+            return first_line(path, in_miles=True)
+        if like not in self._scenarios():
+            raise FieldError("like", "this folder has no such scenario.")
+        original = (
+            self.sessions[like].document.draft if like in self.sessions else Draft(self.folder / like, quiet=True)
+        )
+        copy = Draft(text=original.text, beside=path, quiet=True)
+        copy.set("file", name=path.stem)
+        return copy.text
 
     def _example(self, name: str) -> Path:
         if any(path.is_symlink() for path in (self.folder / "stock", self.folder / f"{name}.yaml")):

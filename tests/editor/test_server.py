@@ -91,9 +91,9 @@ def test_a_bad_request_gets_a_clear_error_and_the_server_goes_on(serve):
 
 def test_the_downloads_are_what_they_say(serve):
     url = serve().url
-    names = ("diagram.pdf", "timetable.pdf", "timetable.xlsx", "copy.yaml")
+    names = ("diagram.pdf", "timetable.pdf", "passengers.pdf", "timetable.xlsx", "copy.yaml")
     starts = [request(url, "/download", json.dumps({"name": name}))[1][:2] for name in names]
-    assert starts == [b"%P", b"%P", b"PK", b"# "]
+    assert starts == [b"%P", b"%P", b"%P", b"PK", b"# "]
 
 
 @pytest.mark.thorough

@@ -44,6 +44,18 @@ def test_it_lists_the_scenarios_of_its_folder_and_nothing_else(start, folder, wr
         assert start.post("/open", what="file", name=name)[0] == 400
 
 
+def test_a_new_line_starts_in_miles_or_as_a_copy_with_the_edits_that_are_not_saved(start, folder):
+    start.post("/open", what="new", name="Today", like="miles")
+    today = railsim.read(folder / "Today.yaml")
+    assert today.spec.in_miles and today.station["Birch"].km == 19.312
+    request(start.url, body=doing(do="shift", train="Down-1", by=240), query=f"{start.token}&file=Today.yaml")
+    assert start.post("/open", what="new", name="Gala", like="Today.yaml")[1] == {"file": "Gala.yaml"}
+    gala = railsim.read(folder / "Gala.yaml")
+    assert (gala.name, gala.train["Down-1"].depart) == ("Gala", today.train["Down-1"].depart + 240)
+    assert start.post("/open", what="new", name="Other", like="../Today.yaml")[0] == 400
+    assert not (folder / "Other.yaml").exists()
+
+
 def test_a_new_line_is_written_by_save_and_an_example_at_once(start, folder):
     assert start.post("/open", what="new", name="My line")[1] == {"file": "My line.yaml"}
     assert not any(folder.iterdir())

@@ -45,12 +45,22 @@ function showList(id, what, entries) {
   );
 }
 
-function showNewLine() {
-  /** @type {Record<string, Typed>} */
-  const typed = {};
-  const form = new Blank(typed, "Create", () => open("open", { what: "new", name: typed.name ?? "" }));
-  form.show([{ ...nameField(""), placeholder: "my line" }], NO_NAMES);
-  byId("new").append(form.element);
+/** @type {Record<string, Typed>} */
+const typedForNew = {};
+const newLine = new Blank(typedForNew, "Create", () => open("open", { what: "new", name: "", ...typedForNew }));
+
+/** @param {string[]} files Those of the folder, which may be copied. */
+function showNewLine(files) {
+  const like = {
+    path: "like",
+    name: "like",
+    label: "Start from",
+    control: "choice",
+    choices: [["miles", "three stations, in miles"], ...files.map((file) => [file, `a copy of ${file}`])],
+    value: "",
+    placeholder: "three stations, in km",
+  };
+  newLine.show([{ ...nameField(""), placeholder: "my line" }, like], NO_NAMES);
 }
 
 /** @param {Upload} upload @returns {Field[]} */
@@ -108,7 +118,8 @@ async function take(file) {
   showChoices(answer);
 }
 
-showNewLine();
+showNewLine([]);
+byId("new").append(newLine.element);
 fill(byId("file"), {
   change: ({ target }) => {
     take(target.files[0]);
@@ -124,6 +135,7 @@ addEventListener("pageshow", async () => { // also on coming back from a file
   const listing = await post("folder", {}).catch(asRefusal);
   byId("folder").textContent = listing instanceof Refusal ? listing.message : listing.folder;
   if (listing instanceof Refusal) return;
+  showNewLine(listing.files);
   showList("files", "file", listing.files.map((/** @type {string} */ name) => [name, ""]));
   showList("examples", "example", Object.entries(listing.examples));
   fill(byId("file"), { accept: listing.suffixes.join(",") });
