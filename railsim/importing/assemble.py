@@ -284,6 +284,8 @@ def _written(
         assumed.append("that a train waits 5m at most for a connection")
     kinds = {**_TRAIN_GUESSES, **FORMATION_GUESSES, _CHEAPER_STOPS: "faster starting and braking"}
     guessed = [f"{words} for {counted(count[key], 'train/trains')}" for key, words in kinds.items() if count[key]]
+    if not given and not any(section.headway for section in scenario.sections):
+        assumed.append("a headway of 0, which is too short for a real line")
     lists = {"Took": took, "Left out": account.left_out, "Guessed": [*line.guessed, *guessed, *assumed]}
     summary = [f"{title}: {'; '.join(items) or 'nothing'}." for title, items in lists.items()]
     account.say()

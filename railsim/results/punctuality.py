@@ -27,6 +27,13 @@ class StopPunctuality(NamedTuple):
         return float(self.on_time.sum() / self.counted.sum()) if self.counted.any() else None
 
     @property
+    def share_at_destinations(self) -> float | None:
+        """The same of each train's last arrival alone."""
+        is_last = np.isin(self.events.timed_arrivals, self.events.first[1:] - 1)
+        counted = self.counted[is_last].sum()
+        return float(self.on_time[is_last].sum() / counted) if counted else None
+
+    @property
     def mean_lateness(self) -> float | None:
         """That of all arrivals, in seconds."""
         return float(self.lateness.sum() / self.counted.sum()) if self.counted.any() else None

@@ -149,7 +149,7 @@ def test_the_command_ends_with_a_summary_and_keeps_the_line_safe(cli, write):
     assert cli("import", "csv", "table.csv", "-o", "mine.yaml").out.splitlines()[:4] == [
         "Took: 2 trains; 3 stations.",
         "Left out: 1 copy of another train.",
-        "Guessed: 1 station with a loop.",
+        "Guessed: 1 station with a loop; a headway of 0, which is too short for a real line.",
         "Tardiness: none. Every train can reach its destination on time.",
     ]
     assert cli("import", "csv", "table.csv", "--line", "mine.yaml", "-o", "mine.yaml").status == 2

@@ -3,6 +3,8 @@
 import pytest
 
 import railsim
+from railsim.railway.delays import Distribution
+from railsim.studies.calibrate.result import FittedDelay
 from tests.observed import HEADINGS, MEET, run_rows, simulated_table
 
 HOURLY = MEET.replace("    stops:", "    repeat: {every: 1h, count: 8}\n    stops:")
@@ -65,7 +67,23 @@ def test_a_running_time_that_trains_beat_is_shortened_in_the_users_own_file(writ
 def test_it_says_which_values_rest_on_few_observations(read, write):
     result = railsim.calibrate(read(MEET), write(days_with("08:00 08:10 08:11 08:24"), "actual.csv"), workers=1)
     assert means(result) == {"running from Birch Road to Cédar": pytest.approx(180, abs=5)}
-    assert "These rest on few observations, or mostly on one: running from Birch Road to Cédar." in result.notes
+    assert (
+        "These rest on few observations, or are longer than those show: running from Birch Road to Cédar."
+        in result.notes
+    )
+
+
+def test_it_gives_the_punctuality_at_the_destinations_beside_that_at_all_stops(read, write):
+    """One of the two trains is late, and only at its end."""
+    result = railsim.calibrate(read(MEET), write(days_with("08:00 08:10 08:11 08:30"), "actual.csv"), workers=1)
+    assert (result.observed.share, result.observed.share_at_destinations) == (0.75, 0.5)
+    assert result.notes[1].startswith("At the trains' destinations alone") and "against 50.0 %." in result.notes[1]
+
+
+@pytest.mark.parametrize(("longest", "is_uncertain"), [(500, True), (700, False)])
+def test_a_delay_that_is_usually_longer_than_any_that_was_seen_is_uncertain(longest, is_uncertain):
+    ten_minutes = FittedDelay(None, Distribution("exp", (600,)), 0.1, 10, 200, 0.1, longest)
+    assert ten_minutes.is_uncertain == is_uncertain
 
 
 def test_too_few_days_are_refused(read, write):

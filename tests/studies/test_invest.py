@@ -1,4 +1,5 @@
 import threading
+from dataclasses import replace
 from itertools import combinations
 
 import pytest
@@ -208,7 +209,7 @@ def test_with_nothing_late_it_says_so_without_a_trial(cli, monkeypatch):
 def test_it_says_why_it_picks_fewer_changes_than_it_may(read, write, late, budget, note):
     options = write(OPTIONS, "options.yaml")
     result = railsim.invest(read(TWO_WAITS[:-2] + late + "}"), options=options, pick=3, budget=budget, workers=1)
-    assert result.notes == [note]
+    assert result.notes[:-1] == [note]
 
 
 def test_a_saving_that_was_not_found_is_not_said_to_be_impossible(read):
@@ -292,3 +293,10 @@ def test_a_longer_siding_saves_the_cost_of_a_train_over_its_limit(read, delays):
     assert result.base == 86400 + 61 * 60 + 120 * bool(delays)
     assert (result.choice.name, result.choice.value) == ("a longer track at B", 60 + 120 * bool(delays))
     assert all(option.saving > 86400 for option in result.options)
+
+
+@pytest.mark.parametrize(("interval", "is_doubted"), [((-5, 60), True), ((5, 60), False)])
+def test_the_headline_doubts_a_saving_whose_interval_includes_none(interval, is_doubted):
+    result = railsim.invest(case("no-loop"), kinds="loop")
+    unsure = replace(result, options=[result.options[0]._replace(ci95=interval)])
+    assert unsure.headline.endswith(", but that may be chance") == is_doubted

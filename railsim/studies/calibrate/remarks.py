@@ -3,6 +3,7 @@
 import numpy as np
 
 from railsim.railway.clock import span
+from railsim.report.summary import percent
 from railsim.results.punctuality import StopPunctuality
 from railsim.studies.calibrate.model import Model
 from railsim.studies.calibrate.terms import Terms
@@ -10,6 +11,17 @@ from railsim.studies.calibrate.terms import Terms
 _POOR_STATION = 60  # seconds of mean lateness
 _POOR_PUNCTUALITY = 0.03
 _MUCH = 0.25  # a change of all delays together
+
+
+def on_destinations(observed: StopPunctuality, fitted: StopPunctuality) -> list[str]:
+    """Give the punctuality by which `stress` and `variants` lead. It is not fitted, so it can be further off."""
+    real, model = observed.share_at_destinations, fitted.share_at_destinations
+    if real is None or model is None:
+        return []
+    said = f"At the trains' destinations alone, {percent(model)} are punctual in the model, against {percent(real)}."
+    if abs(model - real) > _POOR_PUNCTUALITY:
+        said += " So trust the differences between variants more than their levels."
+    return [said]
 
 
 def on_misses(observed: StopPunctuality, fitted: StopPunctuality, is_plausible: bool) -> list[str]:

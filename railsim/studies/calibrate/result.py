@@ -40,6 +40,7 @@ class FittedDelay(NamedTuple):
     trains: int  # that it can strike
     observations: int
     largest: float  # the share of the observed delay that one observation has
+    longest: float  # that observation, in seconds
 
     @property
     def mean(self) -> float:
@@ -48,8 +49,9 @@ class FittedDelay(NamedTuple):
 
     @property
     def is_uncertain(self) -> bool:
-        """Does it rest on few observations, or mostly on one?"""
-        return self.observations < _FEW_OBSERVATIONS or self.largest > _ONE_INCIDENT
+        """Does it rest on few observations or mostly on one, or is its usual delay longer than any that was seen?"""
+        is_unseen = self.delay.values[0] > self.longest
+        return self.observations < _FEW_OBSERVATIONS or self.largest > _ONE_INCIDENT or is_unseen
 
     def as_json(self) -> Json:
         """As `--json` prints it."""
@@ -73,7 +75,7 @@ class Calibration(Result, Tabular):
     terms: ClassVar = {
         "Model": "What a stress test of the calibrated file gives.",
         "Each train": "The mean delay of all trains there, whether they are struck or not.",
-        "Strikes": "The chance that a train is delayed there.",
+        "Chance": "The chance that a train is delayed there.",
         "Orders changed": "The share of trains that entered a section before the one that was planned just ahead.",
         "Knock-on": "The lateness that a train gets from others on its way.",
     }
@@ -97,8 +99,8 @@ class Calibration(Result, Tabular):
         days = f"{self.scenario.name}, calibrated on {len(self.observations.dates)} days"
         if self.observed.share is None or self.fitted.share is None:
             return f"{days}: no arrival with a written time was recorded, so the model is not checked"
-        punctual = f"{percent(self.fitted.share)} of arrivals are within {span(self.on_time)}"
-        return f"{days}: {punctual} in the model, and {percent(self.observed.share)} were"
+        punctual = f"{percent(self.fitted.share)} of all stops are reached within {span(self.on_time)}"
+        return f"{days}: in the model, {punctual}, against {percent(self.observed.share)} in reality"
 
     @property
     def stations(self) -> list[Json]:
@@ -115,7 +117,9 @@ class Calibration(Result, Tabular):
     def notes(self) -> list[str]:
         said = [f"It has {self._what_changes}.", *self.remarks]
         if uncertain := [str(each.term) for each in self._largest_first if each.is_uncertain and each.share]:
-            said.append(f"These rest on few observations, or mostly on one: {listed(uncertain, _MOST_NAMED)}.")
+            said.append(
+                f"These rest on few observations, or are longer than those show: {listed(uncertain, _MOST_NAMED)}."
+            )
         if len(self.observations.dates) < _FEW_DAYS:
             said.append("So few days show few of the rare, long delays. Other days may well be later than the model.")
         return said
@@ -139,7 +143,7 @@ class Calibration(Result, Tabular):
 
     def tables(self) -> list[Table]:
         stations: dict[str, Format] = {"Station": None, "Observed": span, "Model": span, "Observations": str}
-        delays: dict[str, Format] = {"Place": None, "Each train": span, "Strikes": percent, "Delay": None}
+        delays: dict[str, Format] = {"Place": None, "Each train": span, "Chance": percent, "Delay": None}
         delays |= {"Observations": str, "": None}
         rules = [
             (

@@ -81,6 +81,7 @@ def calibrate(
         logging.getLogger("railsim").warning(f"The file's {replaced} replaced.")
     fitted = simulator.punctuality(model, dispatch, simulator.affordable(dispatch, _DAYS_TO_CHECK), margin)
     said = [
+        *remarks.on_destinations(observed, fitted),
         *remarks.on_misses(observed, fitted, is_plausible),
         *losses.hindered.lack_of_room,
         *remarks.on_levelling(measured, model, terms),
@@ -140,9 +141,8 @@ def _fitted_delays(model: Model, terms: Terms, matching: Matching) -> list[Fitte
         if share or term.source in with_delay:
             own = np.maximum(terms.of_term(samples, number), 0)
             trains = int((terms.of_event == number).sum())
-            found.append(
-                FittedDelay(term, delay, share, trains, len(own), float(own.max(initial=0) / max(own.sum(), 1)))
-            )
+            longest = float(own.max(initial=0))
+            found.append(FittedDelay(term, delay, share, trains, len(own), longest / max(own.sum(), 1), longest))
     order = {source: n for n, source in enumerate(dict.fromkeys(term.source for term in terms.all))}
     kinds = ("departure", "dwell", "run")
     return sorted(found, key=lambda each: (kinds.index(each.term.source.kind), order[each.term.source]))

@@ -28,7 +28,7 @@ def curve_figure(
     """`today` is the file's own volume, which is marked if it lies on the curve."""
     ax = ax or canvas.panel(canvas.picture(8.4, 5), 0.9, 0.55, 7.2, 3.8)
     canvas.plain(ax)
-    canvas.heading(ax, title)
+    canvas.heading(ax, title.replace(" goes from", "\ngoes from"))
     ax.grid(color="#e6e6e6", linewidth=0.5)
     ax.set_axisbelow(True)
     _delays(ax, curve)

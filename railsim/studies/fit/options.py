@@ -46,7 +46,9 @@ class CommandOptions(Options):
     ] = None
     most: Annotated[bool, Option("--most", help="Add as many as fit."), OnPage("", "As many as fit")] = False
     both_ways: Annotated[
-        bool, Option("--return", help="Add a train each way in turn."), OnPage("", "There and back")
+        bool,
+        Option("--return", help="Add a train each way in turn. They are not one vehicle's round trip."),
+        OnPage("", "A train each way"),
     ] = False
     allow: Annotated[
         str | None,

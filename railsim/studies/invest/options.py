@@ -35,7 +35,10 @@ class CommandOptions(DelayOptions):
     pick: Annotated[int | None, Option(metavar="N", help="Find the best set of at most N changes.")] = None
     budget: Annotated[float | None, Option(metavar="X", help="Find the best set that costs at most X.")] = None
     no_delays: Annotated[bool, Option("--no-delays", help="Leave out the scenario's own delays.")] = False
-    runs: Annotated[int | None, Option(metavar="N", help="How many random days. Default: 500 for keep-order.")] = None
+    runs: Annotated[
+        int | None,
+        Option(metavar="N", help="How many random days. Default: 500 for keep-order, 100 for first-come, and else 10."),
+    ] = None
     dispatch: Annotated[
         str | None,
         Option(metavar="NAME", help=f"Under delays: keep-order, first-come or replan. {flags.USUAL_DISPATCHER}"),

@@ -40,8 +40,9 @@ from railsim.studies.spread import connected, workers_of
 from railsim.studies.stress.draws import slots_of
 from railsim.studies.stress.study import disturbance_of
 
-_DAYS = {KEEP_ORDER: 500, FIRST_COME: 20}  # of random delays, by dispatcher, unless a number is given
-_MOST_FOR_MOVED_MEETS = 100  # days under first-come, beside a ranking under keep-order
+_DAYS = {KEEP_ORDER: 500, FIRST_COME: 100}  # of random delays, by dispatcher, unless a number is given
+_FOR_MOVED_MEETS = 20  # days under first-come, beside a ranking under keep-order
+_MOST_FOR_MOVED_MEETS = 100  # if a number is given
 _FEW_DAYS = 10  # under any other dispatcher, which is slower still
 _BASE_STEPS = 1500  # for each train, at most, of a first plan under a time limit
 # Under a time limit, these are shares of the time that is left.
@@ -148,7 +149,7 @@ def _moved_meets(ground: Ground, options: list[Option], runs: int | None, limit:
     """None unless the options were valued under keep-order, and some clearly save more under first-come."""
     if not ground.days or not _keeps_order(ground):
         return None
-    days = Days(ground.days.delays, FIRST_COME, min(runs or _DAYS[FIRST_COME], _MOST_FOR_MOVED_MEETS))
+    days = Days(ground.days.delays, FIRST_COME, min(runs or _FOR_MOVED_MEETS, _MOST_FOR_MOVED_MEETS))
     known = list(under_first_come(ground, days, [option.changes[0] for option in options], limit))
     if not known:
         return None
