@@ -26,5 +26,5 @@ def figures_in(text):
 
 
 def prose_of(text):
-    """What a page says in its own words: without code, headings and the targets of links."""
-    return re.sub(r"`[^`]*`|\]\(.*?\)|^#.*", " ", BLOCK.sub("", text), flags=re.M)
+    """What a page says in its own words: without code, headings, the numbers of steps and the targets of links."""
+    return re.sub(r"`[^`]*`|\]\(.*?\)|^#.*|^\d\. ", " ", BLOCK.sub("", text), flags=re.M)
