@@ -11,6 +11,7 @@ import numpy as np
 
 from railsim.core.arguments import checked
 from railsim.core.errors import InputError
+from railsim.core.garbage import without_collection
 from railsim.formats.common.table import write_table
 from railsim.results.run import Subject
 from railsim.results.series import Series
@@ -53,9 +54,11 @@ def experiments(samples: int = 20, seed: int = 0, progress: Callable[[float], No
         subject = _FAMILIES[family](*size, seed * 10_000 + sample)
         zero = min((train.depart for train in getattr(subject, "trains", ())), default=0)
         problem = subject.problem.minimising("makespan")
-        began = time.perf_counter()
-        plan = running.plan(problem, method, repair=False)
-        figures = {"milliseconds": 1000 * (time.perf_counter() - began), **running.simulate(subject, plan).criteria}
+        with without_collection():  # whose pauses are longer than a rule's whole work
+            began = time.perf_counter()
+            plan = running.plan(problem, method, repair=False)
+            seconds = time.perf_counter() - began
+        figures = {"milliseconds": 1000 * seconds, **running.simulate(subject, plan).criteria}
         figures["makespan"] -= zero
         figures["total_completion"] -= zero * size[0]
         return figures
