@@ -29,7 +29,7 @@ def other_vehicles(before: Scenario, after: Scenario) -> list[str]:
     more = len(after.formations.unit_days) - len(before.formations.unit_days)
     if not more or len(before.trains) != len(after.trains):
         return []
-    return [f"That takes {counted(abs(more), 'vehicle/vehicles')} {'more' if more > 0 else 'less'}."]
+    return [f"That takes {counted(abs(more), 'vehicle/vehicles')} {'more' if more > 0 else 'fewer'}."]
 
 
 def longer_journeys(before: Scenario, after: Scenario) -> list[str]:

@@ -158,7 +158,7 @@ def test_a_variant_that_is_late_or_cannot_run_is_shown_as_such(cli, write):
     done = cli("variants", *files, "--runs", 2, "--json")
     stuck = json.loads(done.out)["variants"][2]
     assert done.status == 1 and (stuck["feasible"], stuck["punctuality"], stuck["trains"]) == (False, None, 6)
-    assert "Loop is late even without delays: 3 of 8 trains arrive late, by 15 min in all." in done.err
+    assert "Loop is late even without delays: 3 of 8 trains are held up, by 15 min in all." in done.err
     assert "Stuck cannot run." in done.err
 
 
@@ -269,6 +269,11 @@ def test_the_report_has_the_users_title_and_notes_and_what_an_import_noted():
 def test_a_stretch_that_ends_at_a_name_with_a_dash_is_named_without_another():
     dashed = TODAY.replace("name: C", "name: B–D loop")
     assert compared(dashed, dashed).first.bottleneck.stretch.name == "A to B–D loop"
+
+
+def test_a_speed_is_told_in_the_lines_own_unit():
+    in_miles = TODAY.replace("km:", "miles:").replace("speed: 60", "speed: 60 mph")
+    assert "Throughout, the speed is 50 mph instead of 60 mph." in told(in_miles, in_miles.replace("60 mph", "50 mph"))
 
 
 def test_a_key_that_only_steers_a_study_is_no_change_and_every_other_has_words():

@@ -6,6 +6,7 @@ from itertools import groupby, pairwise
 from pathlib import Path
 
 from railsim.core.words import counted, listed
+from railsim.railway.clock import Notation
 from railsim.railway.line import Station
 from railsim.railway.scenario import Scenario
 from railsim.railway.spec.entry import Entry, Key, NamedFile, Style, Value, keys_of
@@ -140,10 +141,10 @@ def _of_places(match: LineMatch) -> Iterator[str]:
         for entry in new.stations
         if entry.name in match.earlier
     }
-    yield from _shared_sentences("At {}", pairs, _OF_WORKS)
+    yield from _shared_sentences("At {}", pairs, _OF_WORKS, match.after.notation)
     was, now = _section_entries(match.before), _section_entries(match.after)
     along = {"–".join(entry.between): (was[ends], entry) for ends, entry in now.items() if ends in was}
-    yield from _shared_sentences("On {}", along, _OF_WORKS)
+    yield from _shared_sentences("On {}", along, _OF_WORKS, match.after.notation)
     lengths = ((way, length_of(match.before, earlier), length_of(match.after, way)) for earlier, way in match.ways)
     if moved := [stretch(match.after, way) for way, km, later in lengths if km and later and abs(km - later) > 0.01]:
         yield f"The length of the line differs: {listed(moved, _MOST_NAMES)}."
@@ -158,37 +159,40 @@ def _section_entries(line: Scenario) -> dict[frozenset[str], SectionSpec]:
 
 
 def _of_trains(old: Spec, new: Spec) -> Iterator[str]:
+    notation = Notation(miles=new.in_miles)
     defaults = (old.defaults or DefaultsSpec(), new.defaults or DefaultsSpec())
-    yield from _shared_sentences("Throughout", {"": defaults}, ("tracks",))
+    yield from _shared_sentences("Throughout", {"": defaults}, ("tracks",), notation)
     classes = {entry.name: entry for entry in old.classes}
     pairs = {entry.name: (classes[entry.name], entry) for entry in new.classes if entry.name in classes}
-    yield from _shared_sentences("For {} trains", pairs, ("stops",))
+    yield from _shared_sentences("For {} trains", pairs, ("stops",), notation)
     trains = {entry.id: entry for entry in old.trains}
     same = {entry.id: (trains[entry.id], entry) for entry in new.trains if entry.id in trains}
-    yield from _shared_sentences("For {}", same, (*_OF_SERVICES, "run", "accelerate", "brake"))
+    yield from _shared_sentences("For {}", same, (*_OF_SERVICES, "run", "accelerate", "brake"), notation)
 
 
-def _shared_sentences(opening: str, pairs: Mapping[str, tuple[Entry, Entry]], told: Collection[str]) -> Iterator[str]:
+def _shared_sentences(
+    opening: str, pairs: Mapping[str, tuple[Entry, Entry]], told: Collection[str], notation: Notation
+) -> Iterator[str]:
     """Yield a sentence for each change of a key, with the names of all the entries that have it."""
     names = defaultdict(list)
     for name, (old, new) in pairs.items():
         for key in keys_of(type(new)).values():
             was, now = getattr(old, key.attribute), getattr(new, key.attribute)
             if was != now and key.name not in (*told, *_NO_MEANING, *_OF_STUDIES):
-                names[_clause(key, was, now)].append(name)
+                names[_clause(key, was, now, notation)].append(name)
     for clause, own in names.items():
         yield f"{opening.format(listed(dict.fromkeys(own), _MOST_NAMES))}, {clause}."
 
 
-def _clause(key: Key, was: object, now: object) -> str:
+def _clause(key: Key, was: object, now: object, notation: Notation) -> str:
     what = _WORDS.get(key.name, key.name.replace("_", " "))
-    old, new = _in_words(key, was), _in_words(key, now)
+    old, new = _in_words(key, was, notation), _in_words(key, now, notation)
     if new and old:
         return f"the {what} is {new} instead of {old}"
     return f"the {what} is set to {new}" if new else f"the {what} differs"
 
 
-def _in_words(key: Key, value: object) -> str:
+def _in_words(key: Key, value: object, notation: Notation) -> str:
     """Return a value with its unit, or nothing if it is left out or too long for a sentence."""
     if isinstance(value, NamedFile):
         return Path(value.name).stem
@@ -197,7 +201,9 @@ def _in_words(key: Key, value: object) -> str:
     written = key.value.write(value, Style())
     if isinstance(written, list | tuple | dict):
         return ""
-    unit = {"speed": " km/h", "length": " m", "acceleration": " m/s²", "deceleration": " m/s²"}.get(key.name)
+    if key.name == "speed" and isinstance(value, int | float):
+        return notation.speed(value)
+    unit = {"length": " m", "acceleration": " m/s²", "deceleration": " m/s²"}.get(key.name)
     return f"{value:g}{unit}" if unit else spelled_out(str(written))
 
 

@@ -124,9 +124,11 @@ class Comparison:
         if late := variant.late_trains:
             worst = max(late, key=late.__getitem__)
             count = f"{len(late)} of {counted(len(variant.scenario.trains), 'train/trains')}"
-            verb = "arrives" if len(late) == 1 else "arrive"
+            verb = "arrive late" if late.keys() - {worst} else "arrives late"
+            if all(variant.scenario.train[train].arrive is None for train in late):
+                verb = "are held up" if late.keys() - {worst} else "is held up"
             yield (
-                f"{name} is late even without delays: {count} {verb} late, by {duration(sum(late.values()))} in all. "
+                f"{name} is late even without delays: {count} {verb}, by {duration(sum(late.values()))} in all. "
                 f"The worst is {worst}, by {duration(late[worst])}."
             )
         if outcome and outcome.deadlocks:
@@ -164,7 +166,8 @@ class Comparison:
             "They do not cover any error in the assumed delays.",
             "Each variant is planned from its written times, by a search for the least weighted tardiness, and the "
             f"plan is checked by simulation. {self._proof}"
-            "Journey times and timetables are as written for a train that keeps its arrival, and else the plan's.",
+            "Journey times and timetables are as written for a train that keeps its arrival, and else the plan's. "
+            "Timetables round departures down and arrivals up, so they can show a minute more.",
         ]
         if unlinked := [each.name for each in self.variants if not each.scenario.formations.links]:
             where = "any variant" if len(unlinked) == len(self.variants) else listed(unlinked)

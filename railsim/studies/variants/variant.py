@@ -175,6 +175,7 @@ class Variant:
             "runs": self.outcome.runs if self.outcome else 0,
             "deadlocks": self.outcome.deadlocks if self.outcome else 0,
             "punctuality": self.punctuality,
+            "stop_punctuality": self.outcome and self.outcome.stop_punctuality,
             "punctuality_ci95": self.punctual and self.punctual.interval,
             "punctuality_difference": gain and {"mean": gain.mean, "ci95": gain.interval},
             "mean_tardiness": self.mean_tardiness,
