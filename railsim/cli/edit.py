@@ -20,7 +20,7 @@ def edit(
         Path | None,
         Argument(metavar="[FILE]", help="A scenario, or a name for a new one. Without it, a start page opens."),
     ] = None,
-    port: Annotated[int, Option(metavar="N", help="The port on 127.0.0.1. Default: any that is free.")] = 0,
+    port: Annotated[int, Option(metavar="N", help="The port on 127.0.0.1. With 0, any that is free.")] = 0,
     no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
 ) -> None:
     """Open the editor in your browser. Each change is planned again at once. Ctrl-C ends it."""

@@ -22,7 +22,7 @@ Headway = Annotated[
     str,
     Option(
         metavar="DURATION",
-        help="On a guessed line: the time from one train leaving a section until the next may enter.",
+        help="Without --line: the time from one train leaving a section until the next may enter.",
     ),
 ]
 Line = Annotated[

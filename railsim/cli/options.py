@@ -43,4 +43,4 @@ Output = Annotated[Path, Option("--output", "-o", metavar="FILE", help="The file
 Picture = Annotated[Path | None, Option("--output", "-o", metavar="PICTURE", help="Draw the result to this file.")]
 Paper = Annotated[str, Option(metavar="NAME", help="For a PDF: A4, A3 or letter, in landscape.")]
 Json = Annotated[bool, Option("--json", help="Print the result as one JSON object.")]
-Written = Annotated[bool, Option("--written", help="For passengers or duties: the written times, and not the plan's.")]
+Written = Annotated[bool, Option("--written", help="Give passengers, or duties, the written times and not the plan's.")]

@@ -98,7 +98,7 @@ class StationSpec(Entry):
     lat: float | None = key(v.LATITUDE, "Degrees north, for `export --to gtfs` and for matching a feed's stops.")
     lon: float | None = key(v.LONGITUDE, "Degrees east.")
     block_signal: bool | None = key(
-        v.YES_OR_NO, "Whether a block signal takes its place if it is removed. It changes nothing while it is there."
+        v.YES_OR_NO, "Whether removing this station leaves a block signal here. It changes no plan."
     )
 
     @property
@@ -322,7 +322,8 @@ class DutySpec(Entry):
 
     name: str = key(v.NAME, "The name of the duty, or of what works it.", required=True)
     kind: str | None = key(
-        v.KIND_OF_DUTY, "What works it. A `unit` is one of its trains' units; the others come on top."
+        v.KIND_OF_DUTY,
+        "What works it: unit, locomotive, coaches or crew. Only a unit counts among its trains' `units`.",
     )
     trains: tuple[str, ...] = key(v.TRAINS, "Its trains, in order. Each starts where the last ended.", required=True)
     change: int | None = key(v.DURATION, "The least time from each arrival to the next departure. Left out: none.")
@@ -340,7 +341,7 @@ class ClosureSpec(Entry):
     )
     at: str | None = key(v.STATION, "The station of which one track is closed, in place of between.")
     track: int | None = key(
-        v.TRACK, "That track; or with between, the one of two. Track 1 is that from a section's first station."
+        v.TRACK, "The closed track of the station, or of double track. There, track 1 is that from the first station."
     )
     speed: float | None = key(
         v.SPEED, "It closes nothing, but limits the trains that are planned to enter in its time."
@@ -408,7 +409,9 @@ class Spec(Entry):
     clock: str | None = key(
         v.CLOCK_STYLE, "What a clock time without a colon is: with hhmm, 1805 is 18:05. Left out: minutes."
     )
-    days_as_written: bool | None = key(v.FLAG, "Nothing in the small hours of day 1 is meant for the night after.")
+    days_as_written: bool | None = key(
+        v.FLAG, "true: a time such as 00:20 is on day 1 as written. Do not warn that the night after may be meant."
+    )
     first_day: int | None = key(v.WEEKDAY, "The weekday of day 1. Left out: Monday.")
     period: int | None = key(
         v.PERIOD, "After how long the timetable repeats: day, week or 14 days. Left out: as many days as it has."
