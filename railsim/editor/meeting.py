@@ -94,7 +94,17 @@ def move_meet(draft: Draft, run: Run | None, asked: MoveMeet) -> Reply:
             break
         expected = other._replace(arrive=arrive)
     refusal = f"a wait of {waiter.train.id} does not bring the meet to {asked.to}, so nothing is changed."
-    raise InputError(f"{refusal} {_what_would_work(scenario, waiter, other, earlier, asked)}")
+    said = [refusal, *_mistakes(scenario, edits), _what_would_work(scenario, waiter, other, earlier, asked)]
+    raise InputError(" ".join(said))
+
+
+def _mistakes(scenario: Scenario, edits: list[Edit]) -> list[str]:
+    """Return a sentence if the wait would make the file invalid, as when a connection no longer pairs any trains."""
+    try:
+        edited(scenario, edits)
+    except InputError as error:
+        return [f"It would break this: {error.mistakes[0]}"]
+    return []
 
 
 def _what_would_work(scenario: Scenario, waiter: _Party, other: _Party, earlier: Earlier, asked: MoveMeet) -> str:

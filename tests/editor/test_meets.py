@@ -50,7 +50,13 @@ def test_on_each_example(desk, tmp_path, example, monkeypatch):
     own = desk(railsim.example(example, tmp_path))
     moves = [*offered(own)]
     happened = [assert_happens_or_leaves_no_trace(own, move) for move in moves]
-    assert any(happened) or not moves
+    assert any(happened) == (bool(moves) and example != "works")  # whose connections allow none, as below
+
+
+def test_a_refusal_names_the_connection_that_the_wait_would_break(desk, tmp_path, no_search):
+    own = desk(railsim.example("works", tmp_path))
+    with pytest.raises(railsim.InputError, match="It would break this: connection to Down: it pairs no trains"):
+        own.do("meet", trains=["Down-1", "Up-1"], at="Moss", to="Junction")
 
 
 def test_a_refusal_names_a_move_in_time_that_does_bring_the_meet_there(desk, tmp_path):
