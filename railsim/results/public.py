@@ -70,9 +70,18 @@ def planned_times(run: LineRun, train: Train) -> Times:
 
 
 def timetabled_times(run: LineRun, train: Train) -> Times:
-    """Return the train's written times if it has a written arrival and keeps it, and else its times in the run."""
-    is_kept = train.arrive is not None and not run.tardiness[train.id]
-    return _as_written(train) if is_kept else planned_times(run, train)
+    """Return the times that are written, if the train keeps its written arrival. All others are the run's."""
+    times = planned_times(run, train)
+    if train.arrive is None or run.tardiness[train.id]:
+        return times
+    written = _as_written(train)
+    latest = train.arrive  # no time may be after a later one, though the run be late on the way
+    for call in reversed(range(len(times))):
+        if call in (0, len(train.run)) or train.written[call] != (None, None):
+            times[call] = written[call]
+        times[call] = (min(times[call][0], latest), min(times[call][1], latest))
+        latest = times[call][0]
+    return times
 
 
 def public_trains(

@@ -16,6 +16,7 @@ from railsim.report.document import Diagram
 from railsim.report.pictures.choose import pages
 from railsim.report.pictures.document_pages import document_pages
 from railsim.results.new_works import new_works
+from railsim.results.public import timetabled_times
 from railsim.results.statistics import share_ci95
 from railsim.studies.variants import changes as wording
 from railsim.studies.variants.changes import changes
@@ -246,6 +247,14 @@ def test_a_train_is_reported_at_its_written_arrival_unless_it_cannot_keep_that(w
     figures = result.as_json()["variants"][0]
     assert (figures["journeys"][0]["mean"], figures["timetabled_journeys"][0]["mean"]) == (25 * 60, minutes * 60)
     assert f"08:{minutes}" in {cell for sheet in timetables(result.first) for row in sheet.rows() for cell in row}
+
+
+def test_a_stop_with_no_written_time_is_reported_with_the_wait_that_the_plan_has_before_it():
+    closed = "closures: [{between: [A, B], from: 07:00, to: 08:04}]"
+    text = TODAY.replace("08:00,", "08:00, arrive: 08:29, stops: [C],") + closed
+    run = compared(text, TODAY).first.run
+    minutes = [comes // 60 % 60 for comes, _ in timetabled_times(run, run.subject.train["Down-1"])]
+    assert minutes == [0, 14, 24, 29]
 
 
 def test_fitted_delays_on_running_times_that_were_not_fitted_are_warned_of():
