@@ -9,12 +9,11 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from common import DATA, SHARED, best_known, header, judged, mean, row, run_parts, steps_a_second, tabulate
+from common import DATA, best_known, header, judged, mean, row, run_parts, steps_a_second, sub32, tabulate
 
 import railsim
 
 PATHING = 120  # seconds
-FREIGHT = SHARED / "faults" / "open" / "answers" / "search-worse-than-first-come" / "sub32.yaml"
 COLUMNS = ["line", "without", "with", "plain way", "first-come", "steps/s without", "steps/s with"]
 
 
@@ -45,7 +44,7 @@ def norway() -> None:
 def freight() -> None:
     """The mean of three seeds, for 10 s each."""
     header(*COLUMNS)
-    row(*measured(FREIGHT, 10, 3))
+    row(*measured(sub32(), 10, 3))
 
 
 def cases() -> None:

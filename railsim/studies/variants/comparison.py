@@ -124,9 +124,9 @@ class Comparison:
         if late := variant.late_trains:
             worst = max(late, key=late.__getitem__)
             count = f"{len(late)} of {counted(len(variant.scenario.trains), 'train/trains')}"
-            verb = "arrive late" if late.keys() - {worst} else "arrives late"
+            verb = "arrive late" if len(late) > 1 else "arrives late"
             if all(variant.scenario.train[train].arrive is None for train in late):
-                verb = "are held up" if late.keys() - {worst} else "is held up"
+                verb = "are held up" if len(late) > 1 else "is held up"
             yield (
                 f"{name} is late even without delays: {count} {verb}, by {duration(sum(late.values()))} in all. "
                 f"The worst is {worst}, by {duration(late[worst])}."
